@@ -1,0 +1,37 @@
+"""The dashboard. `server` is the WSGI application, for gunicorn."""
+
+import os
+
+import dash
+
+import pages
+from components.screen import export_dialog, preparation
+from core.paths import ROOT
+from web import drawing, frame, routes
+
+
+def create_app() -> dash.Dash:
+    dash._dash_renderer._set_react_version("19.2.4")  # Mantine components 3 need React 19
+    prefix = f"/{os.environ.get('POPCOMPARE_URL_PREFIX', '').strip('/')}/".replace("//", "/")
+    made = dash.Dash(
+        __name__,
+        title="PopCompare",
+        update_title=None,
+        assets_folder=str(ROOT / "assets"),
+        url_base_pathname=prefix,
+        index_string=frame.INDEX.replace("PREFIX", prefix),
+        suppress_callback_exceptions=True,
+        compress=True,
+        shared_storage=None,
+    )
+    made.server.register_blueprint(routes.routes, url_prefix=prefix.rstrip("/"))
+    made.layout = frame.layout()
+    for part in (drawing, export_dialog, preparation):
+        part.connect(made)
+    for page in pages.all_pages().values():
+        page.callbacks(made)
+    return made
+
+
+app = create_app()
+server = app.server

@@ -1,0 +1,176 @@
+// Draws each element with data-map. Outlines arrive projected and are drawn once; after that a
+// change of method only sets fills.
+(() => {
+  const SVG = "http://www.w3.org/2000/svg";
+  const FIRST_COLOUR = "a".charCodeAt(0);
+  const GREATEST_ZOOM = 40;
+  const MOST_REMEMBERED = 8;
+  const fetched = new Map();
+  const maps = new Map();
+  const go = (changes) => window.dash_clientside.popcompare.go(changes);
+
+  function json(address) {
+    if (!fetched.has(address)) {
+      if (fetched.size >= MOST_REMEMBERED) fetched.delete(fetched.keys().next().value);
+      const answer = fetch(address).then((r) => (r.ok ? r.json() : Promise.reject(r.status)));
+      answer.catch(() => fetched.delete(address));
+      fetched.set(address, answer);
+    }
+    return fetched.get(address);
+  }
+
+  function make(name, attributes = {}, text = "") {
+    const drawn = ["svg", "g", "path"].includes(name);
+    const element = drawn ? document.createElementNS(SVG, name) : document.createElement(name);
+    for (const key in attributes) element.setAttribute(key, attributes[key]);
+    if (text) element.textContent = text;
+    return element;
+  }
+
+  const tooltip = make("div", { class: "map-tooltip", hidden: "" });
+
+  class CountyMap {
+    constructor(address, outlines) {
+      Object.assign(this, { address, outlines, panels: [], zoom: [1, 0.5, 0.5] });
+      this.buttons = make("div", { class: "map-buttons" });
+      for (const [text, label, factor] of [["+", "Zoom in", 2], ["−", "Zoom out", 0.5], ["↺", "Show the whole map", 0]]) {
+        const button = make("button", { "aria-label": label, title: label }, text);
+        button.onclick = () => this.move(this.zoom[0] * factor, this.zoom[1], this.zoom[2]);
+        this.buttons.append(button);
+      }
+    }
+
+    addPanel() {
+      const svg = make("svg", { role: "img", tabindex: "0" });
+      const group = make("g", { class: "areas" });
+      const paths = this.outlines.areas.map((d, index) => {
+        const path = make("path", { d, "data-area": this.outlines.codes[index] });
+        return Object.assign(path, { index });
+      });
+      group.append(...paths);
+      const [chosen, hovered] = ["chosen", "hovered"].map((name) => make("path", { class: name }));
+      svg.append(group, make("path", { class: "borders", d: this.outlines.borders }), chosen, hovered);
+      const [box, label] = [make("div", { class: "map-panel" }), make("h3")];
+      box.append(label, svg);
+      this.listen(svg);
+      this.panels.push({ box, label, svg, paths, chosen, hovered, fills: [] });
+    }
+
+    paint(host, paint) {
+      this.hover = paint.hover;
+      while (this.panels.length < paint.panels.length) this.addPanel();
+      this.panels.length = paint.panels.length;
+      paint.panels.forEach(({ label, classes }, position) => {
+        const panel = this.panels[position];
+        panel.paths.forEach((path, index) => {
+          const fill = paint.colours[classes.charCodeAt(index) - FIRST_COLOUR];
+          if (fill !== panel.fills[index]) path.setAttribute("fill", (panel.fills[index] = fill));
+        });
+        panel.label.textContent = label;
+        panel.chosen.setAttribute("d", this.outlines.areas[paint.outlined] ?? "");
+        panel.svg.setAttribute("aria-label", `Map. ${paint.title}. Arrow keys move it; plus and minus zoom.`);
+      });
+      if (!this.moving) this.show(paint.zoom);
+      const children = [...this.panels.map((panel) => panel.box), this.buttons];
+      if (children.length !== host.children.length || children.some((c, i) => host.children[i] !== c)) {
+        host.replaceChildren(...children);
+      }
+    }
+
+    show(zoom) {
+      const [[times, x, y], [width, height]] = [(this.zoom = zoom), this.outlines.size];
+      const box = [(x - 0.5 / times) * width, (y - 0.5 / times) * height, width / times, height / times].join(" ");
+      for (const { svg } of this.panels) {
+        if (svg.getAttribute("viewBox") !== box) svg.setAttribute("viewBox", box);
+        svg.classList.toggle("zoomed", times > 1);
+        svg.classList.toggle("few", this.outlines.areas.length / times ** 2 < 400);
+      }
+    }
+
+    move(times, x, y) {
+      times = Math.min(Math.max(times, 1), GREATEST_ZOOM);
+      const inside = (share) => Math.min(Math.max(share, 0.5 / times), 1 - 0.5 / times);
+      this.show([times, inside(x), inside(y)]);
+      clearTimeout(this.moving);
+      const page = location.pathname;
+      this.moving = setTimeout(() => {
+        this.moving = null;
+        const zoom = times > 1 ? this.zoom.map((n) => +n.toFixed(4)).join(",") : "";
+        if (location.pathname === page) go({ zoom });
+      }, 300);
+    }
+
+    // Where the pointer is, as shares of the whole map.
+    pointed(svg, event) {
+      const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+      return [point.x / this.outlines.size[0], point.y / this.outlines.size[1]];
+    }
+
+    listen(svg) {
+      let grab = null;
+      svg.onpointerdown = (event) => {
+        grab = { at: this.pointed(svg, event), x: event.clientX, y: event.clientY, dragged: false };
+      };
+      svg.onpointermove = (event) => {
+        const far = grab && Math.hypot(event.clientX - grab.x, event.clientY - grab.y) > 4;
+        if (!event.buttons || this.zoom[0] === 1 || !(far || grab?.dragged)) return this.describe(event);
+        grab.dragged = tooltip.hidden = true;
+        const [x, y] = this.pointed(svg, event);
+        this.move(this.zoom[0], this.zoom[1] + grab.at[0] - x, this.zoom[2] + grab.at[1] - y);
+      };
+      svg.onpointerleave = (event) => this.describe(event);
+      svg.onclick = ({ target }) => {
+        if (!grab?.dragged && target.dataset.area) go({ area: target.dataset.area });
+      };
+      svg.addEventListener("wheel", (event) => {
+        if (!event.ctrlKey && !event.metaKey) return; // a plain wheel scrolls the page
+        event.preventDefault();
+        const [[times, ...centre], at] = [this.zoom, this.pointed(svg, event)];
+        const next = Math.min(times * Math.exp(-Math.sign(event.deltaY) * 0.2), GREATEST_ZOOM);
+        this.move(next, ...at.map((share, axis) => share + ((centre[axis] - share) * times) / next));
+      }, { passive: false });
+      svg.onkeydown = (event) => {
+        const keys = { "+": [2, 0, 0], "=": [2, 0, 0], "-": [0.5, 0, 0], ArrowLeft: [1, -1, 0], ArrowRight: [1, 1, 0], ArrowUp: [1, 0, -1], ArrowDown: [1, 0, 1] };
+        const [[times, x, y], step] = [this.zoom, keys[event.key]];
+        if (!step || event.ctrlKey || event.metaKey || (times === 1 && step[0] <= 1)) return;
+        event.preventDefault();
+        this.move(times * step[0], x + (0.2 * step[1]) / times, y + (0.2 * step[2]) / times);
+      };
+    }
+
+    async describe(event) {
+      const index = (this.pointedAt = event.target.index);
+      for (const { hovered } of this.panels) hovered.setAttribute("d", this.outlines.areas[index] ?? "");
+      const details = index === undefined ? null : await json(this.hover).catch(() => null);
+      if (index !== this.pointedAt) return;
+      tooltip.hidden = !details;
+      if (!details) return;
+      const title = details.names[index] + (details.simulated ? " (simulated)" : "");
+      const cells = details.rows.flatMap(([label, texts]) => [make("span", {}, label), make("b", {}, texts[index])]);
+      tooltip.replaceChildren(make("strong", {}, title), ...cells);
+      if (!tooltip.isConnected) document.body.append(tooltip);
+      const left = Math.max(4, Math.min(event.clientX + 16, innerWidth - tooltip.offsetWidth - 8));
+      const below = event.clientY + 20 + tooltip.offsetHeight < innerHeight;
+      const top = below ? event.clientY + 18 : event.clientY - tooltip.offsetHeight - 14;
+      tooltip.style.transform = `translate(${left}px, ${top}px)`;
+    }
+  }
+
+  async function draw(host) {
+    const text = (host.wanted = host.dataset.map);
+    const paint = JSON.parse(text);
+    if (maps.get(paint.kind)?.address !== paint.outlines) {
+      const outlines = await json(paint.outlines).catch(() => null);
+      if (host.wanted !== text || !host.isConnected) return;
+      if (!outlines) return host.replaceChildren("The outlines could not be loaded. Reload the page.");
+      maps.set(paint.kind, new CountyMap(paint.outlines, outlines));
+    }
+    maps.get(paint.kind).paint(host, paint);
+  }
+
+  const hosts = document.getElementsByClassName("map");
+  new MutationObserver(() => {
+    for (const host of hosts) if (host.wanted !== host.dataset.map) draw(host);
+    if (!hosts.length && !tooltip.hidden) tooltip.hidden = true;
+  }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-map"] });
+})();

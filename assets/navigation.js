@@ -1,0 +1,89 @@
+// The address holds the whole view. Controls, links and clicks only ever change the address;
+// the server then redraws whatever depends on it.
+(() => {
+  const dash = (window.dash_clientside ??= {});
+  const prefix = () =>
+    JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+
+  function open(pathname, search) {
+    if (pathname === location.pathname && search === location.search) return;
+    if (pathname !== location.pathname) window.scrollTo(0, 0);
+    // As dcc.Link does it: the address changes at once, so a second quick change builds on it.
+    history.pushState({}, "", pathname + search);
+    window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+  }
+
+  function go({ path, ...changes }) {
+    const query = new URLSearchParams(location.search);
+    for (const [key, text] of Object.entries(changes)) {
+      if (text === "" || text == null) query.delete(key);
+      else query.set(key, text);
+    }
+    // A shared link must not depend on which study happens to be the default.
+    const shown = document.querySelector("[data-study]")?.dataset.study;
+    if (shown && !query.has("study") && !("study" in changes)) query.set("study", shown);
+    const search = String(query).replaceAll("%2C", ",").replaceAll("%3A", ":");
+    open(path ? prefix() + path.slice(1) : location.pathname, search && `?${search}`);
+    if (changes.pick) {
+      document.querySelector(".map")?.scrollIntoView({ behavior: "smooth", block: "center" });
+    }
+  }
+
+  document.addEventListener("click", (event) => {
+    const target = event.target.closest("[data-set], [data-open], [data-show], [data-export]");
+    if (!target || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    const data = target.dataset;
+    if (data.set) go(JSON.parse(data.set));
+    else if (data.open) open(target.pathname, target.search);
+    else if (data.show) dash.set_props(data.show, { opened: true });
+    else {
+      const request = JSON.parse(data.export);
+      dash.set_props("export-request", { data: request });
+      dash.set_props("export-title", { value: request.title });
+      dash.set_props("export", { opened: true });
+    }
+  });
+
+  // This also runs when the server redraws a control; then its value is the one that was served.
+  function syncAddress() {
+    const { inputs_list: inputs, states_list: states, triggered } = dash.callback_context;
+    const touched = triggered.map(({ prop_id }) => prop_id.slice(0, prop_id.lastIndexOf(".")));
+    const [served, changes] = [states.flat(), {}];
+    inputs.flat().forEach(({ id, value }, position) => {
+      const [state, text] = [JSON.parse(served[position].value), String(value ?? "")];
+      if (text === state.served || !touched.includes(JSON.stringify(id, Object.keys(id).sort()))) return;
+      for (const key of state.clears) changes[key] = "";
+      changes[id.key] = text === state.default ? "" : text;
+    });
+    if (Object.keys(changes).length) go(changes);
+  }
+
+  function openArea(code) {
+    if (!code) return;
+    go({ path: "/county", area: code });
+    dash.set_props("search", { value: null, searchValue: "" });
+  }
+
+  function chartClicked() {
+    for (const { id, value } of dash.callback_context.inputs_list[0]) {
+      if (!value) continue;
+      dash.set_props(id, { clickData: null }); // so that the same bar can be clicked again
+      if (value.points[0].customdata) go(value.points[0].customdata);
+    }
+  }
+
+  function exportAddresses(request, title, paper, palette) {
+    if (!request) throw dash.PreventUpdate;
+    const query = new URLSearchParams(request.query);
+    if (title && title !== request.title) query.set("title", title);
+    if (paper !== "page") query.set("paper", paper);
+    if (palette !== "colour") query.set("palette", palette);
+    const address = (format) => `${request.base}.${format}?${query}`;
+    return [`${address("png")}&preview=true`, ...["png", "svg", "pdf", "csv", "xlsx"].map(address)];
+  }
+
+  dash.popcompare = { go, syncAddress, openArea, chartClicked, exportAddresses };
+  // The server has matched the search already, ignoring accents.
+  (window.dashMantineFunctions ??= {}).keepAll = ({ options }) => options;
+})();

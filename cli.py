@@ -1,0 +1,20 @@
+"""The `popcompare` command. Each module in `commands` adds its own."""
+
+import sys
+
+from commands import application
+from core import plugins
+from core.errors import UserError
+
+
+def main() -> None:
+    plugins.load("commands")
+    try:
+        application(prog_name="popcompare")
+    except UserError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
+if __name__ == "__main__":
+    main()

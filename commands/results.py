@@ -1,0 +1,81 @@
+"""estimate, evaluate and figure."""
+
+from typing import Annotated
+
+import typer
+
+from commands import application, terminal
+from commands.selection import with_selection
+from components import export, figures, wording
+from components.figures.scores import measure_columns
+from components.specs import Column, Table
+from components.view import View
+from core.evaluation.groupings import GROUPINGS
+from core.evaluation.measures import MEASURES
+
+TableFile = Annotated[
+    str, typer.Option("--output", "-o", metavar="FILE", help="A .csv or .xlsx file, or - for CSV.")
+]
+
+
+def deliver(table: Table, view: View, output: str) -> None:
+    if output:
+        format = terminal.format_of(output, export.TABLES)
+        terminal.write(output, export.content(table, format, view))
+        return
+    print(f"{'SIMULATED. ' * table.simulated}{table.title}. {table.subtitle}\n")
+    columns = table.columns
+    terminal.print_table(
+        [c.label for c in columns], table.cells(), [bool(c.format) for c in columns]
+    )
+
+
+@application.command()
+@with_selection
+def estimate(view: View, output: TableFile = "") -> None:
+    """Each area's estimate by each method, beside the census."""
+    table = figures.make("estimates", view)
+    assert isinstance(table, Table)
+    deliver(table, view, output)
+
+
+@application.command()
+@with_selection
+def evaluate(
+    view: View,
+    by: Annotated[str, typer.Option(metavar="GROUPING", help=", ".join(GROUPINGS))] = "",
+    output: TableFile = "",
+) -> None:
+    """Score each method against the census."""
+    if not view.results.against.is_count:
+        terminal.warn(
+            "Note: There is no census yet. These are differences from the Bureau's estimate."
+        )
+    table = Table(
+        title="Scores",
+        subtitle=f"{wording.scope(view)}.",
+        table=view.results.scores(by or None),
+        columns=[
+            Column("method", "Method"),
+            Column("group", "Group"),
+            Column("n", "n", ",d"),
+            *measure_columns(MEASURES),
+        ],
+        source=figures.source_line(view),
+        simulated=view.study.about.simulated,
+    )
+    deliver(table, view, output)
+
+
+@application.command()
+@with_selection
+def figure(
+    view: View,
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(figures.kinds()))],
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help=".png, .svg, .pdf, .csv or .xlsx")
+    ],
+) -> None:
+    """Save a figure or its data. --set also takes title, paper and palette."""
+    format = terminal.format_of(output, export.PICTURES + export.TABLES)
+    terminal.write(output, export.export(kind, format, view).content)

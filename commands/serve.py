@@ -1,0 +1,57 @@
+"""serve."""
+
+import os
+import socket
+import sys
+from typing import Annotated
+
+import typer
+
+from commands import application, terminal
+from core.errors import UserError
+from core.paths import ROOT
+from core.studies import catalog, preparing
+
+# Threads mostly wait, for an export's turn or for a build; pages must not queue behind them.
+THREADS = 48
+
+
+@application.command()
+def serve(
+    host: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535)] = 8050,
+    workers: Annotated[int, typer.Option(min=1, max=64)] = 2,
+) -> None:
+    """Run the dashboard."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        raise UserError(
+            f"Cannot listen on {host} port {port} ({error.strerror}). Try another --port."
+        ) from error
+    with terminal.progress_shown() as progress:
+        problems = preparing.build_all(
+            [d for d in catalog.definitions().values() if d.required], progress
+        )
+    for problem in problems:
+        terminal.warn(f"Warning: {problem}")
+    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    terminal.warn(f"PopCompare is at http://{address}/ (Ctrl+C stops it)")
+    if sys.platform == "win32":
+        import waitress
+
+        import app
+
+        waitress.serve(app.server, host=host, port=port, server_name=host, threads=THREADS)
+    else:
+        _become_gunicorn(address, workers)
+
+
+def _become_gunicorn(address: str, workers: int) -> None:
+    """A new process image, so that workers do not inherit the memory that building took."""
+    options = ["--bind", address, "--workers", str(workers), "--threads", str(THREADS)]
+    options += ["--pythonpath", str(ROOT), "--log-level", "warning", "--graceful-timeout", "5"]
+    options += ["--no-control-socket"]
+    sys.stderr.flush()
+    os.execv(sys.executable, [sys.executable, "-P", "-m", "gunicorn", *options, "app:server"])

@@ -1,0 +1,70 @@
+"""Results go to standard output or a file; progress and warnings go to standard error."""
+
+import contextlib
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import rich.progress
+from rich.console import Console
+
+from core import paths
+from core.errors import UserError, not_one_of
+from core.progress import Progress
+
+
+def warn(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+@contextlib.contextmanager
+def progress_shown() -> Iterator[Progress]:
+    """A bar in a terminal; elsewhere, a line for each new step."""
+    console, said = Console(stderr=True), ""
+    columns = (
+        rich.progress.BarColumn(),
+        rich.progress.TextColumn("{task.description}", markup=False),
+    )
+    with rich.progress.Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("", visible=False)
+
+        def report(doing: str, done: float, total: float) -> None:
+            nonlocal said
+            bar.update(task, description=doing, completed=done, total=total, visible=True)
+            if not console.is_terminal and doing != said:
+                warn(f"{done / total:4.0%} {doing}")
+            said = doing
+
+        yield report
+
+
+def print_table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool] = ()
+) -> None:
+    """Plain columns, never cut to the terminal's width: a clipped number would mislead."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    right = right or [False] * len(header)
+    for row in (header, ["-" * width for width in widths], *rows):
+        cells = zip(row, widths, right, strict=True)
+        print("  ".join(text.rjust(w) if r else text.ljust(w) for text, w, r in cells).rstrip())
+
+
+def format_of(output: str, valid: Sequence[str]) -> str:
+    format = "csv" if output == "-" else Path(output).suffix.lower().removeprefix(".")
+    if format not in valid:
+        raise not_one_of("file type", format, valid)
+    return format
+
+
+def write(output: str, content: bytes) -> None:
+    if output == "-":
+        sys.stdout.buffer.write(content)
+        return
+    try:
+        with paths.written_atomically(Path(output)) as scratch:
+            scratch.write_bytes(content)
+    except OSError as error:
+        raise UserError(f"{output} cannot be written: {error.strerror}.") from error
+    warn(f"Wrote {output}")

@@ -1,0 +1,1 @@
+"""Controls, tables, figures and exports: everything between results and a page or file."""

@@ -1,0 +1,74 @@
+"""Long tables: every estimate, every area, and every gap in the data."""
+
+import numpy as np
+import pandas as pd
+
+from components import wording
+from components.figures import figure
+from components.specs import Column, Table
+from components.view import View
+from core.evaluation import groupings
+from core.studies import gaps
+
+AREA_COLUMNS = (Column("area", "Code"), Column("name", "Name"))
+
+
+@figure("estimates")
+def estimates(view: View) -> Table:
+    return Table(
+        title="Estimates",
+        subtitle=f"{wording.capital(view.place)}, {wording.period(view)}.",
+        table=view.results.estimate_table(),
+        columns=[
+            *AREA_COLUMNS,
+            Column("method", "Method"),
+            Column("estimate", "Estimate", ",.0f"),
+            Column("census", "Census", ",.0f"),
+            Column("percent_error", "Error (%)", "+.2f"),
+        ],
+    )
+
+
+@figure("gaps")
+def filled_in(view: View) -> Table:
+    return Table(
+        title=f"{view.study.about.label}: data that was filled in or flagged",
+        subtitle=f"Every {view.study.about.unit} and year.",
+        table=gaps.gap_table(view.study.inputs),
+        columns=[
+            *AREA_COLUMNS,
+            Column("year", "Year"),
+            Column("data", "Data"),
+            Column("note", "What was done"),
+        ],
+    )
+
+
+@figure("areas")
+def areas(view: View) -> Table:
+    results, study = view.results, view.study
+    data = [(Column("launch", "At launch", ",.0f"), groupings.launch_size(study))]
+    if against := results.benchmark:
+        key, label = ("census", "Count") if against.is_count else ("official", "Bureau")
+        data.append((Column(key, label, ",.0f"), against.values))
+        data.append((Column("growth", "Growth (%)", "+.1f"), groupings.growth(study)))
+        for id in results.contenders:
+            column = Column(f"{id}_percent_error", f"{view.label(id)}: {against.miss} (%)", "+.2f")
+            data.append((column, results.percent_error(id)))
+    for id in results.methods:
+        data.append(
+            (Column(f"{id}_estimate", wording.method_label(view, id), ",.0f"), results.final(id))
+        )
+    flags = np.full(len(study.areas), "", object)
+    for text, mask in {
+        t: m for e in results.estimates.values() for t, m in e.flags.items()
+    }.items():
+        flags[mask] += f"{text}. "
+    table: dict[str, object] = {"area": study.areas.codes, "name": study.areas.labels}
+    table |= {column.key: values for column, values in data} | {"flags": [f.strip() for f in flags]}
+    return Table(
+        title=f"All {view.place}",
+        subtitle=f"{wording.period(view)}.",
+        table=pd.DataFrame(table)[results.selected].reset_index(drop=True),
+        columns=[*AREA_COLUMNS, *(column for column, _ in data), Column("flags", "Flags")],
+    )

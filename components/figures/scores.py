@@ -1,0 +1,153 @@
+"""The scoreboard, and any measure by group."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from components import wording
+from components.figures import figure
+from components.specs import Cell, Chart, Column, Table, Trace
+from components.view import View
+from core.evaluation.classes import spans
+from core.evaluation.groupings import GROUPINGS
+from core.evaluation.measures import MEASURES
+from core.settings import Choice
+
+MEASURE = Choice(
+    "measure", "Measure", "mape", {key: m.label for key, m in MEASURES.items()}, scope="view"
+)
+HEADLINE_MEASURES = ("mape", "medape", "malpe", "over_10", "best_share")
+MOST_UPRIGHT_GROUPS = 8
+THIN = 20
+"""Groups with fewer areas than this say little."""
+
+
+def measure_columns(keys: Iterable[str]) -> list[Column]:
+    return [Column(k, MEASURES[k].short, MEASURES[k].format, MEASURES[k].explanation) for k in keys]
+
+
+def best_cells(table: pd.DataFrame, keys: Iterable[str]) -> frozenset[Cell]:
+    cells = set()
+    for key in keys:
+        values, direction = table[key].to_numpy(), MEASURES[key].lower_is_better
+        if len(values) > 1 and (direction is not None or key == "malpe"):
+            badness = -values if direction is False else np.abs(values)
+            cells |= {(int(row), key) for row in np.flatnonzero(badness == badness.min())}
+    return frozenset(cells)
+
+
+def ranking(
+    view: View, scores: pd.DataFrame, keys: Iterable[str], title: str, subtitle: str
+) -> Table:
+    scores = scores.sort_values("mape", kind="stable", ignore_index=True)
+    notes = [
+        "Bold is best in its column. All are percents, but RMSE."
+        if "rmse" in keys
+        else "In percent; bold is best."
+    ]
+    return Table(
+        title=title,
+        subtitle=subtitle,
+        note=" ".join(notes + view.results.left_out()),
+        table=scores,
+        shown=scores.assign(method=[wording.method_label(view, id) for id in scores["method"]]),
+        columns=[Column("method", "Method"), *measure_columns(keys)],
+        swatches=[view.colour(id) for id in scores["method"]],
+        links=[{"method": id} for id in scores["method"]],
+        strong=best_cells(scores, keys),
+    )
+
+
+@figure("scoreboard")
+def scoreboard(view: View) -> Table:
+    subtitle = f"{wording.scope(view)}."
+    return ranking(view, view.results.scores(), HEADLINE_MEASURES, "Scoreboard", subtitle)
+
+
+@figure("scores")
+def every_measure(view: View) -> Table:
+    subtitle = f"{wording.scope(view)}."
+    return ranking(view, view.results.scores(), MEASURES, "Every measure", subtitle)
+
+
+def measure_label(view: View, key: str) -> str:
+    return MEASURES[key].label.replace("error", view.results.against.miss)
+
+
+def errors_by(by: str, view: View) -> Chart:
+    results, key = view.results, view[MEASURE]
+    groups = results.groups(by)
+    scores = results.scores_for({group.label: group.members for group in groups}, (key,))
+    values = scores[key].to_numpy().reshape(-1, len(groups))
+    counts = scores["n"].tolist()[: len(groups)]
+    many = len(groups) > MOST_UPRIGHT_GROUPS
+    names = view.study.areas.state_names if by == "state" else {}
+    labels = [names.get(group.label, group.label) for group in groups]
+    traces = [
+        Trace(
+            wording.method_label(view, id),
+            "dots" if many else "bars",
+            view.colour(id),
+            range(len(groups)),
+            row,
+            names=[
+                f"{label} ({results.count_of(n)})" for label, n in zip(labels, counts, strict=True)
+            ],
+            links=[{"pick": group.key, "method": id} for group in groups],
+        )
+        for id, row in zip(results.contenders, values, strict=True)
+    ]
+    thin = [n < THIN for n in counts]
+    what = measure_label(view, key)
+    return Chart(
+        title=f"{wording.capital(results.against.miss)} by {_in_a_sentence(GROUPINGS[by])}",
+        subtitle=f"{wording.scope(view)}.",
+        note=f"* Fewer than {THIN} {view.study.about.units}." * any(thin),
+        table=scores,
+        traces=traces,
+        categories=[label + "*" * few for label, few in zip(labels, thin, strict=True)],
+        sideways=many,
+        x_label=GROUPINGS[by],
+        y_label=what,
+        format=MEASURES[key].format,
+    )
+
+
+def _in_a_sentence(label: str) -> str:
+    return label if label[:2].isupper() else label.lower()
+
+
+for _by in ("size", "growth", "base-growth", "coverage", "state", "region"):
+    figure(f"errors-by-{_by}")(partial(errors_by, _by))
+
+
+@figure("distribution")
+def distribution(view: View) -> Chart:
+    results, reach = view.results, 21
+    scored, bins = results.require_scored(), spans(*range(-reach, reach + 1, 2))
+    centres = range(-reach - 1, reach + 2, 2)
+    labels = [span.label("%") for span in bins]
+    traces, table = (
+        [],
+        {"from_percent": [s.low for s in bins], "to_percent": [s.high for s in bins]},
+    )
+    for id in results.contenders:
+        errors = results.percent_error(id)[scored]
+        shares = [100 * float(span.holds(errors).mean()) for span in bins]
+        links = [{"pick": f"error:{span.key}", "method": id} for span in bins]
+        label = wording.method_label(view, id)
+        traces.append(Trace(label, "line", view.colour(id), centres, shares, None, labels, links))
+        table[id] = shares
+    miss, units = results.against.miss, view.study.about.units
+    return Chart(
+        title=f"How the {miss}s are spread",
+        subtitle=f"{wording.scope(view)}.",
+        note=f"Bands are 2 points wide; the outermost hold everything beyond ±{reach}%.",
+        table=pd.DataFrame(table).replace([np.inf, -np.inf], np.nan),
+        traces=traces,
+        x_label=f"{wording.capital(miss)} (%)",
+        y_label=f"Share of {units} (%)",
+        format=".1f",
+    )

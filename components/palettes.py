@@ -1,0 +1,38 @@
+"""Colours and classes. They are fixed, so that two maps can be compared."""
+
+from dataclasses import replace
+
+from components.specs import Scale
+
+INK, MUTED, RULE = "#1d2430", "#566070", "#dde1e7"
+NO_DATA_COLOUR = "#a4a8ae"
+WARNING = "#9a3d00"
+
+# Blue against red stays apart under the common kinds of colour blindness.
+DIVERGING = (
+    "#274b8f", "#4583bd", "#8cbcdc", "#cfe4ef", "#f6f1dc",
+    "#fbd3a7", "#f29b61", "#d55637", "#96202a",
+)  # fmt: skip
+BROWN_GREEN = (
+    "#6b3f08", "#a6691d", "#d4ab62", "#f0dfb2", "#f3f1e7",
+    "#c1e6df", "#74c3b6", "#2a8c84", "#045a50",
+)  # fmt: skip
+SEQUENTIAL = ("#f4f7d4", "#cbe9b9", "#85cdbb", "#45b0c2", "#2386b8", "#26539f", "#1a2a6c")
+SHADES = ("#fdf6e7", "#fde6bd", "#fbcf92", "#f7b071", "#ef8f5d")
+
+
+def around_zero(label: str, *edges: float, colours: tuple[str, ...] = DIVERGING) -> Scale:
+    return Scale("diverging", label, colours, (*(-edge for edge in reversed(edges)), *edges))
+
+
+PERCENT = around_zero("Error (%): below zero is too low, above is too high", 2, 5, 10, 20)
+PERSONS = around_zero("Error (persons)", 250, 1_000, 5_000, 25_000)
+GAP = around_zero("Difference (%)", 0.5, 2, 5, 10)
+GROWTH = replace(PERCENT, label="Growth (%)", colours=BROWN_GREEN)
+POPULATION = Scale("sequential", "Persons", SEQUENTIAL, (2_500, 1e4, 25_000, 1e5, 250_000, 1e6))
+COVERAGE = Scale(
+    "sequential",
+    "IRS exemptions per 100 people in households",
+    SEQUENTIAL,
+    (65, 70, 75, 80, 85, 90),
+)

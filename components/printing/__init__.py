@@ -1,0 +1,1 @@
+"""Figures as files, drawn by matplotlib: no browser is needed."""

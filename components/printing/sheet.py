@@ -1,0 +1,146 @@
+"""A page that is filled from the top, in inches, with text that is measured before it is set."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.textpath import text_to_path
+
+from components.palettes import INK
+from core.paths import ROOT
+
+POINT = 1 / 72
+LEADING = 1.3
+# Liberation Sans has Arial's widths, so an SVG keeps its layout on a machine that has either.
+FONTS = ["Liberation Sans", "DejaVu Sans"]
+
+for _font in (ROOT / "data" / "fonts").glob("*.ttf"):
+    font_manager.fontManager.addfont(_font)
+matplotlib.rcParams.update(
+    {
+        "font.family": FONTS,
+        "text.parse_math": False,  # a "$" in a user's label is a dollar sign
+        "text.hinting": "no_hinting",
+        "svg.fonttype": "none",
+        "svg.hashsalt": "popcompare",
+        "pdf.fonttype": 42,
+        "hatch.linewidth": 0.4,
+    }
+)
+
+
+@dataclass(frozen=True)
+class Style:
+    width: float
+    """Of the printed area."""
+    size: float
+    """Of body text, in points."""
+    grey: bool = False
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Coordinates run from the top left of the printed area."""
+
+    figure: Figure
+    margin: float
+
+    @classmethod
+    def blank(cls, width: float, height: float, margin: float) -> "Sheet":
+        figure = Figure((width, height), dpi=144, facecolor="white")
+        FigureCanvasAgg(figure)
+        return cls(figure, margin)
+
+    def at(self, x: float, y: float) -> tuple[float, float]:
+        return self.margin + x, self.figure.get_figheight() - self.margin - y
+
+    def add(self, artist: Artist) -> None:
+        artist.set_transform(self.figure.dpi_scale_trans)
+        self.figure.add_artist(artist)
+
+    def text(self, x: float, y: float, text: str, size: float, **style: Any) -> None:
+        """One line, whose box starts at `y`."""
+        style.setdefault("color", INK)
+        left, base = self.at(x, y + size * POINT)
+        self.figure.text(
+            left, base, text, size=size, transform=self.figure.dpi_scale_trans, **style
+        )
+
+    def share(
+        self, x: float, y: float, width: float, height: float
+    ) -> tuple[float, float, float, float]:
+        left, bottom = self.at(x, y + height)
+        across, up = self.figure.get_size_inches()
+        return left / across, bottom / up, width / across, height / up
+
+    def axes(self, x: float, y: float, width: float, height: float) -> Axes:
+        return self.figure.add_axes(self.share(x, y, width, height))
+
+
+@dataclass(frozen=True)
+class Block:
+    """Something of a known height, drawn once its place is known."""
+
+    height: float
+    draw: Callable[[Sheet, float], None] = lambda sheet, top: None
+
+
+def stack(blocks: Sequence[Block]) -> Block:
+    def draw(sheet: Sheet, top: float) -> None:
+        for block in blocks:
+            block.draw(sheet, top)
+            top += block.height
+
+    return Block(sum(block.height for block in blocks), draw)
+
+
+def width_of(text: str, size: float, bold: bool = False) -> float:
+    return sum(_character_width(character, bold) for character in text) * size * POINT
+
+
+@functools.lru_cache(maxsize=4096)
+def _character_width(character: str, bold: bool) -> float:
+    font = font_manager.FontProperties(family=FONTS, weight="bold" if bold else "normal", size=1)
+    between, without = (
+        text_to_path.get_text_width_height_descent(f"|{inside}|", font, False)[0]
+        for inside in (character, "")
+    )
+    return between - without
+
+
+def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:
+    """Lines that fit. A word that is too long for any line is broken."""
+    lines: list[str] = []
+    for part in text.splitlines():
+        line = ""
+        for word in part.split():
+            if line and width_of(f"{line} {word}", size, bold) <= width:
+                line += f" {word}"
+                continue
+            lines += [line] * bool(line)
+            line = ""
+            for character in word:
+                if line and width_of(line + character, size, bold) > width + 1e-6:
+                    lines.append(line)
+                    line = ""
+                line += character
+        lines.append(line)
+    return lines
+
+
+def paragraph(text: str, width: float, size: float, bold: bool = False, colour: str = INK) -> Block:
+    lines, pitch = wrap(text, width, size, bold), size * POINT * LEADING
+
+    def draw(sheet: Sheet, top: float) -> None:
+        weight = "bold" if bold else "normal"
+        for row, line in enumerate(lines):
+            sheet.text(0, top + row * pitch, line, size, color=colour, weight=weight)
+
+    return Block(len(lines) * pitch, draw)

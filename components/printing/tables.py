@@ -1,0 +1,124 @@
+"""A table on a sheet. One that is too wide continues below, with its first column repeated."""
+
+from matplotlib.lines import Line2D
+
+from components.palettes import INK, MUTED, RULE
+from components.printing import legends
+from components.printing.legends import Look
+from components.printing.sheet import (
+    LEADING,
+    POINT,
+    Block,
+    Sheet,
+    Style,
+    paragraph,
+    stack,
+    width_of,
+    wrap,
+)
+from components.specs import Table
+
+MOST_ROWS = 60
+SMALLEST_SHARE_OF_SIZE = 0.6
+
+
+def body(table: Table, style: Style, room: float | None) -> Block:
+    """Where the room is fixed, the type shrinks first, and then the last rows go."""
+    rows, size = MOST_ROWS, style.size
+    while True:
+        block = _set(table, rows, Style(style.width, size, style.grey))
+        if room is None or block.height <= room or rows == 1:
+            return Block(room or block.height, block.draw)
+        if size > style.size * SMALLEST_SHARE_OF_SIZE:
+            size *= 0.92
+        else:
+            rows = min(rows, len(table.cells(rows))) - 1 or 1
+
+
+def _set(table: Table, most: int, style: Style) -> Block:
+    cells, size = table.cells(most), style.size * 0.95
+    pad = size * POINT * 0.9
+    widths = []
+    for position, column in enumerate(table.columns):
+        texts = [
+            *column.label.split(),
+            *(line for row in cells for line in row[position].splitlines()),
+        ]
+        natural = max((width_of(text, size, True) for text in texts), default=0) + pad
+        widths.append(
+            min(natural + 1.3 * pad * bool(table.swatches and not position), style.width * 0.45)
+        )
+    parts: list[list[int]] = [[0]]
+    for position in range(1, len(widths)):
+        if (
+            len(parts[-1]) > 1
+            and sum(widths[p] for p in parts[-1]) + widths[position] > style.width
+        ):
+            parts.append([0])
+        parts[-1].append(position)
+    blocks = []
+    for part in parts:
+        spare = (style.width - sum(widths[p] for p in part)) / len(part)
+        columns = {position: widths[position] + spare for position in part}
+        header = [column.label for column in table.columns]
+        blocks += [
+            _row(table, row, texts, columns, size, style.grey)
+            for row, texts in enumerate([header, *cells], -1)
+        ]
+        blocks.append(Block(pad))
+    total = len(table.table if table.shown is None else table.shown)
+    if total > len(cells):
+        text = f"The first {len(cells)} of {total:,} rows. The CSV and xlsx files hold them all."
+        blocks.append(paragraph(text, style.width, size * 0.9, colour=MUTED))
+    return stack(blocks)
+
+
+def _row(
+    table: Table, row: int, texts: list[str], columns: dict[int, float], size: float, grey: bool
+) -> Block:
+    em, header = size * POINT, row < 0
+    indent = 1.15 * em if table.swatches and not header and not grey else 0
+    bold = {p: header or (row, table.columns[p].key) in table.strong for p in columns}
+    lines = {
+        p: wrap(texts[p], width - 0.89 * em - indent * (p == 0), size, bold[p])
+        for p, width in columns.items()
+    }
+    height = (max(1, *map(len, lines.values())) * LEADING + 0.55) * em
+
+    def draw(sheet: Sheet, top: float) -> None:
+        x = 0.0
+        for position, width in columns.items():
+            column = table.columns[position]
+            if shade := table.shades.get((row, column.key)):
+                legends.swatch(
+                    sheet, x, top, width, height, Look(_as_grey(shade) if grey else shade)
+                )
+            if indent and position == 0:
+                legends.swatch(
+                    sheet, 0, top + 0.55 * em, 0.75 * em, 0.75 * em, Look(table.swatches[row])
+                )
+            start = (
+                x + width - 0.4 * em if column.format else x + (0.45 * em if position else indent)
+            )
+            y = top + (
+                height - (len(lines[position]) * LEADING + 0.25) * em if header else 0.27 * em
+            )
+            for number, line in enumerate(lines[position]):
+                sheet.text(
+                    start,
+                    y + number * LEADING * em,
+                    line,
+                    size,
+                    ha="right" if column.format else "left",
+                    weight="bold" if bold[position] else "normal",
+                )
+            x += width
+        (left, level), (right, _) = sheet.at(0, top + height), sheet.at(x, 0)
+        sheet.add(Line2D([left, right], [level] * 2, color=INK if header else RULE, linewidth=0.6))
+
+    return Block(height, draw)
+
+
+def _as_grey(colour: str) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return str((0.3 * red + 0.59 * green + 0.11 * blue) / 255)

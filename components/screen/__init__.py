@@ -1,0 +1,1 @@
+"""Figures and controls as Dash components."""

@@ -1,0 +1,71 @@
+"""A control for any setting, from its declaration. assets/navigation.js ties it to the address."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash.development.base_component import Component
+
+from components.view import View
+from core.settings import Choice, Number, Setting, Several, Switch
+
+Options = Mapping[str, str] | Sequence[dict[str, Any]]
+TYPING_PAUSE_MS = 600
+
+
+def control(
+    view: View,
+    setting: Setting[Any],
+    options: Options | None = None,
+    value: Any = None,
+    place: str = "page",
+    clears: Sequence[str] = (),
+    **props: Any,
+) -> Component:
+    """`options` and `value` stand in where they depend on the study.
+
+    `clears` names the settings that a change makes meaningless. `place` tells apart two controls
+    of one setting.
+    """
+    value = view[setting] if value is None else value
+    text = setting.format(value)
+    state = {"served": text, "default": setting.format(setting.default), "clears": list(clears)}
+    common = {
+        "id": {"type": "control", "key": setting.key, "place": place},
+        "label": setting.label,
+        "description": setting.help or None,
+        "data-state": json.dumps(state),
+    } | props
+    if isinstance(setting, Switch):
+        return dmc.Switch(**common | {"id": common["id"] | {"type": "switch"}}, checked=value)
+    if isinstance(setting, Number):
+        return dmc.NumberInput(
+            **common,
+            value=value,
+            min=setting.low,
+            max=setting.high,
+            step=setting.step,
+            allowDecimal=not setting.whole,
+            debounce=TYPING_PAUSE_MS,
+        )
+    if options is None and isinstance(setting, Choice | Several) and setting.choices:
+        options = setting.choices
+    if options is None:
+        return dmc.TextInput(**common, value=text, debounce=True)
+    if isinstance(options, Mapping):
+        options = [{"value": key, "label": label} for key, label in options.items()]
+    if isinstance(setting, Several):
+        return dmc.MultiSelect(**common, data=options, value=list(value), maxDropdownHeight=420)
+    common.setdefault("allowDeselect", False)
+    return dmc.Select(**common, data=options, value=text or None, maxDropdownHeight=360)
+
+
+def optional(
+    view: View, setting: Setting[Any], options: Options, blank: str, **props: Any
+) -> Component:
+    """A choice that can be cleared."""
+    clear = {"aria-label": f"Clear {setting.label.lower()}"}
+    return control(
+        view, setting, options, placeholder=blank, clearable=True, clearButtonProps=clear, **props
+    )

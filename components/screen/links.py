@@ -1,0 +1,52 @@
+"""Links that change the address without reloading the page."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import urlencode
+
+import dash
+from dash import html
+
+from components.view import View
+
+
+def address(path: str, query: str = "") -> str:
+    """An address under the server's prefix."""
+    return dash.get_relative_path(path) + (f"?{query}" if query else "")
+
+
+def changing(changes: Mapping[str, str]) -> dict[str, Any]:
+    """The attribute that assets/navigation.js applies to the live address on a click."""
+    return {"data-set": json.dumps(changes)}
+
+
+def link(view: View | None, label: Any, changes: Mapping[str, str], **props: Any) -> html.A:
+    """`changes` holds settings (empty clears one), and `path` if it leads to another page."""
+    pairs = (dict(view.selection.pairs()) if view else {}) | dict(changes)
+    path = pairs.pop("path", None)
+    query = urlencode({key: text for key, text in pairs.items() if text}, safe=",:")
+    href = address(path, query) if path else f"?{query}"
+    return html.A(label, href=href, **changing(changes), **props)
+
+
+def opening(label: Any, path: str, query: str, **props: Any) -> html.A:
+    """A link to a whole other configuration: nothing carries over."""
+    return html.A(label, href=address(path, query), **{"data-open": "true"}, **props)
+
+
+def tabs(view: View, label: str, key: str, options: Mapping[str, Any], current: str) -> html.Nav:
+    items = [
+        link(view, text, {key: value}, **{"aria-current": str(value == current).lower()})
+        for value, text in options.items()
+    ]
+    return html.Nav(items, className="tabs", **{"aria-label": label})
+
+
+def dot(colour: str) -> html.Span:
+    return html.Span(className="dot", style={"background": colour})
+
+
+def method_tabs(view: View, label: str = "Method shown") -> html.Nav:
+    options = {id: [dot(view.colour(id)), view.label(id)] for id in view.results.methods}
+    return tabs(view, label, "method", options, view.method())

@@ -1,0 +1,88 @@
+"""A table on the screen: plain HTML when short, a sortable grid when long."""
+
+from typing import Any
+
+import dash_ag_grid
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from components.screen import links
+from components.specs import Table
+from components.view import View
+
+LONGEST_PLAIN = 70
+MOST_GRID_ROWS = 12_000
+
+
+def table_body(table: Table, kind: str, view: View) -> Component:
+    shown = table.table if table.shown is None else table.shown
+    if shown.empty:
+        return html.P("None.", className="muted")
+    if len(shown) > LONGEST_PLAIN or kind == "areas":
+        return _grid(table, shown, kind)
+    head = [
+        html.Th(
+            html.Abbr(c.label, title=c.help, tabIndex=0) if c.help else c.label,
+            scope="col",
+            className="number" if c.format else None,
+        )
+        for c in table.columns
+    ]
+    rows = [_row(table, position, texts, view) for position, texts in enumerate(table.cells())]
+    whole = html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)])
+    return html.Div(
+        whole, className="scroll", tabIndex=0, role="group", **{"aria-label": table.title}
+    )
+
+
+def _row(table: Table, position: int, texts: list[str], view: View) -> Component:
+    changes = table.links[position] if table.links else None
+    first: Any = [links.dot(table.swatches[position]), texts[0]] if table.swatches else texts[0]
+    cells = [html.Th(links.link(view, first, changes) if changes else first, scope="row")]
+    for column, text in zip(table.columns[1:], texts[1:], strict=True):
+        cell = (position, column.key)
+        shade, target = table.shades.get(cell), table.cell_links.get(cell)
+        classes = {"number": column.format, "strong": cell in table.strong, "shaded": shade}
+        cells.append(
+            html.Td(
+                links.link(view, text, target) if target else text,
+                className=" ".join(name for name, applies in classes.items() if applies),
+                **({"style": {"background": shade}} if shade else {}),
+            )
+        )
+    return html.Tr(cells, **(links.changing(changes) if changes else {}))
+
+
+def _grid(table: Table, shown: pd.DataFrame, kind: str) -> Component:
+    # Fields are positions: a user's column name could hold a dot, which the grid reads as a path.
+    rows = shown[[c.key for c in table.columns]].head(MOST_GRID_ROWS).round(2)
+    rows = rows.set_axis([f"c{position}" for position in range(len(table.columns))], axis=1)
+    definitions = []
+    for field, column in zip(rows, table.columns, strict=True):
+        definition: dict[str, Any] = {"field": field, "headerName": column.label}
+        if column.format:
+            formatter = f"params.value == null ? '–' : d3.format('{column.format}')(params.value)"
+            definition |= {"type": "numericColumn", "filter": "agNumberColumnFilter", "width": 135}
+            definition |= {"valueFormatter": {"function": formatter}}
+        else:
+            longest = rows[field].astype(str).str.len().quantile(0.98)
+            definition |= {"minWidth": min(max(110, 7.5 * longest + 30), 520), "flex": 1}
+        definitions.append(definition)
+    grid = dash_ag_grid.AgGrid(
+        id={"type": "grid", "kind": kind},
+        columnDefs=definitions,
+        rowData=rows.astype(object).where(rows.notna(), None).to_dict("records"),
+        defaultColDef={
+            "filter": True,
+            "floatingFilter": True,
+            "wrapHeaderText": True,
+            "autoHeaderHeight": True,
+        },
+        dashGridOptions={"rowHeight": 32, "enableCellTextSelection": True, "ensureDomOrder": True},
+        style={"height": "68vh" if kind == "areas" else 420},
+    )
+    more = f"The first {MOST_GRID_ROWS:,} of {len(shown):,} rows. Filter, or download them all."
+    return html.Div(
+        [grid, html.P(more, className="muted") if len(shown) > MOST_GRID_ROWS else None]
+    )

@@ -1,0 +1,150 @@
+"""A figure is plain data. One renderer draws it on the screen, another in files."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Array, Index, Mask
+from core.studies.shapes import Shapes
+
+NO_DATA, NOT_SELECTED = -1, -2
+Cell = tuple[int, str]
+"""A row's position and a column's key."""
+
+
+def show(value: Any, format: str = "") -> str:
+    """A value as a reader sees it. Missing is a dash, never zero.
+
+    >>> show(-1234.5, ",.0f"), show(float("nan"), ".1f"), show(-0.001, "+.1f")
+    ('−1,234', '–', '0.0')
+    """
+    if value is None or (isinstance(value, float | np.floating) and not math.isfinite(value)):
+        return "–"
+    if not format or isinstance(value, str):
+        return str(value)
+    text = f"{value:{format}}"
+    return text.lstrip("+-") if not text.strip("+-0.,") else text.replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    label: str
+    format: str = ""
+    """A format specification such as ",.0f". Text has none."""
+    help: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figure:
+    title: str
+    subtitle: str = ""
+    note: str = ""
+    table: pd.DataFrame
+    """The numbers behind it: what its CSV file holds."""
+    source: str = ""
+    """Left empty, it is the study's source with the settings that differ from the defaults."""
+    simulated: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table(Figure):
+    columns: Sequence[Column]
+    shown: pd.DataFrame | None = None
+    """What is displayed, where that is not `table` itself."""
+    swatches: Sequence[str] = ()
+    links: Sequence[Mapping[str, str] | None] = ()
+    """For each row, the settings that a click changes; the key `path` names another page."""
+    cell_links: Mapping[Cell, Mapping[str, str]] = field(default_factory=dict)
+    strong: frozenset[Cell] = frozenset()
+    shades: Mapping[Cell, str] = field(default_factory=dict)
+
+    def cells(self, most: int | None = None) -> list[list[str]]:
+        rows = (self.table if self.shown is None else self.shown).iloc[:most]
+        texts = [[show(value, c.format) for value in rows[c.key].tolist()] for c in self.columns]
+        return [list(row) for row in zip(*texts, strict=True)]
+
+
+@dataclass(frozen=True)
+class Trace:
+    label: str
+    mark: Literal["bars", "line", "dashes", "dots", "cloud", "band", "counts"]
+    colour: str
+    x: Sequence[Any] | Array
+    """Numbers, or for a chart with `categories`, positions among them."""
+    y: Sequence[float] | Array
+    low: Sequence[float] | Array | None = None
+    """A band runs from `low` to `y`."""
+    names: Sequence[str] = ()
+    links: Sequence[Mapping[str, str]] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chart(Figure):
+    traces: Sequence[Trace]
+    x_label: str
+    y_label: str
+    format: str = ".2f"
+    categories: Sequence[str] = ()
+    sideways: bool = False
+    """Categories run down the side."""
+    x_scale: Literal["linear", "log", "years"] = "linear"
+    from_zero: bool = True
+    y_range: tuple[float, float] | None = None
+    reference: float | None = None
+    """A level to mark with a line."""
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Classes of a map: between `edges`, or one for each of `names`."""
+
+    kind: Literal["diverging", "sequential", "categories"]
+    label: str
+    colours: Sequence[str]
+    edges: Sequence[float] = ()
+    format: str = ",g"
+    names: Sequence[str] = ()
+
+    def classify(self, values: Array) -> Index:
+        classes = np.nan_to_num(values) if self.names else np.digitize(values, self.edges)
+        return np.where(np.isfinite(values), classes, NO_DATA).astype(int)
+
+    def ticks(self) -> list[str]:
+        sign = "+" if self.kind == "diverging" else ""
+        return [_short(edge, sign) for edge in self.edges]
+
+
+def _short(number: float, sign: str) -> str:
+    for size, suffix in ((1e6, "M"), (1e3, "k")):
+        if abs(number) >= size:
+            return show(number / size, f"{sign}g") + suffix
+    return show(number, f"{sign}g")
+
+
+@dataclass(frozen=True)
+class Panel:
+    label: str
+    classes: Index
+
+
+@dataclass(frozen=True, kw_only=True)
+class Map(Figure):
+    shapes: Shapes
+    frame: Mask
+    """The areas that are drawn. Panels and `table` have a row for each."""
+    panels: Sequence[Panel]
+    scale: Scale
+    columns: Sequence[Column]
+    """What hovering shows."""
+    outlined: int | None = None
+    """An area to outline, by its position in the frame."""
+    zoom: tuple[float, float, float] = (1, 0.5, 0.5)
+    """The magnification, and the centre as shares of the frame from its top left."""
+
+    def has(self, special: int) -> bool:
+        return any((panel.classes == special).any() for panel in self.panels)

@@ -1,0 +1,100 @@
+"""One address's worth of state: its settings, and the results that follow from them."""
+
+import importlib
+from functools import cached_property
+from typing import TypeVar
+from urllib.parse import parse_qsl
+
+from core import engine, plugins
+from core.errors import not_one_of
+from core.evaluation import filters
+from core.evaluation.results import Results
+from core.progress import Progress, silent
+from core.settings import Setting, Settings, Text
+from core.studies import catalog
+from core.studies.study import Study
+
+T = TypeVar("T")
+
+METHOD = Text("method", "Method shown", "", scope="view")
+AREA = Text("area", "Area", "", scope="view", per_study=True)
+TRACKING_KEYS = ("utm_", "fbclid", "gclid")
+
+
+def settings_from(query: str) -> Settings:
+    """The settings in a query, without the keys that mail and social sites add to links."""
+    plugins.load("components.figures")
+    importlib.import_module("components.export")  # declares the settings of files
+    pairs = parse_qsl(query.removeprefix("?"))
+    return Settings.from_pairs(pair for pair in pairs if not pair[0].startswith(TRACKING_KEYS))
+
+
+class View:
+    """It records which view settings are read, so that a page redraws only what they change."""
+
+    def __init__(self, settings: Settings, progress: Progress = silent) -> None:
+        self.settings, self._progress = settings, progress
+        self.read: set[str] = set()
+
+    def __getitem__(self, setting: Setting[T]) -> T:
+        self.read.add(setting.key)
+        return self.settings[setting]
+
+    @cached_property
+    def selection(self) -> Settings:
+        """All that decides the results, with the study named even if it is the default."""
+        chosen = self.settings.within("selection", "study", "method", "scoring")
+        return chosen.replace(study=dict(chosen.chosen).get("study") or catalog.default_study())
+
+    @cached_property
+    def study(self) -> Study:
+        return catalog.open_study(self.selection, self._progress)
+
+    @cached_property
+    def results(self) -> Results:
+        return engine.run(self.study, self.selection)
+
+    def but(self, **changes: object) -> "View":
+        """A view with other settings, whose reads count as this one's."""
+        other = View(self.settings.replace(**changes), self._progress)
+        other.read = self.read
+        if other.selection == self.selection:
+            other.study, other.results = self.study, self.results
+        return other
+
+    def query(self, **changes: object) -> str:
+        """The query that gives the same figure again: the selection, and what has been read."""
+        read = {key: text for key, text in self.settings.pairs() if key in self.read}
+        return self.selection.replace(**(read | changes)).to_query()
+
+    def method(self, setting: Text = METHOD, position: int = 0) -> str:
+        """The method in focus. One that has since been unticked gives way to a chosen one."""
+        asked, chosen = self[setting], list(self.results.methods)
+        if asked and asked not in engine.methods_for(self.study):
+            raise not_one_of(setting.key, asked, engine.methods_for(self.study))
+        return asked if asked in chosen else chosen[min(position, len(chosen) - 1)]
+
+    def area(self) -> int | None:
+        return self.study.areas.index_of(self[AREA]) if self[AREA] else None
+
+    def label(self, method: str) -> str:
+        return engine.methods_for(self.study)[method].label
+
+    def colour(self, method: str) -> str:
+        return engine.methods_for(self.study)[method].colour
+
+    @cached_property
+    def place(self) -> str:
+        """The selected areas in words, such as "counties in Ohio, population 250,000 or more"."""
+        groups = filters.chosen_groups(self.study, self.selection)
+        text = self.study.about.units
+        if "state" in groups:
+            text += f" in {groups['state'].label}"
+        elif "region" in groups:
+            text += f" in the {groups['region'].label}"
+        limits = [
+            f"{word} {groups[key].label.lower()}"
+            for key, word in (("size", "population"), ("growth", "growth"))
+            if key in groups
+        ]
+        return f"{text} with {' and '.join(limits)}" if limits else text

@@ -1,0 +1,85 @@
+"""Findings in sentences."""
+
+from collections.abc import Sequence
+
+from components.specs import show
+from components.view import View
+from core.evaluation.benchmark import UNIVERSE
+from core.studies.study import date_label
+
+
+def listed(items: Sequence[str]) -> str:
+    """
+    >>> listed(["a", "b", "c"])
+    'a, b and c'
+    """
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def period(view: View) -> str:
+    inputs = view.study.inputs
+    return f"{date_label(inputs.launch)} to {date_label(inputs.target)}"
+
+
+def scope(view: View) -> str:
+    """Who is scored, and against what."""
+    results = view.results
+    people = ", people in households" if view.selection[UNIVERSE] == "household" else ""
+    return f"{scored_areas(view)}{people}, against {results.against.label}"
+
+
+def scored_areas(view: View) -> str:
+    about, number = view.study.about, int(view.results.scored.sum())
+    place = view.place.replace(about.units, about.unit, 1) if number == 1 else view.place
+    return f"{number:,} {place}"
+
+
+def method_label(view: View, method: str) -> str:
+    """Projections use nothing after the launch, so they are labelled apart from estimates."""
+    kind = view.results.methods[method].kind
+    return view.label(method) + " (projection)" * (kind == "projection")
+
+
+def finding(view: View) -> tuple[str, str]:
+    """The main result in a sentence, and a second that puts it in context."""
+    results = view.results
+    if results.benchmark is None:
+        return (
+            f"Estimates for {results.selected.sum():,} {view.place}, {period(view)}.",
+            "This study has no count at its target date, so they are not scored.",
+        )
+    mape = results.scores(only=("mape",)).set_index("method")["mape"].sort_values(kind="stable")
+    rounded = {id: f"{show(value, '.2f')}%" for id, value in mape.items()}
+    best, *others = [str(id) for id in mape.index]
+    tied = [best, *(id for id in others if rounded[id] == rounded[best])]
+    others = [id for id in others if id not in tied]
+    names = listed([_subject(view, id) for id in tied])
+    verb = "came closest to" if others else "missed" if results.against.is_count else "differs from"
+    link = ", off by" if others else " by"
+    first = (
+        f"{capital(names)} {verb} {results.against.label}{link} {rounded[best]} on average "
+        f"across {scored_areas(view)}."
+    )
+    rest = listed([f"{_in_passing(view, id)} ({rounded[id]})" for id in others[:5]])
+    second = f"Next came {rest}." if others else ""
+    if not results.against.is_count:
+        second += " There is no census yet, so these are differences, not errors."
+    return first, second.strip()
+
+
+def _subject(view: View, method: str) -> str:
+    kind, name = view.results.methods[method].kind, _in_passing(view, method)
+    if method == "no-change":
+        return "assuming no change"
+    return f"the {name} {kind}" if kind in ("estimate", "projection") else name
+
+
+def _in_passing(view: View, method: str) -> str:
+    label = view.label(method)
+    if view.results.methods[method].kind == "own":
+        return f"“{label}”"
+    return "the Census Bureau" if method == "bureau" else label.lower()

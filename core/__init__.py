@@ -1,0 +1,1 @@
+"""Data, methods and scoring. Nothing here knows about pages or plots."""

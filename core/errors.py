@@ -1,0 +1,14 @@
+"""The errors that are meant to be read by the person who caused them."""
+
+from collections.abc import Iterable
+
+
+class UserError(Exception):
+    """Bad or missing input. The message names the cause and is shown as it is."""
+
+
+def not_one_of(what: str, value: str, valid: Iterable[str], most: int = 80) -> UserError:
+    """The error for a wrong name: it lists the right ones."""
+    names = list(valid)
+    listed = ", ".join(names[:most]) + (", …" if len(names) > most else "")
+    return UserError(f"Unknown {what} “{value[:80]}”. Valid values: {listed or 'none here'}.")

@@ -1,0 +1,59 @@
+"""Estimates by key: first from this process's memory, then from the shared cache."""
+
+import logging
+import threading
+from collections.abc import Callable
+
+import cachetools
+
+from core import cache, packing
+from core.methods.registry import Estimate
+
+log = logging.getLogger(__name__)
+MEMORY_BYTES = 48 * 2**20
+
+_recent: cachetools.LRUCache[str, tuple[Estimate, int]] = cachetools.LRUCache(
+    MEMORY_BYTES, getsizeof=lambda entry: entry[1]
+)
+_lock = threading.Lock()
+
+
+def cached(key: str, compute: Callable[[], Estimate]) -> Estimate:
+    with _lock:
+        if entry := _recent.get(key):
+            return entry[0]
+    shared = cache.shared_cache()
+    data = shared.get(key)
+    estimate = _unpack(data) if data else None
+    if data is None or estimate is None:
+        data = _pack(compute())
+        shared.put(key, data)
+        estimate = _unpack(data)  # read-only arrays, the same as every later reader gets
+        assert estimate is not None
+    if len(data) <= MEMORY_BYTES:
+        with _lock:
+            _recent[key] = (estimate, len(data))
+    return estimate
+
+
+def forget() -> None:
+    """Empty this process's memory, as a restart would."""
+    with _lock:
+        _recent.clear()
+
+
+def _pack(estimate: Estimate) -> bytes:
+    arrays = {"path": estimate.path}
+    arrays |= {f"part/{name}": values for name, values in estimate.components.items()}
+    flags = {f"flag/{text}": mask for text, mask in estimate.flags.items()}
+    return packing.pack({"notes": estimate.notes}, {**arrays, **flags})
+
+
+def _unpack(data: bytes) -> Estimate | None:
+    try:
+        header, arrays = packing.unpack(data)
+    except packing.DamagedError as error:
+        log.warning("A cache entry is damaged (%s); recomputing.", error)
+        return None
+    parts, flags = (packing.under(folder, arrays) for folder in ("part", "flag"))
+    return Estimate(arrays["path"], parts, flags, tuple(header["notes"]))

@@ -1,0 +1,1 @@
+"""Scoring estimates against a count: measures, groupings and intervals."""

@@ -1,0 +1,66 @@
+"""What estimates are measured against."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Array
+from core.errors import UserError
+from core.methods.registry import Estimate
+from core.settings import Choice, Settings
+from core.studies.study import Inputs, Study
+
+UNIVERSE = Choice(
+    "universe",
+    "Population",
+    "total",
+    {"total": "Everyone", "household": "People in households"},
+    help="People in households leaves out dormitories, prisons, barracks and nursing homes.",
+    scope="scoring",
+    section="Scoring",
+)
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    values: Array
+    label: str
+    is_count: bool
+    """False while there is no census yet, and the official estimate stands in."""
+
+    @property
+    def miss(self) -> str:
+        """A gap from another estimate is not an error."""
+        return "error" if self.is_count else "difference"
+
+
+def benchmark_for(study: Study, settings: Settings) -> Benchmark | None:
+    inputs, household = study.inputs, settings[UNIVERSE] == "household"
+    if household and not inputs.has("group_quarters"):
+        raise UserError(f"universe=household needs group quarters, which {study.about.id} lacks.")
+    if "population" in study.truth:
+        values = study.truth["population"]
+        if household and "group_quarters" not in study.truth:
+            raise UserError(
+                f"universe=household needs the group quarters counted in {inputs.target:.0f}. "
+                "For a US study they are in an optional file, which the Data page lists."
+            )
+        label = (
+            "the simulated truth" if study.about.simulated else f"the {inputs.target:.0f} census"
+        )
+        return Benchmark(values - (study.truth["group_quarters"] if household else 0), label, True)
+    if inputs.has("official_population"):
+        values = inputs.series["official_population"].extended(inputs.target)
+        quarters = inputs.by_date("group_quarters")[-1] if household else 0
+        return Benchmark(values - quarters, "the Census Bureau's estimate", False)
+    return None
+
+
+def in_universe(estimate: Estimate, inputs: Inputs, settings: Settings) -> Array:
+    """The path of the chosen population. A method without group quarters keeps their share."""
+    if settings[UNIVERSE] == "total":
+        return estimate.path
+    if "group_quarters" in estimate.components:
+        return estimate.path - estimate.components["group_quarters"]
+    launch = np.maximum(inputs.at_launch("population"), 1)
+    return estimate.path * (1 - inputs.at_launch("group_quarters") / launch)

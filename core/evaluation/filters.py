@@ -1,0 +1,40 @@
+"""Which areas are looked at. Methods always run on all of them, since areas trade migrants."""
+
+from functools import partial
+
+import numpy as np
+
+from core.arrays import Mask
+from core.evaluation import groupings
+from core.evaluation.classes import Span
+from core.settings import Settings, Switch, Text
+from core.studies.study import BOUNDARY_CHANGED, Study
+
+STATE = Text("state", "State", "", scope="selection")
+REGION = Text("region", "Region", "", scope="selection")
+SIZE = Text("size", "Size", "", partial(Span.parse, key="size"), scope="selection")
+GROWTH = Text("growth", "Growth", "", partial(Span.parse, key="growth"), scope="selection")
+FILTERS = (STATE, REGION, SIZE, GROWTH)
+EXCLUDE_CHANGED = Switch(
+    "exclude_changed",
+    "Leave out areas whose boundaries changed",
+    False,
+    help="Those that merged, split or were redrawn between the launch and the target.",
+    scope="scoring",
+    section="Scoring",
+)
+
+
+def chosen_groups(study: Study, settings: Settings) -> dict[str, groupings.Group]:
+    return {
+        setting.key: groupings.group_of(setting.key, settings[setting], study)
+        for setting in FILTERS
+        if settings[setting]
+    }
+
+
+def selected(study: Study, settings: Settings) -> Mask:
+    keep = np.ones(len(study.areas), bool)
+    for group in chosen_groups(study, settings).values():
+        keep &= group.members
+    return keep & ~study.inputs.mark(BOUNDARY_CHANGED) if settings[EXCLUDE_CHANGED] else keep

@@ -1,0 +1,113 @@
+"""Ways to sort areas into groups."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Array, Mask
+from core.errors import UserError, not_one_of
+from core.evaluation.classes import Preset, Span, spans
+from core.evaluation.measures import percent_error
+from core.studies import gaps
+from core.studies.study import Inputs, Study
+
+COVERAGE_CLASSES = spans(70, 75, 80, 85, 90)
+
+
+@dataclass(frozen=True)
+class Group:
+    key: str
+    """Names the group in a URL, such as `size:10000..20000`."""
+    label: str
+    members: Mask
+
+
+def launch_size(study: Study) -> Array:
+    return study.inputs.at_launch("population")
+
+
+def growth(study: Study) -> Array:
+    """Percent growth from launch to target: known only afterwards."""
+    inputs = study.inputs
+    if "population" in study.truth:
+        return percent_error(study.truth["population"], launch_size(study))
+    if inputs.has("official_population"):
+        official = inputs.series["official_population"].extended(inputs.target)
+        return percent_error(official, launch_size(study))
+    raise UserError(f"Growth needs a count at the target date, which {study.about.id} lacks.")
+
+
+def base_growth(inputs: Inputs) -> Array:
+    """Percent growth from the census before to the launch: known in advance. NaN without one."""
+    earlier = inputs.earlier_census()
+    if earlier is None:
+        return np.full(len(inputs.areas), np.nan)
+    return percent_error(inputs.at_launch("population"), inputs.series["population"].row(earlier))
+
+
+def coverage(study: Study) -> Array:
+    if not all(map(study.inputs.has, gaps.DOMESTIC)):
+        raise UserError(f"IRS coverage needs IRS data, which {study.about.id} lacks.")
+    return 100 * gaps.irs_coverage(study.inputs)
+
+
+QUANTITIES: dict[str, tuple[Callable[[Study], Array], str]] = {
+    "size": (launch_size, ""),
+    "growth": (growth, "%"),
+    "base-growth": (lambda study: base_growth(study.inputs), "%"),
+    "coverage": (coverage, "%"),
+}
+GROUPINGS = {
+    "size": "Population at launch",
+    "growth": "Growth over the period",
+    "base-growth": "Growth before the launch",
+    "size-growth": "Size and growth",
+    "size-base-growth": "Size and earlier growth",
+    "coverage": "IRS coverage",
+    "state": "State",
+    "region": "Region",
+}
+
+
+def groups(by: str, study: Study, preset: Preset) -> list[Group]:
+    """Groups that hold each area once. Areas that fit none form a last group."""
+    if by not in GROUPINGS:
+        raise not_one_of("grouping", by, GROUPINGS)
+    if by.startswith("size-"):
+        return [
+            Group(f"{a.key},{b.key}", f"{a.label}; {b.label}", a.members & b.members)
+            for a in groups("size", study, preset)
+            for b in groups(by.removeprefix("size-"), study, preset)
+        ]
+    if by in QUANTITIES:
+        quantity, unit = QUANTITIES[by]
+        values = quantity(study)
+        classes = {"size": preset.size, "coverage": COVERAGE_CLASSES}.get(by, preset.growth)
+        found = [
+            Group(f"{by}:{span.key}", span.label(unit), span.holds(values)) for span in classes
+        ]
+    else:
+        names = study.areas.states if by == "state" else study.areas.regions
+        found = [Group(f"{by}:{name}", name, names == name) for name in np.unique(names).tolist()]
+        found = [group for group in found if group.label]
+    rest = ~np.any([np.zeros(len(study.areas), bool), *(group.members for group in found)], axis=0)
+    return [*found, Group(f"{by}:unknown", "Not known", rest)] if rest.any() else found
+
+
+def group_of(by: str, value: str, study: Study) -> Group:
+    """One group, by the two halves of its key."""
+    if by in QUANTITIES:
+        quantity, unit = QUANTITIES[by]
+        if value == "unknown":
+            return Group(f"{by}:{value}", "Not known", np.isnan(quantity(study)))
+        span = Span.parse(value, by)
+        return Group(f"{by}:{span.key}", span.label(unit), span.holds(quantity(study)))
+    if by not in ("state", "region"):
+        raise not_one_of("grouping", by, [*QUANTITIES, "state", "region"])
+    names = study.areas.states if by == "state" else study.areas.regions
+    valid = {name.lower(): name for name in np.unique(names).tolist() if name}
+    if value.lower() not in valid and value != "unknown":
+        raise not_one_of(by, value, valid.values())
+    name = valid.get(value.lower(), "")
+    return Group(f"{by}:{name}", study.areas.state_names.get(name, name), names == name)

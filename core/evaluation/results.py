@@ -1,0 +1,162 @@
+"""One configuration's estimates, and the tables made from them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Array, Mask
+from core.errors import UserError
+from core.evaluation import filters, groupings, measures
+from core.evaluation.benchmark import UNIVERSE, Benchmark, in_universe
+from core.evaluation.classes import CLASSES, PRESETS
+from core.methods.registry import Estimate, Method
+from core.settings import Settings
+from core.studies.study import Study
+
+WHOLE_SELECTION = "all"
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    study: Study
+    settings: Settings
+    methods: Mapping[str, Method]
+    estimates: Mapping[str, Estimate]
+    unavailable: Mapping[str, str]
+    """Methods that were asked for but cannot run, each with a sentence that says why."""
+    benchmark: Benchmark | None
+    selected: Mask
+
+    @cached_property
+    def paths(self) -> dict[str, Array]:
+        """Each method's yearly path for the chosen population."""
+        inputs = self.study.inputs
+        return {id: in_universe(e, inputs, self.settings) for id, e in self.estimates.items()}
+
+    def final(self, method: str) -> Array:
+        return self.paths[method][-1]
+
+    @property
+    def against(self) -> Benchmark:
+        if self.benchmark is None:
+            raise UserError("This study has no count at its target date, so nothing can be scored.")
+        return self.benchmark
+
+    @cached_property
+    def contenders(self) -> list[str]:
+        """The methods to score. The official estimate is not scored against itself."""
+        chosen = [id for id in self.methods if self.against.is_count or id != "bureau"]
+        if not chosen:
+            raise UserError("There is no census yet. Choose a method to compare with the Bureau.")
+        return chosen
+
+    @cached_property
+    def scored(self) -> Mask:
+        """The selected areas that have a count and an estimate from every method."""
+        covered = np.isfinite([self.final(id) for id in self.contenders]).all(axis=0)
+        return self.selected & covered & (self.against.values > 0)
+
+    def require_scored(self) -> Mask:
+        if not self.scored.any():
+            raise UserError(
+                f"No {self.study.about.unit} in this selection has both a count and an estimate "
+                "from every chosen method. Widen the filters or choose fewer methods."
+            )
+        return self.scored
+
+    def percent_error(self, method: str) -> Array:
+        return measures.percent_error(self.final(method), self.against.values)
+
+    @cached_property
+    def closest(self) -> Array:
+        """The closest method's place among `contenders`; one past the last for a tie."""
+        estimates = np.array([self.final(id) for id in self.contenders])
+        errors = measures.Errors(estimates, self.against.values)
+        place = np.where(errors.tied, len(estimates), errors.closest.argmax(axis=0))
+        return np.where(errors.closest.any(axis=0), place, np.nan)
+
+    def groups(self, by: str) -> list[groupings.Group]:
+        """The groups that hold a scored area."""
+        found = groupings.groups(by, self.study, PRESETS[self.settings[CLASSES]])
+        scored = self.require_scored()
+        return [group for group in found if (group.members & scored).any()]
+
+    def scores(
+        self, by: str | None = None, only: tuple[str, ...] = tuple(measures.MEASURES)
+    ) -> pd.DataFrame:
+        """The measures for the whole selection, or for each group of a grouping."""
+        masks = {group.label: group.members for group in self.groups(by)} if by else None
+        return self.scores_for(masks or {WHOLE_SELECTION: self.selected}, only)
+
+    def scores_for(
+        self, masks: Mapping[str, Mask], only: tuple[str, ...] = tuple(measures.MEASURES)
+    ) -> pd.DataFrame:
+        scored = self.require_scored()
+        return measures.scores(
+            {id: self.final(id) for id in self.contenders},
+            self.against.values,
+            {label: np.flatnonzero(mask & scored) for label, mask in masks.items()},
+            only,
+        )
+
+    def estimate_table(self) -> pd.DataFrame:
+        """A row for each selected area and method."""
+        areas, keep = self.study.areas, self.selected
+        counted = self.benchmark is not None and self.benchmark.is_count
+        census = self.against.values[keep] if counted else np.full(keep.sum(), np.nan)
+        estimates = np.array([self.final(id)[keep] for id in self.methods])
+        return pd.DataFrame(
+            {
+                "area": np.repeat(areas.codes[keep], len(estimates)),
+                "name": np.repeat(areas.labels[keep], len(estimates)),
+                "method": np.tile(list(self.methods), keep.sum()),
+                "estimate": estimates.T.ravel(),
+                "census": np.repeat(census, len(estimates)),
+                "percent_error": measures.percent_error(estimates, census).T.ravel(),
+            }
+        )
+
+    def notes(self) -> list[str]:
+        """What a reader must know before trusting these numbers."""
+        about, inputs = self.study.about, self.study.inputs
+        used = {name for method in self.methods.values() for name in method.needs}
+        notes = [*self.unavailable.values()]
+        notes += [text for variable, text in inputs.cautions if variable in used]
+        notes += [note for estimate in self.estimates.values() for note in estimate.notes]
+        notes += [n for n in about.notes if "group quarters" not in n or self._household]
+        return list(dict.fromkeys(notes + self.left_out()))
+
+    def left_out(self) -> list[str]:
+        """How many selected areas are not scored, and why."""
+        if self.benchmark is None or list(self.methods) == ["bureau"]:
+            return []
+        count = self.benchmark.values
+        reasons = {
+            "a count of zero": self.selected & (count == 0),
+            "no count": self.selected & np.isnan(count),
+            "no estimate from some method": self.selected & (count > 0) & ~self.scored,
+        }
+        return [
+            f"Not scored: {self.count_of(int(mask.sum()))} with {reason}."
+            for reason, mask in reasons.items()
+            if mask.any()
+        ]
+
+    def count_of(self, number: int) -> str:
+        about = self.study.about
+        return f"{number:,} {about.unit if number == 1 else about.units}"
+
+    @property
+    def _household(self) -> bool:
+        return self.settings[UNIVERSE] == "household"
+
+
+def selection_of(study: Study, settings: Settings) -> Mask:
+    selected = filters.selected(study, settings)
+    if not selected.any():
+        chosen = " and ".join(f"{f.key}={settings[f]}" for f in filters.FILTERS if settings[f])
+        raise UserError(f"No {study.about.unit} matches {chosen}. Loosen a filter.")
+    return selected

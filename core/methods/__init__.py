@@ -1,0 +1,1 @@
+"""The methods, a file for each family. `registry` declares what a method is."""

@@ -1,0 +1,104 @@
+"""Which IRS years give the rates for each step, as the settings say."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from core.arrays import Mask
+from core.errors import UserError, not_one_of
+from core.methods.migration_rates import Migration, Model, Rates, mean_rates
+from core.settings import Choice, Settings, Several, Switch
+from core.studies import gaps
+from core.studies.study import Inputs, pair_label
+
+SECTION = "Migration methods"
+YEARS_CARRIED_FORWARD = 3
+
+SMOOTH = Choice(
+    "smooth",
+    "Smooth the IRS rates",
+    "1",
+    {"1": "No smoothing", "3": "Mean of 3 years", "5": "Mean of 5 years"},
+    help="Replace each year's rates with the mean of the years around it.",
+    section=SECTION,
+)
+SKIP_YEARS = Several(
+    "skip_years",
+    "IRS years to leave out",
+    (),
+    help="Each is replaced by the mean of the nearest years before and after it. "
+    "2014 is the pair 2014-15.",
+    section=SECTION,
+    per_study=True,
+)
+FOREIGN = Switch(
+    "foreign",
+    "Count IRS moves to and from abroad",
+    False,
+    help="Off, because the Bureau's international migration already holds them.",
+    section=SECTION,
+)
+SETTINGS = (SMOOTH, SKIP_YEARS, FOREIGN)
+
+
+def totals_for(inputs: Inputs, settings: Settings) -> gaps.IrsTotals:
+    return gaps.irs_totals(inputs, gaps.WITH_FOREIGN if settings[FOREIGN] else gaps.DOMESTIC)
+
+
+def yearly_rates(model: Model, inputs: Inputs, settings: Settings) -> dict[int, Rates]:
+    """The rates of each IRS year that is not left out."""
+    irs = totals_for(inputs, settings)
+
+    def every_year() -> dict[int, Rates]:
+        none_named = csr_array((len(inputs.areas),) * 2)
+        years = zip(irs.years, irs.filers, irs.arrivals, irs.departures, strict=True)
+        return {
+            year: model(Migration(filers, arrivals, departures, inputs.flows.get(year, none_named)))
+            for year, filers, arrivals, departures in years
+        }
+
+    rates = inputs.derived((model, settings[FOREIGN]), every_year)
+    for year in settings[SKIP_YEARS]:
+        if year not in map(str, rates):
+            raise not_one_of(SKIP_YEARS.key, year, map(str, rates))
+    kept = {year: rates[year] for year in rates if str(year) not in settings[SKIP_YEARS]}
+    if not kept:
+        raise UserError("skip_years leaves out every IRS year. Keep at least one.")
+    return kept
+
+
+def recent_rates(rates: dict[int, Rates]) -> Rates:
+    return mean_rates(list(rates.values())[-YEARS_CARRIED_FORWARD:])
+
+
+def rates_by_step(model: Model, inputs: Inputs, settings: Settings) -> list[Rates]:
+    rates = yearly_rates(model, inputs, settings)
+    last, reach = totals_for(inputs, settings).years[-1], int(settings[SMOOTH]) // 2
+
+    def for_year(year: int) -> Rates:
+        if year > last:
+            return recent_rates(rates)
+        near = [other for other in rates if abs(other - year) <= reach]
+        around = [y for y in rates if y < year][-1:] + [y for y in rates if y > year][:1]
+        return mean_rates([rates[other] for other in near or around])
+
+    return [for_year(year) for year, _ in inputs.steps]
+
+
+def irs_flags(irs: gaps.IrsTotals) -> dict[str, Mask]:
+    extreme = np.abs(irs.net_rate).max(axis=0) > gaps.EXTREME_NET_RATE
+    return {
+        "A missing IRS year was filled in from the nearest one": irs.filled.sum(axis=0) > 0,
+        "An IRS year has net migration beyond ±25%": extreme,
+        "No IRS year is complete, so there is no domestic migration": ~irs.covered,
+    }
+
+
+def irs_notes(inputs: Inputs, settings: Settings) -> tuple[str, ...]:
+    years = totals_for(inputs, settings).years
+    if years[-1] == inputs.steps[-1][0]:
+        return ()
+    used = [y for y in years if str(y) not in settings[SKIP_YEARS]][-YEARS_CARRIED_FORWARD:]
+    return (
+        f"IRS data end with {pair_label(years[-1])}. Later years carry forward the mean rates of "
+        f"{', '.join(map(pair_label, used))}.",
+    )

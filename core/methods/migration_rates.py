@@ -1,0 +1,97 @@
+"""The three migration models, each as a year's rates that do not depend on the population."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from core.arrays import Array, Mask, ratio
+
+
+@dataclass(frozen=True)
+class Migration:
+    """One pair of tax years, in exemptions."""
+
+    filers: Array
+    arrivals: Array
+    departures: Array
+    flows: csr_array | None
+    """A row for each destination, a column for each named origin."""
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Moves per person. Every model is linear in the base, so rates can be averaged."""
+
+    leaving: Array
+    from_own: Array
+    """Arrivals per person who lives here."""
+    from_rest: Array
+    """Arrivals per person who lives anywhere else."""
+    from_named: csr_array | None = None
+    """What each named origin sends beyond that, per person."""
+
+    def arrivals(self, base: Array) -> Array:
+        arrivals = self.from_own * base + self.from_rest * rest_of_nation(base)
+        return arrivals if self.from_named is None else arrivals + self.from_named @ base
+
+
+Model = Callable[[Migration], Rates]
+
+
+def rest_of_nation(values: Array) -> Array:
+    return values.sum() - values
+
+
+def net_rates(year: Migration) -> Rates:
+    """Arrivals in proportion to the area's own population: in · M / T."""
+    return Rates(_leaving(year), ratio(year.arrivals, year.filers, 0), np.zeros_like(year.filers))
+
+
+def gross_rates(year: Migration) -> Rates:
+    """Arrivals at the rate at which the rest of the nation moves here: in · (ΣM − M) / (ΣT − T)."""
+    from_rest = ratio(year.arrivals, rest_of_nation(year.filers), 0)
+    return Rates(_leaving(year), np.zeros_like(year.filers), from_rest)
+
+
+def multiregional_rates(year: Migration) -> Rates:
+    """Arrivals from each named origin at its own rate, and the others from the rest of the nation.
+
+    That rest leaves out the named origins. Subtracting its rate from each of theirs gives the same
+    sum with a single sparse product.
+    """
+    assert year.flows is not None
+    size, origin = len(year.filers), year.flows.indices
+    destination = np.repeat(np.arange(size), np.diff(year.flows.indptr))
+    usable = (year.filers[origin] > 0) & (year.filers[destination] > 0)
+    flows = year.flows.data * usable
+    unnamed = np.maximum(year.arrivals - np.bincount(destination, flows, size), 0)
+    others = rest_of_nation(year.filers) - np.bincount(
+        destination, year.filers[origin] * usable, size
+    )
+    from_rest = ratio(unnamed, np.where(others > 0.5, others, 0), 0)
+    named = ratio(flows, year.filers[origin], 0) - from_rest[destination] * usable
+    from_named = csr_array((named, origin, year.flows.indptr), year.flows.shape)
+    return Rates(_leaving(year), np.zeros(size), from_rest, from_named)
+
+
+def _leaving(year: Migration) -> Array:
+    return ratio(year.departures, year.filers, 0)
+
+
+def mean_rates(years: Sequence[Rates]) -> Rates:
+    if len(years) == 1:
+        return years[0]
+    named = [year.from_named for year in years if year.from_named is not None]
+    return Rates(
+        np.mean([year.leaving for year in years], axis=0),
+        np.mean([year.from_own for year in years], axis=0),
+        np.mean([year.from_rest for year in years], axis=0),
+        sum(named[1:], named[0]) / len(named) if named else None,
+    )
+
+
+def migration_base(people: Array, change: Array, covered: Mask) -> Array:
+    """Those at risk of moving: M = P + C/2. Areas without data stay out of every sum."""
+    return np.where(covered, np.fmax(people + change / 2, 0), 0)

@@ -1,0 +1,67 @@
+"""A method is a pure function and a declaration. Controls, URL keys and help derive from it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from core import plugins
+from core.arrays import Array, Mask
+from core.settings import Setting, Settings
+from core.studies.study import Inputs
+from core.studies.variables import label_of
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What every method returns. An area that it cannot estimate is NaN."""
+
+    path: Array
+    """Total population: a row for each of the study's `times`."""
+    components: Mapping[str, Array] = field(default_factory=dict)
+    """Its parts: a row for each time (stocks) or for each step (changes)."""
+    flags: Mapping[str, Mask] = field(default_factory=dict)
+    """What to know about single areas, in words."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def final(self) -> Array:
+        return self.path[-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    id: str
+    label: str
+    run: Callable[[Inputs, Settings], Estimate]
+    kind: Literal["estimate", "projection", "baseline", "own"]
+    order: int
+    colour: str
+    explanation: str
+    formula: str
+    assumes: str
+    needs: tuple[str, ...] = ()
+    settings: tuple[Setting[Any], ...] = ()
+    also_lacks: Callable[[Inputs, Settings], list[str]] = lambda inputs, settings: []
+    """What it lacks that `needs` cannot say, such as the inputs of a chosen technique."""
+    default: bool = False
+
+    def unavailable(self, inputs: Inputs, settings: Settings) -> str | None:
+        """Why the method cannot run on this study, or None if it can."""
+        lacks = missing(inputs, *self.needs) or self.also_lacks(inputs, settings)
+        return f"it needs {'; '.join(dict.fromkeys(lacks))}" if lacks else None
+
+
+def missing(inputs: Inputs, *names: str) -> list[str]:
+    return [label_of(name) for name in names if not inputs.has(name)]
+
+
+_METHODS: dict[str, Method] = {}
+
+
+def register(method: Method) -> None:
+    _METHODS[method.id] = method
+
+
+def methods() -> dict[str, Method]:
+    plugins.load("core.methods")
+    return dict(sorted(_METHODS.items(), key=lambda item: item[1].order))

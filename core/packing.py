@@ -1,0 +1,55 @@
+"""Named arrays and a JSON header as bytes: checksummed, and never pickled."""
+
+import io
+import json
+import math
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAGIC = b"POPCMP1\n"
+ALIGNMENT = 16
+
+
+class DamagedError(ValueError):
+    """The bytes are not what was written."""
+
+
+def pack(header: Mapping[str, Any], arrays: Mapping[str, NDArray[Any]]) -> bytes:
+    """Layout: magic, CRC-32 of the rest, length of the JSON, the JSON, then the raw arrays."""
+    index = [(name, array.dtype.str, array.shape) for name, array in arrays.items()]
+    text = json.dumps({"header": header, "arrays": index}).encode()
+    body = io.BytesIO()
+    body.write(len(text).to_bytes(4, "little") + text + bytes(-len(text) % ALIGNMENT))
+    for array in arrays.values():
+        if array.dtype.hasobject:
+            raise TypeError("Arrays of objects cannot be stored")
+        body.write(array.tobytes())
+        body.write(bytes(-array.nbytes % ALIGNMENT))
+    content = body.getbuffer()
+    return b"".join([MAGIC, zlib.crc32(content).to_bytes(4, "little"), content])
+
+
+def unpack(data: bytes) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+    """The header, and read-only arrays that share memory with `data`."""
+    checksum = int.from_bytes(data[8:12], "little")
+    if len(data) < 16 or data[:8] != MAGIC or zlib.crc32(memoryview(data)[12:]) != checksum:
+        raise DamagedError("its checksum does not match")
+    length = int.from_bytes(data[12:16], "little")
+    contents = json.loads(data[16 : 16 + length])
+    offset = 16 + length + -length % ALIGNMENT
+    arrays = {}
+    for name, dtype, shape in contents["arrays"]:
+        array = np.frombuffer(data, dtype, math.prod(shape), offset).reshape(shape)
+        arrays[name] = array
+        offset += array.nbytes + -array.nbytes % ALIGNMENT
+    return contents["header"], arrays
+
+
+def under(folder: str, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """The arrays named `folder/…`, by the rest of their names."""
+    prefix = f"{folder}/"
+    return {key.removeprefix(prefix): a for key, a in arrays.items() if key.startswith(prefix)}

@@ -1,0 +1,10 @@
+"""How long work tells its caller where it is."""
+
+from collections.abc import Callable
+
+Progress = Callable[[str, float, float], None]
+"""Called with what is being done, the amount done, and the whole amount."""
+
+
+def silent(doing: str, done: float, total: float) -> None:
+    """Report nothing."""

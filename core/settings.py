@@ -1,0 +1,221 @@
+"""One frozen, validated configuration, to and from a URL.
+
+A setting is declared once, beside the code that reads it. Its control, its URL key and its
+`--set` key all follow from that declaration.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Generic, Literal, TypeVar
+from urllib.parse import parse_qsl, urlencode
+
+from core import plugins
+from core.errors import UserError, not_one_of
+
+T = TypeVar("T")
+
+Scope = Literal["selection", "study", "method", "scoring", "view"]
+"""What a setting changes: which study, methods and areas; how the study is made; what a method
+computes; how results are scored; or only what a page or figure shows."""
+
+DECLARED: dict[str, "Setting[Any]"] = {}
+LONGEST_VALUE = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Setting(Generic[T]):
+    key: str
+    label: str
+    default: T
+    _: KW_ONLY
+    help: str = ""
+    scope: Scope = "method"
+    section: str = ""
+    """The heading that its control stands under."""
+    per_study: bool = False
+    """Its values name years or areas, so choosing another study clears it."""
+
+    def __post_init__(self) -> None:
+        if DECLARED.setdefault(self.key, self) is not self:
+            raise ValueError(f"The setting {self.key} is declared twice")
+
+    def parse(self, text: str) -> T:
+        raise NotImplementedError
+
+    def format(self, value: T) -> str:
+        return str(value)
+
+    def describe(self, value: T) -> str:
+        """The value in words, for notes under figures."""
+        return self.format(value)
+
+    def refuse(self, text: str, valid: str) -> UserError:
+        return UserError(f"“{text[:80]}” is not valid for {self.key}. Valid values: {valid}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Text(Setting[str]):
+    """Free text. `check` raises a UserError if the text is not well formed."""
+
+    check: Callable[[str], object] | None = None
+
+    def parse(self, text: str) -> str:
+        if self.check:
+            self.check(text)
+        return text
+
+
+@dataclass(frozen=True, eq=False)
+class Choice(Setting[str]):
+    choices: Mapping[str, str]
+
+    def parse(self, text: str) -> str:
+        if text.lower() not in self.choices:
+            raise not_one_of(self.key, text, self.choices)
+        return text.lower()
+
+    def describe(self, value: str) -> str:
+        return self.choices[value]
+
+
+@dataclass(frozen=True, eq=False)
+class Several(Setting[tuple[str, ...]]):
+    """A list with commas. Without `choices`, whoever reads it checks the items."""
+
+    choices: Mapping[str, str] = field(default_factory=dict)
+
+    def parse(self, text: str) -> tuple[str, ...]:
+        items = tuple(dict.fromkeys(item.strip() for item in text.split(",") if item.strip()))
+        for item in items:
+            if self.choices and item not in self.choices:
+                raise not_one_of(self.key, item, self.choices)
+        return items
+
+    def format(self, value: tuple[str, ...]) -> str:
+        return ",".join(value)
+
+    def describe(self, value: tuple[str, ...]) -> str:
+        return ", ".join(self.choices.get(item, item) for item in value)
+
+
+@dataclass(frozen=True, eq=False)
+class Number(Setting[float]):
+    low: float
+    high: float
+    step: float = 1
+    whole: bool = False
+
+    def parse(self, text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not self.low <= value <= self.high or (self.whole and value % 1):
+            kind = "a whole number" if self.whole else "a number"
+            raise self.refuse(text, f"{kind} from {self.low:.12g} to {self.high:.12g}")
+        return value
+
+    def format(self, value: float) -> str:
+        return f"{value:.12g}"
+
+    def describe(self, value: float) -> str:
+        return self.format(value)
+
+
+@dataclass(frozen=True, eq=False)
+class Switch(Setting[bool]):
+    def parse(self, text: str) -> bool:
+        if text.lower() in ("true", "yes", "on", "1"):
+            return True
+        if text.lower() in ("false", "no", "off", "0"):
+            return False
+        raise self.refuse(text, "true, false")
+
+    def format(self, value: bool) -> str:
+        return "true" if value else "false"
+
+    def describe(self, value: bool) -> str:
+        return "yes" if value else "no"
+
+
+STUDY = Text("study", "Study", "", scope="selection")
+METHODS = Several("methods", "Methods", (), scope="selection")
+
+
+def declared() -> Mapping[str, Setting[Any]]:
+    """Every setting that the engine reads, and those of any figures that are loaded."""
+    for package in ("core.studies.definitions", "core.methods", "core.evaluation"):
+        plugins.load(package)
+    return DECLARED
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The values that differ from the defaults.
+
+    >>> Settings.from_query("methods=net,gross&study=us-2020&universe=total").to_query()
+    'study=us-2020&methods=net,gross'
+    """
+
+    chosen: tuple[tuple[str, Any], ...] = ()
+    readable: frozenset[str] | None = None
+
+    @classmethod
+    def of(cls, **values: object) -> "Settings":
+        return cls().replace(**values)
+
+    @classmethod
+    def from_query(cls, query: str) -> "Settings":
+        return cls.from_pairs(parse_qsl(query.removeprefix("?")))
+
+    @classmethod
+    def from_pairs(cls, pairs: Iterable[tuple[str, str]]) -> "Settings":
+        """Later pairs win, and an empty value means the default."""
+        known = declared()
+        values = {}
+        for key, text in pairs:
+            if key not in known:
+                raise not_one_of("setting", key, sorted(known), most=200)
+            setting = known[key]
+            if len(text) > LONGEST_VALUE:
+                raise setting.refuse(text, f"at most {LONGEST_VALUE:,} characters")
+            values[key] = setting.parse(text.strip()) if text.strip() else setting.default
+        order = sorted(values, key=lambda key: (key != STUDY.key, key != METHODS.key, key))
+        return cls(tuple((key, values[key]) for key in order if values[key] != known[key].default))
+
+    def __getitem__(self, setting: Setting[T]) -> T:
+        if self.readable is not None and setting.key not in self.readable:
+            # A cache key that missed this setting would serve stale results.
+            raise KeyError(f"{setting.key} is read but not declared")
+        value: T = dict(self.chosen).get(setting.key, setting.default)
+        return value
+
+    def pairs(self) -> list[tuple[str, str]]:
+        return [(key, DECLARED[key].format(value)) for key, value in self.chosen]
+
+    def to_query(self) -> str:
+        return urlencode(self.pairs(), safe=",:")
+
+    def replace(self, **values: object) -> "Settings":
+        """A copy with other values, given as in a URL; None restores a default."""
+        changes = [(key, _as_text(value)) for key, value in values.items()]
+        return Settings.from_pairs([*self.pairs(), *changes])
+
+    def only(self, settings: Iterable[Setting[Any]]) -> "Settings":
+        """A copy from which no other setting can be read."""
+        keys = frozenset(setting.key for setting in settings)
+        return Settings(tuple(pair for pair in self.chosen if pair[0] in keys), keys)
+
+    def within(self, *scopes: Scope) -> "Settings":
+        return Settings(tuple(pair for pair in self.chosen if DECLARED[pair[0]].scope in scopes))
+
+    def in_words(self) -> list[str]:
+        """A phrase for each value."""
+        return [f"{DECLARED[k].label}: {DECLARED[k].describe(value)}" for k, value in self.chosen]
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, tuple | list):
+        return ",".join(map(str, value))
+    return "" if value is None else str(value)

@@ -1,0 +1,69 @@
+"""Readers for census counts. Each gives a table by county code."""
+
+import io
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from core.sources import estimates
+from core.sources.files import (
+    ContentError,
+    by_county,
+    decode,
+    numbers,
+    read_bytes,
+    read_csv,
+    require_columns,
+    zip_members,
+)
+
+API_FIELDS = ("population", "group_quarters", "housing_units", "households")
+API_VARIABLES = {
+    2000: ("P001001", "P037001", "H003001", "H003002"),
+    2010: ("P001001", "P042001", "H003001", "H003002"),
+    2020: ("P1_001N", "P5_001N", "H1_001N", "H1_002N"),
+}
+
+
+def read_historical(path: Path) -> pd.DataFrame:
+    """Counts for 1900 to 1990, a column for each year; no count is NaN."""
+    years = {f"POP{year}": year for year in range(1900, 2000, 10)}
+    table = read_csv(path, ["FIPS", "NAME", *years])
+    fips = pd.to_numeric(table["FIPS"])
+    table, fips = table[fips % 1 == 0], fips[fips % 1 == 0]  # 2060.1 is a defunct area
+    table = by_county(table, fips // 1000, fips % 1000)
+    counts = numbers(table[list(years)].astype(str).replace(r"^\s*\.\s*$", "-1", regex=True))
+    return counts.where(counts >= 0).rename(columns=years).assign(name=table["NAME"].str[3:])
+
+
+def read_2000(path: Path) -> pd.DataFrame:
+    members = zip_members(read_bytes(path))
+    if "county2k.txt" not in members:
+        raise ContentError("it does not hold county2k.txt")
+    table = pd.read_fwf(
+        io.StringIO(decode(members["county2k.txt"])),
+        colspecs=[(2, 4), (4, 7), (71, 80), (80, 89)],
+        names=["state", "county", "population", "housing_units"],
+    )
+    return numbers(by_county(table, table["state"], table["county"]).iloc[:, 2:])
+
+
+def read_2010(path: Path) -> pd.DataFrame:
+    """Only the count: the file's yearly columns were fitted to it."""
+    return estimates.read_columns(path, ["CENSUS2010POP"]).set_axis(["population"], axis=1)
+
+
+def read_2020(path: Path) -> pd.DataFrame:
+    table = read_csv(path, ["STATEFP", "COUNTYFP", "POPULATION"])
+    table = by_county(table, table["STATEFP"], table["COUNTYFP"])
+    return numbers(table[["POPULATION"]]).set_axis(["population"], axis=1)
+
+
+def read_api(path: Path, year: int) -> pd.DataFrame:
+    """Population, group quarters, housing units and households, as the Census API gives them."""
+    header, *rows = json.loads(decode(read_bytes(path)))
+    table = pd.DataFrame(rows, columns=header)
+    require_columns(table, [*API_VARIABLES[year], "state", "county"])
+    table = by_county(table, table["state"], table["county"])
+    return numbers(table[list(API_VARIABLES[year])]).set_axis(list(API_FIELDS), axis=1)

@@ -1,0 +1,57 @@
+"""Readers for the Population Estimates Program's county files."""
+
+import io
+from pathlib import Path
+
+import pandas as pd
+from python_calamine import CalamineWorkbook
+
+from core.sources.files import ContentError, by_county, numbers, read_bytes, read_csv
+
+COUNTY_LEVEL = 50
+YEARLY = ("POPESTIMATE", "BIRTHS", "DEATHS", "INTERNATIONALMIG", "DOMESTICMIG", "GQESTIMATES")
+
+
+def read_columns(path: Path, columns: list[str], names: bool = False) -> pd.DataFrame:
+    """The county rows of the given columns, and no others: some are fitted to a later census."""
+    table = read_csv(path, ["SUMLEV", "STATE", "COUNTY", *columns, *(["CTYNAME"] * names)])
+    table = table[pd.to_numeric(table["SUMLEV"], errors="coerce") == COUNTY_LEVEL]
+    table = by_county(table, table["STATE"], table["COUNTY"])
+    values = numbers(table[columns])
+    return values.assign(name=table["CTYNAME"].str.strip()) if names else values
+
+
+def read_components(path: Path, first: int, last: int) -> pd.DataFrame:
+    """A vintage's base, July estimates and components of change."""
+    yearly = [f"{stem}{year}" for stem in YEARLY for year in range(first, last + 1)]
+    return read_columns(path, [f"ESTIMATESBASE{first}", f"GQESTIMATESBASE{first}", *yearly], True)
+
+
+def read_housing_2010(path: Path) -> pd.DataFrame:
+    """Housing units. Columns are dates: a whole year is April 1, and July 1 is a quarter more."""
+    dates = {"HUESTBASE2000": 2000.0, "HUEST_042010": 2010.0}
+    return _dated(path, dates | {f"HUEST_07{year}": year + 0.25 for year in range(2000, 2010)})
+
+
+def read_housing_2020(path: Path) -> pd.DataFrame:
+    dates = {"HUESTIMATESBASE2010": 2010.0, "HUESTIMATE042020": 2020.0}
+    return _dated(path, dates | {f"HUESTIMATE{year}": year + 0.25 for year in range(2010, 2020)})
+
+
+def _dated(path: Path, dates: dict[str, float]) -> pd.DataFrame:
+    return read_columns(path, list(dates)).rename(columns=dates).sort_index(axis=1)
+
+
+def read_housing_2024(path: Path) -> pd.DataFrame:
+    """The same by "County, State": this workbook has no codes."""
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
+    sheet = "CO-EST2024-HU"
+    if sheet not in workbook.sheet_names:
+        raise ContentError(f"it has no sheet {sheet}")
+    rows = {
+        str(row[0]).strip().lstrip("."): row[1:7]
+        for row in workbook.get_sheet_by_name(sheet).to_python()
+        if ", " in str(row[0]) and isinstance(row[1], int | float)
+    }
+    dates = [2020.0, *(year + 0.25 for year in range(2020, 2025))]
+    return numbers(pd.DataFrame.from_dict(rows, orient="index", columns=dates))

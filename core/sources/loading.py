@@ -1,0 +1,64 @@
+"""Read many source files, the slow ones only once."""
+
+import contextlib
+import hashlib
+import io
+import os
+import zlib
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+
+import pandas as pd
+
+from core import paths, plugins
+from core.progress import Progress
+from core.sources.manifest import SOI, SOURCES, Source
+
+Tables = dict[str, pd.DataFrame]
+
+
+def signature(names: Iterable[str]) -> str:
+    """Changes when any of these files is added, removed or replaced."""
+    facts = []
+    for name in names:
+        if path := SOURCES[name].find():
+            stat = path.stat()
+            facts.append((str(path), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+
+
+def load(names: Iterable[str], progress: Progress) -> Tables:
+    """The checked table of each file, by name."""
+    sources = [SOURCES[name] for name in names]
+    total, done = sum(source.megabytes for source in sources), 0.0
+    tables = {}
+    pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1))
+    try:
+        for source, job in [(source, pool.submit(_read, source)) for source in sources]:
+            progress(f"Reading {source.name}", done, total)
+            tables[source.name] = job.result()
+            done += source.megabytes
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return tables
+
+
+def _read(source: Source) -> pd.DataFrame:
+    """IRS files take seconds and serve several studies, so their tables are kept."""
+    path = source.find()
+    if path is None or not source.url.startswith(SOI):
+        return source.read()
+    content = hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+    version = plugins.code_version("core/sources/irs.py", "core/sources/files.py")
+    kept = paths.home() / "parsed" / f"{source.name}.{content}{version}"
+    with contextlib.suppress(OSError, zlib.error):
+        return pd.read_feather(io.BytesIO(zlib.decompress(kept.read_bytes())))
+    table = source.read().reset_index(drop=True)
+    buffer = io.BytesIO()
+    table.to_feather(buffer, compression="uncompressed")
+    with contextlib.suppress(OSError):
+        for outdated in kept.parent.glob(f"{source.name}.*"):
+            outdated.unlink()
+        with paths.written_atomically(kept) as scratch:
+            scratch.write_bytes(zlib.compress(buffer.getvalue(), 1))  # zlib carries a checksum
+    return table

@@ -1,0 +1,228 @@
+"""Every source file: its address, its size, its reader, and how to tell that it is whole.
+
+Publishers revise their files, so the checks are on content and never on a hash.
+"""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from core import paths
+from core.sources import boundaries, counts, estimates, irs, permits
+from core.sources.files import ContentError, SourceError, reading
+
+WWW2 = "https://www2.census.gov"
+POPEST = f"{WWW2}/programs-surveys/popest"
+SOI = "https://www.irs.gov/pub/irs-soi"
+TOTAL_TOLERANCE = 0.001
+LAST_WORKBOOK_YEAR = 2010
+
+Check = Callable[[pd.DataFrame], None]
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    url: str
+    holds: str
+    megabytes: float
+    """About how large the download is."""
+    reader: Callable[[Path], pd.DataFrame]
+    check: Check
+    needs_key: bool = False
+
+    def find(self) -> Path | None:
+        for folder in paths.source_folders():
+            for name in (self.name, f"{self.name}.gz"):
+                if (folder / name).is_file():
+                    return folder / name
+        return None
+
+    def read(self, path: Path | None = None) -> pd.DataFrame:
+        """The checked table, from the source folders or from `path`."""
+        found = path or self.find()
+        if found is None:
+            raise SourceError(f"{self.name} is missing. {self.advice()}")
+        with reading(self.name, "" if path else self.advice(found.parent)):
+            table = self.reader(found)
+            self.check(table)
+        return table
+
+    def advice(self, folder: Path | None = None) -> str:
+        url = f"{self.url}&key=YOUR_KEY" if self.needs_key else self.url
+        return f"Save {url} as {self.name} in the folder {folder or paths.download_folder()}"
+
+
+def counties(fewest: int, most: int, column: Hashable = None, total: float = 0) -> Check:
+    """Each county once, about as many as expected, and a column that sums to the nation."""
+
+    def check(table: pd.DataFrame) -> None:
+        if table.index.has_duplicates:
+            raise ContentError(f"it lists {table.index[table.index.duplicated()][0]} twice")
+        if not fewest <= len(table) <= most:
+            expected = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+            raise ContentError(f"it has {len(table):,} counties, not {expected}")
+        if total and abs((found := table[column].sum()) / total - 1) > TOTAL_TOLERANCE:
+            raise ContentError(f"its national total is {found:,.0f}, not about {total:,.0f}")
+
+    return check
+
+
+def _reaches_wyoming(codes: pd.Series | pd.Index) -> None:
+    """The files run in order of state, so one that is cut at a line's end lacks the last."""
+    if codes.astype(int).max() < 56041:
+        raise ContentError("it stops before the end of Wyoming; it may be cut off")
+
+
+def _check_permits(table: pd.DataFrame) -> None:
+    counties(2900, 3150)(table)
+    _reaches_wyoming(table.index)
+
+
+def _check_flows(table: pd.DataFrame) -> None:
+    for _, rows in table.groupby("inflow"):
+        stayers = rows.loc[rows["own"] == rows["other"], "exemptions"]
+        if not 2800 <= len(stayers) <= 3160:
+            raise ContentError(
+                f"it has non-migrants for {len(stayers):,} counties, not about 3,100"
+            )
+        if not 190e6 < stayers.sum() < 290e6:
+            raise ContentError(f"it has {stayers.sum():,.0f} non-migrants, not 190 to 290 million")
+        _reaches_wyoming(rows["own"])
+    if table.empty:
+        raise ContentError("it has no county rows")
+
+
+def irs_names(year: int) -> tuple[str, ...]:
+    """The files of the pair of tax years that starts in `year`."""
+    pair = f"{year % 100:02d}{(year + 1) % 100:02d}"
+    if year < 2004:
+        return (f"{year}to{year + 1}countymigration.zip",)
+    if year <= LAST_WORKBOOK_YEAR:
+        return (f"county{pair}.zip",)
+    return (f"countyinflow{pair}.csv", f"countyoutflow{pair}.csv")
+
+
+def permits_name(year: int) -> str:
+    return f"co{year}a.txt"
+
+
+def api_name(year: int) -> str:
+    return f"census{year}-counties.json"
+
+
+def _file(
+    name: str,
+    folder: str,
+    holds: str,
+    megabytes: float,
+    reader: Callable[[Path], pd.DataFrame],
+    check: Check,
+) -> Source:
+    return Source(name, f"{folder}/{name}", holds, megabytes, reader, check)
+
+
+def _estimates() -> Iterator[Source]:
+    evaluation = f"{POPEST}/datasets/2010/2010-eval-estimates"
+    totals = f"{POPEST}/datasets/{{}}/counties/totals"
+    for first, last, folder, areas, total, megabytes in (
+        (2000, 2009, totals.format("2000-2009"), 3143, 307_006_550, 3.7),
+        (2000, 2010, evaluation, 3143, 309_050_816, 4.0),
+        (2010, 2020, totals.format("2010-2020"), 3143, 329_484_123, 4.0),
+        (2020, 2025, totals.format("2020-2025"), 3144, 341_784_857, 2.1),
+    ):
+        yield _file(
+            f"co-est{last}-alldata.csv", folder, f"Components of change, {first} to {last}",
+            megabytes, partial(estimates.read_components, first=first, last=last),
+            counties(areas, areas, f"POPESTIMATE{last}", total),
+        )  # fmt: skip
+    yield _file(
+        "co-est2020.csv", totals.format("2010-2020"), "The Bureau's estimate for April 2020", 0.4,
+        partial(estimates.read_columns, columns=["POPESTIMATE042020"]),
+        counties(3143, 3143, "POPESTIMATE042020", 329_398_742),
+    )  # fmt: skip
+    yield _file(
+        "hu-est2010.csv", evaluation, "Housing units, 2000 to 2010", 0.3,
+        estimates.read_housing_2010, counties(3143, 3143, 2010.0, 130_213_123),
+    )  # fmt: skip
+    yield _file(
+        "HU-EST2020_ALL.csv", f"{POPEST}/datasets/2010-2020/housing", "Housing units, 2010 to 2020",
+        0.4, estimates.read_housing_2020, counties(3143, 3143, 2020.0, 140_471_587),
+    )  # fmt: skip
+    yield _file(
+        "CO-EST2024-HU.xlsx", f"{POPEST}/tables/2020-2024/housing/totals",
+        "Housing units, 2020 to 2024", 0.2,
+        estimates.read_housing_2024, counties(3144, 3144, 2020.0, 140_498_736),
+    )  # fmt: skip
+
+
+def _counts() -> Iterator[Source]:
+    yield _file(
+        "cencounts.csv", "https://data.nber.org/census/population/cencounts",
+        "Census counts, 1900 to 1990", 0.3,
+        counts.read_historical, counties(3130, 3200, 1990, 248_709_873),
+    )  # fmt: skip
+    yield _file(
+        "county2k.zip", f"{WWW2}/geo/docs/maps-data/data/gazetteer", "Census count, 2000", 0.2,
+        counts.read_2000, counties(3141, 3141, "population", 281_421_906),
+    )  # fmt: skip
+    yield _file(
+        "co-est00int-tot.csv", f"{POPEST}/datasets/2000-2010/intercensal/county",
+        "Census count, 2010", 0.4,
+        counts.read_2010, counties(3143, 3143, "population", 308_745_538),
+    )  # fmt: skip
+    yield _file(
+        "CenPop2020_Mean_CO.txt", f"{WWW2}/geo/docs/reference/cenpop2020/county",
+        "Census count, 2020", 0.2,
+        counts.read_2020, counties(3143, 3143, "population", 331_449_281),
+    )  # fmt: skip
+    for year, product, total in (
+        (2000, "sf1", 7_778_633),
+        (2010, "sf1", 7_987_323),
+        (2020, "pl", 8_239_016),
+    ):
+        variables = ",".join(counts.API_VARIABLES[year])
+        yield Source(
+            api_name(year),
+            f"https://api.census.gov/data/{year}/dec/{product}?get={variables}&for=county:*",
+            f"Households and group quarters, {year}", 0.1, partial(counts.read_api, year=year),
+            counties(3141, 3143, "group_quarters", total), needs_key=True,
+        )  # fmt: skip
+
+
+def _yearly() -> Iterator[Source]:
+    for year in range(1999, 2025):
+        yield _file(
+            permits_name(year), f"{WWW2}/econ/bps/County", f"Building permits, {year}", 0.4,
+            partial(permits.read_permits, year=year), _check_permits,
+        )  # fmt: skip
+    for year in range(2000, 2023):
+        pair = f"{year}-{(year + 1) % 100:02d}"
+        for name in irs_names(year):
+            if year <= LAST_WORKBOOK_YEAR:
+                holds, megabytes, reader = "flows", 8.7, partial(irs.read_workbooks, year=year)
+            else:
+                inflow = "inflow" in name
+                holds, megabytes = "inflows" if inflow else "outflows", 4.6
+                reader = partial(irs.read_national, year=year, inflow=inflow)
+            yield _file(name, SOI, f"IRS {holds}, {pair}", megabytes, reader, _check_flows)
+
+
+def _boundaries() -> Iterator[Source]:
+    for name, folder, year, areas, megabytes in (
+        ("gz_2010_us_050_00_20m.zip", "GENZ2010", 2010, 3143, 1.3),
+        ("cb_2020_us_county_20m.zip", "GENZ2020/shp", 2020, 3143, 0.9),
+        ("cb_2024_us_county_20m.zip", "GENZ2024/shp", 2024, 3144, 0.9),
+    ):
+        yield _file(
+            name, f"{WWW2}/geo/tiger/{folder}", f"County boundaries, {year}", megabytes,
+            boundaries.read_boundaries, counties(areas, areas),
+        )  # fmt: skip
+
+
+SOURCES = {
+    source.name: source for source in (*_estimates(), *_counts(), *_yearly(), *_boundaries())
+}

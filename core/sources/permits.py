@@ -1,0 +1,27 @@
+"""The reader for the Building Permits Survey's yearly county files."""
+
+import csv
+from pathlib import Path
+
+import pandas as pd
+
+from core.sources.files import ContentError, by_county, decode, numbers, read_bytes
+
+UNIT_FIELDS = {7: "1 unit", 10: "2 units", 13: "3-4 units", 16: "5+ units"}
+
+
+def read_permits(path: Path, year: int) -> pd.DataFrame:
+    """Units permitted in `single`-unit and `multi`-unit buildings, by county."""
+    lines = csv.reader(decode(read_bytes(path)).splitlines())
+    rows = [row for row in lines if row and row[0].strip().isdigit()]
+    if not rows:
+        raise ContentError("it has no rows of permits")
+    if other_years := {row[0].strip() for row in rows} - {str(year)}:
+        raise ContentError(f"it has rows for {min(other_years)}, not {year}")
+    if any(len(row) != len(rows[0]) or len(row) <= max(UNIT_FIELDS) for row in rows):
+        raise ContentError("a row is incomplete; it may be cut off")
+    table = pd.DataFrame(rows)
+    table = by_county(table, table[1], table[2])
+    units = numbers(table[list(UNIT_FIELDS)].rename(columns=UNIT_FIELDS))
+    units = units[~units.reset_index().duplicated().to_numpy()]  # 2014 and 2015 repeat five rows
+    return pd.DataFrame({"single": units.iloc[:, 0], "multi": units.iloc[:, 1:].sum(axis=1)})

@@ -1,0 +1,1 @@
+"""The Study type, and how studies are built, simulated, imported and stored."""

@@ -1,0 +1,37 @@
+"""What declares a built-in study."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from core.settings import Setting, Settings
+from core.sources.loading import Tables
+from core.sources.manifest import SOURCES, Source
+from core.studies.study import Study
+
+
+@dataclass(frozen=True)
+class Definition:
+    id: str
+    label: str
+    summary: str
+    order: int
+    """Its place in lists. The first study that has its files is the default."""
+    build: Callable[[Tables, Settings], Study]
+    required: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+    settings: tuple[Setting[Any], ...] = ()
+
+    def missing(self, optional: bool = False) -> list[Source]:
+        names = self.required + (self.optional if optional else ())
+        return [SOURCES[name] for name in names if SOURCES[name].find() is None]
+
+    def present(self) -> list[str]:
+        return [name for name in self.required + self.optional if SOURCES[name].find()]
+
+
+DEFINITIONS: dict[str, Definition] = {}
+
+
+def define(definition: Definition) -> None:
+    DEFINITIONS[definition.id] = definition

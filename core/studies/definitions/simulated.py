@@ -1,0 +1,49 @@
+"""Invented people in real county shapes. It needs no files, and its truth is known."""
+
+from core.settings import Number, Settings
+from core.sources.loading import Tables
+from core.studies.definition import Definition, define
+from core.studies.simulation import assemble, places
+from core.studies.simulation.tax_records import Faults
+from core.studies.study import About, Study
+
+LABEL = "Simulated counties"
+
+# fmt: off
+SEED = Number("seed", "Random seed", 1, 0, 1_000_000, whole=True, scope="study")
+COVERAGE = Number(
+    "coverage", "IRS coverage (%)", 82, 30, 100, scope="study",
+    help="The share of people who are on a tax return, in the middle county.")
+UNEVENNESS = Number(
+    "unevenness", "Unevenness of coverage (%)", 35, 0, 100, 5, scope="study",
+    help="How much the share that is missed varies from county to county.")
+NOISE = Number(
+    "noise", "Noise in each flow (%)", 10, 0, 100, 5, scope="study",
+    help="Random error in each county-to-county flow, drawn anew each year.")
+SUPPRESSION = Number(
+    "suppression", "Returns needed to name a flow", 10, 0, 1000, 5, scope="study",
+    help="Smaller flows appear only in the totals. The IRS asks for 10, or 20 since 2013-14.")
+# fmt: on
+SETTINGS = (COVERAGE, UNEVENNESS, NOISE, SUPPRESSION, SEED)
+
+
+def faults(settings: Settings) -> Faults:
+    coverage, unevenness, noise = (settings[s] / 100 for s in (COVERAGE, UNEVENNESS, NOISE))
+    return Faults(coverage, unevenness, noise, settings[SUPPRESSION])
+
+
+def build(tables: Tables, settings: Settings) -> Study:
+    about = About("simulated", LABEL, assemble.SOURCE, simulated=True)
+    return assemble.simulate(about, places.real_counties(), faults(settings), int(settings[SEED]))
+
+
+define(
+    Definition(
+        "simulated",
+        LABEL,
+        "Invented people in real county shapes, for ten years. It needs no files.",
+        order=50,
+        build=build,
+        settings=SETTINGS,
+    )
+)

@@ -1,0 +1,71 @@
+"""From the 2000 census to the 2010 census."""
+
+from dataclasses import replace
+
+from core.settings import Choice, Settings
+from core.sources.loading import Tables
+from core.sources.manifest import api_name
+from core.studies import county_tables, us_inputs
+from core.studies.definition import Definition, define
+from core.studies.study import About, Study
+
+LABEL = "US counties, 2000 to 2010"
+VINTAGE = Choice(
+    "vintage",
+    "Vintage of the Bureau's components",
+    "2010",
+    {"2010": "2010", "2009": "2009, as in the migration study"},
+    help="Vintage 2009 ends in July 2009, and ends the IRS years at 2008-09.",
+    scope="study",
+)
+
+
+def build(tables: Tables, settings: Settings) -> Study:
+    vintage = int(settings[VINTAGE])
+    history = tables.get("cencounts.csv")
+    inputs = us_inputs.county_inputs(
+        tables,
+        tables[f"co-est{vintage}-alldata.csv"],
+        launch=2000,
+        target=2010,
+        units=tables["hu-est2010.csv"],
+        irs_years=range(2000, vintage),
+        earlier_count=None if history is None else history[1990],
+    )
+    if vintage == 2009:
+        late = "Vintage 2009 ends in July 2009; its last year's change is carried on to April 2010."
+        inputs = replace(inputs, cautions=(("official_population", late), ("births", late)))
+    truth = us_inputs.census_truth(tables, "co-est00int-tot.csv", 2010, inputs.areas)
+    notes: tuple[str, ...] = ()
+    if "group_quarters" not in truth and "co-est2020-alldata.csv" in tables:
+        base = tables["co-est2020-alldata.csv"]["GQESTIMATESBASE2010"]
+        base = base.drop("51019").rename(index={"02063": "02261", "02066": "02261"})
+        truth["group_quarters"] = county_tables.on_codes(base, inputs.areas)
+        notes = (
+            f"Without {api_name(2010)}, counted group quarters are Vintage 2020's base, "
+            "which does not tell Bedford city from Bedford County.",
+        )
+    shapes = us_inputs.county_shapes(tables["gz_2010_us_050_00_20m.zip"], inputs.areas)
+    return Study(About("us-2010", LABEL, us_inputs.SOURCE, notes=notes), inputs, truth, shapes)
+
+
+define(
+    Definition(
+        "us-2010",
+        LABEL,
+        "Launched from the 2000 census and scored against the 2010 census.",
+        order=2,
+        build=build,
+        required=(
+            "co-est2010-alldata.csv",
+            "co-est2009-alldata.csv",
+            "hu-est2010.csv",
+            "co-est00int-tot.csv",
+            "gz_2010_us_050_00_20m.zip",
+            *us_inputs.permit_files(range(1999, 2010)),
+            *us_inputs.irs_files(range(2000, 2010)),
+        ),
+        optional=("cencounts.csv", "co-est2020-alldata.csv", api_name(2000), api_name(2010)),
+        settings=(VINTAGE,),
+    )
+)

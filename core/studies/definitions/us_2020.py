@@ -1,0 +1,62 @@
+"""From the 2010 census to the 2020 census."""
+
+from dataclasses import replace
+
+from core.settings import Settings
+from core.sources.loading import Tables
+from core.sources.manifest import api_name
+from core.studies import county_tables, us_inputs
+from core.studies.definition import Definition, define
+from core.studies.study import About, Series, Study
+
+LABEL = "US counties, 2010 to 2020"
+
+
+def build(tables: Tables, settings: Settings) -> Study:
+    earlier = tables.get("county2k.zip")
+    inputs = us_inputs.county_inputs(
+        tables,
+        tables["co-est2020-alldata.csv"],
+        launch=2010,
+        target=2020,
+        units=tables["HU-EST2020_ALL.csv"],
+        irs_years=range(2005, 2020),
+        earlier_count=None if earlier is None else earlier["population"],
+        earlier_vintage=tables.get("co-est2010-alldata.csv"),
+    )
+    julys = inputs.series["official_population"]
+    april = county_tables.on_codes(tables["co-est2020.csv"]["POPESTIMATE042020"], inputs.areas)
+    official = Series.of(dict(zip(julys.times[:-1], julys.values, strict=False)) | {2020: april})
+    inputs = replace(inputs, series={**inputs.series, "official_population": official})
+    return Study(
+        About("us-2020", LABEL, us_inputs.SOURCE),
+        inputs,
+        us_inputs.census_truth(tables, "CenPop2020_Mean_CO.txt", 2020, inputs.areas),
+        us_inputs.county_shapes(tables["cb_2020_us_county_20m.zip"], inputs.areas),
+    )
+
+
+define(
+    Definition(
+        "us-2020",
+        LABEL,
+        "Launched from the 2010 census and scored against the 2020 census.",
+        order=1,
+        build=build,
+        required=(
+            "co-est2020-alldata.csv",
+            "co-est2020.csv",
+            "HU-EST2020_ALL.csv",
+            "CenPop2020_Mean_CO.txt",
+            "cb_2020_us_county_20m.zip",
+            *us_inputs.permit_files(range(2009, 2020)),
+            *us_inputs.irs_files(range(2010, 2020)),
+        ),
+        optional=(
+            "county2k.zip",
+            "co-est2010-alldata.csv",
+            *us_inputs.irs_files(range(2005, 2010)),
+            *map(api_name, (2000, 2010, 2020)),
+        ),
+    )
+)

@@ -1,0 +1,103 @@
+"""Holes in a study's inputs, how they are filled, and the record of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Array, Index, Mask, ratio
+from core.studies.study import NO_USABLE_PERMITS, Inputs, pair_label
+
+EXTREME_NET_RATE = 0.25
+DOMESTIC = ("irs_stayers", "irs_in", "irs_out")
+WITH_FOREIGN = ("irs_stayers", "irs_in_all", "irs_out_all")
+RETURNS = ("returns_stayers", "returns_in_all", "returns_out_all")
+
+
+@dataclass(frozen=True)
+class IrsTotals:
+    """A row for each year. Areas with no complete year are zero throughout."""
+
+    years: list[int]
+    stayers: Array
+    arrivals: Array
+    departures: Array
+    taken_from: Index
+    """The row that each figure comes from: its own, unless it was filled in."""
+    covered: Mask
+
+    @property
+    def filers(self) -> Array:
+        """Those who lived there at the start of the year."""
+        return self.stayers + self.departures
+
+    @property
+    def filled(self) -> Mask:
+        return (self.taken_from != np.arange(len(self.years))[:, None]) & self.covered
+
+    @property
+    def net_rate(self) -> Array:
+        return ratio(self.arrivals - self.departures, self.filers, 0)
+
+
+def irs_totals(inputs: Inputs, names: tuple[str, str, str] = DOMESTIC) -> IrsTotals:
+    """The study's own IRS years, filled in."""
+    years = [year for year, _ in inputs.steps if year <= inputs.series[names[0]].times[-1]]
+    return inputs.derived(names, lambda: filled_totals(inputs, names, years))
+
+
+def filled_totals(inputs: Inputs, names: tuple[str, str, str], years: list[int]) -> IrsTotals:
+    """A year that lacks any of the three takes all from the nearest, the earlier on a tie."""
+    parts = np.array([[inputs.series[name].row(year) for year in years] for name in names])
+    complete = np.isfinite(parts).all(axis=0) & (parts[0] + parts[2] > 0)
+    rows = np.arange(len(years))
+    taken_from = np.array(
+        [np.where(complete, np.abs(rows - row)[:, None], len(rows)).argmin(axis=0) for row in rows]
+    )
+    covered = complete.any(axis=0)
+    filled = [np.where(covered, np.take_along_axis(part, taken_from, 0), 0) for part in parts]
+    return IrsTotals(years, filled[0], filled[1], filled[2], taken_from, covered)
+
+
+def irs_coverage(inputs: Inputs) -> Array:
+    """IRS exemptions in the first year, as a share of the launch household population."""
+    totals = irs_totals(inputs)
+    people = inputs.at_launch("population")
+    if inputs.has("group_quarters"):
+        people = people - inputs.at_launch("group_quarters")
+    return np.where(totals.covered, ratio(totals.filers[0], people), np.nan)
+
+
+def gap_table(inputs: Inputs) -> pd.DataFrame:
+    """Every area and year whose data was filled in or looks wrong."""
+    return inputs.derived("gap_table", lambda: _gap_table(inputs))
+
+
+def _gap_table(inputs: Inputs) -> pd.DataFrame:
+    rows: list[tuple[int | np.integer, str, str, str]] = []
+    if all(map(inputs.has, DOMESTIC)):
+        irs = irs_totals(inputs)
+        for row, area in np.argwhere(irs.filled):
+            source = pair_label(irs.years[irs.taken_from[row, area]])
+            rows.append((area, pair_label(irs.years[row]), "IRS", f"Missing; taken from {source}"))
+        net_rate = irs.net_rate
+        for row, area in np.argwhere(np.abs(net_rate) > EXTREME_NET_RATE):
+            text = f"Net migration of {net_rate[row, area]:+.0%}; kept"
+            rows.append((area, pair_label(irs.years[row]), "IRS", text))
+        text = "No complete year; no domestic migration"
+        rows += [(area, "All", "IRS", text) for area in np.flatnonzero(~irs.covered)]
+    if permits := inputs.series.get("permits_single"):
+        missing = np.isnan(permits.values) & ~inputs.mark(NO_USABLE_PERMITS)
+        text = "No permit office reported; no building counted"
+        rows += [(a, f"{permits.times[r]:.0f}", "Permits", text) for r, a in np.argwhere(missing)]
+    for name in ("births", "deaths", "international"):
+        if inputs.has(name):
+            text = "Missing; methods that need it give no estimate"
+            for row, area in np.argwhere(np.isnan(inputs.by_step(name))):
+                rows.append((area, pair_label(inputs.steps[row][0]), name.capitalize(), text))
+    for text, marked in inputs.marks.items():
+        rows += [(area, "All", "Geography", text) for area in np.flatnonzero(marked)]
+    table = pd.DataFrame(sorted(rows), columns=["area", "year", "data", "note"])
+    index = table["area"].to_numpy(int)
+    table.insert(1, "name", inputs.areas.labels[index])
+    return table.assign(area=inputs.areas.codes[index])

@@ -1,0 +1,45 @@
+"""Place names as people type them."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from core.studies.study import Inputs
+
+ABBREVIATIONS = {"saint": "st", "sainte": "ste", "fort": "ft", "mount": "mt", "&": "and"}
+
+
+def words(name: str) -> list[str]:
+    """Lower-case words without accents or punctuation.
+
+    >>> words("Doña Ana"), words("Saint Mary's")
+    (['dona', 'ana'], ['st', 'marys'])
+    """
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    found = re.findall(r"\w+|&", re.sub("['’`]", "", plain.casefold()))
+    return [ABBREVIATIONS.get(word, word) for word in found]
+
+
+def search(inputs: Inputs, query: str, most: int = 12) -> list[int]:
+    """The areas whose name, state or code has every word of the query: best match, then largest."""
+    areas = inputs.areas
+
+    def index() -> list[tuple[str, str]]:
+        return [
+            (
+                "".join(words(name)),
+                " ".join(["", *words(f"{name} {state} {areas.state_names.get(state, '')} {code}")])
+                + f" {code.lstrip('0')} {' '.join(name.casefold().split())}",
+            )
+            for name, state, code in zip(areas.names, areas.states, areas.codes, strict=True)
+        ]
+
+    asked = words(query)
+    joined, sizes = "".join(asked), np.nan_to_num(inputs.at_launch("population"))
+    ranked = [
+        (not name.startswith(joined), -sizes[position], position)
+        for position, (name, text) in enumerate(inputs.derived("search", index))
+        if asked and (name.startswith(joined) or all(f" {word}" in text for word in asked))
+    ]
+    return [position for *_, position in sorted(ranked)[:most]]

@@ -1,0 +1,1 @@
+"""An invented nation, and the imperfect records that are kept of it."""

@@ -1,0 +1,38 @@
+"""Split an invented history into what a method may see and the truth."""
+
+import numpy as np
+
+from core.arrays import Array
+from core.studies.simulation.homes import build_homes
+from core.studies.simulation.people import FIRST_YEAR, LAUNCH, TARGET, YEARS, live
+from core.studies.simulation.places import Places
+from core.studies.simulation.tax_records import Faults, tax_records
+from core.studies.study import About, Inputs, Series, Study
+
+SOURCE = "Simulated data: real shapes (U.S. Census Bureau), invented people"
+
+
+def censuses(history: Array) -> Series:
+    return Series.of({year: history[year - FIRST_YEAR] for year in (FIRST_YEAR, LAUNCH)})
+
+
+def simulate(about: About, places: Places, faults: Faults, seed: int) -> Study:
+    # Separate streams: changing the records' faults leaves the people as they were.
+    life, housing, tax = np.random.default_rng(seed).spawn(3)
+    people = live(places, life)
+    homes = build_homes(places, people, housing)
+    irs, flows = tax_records(places, people, faults, tax)
+    years = np.array(YEARS, float)
+    counted = {
+        "population": people.total,
+        "households": homes.households,
+        "housing_units": homes.units,
+    }
+    series = {name: censuses(history) for name, history in counted.items()}
+    series |= {n: Series(years, getattr(people, n)) for n in ("births", "deaths", "international")}
+    series["group_quarters"] = Series(np.append(years, TARGET), people.group_quarters)
+    inputs = Inputs(places.areas, LAUNCH, TARGET, series | irs | homes.permits, flows)
+    truth = {name: history[-1] for name, history in counted.items()}
+    return Study(
+        about, inputs, truth | {"group_quarters": people.group_quarters[-1]}, places.shapes
+    )

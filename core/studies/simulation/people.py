@@ -1,0 +1,99 @@
+"""The truth: people are born, die and move, for a decade before the launch and one after."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from core.arrays import Array, Index
+from core.studies.simulation.places import Places
+
+FIRST_YEAR, LAUNCH, TARGET = 2010, 2020, 2030
+YEARS = range(FIRST_YEAR, TARGET)
+NEAR_PARTNERS, FAR_PARTNERS = 12, 12
+MOVE_RATE = 0.055
+
+
+@dataclass(frozen=True)
+class People:
+    """Stocks have a row for each year from FIRST_YEAR to TARGET; changes have one fewer."""
+
+    in_households: Array
+    group_quarters: Array
+    births: Array
+    deaths: Array
+    international: Array
+    origin: Index
+    destination: Index
+    moves: Array
+    """A column for each pair of `origin` and `destination`."""
+
+    @property
+    def total(self) -> Array:
+        return self.in_households + self.group_quarters
+
+    @property
+    def net_moves(self) -> Array:
+        return np.diff(self.in_households, axis=0) - self.births + self.deaths - self.international
+
+    def at_risk(self, step: int) -> Array:
+        change = self.births[step] - self.deaths[step] + self.international[step]
+        return self.in_households[step] + change / 2
+
+
+def regional(places: Places, rng: Generator) -> Array:
+    """A standard score in which neighbours are alike: half broad waves, half local chance."""
+    waves = places.shapes.centres @ rng.normal(0, 1 / 4e5, (2, 12)) + rng.uniform(0, 2 * np.pi, 12)
+    return (np.cos(waves).sum(axis=1) / np.sqrt(6) + rng.normal(size=len(waves))) / np.sqrt(2)
+
+
+def _links(places: Places, rng: Generator) -> tuple[Index, Index, Array]:
+    """Gravity ties to the nearest areas and to a few large ones: never areas × areas."""
+    from scipy.spatial import KDTree  # slow to import, and needed only while building
+
+    centres, sizes, count = places.shapes.centres, places.sizes, len(places.sizes)
+    near = KDTree(centres).query(centres, min(NEAR_PARTNERS + 1, count))[1]
+    far = rng.choice(count, (count, FAR_PARTNERS), p=sizes / sizes.sum())
+    one, other = np.repeat(np.arange(count), near.shape[1] + FAR_PARTNERS), np.hstack([near, far])
+    pairs = np.unique([one * count + other.ravel(), other.ravel() * count + one])
+    origin, destination = np.divmod(pairs[pairs // count != pairs % count], count)
+    kilometres = np.hypot(*(centres[origin] - centres[destination]).T) / 1000
+    ties = sizes[origin] * sizes[destination] / (kilometres + 30) ** 1.5
+    # Scaling both ends alike keeps the ties symmetric, so no area grows merely by its position.
+    movers = MOVE_RATE * sizes * rng.lognormal(0, 0.2, count)
+    for _ in range(20):
+        scale = np.sqrt(movers / np.bincount(origin, ties, count))
+        ties *= scale[origin] * scale[destination]
+    return origin, destination, ties / sizes[origin]
+
+
+def live(places: Places, rng: Generator) -> People:
+    count = len(places.sizes)
+    origin, destination, rates = _links(places, rng)
+    urban = np.log(places.sizes / np.median(places.sizes))
+    youth = regional(places, rng) + 0.3 * urban
+    birth_rate, death_rate = 0.012 * np.exp(0.15 * youth), 0.0098 * np.exp(-0.18 * youth)
+    foreign_rate = 0.0006 * np.exp(0.45 * urban) * rng.lognormal(0, 0.5, count)
+    appeal = 0.07 * regional(places, rng) + 0.02 * urban
+
+    quarters = [np.rint(places.sizes * np.minimum(rng.lognormal(-3.9, 0.8, count), 0.3))]
+    people = [places.sizes - quarters[0]]
+    births, deaths, international, moves = [], [], [], []
+    for _ in YEARS:
+        births.append(rng.poisson(people[-1] * birth_rate))
+        deaths.append(rng.binomial(people[-1].astype(int), death_rate))
+        international.append(rng.poisson(people[-1] * foreign_rate))
+        change = births[-1] - deaths[-1] + international[-1]
+        appeal = 0.95 * appeal + 0.02 * regional(places, rng)
+        pull = np.exp(appeal[destination] - appeal[origin])
+        expected = np.sqrt(people[-1][origin] * people[-1][destination] * places.sizes[origin])
+        moved = rng.poisson(expected / np.sqrt(places.sizes[destination]) * rates * pull)
+        # In a tiny area, chance could send away more people than there are.
+        moved[(np.bincount(origin, moved, count) > (people[-1] - deaths[-1]) / 2)[origin]] = 0
+        moves.append(moved.astype(np.float32))
+        net = np.bincount(destination, moved, count) - np.bincount(origin, moved, count)
+        people.append(people[-1] + change + net)
+        quarters.append(np.rint(quarters[-1] * rng.lognormal(0, 0.02, count)))
+    stocks_and_changes = (people, quarters, births, deaths, international)
+    a, b, c, d, e = (np.array(rows, float) for rows in stocks_and_changes)
+    return People(a, b, c, d, e, origin, destination, np.array(moves))

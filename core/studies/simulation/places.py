@@ -1,0 +1,31 @@
+"""Where the invented people live."""
+
+import lzma
+from dataclasses import dataclass
+
+import pandas as pd
+
+from core import packing
+from core.arrays import Array
+from core.paths import ROOT
+from core.studies.county_tables import county_areas
+from core.studies.shapes import Shapes
+from core.studies.study import Areas
+
+COUNTIES_FILE = ROOT / "data" / "counties.xz"
+
+
+@dataclass(frozen=True)
+class Places:
+    areas: Areas
+    shapes: Shapes
+    sizes: Array
+
+
+def real_counties() -> Places:
+    _, arrays = packing.unpack(lzma.decompress(COUNTIES_FILE.read_bytes()))
+    return Places(
+        county_areas(pd.Series(arrays["names"], arrays["codes"])),
+        Shapes.from_arrays(packing.under("shapes", arrays)),
+        arrays["sizes"].astype(float),
+    )

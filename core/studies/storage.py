@@ -1,0 +1,61 @@
+"""A study as bytes. The layout is in docs/architecture.md."""
+
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+from scipy.sparse import csr_array
+
+from core import packing
+from core.errors import UserError
+from core.studies.shapes import Shapes
+from core.studies.study import About, Areas, Inputs, Series, Study
+
+FORMAT_VERSION = 1
+
+
+def to_bytes(study: Study) -> bytes:
+    inputs = study.inputs
+    header = {
+        "format": FORMAT_VERSION,
+        "about": asdict(study.about),
+        "launch": inputs.launch,
+        "target": inputs.target,
+        "cautions": inputs.cautions,
+    }
+    arrays = inputs.arrays() | {f"truth/{name}": values for name, values in study.truth.items()}
+    if study.shapes:
+        arrays |= {f"shapes/{name}": values for name, values in study.shapes.arrays().items()}
+    return packing.pack(header, arrays)
+
+
+def from_bytes(data: bytes) -> Study:
+    """Raises `packing.DamagedError` if the bytes are not whole."""
+    header, arrays = packing.unpack(data)
+    if header["format"] > FORMAT_VERSION:
+        raise UserError(
+            f"This study was stored in format {header['format']} by a newer PopCompare; "
+            f"this one reads format {FORMAT_VERSION}. Upgrade to open it."
+        )
+    under = partial(packing.under, arrays=arrays)
+    areas = Areas(**under("areas"))
+    size = (len(areas), len(areas))
+    inputs = Inputs(
+        areas,
+        header["launch"],
+        header["target"],
+        {name: Series(times, arrays[f"values/{name}"]) for name, times in under("times").items()},
+        {
+            int(year): csr_array((data, arrays[f"indices/{year}"], arrays[f"indptr/{year}"]), size)
+            for year, data in under("data").items()
+        },
+        under("marks"),
+        _tuples(header["cautions"]),
+    )
+    about = About(**{key: _tuples(value) for key, value in header["about"].items()})
+    shapes = under("shapes")
+    return Study(about, inputs, under("truth"), Shapes.from_arrays(shapes) if shapes else None)
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value

@@ -1,0 +1,140 @@
+import re
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+from tests import support
+from tests.browser.actions import card, choose, downloaded, fills, open_map
+
+
+def test_counties_are_drawn_a_setting_recomputes_and_a_figure_downloads(real, site, page):
+    open_map(page, site, 3143)
+    expect(page.locator("h1")).to_contain_text(
+        "Census Bureau came closest to the 2020 census, off by 2.87%"
+    )
+    before = fills(page)
+    assert len(set(before)) == 9
+    net = card(page, "scoreboard").get_by_role("row", name="Net migration")
+    expect(net).to_contain_text("4.79")
+
+    page.get_by_role("button", name="Filters and settings").click()
+    choose(page, "Control to official totals", "Each state's total")
+    expect(net).not_to_contain_text("4.79")
+    assert fills(page) != before
+    page.get_by_role("button", name="Close").click()
+
+    svg = downloaded(page, card(page, "map").get_by_role("link", name="Download SVG")).decode()
+    for text in (
+        "Net migration: percent error",
+        "Error (%)",
+        "Source: U.S. Census Bureau",
+        "Each state's total",
+    ):
+        assert text in svg
+    choose(page, "Study", "2000 to 2010")
+    expect(page.locator("h1")).to_contain_text("2010 census")
+
+
+def test_hover_names_a_county_and_a_click_shows_its_path(site, page):
+    open_map(page, f"{site}/?study=simulated&state=NM", 33)
+    county = page.locator("path[data-area='35013']")
+    county.hover()
+    found = support.results("study=simulated")
+    estimate = found.final("net")[found.study.areas.index_of("35013")]
+    expect(page.locator(".map-tooltip")).to_contain_text("Doña Ana County, NM (simulated)")
+    expect(page.locator(".map-tooltip")).to_contain_text(f"{estimate:,.0f}")
+    county.click()
+    expect(card(page, "path").locator("h2")).to_contain_text("Doña Ana County")
+    expect(card(page, "path").locator(".scatterlayer .trace")).to_have_count(6)
+
+
+@pytest.mark.parametrize(
+    ("address", "message"),
+    [
+        ("/?study=mars", "us-2020"),
+        ("/?study=simulated&state=ZZ", "AK, AL"),
+        ("/?study=simulated&loss=x", "0 to 5"),
+        ("/nowhere", "/data"),
+    ],
+)
+def test_a_bad_address_gives_a_message_and_a_way_out(site, page, address, message):
+    page.goto(site + address)
+    expect(page.get_by_role("alert")).to_contain_text(re.compile(f"Valid values: .*{message}"))
+    page.get_by_role("link", name="Start again").click()
+    expect(page.locator(".map .areas path").first).to_be_attached()
+
+
+def test_with_no_files_it_offers_the_real_data_and_downloads_it(real, page, tmp_path):
+    def publisher(name, handler):
+        wanted = "20" in name and not name.endswith("migration.zip")
+        wanted |= name.startswith(("countyinflow", "countyoutflow", "county1011"))
+        return support.mirrored(name, handler) if wanted else b"<html>Request Rejected</html>"
+
+    with (
+        support.publisher(publisher) as mirror,
+        support.serving(
+            POPCOMPARE_HOME=tmp_path, POPCOMPARE_SOURCES="", POPCOMPARE_MIRROR=mirror
+        ) as server,
+    ):
+        open_map(page, server.url, 3142)
+        expect(page.locator(".notice.simulated")).to_contain_text("Simulated data")
+        page.get_by_role("link", name="Get the real Census and IRS data").click()
+        page.get_by_role("button", name=re.compile(r"Download \d+ files, about \d+ MB")).click()
+        expect(page.get_by_role("progressbar")).to_be_visible()
+        expect(page.locator(".failures")).to_contain_text(
+            f"as county0405.zip in the folder {tmp_path}", timeout=200_000
+        )
+        assert not (tmp_path / "sources" / "county0405.zip").exists()
+        expect(card(page, "gaps")).to_contain_text("Missing; taken from")
+        page.get_by_role("link", name="Open", exact=True).first.click()
+        expect(page.locator("h1")).to_contain_text("2.87%")
+
+
+@pytest.mark.parametrize(
+    ("bound", "headers", "allowed"),
+    [
+        ("127.0.0.1", {"Host": "localhost:8050"}, True),
+        ("0.0.0.0", {"Host": "localhost:8050"}, False),
+        ("127.0.0.1", {"Host": "example.org"}, False),
+        ("127.0.0.1", {"Host": "localhost", "X-Forwarded-For": "192.0.2.1"}, False),
+    ],
+)
+def test_only_a_loopback_server_downloads(client, monkeypatch, bound, headers, allowed):
+    started = []
+    monkeypatch.setattr("core.studies.preparing.start", lambda *a, **k: started.append(a) or True)
+    [button] = [
+        c for c in client.get("/_dash-dependencies").json if c["inputs"][0]["id"] == "download"
+    ]
+    click = {"output": button["output"], "outputs": [], "changedPropIds": ["download.n_clicks"]}
+    click["inputs"] = [{"id": "download", "property": "n_clicks", "value": 1}]
+    response = client.post(
+        "/_dash-update-component",
+        json=click,
+        headers=headers,
+        environ_overrides={"SERVER_NAME": bound},
+    )
+    assert response.status_code in (200, 204)
+    assert bool(started) == allowed
+
+
+def test_plain_gunicorn_serves_under_a_prefix(page):
+    start = [
+        sys.executable,
+        "-m",
+        "gunicorn",
+        "--no-control-socket",
+        "-w",
+        "2",
+        "-b",
+        "127.0.0.1:{port}",
+        "app:server",
+    ]
+    with support.serving(start, support.ROOT, POPCOMPARE_URL_PREFIX="/pop") as server:
+        open_map(page, f"{server.url}/?study=simulated&state=RI", 5)
+        assert b"PNG" in downloaded(
+            page, card(page, "map").get_by_role("link", name="Download PNG")
+        )
+        page.get_by_role("link", name="Data", exact=True).click()
+        expect(page).to_have_url(re.compile("/pop/data"))
+        expect(page.locator("h1")).to_have_text("Data")

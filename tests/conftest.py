@@ -1,0 +1,87 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests import support
+
+settings.register_profile(
+    "quick", derandomize=True, max_examples=40, deadline=None, database=None,
+    suppress_health_check=list(HealthCheck),
+)  # fmt: skip
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_home(tmp_path_factory, worker_id):
+    """One home for all test processes, so that each real study is built once."""
+    base = tmp_path_factory.getbasetemp()
+    home = (
+        os.environ.get("POPCOMPARE_TEST_HOME")
+        or (base if worker_id == "master" else base.parent) / "home"
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("POPCOMPARE_")]:
+            if name not in ("POPCOMPARE_NO_SKIPS", "POPCOMPARE_CHROMIUM"):
+                patch.delenv(name)
+        patch.delenv("CENSUS_API_KEY", raising=False)
+        patch.setenv("POPCOMPARE_HOME", str(home))
+        patch.setenv("POPCOMPARE_SOURCES", str(support.SOURCES))
+        # No test may reach a publisher, even by mistake.
+        patch.setenv("POPCOMPARE_MIRROR", f"http://127.0.0.1:{support.free_port()}")
+        yield Path(home)
+
+
+@pytest.fixture(scope="session")
+def real():
+    if not support.SOURCES.is_dir():
+        pytest.skip("the real source files are not in ../shared/sources")
+
+
+@pytest.fixture
+def empty_home(tmp_path, monkeypatch):
+    """A machine with no source files and nothing stored."""
+    from core import estimate_cache
+
+    monkeypatch.setenv("POPCOMPARE_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("POPCOMPARE_SOURCES", "")
+    estimate_cache.forget()
+    return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def client():
+    import app
+
+    return app.server.test_client()
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        names = ("chromium", "chromium-browser", "google-chrome")
+        found = [os.environ.get("POPCOMPARE_CHROMIUM"), *map(shutil.which, names)]
+        found = [
+            path
+            for path in [*found, playwright.chromium.executable_path]
+            if path and Path(path).exists()
+        ]
+        if not found:
+            pytest.skip("Chromium is not on the PATH, and POPCOMPARE_CHROMIUM does not name it")
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        browser = playwright.chromium.launch(executable_path=found[0], args=quiet)
+        yield browser
+        browser.close()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if report.skipped and os.environ.get("POPCOMPARE_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped, which is a failure here: {report.longrepr}"
+    return report

@@ -1,0 +1,79 @@
+"""PopCompare outside its checkout. Its dependencies are borrowed from this environment."""
+
+import json
+import os
+import re
+import shutil
+import site
+import subprocess
+import sys
+import zipfile
+
+import pytest
+import requests
+
+from tests import support
+
+
+def run(*command, **options):
+    return subprocess.run(
+        list(map(str, command)), check=True, capture_output=True, text=True, **options
+    )
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("repository") / "popcompare"
+    shutil.copytree(
+        support.ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "tests", "docs")
+    )
+    identity = ["-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
+    for step in (["init"], ["add", "."], [*identity, "commit", "-m", "Copy"]):
+        run("git", *step, cwd=folder)
+    return folder
+
+
+def install(requirement, folder):
+    run(sys.executable, "-m", "venv", "--without-pip", folder)
+    [packages] = folder.glob("lib/*/site-packages")
+    # A plain path, so that the checkout's own editable link is not followed.
+    (packages / "borrowed.pth").write_text(site.getsitepackages()[0])
+    pip = [folder / "bin/python", "-m", "pip", "install"]
+    run(*pip, "--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed", requirement)
+    return folder / "bin"
+
+
+def docker_command(instruction):
+    line = re.search(
+        rf"^{instruction}.*?(\[.*\])$", (support.ROOT / "Dockerfile").read_text(), re.M
+    )
+    return json.loads(line[1])
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_serves_with_the_dockerfiles_commands(repository, tmp_path, source):
+    requirement = f"git+file://{repository}"
+    if source == "wheel":
+        run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, repository)
+        [requirement] = tmp_path.glob("*.whl")
+        tops = {name.split("/")[0] for name in zipfile.ZipFile(requirement).namelist()}
+        assert {top for top in tops if not top.endswith(".dist-info")} == {"popcompare"}
+    programs = install(requirement, tmp_path / "venv")
+    where = run(
+        programs / "python", "-c", "import popcompare, core; print(core.__file__)", cwd=tmp_path
+    )
+    assert where.stdout.startswith(str(tmp_path))
+
+    swaps = {"8050": "{port}", "0.0.0.0": "127.0.0.1"}
+    start = [swaps.get(word, word) for word in docker_command("CMD")]
+    path = f"{programs}{os.pathsep}{os.environ['PATH']}"
+    with support.serving(
+        start, tmp_path, PATH=path, POPCOMPARE_HOME=tmp_path / "data", POPCOMPARE_SOURCES=""
+    ) as server:
+        check = [
+            word.replace("8050", server.url.rpartition(":")[2])
+            for word in docker_command("HEALTHCHECK")
+        ]
+        run(*check, cwd=tmp_path, env=os.environ | {"PATH": path})
+        assert "data-map" in requests.get(f"{server.url}/assets/map.js").text
+        assert "SIMULATED" in requests.get(f"{server.url}/export/map.svg").text

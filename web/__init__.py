@@ -1,0 +1,1 @@
+"""The server around the pages: their frame, their drawing, and the routes that return files."""

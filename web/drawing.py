@@ -1,0 +1,203 @@
+"""The one callback that turns the address into a page, sending only the blocks that changed."""
+
+import hashlib
+import logging
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import parse_qsl
+
+import dash
+from dash import ALL, ClientsideFunction, Input, Output, State, html, no_update
+from dash.development.base_component import Component
+from plotly.io.json import to_json_plotly
+
+import pages
+from components.screen import cards, links, preparation, toolbar
+from components.view import View, settings_from
+from core.errors import UserError, not_one_of
+from core.settings import DECLARED, STUDY
+from core.studies import catalog, names, preparing
+from web import frame
+
+log = logging.getLogger(__name__)
+Draw = Callable[[View], Component | None]
+UNEXPECTED = "Something went wrong in PopCompare itself. The server's log has the details."
+
+
+def draw(
+    path: str, query: str, drawn: dict[str, Any], afresh: bool = False
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The slots to replace, and the record of what the browser will then hold.
+
+    For each slot the record has a digest of its content, and the view settings that it read.
+    """
+    page = pages.all_pages().get(path)
+    try:
+        view = View(settings_from(query))
+        if page is None:
+            raise not_one_of("page", path, pages.all_pages())
+        selection, plan = view.selection.to_query(), _plan(page, view, query)
+    except UserError as error:
+        view, selection, afresh = View(settings_from("")), "", True
+        refusal = _refusal(error, query)
+        plan = {"navigation": lambda _: frame.navigation(page, None), "block-0": lambda _: refusal}
+
+    record: dict[str, Any] = {"path": path, "selection": selection}
+    same = not afresh and all(drawn.get(key) == value for key, value in record.items())
+    values, changed = dict(view.settings.pairs()), {}
+    for slot in frame.SLOTS:
+        digest, read = drawn.get(slot) or (None, None)
+        if same and read is not None and all(values.get(key) == text for key, text in read.items()):
+            record[slot] = drawn[slot]
+            continue
+        view.read.clear()
+        content = plan[slot](view) if slot in plan else None
+        fresh = (
+            None
+            if content is None
+            else hashlib.sha1(to_json_plotly(content).encode()).hexdigest()[:10]
+        )
+        record[slot] = [fresh, {key: values.get(key) for key in sorted(view.read & _view_keys())}]
+        if fresh != digest:
+            changed[slot] = content
+    return changed, record
+
+
+def _view_keys() -> set[str]:
+    return {key for key, setting in DECLARED.items() if setting.scope == "view"}
+
+
+def _plan(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
+    plan: dict[str, Draw] = {"navigation": lambda view: frame.navigation(page, view)}
+    if page.selects:
+        if waiting := _while_building(view):
+            return plan | {"block-0": lambda _: waiting}
+        view.study  # noqa: B018 (without a study there are no controls either)
+        plan |= {
+            "toolbar": toolbar.toolbar,
+            "notices": toolbar.notices,
+            "panel": toolbar.settings_panel,
+        }
+        try:
+            view.results  # noqa: B018
+        except UserError as error:
+            refusal = _refusal(error, query)
+            return plan | {"block-0": lambda _: refusal}
+    elif view.selection[STUDY].startswith("simulated"):
+        plan["notices"] = toolbar.notices
+    return plan | {f"block-{n}": _guarded(block) for n, block in enumerate(page.blocks)}
+
+
+def _while_building(view: View) -> Component | None:
+    definition = catalog.definitions().get(view.selection[STUDY])
+    if (
+        not definition
+        or not definition.required
+        or definition.missing()
+        or catalog.is_built(definition)
+    ):
+        return None
+    # After a failure, build within the request: that either works or raises the cause.
+    if preparing.status().problems or not preparing.start([definition], fetch=False):
+        return None
+    title = pages.heading(
+        f"Building “{definition.label}”", "This is done once, and takes under a minute."
+    )
+    return html.Div([title, preparation.progress_panel(preparing.status())], className="full")
+
+
+def _guarded(block: pages.Block) -> Draw:
+    def guarded(view: View) -> Component | None:
+        try:
+            content = block.draw(view)
+        except UserError as error:
+            chosen = [
+                (k, text) for k, text in view.settings.within("view").pairs() if k in view.read
+            ]
+            content = cards.problem(str(error), *_undo(chosen))
+        except Exception:
+            log.exception("A block could not be drawn")
+            content = cards.problem(UNEXPECTED)
+        return None if content is None else html.Div(content, className=block.layout)
+
+    return guarded
+
+
+def _undo(pairs: list[tuple[str, str]]) -> list[Component]:
+    return [
+        links.link(None, f"{f'{key}={text}'[:60]} ✕", {key: ""}, className="chip")
+        for key, text in pairs[:30]
+    ]
+
+
+def _refusal(error: UserError, query: str) -> Component:
+    again = links.opening("Start again", "/", "", className="button primary")
+    data = (
+        links.opening("Data page", "/data", "", className="button")
+        if "Data page" in str(error)
+        else None
+    )
+    undo = _undo(parse_qsl(query.removeprefix("?")))
+    body = cards.problem(str(error), *filter(None, [again, data]), *undo)
+    return html.Div([pages.heading("This view cannot be shown"), body], className="full")
+
+
+def connect(app: dash.Dash) -> None:
+    @app.callback(
+        Output("drawn", "data"),
+        Output("busy", "title"),
+        *(Output(f"slot-{slot}", "children") for slot in frame.SLOTS),
+        Input("url", "pathname"),
+        Input("url", "search"),
+        Input("redraw", "data"),
+        State("drawn", "data"),
+    )
+    def show(
+        pathname: str | None, query: str | None, redraw: object, drawn: dict[str, Any]
+    ) -> list[Any]:
+        path = f"/{dash.strip_relative_path(pathname) or ''}" if pathname else "/"
+        try:
+            changed, record = draw(
+                path, query or "", drawn or {}, dash.ctx.triggered_id == "redraw"
+            )
+        except Exception:
+            log.exception("A page could not be drawn")
+            record = {slot: ["unknown", None] for slot in frame.SLOTS}
+            changed = dict.fromkeys(frame.SLOTS[1:]) | {
+                "block-0": _refusal(UserError(UNEXPECTED), query or "")
+            }
+        return [record, no_update, *(changed.get(slot, no_update) for slot in frame.SLOTS)]
+
+    @app.callback(
+        Output("search", "data"),
+        Input("search", "searchValue"),
+        State("url", "search"),
+        prevent_initial_call=True,
+    )
+    def suggest(typed: str | None, query: str) -> Any:
+        try:
+            study = View(settings_from(query)).study
+        except UserError:
+            return no_update
+        found = names.search(study.inputs, (typed or "")[:100])
+        return [
+            {"value": str(study.areas.codes[i]), "label": str(study.areas.labels[i])} for i in found
+        ]
+
+    def every(kind: str) -> dict[str, Any]:
+        return {"type": kind, "key": ALL, "place": ALL}
+
+    app.clientside_callback(
+        ClientsideFunction("popcompare", "syncAddress"),
+        Input(every("control"), "value"),
+        Input(every("switch"), "checked"),
+        State(every("control"), "data-state"),
+        State(every("switch"), "data-state"),
+    )
+    for function, source in (
+        ("openArea", Input("search", "value")),
+        ("chartClicked", Input({"type": "chart", "kind": ALL}, "clickData")),
+    ):
+        app.clientside_callback(
+            ClientsideFunction("popcompare", function), source, prevent_initial_call=True
+        )

@@ -1,0 +1,78 @@
+"""The addresses that return files and data instead of pages."""
+
+import functools
+import gzip
+import json
+
+import flask
+
+from components import export, figures, mapping
+from components.screen import maps
+from components.specs import Map
+from components.view import View, settings_from
+from core.errors import UserError
+from core.settings import Settings
+
+routes = flask.Blueprint("popcompare", __name__)
+A_YEAR = 365 * 24 * 3600
+
+
+def requested_view() -> View:
+    return View(settings_from(flask.request.query_string.decode(errors="replace")))
+
+
+@routes.errorhandler(UserError)
+def refuse(error: UserError) -> flask.Response:
+    return flask.Response(f"{error}\n", 400, mimetype="text/plain")
+
+
+@routes.get("/healthz")
+def health() -> flask.Response:
+    return flask.jsonify(status="ok")
+
+
+def attachment(file: export.File) -> flask.Response:
+    response = flask.Response(file.content, mimetype=file.media_type)
+    response.headers.set("Content-Disposition", "attachment", filename=file.name)
+    return response
+
+
+@routes.get("/export/<kind>.<format>")
+def exported(kind: str, format: str) -> flask.Response:
+    return attachment(export.export(kind, format, requested_view()))
+
+
+@routes.get("/hover/<kind>.json")
+def hover(kind: str) -> flask.Response:
+    figure = figures.make(kind, requested_view())
+    if not isinstance(figure, Map):
+        raise UserError(f"{kind} is not a map.")
+    return flask.jsonify(maps.hover_payload(figure))
+
+
+@routes.get("/outlines/<fingerprint>.json")
+def outlines(fingerprint: str) -> flask.Response:
+    view = requested_view()
+    shapes = view.study.shapes
+    body = _outlines(view.selection, shapes.fingerprint if shapes else "")
+    packed = "gzip" in flask.request.accept_encodings
+    response = flask.Response(
+        body if packed else gzip.decompress(body), mimetype="application/json"
+    )
+    response.content_encoding = "gzip" if packed else None  # type: ignore[assignment]
+    response.vary.add("Accept-Encoding")
+    if shapes and fingerprint == shapes.fingerprint:
+        response.cache_control.max_age = A_YEAR
+    return response
+
+
+@functools.lru_cache(maxsize=32)
+def _outlines(selection: Settings, fingerprint: str) -> bytes:
+    study = View(selection).study
+    frame = mapping.frame_of(study, selection)
+    if study.shapes is None or not frame.any():
+        raise UserError("That state is not in that region.")
+    payload = maps.outlines_payload(study.shapes.frame(frame)) | {
+        "codes": study.areas.codes[frame].tolist()
+    }
+    return gzip.compress(json.dumps(payload, separators=(",", ":")).encode(), 5, mtime=0)
