@@ -57,7 +57,7 @@
     }
 
     paint(host, paint) {
-      this.hover = paint.hover;
+      Object.assign(this, { hover: paint.hover, zoomKey: paint.zoomKey });
       while (this.panels.length < paint.panels.length) this.addPanel();
       this.panels.length = paint.panels.length;
       paint.panels.forEach(({ label, classes }, position) => {
@@ -95,8 +95,10 @@
       const page = location.pathname;
       this.moving = setTimeout(() => {
         this.moving = null;
-        const zoom = times > 1 ? this.zoom.map((n) => +n.toFixed(4)).join(",") : "";
-        if (location.pathname === page) go({ zoom });
+        // Only the main map starts whole, so only there can "whole" be left unsaid.
+        const unsaid = times === 1 && this.zoomKey === "zoom";
+        const text = unsaid ? "" : this.zoom.map((n) => +n.toFixed(4)).join(",");
+        if (location.pathname === page) go({ [this.zoomKey]: text });
       }, 300);
     }
 

@@ -61,7 +61,7 @@
 
   function openArea(code) {
     if (!code) return;
-    go({ path: "/county", area: code });
+    go({ path: "/county", area: code, flow_zoom: "" });
     dash.set_props("search", { value: null, searchValue: "" });
   }
 
@@ -76,7 +76,7 @@
   function exportAddresses(request, title, paper, palette) {
     if (!request) throw dash.PreventUpdate;
     const query = new URLSearchParams(request.query);
-    if (title && title !== request.title) query.set("title", title);
+    if (title && title !== request.title) query.set("title", title.slice(0, 200));
     if (paper !== "page") query.set("paper", paper);
     if (palette !== "colour") query.set("palette", palette);
     const address = (format) => `${request.base}.${format}?${query}`;
@@ -84,6 +84,12 @@
   }
 
   dash.popcompare = { go, syncAddress, openArea, chartClicked, exportAddresses };
+  (window.dashAgGridComponentFunctions ??= {}).AreaLink = ({ value, data }) => {
+    const query = new URLSearchParams(location.search);
+    query.set("area", data.c0);
+    const changes = JSON.stringify({ path: "/county", area: data.c0 });
+    return React.createElement("a", { href: `${prefix()}county?${query}`, "data-set": changes }, value);
+  };
   // The server has matched the search already, ignoring accents.
   (window.dashMantineFunctions ??= {}).keepAll = ({ options }) => options;
 })();

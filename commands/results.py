@@ -1,4 +1,4 @@
-"""estimate, evaluate and figure."""
+"""estimate, evaluate, figure and report."""
 
 from typing import Annotated
 
@@ -6,7 +6,7 @@ import typer
 
 from commands import application, terminal
 from commands.selection import with_selection
-from components import export, figures, wording
+from components import export, figures, report_export, wording
 from components.figures.scores import measure_columns
 from components.specs import Column, Table
 from components.view import View
@@ -79,3 +79,16 @@ def figure(
     """Save a figure or its data. --set also takes title, paper and palette."""
     format = terminal.format_of(output, export.PICTURES + export.TABLES)
     terminal.write(output, export.export(kind, format, view).content)
+
+
+@application.command()
+@with_selection
+def report(
+    view: View,
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help=".pdf, .docx or .zip")
+    ],
+) -> None:
+    """A report on the selection; with --set area=CODE, on one area."""
+    format = terminal.format_of(output, list(report_export.FORMATS))
+    terminal.write(output, report_export.export_report(format, view).content)

@@ -10,7 +10,7 @@ from components.view import View
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation import filters, groupings
-from core.settings import Settings, Several, Text
+from core.settings import DECLARED, Settings, Several, Text
 from core.studies.study import Study
 
 MOST_AREAS_DRAWN = 12_000
@@ -110,4 +110,9 @@ def county_map(
         columns=[column for column, _ in details],
         outlined=int(frame[:area].sum()) if area is not None and frame[area] else None,
         zoom=parse_zoom(view[ZOOM]),
+        framed_by=tuple(
+            (key, text)
+            for key, text in view.selection.pairs()
+            if key in ("study", "state", "region") or DECLARED[key].scope == "study"
+        ),
     )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from components.specs import Scale
 
-INK, MUTED, RULE = "#1d2430", "#566070", "#dde1e7"
+INK, MUTED, RULE = "#222222", "#5c5c5c", "#dedede"
 NO_DATA_COLOUR = "#a4a8ae"
 WARNING = "#9a3d00"
 

@@ -63,8 +63,12 @@ class Table(Figure):
     strong: frozenset[Cell] = frozenset()
     shades: Mapping[Cell, str] = field(default_factory=dict)
 
+    @property
+    def displayed(self) -> pd.DataFrame:
+        return self.table if self.shown is None else self.shown
+
     def cells(self, most: int | None = None) -> list[list[str]]:
-        rows = (self.table if self.shown is None else self.shown).iloc[:most]
+        rows = self.displayed.iloc[:most]
         texts = [[show(value, c.format) for value in rows[c.key].tolist()] for c in self.columns]
         return [list(row) for row in zip(*texts, strict=True)]
 
@@ -92,11 +96,18 @@ class Chart(Figure):
     categories: Sequence[str] = ()
     sideways: bool = False
     """Categories run down the side."""
+    grouped: bool = True
+    """Each trace's bars stand beside the others'. If not, each has categories of its own."""
     x_scale: Literal["linear", "log", "years"] = "linear"
     from_zero: bool = True
     y_range: tuple[float, float] | None = None
     reference: float | None = None
     """A level to mark with a line."""
+
+    @property
+    def bars_in_a_group(self) -> int:
+        count = sum(trace.mark == "bars" for trace in self.traces)
+        return count if self.grouped else min(count, 1)
 
 
 @dataclass(frozen=True)
@@ -145,6 +156,11 @@ class Map(Figure):
     """An area to outline, by its position in the frame."""
     zoom: tuple[float, float, float] = (1, 0.5, 0.5)
     """The magnification, and the centre as shares of the frame from its top left."""
+
+    zoom_key: str = "zoom"
+    framed_by: tuple[tuple[str, str], ...] = ()
+    """The settings that decide the frame, by which the browser fetches its outlines."""
+    faded: str = "Not selected"
 
     def has(self, special: int) -> bool:
         return any((panel.classes == special).any() for panel in self.panels)

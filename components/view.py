@@ -58,9 +58,15 @@ class View:
         """A view with other settings, whose reads count as this one's."""
         other = View(self.settings.replace(**changes), self._progress)
         other.read = self.read
-        if other.selection == self.selection:
+        if other.selection == self.selection and "results" in vars(self):
             other.study, other.results = self.study, self.results
         return other
+
+    def unfiltered(self) -> "View":
+        return self.but(**{setting.key: None for setting in filters.FILTERS})
+
+    def is_scored(self) -> bool:
+        return self.results.benchmark is not None
 
     def query(self, **changes: object) -> str:
         """The query that gives the same figure again: the selection, and what has been read."""

@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import zipfile
 import zlib
 from collections.abc import Mapping
 from typing import Any
@@ -53,3 +54,12 @@ def under(folder: str, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[
     """The arrays named `folder/…`, by the rest of their names."""
     prefix = f"{folder}/"
     return {key.removeprefix(prefix): a for key, a in arrays.items() if key.startswith(prefix)}
+
+
+def zipped(members: Mapping[str, bytes]) -> bytes:
+    """A zip without dates, so that the same members give the same bytes."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return file.getvalue()

@@ -18,6 +18,9 @@ class Block:
     layout: str = "full"
     """Its place in the grid: a class in assets/layout.css."""
 
+    def when(self, applies: Callable[[View], bool]) -> "Block":
+        return Block(lambda view: self.draw(view) if applies(view) else None, self.layout)
+
 
 @dataclass(frozen=True)
 class Page:
@@ -27,6 +30,8 @@ class Page:
     blocks: Sequence[Block]
     selects: bool = True
     """Whether it follows the study, methods and filters, and so shows their controls."""
+    scores: bool = False
+    """Whether it has nothing to show without a count."""
     callbacks: Callable[[dash.Dash], None] = lambda app: None
     under: str = ""
     """The path of the page under whose tab it stands, if it has none of its own."""

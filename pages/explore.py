@@ -6,12 +6,13 @@ from dash.development.base_component import Component
 from components import wording
 from components.screen import links
 from components.screen.map_controls import map_controls
+from components.screen.report_links import report_links
 from components.view import View
 from pages import Block, Page, figure_block, heading, register
 
 
 def finding(view: View) -> Component:
-    return heading(*wording.finding(view))
+    return heading(*wording.finding(view), report_links(view))
 
 
 def path_controls(view: View) -> list[Component]:
@@ -39,10 +40,6 @@ def notes(view: View) -> Component | None:
     )
 
 
-def if_scored(block: Block) -> Block:
-    return Block(lambda view: block.draw(view) if view.results.benchmark else None, block.layout)
-
-
 register(
     Page(
         "/",
@@ -51,11 +48,11 @@ register(
         blocks=(
             Block(finding),
             figure_block("map", "wide tall", map_controls),
-            if_scored(figure_block("scoreboard", "narrow")),
+            figure_block("scoreboard", "narrow").when(View.is_scored),
             figure_block("path", "narrow", path_controls),
-            if_scored(figure_block("errors-by-size", "third")),
-            if_scored(figure_block("errors-by-growth", "third")),
-            if_scored(figure_block("distribution", "third")),
+            figure_block("errors-by-size", "third").when(View.is_scored),
+            figure_block("errors-by-growth", "third").when(View.is_scored),
+            figure_block("distribution", "third").when(View.is_scored),
             Block(notes),
         ),
     )

@@ -205,3 +205,8 @@ def mirrored(name, handler):
     if (SOURCES / f"{name}.gz").exists():
         return gzip.decompress((SOURCES / f"{name}.gz").read_bytes())
     return (SOURCES / name).read_bytes() if (SOURCES / name).exists() else handler.send_error(404)
+
+
+def example_query(kind):
+    """A selection of real data for which a kind of figure can be drawn."""
+    return "study=us-2020&area=25025&skip_years=2014"

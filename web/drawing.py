@@ -79,7 +79,7 @@ def _plan(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
             "panel": toolbar.settings_panel,
         }
         try:
-            view.results  # noqa: B018
+            view.results.against if page.scores else view.results  # noqa: B018
         except UserError as error:
             refusal = _refusal(error, query)
             return plan | {"block-0": lambda _: refusal}

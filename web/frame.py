@@ -8,7 +8,7 @@ import pages
 from components.screen import export_dialog, links
 from components.view import View
 
-BLOCK_SLOTS = 14
+BLOCK_SLOTS = 16
 SLOTS = ("navigation", "toolbar", "notices", "panel", *(f"block-{n}" for n in range(BLOCK_SLOTS)))
 
 INDEX = """<!DOCTYPE html>
@@ -24,6 +24,18 @@ THEME = {
     "primaryShade": 7,
     "defaultRadius": "sm",
     "colors": {
+        "dark": [
+            "#e8ebf0",
+            "#c6ccd6",
+            "#aab3c0",
+            "#8791a0",
+            "#4a5361",
+            "#363d49",
+            "#272e3a",
+            "#1e242e",
+            "#181d25",
+            "#14181f",
+        ],
         "ink": [
             "#edf3fb",
             "#d9e5f5",
@@ -35,7 +47,7 @@ THEME = {
             "#1d4f91",
             "#173f75",
             "#112f58",
-        ]
+        ],
     },
 }
 

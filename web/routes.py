@@ -6,7 +6,7 @@ import json
 
 import flask
 
-from components import export, figures, mapping
+from components import export, figures, mapping, report_export
 from components.screen import maps
 from components.specs import Map
 from components.view import View, settings_from
@@ -35,6 +35,11 @@ def attachment(file: export.File) -> flask.Response:
     response = flask.Response(file.content, mimetype=file.media_type)
     response.headers.set("Content-Disposition", "attachment", filename=file.name)
     return response
+
+
+@routes.get("/export/report.<format>")
+def report(format: str) -> flask.Response:
+    return attachment(report_export.export_report(format, requested_view()))
 
 
 @routes.get("/export/<kind>.<format>")

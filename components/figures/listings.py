@@ -12,6 +12,13 @@ from core.studies import gaps
 
 AREA_COLUMNS = (Column("area", "Code"), Column("name", "Name"))
 
+GAP_COLUMNS = (
+    *AREA_COLUMNS,
+    Column("year", "Year"),
+    Column("data", "Data"),
+    Column("note", "What was done"),
+)
+
 
 @figure("estimates")
 def estimates(view: View) -> Table:
@@ -35,12 +42,7 @@ def filled_in(view: View) -> Table:
         title=f"{view.study.about.label}: data that was filled in or flagged",
         subtitle=f"Every {view.study.about.unit} and year.",
         table=gaps.gap_table(view.study.inputs),
-        columns=[
-            *AREA_COLUMNS,
-            Column("year", "Year"),
-            Column("data", "Data"),
-            Column("note", "What was done"),
-        ],
+        columns=GAP_COLUMNS,
     )
 
 

@@ -9,6 +9,7 @@ from components.specs import Chart, Trace
 from components.view import View
 from core.arrays import Mask
 from core.errors import UserError
+from core.evaluation import filters
 from core.evaluation.benchmark import UNIVERSE
 
 
@@ -21,7 +22,10 @@ def focus(view: View) -> tuple[Mask, str]:
     members = results.selected & covered if results.benchmark is None else results.scored
     if not members.any():
         raise UserError("No selected area has an estimate from every chosen method.")
-    return members, f"All {members.sum():,} {view.place}"
+    groups = list(filters.chosen_groups(view.study, view.selection).items())
+    if [key for key, _ in groups] == ["state"] and (members == groups[0][1].members).all():
+        return members, groups[0][1].label
+    return members, f"{members.sum():,} {view.place} together"
 
 
 @figure("path")

@@ -78,12 +78,12 @@ def measure_label(view: View, key: str) -> str:
 
 def errors_by(by: str, view: View) -> Chart:
     results, key = view.results, view[MEASURE]
-    groups = results.groups(by)
+    names = view.study.areas.state_names if by == "state" else {}
+    groups = sorted(results.groups(by), key=lambda group: names.get(group.label, ""))
     scores = results.scores_for({group.label: group.members for group in groups}, (key,))
     values = scores[key].to_numpy().reshape(-1, len(groups))
     counts = scores["n"].tolist()[: len(groups)]
     many = len(groups) > MOST_UPRIGHT_GROUPS
-    names = view.study.areas.state_names if by == "state" else {}
     labels = [names.get(group.label, group.label) for group in groups]
     traces = [
         Trace(

@@ -46,7 +46,7 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
     foot = wrap(flat_label, style.width * 0.9, size)
     foot_height = len(foot) * 1.3 * size * POINT + 0.03
 
-    bars = sum(trace.mark == "bars" for trace in chart.traces)
+    bars = chart.bars_in_a_group
     labels = [
         wrap(label, style.width * 0.38 if sideways else slot, size) for label in chart.categories
     ]
@@ -54,7 +54,7 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
     if room is not None:
         height = room - head.height - foot_height
     elif sideways:
-        pitch = max(1.35 * lines, 0.65 * bars + 0.7) * size * POINT
+        pitch = max(1.35 * lines, 0.65 * bars + 1.2 * bool(bars)) * size * POINT
         height = min(len(labels) * pitch + 0.35, 7.6)
     else:
         height = max(style.width * 0.46, 2.0)
@@ -93,8 +93,8 @@ def _plot(axes: Axes, chart: Chart, looks: list[Look], sideways: bool, style: St
     for trace, look in zip(chart.traces, looks, strict=True):
         x, y = np.asarray(trace.x, float), np.asarray(trace.y, float)
         if trace.mark == "bars":
-            width = GROUP_WIDTH / len(bars)
-            x = x - GROUP_WIDTH / 2 + width * (bars.index(id(trace)) + 0.5)
+            width = GROUP_WIDTH / chart.bars_in_a_group
+            x = x - GROUP_WIDTH / 2 + width * (bars.index(id(trace)) * chart.grouped + 0.5)
             (axes.barh if sideways else axes.bar)(
                 x,
                 y,
@@ -141,7 +141,7 @@ def _dress(axes: Axes, chart: Chart, sideways: bool, size: float) -> None:
         axes.set_ylim(len(chart.categories) - 0.5, -0.5)
         along.grid(not any(trace.mark == "bars" for trace in chart.traces))
         for line in along.get_gridlines():
-            line.set(color="#eef0f3", linewidth=0.5)
+            line.set(color="#efefef", linewidth=0.5)
     elif chart.categories:
         axes.set_xlim(-0.5, len(chart.categories) - 0.5)
     elif chart.x_scale == "log":

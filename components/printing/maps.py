@@ -22,7 +22,7 @@ TALLEST = 0.95
 
 
 def looks_of(scale: Scale, grey: bool) -> dict[int, Look]:
-    special = {NOT_SELECTED: Look("#ffffff", edge="#c9cdd3"), NO_DATA: Look(NO_DATA_COLOUR)}
+    special = {NOT_SELECTED: Look("#ffffff", edge="#cccccc"), NO_DATA: Look(NO_DATA_COLOUR)}
     count = len(scale.colours)
     if not grey:
         return dict(enumerate(map(Look, scale.colours))) | special
@@ -41,7 +41,7 @@ def looks_of(scale: Scale, grey: bool) -> dict[int, Look]:
 def legend(figure: Map, style: Style) -> Block:
     scale, looks = figure.scale, looks_of(figure.scale, style.grey)
     classes = [looks[position] for position in range(len(scale.colours))]
-    names = {NO_DATA: "No data", NOT_SELECTED: "Not selected"}
+    names = {NO_DATA: "No data", NOT_SELECTED: figure.faded}
     extras = [(name, looks[key]) for key, name in names.items() if figure.has(key)]
     if scale.names:
         return legends.keys([*zip(scale.names, classes, strict=True), *extras], style)
@@ -106,10 +106,10 @@ def _paint(
             axes.add_artist(PathPatch(_path(outlines), joinstyle="round", **look))
 
     for key, look in looks_of(figure.scale, style.grey).items():
-        edge = "#c9cdd3" if key == NOT_SELECTED else "#70747c" if style.grey or few else "white"
+        edge = "#cccccc" if key == NOT_SELECTED else "#737373" if style.grey or few else "white"
         areas = shapes.areas.take(panel.classes == key)
         add(areas, fc=look.colour, ec=edge, lw=hairline, hatch=look.hatch, hatchcolor=INK)
-    add(shapes.borders, fc="none", ec="#3c4452", lw=min(0.07 * inches + 0.05, 0.6))
+    add(shapes.borders, fc="none", ec="#424242", lw=min(0.07 * inches + 0.05, 0.6))
     if figure.outlined is not None:
         add(
             shapes.areas.take(np.arange(len(shapes.areas)) == figure.outlined),

@@ -66,7 +66,7 @@ def _set(table: Table, most: int, style: Style) -> Block:
             for row, texts in enumerate([header, *cells], -1)
         ]
         blocks.append(Block(pad))
-    total = len(table.table if table.shown is None else table.shown)
+    total = len(table.displayed)
     if total > len(cells):
         text = f"The first {len(cells)} of {total:,} rows. The CSV and xlsx files hold them all."
         blocks.append(paragraph(text, style.width, size * 0.9, colour=MUTED))

@@ -49,13 +49,19 @@ def _body(figure: Figure, kind: str, view: View) -> list[Component]:
         id={"type": "chart", "kind": kind},
         figure=charts.plotly_figure(figure),
         config=charts.CONFIG,
-        style={"height": "100%"},
+        style={"position": "absolute", "inset": 0, "height": "100%"},
     )
     described = {"aria-label": f"{figure.title}. The CSV link below gives its numbers."}
     return [
         html.Div(keys, className="legend"),
         html.P("" if figure.sideways else figure.y_label, className="axis-label"),
-        html.Div(graph, role="img", style={"height": charts.height_of(figure)}, **described),
+        html.Div(
+            graph,
+            role="img",
+            className="chart",
+            style={"minHeight": charts.height_of(figure)},
+            **described,
+        ),
     ]
 
 
@@ -71,7 +77,7 @@ def _downloads(figure: Figure, kind: str, view: View) -> Component:
         )
         for format in (export.TABLES if is_table else (*export.PICTURES, "csv"))
     ]
-    if not is_table or len(figure.table) <= tables.LONGEST_PLAIN:
+    if not isinstance(figure, Table) or len(figure.displayed) <= tables.LONGEST_PLAIN:
         request = json.dumps({"base": base, "query": query, "title": figure.title})
         found.append(html.Button("Export…", className="button small", **{"data-export": request}))
     return html.Div(found, className="downloads")

@@ -1,6 +1,7 @@
 """A chart as a plotly figure. Plain dictionaries: validating them would cost more than the data."""
 
 import html
+import re
 import textwrap
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from components.specs import Chart, Trace
 
 CONFIG = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
-CLASS_LABEL_CHARACTERS = 9
+CLASS_LABEL_CHARACTERS = 8
 
 
 def plain(text: str, width: int = 0) -> str:
@@ -22,11 +23,20 @@ def plain(text: str, width: int = 0) -> str:
     return "<br>".join(html.escape(line, quote=False).replace("%{", "%&#123;") for line in lines)
 
 
+def _brief(label: str) -> str:
+    """Short enough to stand under a bar on a phone.
+
+    >>> _brief("10,000 to 250,000")
+    '10k to 250k'
+    """
+    return re.sub(r"(?<![\d,])(\d{1,3}),000(?![\d,])", r"\1k", label)
+
+
 def height_of(chart: Chart) -> int:
     if not chart.sideways:
         return 300
-    bars = sum(trace.mark == "bars" for trace in chart.traces)
-    return 70 + len(chart.categories) * max(19, 9 * bars + 12)
+    bars = chart.bars_in_a_group
+    return 70 + len(chart.categories) * (9 * bars + 24 if bars else 19)
 
 
 def _values(values: Any) -> list[float | None]:
@@ -36,14 +46,16 @@ def _values(values: Any) -> list[float | None]:
 def _traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
     along, across = ("y", "x") if chart.sideways else ("x", "y")
     value = f"%{{{across}:{chart.format}}}"
-    where = "%{hovertext}" if trace.names else "%{x:.6~g}"
+    where = "%{hovertext}" if trace.names else "%{x:.6~r}"
+    named = f"{plain(trace.label)}: " if trace.label else ""
+    reading = "" if trace.mark == "cloud" else f"<br>{named}<b>{value}</b>"
     common = {
         along: _values(trace.x),
         across: _values(trace.y),
         "name": plain(trace.label),
         "hovertext": [plain(name) for name in trace.names],
         "customdata": list(trace.links),
-        "hovertemplate": f"{where}<br>{plain(trace.label)}: <b>{value}</b><extra></extra>",
+        "hovertemplate": f"{where}{reading}<extra></extra>",
         "marker": {"color": trace.colour, "size": 8},
     }
     if trace.mark == "bars":
@@ -88,7 +100,8 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
         width = 26 if chart.sideways else CLASS_LABEL_CHARACTERS
         along |= {
             "tickvals": list(range(count)),
-            "ticktext": [plain(c, width) for c in chart.categories],
+            "ticktext": [plain(_brief(c), width) for c in chart.categories],
+            "tickangle": 0,
         }
         along |= {"range": [count - 0.5, -0.5] if chart.sideways else [-0.5, count - 0.5]}
         along |= {
@@ -116,6 +129,7 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
         "margin": {"l": 8, "r": 14, "t": 8, "b": 8},
         "showlegend": False,
         "bargap": 0.22,
+        "barmode": "group" if chart.grouped else "overlay",
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "white", "bordercolor": "#c5cad2", "font": {"color": "#1d2430"}},
         "font": {"family": '-apple-system, "Segoe UI", Roboto, Arial, sans-serif', "size": 12},

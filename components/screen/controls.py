@@ -69,3 +69,10 @@ def optional(
     return control(
         view, setting, options, placeholder=blank, clearable=True, clearButtonProps=clear, **props
     )
+
+
+def inline(view: View, setting: Setting[Any], *arguments: Any, **props: Any) -> Component:
+    """A small control with its label beside it."""
+    return control(
+        view, setting, *arguments, size="xs", className="inline", description=None, **props
+    )

@@ -28,7 +28,6 @@ def dialog() -> list[Component]:
             label="Title",
             value="",
             debounce=500,
-            inputProps={"maxLength": export.LONGEST_TITLE},
         ),
         _radios(export.PAPER),
         _radios(export.PALETTE),

@@ -1,7 +1,7 @@
 """Links that change the address without reloading the page."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import urlencode
 
@@ -47,6 +47,7 @@ def dot(colour: str) -> html.Span:
     return html.Span(className="dot", style={"background": colour})
 
 
-def method_tabs(view: View, label: str = "Method shown") -> html.Nav:
-    options = {id: [dot(view.colour(id)), view.label(id)] for id in view.results.methods}
-    return tabs(view, label, "method", options, view.method())
+def method_tabs(view: View, label: str = "Method shown", among: Sequence[str] = ()) -> html.Nav:
+    ids = list(among or view.results.methods)
+    options = {id: [dot(view.colour(id)), view.label(id)] for id in ids}
+    return tabs(view, label, "method", options, view.method() if view.method() in ids else ids[0])

@@ -1,30 +1,25 @@
 """What the main map shows, and for which methods."""
 
-from typing import Any
-
 from dash import html
 from dash.development.base_component import Component
 
 from components import mapping
 from components.figures import maps
 from components.screen import links
-from components.screen.controls import control
+from components.screen.controls import inline
 from components.view import View
 
 
 def map_controls(view: View) -> list[Component | None]:
     quantity, results = maps.shown_quantity(view), view.results
     others = {id: view.label(id) for id in results.methods if id != view.method()}
-    small: dict[str, Any] = {"size": "xs", "className": "inline"}
-    choices = [control(view, maps.SHOW, value=quantity, **small)]
+    choices = [inline(view, maps.SHOW, value=quantity)]
     if quantity in maps.PER_METHOD and others:
         beside = tuple(maps.panel_methods(view)[1:])
         most, blank = maps.MOST_PANELS - 1, "" if beside else "Another method"
-        choices.append(
-            control(view, maps.BESIDE, others, beside, maxValues=most, placeholder=blank, **small)
-        )
+        choices.append(inline(view, maps.BESIDE, others, beside, maxValues=most, placeholder=blank))
     elif quantity == "difference" and others:
-        choices.append(control(view, maps.VERSUS, others, maps.method_pair(view)[1], **small))
+        choices.append(inline(view, maps.VERSUS, others, maps.method_pair(view)[1]))
     by_method = quantity in (*maps.PER_METHOD, "difference")
     return [
         links.method_tabs(view) if by_method else None,

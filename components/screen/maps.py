@@ -51,12 +51,14 @@ def hover_payload(figure: Map) -> dict[str, Any]:
 
 
 def map_body(figure: Map, kind: str, view: View) -> list[Component]:
-    frame = {key: text for key, text in view.selection.pairs() if key in ("state", "region")}
-    frame |= dict(view.selection.within("study").pairs()) | {"study": view.study.about.id}
     paint = {
         "kind": kind,
-        "outlines": links.address(f"/outlines/{figure.shapes.fingerprint}.json", urlencode(frame)),
-        "hover": links.address(f"/hover/{kind}.json", view.query(zoom=None, area=None, pick=None)),
+        "outlines": links.address(
+            f"/outlines/{figure.shapes.fingerprint}.json", urlencode(figure.framed_by)
+        ),
+        "hover": links.address(
+            f"/hover/{kind}.json", view.query(zoom=None, flow_zoom=None, pick=None)
+        ),
         "colours": ["transparent", NO_DATA_COLOUR, *figure.scale.colours],
         "panels": [
             {
@@ -67,6 +69,7 @@ def map_body(figure: Map, kind: str, view: View) -> list[Component]:
         ],
         "outlined": figure.outlined,
         "zoom": figure.zoom,
+        "zoomKey": figure.zoom_key,
         "title": figure.title,
     }
     drawn = {"data-map": json.dumps(paint, separators=(",", ":"))}
@@ -79,7 +82,7 @@ def key(label: str, colour: str, shape: str = "") -> Component:
 
 def _legend(figure: Map) -> Component:
     scale = figure.scale
-    special = {NO_DATA: ("No data", NO_DATA_COLOUR), NOT_SELECTED: ("Not selected", "transparent")}
+    special = {NO_DATA: ("No data", NO_DATA_COLOUR), NOT_SELECTED: (figure.faded, "transparent")}
     extras = [key(*entry, "boxed") for code, entry in special.items() if figure.has(code)]
     if scale.names:
         return html.Div([*map(key, scale.names, scale.colours), *extras], className="legend of-map")

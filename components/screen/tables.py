@@ -16,7 +16,7 @@ MOST_GRID_ROWS = 12_000
 
 
 def table_body(table: Table, kind: str, view: View) -> Component:
-    shown = table.table if table.shown is None else table.shown
+    shown = table.displayed
     if shown.empty:
         return html.P("None.", className="muted")
     if len(shown) > LONGEST_PLAIN or kind == "areas":
@@ -68,6 +68,8 @@ def _grid(table: Table, shown: pd.DataFrame, kind: str) -> Component:
         else:
             longest = rows[field].astype(str).str.len().quantile(0.98)
             definition |= {"minWidth": min(max(110, 7.5 * longest + 30), 520), "flex": 1}
+        if column.key == "name" and table.columns[0].key == "area":
+            definition["cellRenderer"] = "AreaLink"
         definitions.append(definition)
     grid = dash_ag_grid.AgGrid(
         id={"type": "grid", "kind": kind},

@@ -39,8 +39,16 @@ def toolbar(view: View) -> Component:
     states = study.areas.state_names
     state = next((key for key in states if key.lower() == view[filters.STATE].lower()), "")
     fields = [
-        control(view, STUDY, studies, study.about.id, clears=outdated),
-        control(view, METHODS, _method_options(view), _chosen_methods(view), className="methods"),
+        control(view, STUDY, studies, study.about.id, clears=outdated, className="study"),
+        control(
+            view,
+            METHODS,
+            _method_options(view),
+            _chosen_methods(view),
+            className="methods",
+            rightSection=" ",
+            rightSectionWidth=4,
+        ),
         optional(
             view,
             filters.STATE,

@@ -5,7 +5,7 @@ import unicodedata
 
 import numpy as np
 
-from core.studies.study import Inputs
+from core.studies.study import Areas, Inputs
 
 ABBREVIATIONS = {"saint": "st", "sainte": "ste", "fort": "ft", "mount": "mt", "&": "and"}
 
@@ -23,23 +23,26 @@ def words(name: str) -> list[str]:
 
 def search(inputs: Inputs, query: str, most: int = 12) -> list[int]:
     """The areas whose name, state or code has every word of the query: best match, then largest."""
-    areas = inputs.areas
-
-    def index() -> list[tuple[str, str]]:
-        return [
-            (
-                "".join(words(name)),
-                " ".join(["", *words(f"{name} {state} {areas.state_names.get(state, '')} {code}")])
-                + f" {code.lstrip('0')} {' '.join(name.casefold().split())}",
-            )
-            for name, state, code in zip(areas.names, areas.states, areas.codes, strict=True)
-        ]
-
     asked = words(query)
     joined, sizes = "".join(asked), np.nan_to_num(inputs.at_launch("population"))
-    ranked = [
+    index = inputs.derived("search", lambda: _index(inputs.areas)) if asked else []
+    found = [
         (not name.startswith(joined), -sizes[position], position)
-        for position, (name, text) in enumerate(inputs.derived("search", index))
-        if asked and (name.startswith(joined) or all(f" {word}" in text for word in asked))
+        for position, (name, text) in enumerate(index)
+        if name.startswith(joined) or all(f" {word}" in text for word in asked)
     ]
-    return [position for *_, position in sorted(ranked)[:most]]
+    # Failing that, words may start anywhere: "de kalb ga".
+    found = found or [
+        (False, -sizes[position], position)
+        for position, (_, text) in enumerate(index)
+        if all(word in text for word in asked)
+    ]
+    return [position for *_, position in sorted(found)[:most]]
+
+
+def _index(areas: Areas) -> list[tuple[str, str]]:
+    index = []
+    for name, state, code in zip(areas.names, areas.states, areas.codes, strict=True):
+        others = words(f"{state} {areas.state_names.get(state, '')} {code} {code.lstrip('0')}")
+        index.append(("".join(words(name)), " ".join(["", *words(name), *others])))
+    return index

@@ -1,0 +1,246 @@
+"""Where methods miss, and whether the gaps between them are real."""
+
+import numpy as np
+import pandas as pd
+
+from components import palettes, wording
+from components.figures import figure
+from components.figures.scores import MEASURE, THIN, measure_label
+from components.specs import Chart, Column, Table, Trace, show
+from components.view import View
+from core.errors import UserError
+from core.evaluation import bootstrap, groupings
+from core.evaluation.measures import MEASURES
+from core.settings import Choice
+
+GROWTH_KIND = Choice(
+    "growth_kind",
+    "Growth",
+    "growth",
+    {
+        "growth": "Over the period (known afterwards)",
+        "base-growth": "Before the launch (known in advance)",
+    },
+    scope="view",
+)
+MISS_IN = Choice(
+    "miss_in", "Largest in", "percent", {"percent": "Percent", "persons": "Persons"}, scope="view"
+)
+LISTED_MISSES = 15
+SCATTER_REACH = 30
+MOST_POINTS = 5000
+
+
+def scored_method(view: View) -> str:
+    method, contenders = view.method(), view.results.contenders
+    return method if method in contenders else contenders[0]
+
+
+@figure("size-by-growth")
+def size_by_growth(view: View) -> Table:
+    results, method, key, by = view.results, scored_method(view), view[MEASURE], view[GROWTH_KIND]
+    sizes, growths = results.groups("size"), results.groups(by)
+    masks = {f"{s.key},{g.key}": s.members & g.members for s in sizes for g in growths}
+    scores = results.scores_for(masks, (key,))
+    # Shades span every method, so that switching method shows a difference.
+    top = scores.loc[scores["n"] >= min(THIN, scores["n"].max()), key].abs().max() or 1
+    own = scores[scores["method"] == method].set_index("group")
+    shown = {"size": [size.label for size in sizes]} | {g.key: ["–"] * len(sizes) for g in growths}
+    shades, cell_links, rows = {}, {}, []
+    for row, size in enumerate(sizes):
+        for growth in growths:
+            if (pick := f"{size.key},{growth.key}") in own.index:
+                value, n = own.loc[pick, key], int(own.loc[pick, "n"])
+                shown[growth.key][row] = (
+                    f"{show(value, MEASURES[key].format)}{'*' * (n < THIN)}\nn = {n:,}"
+                )
+                cell_links[row, growth.key] = {"pick": pick}
+                if n >= THIN:
+                    steps = len(palettes.SHADES)
+                    shades[row, growth.key] = palettes.SHADES[
+                        min(int(steps * abs(value) / top), steps - 1)
+                    ]
+                rows.append((method, size.label, growth.label, n, value))
+    return Table(
+        title=f"{view.label(method)}, by size and growth",
+        subtitle=(
+            f"{measure_label(view, key)}. {wording.scope(view)}. Columns:"
+            f" {groupings.GROUPINGS[by].lower()}."
+        ),
+        note=(
+            f"Darker is further from zero. * Fewer than {THIN} {view.study.about.units}: not"
+            " shaded, and not reliable."
+        ),
+        table=pd.DataFrame(rows, columns=["method", "size", "growth", "n", key]),
+        shown=pd.DataFrame(shown),
+        columns=[Column("size", "Population"), *(Column(g.key, g.label, "s") for g in growths)],
+        shades=shades,
+        cell_links=cell_links,
+    )
+
+
+def error_scatter(
+    view: View, x: np.ndarray, key: str, x_label: str, against: str, log: bool
+) -> Chart:
+    results, method, areas = view.results, scored_method(view), view.study.areas
+    keep = np.flatnonzero(results.require_scored() & (x > 0))
+    errors, miss = results.percent_error(method), results.against.miss
+    table = {
+        "area": areas.codes[keep],
+        "name": areas.labels[keep],
+        key: x[keep],
+        "percent_error": errors[keep],
+    }
+    drawn = keep[:: -(-len(keep) // MOST_POINTS) or 1]
+    beyond = int((np.abs(errors[drawn]) > SCATTER_REACH).sum())
+    notes = [f"{results.count_of(beyond)} beyond ±{SCATTER_REACH}%: drawn at the edge."] * bool(
+        beyond
+    )
+    notes += [f"An even sample of {len(drawn):,} is drawn."] * (len(drawn) < len(keep))
+    traces = [
+        Trace(
+            wording.capital(view.study.about.units), "cloud", view.colour(method), x[drawn],
+            np.clip(errors[drawn], -SCATTER_REACH, SCATTER_REACH),
+            names=[f"{areas.labels[i]}: {show(errors[i], '+.1f')}%" for i in drawn],
+            links=[{"path": "/county", "area": code} for code in areas.codes[drawn].tolist()],
+        )
+    ]  # fmt: skip
+    if len(keep) >= 100:
+        tenths = np.array_split(keep[np.argsort(x[keep])], 10)
+        middle = [[float(np.median(values[tenth])) for tenth in tenths] for values in (x, errors)]
+        traces.append(Trace("Median of each tenth", "line", "#d55637", middle[0], middle[1]))
+    return Chart(
+        title=f"{view.label(method)}: {miss} against {against}",
+        subtitle=f"{wording.scope(view)}.",
+        note=" ".join(notes),
+        table=pd.DataFrame(table),
+        traces=traces,
+        x_label=x_label,
+        y_label=f"{wording.capital(miss)} (%)",
+        format="+.1f",
+        x_scale="log" if log else "linear",
+    )
+
+
+@figure("error-against-size")
+def error_against_size(view: View) -> Chart:
+    size = groupings.launch_size(view.study)
+    return error_scatter(view, size, "launch", "Population at launch (log scale)", "size", log=True)
+
+
+@figure("largest-misses")
+def largest_misses(view: View) -> Table:
+    results, method, areas = view.results, scored_method(view), view.study.areas
+    estimate, against = results.final(method), results.against
+    table = pd.DataFrame(
+        {
+            "area": areas.codes,
+            "name": areas.labels,
+            "estimate": estimate,
+            "census" if against.is_count else "official": against.values,
+            "persons": estimate - against.values,
+            "percent": results.percent_error(method),
+        }
+    )[results.require_scored()]
+    table = table.sort_values(view[MISS_IN], key=abs, ascending=False, kind="stable").head(
+        LISTED_MISSES
+    )
+    miss = wording.capital(against.miss)
+    return Table(
+        title=(
+            f"{view.label(method)}: the largest {'misses' if against.is_count else 'differences'}"
+        ),
+        subtitle=f"{wording.scope(view)}.",
+        table=table,
+        columns=[
+            Column("name", wording.capital(view.study.about.unit)),
+            Column("estimate", "Estimate", ",.0f"),
+            Column(table.columns[3], "Count" if against.is_count else "Bureau", ",.0f"),
+            Column("persons", miss, "+,.0f"),
+            Column("percent", f"{miss} (%)", "+.1f"),
+        ],
+        links=[{"path": "/county", "area": code} for code in table["area"]],
+    )
+
+
+@figure("closest-share")
+def closest_share(view: View) -> Chart:
+    results, units = view.results, view.study.about.units
+    scores = results.scores(only=("best_share", "tied_share"))
+    scores = scores.sort_values("best_share", ascending=False, kind="stable")
+    ids = scores["method"].tolist()
+    labels = [wording.method_label(view, id) for id in ids]
+    traces = [
+        Trace(
+            "",
+            "bars",
+            view.colour(id),
+            [row],
+            [share],
+            None,
+            [labels[row]],
+            [{"pick": f"closest:{id}"}],
+        )
+        for row, (id, share) in enumerate(zip(ids, scores["best_share"], strict=True))
+    ]
+    return Chart(
+        title="How often each method is closest",
+        subtitle=f"{wording.scope(view)}.",
+        note=(
+            "Ties, in whole persons, are the other"
+            f" {max(100 - scores['best_share'].sum(), 0):.1f}%."
+        ),
+        table=scores,
+        traces=traces,
+        categories=labels,
+        sideways=True,
+        grouped=False,
+        x_label="",
+        y_label=f"Share of {units} (%)",
+        format=".1f",
+    )
+
+
+def verdict(low: float, high: float, lower_is_better: bool | None) -> str:
+    if low <= 0 <= high:
+        return "Could be noise"
+    if lower_is_better is None:
+        return "Really lower" if high < 0 else "Really higher"
+    return "Really better" if (high < 0) == lower_is_better else "Really worse"
+
+
+@figure("gaps-between-methods")
+def gaps_between_methods(view: View) -> Table:
+    results, method, key = view.results, scored_method(view), view[MEASURE]
+    units, measure = view.study.about.units, MEASURES[key]
+    if len(results.contenders) < 2 or results.scored.sum() < bootstrap.FEWEST_AREAS:
+        raise UserError(f"Testing a gap takes two methods and {bootstrap.FEWEST_AREAS} {units}.")
+    resampled = bootstrap.resample(results, key)
+    rows = [
+        (method, other, *resampled.gap(method, other))
+        for other in results.contenders
+        if other != method
+    ]
+    table = pd.DataFrame(rows, columns=["method", "against", "gap", "low", "high"])
+    table["verdict"] = [verdict(low, high, measure.lower_is_better) for *_, low, high in rows]
+    signed = f"+{measure.format.lstrip('+')}"
+    intervals = [f"{show(low, signed)} to {show(high, signed)}" for *_, low, high in rows]
+    drawn = (
+        "whole states"
+        if resampled.by_state
+        else f"single {units} (too few states), which understates the noise"
+    )
+    return Table(
+        title=f"{view.label(method)}: is the gap more than noise?",
+        subtitle=f"Its {measure.short} less each other method's. {wording.scope(view)}.",
+        note=f"Paired bootstrap: {len(resampled.draws):,} seeded draws of {drawn}.",
+        table=table,
+        shown=table.assign(against=table["against"].map(view.label), interval=intervals),
+        columns=[
+            Column("against", "Against"),
+            Column("gap", "Gap", signed),
+            Column("interval", "95% interval", "s"),
+            Column("verdict", "Verdict"),
+        ],
+        swatches=[view.colour(id) for id in table["against"]],
+    )

@@ -1,0 +1,199 @@
+"""The current configuration against a pinned one: what changed, and where."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from components import palettes, wording
+from components.figures import figure, source_line
+from components.mapping import county_map
+from components.specs import Column, Map, Table
+from components.view import View
+from core.arrays import Array, Mask
+from core.errors import UserError
+from core.evaluation.measures import percent_error
+from core.settings import DECLARED, STUDY, Choice, Settings, Text
+
+PIN = Text("pin", "Pinned configuration", "", scope="view")
+CHANGE = Choice(
+    "change",
+    "Map shows",
+    "estimate",
+    {"estimate": "Change in the estimate", "error": "Change in accuracy"},
+    scope="view",
+)
+LISTED = 12
+UNCHANGED_BELOW = 0.005
+
+
+def configuration(view: View) -> Settings:
+    """What a pin holds. Methods and filters are not in it: both sides follow the current ones."""
+    return view.selection.within("study", "method", "scoring").replace(study=view.selection[STUDY])
+
+
+def pinned(view: View) -> View:
+    """Until something is pinned, the study's defaults are."""
+    chosen = Settings.from_query(view[PIN]).within("selection", "study", "method", "scoring")
+    study = chosen[STUDY] or view.selection[STUDY]
+    return View(chosen.replace(study=study, methods=list(view.results.methods)))
+
+
+def differences(view: View) -> list[str]:
+    before, now = configuration(pinned(view)), configuration(view)
+    settings = [DECLARED[key] for key in dict(before.chosen + now.chosen)]
+    return [
+        f"{s.label}: from “{s.describe(before[s]) or 'none'}” to “{s.describe(now[s]) or 'none'}”"
+        for s in settings
+        if before[s] != now[s]
+    ]
+
+
+@dataclass(frozen=True)
+class Change:
+    """One method on both sides, on the current study's areas. NaN where a side lacks one."""
+
+    before: Array
+    now: Array
+    error_before: Array
+    error_now: Array
+
+    @property
+    def percent(self) -> Array:
+        return percent_error(self.now, self.before)
+
+    @property
+    def in_error(self) -> Array:
+        return np.abs(self.error_now) - np.abs(self.error_before)
+
+
+def change_of(view: View, method: str) -> Change:
+    old, new = pinned(view).results, view.results
+    if method not in old.methods:
+        raise UserError(f"In the pinned configuration: {old.unavailable[method]}")
+    at = np.array(
+        [old.study.areas.position.get(code, -1) for code in new.study.areas.codes.tolist()]
+    )
+    nothing = np.full(len(at), np.nan)
+    before = np.where(at >= 0, old.final(method)[at], np.nan)
+    if not (old.benchmark and new.benchmark):
+        return Change(before, new.final(method), nothing, nothing)
+    error_before = np.where((at >= 0) & old.scored[at], old.percent_error(method)[at], np.nan)
+    return Change(
+        before,
+        new.final(method),
+        error_before,
+        np.where(new.scored, new.percent_error(method), np.nan),
+    )
+
+
+def _subtitle(view: View) -> str:
+    return f"{'; '.join(differences(view)) or 'The two configurations are the same'}."
+
+
+def _mean(values: Array | Mask, keep: Mask) -> float:
+    return float(values[keep].mean()) if keep.any() else np.nan
+
+
+def _stamp(view: View) -> dict[str, Any]:
+    """Both sides' sources count: the pinned one may be simulated though the current one is not."""
+    old, new = pinned(view).study.about, view.study.about
+    extra = f" Pinned: {old.source}." if old.source != new.source else ""
+    return {"source": source_line(view) + extra, "simulated": old.simulated or new.simulated}
+
+
+@figure("compare-scores")
+def compare_scores(view: View) -> Table:
+    rows = []
+    for id in pinned(view).results.methods:
+        change = change_of(view, id)
+        both = view.results.selected & np.isfinite(change.in_error)
+        moved = view.results.selected & np.isfinite(change.percent)
+        before, now = (_mean(np.abs(e), both) for e in (change.error_before, change.error_now))
+        better, worse = (
+            100 * _mean(sign * change.in_error > UNCHANGED_BELOW, both) for sign in (-1, 1)
+        )
+        rows.append(
+            (
+                id,
+                int(both.sum()),
+                before,
+                now,
+                now - before,
+                better,
+                worse,
+                _mean(np.abs(change.percent), moved),
+            )
+        )
+    columns = [
+        Column("method", "Method"),
+        Column(
+            "n",
+            wording.capital(view.study.about.units),
+            ",d",
+            "Those that are scored on both sides.",
+        ),
+        Column("mape_pinned", "MAPE, pinned", ".2f"),
+        Column("mape_now", "MAPE, now", ".2f"),
+        Column("change", "Change", "+.2f"),
+        Column("better", "Closer (%)", ".1f", "The percent of areas whose absolute error fell."),
+        Column("worse", "Further (%)", ".1f", "The percent of areas whose absolute error rose."),
+        Column("moved", "Moved by (%)", ".2f", "The mean absolute percent change in the estimate."),
+    ]
+    table = pd.DataFrame(rows, columns=[column.key for column in columns])
+    return Table(
+        title="What changed",
+        subtitle=_subtitle(view),
+        table=table,
+        shown=table.assign(method=table["method"].map(view.label)),
+        columns=columns,
+        swatches=[view.colour(id) for id in table["method"]],
+        links=[{"method": id} for id in table["method"]],
+        **_stamp(view),
+    )
+
+
+DETAILS = (
+    Column("before", "Pinned", ",.0f"),
+    Column("now", "Now", ",.0f"),
+    Column("percent", "Change (%)", "+.2f"),
+    Column("error_before", "Error, pinned (%)", "+.1f"),
+    Column("error_now", "Error, now (%)", "+.1f"),
+)
+
+
+@figure("compare-map")
+def compare_map(view: View) -> Map:
+    change, label = change_of(view, view.method()), view.label(view.method())
+    if view[CHANGE] == "estimate":
+        values, what, legend = change.percent, "the estimate", "Change in the estimate (%)"
+    else:
+        values, what = change.in_error, "the error"
+        legend = "Change in absolute error (points): below zero is closer"
+    details = [(column, getattr(change, column.key)) for column in DETAILS]
+    scale = replace(palettes.GAP, label=legend)
+    drawn = county_map(
+        view, {"": values}, scale, details, f"{label}: where {what} changed", _subtitle(view)
+    )
+    return replace(drawn, **_stamp(view))
+
+
+@figure("compare-areas")
+def compare_areas(view: View) -> Table:
+    change, areas = change_of(view, view.method()), view.study.areas
+    table = pd.DataFrame(
+        {"area": areas.codes, "name": areas.labels}
+        | {c.key: getattr(change, c.key) for c in DETAILS}
+    )
+    table = table[view.results.selected & (np.abs(change.percent) > UNCHANGED_BELOW)]
+    table = table.sort_values("percent", key=abs, ascending=False, kind="stable")
+    return Table(
+        title=f"{view.label(view.method())}: the largest changes",
+        subtitle=_subtitle(view),
+        table=table,
+        shown=table.head(LISTED),
+        columns=[Column("name", wording.capital(view.study.about.unit)), *DETAILS[2:]],
+        links=[{"path": "/county", "area": code} for code in table["area"].head(LISTED)],
+        **_stamp(view),
+    )

@@ -1,0 +1,98 @@
+"""Where an area's migrants come from and go to."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from components import mapping, palettes, wording
+from components.figures import figure
+from components.figures.paths import focus
+from components.specs import Column, Map, Scale, Table
+from components.view import View
+from core.arrays import Array, Mask
+from core.errors import UserError
+from core.settings import Text
+
+LISTED = 12
+NEIGHBOURHOOD_ZOOM = 3
+FLOW_ZOOM = Text(
+    "flow_zoom", "Zoom of the flow map", "", mapping.parse_zoom, scope="view", per_study=True
+)
+SCALE = Scale(
+    "sequential", "IRS exemptions a year", palettes.SEQUENTIAL, (10, 30, 100, 300, 1000, 3000)
+)
+NOTE = (
+    "The IRS names only flows of 10 returns or more (20 since 2013-14), so small ones are missing"
+    " or understated."
+)
+
+
+def exchanges(view: View) -> tuple[Mask, str, Array, Array]:
+    """The area in focus, and its mean yearly named flows from and to each area outside it."""
+    flows, (members, name) = view.study.inputs.flows, focus(view)
+    if not flows:
+        raise UserError("This study has no flows between areas.")
+    inside = members.astype(float)
+    arrivals = np.mean([inside @ year for year in flows.values()], axis=0) * ~members
+    departures = np.mean([year @ inside for year in flows.values()], axis=0) * ~members
+    return members, name, arrivals, departures
+
+
+@figure("flows")
+def main_partners(view: View) -> Table:
+    _, name, arrivals, departures = exchanges(view)
+    areas = view.study.areas
+    table = pd.DataFrame(
+        {"area": areas.codes, "name": areas.labels, "arrivals": arrivals, "departures": departures}
+    )
+    order = np.argsort(-(arrivals + departures), kind="stable")[
+        : int((arrivals + departures > 0).sum())
+    ]
+    table = table.assign(net=arrivals - departures).iloc[order]
+    return Table(
+        title=f"{name}: main origins and destinations",
+        subtitle="IRS exemptions a year, on average.",
+        note=NOTE,
+        table=table,
+        shown=table.head(LISTED),
+        columns=[
+            Column("name", wording.capital(view.study.about.unit)),
+            Column("arrivals", "Came from", ",.0f"),
+            Column("departures", "Went to", ",.0f"),
+            Column("net", "Net", "+,.0f"),
+        ],
+        links=[
+            {"path": "/county", "area": code, FLOW_ZOOM.key: ""}
+            for code in table["area"].head(LISTED)
+        ],
+    )
+
+
+@figure("flow-map")
+def flow_map(view: View) -> Map:
+    members, name, arrivals, departures = exchanges(view)
+    details = [
+        (Column("arrivals", "Came from here", ",.0f"), arrivals),
+        (Column("departures", "Went here", ",.0f"), departures),
+    ]
+    large = len(members) > mapping.MOST_AREAS_DRAWN
+    drawn = mapping.county_map(
+        view if large else view.unfiltered(),
+        {"Came from": arrivals, "Went to": departures},
+        SCALE,
+        details,
+        f"{name}: where movers came from and went",
+        f"{wording.period(view)}.",
+        NOTE,
+        shown=arrivals + departures > 0,
+    )
+    zoom = mapping.parse_zoom(view[FLOW_ZOOM])
+    if not view[FLOW_ZOOM] and view.area() is not None and len(members) > 1000 and not large:
+        (low, high), centre = drawn.shapes.bounds, drawn.shapes.centres[members][0]
+        margin = 0.5 / NEIGHBOURHOOD_ZOOM
+        across, up = np.clip(
+            np.nan_to_num((centre - low) / (high - low), nan=0.5), margin, 1 - margin
+        )
+        zoom = (NEIGHBOURHOOD_ZOOM, float(across), float(1 - up))
+    return replace(drawn, zoom=zoom, zoom_key=FLOW_ZOOM.key, faded="No named flow")

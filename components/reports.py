@@ -1,0 +1,67 @@
+"""What a report holds, for the nation, a state or one area. The formats are drawn elsewhere."""
+
+import contextlib
+from dataclasses import dataclass
+
+from components import figures, wording
+from components.figures import explaining
+from components.specs import Figure
+from components.view import View
+from core.errors import UserError
+from core.evaluation import filters
+from core.evaluation.measures import MEASURES
+
+SELECTION_KINDS = (
+    "scoreboard", "map", "errors-by-size", "errors-by-growth", "distribution",
+    "gaps-between-methods", "largest-misses",
+)  # fmt: skip
+STATE_KINDS = ("errors-by-area", "path", "ledger")
+AREA_KINDS = (
+    "area-estimates", "path", "ledger", "components", "housing-parts", "flows", "flow-map",
+    "similar-areas", "map", "area-gaps",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    subtitle: str
+    simulated: bool
+    summary: list[str]
+    figures: dict[str, Figure]
+    notes: list[tuple[str, str]]
+    """Each with a heading."""
+
+
+def report_for(view: View) -> Report:
+    area, about = view.area(), view.study.about
+    kinds: tuple[str, ...]
+    if area is None:
+        title, summary = f"Population estimates for {view.place}", [" ".join(wording.finding(view))]
+        kinds = SELECTION_KINDS + (STATE_KINDS if view.selection[filters.STATE] else ())
+        kinds += ("path",) * (view.results.benchmark is None)
+    else:
+        view = view.unfiltered().but(state=str(view.study.areas.states[area]))
+        name, text = explaining.explanation(view)
+        title, summary, kinds = f"Population estimates for {name}", [text], AREA_KINDS
+    made = {}
+    for kind in kinds:
+        with contextlib.suppress(UserError):  # a figure that this study or selection cannot give
+            made[kind] = figures.make(kind, view)
+    made = {kind: figure for kind, figure in made.items() if len(figure.table)}
+    results = view.results
+    notes = [
+        (m.label, f"{m.explanation} Assumptions: {m.assumes}") for m in results.methods.values()
+    ]
+    used = ("mape", "medape", "malpe", "best_share")
+    notes.append(
+        (
+            "Measures",
+            " ".join(f"{MEASURES[key].short}. {MEASURES[key].explanation}" for key in used),
+        )
+    )
+    notes.append(
+        ("Sources and settings", f"{figures.source_line(view)} To make it again: ?{view.query()}")
+    )
+    subtitle = f"{about.label}: {wording.period(view)}"
+    return Report(title, subtitle, about.simulated, summary + results.notes(), made, notes)

@@ -1,0 +1,68 @@
+"""Is the gap between two methods more than noise? A seeded, paired bootstrap."""
+
+import hashlib
+import threading
+from dataclasses import dataclass
+
+import cachetools
+import numpy as np
+
+from core.arrays import Array, Strings
+from core.evaluation.measures import MEASURES, Errors
+from core.evaluation.results import Results
+
+SEED = 1790
+DRAWS, FEWEST_DRAWS, MOST_AREAS_DRAWN = 1000, 200, 4_000_000
+FEWEST_STATES = 8
+FEWEST_AREAS = 10
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """One measure for each method: as observed, and in each draw."""
+
+    methods: list[str]
+    observed: Array
+    draws: Array
+    by_state: bool
+
+    def gap(self, method: str, other: str) -> tuple[float, float, float]:
+        """`method` less `other`, and the ends of its 95% interval."""
+        a, b = self.methods.index(method), self.methods.index(other)
+        low, high = np.percentile(self.draws[:, a] - self.draws[:, b], [2.5, 97.5])
+        return float(self.observed[a] - self.observed[b]), float(low), float(high)
+
+
+def draw_measure(estimates: Array, count: Array, clusters: Strings | None, measure: str) -> Array:
+    """Each draw takes whole clusters (or single areas), and the same ones for every method."""
+    rng, size = np.random.default_rng(SEED), len(count)
+    members = (
+        [] if clusters is None else [np.flatnonzero(clusters == c) for c in np.unique(clusters)]
+    )
+    values = []
+    for _ in range(int(np.clip(MOST_AREAS_DRAWN / size, FEWEST_DRAWS, DRAWS))):
+        chosen = rng.integers(len(members) or size, size=len(members) or size)
+        areas = np.concatenate([members[i] for i in chosen]) if members else chosen
+        values.append(MEASURES[measure].formula(Errors(estimates.take(areas, 1), count[areas])))
+    return np.array(values)
+
+
+def resample(results: Results, measure: str) -> Resampled:
+    """Neighbours err alike, so whole states are drawn; areas only when the states are too few."""
+    scored = results.require_scored()
+    estimates = np.array([results.final(id)[scored] for id in results.contenders])
+    count, states = results.against.values[scored], results.study.areas.states[scored]
+    by_state = len(np.unique(states)) >= FEWEST_STATES
+    draws = _remembered(estimates, count, states if by_state else None, measure)
+    observed = MEASURES[measure].formula(Errors(estimates, count))
+    return Resampled(results.contenders, observed, draws, by_state)
+
+
+def _by_content(*arguments: object) -> bytes:
+    parts = (a.tobytes() if isinstance(a, np.ndarray) else repr(a).encode() for a in arguments)
+    return hashlib.sha256(b"|".join(parts)).digest()
+
+
+_remembered = cachetools.cached(cachetools.LRUCache(64), _by_content, threading.Lock())(
+    draw_measure
+)

@@ -1,0 +1,44 @@
+"""Areas that are alike in what is known before a census: size, and growth up to the launch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Index, Mask
+from core.evaluation.classes import PRESETS, spans
+from core.evaluation.groupings import base_growth
+from core.studies.study import Inputs
+
+SIZES = PRESETS["standard"].size
+GROWTHS = spans(-5, 5, 15)
+FEWEST_PEERS = 50
+
+
+@dataclass(frozen=True)
+class Likeness:
+    """Each area's class of size, and of earlier growth; -1 where that is not known."""
+
+    size: Index
+    growth: Index
+
+    @classmethod
+    def of(cls, inputs: Inputs) -> "Likeness":
+        size, growth = (
+            np.select([span.holds(values) for span in classes], list(range(len(classes))), -1)
+            for values, classes in (
+                (inputs.at_launch("population"), SIZES),
+                (base_growth(inputs), GROWTHS),
+            )
+        )
+        return cls(size, growth)
+
+    def peers(self, size: int, growth: int, usable: Mask) -> tuple[Mask, str]:
+        """The usable areas of these classes, and their description. Too few, and the net widens."""
+        same_size = usable & (self.size == size)
+        same = same_size & (self.growth == growth)
+        people = f"population {SIZES[size].label().lower()}"
+        if min(size, growth) >= 0 and same.sum() >= FEWEST_PEERS:
+            return same, f"{people} and earlier growth {GROWTHS[growth].label('%').lower()}"
+        if size >= 0 and same_size.sum() >= FEWEST_PEERS:
+            return same_size, people
+        return usable, "any size and growth"

@@ -1,0 +1,70 @@
+"""Any measure, by any grouping, and whether the gaps are real."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components import wording
+from components.figures import accuracy
+from components.figures.scores import MEASURE
+from components.screen import cards, links
+from components.screen.controls import inline
+from components.screen.map_controls import unpick
+from components.view import View
+from core.evaluation.classes import CLASSES
+from core.evaluation.measures import MEASURES
+from pages import Block, Page, figure_block, heading, register
+
+
+def introduction(view: View) -> Component:
+    text = (
+        f"{wording.scope(view)}. {MEASURES[view[MEASURE]].explanation} Click a bar or a cell to see"
+        " its areas on the map."
+    )
+    choices = [inline(view, setting, w=390) for setting in (MEASURE, accuracy.GROWTH_KIND, CLASSES)]
+    return html.Div(
+        [
+            heading("Where each method does well, and where it fails", text),
+            html.Div(choices, className="row choices"),
+        ]
+    )
+
+
+def by_growth(view: View) -> Component:
+    return cards.card(f"errors-by-{view[accuracy.GROWTH_KIND]}", view)
+
+
+def one_method(view: View) -> Component:
+    return html.Div(
+        [html.H2("One method at a time"), links.method_tabs(view)], className="row divider"
+    )
+
+
+def picked_map(view: View) -> Component:
+    return cards.card("map", view.but(show=None, beside=None), [unpick(view)])
+
+
+register(
+    Page(
+        "/accuracy",
+        "Accuracy",
+        order=10,
+        scores=True,
+        blocks=(
+            Block(introduction),
+            figure_block("scores"),
+            figure_block("errors-by-size", "half"),
+            Block(by_growth, "half"),
+            figure_block("errors-by-state", "half tall"),
+            figure_block("errors-by-region", "half"),
+            figure_block("closest-share", "half"),
+            Block(one_method),
+            Block(picked_map, "half"),
+            figure_block("size-by-growth", "half"),
+            figure_block("error-against-size", "half"),
+            figure_block(
+                "largest-misses", "half tall", lambda view: [inline(view, accuracy.MISS_IN)]
+            ),
+            figure_block("gaps-between-methods", "half"),
+        ),
+    )
+)

@@ -1,0 +1,105 @@
+"""One area, and why it was missed."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.figures import explaining
+from components.screen import cards, links
+from components.screen.report_links import report_links
+from components.view import AREA, View
+from pages import Block, Page, figure_block, heading, register
+
+
+def introduction(view: View) -> Component:
+    area, unit = view.area(), view.study.about.unit
+    if area is None:
+        ways = (
+            f"Type a name or code in the search box above, or click a {unit} on the map or in the"
+            " list."
+        )
+        return heading(f"Choose a {unit}", ways)
+    state, name = str(view.study.areas.states[area]), view.study.areas.state_names
+    up = {"path": "/state", "state": state, "region": "", "zoom": ""}
+    same = (
+        links.link(view, f"The same for {name[state]}", up, className="button small")
+        if state
+        else None
+    )
+    actions = html.Div([same, report_links(view, view[AREA])], className="row")
+    return heading(*explaining.explanation(view), actions)
+
+
+def flags(view: View) -> Component | None:
+    found = {
+        t
+        for e in view.results.estimates.values()
+        for t, mask in e.flags.items()
+        if mask[view.area()]
+    }
+    return (
+        html.P(" ".join(f"{text}." for text in sorted(found)), className="notice")
+        if found
+        else None
+    )
+
+
+def component_tabs(view: View) -> list[Component]:
+    methods = explaining.component_methods(view)
+    return [links.method_tabs(view, "Domestic migration from", methods)]
+
+
+def chosen(view: View) -> bool:
+    return view.area() is not None
+
+
+def has_components(view: View) -> bool:
+    return bool(explaining.component_methods(view))
+
+
+def has_flows(view: View) -> bool:
+    return bool(view.study.inputs.flows)
+
+
+def to_choose_from(view: View) -> Component:
+    return cards.card("map", view.but(show=None, beside=None))
+
+
+EXPLAINING = (
+    figure_block("path", "wide"),
+    figure_block("area-estimates", "narrow"),
+    figure_block("components", "half", component_tabs).when(has_components),
+    figure_block("ledger", "half").when(has_components),
+)
+FLOWS = (
+    figure_block("flow-map", "wider").when(has_flows),
+    figure_block("flows", "third").when(has_flows),
+)
+HOUSING = figure_block("housing-parts", "half").when(
+    lambda view: "housing-unit" in view.results.methods
+)
+
+register(
+    Page(
+        "/county",
+        "County",
+        order=20,
+        blocks=(
+            Block(introduction),
+            Block(to_choose_from, "wide").when(lambda view: not chosen(view)),
+            figure_block("largest-misses", "narrow")
+            .when(lambda view: not chosen(view))
+            .when(View.is_scored),
+            *(
+                block.when(chosen)
+                for block in (
+                    Block(flags),
+                    *EXPLAINING,
+                    *FLOWS,
+                    HOUSING,
+                    figure_block("similar-areas", "half").when(View.is_scored),
+                    figure_block("area-gaps"),
+                )
+            ),
+        ),
+    )
+)

@@ -1,0 +1,75 @@
+"""Each method's formula and assumptions, from its declaration."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.screen import links
+from components.screen.toolbar import KINDS
+from components.view import View
+from core import engine
+from core.evaluation.measures import MEASURES
+from core.methods.registry import Method
+from core.studies.variables import label_of
+from pages import Block, Page, heading, register
+
+
+def introduction(view: View) -> Component:
+    return heading(
+        "How each method works",
+        "Every method starts from one census and is scored on the next, which it never sees. "
+        "Estimates use records up to the target date. Projections use nothing after the launch.",
+    )
+
+
+def _describe(method: Method, view: View) -> Component:
+    reason = engine.why_unavailable(method, view.study, view.selection)
+    facts = {
+        "Assumptions": method.assumes,
+        "Needs": "; ".join(map(label_of, method.needs)),
+        "Settings": ", ".join(setting.key for setting in method.settings),
+    }
+    return html.Section(
+        [
+            html.H3(
+                [
+                    links.dot(method.colour),
+                    method.label,
+                    html.Span(method.id, className="badge plain"),
+                ]
+            ),
+            html.P(method.explanation),
+            html.Pre(method.formula),
+            *(html.P([html.Strong(f"{name}. "), text]) for name, text in facts.items() if text),
+            html.P(f"Unavailable in this study: {reason}.", className="notice") if reason else None,
+        ],
+        className="card prose",
+    )
+
+
+def descriptions(view: View) -> Component:
+    parts = []
+    for kind, title in KINDS.items():
+        if found := [
+            _describe(m, view) for m in engine.methods_for(view.study).values() if m.kind == kind
+        ]:
+            parts += [html.H2(title, className="divider"), html.Div(found, className="tiles")]
+    return html.Div(parts)
+
+
+def measures(view: View) -> Component:
+    items = [html.Li([html.Strong(f"{m.short}. "), m.explanation]) for m in MEASURES.values()]
+    text = (
+        "Percent error is 100 × (estimate − count) / count. An area with a count of zero has none. "
+        "Methods are compared on the areas that they all cover."
+    )
+    return html.Section([html.H2("Measures"), html.P(text), html.Ul(items)], className="card prose")
+
+
+register(
+    Page(
+        "/methods",
+        "Methods",
+        order=80,
+        blocks=(Block(introduction), Block(descriptions), Block(measures)),
+    )
+)

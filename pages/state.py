@@ -1,0 +1,51 @@
+"""A state as a whole, and the errors of its areas."""
+
+from dataclasses import replace
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.figures import explaining
+from components.screen import links
+from components.screen.map_controls import map_controls
+from components.screen.report_links import report_links
+from components.view import View
+from core.evaluation.filters import STATE
+from pages import Block, Page, county, figure_block, heading, register
+
+
+def chosen(view: View) -> bool:
+    return bool(view[STATE])
+
+
+def introduction(view: View) -> Component:
+    if chosen(view):
+        return heading(*explaining.explanation(view.but(area=None)), report_links(view))
+    states = view.study.areas.state_names
+    choices = [
+        links.link(view, name, {"state": key, "region": ""}, className="chip")
+        for key, name in states.items()
+    ]
+    text = "" if states else "This study's areas have no states."
+    return html.Div([heading("Choose a state", text), html.Div(choices, className="chips choices")])
+
+
+def for_the_state(block: Block) -> Block:
+    return replace(block, draw=lambda view: block.draw(view.but(area=None))).when(chosen)
+
+
+register(
+    Page(
+        "/state",
+        "State",
+        order=21,
+        blocks=(
+            Block(introduction),
+            figure_block("errors-by-area", "half").when(View.is_scored).when(chosen),
+            figure_block("map", "half", map_controls).when(chosen),
+            *map(for_the_state, (*county.EXPLAINING, *county.FLOWS, county.HOUSING)),
+            figure_block("scoreboard", "half").when(View.is_scored).when(chosen),
+            for_the_state(figure_block("area-gaps")),
+        ),
+    )
+)

@@ -1,0 +1,137 @@
+"""Whole tasks, as a demographer would do them."""
+
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests import support
+from tests.browser.actions import card, choose, downloaded, fills, open_map
+
+
+def test_find_a_county_by_keyboard_and_go_on_to_its_state(real, site, page):
+    open_map(page, f"{site}/?study=us-2020", 3143)
+    page.get_by_placeholder("Name or code").press_sequentially("dona ana", delay=30)
+    expect(page.get_by_role("option")).to_have_text(["Doña Ana County, NM"])
+    page.keyboard.press("Enter")
+    expect(page.locator("h1")).to_have_text("Doña Ana County, NM")
+    expect(card(page, "flows")).to_contain_text("El Paso County, TX")
+    page.get_by_role("link", name="The same for New Mexico").click()
+    expect(card(page, "errors-by-area")).to_contain_text("33 counties in New Mexico")
+    page.go_back()
+    expect(page.locator("h1")).to_have_text("Doña Ana County, NM")
+
+
+def test_compare_two_methods_share_the_link_and_export(site, page, tmp_path):
+    open_map(page, f"{site}/?study=simulated", 3142)
+    choose(page, "State", "Alaska")
+    expect(page.locator(".map .areas path")).to_have_count(29)
+    choose(page, "Side by side with", "Housing unit")
+    expect(page.locator(".map-panel h3")).to_have_text(["Net migration", "Housing unit"])
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Zoom in").click()
+    expect(page).to_have_url(re.compile("zoom=2"))
+    box = page.locator(".map svg").first.get_attribute("viewBox")
+    tab = card(page, "map").get_by_role("link", name="Gross migration")
+    tab.press("Enter")
+    expect(page.locator(".map-panel h3").first).to_have_text("Gross migration")
+    expect(tab).to_be_focused()
+    colours, link = fills(page), page.url
+
+    open_map(page, link, 58)
+    assert (fills(page), page.locator(".map svg").first.get_attribute("viewBox")) == (colours, box)
+
+    card(page, "map").get_by_role("button", name="Export…").click()
+    page.get_by_label("Title", exact=True).fill("Two methods in Alaska")
+    page.get_by_label("One column").check()
+    preview = page.get_by_alt_text("A preview of the file")
+    expect(preview).to_have_attribute("src", re.compile("title=Two.*paper=column"))
+    expect(preview).to_have_js_property("naturalWidth", 578)
+    svg = downloaded(page, page.get_by_role("dialog").get_by_role("link", name="SVG"))
+    assert all(
+        words in svg for words in (b"Two methods in Alaska", b"Gross migration", b"Housing unit")
+    )
+    extras = ["--set", "title=Two methods in Alaska", "--set", "paper=column"]
+    assert (
+        support.command("figure", "map", "--url", link, *extras, "-o", tmp_path / "map.svg").code
+        == 0
+    )
+    assert (tmp_path / "map.svg").read_bytes() == svg
+
+
+def test_filters_picks_and_history_keep_the_whole_view(site, page):
+    open_map(page, f"{site}/?study=simulated&methods=net,gross", 3142)
+    page.get_by_role("button", name="Filters and settings").click()
+    choose(page, "Region", "Northeast")
+    expect(page.locator(".map .areas path")).to_have_count(217)
+    page.get_by_label("Count IRS moves to and from abroad").check(force=True)
+    expect(page).to_have_url(re.compile("foreign=true"))
+    page.get_by_role("button", name="Close").click()
+    expect(card(page, "scoreboard")).to_contain_text("217 counties in the Northeast")
+
+    bar = card(page, "errors-by-size").locator(".barlayer .point").last
+    bar.scroll_into_view_if_needed()
+    bar.click(force=True)
+    expect(card(page, "map")).to_contain_text("Picked by population at launch: 250,000 or more")
+    assert 0 < fills(page).count("transparent") < 217
+
+    page.get_by_role("link", name="Accuracy").click()
+    expect(card(page, "scores")).to_contain_text("217 counties in the Northeast")
+    for _ in range(3):
+        page.go_back()
+    expect(page).not_to_have_url(re.compile("foreign"))
+    expect(card(page, "scoreboard")).not_to_contain_text("abroad")
+    assert "transparent" not in fills(page)
+    page.go_forward()
+    expect(card(page, "scoreboard")).to_contain_text("abroad")
+
+
+def test_pin_a_configuration_and_compare_another(site, page):
+    page.goto(f"{site}/compare?study=simulated&methods=housing-unit&loss=1")
+    page.get_by_role("link", name="Pin this configuration").click()
+    expect(card(page, "compare-scores")).to_contain_text("are the same")
+    page.get_by_role("button", name="Change a setting").click()
+    page.get_by_label("Units lost each year (%)").fill("2")
+    expect(card(page, "compare-map")).to_contain_text("from “1” to “2”")
+
+
+def test_sort_and_filter_the_table(site, page):
+    page.goto(f"{site}/table?study=simulated")
+    page.get_by_label("Name Filter Input").fill("Washington")
+    expect(page.locator(".ag-row[row-index='0']")).to_contain_text("Washington County, AL")
+    page.get_by_text("At launch").dblclick(delay=400)
+    expect(page.locator(".ag-header-cell[aria-sort$='scending']")).to_contain_text("At launch")
+    page.get_by_role("link", name=re.compile("Washington")).first.click()
+    expect(page.locator("h1")).to_contain_text("Washington")
+
+
+@pytest.mark.parametrize(("scheme", "width"), [("light", 1440), ("dark", 390)])
+def test_every_page_is_accessible_and_fits(site, page, scheme, width):
+    import pages
+
+    page.emulate_media(color_scheme=scheme)
+    page.set_viewport_size({"width": width, "height": 900})
+    faults = []
+
+    def check(where):
+        for violation in Axe().run(page).response["violations"]:
+            if violation["impact"] in ("serious", "critical"):
+                faults.append((where, violation["id"], violation["nodes"][0]["html"][:160]))
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, where
+
+    for path in reversed(pages.all_pages()):
+        page.goto(f"{site}{path}?study=simulated&state=RI&area=44007&smooth=3")
+        expect(page.locator("h1")).to_be_visible(timeout=90_000)
+        page.wait_for_load_state("networkidle")
+        check(path)
+    for opener in (
+        page.get_by_role("button", name="Filters and settings"),
+        page.get_by_role("button", name="Export…").first,
+    ):
+        opener.click()
+        expect(page.get_by_role("dialog")).to_have_css("opacity", "1")
+        check("dialog")
+        page.keyboard.press("Escape")
+        expect(page.get_by_role("dialog")).to_have_count(0)
+    assert faults == []
