@@ -48,12 +48,12 @@
         return Object.assign(path, { index });
       });
       group.append(...paths);
-      const [chosen, hovered] = ["chosen", "hovered"].map((name) => make("path", { class: name }));
-      svg.append(group, make("path", { class: "borders", d: this.outlines.borders }), chosen, hovered);
+      const [chosen, hovered, land] = ["chosen", "hovered", "land"].map((name) => make("path", { class: name }));
+      svg.append(land, group, make("path", { class: "borders", d: this.outlines.borders }), chosen, hovered);
       const [box, label] = [make("div", { class: "map-panel" }), make("h3")];
       box.append(label, svg);
       this.listen(svg);
-      this.panels.push({ box, label, svg, paths, chosen, hovered, fills: [] });
+      this.panels.push({ box, label, svg, paths, chosen, hovered, land, fills: [] });
     }
 
     paint(host, paint) {
@@ -66,6 +66,8 @@
           const fill = paint.colours[classes.charCodeAt(index) - FIRST_COLOUR];
           if (fill !== panel.fills[index]) path.setAttribute("fill", (panel.fills[index] = fill));
         });
+        if (paint.land !== "none") panel.land.setAttribute("d", this.outlines.borders);
+        panel.land.setAttribute("fill", paint.land);
         panel.label.textContent = label;
         panel.chosen.setAttribute("d", this.outlines.areas[paint.outlined] ?? "");
         panel.svg.setAttribute("aria-label", `Map. ${paint.title}. Arrow keys move it; plus and minus zoom.`);

@@ -13,7 +13,8 @@
     window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
   }
 
-  function go({ path, ...changes }) {
+  function go({ path, query: whole, ...changes }) {
+    if (whole !== undefined) return open(prefix() + path.slice(1), `?${whole}`);
     const query = new URLSearchParams(location.search);
     for (const [key, text] of Object.entries(changes)) {
       if (text === "" || text == null) query.delete(key);
@@ -41,7 +42,7 @@
       const request = JSON.parse(data.export);
       dash.set_props("export-request", { data: request });
       dash.set_props("export-title", { value: request.title });
-      dash.set_props("export", { opened: true });
+      dash.set_props("exporting", { opened: true });
     }
   });
 

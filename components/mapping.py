@@ -110,6 +110,7 @@ def county_map(
         columns=[column for column, _ in details],
         outlined=int(frame[:area].sum()) if area is not None and frame[area] else None,
         zoom=parse_zoom(view[ZOOM]),
+        holes=bool(study.about.left_out),
         framed_by=tuple(
             (key, text)
             for key, text in view.selection.pairs()

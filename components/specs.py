@@ -161,6 +161,10 @@ class Map(Figure):
     framed_by: tuple[tuple[str, str], ...] = ()
     """The settings that decide the frame, by which the browser fetches its outlines."""
     faded: str = "Not selected"
+    holes: bool = False
+    """Some land within the borders is not in the study, and shows as having no data."""
 
     def has(self, special: int) -> bool:
-        return any((panel.classes == special).any() for panel in self.panels)
+        return (self.holes and special == NO_DATA) or any(
+            (panel.classes == special).any() for panel in self.panels
+        )

@@ -17,6 +17,11 @@ def ratio(top: Array | float, bottom: Array, otherwise: float = np.nan) -> Array
     return np.divide(top, bottom, out=result, where=bottom != 0)
 
 
+def sums(groups: Index, values: Array, count: int = 0) -> Array:
+    """The sum of the values in each numbered group."""
+    return np.bincount(groups, values, count).astype(float)
+
+
 def group_totals(values: Array, groups: Strings) -> Array:
     """Each area's group total, along the last axis. Missing values are not counted."""
     _, index = np.unique(groups, return_inverse=True)

@@ -35,6 +35,8 @@ class Page:
     callbacks: Callable[[dash.Dash], None] = lambda app: None
     under: str = ""
     """The path of the page under whose tab it stands, if it has none of its own."""
+    own_label: str = ""
+    """Its name among the pages that stand under its tab."""
 
 
 def figure_block(

@@ -12,6 +12,7 @@ from components.screen.map_controls import unpick
 from components.view import View
 from core.evaluation.classes import CLASSES
 from core.evaluation.measures import MEASURES
+from core.studies import gaps
 from pages import Block, Page, figure_block, heading, register
 
 
@@ -43,6 +44,10 @@ def picked_map(view: View) -> Component:
     return cards.card("map", view.but(show=None, beside=None), [unpick(view)])
 
 
+def has_irs(view: View) -> bool:
+    return all(map(view.study.inputs.has, gaps.DOMESTIC))
+
+
 register(
     Page(
         "/accuracy",
@@ -65,6 +70,8 @@ register(
                 "largest-misses", "half tall", lambda view: [inline(view, accuracy.MISS_IN)]
             ),
             figure_block("gaps-between-methods", "half"),
+            figure_block("errors-by-coverage", "half").when(has_irs),
+            figure_block("error-against-coverage", "half").when(has_irs),
         ),
     )
 )

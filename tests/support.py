@@ -209,4 +209,6 @@ def mirrored(name, handler):
 
 def example_query(kind):
     """A selection of real data for which a kind of figure can be drawn."""
+    if kind in ("error-by-horizon", "regression-to-the-mean", "limits-tested", "left-out"):
+        return "study=us-history"
     return "study=us-2020&area=25025&skip_years=2014"

@@ -114,7 +114,7 @@ def test_xlsx_keeps_codes_as_text_and_lists_settings(client):
     assert book["Data"]["A2"].value == "01001"
     about = dict(book["Settings and sources"].values)
     assert about["Units lost each year (%) (loss)"] == "1"
-    assert "Simulated" in about["Source"]
+    assert "simulated data" in about["Source"]
 
 
 def test_text_never_becomes_a_formula():

@@ -191,7 +191,9 @@ def test_lags_loss_and_completion():
     )
     estimate = run_method("housing-unit", inputs, loss=2, completion=50, lag_single=9, lag_multi=3)
     assert estimate.final.tolist() == pytest.approx([2 * (98 + 0.5 * (30 + 16)), 2 * 98])
-    assert next(iter(estimate.flags.values())).tolist() == [False, True]
+    assert estimate.flags[
+        "No permit office reported in some years, so no building is counted for them"
+    ].tolist() == [False, True]
 
 
 def test_perfect_records_recover_the_simulated_truth():
@@ -203,3 +205,24 @@ def test_perfect_records_recover_the_simulated_truth():
     faulty = support.results("study=simulated")
     np.testing.assert_array_equal(faulty.against.values, found.against.values)
     assert faulty.scores()["mape"].min() > 0.3
+
+
+def test_published_migration_less_the_change_in_group_quarters():
+    inputs = support.inputs_of(
+        population={2000: [1000]}, group_quarters={2000: [50], 2001: [70]}, published_domestic={2000: [5]},
+        **{name: {2000: [value]} for name, value in {"births": 20, "deaths": 8, "international": 1, "irs_stayers": 9, "irs_in": 1, "irs_out": 1}.items()},
+    )  # fmt: skip
+    estimate = run_method("gross", inputs, domestic="published")
+    assert (estimate.components["domestic"][0, 0], estimate.final[0]) == (5 - 20, 1000 + 13 + 5)
+
+
+@pytest.mark.parametrize("model", ["gross", "multiregional"])
+@given(seed=seeds)
+def test_the_coverage_correction_makes_the_first_year_equal_net(model, seed):
+    nothing = {2000: np.zeros(7)}
+    inputs = with_series(
+        random_study(seed, years=1).inputs, births=nothing, deaths=nothing, international=nothing
+    )
+    np.testing.assert_allclose(
+        run_method(model, inputs, correct_coverage=True).final, naive("net", inputs)
+    )

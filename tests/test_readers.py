@@ -67,8 +67,10 @@ def test_the_first_year_covers_three_months_and_the_last_repeats(write):
 
 
 def test_the_intercensal_file_gives_only_its_count(write):
-    text = "SUMLEV,STATE,COUNTY,POPESTIMATE2009,CENSUS2010POP\n40,1,0,5,6\n50,1,1,70,80\n"
-    assert counts.read_2010(write(text)).to_dict("index") == {"01001": {"population": 80}}
+    text = "SUMLEV,STATE,COUNTY,CTYNAME,POPESTIMATE2009,CENSUS2010POP\n40,1,0,All,5,6\n50,1,1,Elm,70,80\n"
+    assert counts.read_2010(write(text)).to_dict("index") == {
+        "01001": {"population": 80, "name": "Elm"}
+    }
 
 
 def test_housing_units_of_2010_have_lower_case_headers(write):

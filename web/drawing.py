@@ -3,6 +3,7 @@
 import hashlib
 import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -68,7 +69,10 @@ def _view_keys() -> set[str]:
 
 
 def _plan(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
-    plan: dict[str, Draw] = {"navigation": lambda view: frame.navigation(page, view)}
+    plan: dict[str, Draw] = {
+        "navigation": partial(frame.navigation, page),
+        "siblings": partial(frame.siblings, page),
+    }
     if page.selects:
         if waiting := _while_building(view):
             return plan | {"block-0": lambda _: waiting}
@@ -83,8 +87,6 @@ def _plan(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
         except UserError as error:
             refusal = _refusal(error, query)
             return plan | {"block-0": lambda _: refusal}
-    elif view.selection[STUDY].startswith("simulated"):
-        plan["notices"] = toolbar.notices
     return plan | {f"block-{n}": _guarded(block) for n, block in enumerate(page.blocks)}
 
 

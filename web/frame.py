@@ -9,7 +9,14 @@ from components.screen import export_dialog, links
 from components.view import View
 
 BLOCK_SLOTS = 16
-SLOTS = ("navigation", "toolbar", "notices", "panel", *(f"block-{n}" for n in range(BLOCK_SLOTS)))
+SLOTS = (
+    "navigation",
+    "siblings",
+    "toolbar",
+    "notices",
+    "panel",
+    *(f"block-{n}" for n in range(BLOCK_SLOTS)),
+)
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -88,7 +95,7 @@ def layout() -> Component:
             dcc.Store(id="redraw"),
             html.Div(id="busy", **{"aria-hidden": "true"}),
             top,
-            html.Main([_slot("toolbar"), _slot("notices"), blocks]),
+            html.Main([_slot("siblings"), _slot("toolbar"), _slot("notices"), blocks]),
             panel,
             *export_dialog.dialog(),
         ],
@@ -110,3 +117,26 @@ def navigation(current: pages.Page | None, view: View | None) -> Component:
         if not page.under
     ]
     return html.Nav(items, **{"aria-label": "Pages"})
+
+
+def siblings(current: pages.Page, view: View) -> Component | None:
+    """Links between the pages that share a tab."""
+    family = [
+        p
+        for p in pages.all_pages().values()
+        if (p.under or p.path) == (current.under or current.path)
+    ]
+    items = [
+        links.link(
+            view,
+            page.own_label or page.label,
+            {"path": page.path},
+            **{"aria-current": str(page is current).lower()},
+        )
+        for page in family
+    ]
+    return (
+        html.Nav(items, className="tabs siblings", **{"aria-label": family[0].label})
+        if len(family) > 1
+        else None
+    )

@@ -28,6 +28,7 @@ MISS_IN = Choice(
 )
 LISTED_MISSES = 15
 SCATTER_REACH = 30
+COVERAGE_REACH = (40, 120)
 MOST_POINTS = 5000
 
 
@@ -92,14 +93,13 @@ def error_scatter(
         "percent_error": errors[keep],
     }
     drawn = keep[:: -(-len(keep) // MOST_POINTS) or 1]
-    beyond = int((np.abs(errors[drawn]) > SCATTER_REACH).sum())
-    notes = [f"{results.count_of(beyond)} beyond ±{SCATTER_REACH}%: drawn at the edge."] * bool(
-        beyond
-    )
+    across = x[drawn] if log else np.clip(x[drawn], *COVERAGE_REACH)
+    beyond = int(((np.abs(errors[drawn]) > SCATTER_REACH) | (across != x[drawn])).sum())
+    notes = [f"{results.count_of(beyond)} beyond the axes: drawn at the edge."] * bool(beyond)
     notes += [f"An even sample of {len(drawn):,} is drawn."] * (len(drawn) < len(keep))
     traces = [
         Trace(
-            wording.capital(view.study.about.units), "cloud", view.colour(method), x[drawn],
+            wording.capital(view.study.about.units), "cloud", view.colour(method), across,
             np.clip(errors[drawn], -SCATTER_REACH, SCATTER_REACH),
             names=[f"{areas.labels[i]}: {show(errors[i], '+.1f')}%" for i in drawn],
             links=[{"path": "/county", "area": code} for code in areas.codes[drawn].tolist()],
@@ -108,7 +108,7 @@ def error_scatter(
     if len(keep) >= 100:
         tenths = np.array_split(keep[np.argsort(x[keep])], 10)
         middle = [[float(np.median(values[tenth])) for tenth in tenths] for values in (x, errors)]
-        traces.append(Trace("Median of each tenth", "line", "#d55637", middle[0], middle[1]))
+        traces.append(Trace("Median of each tenth", "line", "#b3261e", middle[0], middle[1]))
     return Chart(
         title=f"{view.label(method)}: {miss} against {against}",
         subtitle=f"{wording.scope(view)}.",

@@ -105,7 +105,16 @@ def _paint(
             # add_patch would walk every vertex to find limits that are set below anyway.
             axes.add_artist(PathPatch(_path(outlines), joinstyle="round", **look))
 
-    for key, look in looks_of(figure.scale, style.grey).items():
+    looks = looks_of(figure.scale, style.grey)
+    if figure.holes:
+        add(
+            shapes.borders,
+            fc=looks[NO_DATA].colour,
+            lw=0,
+            hatch=looks[NO_DATA].hatch,
+            hatchcolor=INK,
+        )
+    for key, look in looks.items():
         edge = "#cccccc" if key == NOT_SELECTED else "#737373" if style.grey or few else "white"
         areas = shapes.areas.take(panel.classes == key)
         add(areas, fc=look.colour, ec=edge, lw=hairline, hatch=look.hatch, hatchcolor=INK)

@@ -53,7 +53,7 @@ def dialog() -> list[Component]:
     )
     modal = dmc.Modal(
         html.Div([html.Div(form, className="export-form"), preview], className="export"),
-        id="export",
+        id="exporting",
         title="Export",
         size=1040,
         closeButtonProps={"aria-label": "Close"},

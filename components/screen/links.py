@@ -22,7 +22,12 @@ def changing(changes: Mapping[str, str]) -> dict[str, Any]:
 
 
 def link(view: View | None, label: Any, changes: Mapping[str, str], **props: Any) -> html.A:
-    """`changes` holds settings (empty clears one), and `path` if it leads to another page."""
+    """`changes` holds settings (empty clears one), and `path` if it leads to another page.
+
+    With `query`, it leads to a whole other configuration.
+    """
+    if "query" in changes:
+        return opening(label, changes["path"], changes["query"], **props)
     pairs = (dict(view.selection.pairs()) if view else {}) | dict(changes)
     path = pairs.pop("path", None)
     query = urlencode({key: text for key, text in pairs.items() if text}, safe=",:")

@@ -68,6 +68,7 @@ def map_body(figure: Map, kind: str, view: View) -> list[Component]:
             for p in figure.panels
         ],
         "outlined": figure.outlined,
+        "land": NO_DATA_COLOUR if figure.holes else "none",
         "zoom": figure.zoom,
         "zoomKey": figure.zoom_key,
         "title": figure.title,

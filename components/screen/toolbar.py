@@ -176,7 +176,7 @@ def notices(view: View) -> Component:
         )
         text = [
             html.Strong("Simulated data. "),
-            "The shapes and names are real; the people are invented.",
+            "The people, their moves and their records are invented.",
         ]
         found.append(html.Div([html.P(text), offer], className="notice simulated"))
     with contextlib.suppress(UserError):  # the page itself shows that error

@@ -50,7 +50,7 @@ def benchmark_for(study: Study, settings: Settings) -> Benchmark | None:
         )
         return Benchmark(values - (study.truth["group_quarters"] if household else 0), label, True)
     if inputs.has("official_population"):
-        values = inputs.series["official_population"].extended(inputs.target)
+        values = inputs.official[-1]
         quarters = inputs.by_date("group_quarters")[-1] if household else 0
         return Benchmark(values - quarters, "the Census Bureau's estimate", False)
     return None

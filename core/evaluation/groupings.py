@@ -33,8 +33,7 @@ def growth(study: Study) -> Array:
     if "population" in study.truth:
         return percent_error(study.truth["population"], launch_size(study))
     if inputs.has("official_population"):
-        official = inputs.series["official_population"].extended(inputs.target)
-        return percent_error(official, launch_size(study))
+        return percent_error(inputs.official[-1], launch_size(study))
     raise UserError(f"Growth needs a count at the target date, which {study.about.id} lacks.")
 
 

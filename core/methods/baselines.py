@@ -8,9 +8,8 @@ from core.studies.study import Inputs
 
 
 def bureau(inputs: Inputs, settings: Settings) -> Estimate:
-    official = inputs.series["official_population"]
     parts = {name: inputs.by_date(name) for name in ["group_quarters"] if inputs.has(name)}
-    return Estimate(np.array([official.extended(time) for time in inputs.times]), parts)
+    return Estimate(inputs.official, parts)
 
 
 def no_change(inputs: Inputs, settings: Settings) -> Estimate:

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from core.arrays import Array
+from core.arrays import Array, Mask
 from core.methods import irs_years
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.migration_rates import (
@@ -15,7 +15,7 @@ from core.methods.migration_rates import (
     net_rates,
 )
 from core.methods.registry import Estimate, Method, missing, register
-from core.settings import Settings
+from core.settings import Choice, Settings, Switch
 from core.studies import gaps
 from core.studies.study import Inputs
 from core.studies.variables import FLOWS
@@ -24,46 +24,90 @@ VITAL = ("births", "deaths", "international")
 MODELS = {"net": net_rates, "gross": gross_rates, "multiregional": multiregional_rates}
 
 
-def group_quarters(inputs: Inputs) -> Array:
-    if inputs.has("group_quarters"):
-        return inputs.by_date("group_quarters")
-    return np.zeros((len(inputs.times), len(inputs.areas)))
-
-
-def natural_and_foreign_change(inputs: Inputs) -> Array:
-    births, deaths, international = map(inputs.by_step, VITAL)
-    return inputs.derived("change", lambda: births - deaths + international)
+DOMESTIC = Choice(
+    "domestic",
+    "Domestic migration from",
+    "irs",
+    {"irs": "IRS rates", "published": "The Bureau's published figures"},
+    help=(
+        "The published figures, less the change in group quarters, make the three methods the same."
+    ),
+    section=irs_years.SECTION,
+)
+CORRECT_COVERAGE = Switch(
+    "correct_coverage",
+    "Correct arrivals for IRS coverage",
+    False,
+    help=(
+        "Scale arrivals by the county's own coverage at the launch, as departures are, not by the"
+        " origins'."
+    ),
+    section=irs_years.SECTION,
+)
 
 
 def advance(model: Model, inputs: Inputs, settings: Settings) -> Estimate:
     """P' = P + C + arrivals − departures, for the household population."""
+    if settings[DOMESTIC] == "published":
+        return _finished(inputs, settings, *_with_published_migration(inputs))
     irs = irs_years.totals_for(inputs, settings)
-    rates = irs_years.rates_by_step(model, inputs, settings)
-    change, quarters = natural_and_foreign_change(inputs), group_quarters(inputs)
-    people, arrivals, departures = (np.empty_like(a) for a in (quarters, change, change))
-    people[0] = inputs.at_launch("population") - quarters[0]
+    rates, change = (
+        irs_years.rates_by_step(model, inputs, settings),
+        inputs.natural_and_foreign_change,
+    )
+    coverage = (
+        np.nan_to_num(gaps.irs_coverage(inputs), nan=1)
+        if model is not net_rates and settings[CORRECT_COVERAGE]
+        else None
+    )
+    people, arrivals, departures = (np.empty_like(a) for a in (inputs.quarters, change, change))
+    people[0] = inputs.at_launch("population") - inputs.quarters[0]
     for step, (_, length) in enumerate(inputs.steps):
         base = migration_base(people[step], change[step], irs.covered)
-        arrivals[step] = rates[step].arrivals(base) * length
+        arrivals[step] = rates[step].arrivals(base, coverage) * length
         departures[step] = rates[step].leaving * base * length
         people[step + 1] = np.maximum(
             people[step] + change[step] + arrivals[step] - departures[step], 0
         )
-
-    parts = {name: inputs.by_step(name) for name in VITAL}
-    parts |= {"arrivals": arrivals, "departures": departures, "group_quarters": quarters}
     flags = inputs.derived(("flags", settings[irs_years.FOREIGN]), lambda: irs_years.irs_flags(irs))
-    notes = irs_years.irs_notes(inputs, settings)
+    moves = {"arrivals": arrivals, "departures": departures}
+    return _finished(inputs, settings, people, moves, flags, irs_years.irs_notes(inputs, settings))
+
+
+def _with_published_migration(
+    inputs: Inputs,
+) -> tuple[Array, dict[str, Array], dict[str, Mask], tuple[str, ...]]:
+    domestic = inputs.by_step("published_domestic") - np.diff(inputs.quarters, axis=0)
+    launch = inputs.at_launch("population") - inputs.quarters[0]
+    people = np.cumsum([launch, *(inputs.natural_and_foreign_change + domestic)], axis=0)
+    note = "Domestic migration is the Bureau's, so the three migration methods are the same."
+    return np.maximum(people, 0), {"domestic": domestic}, {}, (note,)
+
+
+def _finished(
+    inputs: Inputs,
+    settings: Settings,
+    people: Array,
+    moves: dict[str, Array],
+    flags: dict[str, Mask],
+    notes: tuple[str, ...],
+) -> Estimate:
+    parts = (
+        {name: inputs.by_step(name) for name in VITAL} | moves | {"group_quarters": inputs.quarters}
+    )
     if not inputs.has("group_quarters"):
         notes += ("The study has no group quarters, so everyone is treated as a household member.",)
-    return controlled(Estimate(people + quarters, parts, flags, notes), inputs, settings)
+    return controlled(Estimate(people + inputs.quarters, parts, flags, notes), inputs, settings)
 
 
 def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
-    lacks = missing(inputs, *gaps.WITH_FOREIGN) if settings[irs_years.FOREIGN] else []
-    if inputs.series["irs_stayers"].times[-1] < inputs.launch:
-        lacks.append("IRS data from the launch on")
-    return lacks + control_lacks(inputs, settings)
+    names = gaps.WITH_FOREIGN * settings[irs_years.FOREIGN]
+    published = ("published_domestic",) * (settings[DOMESTIC] == "published")
+    return (
+        missing(inputs, *names, *published)
+        + gaps.lacks_own_years(inputs)
+        + control_lacks(inputs, settings)
+    )
 
 
 def _register(
@@ -77,14 +121,18 @@ def _register(
             "estimate",
             order,
             colour,
-            explanation="Adds births, deaths and international migration to the last census, year "
-            f"by year, and takes domestic migration from IRS address changes. {why}",
-            formula=f"P′ = P + C + arrivals − out · M / T\narrivals = {arrivals}\n"
-            "P: household population.  C: births − deaths + international.  M = P + C/2.\n"
-            "in, out: IRS exemptions that moved.  T: those that stayed, plus out.",
+            explanation=(
+                "Adds births, deaths and international migration to the last census, year "
+                f"by year, and takes domestic migration from IRS address changes. {why}"
+            ),
+            formula=(
+                f"P′ = P + C + arrivals − out · M / T\narrivals = {arrivals}\n"
+                "P: household population.  C: births − deaths + international.  M = P + C/2.\n"
+                "in, out: IRS exemptions that moved.  T: those that stayed, plus out."
+            ),
             assumes=assumes,
             needs=(*VITAL, *gaps.DOMESTIC, *([FLOWS] if id == "multiregional" else [])),
-            settings=(*irs_years.SETTINGS, CONTROL),
+            settings=(*irs_years.SETTINGS, DOMESTIC, *[CORRECT_COVERAGE] * (id != "net"), CONTROL),
             also_lacks=_lacks,
             default=True,
         )

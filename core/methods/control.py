@@ -7,20 +7,33 @@ import numpy as np
 from core.arrays import Array, Strings, group_totals, ratio
 from core.methods.registry import Estimate, missing
 from core.settings import Choice, Settings
-from core.studies.study import Inputs
+from core.studies.study import Inputs, Series
 
 CONTROL = Choice(
     "control",
     "Control to official totals",
     "none",
-    {"none": "No control", "nation": "The nation's total", "state": "Each state's total"},
-    help="Scale each year's estimates to add up to the official estimate (never to the census).",
+    {
+        "none": "No control",
+        "nation": "The nation's total",
+        "state": "Each state's total",
+        "county": "Each county's total (sub-county areas)",
+    },
+    help=(
+        "Scale each year's estimates to add up to the official estimate, or to totals that you "
+        "attached. Never to the census."
+    ),
     section="Control totals",
 )
 
 
 def control_lacks(inputs: Inputs, settings: Settings) -> list[str]:
-    return [] if settings[CONTROL] == "none" else missing(inputs, "official_population")
+    level = settings[CONTROL]
+    if level == "none" or inputs.has(f"{level}_total"):
+        return []
+    if level == "county" and not (inputs.areas.parents != "").any():
+        return ["areas that lie within counties, to control them to their county"]
+    return missing(inputs, "official_population") and [f"{level} totals to control to"]
 
 
 def scaled_to(values: Array, totals: Array, groups: Strings) -> Array:
@@ -29,15 +42,30 @@ def scaled_to(values: Array, totals: Array, groups: Strings) -> Array:
     return values * np.where(factor > 0, factor, 1)
 
 
+def _given_totals(given: Series, path: Array, inputs: Inputs, groups: Strings) -> Array:
+    """A user's totals, from the launch on. They cannot be shared out if an area has no estimate."""
+    rows = {
+        time: row
+        for time, row in zip(given.times, given.values, strict=True)
+        if time > inputs.launch
+    }
+    series = Series.of(rows | {inputs.launch: group_totals(inputs.at_launch("population"), groups)})
+    complete = group_totals(np.isnan(path).astype(float), groups) == 0
+    return np.where(complete, [series.extended(time) for time in inputs.times], np.nan)
+
+
 def controlled(estimate: Estimate, inputs: Inputs, settings: Settings) -> Estimate:
-    if settings[CONTROL] == "none":
+    level, areas, path = settings[CONTROL], inputs.areas, estimate.path
+    if level == "none":
         return estimate
-    groups = inputs.areas.states if settings[CONTROL] == "state" else np.full(len(inputs.areas), "")
-    official = np.array([inputs.series["official_population"].extended(t) for t in inputs.times])
-    # Only areas that have both figures count, so the others' people are not shared out.
-    both = np.isfinite(estimate.path) & np.isfinite(official)
-    totals = group_totals(np.where(both, official, np.nan), groups)
-    path = np.where(
-        both, scaled_to(np.where(both, estimate.path, 0), totals, groups), estimate.path
-    )
-    return replace(estimate, path=path)
+    groups = {"state": areas.states, "county": areas.parents}.get(level, np.full(len(areas), ""))
+    totals = np.full_like(path, np.nan)
+    if inputs.has("official_population"):
+        # An area with no estimate leaves the total; one with no official figure counts as it is.
+        official = np.where(np.isnan(inputs.official), path, inputs.official)
+        totals = group_totals(np.where(np.isnan(path), np.nan, official), groups)
+    if given := inputs.series.get(f"{level}_total"):
+        own = _given_totals(given, path, inputs, groups)
+        totals = np.where(np.isnan(own), totals, own)
+    flags = {**estimate.flags, "There is no total to control it to": np.isnan(totals[-1])}
+    return replace(estimate, path=scaled_to(path, totals, groups), flags=flags)

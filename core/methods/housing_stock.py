@@ -71,3 +71,9 @@ def permit_flags(inputs: Inputs) -> dict[str, Mask]:
         ),
         NO_USABLE_PERMITS: unusable,
     }
+
+
+def permit_notes(inputs: Inputs, used: bool) -> tuple[str, ...]:
+    if not used or (last := inputs.series["permits_single"].times[-1]) >= inputs.steps[-1][0]:
+        return ()
+    return (f"Permits end with {last:.0f}; later years repeat it.",)

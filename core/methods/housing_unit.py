@@ -1,22 +1,160 @@
 """The housing-unit method: households × persons per household + group quarters."""
 
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
 import numpy as np
 
-from core.arrays import ratio
-from core.methods import housing_stock
-from core.methods.components import group_quarters
+from core.arrays import Array, Mask, ratio
+from core.errors import UserError, not_one_of
+from core.methods import group_quarters, household_counts, household_sizes, housing_stock
 from core.methods.control import CONTROL, control_lacks, controlled
+from core.methods.household_counts import Technique
 from core.methods.registry import Estimate, Method, register
-from core.settings import Settings
+from core.settings import Settings, Several, Text
 from core.studies.study import Inputs
 
 
+@dataclass(frozen=True)
+class Part:
+    setting: Several
+    techniques: Mapping[str, Technique]
+
+    @classmethod
+    def declare(cls, key: str, label: str, techniques: Mapping[str, Technique]) -> "Part":
+        labels = {id: technique.label for id, technique in techniques.items()}
+        help = "Choose several to average them."
+        first = next(iter(techniques))
+        return cls(
+            Several(key, label, (first,), labels, help=help, section=housing_stock.SECTION),
+            techniques,
+        )
+
+    def chosen(self, settings: Settings) -> tuple[str, ...]:
+        return settings[self.setting] or self.setting.default
+
+
+HOUSEHOLDS = Part.declare("households", "Households", household_counts.TECHNIQUES)
+SIZE = Part.declare("household_size", "Persons per household", household_sizes.TECHNIQUES)
+QUARTERS = Part.declare("group_quarters", "Group quarters", group_quarters.TECHNIQUES)
+PARTS = {part.setting.key: part for part in (HOUSEHOLDS, SIZE, QUARTERS)}
+
+
+def parse_overrides(text: str) -> list[tuple[str, Part, str | float]]:
+    """`AREA:PART=TECHNIQUE` or `AREA:PART=NUMBER`, with semicolons between."""
+    found: list[tuple[str, Part, str | float]] = []
+    for entry in filter(None, map(str.strip, text.split(";"))):
+        where, _, value = (piece.strip() for piece in entry.rpartition("="))
+        area, _, key = (piece.strip() for piece in where.rpartition(":"))
+        if not area:
+            raise OVERRIDES.refuse(entry, "AREA:PART=TECHNIQUE or AREA:PART=NUMBER")
+        if key not in PARTS:
+            raise not_one_of("part in overrides", key, PARTS)
+        try:
+            number = float(value)
+        except ValueError:
+            number = math.nan
+        if value not in PARTS[key].techniques and not 0 <= number < 1e10:
+            raise not_one_of(f"{key} in overrides", value, [*PARTS[key].techniques, "or a number"])
+        found.append((area, PARTS[key], value if math.isnan(number) else number))
+    return found
+
+
+OVERRIDES = Text(
+    "overrides",
+    "Choices for single areas",
+    "",
+    parse_overrides,
+    help=(
+        "A technique, or your own figure for the target date, as in: 12001:households=irs-returns;"
+        " 12003:household_size=2.6"
+    ),
+    section=housing_stock.SECTION,
+    per_study=True,
+)
+
+
+def estimate_part(
+    part: Part,
+    inputs: Inputs,
+    settings: Settings,
+    flags: dict[str, Mask],
+    unit: Array,
+    *known: Array,
+) -> Array:
+    """The mean of the chosen techniques, then each area's own choice.
+
+    `unit` is what a value of 1 stands for, so that a user's figure can be put on the same scale.
+    """
+
+    def run(id: str) -> Array:
+        return part.techniques[id].run(inputs, settings, *known)
+
+    paths = np.array([run(id) for id in part.chosen(settings)])
+    usable = np.isfinite(paths).all(axis=1, keepdims=True)
+    values = ratio(np.where(usable, paths, 0).sum(axis=0), usable.sum(axis=0))
+    name = part.setting.label
+    flags[f"{name}: a chosen technique has no data here"] = usable.min(axis=(0, 1)) == 0
+    overridden = flags[f"{name}: set by hand"] = np.zeros(len(inputs.areas), bool)
+    elapsed = (inputs.times - inputs.launch) / (inputs.target - inputs.launch)
+    for code, which, choice in parse_overrides(settings[OVERRIDES]):
+        if which is not part:
+            continue
+        area = inputs.areas.index_of(code)
+        overridden[area] = True
+        if isinstance(choice, str):
+            values[:, area] = run(choice)[:, area]
+        elif not unit[area] > 0:
+            raise UserError(
+                f"A figure for {part.setting.key} in {code} needs its households at the launch."
+            )
+        else:
+            launch = run("constant")[0, area]
+            values[:, area] = launch + elapsed * (choice / unit[area] - launch)
+    return values
+
+
 def housing_unit(inputs: Inputs, settings: Settings) -> Estimate:
-    units, quarters = housing_stock.units_from_permits(inputs, settings), group_quarters(inputs)
-    per_unit = ratio(inputs.at_launch("population") - quarters[0], units[0], 0)
-    parts = {"housing_units": units, "group_quarters": quarters}
-    flags = housing_stock.permit_flags(inputs)
-    return controlled(Estimate(np.add(units * per_unit, quarters), parts, flags), inputs, settings)
+    """Parts move as multiples of their launch values, so households need not have been counted."""
+    count = len(inputs.areas)
+    at_launch = inputs.at_launch("population") - inputs.quarters[0]
+    homes = inputs.at_launch("households") if inputs.has("households") else np.full(count, np.nan)
+    flags: dict[str, Mask] = {}
+    households = estimate_part(HOUSEHOLDS, inputs, settings, flags, homes)
+    size = estimate_part(SIZE, inputs, settings, flags, ratio(at_launch, homes), households)
+    in_households = at_launch * households * size
+    quarters = estimate_part(QUARTERS, inputs, settings, flags, np.ones(count), in_households)
+
+    parts = {"group_quarters": quarters} if inputs.has("group_quarters") else {}
+    if inputs.has("households"):
+        parts |= {
+            "households": homes * households,
+            "household_size": ratio(at_launch, homes) * size,
+        }
+    if "permits" in HOUSEHOLDS.chosen(settings):
+        parts["housing_units"] = housing_stock.units_from_permits(inputs, settings)
+        flags |= housing_stock.permit_flags(inputs)
+    elif "official-units" in HOUSEHOLDS.chosen(settings):
+        parts["housing_units"] = housing_stock.official_units(inputs)
+    no_quarters = (
+        "The study has no group quarters, so the housing-unit method uses total population per"
+        " unit."
+    )
+    notes = (no_quarters,) * (not inputs.has("group_quarters")) + housing_stock.permit_notes(
+        inputs, "permits" in HOUSEHOLDS.chosen(settings)
+    )
+    return controlled(Estimate(in_households + quarters, parts, flags, notes), inputs, settings)
+
+
+def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
+    used = [(part, id) for part in PARTS.values() for id in part.chosen(settings)]
+    used += [
+        (part, id) for _, part, id in parse_overrides(settings[OVERRIDES]) if isinstance(id, str)
+    ]
+    return [
+        lack for part, id in used for lack in part.techniques[id].lacks(inputs)
+    ] + control_lacks(inputs, settings)
 
 
 register(
@@ -27,12 +165,28 @@ register(
         "estimate",
         order=20,
         colour="#cc79a7",
-        explanation="Counts homes instead of people.",
-        formula="P = households · persons per household + group quarters",
-        assumes="Occupancy and household size stay as they were at the launch.",
-        needs=("housing_units", "permits_single", "permits_multi"),
-        settings=(*housing_stock.SETTINGS, CONTROL),
-        also_lacks=control_lacks,
+        explanation=(
+            "Counts homes instead of people (Smith and Cody, 2013). By default, permits add to the"
+            " housing stock after a lag, a small share is lost each year, and occupancy and"
+            " household size stay as the last census found them. Each part has other techniques,"
+            " which can be averaged or chosen area by area."
+        ),
+        formula=(
+            "P = households · persons per household + group quarters\nunits′ = units · (1 − loss) +"
+            " houses permitted this year + apartments permitted last year"
+        ),
+        assumes=(
+            "By default, that permitted homes get built and lived in, and that vacancy and"
+            " household size do not change. Permits miss mobile homes and places with no permit"
+            " office."
+        ),
+        settings=(
+            *(part.setting for part in PARTS.values()),
+            *housing_stock.SETTINGS,
+            OVERRIDES,
+            CONTROL,
+        ),
+        also_lacks=_lacks,
         default=True,
     )
 )

@@ -32,7 +32,10 @@ class Rates:
     from_named: csr_array | None = None
     """What each named origin sends beyond that, per person."""
 
-    def arrivals(self, base: Array) -> Array:
+    def arrivals(self, base: Array, coverage: Array | None = None) -> Array:
+        """With `coverage`, origins' people become filers, and filers become people on arrival."""
+        if coverage is not None:
+            return self.arrivals(base * coverage) / coverage
         arrivals = self.from_own * base + self.from_rest * rest_of_nation(base)
         return arrivals if self.from_named is None else arrivals + self.from_named @ base
 

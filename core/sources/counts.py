@@ -51,7 +51,9 @@ def read_2000(path: Path) -> pd.DataFrame:
 
 def read_2010(path: Path) -> pd.DataFrame:
     """Only the count: the file's yearly columns were fitted to it."""
-    return estimates.read_columns(path, ["CENSUS2010POP"]).set_axis(["population"], axis=1)
+    return estimates.read_columns(path, ["CENSUS2010POP"], names=True).rename(
+        columns={"CENSUS2010POP": "population"}
+    )
 
 
 def read_2020(path: Path) -> pd.DataFrame:

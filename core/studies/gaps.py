@@ -59,12 +59,15 @@ def filled_totals(inputs: Inputs, names: tuple[str, str, str], years: list[int])
     return IrsTotals(years, filled[0], filled[1], filled[2], taken_from, covered)
 
 
+def lacks_own_years(inputs: Inputs) -> list[str]:
+    ends_early = inputs.series["irs_stayers"].times[-1] < inputs.launch
+    return ["IRS data from the launch on"] * bool(ends_early)
+
+
 def irs_coverage(inputs: Inputs) -> Array:
     """IRS exemptions in the first year, as a share of the launch household population."""
     totals = irs_totals(inputs)
-    people = inputs.at_launch("population")
-    if inputs.has("group_quarters"):
-        people = people - inputs.at_launch("group_quarters")
+    people = inputs.at_launch("population") - inputs.quarters[0]
     return np.where(totals.covered, ratio(totals.filers[0], people), np.nan)
 
 

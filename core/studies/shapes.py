@@ -3,7 +3,7 @@
 import functools
 import hashlib
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -51,30 +51,42 @@ class Shapes:
 
     @functools.cached_property
     def fingerprint(self) -> str:
-        digest = hashlib.sha256(self.areas.points.tobytes() + self.areas.shapes.tobytes())
+        digest = hashlib.sha256(self.areas.points.tobytes() + self.borders.points.tobytes())
         return digest.hexdigest()[:16]
 
     @functools.cached_property
     def bounds(self) -> tuple[Array, Array]:
-        if not len(self.areas.points):
-            return np.zeros(2), np.ones(2)
-        return self.areas.points.min(axis=0), self.areas.points.max(axis=0)
+        points = np.vstack([self.areas.points, self.borders.points])
+        return (
+            (points.min(axis=0), points.max(axis=0)) if len(points) else (np.zeros(2), np.ones(2))
+        )
+
+    def take(self, keep: Mask) -> "Shapes":
+        """Fewer areas within the same borders: the others show as holes."""
+        return Shapes(
+            self.areas.take(keep),
+            self.borders,
+            self.border_of[keep],
+            self.centres[keep],
+            self.tilt[keep],
+        )
 
     def frame(self, keep: Mask) -> "Shapes":
         """Only these areas, turned upright."""
         if keep.all():
             return self
-        angle = float(self.tilt[keep].mean())
-        turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
         # The border of a state that is only partly kept would dwarf the areas.
         whole = np.bincount(self.border_of, ~keep, len(self.borders)) == 0
         whole &= np.bincount(self.border_of, keep, len(self.borders)) > 0
+        return replace(self.take(keep), borders=self.borders.take(whole)).upright()
+
+    def upright(self) -> "Shapes":
+        angle = float(self.tilt.mean())
+        turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
         areas, borders = (
-            Outlines(part.points @ turn, part.rings, part.shapes)
-            for part in (self.areas.take(keep), self.borders.take(whole))
+            replace(part, points=part.points @ turn) for part in (self.areas, self.borders)
         )
-        nothing = np.zeros(len(areas), int)
-        return Shapes(areas, borders, nothing, self.centres[keep] @ turn, nothing.astype(float))
+        return Shapes(areas, borders, self.border_of, self.centres @ turn, self.tilt - angle)
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         arrays = {"border_of": self.border_of, "centres": self.centres, "tilt": self.tilt}

@@ -59,6 +59,9 @@ class Areas:
         names = {s: STATE_NAMES.get(s, s) for s in np.unique(self.states).tolist() if s}
         return dict(sorted(names.items(), key=lambda item: item[1]))
 
+    def take(self, keep: Mask) -> "Areas":
+        return Areas(*(getattr(self, name)[keep] for name in Areas.__annotations__))
+
     def index_of(self, code: str) -> int:
         if code not in self.position:
             raise UserError(
@@ -155,6 +158,21 @@ class Inputs:
         """A stock, with a row for each of `times`."""
         series = self.series[name]
         return self.derived(("by_date", name), lambda: np.array([*map(series.at, self.times)]))
+
+    @functools.cached_property
+    def quarters(self) -> Array:
+        """Group quarters by date; none if the study does not tell them apart."""
+        if self.has("group_quarters"):
+            return self.by_date("group_quarters")
+        return np.zeros((len(self.times), len(self.areas)))
+
+    @functools.cached_property
+    def official(self) -> Array:
+        return np.array([self.series["official_population"].extended(t) for t in self.times])
+
+    @functools.cached_property
+    def natural_and_foreign_change(self) -> Array:
+        return self.by_step("births") - self.by_step("deaths") + self.by_step("international")
 
     def mark(self, text: str) -> Mask:
         return self.marks.get(text, np.zeros(len(self.areas), bool))

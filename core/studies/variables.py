@@ -12,13 +12,17 @@ class Variable(NamedTuple):
     label: str
     timing: Literal["stock", "step", "calendar"]
     signed: bool = False
+    level: Literal["area", "county", "state"] = "area"
+    """A figure for a county or a state is repeated for each area within it."""
 
+
+GRADES = ("enrolment_k", *(f"enrolment_{grade}" for grade in range(1, 13)))
 
 VARIABLES = {
-    "population": Variable("census population, at the launch and earlier", "stock"),
+    "population": Variable("census population", "stock"),
     "group_quarters": Variable("group-quarters population", "stock"),
-    "housing_units": Variable("housing units at the launch", "stock"),
-    "households": Variable("households at the launch", "stock"),
+    "housing_units": Variable("housing units", "stock"),
+    "households": Variable("households", "stock"),
     "births": Variable("births", "step"),
     "deaths": Variable("deaths", "step"),
     "international": Variable("net international migration", "step", signed=True),
@@ -35,6 +39,41 @@ VARIABLES = {
     "returns_stayers": Variable("IRS returns that stayed", "step"),
     "returns_in_all": Variable("IRS returns that moved in, from abroad too", "step"),
     "returns_out_all": Variable("IRS returns that moved out, abroad too", "step"),
+    "electric_customers": Variable("residential electric customers", "stock"),
+    "homestead_exemptions": Variable("homestead exemptions", "stock"),
+    "other_indicator": Variable("another indicator of households", "stock"),
+    "single_units": Variable("units in one-unit buildings", "stock"),
+    "multi_units": Variable("units in larger buildings", "stock"),
+    "single_households": Variable("households in one-unit buildings", "stock"),
+    "multi_households": Variable("households in larger buildings", "stock"),
+    "single_household_size": Variable("persons per household in one-unit buildings", "stock"),
+    "multi_household_size": Variable("persons per household in larger buildings", "stock"),
+    "facility_population": Variable("people in group quarters that report to you", "stock"),
+    **{
+        name: Variable(
+            f"autumn enrolment in {f'grade {grade}' if grade else 'kindergarten'}", "calendar"
+        )
+        for grade, name in enumerate(GRADES)
+    },
+    "dropouts": Variable("net dropouts since the autumn before", "calendar", signed=True),
+    "pupil_deaths": Variable("pupil deaths since the autumn before", "calendar"),
+    "pupils_from_abroad": Variable(
+        "pupils from abroad since the autumn before", "calendar", signed=True
+    ),
+    "dormitories": Variable("students in dormitories", "stock"),
+    "population_65": Variable("population aged 65 and over", "stock"),
+    "turning_65": Variable("people who turn 65", "step"),
+    "deaths_65": Variable("deaths at 65 and over", "step"),
+    "medicare": Variable("Medicare enrolment at 65 and over", "stock"),
+    "past_migration": Variable("net domestic migrants before the launch", "step", signed=True),
+    "past_migration_65": Variable("those of them aged 65 and over", "step", signed=True),
+    "county_medicare": Variable(
+        "the county's Medicare enrolment at 65 and over", "stock", level="county"
+    ),
+    "county_total": Variable("the county's estimated population", "stock", level="county"),
+    "state_total": Variable("the state's estimated population", "stock", level="state"),
+    "state_projection": Variable("the state's projected population", "stock", level="state"),
+    "state_household_size": Variable("the state's persons per household", "stock", level="state"),
 }
 
 FLOWS = "flows"

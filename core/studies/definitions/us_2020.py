@@ -20,7 +20,7 @@ def build(tables: Tables, settings: Settings) -> Study:
         launch=2010,
         target=2020,
         units=tables["HU-EST2020_ALL.csv"],
-        irs_years=range(2005, 2020),
+        irs_years=(2000, *range(2005, 2020)),
         earlier_count=None if earlier is None else earlier["population"],
         earlier_vintage=tables.get("co-est2010-alldata.csv"),
     )
@@ -55,7 +55,7 @@ define(
         optional=(
             "county2k.zip",
             "co-est2010-alldata.csv",
-            *us_inputs.irs_files(range(2005, 2010)),
+            *us_inputs.irs_files((2000, *range(2005, 2010))),
             *map(api_name, (2000, 2010, 2020)),
         ),
     )

@@ -4,24 +4,28 @@ import numpy as np
 
 from core.arrays import Array
 from core.studies.simulation.homes import build_homes
+from core.studies.simulation.indicators import agency_records
 from core.studies.simulation.people import FIRST_YEAR, LAUNCH, TARGET, YEARS, live
 from core.studies.simulation.places import Places
 from core.studies.simulation.tax_records import Faults, tax_records
 from core.studies.study import About, Inputs, Series, Study
 
-SOURCE = "Simulated data: real shapes (U.S. Census Bureau), invented people"
+SOURCE = "simulated data; county shapes from the U.S. Census Bureau"
 
 
 def censuses(history: Array) -> Series:
     return Series.of({year: history[year - FIRST_YEAR] for year in (FIRST_YEAR, LAUNCH)})
 
 
-def simulate(about: About, places: Places, faults: Faults, seed: int) -> Study:
+def simulate(
+    about: About, places: Places, faults: Faults | None, seed: int, with_agency: bool = True
+) -> Study:
+    """Without `faults` there are no tax records at all."""
     # Separate streams: changing the records' faults leaves the people as they were.
-    life, housing, tax = np.random.default_rng(seed).spawn(3)
+    life, housing, tax, agency = np.random.default_rng(seed).spawn(4)
     people = live(places, life)
     homes = build_homes(places, people, housing)
-    irs, flows = tax_records(places, people, faults, tax)
+    irs, flows = tax_records(places, people, faults, tax) if faults else ({}, {})
     years = np.array(YEARS, float)
     counted = {
         "population": people.total,
@@ -31,6 +35,7 @@ def simulate(about: About, places: Places, faults: Faults, seed: int) -> Study:
     series = {name: censuses(history) for name, history in counted.items()}
     series |= {n: Series(years, getattr(people, n)) for n in ("births", "deaths", "international")}
     series["group_quarters"] = Series(np.append(years, TARGET), people.group_quarters)
+    series |= agency_records(places, people, homes, agency) if with_agency else {}
     inputs = Inputs(places.areas, LAUNCH, TARGET, series | irs | homes.permits, flows)
     truth = {name: history[-1] for name, history in counted.items()}
     return Study(

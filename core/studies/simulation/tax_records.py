@@ -51,4 +51,9 @@ def tax_records(
     series["irs_out_all"] = series["irs_out"]
     abroad = people.international[LAUNCH - YEARS_BEFORE_LAUNCH - FIRST_YEAR :] * coverage / 10
     series["irs_in_all"] = Series(series["irs_in"].times, series["irs_in"].values + abroad)
+    for part in ("stayers", "in_all", "out_all"):
+        exemptions = series[f"irs_{part}"]
+        series[f"returns_{part}"] = Series(
+            exemptions.times, exemptions.values / EXEMPTIONS_PER_RETURN
+        )
     return series, flows

@@ -1,0 +1,122 @@
+"""Projections over a century: horizon, regression toward the mean, and empirical limits."""
+
+import pandas as pd
+
+from components import wording
+from components.figures import figure
+from components.figures.listings import AREA_COLUMNS
+from components.specs import Chart, Column, Table, Trace
+from components.view import View
+from core.errors import UserError
+from core.evaluation import horizons
+from core.evaluation.classes import PRESETS
+from core.studies import history
+from core.studies.definitions import us_history
+from core.studies.study import Study
+
+SMITH = PRESETS["smith-1987"]
+
+
+def _years(view: View) -> tuple[int, int, int, bool]:
+    if view.study.about.id != "us-history":
+        raise UserError("This figure is for study=us-history.")
+    return us_history.chosen(view.selection)
+
+
+def _earlier(view: View) -> Study | None:
+    """The same base period and horizon, ending where this projection is launched."""
+    base, launch, target, smith = _years(view)
+    back = target - launch
+    return (
+        history.load().study(base - back, launch - back, launch, smith)
+        if base - back >= history.YEARS[0]
+        else None
+    )
+
+
+@figure("error-by-horizon")
+def error_by_horizon(view: View) -> Chart:
+    base, launch, _, smith = _years(view)
+    methods = list(view.results.methods)
+    table = horizons.by_horizon(history.load(), launch - base, smith, methods, view.selection)
+    traces = [
+        Trace(
+            view.label(id),
+            "line",
+            view.colour(id),
+            rows["horizon"].to_numpy(float),
+            rows["medape"].to_numpy(),
+        )
+        for id in methods
+        for rows in [table[table["method"] == id]]
+    ]
+    return Chart(
+        title="Error grows with the horizon",
+        subtitle=(
+            f"{wording.capital(view.place)}; every launch since {history.YEARS[0] + launch - base}"
+            f" with a {launch - base}-year base period."
+        ),
+        note="Medians, because a few compounded booms swamp the mean. The data file has both.",
+        table=table,
+        traces=traces,
+        x_label="Years ahead",
+        y_label="Median absolute error (%)",
+        format=".1f",
+        x_scale="years",
+    )
+
+
+@figure("regression-to-the-mean")
+def regression_to_the_mean(view: View) -> Table:
+    _base, launch, _, smith = _years(view)
+    decades = [year for year in range(launch - 10, launch + 1, 10) if year > history.YEARS[0]]
+    studies = [history.load().study(year - 10, year, year + 10, smith) for year in decades]
+    return Table(
+        title="Extreme growth moderates",
+        subtitle=(
+            f"{wording.capital(view.place)}: each decade from {decades[0] - 10} to {launch},"
+            " against the next."
+        ),
+        table=horizons.regression_to_the_mean(studies, SMITH.growth, view.selection),
+        columns=[
+            Column("growth", "Growth in a decade"),
+            Column("n", "Cases", ",d"),
+            Column("faster_share", "Grew faster in the next (%)", ".1f"),
+            Column("median_growth", "Median growth (%)", "+.1f"),
+            Column("median_next", "Median in the next (%)", "+.1f"),
+        ],
+    )
+
+
+@figure("limits-tested")
+def limits_tested(view: View) -> Table:
+    past, (_, launch, target, _) = _earlier(view), _years(view)
+    if past is None:
+        raise UserError("No earlier period of this length fits after 1900. Choose later years.")
+    return Table(
+        title=f"{view.label(view.method())}: do past errors predict the next ones?",
+        subtitle=(
+            f"90th-percentile errors of projections to {launch}, tested on those to {target};"
+            f" {view.place}."
+        ),
+        note="A good limit covers about 90%.",
+        table=horizons.limits_tested(past, view.study, view.method(), SMITH.size, view.selection),
+        columns=[
+            Column("size", "Population"),
+            Column("n", "Counties", ",d"),
+            Column("p90_before", f"Limit from {launch} (%)", ".1f"),
+            Column("p90", f"Found in {target} (%)", ".1f"),
+            Column("covered", "Within the limit (%)", ".1f"),
+        ],
+    )
+
+
+@figure("left-out")
+def left_out(view: View) -> Table:
+    about = view.study.about
+    return Table(
+        title=f"{wording.capital(about.units)} that are left out",
+        subtitle=f"{about.label}.",
+        table=pd.DataFrame(about.left_out, columns=["area", "name", "reason"]),
+        columns=[*AREA_COLUMNS, Column("reason", "Why")],
+    )

@@ -1,0 +1,71 @@
+"""Each paper's tables, with the published value beside ours."""
+
+from functools import partial
+
+import pandas as pd
+
+from components import palettes
+from components.figures import figure
+from components.figures.accuracy import error_scatter
+from components.specs import Chart, Column, Table, show
+from components.view import View
+from components.wording import listed
+from core.evaluation import groupings
+from core.replication import comparison, migration_study, smith_1987, smith_cody, tang
+from core.replication.comparison import Paper, PaperTable
+from core.settings import Choice
+
+PAPERS = {p.id: p for p in (migration_study.PAPER, smith_1987.PAPER, smith_cody.PAPER, tang.PAPER)}
+REPLICATE = Choice(
+    "replicate", "Paper", "migration-study", {id: p.name for id, p in PAPERS.items()}, scope="view"
+)
+WIDE = 6
+"""With more columns than this, the two figures of a cell go on two lines."""
+
+
+def beside_published(paper: Paper, table: PaperTable, view: View) -> Table:
+    values = list(table.compute())
+    rows, columns = (
+        list(dict.fromkeys(v.row for v in values)),
+        list(dict.fromkeys(v.column for v in values)),
+    )
+    between, where = ("\n", "above") if len(columns) > WIDE else (" / ", "/")
+    shown = {"row": rows} | {column: [""] * len(rows) for column in columns}
+    shades, opens = {}, {}
+    for value in values:
+        row = rows.index(value.row)
+        ours = show(value.ours, value.format.replace(".1f", ".2f"))
+        shown[value.column][row] = f"{show(value.published, value.format)}{between}{ours}"
+        opens[row] = {"path": table.page, "query": value.query} if value.query else None
+        if value.agrees is False:
+            shades[row, value.column] = palettes.SHADES[1]
+    frame = comparison.as_frame(values)
+    counts = frame["verdict"].value_counts()
+    words = {"agrees": "agree", "differs": "differ", "cannot be run": "cannot be run"}
+    tally = listed([f"{counts[key]} {word}" for key, word in words.items() if key in counts])
+    return Table(
+        title=f"{paper.name}. {table.title}",
+        subtitle=f"Published {where} ours. Of {len(values)} figures, {tally}.",
+        note=(
+            f"{table.note} Shaded figures differ, and a dash cannot be run. {comparison.RULE}".strip()
+        ),
+        source=f"Source: {paper.citation}; {paper.source}. Computed with PopCompare.",
+        table=frame,
+        shown=pd.DataFrame(shown),
+        columns=[Column("row", table.row_heading), *(Column(c, c, "s") for c in columns)],
+        shades=shades,
+        links=[opens[row] for row in range(len(rows))],
+    )
+
+
+for _paper in PAPERS.values():
+    for _table in _paper.tables:
+        figure(f"paper-{_table.id}")(partial(beside_published, _paper, _table))
+
+
+@figure("error-against-coverage")
+def error_against_coverage(view: View) -> Chart:
+    label = "IRS coverage at the launch (%)"
+    return error_scatter(
+        view, groupings.coverage(view.study), "coverage", label, "IRS coverage", log=False
+    )

@@ -1,0 +1,112 @@
+"""What a century of censuses says about projections (Smith, 1987)."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Array, Mask
+from core.evaluation import filters
+from core.evaluation.classes import Span
+from core.evaluation.measures import percent_error
+from core.methods import registry
+from core.settings import Settings
+from core.studies.history import YEARS, History
+from core.studies.study import Study
+
+LONGEST_HORIZON = 50
+
+
+def absolute_errors(study: Study, method: str) -> Array:
+    estimate = registry.methods()[method].run(study.inputs, Settings())
+    return np.abs(percent_error(estimate.final, study.truth["population"]))
+
+
+def _periods(base_length: int) -> Iterator[tuple[int, int, int]]:
+    for launch in YEARS:
+        for target in range(launch + 10, min(launch + LONGEST_HORIZON, YEARS[-1]) + 1, 10):
+            if launch - base_length >= YEARS[0]:
+                yield launch - base_length, launch, target
+
+
+def by_horizon(
+    history: History, base_length: int, smith: bool, methods: Sequence[str], settings: Settings
+) -> pd.DataFrame:
+    """Errors pooled over every launch. Long horizons have a few enormous misses, so use medians."""
+    pooled: dict[tuple[str, int], list[Array]] = {}
+    for base, launch, target in _periods(base_length):
+        study = history.study(base, launch, target, smith)
+        keep = selected(study, settings)
+        for method in methods:
+            pooled.setdefault((method, target - launch), []).append(
+                absolute_errors(study, method)[keep]
+            )
+    rows = [
+        (method, horizon, len(parts), len(errors), errors.mean(), np.median(errors))
+        for (method, horizon), parts in pooled.items()
+        if len(errors := np.concatenate(parts))
+    ]
+    table = pd.DataFrame(rows, columns=["method", "horizon", "launches", "n", "mape", "medape"])
+    return table.sort_values("horizon", kind="stable", ignore_index=True)
+
+
+def selected(study: Study, settings: Settings) -> Mask:
+    """A state that has no comparable county in some period just has none selected."""
+    state = settings[filters.STATE].upper()
+    if state and state not in study.areas.state_names:
+        return np.zeros(len(study.areas), bool)
+    return filters.selected(study, settings)
+
+
+def regression_to_the_mean(
+    studies: Sequence[Study], classes: Sequence[Span], settings: Settings
+) -> pd.DataFrame:
+    """By growth in one decade: how many areas grew faster in the next (Smith's Table 3)."""
+    pairs = []
+    for study in studies:
+        earlier, launch = study.inputs.series["population"].values
+        rates = [percent_error(launch, earlier), percent_error(study.truth["population"], launch)]
+        pairs.append(np.array(rates)[:, selected(study, settings)])
+    first, second = np.hstack(pairs)
+    groups = {span.label("%"): span.holds(first) for span in classes} | {"All": np.isfinite(first)}
+    rows = [
+        (
+            label,
+            int(m.sum()),
+            int((second > first)[m].sum()),
+            100 * (second > first)[m].mean(),
+            np.median(first[m]),
+            np.median(second[m]),
+        )
+        for label, m in groups.items()
+        if m.any()
+    ]
+    return pd.DataFrame(
+        rows, columns=["growth", "n", "faster", "faster_share", "median_growth", "median_next"]
+    )
+
+
+def limits_tested(
+    past: Study, later: Study, method: str, classes: Sequence[Span], settings: Settings
+) -> pd.DataFrame:
+    """One period's 90th-percentile errors as limits for the next (Smith's Table 6)."""
+    errors = [absolute_errors(study, method) for study in (past, later)]
+    rows = []
+    for span in (*classes, Span()):
+        then, now = (
+            found[selected(study, settings) & span.holds(study.inputs.at_launch("population"))]
+            for study, found in zip((past, later), errors, strict=True)
+        )
+        if len(then) and len(now):
+            limit, label = np.percentile(then, 90), "All" if span == Span() else span.label()
+            rows.append(
+                (
+                    method,
+                    label,
+                    len(now),
+                    limit,
+                    np.percentile(now, 90),
+                    100 * (now <= limit).mean(),
+                )
+            )
+    return pd.DataFrame(rows, columns=["method", "size", "n", "p90_before", "p90", "covered"])

@@ -1,0 +1,65 @@
+"""The housing-unit method's error, part by part (Smith and Cody's Tables 4 to 7)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Array, Mask, ratio
+from core.errors import UserError
+from core.evaluation import measures
+from core.methods.registry import Estimate
+from core.studies.study import Study
+
+PARTS = ("households", "household_size", "group_quarters")
+MEASURES = ("mape", "malpe", "positive", "under_5", "over_10")
+
+
+def counted_parts(study: Study) -> dict[str, Array]:
+    if not (study.inputs.has("households") and "households" in study.truth):
+        raise UserError(
+            "The error by part needs households at both censuses. For a US study they are in "
+            "the optional files that the Data page lists."
+        )
+    truth = study.truth
+    quarters = truth.get("group_quarters", np.zeros(len(study.areas)))
+    size = ratio(truth["population"] - quarters, truth["households"])
+    return dict(zip(PARTS, (truth["households"], size, quarters), strict=True))
+
+
+def estimated_parts(estimate: Estimate) -> dict[str, Array]:
+    nobody = np.zeros_like(estimate.path)
+    return {part: estimate.components.get(part, nobody)[-1] for part in PARTS}
+
+
+def population(parts: Mapping[str, Array]) -> Array:
+    return parts["households"] * parts["household_size"] + parts["group_quarters"]
+
+
+def score(name: str, estimate: Array, count: Array, selected: Mask) -> pd.DataFrame:
+    """One row, or none if no area has both figures."""
+    usable = np.flatnonzero(selected & np.isfinite(estimate) & (count > 0))
+    return measures.scores({name: estimate}, count, {"all": usable}, MEASURES).drop(columns="group")
+
+
+def by_part(study: Study, estimate: Estimate, selected: Mask) -> pd.DataFrame:
+    counted, estimated = counted_parts(study), estimated_parts(estimate)
+    return _joined([score(part, estimated[part], counted[part], selected) for part in PARTS])
+
+
+def one_part_at_a_time(study: Study, estimate: Estimate, selected: Mask) -> pd.DataFrame:
+    """The error in population when one part is estimated and the other two are counted."""
+    counted, estimated = counted_parts(study), estimated_parts(estimate)
+    count = study.truth["population"]
+    return _joined(
+        [
+            score(part, population(counted | {part: estimated[part]}), count, selected)
+            for part in PARTS
+        ]
+    )
+
+
+def _joined(rows: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([row for row in rows if len(row)] or rows, ignore_index=True).rename(
+        columns={"method": "part"}
+    )

@@ -1,0 +1,41 @@
+"""Techniques for the people who live in dormitories, prisons, barracks and nursing homes."""
+
+import numpy as np
+
+from core.arrays import Array, ratio
+from core.methods.household_counts import Technique, needing
+from core.settings import Settings
+from core.studies.study import Inputs
+
+
+def official(inputs: Inputs, settings: Settings, in_households: Array) -> Array:
+    return inputs.quarters
+
+
+def constant(inputs: Inputs, settings: Settings, in_households: Array) -> Array:
+    return np.broadcast_to(inputs.quarters[0], in_households.shape)
+
+
+def constant_share(inputs: Inputs, settings: Settings, in_households: Array) -> Array:
+    return inputs.quarters[0] * ratio(in_households, in_households[0], 1)
+
+
+def from_facilities(inputs: Inputs, settings: Settings, in_households: Array) -> Array:
+    """The census figure, moved by the change in the facilities that report.
+
+    Where none reported at the launch, the reports are taken as the whole.
+    """
+    reported = inputs.by_date("facility_population")
+    change = np.where(np.isnan(reported[0]), reported - inputs.quarters[0], reported - reported[0])
+    change[:-1] = np.nan_to_num(change[:-1])
+    return np.maximum(inputs.quarters[0] + change, 0)
+
+
+TECHNIQUES = {
+    "official": Technique("The official estimate", official),
+    "constant": Technique("Constant", constant),
+    "share": Technique("Constant share", constant_share),
+    "facilities": Technique(
+        "Your facility counts", from_facilities, needing("facility_population", "group_quarters")
+    ),
+}

@@ -1,0 +1,149 @@
+"""Techniques for the number of households. Each gives it as a multiple of the launch number."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from core.arrays import Array, ratio
+from core.methods import housing_stock, irs_ratio
+from core.methods.registry import missing
+from core.settings import Settings
+from core.studies import gaps
+from core.studies.study import Inputs
+from core.studies.variables import label_of
+
+BY_STRUCTURE = ("single_units", "multi_units", "single_households", "multi_households")
+
+
+@dataclass(frozen=True)
+class Technique:
+    label: str
+    run: Callable[..., Array]
+    """A row for each time. NaN where an area lacks the data."""
+    lacks: Callable[[Inputs], list[str]] = lambda inputs: []
+
+
+def needing(*names: str) -> Callable[[Inputs], list[str]]:
+    return lambda inputs: missing(inputs, *names)
+
+
+def lacks_earlier(inputs: Inputs, *names: str) -> list[str]:
+    """A trend needs each variable at the census before the launch, too."""
+    earlier = inputs.earlier_census()
+    return [
+        f"{label_of(name)} at the last two censuses"
+        for name in names
+        if earlier is None or not inputs.has(name) or inputs.series[name].times[0] > earlier
+    ]
+
+
+def before_launch(inputs: Inputs, name: str) -> Array:
+    return inputs.series[name].at(inputs.earlier_census() or 0)
+
+
+def periods_ahead(inputs: Inputs) -> Array:
+    """A column: each time's distance from the launch, in lengths of the base period."""
+    return ((inputs.times - inputs.launch) / (inputs.launch - (inputs.earlier_census() or 0)))[
+        :, None
+    ]
+
+
+def trend(inputs: Inputs, earlier: Array, launch: Array) -> Array:
+    """A straight line through two censuses, as a multiple of the later."""
+    return np.maximum(1 + periods_ahead(inputs) * ratio(launch - earlier, launch), 0)
+
+
+def constant(inputs: Inputs, *_: object) -> Array:
+    return np.ones((len(inputs.times), len(inputs.areas)))
+
+
+def households_by_structure(inputs: Inputs, settings: Settings) -> list[Array]:
+    """Each structure type keeps its own occupancy; one that is new to an area takes the mean."""
+    units, homes = (
+        [inputs.at_launch(n) for n in names] for names in (BY_STRUCTURE[:2], BY_STRUCTURE[2:])
+    )
+    mean = ratio(homes[0] + homes[1], units[0] + units[1])
+    return [
+        housing_stock.stock(launch, inputs, settings, (kind,))
+        * np.where(launch > 0, ratio(lived_in, launch), mean)
+        for kind, launch, lived_in in zip(("single", "multi"), units, homes, strict=True)
+    ]
+
+
+def from_permits(inputs: Inputs, settings: Settings) -> Array:
+    units = housing_stock.units_from_permits(inputs, settings)
+    pooled = ratio(units, units[0])
+    if not all(map(inputs.has, BY_STRUCTURE)):
+        return pooled
+    households = np.add(*households_by_structure(inputs, settings))
+    by_structure = ratio(households, households[0])
+    return np.where(np.isnan(by_structure), pooled, by_structure)
+
+
+def from_official_units(inputs: Inputs, settings: Settings) -> Array:
+    units = housing_stock.official_units(inputs)
+    return ratio(units, units[0])
+
+
+def from_trend(inputs: Inputs, settings: Settings) -> Array:
+    return trend(inputs, before_launch(inputs, "households"), inputs.at_launch("households"))
+
+
+def _indicator(inputs: Inputs, name: str) -> tuple[Array, Array]:
+    """Its path, and its value at the census before the launch."""
+    if name != "returns":
+        return inputs.by_date(name), before_launch(inputs, name)
+    stayed, _, left = (
+        inputs.series[part].row(inputs.earlier_census() or 0) for part in gaps.RETURNS
+    )
+    return irs_ratio.filers(inputs, gaps.RETURNS), stayed + left
+
+
+def from_ratio(name: str, extrapolate: bool, inputs: Inputs, settings: Settings) -> Array:
+    """Households per customer, exemption or return: held, or moved along its last trend."""
+    path, earlier = _indicator(inputs, name)
+    held = ratio(path, path[0])
+    if not extrapolate:
+        return held
+    then, now = before_launch(inputs, "households"), inputs.at_launch("households")
+    return held * trend(inputs, ratio(then, earlier), ratio(now, path[0]))
+
+
+def _ratio_lacks(names: tuple[str, ...], extrapolate: bool, inputs: Inputs) -> list[str]:
+    if lacks := missing(inputs, *names):
+        return lacks
+    times = inputs.series[names[0]].times
+    if times[0] > inputs.launch or times[-1] < inputs.launch + (len(names) == 1) * 0.5:
+        return [f"{label_of(names[0])} both at the launch and after it"]
+    return lacks_earlier(inputs, "households", *names[:1]) if extrapolate else []
+
+
+INDICATORS = {
+    "electric": ("electric_customers", "electric customers"),
+    "homestead": ("homestead_exemptions", "homestead exemptions"),
+    "irs-returns": ("returns", "IRS returns"),
+    "indicator": ("other_indicator", "your own indicator"),
+}
+TECHNIQUES = {
+    "permits": Technique(
+        "Building permits",
+        from_permits,
+        needing("housing_units", "permits_single", "permits_multi"),
+    ),
+    "official-units": Technique(
+        "The Bureau's housing units", from_official_units, needing("official_housing_units")
+    ),
+    **{
+        id + "-trend" * extrapolate: Technique(
+            f"Ratio to {label}{', extrapolated' * extrapolate}",
+            partial(from_ratio, name, extrapolate),
+            partial(_ratio_lacks, gaps.RETURNS if name == "returns" else (name,), extrapolate),
+        )
+        for id, (name, label) in INDICATORS.items()
+        for extrapolate in (False, True)
+    },
+    "constant": Technique("Constant", constant),
+    "trend": Technique("Trend", from_trend, lambda inputs: lacks_earlier(inputs, "households")),
+}

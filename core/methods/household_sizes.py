@@ -1,0 +1,121 @@
+"""Techniques for persons per household. Each gives it as a multiple of the launch value."""
+
+import numpy as np
+
+from core.arrays import Array, ratio
+from core.methods import household_counts as counts
+from core.methods.household_counts import Technique
+from core.methods.registry import missing
+from core.settings import Settings
+from core.studies.study import Inputs
+from core.studies.variables import GRADES
+
+STRUCTURE_SIZES = ("single_household_size", "multi_household_size")
+MIX = (*counts.BY_STRUCTURE, *STRUCTURE_SIZES, "permits_single", "permits_multi")
+FEWEST_AREAS_TO_FIT = 20
+
+
+def size_at(inputs: Inputs, time: float) -> Array:
+    quarters = inputs.series["group_quarters"].at(time) if inputs.has("group_quarters") else 0
+    return ratio(
+        inputs.series["population"].at(time) - quarters, inputs.series["households"].at(time)
+    )
+
+
+def _lacks_two_censuses(inputs: Inputs) -> list[str]:
+    return counts.lacks_earlier(
+        inputs, "households", *["group_quarters"] * inputs.has("group_quarters")
+    )
+
+
+def from_trend(inputs: Inputs, settings: Settings, households: Array) -> Array:
+    return counts.trend(
+        inputs, size_at(inputs, inputs.earlier_census() or 0), size_at(inputs, inputs.launch)
+    )
+
+
+def from_state_and_mix(inputs: Inputs, settings: Settings, households: Array) -> Array:
+    """The local value, moved as the state's has moved and as the mix of buildings has."""
+    size = counts.constant(inputs)
+    if inputs.has("state_household_size"):
+        size *= inputs.by_date("state_household_size")
+    if all(map(inputs.has, MIX)):
+        single, multi = counts.households_by_structure(inputs, settings)
+        in_single, in_multi = map(inputs.at_launch, STRUCTURE_SIZES)
+        size *= ratio(single * in_single + multi * in_multi, single + multi)
+    return ratio(size, size[0])
+
+
+def _lacks_state_and_mix(inputs: Inputs) -> list[str]:
+    if inputs.has("state_household_size") or not missing(inputs, *MIX):
+        return []
+    return ["the state's household size by year, or households and their size by structure type"]
+
+
+def _predictors(inputs: Inputs) -> list[tuple[str, ...]]:
+    earlier = inputs.earlier_census() or 0
+    return [
+        names
+        for names in (("births",), GRADES, ("medicare",))
+        if all(inputs.has(name) and inputs.series[name].times[0] <= earlier for name in names)
+    ]
+
+
+def _per_household(inputs: Inputs, start: float, time: float, households: Array) -> Array:
+    """Each predictor per household. Yearly figures are those of the last year before `time`."""
+    year = max(np.ceil(time) - 1, start)
+    return np.transpose(
+        [
+            ratio(
+                np.sum([inputs.series[n].at(time if n == "medicare" else year) for n in names], 0),
+                households,
+            )
+            for names in _predictors(inputs)
+        ]
+    )
+
+
+def from_regression(inputs: Inputs, settings: Settings, households: Array) -> Array:
+    """Change in size on change in births, pupils and Medicare, fitted on the period before."""
+    earlier, launch = inputs.earlier_census() or 0, inputs.launch
+    then, now = counts.before_launch(inputs, "households"), inputs.at_launch("households")
+    size = size_at(inputs, launch)
+    x = _per_household(inputs, earlier, launch, now) - _per_household(
+        inputs, earlier, earlier, then
+    )
+    y = size - size_at(inputs, earlier)
+    known = np.isfinite(x).all(axis=1) & np.isfinite(y)
+    if known.sum() < FEWEST_AREAS_TO_FIT:
+        return np.full_like(households, np.nan)
+    design = np.column_stack([np.ones(known.sum()), x[known]])
+    drift, *slopes = np.linalg.lstsq(design, y[known])[0]
+    ahead = np.array(
+        [
+            _per_household(inputs, launch, t, now * h)
+            for t, h in zip(inputs.times, households, strict=True)
+        ]
+    )
+    return np.maximum(
+        1
+        + ratio(drift * counts.periods_ahead(inputs) + (ahead - ahead[0]) @ np.array(slopes), size),
+        0,
+    )
+
+
+def _lacks_regression(inputs: Inputs) -> list[str]:
+    predictors = (
+        [] if _predictors(inputs) else ["births, enrolment or Medicare for the decade before"]
+    )
+    return _lacks_two_censuses(inputs) + predictors
+
+
+TECHNIQUES = {
+    "constant": Technique("Constant", counts.constant),
+    "trend": Technique("Trend", from_trend, _lacks_two_censuses),
+    "state-and-mix": Technique(
+        "The state's change and the mix of buildings", from_state_and_mix, _lacks_state_and_mix
+    ),
+    "regression": Technique(
+        "Regression on births, pupils and Medicare", from_regression, _lacks_regression
+    ),
+}

@@ -1,0 +1,132 @@
+"""Smith's (1987) projections: the base period's change, carried on. Nothing after the launch."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Array, group_totals, ratio
+from core.methods.registry import Estimate, Method, register
+from core.settings import Settings
+from core.studies.study import Inputs
+
+RAPID_GROWTH = 1.5
+CEILING = 1e15
+"""A century of compounded boom would overflow the measures."""
+
+
+@dataclass(frozen=True)
+class Base:
+    """The counts at the start and end of the base period, and k: base periods ahead, by time."""
+
+    a: Array
+    b: Array
+    k: Array
+    inputs: Inputs
+
+    @classmethod
+    def of(cls, inputs: Inputs) -> "Base":
+        start = inputs.earlier_census() or 0
+        a = inputs.series["population"].row(start)
+        k = (inputs.times - inputs.launch) / (inputs.launch - start)
+        return cls(
+            a, np.where(np.isnan(a), np.nan, inputs.at_launch("population")), k[:, None], inputs
+        )
+
+
+def line(p: Base) -> Array:
+    return np.maximum(p.b + p.k * (p.b - p.a), 0)
+
+
+def expo(p: Base) -> Array:
+    return np.minimum(p.b * ratio(p.b, p.a) ** p.k, CEILING)
+
+
+def shift(p: Base) -> Array:
+    inputs, states = p.inputs, p.inputs.areas.states
+    state_a, state_b = (
+        group_totals(np.where(np.isnan(p.b), np.nan, p.a), states),
+        group_totals(p.b, states),
+    )
+    state = np.maximum(state_b + p.k * (state_b - state_a), 0)
+    if given := inputs.series.get("state_projection"):
+        # The user's projection is for the whole state, and these areas may be only part of it.
+        growth = ratio(
+            given.at(inputs.target), group_totals(inputs.at_launch("population"), states)
+        )
+        state = np.where(np.isnan(growth), state, state_b * (1 + (growth - 1) * p.k / p.k[-1]))
+    share_a, share_b = ratio(p.a, state_a), ratio(p.b, state_b)
+    return state * np.maximum(share_b + p.k * (share_b - share_a), 0)
+
+
+def average(p: Base) -> Array:
+    return (line(p) + expo(p) + shift(p)) / 3
+
+
+def composite(p: Base) -> Array:
+    rapid = p.b >= RAPID_GROWTH * p.a
+    return np.where(p.b < p.a, expo(p), np.where(rapid, (line(p) + shift(p)) / 2, average(p)))
+
+
+def _register(
+    order: int, formula: Callable[[Base], Array], label: str, colour: str, *texts: str
+) -> None:
+    def run(inputs: Inputs, settings: Settings) -> Estimate:
+        base = Base.of(inputs)
+        flags = {"It has no comparable earlier count, so it has no projection": np.isnan(base.a)}
+        return Estimate(formula(base), flags=flags)
+
+    def lacks(inputs: Inputs, settings: Settings) -> list[str]:
+        return [] if inputs.earlier_census() else ["a count from before the launch"]
+
+    explanation, equation, assumes = texts
+    notation = (
+        "\na, b: the start and end of the base period.  k: the horizon over that period's length."
+    )
+    register(
+        Method(
+            formula.__name__,
+            label,
+            run,
+            "projection",
+            order,
+            colour,
+            explanation,
+            equation + notation,
+            assumes,
+            also_lacks=lacks,
+        )
+    )
+
+
+_register(
+    50, line, "Linear", "#8c564b",
+    "Adds the same number of people each year as in the base period.",
+    "P = P(b) + k · (P(b) − P(a)), and not below zero",
+    "Change in persons is steady, so a shrinking place can vanish.",
+)  # fmt: skip
+_register(
+    51, expo, "Exponential", "#7f9a1e",
+    "Keeps the base period's rate of growth.",
+    "P = P(b) · (P(b) / P(a)) ^ k",
+    "The rate is steady. Booms seldom last, so it overshoots in places that grew fast.",
+)  # fmt: skip
+_register(
+    52, shift, "Shift-share", "#17a5b8",
+    "Carries on the change in each area's share of its state, and applies it to a projection of "
+    "the state: linear, or one that you attach.",
+    "P = S · (s(b) + k · (s(b) − s(a))), where s is the share and S the state",
+    "Shares keep shifting at the same pace, and the state's projection is right.",
+)  # fmt: skip
+_register(
+    53, average, "Average of three", "#9467bd",
+    "The mean of the linear, exponential and shift-share projections.",
+    "P = (line + expo + shift) / 3",
+    "Their errors partly cancel.",
+)  # fmt: skip
+_register(
+    54, composite, "Composite", "#c23b6e",
+    "The mean, without the techniques that are known to fail for an area's kind of growth.",
+    "shrinking: expo.  Grew 50% or more: (line + shift) / 2.  Otherwise: the average",
+    "Extreme growth and decline both moderate.",
+)  # fmt: skip

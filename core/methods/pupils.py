@@ -1,0 +1,70 @@
+"""Net pupil migration, from the progression of grades."""
+
+import numpy as np
+
+from core.arrays import Array
+from core.settings import Choice, Settings
+from core.studies.study import Inputs
+from core.studies.variables import GRADES
+
+SECTION = "Push-pull method"
+FOLLOWED = {"k-12": GRADES, "1-12": GRADES[1:], "k-8": GRADES[:9], "1-8": GRADES[1:9]}
+SUSPICIOUS_DROP = 0.03
+
+GRADES_USED = Choice(
+    "grades",
+    "Grades followed",
+    "k-12",
+    {key: key.upper().replace("-", " to ") for key in FOLLOWED},
+    help="Leave out kindergarten if its rules changed, and high school if dropouts are unknown.",
+    section=SECTION,
+)
+
+
+def enrolled(inputs: Inputs, grades: tuple[str, ...], autumn: int) -> Array:
+    return np.sum([inputs.series[grade].row(autumn) for grade in grades], axis=0)
+
+
+def net_pupils(inputs: Inputs, settings: Settings, autumn: int) -> Array:
+    """This autumn's pupils less those who were one grade lower last autumn.
+
+    Dropouts and deaths are not departures, and pupils from abroad are not domestic arrivals.
+    With fewer grades, the result is scaled up to stand for all twelve.
+    """
+
+    def known(name: str) -> Array | float:
+        return np.nan_to_num(inputs.series[name].row(autumn)) if inputs.has(name) else 0
+
+    grades = FOLLOWED[settings[GRADES_USED]]
+    change = enrolled(inputs, grades[1:], autumn) - enrolled(inputs, grades[:-1], autumn - 1)
+    dropouts = known("dropouts") if grades[-1] == GRADES[-1] else 0
+    return (
+        (change + dropouts) * 12 / (len(grades) - 1)
+        + known("pupil_deaths")
+        - known("pupils_from_abroad")
+    )
+
+
+def kindergarten_warning(
+    inputs: Inputs, settings: Settings, base_years: list[int]
+) -> tuple[str, ...]:
+    """A second year of kindergarten looks like pupils who left before the first grade."""
+    if GRADES[0] not in FOLLOWED[settings[GRADES_USED]]:
+        return ()
+
+    def progression(years: list[int]) -> float:
+        first = np.array([enrolled(inputs, GRADES[1:2], year) for year in years])
+        kindergarten = np.array([enrolled(inputs, GRADES[:1], year - 1) for year in years])
+        both = np.isfinite(first + kindergarten)
+        return first[both].sum() / max(kindergarten[both].sum(), 1)
+
+    before, since = progression(base_years), progression([year for year, _ in inputs.steps][-5:])
+    if not 0 < since < before - SUSPICIOUS_DROP:
+        return ()
+    return (
+        (
+            f"First grade was {before:.0%} of the year before's kindergarten in the base period,"
+            f" but {since:.0%} lately. A longer kindergarten reads as emigration here; consider"
+            " grades=1-12."
+        ),
+    )

@@ -1,0 +1,122 @@
+"""The push-pull method's inputs as arrays, which can be summed from towns to counties to states."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from core.arrays import Array, Index, ratio, sums
+from core.methods import pupils
+from core.settings import Settings
+from core.studies import gaps
+from core.studies.study import Inputs
+
+BASE_YEARS = 5
+AGED = ("population_65", "turning_65", "deaths_65")
+
+
+@dataclass(frozen=True)
+class Level:
+    """All in persons. Those that change have a row for each step; base figures are yearly means."""
+
+    young: Array
+    """Ages 0 to 64 at the launch; everyone, where the study has no age split."""
+    young_change: Array
+    base_migrants: Array
+    pupils: Array
+    base_pupils: Array
+    dormitories: Array
+    base_dormitories: Array
+    aged: Array
+    aged_change: Array
+    base_aged_migrants: Array
+    medicare: Array
+    """A row for each time."""
+
+    def summed(self, group: Index) -> "Level":
+        def total(values: Array) -> Array:
+            rows = [sums(group, row) for row in np.atleast_2d(values)]
+            return np.array(rows) if values.ndim > 1 else rows[0]
+
+        return Level(*(total(getattr(self, field.name)) for field in fields(self)))
+
+    def take(self, areas: Index) -> "Level":
+        return Level(*(getattr(self, field.name)[..., areas] for field in fields(self)))
+
+
+def base_years(inputs: Inputs) -> list[int]:
+    return list(range(int(inputs.launch) - BASE_YEARS, int(inputs.launch)))
+
+
+def splits_ages(inputs: Inputs) -> bool:
+    return all(map(inputs.has, AGED)) and (inputs.has("medicare") or inputs.has("county_medicare"))
+
+
+def _mean(rows: list[Array]) -> Array:
+    """Over the years that are known; NaN if none is."""
+    return ratio(np.nansum(rows, axis=0), np.isfinite(rows).sum(axis=0))
+
+
+def _base_mean(inputs: Inputs, name: str) -> Array:
+    if not inputs.has(name):
+        return np.full(len(inputs.areas), np.nan)
+    return _mean([inputs.series[name].row(year) for year in base_years(inputs)])
+
+
+def _base_migrants(inputs: Inputs, young: Array, aged_migrants: Array) -> Array:
+    """Counted if the study has them, else from IRS rates: m · P₀, with P₀ = P − 5 · m · P₀."""
+    counted = _base_mean(inputs, "past_migration") - aged_migrants
+    if not all(map(inputs.has, gaps.DOMESTIC)):
+        return counted
+    irs = gaps.filled_totals(inputs, gaps.DOMESTIC, base_years(inputs))
+    rate = np.where(irs.covered, irs.net_rate.mean(axis=0), np.nan)
+    return np.where(np.isnan(counted), rate * ratio(young, 1 + BASE_YEARS * rate), counted)
+
+
+def level_of(inputs: Inputs, settings: Settings) -> Level:
+    nobody: Array = np.zeros((len(inputs.steps), len(inputs.areas)))
+    aged, turning, deaths, medicare = nobody[0], nobody, nobody, np.zeros_like(inputs.quarters)
+    if splits_ages(inputs):
+        aged = inputs.at_launch("population_65")
+        turning, deaths = inputs.by_step("turning_65"), inputs.by_step("deaths_65")
+        medicare = _medicare(inputs)
+    # An area that lacks any figure for the aged runs as one age group.
+    split = np.isfinite(aged + (turning + deaths).sum(axis=0) + medicare.sum(axis=0)) & (aged > 0)
+    aged, aged_change, medicare = (
+        np.where(split, a, 0) for a in (aged, turning - deaths, medicare)
+    )
+    aged_migrants = np.nan_to_num(_base_mean(inputs, "past_migration_65")) * split
+
+    dormitories, base_dormitories = nobody, nobody[0]
+    if series := inputs.series.get("dormitories"):
+        dormitories = np.nan_to_num(np.diff(inputs.by_date("dormitories"), axis=0))
+        base_dormitories = (
+            np.nan_to_num(series.at(inputs.launch) - series.at(inputs.launch - BASE_YEARS))
+            / BASE_YEARS
+        )
+    young = inputs.at_launch("population") - aged
+    # A last part of a year ends before the schools count again: it repeats the year before.
+    moved = [
+        pupils.net_pupils(inputs, settings, year - (length < 1)) * length
+        for year, length in inputs.steps
+    ]
+    return Level(
+        young,
+        inputs.natural_and_foreign_change - aged_change,
+        _base_migrants(inputs, young, aged_migrants),
+        np.array(moved),
+        _mean([pupils.net_pupils(inputs, settings, year) for year in base_years(inputs)]),
+        dormitories,
+        base_dormitories,
+        aged,
+        aged_change,
+        aged_migrants,
+        medicare,
+    )
+
+
+def _medicare(inputs: Inputs) -> Array:
+    """A county's figure is shared evenly among its towns, only so that summing gives it back."""
+    if not inputs.has("county_medicare"):
+        return inputs.by_date("medicare")
+    _, county, towns = np.unique(inputs.areas.parents, return_inverse=True, return_counts=True)
+    return inputs.by_date("county_medicare") / towns[county]

@@ -1,0 +1,36 @@
+"""Invented towns in one state, for the methods that work below the county."""
+
+import numpy as np
+
+from core.settings import Settings
+from core.sources.loading import Tables
+from core.studies.definition import Definition, define
+from core.studies.definitions.simulated import SEED
+from core.studies.simulation import assemble, places
+from core.studies.study import About, Study
+
+LABEL = "Simulated towns"
+STATE, TOWNS = "OH", 700
+
+
+def build(tables: Tables, settings: Settings) -> Study:
+    from core.studies.simulation import towns  # slow to import, and needed only while building
+
+    counties, seed = places.real_counties(), int(settings[SEED])
+    made = towns.subdivide(
+        counties, counties.areas.states == STATE, TOWNS, np.random.default_rng(seed)
+    )
+    about = About("simulated-towns", LABEL, assemble.SOURCE, "town", "towns", simulated=True)
+    return assemble.simulate(about, made, None, seed)
+
+
+define(
+    Definition(
+        "simulated-towns",
+        LABEL,
+        "Invented towns within Ohio's counties, with enrolment, Medicare and utility records.",
+        order=51,
+        build=build,
+        settings=(SEED,),
+    )
+)

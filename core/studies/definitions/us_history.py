@@ -1,0 +1,56 @@
+"""Any base period and horizon among the censuses from 1900 to 2020."""
+
+from dataclasses import replace
+
+from core.settings import Choice, Settings
+from core.sources.loading import Tables
+from core.studies import history, us_inputs
+from core.studies.definition import Definition, define
+from core.studies.study import Study
+
+BOUNDARIES = "cb_2020_us_county_20m.zip"
+
+
+def _year(key: str, label: str, default: int, years: tuple[int, ...]) -> Choice:
+    return Choice(key, label, str(default), {str(y): str(y) for y in years}, scope="study")
+
+
+BASE = _year("base", "Start of the base period", 2000, history.YEARS[:-2])
+LAUNCH = _year("launch", "Launch", 2010, history.YEARS[1:-1])
+TARGET = _year("target", "Target", 2020, history.YEARS[2:])
+SAMPLE = Choice(
+    "sample",
+    "Counties",
+    "comparable",
+    {"comparable": "All that are comparable", "smith-1987": "Smith's (1987) sample"},
+    scope="study",
+)
+
+
+def chosen(settings: Settings) -> tuple[int, int, int, bool]:
+    return (
+        int(settings[BASE]),
+        int(settings[LAUNCH]),
+        int(settings[TARGET]),
+        settings[SAMPLE] == "smith-1987",
+    )
+
+
+def build(tables: Tables, settings: Settings) -> Study:
+    counts, (base, launch, target, smith) = history.from_tables(tables), chosen(settings)
+    study = counts.study(base, launch, target, smith)
+    shapes = us_inputs.county_shapes(tables[BOUNDARIES], counts.areas)
+    return replace(study, shapes=shapes.take(counts.comparable((base, launch, target), smith)))
+
+
+define(
+    Definition(
+        "us-history",
+        "US counties, 1900 to 2020",
+        "Projections from any two censuses to a later one.",
+        order=4,
+        build=build,
+        required=(*history.FILES, BOUNDARIES),
+        settings=(BASE, LAUNCH, TARGET, SAMPLE),
+    )
+)

@@ -1,0 +1,64 @@
+"""A century of county projections."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.screen import links
+from components.screen.controls import inline
+from components.view import View
+from core.studies.definitions import us_history
+from pages import Block, Page, figure_block, heading, register
+
+
+def is_history(view: View) -> bool:
+    return view.study.about.id == "us-history"
+
+
+def introduction(view: View) -> Component:
+    title, text = (
+        "How far can a projection see?",
+        "Smith's (1987) tests, for any censuses from 1900 to 2020.",
+    )
+    if not is_history(view):
+        button = links.opening(
+            "Open US counties, 1900 to 2020",
+            "/projections",
+            "study=us-history",
+            className="button primary",
+        )
+        return heading(title, f"{text} They need the study of all the censuses.", button)
+    base, launch, target, _ = us_history.chosen(view.selection)
+    ranges = {
+        us_history.BASE: (1900, launch),
+        us_history.LAUNCH: (base + 10, target),
+        us_history.TARGET: (launch + 10, 2030),
+    }
+    years = [
+        inline(view, setting, {str(y): str(y) for y in range(*ends, 10)})
+        for setting, ends in ranges.items()
+    ]
+    return html.Div(
+        [
+            heading(title, text),
+            html.Div([*years, inline(view, us_history.SAMPLE)], className="row choices"),
+        ]
+    )
+
+
+FIGURES = (
+    figure_block("scoreboard", "half"),
+    figure_block("error-by-horizon", "half"),
+    figure_block("regression-to-the-mean", "half"),
+    figure_block("limits-tested", "half", lambda view: [links.method_tabs(view)]),
+    figure_block("left-out"),
+)
+
+register(
+    Page(
+        "/projections",
+        "Projections",
+        order=72,
+        under="/replication",
+        blocks=(Block(introduction), *(block.when(is_history) for block in FIGURES)),
+    )
+)

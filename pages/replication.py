@@ -1,0 +1,104 @@
+"""The four papers' tables beside ours."""
+
+from urllib.parse import quote
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.figures.replication import PAPERS, REPLICATE
+from components.screen import cards, links
+from components.view import METHOD, View, settings_from
+from core.errors import UserError
+from core.replication import migration_study
+from pages import Block, Page, heading, register
+
+MOST_TABLES = max(len(paper.tables) for paper in PAPERS.values())
+WIDE_TABLES = ("migration-study-2", "smith-errors", "tang-2")
+SIMULATED = "study=simulated&methods=net,gross,multiregional"
+LEADS = {
+    "Take domestic migration from the Bureau's published figures": (
+        "/",
+        f"{migration_study.QUERY}&domestic=published",
+    ),
+    "Correct gross and multiregional arrivals for IRS coverage": (
+        "/compare",
+        f"{migration_study.QUERY}&correct_coverage=true&method=gross&pin={quote(migration_study.QUERY)}",
+    ),
+    "Simulate perfect IRS records": ("/", f"{SIMULATED}&coverage=100&noise=0&suppression=0"),
+    "Simulate noisy flows alone": ("/", f"{SIMULATED}&unevenness=0&noise=50&suppression=0"),
+    "Simulate heavy suppression": ("/", f"{SIMULATED}&suppression=100"),
+    "Simulate uneven coverage alone": ("/", f"{SIMULATED}&noise=0&suppression=0"),
+}
+
+
+def introduction(view: View) -> Component:
+    paper = PAPERS[view[REPLICATE]]
+    tabs = links.tabs(view, "Paper", REPLICATE.key, REPLICATE.choices, paper.id)
+    text = f"{paper.reading} Click a row to open its configuration."
+    return html.Div(
+        [
+            heading("The papers' tables, recomputed"),
+            html.Div(tabs, className="choices"),
+            html.P(text, className="lead choices"),
+        ]
+    )
+
+
+def table(position: int) -> Block:
+    def draw(view: View) -> Component | None:
+        tables = PAPERS[view[REPLICATE]].tables
+        if position >= len(tables):
+            return None
+        try:
+            content = cards.card(f"paper-{tables[position].id}", view)
+        except UserError as error:
+            content = cards.problem(f"{tables[position].title} cannot be run yet. {error}")
+        return html.Div(content, className="full" if tables[position].id in WIDE_TABLES else "half")
+
+    return Block(draw, "slot")
+
+
+def about_migration(view: View) -> bool:
+    return view[REPLICATE] == migration_study.PAPER.id
+
+
+def leads(view: View) -> Component:
+    items = [html.Li(links.opening(text, *where)) for text, where in LEADS.items()]
+    text = (
+        "Gross migration scales a county's arrivals by the nation's IRS coverage, and its"
+        " departures by its own. Where the two differ, the gap becomes bias, as the chart below"
+        " shows. These links test that and other leads:"
+    )
+    return html.Section(
+        [html.H2("Why might the ranking differ?"), html.P(text), html.Ul(items)],
+        className="card prose",
+    )
+
+
+def coverage(view: View) -> Component:
+    own = View(settings_from(migration_study.QUERY)).but(
+        method=view[METHOD] if view[METHOD] in migration_study.METHODS else "gross"
+    )
+    return cards.card(
+        "error-against-coverage",
+        own,
+        [links.tabs(view, "Method shown", METHOD.key, migration_study.METHODS, own.method())],
+    )
+
+
+register(
+    Page(
+        "/replication",
+        "Papers",
+        order=70,
+        own_label="Replication",
+        selects=False,
+        blocks=(
+            Block(introduction),
+            table(0),
+            Block(leads, "half").when(about_migration),
+            Block(coverage).when(about_migration),
+            *map(table, range(1, MOST_TABLES)),
+        ),
+    )
+)
