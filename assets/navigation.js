@@ -84,7 +84,7 @@
     return [`${address("png")}&preview=true`, ...["png", "svg", "pdf", "csv", "xlsx"].map(address)];
   }
 
-  dash.popcompare = { go, syncAddress, openArea, chartClicked, exportAddresses };
+  Object.assign((dash.popcompare ??= {}), { go, syncAddress, openArea, chartClicked, exportAddresses });
   (window.dashAgGridComponentFunctions ??= {}).AreaLink = ({ value, data }) => {
     const query = new URLSearchParams(location.search);
     query.set("area", data.c0);

@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
@@ -10,12 +11,43 @@ import typer
 
 from commands import terminal
 from components.view import View, settings_from
+from core import engine
 from core.errors import UserError
-from core.settings import Settings
+from core.settings import ADD, METHODS, Settings
+from core.studies import catalog
+from core.studies.own import archives, attachments
+from core.studies.own.attachments import Attachment
+from core.studies.own.reading import Options
+from core.studies.study import Study
 
 
 def _option(name: str, help: str, metavar: str) -> Any:
     return typer.Option(name, help=help, metavar=metavar, show_default=False)
+
+
+Reading = Annotated[
+    list[str] | None, _option("--read", "Correct how your files are read; may repeat.", "KEY=VALUE")
+]
+
+
+def _assignments(option: str, given: list[str] | None) -> list[tuple[str, str]]:
+    for assignment in given or []:
+        if "=" not in assignment:
+            raise UserError(f"{option} takes KEY=VALUE, not “{assignment}”.")
+    return [(key.strip(), text) for key, _, text in (a.partition("=") for a in given or [])]
+
+
+def reading_options(given: list[str] | None) -> Options:
+    return Options.from_pairs(_assignments("--read", given))
+
+
+def read_attachment(kind: str, path: Path, study: Study, read: list[str] | None) -> Attachment:
+    if path.is_dir():
+        raise UserError(f"{path} is a folder. Name one file of {kind}.")
+    [(name, data)] = archives.from_disk(path).items()
+    attachment, account = attachments.read(kind, name, data, study, reading_options(read))
+    terminal.tell(account)
+    return attachment
 
 
 def chosen_settings(
@@ -26,6 +58,13 @@ def chosen_settings(
         list[str] | None, _option("--set", "Any setting; may repeat.", "KEY=VALUE")
     ] = None,
     url: Annotated[str, _option("--url", "A dashboard link; other options amend it.", "URL")] = "",
+    add: Annotated[
+        list[Path] | None, _option("--add", "A file of your own estimates; may repeat.", "FILE")
+    ] = None,
+    indicators: Annotated[
+        list[Path] | None, _option("--indicators", "A file of your indicators; may repeat.", "FILE")
+    ] = None,
+    read: Reading = None,
 ) -> Settings:
     try:
         link = urlsplit(url)
@@ -39,12 +78,30 @@ def chosen_settings(
         for key, text in {"study": study, "methods": methods, "state": state}.items()
         if text
     ]
-    for assignment in sets or []:
-        key, equals, text = assignment.partition("=")
-        if not equals:
-            raise UserError(f"--set takes KEY=VALUE, not “{assignment}”.")
-        pairs.append((key.strip(), text))
-    return Settings.from_pairs(pairs)
+    settings = Settings.from_pairs(pairs + _assignments("--set", sets))
+    files = [("indicators", path) for path in indicators or []] + [
+        ("estimates", path) for path in add or []
+    ]
+    return _with_files(settings, files, read) if files else settings
+
+
+def _with_files(
+    settings: Settings, files: list[tuple[str, Path]], read: list[str] | None
+) -> Settings:
+    with terminal.progress_shown() as progress:
+        study = catalog.open_study(settings, progress)
+    held = [catalog.hold(read_attachment(kind, path, study, read)) for kind, path in files]
+    settings = settings.replace(add=[*settings[ADD], *held])
+    new = [
+        id
+        for id in engine.methods_for(catalog.open_study(settings))
+        if id not in engine.methods_for(study)
+    ]
+    # --methods narrows the built-in ones; the added ones come along unless it names some of them.
+    named = settings[METHODS]
+    if named and not set(new) & set(named):
+        return settings.replace(methods=[*named, *new])
+    return settings
 
 
 def with_selection(command: Callable[..., None]) -> Callable[..., None]:

@@ -11,10 +11,21 @@ from rich.console import Console
 from core import paths
 from core.errors import UserError, not_one_of
 from core.progress import Progress
+from core.studies.own.reading import Account
 
 
 def warn(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def tell(account: Account) -> None:
+    """What was recognised in a user's file."""
+    for line in [
+        *(": ".join(fact) for fact in account.facts),
+        *account.notes,
+        *account.omissions(25),
+    ]:
+        warn(line)
 
 
 @contextlib.contextmanager

@@ -10,8 +10,10 @@ import pandas as pd
 from components import figures, spreadsheets
 from components.specs import NOT_SELECTED, Figure, Map
 from components.view import View
+from core import csv_text
 from core.errors import not_one_of
-from core.settings import Choice, Switch, Text
+from core.settings import STUDY, Choice, Switch, Text
+from core.studies.own import store
 
 MEDIA_TYPES = {
     "png": "image/png",
@@ -60,7 +62,7 @@ class File:
 
 
 def file_name(view: View, kind: str, format: str, simulated: bool) -> str:
-    study = dict(view.selection.chosen)["study"]
+    study = store.without_private_ids(view.selection[STUDY])
     words = f"{'simulated ' * (simulated and 'simulated' not in study)}{study[:24]} {kind}"
     plain = unicodedata.normalize("NFKD", words).encode("ascii", "ignore").decode()
     return f"popcompare-{re.sub('[^a-z0-9]+', '-', plain.lower()).strip('-')}.{format}"
@@ -83,7 +85,7 @@ def content(figure: Figure, format: str, view: View) -> bytes:
             return files.render(figure, format, view[PAPER], view[PALETTE] == "grey", dpi)
     table = data_of(figure)
     if format == "csv":
-        return spreadsheets.to_csv(table)
+        return csv_text.to_csv(table)
     return spreadsheets.to_xlsx({"Data": table, "Settings and sources": about(figure, view)})
 
 
@@ -97,7 +99,10 @@ def data_of(figure: Figure) -> pd.DataFrame:
 def about(figure: Figure, view: View) -> pd.DataFrame:
     rows = [("Simulated data", "These are not real people.")] * figure.simulated
     rows += [("Title", figure.title), ("About", figure.subtitle), ("Note", figure.note)]
-    rows += [("Source", figure.source.removeprefix("Source: ")), ("Query", view.query())]
+    rows += [
+        ("Source", figure.source.removeprefix("Source: ")),
+        ("Query", store.without_private_ids(view.query())),
+    ]
     if "results" in vars(view):  # a figure that spans studies has none of its own
         results = view.results
         rows += [("Study", view.study.about.label), *(("Note", text) for text in results.notes())]

@@ -10,6 +10,7 @@ from components.view import View
 from core.errors import UserError
 from core.evaluation import filters
 from core.evaluation.measures import MEASURES
+from core.studies.own import store
 
 SELECTION_KINDS = (
     "scoreboard", "map", "errors-by-size", "errors-by-growth", "distribution",
@@ -53,6 +54,7 @@ def report_for(view: View) -> Report:
     notes = [
         (m.label, f"{m.explanation} Assumptions: {m.assumes}") for m in results.methods.values()
     ]
+    query = store.without_private_ids(view.query())
     used = ("mape", "medape", "malpe", "best_share")
     notes.append(
         (
@@ -61,7 +63,10 @@ def report_for(view: View) -> Report:
         )
     )
     notes.append(
-        ("Sources and settings", f"{figures.source_line(view)} To make it again: ?{view.query()}")
+        (
+            "Sources and settings",
+            f"{figures.source_line(view)} To make it again: ?{query}",
+        )
     )
     subtitle = f"{about.label}: {wording.period(view)}"
     return Report(title, subtitle, about.simulated, summary + results.notes(), made, notes)

@@ -1,12 +1,10 @@
-"""Tables as CSV and xlsx. Codes stay text, and no text becomes a formula."""
+"""Tables as xlsx. Codes stay text, and no text becomes a formula."""
 
+import datetime
 import io
 from collections.abc import Mapping
 
 import pandas as pd
-
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-DECIMALS = 4
 
 
 def marked(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
@@ -18,19 +16,7 @@ def marked(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
     return table.assign(data_source="simulated")
 
 
-def _inert(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
-
-
-def to_csv(table: pd.DataFrame) -> bytes:
-    texts = {key: table[key].map(_inert) for key in table.select_dtypes(exclude="number")}
-    safe = table.assign(**texts).round(DECIMALS).rename(columns=_inert)
-    return safe.to_csv(index=False, lineterminator="\n", float_format="%.15g").encode()
-
-
 def to_xlsx(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    import datetime
-
     import xlsxwriter
 
     file = io.BytesIO()

@@ -8,6 +8,7 @@ from core.errors import UserError, not_one_of
 from core.evaluation.benchmark import benchmark_for
 from core.evaluation.results import Results, selection_of
 from core.methods import registry
+from core.methods.own_estimates import own_methods
 from core.methods.registry import Estimate, Method
 from core.progress import Progress, silent
 from core.settings import METHODS, Settings
@@ -41,7 +42,8 @@ def run(study: Study, settings: Settings) -> Results:
 
 
 def methods_for(study: Study) -> Mapping[str, Method]:
-    return registry.methods()
+    built_in = registry.methods()
+    return built_in | study.inputs.derived("own", lambda: own_methods(study.inputs, built_in))
 
 
 def why_unavailable(method: Method, study: Study, settings: Settings) -> str | None:
@@ -55,7 +57,7 @@ def default_methods(study: Study, settings: Settings) -> tuple[str, ...]:
     """
     usable = [m for m in methods_for(study).values() if not why_unavailable(m, study, Settings())]
     main = [method for method in usable if method.default]
-    return tuple(m.id for m in (main if any(m.kind != "baseline" for m in main) else usable))
+    return tuple(m.id for m in (main if any(m.kind == "estimate" for m in main) else usable))
 
 
 def estimate(method: Method, study: Study, settings: Settings) -> Estimate:

@@ -141,6 +141,7 @@ class Switch(Setting[bool]):
 
 STUDY = Text("study", "Study", "", scope="selection")
 METHODS = Several("methods", "Methods", (), scope="selection")
+ADD = Several("add", "Your data", (), scope="selection", per_study=True)
 
 
 def declared() -> Mapping[str, Setting[Any]]:

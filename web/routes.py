@@ -12,6 +12,7 @@ from components.specs import Map
 from components.view import View, settings_from
 from core.errors import UserError
 from core.settings import Settings
+from core.studies.own import exporting
 
 routes = flask.Blueprint("popcompare", __name__)
 A_YEAR = 365 * 24 * 3600
@@ -40,6 +41,22 @@ def attachment(file: export.File) -> flask.Response:
 @routes.get("/export/report.<format>")
 def report(format: str) -> flask.Response:
     return attachment(report_export.export_report(format, requested_view()))
+
+
+@routes.get("/export/study.zip")
+def whole_study() -> flask.Response:
+    view = requested_view()
+    name = export.file_name(view, "study", "zip", view.study.about.simulated)
+    with export.DRAWING:
+        return attachment(export.File(name, exporting.study_zip(view.study)))
+
+
+@routes.get("/templates/<kind>.<format>")
+def template(kind: str, format: str) -> flask.Response:
+    content = exporting.template(kind, requested_view().study)
+    return attachment(
+        export.File(f"popcompare-{kind}-template.{exporting.TEMPLATES[kind]}", content)
+    )
 
 
 @routes.get("/export/<kind>.<format>")

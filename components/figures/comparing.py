@@ -11,10 +11,12 @@ from components.figures import figure, source_line
 from components.mapping import county_map
 from components.specs import Column, Map, Table
 from components.view import View
+from core import engine
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.measures import percent_error
-from core.settings import DECLARED, STUDY, Choice, Settings, Text
+from core.settings import ADD, DECLARED, STUDY, Choice, Settings, Text
+from core.studies.own import store
 
 PIN = Text("pin", "Pinned configuration", "", scope="view")
 CHANGE = Choice(
@@ -30,14 +32,22 @@ UNCHANGED_BELOW = 0.005
 
 def configuration(view: View) -> Settings:
     """What a pin holds. Methods and filters are not in it: both sides follow the current ones."""
-    return view.selection.within("study", "method", "scoring").replace(study=view.selection[STUDY])
+    return view.selection.within("study", "method", "scoring").replace(
+        study=view.selection[STUDY], add=view.selection[ADD]
+    )
 
 
 def pinned(view: View) -> View:
     """Until something is pinned, the study's defaults are."""
     chosen = Settings.from_query(view[PIN]).within("selection", "study", "method", "scoring")
     study = chosen[STUDY] or view.selection[STUDY]
-    return View(chosen.replace(study=study, methods=list(view.results.methods)))
+    chosen = (
+        chosen.replace(study=study)
+        if view[PIN]
+        else Settings.of(study=study, add=view.selection[ADD])
+    )
+    offered = engine.methods_for(View(chosen).study)
+    return View(chosen.replace(methods=[id for id in view.results.methods if id in offered]))
 
 
 def differences(view: View) -> list[str]:
@@ -71,7 +81,10 @@ class Change:
 def change_of(view: View, method: str) -> Change:
     old, new = pinned(view).results, view.results
     if method not in old.methods:
-        raise UserError(f"In the pinned configuration: {old.unavailable[method]}")
+        raise UserError(
+            "In the pinned configuration:"
+            f" {old.unavailable.get(method, 'that method is not there.')}"
+        )
     at = np.array(
         [old.study.areas.position.get(code, -1) for code in new.study.areas.codes.tolist()]
     )
@@ -89,7 +102,9 @@ def change_of(view: View, method: str) -> Change:
 
 
 def _subtitle(view: View) -> str:
-    return f"{'; '.join(differences(view)) or 'The two configurations are the same'}."
+    return store.without_private_ids(
+        f"{'; '.join(differences(view)) or 'The two configurations are the same'}."
+    )
 
 
 def _mean(values: Array | Mask, keep: Mask) -> float:
@@ -106,7 +121,7 @@ def _stamp(view: View) -> dict[str, Any]:
 @figure("compare-scores")
 def compare_scores(view: View) -> Table:
     rows = []
-    for id in pinned(view).results.methods:
+    for id in [id for id in pinned(view).results.methods if id in view.results.methods]:
         change = change_of(view, id)
         both = view.results.selected & np.isfinite(change.in_error)
         moved = view.results.selected & np.isfinite(change.percent)

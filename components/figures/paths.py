@@ -38,7 +38,7 @@ def path(view: View) -> Chart:
     traces = [
         Trace(
             wording.method_label(view, id),
-            "dashes" if method.kind == "projection" or id == "no-change" else "line",
+            "dashes" if method.kind in ("projection", "own") or id == "no-change" else "line",
             method.colour,
             inputs.times,
             table[id],

@@ -19,6 +19,7 @@ PAPERS = {p.id: p for p in (migration_study.PAPER, smith_1987.PAPER, smith_cody.
 REPLICATE = Choice(
     "replicate", "Paper", "migration-study", {id: p.name for id, p in PAPERS.items()}, scope="view"
 )
+KEY = "Shaded figures differ, and a dash cannot be run."
 WIDE = 6
 """With more columns than this, the two figures of a cell go on two lines."""
 
@@ -46,9 +47,7 @@ def beside_published(paper: Paper, table: PaperTable, view: View) -> Table:
     return Table(
         title=f"{paper.name}. {table.title}",
         subtitle=f"Published {where} ours. Of {len(values)} figures, {tally}.",
-        note=(
-            f"{table.note} Shaded figures differ, and a dash cannot be run. {comparison.RULE}".strip()
-        ),
+        note=" ".join(filter(None, [table.note, KEY, comparison.RULE])),
         source=f"Source: {paper.citation}; {paper.source}. Computed with PopCompare.",
         table=frame,
         shown=pd.DataFrame(shown),

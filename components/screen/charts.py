@@ -70,7 +70,12 @@ def _traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
     if trace.mark in ("line", "dashes"):
         dash = "dash" if trace.mark == "dashes" else "solid"
         return [
-            common | {"mode": "lines", "line": {"color": trace.colour, "width": 2.2, "dash": dash}}
+            common
+            | {
+                "mode": "lines",
+                "connectgaps": True,
+                "line": {"color": trace.colour, "width": 2.2, "dash": dash},
+            }
         ]
     markers: dict[str, dict[str, Any]] = {
         "dots": {"size": 8, "opacity": 0.9},

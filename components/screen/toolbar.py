@@ -16,7 +16,7 @@ from core.errors import UserError
 from core.evaluation import filters
 from core.evaluation.classes import CLASSES, PRESETS, Span
 from core.methods.irs_years import SKIP_YEARS
-from core.settings import DECLARED, METHODS, STUDY, Setting
+from core.settings import ADD, DECLARED, METHODS, STUDY, Setting
 from core.studies import catalog, gaps
 from core.studies.study import pair_label
 
@@ -30,12 +30,12 @@ KINDS = {
 
 def toolbar(view: View) -> Component:
     study = view.study
-    studies = {
-        id: d.label + " (files missing)" * bool(d.missing())
-        for id, d in catalog.definitions().items()
-    }
+    studies = catalog.listed()
     studies.setdefault(study.about.id, study.about.label)
     outdated = [key for key, s in DECLARED.items() if s.scope == "study" or s.per_study]
+    if any(method.kind == "own" for method in engine.methods_for(study).values()):
+        outdated += [METHODS.key, "method", "beside", "versus"]
+    outdated += ["state", "region"] * (study.about.id not in catalog.definitions())
     states = study.areas.state_names
     state = next((key for key in states if key.lower() == view[filters.STATE].lower()), "")
     fields = [
@@ -106,6 +106,12 @@ def _chips(view: View) -> Component:
             if setting in (filters.SIZE, filters.GROWTH):
                 words = Span.parse(value, key).label("%" * (setting is filters.GROWTH))
             text = f"{setting.label}: {words[:60]}"
+            if setting is ADD:
+                forget = dict.fromkeys((key, METHODS.key, "method", "beside", "versus"), "")
+                chips.append(
+                    links.link(view, f"With your data ({len(value)}) ✕", forget, className="chip")
+                )
+                continue
             chips.append(
                 links.link(view, f"{text} ✕", {key: ""}, className="chip", title=f"Reset {text}")
             )

@@ -124,7 +124,7 @@ class Results:
         about, inputs = self.study.about, self.study.inputs
         used = {name for method in self.methods.values() for name in method.needs}
         notes = [*self.unavailable.values()]
-        notes += [text for variable, text in inputs.cautions if variable in used]
+        notes += [text for variable, text in inputs.cautions if not variable or variable in used]
         notes += [note for estimate in self.estimates.values() for note in estimate.notes]
         notes += [n for n in about.notes if "group quarters" not in n or self._household]
         return list(dict.fromkeys(notes + self.left_out()))

@@ -1,31 +1,32 @@
-"""Find a study by its id, building it if it is not yet stored."""
+"""Find a study by its id: built in or a user's, with whatever is attached to it."""
 
 import contextlib
 import hashlib
-import logging
 import threading
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import TypeVar
 
 import cachetools
-import filelock
 
-from core import paths, plugins
+from core import plugins
 from core.errors import UserError, not_one_of
 from core.packing import DamagedError
 from core.progress import Progress, silent
-from core.settings import STUDY, Settings
-from core.sources import loading
-from core.studies import storage
+from core.settings import ADD, STUDY, Settings
+from core.studies import built, storage
 from core.studies.definition import DEFINITIONS, Definition
+from core.studies.own import attachments, store
+from core.studies.own.attachments import Attachment
 from core.studies.study import Study
 
-log = logging.getLogger(__name__)
-MOST_OPEN = 6
-MOST_STORED_VARIANTS = 8
+T = TypeVar("T")
+MOST_OPEN = 7
+MOST_ATTACHMENTS = 20
 
-_open: cachetools.LRUCache[Path, Study] = cachetools.LRUCache(MOST_OPEN)
+_open: cachetools.LRUCache[Hashable, Study] = cachetools.LRUCache(MOST_OPEN)
 _open_lock = threading.Lock()
+_held: dict[str, Attachment] = {}
 
 
 def definitions() -> dict[str, Definition]:
@@ -43,28 +44,88 @@ def default_study() -> str:
     return next(id for id, definition in definitions().items() if not definition.missing())
 
 
+def listed() -> dict[str, str]:
+    """The studies that anyone may see, with their labels. Private uploads are never among them."""
+    found = {
+        id: d.label + " (files missing)" * bool(d.missing()) for id, d in definitions().items()
+    }
+    with contextlib.suppress(UserError):  # the built-in studies work while the store is down
+        found |= {e.id: e.label for e in store.entries() if e.kind == "study" and not e.is_private}
+    return found
+
+
 def open_study(settings: Settings, progress: Progress = silent) -> Study:
     """The study that the settings name, made as they say."""
-    definition = definition_of(settings[STUDY] or default_study())
-    own = _own_settings(definition, settings)
+    id = settings[STUDY] or default_study()
+    own = _own_settings(id, settings)
+    if definition := definitions().get(id):
+        _require_files(definition)
+        path = built.path_of(definition, own)
+        key: Hashable = path
+        study = _kept_open(key, lambda: built.read_or_build(definition, own, path, progress))
+    elif version := store.version(id):
+        key = (id, version)
+        study = _kept_open(key, lambda: _stored(id, "study", storage.from_bytes))
+    else:
+        raise not_one_of("study", id, listed())
+    if len(settings[ADD]) > MOST_ATTACHMENTS:
+        raise ADD.refuse(ADD.format(settings[ADD]), f"at most {MOST_ATTACHMENTS} uploads")
+
+    def with_attachments() -> Study:
+        result = study
+        for added in settings[ADD]:
+            result = attachments.attach(
+                result, _held.get(added) or _stored(added, "attachment", Attachment.from_bytes)
+            )
+        return result
+
+    # The versions are in the key, so that a deleted upload is gone from every worker at once.
+    versions = tuple((added, added in _held or store.version(added)) for added in settings[ADD])
+    return _kept_open((key, versions), with_attachments) if versions else study
+
+
+def _kept_open(key: Hashable, open: Callable[[], Study]) -> Study:
+    with _open_lock:
+        study = _open.get(key)
+    if study is None:
+        study = open()
+        with _open_lock:
+            study = _open.setdefault(key, study)
+    return study
+
+
+def _stored(id: str, kind: str, parse: Callable[[bytes], T]) -> T:
+    entry, payload = store.load(id)
+    try:
+        if entry.kind == kind:
+            return parse(payload)
+    except DamagedError as error:
+        raise UserError(
+            f"The stored copy of “{entry.label}” is damaged. Bring its files again."
+        ) from error
+    raise UserError(f"“{entry.label}” is not a stored {kind}.")
+
+
+def _require_files(definition: Definition) -> None:
     if missing := definition.missing():
         raise UserError(
             f"{definition.id} lacks {len(missing)} of its {len(definition.required)} source files, "
             f"such as {missing[0].name}. Get them on the Data page, or run: "
             f"popcompare data download {definition.id}"
         )
-    path = _path(definition, own)
-    with _open_lock:
-        study = _open.get(path)
-    if study is None:
-        study = _read(path) or _build_once(definition, own, path, progress)
-        with _open_lock:
-            _open[path] = study
-    return study
+
+
+def _own_settings(id: str, settings: Settings) -> Settings:
+    own = settings.only(definitions()[id].settings if id in definitions() else ())
+    for key, _ in settings.within("study").chosen:
+        if key not in dict(own.chosen):
+            owners = [d.id for d in definitions().values() if key in {s.key for s in d.settings}]
+            raise UserError(f"The setting {key} is for {' and '.join(owners)}, not for {id[:80]}.")
+    return own
 
 
 def is_built(definition: Definition) -> bool:
-    path = _path(definition, Settings())
+    path = built.path_of(definition, Settings())
     return path in _open or path.exists()
 
 
@@ -74,71 +135,28 @@ def readiness(definition: Definition) -> str:
     return "Ready" if is_built(definition) or not definition.required else "Not yet built"
 
 
-def _own_settings(definition: Definition, settings: Settings) -> Settings:
-    own = settings.only(definition.settings)
-    for key, _ in settings.within("study").chosen:
-        if key not in dict(own.chosen):
-            owners = [d.id for d in definitions().values() if key in {s.key for s in d.settings}]
-            raise UserError(
-                f"The setting {key} is for {' and '.join(owners)}, not for {definition.id}."
-            )
-    return own
-
-
-def _path(definition: Definition, own: Settings) -> Path:
-    """The name holds all that the study is made from, so a stale one is never opened."""
-    code = plugins.code_version(
-        "core/geography.py",
-        "core/packing.py",
-        "core/sources/*.py",
-        "core/studies/**/*.py",
-        "data/*.xz",
+def save_study(
+    study: Study, id: str, owner: str = "", replace_existing: bool = False
+) -> store.Entry:
+    if id in definitions():
+        raise UserError(f"{id} is a built-in study. Choose another --id.")
+    entry = store.Entry(id, "study", study.about.label, f"study={id}", owner)
+    store.save(
+        entry, storage.to_bytes(replace(study, about=replace(study.about, id=id))), replace_existing
     )
-    made_from = code + loading.signature(definition.required + definition.optional)
-    variant = hashlib.sha256(own.to_query().encode()).hexdigest()[:12] if own.chosen else "default"
-    return paths.home() / "built" / f"{definition.id}.{made_from}.{variant}.study"
+    return entry
 
 
-def _read(path: Path) -> Study | None:
-    try:
-        return storage.from_bytes(path.read_bytes())
-    except OSError:
-        return None
-    except DamagedError as error:
-        log.warning("%s is damaged (%s); building it again.", path.name, error)
-        return None
+def save_attachment(attachment: Attachment, shown_with: Settings, owner: str = "") -> store.Entry:
+    id = store.private_id()
+    query = shown_with.replace(add=[*shown_with[ADD], id]).to_query()
+    entry = store.Entry(id, "attachment", attachment.label, query, owner)
+    store.save(entry, attachment.to_bytes())
+    return entry
 
 
-def _build_once(definition: Definition, own: Settings, path: Path, progress: Progress) -> Study:
-    with _alone(path.with_name(f"{definition.id}.lock")):
-        if study := _read(path):  # another process built it while this one waited
-            return study
-        tables = loading.load(definition.present(), progress)
-        progress(f"Assembling {definition.id}", 1, 1)
-        data = storage.to_bytes(definition.build(tables, own))
-        try:
-            with paths.written_atomically(path) as scratch:
-                scratch.write_bytes(data)
-            _prune(path)
-        except OSError as error:
-            log.warning("%s cannot be stored (%s); it stays in memory.", definition.id, error)
-        return storage.from_bytes(data)
-
-
-@contextlib.contextmanager
-def _alone(path: Path) -> Iterator[None]:
-    """Hold a lock, unless the disk will not take one: then each process builds its own."""
-    with contextlib.ExitStack() as stack:
-        with contextlib.suppress(OSError):
-            stack.enter_context(filelock.FileLock(path))
-        yield
-
-
-def _prune(newest: Path) -> None:
-    """Drop copies made from other files or code, and all but the latest variants."""
-    study_id, made_from, *_ = newest.name.split(".")
-    stored = sorted(newest.parent.glob(f"{study_id}.*.study"), key=lambda p: -p.stat().st_mtime)
-    current = [path for path in stored if made_from in path.name]
-    keep = current[:MOST_STORED_VARIANTS] + [path for path in current if ".default." in path.name]
-    for path in set(stored) - set(keep):
-        path.unlink(missing_ok=True)
+def hold(attachment: Attachment) -> str:
+    """An id for the setting `add` that lasts only as long as this process."""
+    id = f"file-{hashlib.sha256(attachment.to_bytes()).hexdigest()[:12]}"
+    _held[id] = attachment
+    return id

@@ -17,7 +17,7 @@ def words(name: str) -> list[str]:
     (['dona', 'ana'], ['st', 'marys'])
     """
     plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    found = re.findall(r"\w+|&", re.sub("['’`]", "", plain.casefold()))
+    found = re.findall(r"[^\W_]+|&", re.sub("['’`]", "", plain.casefold()))
     return [ABBREVIATIONS.get(word, word) for word in found]
 
 

@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from core.arrays import Array, Strings
+from core.errors import UserError
 from core.studies.shapes import Outlines, Shapes
 
 Geometries: TypeAlias = NDArray[Any]
@@ -23,6 +24,7 @@ INSETS = {
     "HI": ("+proj=aea +lat_1=8 +lat_2=18 +lat_0=20.5 +lon_0=-157 +ellps=GRS80", 1, (-7.5e5, 4e5)),
 }
 NATIONAL_TOLERANCE_METRES = 1200
+STEPS_ACROSS = 2500
 WESTERNMOST_MAIN_HAWAIIAN_ISLAND = -161
 
 
@@ -38,7 +40,20 @@ def united_states(degrees: Geometries, states: Strings) -> Shapes:
         if state == "HI":  # Honolulu County's uninhabited islets stretch for 2,000 km
             inset = shapely.clip_by_rect(inset, WESTERNMOST_MAIN_HAWAIIAN_ISLAND, 0, 0, 90)
         flat[states == state] = _project(inset, projection, scale, centre)
-    return _shapes(flat, states, tilt, NATIONAL_TOLERANCE_METRES)
+    return flat_shapes(flat, states, tilt, NATIONAL_TOLERANCE_METRES)
+
+
+def anywhere(degrees: Geometries, groups: Strings) -> Shapes:
+    """An equal-area projection centred on the areas, even if they straddle the date line."""
+    longitude, latitude = np.radians(shapely.get_coordinates(degrees)).T
+    middle = np.degrees([np.angle(np.exp(1j * longitude).mean()), latitude.mean()])
+    flat = _project(degrees, f"+proj=laea +lon_0={middle[0]} +lat_0={middle[1]} +ellps=GRS80")
+    points = shapely.get_coordinates(flat)
+    if not np.isfinite(points).all():
+        raise UserError("The boundaries span more of the globe than one map can show.")
+    return flat_shapes(
+        flat, groups, np.zeros(len(flat)), np.ptp(points, axis=0).max() / STEPS_ACROSS
+    )
 
 
 def _project(
@@ -53,18 +68,30 @@ def _tilt(degrees: Geometries, projection: str) -> Array:
     return -np.radians(pyproj.Proj(projection).get_factors(*centres.T).meridian_convergence)
 
 
-def _shapes(flat: Geometries, groups: Strings, tilt: Array, tolerance: float) -> Shapes:
+def flat_shapes(flat: Geometries, groups: Strings, tilt: Array, tolerance: float) -> Shapes:
     drawn = ~shapely.is_missing(flat) & ~shapely.is_empty(flat)
     flat = np.where(drawn, flat, shapely.MultiPolygon())
     flat[drawn] = shapely.make_valid(flat[drawn], method="structure", keep_collapsed=False)
-    # Simplifying as a coverage keeps neighbours free of gaps.
-    flat[drawn] = shapely.coverage_simplify(flat[drawn], tolerance)
-    flat[drawn] = shapely.make_valid(flat[drawn], method="structure", keep_collapsed=False)
+    drawn &= ~shapely.is_empty(flat)
+    if tolerance:  # simplifying as a coverage keeps neighbours free of gaps
+        simple = shapely.coverage_simplify(flat[drawn], tolerance)
+        flat[drawn] = shapely.make_valid(simple, method="structure", keep_collapsed=False)
     names, border_of = np.unique(groups, return_inverse=True)
     borders = np.array([shapely.union_all(flat[groups == name]) for name in names])
     inside = shapely.point_on_surface(flat)
     centres = shapely.bounds(inside)[:, :2]
     return Shapes(outlines(flat), outlines(borders), border_of, centres, tilt)
+
+
+def polygon(outlines: Outlines, shape: int) -> shapely.Geometry:
+    """The reverse of `outlines`, for one shape: each outer ring is followed by its holes."""
+    parts: list[list[Array]] = []
+    for ring in outlines.rings_of(shape):
+        if shapely.is_ccw(shapely.linearrings(ring)) or not parts:
+            parts.append([ring])
+        else:
+            parts[-1].append(ring)
+    return shapely.MultiPolygon([(rings[0], rings[1:]) for rings in parts])
 
 
 def outlines(geometries: Geometries) -> Outlines:

@@ -29,14 +29,23 @@ def to_bytes(study: Study) -> bytes:
     return packing.pack(header, arrays)
 
 
+def check_format(header: dict[str, Any]) -> None:
+    if header["format"] > FORMAT_VERSION:
+        raise UserError(
+            f"This was stored in format {header['format']} by a newer PopCompare; "
+            f"this one reads format {FORMAT_VERSION}. Upgrade to open it."
+        )
+
+
+def series_in(arrays: dict[str, Any]) -> dict[str, Series]:
+    times = packing.under("times", arrays)
+    return {name: Series(times[name], arrays[f"values/{name}"]) for name in times}
+
+
 def from_bytes(data: bytes) -> Study:
     """Raises `packing.DamagedError` if the bytes are not whole."""
     header, arrays = packing.unpack(data)
-    if header["format"] > FORMAT_VERSION:
-        raise UserError(
-            f"This study was stored in format {header['format']} by a newer PopCompare; "
-            f"this one reads format {FORMAT_VERSION}. Upgrade to open it."
-        )
+    check_format(header)
     under = partial(packing.under, arrays=arrays)
     areas = Areas(**under("areas"))
     size = (len(areas), len(areas))
@@ -44,7 +53,7 @@ def from_bytes(data: bytes) -> Study:
         areas,
         header["launch"],
         header["target"],
-        {name: Series(times, arrays[f"values/{name}"]) for name, times in under("times").items()},
+        series_in(arrays),
         {
             int(year): csr_array((data, arrays[f"indices/{year}"], arrays[f"indptr/{year}"]), size)
             for year, data in under("data").items()

@@ -76,6 +76,15 @@ VARIABLES = {
     "state_household_size": Variable("the state's persons per household", "stock", level="state"),
 }
 
+COUNTED = (
+    "population", "housing_units", "households", "population_65", "single_units", "multi_units",
+    "single_households", "multi_households", "single_household_size", "multi_household_size",
+)  # fmt: skip
+"""Only a census gives these, so a method may see them up to the launch and no later."""
+
+OWN_ESTIMATE = "own: "
+"""The start of a series' name that holds a user's estimates; the rest is their label."""
+
 FLOWS = "flows"
 """The name under which a method asks for area-to-area flows, which are not a series."""
 

@@ -14,8 +14,9 @@ SMALLEST_TOWN = 40
 
 
 def _polygon(outlines: Outlines, shape: int) -> shapely.Geometry:
-    rings = shapely.MultiPolygon([shapely.Polygon(ring) for ring in outlines.rings_of(shape)])
-    return shapely.make_valid(rings, method="structure", keep_collapsed=False)
+    return shapely.make_valid(
+        projecting.polygon(outlines, shape), method="structure", keep_collapsed=False
+    )
 
 
 def _cut(county: shapely.Geometry, count: int, rng: Generator) -> projecting.Geometries:

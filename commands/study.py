@@ -1,0 +1,108 @@
+"""study import, attach, export, list, remove and template."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from commands import application, terminal
+from commands.selection import Reading, read_attachment, reading_options
+from core.settings import Settings
+from core.studies import catalog
+from core.studies.names import words
+from core.studies.own import archives, exporting, importing, store
+
+group = typer.Typer(help="Your own studies, estimates and indicators.", no_args_is_help=True)
+application.add_typer(group, name="study")
+
+Output = Annotated[str, typer.Option("--output", "-o", metavar="FILE")]
+StudyId = Annotated[str, typer.Option("--study", metavar="ID", help="The study that it is for.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what is recognised; store nothing.")]
+
+
+@group.command("import")
+def import_study(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="PATH...", help="A workbook, folder or zip; and boundaries."),
+    ],
+    id: Annotated[str, typer.Option("--id", help="Default: from the study's name.")] = "",
+    private: Annotated[
+        bool, typer.Option("--private", help="Give it an unguessable id, and do not list it.")
+    ] = False,
+    again: Annotated[
+        bool, typer.Option("--replace", help="Replace the study with this id.")
+    ] = False,
+    read: Reading = None,
+    dry_run: DryRun = False,
+) -> None:
+    """Store a whole study, and print its id."""
+    files = {name: data for path in paths for name, data in archives.from_disk(path).items()}
+    study, account = importing.read_study(files, reading_options(read))
+    terminal.tell(account)
+    if not dry_run:
+        named = (
+            re.sub("[^a-z0-9-]", "", "-".join(words(study.about.label)))[:50].strip("-") or "study"
+        )
+        id = (
+            store.private_id()
+            if private
+            else id or ("my-" * (named in catalog.definitions()) + named)
+        )
+        catalog.save_study(study, id, replace_existing=again)
+        print(id)
+
+
+@group.command()
+def attach(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="estimates or indicators")],
+    file: Path,
+    study: StudyId = "",
+    read: Reading = None,
+    dry_run: DryRun = False,
+) -> None:
+    """Store estimates or indicators for a study, and print the query that opens them."""
+    with terminal.progress_shown() as progress:
+        opened = catalog.open_study(Settings.of(study=study), progress)
+    attachment = read_attachment(kind, file, opened, read)
+    if not dry_run:
+        print(f"?{catalog.save_attachment(attachment, Settings.of(study=opened.about.id)).query}")
+
+
+@group.command()
+def export(id: str, output: Output) -> None:
+    """Write any study as a zip of tables that can be imported again."""
+    terminal.format_of(output, ["zip"])
+    with terminal.progress_shown() as progress:
+        study = catalog.open_study(Settings.of(study=id), progress)
+    terminal.write(output, exporting.study_zip(study))
+
+
+@group.command("list")
+def list_stored() -> None:
+    """The built-in studies, and everything that users have stored."""
+    rows = [[id, "built in", definition.label] for id, definition in catalog.definitions().items()]
+    terminal.print_table(
+        ["Id", "Kind", "Name"], rows + [[e.id, e.kind, e.label] for e in store.entries()]
+    )
+
+
+@group.command()
+def remove(id: str) -> None:
+    """Delete a stored study or attachment."""
+    store.remove(id)
+    terminal.warn(f"Removed {id}")
+
+
+@group.command()
+def template(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(exporting.TEMPLATES))],
+    output: Output,
+    study: StudyId = "",
+) -> None:
+    """Write a file to fill in."""
+    opened = catalog.open_study(Settings.of(study="simulated" if kind == "study" else study))
+    content = exporting.template(kind, opened)
+    terminal.format_of(output, [exporting.TEMPLATES[kind]])
+    terminal.write(output, content)

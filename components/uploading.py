@@ -1,0 +1,66 @@
+"""From a browser's files to something stored. Until it is, the files stay in the browser."""
+
+import base64
+import binascii
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from components.view import View
+from core import engine
+from core.errors import UserError
+from core.settings import METHODS, Settings
+from core.studies import catalog
+from core.studies.own import attachments, importing, limits, store
+from core.studies.own.reading import Account, Options
+
+# One file at a time in each worker, so that the limits bound the worker's memory too.
+_READING = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Upload:
+    account: Account
+    save: Callable[[str], store.Entry]
+    """Stores it for this owner."""
+
+
+def read_upload(kind: str, sent: list[dict[str, str]], view: View, options: Options) -> Upload:
+    if not store.uploads_allowed():
+        raise UserError("The operator of this server has turned uploads off.")
+    try:
+        files = {
+            str(file["name"]): base64.b64decode(file["contents"].partition(",")[2]) for file in sent
+        }
+    except (binascii.Error, KeyError, TypeError, AttributeError) as error:
+        raise UserError("The files did not arrive whole. Choose them again.") from error
+    limits.check(sum(map(len, files.values())), limits.FILE_BYTES, "bytes", "The upload")
+    if kind != "study" and len(files) != 1:
+        raise UserError(f"Bring {kind} one file at a time.")
+    with _READING:
+        if kind == "study":
+            study, account = importing.read_study(files, options)
+            return Upload(
+                account, lambda owner: catalog.save_study(study, store.private_id(), owner)
+            )
+        attachment, account = attachments.read(
+            kind, *next(iter(files.items())), view.study, options
+        )
+    shown = _showing(attachment, view)
+    return Upload(account, lambda owner: catalog.save_attachment(attachment, shown, owner))
+
+
+def _showing(attachment: attachments.Attachment, view: View) -> Settings:
+    """The current selection, with the methods that the attachment adds or unlocks."""
+    before, after, settings = view.study, attachments.attach(view.study, attachment), view.selection
+    usable = [
+        [
+            id
+            for id, method in engine.methods_for(study).items()
+            if not engine.why_unavailable(method, study, settings)
+        ]
+        for study in (before, after)
+    ]
+    new = [id for id in usable[1] if id not in usable[0]]
+    chosen = settings[METHODS] or engine.default_methods(before, settings)
+    return settings.replace(methods=[*new, *chosen]) if new else settings

@@ -1,0 +1,21 @@
+"""Tables as CSV in which no text can act as a spreadsheet formula."""
+
+import pandas as pd
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _inert(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
+
+
+def to_csv(table: pd.DataFrame, decimals: int | None = 4) -> bytes:
+    """Without `decimals`, every digit is kept."""
+    texts = {key: table[key].map(_inert) for key in table.select_dtypes(exclude="number")}
+    safe = (table if decimals is None else table.round(decimals)).assign(**texts)
+    digits = "%.17g" if decimals is None else "%.15g"
+    return (
+        safe.rename(columns=_inert)
+        .to_csv(index=False, lineterminator="\n", float_format=digits)
+        .encode()
+    )

@@ -1,0 +1,86 @@
+"""Built-in studies on disk: built once, by one process, and never stale."""
+
+import contextlib
+import hashlib
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+import filelock
+
+from core import paths, plugins
+from core.packing import DamagedError
+from core.progress import Progress
+from core.settings import Settings
+from core.sources import loading
+from core.studies import storage
+from core.studies.definition import Definition
+from core.studies.study import Study
+
+log = logging.getLogger(__name__)
+MOST_STORED_VARIANTS = 8
+
+
+def read_or_build(definition: Definition, own: Settings, path: Path, progress: Progress) -> Study:
+    return _read(path) or _build_once(definition, own, path, progress)
+
+
+def path_of(definition: Definition, own: Settings) -> Path:
+    """The name holds all that the study is made from, so a stale one is never opened."""
+    code = plugins.code_version(
+        "core/geography.py",
+        "core/packing.py",
+        "core/sources/*.py",
+        "core/studies/*.py",
+        "core/studies/definitions/*.py",
+        "core/studies/simulation/*.py",
+        "data/*.xz",
+    )
+    made_from = code + loading.signature(definition.required + definition.optional)
+    variant = hashlib.sha256(own.to_query().encode()).hexdigest()[:12] if own.chosen else "default"
+    return paths.home() / "built" / f"{definition.id}.{made_from}.{variant}.study"
+
+
+def _read(path: Path) -> Study | None:
+    try:
+        return storage.from_bytes(path.read_bytes())
+    except OSError:
+        return None
+    except DamagedError as error:
+        log.warning("%s is damaged (%s); building it again.", path.name, error)
+        return None
+
+
+def _build_once(definition: Definition, own: Settings, path: Path, progress: Progress) -> Study:
+    with _alone(path.with_name(f"{definition.id}.lock")):
+        if study := _read(path):  # another process built it while this one waited
+            return study
+        tables = loading.load(definition.present(), progress)
+        progress(f"Assembling {definition.id}", 1, 1)
+        data = storage.to_bytes(definition.build(tables, own))
+        try:
+            with paths.written_atomically(path) as scratch:
+                scratch.write_bytes(data)
+            _prune(path)
+        except OSError as error:
+            log.warning("%s cannot be stored (%s); it stays in memory.", definition.id, error)
+        return storage.from_bytes(data)
+
+
+@contextlib.contextmanager
+def _alone(path: Path) -> Iterator[None]:
+    """Hold a lock, unless the disk will not take one: then each process builds its own."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):
+            stack.enter_context(filelock.FileLock(path))
+        yield
+
+
+def _prune(newest: Path) -> None:
+    """Drop copies made from other files or code, and all but the latest variants."""
+    study_id, made_from, *_ = newest.name.split(".")
+    stored = sorted(newest.parent.glob(f"{study_id}.*.study"), key=lambda p: -p.stat().st_mtime)
+    current = [path for path in stored if made_from in path.name]
+    keep = current[:MOST_STORED_VARIANTS] + [path for path in current if ".default." in path.name]
+    for path in set(stored) - set(keep):
+        path.unlink(missing_ok=True)

@@ -1,0 +1,158 @@
+"""Estimates or indicators that a user attaches to a study. They are kept by area code."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core import packing
+from core.arrays import Array, Strings
+from core.errors import UserError, not_one_of
+from core.studies import storage
+from core.studies.own import estimates, indicators
+from core.studies.own.reading import Account, Options, RefusedError
+from core.studies.own.sheets import clean, text_of
+from core.studies.study import Inputs, Series, Study, date_label
+from core.studies.variables import COUNTED, OWN_ESTIMATE, VARIABLES
+
+KINDS = ("estimates", "indicators")
+
+
+@dataclass(frozen=True)
+class Attachment:
+    label: str
+    codes: Strings
+    series: Mapping[str, Series]
+
+    def to_bytes(self) -> bytes:
+        arrays = {"codes": self.codes}
+        for name, series in self.series.items():
+            arrays |= {f"times/{name}": series.times, f"values/{name}": series.values}  # type: ignore[dict-item]
+        return packing.pack({"format": storage.FORMAT_VERSION, "label": self.label}, arrays)
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Attachment":
+        header, arrays = packing.unpack(data)
+        storage.check_format(header)
+        return cls(header["label"], arrays["codes"], storage.series_in(arrays))
+
+
+def read(
+    kind: str, name: str, data: bytes, study: Study, options: Options
+) -> tuple[Attachment, Account]:
+    inputs = study.inputs
+    if kind not in KINDS:
+        raise not_one_of("kind of file", kind, KINDS)
+    if kind == "estimates":
+        found, account = estimates.read_estimates(name, data, inputs, options)
+        series = {
+            OWN_ESTIMATE + label: Series.of({inputs.target: row}) for label, row in found.items()
+        }
+    else:
+        series, account = indicators.read_indicators(name, data, inputs, options)
+        usable, late = in_time(series, inputs.launch, inputs.target)
+        account.notes += late
+        if not usable:
+            raise RefusedError(
+                f"{name} has nothing that this study can use. {' '.join(late)}", account
+            )
+    covered = np.any([np.isfinite(s.values).any(axis=0) for s in series.values()], axis=0)
+    kept = {variable: Series(s.times, s.values[:, covered]) for variable, s in series.items()}
+    return Attachment(text_of(clean(name))[:80], inputs.areas.codes[covered], kept), account
+
+
+def in_time(
+    series: Mapping[str, Series], launch: float, target: float
+) -> tuple[dict[str, Series], list[str]]:
+    """Only what was known by the target date, and no census after the launch."""
+    kept, late = {}, {}
+    for name, found in series.items():
+        if name.startswith(OWN_ESTIMATE) or name == "state_projection":
+            known = np.ones(len(found.times), bool)
+        elif name in COUNTED:
+            known = found.times <= launch
+        else:
+            timing = VARIABLES[name].timing
+            known = found.times + {"stock": 0, "step": 1e-9, "calendar": 0.5}[timing] <= target
+        if known.any():
+            kept[name] = Series(found.times[known], found.values[known])
+        if not known.all():
+            why = (
+                "only a census gives it, and methods see none after the launch"
+                if name in COUNTED
+                else f"it was not known by {date_label(target)}"
+            )
+            late[f"From {found.times[~known][0]:g} on, a figure is not used: {why}."] = name
+    return kept, [
+        f"{text[:-1]} ({name}{', and the other grades' * name.startswith('enrolment')})."
+        for text, name in late.items()
+    ]
+
+
+def _merged(old: Series | None, new: Series, stock: bool) -> Series:
+    if old is None:
+        return new
+    rows = {}
+    for time in np.union1d(old.times, new.times):
+        theirs, ours = (
+            s.at(time) if stock and (s is old or time <= s.times[-1]) else s.row(time)
+            for s in (new, old)
+        )
+        rows[time] = np.where(np.isnan(theirs), ours, theirs)
+    return Series.of(rows)
+
+
+def held_cautions(series: Mapping[str, Series], target: float) -> tuple[tuple[str, str], ...]:
+    """A record that stops early is held at its last value, and that must be said."""
+    return tuple(
+        (
+            "",
+            (
+                f"Your {VARIABLES[name].label} end in {found.times[-1]:g}; the last figure stands"
+                " for later years."
+            ),
+        )
+        for name, found in series.items()
+        if name in VARIABLES
+        and name not in COUNTED
+        and not name.startswith(
+            ("past_", "irs_", "returns_", "permits_", "enrolment_", "official_", "state_projection")
+        )
+        and found.times[-1] < target - 1
+    )
+
+
+def attach(study: Study, attachment: Attachment) -> Study:
+    inputs: Inputs = study.inputs
+    at = np.array([inputs.areas.position.get(code, -1) for code in attachment.codes.tolist()])
+    if not (at >= 0).any():
+        raise UserError(
+            f"“{attachment.label}” has none of this study's areas. Remove it, or add it again to"
+            " this study."
+        )
+    series, (usable, _) = (
+        dict(inputs.series),
+        in_time(attachment.series, inputs.launch, inputs.target),
+    )
+    for name, found in usable.items():
+        values: Array = np.full((len(found.times), len(inputs.areas)), np.nan)
+        values[:, at[at >= 0]] = found.values[:, at >= 0]
+        if name.startswith(OWN_ESTIMATE):
+            if found.times[0] != inputs.target:
+                raise UserError(
+                    f"“{attachment.label}” holds estimates for {date_label(found.times[0])}, not"
+                    f" {date_label(inputs.target)}."
+                )
+            while name in series:
+                name += " (again)"
+            series[name] = Series(found.times, values)
+        else:
+            series[name] = _merged(
+                series.get(name), Series(found.times, values), VARIABLES[name].timing == "stock"
+            )
+    lost = (
+        ("", f"{(at < 0).sum():,} areas of “{attachment.label}” are not in this study."),
+    ) * bool((at < 0).any())
+    cautions = inputs.cautions + lost + held_cautions(usable, inputs.target)
+    about = replace(study.about, source=f"{study.about.source}; {attachment.label}")
+    return replace(study, about=about, inputs=replace(inputs, series=series, cautions=cautions))

@@ -1,0 +1,203 @@
+"""A user's boundaries: GeoJSON, GeoPackage or shapefile, in any projection.
+
+They are read from memory by parsers that know one format each. GDAL is kept out, because it
+follows a file's references to other files and addresses.
+"""
+
+import contextlib
+import io
+import json
+import re
+import sqlite3
+import time
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapefile
+import shapely
+
+from core.errors import UserError
+from core.studies.own import limits, sheets
+from core.studies.own.archives import Files
+from core.studies.projecting import Geometries
+
+ENDINGS = (".geojson", ".json", ".gpkg", ".shp")
+SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".xml", ".qix", ".qmd")
+OUTSIDE_REFERENCE = re.compile(
+    r"EXTENSION|PARAMETERFILE|PROJ4|PROJ-based|GEOIDMODEL|REMARK|\+\w+=", re.IGNORECASE
+)
+QUERY_SECONDS = 20
+ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+
+
+@dataclass(frozen=True)
+class Boundaries:
+    name: str
+    geometries: Geometries
+    attributes: list[dict[str, Any]]
+    in_degrees: bool
+    """If not, they are on a plane of unknown projection, and are drawn as they are."""
+
+
+def read_boundaries(name: str, files: Files) -> Boundaries:
+    ending = name.lower().rpartition(".")[2]
+    reader = {"gpkg": _geopackage, "shp": _shapefile}.get(ending, _geojson)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            geometries, attributes, crs = reader(name, files)
+            found = shapely.force_2d(np.array([*geometries, None], object)[:-1])
+            limits.check(
+                int(shapely.get_num_coordinates(found).sum()), limits.VERTICES, "vertices", name
+            )
+            if crs is not None:
+                pyproj.network.set_network_enabled(False)
+                to_degrees = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
+                found = shapely.transform(
+                    found, lambda xy: np.column_stack(to_degrees.transform(*xy.T))
+                )
+    except UserError:
+        raise
+    except Exception as error:  # four libraries, each with its own errors for damaged bytes
+        raise UserError(f"{name} cannot be read as boundaries ({type(error).__name__}).") from error
+    if (
+        not (shapely.get_dimensions(found) == 2).any()
+        or (shapely.get_dimensions(found[~shapely.is_missing(found)]) != 2).any()
+    ):
+        raise UserError(f"{name} must hold polygons, and no points or lines.")
+    points = np.abs(shapely.get_coordinates(found))
+    fits_degrees = bool((points <= (360, 90)).all())
+    if not len(points) or not (points < 1e10).all() or (crs is not None and not fits_degrees):
+        raise UserError(f"{name} has coordinates that do not fit its projection.")
+    return Boundaries(
+        name, found, attributes, fits_degrees and not any("tilt" in a for a in attributes[:1])
+    )
+
+
+Read = tuple[list[Any], list[dict[str, Any]], pyproj.CRS | None]
+
+
+def _from_wkt(text: str, name: str) -> pyproj.CRS:
+    if OUTSIDE_REFERENCE.search(text):
+        # Web Mercator is commonly written with such an extension; its code says it all.
+        if code := re.search(r'(?:AUTHORITY|ID)\["EPSG", ?"?(\d+)"?\]\]\s*$', text):
+            return pyproj.CRS.from_epsg(code[1])
+        raise UserError(
+            f"The projection of {name} refers to other files. Save it in a standard one."
+        )
+    return pyproj.CRS.from_wkt(text)
+
+
+def _geojson(name: str, files: Files) -> Read:
+    data = files[name]
+    # Counted before parsing, so that a refusal costs no memory.
+    nesting = max(
+        data.count(b"[") + data.count(b"{") - 8 * min(data.count(b'"Feature"'), limits.AREAS),
+        data.count(b",") // 5,
+    )
+    limits.check(nesting, limits.VERTICES, "vertices", name)
+    document, crs = json.loads(sheets.decode(name, data)), None
+    if declared := document.get("crs"):
+        code = re.fullmatch(
+            r"(?:urn:ogc:def:crs:)?(EPSG|OGC|ESRI):(?:[\d.]*:)?(\w+)",
+            str(declared.get("properties", {}).get("name")),
+        )
+        if not code:
+            raise UserError(
+                f"{name} must name its projection by an EPSG code; links are not followed."
+            )
+        crs = pyproj.CRS.from_authority(code[1], code[2])
+    features = document["features"]
+    limits.check(len(features), limits.AREAS, "features", name)
+    geometries = [f.get("geometry") and shapely.geometry.shape(f["geometry"]) for f in features]
+    return (
+        [g or None for g in geometries],
+        [{"id": f.get("id", "")} | (f.get("properties") or {}) for f in features],
+        crs,
+    )
+
+
+def _shapefile(name: str, files: Files) -> Read:
+    by_ending = {
+        n.lower()[-4:]: data for n, data in files.items() if n.lower()[:-4] == name.lower()[:-4]
+    }
+    if ".dbf" not in by_ending:
+        raise UserError(f"{name} needs its .dbf file, which says which area each shape is.")
+    limits.check(len(files[name]) // 36, limits.VERTICES, "vertices", name)
+    parts = {
+        ending[1:]: io.BytesIO(by_ending[ending])
+        for ending in (".shp", ".shx", ".dbf")
+        if ending in by_ending
+    }
+    utf8 = b"8" in by_ending.get(".cpg", b"")[3:6] and b"UTF" in by_ending.get(".cpg", b"").upper()
+    reader = shapefile.Reader(
+        **parts, encoding="utf-8" if utf8 else "latin-1", encodingErrors="replace"
+    )
+    limits.check(len(reader), limits.AREAS, "features", name)
+    geometries, vertices = [], 0
+    for shape in reader.iterShapes():
+        vertices += len(shape.points)
+        limits.check(vertices, limits.VERTICES, "vertices", name)
+        geometries.append(shapely.geometry.shape(shape) if shape.points else None)
+    attributes = [record.as_dict() for record in reader.iterRecords()]
+    if len(attributes) != len(geometries):
+        raise UserError(f"{name} and its .dbf file have different numbers of records.")
+    return (
+        geometries,
+        attributes,
+        _from_wkt(by_ending[".prj"].decode("latin-1").strip(), name)
+        if by_ending.get(".prj")
+        else None,
+    )
+
+
+@contextlib.contextmanager
+def _database(data: bytes) -> Iterator[sqlite3.Connection]:
+    deadline = time.monotonic() + QUERY_SECONDS
+    with contextlib.closing(sqlite3.connect(":memory:")) as database:
+        database.deserialize(data[:18] + b"\x01\x01" + data[20:])  # memory has no write-ahead log
+        database.execute("PRAGMA trusted_schema = OFF")
+        database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, len(data))
+        database.set_progress_handler(lambda: time.monotonic() > deadline, 10_000)
+        yield database
+
+
+def _geopackage(name: str, files: Files) -> Read:
+    with _database(files[name]) as database:
+
+        def rows(table: str, most: int) -> list[dict[str, Any]]:
+            # A view or a computed column could make far more data than the file holds.
+            [[sql]] = database.execute(
+                "SELECT sql FROM sqlite_master WHERE name = ? AND type = 'table'", [table]
+            )
+            if re.search(r"(?i)\bVIRTUAL\b|\bAS\s*\(", sql):
+                raise UserError(f"{name} has computed tables. Save it again as a plain GeoPackage.")
+            cursor = database.execute(f'SELECT * FROM "{table.replace(chr(34), chr(34) * 2)}"')
+            found = cursor.fetchmany(most + 1)
+            limits.check(len(found), most, "features", name)
+            return [
+                dict(zip([c[0] for c in cursor.description], row, strict=True)) for row in found
+            ]
+
+        layers = rows("gpkg_geometry_columns", limits.FILES)
+        if len(layers) != 1:
+            raise UserError(
+                f"{name} has {len(layers)} layers. Save the one with the areas by itself."
+            )
+        [system] = [
+            s for s in rows("gpkg_spatial_ref_sys", 20_000) if s["srs_id"] == layers[0]["srs_id"]
+        ]
+        attributes = rows(layers[0]["table_name"], limits.AREAS)
+    blobs = [row.pop(layers[0]["column_name"]) for row in attributes]
+    limits.check(sum(len(blob or b"") for blob in blobs) // 36, limits.VERTICES, "vertices", name)
+    geometries = [
+        shapely.from_wkb(blob[8 + ENVELOPE_BYTES[blob[3] >> 1 & 7] :]) if blob else None
+        for blob in blobs
+    ]
+    if str(system["organization"]).upper() == "EPSG":
+        return geometries, attributes, pyproj.CRS.from_epsg(int(system["organization_coordsys_id"]))
+    undefined = system["srs_id"] <= 0 or "undefined" in system["definition"].lower()[:40]
+    return geometries, attributes, None if undefined else _from_wkt(system["definition"], name)

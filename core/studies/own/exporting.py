@@ -1,0 +1,142 @@
+"""Any study as a zip of the tables that `importing` reads, and the templates."""
+
+import numpy as np
+import pandas as pd
+
+from core import packing
+from core.csv_text import to_csv
+from core.errors import not_one_of
+from core.studies.own.importing import TABLES_FORMAT
+from core.studies.study import Study
+from core.studies.variables import OWN_ESTIMATE, VARIABLES
+
+TEMPLATES = {"estimates": "csv", "indicators": "csv", "study": "zip"}
+
+
+def study_tables(study: Study) -> dict[str, pd.DataFrame]:
+    about, inputs, areas = study.about, study.inputs, study.areas
+    facts = [
+        ("format", TABLES_FORMAT),
+        ("name", about.label),
+        ("launch", f"{inputs.launch:.10g}"),
+        ("target", f"{inputs.target:.10g}"),
+    ]
+    facts += [
+        ("unit", about.unit),
+        ("units", about.units),
+        ("source", about.source),
+        ("decimal", "point"),
+    ]
+    facts += [("simulated", str(about.simulated).lower()), ("boundary_key", "area")]
+    facts += [
+        *(("note", text) for text in about.notes),
+        *(("caution", text) for _, text in inputs.cautions),
+    ]
+    code = {"area": areas.codes}
+    tables = {
+        "study": pd.DataFrame(facts, columns=["key", "value"]),
+        "areas": pd.DataFrame(
+            code
+            | {
+                "name": areas.names,
+                "state": areas.states,
+                "region": areas.regions,
+                "county": areas.parents,
+            }
+        ),
+    }
+    own = {
+        name.removeprefix(OWN_ESTIMATE): s.values[0]
+        for name, s in inputs.series.items()
+        if name not in VARIABLES
+    }
+    for name, series in inputs.series.items():
+        if name in VARIABLES and np.isfinite(series.values).any():
+            tables[name] = pd.DataFrame(
+                code
+                | {
+                    f"{time:.12g}": row
+                    for time, row in zip(series.times, series.values, strict=True)
+                }
+            )
+    if own:
+        tables["estimates"] = pd.concat(
+            pd.DataFrame(code | {"method": label, "estimate": values}).dropna()
+            for label, values in own.items()
+        )
+    if study.truth:
+        tables["census"] = pd.DataFrame(code | dict(study.truth))
+    if notes := [
+        (area, text) for text, marked in inputs.marks.items() for area in areas.codes[marked]
+    ]:
+        tables["notes"] = pd.DataFrame(notes, columns=["area", "note"])
+    if about.left_out:
+        tables["left-out"] = pd.DataFrame(about.left_out, columns=["area", "name", "reason"])
+    for year, flows in inputs.flows.items():
+        moves = flows.tocoo()
+        ends = {"origin": areas.codes[moves.col], "destination": areas.codes[moves.row]}
+        tables[f"flows-{year}"] = pd.DataFrame({"year": year} | ends | {"exemptions": moves.data})
+    return tables
+
+
+def study_zip(study: Study) -> bytes:
+    from core.studies.own import shapes  # slow to import
+
+    mark = {"data_source": "simulated"} if study.about.simulated else {}
+    members = {
+        f"{name}.csv": to_csv(table.assign(**mark), None)
+        for name, table in study_tables(study).items()
+    }
+    if study.shapes:
+        members["boundaries.geojson"] = shapes.to_geojson(study.shapes, study.areas)
+    return packing.zipped(members)
+
+
+def template(kind: str, study: Study) -> bytes:
+    """Empty columns beside the study's areas; for a study, a small invented example."""
+    areas, inputs = study.areas, study.inputs
+    named = pd.DataFrame({"area": areas.codes, "name": areas.labels})
+    if kind == "estimates":
+        return to_csv(named.assign(**{"My estimate": np.nan}))
+    if kind == "indicators":
+        years = pd.DataFrame({"year": [inputs.launch, inputs.target]})
+        blank = dict.fromkeys(
+            ("electric_customers", "homestead_exemptions", "facility_population", "medicare"),
+            np.nan,
+        )
+        return to_csv(named.merge(years, how="cross").assign(**blank))
+    if kind != "study":
+        raise not_one_of("template", kind, TEMPLATES)
+    vocabulary = "\n".join(f"  {name}: {variable.label}" for name, variable in VARIABLES.items())
+    return packing.zipped(
+        {name: text.encode() for name, text in EXAMPLE.items()}
+        | {"README.txt": (GUIDE + vocabulary).encode()}
+    )
+
+
+GUIDE = """Replace the invented figures with your own, and set simulated to false in study.csv.
+Only study.csv, areas.csv and the population at the launch are needed. For a map, add boundaries
+as GeoJSON, a GeoPackage or a shapefile, with an attribute that holds the area codes.
+Any other table holds figures by area and year. These are the variables:
+
+"""
+EXAMPLE = {
+    "study.csv": (
+        "key,value\nname,Example towns\nlaunch,2010\ntarget,2020\nunit,town\nsource,invented"
+        " figures\nsimulated,true\n"
+    ),
+    "areas.csv": (
+        "area,name,state,county\nA1,Ashby,MA,25017\nA2,Birch,MA,25017\nA3,Cedar,MA,25027\n"
+    ),
+    "population.csv": "area,2000,2010\nA1,2800,3100\nA2,15200,14900\nA3,640,700\n",
+    "housing_units.csv": "area,2010\nA1,1200\nA2,6300\nA3,310\n",
+    "permits.csv": (
+        "area,year,permits_single,permits_multi\n"
+        + "".join(
+            f"A{n},{year},{units},{units // 4}\n"
+            for n, units in ((1, 12), (2, 20), (3, 2))
+            for year in range(2009, 2020)
+        )
+    ),
+    "census.csv": "area,population\nA1,3350\nA2,15050\nA3,690\n",
+}

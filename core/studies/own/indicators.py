@@ -1,0 +1,223 @@
+"""A user's indicators: figures by area, variable and year, in any of the usual arrangements."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import Array
+from core.errors import not_one_of
+from core.studies.own import limits, numbers, tables
+from core.studies.own.matching import Match, Matcher, digits_of, key_of
+from core.studies.own.reading import Account, Options, some
+from core.studies.own.sheets import Cell, Sheet, read_sheets, text_of
+from core.studies.own.tables import MatchedTable, Row
+from core.studies.study import Inputs, Series
+from core.studies.variables import GRADES, VARIABLES
+
+Key = tuple[str, float]
+"""A variable and a time."""
+
+YEAR_HEADERS = ("year", "schoolyear", "date", "time")
+VARIABLE_HEADERS = ("variable", "indicator", "series", "measure", "grade")
+VALUE_HEADERS = ("value", "count", "figure", "number", "enrolment", "enrollment")
+ALIASES = (
+    {key_of(variable.label): name for name, variable in VARIABLES.items()}
+    | {key_of(name): name for name in VARIABLES}
+    | dict.fromkeys(("k", "kg", "kindergarten", "gradek", "enrollmentk"), GRADES[0])
+    | {
+        form.format(grade): GRADES[grade]
+        for grade in range(1, 13)
+        for form in (
+            "{}",
+            "{:02d}",
+            "grade{}",
+            "g{}",
+            "enrollment{}",
+            "{}stgrade",
+            "{}ndgrade",
+            "{}rdgrade",
+            "{}thgrade",
+        )
+    }
+    | {
+        "electric": "electric_customers",
+        "homestead": "homestead_exemptions",
+        "gq": "group_quarters",
+        "medicareenrollment": "medicare",
+    }
+)
+NAME_AND_YEAR = re.compile(r"(.*?)[ _]*(\d{4}(?:-\d\d|\.\d+)?)")
+
+
+def variable_of(text: str) -> str | None:
+    return ALIASES.get(key_of(text))
+
+
+def read_indicators(
+    name: str, data: bytes, inputs: Inputs, options: Options
+) -> tuple[dict[str, Series], Account]:
+    matcher = Matcher(inputs.areas)
+
+    def read(sheet: Sheet, account: Account) -> tuple[dict[Key, Array], int]:
+        found = from_table(tables.match_table(sheet, matcher, options, account))
+        return found, int(np.isfinite(list(found.values())).sum())
+
+    found, account = tables.best_sheet(read_sheets(name, data, options.encoding), options, read)
+    return as_series(found, name), account
+
+
+def as_series(found: Mapping[Key, Array], name: str) -> dict[str, Series]:
+    rows: dict[str, dict[float, Array]] = {}
+    for (variable, time), values in found.items():
+        rows.setdefault(variable, {})[time] = values
+        limits.check(len(rows[variable]), 2 * limits.YEARS, "dates for one variable", name)
+    return {variable: Series.of(by_time) for variable, by_time in rows.items()}
+
+
+def _columns(table: MatchedTable, taken: set[int]) -> dict[int, tuple[str | None, float | None]]:
+    """The variable and the year that each column's header gives; the rows may give the rest."""
+    chosen, columns = table.chosen_columns(), {}
+    for column, header in (chosen or dict(enumerate(table.layout.headers))).items():
+        if column in taken and not chosen:
+            continue
+        named, dated = variable_of(header), NAME_AND_YEAR.fullmatch(header)
+        if named or key_of(header) in VALUE_HEADERS:
+            columns[column] = (named, numbers.year_of(table.layout.headers[column]))
+        elif year := numbers.year_of(header):
+            columns[column] = (None, year)
+        elif dated and variable_of(dated[1]) and (year := numbers.year_of(dated[2])):
+            columns[column] = (variable_of(dated[1]), year)
+        elif chosen and table.options.variable:
+            columns[column] = (None, numbers.year_of(dated[2]) if dated else None)
+        elif chosen:
+            raise table.refuse(
+                f"has a column “{header}” that is no variable. Write {header}=VARIABLE."
+            )
+    return columns
+
+
+def from_table(table: MatchedTable) -> dict[Key, Array]:
+    layout, options, account = table.layout, table.options, table.account
+    by_year, by_variable = layout.column(*YEAR_HEADERS), layout.column(*VARIABLE_HEADERS)
+    taken = table.identifying | {c for c in (by_year, by_variable) if c is not None}
+    columns = _columns(table, taken)
+    given = variable_of(
+        options.variable or layout.sheet.name or layout.sheet.file.rpartition(".")[0]
+    )
+    if options.variable and not given:
+        raise not_one_of("variable", options.variable, VARIABLES)
+    if not columns:
+        raise table.refuse(
+            "has no column that is a known variable or a year. See the template, or name one with"
+            " the option columns, as in Customers=electric_customers."
+        )
+    if by_variable is None and not given and not any(variable for variable, _ in columns.values()):
+        raise table.refuse(
+            "does not say what its figures are. Add a column “variable”, or use the option"
+            " variable."
+        )
+    if (
+        by_year is None
+        and not numbers.year_of(options.year)
+        and not all(year for _, year in columns.values())
+    ):
+        raise table.refuse(
+            "does not say which year its figures are for. Add a column “year”, or use the option"
+            " year."
+        )
+    columns = {
+        c: found for c, found in columns.items() if found[0] or given or by_variable is not None
+    }
+
+    levels = {
+        VARIABLES[v].level
+        for v in (
+            given,
+            *(v for v, _ in columns.values()),
+            *map(variable_of, set(layout.texts(by_variable))),
+        )
+        if v
+    }
+    table = _with_larger_areas(table, levels)
+    entries: list[tuple[Row, Key, Cell]] = []
+    for row in table.area_rows():
+        own_variable = (
+            given if by_variable is None else variable_of(text_of(row.cells[by_variable]))
+        )
+        own_year = numbers.year_of(options.year if by_year is None else row.cells[by_year])
+        for column, (variable, year) in columns.items():
+            variable, year = variable or own_variable, year or own_year
+            if not variable:
+                account.problem(
+                    row.number,
+                    f"“{text_of(row.cells[by_variable or 0])[:40]}” is not a known variable",
+                )
+            elif not year:
+                account.problem(row.number, numbers.not_a_year(row.cells[by_year or 0]))
+            elif row.match.state in ("", VARIABLES[variable].level):
+                time = year if VARIABLES[variable].timing == "stock" else float(int(year + 0.25))
+                entries.append((row, (variable, time), row.cells[column]))
+            elif not numbers.is_missing(row.cells[column]):
+                account.leave_out("as totals", row.number, row.label)
+    found = table.figures(entries, lambda key: VARIABLES[key[0]].signed)
+    if not found and not account.problems:
+        raise table.refuse(
+            f"has no figures for this study's areas. {' '.join(account.omissions(3))}".strip()
+        )
+    times = [time for _, time in found] or [0]
+    account.facts += [
+        ("Variables", some(list(dict.fromkeys(v for v, _ in found)), 16, ", ")),
+        ("Years", f"{min(times):g} to {max(times):g}"),
+    ]
+    unused = [
+        f"“{h}”" for c, h in enumerate(layout.headers) if h and c not in taken and c not in columns
+    ]
+    account.facts += [("Columns not read", some(unused, 12, ", "))] * bool(unused)
+    return {key: _spread(values, key[0], table) for key, values in found.items()}
+
+
+def _with_larger_areas(table: MatchedTable, levels: Collection[str]) -> MatchedTable:
+    """A state's or county's own row stands on its first area, with the level in `Match.state`."""
+    areas = table.matcher.areas
+    states, counties = (
+        dict(zip(*(part.tolist() for part in np.unique(names, return_index=True)), strict=True))
+        for names in (areas.states, areas.parents)
+    )
+    counties = {code.lstrip("0").casefold(): first for code, first in counties.items() if code}
+    rows = []
+    for row in table.rows:
+        state = row.match.state if row.match.kind == "total" else ""
+        if levels == {"state"} and row.label not in areas.position:
+            state = state or table.matcher.state_of(row.label)
+        county = (digits_of(row.label) or row.label).lstrip("0").casefold()
+        if "state" in levels and state and state in states:
+            row = replace(row, match=Match("area", states[state], "state"))
+        elif (
+            "county" in levels
+            and county in counties
+            and (row.match.kind != "area" or levels == {"county"})
+        ):
+            row = replace(row, match=Match("area", counties[county], "county"))
+        rows.append(row)
+    return replace(table, rows=rows)
+
+
+def _spread(values: Array, variable: str, table: MatchedTable) -> Array:
+    """Repeat a larger area's figure for each area within it."""
+    level, areas = VARIABLES[variable].level, table.matcher.areas
+    if level == "area":
+        return values
+    names, group = np.unique(
+        areas.states if level == "state" else areas.parents, return_inverse=True
+    )
+    low, high = np.full(len(names), np.nan), np.full(len(names), np.nan)
+    np.fmin.at(low, group, values)
+    np.fmax.at(high, group, values)
+    if (low < high).any():
+        raise table.refuse(
+            f"gives {variable} different values within {names[low < high][0] or 'the study'}. It is"
+            f" one figure for the whole {level}."
+        )
+    return high[group]

@@ -1,0 +1,119 @@
+"""Numbers and dates as people write them. What could mean two things is refused."""
+
+import calendar
+import math
+import re
+from collections.abc import Iterable
+
+from core.studies.own.sheets import Cell, text_of
+
+MISSING = {
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "n.a.",
+    "nan",
+    "null",
+    "none",
+    "-",
+    "--",
+    "–",
+    "—",
+    ".",
+    "..",
+    "(x)",
+    "(na)",
+    "x",
+}
+LARGEST = 1e12
+EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+FORMS = {
+    mark: re.compile(
+        rf"[+-]?(\d+|[1-9]\d{{0,2}}([{group}"
+        rf" '’]\d{{3}})+|(?=[{mark}]\d))([{mark}]\d*)?([eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, group in (".,", ",.")
+}
+MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
+EARLIEST_YEAR, LATEST_YEAR = 1700, 2200
+
+
+def _signed(text: str) -> str:
+    text = text.replace("−", "-")
+    return f"-{text[1:-1]}" if text.startswith("(") and text.endswith(")") else text
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in MISSING
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or any(form.fullmatch(_signed(cell)) for form in FORMS.values())
+
+
+def decimal_mark(cells: Iterable[Cell]) -> str:
+    """The mark that the table's own numbers prove, or nothing. On a conflict, the commoner one."""
+    votes = dict.fromkeys(FORMS, 0)
+    for cell in cells:
+        if isinstance(cell, str) and not cell.isdigit():
+            fitting = [mark for mark, form in FORMS.items() if form.fullmatch(_signed(cell))]
+            if len(fitting) == 1:
+                votes[fitting[0]] += 1
+                if votes[fitting[0]] > 200:
+                    break
+    return max(votes, key=votes.__getitem__) if any(votes.values()) else ""
+
+
+def parse(cell: Cell, mark: str, separator: str = ",") -> float:
+    """NaN if missing. Raises ValueError, with the cause, if it is no number or could be two.
+
+    >>> parse("54,571", ""), parse("1.234,5", ","), parse("(12)", "")
+    (54571.0, 1234.5, -12.0)
+    """
+    if is_missing(cell):
+        return math.nan
+    if isinstance(cell, str):
+        text = _signed(cell)
+        # "1,234" is thousands, as everywhere in the US, unless semicolons hint at decimal commas.
+        if not mark and EITHER_WAY.fullmatch(text) and ("." in text or separator == ";"):
+            whole, fraction = re.sub("[.,]", "", text), text.replace(",", ".")
+            raise ValueError(
+                f"“{cell}” could be {whole} or {fraction}; set the option decimal to point or comma"
+            )
+        mark = mark or "."
+        if not FORMS[mark].fullmatch(text):
+            style = f" with a decimal {'point' if mark == '.' else 'comma'}" * is_number(cell)
+            raise ValueError(f"“{cell[:40]}” is not a number{style}")
+        cell = float(re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", "."))
+    if not abs(cell) < LARGEST:
+        raise ValueError(f"{cell:g} is too large to be a count")
+    return cell
+
+
+def not_a_year(cell: Cell) -> str:
+    """4/1/2020 is April in one country and January in another, so it is not read."""
+    return f"“{text_of(cell)[:40]}” is not a year; write 2020, 2020-04-01 or April 2020"
+
+
+def year_of(cell: Cell) -> float | None:
+    """A whole year is April 1; a school year is its autumn's; a date falls on its month.
+
+    >>> year_of("2010-11"), year_of("2015-07-01"), year_of("July 1, 2015"), year_of("Total")
+    (2010.0, 2015.25, 2015.25, None)
+    """
+    text = text_of(cell).lower()
+    if found := re.fullmatch(r"(\d{4})[-/](0?[1-9]|1[0-2])[-/]\d\d?(?:[ t].*)?", text):
+        year = int(found[1]) + (int(found[2]) - 4) / 12
+    elif found := re.fullmatch(r"(?:\d\d?[ -])?([a-z]{3})[a-z]*\.?[ -](?:\d\d?,? )?(\d{4})", text):
+        year = int(found[2]) + (MONTHS.get(found[1], math.nan) - 4) / 12
+    elif found := re.fullmatch(r"(?:sy ?)?(\d{4})[-–/](\d\d)?(\d\d)", text):
+        year = float(found[1]) if (int(found[1]) + 1) % 100 == int(found[3]) else math.nan
+    else:
+        year = (
+            float(text.replace(",", "."))
+            if re.fullmatch(r"\d{4}([.,]\d+)?", text, re.ASCII)
+            else math.nan
+        )
+    return year if EARLIEST_YEAR <= year <= LATEST_YEAR else None

@@ -1,0 +1,98 @@
+"""The user's corrections to how a file is read, and the account of how it was."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+
+from core.errors import UserError, not_one_of
+
+MOST_LISTED = 8
+DECIMAL_MARKS = {"": "", "point": ".", ".": ".", "comma": ",", ",": ","}
+
+
+@dataclass(frozen=True)
+class Options:
+    """Each is recognised from the file when left empty."""
+
+    sheet: str = ""
+    header: str = ""
+    """The header's row number."""
+    area: str = ""
+    """The column of codes or names."""
+    state: str = ""
+    """The state of names that have none."""
+    columns: str = ""
+    """The columns to read, with semicolons between; `Column=name` renames one."""
+    variable: str = ""
+    year: str = ""
+    decimal: str = ""
+    encoding: str = ""
+    skip: str = ""
+    """`true` leaves out the rows that have problems, instead of refusing the file."""
+
+    def __post_init__(self) -> None:
+        if self.decimal not in DECIMAL_MARKS:
+            raise not_one_of("decimal", self.decimal, ["point", "comma"])
+        if self.skip not in ("", "true", "false"):
+            raise not_one_of("skip", self.skip, ["true", "false"])
+        if self.header and not (self.header.isdecimal() and 0 < float(self.header) < math.inf):
+            raise UserError(f"header takes a row number, not “{self.header[:40]}”.")
+
+    @classmethod
+    def from_pairs(cls, pairs: Iterable[tuple[str, str]]) -> "Options":
+        given, names = dict(pairs), [option.name for option in fields(cls)]
+        for key in given.keys() - set(names):
+            raise not_one_of("reading option", key, names)
+        return cls(**given)
+
+
+@dataclass
+class Account:
+    """What was recognised. Every row that is not used appears in `left_out` or `problems`."""
+
+    facts: list[tuple[str, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    left_out: dict[str, list[str]] = field(default_factory=dict)
+    """By reason, each row's number and label."""
+    problems: list[str] = field(default_factory=list)
+    sample: list[list[str]] = field(default_factory=list)
+    """The header and first rows, each led by its row number."""
+    sheets: list[str] = field(default_factory=list)
+    headers: list[str] = field(default_factory=list)
+
+    def leave_out(self, reason: str, row: int, label: str) -> None:
+        self.left_out.setdefault(reason, []).append(f"row {row}" + f" ({label[:50]})" * bool(label))
+
+    def problem(self, row: int, cause: str) -> None:
+        self.problems.append(f"row {row}: {cause}")
+
+    def omissions(self, most: int = MOST_LISTED) -> list[str]:
+        return [
+            f"Left out, {reason}: {some(rows, most, ', ')}."
+            for reason, rows in self.left_out.items()
+        ]
+
+    def settle(self, label: str, options: Options) -> None:
+        """Refuse the file if a row has a problem, unless the user chose to leave those out."""
+        if self.problems and options.skip != "true":
+            raise RefusedError(
+                f"{label}, {some(self.problems, MOST_LISTED, '; ')}. Mend the file, or leave such"
+                " rows out with the option skip=true.",
+                self,
+            )
+        if self.problems:
+            self.left_out["as you asked"], self.problems = self.problems, []
+
+
+class RefusedError(UserError):
+    """It carries the account so far, so that a preview can show what to correct."""
+
+    def __init__(self, message: str, account: Account) -> None:
+        super().__init__(message)
+        self.account = account
+
+
+def some(items: list[str], most: int, between: str) -> str:
+    return between.join(items[:most]) + f"{between}and {len(items) - most:,} more" * (
+        len(items) > most
+    )

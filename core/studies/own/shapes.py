@@ -1,0 +1,101 @@
+"""Join a user's boundaries to a study's areas, and write a study's outlines back out."""
+
+import json
+
+import numpy as np
+import shapely
+
+from core.errors import UserError
+from core.studies import projecting
+from core.studies.own.boundaries import Boundaries
+from core.studies.own.matching import Matcher
+from core.studies.own.reading import Account, some
+from core.studies.own.sheets import clean, text_of
+from core.studies.shapes import Shapes
+from core.studies.study import Areas
+
+MOST_ATTRIBUTES_TRIED = 80
+
+
+def _areas_of(boundaries: Boundaries, matcher: Matcher, attribute: str, step: int = 1) -> list[int]:
+    labels = [
+        text_of(clean(row.get(attribute) or ""))[:200] for row in boundaries.attributes[::step]
+    ]
+    return [matcher.match(label).area if label else -1 for label in labels]
+
+
+def join(boundaries: Boundaries, matcher: Matcher, attribute: str, account: Account) -> Shapes:
+    """By the attribute that the study names, or else the one that matches the most areas."""
+    areas, name, step = matcher.areas, boundaries.name, len(boundaries.attributes) // 500 + 1
+    tried = [attribute] if attribute else list(boundaries.attributes[0])[:MOST_ATTRIBUTES_TRIED]
+    samples = {key: _areas_of(boundaries, matcher, key, step) for key in tried}
+    scores = {key: len(set(found) - {-1}) for key, found in samples.items()}
+    best = [key for key in tried if scores[key] == max(scores.values()) > 0]
+    if not best:
+        raise UserError(
+            f"No attribute of {name} holds this study's codes or names. It has:"
+            f" {some(list(map(str, boundaries.attributes[0])), 20, ', ')}."
+        )
+    if rivals := [
+        key
+        for key in best
+        if any(
+            a != b and min(a, b) >= 0 for a, b in zip(samples[key], samples[best[0]], strict=True)
+        )
+    ]:
+        raise UserError(
+            f"In {name}, “{best[0]}” and “{rivals[0]}” both look like area codes, and disagree."
+            " Name one as boundary_key in the study table."
+        )
+    found = np.array(_areas_of(boundaries, matcher, best[0]))
+    geometries, tilt = np.full(len(areas), None, object), np.zeros(len(areas))
+    for area, geometry, row in zip(
+        found, boundaries.geometries, boundaries.attributes, strict=True
+    ):
+        if area >= 0 and geometry is not None:
+            pieces = [geometry] if geometries[area] is None else [geometries[area], geometry]
+            geometries[area] = shapely.multipolygons(
+                [p for p in shapely.get_parts(pieces) if p.geom_type == "Polygon"]
+            )
+            tilt[area] = (
+                row["tilt"] if isinstance(row.get("tilt"), float) and abs(row["tilt"]) < 4 else 0
+            )
+    lacking = areas.labels[shapely.is_missing(geometries)].tolist()
+    if len(lacking) == len(areas):
+        raise UserError(f"The features of {name} that match this study's areas have no shapes.")
+    account.facts.append(
+        (
+            "Boundaries",
+            f"{name}, joined on “{best[0]}”: {len(areas) - len(lacking):,} of {len(areas):,} areas",
+        )
+    )
+    account.notes += [f"No boundary, so not on the map: {some(lacking, 8, '; ')}."] * bool(lacking)
+    account.notes += [f"{(found < 0).sum():,} features of {name} are not in this study."] * bool(
+        (found < 0).any()
+    )
+    groups = areas.parents if len(areas.state_names) < 2 else areas.states
+    if not boundaries.in_degrees:
+        return projecting.flat_shapes(geometries, groups, tilt, 0)
+    if len({"AK", "HI", "TX"} & set(areas.state_names)) > 1:
+        return projecting.united_states(geometries, areas.states)
+    return projecting.anywhere(geometries, groups)
+
+
+def to_geojson(shapes: Shapes, areas: Areas) -> bytes:
+    """The outlines as they are drawn: in metres, on the map's own plane."""
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"area": code, "tilt": round(float(shapes.tilt[i]), 5)},
+            "geometry": (
+                shapely.geometry.mapping(shapely.transform(shape, lambda xy: xy.round(2)))
+                if not shape.is_empty
+                else None
+            ),
+        }
+        for i, code in enumerate(areas.codes.tolist())
+        for shape in [projecting.polygon(shapes.areas, i)]
+    ]
+    return json.dumps(
+        {"type": "FeatureCollection", "features": features}, separators=(",", ":")
+    ).encode()

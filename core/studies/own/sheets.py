@@ -1,0 +1,177 @@
+"""Any CSV, TSV or workbook as rows of cells, whatever its encoding and separator."""
+
+import codecs
+import csv
+import io
+import itertools
+import json
+import re
+import subprocess
+import sys
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from core.errors import UserError, not_one_of
+from core.studies.own import archives, limits
+
+Cell = str | float
+"""A float only where a workbook says that the cell is a number."""
+
+XLS_MAGIC = b"\xd0\xcf\x11\xe0"
+SEPARATORS = "\t;|,"
+ENCODINGS = ("utf-8", "utf-16", "windows-1252", "mac-roman", "cp850", "cp437")
+UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
+WORKBOOK_SECONDS = 60
+INVISIBLE = re.compile(
+    "[\x00-\x1f\x7f-\x9f\u200b-\u200f\u202a-\u202e\ud800-\udfff\ufeff\ufffe\uffff]"
+)
+SHIELDED = re.compile(r"""'([=+\-@].*)|="(.*)\"""")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    file: str
+    name: str
+    rows: list[list[Cell]]
+    """Row 1 of the file is `rows[0]`, even if it is empty."""
+    separator: str = ""
+    remark: str = ""
+
+    @property
+    def label(self) -> str:
+        return f"{self.file}, sheet “{self.name}”" if self.name else self.file
+
+
+def clean(cell: object) -> Cell:
+    """Without padding, control characters, or the guard that keeps text from being a formula."""
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return float(cell)
+    text = str(cell)
+    if text.isalnum() and text.isascii():
+        return text
+    text = " ".join(INVISIBLE.sub(" ", unicodedata.normalize("NFC", text)).split())
+    shielded = SHIELDED.fullmatch(text)
+    return shielded[1] or shielded[2] if shielded else text
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def read_sheets(name: str, data: bytes, encoding: str = "") -> list[Sheet]:
+    """By content, not by the file's ending."""
+    name = text_of(clean(name))[: limits.NAME_LENGTH]
+    limits.check(len(data), limits.FILE_BYTES, "bytes", name)
+    if data.startswith((archives.ZIP_MAGIC, XLS_MAGIC)):
+        return _workbook(name, data)
+    text = decode(name, data, encoding)
+    assumed = not encoding and not text.isascii() and len(text) == len(data)
+    remark = (
+        f"{name} is not in UTF-8, and is read as Windows-1252. If letters look wrong, save it as"
+        " UTF-8."
+    )
+    return [replace(_delimited(name, text), remark=remark * assumed)]
+
+
+def decode(name: str, data: bytes, encoding: str = "") -> str:
+    if encoding and encoding not in ENCODINGS:
+        raise not_one_of("encoding", encoding, ENCODINGS)
+    start = data[:400]
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        tried = ["utf-32"]
+    elif start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        tried = ["utf-16"]
+    elif start.count(0) > len(start) / 3:
+        tried = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
+    else:
+        tried = [encoding] if encoding else ["utf-8", "windows-1252"]
+    for codec in tried:
+        try:
+            text = data.decode(codec).lstrip("\ufeff").rstrip("\x1a\x00")
+        except UnicodeError:
+            continue
+        if codec == "windows-1252" and not encoding and (mixed := UTF8_LETTER.search(data)):
+            row = data.count(b"\n", 0, mixed.start()) + 1
+            raise UserError(
+                f"{name} mixes UTF-8 (row {row}) with another encoding. Save it again as UTF-8, or"
+                " set the option encoding."
+            )
+        if "\x00" not in text:
+            return text
+    raise UserError(
+        f"{name} is not a workbook, or text in {' or '.join(tried)}. Save it as xlsx or as CSV in"
+        " UTF-8."
+    )
+
+
+def _separator(text: str) -> str:
+    """The one that gives the most rows of one width. Commas are in names and numbers too."""
+    if declared := re.match(r'"?sep=([\t;|,])', text):
+        return declared[1]
+    lines = [line for line in text[:200_000].splitlines() if line.strip()][:300]
+    scores = {}
+    for separator in SEPARATORS:
+        widths = Counter(re.sub(r'"[^"]*"', "", line).count(separator) for line in lines)
+        scores[separator] = max((n for width, n in widths.items() if width), default=0)
+    enough = max(min(2, len(lines)), 0.5 * max(scores.values()))
+    return next((separator for separator in SEPARATORS if scores[separator] >= enough), ",")
+
+
+def _delimited(name: str, text: str) -> Sheet:
+    if text.lstrip()[:1] in ("<", "{"):
+        raise UserError(f"{name} is a web page, XML or JSON, not a table. Save it as xlsx or CSV.")
+    separator = _separator(text)
+    # Counted before parsing, so that a refusal costs no memory.
+    lines = max(text.count("\n"), text.count("\r"))
+    limits.check(lines, limits.ROWS + 1, "rows", name)
+    limits.check(text.count(separator) + lines, limits.CELLS, "cells", name)
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    rows: list[list[Cell]] = []
+    try:
+        for row in reader:
+            filled = (
+                len(row)
+                if row and row[-1]
+                else sum(1 for _ in itertools.dropwhile(lambda cell: not cell, reversed(row)))
+            )
+            limits.check(filled, limits.COLUMNS, "columns", name)
+            if reader.line_num > len(rows) + 1 and text.count('"') % 2:
+                raise csv.Error
+            rows.append([clean(cell) for cell in row[:filled]])
+    except csv.Error as error:
+        raise UserError(
+            f"{name}, row {len(rows) + 1}: a quotation mark is never closed, or a cell is far too"
+            " long."
+        ) from error
+    return Sheet(name, "", rows, separator)
+
+
+def _workbook(name: str, data: bytes) -> list[Sheet]:
+    if data.startswith(archives.ZIP_MAGIC) and archives.is_plain_zip(data, name):
+        raise UserError(f"{name} is a zip, not a table. Unpack it, or bring it as a whole study.")
+    most = {"rows": limits.ROWS, "columns": limits.COLUMNS, "cells": limits.CELLS}
+    script = [
+        sys.executable,
+        "-P",
+        str(Path(__file__).with_name("workbook_process.py")),
+        *map(str, most.values()),
+    ]
+    try:
+        found = json.loads(
+            subprocess.run(
+                script, input=data, capture_output=True, timeout=WORKBOOK_SECONDS, check=True
+            ).stdout
+        )
+    except subprocess.SubprocessError as error:
+        raise UserError(
+            f"{name} cannot be opened: it is damaged, has a password, or reaches far beyond"
+            f" {limits.CELLS:,} cells."
+        ) from error
+    if what := found.get("too many"):
+        limits.check(most[what] + 1, most[what], what, name)
+    return [
+        Sheet(name, text_of(clean(title)), [[clean(cell) for cell in row] for row in rows])
+        for title, rows in found["sheets"]
+    ]

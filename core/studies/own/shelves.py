@@ -1,0 +1,142 @@
+"""Where users' data is kept: a folder, or Redis. A write is whole or does not happen."""
+
+import contextlib
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Protocol
+
+import filelock
+
+from core import paths
+from core.errors import UserError
+
+SMALLEST_CHARGE = 2**16
+"""Each entry counts as at least this many bytes, which also bounds their number."""
+
+
+class Shelf(Protocol):
+    def put(self, id: str, entry: bytes, payload: bytes, room: int) -> bool: ...
+    def get(self, id: str) -> tuple[bytes, bytes] | None: ...
+    def version(self, id: str) -> str | None: ...
+    def index(self) -> dict[str, bytes]: ...
+    def delete(self, id: str) -> None: ...
+
+
+def _fits(sizes: dict[str, int], id: str, size: int, room: int) -> bool:
+    return sum(max(n, SMALLEST_CHARGE) for n in (sizes | {id: size}).values()) <= room
+
+
+class DiskShelf:
+    """One file for each entry: a line of JSON, then the payload."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def _path(self, id: str) -> Path:
+        return self._folder / f"{id}.own"
+
+    def put(self, id: str, entry: bytes, payload: bytes, room: int) -> bool:
+        try:
+            with filelock.FileLock(self._folder / "lock"):
+                sizes = {path.stem: path.stat().st_size for path in self._folder.glob("*.own")}
+                if not _fits(sizes, id, len(payload), room):
+                    return False
+                with paths.written_atomically(self._path(id)) as scratch:
+                    scratch.write_bytes(entry + b"\n" + payload)
+        except OSError as error:
+            raise UserError(
+                f"Nothing was stored, because the disk refused it: {error.strerror}."
+            ) from error
+        return True
+
+    def get(self, id: str) -> tuple[bytes, bytes] | None:
+        with contextlib.suppress(OSError), self._path(id).open("rb") as file:
+            return file.readline(), file.read()
+        return None
+
+    def version(self, id: str) -> str | None:
+        with contextlib.suppress(OSError):
+            stat = self._path(id).stat()
+            return f"{stat.st_ino} {stat.st_mtime_ns} {stat.st_size}"
+        return None
+
+    def index(self) -> dict[str, bytes]:
+        found = {}
+        for path in self._folder.glob("*.own"):
+            with contextlib.suppress(OSError), path.open("rb") as file:
+                found[path.stem] = file.readline(2**16)
+        return found
+
+    def delete(self, id: str) -> None:
+        try:
+            with filelock.FileLock(self._folder / "lock"):
+                self._path(id).unlink(missing_ok=True)
+        except OSError as error:
+            raise UserError(
+                f"It was not deleted, because the disk refused: {error.strerror}."
+            ) from error
+
+
+class RedisShelf:
+    """Four hashes by id, changed together in one transaction."""
+
+    ENTRIES, PAYLOADS, SIZES, VERSIONS = (
+        f"popcompare:own:{n}" for n in ("entries", "payloads", "sizes", "versions")
+    )
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    @contextlib.contextmanager
+    def _reachable(self) -> Iterator[Any]:
+        import redis
+
+        try:
+            yield self._client
+        except redis.RedisError as error:
+            raise UserError(
+                "The store for uploads (Redis) is not available, so uploads can be neither saved"
+                " nor opened. Try again later."
+            ) from error
+
+    def put(self, id: str, entry: bytes, payload: bytes, room: int) -> bool:
+        def write(pipe: Any) -> bool:
+            sizes = {key.decode(): int(size) for key, size in pipe.hgetall(self.SIZES).items()}
+            if not _fits(sizes, id, len(payload), room):
+                return False
+            pipe.multi()
+            values = {
+                self.ENTRIES: entry,
+                self.PAYLOADS: payload,
+                self.SIZES: len(payload),
+                self.VERSIONS: hashlib.sha256(payload).hexdigest(),
+            }
+            for name, value in values.items():
+                pipe.hset(name, id, value)
+            return True
+
+        with self._reachable() as client:
+            return bool(client.transaction(write, self.SIZES, value_from_callable=True))
+
+    def get(self, id: str) -> tuple[bytes, bytes] | None:
+        with self._reachable() as client:
+            entry, payload = (
+                client.pipeline().hget(self.ENTRIES, id).hget(self.PAYLOADS, id).execute()
+            )
+        return (entry, payload) if entry else None
+
+    def version(self, id: str) -> str | None:
+        with self._reachable() as client:
+            found = client.hget(self.VERSIONS, id)
+        return found and found.decode()
+
+    def index(self) -> dict[str, bytes]:
+        with self._reachable() as client:
+            return {key.decode(): entry for key, entry in client.hgetall(self.ENTRIES).items()}
+
+    def delete(self, id: str) -> None:
+        with self._reachable() as client, client.pipeline() as pipe:
+            for name in (self.ENTRIES, self.PAYLOADS, self.SIZES, self.VERSIONS):
+                pipe.hdel(name, id)
+            pipe.execute()

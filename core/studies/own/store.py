@@ -1,0 +1,104 @@
+"""What users have stored. Unlike the cache, nothing here is ever dropped to make room."""
+
+import hashlib
+import json
+import os
+import re
+import secrets
+from dataclasses import asdict, dataclass
+from typing import Literal
+
+from core import paths, shared_redis
+from core.errors import UserError
+from core.studies.own.shelves import DiskShelf, RedisShelf, Shelf
+
+DEFAULT_MEGABYTES = 2048
+ID_FORM = re.compile(r"[a-z0-9][a-z0-9-]{0,59}")
+PRIVATE_ID = re.compile(r"own-[0-9a-f]{32}")
+
+
+@dataclass(frozen=True)
+class Entry:
+    id: str
+    kind: Literal["study", "attachment"]
+    label: str
+    query: str
+    """The dashboard's view of it."""
+    owner: str = ""
+    """A hash of the uploader's secret; empty if it came from the command line."""
+
+    @property
+    def is_private(self) -> bool:
+        return bool(PRIVATE_ID.fullmatch(self.id))
+
+
+def private_id() -> str:
+    return f"own-{secrets.token_hex(16)}"
+
+
+def without_private_ids(text: str) -> str:
+    """For files that get passed around: an id is the key to its upload."""
+    return PRIVATE_ID.sub("private", text)
+
+
+def owner_of(secret: str) -> str:
+    return hashlib.sha256(secret.encode()).hexdigest()
+
+
+def uploads_allowed() -> bool:
+    return os.environ.get("POPCOMPARE_UPLOADS", "on").lower() not in ("off", "false", "no", "0")
+
+
+def _shelf() -> Shelf:
+    client = shared_redis.client()
+    return RedisShelf(client) if client else DiskShelf(paths.home() / "own")
+
+
+def save(entry: Entry, payload: bytes, replace: bool = False) -> None:
+    if not ID_FORM.fullmatch(entry.id):
+        raise UserError(
+            f"“{entry.id[:80]}” is not a valid id. Use up to 60 small letters, digits and hyphens."
+        )
+    if not replace and version(entry.id):
+        raise UserError(f"{entry.id} exists already. Choose another --id, or pass --replace.")
+    room = int(float(os.environ.get("POPCOMPARE_UPLOAD_MB", DEFAULT_MEGABYTES)) * 2**20)
+    if not _shelf().put(entry.id, json.dumps(asdict(entry)).encode(), payload, room):
+        raise UserError(
+            f"The {room / 2**20:g} MB for users' data is full, so nothing was stored. Delete"
+            " something, or ask the operator to raise POPCOMPARE_UPLOAD_MB."
+        )
+
+
+def version(id: str) -> str | None:
+    """Changes when the entry is replaced; None if there is none."""
+    return _shelf().version(id) if ID_FORM.fullmatch(id) else None
+
+
+def load(id: str) -> tuple[Entry, bytes]:
+    found = _shelf().get(id) if ID_FORM.fullmatch(id) else None
+    if found is None:
+        raise UserError(
+            f"There is no upload “{id[:80]}”. It may have been deleted, or the link cut short."
+        )
+    return _entry(id, found[0]), found[1]
+
+
+def _entry(id: str, text: bytes) -> Entry:
+    try:
+        return Entry(**json.loads(text))
+    except (ValueError, TypeError):
+        return Entry(id, "attachment", "(damaged)", "")
+
+
+def entries() -> list[Entry]:
+    return [_entry(id, text) for id, text in sorted(_shelf().index().items())]
+
+
+def remove(id: str, owner: str | None = None) -> None:
+    """With `owner`, only that uploader's entry; without, any (the operator's command line)."""
+    entry = next((entry for entry in entries() if entry.id == id), None)
+    if entry is None or (
+        owner is not None and not (entry.owner and secrets.compare_digest(entry.owner, owner))
+    ):
+        raise UserError(f"There is no upload “{id[:80]}”{' of yours' * (owner is not None)}.")
+    _shelf().delete(id)

@@ -1,0 +1,144 @@
+"""Bring your own estimates, indicators or study."""
+
+from typing import Any
+
+import dash
+from dash import ALL, ClientsideFunction, Input, Output, State, html, no_update
+from dash.development.base_component import Component
+
+from components import uploading
+from components.screen import cards, links, preparation, requester, upload_form
+from components.view import View, settings_from
+from core.errors import UserError
+from core.studies.own import store
+from core.studies.own.reading import Account, Options, RefusedError
+from pages import Block, Page, heading, register
+
+
+def introduction(view: View) -> Component:
+    text = (
+        f"Estimates and indicators are added to the study above, {view.study.about.label}. You see"
+        " what was recognised before anything is stored. Afterwards, only those who have its link"
+        " can open it."
+    )
+    zipped = links.address("/export/study.zip", view.selection.to_query())
+    return heading(
+        "Bring your own data",
+        text,
+        html.A("Export this study", href=zipped, download="", className="button small"),
+    )
+
+
+def form(view: View) -> Component:
+    if not store.uploads_allowed():
+        return cards.problem("The operator of this server has turned uploads off.")
+    return upload_form.form(view)
+
+
+def stored(view: View) -> Component:
+    owner = requester.owner()
+    items = [
+        html.Li(
+            [
+                links.opening(entry.label, "/", entry.query),
+                html.Button(
+                    "Delete",
+                    id={"type": "delete", "id": entry.id},
+                    className="button small",
+                    **{
+                        "aria-label": f"Delete {entry.label}",
+                        "data-confirm": f"Delete “{entry.label}” for good?",
+                    },
+                ),
+            ],
+            className="row",
+        )
+        for entry in store.entries()
+        if owner and entry.owner == owner
+    ]
+    text = "This browser remembers which uploads are yours. Only it can delete them."
+    return html.Section(
+        [
+            html.H2("Your uploads"),
+            html.Ul(items, className="uploads") if items else html.P("None yet."),
+            html.P(text, className="muted"),
+        ],
+        className="card prose",
+    )
+
+
+def callbacks(app: dash.Dash) -> None:
+    app.clientside_callback(
+        ClientsideFunction("popcompare", "keepFiles"),
+        Input("upload", "contents"),
+        State("upload", "filename"),
+        prevent_initial_call=True,
+    )
+
+    @app.callback(
+        Output("upload-preview", "children"),
+        Output("upload-save", "disabled"),
+        Input("upload-files", "data"),
+        Input("upload-kind", "value"),
+        Input({"type": "reading", "key": ALL}, "value"),
+        Input("upload-save", "n_clicks"),
+        State("url", "search"),
+        running=[(Output("upload-preview", "className"), "reading", "")],
+        prevent_initial_call=True,
+    )
+    def read(
+        files: list[dict[str, str]] | None,
+        kind: str,
+        values: list[str | None],
+        clicks: int,
+        query: str,
+    ) -> tuple[Any, Any]:
+        if not files:
+            return no_update, True
+        account: Account | None
+        keys = [field["id"]["key"] for field in dash.ctx.inputs_list[2]]
+        try:
+            options = Options.from_pairs(
+                (key, str(value or "").strip()) for key, value in zip(keys, values, strict=True)
+            )
+            upload = uploading.read_upload(kind, files, View(settings_from(query or "")), options)
+            if dash.ctx.triggered_id == "upload-save":
+                entry = upload.save(requester.owner(create=True))
+                dash.set_props("url", {"pathname": links.address("/"), "search": f"?{entry.query}"})
+                return no_update, True
+            account, refusal = upload.account, ""
+        except UserError as error:
+            account, refusal = (
+                error.account if isinstance(error, RefusedError) else None,
+                str(error),
+            )
+            dash.set_props("upload-corrections", {"open": True})
+        if account:
+            dash.set_props(
+                upload_form.option_id("sheet"), {"data": list(dict.fromkeys(account.sheets))}
+            )
+            dash.set_props(
+                upload_form.option_id("area"), {"data": list(dict.fromkeys(account.headers))}
+            )
+        return upload_form.preview(account, refusal), bool(refusal)
+
+    @app.callback(Input({"type": "delete", "id": ALL}, "n_clicks"), prevent_initial_call=True)
+    def delete(clicks: list[int | None]) -> None:
+        if any(clicks):
+            try:
+                store.remove(dash.ctx.triggered_id["id"], requester.owner())
+            except UserError as error:
+                dash.set_props(dash.ctx.triggered_id, {"children": str(error)})
+            else:
+                preparation.redraw()
+
+
+register(
+    Page(
+        "/own-data",
+        "Your data",
+        order=95,
+        blocks=(Block(introduction), Block(form, "wider"), Block(stored, "third")),
+        callbacks=callbacks,
+    )
+)

@@ -1,0 +1,71 @@
+import re
+
+from playwright.sync_api import expect
+
+from core import packing
+from tests.browser.actions import card, choose
+from tests.own.test_safety import NASTY
+from tests.own.test_studies import TABLES, squares
+
+
+def bring(page, name, content):
+    page.locator(".uploader input").set_input_files(
+        {"name": name, "mimeType": "text/plain", "buffer": content}
+    )
+
+
+def test_preview_correct_add_share_and_delete(site, page, chromium):
+    page.goto(f"{site}/own-data?study=simulated&methods=net")
+    label = "<img src=x onerror=alert(1)>"
+    content = f"county;{label}\nKent;1.234\nWashington;130.000\nState total;1\n".encode()
+    bring(page, "mine.csv", content)
+    expect(page.get_by_role("alert")).to_contain_text("row 2: “Kent” could be")
+    expect(page.get_by_role("button", name="Add it")).to_be_disabled()
+    choose(page, "State of bare names", "Rhode Island")
+    expect(page.get_by_role("alert")).to_contain_text("“1.234” could be 1234 or 1.234")
+    choose(page, "Decimal mark", "comma")
+    expect(page.locator("#upload-preview")).to_contain_text("Left out, as totals (1)")
+    expect(page.get_by_text("None yet.")).to_be_visible()
+    page.get_by_role("button", name="Add it").click()
+    expect(card(page, "scoreboard")).to_contain_text(label)
+    expect(card(page, "scoreboard")).to_contain_text("2 counties")
+    link = page.url
+    assert re.search("add=own-[0-9a-f]{32}", link)
+
+    with chromium.new_context() as elsewhere:
+        stranger = elsewhere.new_page()
+        stranger.goto(link)
+        expect(card(stranger, "scoreboard")).to_contain_text(label)
+        stranger.get_by_role("link", name="Your data", exact=True).click()
+        expect(stranger.get_by_text("None yet.")).to_be_visible()
+
+        page.get_by_role("link", name="Your data", exact=True).click()
+        page.once("dialog", lambda dialog: dialog.accept())
+        page.get_by_role("button", name="Delete mine.csv").click()
+        expect(page.get_by_role("alert")).to_contain_text("There is no upload")
+        stranger.goto(link)
+        expect(stranger.get_by_role("alert")).to_contain_text("There is no upload")
+
+
+def test_a_whole_study_and_a_file_that_is_too_large(site, page, tmp_path):
+    page.goto(f"{site}/own-data?study=simulated")
+    page.get_by_label("A whole study").check()
+    with (tmp_path / "big.zip").open("wb") as file:
+        file.truncate(51 * 2**20)
+    page.locator(".uploader input").set_input_files(tmp_path / "big.zip")
+    expect(page.locator("#upload-preview")).to_contain_text("the limit is 50 MB")
+    areas = TABLES["areas.csv"].replace(b"Ashby", NASTY.replace('"', "").encode())
+    bring(
+        page,
+        "towns.zip",
+        packing.zipped(
+            TABLES | {"areas.csv": areas, "b.geojson": squares(4326).to_json().encode()}
+        ),
+    )
+    expect(page.locator("#upload-preview")).to_contain_text("joined on “CODE”: 3 of 3 areas")
+    page.get_by_role("button", name="Add it").click()
+    page.locator("path[data-area='A1']").hover()
+    expect(page.locator(".map-tooltip")).to_contain_text("<b>%{y}</b>")
+    page.get_by_role("link", name="State", exact=True).click()
+    page.get_by_role("link", name="Massachusetts").click()
+    expect(card(page, "errors-by-area").locator(".ytick").first).to_contain_text("<b>%{y}</b>")
