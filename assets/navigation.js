@@ -60,10 +60,14 @@
     if (Object.keys(changes).length) go(changes);
   }
 
-  function openArea(code) {
-    if (!code) return;
-    go({ path: "/county", area: code, flow_zoom: "" });
-    dash.set_props("search", { value: null, searchValue: "" });
+  function openArea() {
+    for (const { id, value: code } of dash.callback_context.inputs_list[0]) {
+      if (!code) continue;
+      const listed = new URLSearchParams(location.search).get(id.key)?.split(",") ?? [];
+      if (id.key === "area") go({ path: "/county", area: code, flow_zoom: "" });
+      else go({ [id.key]: [...new Set([...listed, code])].join(",") });
+      dash.set_props(id, { value: null, searchValue: "" });
+    }
   }
 
   function chartClicked() {

@@ -18,8 +18,8 @@ SELECTION_KINDS = (
 )  # fmt: skip
 STATE_KINDS = ("errors-by-area", "path", "ledger")
 AREA_KINDS = (
-    "area-estimates", "path", "ledger", "components", "housing-parts", "flows", "flow-map",
-    "similar-areas", "map", "area-gaps",
+    "area-estimates", "path", "area-ranges", "advice", "ledger", "components", "housing-parts",
+    "flows", "flow-map", "similar-areas", "map", "area-gaps",
 )  # fmt: skip
 
 

@@ -62,5 +62,5 @@ def _showing(attachment: attachments.Attachment, view: View) -> Settings:
         for study in (before, after)
     ]
     new = [id for id in usable[1] if id not in usable[0]]
-    chosen = settings[METHODS] or engine.default_methods(before, settings)
+    chosen = settings[METHODS] or engine.default_methods(before)
     return settings.replace(methods=[*new, *chosen]) if new else settings

@@ -75,6 +75,8 @@ def _subject(view: View, method: str) -> str:
     kind, name = view.results.methods[method].kind, _in_passing(view, method)
     if method == "no-change":
         return "assuming no change"
+    if view.results.methods[method].learning:
+        return name
     return f"the {name} {kind}" if kind in ("estimate", "projection") else name
 
 
@@ -82,4 +84,5 @@ def _in_passing(view: View, method: str) -> str:
     label = view.label(method)
     if view.results.methods[method].kind == "own":
         return f"“{label}”"
-    return "the Census Bureau" if method == "bureau" else label.lower()
+    special = {"bureau": "the Census Bureau", "blend": f"the {label.lower()}"}
+    return special.get(method, label if label[:2].isupper() else label.lower())

@@ -1,7 +1,8 @@
 """(study, settings) → results, cached."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from core import estimate_cache, plugins
 from core.errors import UserError, not_one_of
@@ -13,6 +14,7 @@ from core.methods.registry import Estimate, Method
 from core.progress import Progress, silent
 from core.settings import METHODS, Settings
 from core.studies import catalog
+from core.studies.definition import Definition
 from core.studies.study import Study
 
 
@@ -23,7 +25,7 @@ def compute(settings: Settings, progress: Progress = silent) -> Results:
 
 def run(study: Study, settings: Settings) -> Results:
     offered = methods_for(study)
-    asked = settings[METHODS] or default_methods(study, settings)
+    asked = settings[METHODS] or default_methods(study)
     for id in asked:
         if id not in offered:
             raise not_one_of("method", id, offered)
@@ -42,32 +44,79 @@ def run(study: Study, settings: Settings) -> Results:
 
 
 def methods_for(study: Study) -> Mapping[str, Method]:
-    built_in = registry.methods()
-    return built_in | study.inputs.derived("own", lambda: own_methods(study.inputs, built_in))
+    """The built-in methods and the study's own. One that learns from a later census says so."""
+
+    def listed() -> dict[str, Method]:
+        definition, found = catalog.definitions().get(study.about.id), registry.methods()
+        if definition and definition.learns_in_reverse:
+            found |= {
+                id: replace(m, label=f"{m.label} (reverse test)")
+                for id, m in found.items()
+                if m.learning
+            }
+        return found | own_methods(study.inputs, found)
+
+    return study.inputs.derived("methods", listed)
+
+
+def _teaching(study: Study) -> list[Definition]:
+    definition = catalog.definitions().get(study.about.id)
+    return [catalog.definition_of(id) for id in definition.learns_from] if definition else []
+
+
+def teachers_of(study: Study) -> list[Study]:
+    """The studies that this one learns from, as they are by default."""
+    return [catalog.open_study(Settings.of(study=definition.id)) for definition in _teaching(study)]
+
+
+def why_untaught(study: Study) -> str | None:
+    if not _teaching(study):
+        return "it needs another census of the same areas to learn from"
+    lacking = [definition.id for definition in _teaching(study) if definition.missing()]
+    return f"it needs the files of {' and '.join(lacking)} to learn from" if lacking else None
 
 
 def why_unavailable(method: Method, study: Study, settings: Settings) -> str | None:
-    return method.unavailable(study.inputs, settings)
+    untaught = why_untaught(study) if method.learning else None
+    return untaught or method.unavailable(study.inputs, settings)
 
 
-def default_methods(study: Study, settings: Settings) -> tuple[str, ...]:
-    """The main methods that the study can run; where it has only baselines, all that it can.
+def default_methods(study: Study) -> tuple[str, ...]:
+    """The main methods; or all that can run, if there is no main one or no count to rank them by.
 
     The method settings play no part, so that one of them cannot silently drop a method.
     """
     usable = [m for m in methods_for(study).values() if not why_unavailable(m, study, Settings())]
     main = [method for method in usable if method.default]
-    return tuple(m.id for m in (main if any(m.kind == "estimate" for m in main) else usable))
+    return tuple(
+        m.id for m in (main if study.truth and any(m.kind == "estimate" for m in main) else usable)
+    )
 
 
-def estimate(method: Method, study: Study, settings: Settings) -> Estimate:
-    """The method gets the inputs and its own settings, and nothing else is in the key."""
-    own = settings.only(method.settings)
-    parts = [
-        plugins.code_version("core/**/*.py"),
-        study.inputs.fingerprint,
-        method.id,
-        own.to_query(),
-    ]
-    key = hashlib.sha256(repr(parts).encode()).hexdigest()
-    return estimate_cache.cached(key, lambda: method.run(study.inputs, own))
+def estimate(
+    method: Method, study: Study, settings: Settings, teachers: Sequence[Study] | None = None
+) -> Estimate:
+    """The method gets the inputs, its own settings and its teachers; nothing else is in the key."""
+    own, learning = settings.only(method.settings), method.learning
+    if learning is None:
+        return _cached(
+            method, own, [study.inputs.fingerprint], lambda: method.run(study.inputs, own)
+        )
+    taught = teachers_of(study) if teachers is None else teachers
+    seen = [study.inputs.fingerprint, *(teacher.fingerprint for teacher in taught)]
+    return _cached(method, own, seen, lambda: learning.run(study.inputs, own, taught))
+
+
+def cross_validated(method: Method, study: Study, settings: Settings) -> Estimate:
+    own, learning = settings.only(method.settings), method.learning
+    assert learning is not None
+    return _cached(
+        method, own, ["within", study.fingerprint], lambda: learning.cross_validated(study, own)
+    )
+
+
+def _cached(
+    method: Method, own: Settings, seen: list[str], compute: Callable[[], Estimate]
+) -> Estimate:
+    parts = [plugins.code_version("core/**/*.py"), seen, method.id, own.to_query()]
+    return estimate_cache.cached(hashlib.sha256(repr(parts).encode()).hexdigest(), compute)

@@ -32,6 +32,8 @@ class Page:
     """Whether it follows the study, methods and filters, and so shows their controls."""
     scores: bool = False
     """Whether it has nothing to show without a count."""
+    study: str = ""
+    """The study that it is about: its tab opens that one, if its files are here."""
     callbacks: Callable[[dash.Dash], None] = lambda app: None
     under: str = ""
     """The path of the page under whose tab it stands, if it has none of its own."""

@@ -7,6 +7,7 @@ from components.figures import explaining
 from components.screen import cards, links
 from components.screen.report_links import report_links
 from components.view import AREA, View
+from core import engine
 from pages import Block, Page, figure_block, heading, register
 
 
@@ -60,6 +61,10 @@ def has_flows(view: View) -> bool:
     return bool(view.study.inputs.flows)
 
 
+def has_past(view: View) -> bool:
+    return not engine.why_untaught(view.study)
+
+
 def to_choose_from(view: View) -> Component:
     return cards.card("map", view.but(show=None, beside=None))
 
@@ -94,9 +99,11 @@ register(
                 for block in (
                     Block(flags),
                     *EXPLAINING,
+                    figure_block("area-ranges", "half").when(has_past),
+                    figure_block("advice", "half").when(has_past),
                     *FLOWS,
                     HOUSING,
-                    figure_block("similar-areas", "half").when(View.is_scored),
+                    figure_block("similar-areas", "half").when(lambda view: bool(view.study.truth)),
                     figure_block("area-gaps"),
                 )
             ),

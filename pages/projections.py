@@ -58,6 +58,7 @@ register(
         "/projections",
         "Projections",
         order=72,
+        study="us-history",
         under="/replication",
         blocks=(Block(introduction), *(block.when(is_history) for block in FIGURES)),
     )

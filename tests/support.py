@@ -211,4 +211,6 @@ def example_query(kind):
     """A selection of real data for which a kind of figure can be drawn."""
     if kind in ("error-by-horizon", "regression-to-the-mean", "limits-tested", "left-out"):
         return "study=us-history"
+    if kind.startswith(("scenario", "disagreement", "look-again")):
+        return "study=us-current&places=25025&inflow=20&births=-10"
     return "study=us-2020&area=25025&skip_years=2014"

@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 import dash
-from dash import ALL, ClientsideFunction, Input, Output, State, html, no_update
+from dash import ALL, MATCH, ClientsideFunction, Input, Output, State, html, no_update
 from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
@@ -37,6 +37,12 @@ def draw(
         view = View(settings_from(query))
         if page is None:
             raise not_one_of("page", path, pages.all_pages())
+        if (
+            page.study
+            and not view.settings[STUDY]
+            and not catalog.definition_of(page.study).missing()
+        ):
+            view = view.but(study=page.study)
         selection, plan = view.selection.to_query(), _plan(page, view, query)
     except UserError as error:
         view, selection, afresh = View(settings_from("")), "", True
@@ -171,8 +177,8 @@ def connect(app: dash.Dash) -> None:
         return [record, no_update, *(changed.get(slot, no_update) for slot in frame.SLOTS)]
 
     @app.callback(
-        Output("search", "data"),
-        Input("search", "searchValue"),
+        Output({"type": "search", "key": MATCH}, "data"),
+        Input({"type": "search", "key": MATCH}, "searchValue"),
         State("url", "search"),
         prevent_initial_call=True,
     )
@@ -197,7 +203,7 @@ def connect(app: dash.Dash) -> None:
         State(every("switch"), "data-state"),
     )
     for function, source in (
-        ("openArea", Input("search", "value")),
+        ("openArea", Input({"type": "search", "key": ALL}, "value")),
         ("chartClicked", Input({"type": "chart", "kind": ALL}, "clickData")),
     ):
         app.clientside_callback(

@@ -5,8 +5,10 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 import pages
-from components.screen import export_dialog, links
+from components.screen import export_dialog, links, toolbar
 from components.view import View
+from core.settings import STUDY
+from core.studies import catalog
 
 BLOCK_SLOTS = 16
 SLOTS = (
@@ -104,13 +106,28 @@ def layout() -> Component:
     )
 
 
+def _leading_to(page: pages.Page, view: View | None) -> dict[str, str]:
+    changes = {"path": page.path}
+    if (
+        view
+        and page.study not in ("", view.selection[STUDY])
+        and not catalog.definition_of(page.study).missing()
+    ):
+        return (
+            dict.fromkeys([*toolbar.outdated_by_another_study(view), "methods"], "")
+            | changes
+            | {"study": page.study}
+        )
+    return changes
+
+
 def navigation(current: pages.Page | None, view: View | None) -> Component:
     here = current and (current.under or current.path)
     items = [
         links.link(
             view,
             page.label,
-            {"path": path},
+            _leading_to(page, view),
             **{"aria-current": "page" if path == here else "false"},
         )
         for path, page in pages.all_pages().items()
@@ -130,7 +147,7 @@ def siblings(current: pages.Page, view: View) -> Component | None:
         links.link(
             view,
             page.own_label or page.label,
-            {"path": page.path},
+            _leading_to(page, view),
             **{"aria-current": str(page is current).lower()},
         )
         for page in family

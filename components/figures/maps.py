@@ -106,7 +106,7 @@ def _per_method(view: View, quantity: str) -> Map:
                 (Column(f"{id}_percent_error", f"– {miss} (%)", "+.1f"), errors["error"])
             )
             layers[label] = errors[quantity]
-    who = next(iter(layers)) if len(layers) == 1 else f"{len(layers)} methods"
+    who = next(iter(layers)) if len(layers) == 1 else wording.listed(list(layers))
     if quantity == "estimate":
         title = f"{who}: population in {date_label(view.study.inputs.target)}"
         return county_map(view, layers, palettes.POPULATION, details, title, _where(view))

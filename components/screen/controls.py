@@ -76,3 +76,20 @@ def inline(view: View, setting: Setting[Any], *arguments: Any, **props: Any) -> 
     return control(
         view, setting, *arguments, size="xs", className="inline", description=None, **props
     )
+
+
+def area_search(key: str, label: str) -> Component:
+    """The server suggests areas as one types. `key` is the setting that takes the choice."""
+    return dmc.Select(
+        id={"type": "search", "key": key},
+        label=label,
+        placeholder="Name or code",
+        searchable=True,
+        data=[],
+        value=None,
+        filter={"function": "keepAll"},
+        selectFirstOptionOnChange=True,
+        rightSection=" ",
+        rightSectionWidth=4,
+        comboboxProps={"width": 280, "position": "bottom-end"},
+    )

@@ -3,13 +3,12 @@
 import contextlib
 from typing import Any
 
-import dash_mantine_components as dmc
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
 from components.screen import links
-from components.screen.controls import control, optional
+from components.screen.controls import area_search, control, optional
 from components.view import View
 from core import engine
 from core.errors import UserError
@@ -32,14 +31,17 @@ def toolbar(view: View) -> Component:
     study = view.study
     studies = catalog.listed()
     studies.setdefault(study.about.id, study.about.label)
-    outdated = [key for key, s in DECLARED.items() if s.scope == "study" or s.per_study]
-    if any(method.kind == "own" for method in engine.methods_for(study).values()):
-        outdated += [METHODS.key, "method", "beside", "versus"]
-    outdated += ["state", "region"] * (study.about.id not in catalog.definitions())
     states = study.areas.state_names
     state = next((key for key in states if key.lower() == view[filters.STATE].lower()), "")
     fields = [
-        control(view, STUDY, studies, study.about.id, clears=outdated, className="study"),
+        control(
+            view,
+            STUDY,
+            studies,
+            study.about.id,
+            clears=outdated_by_another_study(view),
+            className="study",
+        ),
         control(
             view,
             METHODS,
@@ -59,17 +61,8 @@ def toolbar(view: View) -> Component:
             clears=["zoom", "region", "area"],
             disabled=not states,
         ),
-        dmc.Select(
-            id="search",
-            label=f"Find {'an' if study.about.unit[0] in 'aeiou' else 'a'} {study.about.unit}",
-            placeholder="Name or code",
-            searchable=True,
-            data=[],
-            value=None,
-            filter={"function": "keepAll"},
-            selectFirstOptionOnChange=True,
-            rightSection=" ",
-            comboboxProps={"width": 280, "position": "bottom-end"},
+        area_search(
+            "area", f"Find {'an' if study.about.unit[0] in 'aeiou' else 'a'} {study.about.unit}"
         ),
         html.Button("Filters and settings", className="button", **{"data-show": "settings"}),
     ]
@@ -80,7 +73,7 @@ def toolbar(view: View) -> Component:
 
 
 def _chosen_methods(view: View) -> tuple[str, ...]:
-    chosen = view[METHODS] or engine.default_methods(view.study, view.selection)
+    chosen = view[METHODS] or engine.default_methods(view.study)
     return tuple(id for id in chosen if id in engine.methods_for(view.study))
 
 
@@ -188,3 +181,11 @@ def notices(view: View) -> Component:
     with contextlib.suppress(UserError):  # the page itself shows that error
         found += [html.P(text, className="notice") for text in view.results.unavailable.values()]
     return html.Div(found, className="notices")
+
+
+def outdated_by_another_study(view: View) -> list[str]:
+    """The settings whose values belong to the current study."""
+    keys = [key for key, s in DECLARED.items() if s.scope == "study" or s.per_study]
+    if view.selection[ADD] or view.selection[STUDY] not in catalog.definitions():
+        keys += [METHODS.key, "method", "beside", "versus", "state", "region"]
+    return keys

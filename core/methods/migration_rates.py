@@ -39,6 +39,11 @@ class Rates:
         arrivals = self.from_own * base + self.from_rest * rest_of_nation(base)
         return arrivals if self.from_named is None else arrivals + self.from_named @ base
 
+    def sent_to(self, chosen: Mask) -> Array:
+        """Per person in each area, how many arrive in the chosen ones."""
+        sent = rest_of_nation(self.from_rest * chosen)
+        return sent if self.from_named is None else sent + chosen.astype(float) @ self.from_named
+
 
 Model = Callable[[Migration], Rates]
 

@@ -119,7 +119,7 @@ _register(
     "Shares keep shifting at the same pace, and the state's projection is right.",
 )  # fmt: skip
 _register(
-    53, average, "Average of three", "#9467bd",
+    53, average, "Average of three", "#5c6bc0",
     "The mean of the linear, exponential and shift-share projections.",
     "P = (line + expo + shift) / 3",
     "Their errors partly cancel.",

@@ -1,13 +1,13 @@
 """A method is a pure function and a declaration. Controls, URL keys and help derive from it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from core import plugins
 from core.arrays import Array, Mask
 from core.settings import Setting, Settings
-from core.studies.study import Inputs
+from core.studies.study import Inputs, Study
 from core.studies.variables import label_of
 
 
@@ -28,6 +28,15 @@ class Estimate:
         return self.path[-1]
 
 
+@dataclass(frozen=True)
+class Learning:
+    """How a method runs when it learns from other studies, which `Definition.learns_from` names."""
+
+    run: Callable[[Inputs, Settings, Sequence[Study]], Estimate]
+    cross_validated: Callable[[Study, Settings], Estimate]
+    """Its final estimates within one study, each made without its own area's count."""
+
+
 @dataclass(frozen=True, eq=False)
 class Method:
     id: str
@@ -44,6 +53,7 @@ class Method:
     also_lacks: Callable[[Inputs, Settings], list[str]] = lambda inputs, settings: []
     """What it lacks that `needs` cannot say, such as the inputs of a chosen technique."""
     default: bool = False
+    learning: Learning | None = None
 
     def unavailable(self, inputs: Inputs, settings: Settings) -> str | None:
         """Why the method cannot run on this study, or None if it can."""

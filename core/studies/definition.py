@@ -22,6 +22,11 @@ class Definition:
     optional: tuple[str, ...] = ()
     settings: tuple[Setting[Any], ...] = ()
 
+    learns_from: tuple[str, ...] = ()
+    """The studies whose counts may teach the blend, the ranges and the advice for this one."""
+    learns_in_reverse: bool = False
+    """They come later in time, so what is learned is only a test."""
+
     def missing(self, optional: bool = False) -> list[Source]:
         names = self.required + (self.optional if optional else ())
         return [SOURCES[name] for name in names if SOURCES[name].find() is None]

@@ -135,3 +135,27 @@ def test_every_page_is_accessible_and_fits(site, page, scheme, width):
         page.keyboard.press("Escape")
         expect(page.get_by_role("dialog")).to_have_count(0)
     assert faults == []
+
+
+def test_a_scenario_lives_in_the_address_and_exports(real, site, page):
+    open_map(page, f"{site}/what-if", 3144)
+    page.get_by_label("Choose counties").and_(page.locator("input")).press_sequentially(
+        "travis", delay=30
+    )
+    page.get_by_role("option", name="Travis County, TX").click()
+    page.get_by_label("Moves in (% change)").fill("25")
+    expect(card(page, "scenario-areas")).to_contain_text("Williamson County, TX")
+    page.reload()
+    expect(card(page, "scenario-map")).to_contain_text("Moves in +25% for Travis County, TX")
+    assert b"Moves in +25%" in downloaded(
+        page, card(page, "scenario-map").get_by_role("link", name="Download SVG")
+    )
+
+
+def test_a_row_of_a_paper_opens_its_configuration(real, site, page):
+    page.goto(f"{site}/replication?replicate=smith-1987")
+    page.get_by_role("link", name="1960-70 to 1980").click()
+    expect(card(page, "scoreboard").get_by_role("row", name="Linear")).to_contain_text("13.51")
+    page.get_by_role("link", name="Today").click()
+    page.get_by_role("link", name="Explore").wait_for()
+    expect(card(page, "disagreement-map")).to_contain_text("IRS data end with 2021-22")

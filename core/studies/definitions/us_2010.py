@@ -67,5 +67,7 @@ define(
         ),
         optional=("cencounts.csv", "co-est2020-alldata.csv", api_name(2000), api_name(2010)),
         settings=(VINTAGE,),
+        learns_from=("us-2020",),
+        learns_in_reverse=True,
     )
 )

@@ -42,6 +42,7 @@ define(
         LABEL,
         "Launched from the 2010 census and scored against the 2020 census.",
         order=1,
+        learns_from=("us-2010",),
         build=build,
         required=(
             "co-est2020-alldata.csv",

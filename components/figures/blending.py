@@ -1,0 +1,90 @@
+"""The blend: its weights, and its gain over the Census Bureau."""
+
+import pandas as pd
+
+from components import wording
+from components.figures import figure
+from components.figures.accuracy import verdict
+from components.specs import Column, Table, show
+from components.view import View
+from core import engine
+from core.errors import UserError
+from core.evaluation import bootstrap
+from core.evaluation.measures import MEASURES
+from core.methods import blend
+
+CHOSEN_WITH_HINDSIGHT = (
+    "This is the third design that was scored on 2020; the first two lost to the Bureau there, so"
+    " the gain is optimistic."
+)
+GAIN_MEASURES = ("mape", "medape", "wmape")
+
+
+def against_the_bureau(view: View) -> View:
+    pair = view.but(methods="blend,bureau")
+    if pair.results.unavailable:
+        raise UserError(" ".join(pair.results.unavailable.values()))
+    return pair
+
+
+@figure("blend-weights")
+def weights(view: View) -> Table:
+    teachers = engine.teachers_of(against_the_bureau(view).study)
+    members = blend.members_of(view.selection)
+    table = pd.DataFrame(
+        {"member": members, "weight": blend.weights(blend.learn(teachers, members))}
+    )
+    censuses = wording.listed([f"{teacher.inputs.target:.0f}" for teacher in teachers])
+    return Table(
+        title="The blend's weights",
+        subtitle=f"Learned from the census of {censuses}. They sum to 1.",
+        note=(
+            f"A weight of 0.3 moves the estimate 30% of the way from “{view.label(members[0])}”"
+            " toward that member. A member can be poor alone and still earn weight, if it errs in"
+            " other places than the rest."
+        ),
+        table=table,
+        shown=table.assign(member=[view.label(id) for id in members]),
+        columns=[Column("member", "Member"), Column("weight", "Weight", ".2f")],
+        swatches=[view.colour(id) for id in members],
+    )
+
+
+@figure("blend-gain")
+def gain(view: View) -> Table:
+    pair = against_the_bureau(view)
+    if not pair.results.against.is_count:
+        raise UserError("There is no census yet to test the blend on. Choose us-2020 or us-2010.")
+    rows = []
+    for key in GAIN_MEASURES:
+        resampled = bootstrap.resample(pair.results, key)
+        gap, low, high = resampled.gap("blend", "bureau")
+        rows.append((key, *resampled.observed[::-1], -gap, -high, -low, verdict(low, high, True)))
+    table = pd.DataFrame(
+        rows, columns=["measure", "bureau", "blend", "gain", "low", "high", "verdict"]
+    )
+    intervals = [
+        f"{show(low, '+.2f')} to {show(high, '+.2f')}"
+        for low, high in zip(table["low"], table["high"], strict=True)
+    ]
+    drawn = "whole states" if resampled.by_state else "single counties"
+    return Table(
+        title=f"{pair.label('blend')} against the Census Bureau",
+        subtitle=f"{wording.scope(pair)}. In percent.",
+        note=(
+            f"Paired bootstrap: {len(resampled.draws):,} seeded draws of {drawn}."
+            f" {CHOSEN_WITH_HINDSIGHT}"
+        ),
+        table=table,
+        shown=table.assign(
+            measure=[MEASURES[key].short for key in GAIN_MEASURES], interval=intervals
+        ),
+        columns=[
+            Column("measure", "Measure"),
+            Column("bureau", "Bureau", ".2f"),
+            Column("blend", "Blend", ".2f"),
+            Column("gain", "Gain", "+.2f"),
+            Column("interval", "95% interval", "s"),
+            Column("verdict", "Verdict"),
+        ],
+    )

@@ -1,0 +1,224 @@
+"""Ranges and advice from past errors, and the tests of both."""
+
+import numpy as np
+import pandas as pd
+
+from components import palettes, wording
+from components.figures import figure
+from components.figures.listings import AREA_COLUMNS
+from components.figures.scores import HEADLINE_MEASURES, THIN, measure_columns
+from components.specs import Column, Table, show
+from components.view import View
+from core import hindsight
+from core.errors import UserError
+from core.evaluation import measures
+from core.hindsight import LEVELS
+from core.settings import Choice
+from core.studies.study import date_label
+
+LEVEL = Choice("level", "Range", "90", {str(level): f"{level}%" for level in LEVELS}, scope="view")
+TOLERANCE = 3
+ENDS = [f"{end}_{level}" for level in LEVELS for end in ("low", "high")]
+
+
+def _basis(view: View, past: hindsight.Past) -> str:
+    inputs = view.study.inputs
+    text = (
+        f"From errors in {past.label} among {view.study.about.units} of like size and earlier"
+        " growth."
+    )
+    if past.teachers[0].inputs.target > inputs.target:
+        return f"{text} This is a reverse test."
+    if inputs.target - inputs.launch != 10:
+        text += (
+            " Scaled by the square root of the horizon for estimates, and in proportion to it for "
+            "projections. Error from carrying IRS rates forward is not in them."
+        )
+    return text
+
+
+def range_table(view: View, past: hindsight.Past, keep: np.ndarray) -> pd.DataFrame:
+    results, areas, parts = view.results, view.study.areas, []
+    for id in results.methods:
+        ends = hindsight.ranges(results, past, id).values() if id in past.ratios else []
+        found = dict(zip(ENDS, (end[keep] for pair in ends for end in pair), strict=False))
+        own = {
+            "area": areas.codes[keep],
+            "name": areas.labels[keep],
+            "method": id,
+            "estimate": results.final(id)[keep],
+        }
+        parts.append(pd.DataFrame(own | dict.fromkeys(ENDS, np.nan) | found))
+    return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+
+@figure("ranges")
+def ranges(view: View) -> Table:
+    past = hindsight.past_of(view.results)
+    return Table(
+        title=f"Estimates for {date_label(view.study.inputs.target)}, with ranges",
+        subtitle=f"{wording.capital(view.place)}.",
+        note=_basis(view, past),
+        table=range_table(view, past, view.results.selected),
+        columns=[
+            *AREA_COLUMNS,
+            Column("method", "Method"),
+            Column("estimate", "Estimate", ",.0f"),
+            *(Column(key, f"{key[-2:]}% range, {key[:-3]}", ",.0f") for key in ENDS),
+        ],
+    )
+
+
+def _area(view: View) -> int:
+    area = view.area()
+    if area is None:
+        raise UserError("This figure needs the setting area, an area's code.")
+    return area
+
+
+@figure("area-ranges")
+def area_ranges(view: View) -> Table:
+    area, past = _area(view), hindsight.past_of(view.results)
+    table = range_table(view, past, np.arange(len(view.study.areas)) == area)
+    spans = {
+        f"range_{level}": [
+            "–" if np.isnan(low) else f"{low:,.0f} to {high:,.0f}"
+            for low, high in zip(table[f"low_{level}"], table[f"high_{level}"], strict=True)
+        ]
+        for level in LEVELS
+    }
+    return Table(
+        title=f"{view.study.areas.labels[area]}: how sure is each estimate?",
+        subtitle=f"{date_label(view.study.inputs.target)}.",
+        note=_basis(view, past),
+        table=table,
+        shown=table.assign(
+            method=[wording.method_label(view, id) for id in table["method"]], **spans
+        ),
+        columns=[
+            Column("method", "Method"),
+            Column("estimate", "Estimate", ",.0f"),
+            *(Column(key, f"{key[-2:]}% range", "s") for key in spans),
+        ],
+        swatches=[view.colour(id) for id in table["method"]],
+    )
+
+
+def _tested(view: View) -> hindsight.Past:
+    if not view.results.against.is_count:
+        raise UserError("There is no census yet to test this on. Choose us-2020.")
+    return hindsight.past_of(view.results)
+
+
+@figure("range-coverage")
+def range_coverage(view: View) -> Table:
+    results, past, level = view.results, _tested(view), int(view[LEVEL])
+    groups = {group.label: group.members for group in results.groups("size")} | {
+        "All": results.selected
+    }
+    count, rows = results.against.values, []
+    for id in past.ratios:
+        low, high = hindsight.ranges(results, past, id)[level]
+        for label, members in groups.items():
+            here = members & results.selected & np.isfinite(low + count)
+            rows.append(
+                (
+                    id,
+                    label,
+                    level,
+                    int(here.sum()),
+                    100 * ((low <= count) & (count <= high))[here].mean(),
+                )
+            )
+    table = pd.DataFrame(rows, columns=["method", "size", "level", "n", "covered"])
+    shown = pd.DataFrame(table["covered"].to_numpy().reshape(-1, len(groups)), columns=list(groups))
+    labels = [wording.method_label(view, id) for id in past.ratios]
+    thin = {label: "*" * (n < THIN) for label, n in zip(groups, table["n"], strict=False)}
+    return Table(
+        title=f"Did the {level}% ranges hold {results.against.label}?",
+        subtitle=f"The percent of {view.place} whose count fell inside, by population.",
+        note=f"{_basis(view, past)} Shaded: more than {TOLERANCE} points from {level}%."
+        + f" * Fewer than {THIN}." * any(thin.values()),
+        table=table,
+        shown=shown.assign(method=labels),
+        columns=[
+            Column("method", "Method"),
+            *(Column(label, label + thin[label], ".1f") for label in groups),
+        ],
+        swatches=[view.colour(id) for id in past.ratios],
+        shades={
+            (row, key): palettes.SHADES[1]
+            for key in groups
+            for row, value in enumerate(shown[key])
+            if abs(value - level) > TOLERANCE
+        },
+    )
+
+
+@figure("advice")
+def advice(view: View) -> Table:
+    area, past = _area(view), hindsight.past_of(view.results)
+    advised = hindsight.advice(view.results, past)
+    table = pd.DataFrame(
+        {
+            "method": advised.methods,
+            "mape": advised.mape[:, area],
+            "closest": advised.closest[:, area],
+        }
+    )
+    table = table[np.isfinite(table["mape"])].sort_values("mape", kind="stable", ignore_index=True)
+    if table.empty:
+        raise UserError("None of the chosen methods has both an estimate here and past errors.")
+    labels = [wording.method_label(view, id) for id in table["method"]]
+    runner_up = (
+        f", ahead of “{labels[1]}” at {show(table['mape'][1], '.2f')}%" if len(table) > 1 else ""
+    )
+    return Table(
+        title=f"Which method for {view.study.areas.labels[area]}? {labels[0]}",
+        subtitle=(
+            f"In {past.label}, it missed by {table['mape'][0]:.2f}% on average{runner_up}, in "
+            f"{advised.peers[area]:,.0f} cases with {advised.described[area]}."
+        ),
+        note="Among the chosen methods, and using only what is known before a census.",
+        table=table,
+        shown=table.assign(method=labels),
+        columns=[
+            Column("method", "Method"),
+            Column("mape", "MAPE then", ".2f"),
+            Column("closest", "Closest then (%)", ".1f"),
+        ],
+        swatches=[view.colour(id) for id in table["method"]],
+        strong=frozenset({(0, "mape")}),
+    )
+
+
+@figure("advice-tested")
+def advice_tested(view: View) -> Table:
+    results, past = view.results, _tested(view)
+    advised, scored = hindsight.advice(results, past), np.flatnonzero(results.require_scored())
+    estimates = {"advice": hindsight.advised_estimate(results, advised)} | {
+        id: results.final(id) for id in advised.methods
+    }
+    keys = (*HEADLINE_MEASURES[:2], "wmape")
+    table = measures.scores(estimates, results.against.values, {"all": scored}, keys)
+    table["advised_share"] = [
+        np.nan,
+        *100 * np.bincount(advised.choice[scored], minlength=len(advised.methods)) / len(scored),
+    ]
+    table = table.sort_values("mape", kind="stable", ignore_index=True)
+    labels = [
+        "Following the advice" if id == "advice" else wording.method_label(view, id)
+        for id in table["method"]
+    ]
+    return Table(
+        title=f"How advice from {past.label} would have done",
+        subtitle=f"{wording.scope(view)}. Each takes the best method of its peers.",
+        table=table,
+        shown=table.assign(method=labels),
+        columns=[
+            Column("method", "Method"),
+            *measure_columns(keys),
+            Column("advised_share", "Advised for (%)", ".1f"),
+        ],
+        strong=frozenset((labels.index("Following the advice"), key) for key in keys),
+    )

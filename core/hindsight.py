@@ -1,0 +1,148 @@
+"""What past errors say about today's estimates: ranges, and advice on which method to use.
+
+Only the studies that a study learns from are consulted, and areas are compared only by what is
+known before a census.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core import engine
+from core.arrays import Array, Mask, ratio
+from core.errors import UserError
+from core.evaluation.results import Results
+from core.evaluation.similar import Likeness
+from core.methods.registry import Method
+from core.settings import DECLARED, Settings
+from core.studies.study import Study
+
+LEVELS = (80, 90)
+
+
+@dataclass(frozen=True)
+class Past:
+    """The areas of the earlier studies, end to end."""
+
+    teachers: Sequence[Study]
+    likeness: Likeness
+    ratios: dict[str, Array]
+    """Estimate over count, for each method that ran in every one of them."""
+
+    @property
+    def label(self) -> str:
+        return " and ".join(f"{teacher.inputs.target:.0f}" for teacher in self.teachers)
+
+    def groups(self, study: Study, usable: Mask) -> Iterator[tuple[Mask, Mask, str]]:
+        """Each class of the study's areas, with its peers in the past and their description."""
+        now = Likeness.of(study.inputs)
+        for size, growth in np.unique([now.size, now.growth], axis=1).T:
+            yield (
+                (now.size == size) & (now.growth == growth),
+                *self.likeness.peers(size, growth, usable),
+            )
+
+
+def past_of(results: Results) -> Past:
+    teachers = engine.teachers_of(results.study)
+    if not teachers:
+        raise UserError(
+            "Ranges and advice come from errors in another census, which only us-2010, us-2020 and"
+            " us-current have."
+        )
+    # Settings that name this study's years or areas mean nothing in another.
+    settings = Settings(
+        tuple(p for p in results.settings.within("method").chosen if not DECLARED[p[0]].per_study)
+    )
+    ratios = {
+        id: np.hstack(
+            [
+                ratio(_as_made(method, t, teachers, settings), t.truth["population"])
+                for t in teachers
+            ]
+        )
+        for id, method in results.methods.items()
+        if method.kind != "own"
+        and not any(method.unavailable(t.inputs, settings) for t in teachers)
+    }
+    if not ratios:
+        raise UserError(
+            "None of the chosen methods ran in another census, so there are no past errors."
+        )
+    each = [Likeness.of(teacher.inputs) for teacher in teachers]
+    return Past(
+        teachers,
+        Likeness(np.hstack([e.size for e in each]), np.hstack([e.growth for e in each])),
+        ratios,
+    )
+
+
+def _as_made(method: Method, teacher: Study, known: Sequence[Study], settings: Settings) -> Array:
+    """A past estimate that did not see its own count.
+
+    A method that learns must not learn from anything later either, so where it has no earlier
+    census it is cross-validated instead.
+    """
+    earlier = [study for study in known if study.inputs.target < teacher.inputs.target]
+    if method.learning and not earlier:
+        return engine.cross_validated(method, teacher, settings).final
+    return engine.estimate(method, teacher, settings, earlier).final
+
+
+def horizon_factor(method: Method, years: float, past_years: float) -> float:
+    """An estimate's yearly errors partly cancel, so they add as a square root; a trend's do not."""
+    steady = method.kind == "projection" or method.id == "no-change"
+    return (years / past_years) ** (1 if steady else 0.5)
+
+
+def ranges(results: Results, past: Past, method: str) -> dict[int, tuple[Array, Array]]:
+    """The low and high ends at each level: that percentile of absolute log errors among peers."""
+    study, first = results.study, past.teachers[0].inputs
+    errors = np.abs(np.log(np.maximum(past.ratios[method], 1e-3)))
+    widths = np.full((len(LEVELS), len(study.areas)), np.nan)
+    for members, peers, _ in past.groups(study, np.isfinite(errors)):
+        # This plotting position is the one that a new area falls below at the stated rate.
+        widths[:, members] = np.percentile(errors[peers], LEVELS, method="weibull")[:, None]
+    years = study.inputs.target - study.inputs.launch
+    spread = np.exp(
+        widths * horizon_factor(results.methods[method], years, first.target - first.launch)
+    )
+    final = results.final(method)
+    return {level: (final / row, final * row) for level, row in zip(LEVELS, spread, strict=True)}
+
+
+@dataclass(frozen=True)
+class Advice:
+    methods: list[str]
+    mape: Array
+    """Among each area's past peers: a row for each method."""
+    closest: Array
+    """The percent of those peers where it was closest."""
+    peers: Array
+    described: list[str]
+
+    @property
+    def choice(self) -> np.ndarray:
+        return self.mape.argmin(axis=0)
+
+
+def advice(results: Results, past: Past) -> Advice:
+    """For each area, how each method did in areas like it. One with no estimate there is last."""
+    methods, count = list(past.ratios), len(results.study.areas)
+    errors = 100 * np.abs(np.array(list(past.ratios.values())) - 1)
+    mape, closest = np.empty((2, len(methods), count))
+    sizes, described = np.empty(count), np.empty(count, object)
+    for members, peers, words in past.groups(results.study, np.isfinite(errors).all(axis=0)):
+        mape[:, members] = errors[:, peers].mean(axis=1, keepdims=True)
+        wins = np.bincount(errors[:, peers].argmin(axis=0), minlength=len(methods))
+        closest[:, members] = 100 * wins[:, None] / peers.sum()
+        sizes[members], described[members] = peers.sum(), words
+    mape[np.isnan([results.final(id) for id in methods])] = np.inf
+    return Advice(methods, mape, closest, sizes, described.tolist())
+
+
+def advised_estimate(results: Results, advised: Advice) -> Array:
+    return np.take_along_axis(
+        np.array([results.final(id) for id in advised.methods]), advised.choice[None], 0
+    )[0]

@@ -1,0 +1,169 @@
+"""A blend of methods, with weights learned from another census. docs/blend.md gives its design."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Array, Mask, ratio
+from core.errors import UserError
+from core.methods import registry
+from core.methods.registry import Estimate, Learning, Method, register
+from core.settings import Settings, Several
+from core.studies.study import Inputs, Study
+
+HUBER, ROUNDS, FOLDS = 1.345, 40, 10
+
+CANDIDATES = {
+    "bureau": "Census Bureau",
+    "multiregional": "Multiregional",
+    "net": "Net migration",
+    "gross": "Gross migration",
+    "housing-unit": "Housing unit",
+    "irs-ratio": "IRS ratio",
+    "composite": "Composite projection",
+    "no-change": "No change",
+}
+MEMBERS = Several(
+    "members",
+    "Members of the blend",
+    ("bureau", "multiregional", "housing-unit", "irs-ratio"),
+    CANDIDATES,
+    help="Each runs with its default settings. Leave out the Bureau for an independent estimate.",
+    section="Blend",
+)
+
+
+def members_of(settings: Settings) -> list[str]:
+    """The first is the anchor, which the others correct."""
+    return [id for id in CANDIDATES if id in (settings[MEMBERS] or MEMBERS.default)]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the members say of one study, with a row for each time."""
+
+    anchor: Array
+    gaps: Array
+    """Each other member's log ratio to the anchor, centred on its median; the last axis."""
+    total: Array
+    incomplete: Mask
+
+    @classmethod
+    def of(cls, inputs: Inputs, members: Sequence[str]) -> "Evidence":
+        anchor, *others = (_path(inputs, id) for id in members)
+        gaps = np.zeros((*anchor.shape, len(others)))
+        for column, path in enumerate(others):
+            gaps[..., column] = centred_log_ratio(path, anchor)
+        launch = inputs.at_launch("population")
+        # Without the Bureau, the nation's total is what births, deaths and immigration make it.
+        natural = np.cumsum([launch, *inputs.natural_and_foreign_change], axis=0)
+        total = np.where(np.isnan(anchor), 0, anchor if members[0] == "bureau" else natural).sum(
+            axis=1
+        )
+        return cls(anchor, np.nan_to_num(gaps), total, np.isnan(gaps[-1]).sum(axis=1) > 0)
+
+    def blended(self, correction: Array, time: int | slice = -1) -> Array:
+        raw = self.anchor[time] * np.exp(correction)
+        return raw * (self.total[time] / np.nansum(raw, axis=-1))[..., None]
+
+
+def _path(inputs: Inputs, id: str) -> Array:
+    return inputs.derived(
+        ("member", id), lambda: registry.methods()[id].run(inputs, Settings()).path
+    )
+
+
+def centred_log_ratio(values: Array, base: Array) -> Array:
+    logs = np.log(np.where((values > 0) & (base > 0), ratio(values, base), np.nan))
+    return logs - np.nanmedian(logs, axis=-1, keepdims=True)
+
+
+def robust_fit(design: Array, outcome: Array) -> Array:
+    """Huber regression through the origin, so that no decade's overall bias is learned."""
+    known = np.isfinite(outcome)
+    x, y, weight = design[known], outcome[known], np.ones(known.sum())
+    slopes: Array = np.zeros(x.shape[1])
+    for _ in range(ROUNDS if len(slopes) else 0):
+        before, slopes = slopes, np.linalg.lstsq((x.T * weight) @ x, (x.T * weight) @ y)[0]
+        if np.abs(slopes - before).max() < 1e-7:
+            break
+        miss = np.abs(y - x @ slopes)
+        weight = np.minimum(1, ratio(HUBER * 1.4826 * float(np.median(miss)), miss, 1))
+    return slopes
+
+
+def _lesson(teacher: Study, members: Sequence[str]) -> tuple[Evidence, Array]:
+    evidence = Evidence.of(teacher.inputs, members)
+    return evidence, centred_log_ratio(teacher.truth["population"], evidence.anchor[-1])
+
+
+def learn(teachers: Sequence[Study], members: Sequence[str]) -> Array:
+    lessons = [_lesson(teacher, members) for teacher in teachers]
+    return robust_fit(
+        np.vstack([e.gaps[-1] for e, _ in lessons]), np.hstack([y for _, y in lessons])
+    )
+
+
+def weights(slopes: Array) -> Array:
+    """One for each member. The anchor's is what the others leave, so they sum to 1."""
+    return np.append(1 - slopes.sum(), slopes)
+
+
+def blend(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> Estimate:
+    members = members_of(settings)
+    evidence, every_time = Evidence.of(inputs, members), slice(None)
+    path = evidence.blended(evidence.gaps @ learn(teachers, members), every_time)
+    flags = {"A member of the blend has no estimate here, so it has no say": evidence.incomplete}
+    later = [f"{t.inputs.target:.0f}" for t in teachers if t.inputs.target > inputs.target]
+    reverse = (
+        f"The blend here is a reverse test: it learned from the later census of {', '.join(later)}."
+    )
+    return Estimate(path, {"group_quarters": inputs.quarters}, flags, (reverse,) * bool(later))
+
+
+def cross_validated(study: Study, settings: Settings) -> Estimate:
+    """Each state as estimated with weights from other states of the same census."""
+    evidence, outcome = _lesson(study, members_of(settings))
+    states, position = np.unique(study.areas.states, return_inverse=True)
+    fold = (np.random.default_rng(0).permutation(len(states)) % FOLDS)[position]
+    design, correction = evidence.gaps[-1], np.zeros(len(outcome))
+    for held_out in (fold == number for number in range(FOLDS)):
+        correction[held_out] = design[held_out] @ robust_fit(design[~held_out], outcome[~held_out])
+    return Estimate(evidence.blended(correction)[None])
+
+
+def _needs_teachers(inputs: Inputs, settings: Settings) -> Estimate:
+    raise UserError("The blend learns from other studies; run it through the engine.")
+
+
+def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
+    reasons = (
+        registry.methods()[id].unavailable(inputs, Settings()) for id in members_of(settings)
+    )
+    return [reason.removeprefix("it needs ") for reason in reasons if reason]
+
+
+register(
+    Method(
+        "blend",
+        "Blend",
+        _needs_teachers,
+        "estimate",
+        order=5,
+        colour="#8a4fbf",
+        explanation="Starts from the Census Bureau's estimate, and moves it part of the way toward "
+        "other methods. How far is learned from another census. The result adds up to the Bureau's "
+        "national estimate.",
+        formula="log P = log Bureau + Σ weight · gap\n"
+        "gap = log(member / Bureau), less its median over all areas\n"
+        "The weights are a robust fit of log(count / Bureau) on the gaps, in another decade.",
+        assumes=(
+            "What the members knew that the Bureau missed in one decade, they know in the next."
+        ),
+        needs=("births", "deaths", "international", "irs_in"),
+        settings=(MEMBERS,),
+        also_lacks=_lacks,
+        learning=Learning(blend, cross_validated),
+    )
+)

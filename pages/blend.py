@@ -1,0 +1,82 @@
+"""The blend, and the tests of the ranges and the advice."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.figures import blending, ranges
+from components.screen import cards, links
+from components.screen.controls import inline
+from components.view import View
+from core import engine
+from core.errors import UserError
+from core.methods.blend import MEMBERS
+from pages import Block, Page, figure_block, heading, register
+
+
+def obstacle(view: View) -> str:
+    try:
+        blending.against_the_bureau(view)
+    except UserError as error:
+        return str(error)
+    return ""
+
+
+def introduction(view: View) -> Component:
+    title = "Can a blend beat the Census Bureau?"
+    if reason := obstacle(view):
+        return heading(
+            title,
+            reason,
+            links.opening(
+                "Open US counties, 2010 to 2020",
+                "/blend",
+                "study=us-2020",
+                className="button primary",
+            ),
+        )
+    return html.Div(
+        [
+            heading(title, engine.methods_for(view.study)["blend"].explanation),
+            html.Div(inline(view, MEMBERS), className="row choices"),
+        ]
+    )
+
+
+def with_the_blend(view: View) -> View:
+    return view.but(methods=list(dict.fromkeys(["blend", *view.results.methods])))
+
+
+def is_counted(view: View) -> bool:
+    return bool(view.study.truth)
+
+
+FIGURES = (
+    figure_block("blend-gain", "half").when(is_counted),
+    figure_block("blend-weights", "half"),
+    Block(
+        lambda view: cards.card(
+            "map", view.but(methods="blend,bureau", method=None, beside="bureau", show=None)
+        )
+    ).when(is_counted),
+    Block(
+        lambda view: cards.card(
+            "range-coverage", with_the_blend(view), [inline(view, ranges.LEVEL)]
+        ),
+        "wide",
+    ).when(is_counted),
+    Block(lambda view: cards.card("advice-tested", with_the_blend(view)), "narrow").when(
+        is_counted
+    ),
+)
+
+register(
+    Page(
+        "/blend",
+        "Blend",
+        order=50,
+        blocks=(
+            Block(introduction),
+            *(block.when(lambda view: not obstacle(view)) for block in FIGURES),
+        ),
+    )
+)

@@ -1,0 +1,59 @@
+"""This year's estimates, where they disagree with the Bureau, and how sure they are."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.screen import links
+from components.view import View
+from pages import Block, Page, explore, figure_block, heading, register
+
+STUDY = "us-current"
+
+
+def is_current(view: View) -> bool:
+    return view.study.about.id == STUDY
+
+
+def introduction(view: View) -> Component:
+    title = "Where might a planner look again?"
+    if not is_current(view):
+        button = links.opening(
+            "Open US counties, 2020 to 2025", "/today", f"study={STUDY}", className="button primary"
+        )
+        return heading(title, "This page is about the years since the 2020 census.", button)
+    text = (
+        "There is no census yet to score July 2025 against. Click a county for its ranges, and for"
+        " the method that has served counties like it best."
+    )
+    address = links.address("/export/ranges.csv", view.selection.to_query())
+    return heading(
+        title,
+        text,
+        html.A(
+            "All estimates and ranges (CSV)", href=address, download="", className="button small"
+        ),
+    )
+
+
+def chosen(view: View) -> bool:
+    return view.area() is not None
+
+
+FIGURES = (
+    figure_block("disagreement-map", "wide"),
+    figure_block("look-again", "narrow").when(lambda view: not chosen(view)),
+    figure_block("advice", "narrow").when(chosen),
+    figure_block("area-ranges", "wide").when(chosen),
+    figure_block("path", "narrow", explore.path_controls).when(chosen),
+    Block(explore.notes),
+)
+
+register(
+    Page(
+        "/today",
+        "Today",
+        order=51,
+        study=STUDY,
+        blocks=(Block(introduction), *(block.when(is_current) for block in FIGURES)),
+    )
+)

@@ -1,0 +1,79 @@
+"""Change births, deaths or migration, and see the effect spread."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.figures import what_if
+from components.screen import links
+from components.screen.controls import area_search, control
+from components.view import View
+from pages import Block, Page, figure_block, heading, register
+
+
+def introduction(view: View) -> Component:
+    text = (
+        "The three migration models, carried on from recent rates. Only the multiregional one knows"
+        " which areas are connected."
+    )
+    keys = [
+        s.key
+        for s in (*what_if.VITAL_CHANGES, *what_if.FLOW_CHANGES, what_if.PLACES, what_if.APPLY_TO)
+    ]
+    return heading(
+        "What if?",
+        text,
+        links.link(view, "Clear the scenario", dict.fromkeys(keys, ""), className="button small"),
+    )
+
+
+def _places(view: View) -> list[Component]:
+    areas, codes = view.study.areas, view[what_if.PLACES]
+
+    def chip(text: str, others: list[str]) -> Component:
+        return links.link(view, text, {what_if.PLACES.key: ",".join(others)}, className="chip")
+
+    labels = {
+        code: areas.labels[areas.position[code]] if code in areas.position else code
+        for code in codes
+    }
+    chips = [chip(f"{label} ✕", [c for c in codes if c != code]) for code, label in labels.items()]
+    if (area := view.area()) is not None and areas.codes[area] not in codes:
+        chips.append(chip(f"+ Choose {areas.labels[area]}", [*codes, str(areas.codes[area])]))
+    return chips
+
+
+def controls(view: View) -> Component:
+    years = {year: year for year in what_if.UNTIL.choices if int(year) > view.study.inputs.target}
+    fields = [
+        area_search(what_if.PLACES.key, f"Choose {view.study.about.units}"),
+        *(
+            control(view, setting, disabled=not view[what_if.PLACES])
+            for setting in what_if.FLOW_CHANGES
+        ),
+        control(view, what_if.MODEL),
+        control(view, what_if.UNTIL, years),
+        *(control(view, setting) for setting in what_if.VITAL_CHANGES),
+        control(view, what_if.APPLY_TO),
+    ]
+    return html.Section(
+        [html.Div(fields, className="fields"), html.Div(_places(view), className="chips")],
+        className="card",
+        **{"aria-label": "Scenario"},
+    )
+
+
+register(
+    Page(
+        "/what-if",
+        "What if",
+        order=52,
+        study="us-current",
+        blocks=(
+            Block(introduction),
+            Block(controls),
+            figure_block("scenario-map", "wide"),
+            figure_block("scenario-areas", "narrow"),
+            figure_block("scenario-path"),
+        ),
+    )
+)
