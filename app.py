@@ -7,8 +7,7 @@ import dash
 import pages
 from components.screen import export_dialog, preparation
 from core.paths import ROOT
-from core.studies.own import limits
-from web import drawing, frame, routes
+from web import drawing, first_load, frame, guards, routes
 
 
 def create_app() -> dash.Dash:
@@ -26,13 +25,13 @@ def create_app() -> dash.Dash:
         shared_storage=None,
     )
     made.server.register_blueprint(routes.routes, url_prefix=prefix.rstrip("/"))
-    # Uploads arrive in base64, which is a third larger.
-    made.server.config["MAX_CONTENT_LENGTH"] = limits.FILE_BYTES * 3 // 2
     made.layout = frame.layout()
     for part in (drawing, export_dialog, preparation):
         part.connect(made)
     for page in pages.all_pages().values():
         page.callbacks(made)
+    guards.protect(made)
+    first_load.speed_up(made)
     return made
 
 

@@ -172,7 +172,24 @@
     maps.get(paint.kind).paint(host, paint);
   }
 
+  // A method's tab asks for its fills directly. The page follows a moment later, with the titles.
+  async function paintAhead(host, query) {
+    const { kind, hover } = JSON.parse(host.dataset.map);
+    const [shown, address] = [host.wanted, hover.replace(/hover(\/[^/?]+\?).*/, "paint$1") + query.slice(1)];
+    const answer = await fetch(address).catch(() => null);
+    const paint = answer?.ok && (await answer.json());
+    if (paint && host.wanted === shown && location.search === query && maps.get(kind)?.address === paint.outlines) {
+      maps.get(kind).paint(host, paint);
+    }
+  }
+  (window.dash_clientside ??= {}).popcompare = { ...window.dash_clientside.popcompare, paintAhead };
+
+  const early = document.querySelector("meta[name=outlines]")?.content;
+  if (early) json(early).catch(() => null);
+
   const hosts = document.getElementsByClassName("map");
+  // Going back may undo a change that was painted ahead but that the page never heard of.
+  addEventListener("popstate", () => [...hosts].forEach(draw));
   new MutationObserver(() => {
     for (const host of hosts) if (host.wanted !== host.dataset.map) draw(host);
     if (!hosts.length && !tooltip.hidden) tooltip.hidden = true;

@@ -5,15 +5,20 @@
   const prefix = () =>
     JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
 
-  function open(pathname, search) {
+  const HEAD_START_MS = 120;
+  const afterPaint = (then) => requestAnimationFrame(() => setTimeout(then));
+
+  function open(pathname, search, first) {
     if (pathname === location.pathname && search === location.search) return;
     if (pathname !== location.pathname) window.scrollTo(0, 0);
     // As dcc.Link does it: the address changes at once, so a second quick change builds on it.
     history.pushState({}, "", pathname + search);
-    window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+    const announce = () => window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+    if (first) Promise.race([first(search), new Promise((done) => setTimeout(done, HEAD_START_MS))]).then(() => afterPaint(announce));
+    else announce();
   }
 
-  function go({ path, query: whole, ...changes }) {
+  function go({ path, query: whole, ...changes }, first) {
     if (whole !== undefined) return open(prefix() + path.slice(1), `?${whole}`);
     const query = new URLSearchParams(location.search);
     for (const [key, text] of Object.entries(changes)) {
@@ -24,7 +29,7 @@
     const shown = document.querySelector("[data-study]")?.dataset.study;
     if (shown && !query.has("study") && !("study" in changes)) query.set("study", shown);
     const search = String(query).replaceAll("%2C", ",").replaceAll("%3A", ":");
-    open(path ? prefix() + path.slice(1) : location.pathname, search && `?${search}`);
+    open(path ? prefix() + path.slice(1) : location.pathname, search && `?${search}`, first);
     if (changes.pick) {
       document.querySelector(".map")?.scrollIntoView({ behavior: "smooth", block: "center" });
     }
@@ -35,7 +40,8 @@
     if (!target || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     const data = target.dataset;
-    if (data.set) go(JSON.parse(data.set));
+    const map = target.closest(".tabs")?.closest(".card")?.querySelector(".map");
+    if (data.set) go(JSON.parse(data.set), map && ((query) => dash.popcompare.paintAhead(map, query)));
     else if (data.open) open(target.pathname, target.search);
     else if (data.show) dash.set_props(data.show, { opened: true });
     else {
@@ -69,6 +75,13 @@
       dash.set_props(id, { value: null, searchValue: "" });
     }
   }
+
+  // Suggestions arrive after the last key, so none is highlighted: Enter takes the first.
+  document.addEventListener("keydown", ({ key, target }) => {
+    if (key !== "Enter" || !target.matches("[data-search]")) return;
+    const options = document.getElementById(target.getAttribute("aria-controls"));
+    if (!options?.querySelector("[data-combobox-selected]")) options?.querySelector("[role=option]")?.click();
+  }, true);
 
   function chartClicked() {
     for (const { id, value } of dash.callback_context.inputs_list[0]) {

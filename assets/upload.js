@@ -20,6 +20,12 @@
     if (question && !confirm(question)) event.stopPropagation();
   }, true);
 
+  // Nor can its input be given a label.
+  const uploaders = document.getElementsByClassName("uploader");
+  new MutationObserver(() => {
+    uploaders[0]?.querySelector("input:not([aria-label])")?.setAttribute("aria-label", "Your files");
+  }).observe(document.body, { subtree: true, childList: true });
+
   (dash.popcompare ??= {}).keepFiles = (contents, names) => {
     if (!contents) return;
     dash.set_props("upload-files", { data: contents.map((text, i) => ({ name: names[i], contents: text })) });

@@ -13,7 +13,7 @@ from core.paths import ROOT
 from core.studies import catalog, preparing
 
 # Threads mostly wait, for an export's turn or for a build; pages must not queue behind them.
-THREADS = 48
+THREADS = 64
 
 
 @application.command()
@@ -53,5 +53,8 @@ def _become_gunicorn(address: str, workers: int) -> None:
     options = ["--bind", address, "--workers", str(workers), "--threads", str(THREADS)]
     options += ["--pythonpath", str(ROOT), "--log-level", "warning", "--graceful-timeout", "5"]
     options += ["--no-control-socket"]
+    # With so many threads, a heap for each and a team of BLAS threads for each only waste memory.
+    os.environ.setdefault("MALLOC_ARENA_MAX", "2")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.stderr.flush()
     os.execv(sys.executable, [sys.executable, "-P", "-m", "gunicorn", *options, "app:server"])

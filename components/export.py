@@ -1,7 +1,6 @@
 """Any figure or table as a file. The dashboard's addresses and the command line both end here."""
 
 import re
-import threading
 import unicodedata
 from dataclasses import dataclass, replace
 
@@ -11,9 +10,9 @@ from components import figures, spreadsheets
 from components.specs import NOT_SELECTED, Figure, Map
 from components.view import View
 from core import csv_text
-from core.errors import not_one_of
+from core.errors import UserError, not_one_of
 from core.settings import STUDY, Choice, Switch, Text
-from core.studies.own import store
+from core.studies.own import exporting, store
 
 MEDIA_TYPES = {
     "png": "image/png",
@@ -26,6 +25,8 @@ MEDIA_TYPES = {
 }
 PICTURES, TABLES = ("png", "svg", "pdf"), ("csv", "xlsx")
 LONGEST_TITLE = 200
+MOST_CELLS = {"csv": 5_000_000, "zip": 5_000_000, "xlsx": 1_000_000}
+"""On a server. Pictures are bounded by their paper, and by the areas that a map draws."""
 PREVIEW_DPI = {"page": 130, "column": 170, "slide": 70}
 
 
@@ -46,9 +47,6 @@ PALETTE = Choice(
     "palette", "Palette", "colour", {"colour": "Colour", "grey": "Greyscale"}, scope="view"
 )
 PREVIEW = Switch("preview", "Low resolution", False, scope="view")
-
-# matplotlib is not thread-safe, and one drawing at a time leaves the worker free for pages.
-DRAWING = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -76,14 +74,38 @@ def export(kind: str, format: str, view: View) -> File:
     return File(file_name(view, kind, format, figure.simulated), content(figure, format, view))
 
 
+def whole_study(view: View) -> File:
+    inputs = view.study.inputs
+    cells = sum(s.values.size for s in inputs.series.values()) + sum(
+        f.nnz for f in inputs.flows.values()
+    )
+    _cap(cells, "zip", view)
+    return File(
+        file_name(view, "study", "zip", view.study.about.simulated), exporting.study_zip(view.study)
+    )
+
+
+def template(kind: str, view: View) -> File:
+    filled = exporting.template(kind, view.study)
+    return File(f"popcompare-{kind}-template.{exporting.TEMPLATES[kind]}", filled)
+
+
+def _cap(cells: int, format: str, view: View) -> None:
+    if view.shared and cells > MOST_CELLS[format]:
+        raise UserError(
+            f"That file would have {cells:,} cells; this server makes {format} files of up to "
+            f"{MOST_CELLS[format]:,}. Choose a state or fewer methods, or use the command line."
+        )
+
+
 def content(figure: Figure, format: str, view: View) -> bytes:
     if format in PICTURES:
-        with DRAWING:
-            from components.printing import files  # matplotlib is slow to import
+        from components.printing import files  # matplotlib is slow to import
 
-            dpi = PREVIEW_DPI[view[PAPER]] if view[PREVIEW] else 300
-            return files.render(figure, format, view[PAPER], view[PALETTE] == "grey", dpi)
+        dpi = PREVIEW_DPI[view[PAPER]] if view[PREVIEW] else 300
+        return files.render(figure, format, view[PAPER], view[PALETTE] == "grey", dpi)
     table = data_of(figure)
+    _cap(table.size, format, view)
     if format == "csv":
         return csv_text.to_csv(table)
     return spreadsheets.to_xlsx({"Data": table, "Settings and sources": about(figure, view)})

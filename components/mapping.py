@@ -46,6 +46,12 @@ def frame_of(study: Study, settings: Settings) -> Mask:
     return frame
 
 
+def framing(selection: Settings) -> tuple[tuple[str, str], ...]:
+    """The settings that decide which outlines a map needs."""
+    keys = ("study", "state", "region")
+    return tuple(p for p in selection.pairs() if p[0] in keys or DECLARED[p[0]].scope == "study")
+
+
 def picked(view: View) -> tuple[Mask, str]:
     """The areas of the clicked bar or row, and their description."""
     members, labels = np.ones(len(view.study.areas), bool), []
@@ -111,9 +117,5 @@ def county_map(
         outlined=int(frame[:area].sum()) if area is not None and frame[area] else None,
         zoom=parse_zoom(view[ZOOM]),
         holes=bool(study.about.left_out),
-        framed_by=tuple(
-            (key, text)
-            for key, text in view.selection.pairs()
-            if key in ("study", "state", "region") or DECLARED[key].scope == "study"
-        ),
+        framed_by=framing(view.selection),
     )

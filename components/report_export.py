@@ -19,11 +19,10 @@ def export_report(format: str, view: View) -> export.File:
     name = export.file_name(view, "report", format, report.simulated)
     if format == "zip":
         return export.File(name, _bundle(report, view))
-    with export.DRAWING:
-        from components.printing import report_pdf, report_word  # matplotlib is slow to import
+    from components.printing import report_pdf, report_word  # matplotlib is slow to import
 
-        render = report_pdf.render if format == "pdf" else report_word.render
-        return export.File(name, render(report, view[export.PALETTE] == "grey"))
+    render = report_pdf.render if format == "pdf" else report_word.render
+    return export.File(name, render(report, view[export.PALETTE] == "grey"))
 
 
 def _bundle(report: reports.Report, view: View) -> bytes:

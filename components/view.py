@@ -32,8 +32,12 @@ def settings_from(query: str) -> Settings:
 class View:
     """It records which view settings are read, so that a page redraws only what they change."""
 
-    def __init__(self, settings: Settings, progress: Progress = silent) -> None:
+    def __init__(
+        self, settings: Settings, progress: Progress = silent, shared: bool = False
+    ) -> None:
         self.settings, self._progress = settings, progress
+        self.shared = shared
+        """Whether it is for a server that others use too, where files are capped."""
         self.read: set[str] = set()
 
     def __getitem__(self, setting: Setting[T]) -> T:
@@ -56,7 +60,7 @@ class View:
 
     def but(self, **changes: object) -> "View":
         """A view with other settings, whose reads count as this one's."""
-        other = View(self.settings.replace(**changes), self._progress)
+        other = View(self.settings.replace(**changes), self._progress, self.shared)
         other.read = self.read
         if other.selection == self.selection and "results" in vars(self):
             other.study, other.results = self.study, self.results

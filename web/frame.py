@@ -23,7 +23,7 @@ SLOTS = (
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>{%css%}
-<link rel="icon" href="PREFIXassets/icon.svg"></head>
+<link rel="icon" href="PREFIXassets/icon.svg?m=1"></head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
 

@@ -3,6 +3,8 @@
 import functools
 import gzip
 import json
+from collections.abc import Callable
+from functools import partial
 
 import flask
 
@@ -12,14 +14,14 @@ from components.specs import Map
 from components.view import View, settings_from
 from core.errors import UserError
 from core.settings import Settings
-from core.studies.own import exporting
+from web import guards
 
 routes = flask.Blueprint("popcompare", __name__)
 A_YEAR = 365 * 24 * 3600
 
 
 def requested_view() -> View:
-    return View(settings_from(flask.request.query_string.decode(errors="replace")))
+    return View(settings_from(flask.request.query_string.decode(errors="replace")), shared=True)
 
 
 @routes.errorhandler(UserError)
@@ -32,7 +34,10 @@ def health() -> flask.Response:
     return flask.jsonify(status="ok")
 
 
-def attachment(file: export.File) -> flask.Response:
+def attachment(make: Callable[[View], export.File]) -> flask.Response:
+    view = requested_view()
+    with guards.export_turn():
+        file = make(view)
     response = flask.Response(file.content, mimetype=file.media_type)
     response.headers.set("Content-Disposition", "attachment", filename=file.name)
     return response
@@ -40,36 +45,40 @@ def attachment(file: export.File) -> flask.Response:
 
 @routes.get("/export/report.<format>")
 def report(format: str) -> flask.Response:
-    return attachment(report_export.export_report(format, requested_view()))
+    return attachment(partial(report_export.export_report, format))
 
 
 @routes.get("/export/study.zip")
 def whole_study() -> flask.Response:
-    view = requested_view()
-    name = export.file_name(view, "study", "zip", view.study.about.simulated)
-    with export.DRAWING:
-        return attachment(export.File(name, exporting.study_zip(view.study)))
+    return attachment(export.whole_study)
 
 
 @routes.get("/templates/<kind>.<format>")
 def template(kind: str, format: str) -> flask.Response:
-    content = exporting.template(kind, requested_view().study)
-    return attachment(
-        export.File(f"popcompare-{kind}-template.{exporting.TEMPLATES[kind]}", content)
-    )
+    return attachment(partial(export.template, kind))
 
 
 @routes.get("/export/<kind>.<format>")
 def exported(kind: str, format: str) -> flask.Response:
-    return attachment(export.export(kind, format, requested_view()))
+    return attachment(partial(export.export, kind, format))
+
+
+def requested_map(kind: str, view: View) -> Map:
+    figure = figures.make(kind, view)
+    if not isinstance(figure, Map):
+        raise UserError(f"{kind} is not a map.")
+    return figure
 
 
 @routes.get("/hover/<kind>.json")
 def hover(kind: str) -> flask.Response:
-    figure = figures.make(kind, requested_view())
-    if not isinstance(figure, Map):
-        raise UserError(f"{kind} is not a map.")
-    return flask.jsonify(maps.hover_payload(figure))
+    return flask.jsonify(maps.hover_payload(requested_map(kind, requested_view())))
+
+
+@routes.get("/paint/<kind>.json")
+def paint(kind: str) -> flask.Response:
+    view = requested_view()
+    return flask.jsonify(maps.paint_payload(requested_map(kind, view), kind, view))
 
 
 @routes.get("/outlines/<fingerprint>.json")

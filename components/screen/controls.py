@@ -92,4 +92,5 @@ def area_search(key: str, label: str) -> Component:
         rightSection=" ",
         rightSectionWidth=4,
         comboboxProps={"width": 280, "position": "bottom-end"},
+        **{"data-search": key},
     )

@@ -50,12 +50,14 @@ def hover_payload(figure: Map) -> dict[str, Any]:
     }
 
 
-def map_body(figure: Map, kind: str, view: View) -> list[Component]:
-    paint = {
+def outlines_address(shapes: Shapes, framed_by: tuple[tuple[str, str], ...]) -> str:
+    return links.address(f"/outlines/{shapes.fingerprint}.json", urlencode(framed_by))
+
+
+def paint_payload(figure: Map, kind: str, view: View) -> dict[str, Any]:
+    return {
         "kind": kind,
-        "outlines": links.address(
-            f"/outlines/{figure.shapes.fingerprint}.json", urlencode(figure.framed_by)
-        ),
+        "outlines": outlines_address(figure.shapes, figure.framed_by),
         "hover": links.address(
             f"/hover/{kind}.json", view.query(zoom=None, flow_zoom=None, pick=None)
         ),
@@ -73,7 +75,10 @@ def map_body(figure: Map, kind: str, view: View) -> list[Component]:
         "zoomKey": figure.zoom_key,
         "title": figure.title,
     }
-    drawn = {"data-map": json.dumps(paint, separators=(",", ":"))}
+
+
+def map_body(figure: Map, kind: str, view: View) -> list[Component]:
+    drawn = {"data-map": json.dumps(paint_payload(figure, kind, view), separators=(",", ":"))}
     return [_legend(figure), html.Div(className=f"map panels-{len(figure.panels)}", **drawn)]
 
 

@@ -33,7 +33,7 @@ def test_compare_two_methods_share_the_link_and_export(site, page, tmp_path):
     page.get_by_role("button", name="Zoom in").click()
     expect(page).to_have_url(re.compile("zoom=2"))
     box = page.locator(".map svg").first.get_attribute("viewBox")
-    tab = card(page, "map").get_by_role("link", name="Gross migration")
+    tab = card(page, "map").get_by_role("link", name="Gross migration", exact=True)
     tab.press("Enter")
     expect(page.locator(".map-panel h3").first).to_have_text("Gross migration")
     expect(tab).to_be_focused()

@@ -8,7 +8,7 @@ import secrets
 from dataclasses import asdict, dataclass
 from typing import Literal
 
-from core import paths, shared_redis
+from core import environment, paths, shared_redis
 from core.errors import UserError
 from core.studies.own.shelves import DiskShelf, RedisShelf, Shelf
 
@@ -61,7 +61,7 @@ def save(entry: Entry, payload: bytes, replace: bool = False) -> None:
         )
     if not replace and version(entry.id):
         raise UserError(f"{entry.id} exists already. Choose another --id, or pass --replace.")
-    room = int(float(os.environ.get("POPCOMPARE_UPLOAD_MB", DEFAULT_MEGABYTES)) * 2**20)
+    room = environment.megabytes("POPCOMPARE_UPLOAD_MB", DEFAULT_MEGABYTES)
     if not _shelf().put(entry.id, json.dumps(asdict(entry)).encode(), payload, room):
         raise UserError(
             f"The {room / 2**20:g} MB for users' data is full, so nothing was stored. Delete"

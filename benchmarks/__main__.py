@@ -1,0 +1,66 @@
+"""python -m benchmarks [browser] [methods] [growth] [load]; all of them by default."""
+
+import os
+import platform
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from core import paths
+from core.settings import Settings
+from core.studies import catalog
+
+PARTS = ("browser", "methods", "growth", "load")
+
+
+def build() -> None:
+    studies = [id for id in ("us-2010", "us-2020") if not catalog.definition_of(id).missing()]
+    if not studies:
+        return
+    start = time.perf_counter()
+    subprocess.run(
+        [sys.executable, paths.ROOT / "cli.py", "data", "build", *studies],
+        capture_output=True,
+        check=True,
+    )
+    built = time.perf_counter()
+    catalog.open_study(Settings.of(study=studies[-1]))
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+    print(
+        f"Building {' and '.join(studies)}: {built - start:.0f} s and {peak:.0f} MB; opening one:"
+        f" {1000 * (time.perf_counter() - built):.0f} ms"
+    )
+
+
+def main(parts: list[str]) -> None:
+    from benchmarks import browser, growth, load, methods
+
+    if unknown := set(parts) - set(PARTS):
+        raise SystemExit(f"Unknown part {min(unknown)}. Valid values: {', '.join(PARTS)}.")
+    study = "simulated" if catalog.definition_of("us-2020").missing() else "us-2020"
+    print(
+        f"Study {study}; {os.cpu_count()} cores ({platform.machine()}), Python"
+        f" {platform.python_version()}"
+    )
+    build()
+    print(f"\n{'':<44}{'baseline':>10}{'ours':>10}")
+    baseline_map_ms = browser.run(study) if "browser" in parts else None
+    if "methods" in parts:
+        methods.run(study, baseline_map_ms)
+    if "growth" in parts:
+        growth.run()
+    if "load" in parts:
+        load.run(study)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        # A scratch home, so that the user's cache is left alone. Downloads are linked.
+        Path(scratch, "sources").symlink_to(paths.download_folder())
+        os.environ["POPCOMPARE_HOME"] = scratch
+        for name in ("POPCOMPARE_REDIS_URL", "POPCOMPARE_URL_PREFIX", "POPCOMPARE_CACHE_MB"):
+            os.environ.pop(name, None)
+        main(sys.argv[1:] or list(PARTS))

@@ -1,0 +1,116 @@
+"""The map in Chromium, against the baseline page: first load, a change of method, and its bytes."""
+
+import functools
+import json
+import os
+import shutil
+import statistics
+import sys
+from pathlib import Path
+
+import numpy as np
+import pyproj
+import shapely
+from playwright.sync_api import Browser, sync_playwright
+
+from benchmarks.harness import DASHBOARD, report, serving
+from core import engine, paths
+from core.settings import Settings
+from core.studies import projecting
+
+METHODS = ("net", "gross", "multiregional", "housing-unit")
+LOADS, CHANGES = 5, 12
+SETTLE_MS = 1500
+
+# Each resolves after the frame in which the map is painted.
+WATCH_LOAD = """
+window.drawn = new Promise((resolve) => {
+  const shapes = ".choroplethlocation, .map .areas path[fill]";
+  const look = () => document.querySelectorAll(shapes).length > 3000
+    ? setTimeout(() => resolve(performance.now())) : requestAnimationFrame(look);
+  requestAnimationFrame(look);
+});"""
+CLICK = """(button) => new Promise((resolve) => {
+  const fills = () => [...document.querySelectorAll(".choroplethlocation, .map .areas path")]
+    .slice(0, 300).map((path) => path.style.fill || path.getAttribute("fill")).join();
+  const [before, start] = [fills(), performance.now()];
+  const look = () => ![before, ""].includes(fills())
+    ? setTimeout(() => resolve(performance.now() - start)) : requestAnimationFrame(look);
+  button.click();
+  requestAnimationFrame(look);
+})"""
+
+
+def write_baseline_data(study: str, path: Path) -> None:
+    results = engine.compute(Settings.of(study=study, methods=METHODS))
+    areas, shapes = results.study.areas, results.study.shapes
+    assert shapes is not None
+    features = []
+    for position, (code, state) in enumerate(zip(areas.codes.tolist(), areas.states, strict=True)):
+        projection, scale, centre = projecting.INSETS.get(state, (projecting.LOWER_48, 1, (0, 0)))
+        flat = shapely.orient_polygons(projecting.polygon(shapes.areas, position), exterior_cw=True)
+        x, y = ((shapely.get_coordinates(flat) - centre) / scale).T
+        degrees = _unproject(projection)(x, y, inverse=True)
+        shape = shapely.set_coordinates(flat, np.column_stack(degrees).round(4))
+        features.append(
+            {"type": "Feature", "id": code, "geometry": shapely.geometry.mapping(shape)}
+        )
+    table = {"area": areas.codes.tolist(), "name": areas.labels.tolist()}
+    table |= {id: results.percent_error(id).round(2).tolist() for id in METHODS}
+    geojson = {"type": "FeatureCollection", "features": features}
+    path.write_text(json.dumps({"methods": METHODS, "table": table, "geojson": geojson}))
+
+
+_unproject = functools.cache(pyproj.Proj)
+
+
+def measure(browser: Browser, url: str, button: str) -> tuple[float, float, float]:
+    """Medians: milliseconds to load with an empty browser cache, and to change; kilobytes sent."""
+    loads, changes, sizes = [], [], []
+    for attempt in range(LOADS + 2):  # the first two warm the server's workers
+        with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
+            page = context.new_page()
+            page.add_init_script(WATCH_LOAD)
+            page.goto(url)
+            loads.append(page.evaluate("window.drawn"))
+            if attempt <= LOADS:
+                continue
+            page.wait_for_timeout(3 * SETTLE_MS)
+            for number in range(1, CHANGES + 1):
+                page.evaluate("performance.clearResourceTimings()")
+                target = page.locator(
+                    button.replace("METHOD", METHODS[number % len(METHODS)])
+                ).first
+                changes.append(target.evaluate(CLICK))
+                page.wait_for_timeout(SETTLE_MS)
+                sizes.append(
+                    sum(
+                        page.evaluate(
+                            "performance.getEntriesByType('resource').map(r => r.transferSize)"
+                        )
+                    )
+                    / 1000
+                )
+    return statistics.median(loads[2:]), statistics.median(changes), statistics.median(sizes)
+
+
+def run(study: str) -> float:
+    """Returns the baseline's milliseconds for one map update."""
+    data = paths.home() / "baseline.json"
+    write_baseline_data(study, data)
+    chromium = os.environ.get("POPCOMPARE_CHROMIUM") or shutil.which("chromium")
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
+        with serving([sys.executable, "-m", "benchmarks.baseline_page", str(data)]) as server:
+            theirs = measure(browser, server.url, "#METHOD")
+        with serving(DASHBOARD) as server:
+            ours = measure(
+                browser,
+                f"{server.url}/?study={study}",
+                "[data-kind=map] .tabs a[href$='method=METHOD']",
+            )
+    report("Change method: click to repainted map", theirs[1], ours[1], "ms", 4)
+    report("Bytes sent for that change", theirs[2], ours[2], "kB", 30)
+    report("First load to a drawn map", theirs[0], ours[0], "ms", 1)
+    return theirs[1]

@@ -1,0 +1,15 @@
+"""Sizes that the operator sets in the environment."""
+
+import os
+
+from core.errors import UserError
+
+
+def megabytes(name: str, default: float) -> int:
+    """The variable's value, in bytes."""
+    try:
+        return int(float(os.environ.get(name) or default) * 2**20)
+    except (ValueError, OverflowError):
+        raise UserError(
+            f"{name} must be a number of megabytes, not “{os.environ[name]}”."
+        ) from None

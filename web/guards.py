@@ -1,0 +1,80 @@
+"""What keeps a shared server steady: headers, a queue for exports, and a log without secrets."""
+
+import contextlib
+import logging
+import os
+import threading
+import time
+from collections.abc import Iterator
+
+import dash
+import flask
+from werkzeug.exceptions import ServiceUnavailable
+
+from core.studies.own import limits, store
+
+log = logging.getLogger("popcompare.requests")
+MOST_WAITING_EXPORTS = 56
+LONGEST_WAIT_SECONDS = 120
+
+_waiting = threading.BoundedSemaphore(MOST_WAITING_EXPORTS)
+_turn = threading.Lock()
+
+
+@contextlib.contextmanager
+def export_turn() -> Iterator[None]:
+    """One export at a time in each worker, and never so many waiting that pages lack a thread.
+
+    Taking turns also keeps matplotlib, which is not thread-safe, to one thread.
+    """
+    with contextlib.ExitStack() as held:
+        for gate, seconds in ((_waiting, 0), (_turn, LONGEST_WAIT_SECONDS)):
+            if not gate.acquire(timeout=seconds):
+                raise ServiceUnavailable(
+                    "Too many exports are waiting. Try again shortly.", retry_after=10
+                )
+            held.callback(gate.release)
+        yield
+
+
+def protect(app: dash.Dash) -> None:
+    server = app.server
+    # Uploads arrive in base64, which is a third larger.
+    server.config["MAX_CONTENT_LENGTH"] = limits.FILE_BYTES * 3 // 2
+    scripts = " ".join(app.csp_hashes())
+    headers = {
+        "Content-Security-Policy": (
+            f"default-src 'self'; script-src 'self' {scripts}; style-src 'self' 'unsafe-inline';"
+            " img-src 'self' data: blob:; font-src 'self' data:; base-uri 'self'; frame-ancestors"
+            " 'self'"
+        ),
+        "X-Content-Type-Options": "nosniff",
+        "Referrer-Policy": "no-referrer",  # an upload's link is its key
+    }
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    log.setLevel(logging.INFO if os.environ.get("POPCOMPARE_LOG_REQUESTS") else logging.WARNING)
+
+    @server.before_request
+    def start() -> None:
+        flask.g.started = time.monotonic()
+
+    @server.after_request
+    def finish(response: flask.Response) -> flask.Response:
+        response.headers.update(headers)
+        request = flask.request
+        if (
+            request.path.startswith(f"{app.config.routes_pathname_prefix}assets/")
+            and "m" in request.args
+        ):
+            response.headers["Cache-Control"] = (
+                "max-age=31536000"  # the address changes with the file
+            )
+        took = 1000 * (time.monotonic() - flask.g.get("started", time.monotonic()))
+        log.info(
+            "%s %r %d %.0f ms",
+            request.method,
+            store.without_private_ids(request.full_path),
+            response.status_code,
+            took,
+        )
+        return response
