@@ -52,6 +52,16 @@
     }
   });
 
+  // On a phone the tabs scroll sideways; keep the current one in sight.
+  let currentTab;
+  const phone = matchMedia("(max-width: 640px)");
+  new MutationObserver(() => {
+    if (!phone.matches) return;
+    const tab = document.querySelector(".top [aria-current=page]");
+    if (tab && tab !== currentTab) tab.parentElement.scrollLeft = tab.offsetLeft - innerWidth / 3;
+    currentTab = tab;
+  }).observe(document.body, { subtree: true, childList: true });
+
   // This also runs when the server redraws a control; then its value is the one that was served.
   function syncAddress() {
     const { inputs_list: inputs, states_list: states, triggered } = dash.callback_context;
@@ -91,6 +101,17 @@
     }
   }
 
+  // The grid has sorted or filtered itself already, so the server need not hear of it.
+  function rememberGrid(columns, filter) {
+    if (!columns || !location.pathname.endsWith("/table")) return;
+    const sort = Object.fromEntries(columns.filter((c) => c.sort).map((c) => [c.colId, c.sort]));
+    const query = new URLSearchParams(location.search);
+    if (Object.keys({ ...sort, ...filter }).length) query.set("grid", JSON.stringify({ sort, filter: filter ?? {} }));
+    else if (query.has("grid")) query.delete("grid");
+    else return;
+    history.replaceState({}, "", `?${query}`);
+  }
+
   function exportAddresses(request, title, paper, palette) {
     if (!request) throw dash.PreventUpdate;
     const query = new URLSearchParams(request.query);
@@ -101,7 +122,7 @@
     return [`${address("png")}&preview=true`, ...["png", "svg", "pdf", "csv", "xlsx"].map(address)];
   }
 
-  Object.assign((dash.popcompare ??= {}), { go, syncAddress, openArea, chartClicked, exportAddresses });
+  Object.assign((dash.popcompare ??= {}), { go, syncAddress, openArea, chartClicked, rememberGrid, exportAddresses });
   (window.dashAgGridComponentFunctions ??= {}).AreaLink = ({ value, data }) => {
     const query = new URLSearchParams(location.search);
     query.set("area", data.c0);

@@ -1,6 +1,7 @@
 """Many users at once on loopback, each answer checked against the single-user one."""
 
 import hashlib
+import json
 import random
 import shutil
 import time
@@ -44,7 +45,11 @@ class User:
         response.raise_for_status()
         if b"card problem" in response.content:
             raise requests.RequestException(f"{path}?{query} shows a problem")
-        return hashlib.sha256(response.content).hexdigest()
+        # The order of keys in Dash's JSON differs from process to process.
+        content = (
+            response.content if export else json.dumps(response.json(), sort_keys=True).encode()
+        )
+        return hashlib.sha256(content).hexdigest()
 
     def _page(self, path: str, query: str) -> dict[str, Any]:
         outputs = [output.split(".") for output in self._output.strip(".").split("...")]

@@ -52,9 +52,10 @@ def _become_gunicorn(address: str, workers: int) -> None:
     """A new process image, so that workers do not inherit the memory that building took."""
     options = ["--bind", address, "--workers", str(workers), "--threads", str(THREADS)]
     options += ["--pythonpath", str(ROOT), "--log-level", "warning", "--graceful-timeout", "5"]
-    options += ["--no-control-socket"]
+    options += ["--no-control-socket", "--preload"]
     # With so many threads, a heap for each and a team of BLAS threads for each only waste memory.
     os.environ.setdefault("MALLOC_ARENA_MAX", "2")
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.stderr.flush()
     os.execv(sys.executable, [sys.executable, "-P", "-m", "gunicorn", *options, "app:server"])

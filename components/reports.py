@@ -11,6 +11,7 @@ from core.errors import UserError
 from core.evaluation import filters
 from core.evaluation.measures import MEASURES
 from core.studies.own import store
+from core.studies.study import date_label
 
 SELECTION_KINDS = (
     "scoreboard", "map", "errors-by-size", "errors-by-growth", "distribution",
@@ -21,6 +22,9 @@ AREA_KINDS = (
     "area-estimates", "path", "area-ranges", "advice", "ledger", "components", "housing-parts",
     "flows", "flow-map", "similar-areas", "map", "area-gaps",
 )  # fmt: skip
+
+
+FEWEST_FOR_A_DISTRIBUTION = 50
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ def report_for(view: View) -> Report:
         view = view.unfiltered().but(state=str(view.study.areas.states[area]))
         name, text = explaining.explanation(view)
         title, summary, kinds = f"Population estimates for {name}", [text], AREA_KINDS
+    if view.results.selected.sum() < FEWEST_FOR_A_DISTRIBUTION:
+        kinds = tuple(kind for kind in kinds if kind != "distribution")
     made = {}
     for kind in kinds:
         with contextlib.suppress(UserError):  # a figure that this study or selection cannot give
@@ -68,5 +74,6 @@ def report_for(view: View) -> Report:
             f"{figures.source_line(view)} To make it again: ?{query}",
         )
     )
-    subtitle = f"{about.label}: {wording.period(view)}"
-    return Report(title, subtitle, about.simulated, summary + results.notes(), made, notes)
+    subtitle = f"{about.label}. Estimates for {date_label(view.study.inputs.target)}."
+    cautions = [n for n in results.notes() if area is None or n not in results.left_out()]
+    return Report(title, subtitle, about.simulated, summary + cautions, made, notes)

@@ -1,7 +1,7 @@
 """(study, settings) → results, cached."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from core import estimate_cache, plugins
@@ -86,11 +86,14 @@ def default_methods(study: Study) -> tuple[str, ...]:
 
     The method settings play no part, so that one of them cannot silently drop a method.
     """
-    usable = [m for m in methods_for(study).values() if not why_unavailable(m, study, Settings())]
-    main = [method for method in usable if method.default]
-    return tuple(
-        m.id for m in (main if study.truth and any(m.kind == "estimate" for m in main) else usable)
-    )
+
+    def usable(methods: Iterable[Method]) -> list[Method]:
+        return [method for method in methods if not why_unavailable(method, study, Settings())]
+
+    offered = methods_for(study).values()
+    main = usable(method for method in offered if method.default)
+    enough = study.truth and any(method.kind == "estimate" for method in main)
+    return tuple(method.id for method in (main if enough else usable(offered)))
 
 
 def estimate(

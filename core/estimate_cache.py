@@ -10,7 +10,7 @@ from core import cache, packing
 from core.methods.registry import Estimate
 
 log = logging.getLogger(__name__)
-MEMORY_BYTES = 48 * 2**20
+MEMORY_BYTES = 32 * 2**20
 
 _recent: cachetools.LRUCache[str, tuple[Estimate, int]] = cachetools.LRUCache(
     MEMORY_BYTES, getsizeof=lambda entry: entry[1]

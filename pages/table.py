@@ -1,5 +1,7 @@
 """Every area, in one sortable table."""
 
+import dash
+from dash import ClientsideFunction, Input
 from dash.development.base_component import Component
 
 from components.view import View
@@ -13,4 +15,22 @@ def introduction(view: View) -> Component:
     )
 
 
-register(Page("/table", "Table", order=40, blocks=(Block(introduction), figure_block("areas"))))
+def callbacks(app: dash.Dash) -> None:
+    grid = {"type": "grid", "kind": "areas"}
+    app.clientside_callback(
+        ClientsideFunction("popcompare", "rememberGrid"),
+        Input(grid, "columnState"),
+        Input(grid, "filterModel"),
+        prevent_initial_call=True,
+    )
+
+
+register(
+    Page(
+        "/table",
+        "Table",
+        order=40,
+        blocks=(Block(introduction), figure_block("areas")),
+        callbacks=callbacks,
+    )
+)

@@ -163,9 +163,14 @@ def test_only_so_many_variants_of_a_study_are_kept(empty_home, monkeypatch):
 
 def test_pages_answer_while_exports_wait_and_a_full_queue_says_so(client, monkeypatch):
     monkeypatch.setattr(guards, "_waiting", threading.BoundedSemaphore(1))
-    with guards.export_turn():
-        assert client.get("/paint/map.json?study=simulated").status_code == 200
-        refused = client.get("/export/map.png?study=simulated")
+
+    def meanwhile():
+        return client.get("/paint/map.json?study=simulated"), client.get(
+            "/export/map.png?study=simulated"
+        )
+
+    page, refused = guards.in_turn(meanwhile)
+    assert page.status_code == 200
     assert (refused.status_code, refused.headers["Retry-After"]) == (503, "10")
     assert client.get("/export/scoreboard.csv?study=simulated").status_code == 200
 

@@ -1,6 +1,7 @@
 """The one callback that turns the address into a page, sending only the blocks that changed."""
 
 import hashlib
+import json
 import logging
 from collections.abc import Callable
 from functools import partial
@@ -10,7 +11,6 @@ from urllib.parse import parse_qsl
 import dash
 from dash import ALL, MATCH, ClientsideFunction, Input, Output, State, html, no_update
 from dash.development.base_component import Component
-from plotly.io.json import to_json_plotly
 
 import pages
 from components.screen import cards, links, preparation, toolbar
@@ -59,15 +59,21 @@ def draw(
             continue
         view.read.clear()
         content = plan[slot](view) if slot in plan else None
-        fresh = (
-            None
-            if content is None
-            else hashlib.sha1(to_json_plotly(content).encode()).hexdigest()[:10]
-        )
+        fresh = None if content is None else _digest(content)
         record[slot] = [fresh, {key: values.get(key) for key in sorted(view.read & _view_keys())}]
         if fresh != digest:
             changed[slot] = content
     return changed, record
+
+
+def _digest(content: Component) -> str:
+    """With sorted keys: Dash orders a component's properties differently in each process."""
+    text = json.dumps(content, sort_keys=True, default=_plain)
+    return hashlib.sha256(text.encode()).hexdigest()[:10]
+
+
+def _plain(value: Any) -> Any:
+    return value.to_plotly_json() if isinstance(value, Component) else value.tolist()
 
 
 def _view_keys() -> set[str]:
@@ -165,9 +171,8 @@ def connect(app: dash.Dash) -> None:
     ) -> list[Any]:
         path = f"/{dash.strip_relative_path(pathname) or ''}" if pathname else "/"
         try:
-            changed, record = draw(
-                path, query or "", drawn or {}, dash.ctx.triggered_id == "redraw"
-            )
+            afresh = dash.ctx.triggered_id == "redraw"
+            changed, record = draw(path, query or "", drawn or {}, afresh)
         except Exception:
             log.exception("A page could not be drawn")
             record = {slot: ["unknown", None] for slot in frame.SLOTS}

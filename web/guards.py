@@ -1,11 +1,12 @@
 """What keeps a shared server steady: headers, a queue for exports, and a log without secrets."""
 
-import contextlib
 import logging
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import dash
 import flask
@@ -15,26 +16,23 @@ from core.studies.own import limits, store
 
 log = logging.getLogger("popcompare.requests")
 MOST_WAITING_EXPORTS = 56
-LONGEST_WAIT_SECONDS = 120
+T = TypeVar("T")
 
 _waiting = threading.BoundedSemaphore(MOST_WAITING_EXPORTS)
-_turn = threading.Lock()
+_exporter = ThreadPoolExecutor(1, "export")
 
 
-@contextlib.contextmanager
-def export_turn() -> Iterator[None]:
+def in_turn(export: Callable[[], T]) -> T:
     """One export at a time in each worker, and never so many waiting that pages lack a thread.
 
-    Taking turns also keeps matplotlib, which is not thread-safe, to one thread.
+    They all run on one thread: matplotlib is not thread-safe, and keeps fonts for each thread.
     """
-    with contextlib.ExitStack() as held:
-        for gate, seconds in ((_waiting, 0), (_turn, LONGEST_WAIT_SECONDS)):
-            if not gate.acquire(timeout=seconds):
-                raise ServiceUnavailable(
-                    "Too many exports are waiting. Try again shortly.", retry_after=10
-                )
-            held.callback(gate.release)
-        yield
+    if not _waiting.acquire(blocking=False):
+        raise ServiceUnavailable("Too many exports are waiting. Try again shortly.", retry_after=10)
+    try:
+        return _exporter.submit(export).result()
+    finally:
+        _waiting.release()
 
 
 def protect(app: dash.Dash) -> None:

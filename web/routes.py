@@ -35,9 +35,7 @@ def health() -> flask.Response:
 
 
 def attachment(make: Callable[[View], export.File]) -> flask.Response:
-    view = requested_view()
-    with guards.export_turn():
-        file = make(view)
+    file = guards.in_turn(partial(make, requested_view()))
     response = flask.Response(file.content, mimetype=file.media_type)
     response.headers.set("Content-Disposition", "attachment", filename=file.name)
     return response

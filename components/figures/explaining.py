@@ -167,6 +167,8 @@ def similar_areas(view: View) -> Table:
     area, units = view.area(), view.study.about.units
     if area is None:
         raise UserError("similar-areas needs the setting area, an area's code.")
+    if not view.study.truth:
+        raise UserError("Without a count, no method has fared well or badly yet.")
     nation = view.unfiltered()
     likeness = Likeness.of(view.study.inputs)
     others = nation.results.require_scored() & (np.arange(len(view.study.areas)) != area)

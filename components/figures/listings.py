@@ -1,5 +1,8 @@
 """Long tables: every estimate, every area, and every gap in the data."""
 
+import json
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +11,7 @@ from components.figures import figure
 from components.specs import Column, Table
 from components.view import View
 from core.evaluation import groupings
+from core.settings import Text
 from core.studies import gaps
 
 AREA_COLUMNS = (Column("area", "Code"), Column("name", "Name"))
@@ -18,6 +22,20 @@ GAP_COLUMNS = (
     Column("data", "Data"),
     Column("note", "What was done"),
 )
+
+
+def grid_state(text: str) -> dict[str, Any]:
+    """The sorting and the column filters of the table of areas, as the browser wrote them."""
+    try:
+        state = json.loads(text or "{}")
+    except (ValueError, RecursionError):
+        state = None
+    if not isinstance(state, dict) or not all(isinstance(part, dict) for part in state.values()):
+        raise GRID.refuse(text, "what sorting or filtering the table puts in the address")
+    return state
+
+
+GRID = Text("grid", "Order and filters of the table", "", grid_state, scope="view")
 
 
 @figure("estimates")

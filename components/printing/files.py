@@ -64,7 +64,8 @@ def render(
     title = f"{'Simulated data: ' * figure.simulated}{figure.title}"
     file = io.BytesIO()
     metadata = {"Title": title} | UNDATED[format]
-    lay_out(figure, paper, grey).figure.savefig(file, format=format, dpi=dpi, metadata=metadata)
+    with lay_out(figure, paper, grey) as sheet:
+        sheet.figure.savefig(file, format=format, dpi=dpi, metadata=metadata)
     if format == "svg":
         fonts = b"'Liberation Sans', Arial, Helvetica, sans-serif"
         return file.getvalue().replace(b"'Liberation Sans', 'DejaVu Sans'", fonts)

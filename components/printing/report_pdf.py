@@ -9,26 +9,24 @@ from components.palettes import MUTED, WARNING
 from components.printing.files import SIMULATED, compose
 from components.printing.sheet import Block, Sheet, Style, paragraph, stack
 from components.reports import Report
+from components.specs import Figure, Table
 
 LETTER, MARGIN = (8.5, 11), 1
 WIDTH, HEIGHT = (side - 2 * MARGIN for side in LETTER)
 
 
-def _blocks(report: Report, grey: bool) -> Iterator[Block]:
+SHORTEST_FIGURE, GAP = 3.3, 0.25
+
+
+def _opening(report: Report) -> Iterator[Block]:
     yield paragraph(SIMULATED * report.simulated, WIDTH, 11, True, WARNING)
     yield paragraph(report.title, WIDTH, 21, True)
     yield stack([paragraph(report.subtitle, WIDTH, 11, colour=MUTED), Block(0.2)])
     for position, text in enumerate(report.summary):
         yield stack([paragraph(text, WIDTH, 9.5 if position else 11.5), Block(0.08)])
-    for figure in report.figures.values():
-        style = Style(WIDTH, 8.5, grey)
-        block = compose(figure, style)
-        yield stack(
-            [
-                Block(0.25),
-                block if block.height < HEIGHT - 0.25 else compose(figure, style, HEIGHT - 0.3),
-            ]
-        )
+
+
+def _notes(report: Report) -> Iterator[Block]:
     lead = stack([Block(0.3), paragraph("Notes on the methods", WIDTH, 14, True)])
     for heading, text in report.notes:
         yield stack(
@@ -37,10 +35,27 @@ def _blocks(report: Report, grey: bool) -> Iterator[Block]:
         lead = Block(0)
 
 
+def _fitted(figure: Figure, room: float, grey: bool) -> Block:
+    """A map or chart that is a little too tall shrinks, so that no page is left half empty."""
+    style = Style(WIDTH, 8.5, grey)
+    block, room = compose(figure, style), room - GAP - 0.01
+    if (
+        not isinstance(figure, Table)
+        and max(SHORTEST_FIGURE, 0.6 * block.height) <= room < block.height
+    ):
+        block = compose(figure, style, room)
+    elif block.height > HEIGHT - GAP:
+        block = compose(figure, style, HEIGHT - GAP)
+    return stack([Block(GAP), block])
+
+
 def render(report: Report, grey: bool) -> bytes:
     pages: list[list[Block]] = [[]]
-    for block in _blocks(report, grey):
-        if stack([*pages[-1], block]).height > HEIGHT:
+    parts: list[Block | Figure] = [*_opening(report), *report.figures.values(), *_notes(report)]
+    for part in parts:
+        room = HEIGHT - stack(pages[-1]).height
+        block = part if isinstance(part, Block) else _fitted(part, room, grey)
+        if block.height > room:
             pages.append([])
         pages[-1].append(block)
     file = io.BytesIO()
@@ -53,5 +68,6 @@ def render(report: Report, grey: bool) -> bytes:
                 f" {len(pages)}"
             )
             sheet.text(WIDTH, HEIGHT + 0.35, footer, 8, color=MUTED, ha="right")
-            pdf.savefig(sheet.figure)
+            with sheet:
+                pdf.savefig(sheet.figure)
     return file.getvalue()

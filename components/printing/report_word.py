@@ -12,6 +12,14 @@ from components.printing import files, tables
 from components.reports import Report
 from components.specs import Table
 
+TYPE_SIZES = {
+    "Normal": 10,
+    "Title": 21,
+    "Subtitle": 11,
+    "Heading 1": 14,
+    "Heading 2": 12,
+    "Heading 3": 10,
+}
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -23,7 +31,7 @@ def _add_table(document: Document, table: Table) -> None:
     document.add_heading(_text(table.title), 2)
     document.add_paragraph(_text(table.subtitle)).paragraph_format.keep_with_next = True
     rows = [[column.label for column in table.columns], *table.cells(tables.MOST_ROWS)]
-    made = document.add_table(len(rows), len(table.columns), "Light List")
+    made = document.add_table(len(rows), len(table.columns), "Light Shading")
     for position, (texts, row) in enumerate(zip(rows, made.rows, strict=True), -1):
         for column, text, cell in zip(table.columns, texts, row.cells, strict=True):
             cell.width = Inches(6.5 / (len(texts) + 1) * (2 if column is table.columns[0] else 1))
@@ -31,6 +39,7 @@ def _add_table(document: Document, table: Table) -> None:
             line.alignment = WD_ALIGN_PARAGRAPH.RIGHT if column.format else WD_ALIGN_PARAGRAPH.LEFT
             line.paragraph_format.keep_with_next = True
             run = line.add_run(_text(text))
+            line.paragraph_format.space_before = line.paragraph_format.space_after = Pt(2)
             run.font.size, run.bold = Pt(9), position < 0 or (position, column.key) in table.strong
     cut = f"Only the first {tables.MOST_ROWS} rows are shown. " * (
         len(table.displayed) >= len(rows)
@@ -48,8 +57,11 @@ def render(report: Report, grey: bool) -> bytes:
         "PopCompare",
         "",
     )
-    document.styles["Normal"].font.name = "Arial"
-    document.styles["Normal"].font.size = Pt(10)
+    for name, size in TYPE_SIZES.items():
+        style = document.styles[name]
+        style.element.get_or_add_rPr().clear()  # the template's theme fonts and colours
+        style.font.name, style.font.size = "Arial", Pt(size)
+        style.font.bold = name not in ("Normal", "Subtitle")
     section.left_margin = section.right_margin = Inches(1)
     if report.simulated:
         section.header.paragraphs[0].add_run(files.SIMULATED).bold = True

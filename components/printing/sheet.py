@@ -58,6 +58,14 @@ class Sheet:
         FigureCanvasAgg(figure)
         return cls(figure, margin)
 
+    def __enter__(self) -> "Sheet":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Free the pixels now: a figure is a cycle, and the collector comes round too seldom."""
+        vars(self.figure.canvas).pop("renderer", None)
+        self.figure.clear()
+
     def at(self, x: float, y: float) -> tuple[float, float]:
         return self.margin + x, self.figure.get_figheight() - self.margin - y
 

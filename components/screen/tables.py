@@ -7,6 +7,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
+from components.figures.listings import GRID, grid_state
 from components.screen import links
 from components.specs import Table
 from components.view import View
@@ -20,7 +21,7 @@ def table_body(table: Table, kind: str, view: View) -> Component:
     if shown.empty:
         return html.P("None.", className="muted")
     if len(shown) > LONGEST_PLAIN or kind == "areas":
-        return _grid(table, shown, kind)
+        return _grid(table, shown, kind, grid_state(view[GRID]) if kind == "areas" else {})
     head = [
         html.Th(
             html.Abbr(c.label, title=c.help, tabIndex=0) if c.help else c.label,
@@ -54,13 +55,18 @@ def _row(table: Table, position: int, texts: list[str], view: View) -> Component
     return html.Tr(cells, **(links.changing(changes) if changes else {}))
 
 
-def _grid(table: Table, shown: pd.DataFrame, kind: str) -> Component:
+def _grid(table: Table, shown: pd.DataFrame, kind: str, state: dict[str, Any]) -> Component:
     # Fields are positions: a user's column name could hold a dot, which the grid reads as a path.
     rows = shown[[c.key for c in table.columns]].head(MOST_GRID_ROWS).round(2)
     rows = rows.set_axis([f"c{position}" for position in range(len(table.columns))], axis=1)
     definitions = []
     for field, column in zip(rows, table.columns, strict=True):
-        definition: dict[str, Any] = {"field": field, "headerName": column.label}
+        definition: dict[str, Any] = {
+            "field": field,
+            "colId": column.key,
+            "headerName": column.label,
+            "sort": state.get("sort", {}).get(column.key),
+        }
         if column.format:
             formatter = f"params.value == null ? '–' : d3.format('{column.format}')(params.value)"
             definition |= {"type": "numericColumn", "filter": "agNumberColumnFilter", "width": 135}
@@ -73,6 +79,7 @@ def _grid(table: Table, shown: pd.DataFrame, kind: str) -> Component:
         definitions.append(definition)
     grid = dash_ag_grid.AgGrid(
         id={"type": "grid", "kind": kind},
+        filterModel=state.get("filter", {}),
         columnDefs=definitions,
         rowData=rows.astype(object).where(rows.notna(), None).to_dict("records"),
         defaultColDef={

@@ -34,7 +34,11 @@ def reading(name: str, advice: str = "") -> Iterator[None]:
         ValueError, KeyError, IndexError, TypeError, EOFError, OSError, RuntimeError,
         zipfile.BadZipFile, zlib.error, CalamineError,
     ) as error:  # fmt: skip
-        cause = str(error) if isinstance(error, ContentError) else f"it cannot be read ({error})"
+        cause = (
+            str(error)
+            if isinstance(error, ContentError)
+            else f"it cannot be read ({str(error).strip()})"
+        )
         raise SourceError(f"{name} is not usable: {cause}. {advice}".strip()) from error
 
 

@@ -12,18 +12,18 @@ import pandas as pd
 
 from core import paths, plugins
 from core.progress import Progress
-from core.sources.manifest import SOI, SOURCES, Source
+from core.sources.manifest import SOI, SOURCES, Source, at_hand
 
 Tables = dict[str, pd.DataFrame]
 
 
 def signature(names: Iterable[str]) -> str:
     """Changes when any of these files is added, removed or replaced."""
-    facts = []
-    for name in names:
-        if path := SOURCES[name].find():
-            stat = path.stat()
-            facts.append((str(path), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
+    facts, here = [], at_hand()
+    for folder, file in (here[name] for name in names if name in here):
+        with contextlib.suppress(OSError):  # reading it will say what is wrong
+            stat = (folder / file).stat()
+            facts.append((str(folder), file, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
 

@@ -3,6 +3,8 @@
 Publishers revise their files, so the checks are on content and never on a hash.
 """
 
+import contextlib
+import os
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -23,6 +25,16 @@ LAST_WORKBOOK_YEAR = 2010
 Check = Callable[[pd.DataFrame], None]
 
 
+def at_hand() -> dict[str, tuple[Path, str]]:
+    """The folder and file of each name. One listing is far cheaper than a look for each file."""
+    found: dict[str, tuple[Path, str]] = {}
+    for folder in paths.source_folders():
+        with contextlib.suppress(OSError):
+            for file in sorted(os.listdir(folder)):  # noqa: PTH208 (iterdir is five times slower)
+                found.setdefault(file.removesuffix(".gz"), (folder, file))
+    return found
+
+
 @dataclass(frozen=True)
 class Source:
     name: str
@@ -35,11 +47,8 @@ class Source:
     needs_key: bool = False
 
     def find(self) -> Path | None:
-        for folder in paths.source_folders():
-            for name in (self.name, f"{self.name}.gz"):
-                if (folder / name).is_file():
-                    return folder / name
-        return None
+        folder_and_name = at_hand().get(self.name)
+        return Path(*folder_and_name) if folder_and_name else None
 
     def read(self, path: Path | None = None) -> pd.DataFrame:
         """The checked table, from the source folders or from `path`."""

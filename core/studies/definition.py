@@ -6,7 +6,7 @@ from typing import Any
 
 from core.settings import Setting, Settings
 from core.sources.loading import Tables
-from core.sources.manifest import SOURCES, Source
+from core.sources.manifest import SOURCES, Source, at_hand
 from core.studies.study import Study
 
 
@@ -29,10 +29,12 @@ class Definition:
 
     def missing(self, optional: bool = False) -> list[Source]:
         names = self.required + (self.optional if optional else ())
-        return [SOURCES[name] for name in names if SOURCES[name].find() is None]
+        here = at_hand() if names else {}
+        return [SOURCES[name] for name in names if name not in here]
 
     def present(self) -> list[str]:
-        return [name for name in self.required + self.optional if SOURCES[name].find()]
+        here = at_hand()
+        return [name for name in self.required + self.optional if name in here]
 
 
 DEFINITIONS: dict[str, Definition] = {}

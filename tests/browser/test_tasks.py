@@ -100,8 +100,11 @@ def test_sort_and_filter_the_table(site, page):
     page.goto(f"{site}/table?study=simulated")
     page.get_by_label("Name Filter Input").fill("Washington")
     expect(page.locator(".ag-row[row-index='0']")).to_contain_text("Washington County, AL")
-    page.get_by_text("At launch").dblclick(delay=400)
-    expect(page.locator(".ag-header-cell[aria-sort$='scending']")).to_contain_text("At launch")
+    page.get_by_text("At launch").click()
+    expect(page).to_have_url(re.compile("grid=.*launch.*Washington"))
+    page.reload()
+    expect(page.locator(".ag-header-cell[aria-sort='ascending']")).to_contain_text("At launch")
+    expect(page.locator(".ag-row[row-index='0']")).to_contain_text("Washington County, CO")
     page.get_by_role("link", name=re.compile("Washington")).first.click()
     expect(page.locator("h1")).to_contain_text("Washington")
 

@@ -1,30 +1,23 @@
 """A whole study from a user's tables. The format is in docs/own-studies.md."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from core.arrays import Array, Mask
 from core.errors import UserError, not_one_of
 from core.studies.own import (
     archives,
-    attachments,
-    estimates,
-    indicators,
     layout,
     limits,
     numbers,
-    tables,
 )
 from core.studies.own.archives import Files
-from core.studies.own.indicators import Key
 from core.studies.own.matching import US_STATES, Matcher, digits_of, key_of
-from core.studies.own.reading import DECIMAL_MARKS, Account, Options, some
+from core.studies.own.parts import Parts, role_of
+from core.studies.own.reading import Account, Options, some
 from core.studies.own.sheets import Sheet, read_sheets, text_of
-from core.studies.study import About, Areas, Inputs, Series, Study
-from core.studies.variables import OWN_ESTIMATE
+from core.studies.study import About, Areas, Study
 
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods")
 FACTS = (
@@ -41,12 +34,7 @@ FACTS = (
     "caution",
     "format",
 )
-AT_THE_TARGET = ("population", "households", "housing_units")
 TABLES_FORMAT = 1
-
-
-def role_of(sheet: Sheet) -> str:
-    return key_of(sheet.name or sheet.file.rpartition(".")[0] or sheet.file)
 
 
 def read_study(given: Files, options: Options) -> tuple[Study, Account]:
@@ -207,170 +195,3 @@ def _areas(sheet: Sheet, account: Account) -> Areas:
     return Areas(
         *(np.array(column) for column in zip(*(texts for _, texts in rows.values()), strict=True))
     )
-
-
-@dataclass
-class Parts:
-    """A study's tables, gathered one by one."""
-
-    matcher: Matcher
-    target: float
-    options: Options
-    account: Account
-    figures: dict[Key, Array] = field(default_factory=dict)
-    truth: dict[str, Array] = field(default_factory=dict)
-    own: dict[str, Series] = field(default_factory=dict)
-    flows: dict[int, csr_array] = field(default_factory=dict)
-    marks: dict[str, Mask] = field(default_factory=dict)
-
-    def add(self, sheet: Sheet) -> None:
-        role, account = role_of(sheet), Account()
-        if role in ("study", "readme", "variables", "leftout") or not any(sheet.rows):
-            return
-        if role.startswith("flows"):
-            self._flows(sheet, account)
-        elif role == "areas":
-            self._beside_the_names(sheet)
-        else:
-            options = (
-                replace(self.options, year=f"{self.target:.10g}")
-                if role == "census"
-                else self.options
-            )
-            self._table(role, tables.match_table(sheet, self.matcher, options, account))
-        account.settle(sheet.label, self.options)
-        facts = dict(account.facts)
-        read = facts.get("Variables") or facts.get("Estimates") or role
-        extra = f"; not read: {facts['Columns not read']}" if "Columns not read" in facts else ""
-        self.account.facts += (
-            [(sheet.label, f"{read}; areas matched: {facts['Areas matched']}{extra}")]
-            if facts
-            else []
-        )
-        self.account.notes += account.notes
-        self.account.left_out |= {
-            f"in {sheet.label}, {why}": rows for why, rows in account.left_out.items()
-        }
-
-    def _beside_the_names(self, sheet: Sheet) -> None:
-        """The areas table may hold figures too, in columns such as population_2010."""
-        headers = layout.find_layout(sheet, Options(), None).headers
-        if any(
-            (dated := indicators.NAME_AND_YEAR.fullmatch(h)) and indicators.variable_of(dated[1])
-            for h in headers
-        ):
-            self.add(replace(sheet, name="figures in areas"))
-
-    def _table(self, role: str, table: tables.MatchedTable) -> None:
-        if role == "estimates":
-            found = estimates.from_table(table, self.target)
-            self.own |= {
-                OWN_ESTIMATE + label: Series.of({self.target: row}) for label, row in found.items()
-            }
-        elif role == "notes":
-            note = table.layout.named("note", f"column in {table.label}:")
-            for row in table.area_rows():
-                text = text_of(row.cells[note])[:200]
-                self.marks.setdefault(text, np.zeros(len(self.matcher.areas), bool))[
-                    row.match.area
-                ] = True
-                limits.check(len(self.marks), 50, "different notes", table.label)
-        else:
-            for (variable, time), values in indicators.from_table(table).items():
-                counted = role == "census" or (time == self.target and variable in AT_THE_TARGET)
-                self._keep(
-                    self.truth if counted else self.figures,
-                    variable if counted else (variable, time),
-                    values,
-                    table.label,
-                )
-
-    def _keep(self, store: dict, key: object, values: Array, label: str) -> None:
-        old = store.get(key, np.full_like(values, np.nan))
-        if (clash := np.isfinite(old + values) & (old != values)).any():
-            raise UserError(
-                f"{label} and another table give {self.matcher.areas.labels[clash][0]} different"
-                f" figures for {key}."
-            )
-        store[key] = np.where(np.isnan(old), values, old)
-        limits.check(len(store) * len(values), limits.STORED_VALUES, "figures", "The study")
-
-    def _flows(self, sheet: Sheet, account: Account) -> None:
-        found, size = (
-            layout.find_layout(sheet, Options(), None, ["origin"]),
-            len(self.matcher.areas),
-        )
-        columns = [
-            found.named(name, f"column in {sheet.label}:")
-            for name in ("year", "origin", "destination", "exemptions")
-        ]
-        mark = DECIMAL_MARKS[self.options.decimal] or numbers.decimal_mark(
-            cells[columns[3]] for _, cells in found.body
-        )
-        by_year: dict[int, dict[tuple[int, int], float]] = {}
-        for number, cells in found.body:
-            year, origin, destination, value = (cells[column] for column in columns)
-            ends = (
-                self.matcher.match(text_of(destination)).area,
-                self.matcher.match(text_of(origin)).area,
-            )
-            try:
-                moved, when = numbers.parse(value, mark, sheet.separator), numbers.year_of(year)
-                if min(ends) < 0 or ends[0] == ends[1] or not when or not moved >= 0:
-                    raise ValueError(
-                        "it needs a year, two different areas of this study, and a figure"
-                    )
-                if ends in by_year.setdefault(int(when), {}) or int(when) in self.flows:
-                    raise ValueError("this flow, or this year's flows, are listed twice")
-                by_year[int(when)][ends] = moved
-            except ValueError as error:
-                account.problem(number, str(error))
-        for when, moves in by_year.items():
-            if moves:
-                self.flows[when] = csr_array(
-                    (list(moves.values()), np.array(list(moves), np.int32).T), (size, size)
-                )
-        limits.check(len(self.flows), limits.YEARS, "years of flows", sheet.label)
-
-    def study(self, about: About, launch: float, cautions: tuple[str, ...]) -> Study:
-        areas = self.matcher.areas
-        series, late = attachments.in_time(
-            indicators.as_series(self.figures, "The study"), launch, self.target
-        )
-        self.account.notes += late
-        at_launch = (
-            series["population"].row(launch)
-            if "population" in series
-            else np.full(len(areas), np.nan)
-        )
-        if lacking := areas.labels[np.isnan(at_launch)].tolist():
-            raise UserError(
-                f"Every area needs a population in {launch:g}. These have none:"
-                f" {some(lacking, 6, '; ')}."
-            )
-        if self.truth and "population" not in self.truth:
-            raise UserError(
-                f"The figures for the target census, {self.target:g}, lack the population."
-            )
-        limits.check(
-            len(areas) * int(self.target - launch + 1) * 8,
-            limits.STORED_VALUES,
-            "areas times years",
-            "The study",
-        )
-        warnings = tuple(("", text) for text in cautions[:20]) + attachments.held_cautions(
-            series, self.target
-        )
-        flows = {
-            year: matrix for year, matrix in self.flows.items() if launch <= year < self.target
-        }
-        inputs = Inputs(
-            areas,
-            launch,
-            self.target,
-            series | self.own,
-            flows,
-            self.marks,
-            tuple(dict.fromkeys(warnings)),
-        )
-        return Study(about, inputs, self.truth)

@@ -201,6 +201,11 @@ def _with_larger_areas(table: MatchedTable, levels: Collection[str]) -> MatchedT
         ):
             row = replace(row, match=Match("area", counties[county], "county"))
         rows.append(row)
+    if larger := len({row.match for row in rows if row.match.kind == "area" and row.match.state}):
+        facts = table.account.facts
+        at = [name for name, _ in facts].index("Areas matched")
+        others = f", and {facts[at][1]}" if "area" in levels else ""
+        facts[at] = ("Areas matched", f"{larger:,} that hold the study's areas{others}")
     return replace(table, rows=rows)
 
 
