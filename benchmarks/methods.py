@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -70,21 +71,13 @@ def run(study_id: str, baseline_map_ms: float | None) -> None:
         " per study, with its rates"
     )
 
-    # No configuration comes twice, and each changes every method that has a setting.
-    usable = [
-        id
-        for id, m in engine.methods_for(study).items()
-        if not engine.why_unavailable(m, study, defaults)
-    ]
-    skipped = itertools.combinations(gaps.irs_totals(inputs).years, 2)
-    members = itertools.permutations(["bureau", "multiregional", "housing-unit", "irs-ratio"])
-    losses = itertools.count(0.31, 0.01)
-
-    def new_configuration() -> None:
-        chosen = {"skip_years": next(skipped), "loss": next(losses), "members": next(members)}
-        engine.run(study, Settings.of(methods=usable, **chosen)).scores()
-
-    took = median_ms(new_configuration, 20)
+    offered = engine.methods_for(study).items()
+    usable = [id for id, m in offered if not engine.why_unavailable(m, study, defaults)]
+    smoothed = Settings.of(methods=usable, smooth=3)
+    # A new code version each time, so that no method finds anything in the cache.
+    with mock.patch.object(engine, "plugins") as plugins:
+        plugins.code_version.side_effect = itertools.count()
+        took = median_ms(lambda: engine.run(study, smoothed).scores(), 20)
     what = f"A new configuration: {len(usable)} methods, all measures"
     (
         report(what, baseline_map_ms, took, "ms", 10)

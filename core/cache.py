@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import io
 import logging
 import sqlite3
 import time
@@ -52,7 +53,8 @@ class DiskCache:
 
     def put(self, key: str, value: bytes) -> None:
         try:
-            self._store.set(key, value)
+            # As a file: given bytes, diskcache writes them a line at a time.
+            self._store.set(key, io.BytesIO(value), read=True)
         except (OSError, sqlite3.Error, diskcache.Timeout) as error:
             self._recover(error)
 

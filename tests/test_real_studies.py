@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from core import engine
 from core.studies import gaps
 from tests import support
 
@@ -86,5 +87,7 @@ def test_without_the_api_files_households_use_the_later_base():
     definition = catalog.definition_of("us-2010")
     names = [name for name in definition.present() if not name.endswith(".json")]
     study = definition.build(loading.load(names, lambda *_: None), Settings())
-    assert "Vintage 2020" in study.about.notes[0]
+    for universe, said in (("household", True), ("total", False)):
+        notes = engine.run(study, Settings.of(universe=universe)).notes()
+        assert any("Vintage 2020" in note for note in notes) == said
     assert np.nansum(study.truth["group_quarters"]) == pytest.approx(7_987_323, rel=0.005)

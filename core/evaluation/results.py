@@ -14,7 +14,7 @@ from core.evaluation.benchmark import UNIVERSE, Benchmark, in_universe
 from core.evaluation.classes import CLASSES, PRESETS
 from core.methods.registry import Estimate, Method
 from core.settings import Settings
-from core.studies.study import Study
+from core.studies.study import HOUSEHOLD_UNIVERSE, Study
 
 WHOLE_SELECTION = "all"
 
@@ -123,10 +123,11 @@ class Results:
         """What a reader must know before trusting these numbers."""
         about, inputs = self.study.about, self.study.inputs
         used = {name for method in self.methods.values() for name in method.needs}
+        used |= {HOUSEHOLD_UNIVERSE} if self.settings[UNIVERSE] == "household" else set()
         notes = [*self.unavailable.values()]
         notes += [text for variable, text in inputs.cautions if not variable or variable in used]
         notes += [note for estimate in self.estimates.values() for note in estimate.notes]
-        notes += [n for n in about.notes if "group quarters" not in n or self._household]
+        notes += about.notes
         return list(dict.fromkeys(notes + self.left_out()))
 
     def left_out(self) -> list[str]:
@@ -148,10 +149,6 @@ class Results:
     def count_of(self, number: int) -> str:
         about = self.study.about
         return f"{number:,} {about.unit if number == 1 else about.units}"
-
-    @property
-    def _household(self) -> bool:
-        return self.settings[UNIVERSE] == "household"
 
 
 def selection_of(study: Study, settings: Settings) -> Mask:

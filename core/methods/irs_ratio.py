@@ -4,7 +4,7 @@ import numpy as np
 
 from core.arrays import Array, ratio
 from core.methods.control import CONTROL, control_lacks, controlled
-from core.methods.irs_years import YEARS_CARRIED_FORWARD, irs_flags
+from core.methods.irs_years import FILLED_IN, YEARS_CARRIED_FORWARD
 from core.methods.registry import Estimate, Method, register
 from core.settings import Settings
 from core.studies import gaps
@@ -21,16 +21,8 @@ def filers(inputs: Inputs, names: tuple[str, str, str]) -> Array:
     last, span = len(known) - 1, min(YEARS_CARRIED_FORWARD, len(known) - 1)
     yearly = ratio(known[-1], known[-1 - span]) ** (1 / span)
     elapsed = inputs.times - inputs.launch
-    return np.array(
-        [
-            (
-                known[int(t)]
-                if t % 1 == 0 and t <= last
-                else known[min(int(t), last)] * yearly ** (t - min(int(t), last))
-            )
-            for t in elapsed
-        ]
-    )
+    rows = np.minimum(elapsed.astype(int), last)
+    return known[rows] * yearly ** (elapsed - rows)[:, None]
 
 
 def irs_ratio(inputs: Inputs, settings: Settings) -> Estimate:
@@ -42,8 +34,9 @@ def irs_ratio(inputs: Inputs, settings: Settings) -> Estimate:
         f"IRS data end with {pair_label(irs.years[-1])}; the IRS ratio goes on at its recent rate"
         " of growth."
     )
-    flags = dict(list(irs_flags(irs).items())[:1]) | {
-        "No IRS year is complete, so there is no IRS ratio": ~irs.covered
+    flags = {
+        FILLED_IN: irs.filled.sum(axis=0) > 0,
+        "No IRS year is complete, so there is no IRS ratio": ~irs.covered,
     }
     estimate = Estimate(
         in_households + inputs.quarters,

@@ -12,6 +12,7 @@ from core.studies.study import Inputs, pair_label
 
 SECTION = "Migration methods"
 YEARS_CARRIED_FORWARD = 3
+FILLED_IN = "A missing IRS year was filled in from the nearest one"
 
 SMOOTH = Choice(
     "smooth",
@@ -87,7 +88,7 @@ def rates_by_step(model: Model, inputs: Inputs, settings: Settings) -> list[Rate
 def irs_flags(irs: gaps.IrsTotals) -> dict[str, Mask]:
     extreme = np.abs(irs.net_rate).max(axis=0) > gaps.EXTREME_NET_RATE
     return {
-        "A missing IRS year was filled in from the nearest one": irs.filled.sum(axis=0) > 0,
+        FILLED_IN: irs.filled.sum(axis=0) > 0,
         "An IRS year has net migration beyond ±25%": extreme,
         "No IRS year is complete, so there is no domestic migration": ~irs.covered,
     }

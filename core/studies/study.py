@@ -20,6 +20,7 @@ from core.studies.variables import FLOWS
 
 T = TypeVar("T")
 
+HOUSEHOLD_UNIVERSE = "household universe"
 BOUNDARY_CHANGED = "Its boundary changed during the study"
 NO_USABLE_PERMITS = "It has no permits for most years, so it takes the official housing units"
 
@@ -127,7 +128,7 @@ class Inputs:
     marks: Mapping[str, Mask] = field(default_factory=dict)
     """Facts about single areas, in words."""
     cautions: tuple[tuple[str, str], ...] = ()
-    """Warnings about the data, each with the variable that it concerns."""
+    """Warnings, each with what it concerns: a variable, HOUSEHOLD_UNIVERSE, or (blank) all."""
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @functools.cached_property

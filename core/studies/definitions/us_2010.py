@@ -7,7 +7,7 @@ from core.sources.loading import Tables
 from core.sources.manifest import api_name
 from core.studies import county_tables, us_inputs
 from core.studies.definition import Definition, define
-from core.studies.study import About, Study
+from core.studies.study import HOUSEHOLD_UNIVERSE, About, Study
 
 LABEL = "US counties, 2000 to 2010"
 VINTAGE = Choice(
@@ -36,17 +36,17 @@ def build(tables: Tables, settings: Settings) -> Study:
         late = "Vintage 2009 ends in July 2009; its last year's change is carried on to April 2010."
         inputs = replace(inputs, cautions=(("official_population", late), ("births", late)))
     truth = us_inputs.census_truth(tables, "co-est00int-tot.csv", 2010, inputs.areas)
-    notes: tuple[str, ...] = ()
     if "group_quarters" not in truth and "co-est2020-alldata.csv" in tables:
         base = tables["co-est2020-alldata.csv"]["GQESTIMATESBASE2010"]
         base = base.drop("51019").rename(index={"02063": "02261", "02066": "02261"})
         truth["group_quarters"] = county_tables.on_codes(base, inputs.areas)
-        notes = (
+        caution = (
             f"Without {api_name(2010)}, counted group quarters are Vintage 2020's base, "
-            "which does not tell Bedford city from Bedford County.",
+            "which does not tell Bedford city from Bedford County."
         )
+        inputs = replace(inputs, cautions=(*inputs.cautions, (HOUSEHOLD_UNIVERSE, caution)))
     shapes = us_inputs.county_shapes(tables["gz_2010_us_050_00_20m.zip"], inputs.areas)
-    return Study(About("us-2010", LABEL, us_inputs.SOURCE, notes=notes), inputs, truth, shapes)
+    return Study(About("us-2010", LABEL, us_inputs.SOURCE), inputs, truth, shapes)
 
 
 define(

@@ -156,7 +156,7 @@ def from_table(table: MatchedTable) -> dict[Key, Array]:
                 )
             elif not year:
                 account.problem(row.number, numbers.not_a_year(row.cells[by_year or 0]))
-            elif row.match.state in ("", VARIABLES[variable].level):
+            elif row.match.level in ("", VARIABLES[variable].level):
                 time = year if VARIABLES[variable].timing == "stock" else float(int(year + 0.25))
                 entries.append((row, (variable, time), row.cells[column]))
             elif not numbers.is_missing(row.cells[column]):
@@ -179,7 +179,7 @@ def from_table(table: MatchedTable) -> dict[Key, Array]:
 
 
 def _with_larger_areas(table: MatchedTable, levels: Collection[str]) -> MatchedTable:
-    """A state's or county's own row stands on its first area, with the level in `Match.state`."""
+    """For variables of a state or county, its own row is data and not a total."""
     areas = table.matcher.areas
     states, counties = (
         dict(zip(*(part.tolist() for part in np.unique(names, return_index=True)), strict=True))
@@ -193,15 +193,15 @@ def _with_larger_areas(table: MatchedTable, levels: Collection[str]) -> MatchedT
             state = state or table.matcher.state_of(row.label)
         county = (digits_of(row.label) or row.label).lstrip("0").casefold()
         if "state" in levels and state and state in states:
-            row = replace(row, match=Match("area", states[state], "state"))
+            row = replace(row, match=Match("area", states[state], level="state"))
         elif (
             "county" in levels
             and county in counties
             and (row.match.kind != "area" or levels == {"county"})
         ):
-            row = replace(row, match=Match("area", counties[county], "county"))
+            row = replace(row, match=Match("area", counties[county], level="county"))
         rows.append(row)
-    if larger := len({row.match for row in rows if row.match.kind == "area" and row.match.state}):
+    if larger := len({row.match for row in rows if row.match.level}):
         facts = table.account.facts
         at = [name for name, _ in facts].index("Areas matched")
         others = f", and {facts[at][1]}" if "area" in levels else ""

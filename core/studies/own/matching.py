@@ -48,6 +48,8 @@ class Match:
     state: str = ""
     """For a total, whose it is."""
     remark: str = ""
+    level: str = ""
+    """For a row about a whole state or county, which; it then stands on its first area."""
 
 
 def key_of(text: str) -> str:
