@@ -1,4 +1,4 @@
-"""Each technique of the housing-unit method, on a case worked out by hand."""
+"""Each technique of the housing-unit method, on a case worked out independently."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Tang's equations, each on a case worked out by hand."""
+"""Tang's equations, each on a case worked out independently."""
 
 import numpy as np
 import pytest

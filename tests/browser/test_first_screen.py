@@ -89,6 +89,7 @@ def test_with_no_files_it_offers_the_real_data_and_downloads_it(real, page, tmp_
         expect(card(page, "gaps")).to_contain_text("Missing; taken from")
         page.get_by_role("link", name="Open", exact=True).first.click()
         expect(page.locator("h1")).to_contain_text("2.87%")
+        page.close()  # before its server stops, or a script still loading would fail
 
 
 @pytest.mark.parametrize(
@@ -138,3 +139,4 @@ def test_plain_gunicorn_serves_under_a_prefix(page):
         page.get_by_role("link", name="Data", exact=True).click()
         expect(page).to_have_url(re.compile("/pop/data"))
         expect(page.locator("h1")).to_have_text("Data")
+        page.close()  # before its server stops, or a script still loading would fail

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 
 import geopandas
 import numpy as np
@@ -141,6 +142,15 @@ def test_a_study_exports_to_the_format_that_imports(study):
     np.testing.assert_allclose(after["mape"], before["mape"], rtol=1e-12)
     if study.shapes:
         np.testing.assert_allclose(again.shapes.bounds, study.shapes.bounds, atol=500)
+
+
+def test_a_stock_dated_either_side_of_the_target_survives_an_export():
+    study = support.random_study(1)
+    julys = {
+        time: np.full(7, people) for time, people in ((2000, 10), (2003.25, 20), (2004.25, 60))
+    }
+    study = replace(study, inputs=support.with_series(study.inputs, group_quarters=julys))
+    assert read({"s.zip": exporting.study_zip(study)}).inputs.quarters[-1].tolist() == [50] * 7
 
 
 def test_the_commands_import_list_export_and_remove(empty_home, tmp_path):

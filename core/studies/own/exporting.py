@@ -7,10 +7,19 @@ from core import packing
 from core.csv_text import to_csv
 from core.errors import not_one_of
 from core.studies.own.importing import TABLES_FORMAT
-from core.studies.study import Study
+from core.studies.study import Series, Study
 from core.studies.variables import OWN_ESTIMATE, VARIABLES
 
 TEMPLATES = {"estimates": "csv", "indicators": "csv", "study": "zip"}
+
+
+def _with_target(name: str, series: Series, target: float) -> Series:
+    """Importing drops dates after the target, so a stock that spans it gets a figure on it."""
+    if VARIABLES[name].timing != "stock" or not series.times[0] < target < series.times[-1]:
+        return series
+    return Series.of(
+        dict(zip(series.times, series.values, strict=True)) | {target: series.at(target)}
+    )
 
 
 def study_tables(study: Study) -> dict[str, pd.DataFrame]:
@@ -52,6 +61,7 @@ def study_tables(study: Study) -> dict[str, pd.DataFrame]:
     }
     for name, series in inputs.series.items():
         if name in VARIABLES and np.isfinite(series.values).any():
+            series = _with_target(name, series, inputs.target)
             tables[name] = pd.DataFrame(
                 code
                 | {
