@@ -11,6 +11,7 @@ import typer
 
 from commands import terminal
 from components.view import View, settings_from
+from components.wording import SIMULATED
 from core import engine
 from core.errors import UserError
 from core.settings import ADD, METHODS, Settings
@@ -120,7 +121,7 @@ def with_selection(command: Callable[..., None]) -> Callable[..., None]:
         if results.unavailable and not chosen["url"]:
             raise UserError(" ".join(results.unavailable.values()))
         if view.study.about.simulated:
-            terminal.warn("SIMULATED DATA: these are not real people.")
+            terminal.warn(f"{SIMULATED}.")
         for note in results.notes():
             terminal.warn(f"Note: {note}")
         command(view, **options)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from components import export, figures, reports
 from components.specs import Table
 from components.view import View
+from components.wording import SIMULATED
 from core import packing
 from core.errors import not_one_of
 
@@ -26,7 +27,7 @@ def export_report(format: str, view: View) -> export.File:
 
 
 def _bundle(report: reports.Report, view: View) -> bytes:
-    lines = ["SIMULATED DATA: these are not real people."] * report.simulated
+    lines = [f"{SIMULATED}."] * report.simulated
     lines += [
         report.title,
         report.subtitle,

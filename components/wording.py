@@ -7,6 +7,8 @@ from components.view import View
 from core.evaluation.benchmark import UNIVERSE
 from core.studies.study import date_label
 
+SIMULATED = "SIMULATED DATA: these are not real people"
+
 
 def listed(items: Sequence[str]) -> str:
     """

@@ -7,6 +7,7 @@ from components.palettes import INK, MUTED, WARNING
 from components.printing import charts, maps, tables
 from components.printing.sheet import POINT, Block, Sheet, Style, paragraph, stack
 from components.specs import Chart, Figure, Map, Table
+from components.wording import SIMULATED
 
 PAPERS = {
     "page": (6.5, None, 0.12, 9),
@@ -14,7 +15,6 @@ PAPERS = {
     "slide": (40 / 3, 7.5, 0.45, 15),
 }
 """Width, height if it is fixed, and margin in inches; then the size of the type."""
-SIMULATED = "SIMULATED DATA: these are not real people"
 UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 # A name in a script that the fonts lack is drawn as boxes, which the preview shows.

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from matplotlib.backends.backend_pdf import PdfPages
 
 from components.palettes import MUTED, WARNING
-from components.printing.files import SIMULATED, compose
+from components.printing.files import compose
 from components.printing.sheet import Block, Sheet, Style, paragraph, stack
 from components.reports import Report
 from components.specs import Figure, Table
+from components.wording import SIMULATED
 
 LETTER, MARGIN = (8.5, 11), 1
 WIDTH, HEIGHT = (side - 2 * MARGIN for side in LETTER)

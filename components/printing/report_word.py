@@ -11,6 +11,7 @@ from docx.shared import Inches, Pt
 from components.printing import files, tables
 from components.reports import Report
 from components.specs import Table
+from components.wording import SIMULATED
 
 TYPE_SIZES = {
     "Normal": 10,
@@ -64,10 +65,10 @@ def render(report: Report, grey: bool) -> bytes:
         style.font.bold = name not in ("Normal", "Subtitle")
     section.left_margin = section.right_margin = Inches(1)
     if report.simulated:
-        section.header.paragraphs[0].add_run(files.SIMULATED).bold = True
+        section.header.paragraphs[0].add_run(SIMULATED).bold = True
     document.add_heading(_text(report.title), 0)
     document.add_paragraph(_text(report.subtitle), "Subtitle")
-    for text in [files.SIMULATED] * report.simulated + report.summary:
+    for text in [SIMULATED] * report.simulated + report.summary:
         document.add_paragraph(_text(text))
     for figure in report.figures.values():
         if isinstance(figure, Table):
