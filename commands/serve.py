@@ -1,6 +1,7 @@
 """serve."""
 
 import os
+import runpy
 import socket
 import sys
 from typing import Annotated
@@ -12,8 +13,7 @@ from core.errors import UserError
 from core.paths import ROOT
 from core.studies import catalog, preparing
 
-# Threads mostly wait, for an export's turn or for a build; pages must not queue behind them.
-THREADS = 64
+CONFIGURATION = str(ROOT / "gunicorn.conf.py")
 
 
 @application.command()
@@ -43,14 +43,15 @@ def serve(
 
         import app
 
-        waitress.serve(app.server, host=host, port=port, server_name=host, threads=THREADS)
+        threads = runpy.run_path(CONFIGURATION)["threads"]
+        waitress.serve(app.server, host=host, port=port, server_name=host, threads=threads)
     else:
         _become_gunicorn(address, workers)
 
 
 def _become_gunicorn(address: str, workers: int) -> None:
     """A new process image, so that workers do not inherit the memory that building took."""
-    options = ["--bind", address, "--workers", str(workers), "--threads", str(THREADS)]
+    options = ["--bind", address, "--workers", str(workers), "--config", CONFIGURATION]
     options += ["--pythonpath", str(ROOT), "--log-level", "warning", "--graceful-timeout", "5"]
     options += ["--no-control-socket", "--preload"]
     # With so many threads, a heap for each and a team of BLAS threads for each only waste memory.

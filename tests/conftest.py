@@ -63,7 +63,8 @@ def chromium():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        names = ("chromium", "chromium-browser", "google-chrome")
+        # The shell is the same engine with no window, toolbar or download bubble to wait for.
+        names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
         found = [os.environ.get("POPCOMPARE_CHROMIUM"), *map(shutil.which, names)]
         found = [
             path

@@ -29,6 +29,8 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 SOURCES = SHARED / "sources"
 POPCOMPARE = [sys.executable, str(ROOT / "cli.py")]
+GUNICORN = [sys.executable, "-m", "gunicorn", "--no-control-socket", "-w", "2"]
+GUNICORN += ["-b", "127.0.0.1:{port}", "app:server"]
 
 
 def view(query):

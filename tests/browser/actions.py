@@ -17,6 +17,19 @@ def is_several(field):
     return "MultiSelect" in field.get_attribute("class")
 
 
+def close_dialog(page):
+    page.get_by_role("button", name="Close").click()
+    expect(page.get_by_role("dialog")).to_have_count(0)  # it takes clicks until it has faded
+
+
+def click_bar(chart, bar):
+    """plotly takes clicks on a layer above the bars, and gives them to the bar last hovered."""
+    bar.scroll_into_view_if_needed()
+    bar.hover(force=True)
+    expect(chart.locator(".hovertext")).to_be_visible()
+    bar.click(force=True)
+
+
 def fills(page):
     return page.locator(".map .areas path").evaluate_all(
         "paths => paths.map(p => p.getAttribute('fill'))"

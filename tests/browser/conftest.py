@@ -1,7 +1,7 @@
 from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from tests import support
 
@@ -32,3 +32,29 @@ def page(chromium):
     yield page
     context.close()
     assert problems == []
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """A timeout looks the same whether a script, the browser or the server is stuck. Say which."""
+    try:
+        return (yield)
+    except (Error, AssertionError) as error:
+        if page := item.funcargs.get("page"):
+            error.add_note(state_of(page))
+        raise
+
+
+def state_of(page):
+    def answers(script):
+        try:
+            return bool(page.wait_for_function(f"() => {script}", polling=100, timeout=3000))
+        except Error:
+            return False
+
+    checks = {
+        "scripts run": "true",
+        "frames are drawn": "requestAnimationFrame(() => (window.painted = true)) && window.painted",
+        "the server has answered": "!document.querySelector('#busy[data-dash-is-loading]')",
+    }
+    return f"Afterwards: { {name: answers(script) for name, script in checks.items()} }"

@@ -1,11 +1,13 @@
+import contextlib
 import re
-import sys
+import socket
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
 from tests import support
-from tests.browser.actions import card, choose, downloaded, fills, open_map
+from tests.browser.actions import card, choose, close_dialog, downloaded, fills, open_map
 
 
 def test_counties_are_drawn_a_setting_recomputes_and_a_figure_downloads(real, site, page):
@@ -22,7 +24,7 @@ def test_counties_are_drawn_a_setting_recomputes_and_a_figure_downloads(real, si
     choose(page, "Control to official totals", "Each state's total")
     expect(net).not_to_contain_text("4.79")
     assert fills(page) != before
-    page.get_by_role("button", name="Close").click()
+    close_dialog(page)
 
     svg = downloaded(page, card(page, "map").get_by_role("link", name="Download SVG")).decode()
     for text in (
@@ -119,24 +121,21 @@ def test_only_a_loopback_server_downloads(client, monkeypatch, bound, headers, a
     assert bool(started) == allowed
 
 
-def test_plain_gunicorn_serves_under_a_prefix(page):
-    start = [
-        sys.executable,
-        "-m",
-        "gunicorn",
-        "--no-control-socket",
-        "-w",
-        "2",
-        "-b",
-        "127.0.0.1:{port}",
-        "app:server",
-    ]
-    with support.serving(start, support.ROOT, POPCOMPARE_URL_PREFIX="/pop") as server:
-        open_map(page, f"{server.url}/?study=simulated&state=RI", 5)
+def test_plain_gunicorn_serves_under_a_prefix_beside_idle_connections(page):
+    with (
+        support.serving(support.GUNICORN, support.ROOT, POPCOMPARE_URL_PREFIX="/pop") as server,
+        contextlib.ExitStack() as held,
+    ):
+        # Browsers open connections ahead of need. Six would take three timeouts to clear.
+        for _ in range(6):
+            held.enter_context(socket.create_connection(("127.0.0.1", urlsplit(server.url).port)))
+        page.goto(f"{server.url}/data?study=simulated&state=RI")
+        expect(page.locator("h1")).to_have_text("Data")
+        page.get_by_role("link", name="Explore", exact=True).click()
+        expect(page).to_have_url(re.compile(r"/pop/\?"))
+        expect(page.locator(".map .areas path")).to_have_count(5)
+        expect(card(page, "errors-by-size").locator(".barlayer .point").first).to_be_attached()
         assert b"PNG" in downloaded(
             page, card(page, "map").get_by_role("link", name="Download PNG")
         )
-        page.get_by_role("link", name="Data", exact=True).click()
-        expect(page).to_have_url(re.compile("/pop/data"))
-        expect(page.locator("h1")).to_have_text("Data")
         page.close()  # before its server stops, or a script still loading would fail
