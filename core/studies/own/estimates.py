@@ -5,7 +5,7 @@ import numpy as np
 from core.arrays import Array
 from core.studies.own import limits, numbers, tables
 from core.studies.own.matching import Matcher, key_of
-from core.studies.own.reading import Account, Options, some
+from core.studies.own.reading import Account, Options
 from core.studies.own.sheets import Cell, Sheet, read_sheets, text_of
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import Inputs
@@ -93,11 +93,10 @@ def from_table(table: MatchedTable, target: float) -> dict[str, Array]:
             f"{label.removesuffix(' (simulated)')} (simulated)": values
             for label, values in found.items()
         }
-    table.account.facts.append(("Estimates", some([f"“{label}”" for label in found], 12, ", ")))
-    unused = [
-        f"“{h}”" for c, h in enumerate(layout.headers) if h and c not in used | table.identifying
+    table.account.estimates = list(found)
+    table.account.unread_columns = [
+        h for c, h in enumerate(layout.headers) if h and c not in used | table.identifying
     ]
-    table.account.facts += [("Columns not read", some(unused, 12, ", "))] * bool(unused)
     return found
 
 

@@ -96,7 +96,7 @@ def read_study(given: Files, options: Options) -> tuple[Study, Account]:
                 boundaries.read_boundaries(drawn[0], files), parts.matcher, key, account
             ),
         )
-    account.facts[:0] = [
+    account.source[:0] = [
         ("Study", f"{about.label}: {len(study.areas):,} {about.units}, {launch:g} to {target:g}")
     ]
     account.notes += ["There are no boundaries, so there is no map."] * (not drawn)

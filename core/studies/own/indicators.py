@@ -10,7 +10,7 @@ from core.arrays import Array
 from core.errors import not_one_of
 from core.studies.own import limits, numbers, tables
 from core.studies.own.matching import Match, Matcher, digits_of, key_of
-from core.studies.own.reading import Account, Options, some
+from core.studies.own.reading import Account, Options
 from core.studies.own.sheets import Cell, Sheet, read_sheets, text_of
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import Inputs, Series
@@ -167,14 +167,11 @@ def from_table(table: MatchedTable) -> dict[Key, Array]:
             f"has no figures for this study's areas. {' '.join(account.omissions(3))}".strip()
         )
     times = [time for _, time in found] or [0]
-    account.facts += [
-        ("Variables", some(list(dict.fromkeys(v for v, _ in found)), 16, ", ")),
-        ("Years", f"{min(times):g} to {max(times):g}"),
+    account.variables = list(dict.fromkeys(variable for variable, _ in found))
+    account.years = (min(times), max(times))
+    account.unread_columns = [
+        h for c, h in enumerate(layout.headers) if h and c not in taken and c not in columns
     ]
-    unused = [
-        f"“{h}”" for c, h in enumerate(layout.headers) if h and c not in taken and c not in columns
-    ]
-    account.facts += [("Columns not read", some(unused, 12, ", "))] * bool(unused)
     return {key: _spread(values, key[0], table) for key, values in found.items()}
 
 
@@ -202,10 +199,8 @@ def _with_larger_areas(table: MatchedTable, levels: Collection[str]) -> MatchedT
             row = replace(row, match=Match("area", counties[county], level="county"))
         rows.append(row)
     if larger := len({row.match for row in rows if row.match.level}):
-        facts = table.account.facts
-        at = [name for name, _ in facts].index("Areas matched")
-        others = f", and {facts[at][1]}" if "area" in levels else ""
-        facts[at] = ("Areas matched", f"{larger:,} that hold the study's areas{others}")
+        others = f", and {table.account.matched}" if "area" in levels else ""
+        table.account.matched = f"{larger:,} that hold the study's areas{others}"
     return replace(table, rows=rows)
 
 

@@ -60,14 +60,8 @@ class Parts:
             )
             self._table(role, tables.match_table(sheet, self.matcher, options, account))
         account.settle(sheet.label, self.options)
-        facts = dict(account.facts)
-        read = facts.get("Variables") or facts.get("Estimates") or role
-        extra = f"; not read: {facts['Columns not read']}" if "Columns not read" in facts else ""
-        self.account.facts += (
-            [(sheet.label, f"{read}; areas matched: {facts['Areas matched']}{extra}")]
-            if facts
-            else []
-        )
+        if account.matched:
+            self.account.source.append((sheet.label, account.in_one_line(role)))
         self.account.notes += account.notes
         self.account.left_out |= {
             f"in {sheet.label}, {why}": rows for why, rows in account.left_out.items()

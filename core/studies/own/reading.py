@@ -50,7 +50,14 @@ class Options:
 class Account:
     """What was recognised. Every row that is not used appears in `left_out` or `problems`."""
 
-    facts: list[tuple[str, str]] = field(default_factory=list)
+    source: list[tuple[str, str]] = field(default_factory=list)
+    """Where things were found, such as the sheet and the header row, each with its label."""
+    matched: str = ""
+    """How many areas, in words."""
+    variables: list[str] = field(default_factory=list)
+    years: tuple[float, float] | None = None
+    estimates: list[str] = field(default_factory=list)
+    unread_columns: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     left_out: dict[str, list[str]] = field(default_factory=dict)
     """By reason, each row's number and label."""
@@ -59,6 +66,24 @@ class Account:
     """The header and first rows, each led by its row number."""
     sheets: list[str] = field(default_factory=list)
     headers: list[str] = field(default_factory=list)
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        """All that was recognised, as labels and texts."""
+        found = [
+            ("Areas matched", self.matched),
+            ("Variables", some(self.variables, 16, ", ")),
+            ("Years", "{:g} to {:g}".format(*self.years) if self.years else ""),
+            ("Estimates", _quoted(self.estimates)),
+            ("Columns not read", _quoted(self.unread_columns)),
+        ]
+        return self.source + [fact for fact in found if fact[1]]
+
+    def in_one_line(self, role: str) -> str:
+        """For one table among a study's."""
+        read = some(self.variables, 16, ", ") or _quoted(self.estimates) or role
+        unread = f"; not read: {_quoted(self.unread_columns)}" if self.unread_columns else ""
+        return f"{read}; areas matched: {self.matched}{unread}"
 
     def leave_out(self, reason: str, row: int, label: str) -> None:
         self.left_out.setdefault(reason, []).append(f"row {row}" + f" ({label[:50]})" * bool(label))
@@ -90,6 +115,10 @@ class RefusedError(UserError):
     def __init__(self, message: str, account: Account) -> None:
         super().__init__(message)
         self.account = account
+
+
+def _quoted(names: list[str]) -> str:
+    return some([f"“{name}”" for name in names], 12, ", ")
 
 
 def some(items: list[str], most: int, between: str) -> str:

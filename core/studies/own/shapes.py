@@ -63,7 +63,7 @@ def join(boundaries: Boundaries, matcher: Matcher, attribute: str, account: Acco
     lacking = areas.labels[shapely.is_missing(geometries)].tolist()
     if len(lacking) == len(areas):
         raise UserError(f"The features of {name} that match this study's areas have no shapes.")
-    account.facts.append(
+    account.source.append(
         (
             "Boundaries",
             f"{name}, joined on “{best[0]}”: {len(areas) - len(lacking):,} of {len(areas):,} areas",

@@ -186,13 +186,13 @@ def match_table(sheet: Sheet, matcher: Matcher, options: Options, account: Accou
     ]
     by = " and ".join(f"“{layout.headers[c]}”" for c in (state, area) if c is not None)
     matched = len({m.area for m in matches if m.area >= 0})
-    account.facts += [
+    account.source += [
         ("Read from", sheet.label),
         ("Header", f"row {layout.header_row}"),
         ("Areas from", by),
     ]
     account.notes += [sheet.remark] * bool(sheet.remark)
-    account.facts.append(("Areas matched", f"{matched:,} of the study's {len(matcher.areas):,}"))
+    account.matched = f"{matched:,} of the study's {len(matcher.areas):,}"
     naming = layouts.AREA_HEADERS + layouts.STATE_HEADERS
     identifying = {area} | {
         c for c, header in enumerate(layout.headers) if key_of(header) in naming
