@@ -30,8 +30,10 @@ class Page:
     blocks: Sequence[Block]
     selects: bool = True
     """Whether it follows the study, methods and filters, and so shows their controls."""
-    scores: bool = False
-    """Whether it has nothing to show without a count."""
+    needs: Callable[[View], object] = lambda view: None
+    """Raises a UserError if the selection leaves it nothing to show."""
+    instead: Callable[[str], Component] | None = None
+    """What it then shows, given the reason, if it has better than the usual refusal."""
     study: str = ""
     """The study that it is about: its tab opens that one, if its files are here."""
     callbacks: Callable[[dash.Dash], None] = lambda app: None

@@ -53,7 +53,7 @@ register(
         "/accuracy",
         "Accuracy",
         order=10,
-        scores=True,
+        needs=lambda view: view.results.against,
         blocks=(
             Block(introduction),
             figure_block("scores"),

@@ -8,35 +8,23 @@ from components.screen import cards, links
 from components.screen.controls import inline
 from components.view import View
 from core import engine
-from core.errors import UserError
 from core.methods.blend import MEMBERS
 from pages import Block, Page, figure_block, heading, register
 
+TITLE = "Can a blend beat the Census Bureau?"
 
-def obstacle(view: View) -> str:
-    try:
-        blending.against_the_bureau(view)
-    except UserError as error:
-        return str(error)
-    return ""
+
+def unavailable(reason: str) -> Component:
+    elsewhere = links.opening(
+        "Open US counties, 2010 to 2020", "/blend", "study=us-2020", className="button primary"
+    )
+    return heading(TITLE, reason, elsewhere)
 
 
 def introduction(view: View) -> Component:
-    title = "Can a blend beat the Census Bureau?"
-    if reason := obstacle(view):
-        return heading(
-            title,
-            reason,
-            links.opening(
-                "Open US counties, 2010 to 2020",
-                "/blend",
-                "study=us-2020",
-                className="button primary",
-            ),
-        )
     return html.Div(
         [
-            heading(title, engine.methods_for(view.study)["blend"].explanation),
+            heading(TITLE, engine.methods_for(view.study)["blend"].explanation),
             html.Div(inline(view, MEMBERS), className="row choices"),
         ]
     )
@@ -74,9 +62,8 @@ register(
         "/blend",
         "Blend",
         order=50,
-        blocks=(
-            Block(introduction),
-            *(block.when(lambda view: not obstacle(view)) for block in FIGURES),
-        ),
+        blocks=(Block(introduction), *FIGURES),
+        needs=blending.against_the_bureau,
+        instead=unavailable,
     )
 )

@@ -2,20 +2,15 @@
 
 from dash.development.base_component import Component
 
-from components.screen import cards
 from components.view import View
-from core.errors import UserError
 from core.evaluation.housing_errors import counted_parts
 from pages import Block, Page, figure_block, heading, register
 
+TITLE = "The housing-unit method, part by part"
 
-def obstacle(view: View) -> str:
-    try:
-        view.but(methods="housing-unit").results  # noqa: B018
-        counted_parts(view.study)
-    except UserError as error:
-        return str(error)
-    return ""
+
+def needs(view: View) -> None:
+    counted_parts(view.but(methods="housing-unit").results.study)
 
 
 def introduction(view: View) -> Component:
@@ -23,16 +18,8 @@ def introduction(view: View) -> Component:
         "Population is households, times persons per household, plus group quarters. Each is scored"
         " here on its own, as in Smith and Cody's Tables 4 to 7. Click a technique to use it."
     )
-    return heading("The housing-unit method, part by part", text)
+    return heading(TITLE, text)
 
-
-TABLES = (
-    figure_block("housing-error-by-part", "half"),
-    figure_block("housing-scenarios", "half"),
-    figure_block("techniques-households", "half tall"),
-    figure_block("techniques-household-size", "half"),
-    figure_block("techniques-group-quarters", "half"),
-)
 
 register(
     Page(
@@ -42,10 +29,13 @@ register(
         under="/replication",
         blocks=(
             Block(introduction),
-            Block(lambda view: cards.problem(obstacle(view))).when(
-                lambda view: bool(obstacle(view))
-            ),
-            *(block.when(lambda view: not obstacle(view)) for block in TABLES),
+            figure_block("housing-error-by-part", "half"),
+            figure_block("housing-scenarios", "half"),
+            figure_block("techniques-households", "half tall"),
+            figure_block("techniques-household-size", "half"),
+            figure_block("techniques-group-quarters", "half"),
         ),
+        needs=needs,
+        instead=lambda reason: heading(TITLE, reason),
     )
 )

@@ -46,8 +46,8 @@ def draw(
         selection, plan = view.selection.to_query(), _plan(page, view, query)
     except UserError as error:
         view, selection, afresh = View(settings_from("")), "", True
-        refusal = _refusal(error, query)
-        plan = {"navigation": lambda _: frame.navigation(page, None), "block-0": lambda _: refusal}
+        plan = _only(_refusal(error, query))
+        plan["navigation"] = lambda _: frame.navigation(page, None)
 
     record: dict[str, Any] = {"path": path, "selection": selection}
     same = not afresh and all(drawn.get(key) == value for key, value in record.items())
@@ -87,7 +87,7 @@ def _plan(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
     }
     if page.selects:
         if waiting := _while_building(view):
-            return plan | {"block-0": lambda _: waiting}
+            return plan | _only(waiting)
         view.study  # noqa: B018 (without a study there are no controls either)
         plan |= {
             "toolbar": toolbar.toolbar,
@@ -95,11 +95,19 @@ def _plan(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
             "panel": toolbar.settings_panel,
         }
         try:
-            view.results.against if page.scores else view.results  # noqa: B018
+            view.results  # noqa: B018
         except UserError as error:
-            refusal = _refusal(error, query)
-            return plan | {"block-0": lambda _: refusal}
+            return plan | _only(_refusal(error, query))
+    try:
+        page.needs(view)
+    except UserError as error:
+        shown = html.Div(page.instead(str(error)), className="full") if page.instead else None
+        return plan | _only(_refusal(error, query) if shown is None else shown)
     return plan | {f"block-{n}": _guarded(block) for n, block in enumerate(page.blocks)}
+
+
+def _only(content: Component) -> dict[str, Draw]:
+    return {"block-0": lambda _: content}
 
 
 def _while_building(view: View) -> Component | None:
