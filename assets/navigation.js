@@ -101,15 +101,24 @@
     }
   }
 
-  // The grid has sorted or filtered itself already, so the server need not hear of it.
+  // The grid has sorted or filtered itself already, so only the addresses need to follow.
   function rememberGrid(columns, filter) {
     if (!columns || !location.pathname.endsWith("/table")) return;
-    const sort = Object.fromEntries(columns.filter((c) => c.sort).map((c) => [c.colId, c.sort]));
-    const query = new URLSearchParams(location.search);
-    if (Object.keys({ ...sort, ...filter }).length) query.set("grid", JSON.stringify({ sort, filter: filter ?? {} }));
-    else if (query.has("grid")) query.delete("grid");
-    else return;
-    history.replaceState({}, "", `?${query}`);
+    const sorted = columns.filter((c) => c.sort).sort((a, b) => a.sortIndex - b.sortIndex);
+    const sort = Object.fromEntries(sorted.map((c) => [c.colId, c.sort]));
+    const state = Object.keys({ ...sort, ...filter }).length && JSON.stringify({ sort, filter: filter ?? {} });
+    const withGrid = (search) => {
+      const query = new URLSearchParams(search);
+      if (state) query.set("grid", state);
+      else query.delete("grid");
+      return String(query);
+    };
+    if (state || new URLSearchParams(location.search).has("grid")) history.replaceState({}, "", `?${withGrid(location.search)}`);
+    for (const link of document.querySelectorAll("[data-kind=areas] .downloads a")) link.search = withGrid(link.search);
+    for (const { dataset } of document.querySelectorAll("[data-kind=areas] [data-export]")) {
+      const request = JSON.parse(dataset.export);
+      dataset.export = JSON.stringify({ ...request, query: withGrid(request.query) });
+    }
   }
 
   function exportAddresses(request, title, paper, palette) {

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from components import figures, spreadsheets
-from components.specs import NOT_SELECTED, Figure, Map
+from components.specs import NOT_SELECTED, Figure, Map, Table
 from components.view import View
 from core import csv_text
 from core.errors import UserError, not_one_of
@@ -70,6 +70,7 @@ def export(kind: str, format: str, view: View) -> File:
     if format not in PICTURES + TABLES:
         raise not_one_of("file type", format, PICTURES + TABLES)
     figure = figures.make(kind, view)
+    figure = figure.arranged() if isinstance(figure, Table) else figure
     figure = replace(figure, title=view[TITLE] or figure.title)
     return File(file_name(view, kind, format, figure.simulated), content(figure, format, view))
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from components.grid import Arrangement
 from core.arrays import Array, Index, Mask
 from core.studies.shapes import Shapes
 
@@ -62,6 +63,18 @@ class Table(Figure):
     cell_links: Mapping[Cell, Mapping[str, str]] = field(default_factory=dict)
     strong: frozenset[Cell] = frozenset()
     shades: Mapping[Cell, str] = field(default_factory=dict)
+    arrangement: Arrangement | None = None
+    """For a table that the browser sorts and filters: how the reader has left it."""
+
+    def arranged(self) -> "Table":
+        """The rows that the browser shows, in its order."""
+        if self.arrangement is None:
+            return self
+        filters = self.arrangement.in_words({c.key: c.label for c in self.columns})
+        only = f" Only rows where {'; '.join(filters)}." if filters else ""
+        return replace(
+            self, table=self.arrangement.apply(self.table), subtitle=self.subtitle + only
+        )
 
     @property
     def displayed(self) -> pd.DataFrame:

@@ -1,17 +1,14 @@
 """Long tables: every estimate, every area, and every gap in the data."""
 
-import json
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from components import wording
 from components.figures import figure
+from components.grid import GRID, Arrangement
 from components.specs import Column, Table
 from components.view import View
 from core.evaluation import groupings
-from core.settings import Text
 from core.studies import gaps
 
 AREA_COLUMNS = (Column("area", "Code"), Column("name", "Name"))
@@ -22,20 +19,6 @@ GAP_COLUMNS = (
     Column("data", "Data"),
     Column("note", "What was done"),
 )
-
-
-def grid_state(text: str) -> dict[str, Any]:
-    """The sorting and the column filters of the table of areas, as the browser wrote them."""
-    try:
-        state = json.loads(text or "{}")
-    except (ValueError, RecursionError):
-        state = None
-    if not isinstance(state, dict) or not all(isinstance(part, dict) for part in state.values()):
-        raise GRID.refuse(text, "what sorting or filtering the table puts in the address")
-    return state
-
-
-GRID = Text("grid", "Order and filters of the table", "", grid_state, scope="view")
 
 
 @figure("estimates")
@@ -87,8 +70,9 @@ def areas(view: View) -> Table:
     table: dict[str, object] = {"area": study.areas.codes, "name": study.areas.labels}
     table |= {column.key: values for column, values in data} | {"flags": [f.strip() for f in flags]}
     return Table(
-        title=f"All {view.place}",
+        title=wording.capital(view.place),
         subtitle=f"{wording.period(view)}.",
         table=pd.DataFrame(table)[results.selected].reset_index(drop=True),
         columns=[*AREA_COLUMNS, *(column for column, _ in data), Column("flags", "Flags")],
+        arrangement=Arrangement.parse(view[GRID]),
     )

@@ -7,7 +7,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.figures.listings import GRID, grid_state
+from components.grid import DECIMALS, Arrangement
 from components.screen import links
 from components.specs import Table
 from components.view import View
@@ -20,8 +20,8 @@ def table_body(table: Table, kind: str, view: View) -> Component:
     shown = table.displayed
     if shown.empty:
         return html.P("None.", className="muted")
-    if len(shown) > LONGEST_PLAIN or kind == "areas":
-        return _grid(table, shown, kind, grid_state(view[GRID]) if kind == "areas" else {})
+    if len(shown) > LONGEST_PLAIN or table.arrangement:
+        return _grid(table, shown, kind)
     head = [
         html.Th(
             html.Abbr(c.label, title=c.help, tabIndex=0) if c.help else c.label,
@@ -55,9 +55,10 @@ def _row(table: Table, position: int, texts: list[str], view: View) -> Component
     return html.Tr(cells, **(links.changing(changes) if changes else {}))
 
 
-def _grid(table: Table, shown: pd.DataFrame, kind: str, state: dict[str, Any]) -> Component:
+def _grid(table: Table, shown: pd.DataFrame, kind: str) -> Component:
+    state = table.arrangement or Arrangement()
     # Fields are positions: a user's column name could hold a dot, which the grid reads as a path.
-    rows = shown[[c.key for c in table.columns]].head(MOST_GRID_ROWS).round(2)
+    rows = shown[[c.key for c in table.columns]].head(MOST_GRID_ROWS).round(DECIMALS)
     rows = rows.set_axis([f"c{position}" for position in range(len(table.columns))], axis=1)
     definitions = []
     for field, column in zip(rows, table.columns, strict=True):
@@ -65,8 +66,10 @@ def _grid(table: Table, shown: pd.DataFrame, kind: str, state: dict[str, Any]) -
             "field": field,
             "colId": column.key,
             "headerName": column.label,
-            "sort": state.get("sort", {}).get(column.key),
         }
+        if column.key in state.sort:
+            rank = list(state.sort).index(column.key)
+            definition |= {"sort": state.sort[column.key], "sortIndex": rank}
         if column.format:
             formatter = f"params.value == null ? '–' : d3.format('{column.format}')(params.value)"
             definition |= {"type": "numericColumn", "filter": "agNumberColumnFilter", "width": 135}
@@ -79,7 +82,7 @@ def _grid(table: Table, shown: pd.DataFrame, kind: str, state: dict[str, Any]) -
         definitions.append(definition)
     grid = dash_ag_grid.AgGrid(
         id={"type": "grid", "kind": kind},
-        filterModel=state.get("filter", {}),
+        filterModel=state.filters,
         columnDefs=definitions,
         rowData=rows.astype(object).where(rows.notna(), None).to_dict("records"),
         defaultColDef={
@@ -89,7 +92,7 @@ def _grid(table: Table, shown: pd.DataFrame, kind: str, state: dict[str, Any]) -
             "autoHeaderHeight": True,
         },
         dashGridOptions={"rowHeight": 32, "enableCellTextSelection": True, "ensureDomOrder": True},
-        style={"height": "68vh" if kind == "areas" else 420},
+        style={"height": "68vh" if table.arrangement else 420},
     )
     more = f"The first {MOST_GRID_ROWS:,} of {len(shown):,} rows. Filter, or download them all."
     return html.Div(

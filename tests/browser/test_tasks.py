@@ -1,13 +1,18 @@
 """Whole tasks, as a demographer would do them."""
 
+import io
+import json
 import re
+from urllib.parse import urlencode
 
+import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests import support
-from tests.browser.actions import card, choose, downloaded, fills, open_map
+from tests.browser.actions import card, choose, click_bar, close_dialog, downloaded, fills, open_map
+from tests.test_grid import either, number, text
 
 
 def test_find_a_county_by_keyboard_and_go_on_to_its_state(real, site, page):
@@ -67,12 +72,12 @@ def test_filters_picks_and_history_keep_the_whole_view(site, page):
     expect(page.locator(".map .areas path")).to_have_count(217)
     page.get_by_label("Count IRS moves to and from abroad").check(force=True)
     expect(page).to_have_url(re.compile("foreign=true"))
-    page.get_by_role("button", name="Close").click()
+    close_dialog(page)
     expect(card(page, "scoreboard")).to_contain_text("217 counties in the Northeast")
+    expect(card(page, "scoreboard")).to_contain_text("abroad")
 
-    bar = card(page, "errors-by-size").locator(".barlayer .point").last
-    bar.scroll_into_view_if_needed()
-    bar.click(force=True)
+    chart = card(page, "errors-by-size")
+    click_bar(chart, chart.locator(".barlayer .point").last)
     expect(card(page, "map")).to_contain_text("Picked by population at launch: 250,000 or more")
     assert 0 < fills(page).count("transparent") < 217
 
@@ -96,12 +101,46 @@ def test_pin_a_configuration_and_compare_another(site, page):
     expect(card(page, "compare-map")).to_contain_text("from “1” to “2”")
 
 
+def codes_in_the_file(page):
+    content = downloaded(page, card(page, "areas").get_by_role("link", name="Download CSV"))
+    return pd.read_csv(io.BytesIO(content), dtype=str)["area"].tolist()
+
+
+def codes_in_the_grid(page, count):
+    codes = page.evaluate(
+        """async () => {
+            const [grid, codes] = [await dash_ag_grid.getApiAsync({ kind: "areas", type: "grid" }), []];
+            grid.forEachNodeAfterFilterAndSort((node) => codes.push(node.data.c0));
+            return codes;
+        }"""
+    )
+    assert len(codes) == count
+    return codes
+
+
+def test_the_file_of_a_table_holds_the_rows_that_the_grid_shows(site, page):
+    state = {
+        "sort": {"growth": "desc", "name": "asc"},
+        "filter": {
+            "name": either(text("endsWith", ", tx"), text("startsWith", "WASH")),
+            "launch": number("inRange", 5_000, 200_000),
+            "net_percent_error": number("greaterThanOrEqual", -0.5),
+        },
+    }
+    page.goto(f"{site}/table?{urlencode({'study': 'simulated', 'grid': json.dumps(state)})}")
+    expect(page.locator(".ag-row[row-index='0']")).to_be_visible()
+    codes = codes_in_the_file(page)
+    assert 20 < len(codes) < 254
+    assert codes == codes_in_the_grid(page, len(codes))
+
+
 def test_sort_and_filter_the_table(site, page):
     page.goto(f"{site}/table?study=simulated")
     page.get_by_label("Name Filter Input").fill("Washington")
     expect(page.locator(".ag-row[row-index='0']")).to_contain_text("Washington County, AL")
     page.get_by_text("At launch").click()
     expect(page).to_have_url(re.compile("grid=.*launch.*Washington"))
+    assert codes_in_the_file(page) == codes_in_the_grid(page, 31)
     page.reload()
     expect(page.locator(".ag-header-cell[aria-sort='ascending']")).to_contain_text("At launch")
     expect(page.locator(".ag-row[row-index='0']")).to_contain_text("Washington County, CO")
