@@ -76,23 +76,6 @@
     if (Object.keys(changes).length) go(changes);
   }
 
-  function openArea() {
-    for (const { id, value: code } of dash.callback_context.inputs_list[0]) {
-      if (!code) continue;
-      const listed = new URLSearchParams(location.search).get(id.key)?.split(",") ?? [];
-      if (id.key === "area") go({ path: "/county", area: code, flow_zoom: "" });
-      else go({ [id.key]: [...new Set([...listed, code])].join(",") });
-      dash.set_props(id, { value: null, searchValue: "" });
-    }
-  }
-
-  // Suggestions arrive after the last key, so none is highlighted: Enter takes the first.
-  document.addEventListener("keydown", ({ key, target }) => {
-    if (key !== "Enter" || !target.matches("[data-search]")) return;
-    const options = document.getElementById(target.getAttribute("aria-controls"));
-    if (!options?.querySelector("[data-combobox-selected]")) options?.querySelector("[role=option]")?.click();
-  }, true);
-
   function chartClicked() {
     for (const { id, value } of dash.callback_context.inputs_list[0]) {
       if (!value) continue;
@@ -131,13 +114,11 @@
     return [`${address("png")}&preview=true`, ...["png", "svg", "pdf", "csv", "xlsx"].map(address)];
   }
 
-  Object.assign((dash.popcompare ??= {}), { go, syncAddress, openArea, chartClicked, rememberGrid, exportAddresses });
+  Object.assign((dash.popcompare ??= {}), { prefix, go, syncAddress, chartClicked, rememberGrid, exportAddresses });
   (window.dashAgGridComponentFunctions ??= {}).AreaLink = ({ value, data }) => {
     const query = new URLSearchParams(location.search);
     query.set("area", data.c0);
     const changes = JSON.stringify({ path: "/county", area: data.c0 });
     return React.createElement("a", { href: `${prefix()}county?${query}`, "data-set": changes }, value);
   };
-  // The server has matched the search already, ignoring accents.
-  (window.dashMantineFunctions ??= {}).keepAll = ({ options }) => options;
 })();

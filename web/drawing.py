@@ -17,7 +17,7 @@ from components.screen import cards, links, preparation, toolbar
 from components.view import View, settings_from
 from core.errors import UserError, not_one_of
 from core.settings import DECLARED, STUDY
-from core.studies import catalog, names, preparing
+from core.studies import catalog, preparing
 from web import frame
 
 log = logging.getLogger(__name__)
@@ -189,21 +189,12 @@ def connect(app: dash.Dash) -> None:
             }
         return [record, no_update, *(changed.get(slot, no_update) for slot in frame.SLOTS)]
 
-    @app.callback(
+    app.clientside_callback(
+        ClientsideFunction("popcompare", "suggest"),
         Output({"type": "search", "key": MATCH}, "data"),
         Input({"type": "search", "key": MATCH}, "searchValue"),
-        State("url", "search"),
         prevent_initial_call=True,
     )
-    def suggest(typed: str | None, query: str) -> Any:
-        try:
-            study = View(settings_from(query)).study
-        except UserError:
-            return no_update
-        found = names.search(study.inputs, (typed or "")[:100])
-        return [
-            {"value": str(study.areas.codes[i]), "label": str(study.areas.labels[i])} for i in found
-        ]
 
     def every(kind: str) -> dict[str, Any]:
         return {"type": kind, "key": ALL, "place": ALL}
@@ -215,10 +206,8 @@ def connect(app: dash.Dash) -> None:
         State(every("control"), "data-state"),
         State(every("switch"), "data-state"),
     )
-    for function, source in (
-        ("openArea", Input({"type": "search", "key": ALL}, "value")),
-        ("chartClicked", Input({"type": "chart", "kind": ALL}, "clickData")),
-    ):
-        app.clientside_callback(
-            ClientsideFunction("popcompare", function), source, prevent_initial_call=True
-        )
+    app.clientside_callback(
+        ClientsideFunction("popcompare", "chartClicked"),
+        Input({"type": "chart", "kind": ALL}, "clickData"),
+        prevent_initial_call=True,
+    )

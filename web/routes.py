@@ -14,6 +14,7 @@ from components.specs import Map
 from components.view import View, settings_from
 from core.errors import UserError
 from core.settings import Settings
+from core.studies import names
 from web import guards
 
 routes = flask.Blueprint("popcompare", __name__)
@@ -59,6 +60,17 @@ def template(kind: str, format: str) -> flask.Response:
 @routes.get("/export/<kind>.<format>")
 def exported(kind: str, format: str) -> flask.Response:
     return attachment(partial(export.export, kind, format))
+
+
+@routes.get("/find.json")
+def find() -> flask.Response:
+    """The areas that match `text`, in the study of the page whose query is `query`."""
+    asked = flask.request.args
+    study = View(settings_from(asked.get("query", ""))).study
+    found = names.search(study.inputs, asked.get("text", "")[:100])
+    return flask.jsonify(
+        [{"value": str(study.areas.codes[i]), "label": str(study.areas.labels[i])} for i in found]
+    )
 
 
 def requested_map(kind: str, view: View) -> Map:

@@ -88,7 +88,6 @@ def area_search(key: str, label: str) -> Component:
         data=[],
         value=None,
         filter={"function": "keepAll"},
-        selectFirstOptionOnChange=True,
         rightSection=" ",
         rightSectionWidth=4,
         comboboxProps={"width": 280, "position": "bottom-end"},

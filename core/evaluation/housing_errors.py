@@ -16,6 +16,8 @@ MEASURES = ("mape", "malpe", "positive", "under_5", "over_10")
 
 
 def counted_parts(study: Study) -> dict[str, Array]:
+    if not study.truth:
+        raise UserError("The error by part needs a census at the target, and this study has none.")
     if not (study.inputs.has("households") and "households" in study.truth):
         raise UserError(
             "The error by part needs households at both censuses. For a US study they are in "

@@ -28,6 +28,32 @@ def test_find_a_county_by_keyboard_and_go_on_to_its_state(real, site, page):
     expect(page.locator("h1")).to_have_text("Doña Ana County, NM")
 
 
+@pytest.mark.parametrize("suggested_for", ["", "do"])
+def test_enter_opens_what_is_typed_before_its_suggestions_come(site, page, suggested_for):
+    open_map(page, f"{site}/?study=simulated&state=RI", 5)
+    field = page.get_by_placeholder("Name or code")
+    if suggested_for:
+        field.fill(suggested_for)
+        expect(page.get_by_role("option").first).to_contain_text("Douglas")
+    held = []
+    page.route("**/find.json*", lambda route: held.append(route))
+    field.fill("dona ana")
+    field.press("Enter")
+    page.unroute("**/find.json*")  # which lets the held requests go
+    expect(page.locator("h1")).to_contain_text("Doña Ana County, NM")
+    expect(field).to_have_value("")
+
+
+def test_the_arrows_pick_another_suggestion(site, page):
+    open_map(page, f"{site}/?study=simulated&state=RI", 5)
+    field = page.get_by_placeholder("Name or code")
+    field.fill("richmond va")
+    expect(page.get_by_role("option")).to_have_count(2)
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        field.press(key)
+    expect(page.locator("h1")).to_contain_text("Richmond County, VA")
+
+
 def test_compare_two_methods_share_the_link_and_export(site, page, tmp_path):
     open_map(page, f"{site}/?study=simulated", 3142)
     choose(page, "State", "Alaska")
@@ -185,6 +211,7 @@ def test_a_scenario_lives_in_the_address_and_exports(real, site, page):
         "travis", delay=30
     )
     page.get_by_role("option", name="Travis County, TX").click()
+    expect(page).to_have_url(re.compile("places=48453"))
     page.get_by_label("Moves in (% change)").fill("25")
     expect(card(page, "scenario-areas")).to_contain_text("Williamson County, TX")
     page.reload()

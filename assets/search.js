@@ -1,0 +1,43 @@
+// Finding an area by name. Suggestions lag behind the keys, so Enter asks for what is typed now.
+// A choice is read from the click itself: the field forgets its value when late suggestions land.
+(() => {
+  const dash = (window.dash_clientside ??= {});
+
+  async function suggest(text) {
+    if (!text?.trim()) return [];
+    const asked = new URLSearchParams({ text, query: location.search });
+    const answer = await fetch(`${dash.popcompare.prefix()}find.json?${asked}`).catch(() => null);
+    return answer?.ok ? answer.json() : [];
+  }
+
+  function choose(field, code) {
+    const key = field.dataset.search;
+    field.blur(); // which empties it, and closes its list
+    if (key === "area") return dash.popcompare.go({ path: "/county", area: code, flow_zoom: "" });
+    const listed = new URLSearchParams(location.search).get(key)?.split(",") ?? [];
+    dash.popcompare.go({ [key]: [...new Set([...listed, code])].join(",") });
+    field.focus();
+  }
+
+  const listOf = (field) => document.getElementById(field.getAttribute("aria-controls"));
+
+  document.addEventListener("click", (event) => {
+    const option = event.target.closest("[role=option]");
+    const field = option && [...document.querySelectorAll("[data-search]")].find((f) => listOf(f)?.contains(option));
+    if (!field) return;
+    event.stopPropagation();
+    choose(field, option.getAttribute("value"));
+  }, true);
+
+  document.addEventListener("keydown", async ({ key, target: field }) => {
+    if (key !== "Enter" || !field.matches("[data-search]")) return;
+    if (listOf(field)?.querySelector("[data-combobox-selected]")) return; // picked with the arrows
+    const text = field.value;
+    const [first] = await suggest(text);
+    if (first && field.value === text) choose(field, first.value);
+  }, true);
+
+  Object.assign((dash.popcompare ??= {}), { suggest });
+  // The server has matched the search already, ignoring accents.
+  (window.dashMantineFunctions ??= {}).keepAll = ({ options }) => options;
+})();
