@@ -5,6 +5,7 @@ out its ends, and a missing number passes only the test for blanks.
 """
 
 import json
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -47,6 +48,7 @@ NUMBER_TESTS: dict[str, Test] = {
     "notBlank": ("is not blank", lambda cells: cells.notna()),
 }
 MOST_CONDITIONS = 2
+MALFORMED = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,8 @@ class Rule:
         on_text = {"text": True, "number": False}[condition["filterType"]]
         test = (TEXT_TESTS if on_text else NUMBER_TESTS)[condition["type"]]
         operands = tuple(condition[key] for key in ("filter", "filterTo")[: test[0].count("{")])
-        if not all(isinstance(o, str) if on_text else abs(o) < 1e300 for o in operands):
+        # Encoding fails on half a character, which JSON allows.
+        if not all(o.encode() if on_text else math.isfinite(o) for o in operands):
             raise ValueError(operands)
         return cls(on_text, test, operands)
 
@@ -94,7 +97,7 @@ class Arrangement:
                 raise ValueError(made.sort)
             for model in made.filters.values():
                 _rules(model)
-        except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        except MALFORMED as error:
             raise GRID.refuse(
                 text, "what sorting or filtering the table puts in the address"
             ) from error

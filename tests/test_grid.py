@@ -61,6 +61,7 @@ def test_the_rows_that_are_kept(state, rows):
         {"filter": {"name": 1}},
         {"filter": {"name": text("rhymes", "a")}},
         {"filter": {"name": text("contains", 1)}},
+        {"filter": {"name": text("contains", "\ud800")}},
         {"filter": {"error": number("equals", "one")}},
         {"filter": {"error": number("equals", 10**400)}},
         {"filter": {"error": number("inRange", 1)}},
