@@ -69,7 +69,8 @@
     const [served, changes] = [states.flat(), {}];
     inputs.flat().forEach(({ id, value }, position) => {
       const [state, text] = [JSON.parse(served[position].value), String(value ?? "")];
-      if (text === state.served || !touched.includes(JSON.stringify(id, Object.keys(id).sort()))) return;
+      if (!touched.includes(JSON.stringify(id, Object.keys(id).sort()))) return;
+      if ((state.bounds && !dash.popcompare.withinBounds(id, text, state.bounds)) || text === state.served) return;
       for (const key of state.clears) changes[key] = "";
       changes[id.key] = text === state.default ? "" : text;
     });

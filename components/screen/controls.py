@@ -30,7 +30,10 @@ def control(
     """
     value = view[setting] if value is None else value
     text = setting.format(value)
-    state = {"served": text, "default": setting.format(setting.default), "clears": list(clears)}
+    default = setting.format(setting.default)
+    state: dict[str, Any] = {"served": text, "default": default, "clears": list(clears)}
+    if isinstance(setting, Number):
+        state["bounds"] = [setting.low, setting.high]
     common = {
         "id": {"type": "control", "key": setting.key, "place": place},
         "label": setting.label,
@@ -43,6 +46,7 @@ def control(
         return dmc.NumberInput(
             **common,
             value=value,
+            placeholder=default,
             min=setting.low,
             max=setting.high,
             step=setting.step,

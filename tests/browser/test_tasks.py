@@ -35,8 +35,7 @@ def test_enter_opens_what_is_typed_before_its_suggestions_come(site, page, sugge
     if suggested_for:
         field.fill(suggested_for)
         expect(page.get_by_role("option").first).to_contain_text("Douglas")
-    held = []
-    page.route("**/find.json*", lambda route: held.append(route))
+    page.route("**/find.json*", lambda route: None)
     field.fill("dona ana")
     field.press("Enter")
     page.unroute("**/find.json*")  # which lets the held requests go
@@ -125,6 +124,38 @@ def test_pin_a_configuration_and_compare_another(site, page):
     page.get_by_role("button", name="Change a setting").click()
     page.get_by_label("Units lost each year (%)").fill("2")
     expect(card(page, "compare-map")).to_contain_text("from “1” to “2”")
+
+
+@pytest.mark.parametrize(("start", "number"), [("1.", "1.5"), ("1.0", "1.05"), ("1x.", "1.5")])
+def test_a_pause_in_typing_does_not_change_the_number(site, page, start, number):
+    open_map(page, f"{site}/?study=simulated&state=RI&methods=housing-unit", 5)
+    page.get_by_role("button", name="Filters and settings").click()
+    field = page.get_by_label("Units lost each year (%)")
+    field.select_text()
+    field.press_sequentially(start)
+    expect(field).to_have_attribute("data-state", re.compile('"served": "1"'))
+    field.press("5")
+    expect(card(page, "scoreboard")).to_contain_text(f"(%): {number}")
+    expect(field).to_have_value(number)
+    page.go_back()
+    expect(field).to_have_value("1")
+
+
+def test_half_a_number_gets_a_hint_and_keeps_the_page(site, page):
+    page.goto(f"{site}/what-if?study=simulated&state=RI")
+    field = page.get_by_label("Births (% change)")
+    hint = page.get_by_text("Enter a number from -100 to 200.")
+    for text in ("-", "201"):
+        field.fill("10")
+        expect(page).to_have_url(re.compile("births=10"))
+        expect(field).to_have_attribute("data-state", re.compile('"served": "10"'))
+        expect(hint).to_be_hidden()
+        field.fill(text)
+        expect(hint).to_be_visible()
+        assert "births=10" in page.url
+    field.fill("-20")
+    expect(page).to_have_url(re.compile("births=-20"))
+    expect(hint).to_be_hidden()
 
 
 def codes_in_the_file(page):
