@@ -101,6 +101,14 @@ def test_svg_and_pdf_hold_real_text_with_the_settings(client):
     assert b"/FontFile2" in client.get(f"/export/errors-by-size.pdf?{query}").data
 
 
+def test_a_wide_table_does_not_continue_for_an_empty_column(real, client):
+    def flags_are_printed(state):
+        return ">Flags<" in client.get(f"/export/areas.svg?study=us-2020&state={state}").text
+
+    assert flags_are_printed("AK")
+    assert not flags_are_printed("AL")
+
+
 def test_a_maps_file_holds_the_areas_that_the_screen_shows(client):
     query = "study=simulated&state=OH&pick=size:100000.."
     drawn = figures.make("map", support.view(query))

@@ -56,6 +56,8 @@ def _set(table: Table, most: int, style: Style) -> Block:
         ):
             parts.append([0])
         parts[-1].append(position)
+    # A continuation that holds nothing, such as flags where there are none, is not worth its room.
+    parts[1:] = [part for part in parts[1:] if any(row[p] for row in cells for p in part[1:])]
     blocks = []
     for part in parts:
         spare = (style.width - sum(widths[p] for p in part)) / len(part)

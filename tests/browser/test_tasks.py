@@ -145,12 +145,12 @@ def test_half_a_number_gets_a_hint_and_keeps_the_page(site, page):
     page.goto(f"{site}/what-if?study=simulated&state=RI")
     field = page.get_by_label("Births (% change)")
     hint = page.get_by_text("Enter a number from -100 to 200.")
-    for text in ("-", "201"):
+    for typed in ("-", "201"):
         field.fill("10")
         expect(page).to_have_url(re.compile("births=10"))
         expect(field).to_have_attribute("data-state", re.compile('"served": "10"'))
         expect(hint).to_be_hidden()
-        field.fill(text)
+        field.fill(typed)
         expect(hint).to_be_visible()
         assert "births=10" in page.url
     field.fill("-20")
