@@ -188,6 +188,8 @@ def test_error_by_part_and_one_part_at_a_time():
         [100 * miss / 1300 for miss in (-20 * 2.4, 500 * 0.1, 30)]
     )
     with pytest.raises(UserError, match="households at both censuses"):
+        housing_errors.counted_parts(replace(study, truth={"population": truth["population"]}))
+    with pytest.raises(UserError, match="needs a census at the target"):
         housing_errors.counted_parts(replace(study, truth={}))
 
 
