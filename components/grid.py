@@ -64,9 +64,11 @@ class Rule:
         on_text = {"text": True, "number": False}[condition["filterType"]]
         test = (TEXT_TESTS if on_text else NUMBER_TESTS)[condition["type"]]
         operands = tuple(condition[key] for key in ("filter", "filterTo")[: test[0].count("{")])
-        # Encoding fails on half a character, which JSON allows.
-        if not all(o.encode() if on_text else math.isfinite(o) for o in operands):
-            raise ValueError(operands)
+        for operand in operands:
+            if on_text:
+                operand.encode()  # Fails on half a character, which JSON allows.
+            elif not math.isfinite(operand):
+                raise ValueError(operand)
         return cls(on_text, test, operands)
 
     def passes(self, cells: pd.Series) -> Mask:

@@ -35,6 +35,7 @@ def either(*conditions):
         ({}, [0, 1, 2, 3]),
         ({"filter": {"name": text("contains", "ASH")}}, [0, 2]),
         ({"filter": {"name": text("contains", ".")}}, [0]),
+        ({"filter": {"name": text("contains", "")}}, [0, 1, 2, 3]),
         ({"filter": {"name": text("notContains", "ash")}}, [1, 3]),
         ({"filter": {"name": text("blank")}}, [3]),
         ({"filter": {"error": number("equals", 1)}}, [0]),
