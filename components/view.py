@@ -1,7 +1,6 @@
 """One address's worth of state: its settings, and the results that follow from them."""
 
 from collections.abc import Callable, Hashable
-from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
@@ -9,6 +8,7 @@ from core import engine
 from core.errors import not_one_of
 from core.evaluation import filters
 from core.evaluation.results import Results
+from core.lazy import cached_property
 from core.progress import Progress, silent
 from core.settings import Setting, Settings, Text
 from core.studies import catalog

@@ -13,6 +13,7 @@ from typing import Any, Protocol
 import diskcache
 
 from core import environment, paths, shared_redis
+from core.lazy import cached_property
 
 log = logging.getLogger(__name__)
 DEFAULT_MEGABYTES = 512
@@ -37,7 +38,7 @@ class DiskCache:
     def __init__(self, folder: Path, limit: int) -> None:
         self._folder, self._limit = folder, limit
 
-    @functools.cached_property
+    @cached_property
     def _store(self) -> diskcache.Cache:
         return diskcache.Cache(
             self._folder, timeout=2, disk=_BytesOnly, size_limit=self._limit, cull_limit=3

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from core.arrays import Array, Index, Mask, ratio
+from core.lazy import cached_property
 
 
 def percent_error(estimate: Array, count: Array) -> Array:

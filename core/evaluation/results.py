@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from core.errors import UserError
 from core.evaluation import filters, groupings, measures
 from core.evaluation.benchmark import Benchmark, in_households, in_universe
 from core.evaluation.classes import preset_for
+from core.lazy import cached_property
 from core.methods import irs_years
 from core.methods.registry import Estimate, Method
 from core.settings import Settings

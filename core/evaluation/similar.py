@@ -1,13 +1,13 @@
 """Areas that are alike in what is known before a census: size, and growth up to the launch."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from core.arrays import Index, Mask
 from core.evaluation.classes import PRESETS, Span, spans, standard_for
 from core.evaluation.groupings import base_growth
+from core.lazy import cached_property
 from core.studies.study import Inputs
 
 SIZES = PRESETS["standard"].size

@@ -1,7 +1,6 @@
 """Some areas added up. A total is of all of them: whatever lacks one area has no total."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from core.arrays import Array, Mask
 from core.evaluation.benchmark import in_households
 from core.evaluation.measures import percent_error
 from core.evaluation.results import Results
+from core.lazy import cached_property
 from core.methods.control import ADJUSTMENT
 
 LAUNCH, TARGET = "At the launch", "At the target"

@@ -9,6 +9,7 @@ import pandas as pd
 
 from core.arrays import Array, Index, Mask, Strings
 from core.geography import STATES
+from core.lazy import cached_property
 from core.studies.shapes import STEPS_PER_DEGREE, Shapes
 from core.studies.study import Areas
 
@@ -28,18 +29,18 @@ class Ground:
     frame: Mask
     _anchors: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
 
-    @functools.cached_property
+    @cached_property
     def states(self) -> Strings:
         """For each area in the frame."""
         return self.areas.states[self.frame]
 
-    @functools.cached_property
+    @cached_property
     def identities(self) -> dict[str, pd.Series]:
         """The first columns of a map's table. Made anew, they would slow every recolour."""
         codes, labels = self.areas.codes[self.frame], self.areas.labels[self.frame]
         return {"area": pd.Series(codes), "name": pd.Series(labels)}
 
-    @functools.cached_property
+    @cached_property
     def state_list(self) -> list[str]:
         return list(np.unique(self.states).tolist())
 
@@ -47,15 +48,15 @@ class Ground:
     def has_detail(self) -> bool:
         return self.shapes.of_counties or self.shapes.points
 
-    @functools.cached_property
+    @cached_property
     def has_insets(self) -> bool:
         return bool(self.frame.all()) and len({*INSET_STATES, "TX"} & set(self.state_list)) > 1
 
-    @functools.cached_property
+    @cached_property
     def _coarse(self) -> Shapes:
         return self.shapes.frame(self.frame)
 
-    @functools.cached_property
+    @cached_property
     def whole(self) -> Shapes:
         """The frame before any zoom. A single state is drawn in detail."""
         if len(self.state_list) > 1 or self.frame.all():
@@ -75,7 +76,7 @@ class Ground:
             return self.whole.only(self.states == state)
         return detailed(self, state, level)
 
-    @functools.cached_property
+    @cached_property
     def boxes(self) -> dict[str, tuple[Array, Array]]:
         return {state: self.of_state(state, None).bounds for state in self.state_list}
 
@@ -91,7 +92,7 @@ class Ground:
             self._anchors.update(zip(lacking, found, strict=True))
         return np.array([self._anchors[at] for at in positions.tolist()]).reshape(-1, 3)
 
-    @functools.cached_property
+    @cached_property
     def _land(self) -> "Geometries":
         from core.studies import projecting
 

@@ -1,6 +1,5 @@
 """One variable of a study, by date and area."""
 
-import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Array, Mask, freeze
+from core.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +42,12 @@ class Series:
         found = np.flatnonzero(self.times == time)
         return self.values[found[0]] if len(found) else np.full(self.values.shape[1], np.nan)
 
-    @functools.cached_property
+    @cached_property
     def first(self) -> Array:
         """The date of each area's first figure; infinite if it has none."""
         return np.where(np.isnan(self.values), np.inf, self.times[:, None]).min(axis=0)
 
-    @functools.cached_property
+    @cached_property
     def last(self) -> Array:
         """The date of each area's last figure; minus infinity if it has none."""
         return self.date_before(np.inf)

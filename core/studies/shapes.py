@@ -1,6 +1,5 @@
 """Boundaries, already projected: the screen and the files draw the very same outlines."""
 
-import functools
 import hashlib
 import itertools
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.arrays import Array, Index, Mask
+from core.lazy import cached_property
 
 STEPS_PER_DEGREE = 1_000_000
 OUTLINES = ("areas", "borders", "degrees", "backdrop")
@@ -70,12 +70,12 @@ class Shapes:
     backdrop_of: Index | None = None
     """For each shape of `backdrop`, its outline among `borders`."""
 
-    @functools.cached_property
+    @cached_property
     def fingerprint(self) -> str:
         drawn = (self.areas.points, self.borders.points, self.centres)
         return hashlib.sha256(b"".join(part.tobytes() for part in drawn)).hexdigest()[:16]
 
-    @functools.cached_property
+    @cached_property
     def bounds(self) -> tuple[Array, Array]:
         points = np.vstack(
             [self.centres if self.points else self.areas.points, self.borders.points]

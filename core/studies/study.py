@@ -1,7 +1,6 @@
 """A study: immutable arrays on one index of areas, with its inputs and its truth kept apart."""
 
 import calendar
-import functools
 import hashlib
 import json
 import re
@@ -16,6 +15,7 @@ from scipy.sparse import csr_array
 from core.arrays import Array, Index, Mask, Strings, freeze
 from core.errors import UnknownKeyError, UserError
 from core.geography import STATE_NAMES
+from core.lazy import cached_property
 from core.studies.series import Series as Series
 from core.studies.shapes import Shapes
 from core.studies.variables import FLOWS
@@ -50,21 +50,21 @@ class Areas:
     def __repr__(self) -> str:
         return f"<Areas: {len(self):,}, with codes, names, states, regions and parents>"
 
-    @functools.cached_property
+    @cached_property
     def position(self) -> dict[str, int]:
         return {code: index for index, code in enumerate(self.codes.tolist())}
 
-    @functools.cached_property
+    @cached_property
     def labels(self) -> Strings:
         """Names with their state, such as "Autauga County, AL"."""
         return np.where(self.states == "", self.names, self.names + ", " + self.states)
 
-    @functools.cached_property
+    @cached_property
     def state_names(self) -> dict[str, str]:
         names = {s: STATE_NAMES.get(s, s) for s in np.unique(self.states).tolist() if s}
         return dict(sorted(names.items(), key=lambda item: item[1]))
 
-    @functools.cached_property
+    @cached_property
     def state_numbers(self) -> Index:
         """Each area's state as a number, which is quicker to group by than its name."""
         return np.unique(self.states, return_inverse=True)[1]
@@ -113,12 +113,12 @@ class Inputs:
             f" {', '.join([*self.series, FLOWS] if self.flows else self.series)}>"
         )
 
-    @functools.cached_property
+    @cached_property
     def times(self) -> Array:
         """The launch, each whole year after it, and the target."""
         return np.append(np.arange(self.launch, self.target), self.target).astype(float)
 
-    @functools.cached_property
+    @cached_property
     def steps(self) -> list[tuple[int, float]]:
         """Each step's year and its length in years."""
         return list(zip(self.times[:-1].astype(int).tolist(), np.diff(self.times), strict=True))
@@ -149,7 +149,7 @@ class Inputs:
         series = self._series_of(name)
         return self.derived(("by_date", name), lambda: np.array([*map(series.at, self.times)]))
 
-    @functools.cached_property
+    @cached_property
     def quarters(self) -> Array:
         """Group quarters by date; none where the study does not tell them apart at the launch."""
         if self.has("group_quarters"):
@@ -157,11 +157,11 @@ class Inputs:
             return np.where(np.isnan(quarters[0]), 0, quarters)
         return np.zeros((len(self.times), len(self.areas)))
 
-    @functools.cached_property
+    @cached_property
     def official(self) -> Array:
         return np.array([self.series["official_population"].extended(t) for t in self.times])
 
-    @functools.cached_property
+    @cached_property
     def natural_and_foreign_change(self) -> Array:
         return self.by_step("births") - self.by_step("deaths") + self.by_step("international")
 
@@ -174,7 +174,7 @@ class Inputs:
         dates, areas = np.unique(own[np.isfinite(own)], return_counts=True)
         return float(dates[areas.argmax()]) if len(dates) else None
 
-    @functools.cached_property
+    @cached_property
     def earlier_censuses(self) -> Array:
         """The date of each area's own last count before the launch, or else the usual one."""
         own = self.series["population"].date_before(self.launch)
@@ -197,7 +197,7 @@ class Inputs:
             arrays |= {f"{p}/{year}": getattr(flows, p) for p in ("data", "indices", "indptr")}
         return arrays | {f"marks/{text}": mask for text, mask in self.marks.items()}
 
-    @functools.cached_property
+    @cached_property
     def fingerprint(self) -> str:
         facts = [self.launch, self.target, self.cautions, self.awaits_census, self.last_irs_year]
         return _digest(facts, self.arrays())
@@ -258,7 +258,7 @@ class Study:
     def areas(self) -> Areas:
         return self.inputs.areas
 
-    @functools.cached_property
+    @cached_property
     def fingerprint(self) -> str:
         return _digest([self.inputs.fingerprint, asdict(self.about)], self.truth)
 

@@ -1,8 +1,8 @@
 """The date that each of a user's estimates is for: from its row, its heading or the title."""
 
-import functools
 from dataclasses import dataclass, field, replace
 
+from core.lazy import cached_property
 from core.studies.own import (
     dated,
     headings,
@@ -28,11 +28,11 @@ class Dating:
     row_dates: dict[int, When] = field(default_factory=dict)
     """By row number, if the rows have dates."""
 
-    @functools.cached_property
+    @cached_property
     def of_rows(self) -> RowDates:
         return RowDates(self.table.layout, lambda cell: headings.read([text_of(cell)]).when)
 
-    @functools.cached_property
+    @cached_property
     def is_our_export(self) -> bool:
         """Its estimates are for the target, whatever their names and sizes."""
         headers = self.table.layout.headers

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from core.errors import UserError, not_one_of
+from core.lazy import cached_property
 from core.studies.own import headings, numbers, titles
 from core.studies.own.headings import Heading
 from core.studies.own.matching import Matcher, digits_of, key_of
@@ -64,11 +65,11 @@ class Layout:
     month: int | None = None
     """The one that every row has in a column of months."""
 
-    @functools.cached_property
+    @cached_property
     def keys(self) -> list[str]:
         return [key_of(header) for header in self.headers]
 
-    @functools.cached_property
+    @cached_property
     def headings(self) -> list[Heading]:
         found = [headings.read(stack) for stack in self.stacks or [[h] for h in self.headers]]
         found = [headings.in_fiscal_year(heading, self.title.text) for heading in found]
@@ -78,12 +79,12 @@ class Layout:
             )
         return found
 
-    @functools.cached_property
+    @cached_property
     def titles(self) -> list[str]:
         above = self.sheet.rows[: self.header_rows.start - 1] if self.header_rows else []
         return [" ".join(map(text_of, row)).strip() for row in above if filled(row)]
 
-    @functools.cached_property
+    @cached_property
     def title(self) -> Title:
         last = [[text_of(c) for c in cells if c != ""] for _, cells in self.body[-MOST_FOOTNOTES:]]
         notes = [

@@ -9,6 +9,7 @@ from typing import Literal
 
 from core import geography
 from core.geography import STATES
+from core.lazy import cached_property
 from core.studies.names import words
 from core.studies.study import Areas
 
@@ -148,14 +149,14 @@ class Matcher:
         coded = all(len(code) == 7 and code.isdigit() and code[:2] in STATES for code in codes)
         return "place" if coded and suffixes & {*TOWN_SUFFIXES, "city"} else ""
 
-    @functools.cached_property
+    @cached_property
     def _full(self) -> dict[str, list[int]]:
         found = defaultdict[str, list[int]](list)
         for position, name in enumerate(self.areas.names.tolist()):
             found[key_of(name)].append(position)
         return dict(found)
 
-    @functools.cached_property
+    @cached_property
     def _bare(self) -> dict[str, list[int]]:
         found = defaultdict[str, list[int]](list)
         for position, name in enumerate(self.areas.names.tolist()):
