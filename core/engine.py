@@ -1,20 +1,20 @@
 """(study, settings) → results, cached."""
 
-import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from core import estimate_cache, plugins
+from core import estimate_cache
 from core.arrays import Array
 from core.errors import UserError, not_one_of
 from core.evaluation.benchmark import UNIVERSE, benchmark_for, in_universe
 from core.evaluation.results import Results, selection_of
 from core.methods import registry
-from core.methods.own_estimates import is_given, own_methods
+from core.methods.own_estimates import is_given
 from core.methods.registry import Estimate, Method
+from core.offered_methods import methods_for as methods_for
 from core.progress import Progress, silent
 from core.settings import METHODS, Settings
 from core.sources.files import SourceError
@@ -23,15 +23,6 @@ from core.studies.absent_files import not_at_hand
 from core.studies.definition import Definition
 from core.studies.place_marks import are_places
 from core.studies.study import Inputs, Study
-
-INVENTED_ESTIMATE = (
-    "An invented official estimate: the last census, plus births, less deaths, plus migration that"
-    " is measured with a lasting error in each area."
-)
-BUREAU_FOR_PLACES = (
-    "The Census Bureau's own estimate, published before it knew the count. It shares each county's"
-    " estimate among its places by their housing units, and adds group quarters."
-)
 
 
 def compute(settings: Settings, progress: Progress = silent) -> Results:
@@ -65,42 +56,6 @@ def run(study: Study, settings: Settings) -> Results:
         )
     methods = {id: methods[id] for id in covering}
     return Results(study, settings, methods, covering, unavailable, benchmark, selected, dropped)
-
-
-def methods_for(study: Study) -> Mapping[str, Method]:
-    """The built-in methods and the study's own. One that learns from a later census says so."""
-
-    def listed() -> dict[str, Method]:
-        definition, found = catalog.definitions().get(study.about.id), registry.methods()
-        if definition and definition.learns_in_reverse:
-            found |= {
-                id: replace(m, label=f"{m.label} (reverse test)")
-                for id, m in found.items()
-                if m.learning
-            }
-        if are_places(study.inputs):
-            found["bureau"] = replace(found["bureau"], explanation=BUREAU_FOR_PLACES)
-        if study.about.simulated:
-            found = {id: _in_a_simulation(method, study) for id, method in found.items()}
-        return found | own_methods(study.inputs, found)
-
-    return study.inputs.derived(("methods", registry.users()), listed)
-
-
-def _in_a_simulation(method: Method, study: Study) -> Method:
-    worded = study.about.worded
-    if method.id == "bureau":
-        # Its errors are as large as they were made, so by default it is not ranked with the rest.
-        method = replace(
-            method, explanation=INVENTED_ESTIMATE, formula="As simulated.", default=False
-        )
-    return replace(
-        method,
-        label=worded(method.label),
-        explanation=worded(method.explanation),
-        formula=worded(method.formula),
-        assumes=worded(method.assumes),
-    )
 
 
 def _teaching(study: Study) -> list[Definition]:
@@ -250,5 +205,4 @@ def _cached(
     if not _is_our_code(method):
         # Its helpers, closures and globals can change at any time, and no hash would cover them.
         return estimate_cache.uncached(compute())
-    parts = [plugins.code_version("core/**/*.py"), seen, method.id, own.to_query()]
-    return estimate_cache.cached(hashlib.sha256(repr(parts).encode()).hexdigest(), compute)
+    return estimate_cache.cached(estimate_cache.key_of(seen, method.id, own), compute)

@@ -1,13 +1,15 @@
 """Estimates by key: first from this process's memory, then from the shared cache."""
 
+import hashlib
 import logging
 import threading
 from collections.abc import Callable
 
 import cachetools
 
-from core import cache, packing
+from core import cache, packing, plugins
 from core.methods.registry import Estimate
+from core.settings import Settings
 
 log = logging.getLogger(__name__)
 MEMORY_BYTES = 32 * 2**20
@@ -16,6 +18,12 @@ _recent: cachetools.LRUCache[str, tuple[Estimate, int]] = cachetools.LRUCache(
     MEMORY_BYTES, getsizeof=lambda entry: entry[1]
 )
 _lock = threading.Lock()
+
+
+def key_of(fingerprints: list[str], method_id: str, settings: Settings) -> str:
+    """The cache key of one method's estimate from the data with these fingerprints."""
+    parts = [plugins.code_version("core/**/*.py"), fingerprints, method_id, settings.to_query()]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
 def cached(key: str, compute: Callable[[], Estimate]) -> Estimate:

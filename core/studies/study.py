@@ -16,6 +16,7 @@ from core.arrays import Array, Index, Mask, Strings, freeze
 from core.errors import UnknownKeyError, UserError
 from core.geography import STATE_NAMES
 from core.lazy import cached_property
+from core.studies.office import CENSUS_BUREAU, SIMULATED_OFFICE, Office
 from core.studies.series import Series as Series
 from core.studies.shapes import Shapes
 from core.studies.variables import FLOWS
@@ -220,6 +221,11 @@ class About:
     """An area's code, and that of a county besides its parent which holds a part of it."""
     count_label: str = ""
     """What to call the count at the target, if it is not simply that year's census."""
+
+    @property
+    def office(self) -> Office:
+        """Who made the official estimates."""
+        return SIMULATED_OFFICE if self.simulated else CENSUS_BUREAU
 
     def worded(self, text: str) -> str:
         """In a simulation the official estimate is invented, and must not pass for the Bureau's.
