@@ -136,9 +136,14 @@ def _own_settings(id: str, settings: Settings) -> Settings:
     return own
 
 
+def is_stored(definition: Definition) -> bool:
+    """Whether the built study is on disk, where the next process will find it."""
+    return built.path_of(definition, Settings()).is_file()
+
+
 def is_built(definition: Definition) -> bool:
-    path = built.path_of(definition, Settings())
-    return path in _open or path.exists()
+    """Whether this process can open the study without building it."""
+    return built.path_of(definition, Settings()) in _open or is_stored(definition)
 
 
 def readiness(definition: Definition) -> str:
