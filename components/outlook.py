@@ -30,6 +30,14 @@ def leading_method(view: View) -> str:
     return "bureau" if "bureau" in view.results.methods else next(iter(view.results.methods))
 
 
+def subject(view: View, method: str) -> str:
+    """The method's name at the start of a sentence."""
+    if method == "bureau":
+        name = view.study.about.office.name
+        return name[0].upper() + name[1:]
+    return f"“{view.label(method)}”"
+
+
 def outlook(view: View) -> tuple[str, str]:
     """The estimate and its growth in a sentence, and its range in a second."""
     results, inputs, method = view.results, view.study.inputs, leading_method(view)
@@ -38,11 +46,7 @@ def outlook(view: View) -> tuple[str, str]:
         return f"“{view.label(method)}” has no estimate for {view.place}.", NOT_RANKED
     launch, *_, total = results.paths[method][:, members].sum(axis=1)
     growth = float(percent_error(np.array(total), np.array(launch)))
-    who = (
-        view.study.about.worded("The Census Bureau")
-        if method == "bureau"
-        else f"“{view.label(method)}”"
-    )
+    who = subject(view, method)
     verb = "projects" if results.methods[method].kind == "projection" else "estimates"
     first = (
         f"{who} {verb} {total:,.0f} {people(view)} in {_place(view, members)} in"
@@ -70,9 +74,8 @@ def _place(view: View, members: Mask) -> str:
 
 
 def areas_in_words(view: View, number: int) -> str:
-    about = view.study.about
-    place = view.place.replace(about.units, about.unit, 1) if number == 1 else view.place
-    return f"{number:,} {place}"
+    limits = view.place.removeprefix(view.study.about.units)
+    return view.results.count_of(number) + limits
 
 
 def range_sentence(view: View, method: str, members: Mask) -> str:

@@ -70,7 +70,7 @@ def _the_best_in_detail(view: View) -> str:
     if scores["n"] < 2:
         return ""
     errors = results.percent_error(best)[results.scored]
-    name = "The Census Bureau" if best == "bureau" else f"“{view.label(best)}”"
+    name = outlook.subject(view, best)
     sentences = [
         f"{name} was too high in {results.count_of(int((errors > 0).sum()))} and too"
         f" low in {int((errors < 0).sum()):,}, with a mean signed error of"
@@ -107,7 +107,7 @@ def _own_estimates(view: View) -> str:
         if key == "wmape":
             text += ", weighted by population"
         if "bureau" in errors:
-            text += f", against {errors['bureau']:.2f}% for the Census Bureau"
+            text += f", against {errors['bureau']:.2f}% for {view.study.about.office.name}"
         if len(errors) > 1:
             rank = 1 + sum(other < errors[id] for other in errors.values())
             text += f", and rank {rank} of {len(errors)}"

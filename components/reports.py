@@ -176,7 +176,7 @@ def _report(
         subtitle=(
             f"{view.study.about.label}. Estimates for {date_label(view.study.inputs.target)}."
         ),
-        summary=[view.study.about.worded(text) for text in summary],
+        summary=summary,
         cautions=[extrapolated, *cautions] if extrapolated else cautions,
         sections=[section for section in sections if section.figures],
         notes=notes,

@@ -40,8 +40,8 @@ def sources(results: Results) -> dict[str, list[str]]:
             found.setdefault(IRS if _rests_on_irs(method, results.settings) else id, []).append(id)
     if not found or not results.study.inputs.has("official_population"):
         raise UserError(
-            "This needs the Bureau's estimates, and at least one method that estimates without"
-            " them."
+            f"This needs {results.study.about.office.short_name}'s estimates, and at least one"
+            " method that estimates without them."
         )
     return found
 

@@ -228,7 +228,8 @@ def compare_map(view: View) -> Map:
     if view[CHANGE] == "estimate":
         values, what, legend = change.percent, "the estimate", "Change in the estimate (%)"
     else:
-        miss = "difference from the Bureau" if _uncounted(view) else "error"
+        office = view.study.about.office.short_name
+        miss = f"difference from {office}" if _uncounted(view) else "error"
         values, what = change.in_error, f"the {miss}"
         legend = f"Change in absolute {miss} (points): below zero is closer"
     details = [(column, getattr(change, column.key)) for column in _worded(view, DETAILS)]

@@ -7,7 +7,7 @@ import pandas as pd
 from components import palettes, wording
 from components.figures import figure
 from components.mapping import county_map
-from components.specs import Column, Map, Table
+from components.specs import Column, Map, Scale, Table
 from components.view import View
 from core.arrays import Array
 from core.disagreement import (
@@ -19,14 +19,26 @@ from core.disagreement import (
     back_test,
     sources,
 )
+from core.studies.office import CENSUS_BUREAU, Office
 from core.studies.study import date_label
 
 LISTED = TOP  # its released name
-SCALE = replace(
-    palettes.around_zero("", 1, 2.5, 5, 10),
-    label="Difference (%): above zero, the methods find more people than the Bureau",
-)
-CENTRED = "Each method is first centred, so that its median gap from the Bureau is zero."
+
+
+def _scale(office: Office) -> Scale:
+    return replace(
+        palettes.around_zero("", 1, 2.5, 5, 10),
+        label=f"Difference (%): above zero, the methods find more people than {office.short_name}",
+    )
+
+
+def _centering(office: Office) -> str:
+    return (
+        f"Each method is first centered, so that its median gap from {office.short_name} is zero."
+    )
+
+
+SCALE, CENTRED = _scale(CENSUS_BUREAU), _centering(CENSUS_BUREAU)  # released names
 
 
 def independent(view: View) -> list[str]:
@@ -34,12 +46,12 @@ def independent(view: View) -> list[str]:
 
 
 def disagreement(view: View) -> list[tuple[Column, Array]]:
-    return _details(Disagreement.of(view.results))
+    return _details(Disagreement.of(view.results), view.study.about.office)
 
 
-def _details(found: Disagreement) -> list[tuple[Column, Array]]:
+def _details(found: Disagreement, office: Office) -> list[tuple[Column, Array]]:
     return [
-        (Column("official", "Bureau", ",.0f"), found.bureau),
+        (Column("official", office.short_label, ",.0f"), found.bureau),
         (Column("median_estimate", "Median of the sources", ",.0f"), found.middle),
         (Column("percent_difference", "Difference (%)", "+.1f"), found.percent),
         (Column("same_side", "Sources on that side", ".0f"), found.same_side),
@@ -71,16 +83,16 @@ def _after_the_data(view: View) -> str:
 
 @figure("disagreement-map")
 def disagreement_map(view: View) -> Map:
-    found = Disagreement.of(view.results)
+    found, office = Disagreement.of(view.results), view.study.about.office
     return county_map(
         view,
         {"": found.percent},
-        SCALE,
-        _details(found) + _each_source(view, found),
-        "Where the methods disagree with the Census Bureau",
+        _scale(office),
+        _details(found, office) + _each_source(view, found),
+        f"Where the methods disagree with {office.name}",
         f"{wording.capital(view.place)}, {date_label(view.study.inputs.target)}."
         f" {wording.capital(_sources(view))}.",
-        f"{CENTRED} {_after_the_data(view)}".strip(),
+        f"{_centering(office)} {_after_the_data(view)}".strip(),
     )
 
 
@@ -88,7 +100,8 @@ def disagreement_map(view: View) -> Map:
 def look_again(view: View) -> Table:
     areas, found = view.study.areas, Disagreement.of(view.results)
     each_source, listed = _each_source(view, found), found.listed()
-    details = _details(found) + each_source
+    office = view.study.about.office
+    details = _details(found, office) + each_source
     table = pd.DataFrame(
         {"area": areas.codes, "name": areas.labels} | {c.key: values for c, values in details}
     ).iloc[listed[view.results.selected[listed]]]
@@ -96,17 +109,17 @@ def look_again(view: View) -> Table:
         title="Places to look at again",
         subtitle=(
             f"{wording.capital(view.place)} of {SMALLEST_LISTED:,} people or more, where every"
-            f" source is at least {SMALLEST_GAP}% from the Bureau, on the same side."
+            f" source is at least {SMALLEST_GAP}% from {office.short_name}, on the same side."
         ),
         note=(
             "A difference is a reason to look, not an error. The order is by"
-            f" {_sources(view)}. {CENTRED} {_after_the_data(view)}"
+            f" {_sources(view)}. {_centering(office)} {_after_the_data(view)}"
         ).strip(),
         table=table,
         shown=table.head(TOP),
         columns=[
             Column("name", wording.capital(view.study.about.unit)),
-            Column("official", "Bureau", ",.0f"),
+            Column("official", office.short_label, ",.0f"),
             *(column for column, _ in each_source),
             Column("percent_difference", "Median (%)", "+.1f"),
         ],
@@ -123,6 +136,7 @@ def _out_of(hits: pd.Series, cases: pd.Series) -> list[str]:
 @figure("look-again-tested")
 def look_again_tested(view: View) -> Table:
     table, units = back_test(view.results), view.study.about.units
+    office = view.study.about.office.short_name
     top = table[table["part"] == "top"].sum(numeric_only=True)
     lists = [
         f"{census}: {'the top' if part == 'top' else 'all'} {n:,}"
@@ -131,14 +145,14 @@ def look_again_tested(view: View) -> Table:
     return Table(
         title="Has this list been right before?",
         subtitle=(
-            f"Of {top['n']:.0f} {units} that topped it before a census, the Bureau proved wrong in"
+            f"Of {top['n']:.0f} {units} that topped it before a census, {office} proved wrong in"
             f" that direction in {top['same_direction']:.0f}. The other sources were closer to the"
             f" count in {top['closer']:.0f}."
         ),
         note=(
             "The national list, made by the same rule without the census. Chance alone gets about"
-            " half of the directions right. The share of the gap is how far the count lay from the"
-            " Bureau toward the other sources, at the median: under 50%, the Bureau was usually"
+            " half of the directions right. The share of the gap is how far the count lay from"
+            f" {office} toward the other sources, at the median: under 50%, {office} was usually"
             " the closer. Each of those lists rested on a whole decade of data."
         ),
         table=table,
@@ -151,7 +165,7 @@ def look_again_tested(view: View) -> Table:
             Column("census", "List"),
             Column("same_direction", "Direction right", "s"),
             Column("share_of_gap", "Share of the gap (%)", ".0f"),
-            Column("closer", "Closer than the Bureau", "s"),
+            Column("closer", f"Closer than {office}", "s"),
         ],
         from_back_tests=True,
     )
