@@ -185,6 +185,36 @@ def test_irs_workbooks(write, year, inflow, outflow, summary):
     }
 
 
+@pytest.mark.parametrize("year", [2001, 2005, 2008])
+def test_irs_workbooks_of_another_year_are_refused(write, year):
+    members = dict.fromkeys(["co0405IDi.xls", "co0405IDo.xls"], workbook([[16, 1, 16, 1, 5, 9]]))
+    with pytest.raises(ValueError, match=rf"such as co0405idi\.xls, are not for {year}-"):
+        irs.read_workbooks(write(zipped(members)), year)
+
+
+def test_a_later_vintage_is_refused(write):
+    with pytest.raises(ValueError, match="estimates for 2002, so it is not Vintage 2001"):
+        estimates.read_components(write(components_file()), 2000, 2001)
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "cause"),
+    [
+        ("county0506.zip", "county0405.zip", "not for 2004-05"),
+        ("2001to2002countymigration.zip", "2000to2001countymigration.zip", "not for 2000-01"),
+        ("countyinflow1112.csv", "countyinflow1213.csv", "figures of 2011-12, not 2012-13"),
+        ("countyoutflow1920.csv", "countyoutflow1112.csv", "figures of 2019-20, not 2011-12"),
+        ("countyinflow2122.csv", "countyinflow2324.csv", "figures of 2021-22, not 2023-24"),
+        ("co-est2010-alldata.csv", "co-est2009-alldata.csv", "not Vintage 2009"),
+        ("gz_2010_us_050_00_20m.zip", "cb_2020_us_county_20m.zip", "not those of 2020"),
+        ("cb_2020_us_county_20m.zip", "gz_2010_us_050_00_20m.zip", "not those of 2010"),
+    ],
+)
+def test_a_real_file_is_refused_under_the_name_of_another_year(real, file, name, cause):
+    with pytest.raises(SourceError, match=cause):
+        SOURCES[name].read(SOURCES[file].find())
+
+
 def test_the_illinois_total_is_not_cass_county(write):
     rows = [[17, 17, 96, 0, 9e4, 2e5], [17, 17, 96, 0, 20, 50], [17, 17, 17, 17, 400, 900]]
     members = {"co0304ILi.xls": workbook(rows), "co0304Ilo.xls": workbook(rows[1:])}

@@ -12,9 +12,13 @@ COUNTY_LEVEL = 50
 YEARLY = ("POPESTIMATE", "BIRTHS", "DEATHS", "INTERNATIONALMIG", "DOMESTICMIG", "GQESTIMATES")
 
 
-def read_columns(path: Path, columns: list[str], names: bool = False) -> pd.DataFrame:
+def read_columns(
+    path: Path, columns: list[str], names: bool = False, vintage: int | None = None
+) -> pd.DataFrame:
     """The county rows of the given columns, and no others: some are fitted to a later census."""
     table = read_csv(path, ["SUMLEV", "STATE", "COUNTY", *columns, *(["CTYNAME"] if names else [])])
+    if vintage and f"POPESTIMATE{vintage + 1}" in table:
+        raise ContentError(f"it has estimates for {vintage + 1}, so it is not Vintage {vintage}")
     table = table[pd.to_numeric(table["SUMLEV"], errors="coerce") == COUNTY_LEVEL]
     table = by_county(table, table["STATE"], table["COUNTY"])
     values = numbers(table[columns])
@@ -24,7 +28,8 @@ def read_columns(path: Path, columns: list[str], names: bool = False) -> pd.Data
 def read_components(path: Path, first: int, last: int) -> pd.DataFrame:
     """A vintage's base, July estimates and components of change."""
     yearly = [f"{stem}{year}" for stem in YEARLY for year in range(first, last + 1)]
-    return read_columns(path, [f"ESTIMATESBASE{first}", f"GQESTIMATESBASE{first}", *yearly], True)
+    bases = [f"ESTIMATESBASE{first}", f"GQESTIMATESBASE{first}"]
+    return read_columns(path, [*bases, *yearly], names=True, vintage=last)
 
 
 def read_housing_2010(path: Path) -> pd.DataFrame:

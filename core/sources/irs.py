@@ -6,8 +6,10 @@ county as one number), `returns` and `exemptions`. A withheld figure is NaN.
 
 import io
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from python_calamine import CalamineWorkbook
 
@@ -19,13 +21,31 @@ DOMESTIC_MIGRANTS = 97000
 FIELDS = [0, 1, 2, 3, 6, 7]
 
 # The direction follows the state until 2006-07, and precedes it afterwards.
-STATE_FIRST = re.compile(r"co\d{3,4}(?P<state>[a-z]{2})(?P<direction>[io])r?\.xlsx?")
-DIRECTION_FIRST = re.compile(r"co\d{4}(?P<direction>[io])(?P<state>[a-z]{2})r?\.xlsx?")
+STATE_FIRST = re.compile(r"co(?P<pair>\d{3,4})(?P<state>[a-z]{2})(?P<direction>[io])r?\.xlsx?")
+DIRECTION_FIRST = re.compile(r"co(?P<pair>\d{4})(?P<direction>[io])(?P<state>[a-z]{2})r?\.xlsx?")
 FIRST_YEAR_DIRECTION_FIRST = 2007
 
 # In 2011-12 four Kansas counties' stayers are coded as migrants from a fifth.
 MISCODED = {2011: (20201, 20029, 20089, 20157, 20183)}
 CASS_COUNTY_ILLINOIS = 17017
+
+# A national file does not state its year, so its totals of exemptions must tell: non-migrants and
+# all migrants in the inflow file, then in the outflow file. They leave out Kansas, where the rows
+# that are kept depend on the year.
+_KANSAS = 20
+_KNOWN_TOTALS = {
+    2011: (240_277_549, 14_843_131, 240_277_549, 14_863_901),
+    2012: (225_116_012, 14_570_425, 225_116_012, 14_446_180),
+    2013: (232_410_483, 13_585_692, 232_409_766, 13_556_162),
+    2014: (244_392_486, 10_791_219, 244_392_486, 10_777_891),
+    2015: (242_734_596, 14_555_299, 242_734_596, 14_559_380),
+    2016: (238_188_337, 19_396_706, 238_188_337, 19_389_463),
+    2017: (243_296_986, 15_129_540, 243_296_986, 15_094_160),
+    2018: (244_798_537, 14_514_135, 244_798_537, 14_484_867),
+    2019: (248_780_595, 16_029_954, 248_959_519, 16_024_627),
+    2020: (238_430_689, 15_908_506, 238_430_689, 15_889_331),
+    2021: (245_058_896, 15_493_615, 245_058_896, 15_493_465),
+}
 
 
 def read_workbooks(path: Path, year: int) -> pd.DataFrame:
@@ -33,8 +53,9 @@ def read_workbooks(path: Path, year: int) -> pd.DataFrame:
     pattern = DIRECTION_FIRST if year >= FIRST_YEAR_DIRECTION_FIRST else STATE_FIRST
     states = {state.abbreviation.lower() for state in STATES.values()}
     rows: dict[str, list[list[object]]] = {"i": [], "o": []}
-    for name, content in zip_members(read_bytes(path)).items():
-        match = pattern.fullmatch(name)
+    members = zip_members(read_bytes(path))
+    for name in _names_for_year(members, year):
+        match, content = pattern.fullmatch(name), members[name]
         if match and match["state"] in states:
             sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0)
             rows[match["direction"]] += [row[:8] for row in sheet.to_python()]  # type: ignore[misc]
@@ -42,6 +63,23 @@ def read_workbooks(path: Path, year: int) -> pd.DataFrame:
         raise ContentError("it lacks the states' inflow or outflow workbooks")
     tables = [_tidy(pd.DataFrame(rows[way])[FIELDS], way == "i", year) for way in rows]
     return pd.concat(tables, ignore_index=True)
+
+
+def _names_for_year(names: Iterable[str], year: int) -> list[str]:
+    """The workbooks named for this pair of years: "0405" is 2004-05, and "102" is 2001-02."""
+    pairs = {
+        name: int(match["pair"])
+        for name in names
+        if (match := STATE_FIRST.fullmatch(name) or DIRECTION_FIRST.fullmatch(name))
+    }
+    found = [name for name, pair in pairs.items() if pair == year % 100 * 100 + (year + 1) % 100]
+    if pairs and not found:
+        raise ContentError(f"its workbooks, such as {min(pairs)}, are not for {_tax_years(year)}")
+    return found
+
+
+def _tax_years(year: int) -> str:
+    return f"{year}-{(year + 1) % 100:02d}"
 
 
 def read_national(path: Path, year: int, inflow: bool) -> pd.DataFrame:
@@ -54,7 +92,23 @@ def read_national(path: Path, year: int, inflow: bool) -> pd.DataFrame:
     table = table.dropna(how="all")
     if table.shape[1] < 9 or pd.isna(table.iloc[-1, 8]):
         raise ContentError("its last row is incomplete; it may be cut off")
-    return _tidy(table[FIELDS], inflow, year)
+    flows = _tidy(table[FIELDS], inflow, year)
+    known = _recognized_year(flows, inflow)
+    if known is not None and known != year:
+        raise ContentError(f"it has the figures of {_tax_years(known)}, not {_tax_years(year)}")
+    return flows
+
+
+def _recognized_year(flows: pd.DataFrame, inflow: bool) -> int | None:
+    """The year whose totals these are. None for a new or revised file, which is taken on trust."""
+    flows = flows[flows["own"] // 1000 != _KANSAS]
+    stayers = flows.loc[flows["own"] == flows["other"], "exemptions"].sum()
+    migrants = flows.loc[flows["other"] == ALL_MIGRANTS, "exemptions"].sum()
+    for year, (stayers_in, migrants_in, stayers_out, migrants_out) in _KNOWN_TOTALS.items():
+        known = (stayers_in, migrants_in) if inflow else (stayers_out, migrants_out)
+        if np.allclose((stayers, migrants), known, rtol=1e-4):
+            return year
+    return None
 
 
 def _tidy(cells: pd.DataFrame, inflow: bool, year: int) -> pd.DataFrame:

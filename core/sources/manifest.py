@@ -176,15 +176,22 @@ def _yearly() -> Iterator[Source]:
             yield replace(source, awaited=year > LAST_KNOWN_PAIR)
 
 
+def _check_boundaries(year: int, areas: int, code: str, table: pd.DataFrame) -> None:
+    """`code` is a county that tells this year's boundaries from others with as many counties."""
+    counties(areas, areas)(table)
+    if code not in table.index:
+        raise ContentError(f"it lacks county {code}, so its boundaries are not those of {year}")
+
+
 def _boundaries() -> Iterator[Source]:
-    for name, folder, year, areas, megabytes in (
-        ("gz_2010_us_050_00_20m.zip", "GENZ2010", 2010, 3143, 1.3),
-        ("cb_2020_us_county_20m.zip", "GENZ2020/shp", 2020, 3143, 0.9),
-        ("cb_2024_us_county_20m.zip", "GENZ2024/shp", 2024, 3144, 0.9),
+    for name, folder, year, areas, code, megabytes in (
+        ("gz_2010_us_050_00_20m.zip", "GENZ2010", 2010, 3143, "51515", 1.3),
+        ("cb_2020_us_county_20m.zip", "GENZ2020/shp", 2020, 3143, "02063", 0.9),
+        ("cb_2024_us_county_20m.zip", "GENZ2024/shp", 2024, 3144, "09110", 0.9),
     ):
         yield in_folder(
             name, f"{WWW2}/geo/tiger/{folder}", f"County boundaries, {year}", megabytes,
-            boundaries.read_boundaries, counties(areas, areas),
+            boundaries.read_boundaries, partial(_check_boundaries, year, areas, code),
         )  # fmt: skip
 
 
