@@ -235,6 +235,11 @@ def test_the_listed_hashes_are_those_of_the_real_files(real):
         assert second_copies.listed()[name].matches(support.SOURCES / name)
 
 
+def test_the_listed_hash_is_that_of_the_2010_gazetteer(real_places):
+    name = "Gaz_places_national.zip"
+    assert second_copies.listed()[name].matches(support.SOURCES / name)
+
+
 def test_a_bad_api_key_is_named_but_never_shown(copies, monkeypatch):
     seen = []
     with support.publisher(lambda n, h: seen.append(n) or b"<title>Invalid Key</title>") as url:
