@@ -3,11 +3,12 @@
 import sys
 
 from commands import application, overview, terminal
-from core import plugins
+from core import allocators, plugins
 from core.errors import UserError
 
 
 def main() -> None:
+    allocators.limit_allocators()
     terminal.survive_any_encoding()
     if set(sys.argv[1:]) <= {"--help", "--version"}:
         overview()(prog_name="popcompare")  # this exits

@@ -1,7 +1,12 @@
 """Gunicorn reads this when it starts in this folder, and `popcompare serve` names it."""
 
 import gc
+import runpy
 import sys
+from pathlib import Path
+
+# By path, because gunicorn reads this file before it makes the application importable.
+runpy.run_path(str(Path(__file__).parent / "core" / "allocators.py"))["limit_allocators"]()
 
 # Threads mostly wait, for an export's turn or for a build; pages must not queue behind them.
 # Without any, each idle connection that a browser opens ahead of need holds a whole worker.

@@ -118,6 +118,8 @@ def build(studies: Studies = None) -> None:
             continue
         with terminal.progress_shown() as progress:
             study = catalog.open_study(Settings.of(study=definition.id), progress)
+        if failures := preparing.storage_failures([definition]):
+            raise UserError(failures[0])
         terminal.warn(f"{definition.id}: ready, with {len(study.areas):,} {study.about.units}.")
 
 

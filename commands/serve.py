@@ -42,9 +42,10 @@ def serve(
         data.fetch([first], second_copies)
         if first.missing():
             terminal.warn(f"Warning: {first.id} still lacks files, so it cannot open.")
+    real = [definition for definition in preparing.usual() if definition.required]
     with terminal.progress_shown() as progress:
-        problems = preparing.build_all([d for d in preparing.usual() if d.required], progress)
-    for problem in problems:
+        problems = preparing.build_all(real, progress)
+    for problem in [*problems, *preparing.storage_failures(real)]:
         terminal.warn(f"Warning: {problem}")
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     terminal.warn(f"PopCompare is at http://{address}/ (Ctrl+C stops it)")
@@ -75,10 +76,6 @@ def _become_gunicorn(address: str, workers: int) -> None:
     options = ["--bind", address, "--workers", str(workers), "--config", CONFIGURATION]
     options += ["--pythonpath", str(ROOT), "--log-level", "warning", "--graceful-timeout", "5"]
     options += ["--no-control-socket", "--preload"]
-    # With so many threads, a heap for each and a team of BLAS threads for each only waste memory.
-    os.environ.setdefault("MALLOC_ARENA_MAX", "2")
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.stderr.flush()
     script = str(ROOT / "web" / "gunicorn_process.py")
     os.execv(sys.executable, [sys.executable, "-P", script, *options, "app:server"])

@@ -102,7 +102,7 @@ def write(output: str, content: bytes) -> None:
         sys.stdout.buffer.write(content)
         return
     try:
-        with paths.written_atomically(Path(output)) as scratch:
+        with paths.written_atomically(Path(output), keep=True) as scratch:
             scratch.write_bytes(content)
     except OSError as error:
         raise UserError(f"{output} cannot be written: {error.strerror}.") from error

@@ -1,6 +1,7 @@
 """Where files live, and how they are written so that no reader sees half of one."""
 
 import contextlib
+import errno
 import os
 import time
 import uuid
@@ -11,6 +12,9 @@ import platformdirs
 
 ROOT = Path(__file__).resolve().parent.parent
 ABANDONED_AFTER_SECONDS = 3600
+LOCK_WAIT_SECONDS = 10
+_MARKER = ".finished"
+"""The ending of a file that marks a scratch file as whole, and holds its intended name."""
 
 
 def home() -> Path:
@@ -31,25 +35,95 @@ def source_folders() -> list[Path]:
     return [*([Path(chosen).expanduser()] if chosen else []), download_folder()]
 
 
+class LockedError(PermissionError):
+    """A finished file could not be given its name, and was kept under its scratch name."""
+
+    def __init__(self, scratch: Path) -> None:
+        cause = "another program, such as a virus scanner, has it locked"
+        super().__init__(errno.EACCES, f"{cause}; the finished file is kept as {scratch}")
+
+
 @contextlib.contextmanager
-def written_atomically(path: Path) -> Iterator[Path]:
-    """Yield a scratch path that becomes `path` only if the block finishes."""
+def written_atomically(path: Path, keep: bool = False) -> Iterator[Path]:
+    """Yield a scratch path that becomes `path` only if the block finishes.
+
+    A lock on either file is waited out. If it lasts, `keep` leaves the finished file for
+    `recover_kept_file`, and the error says where. Caches have no need of that.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     _remove_abandoned(path.parent)
-    scratch = path.with_name(f".{uuid.uuid4().hex}.part")
+    scratch, is_kept = path.with_name(f".{uuid.uuid4().hex}.part"), False
     try:
         yield scratch
-        with scratch.open("r+b") as finished:
-            os.fsync(finished.fileno())
-        scratch.replace(path)
+        try:
+            _rename_when_unlocked(scratch, path)
+        except PermissionError as error:
+            if not keep or path.is_dir():
+                raise
+            is_kept = True
+            with contextlib.suppress(OSError):
+                scratch.with_suffix(_MARKER).write_bytes(os.fsencode(path.name))
+            raise LockedError(scratch) from error
+        if keep:
+            for outdated in _kept_files(path):
+                _discard(outdated)
     finally:
+        if not is_kept:
+            with contextlib.suppress(OSError):
+                scratch.unlink()
+
+
+def recover_kept_file(path: Path) -> bool:
+    """Give its name to a finished file that a lock held up. Returns whether there was one."""
+    for scratch in _kept_files(path):
+        try:
+            _rename_when_unlocked(scratch, path)
+        except FileNotFoundError:  # the scanner, or the user, has taken it away
+            _discard(scratch)
+        except PermissionError as error:
+            raise LockedError(scratch) from error
+        else:
+            _discard(scratch)
+            return True
+    return False
+
+
+def _rename_when_unlocked(scratch: Path, path: Path) -> None:
+    """On Windows a file cannot be renamed or replaced while a scanner or a reader has it open."""
+    deadline, pause = time.monotonic() + LOCK_WAIT_SECONDS, 0.01
+    while True:
+        try:
+            with scratch.open("r+b") as finished:
+                os.fsync(finished.fileno())
+            scratch.replace(path)
+            return
+        except PermissionError:
+            if time.monotonic() >= deadline or path.is_dir():
+                raise
+        time.sleep(pause)
+        pause = min(2 * pause, 0.5)
+
+
+def _kept_files(path: Path) -> list[Path]:
+    """The finished scratch files that were meant to become `path`."""
+    found = []
+    for marker in path.parent.glob(f".*{_MARKER}"):
         with contextlib.suppress(OSError):
-            scratch.unlink()
+            if marker.read_bytes() == os.fsencode(path.name):
+                found.append(marker.with_suffix(".part"))
+    return found
+
+
+def _discard(scratch: Path) -> None:
+    for file in (scratch.with_suffix(_MARKER), scratch):
+        with contextlib.suppress(OSError):
+            file.unlink()
 
 
 def _remove_abandoned(folder: Path) -> None:
     """A killed process cannot remove its own scratch file."""
     for scratch in folder.glob(".*.part"):
         with contextlib.suppress(OSError):
-            if time.time() - scratch.stat().st_mtime > ABANDONED_AFTER_SECONDS:
+            is_old = time.time() - scratch.stat().st_mtime > ABANDONED_AFTER_SECONDS
+            if is_old and not scratch.with_suffix(_MARKER).exists():
                 scratch.unlink()

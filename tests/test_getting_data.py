@@ -1,5 +1,6 @@
 """The data commands and the background work, on small invented files."""
 
+import errno
 import gzip
 import json
 import time
@@ -12,6 +13,7 @@ import pytest
 
 from commands import serve
 from components.screen import notices, requester
+from core import paths
 from core.sources import download, origins, second_copies
 from core.sources.manifest import SOURCES
 from core.studies import catalog, losses, preparing
@@ -215,6 +217,40 @@ def notice_on(id, simulated):
     about = SimpleNamespace(id=id, simulated=simulated)
     view = SimpleNamespace(study=SimpleNamespace(about=about), results=SimpleNamespace(absent=list))
     return str(notices.notices(view))
+
+
+@pytest.mark.parametrize("command", [("serve", "--download", "--port"), ("data", "download")])
+def test_a_download_that_failed_in_a_terminal_is_on_the_first_screen(
+    publisher, at_this_machine, empty_home, monkeypatch, command
+):
+    monkeypatch.setattr(serve, "_become_gunicorn", lambda *_: None)
+    monkeypatch.setitem(DEFINITIONS, "main", replace(DEFINITIONS["main"], required=("gone.csv",)))
+    monkeypatch.setattr(preparing, "real_for", lambda _: DEFINITIONS["main"])
+    support.command(*command, *([support.free_port()] if "serve" in command else []))
+    assert "gone.csv was not downloaded: the server answered 404" in notice_on("simulated", True)
+
+    monkeypatch.setattr(requester, "is_at_this_machine", lambda: False)
+    assert "The last download on this server failed" in notice_on("simulated", True)
+    assert str(empty_home) not in notice_on("simulated", True)
+    put(empty_home, "gone.csv")
+    assert "failed" not in notice_on("simulated", True)
+
+
+def test_a_study_that_the_disk_refuses_is_not_called_ready(publisher, monkeypatch):
+    def no_room(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    support.command("data", "download", "other")
+    monkeypatch.setattr(serve, "_become_gunicorn", lambda *_: None)
+    monkeypatch.setattr(paths, "written_atomically", no_room)
+    said, state = "other was built but could not be stored", preparing.Status()
+    outcome = support.command("data", "build", "other")
+    assert (outcome.code, said in outcome.err, "ready" in outcome.err) == (2, True, False)
+    assert said in support.command("serve", "--port", support.free_port()).err
+    preparing.carry_out([DEFINITIONS["other"]], state, lambda _: None)
+    assert said in preparing.unmended(state)[0]
+    monkeypatch.setattr(catalog, "is_stored", lambda _: True)
+    assert preparing.unmended(state) == []
 
 
 def test_a_stand_in_offers_its_own_real_study(empty_home, at_this_machine):

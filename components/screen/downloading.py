@@ -39,10 +39,13 @@ def forewarning(sources: Sequence[Source]) -> list[Any]:
 
 
 def failures(status: preparing.Status) -> Component | None:
-    """In brief, for pages other than Data. They name folders, so they are for the operator."""
+    """What went wrong, in brief. The causes name folders, so only the operator sees them."""
     problems = preparing.unmended(status)
-    if not problems or not requester.is_at_this_machine():
+    if not problems:
         return None
+    if not requester.is_at_this_machine():
+        text = "The last download on this server failed. Its operator can try again with: "
+        return html.P([text, html.Code("popcompare data download")], className="failures")
     more = len(problems) - 1
     rest = f"The Data page has {more} more" if more else "Data page"
     return html.P([problems[0], " ", links.opening(rest, "/data", "")], className="failures")
@@ -60,7 +63,7 @@ def offer(definition: Definition) -> Component | None:
         html.P(definition.summary),
         html.Div(button(definition, style="primary"), className="row"),
         html.P(forewarning(preparing.wanted([definition])), className="muted"),
-        failures(status) if definition.id in status.fetching else None,
+        failures(status) if status.was_download_for(definition.id) else None,
     ]
     return html.Section(parts, className="card prose offer")
 

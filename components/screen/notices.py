@@ -36,8 +36,8 @@ def _simulated(real: Definition) -> Component:
     ]
     way, warning = _way_to_real_data(real, status)
     small_print = html.P(warning, className="small-print") if warning else None
-    was_asked_for = real.id in (*status.fetching, *status.lost_for)
-    failures = downloading.failures(status) if was_asked_for and real.missing() else None
+    has_failed = status.was_download_for(real.id) and real.missing()
+    failures = downloading.failures(status) if has_failed else None
     text = html.Div([html.P(words), small_print])
     return html.Div([text, way, failures], className="notice simulated")
 

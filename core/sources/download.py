@@ -196,7 +196,8 @@ class _Run:
 
     def _try(self, host: Host, request: _Request, once: bool = False) -> FetchError | None:
         try:
-            host.ask(partial(self._keep, host, request), once)
+            if not _recover(request.source):
+                host.ask(partial(self._keep, host, request), once)
         except FetchError as error:
             return error
         finally:
@@ -212,7 +213,9 @@ class _Run:
         source, copy = request.source, request.copy
         self._news.put(f"Downloading {'the second copy of ' if copy else ''}{source.name}")
         try:
-            with paths.written_atomically(paths.download_folder() / source.name) as scratch:
+            with paths.written_atomically(
+                paths.download_folder() / source.name, keep=True
+            ) as scratch:
                 self._stream(host, request, scratch)
                 with scratch.open("rb") as file:
                     if page := causes.of_page(file.read(PAGE_BYTES), source.needs_key):
@@ -224,9 +227,7 @@ class _Run:
         except requests.RequestException as error:
             raise causes.of_exception(error, request.address) from None
         except OSError as error:
-            # Without a number it is the library's: REQUESTS_CA_BUNDLE names no file.
-            cause = f"it could not be written ({error.strerror})" if error.errno else str(error)
-            raise DiskError(cause) from None
+            raise _disk_error(error) from None
 
     def _stream(self, host: Host, request: _Request, scratch: Path) -> None:
         started, patience = time.monotonic(), self._patience
@@ -242,6 +243,21 @@ class _Run:
                     if time.monotonic() - started > patience.deadline:
                         raise FetchError(f"it took more than {patience.deadline:.0f} seconds")
                     self._advance(request.source, file.tell() / 1e6)
+
+
+def _recover(source: Source) -> bool:
+    """Put in place an earlier download that a lock held up. Returns whether there was one."""
+    try:
+        return paths.recover_kept_file(paths.download_folder() / source.name)
+    except OSError as error:
+        raise _disk_error(error) from None
+
+
+def _disk_error(error: OSError) -> DiskError:
+    if isinstance(error, paths.LockedError):
+        return DiskError(f"{error.strerror}, and the next download will put it in place")
+    # Without a number it is the library's: REQUESTS_CA_BUNDLE names no file.
+    return DiskError(f"it could not be written ({error.strerror})" if error.errno else str(error))
 
 
 def _origin(request: _Request, size: int) -> origins.Origin:

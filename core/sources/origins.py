@@ -1,5 +1,6 @@
 """Where each downloaded file came from, and when."""
 
+import contextlib
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -22,11 +23,12 @@ class Origin:
 
 
 def record(name: str, origin: Origin | None) -> None:
-    if origin is None:
+    """Store a file's origin, or forget it. A failure to do so must not cost the file itself."""
+    with contextlib.suppress(OSError):
         _path(name).unlink(missing_ok=True)
-        return
-    with paths.written_atomically(_path(name)) as scratch:
-        scratch.write_text(json.dumps(asdict(origin)), encoding="utf-8")
+    if origin is not None:
+        with contextlib.suppress(OSError), paths.written_atomically(_path(name)) as scratch:
+            scratch.write_text(json.dumps(asdict(origin)), encoding="utf-8")
 
 
 def of(name: str, file: Path | None) -> Origin | None:

@@ -39,7 +39,7 @@ def pack(sources: Sequence[Source], output: Path, progress: Progress = silent) -
     known = {s.name: asdict(o) for s, file in files.items() if (o := origins.of(s.name, file))}
     try:
         with (
-            paths.written_atomically(output) as scratch,
+            paths.written_atomically(output, keep=True) as scratch,
             zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive,
         ):
             for done, file in enumerate(files.values()):
@@ -102,7 +102,7 @@ def _keep(
         raise FetchError(f"it is larger than {download.LARGEST_MEGABYTES} MB")
     target = paths.download_folder() / source.name
     try:
-        with paths.written_atomically(target) as scratch:
+        with paths.written_atomically(target, keep=True) as scratch:
             scratch.write_bytes(content)
             download.check(source, scratch)
             origins.record(source.name, origin)

@@ -13,7 +13,7 @@ from dataclasses import asdict, dataclass, field, replace
 
 import filelock
 
-from core import paths
+from core import allocators, paths
 from core.errors import UserError
 from core.progress import Progress
 from core.settings import Settings
@@ -25,6 +25,7 @@ from core.studies.definition import Definition
 log = logging.getLogger(__name__)
 SECONDS_BETWEEN_REPORTS = 0.25
 UNEXPECTED = "An unexpected error stopped the work. The server's log has the details."
+_NOT_STORED = " was built but could not be stored in "
 
 
 @dataclass
@@ -43,6 +44,9 @@ class Status:
     """The files that the last download failed to get, each with the cause."""
     lost_for: list[str] = field(default_factory=list)
     """The studies that it was for, teachers included. A later build keeps both."""
+
+    def was_download_for(self, study_id: str) -> bool:
+        return study_id in (*self.fetching, *self.lost_for)
 
 
 def usual() -> list[Definition]:
@@ -82,16 +86,30 @@ def awaited(definitions: Sequence[Definition]) -> list[Source]:
 def fetch_files(
     definitions: Sequence[Definition], progress: Progress, use_second_copies: bool | None = None
 ) -> list[str]:
-    """Download what the studies and their teachers lack. Returns each cause of failure."""
-    return losses.told(_fetch(definitions, progress, use_second_copies), with_teachers(definitions))
+    """Download what the studies and their teachers lack. Returns each cause of failure.
+
+    The outcome is stored as the status, so that the pages report it like one of their own.
+    """
+    state = Status(fetching=[definition.id for definition in definitions])
+    _fetch(definitions, state, progress, use_second_copies)
+    # If a server is at work, the status is its own. A timeout is an OSError too.
+    with contextlib.suppress(OSError), _lock().acquire(timeout=0.1):
+        _write(state)
+    return state.problems
 
 
 def _fetch(
-    definitions: Sequence[Definition], progress: Progress, use_second_copies: bool | None = None
-) -> dict[str, str]:
-    sources = [*wanted(definitions), *awaited(definitions)]
+    definitions: Sequence[Definition],
+    state: Status,
+    progress: Progress,
+    use_second_copies: bool | None = None,
+) -> None:
+    """Download, and note in `state` what was lost."""
+    sources, studies = [*wanted(definitions), *awaited(definitions)], with_teachers(definitions)
     failures = download.download(sources, progress, use_second_copies=use_second_copies)
-    return {failure.source.name: failure.cause for failure in failures}
+    state.lost = {failure.source.name: failure.cause for failure in failures}
+    state.lost_for = [definition.id for definition in studies]
+    state.problems += losses.told(state.lost, studies)
 
 
 def build_all(definitions: Sequence[Definition], progress: Progress) -> list[str]:
@@ -104,6 +122,16 @@ def build_all(definitions: Sequence[Definition], progress: Progress) -> list[str
             except UserError as error:
                 problems.append(str(error))
     return problems
+
+
+def storage_failures(definitions: Sequence[Definition]) -> list[str]:
+    """A sentence for each study that this process has built but the disk has not taken."""
+    return [
+        f"{definition.id}{_NOT_STORED}{paths.home() / 'built'}, so it must be built again at each"
+        " start. The disk may be full or read-only: make room, or set POPCOMPARE_HOME."
+        for definition in definitions
+        if catalog.is_built(definition) and not catalog.is_stored(definition)
+    ]
 
 
 def status() -> Status:
@@ -123,12 +151,17 @@ def status() -> Status:
 
 
 def unmended(status: Status) -> list[str]:
-    """Its problems, less the downloads whose files have come since, by hand or otherwise."""
+    """Its problems, less the files that have come since and the studies stored since."""
     here = at_hand()
     lost = {n: cause for n, cause in status.lost.items() if n in SOURCES and n not in here}
     studies = [d for id, d in catalog.definitions().items() if id in status.lost_for]
     others = [text for text in status.problems if losses.NOT_DOWNLOADED not in text]
-    return [*losses.told(lost, studies), *others]
+    return [*losses.told(lost, studies), *(text for text in others if not _is_stored_now(text))]
+
+
+def _is_stored_now(problem: str) -> bool:
+    definition = catalog.definitions().get(problem.partition(_NOT_STORED)[0])
+    return definition is not None and catalog.is_stored(definition)
 
 
 def start(definitions: Sequence[Definition], fetch: bool) -> bool:
@@ -166,10 +199,8 @@ def carry_out(
             report(state)
 
     if state.fetching:
-        state.lost = _fetch(definitions, progress)
+        _fetch(definitions, state, progress)
         definitions = with_teachers(definitions)
-        state.lost_for = [definition.id for definition in definitions]
-        state.problems += losses.told(state.lost, definitions)
         report(state)
     for definition in definitions:
         if problems := build_all([definition], progress):
@@ -177,6 +208,7 @@ def carry_out(
             state.broke_off = True
         elif not definition.missing():
             state.built.append(definition.id)
+            state.problems += [t for t in storage_failures([definition]) if t not in state.problems]
         report(state)
 
 
@@ -202,7 +234,7 @@ def _in_a_fresh_process(state: Status) -> Status:
     search = os.pathsep.join(filter(None, [str(paths.ROOT), os.environ.get("PYTHONPATH")]))
     with subprocess.Popen(
         command,
-        env=os.environ | {"PYTHONPATH": search},
+        env=allocators.limited_environment() | {"PYTHONPATH": search},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
     ) as process:
@@ -221,11 +253,9 @@ def _lock() -> filelock.BaseFileLock:
 
 
 def _write(status: Status) -> bool:
-    # On Windows a file cannot be replaced while a page is reading it, so once may not do.
-    for _ in range(3):
-        with contextlib.suppress(OSError):
-            with paths.written_atomically(paths.home() / "preparing.json") as scratch:
-                scratch.write_text(json.dumps(asdict(status)), encoding="utf-8")
-            return True
-        time.sleep(0.02)
-    return False
+    try:
+        with paths.written_atomically(paths.home() / "preparing.json") as scratch:
+            scratch.write_text(json.dumps(asdict(status)), encoding="utf-8")
+    except OSError:
+        return False
+    return True
