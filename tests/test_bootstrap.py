@@ -1,0 +1,91 @@
+"""The intervals of a gap between two methods: the bootstrap's and the jackknife's."""
+
+import statistics
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from core import engine
+from core.evaluation import bootstrap, jackknife
+from core.settings import Settings
+from core.studies.study import About, Study
+from tests import support
+
+
+def results_with_errors(first, second, states):
+    """Areas of 1,000 people, which "bureau" and "no-change" miss by these percents."""
+    inputs = support.inputs_of(
+        states=[f"S{state}" for state in states],
+        population={2000: 1000 + 10 * np.asarray(second)},
+        official_population={2001: 1000 + 10 * np.asarray(first)},
+    )
+    study = Study(About("t", "T", "Invented"), inputs, {"population": np.full(len(first), 1e3)})
+    return engine.run(study, Settings.of(methods="bureau,no-change"))
+
+
+def correlated_errors(rng, states):
+    """Two methods' percent errors, most of whose variance is shared within a state."""
+    return rng.normal(0, 2, (2, states.max() + 1))[:, states] + rng.normal(0, 1, (2, len(states)))
+
+
+def test_with_many_areas_the_interval_is_that_of_normal_theory():
+    errors = np.random.default_rng(0).normal(1, 4, 400)
+    resampled = bootstrap.resample(results_with_errors(errors, np.zeros(400), [0] * 400), "malpe")
+    gap, low, high = resampled.gap("bureau", "no-change")
+    assert resampled.draws.shape == (1000, 2)
+    assert gap == pytest.approx(errors.mean())
+    assert (gap - low, high - gap) == pytest.approx([1.96 * stats.sem(errors)] * 2, rel=0.08)
+    assert resampled.gap("no-change", "bureau") == pytest.approx((-gap, -high, -low))
+
+
+@pytest.mark.parametrize(("state_count", "by_state"), [(7, False), (8, True)])
+def test_it_draws_what_it_says_that_it_draws(state_count, by_state):
+    """Errors cancel within each state, so only a draw that splits a state has a bias."""
+    errors, states = np.tile([5.0, -5.0], state_count), np.repeat(range(state_count), 2)
+    resampled = bootstrap.resample(results_with_errors(errors, 0 * errors, states), "malpe")
+    assert resampled.by_state == by_state
+    assert (resampled.draws[:, 0] == 0).all() == by_state
+
+
+def test_every_method_gets_the_same_draws():
+    errors = np.random.default_rng(1).normal(0, 5, 30)
+    resampled = bootstrap.resample(results_with_errors(errors + 2, errors, range(30)), "malpe")
+    assert resampled.gap("bureau", "no-change") == pytest.approx((2, 2, 2))
+
+
+def test_cached_draws_are_of_the_same_errors_states_and_measure():
+    errors = np.random.default_rng(2).normal(0, 5, 16)
+    cases = [
+        (errors, np.arange(16) // 2, "mape"),
+        (errors + 1, np.arange(16) // 2, "mape"),
+        (errors, np.arange(16) % 8, "mape"),
+        (errors, np.arange(16) // 2, "malpe"),
+    ]
+    for first, states, measure in cases:
+        resampled = bootstrap.resample(results_with_errors(first, errors, states), measure)
+        estimates = 1000 + 10 * np.array([first, errors])
+        uncached = bootstrap.draw_measure(estimates, np.full(16, 1e3), states.astype(str), measure)
+        np.testing.assert_allclose(resampled.draws, uncached)
+
+
+@pytest.mark.parametrize(("state_count", "groups"), [(8, np.arange(24) // 3), (6, np.arange(24))])
+def test_the_jackknife_of_a_mean_is_students_interval(state_count, groups):
+    states = np.arange(24) // (24 // state_count)
+    errors = correlated_errors(np.random.default_rng(3), states)
+    means = [statistics.mean((errors[0] - errors[1])[groups == g]) for g in set(groups)]
+    margins = jackknife.margins(100 + errors, np.full(24, 100.0), states, "malpe", leader=1)
+    expected = stats.t.ppf(0.975, len(means) - 1) * stats.sem(means)
+    assert margins == pytest.approx([expected, 0], rel=0.005)
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 5, 10])
+def test_the_jackknife_of_a_few_areas(count):
+    errors = np.array([np.zeros(count), np.arange(count) ** 2])
+    margins = jackknife.margins(100 + errors, np.full(count, 100.0), np.zeros(count), "malpe", 0)
+    assert margins[1] == pytest.approx(stats.t.ppf(0.975, count - 1) * stats.sem(errors[1]), 0.011)
+
+
+def test_one_area_leaves_the_margin_unknown():
+    margins = jackknife.margins(np.array([[90.0], [99]]), np.array([100.0]), np.zeros(1), "mape", 1)
+    assert margins.tolist() == [np.inf, np.inf]
