@@ -1,6 +1,7 @@
 """The intervals of a gap between two methods: the bootstrap's and the jackknife's."""
 
 import statistics
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from scipy import stats
 
 from core import engine
 from core.evaluation import bootstrap, jackknife
+from core.methods.registry import Estimate
 from core.settings import Settings
 from core.studies.study import About, Study
 from tests import support
@@ -39,12 +41,27 @@ def test_with_many_areas_the_interval_is_that_of_normal_theory():
     assert resampled.gap("no-change", "bureau") == pytest.approx((-gap, -high, -low))
 
 
+@pytest.mark.parametrize("state_count", [8, 20])
+def test_the_interval_covers_the_true_gap_when_neighbors_err_alike(state_count):
+    """In each trial two methods are equally good, so that the true gap is zero."""
+    rng, trials = np.random.default_rng(state_count), 600
+    states = np.repeat(np.arange(state_count), 2 + np.arange(state_count) % 3)
+    errors = np.vstack([correlated_errors(rng, states) for _ in range(trials)])
+    estimates = {str(n): Estimate(1000 + 10 * row[None]) for n, row in enumerate(errors)}
+    results = results_with_errors(*errors[:2], states)
+    methods = dict.fromkeys(estimates, results.methods["no-change"])
+    resampled = bootstrap.resample(replace(results, methods=methods, estimates=estimates), "mape")
+    gaps = [resampled.gap(str(2 * trial), str(2 * trial + 1)) for trial in range(trials)]
+    assert 0.92 <= np.mean([low <= 0 <= high for _, low, high in gaps]) <= 0.975
+
+
 @pytest.mark.parametrize(("state_count", "by_state"), [(7, False), (8, True)])
 def test_it_draws_what_it_says_that_it_draws(state_count, by_state):
     """Errors cancel within each state, so only a draw that splits a state has a bias."""
     errors, states = np.tile([5.0, -5.0], state_count), np.repeat(range(state_count), 2)
     resampled = bootstrap.resample(results_with_errors(errors, 0 * errors, states), "malpe")
     assert resampled.by_state == by_state
+    assert resampled.sample_size == (state_count if by_state else len(errors))
     assert (resampled.draws[:, 0] == 0).all() == by_state
 
 

@@ -1,8 +1,10 @@
 """Is the gap between two methods more than noise? A seeded, paired bootstrap."""
 
 import hashlib
+import math
 import threading
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import cachetools
 import numpy as np
@@ -17,6 +19,29 @@ FEWEST_STATES = 8
 FEWEST_AREAS = 10
 
 
+def students_t(freedom: int) -> float:
+    """The 97.5th percentile of Student's t, to within 1%. scipy's is slow to import.
+
+    >>> round(students_t(4), 1), round(students_t(50), 2)
+    (2.7, 2.01)
+    """
+    return {1: 12.71, 2: 4.30, 3: 3.18}.get(freedom, 1.96 + 2.4 / freedom + 3 / freedom**2)
+
+
+def _tail_percent(sample_size: int | None) -> float:
+    """The percent of draws to leave beyond each end of a 95% interval.
+
+    The draws of a small sample vary too little, so the tails are cut to give Student's width.
+
+    >>> [round(_tail_percent(size), 1) for size in (8, 51, 3000, None)]
+    [0.6, 2.1, 2.5, 2.5]
+    """
+    if sample_size is None or sample_size < 2:
+        return 2.5
+    freedom = sample_size - 1
+    return 100 * NormalDist().cdf(-students_t(freedom) * math.sqrt(sample_size / freedom))
+
+
 @dataclass(frozen=True)
 class Resampled:
     """One measure for each method: as observed, and in each draw."""
@@ -25,11 +50,14 @@ class Resampled:
     observed: Array
     draws: Array
     by_state: bool
+    sample_size: int | None = None
+    """The number of states, or else of areas, in each draw."""
 
     def gap(self, method: str, other: str) -> tuple[float, float, float]:
         """`method` less `other`, and the ends of its 95% interval."""
         a, b = self.methods.index(method), self.methods.index(other)
-        low, high = np.percentile(self.draws[:, a] - self.draws[:, b], [2.5, 97.5])
+        tail = _tail_percent(self.sample_size)
+        low, high = np.percentile(self.draws[:, a] - self.draws[:, b], [tail, 100 - tail])
         return float(self.observed[a] - self.observed[b]), float(low), float(high)
 
 
@@ -52,10 +80,12 @@ def resample(results: Results, measure: str) -> Resampled:
     scored = results.require_scored()
     estimates = np.array([results.final(id)[scored] for id in results.contenders])
     count, states = results.against.values[scored], results.study.areas.states[scored]
-    by_state = len(np.unique(states)) >= FEWEST_STATES
+    state_count = len(np.unique(states))
+    by_state = state_count >= FEWEST_STATES
     draws = _remembered(estimates, count, states if by_state else None, measure)
     observed = MEASURES[measure].formula(Errors(estimates, count))
-    return Resampled(results.contenders, observed, draws, by_state)
+    sample_size = state_count if by_state else len(count)
+    return Resampled(results.contenders, observed, draws, by_state, sample_size)
 
 
 def _by_content(*arguments: object) -> bytes:

@@ -3,19 +3,10 @@
 import numpy as np
 
 from core.arrays import Array, Index, Mask, Strings
-from core.evaluation.bootstrap import FEWEST_STATES
+from core.evaluation.bootstrap import FEWEST_STATES, students_t
 from core.evaluation.measures import MEASURES, Errors
 
 MOST_GROUPS = 100
-
-
-def _students_t(freedom: int) -> float:
-    """Its 97.5th percentile, to within 1%. scipy's is slow to import.
-
-    >>> round(_students_t(4), 1), round(_students_t(50), 2)
-    (2.7, 2.01)
-    """
-    return {1: 12.71, 2: 4.30, 3: 3.18}.get(freedom, 1.96 + 2.4 / freedom + 3 / freedom**2)
 
 
 def _groups(states: Strings | Index) -> Index:
@@ -38,4 +29,4 @@ def margins(
 
     scores = np.array([score(groups != group) for group in range(size)])
     gaps = scores - scores[:, [leader]]
-    return np.asarray(_students_t(size - 1) * np.sqrt((size - 1) * gaps.var(axis=0)))
+    return np.asarray(students_t(size - 1) * np.sqrt((size - 1) * gaps.var(axis=0)))
