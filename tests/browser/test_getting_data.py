@@ -68,3 +68,14 @@ def test_a_study_without_its_files_offers_them_and_says_what_failed(page, tmp_pa
         page.get_by_role("button", name="Get this study (5 files").click()
         expect(page.locator(".failures")).to_contain_text("us-history cannot open", timeout=60_000)
         page.close()
+
+
+def test_the_first_screen_says_that_the_download_at_the_start_failed(page, tmp_path):
+    start = [*support.POPCOMPARE, "serve", "--download", "--workers", "1", "--port", "{port}"]
+    closed = f"http://127.0.0.1:{support.free_port()}"
+    with support.serving(
+        start, POPCOMPARE_HOME=tmp_path, POPCOMPARE_SOURCES="", POPCOMPARE_MIRROR=closed
+    ) as server:
+        open_map(page, server.url, 3142)
+        expect(page.locator(".notice.simulated .failures")).to_contain_text("cannot open")
+        page.close()
