@@ -1,8 +1,9 @@
 """The result for one area, or for a whole selection, in sentences."""
 
 import numpy as np
+import pandas as pd
 
-from components import outlook, wording
+from components import official_words, outlook, wording
 from components.figures.paths import focus
 from components.figures.traits import traits_sentence
 from components.outlook import people
@@ -11,6 +12,10 @@ from components.view import View
 from core import counterparts
 from core.evaluation.totals import DOMESTIC, IMPLIED, Totals
 from core.studies.study import date_label
+
+FAR_OFF = 25
+"""A miss of more than this percent is not called the closest. A miss below the count cannot pass
+100%, so otherwise an estimate of nobody would beat any that was over twice the count."""
 
 
 def explanation(view: View) -> tuple[str, str]:
@@ -41,11 +46,14 @@ def _without_a_count(view: View, totals: Totals) -> list[str]:
     results, inputs = view.results, view.study.inputs
     sentences = [_at_launch(view, totals)]
     if np.isfinite(official := totals.benchmark):
+        extension = official_words.extension(view, totals.members)
+        subject = "The extended estimate" if extension else wording.capital(results.against.label)
         sentences = [
-            f"{wording.capital(results.against.label)} for {date_label(inputs.target)} is"
+            extension,
+            f"{subject} for {date_label(inputs.target)} is"
             f" {official:,.0f} {people(view)}, a change of"
             f" {show(totals.growth(official), '+.1f')}%"
-            f" from {show(totals.launch, ',.0f')} in {date_label(inputs.launch)}."
+            f" from {show(totals.launch, ',.0f')} in {date_label(inputs.launch)}.",
         ]
         if "bureau" in totals.methods and (
             sure := outlook.range_sentence(view, "bureau", totals.members)
@@ -63,6 +71,36 @@ def _without_a_count(view: View, totals: Totals) -> list[str]:
     return [*sentences, outlook.NOT_RANKED]
 
 
+def _ranking(view: View, totals: Totals, estimates: pd.DataFrame) -> str:
+    """The closest and furthest methods, in whole persons. One made from the census is neither."""
+    table = estimates[~estimates["method"].isin(list(view.results.census_like))]
+    if table.empty:
+        return "No independent estimate is scored against it."
+
+    def with_errors(rows: pd.DataFrame) -> str:
+        return wording.listed(
+            [
+                f"{official_words.label(view, id, totals.members)} ({show(error, '+.1f')}%)"
+                for id, error in zip(rows["method"], rows["percent_error"], strict=True)
+            ]
+        )
+
+    misses = (table["estimate"].round() - round(totals.benchmark)).abs()
+    if len(table) == 1:
+        return f"Error: {with_errors(table)}."
+    if table["percent_error"].abs().min() > FAR_OFF:
+        by_error = table.sort_values("percent_error", kind="stable")
+        return (
+            f"No method came within {FAR_OFF}%: they run from {with_errors(by_error.head(1))} to"
+            f" {with_errors(by_error.tail(1))}."
+        )
+    closest = table[misses == misses.min()]
+    if len(closest) == len(table):
+        return f"The methods are equally close: {with_errors(table)}."
+    tie = ", in a tie" if len(closest) > 1 else ""
+    return f"Closest{tie}: {with_errors(closest)}. Furthest: {with_errors(table.tail(1))}."
+
+
 def _against_the_count(view: View, totals: Totals) -> list[str]:
     sentences = [_at_launch(view, totals)]
     table = totals.estimates().dropna(subset="percent_error")
@@ -71,13 +109,9 @@ def _against_the_count(view: View, totals: Totals) -> list[str]:
     sentences.append(
         f"{wording.capital(view.results.against.label)} gives {totals.benchmark:,.0f}."
     )
-    ranked = [
-        f"{view.label(id)} ({show(error, '+.1f')}%)"
-        for id, error in zip(table["method"], table["percent_error"], strict=True)
-    ]
-    sentences.append(f"Closest: {ranked[0]}.")
-    if len(ranked) > 1:
-        sentences.append(f"Furthest: {ranked[-1]}.")
+    sentences.append(_ranking(view, totals, table))
+    if "bureau" in totals.methods:
+        sentences.append(official_words.extension(view, totals.members))
     if totals.component_methods:
         moved = totals.ledger().loc[DOMESTIC]
         ends = dict.fromkeys(show(f(moved.drop(IMPLIED)), "+,.0f") for f in (np.min, np.max))

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from components import wording
+from components import official_words, wording
 from components.specs import Chart, Figure, Map
 from components.view import AREA, View
 from core.arrays import Array, Index, Mask
@@ -36,7 +36,7 @@ def marked(figure: Made, view: View, methods: Sequence[Method]) -> Made:
         if not starts:
             return figure
         after, start = {id: after[id] for id in starts}, min(starts.values())
-        sentence = _sentence(starts, view) + _exceptions(after, starts, areas, view)
+        sentence = _sentence(starts, areas, view) + _exceptions(after, starts, areas, view)
         by_row = extrapolated.by_row(figure.table, positions, view.results, after, starts)
     shading = " Shading marks those years." if isinstance(figure, Chart) and figure.shaded else ""
     rests = np.isfinite(by_row) & _reaches_past(figure.table, by_row, view)
@@ -94,13 +94,21 @@ def _reaches_past(table: pd.DataFrame, after: Array, view: View) -> Mask:
     return np.asarray(years >= after if steps else years > after)
 
 
-def _sentence(starts: dict[str, float], view: View) -> str:
+def _sentence(starts: dict[str, float], areas: Mask, view: View) -> str:
+    others = {id: time for id, time in starts.items() if id != "bureau"}
+    sentences = [_of_methods(others, view)] if others else []
+    if "bureau" in starts:
+        sentences.append(official_words.extension(view, areas, with_total=areas.sum() == 1))
+    return " ".join(sentences)
+
+
+def _of_methods(starts: dict[str, float], view: View) -> str:
     phrases = [
         f"after {date_label(time)} for "
         + wording.listed([view.label(id) for id in starts if starts[id] == time])
         for time in sorted(set(starts.values()))
     ]
-    return f"Extrapolated, for want of the method's own data: {'; '.join(phrases)}."
+    return f"Extrapolated where a method's own data end: {'; '.join(phrases)}."
 
 
 def _exceptions(after: dict[str, Array], starts: dict[str, float], areas: Mask, view: View) -> str:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from components import official_words
 from components.specs import show
 from components.view import View
 from core import engine
@@ -10,7 +11,7 @@ from core.errors import UserError
 from core.evaluation import filters
 from core.evaluation.benchmark import in_households
 from core.evaluation.measures import percent_error
-from core.range_tests import sureness
+from core.range_tests import Sureness, sureness
 from core.studies.place_marks import are_places
 from core.studies.study import date_label
 
@@ -19,6 +20,7 @@ CITY = 50_000
 """The launch population from which a place is reported apart from the many small ones."""
 OUTSIDE_PLACES = "People who live outside incorporated places are not in this total."
 NOT_RANKED = "There is no census yet, so no method can be called the most accurate."
+NO_RANGE = "PopCompare gives no range for an estimate so small."
 
 
 def people(view: View) -> str:
@@ -48,12 +50,16 @@ def outlook(view: View) -> tuple[str, str]:
     growth = float(percent_error(np.array(total), np.array(launch)))
     who = subject(view, method)
     verb = "projects" if results.methods[method].kind == "projection" else "estimates"
+    extension = official_words.extension(view, members) if method == "bureau" else ""
+    if extension:
+        who, verb = f"{who}'s estimate, as PopCompare extended it,", "is"
     first = (
         f"{who} {verb} {total:,.0f} {people(view)} in {_place(view, members)} in"
         f" {date_label(inputs.target)}, {'down' if growth < 0 else 'up'}"
         f" {show(abs(growth), '.1f')}% since {date_label(inputs.launch)}."
     )
-    rest = [partial_total(view, members), range_sentence(view, method, members), NOT_RANKED]
+    sure = range_sentence(view, method, members)
+    rest = [extension, sure, partial_total(view, members), NOT_RANKED]
     return first, " ".join(filter(None, rest))
 
 
@@ -78,31 +84,61 @@ def areas_in_words(view: View, number: int) -> str:
     return view.results.count_of(number) + limits
 
 
+def locality(view: View, members: Mask) -> str:
+    """Where a local hit rate applies, as in " in Ohio": one area's state, or the selection."""
+    areas = view.study.areas
+    if members.sum() == 1:
+        state = areas.state_names.get(areas.states[members][0])
+        return f" in {state}" if state else ""
+    return view.place.removeprefix(view.study.about.units)
+
+
+def hit_rates(view: View, found: Sureness, members: Mask) -> str:
+    """How often such ranges held at a census: everywhere, and here."""
+    if np.isnan(found.held):
+        return "Such ranges could not be tested on another census."
+    units, local = view.study.about.units, found.local_areas
+    of_areas = f"{show(found.all_areas.percent, '.0f')}% of {units}"
+    if 0 < local.tested < found.all_areas.tested:
+        of_areas += (
+            f" overall, and for {local.held:,} of {view.results.count_of(local.tested)}"
+            f"{locality(view, members)} ({local.percent:.0f}%)"
+        )
+    opening = f"At the {found.census} census, such ranges held for"
+    if not found.of_states:
+        return f"{opening} {of_areas}."
+    of_states = f"{show(found.held, '.0f')}% of {state_totals(view)}"
+    areas = view.study.areas
+    if found.own_state.tested and (state := areas.state_names.get(areas.states[members][0])):
+        of_states += f", {'including' if found.own_state.held else 'but not for'} {state}"
+    return f"{opening} {of_states}. Ranges for single areas held for {of_areas}."
+
+
 def range_sentence(view: View, method: str, members: Mask) -> str:
     """The range of these areas, and how often such ranges held. Empty if the method has none."""
     results, about = view.results, view.study.about
-    if engine.why_untaught(view.study) or not (results.final(method)[members] > 0).any():
+    if engine.why_untaught(view.study) or not (results.final(method)[members] >= 0).any():
         return ""
+    if not (results.final(method)[members] > 0).any():
+        return NO_RANGE
     try:
         alone = engine.run(view.study, view.selection.replace(methods=method))
         found = sureness(alone, method, members, LEVEL)
     except UserError:  # no past errors of this method, or of this population
         return ""
-    if found.ends is None:
-        text = f"A typical {about.unit}'s {LEVEL}% range is ±{found.typical:.1f}%"
+    text = f"PopCompare's {LEVEL}% range"
+    if found.ends is not None:
+        text += f" for that estimate is {found.ends[0]:,.0f} to {found.ends[1]:,.0f}"
+    elif members.sum() == 1:
+        return NO_RANGE
+    else:
         cities = members & (results.launch >= CITY) & (results.final(method) > 0)
         if are_places(view.study.inputs) and 0 < cities.sum() < members.sum():
             typical = sureness(alone, method, cities, LEVEL).typical
-            text = (
-                f"A typical {LEVEL}% range is ±{typical:.1f}% for a city of {CITY:,} or more, and"
+            text += (
+                f" is typically ±{typical:.1f}% for a city of {CITY:,} or more, and"
                 f" ±{found.typical:.1f}% over places of all sizes"
             )
-    else:
-        text = f"Its {LEVEL}% range is {found.ends[0]:,.0f} to {found.ends[1]:,.0f}"
-    if np.isnan(found.held):
-        return f"{text}; such ranges could not be tested on another census."
-    counted = state_totals(view) if found.of_states else about.units
-    return (
-        f"{text}; at the {found.census} census, such ranges held for"
-        f" {show(found.held, '.0f')}% of {counted}."
-    )
+        else:
+            text += f" for a typical {about.unit} is ±{found.typical:.1f}%"
+    return f"{text}. {hit_rates(view, found, members)}"

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from components import outlook, wording
+from components import official_words, outlook, wording
 from components.figures.paths import totals_in_focus
 from components.figures.scores import THIN
 from components.specs import Figure, show
 from components.view import View
 from core.evaluation.benchmark import in_households
+from core.evaluation.extrapolated import official_is_extended
 from core.evaluation.leading import leading_measure
 from core.studies.study import date_label
 
@@ -19,6 +20,9 @@ def summary(view: View, made: Mapping[str, Figure]) -> list[str]:
     place = outlook.areas_in_words(view, int(view.results.selected.sum()))
     if not view.study.truth:
         return _kept(finding, purpose(view, place), _range_of_totals(view))
+    if "bureau" in view.results.methods:
+        extension = official_words.extension(view, view.results.scored, with_total=False)
+        finding = f"{finding} {extension}".strip()
     across = made.get("across-censuses")
     return _kept(
         finding,
@@ -71,6 +75,8 @@ def _the_best_in_detail(view: View) -> str:
         return ""
     errors = results.percent_error(best)[results.scored]
     name = outlook.subject(view, best)
+    if best == "bureau" and official_is_extended(view.study.inputs, results.scored):
+        name += "'s estimate, as PopCompare extended it,"
     sentences = [
         f"{name} was too high in {results.count_of(int((errors > 0).sum()))} and too"
         f" low in {int((errors < 0).sum()):,}, with a mean signed error of"
@@ -108,6 +114,8 @@ def _own_estimates(view: View) -> str:
             text += ", weighted by population"
         if "bureau" in errors:
             text += f", against {errors['bureau']:.2f}% for {view.study.about.office.name}"
+            if official_is_extended(view.study.inputs, results.scored):
+                text += "'s extended estimates"
         if len(errors) > 1:
             rank = 1 + sum(other < errors[id] for other in errors.values())
             text += f", and rank {rank} of {len(errors)}"
@@ -121,7 +129,8 @@ def _errors_of_totals(view: View) -> str:
     if table.empty or totals.members.sum() < 2:
         return ""
     ends = dict.fromkeys(
-        f"{show(row.percent_error, '+.1f')}% ({view.label(row.method)})"
+        f"{show(row.percent_error, '+.1f')}% "
+        f"({official_words.label(view, str(row.method), totals.members)})"
         for row in table.iloc[[0, -1]].itertuples()
     )
     return (

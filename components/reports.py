@@ -58,7 +58,8 @@ def available(view: View, *kinds: str) -> dict[str, Figure]:
 
 
 def _is_wanted(view: View, kind: str) -> bool:
-    if kind == "housing-change":  # for places it has only one part
+    # For places the first has only one part, and the second is no better than chance.
+    if kind in ("housing-change", "look-again"):
         return not are_places(view.study.inputs)
     if kind == "county-places":  # a report never waits for another study to be built
         places = county_places.study_of_places(view)

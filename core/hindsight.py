@@ -150,17 +150,35 @@ def _to_the_horizon(results: Results, past: Past, method: str) -> float:
     )
 
 
-def ranges(results: Results, past: Past, method: str) -> dict[int, tuple[Array, Array]]:
-    """The low and high ends at each level: that percentile of absolute log errors among peers."""
+def spreads(results: Results, past: Past, method: str) -> dict[int, Array]:
+    """The factor by which each area may be off: a percentile of its peers' absolute log errors."""
     study = results.study
     errors = np.abs(np.log(np.maximum(past.ratios[method], 1e-3)))
     widths = np.full((len(LEVELS), len(study.areas)), np.nan)
     for members, peers, _ in past.groups(study, np.isfinite(errors)):
         # This plotting position is the one that a new area falls below at the stated rate.
         widths[:, members] = np.percentile(errors[peers], LEVELS, method="weibull")[:, None]
-    spread = np.exp(widths * _to_the_horizon(results, past, method))
+    return dict(zip(LEVELS, np.exp(widths * _to_the_horizon(results, past, method)), strict=True))
+
+
+def range_around(estimate: Array, spread: Array | float) -> tuple[Array, Array]:
+    """The low and high ends. NaN where they would claim certainty, or the estimate is nobody.
+
+    >>> range_around(np.array([100.0, 1, 0]), 1.25)
+    (array([80., nan, nan]), array([125.,  nan,  nan]))
+    """
+    low, high = estimate / spread, estimate * spread
+    has_range = (np.rint(low) < np.rint(high)) & (np.rint(estimate) > 0)
+    return np.where(has_range, low, np.nan), np.where(has_range, high, np.nan)
+
+
+def ranges(results: Results, past: Past, method: str) -> dict[int, tuple[Array, Array]]:
+    """Each area's low and high ends at each level."""
     final = results.final(method)
-    return {level: (final / row, final * row) for level, row in zip(LEVELS, spread, strict=True)}
+    return {
+        level: range_around(final, spread)
+        for level, spread in spreads(results, past, method).items()
+    }
 
 
 def state_totals(study: Study, estimate: Array, count: Array) -> tuple[Array, Array]:

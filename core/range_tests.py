@@ -8,6 +8,7 @@ from core import hindsight
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.results import Results
+from core.studies.study import Areas
 
 
 def inside(ends: tuple[Array, Array], count: Array) -> Array:
@@ -22,6 +23,22 @@ def inside(ends: tuple[Array, Array], count: Array) -> Array:
 
 def percent_held(outcomes: Array) -> float:
     return float(100 * np.nanmean(outcomes)) if np.isfinite(outcomes).any() else np.nan
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How many ranges held their count, of how many that were tested."""
+
+    held: int = 0
+    tested: int = 0
+
+    @classmethod
+    def of(cls, outcomes: Array) -> "Tally":
+        return cls(int(np.nansum(outcomes)), int(np.isfinite(outcomes).sum()))
+
+    @property
+    def percent(self) -> float:
+        return 100 * self.held / self.tested if self.tested else np.nan
 
 
 @dataclass(frozen=True)
@@ -53,22 +70,45 @@ class Trial:
         count = self.results.against.values
         if method not in self.past.ratios:
             return dict.fromkeys(hindsight.LEVELS, np.full(len(count), np.nan))
-        ranges = hindsight.ranges(self.results, self.past, method)
-        return {level: inside(ends, count) for level, ends in ranges.items()}
+        # An estimate too small to be given a range still counts, or the worst misses would not.
+        final = self.results.final(method)
+        return {
+            level: inside((final / spread, final * spread), count)
+            for level, spread in hindsight.spreads(self.results, self.past, method).items()
+        }
 
     def held(self, method: str) -> dict[int, float]:
         """At each level, the percent of all areas whose count fell inside, whatever is selected."""
         return {level: percent_held(found) for level, found in self.outcomes(method).items()}
 
-    def held_for_states(self, method: str, level: int) -> float:
-        """The same for the ranges of states' totals."""
+    def local_areas(self, areas: Areas, members: Mask) -> Mask:
+        """The tested areas that stand for these members: for one area, those of its state.
+
+        A whole state is matched as a state, because its areas may have been redrawn since.
+        """
+        tested = self.results.study.areas
+        states = np.unique(areas.states[members])
+        if members.sum() > 1:
+            states = np.setdiff1d(states, areas.states[~members])
+        in_whole_states = np.isin(areas.states, states)
+        codes = areas.codes[members & ~in_whole_states]
+        return np.isin(tested.states, states) | np.isin(tested.codes, codes)
+
+    def state_outcomes(self, method: str, level: int) -> dict[str, float]:
+        """For each state, whether the range of its total held its count."""
         if method not in self.past.ratios:
-            return np.nan
-        estimates, counts = hindsight.state_totals(
-            self.results.study, self.results.final(method), self.results.against.values
-        )
+            return {}
+        study, final = self.results.study, self.results.final(method)
+        count = self.results.against.values
+        estimates, counts = hindsight.state_totals(study, final, count)
         spread = hindsight.state_spread(self.results, self.past, method, level)
-        return percent_held(inside((estimates / spread, estimates * spread), counts))
+        outcomes = inside((estimates / spread, estimates * spread), counts)
+        states = np.unique(study.areas.states[np.isfinite(final + count)])
+        return dict(zip(states.tolist(), outcomes.tolist(), strict=True))
+
+    def held_for_states(self, method: str, level: int) -> float:
+        """The percent of states whose count fell inside the range of their total."""
+        return percent_held(np.array(list(self.state_outcomes(method, level).values())))
 
 
 @dataclass(frozen=True)
@@ -83,17 +123,41 @@ class Sureness:
     of_states: bool
     """Whether `ends` and `held` are about states' totals."""
     census: int
+    all_areas: Tally = Tally()
+    """The ranges of single areas, over the whole study."""
+    local_areas: Tally = Tally()
+    """The same within the selection, or within one area's state."""
+    own_state: Tally = Tally()
+    """The range of this state's total, if `of_states`."""
 
 
 def sureness(results: Results, method: str, members: Mask, level: int) -> Sureness:
     """Areas' errors partly cancel, so their ranges are never added up."""
-    past = hindsight.past_of(results)
+    areas, past = results.study.areas, hindsight.past_of(results)
     trial, final = Trial.of(results, past), results.final(method)[members]
-    low, high = (end[members] for end in hindsight.ranges(results, past, method)[level])
-    typical = float(np.median((50 * (high - low))[final > 0] / final[final > 0]))
-    if len(final) > 1 and results.study.areas.are_one_whole_state(members):
-        spread, total = hindsight.state_spread(results, past, method, level), float(final.sum())
-        held = trial.held_for_states(method, level)
-        return Sureness((total / spread, total * spread), typical, held, True, trial.census)
-    ends = (float(low[0]), float(high[0])) if len(final) == 1 else None
-    return Sureness(ends, typical, trial.held(method)[level], False, trial.census)
+    spreads = hindsight.spreads(results, past, method)[level][members]
+    outcomes = trial.outcomes(method)[level]
+    found = Sureness(
+        ends=_ends(final[0], spreads[0]) if len(final) == 1 else None,
+        typical=float(np.median(50 * (spreads - 1 / spreads)[final > 0])),
+        held=percent_held(outcomes),
+        of_states=False,
+        census=trial.census,
+        all_areas=Tally.of(outcomes),
+        local_areas=Tally.of(outcomes[trial.local_areas(areas, members)]),
+    )
+    if len(final) == 1 or not areas.are_one_whole_state(members):
+        return found
+    by_state = trial.state_outcomes(method, level)
+    return replace(
+        found,
+        ends=_ends(final.sum(), hindsight.state_spread(results, past, method, level)),
+        held=percent_held(np.array(list(by_state.values()))),
+        of_states=True,
+        own_state=Tally.of(np.array([by_state.get(areas.states[members][0], np.nan)])),
+    )
+
+
+def _ends(estimate: float, spread: float) -> tuple[float, float] | None:
+    low, high = hindsight.range_around(np.array(estimate), spread)
+    return None if np.isnan(low) else (float(low), float(high))

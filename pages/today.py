@@ -9,6 +9,7 @@ from components.screen import links
 from components.view import View
 from core import counterparts
 from core.studies import catalog
+from core.studies.place_marks import are_places
 from pages import Block, Page, explore, figure_block, heading, opening_study, register
 
 STUDY = "us-current"
@@ -21,8 +22,12 @@ def is_current(view: View) -> bool:
 
 def introduction(view: View) -> Component:
     if not is_current(view):
-        title = "Where might a planner look again?"
         of_places = view.study.about.id in counterparts.COUNTIES_OF
+        title = (
+            "How sure are the latest estimates?"
+            if of_places
+            else "Where might a planner look again?"
+        )
         button = opening_study(counterparts.PLACES_OF[STUDY] if of_places else STUDY, "/today")
         return heading(title, "This page is about the years since the last census.", button)
     estimate, sureness = outlook(view)
@@ -42,10 +47,18 @@ def chosen(view: View) -> bool:
     return view.area() is not None
 
 
+def lists_areas(view: View) -> bool:
+    """For cities and towns, the list to look at again is no better than chance."""
+    return not chosen(view) and not are_places(view.study.inputs)
+
+
 FIGURES = (
     figure_block("disagreement-map", "wide"),
-    figure_block("look-again", "narrow").when(lambda view: not chosen(view)),
-    figure_block("look-again-tested").when(lambda view: not chosen(view)),
+    figure_block("look-again", "narrow").when(lists_areas),
+    figure_block("look-again-tested").when(lists_areas),
+    figure_block("area-estimates", "narrow").when(
+        lambda view: not chosen(view) and not lists_areas(view)
+    ),
     figure_block("path", "narrow", explore.path_controls).when(chosen),
     figure_block("area-ranges", "wide").when(chosen),
     figure_block("advice", "narrow").when(chosen),

@@ -1,5 +1,8 @@
 """Cities and towns in the search, in their counties, and in what is said of them."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from components import figures, outlook, report_summary, reports, search, wording
@@ -7,10 +10,14 @@ from components.explanation import explanation
 from components.figures import blending, traits
 from core import counterparts
 from core.disagreement import Disagreement
+from core.methods.registry import Estimate
 from core.studies import catalog, place_marks
+from pages import today
 from tests import support
 
 HOUSTON = "4835000"
+PARADISE = "study=places-2020&area=0655520"
+PUBLISHED = "The Bureau published 4,476 for July 2019; PopCompare extended that to April 2020."
 
 
 def suggested(study, text):
@@ -99,6 +106,62 @@ def test_only_a_places_own_permits_can_question_the_bureau(real_places):
     found = Disagreement.of(results)
     assert list(found.gaps) == ["housing-unit"]
     assert not place_marks.follows_county(results.study.inputs)[found.listed()].any()
+
+
+def test_the_list_of_places_is_off_pages_and_reports_and_says_that_it_is_weak(real_places):
+    view = support.view("study=places-current&state=RI&methods=bureau,housing-unit")
+    assert not today.lists_areas(view)
+    assert today.lists_areas(support.view("study=us-current"))
+    assert not any("look-again" in part.figures for part in reports.report_for(view).sections)
+    for kind in ("look-again", "look-again-tested"):
+        assert "weak guide" in figures.make(kind, view).note
+
+
+def test_an_extended_estimate_does_not_pass_for_the_bureaus(real_places):
+    view = support.view(f"{PARADISE}&methods=bureau,no-change")
+    assert PUBLISHED in explanation(view)[1]
+    assert "Census Bureau, extended (" in explanation(view)[1]
+    for kind in ("area-estimates", "path", "area-ranges", "range-whiskers"):
+        assert PUBLISHED in figures.make(kind, view).note
+    in_general = "The Bureau's estimates end in July 2019; PopCompare extended them to April 2020."
+    assert in_general in report_summary.summary(view.but(area=None, state="CA"), {})[0]
+    listed = figures.make("county-places", support.view("study=us-2020&area=06007"))
+    assert in_general in listed.note
+    assert set(listed.table["extrapolated_after"]) == {"July 2019"}
+
+
+def paradise_at(bureau, no_change):
+    """A view of Paradise in which the two methods end at these figures."""
+    view = support.view(f"{PARADISE}&methods=bureau,no-change").but()
+    estimates = {}
+    for id, people in (("bureau", bureau), ("no-change", no_change)):
+        path = view.results.estimates[id].path.copy()
+        path[-1, view.area()] = people
+        estimates[id] = Estimate(path)
+    vars(view)["results"] = replace(view.results, estimates=estimates)
+    return view
+
+
+@pytest.mark.parametrize(
+    ("bureau", "no_change", "words"),
+    [
+        (0, 26_219, "No method came within 25%: they run from Census Bureau, extended (−100.0%)"),
+        (4_476, 26_219, "Closest: Census Bureau, extended (−6.0%). Furthest: No change"),
+        (4_700.2, 4_699.9, "The methods are equally close"),
+    ],
+)
+def test_closest_takes_being_close_and_being_closer(real_places, bureau, no_change, words):
+    text = explanation(paradise_at(bureau, no_change))[1]
+    assert words in text
+    assert ("Closest" in text) == words.startswith("Closest")
+
+
+def test_an_estimate_of_nobody_has_no_range(real_places):
+    made = figures.make("area-ranges", paradise_at(0, 26_219))
+    row = made.table.set_index("method").loc["bureau"]
+    assert np.isnan(row[["low_80", "high_80", "low_90", "high_90"]].to_numpy(float)).all()
+    assert row["range_note"] == "No range: the estimate is too small"
+    assert "0 to 0" not in str(made.cells())
 
 
 def test_missing_permits_are_listed_as_permits(real_places):

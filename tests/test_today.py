@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from components import figures, wording
+from components import figures, reports, wording
+from components.explanation import explanation
 from core import disagreement, engine, hindsight
 from core.disagreement import Disagreement
 from core.methods.registry import Estimate
@@ -80,7 +81,8 @@ def test_the_headline_is_the_estimate_its_growth_and_its_range(real):
         " up 3.1% since April 2020."
     )
     assert second.startswith(
-        "A typical county's 90% range is ±3.7%; at the 2020 census, such ranges held for 91%"
+        "PopCompare's 90% range for a typical county is ±3.7%. At the 2020 census, such ranges held"
+        " for 91% of counties. "
     )
 
 
@@ -133,6 +135,46 @@ def test_ranges_say_how_often_they_held_in_2020(real, universe):
             held = (rows[f"low_{level}"] <= count) & (count <= rows[f"high_{level}"])
             assert now.loc[method, f"held_{level}"] == pytest.approx(100 * held.mean())
     assert now.loc["net", "held_90"] == pytest.approx(74, abs=1)
+
+
+def test_new_jersey_is_told_its_own_hit_rate(real):
+    state = support.view("study=us-current&methods=bureau&state=NJ")
+    county = state.but(state=None, area="34003")
+    own = "91% of counties overall, and for 8 of 21 counties in New Jersey (38%)"
+    for view in (state, county):
+        for text in (explanation(view)[1], reports.report_for(view).summary[0]):
+            assert own in text and "PopCompare's 90% range for that estimate" in text
+        assert own in figures.make("path", view).note
+    assert "84% of states, but not for New Jersey" in explanation(state)[1]
+    for kind, view in (("ranges", state), ("area-ranges", county), ("range-whiskers", county)):
+        row = figures.make(kind, view).table.iloc[0]
+        assert (row["held_here_90"], row["tested_here"]) == (pytest.approx(100 * 8 / 21), 21)
+        assert (row["here"], row["range_note"]) == ("counties in New Jersey", "PopCompare's range")
+    assert figures.make("range-whiskers", state).categories == [
+        "Census Bureau: held 84%, not in NJ"
+    ]
+
+
+@pytest.mark.parametrize("selection", ["region=West", "state=TX&size=50000..", "state=CT"])
+def test_a_selections_hit_rate_is_that_of_its_own_areas(real, selection):
+    then = support.view(f"study=us-2020&methods=net&{selection}")
+    table, count = figures.make("ranges", then).table, then.results.against.values
+    held = table["low_90"].le(count[then.results.selected])
+    held &= table["high_90"].ge(count[then.results.selected])
+    assert table["held_here_90"][0] == pytest.approx(100 * held.mean())
+
+
+def test_a_state_whose_areas_were_redrawn_keeps_its_record(real):
+    now = today("ranges", "methods=bureau&state=CT").table
+    assert (len(now), now["tested_here"][0]) == (9, 8)
+
+
+def test_no_range_has_ends_that_round_alike():
+    estimates = np.random.default_rng(0).uniform(0, 8, 500).round(1)
+    low, high = hindsight.range_around(estimates, 1.15)
+    given = np.isfinite(low)
+    assert (np.rint(low[given]) < np.rint(high[given])).all()
+    assert given[estimates >= 4].all() and not given[estimates < 0.5].any()
 
 
 def test_past_errors_are_of_the_chosen_population(real_households):

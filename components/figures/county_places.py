@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from components import incomplete, wording
+from components import extrapolation, incomplete, official_words, wording
 from components.figures import figure, source_line
 from components.specs import Column, Table, benchmark_column
 from components.view import AREA, View
@@ -38,7 +38,8 @@ def _unlike_the_county(county: View, places: View) -> str:
     """Even a city that is a whole county has other figures here than as a county."""
     reasons = [
         "here the housing-unit method uses total population per unit, with no group quarters",
-        "the Bureau's figures are its estimates for cities and towns, to"
+        f"{places.study.about.office.short_name}'s figures come from its estimates for cities and"
+        " towns, which run to"
         f" {date_label(places.study.inputs.series['official_population'].times[-1])}",
     ]
     against = places.results.against
@@ -60,15 +61,17 @@ def county_places(view: View) -> Table:
         )
     places = View(Settings.of(study=definition.id, methods=METHODS))
     study, results, against = places.study, places.results, places.results.against
-    rows = np.flatnonzero(counterparts.places_within(study, view[AREA]))
+    within = counterparts.places_within(study, view[AREA])
+    rows = np.flatnonzero(within)
     rows = rows[np.argsort(-against.values[rows], kind="stable")]
     values = {
-        Column("launch", "At launch", ",.0f"): results.launch,
+        Column("launch", f"Population in {int(study.inputs.launch)}", ",.0f"): results.launch,
         benchmark_column(against.is_count): against.values,
         Column("growth", "Growth (%)", "+,.1f"): results.growth,
     }
     for id in results.contenders:
-        column = Column(f"{id}_percent_error", f"{places.label(id)}: {against.miss} (%)", "+.1f")
+        label = official_words.label(places, id, within)
+        column = Column(f"{id}_percent_error", f"{label}: {against.miss} (%)", "+.1f")
         values[column] = results.percent_error(id)
     spans = study.inputs.mark(SPANS_COUNTIES)[rows]
     table = pd.DataFrame(
@@ -98,4 +101,5 @@ def county_places(view: View) -> Table:
         of_the_selection=False,
         methods=(),
     )
+    listed = extrapolation.marked(listed, places, list(results.methods.values()))
     return incomplete.marked(listed, [places], ())

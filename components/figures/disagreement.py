@@ -19,10 +19,13 @@ from core.disagreement import (
     back_test,
     sources,
 )
+from core.errors import UserError
 from core.studies.office import CENSUS_BUREAU, Office
+from core.studies.place_marks import are_places
 from core.studies.study import date_label
 
 LISTED = TOP  # its released name
+WEAK_FOR_PLACES = "For cities and towns, this list is a weak guide."
 
 
 def _scale(office: Office) -> Scale:
@@ -81,6 +84,22 @@ def _after_the_data(view: View) -> str:
     return " ".join([note for note in view.results.notes() if note.startswith("IRS data end")][:1])
 
 
+def _weakness(view: View) -> str:
+    """For cities and towns, a warning with the list's record at past censuses."""
+    if not are_places(view.study.inputs):
+        return ""
+    try:
+        past = back_test(view.results).query("part == 'all'").sum(numeric_only=True)
+    except UserError:  # there is no census to test it on
+        return WEAK_FOR_PLACES
+    if not past["n"]:
+        return WEAK_FOR_PLACES
+    return (
+        f"{WEAK_FOR_PLACES} Of {past['n']:,.0f} places listed before a census, it pointed the right"
+        f" way for {100 * past['same_direction'] / past['n']:.0f}%, where chance gets half."
+    )
+
+
 @figure("disagreement-map")
 def disagreement_map(view: View) -> Map:
     found, office = Disagreement.of(view.results), view.study.about.office
@@ -112,7 +131,7 @@ def look_again(view: View) -> Table:
             f" source is at least {SMALLEST_GAP}% from {office.short_name}, on the same side."
         ),
         note=(
-            "A difference is a reason to look, not an error. The order is by"
+            f"{_weakness(view)} A difference is a reason to look, not an error. The order is by"
             f" {_sources(view)}. {_centering(office)} {_after_the_data(view)}"
         ).strip(),
         table=table,
@@ -154,6 +173,7 @@ def look_again_tested(view: View) -> Table:
             " half of the directions right. The share of the gap is how far the count lay from"
             f" {office} toward the other sources, at the median: under 50%, {office} was usually"
             " the closer. Each of those lists rested on a whole decade of data."
+            + (f" {WEAK_FOR_PLACES}" if are_places(view.study.inputs) else "")
         ),
         table=table,
         shown=table.assign(

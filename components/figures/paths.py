@@ -5,7 +5,7 @@ import pandas as pd
 
 from components import outlook, palettes, wording
 from components.figures import figure
-from components.specs import Chart, Trace, show
+from components.specs import Chart, Trace
 from components.view import METHOD, View
 from core import bands, engine
 from core.arrays import Array, Mask
@@ -14,6 +14,7 @@ from core.evaluation import filters
 from core.evaluation.benchmark import in_households
 from core.evaluation.totals import Totals
 from core.studies.place_marks import are_places
+from core.studies.study import date_label
 
 MOST_LINES_NAMED = 8
 
@@ -69,11 +70,11 @@ def _band(view: View, totals: Totals) -> tuple[list[Trace], dict[str, Array], li
     if found is None or found.ends is None:
         return [], {}, []
     low, high = bands.along_the_path(view.results, method, totals.members, found.ends)
-    label, times = f"{view.label(method)}, {level}% range", view.study.inputs.times
-    counted = outlook.state_totals(view) if found.of_states else view.study.about.units
+    label = f"PopCompare's {level}% range for {view.label(method)}"
+    times = view.study.inputs.times
     note = (
-        f"At the {found.census} census, such ranges held for {show(found.held, '.0f')}% of"
-        f" {counted}. Their width in other years is assumed."
+        f"The range is PopCompare's, and its width before {date_label(times[-1])} is assumed."
+        f" {outlook.hit_rates(view, found, totals.members)}"
     )
     columns = {f"{method}_low_{level}": low, f"{method}_high_{level}": high}
     return [Trace(label, "band", view.colour(method), times, high, low)], columns, [note]

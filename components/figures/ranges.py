@@ -14,9 +14,10 @@ from components.figures.scores import THIN
 from components.specs import Chart, Column, Table, Trace, show
 from components.view import View
 from core import bands, hindsight
+from core.arrays import Mask
 from core.errors import UserError
 from core.hindsight import LEVELS
-from core.range_tests import Trial, percent_held
+from core.range_tests import Sureness, Tally, Trial, percent_held
 from core.studies.place_marks import are_places
 from core.studies.study import date_label
 from core.view_settings.pages import LEVEL
@@ -25,6 +26,12 @@ TOLERANCE = 3
 WHISKERS = {90: (0.12, 0.45), 80: (0.34, 1.0)}
 """Each level's thickness and opacity."""
 ENDS = [f"{end}_{level}" for level in LEVELS for end in ("low", "high")]
+OURS, TOO_SMALL, UNKNOWN = (
+    "PopCompare's range",
+    "No range: the estimate is too small",
+    "No range: no estimate or no past errors",
+)
+"""The values of the column `range_note`, for files that have no place for a note."""
 
 
 def _basis(view: View, past: hindsight.Past, of_states: bool = False) -> str:
@@ -34,7 +41,7 @@ def _basis(view: View, past: hindsight.Past, of_states: bool = False) -> str:
         peers += " and earlier growth"
     if of_states:
         peers = outlook.state_totals(view) if are_places(inputs) else "the totals of states"
-    text = f"From errors in {past.label} among {peers}."
+    text = f"The ranges are PopCompare's, from errors in {past.label} among {peers}."
     text = f"{text} {past.caveat}".strip()
     if past.teachers[0].inputs.target > inputs.target:
         return f"{text} This is a reverse test."
@@ -47,19 +54,37 @@ def _basis(view: View, past: hindsight.Past, of_states: bool = False) -> str:
     return text
 
 
-def _held(view: View, trial: Trial) -> str:
+def _has_local_rate(view: View, members: Mask) -> bool:
+    return bool(outlook.locality(view, members)) and not members.all()
+
+
+def _local_areas(view: View, members: Mask) -> str:
+    return view.study.about.units + outlook.locality(view, members)
+
+
+def _local_columns(tallies: dict[int, Tally], areas: str) -> dict[str, object]:
+    """The hit rates of the selection, or of one area's state."""
+    rates = {f"held_here_{level}": tally.percent for level, tally in tallies.items()}
+    return {**rates, "tested_here": max(t.tested for t in tallies.values()), "here": areas}
+
+
+def _held(view: View, trial: Trial, members: Mask) -> str:
     if not trial.past.ratios:
         return "“Held” is blank: testing such ranges takes the errors of a second census."
-    return (
+    text = (
         f"“Held” is the percent of all {view.study.about.units} whose {trial.census} count fell"
         f" inside such a range, made for the whole decade from errors in {trial.past.label} alone."
     )
+    if _has_local_rate(view, members):
+        text += f" “Held here” counts only {_local_areas(view, members)}."
+    return text
 
 
 def range_table(view: View, past: hindsight.Past, keep: np.ndarray) -> tuple[pd.DataFrame, str]:
     """The ranges, with how often each held, and the note that explains them."""
     results, areas, parts = view.results, view.study.areas, []
     trial = Trial.of(results, past)
+    local, local_label = trial.local_areas(areas, keep), _local_areas(view, keep)
     for id in results.methods:
         ends = hindsight.ranges(results, past, id).values() if id in past.ratios else []
         found = dict(zip(ENDS, (end[keep] for pair in ends for end in pair), strict=False))
@@ -69,18 +94,31 @@ def range_table(view: View, past: hindsight.Past, keep: np.ndarray) -> tuple[pd.
             "method": id,
             "estimate": results.final(id)[keep],
         }
-        held = {f"held_{level}": percent for level, percent in trial.held(id).items()}
-        tested = {"held_at_census": trial.census}
+        outcomes = trial.outcomes(id)
+        held = {f"held_{level}": percent_held(outcomes[level]) for level in LEVELS}
+        tallies = {level: Tally.of(outcomes[level][local]) for level in LEVELS}
+        tested = {"held_at_census": trial.census} | _local_columns(tallies, local_label)
         parts.append(pd.DataFrame(own | dict.fromkeys(ENDS, np.nan) | found | held | tested))
     table = pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
-    return table, f"{_basis(view, past)} {_held(view, trial)}"
+    table = _with_range_notes(table, past)
+    note = f"{_basis(view, past)} {_held(view, trial, keep)}"
+    if (table["range_note"] == TOO_SMALL).any():
+        note += " An estimate has no range if it is zero, or so small that both ends round alike."
+    return table, note
+
+
+def _with_range_notes(table: pd.DataFrame, past: hindsight.Past) -> pd.DataFrame:
+    could_have = table["estimate"].notna() & table["method"].isin(list(past.ratios))
+    notes = pd.Series(UNKNOWN, table.index).mask(could_have, TOO_SMALL)
+    return table.assign(range_note=notes.mask(table[ENDS].notna().any(axis=1), OURS))
 
 
 @figure("ranges")
 def ranges(view: View) -> Table:
     table, note = range_table(view, hindsight.past_of(view.results), view.results.selected)
+    local_levels = LEVELS if _has_local_rate(view, view.results.selected) else ()
     return Table(
-        title=f"Estimates for {date_label(view.study.inputs.target)}, with ranges",
+        title=f"Estimates for {date_label(view.study.inputs.target)}, with PopCompare's ranges",
         subtitle=f"{wording.capital(view.place)}.",
         note=note,
         table=table,
@@ -90,21 +128,28 @@ def ranges(view: View) -> Table:
             Column("estimate", "Estimate", ",.0f"),
             *(Column(key, f"{key[-2:]}% range, {key[:-3]}", ",.0f") for key in ENDS),
             *(Column(f"held_{level}", f"{level}% range, held (%)", ".0f") for level in LEVELS),
+            *(Column(f"held_here_{n}", f"{n}% range, held here (%)", ".0f") for n in local_levels),
         ],
     )
 
 
-def _range_columns(level: int) -> tuple[Column, Column]:
+def _range_columns(view: View, members: Mask, level: int) -> list[Column]:
     help = f"How often such {level}% ranges held the count, at a census that they had not seen."
-    return Column(f"range_{level}", f"{level}% range", "s"), Column(
-        f"held_{level}", "Held (%)", ".0f", help
-    )
+    columns = [
+        Column(f"range_{level}", f"{level}% range", "s"),
+        Column(f"held_{level}", "Held (%)", ".0f", help),
+    ]
+    if _has_local_rate(view, members):
+        help = f"The same among {_local_areas(view, members)}."
+        columns.append(Column(f"held_here_{level}", "Held here (%)", ".0f", help))
+    return columns
 
 
 @figure("area-ranges")
 def area_ranges(view: View) -> Table:
     area, past = required_area(view), hindsight.past_of(view.results)
-    table, note = range_table(view, past, np.arange(len(view.study.areas)) == area)
+    members = np.arange(len(view.study.areas)) == area
+    table, note = range_table(view, past, members)
     spans = {
         f"range_{level}": [
             "–" if np.isnan(low) else f"{low:,.0f} to {high:,.0f}"
@@ -123,7 +168,7 @@ def area_ranges(view: View) -> Table:
         columns=[
             Column("method", "Method"),
             Column("estimate", "Estimate", ",.0f"),
-            *(column for level in LEVELS for column in _range_columns(level)),
+            *(column for level in LEVELS for column in _range_columns(view, members, level)),
         ],
         swatches=[view.colour(id) for id in table["method"]],
     )
@@ -135,20 +180,29 @@ def range_whiskers(view: View) -> Chart:
     if not has_range(view):
         raise UserError("Only one area, or one whole state, has a range. Choose either.")
     totals, name = totals_in_focus(view)
-    rows, of_states, census = [], False, 0
+    state = str(view.study.areas.states[totals.members][0])
+    rows, local_rows, records, of_states, census = [], [], [], False, 0
     for id in totals.methods:
         row: dict[str, object] = {"method": id, "estimate": totals.path(id)[-1]}
-        for level in LEVELS:
-            found = bands.total_range(results, id, totals.members, level)
+        by_level = {n: bands.total_range(results, id, totals.members, n) for n in LEVELS}
+        for level, found in by_level.items():
             low, high = found.ends if found and found.ends else (np.nan, np.nan)
             row |= {f"low_{level}": low, f"high_{level}": high}
             row[f"held_{level}"] = found.held if found else np.nan
             if found:
                 of_states, census = found.of_states, found.census
         rows.append(row)
+        local_rows.append({level: _own_tally(found) for level, found in by_level.items()})
+        records.append(_record(by_level[max(LEVELS)], state))
     if not census:
-        raise UserError("None of the chosen methods has both an estimate here and past errors.")
+        raise UserError(
+            "None of the chosen methods has a range here. That takes past errors, and an estimate"
+            " of more than a few people."
+        )
     table, widest = pd.DataFrame(rows).assign(held_at_census=census), max(LEVELS)
+    here = name if of_states else _local_areas(view, totals.members)
+    table = table.join(pd.DataFrame([_local_columns(tallies, here) for tallies in local_rows]))
+    table = _with_range_notes(table, past)
     labels = [wording.method_label(view, id) for id in table["method"]]
     count = totals.benchmark if view.study.truth and np.isfinite(totals.benchmark) else None
     subtitle = f"{date_label(view.study.inputs.target)}."
@@ -161,13 +215,11 @@ def range_whiskers(view: View) -> Chart:
         note=(
             f"{_basis(view, past, of_states)} “Held” is the percent of all {peers} whose {census}"
             f" count fell inside such a {widest}% range, made without that census."
+            + (f" After it comes the record in {state} alone." if state else "")
         ),
         table=table,
         traces=_whiskers(view, table, labels),
-        categories=[
-            f"{label}: no range" if np.isnan(held) else f"{label}: held {held:.0f}%"
-            for label, held in zip(labels, table[f"held_{widest}"], strict=True)
-        ],
+        categories=[f"{label}: {record}" for label, record in zip(labels, records, strict=True)],
         sideways=True,
         grouped=False,
         x_label="",
@@ -178,13 +230,36 @@ def range_whiskers(view: View) -> Chart:
     )
 
 
+def _own_tally(found: Sureness | None) -> Tally:
+    """The record of a state's own total, or of the areas in one area's state."""
+    if found is None:
+        return Tally()
+    return found.own_state if found.of_states else found.local_areas
+
+
+def _record(found: Sureness | None, state: str) -> str:
+    """How often a range held, in a few words: everywhere, and then in the state."""
+    if found is None:
+        return "no range"
+    if np.isnan(found.held):
+        return "not tested"
+    text, own = f"held {found.held:.0f}%", _own_tally(found)
+    if not (state and own.tested):
+        return text
+    if found.of_states:
+        return f"{text}, {'also' if own.held else 'not'} in {state}"
+    return f"{text}, {own.percent:.0f}% in {state}"
+
+
 def _whiskers(view: View, table: pd.DataFrame, labels: list[str]) -> list[Trace]:
     rows, traces = range(len(table)), []
     for level, (thickness, opacity) in WHISKERS.items():
         low, high, held = (table[f"{end}_{level}"].to_numpy() for end in ("low", "high", "held"))
+        local = table[f"held_here_{level}"]
         names = [
-            f"{level}% range: {show(a, ',.0f')} to {show(b, ',.0f')}; held {show(share, '.0f')}%"
-            for a, b, share in zip(low, high, held, strict=True)
+            f"PopCompare's {level}% range: {show(a, ',.0f')} to {show(b, ',.0f')};"
+            f" held {show(share, '.0f')}% overall, {show(own, '.0f')}% here"
+            for a, b, share, own in zip(low, high, held, local, strict=True)
         ]
         traces.append(
             Trace(
@@ -221,7 +296,7 @@ def range_coverage(view: View) -> Table:
     labels = [wording.method_label(view, id) for id in past.ratios]
     thin = {label: "*" if n < THIN else "" for label, n in zip(groups, table["n"], strict=False)}
     return Table(
-        title=f"Did the {level}% ranges hold {results.against.label}?",
+        title=f"Did PopCompare's {level}% ranges hold {results.against.label}?",
         subtitle=f"The percent of {view.place} whose count fell inside, by population.",
         note=f"{_basis(view, past)} Shaded: more than {TOLERANCE} points from {level}%."
         + (f" * Fewer than {THIN}." if any(thin.values()) else ""),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from core.arrays import Array, Index, Mask
 from core.evaluation.results import Results
-from core.studies.study import Study, date_label
+from core.studies.study import Inputs, Study, date_label
 
 EXTRAPOLATED = "extrapolated_after"
 """The last column of data that rest on extrapolation: for each such row, the date it begins."""
@@ -22,6 +22,14 @@ def usual_start(after: Array, people: Array) -> float:
     order = np.argsort(after)[: np.isfinite(after).sum()]
     reached = np.cumsum(np.nan_to_num(people[order]))
     return float(after[order][np.searchsorted(reached, reached[-1] / 2)])
+
+
+def official_is_extended(inputs: Inputs, areas: Mask) -> bool:
+    """Whether the published estimates of any of these areas stop short of the target."""
+    if not inputs.has("official_population"):
+        return False
+    last = inputs.series["official_population"].last[areas]
+    return bool((np.isfinite(last) & (last < inputs.target)).any())
 
 
 def by_method(results: Results, ids: Iterable[str]) -> dict[str, Array]:

@@ -1,0 +1,39 @@
+"""Words that tell a published official estimate from PopCompare's extension of it."""
+
+import numpy as np
+
+from components.view import View
+from core.arrays import Mask
+from core.evaluation.benchmark import in_households
+from core.evaluation.extrapolated import official_is_extended, usual_start
+from core.studies.study import date_label
+
+
+def label(view: View, method: str, areas: Mask) -> str:
+    """The method's label, which says so if it is an official estimate that was extended."""
+    if method == "bureau" and official_is_extended(view.study.inputs, areas):
+        return f"{view.label(method)}, extended"
+    return view.label(method)
+
+
+def extension(view: View, areas: Mask, with_total: bool = True) -> str:
+    """What was published for these areas and when, and who extended it. Empty if nobody did."""
+    inputs = view.study.inputs
+    if not official_is_extended(inputs, areas):
+        return ""
+    series, name = inputs.series["official_population"], view.study.about.office.short_name
+    office, target = name[0].upper() + name[1:], date_label(inputs.target)
+    last = series.last[areas]
+    if with_total and (last == last[0]).all():
+        everyone = " (with group quarters)" if in_households(view.selection) else ""
+        return (
+            f"{office} published {series.row(last[0])[areas].sum():,.0f}{everyone} for"
+            f" {date_label(last[0])}; PopCompare extended that to {target}."
+        )
+    ends = np.where(np.isfinite(last) & (last < inputs.target), last, np.inf)
+    end = usual_start(ends, inputs.at_launch("population")[areas])
+    some = "" if (last[np.isfinite(last)] < inputs.target).all() else " for some areas"
+    return (
+        f"{office}'s estimates{some} end in {date_label(end)}; PopCompare extended them to"
+        f" {target}."
+    )
