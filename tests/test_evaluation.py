@@ -8,10 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core import engine
-from core.evaluation import measures
+from core.evaluation import filters, measures
 from core.evaluation.classes import PRESETS
 from core.evaluation.groupings import GROUPINGS
 from core.settings import Settings
+from core.studies.study import BOUNDARY_CHANGED
 from tests import support
 
 
@@ -84,3 +85,15 @@ def test_a_filter_scores_fewer_areas_but_changes_no_estimate():
     launch, truth = whole.study.inputs.at_launch("population"), whole.against.values
     expected = (whole.study.areas.states == "OH") & (launch >= 50_000) & (truth < launch)
     assert part.scores()["n"][0] == expected.sum() > 0
+
+
+def test_areas_whose_boundaries_changed_can_be_left_out():
+    study = support.random_study(0, count=3)
+    marks = {BOUNDARY_CHANGED: np.array([False, True, False])}
+    study = replace(study, inputs=replace(study.inputs, marks=marks))
+    assert filters.selected(study, Settings.of(exclude_changed=True)).tolist() == [
+        True,
+        False,
+        True,
+    ]
+    assert filters.selected(study, Settings()).all()

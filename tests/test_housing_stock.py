@@ -1,10 +1,13 @@
 """Housing units from permits, against a month-by-month twin."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from core.methods import housing_stock
 from core.settings import Settings
+from core.studies.series import Series
 from tests import support
 
 SINGLE = {year: [12.0 * (year - 1995)] for year in range(1996, 2004)}
@@ -60,3 +63,15 @@ def test_permits_that_start_late_or_end_early_are_noted_and_dated():
         "Its permits start too late"
     ]
     assert gaps.carried_after.tolist() == [2002.25]  # December 2001's houses are built by July
+
+
+def test_only_an_area_whose_permits_end_before_most_is_flagged():
+    inputs = support.inputs_of(target=2004, population={2000: [2500] * 3})
+    spans = np.array([[1999.0] * 3, [2002, 2001, 2002]])
+    permits = Series(np.arange(1999.0, 2003), np.ones((4, 3)), spans)
+    series = {**inputs.series, "permits_single": permits, "permits_multi": permits}
+    gaps = housing_stock.permit_gaps(replace(inputs, series=series), Settings())
+    assert [areas.tolist() for areas in gaps.flags.values() if areas.any()] == [
+        [False, True, False]
+    ]
+    assert gaps.carried_after.tolist() == [2003, 2002, 2003]
