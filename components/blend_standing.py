@@ -7,6 +7,7 @@ import pandas as pd
 from components.view import View
 from core.errors import UserError
 from core.evaluation import bootstrap
+from core.studies.office import CENSUS_BUREAU, Office
 
 GAIN_MEASURES = {"mape": "mean", "medape": "median", "wmape": "population-weighted"}
 
@@ -23,6 +24,7 @@ class BlendStanding:
     scores: pd.DataFrame
     gain_is_real: bool
     """Whether the weighted gain's 95% interval, as printed, excludes zero."""
+    office: Office = CENSUS_BUREAU
 
     @classmethod
     def of(cls, view: View) -> "BlendStanding":
@@ -31,7 +33,8 @@ class BlendStanding:
         if results.scored.sum() >= bootstrap.FEWEST_AREAS:
             *_, high = bootstrap.resample(results, "wmape").gap("blend", "bureau")
             is_real = round(high, 2) < 0
-        return cls(results.scores(only=tuple(GAIN_MEASURES)).set_index("method"), is_real)
+        scores = results.scores(only=tuple(GAIN_MEASURES)).set_index("method")
+        return cls(scores, is_real, view.study.about.office)
 
     def wins(self, measure: str) -> bool:
         return bool(self.scores.loc["blend", measure] < self.scores.loc["bureau", measure])
@@ -58,4 +61,4 @@ class BlendStanding:
         reasons = [self.in_words(key) for key in GAIN_MEASURES if not self.wins(key)][:1]
         if not self.gain_is_real:
             reasons.insert(0, f"its {self.weighted_gain}")
-        return f"The blend does not beat the Bureau: {', and '.join(reasons)}."
+        return f"The blend does not beat {self.office.short_name}: {', and '.join(reasons)}."

@@ -81,12 +81,12 @@ def visible_states(figure: Map, seen: Window) -> list[str]:
 
 
 def noting_insets(figure: Map) -> Map:
-    """Its note tells of the insets only while they show beside the mainland."""
-    note = figure.note.removesuffix(INSETS_NOTE).strip()
+    """The map, with a note on the insets if they show beside the mainland."""
     hidden = set(hidden_states(figure))
-    if figure.ground.has_insets and not (hidden >= set(INSET_STATES) or "TX" in hidden):
-        note = f"{note} {INSETS_NOTE}".strip()
-    return replace(figure, note=note)
+    shown = figure.ground.has_insets and not (hidden >= set(INSET_STATES) or "TX" in hidden)
+    if not shown or INSETS_NOTE in figure.note:
+        return figure
+    return replace(figure, note=f"{figure.note} {INSETS_NOTE}".strip())
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ TYPESET = {
     "blend": (
         r"$$\log P = \log B + \sum_m w_m \, g_m$$",
         r"$$g_m = \log \frac{P_m}{B} - \operatorname{median} \log \frac{P_m}{B}$$",
-        "$B$: the Bureau's estimate. $P_m$: a member's. The median is over all areas. The weights"
+        "$B$: the official estimate. $P_m$: a member's. The median is over all areas. The weights"
         r" $w_m$ are a robust fit of $\log(\text{count} / B)$ on the gaps $g_m$, in another"
         " decade.",
     ),

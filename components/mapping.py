@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from components import closeup, palettes
+from components import closeup, palettes, wording
 from components.specs import NOT_SELECTED, Column, Map, Panel, Scale
 from components.view import View
 from core.arrays import Array, Mask
@@ -67,7 +67,7 @@ def picked(view: View) -> tuple[Mask, str]:
         else:
             group = groupings.group_of(by, value, view.study, view.selection)
         members &= group.members
-        labels.append(f"{groupings.GROUPINGS.get(by, by).lower()}: {group.label}")
+        labels.append(f"{wording.in_a_sentence(groupings.GROUPINGS.get(by, by))}: {group.label}")
     return members, "; ".join(labels)
 
 

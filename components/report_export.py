@@ -40,6 +40,10 @@ def _further_data(view: View) -> dict[str, Figure]:
     return {"estimates": figures.make("estimates", view)} | reports.available(view, *kinds)
 
 
+def _underlined(heading: str) -> str:
+    return f"{heading}\n{'-' * len(heading)}"
+
+
 def _bundle(report: Report, further: dict[str, Figure], view: View) -> bytes:
     lines = [f"{report.warning}."] if report.warning else []
     names = iter(report.figures)
@@ -47,7 +51,7 @@ def _bundle(report: Report, further: dict[str, Figure], view: View) -> bytes:
         if not isinstance(part, Passage):
             lines.append(f"{next(names)}: {part.title}")
         elif part.role != "warning":
-            lines.append(part.text.upper() if part.role == "heading" else part.text)
+            lines.append(_underlined(part.text) if part.role == "heading" else part.text)
     members = {"README.txt": "\n\n".join(lines).encode()}
     for name, figure in (further | report.figures).items():
         members[f"data/{name}.csv"] = export.content(figure, "csv", view)

@@ -23,6 +23,15 @@ from core.view_settings.what_if import (
     VITAL_RATES,
 )
 
+_CHANGED = {
+    "births": "births",
+    "deaths": "deaths",
+    "international": "international migration",
+    "inflow": "moves in",
+    "outflow": "moves out",
+}
+"""What each setting of a scenario changes, as a sentence names it."""
+
 
 def scenario_of(view: View) -> Scenario:
     chosen = tuple(view.study.areas.index_of(code) for code in view[PLACES])
@@ -46,11 +55,7 @@ def described(view: View) -> str:
         (VITAL_CHANGES, "everywhere" if scenario.everywhere else f"in {places}"),
         (FLOW_CHANGES, f"for {places}"),
     ):
-        changes = [
-            f"{s.label.removesuffix(' (% change)').lower()} {show(view[s], '+g')}%"
-            for s in settings
-            if view[s]
-        ]
+        changes = [f"{_CHANGED[s.key]} {show(view[s], '+g')}%" for s in settings if view[s]]
         if changes:
             parts.append(f"{wording.listed(changes)} {where}")
     return wording.capital("; ".join(parts))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from core.arrays import Array, Index, Mask
 from core.studies.ground import Ground
+from core.studies.office import CENSUS_BUREAU, Office
 from core.studies.shapes import Shapes
 from core.view_settings.grid import Arrangement
 
@@ -41,8 +42,10 @@ class Column:
     help: str = ""
 
 
-def benchmark_column(is_count: bool) -> Column:
-    return Column("census", "Count", ",.0f") if is_count else Column("official", "Bureau", ",.0f")
+def benchmark_column(is_count: bool, office: Office = CENSUS_BUREAU) -> Column:
+    if is_count:
+        return Column("census", "Count", ",.0f")
+    return Column("official", office.short_label, ",.0f")
 
 
 @dataclass(frozen=True, kw_only=True)

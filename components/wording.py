@@ -8,12 +8,22 @@ from components.specs import show
 from components.view import View
 from core.evaluation.benchmark import in_households
 from core.evaluation.leading import leading_measure
+from core.methods import registry
+from core.studies.office import CENSUS_BUREAU, Office
 from core.studies.study import date_label
 
 SIMULATED = "SIMULATED DATA: these are not real people"
-NOT_ACCURACY = (
-    "There is no census yet, so nothing is ranked: being close to the Bureau is not being accurate."
-)
+
+
+def not_accuracy(office: Office) -> str:
+    """The warning that goes with distances from an official estimate."""
+    return (
+        "There is no census yet, so nothing is ranked:"
+        f" being close to {office.short_name} is not being accurate."
+    )
+
+
+NOT_ACCURACY = not_accuracy(CENSUS_BUREAU)
 
 
 def listed(items: Sequence[str], last: str = "and") -> str:
@@ -39,7 +49,12 @@ def whom(view: View) -> str:
 
 
 def in_a_sentence(label: str) -> str:
-    return label if label[:2].isupper() else label.lower()
+    """One of our own labels, without its opening capital. Never a name, or a user's label.
+
+    >>> in_a_sentence("Ratio to IRS returns"), in_a_sentence("IRS coverage")
+    ('ratio to IRS returns', 'IRS coverage')
+    """
+    return label if label[:2].isupper() else label[:1].lower() + label[1:]
 
 
 def scope(view: View) -> str:
@@ -54,7 +69,9 @@ def scored_areas(view: View) -> str:
 
 def caveat(view: View, note: str = "") -> str:
     """A figure's note, with the warning that distances from the Bureau need."""
-    return note if view.results.against.is_count else f"{note} {NOT_ACCURACY}".strip()
+    if view.results.against.is_count:
+        return note
+    return f"{note} {not_accuracy(view.study.about.office)}".strip()
 
 
 def method_label(view: View, method: str) -> str:
@@ -98,7 +115,7 @@ def finding(view: View) -> tuple[str, str]:
         if others[0] == "bureau" and not standing.gain_is_real:
             others.remove("bureau")
             first = (
-                f"The blend and the Census Bureau came about equally close to"
+                f"The blend and {view.study.about.office.name} came about equally close to"
                 f" {results.against.label}, off by {rounded[best]} and {rounded['bureau']} across"
                 f" {scored_areas(view)}, weighted by population."
             )
@@ -128,6 +145,8 @@ def _largest_and_smallest(view: View, method: str) -> str:
 
 def _subject(view: View, method: str) -> str:
     kind, name = view.results.methods[method].kind, _in_passing(view, method)
+    if not registry.is_built_in(view.results.methods[method]):
+        return name if kind == "own" else f"the {name} {kind}"
     if method == "no-change":
         return "assuming no change"
     if method == "blend":
@@ -137,10 +156,7 @@ def _subject(view: View, method: str) -> str:
 
 def _in_passing(view: View, method: str) -> str:
     label = view.label(method)
-    if view.results.methods[method].kind == "own":
+    if not registry.is_built_in(view.results.methods[method]):
         return f"“{label}”"
-    special = {
-        "bureau": view.study.about.worded("the Census Bureau"),
-        "blend": f"the {label.lower()}",
-    }
+    special = {"bureau": view.study.about.office.name, "blend": f"the {in_a_sentence(label)}"}
     return special.get(method, in_a_sentence(label))

@@ -7,9 +7,11 @@ from core.methods import registry
 from core.methods.own_estimates import own_methods
 from core.methods.registry import Method
 from core.studies import catalog
+from core.studies.office import Office
 from core.studies.place_marks import are_places
 from core.studies.study import Study
 
+REVERSE_TEST = "(reverse test)"
 INVENTED_ESTIMATE = (
     "An invented official estimate: the last census, plus births, less deaths, plus migration that"
     " is measured with a lasting error in each area."
@@ -27,30 +29,49 @@ def methods_for(study: Study) -> Mapping[str, Method]:
         definition, found = catalog.definitions().get(study.about.id), registry.methods()
         if definition and definition.learns_in_reverse:
             found |= {
-                id: replace(m, label=f"{m.label} (reverse test)")
+                id: replace(m, label=f"{m.label} {REVERSE_TEST}")
                 for id, m in found.items()
                 if m.learning
             }
         if are_places(study.inputs):
             found["bureau"] = replace(found["bureau"], explanation=BUREAU_FOR_PLACES)
         if study.about.simulated:
-            found = {id: _in_a_simulation(method, study) for id, method in found.items()}
+            found = {id: _in_a_simulation(m, study.about.office) for id, m in found.items()}
         return found | own_methods(study.inputs, found)
 
     return study.inputs.derived(("methods", registry.users()), listed)
 
 
-def _in_a_simulation(method: Method, study: Study) -> Method:
-    worded = study.about.worded
+def what_the_blend_does(office: Office) -> str:
+    """The rest of a sentence whose subject is the blend."""
+    return (
+        f"starts from {office.name}'s estimate, and moves it part of the way toward other methods."
+        " How far is learned from another census. The result adds up to"
+        f" {office.short_name}'s total for all the areas."
+    )
+
+
+def _in_a_simulation(method: Method, office: Office) -> Method:
+    """The two built-in methods that name the Census Bureau are described for `office` instead."""
+    if not registry.is_built_in(method):
+        return method
     if method.id == "bureau":
         # Its errors are as large as they were made, so by default it is not ranked with the rest.
-        method = replace(
-            method, explanation=INVENTED_ESTIMATE, formula="As simulated.", default=False
+        return replace(
+            method,
+            label=office.label,
+            explanation=INVENTED_ESTIMATE,
+            formula="As simulated.",
+            default=False,
         )
-    return replace(
-        method,
-        label=worded(method.label),
-        explanation=worded(method.explanation),
-        formula=worded(method.formula),
-        assumes=worded(method.assumes),
-    )
+    if method.id == "blend":
+        return replace(
+            method,
+            explanation=f"It {what_the_blend_does(office)}",
+            formula=f"log P = log B + Σ weight · gap, where B is {office.short_name}'s estimate\n"
+            "gap = log(member / B), less its median over all areas\n"
+            "The weights are a robust fit of log(count / B) on the gaps, in another decade.",
+            assumes=f"What the members knew that {office.short_name} missed in one decade, they"
+            " know in the next.",
+        )
+    return method

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from components import wording
 from components.figures import accuracy
 from components.figures.across_censuses import has_other_censuses
-from components.figures.scores import MEASURE, shown_measure
+from components.figures.scores import MEASURE, measure_label, shown_measure
 from components.screen import cards, links
 from components.screen.controls import inline
 from components.screen.map_controls import unpick
@@ -23,9 +23,11 @@ def introduction(view: View) -> Component:
         title = "Where each method does well, and where it fails"
         meaning = MEASURES[shown_measure(view)].explanation
     else:
-        title, meaning = "Where each method departs from the Bureau", wording.NOT_ACCURACY
+        office = view.study.about.office
+        title = f"Where each method departs from {office.short_name}"
+        meaning = wording.not_accuracy(office)
     text = f"{wording.scope(view)}. {meaning} Click a bar or a cell to see its areas on the map."
-    measures = {key: measure.label for key, measure in MEASURES.items()}
+    measures = {key: measure_label(view, key) for key in MEASURES}
     choices = [
         inline(view, MEASURE, measures, shown_measure(view), w=390),
         *(inline(view, setting, w=390) for setting in (accuracy.GROWTH_KIND, CLASSES)),

@@ -11,10 +11,12 @@ from components.screen.toolbar import options_and_value
 from components.view import View
 from core import engine
 from core.methods.blend import MEMBERS
+from core.offered_methods import what_the_blend_does
 from core.studies.place_marks import are_places
 from pages import Block, Page, figure_block, heading, opening_study, register
 
-TITLE = "Can a blend beat the Census Bureau?"
+TITLE = "Can a blend beat the official estimate?"
+"""For a study that cannot run the blend, whoever made its estimate."""
 
 
 def unavailable(reason: str) -> Component:
@@ -22,10 +24,12 @@ def unavailable(reason: str) -> Component:
 
 
 def introduction(view: View) -> Component:
-    title, text = TITLE, engine.methods_for(view.study)["blend"].explanation
+    office = view.study.about.office
+    title = f"Can a blend beat {office.name}?"
+    text = engine.methods_for(view.study)["blend"].explanation
     if are_places(view.study.inputs) and is_counted(view):
         title, figures = blending.answer(view)
-        text = f"{figures} The blend {text[0].lower()}{text[1:]}"
+        text = f"{figures} The blend {what_the_blend_does(office)}"
     members = inline(view, MEMBERS, *options_and_value(view, MEMBERS))
     return html.Div([heading(title, text), html.Div(members, className="row choices")])
 

@@ -22,9 +22,10 @@ def introduction(view: View) -> Component:
     )
 
 
-def _formula(method: Method) -> Component:
+def _formula(method: Method, simulated: bool) -> Component:
     """Typeset by the MathJax that Dash serves. A screen reader hears the plain text first."""
-    if method.id not in TYPESET:
+    is_invented = simulated and method.id == "bureau"
+    if method.id not in TYPESET or is_invented:
         return html.Pre(method.formula)
     # Markdown sets an equation apart only if its dollar signs have lines of their own.
     text = "\n\n".join(TYPESET[method.id]).replace("$$", "\n$$\n")
@@ -53,7 +54,7 @@ def _describe(method: Method, view: View) -> Component:
                 ]
             ),
             html.P(method.explanation),
-            _formula(method),
+            _formula(method, view.study.about.simulated),
             *(html.P([html.Strong(f"{name}. "), text]) for name, text in facts.items() if text),
             html.P(f"Unavailable in this study: {reason}.", className="notice") if reason else None,
         ],

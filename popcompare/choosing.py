@@ -1,23 +1,27 @@
 """Methods as a notebook names them: by id, or by the name that tables show."""
 
-import re
 from collections.abc import Mapping
 
 from core.errors import UserError
 from core.methods.registry import Method
+from core.offered_methods import REVERSE_TEST
+
+_QUALIFIERS = ("(simulated)", REVERSE_TEST)
+"""What a study adds to a label. A name may leave it out."""
 
 
 def id_among(name: str, methods: Mapping[str, Method]) -> str:
     """The name itself if it is an id, or if it is not the name of exactly one method."""
     if name in methods:
         return name
-    found = [id for id, method in methods.items() if name.casefold() in _names_of(method)]
+    found = [id for id, method in methods.items() if _is_named(method, name)]
     return found[0] if len(found) == 1 else name
 
 
-def _names_of(method: Method) -> set[str]:
-    bare = re.sub(r" \((simulated|reverse test)\)$", "", method.label)
-    return {name.casefold() for name in (method.id, method.label, bare)}
+def _is_named(method: Method, name: str) -> bool:
+    labels = (name, *(f"{name} {qualifier}" for qualifier in _QUALIFIERS))
+    is_label = method.label.casefold() in {label.casefold() for label in labels}
+    return is_label or name.casefold() == method.id.casefold()
 
 
 def one_of_the_chosen(name: object, chosen: Mapping[str, Method], key: str = "method") -> str:

@@ -140,7 +140,8 @@ def _defaults_of(function: Callable[..., Any], id: str) -> Mapping[str, Any]:
 
 
 def _setting(key: str, default: Any, section: str) -> Setting[Any]:
-    label = key.replace("_", " ").strip().capitalize()
+    words = key.replace("_", " ").strip()
+    label = words[:1].upper() + words[1:]
     if isinstance(default, bool):
         return Switch(key, label, default, section=section)
     if isinstance(default, str):

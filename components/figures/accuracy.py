@@ -6,7 +6,7 @@ import pandas as pd
 from components import palettes, wording
 from components.figures import figure
 from components.figures.scores import THIN, measure_label, shown_measure
-from components.specs import Chart, Column, Table, Trace, show
+from components.specs import Chart, Column, Table, Trace, benchmark_column, show
 from components.view import View
 from core.errors import UserError
 from core.evaluation import bootstrap, groupings
@@ -54,7 +54,7 @@ def size_by_growth(view: View) -> Table:
         title=f"{view.label(method)}, by size and growth",
         subtitle=(
             f"{measure_label(view, key)}. {wording.scope(view)}. Columns:"
-            f" {groupings.GROUPINGS[by].lower()}."
+            f" {wording.in_a_sentence(groupings.GROUPINGS[by])}."
         ),
         note=(
             f"Darker is further from zero. * Fewer than {THIN} {view.study.about.units}: not"
@@ -147,7 +147,7 @@ def largest_misses(view: View) -> Table:
         columns=[
             Column("name", wording.capital(view.study.about.unit)),
             Column("estimate", "Estimate", ",.0f"),
-            Column(table.columns[3], "Count" if against.is_count else "Bureau", ",.0f"),
+            benchmark_column(against.is_count, view.study.about.office),
             Column("persons", miss, "+,.0f"),
             Column("percent", f"{miss} (%)", "+.1f"),
         ],
@@ -159,8 +159,9 @@ def largest_misses(view: View) -> Table:
 def closest_share(view: View) -> Chart:
     if not view.results.against.is_count:
         scores = view.results.scores(only=(*RANKS, "positive"))
-        title = "How often each method is above the Bureau"
-        return _shares(view, scores, "positive", "error:0..", title, wording.NOT_ACCURACY)
+        office = view.study.about.office
+        title = f"How often each method is above {office.short_name}"
+        return _shares(view, scores, "positive", "error:0..", title, wording.not_accuracy(office))
     scores = view.results.scores(only=RANKS).sort_values(
         "best_share", ascending=False, kind="stable"
     )
@@ -235,8 +236,8 @@ def gaps_between_methods(view: View) -> Table:
     else:
         table["verdict"] = "No census yet"
         question, short = (
-            "its distance from the Bureau, beside the others'",
-            measure_label(view, key).lower(),
+            f"its distance from {view.study.about.office.short_name}, beside the others'",
+            wording.in_a_sentence(measure_label(view, key)),
         )
     signed = f"+{measure.format.lstrip('+')}"
     intervals = [f"{show(low, signed)} to {show(high, signed)}" for *_, low, high in rows]

@@ -156,7 +156,7 @@ def _finding(
     count = NUMBERS[len(rivals) - 2] if len(rivals) - 2 < len(NUMBERS) else str(len(rivals))
     kinds = {view.results.methods[id].kind for id in rivals}
     field = f"{count} {'estimates' if kinds == {'estimate'} else 'methods'}"
-    best, none = ("the better", "Neither") if len(rivals) == 2 else ("the best", "None")
+    best, none = ("the better", "neither") if len(rivals) == 2 else ("the best", "none")
     before, after = fronts[first], fronts[last]
     leader, successor = view.label(before[0]), view.label(after[0])
     if len(before) == 1 and before == after:
@@ -172,13 +172,14 @@ def _finding(
         when = f", when {successor} led" if len(after) == 1 else ""
         return f"{opening}, but {came} in {last}{when}"
     if len(before) == 1:
-        return f"{leader} was {best} of {field} in {first}; in {last}, {none.lower()} clearly led"
+        return f"{leader} was {best} of {field} in {first}; in {last}, {none} clearly led"
     if len(after) == 1:
-        return f"{none} of the {field} clearly led in {first}; in {last}, {successor} did"
+        opening = f"{wording.capital(none)} of the {field} clearly led in {first}"
+        return f"{opening}; in {last}, {successor} did"
     if thin:
         return f"There are too few {view.study.about.units} to tell which of the {field} is {best}"
     # Not "level": even a wide gap can be noise.
-    return f"{none} of the {field} clearly led, in {first} or in {last}"
+    return f"{wording.capital(none)} of the {field} clearly led, in {first} or in {last}"
 
 
 def _outdone(view: View, latest: Results, places: dict[str, int], rivals: list[str]) -> str:

@@ -46,7 +46,7 @@ def answer(view: View) -> tuple[str, str]:
     text = f"Against {view.results.against.label}, {figures}."
     if standing.wins("wmape"):
         text += f" That {standing.weighted_gain}."
-    return f"For {view.place}, the blend {outcome} the Census Bureau", text
+    return f"For {view.place}, the blend {outcome} {standing.office.name}", text
 
 
 @figure("blend-weights")
@@ -97,7 +97,7 @@ def gain(view: View) -> Table:
     ]
     drawn = "whole states" if resampled.by_state else f"single {pair.study.about.units}"
     return Table(
-        title=f"{pair.label('blend')} against the Census Bureau",
+        title=f"{pair.label('blend')} against {pair.study.about.office.name}",
         subtitle=f"{wording.scope(pair)}. In percent.",
         methods=list(pair.results.methods),
         note=(
@@ -110,7 +110,7 @@ def gain(view: View) -> Table:
         ),
         columns=[
             Column("measure", "Measure"),
-            Column("bureau", "Bureau", ".2f"),
+            Column("bureau", pair.study.about.office.short_label, ".2f"),
             Column("blend", "Blend", ".2f"),
             Column("gain", "Gain", "+.2f"),
             Column("interval", "95% interval", "s"),

@@ -32,7 +32,7 @@ def _named_briefly(view: View, table: pd.DataFrame, rows: Index) -> pd.DataFrame
 
 def _errors(view: View) -> dict[Column, Array]:
     results, against = view.results, view.results.against
-    return {benchmark_column(against.is_count): against.values} | {
+    return {benchmark_column(against.is_count, view.study.about.office): against.values} | {
         Column(f"{id}_percent_error", view.label(id), "+.1f"): results.percent_error(id)
         for id in results.contenders
     }

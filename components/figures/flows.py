@@ -99,6 +99,7 @@ def flow_map(view: View) -> Map:
     return closeup.noting_insets(
         replace(
             drawn,
+            note=NOTE,
             zoom=zoom,
             zoom_key=FLOW_ZOOM.key,
             regional=True,

@@ -55,7 +55,7 @@ def areas(view: View) -> Table:
     results, study = view.results, view.study
     data = [(Column("launch", "At launch", ",.0f"), results.launch)]
     if against := results.benchmark:
-        data.append((benchmark_column(against.is_count), against.values))
+        data.append((benchmark_column(against.is_count, study.about.office), against.values))
         data.append((Column("growth", "Growth (%)", "+.1f"), results.growth))
         for id in results.contenders:
             column = Column(f"{id}_percent_error", f"{view.label(id)}: {against.miss} (%)", "+.2f")

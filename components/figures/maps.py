@@ -21,11 +21,6 @@ from core.view_settings.maps import BESIDE, QUANTITIES, SHOW, VERSUS
 MOST_PANELS = 4
 TIE_COLOUR = "#efe9d2"
 
-WITHOUT_A_CENSUS = {
-    "error": "Percent from the Bureau",
-    "persons": "Persons from the Bureau",
-    "growth": "Growth, by the Bureau",
-}
 SPREAD = Scale(
     "sequential",
     "Highest less lowest estimate (% of their median)",
@@ -41,9 +36,13 @@ def quantities(view: View) -> dict[str, str]:
     against = view.results.benchmark
     if against is None or against.is_count:
         return QUANTITIES
-    return {
-        key: label for key, label in (QUANTITIES | WITHOUT_A_CENSUS).items() if key != "closest"
+    office = view.study.about.office.short_name
+    labels = QUANTITIES | {
+        "error": f"Percent from {office}",
+        "persons": f"Persons from {office}",
+        "growth": f"Growth, by {office}",
     }
+    return {key: label for key, label in labels.items() if key != "closest"}
 
 
 def shown_quantity(view: View) -> str:
@@ -120,9 +119,7 @@ def _count(view: View) -> list[tuple[Column, Array]]:
     if against is None:
         return []
     key = "census" if against.is_count else "official"
-    return [
-        (Column(key, wording.capital(against.label.removeprefix("the ")), ",.0f"), against.values)
-    ]
+    return [(Column(key, against.heading, ",.0f"), against.values)]
 
 
 def method_details(view: View, method: str, quantity: str) -> dict[str, tuple[Column, Array]]:
@@ -172,7 +169,8 @@ def _what_and_scale(view: View, quantity: str, date: str) -> tuple[str, Scale]:
     scale = palettes.PERCENT if quantity == "error" else palettes.PERSONS
     if not against.is_count:
         unit = "%" if quantity == "error" else "persons"
-        scale = replace(scale, label=f"Difference from the Bureau's estimate ({unit})")
+        office = view.study.about.office.short_name
+        scale = replace(scale, label=f"Difference from {office}'s estimate ({unit})")
     what = f"percent {against.miss}" if quantity == "error" else f"{against.miss} in persons"
     return f"{what} {'against' if against.is_count else 'from'} {against.label}", scale
 
@@ -194,7 +192,8 @@ def _growth(view: View) -> Map:
     else:
         official, methods = view.but(methods="bureau").results.paths["bureau"], ["bureau"]
         growth = percent_error(official[step], view.results.launch)
-        title = f"Population growth to {map_year.date_of(view, step)}, by the Bureau's estimate"
+        office = view.study.about.office.short_name
+        title = f"Population growth to {map_year.date_of(view, step)}, by {office}'s estimate"
     details = [
         (Column("launch", "At the launch", ",.0f"), view.results.launch),
         (Column("growth", "Growth (%)", "+.1f"), growth),

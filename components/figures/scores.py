@@ -8,27 +8,21 @@ import numpy as np
 import pandas as pd
 
 from components import wording
+from components.difference_words import COMPARISON_COLUMNS, measure_of_differences
 from components.figures import figure
 from components.figures.spreads import distribution as distribution
 from components.specs import Cell, Chart, Column, Table, Trace
 from components.view import View
 from core.evaluation.groupings import GROUPINGS, TRAITS
 from core.evaluation.leading import leading_measure
-from core.evaluation.measures import MEASURES
+from core.evaluation.measures import MEASURES, Measure
 from core.evaluation.measures import RANKS as RANKS
 from core.methods import blend
+from core.studies.office import CENSUS_BUREAU, Office
 from core.view_settings.pages import MEASURE
 
 HEADLINE_MEASURES = ("mape", "medape", "malpe", "over_10", "best_share")
 WEIGHTED_MEASURES = ("wmape", "mape", "medape", "malpe", "best_share")
-# fmt: off
-WITHOUT_A_CENSUS = {
-    "PE": "PD", "RMSE": "RMSD", "TAE": "TAD", "error": "difference", "are missed by": "differ by",
-    "missed by": "that differ by", "miss": "gap", "Too high": "Higher", "Off by": "Apart by",
-    "Bias": "Mean difference", "the count": "the Bureau", "everyone counted": "the Bureau's total",
-    "wrongly": "differently", "Closest": "Nearest the Bureau", "Error": "Difference",
-}
-# fmt: on
 MOST_UPRIGHT_GROUPS = 8
 THIN = 20
 """Groups with fewer areas than this say little."""
@@ -52,17 +46,24 @@ def columns_for(view: View, keys: Iterable[str]) -> list[Column]:
     """With no census, errors are only differences, and no method is the closest."""
     if view.results.against.is_count:
         return measure_columns(keys)
-    return [as_differences(c) for c in measure_columns(key for key in keys if key not in RANKS)]
+    columns = measure_columns(key for key in keys if key not in RANKS)
+    return [as_differences(column, view.study.about.office) for column in columns]
 
 
-def as_differences(column: Column) -> Column:
-    return replace(column, label=_as_difference(column.label), help=_as_difference(column.help))
+def as_differences(column: Column, office: Office = CENSUS_BUREAU) -> Column:
+    """A column of errors, labeled for a study with no census. Any other column is unchanged."""
+    if column.key in MEASURES:
+        measure = measure_of_differences(column.key, office)
+        return replace(column, label=measure.short, help=measure.explanation)
+    label, help = COMPARISON_COLUMNS.get(column.key, (column.label, column.help))
+    return replace(column, label=label, help=help)
 
 
-def _as_difference(text: str) -> str:
-    for counted, uncounted in WITHOUT_A_CENSUS.items():
-        text = text.replace(counted, uncounted)
-    return text
+def measure_for(view: View, key: str) -> Measure:
+    """The measure, worded as an error or, with no census, as a difference."""
+    if view.results.against.is_count:
+        return MEASURES[key]
+    return measure_of_differences(key, view.study.about.office)
 
 
 def best_cells(table: pd.DataFrame, keys: Iterable[str]) -> frozenset[Cell]:
@@ -99,7 +100,7 @@ def ranking(
         if "blend" in view.results.methods and "bureau" in blend.members_of(
             view.selection, view.study.inputs
         ):
-            note += " The blend starts from the Bureau's estimate."
+            note += f" The blend starts from {view.study.about.office.short_name}'s estimate."
     independent = scores[~scores["method"].isin(doubted)]
     return Table(
         title=title,
@@ -117,7 +118,8 @@ def ranking(
 @figure("scoreboard")
 def scoreboard(view: View) -> Table:
     subtitle = f"{wording.scope(view)}."
-    title = "Scoreboard" if view.results.against.is_count else "Differences from the Bureau"
+    office = view.study.about.office.short_name
+    title = "Scoreboard" if view.results.against.is_count else f"Differences from {office}"
     return ranking(view, view.results.scores(), headline_measures(view), title, subtitle)
 
 
@@ -128,8 +130,7 @@ def every_measure(view: View) -> Table:
 
 
 def measure_label(view: View, key: str) -> str:
-    label = MEASURES[key].label
-    return label if view.results.against.is_count else _as_difference(label)
+    return measure_for(view, key).label
 
 
 def errors_by(by: str, view: View) -> Chart:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from components import palettes, wording
 from components.figures import figure
+from components.map_names import short_name
 from components.specs import Chart, Trace, show
 from components.view import View
 from core.arrays import Array, Index
@@ -48,8 +49,12 @@ def errors_by_area(view: View) -> Chart:
         most = MOST_AREAS_DRAWN_SINGLY if one_state else MOST_AREAS_CHARTED
         drawn = np.sort(scored[np.argsort(-results.against.values[scored], kind="stable")[:most]])
         notes.append(f"The {most} largest are drawn; the data file has all.")
-    names = (areas.names if one_state else areas.labels)[drawn].tolist()
-    names = [name.replace(" County", "").replace(" Parish", "") for name in names]
+    names = areas.names[drawn].tolist()
+    if about.unit == "county":
+        names = [short_name(name) for name in names]
+    if not one_state:
+        pairs = zip(names, areas.states[drawn].tolist(), strict=True)
+        names = [f"{name}, {state}" if state else name for name, state in pairs]
     errors = {id: results.percent_error(id) for id in results.contenders}
     shown = [values[drawn] for values in errors.values()]
     edge = _edge(shown)
@@ -95,7 +100,7 @@ def distribution(view: View) -> Chart:
     edges = {"from_percent": [s.low for s in bins], "to_percent": [s.high for s in bins]}
     table = pd.DataFrame(edges | shares).replace([np.inf, -np.inf], np.nan)
     miss, units = results.against.miss, view.study.about.units
-    title, subtitle = f"How the {miss}s are spread", f"{wording.scope(view)}."
+    title, subtitle = f"How the {results.against.misses} are spread", f"{wording.scope(view)}."
     if scored.sum() <= (MOST_PLACES_AS_DOTS if of_places else MOST_AREAS_DRAWN_SINGLY):
         edge = _edge(list(errors.values()))
         key = (

@@ -12,13 +12,16 @@ from core.errors import UserError
 from core.evaluation.groupings import TRAITS
 from core.evaluation.standing_out import STANDS_OUT_FROM, Standing, standings
 
+SHORT_NAMES = {"international": "international migration"}
+"""For the traits whose labels are too long for a list."""
+
 
 def _value(by: str, value: float) -> str:
     return show(value, TRAITS[by].format) + TRAITS[by].unit
 
 
 def _name(standing: Standing) -> str:
-    return TRAITS[standing.by].label.partition(" per 1,000")[0].lower()
+    return SHORT_NAMES.get(standing.by) or wording.in_a_sentence(TRAITS[standing.by].label)
 
 
 def _says_something(found: list[Standing]) -> bool:

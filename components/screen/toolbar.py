@@ -169,11 +169,14 @@ def _relevant(view: View, methods: tuple[str, ...]) -> list[Setting[Any]]:
 def options_and_value(view: View, setting: Setting[Any]) -> tuple[dict[str, str] | None, Any]:
     """Each is None unless it depends on the study."""
     inputs = view.study.inputs
-    if setting is blend.MEMBERS and are_places(inputs):
+    if setting is blend.MEMBERS:
+        labels = blend.CANDIDATES | {"bureau": view.study.about.office.label}
+        if not are_places(inputs):
+            return labels, None
         members, offered = blend.members_of(view.selection, inputs), engine.methods_for(view.study)
         return {
             id: label
-            for id, label in blend.CANDIDATES.items()
+            for id, label in labels.items()
             if id in members or not offered[id].unavailable(inputs, Settings())
         }, tuple(members)
     if setting is SKIP_YEARS and all(map(inputs.has, gaps.DOMESTIC)):

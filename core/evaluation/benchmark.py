@@ -27,11 +27,17 @@ class Benchmark:
     label: str
     is_count: bool
     """False while there is no census yet, and the official estimate stands in."""
+    heading: str = ""
+    """The label as the heading of a column."""
 
     @property
     def miss(self) -> str:
         """A gap from another estimate is not an error."""
         return "error" if self.is_count else "difference"
+
+    @property
+    def misses(self) -> str:
+        return "errors" if self.is_count else "differences"
 
 
 def in_households(settings: Settings) -> bool:
@@ -55,14 +61,19 @@ def benchmark_for(study: Study, settings: Settings) -> Benchmark | None:
                 f"universe=household needs the group quarters counted in {inputs.target:.0f}. "
                 "For a US study they are in an optional file, which the Data page lists."
             )
-        census = study.about.count_label or f"the {inputs.target:.0f} census"
-        label = "the simulated truth" if study.about.simulated else census
-        return Benchmark(values - (study.truth["group_quarters"] if household else 0), label, True)
+        values = values - (study.truth["group_quarters"] if household else 0)
+        if study.about.simulated:
+            return Benchmark(values, "the simulated truth", True, "Simulated truth")
+        census = f"{inputs.target:.0f} census"
+        if label := study.about.count_label:
+            return Benchmark(values, label, True, label[:1].upper() + label[1:])
+        return Benchmark(values, f"the {census}", True, census)
     if inputs.has("official_population"):
         values = inputs.official[-1]
         quarters = inputs.by_date("group_quarters")[-1] if household else 0
+        office = study.about.office
         return Benchmark(
-            values - quarters, study.about.worded("the Census Bureau's estimate"), False
+            values - quarters, f"{office.name}'s estimate", False, f"{office.label}'s estimate"
         )
     return None
 

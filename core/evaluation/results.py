@@ -71,7 +71,8 @@ class Results:
         """The methods to score. The official estimate is not scored against itself."""
         chosen = [id for id in self.methods if self.against.is_count or id != "bureau"]
         if not chosen:
-            raise UserError("There is no census yet. Choose a method to compare with the Bureau.")
+            office = self.study.about.office.short_name
+            raise UserError(f"There is no census yet. Choose a method to compare with {office}.")
         return chosen
 
     @cached_property
