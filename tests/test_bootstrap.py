@@ -106,3 +106,20 @@ def test_the_jackknife_of_a_few_areas(count):
 def test_one_area_leaves_the_margin_unknown():
     margins = jackknife.margins(np.array([[90.0], [99]]), np.array([100.0]), np.zeros(1), "mape", 1)
     assert margins.tolist() == [np.inf, np.inf]
+
+
+def test_each_draw_is_of_as_many_whole_states_as_there_are():
+    """State n errs by 9ⁿ persons, so a draw's total error spells out how often each was drawn."""
+    errors = 9.0 ** np.arange(8)
+    draws = bootstrap.draw_measure(
+        100 + errors[None], np.full(8, 100.0), errors.astype(str), "malpe"
+    )
+    times_drawn = np.rint(8 * draws) // errors % 9
+    assert (times_drawn.sum(axis=1) == 8).all()
+    assert times_drawn.mean(axis=0) == pytest.approx(np.ones(8), abs=0.1)
+
+
+@pytest.mark.parametrize(("areas", "draws"), [(4, 1000), (10, 400), (50, 200)])
+def test_large_studies_get_fewer_draws(monkeypatch, areas, draws):
+    monkeypatch.setattr(bootstrap, "MOST_AREAS_DRAWN", 4000)
+    assert len(bootstrap.draw_measure(np.ones((1, areas)), np.ones(areas), None, "mape")) == draws

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from core.methods import household_counts
+from core.methods import group_quarters, household_counts, household_sizes
 from core.settings import Settings
 from tests import support
 
@@ -48,3 +48,21 @@ def test_an_override_changes_the_flags_of_its_own_part_and_area_alone():
     assert [m.tolist() for text, m in flags.items() if "No permit office" in text] == [
         [False, True]
     ]
+
+
+@pytest.mark.parametrize(("count", "fitted"), [(19, False), (20, True)])
+def test_the_regression_of_household_size_takes_twenty_areas(count, fitted):
+    rng = np.random.default_rng(0)
+    people, homes, births = (
+        {year: rng.uniform(0.9, 1.1, count) * typical for year in (1990, 2000)}
+        for typical in (1000, 400, 12)
+    )
+    inputs = support.inputs_of(population=people, households=homes, births=births)
+    size = household_sizes.from_regression(inputs, Settings(), np.ones((2, count)))
+    assert np.isfinite(size[-1]).tolist() == [fitted] * count
+
+
+def test_group_quarters_hold_still_where_nobody_lives_in_a_household():
+    in_households = np.array([[0.0], [0.0]])
+    inputs = town(group_quarters={2000: [1000]})
+    assert group_quarters.constant_share(inputs, Settings(), in_households)[-1] == 1000

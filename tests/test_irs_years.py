@@ -1,5 +1,7 @@
 """Missing and extreme IRS years, and what is said of them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
@@ -78,3 +80,12 @@ def test_nobody_is_at_risk_of_moving_in_an_emptied_area():
     people, change = np.array([100.0, 10, 100]), np.array([20.0, -40, 0])
     base = migration_rates.migration_base(people, change, np.array([True, True, False]))
     assert base.tolist() == [110, 0, 0]
+
+
+def test_an_official_estimate_of_nobody_gives_no_growth_to_follow():
+    official = {2000: [1000] * 3, 2001: [0, 1100, 1000], 2002: [50, 1210, 1000]}
+    inputs = inputs_with_arrivals([[100] * 3], official_population=official)
+    inputs = replace(inputs, target=2002, awaits_census=True)
+    estimate = support.run_method("net", inputs)
+    assert estimate.final == pytest.approx([1000, 1100, 1000])
+    assert estimate.extrapolated_after.tolist() == [2001] * 3

@@ -101,3 +101,10 @@ def test_cross_validation_keeps_a_states_counts_from_its_own_estimates():
         change = after / before
         np.testing.assert_allclose(change[own], change[0])  # the blend rescales all areas alike
         assert np.ptp(change[~own]) > 1e-6
+
+
+def test_an_indicator_that_a_whole_state_lacks_at_the_target_is_not_stood_in_for():
+    licences = VOTERS | {2002: VOTERS[2000], 2010: np.where(IN_AA, VOTERS[2010], np.nan)}
+    inputs = inputs_with(licences=licences, official_population=PEOPLE)
+    estimate = ratio_correlation.ratio_correlation(inputs, Settings())
+    assert np.isfinite(estimate.final).tolist() == IN_AA.tolist()

@@ -9,6 +9,7 @@ import pytest
 from core import engine
 from core.evaluation import extrapolated, groupings, row_marks
 from core.evaluation.classes import PRESETS
+from core.methods import irs_years
 from core.settings import Settings
 from core.studies.study import About, Study
 from tests import support
@@ -63,6 +64,7 @@ def test_people_in_households_on_both_sides(count, against):
 def test_the_worst_misses_take_each_methods_worst_first():
     assert results_of().worst_missed(2).tolist() == [3, 1]
     assert results_of().worst_missed(3).tolist() == [3, 0, 1]
+    assert results_of([100, 200, 400, 1100]).worst_missed(2).tolist() == [0, 1]
 
 
 def test_a_count_of_one_is_scored_and_areas_left_out_are_counted_within_the_selection():
@@ -103,3 +105,15 @@ def test_a_table_gains_only_the_warnings_that_apply():
     assert row_marks.with_cautions(table, {"b": "Odd."})["caution"].tolist() == ["", "Odd."]
     assert row_marks.with_cautions(table[["area"]], {"b": "Odd."})["caution"][0] == "Odd."
     assert row_marks.with_files_missing(table, ["x", "y"])["files_missing_from"][0] == "x and y"
+
+
+def test_a_filled_in_year_is_named_beside_its_flag():
+    study = support.random_study(0, count=3)
+    arrivals = dict(zip(range(2000, 2004), study.inputs.series["irs_in"].values, strict=True))
+    inputs = support.with_series(study.inputs, irs_in=arrivals | {2001: [np.nan, 50, 50]})
+    results = engine.run(replace(study, inputs=inputs), Settings.of(methods="net"))
+    assert results.flags_of(0) == [f"{irs_years.FILLED_IN}. Missing: 2001-02."]
+    assert results.flags_of(1) == []
+    assert results.flagged() == [
+        f"Flagged for Area 0, AA: “{irs_years.FILLED_IN}.” Missing: 2001-02."
+    ]
