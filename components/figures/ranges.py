@@ -76,7 +76,7 @@ def _held(view: View, trial: Trial, members: Mask) -> str:
         f" inside such a range, made for the whole decade from errors in {trial.past.label} alone."
     )
     if _has_local_rate(view, members):
-        text += f" “Held here” counts only {_local_areas(view, members)}."
+        text += f" “Here” counts only {_local_areas(view, members)}."
     return text
 
 
@@ -135,14 +135,11 @@ def ranges(view: View) -> Table:
 
 def _range_columns(view: View, members: Mask, level: int) -> list[Column]:
     help = f"How often such {level}% ranges held the count, at a census that they had not seen."
-    columns = [
-        Column(f"range_{level}", f"{level}% range", "s"),
-        Column(f"held_{level}", "Held (%)", ".0f", help),
-    ]
-    if _has_local_rate(view, members):
-        help = f"The same among {_local_areas(view, members)}."
-        columns.append(Column(f"held_here_{level}", "Held here (%)", ".0f", help))
-    return columns
+    held = Column(f"held_{level}", "Held (%)", ".0f", help)
+    if _has_local_rate(view, members):  # one column for both, so that the table fits half a page
+        help += f" First overall, then among {_local_areas(view, members)}."
+        held = Column(f"both_rates_{level}", "Held, all / here (%)", "s", help)
+    return [Column(f"range_{level}", f"{level}% range", "s"), held]
 
 
 @figure("area-ranges")
@@ -157,13 +154,20 @@ def area_ranges(view: View) -> Table:
         ]
         for level in LEVELS
     }
+    rates = {
+        f"both_rates_{level}": [
+            f"{show(overall, '.0f')}\u00a0/\u00a0{show(local, '.0f')}"
+            for overall, local in table[[f"held_{level}", f"held_here_{level}"]].to_numpy()
+        ]
+        for level in LEVELS
+    }
     return Table(
         title=f"{view.study.areas.labels[area]}: how sure is each estimate?",
         subtitle=f"{date_label(view.study.inputs.target)}.",
         note=note,
         table=table,
         shown=table.assign(
-            method=[wording.method_label(view, id) for id in table["method"]], **spans
+            method=[wording.method_label(view, id) for id in table["method"]], **spans, **rates
         ),
         columns=[
             Column("method", "Method"),
