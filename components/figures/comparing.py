@@ -111,12 +111,13 @@ def _uncounted(view: View) -> bool:
     return any(side is not None and not side.is_count for side in sides)
 
 
-def _worded(view: View, columns: Sequence[Column]) -> list[Column]:
-    return [as_differences(column) if _uncounted(view) else column for column in columns]
+def _columns_for(view: View, columns: Sequence[Column]) -> list[Column]:
+    office = view.study.about.office
+    return [as_differences(column, office) if _uncounted(view) else column for column in columns]
 
 
 def _note(view: View) -> str:
-    return wording.NOT_ACCURACY if _uncounted(view) else ""
+    return wording.not_accuracy(view.study.about.office) if _uncounted(view) else ""
 
 
 def _mean(values: Array | Mask, keep: Mask) -> float:
@@ -181,7 +182,7 @@ def compare_scores(view: View) -> Table:
         table=table,
         shown=table.assign(method=table["method"].map(view.label)),
         note=_note(view),
-        columns=_worded(view, columns),
+        columns=_columns_for(view, columns),
         swatches=[view.colour(id) for id in table["method"]],
         links=[{"method": id} for id in table["method"]],
     )
@@ -232,7 +233,7 @@ def compare_map(view: View) -> Map:
         miss = f"difference from {office}" if _uncounted(view) else "error"
         values, what = change.in_error, f"the {miss}"
         legend = f"Change in absolute {miss} (points): below zero is closer"
-    details = [(column, getattr(change, column.key)) for column in _worded(view, DETAILS)]
+    details = [(column, getattr(change, column.key)) for column in _columns_for(view, DETAILS)]
     scale = replace(palettes.GAP, label=legend)
     drawn = county_map(
         view, {"": values}, scale, details, f"{label}: where {what} changed", _subtitle(view)
@@ -257,7 +258,7 @@ def compare_areas(view: View) -> Table:
         if_empty=f"No {view.study.about.unit}'s estimate differs from the pinned one.",
         columns=[
             Column("name", wording.capital(view.study.about.unit)),
-            *_worded(view, DETAILS[2:]),
+            *_columns_for(view, DETAILS[2:]),
         ],
         links=[{"path": "/county", "area": code} for code in table["area"].head(LISTED)],
         methods=[view.method()],
