@@ -6,13 +6,20 @@ from core.methods.registry import Estimate, Method, register
 from core.settings import Settings
 from core.studies.study import Inputs
 
+ENDS_IN_A_SHOCK = (
+    "Its last official estimate jumped, as after a fire or an annexation, so PopCompare extends it"
+    " at its earlier rate"
+)
+
 
 def bureau(inputs: Inputs, settings: Settings) -> Estimate:
     parts = {name: inputs.by_date(name) for name in ["group_quarters"] if inputs.has(name)}
-    last = inputs.series["official_population"].last
+    official = inputs.series["official_population"]
+    last = official.last
     carried = np.isfinite(last) & (last < inputs.target)
     after = np.where(carried, last, np.inf) if carried.any() else None
-    return Estimate(inputs.official, parts, extrapolated_after=after)
+    flags = {ENDS_IN_A_SHOCK: carried & official.ends_in_a_shock} if carried.any() else {}
+    return Estimate(inputs.official, parts, flags, extrapolated_after=after)
 
 
 def no_change(inputs: Inputs, settings: Settings) -> Estimate:

@@ -9,6 +9,12 @@ import numpy as np
 from core.arrays import Array, Mask, freeze
 from core.lazy import cached_property
 
+SHOCK = 0.1
+"""A last change is a shock if it departs from the usual one by this share of the figure."""
+LONGEST_SHOCK = 1.5
+"""In years. A change over a longer time is a trend."""
+CHANGES_COMPARED = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -103,16 +109,40 @@ class Series:
         return np.where(between, (1 - weight) * start + weight * self.on(after), start)
 
     def extended(self, time: float) -> Array:
-        """As `at`, but after an area's last date its last change goes on."""
+        """As `at`, but after an area's last date its `yearly_change` goes on."""
         values = self.at(time)
-        if not (time > self.last).any():
+        going = (time > self.last) & np.isfinite(self.last)
+        if not going.any():
             return values
+        years = np.where(going, time - self.last, 0)
+        return np.where(going, np.maximum(values + self.yearly_change * years, 0), values)
+
+    @cached_property
+    def yearly_change(self) -> Array:
+        """Each area's last change, by the year; or its usual one, if the last was a shock."""
+        latest, usual = self._last_and_usual_change
+        return np.nan_to_num(np.where(self.ends_in_a_shock, usual, latest))
+
+    @cached_property
+    def ends_in_a_shock(self) -> Mask:
+        """The areas whose last year was unlike those before, as after a fire or annexation."""
+        latest, usual = self._last_and_usual_change
         previous = self.date_before(self.last)
-        going = (time > self.last) & np.isfinite(previous)
-        last, values = self.last[going], values.copy()
-        yearly = (values - self.on(previous))[going] / (last - previous[going])
-        values[going] = np.maximum(values[going] + yearly * (time - last), 0)
-        return values
+        years = np.subtract(self.last, previous, np.zeros(len(latest)), where=previous > -np.inf)
+        unusual = np.where(np.abs(latest) > np.abs(usual), np.abs(latest - usual) * years, 0)
+        return np.asarray((years < LONGEST_SHOCK) & (unusual > SHOCK * np.abs(self.on(previous))))
+
+    @cached_property
+    def _last_and_usual_change(self) -> tuple[Array, Array]:
+        """By the year: the last change, and the median of the three before it (0 if none)."""
+        end, changes = self.last, []
+        for _ in range(1 + CHANGES_COMPARED):
+            start = self.date_before(end)
+            years = np.subtract(end, start, np.full(len(end), np.nan), where=start > -np.inf)
+            changes.append((self.on(end) - self.on(start)) / years)
+            end = start
+        earlier = np.ma.masked_invalid(changes[1:])
+        return changes[0], np.ma.median(earlier, axis=0).filled(0)
 
     def only(self, keep: Mask) -> "Series":
         """With only these of its dates."""

@@ -60,7 +60,10 @@ def test_a_series_reads_each_area_as_if_it_were_alone(seed):
             expected = np.interp(time, x, y, left=np.nan) if len(x) else np.nan
             assert held[area] == pytest.approx(expected, nan_ok=True)
             if len(x) > 1 and time > x[-1]:
-                expected = max(y[-1] + (y[-1] - y[-2]) / (x[-1] - x[-2]) * (time - x[-1]), 0)
+                *earlier, rate = (np.diff(y) / np.diff(x))[-4:]
+                usual, years = np.median(earlier) if earlier else 0, x[-1] - x[-2]
+                is_shock = years < 1.5 and abs(rate) > abs(usual) and abs(rate - usual) * years > 0.1 * y[-2]  # fmt: skip
+                expected = max(y[-1] + (usual if is_shock else rate) * (time - x[-1]), 0)
             assert extended[area] == pytest.approx(expected, nan_ok=True)
 
 

@@ -56,6 +56,11 @@ def notes(label: str, series: Series, launch: float, target: float) -> list[str]
         found.append(
             f"“{label}” is carried forward from {_dates(before[carried])} to {when}, at {rate}."
         )
+    if shocks := int((carried & series.ends_in_a_shock).sum()):
+        found.append(
+            f"In {shocks:,} of its areas, the last figure of “{label}” jumped, so the earlier rate"
+            " is used instead."
+        )
     if back.any():
         earlier = before[back][np.isfinite(before[back])]
         how = f"taken back from {_dates(after[back])} to {when}, at its rate since the launch"
