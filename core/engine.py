@@ -12,6 +12,7 @@ from core.errors import UserError, not_one_of
 from core.evaluation.benchmark import UNIVERSE, benchmark_for, in_universe
 from core.evaluation.results import Results, selection_of
 from core.methods import registry
+from core.methods.control import uncontrolled_note
 from core.methods.own_estimates import is_given
 from core.methods.registry import Estimate, Method
 from core.offered_methods import methods_for as methods_for
@@ -47,6 +48,9 @@ def run(study: Study, settings: Settings) -> Results:
         raise UserError(" ".join(unavailable.values()))
     benchmark, selected = benchmark_for(study, settings), selection_of(study, settings)
     estimates = {id: estimate(method, study, settings) for id, method in methods.items()}
+    for id, method in methods.items():
+        if note := uncontrolled_note(method, settings):
+            estimates[id] = replace(estimates[id], notes=(*estimates[id].notes, note))
     covering = {id: e for id, e in estimates.items() if np.isfinite(e.final[selected]).any()}
     dropped = tuple(method.label for id, method in methods.items() if id not in covering)
     if not covering:

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from components import figures
 from core import engine, packing
-from core.arrays import group_totals
 from core.progress import silent
 from core.settings import Settings
 from core.sources import loading, places
 from core.sources.files import ContentError
+from core.sources.manifest import SOURCES
 from core.studies import catalog, place_codes, place_counties, place_marks, place_permits
 from core.studies.county_tables import county_areas
 from core.studies.study import Series
@@ -185,13 +185,6 @@ def test_single_places(real_places):
     assert len(areas) + sum("no launch" not in why for why in reasons.values()) == 19_502
 
 
-def test_controlled_places_never_outgrow_their_county(real_places):
-    results = support.results("study=places-current&methods=housing-unit&control=county")
-    inputs = results.study.inputs
-    together = group_totals(results.final("housing-unit"), inputs.areas.parents)
-    assert (together <= inputs.series["county_total"].at(inputs.target) + 0.01).all()
-
-
 @pytest.fixture(scope="module")
 def tables_2020(real_places):
     return loading.load(catalog.definition_of("places-2020").present(), silent)
@@ -226,3 +219,40 @@ def test_floridas_places_stand_beside_smith_and_codys(real_places):
         assert table.set_index(["row", "column"]).loc[("All", "MAPE"), "ours"] == pytest.approx(
             florida.scores()["mape"][0]
         )
+
+
+def test_an_office_takes_its_most_frequent_code_that_is_a_place():
+    reports = pd.DataFrame({"code": "a", "place": ["2490000"] * 2 + ["2404000"]}).set_index("code")
+    assert place_permits.places_of_offices(reports, np.array(["2404000"]))["a"] == "2404000"
+
+
+def test_imputed_permits_are_those_that_went_unreported(tmp_path):
+    headings = NEW_HEADINGS.replace("1-unit", "1-unit,1-unit rep")
+    row = "2007,01,001000,00124,Elm,0,5,0,0,2,0,0,3,0,0,10,0,0,4,0,0,0,0,0,3,0,0,0,0\n"
+    assert places.read_permits(written(tmp_path, headings + row), 2007)["imputed"].tolist() == [13]
+
+
+def test_paradise_baltimore_and_medford(real_places):
+    past, today = (support.results(f"study=places-{end}") for end in ("2020", "current"))
+    paradise = past.study.areas.index_of("0655520")
+    assert past.final("bureau")[paradise] == pytest.approx(4_476, rel=0.03)
+    assert any("jumped" in flag for flag in past.flags_of(paradise))
+    for results in (past, today):
+        baltimore = results.study.areas.index_of("2404000")
+        assert not results.flags()[place_marks.NO_PERMIT_OFFICE][baltimore]
+    assert today.flags()[place_marks.IMPUTED_PERMITS][today.study.areas.index_of("2539835")]
+
+
+def test_the_next_vintage_is_used_when_it_is_present(real_places, tmp_path):
+    table = pd.read_csv(support.shared("sources/sub-est2024.csv"), dtype=str, encoding="latin-1")
+    table["POPESTIMATE2025"] = table["POPESTIMATE2024"].astype(int) + 1
+    table.to_csv(tmp_path / "next.csv", index=False)
+    definition = catalog.definition_of("places-current")
+    assert "sub-est2025.csv" in [source.name for source in definition.awaited()]
+    tables = loading.load(definition.present(), silent)
+    tables["sub-est2025.csv"] = SOURCES["sub-est2025.csv"].read(tmp_path / "next.csv")
+    results = engine.run(definition.build(tables, Settings()), Settings.of(control="county"))
+    study = results.study
+    assert (study.about.label[-4:], study.inputs.target) == ("2025", 2025.25)
+    assert results.final("bureau")[study.areas.index_of("3651000")] == 8_478_072 + 1
+    assert "Permits end with 2024; later years repeat it." in results.notes()

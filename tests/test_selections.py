@@ -141,9 +141,11 @@ def test_a_control_is_claimed_only_where_it_changes_the_numbers(real, kind):
 
 
 def test_a_workbook_lists_the_settings_of_its_own_methods(real):
-    view = support.view("study=us-2020&methods=blend,net&control=state")
-    assert "Each state's total (only for Net migration)" in figures.make("scores", view).source
+    view = support.view("study=us-2020&methods=blend,net,no-change&control=state")
+    assert (
+        "Each state's total (only for Blend, Net migration)" in figures.make("scores", view).source
+    )
     book = openpyxl.load_workbook(io.BytesIO(export.export("blend-gain", "xlsx", view).content))
     items = [item for item, _ in book["Settings and sources"].values]
     assert "Members of the blend (members)" in items
-    assert not any("control" in item for item in items)
+    assert not any("smooth" in item for item in items)

@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from core.evaluation import extrapolated
 from core.evaluation.benchmark import UNIVERSE, in_households
 from core.evaluation.results import Results
+from core.methods.control import CONTROL, NO_TOTAL, takes_control
+from core.methods.registry import Method
 from core.settings import Settings
 from core.studies import completeness
 
-CAUTION, FILES_MISSING = "caution", "files_missing_from"
+CAUTION, FILES_MISSING, CONTROLLED_TO = "caution", "files_missing_from", "controlled_to"
 
 
 def with_universe(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -33,10 +36,28 @@ def with_files_missing(table: pd.DataFrame, studies: Sequence[str]) -> pd.DataFr
     return table.assign(**{FILES_MISSING: " and ".join(studies)}) if studies else table
 
 
+def with_control(table: pd.DataFrame, results: Results, methods: Sequence[Method]) -> pd.DataFrame:
+    """If a control is chosen, a column says which total each row was controlled to, or `none`."""
+    level = results.settings[CONTROL]
+    if level == "none" or not methods:
+        return table
+    free = [method.id for method in methods if not takes_control(method)]
+    if "method" not in table or not table["method"].isin([m.id for m in methods]).any():
+        partly = f"{level}, but none for {', '.join(free)}" if free else level
+        return table.assign(**{CONTROLLED_TO: "none" if len(free) == len(methods) else partly})
+    held = table["method"].isin([m.id for m in methods if takes_control(m)]).to_numpy()
+    positions = extrapolated.positions_in(table, results.study)
+    for id, estimate in results.estimates.items():
+        if positions is not None and NO_TOTAL in estimate.flags:
+            held = held & ~((table["method"] == id) & estimate.flags[NO_TOTAL][positions])
+    return table.assign(**{CONTROLLED_TO: np.where(held, level, "none")})
+
+
 def with_all(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     """A table of these results' scores or estimates, with the columns that its file would have."""
     study = results.study
     table = with_cautions(with_universe(table, results.settings), results.census_like)
+    table = with_control(table, results, list(results.methods.values()))
     learns = any(method.learning for method in results.methods.values())
     notes_of = {study.about.id: study.about.notes}
     notes_of |= dict.fromkeys(completeness.teachers_behind(study, learns), ())

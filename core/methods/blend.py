@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Array, Index, Mask, ratio
 from core.errors import UserError
 from core.methods import registry
+from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.registry import Estimate, Learning, Method, missing, register
 from core.settings import Settings, Several
 from core.studies.place_marks import are_places
@@ -186,13 +187,14 @@ def blend(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> Esti
     notes = [text for variable, text in inputs.cautions if variable == "irs_in"]
     notes = [*(notes if inputs.has("irs_in") else ()), *([reverse] if later else ()), *lineup.notes]
     ends = [after for id in members if (after := _member(inputs, id)[1]) is not None]
-    return Estimate(
+    estimate = Estimate(
         path,
         {"group_quarters": inputs.quarters},
         flags,
         tuple(notes),
         np.min(ends, axis=0) if ends else None,
     )
+    return controlled(estimate, inputs, settings)
 
 
 def folds_of_states(areas: Areas) -> Index:
@@ -208,9 +210,10 @@ def cross_validated(study: Study, settings: Settings) -> Estimate:
     design, correction = evidence.gaps[-1], np.zeros(len(outcome))
     for held_out in (fold == number for number in range(FOLDS)):
         correction[held_out] = design[held_out] @ robust_fit(design[~held_out], outcome[~held_out])
-    return Estimate(
+    estimate = Estimate(
         evidence.blended(correction)[None], {"group_quarters": study.inputs.quarters[-1:]}
     )
+    return controlled(estimate, study.inputs, settings)
 
 
 def _needs_teachers(inputs: Inputs, settings: Settings) -> Estimate:
@@ -226,7 +229,7 @@ def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
         for id in members_of(settings, inputs)
     ]
     if reasons.count(None) >= 2:
-        return []
+        return control_lacks(inputs, settings)
     return [reason.removeprefix("it needs ") for reason in reasons if reason]
 
 
@@ -247,7 +250,7 @@ register(
         assumes=(
             "What the members knew that the Bureau missed in one decade, they know in the next."
         ),
-        settings=(MEMBERS,),
+        settings=(MEMBERS, CONTROL),
         also_lacks=_lacks,
         learning=Learning(blend, cross_validated),
     )

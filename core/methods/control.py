@@ -1,13 +1,16 @@
 """Scaling estimates so that they add up to a total that is trusted more."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
-from core.arrays import Array, Strings, group_totals, ratio
-from core.methods.registry import Estimate, missing
+from core.arrays import Array, Index, Mask, Strings, group_totals, ratio
+from core.methods.registry import Estimate, Method, missing
 from core.settings import Choice, Settings
+from core.studies.hierarchy import NONE, Hierarchy, Level, hierarchy_of
 from core.studies.study import Inputs, Series
+from core.studies.total_checks import FAR_PERCENT
 
 CONTROL = Choice(
     "control",
@@ -27,21 +30,109 @@ CONTROL = Choice(
 )
 ADJUSTMENT = "control"
 """The component that holds the people whom the control added, by date."""
+NO_TOTAL = "There is no total to control it to"
+
+
+def takes_control(method: Method) -> bool:
+    return any(setting.key == CONTROL.key for setting in method.settings)
+
+
+def uncontrolled_note(method: Method, settings: Settings) -> str:
+    """A sentence that says so if a control is chosen and the method ignores it; else empty."""
+    if settings[CONTROL] == "none" or takes_control(method):
+        return ""
+    why = {"projection": "a projection", "baseline": "a baseline"}.get(method.kind, "yours")
+    return f"“{method.label}” is not controlled to any total: it is {why}, and is shown as it is."
 
 
 def control_lacks(inputs: Inputs, settings: Settings) -> list[str]:
+    """What the study would need for the chosen control, in words; empty if nothing."""
     level = settings[CONTROL]
-    if level == "none" or inputs.has(f"{level}_total"):
+    if level == "none":
         return []
     if level == "county" and not (inputs.areas.parents != "").any():
         return ["areas that lie within counties, to control them to their county"]
+    if inputs.has("county_total") or (level != "county" and inputs.has("state_total")):
+        return []
     return missing(inputs, "official_population") and [f"{level} totals to control to"]
 
 
-def scaled_to(values: Array, totals: Array, groups: Strings) -> Array:
+def scaled_to(values: Array, totals: Array, groups: Strings | Index) -> Array:
     """Scale within each group, so that it sums to its total. A group without one is left."""
     factor = ratio(totals, group_totals(values, groups))
     return values * np.where(factor > 0, factor, 1)
+
+
+def controlled(estimate: Estimate, inputs: Inputs, settings: Settings) -> Estimate:
+    """The estimate, scaled with the counties' balances to the totals of the chosen level.
+
+    Its path may hold only the last of the study's dates.
+    """
+    if settings[CONTROL] == "none":
+        return estimate
+    level, hierarchy = cast(Level, settings[CONTROL]), hierarchy_of(inputs)
+    dates = len(estimate.path)
+    path = np.vstack([np.tile(estimate.path[0], (len(inputs.times) - dates, 1)), estimate.path])
+    units = hierarchy.split(path)
+    totals = control_totals(hierarchy, units, level)
+    scaled = scaled_to(units, totals, hierarchy.groups(level))
+    has_estimate = np.isfinite(units[-1])
+    moved = 100 * np.abs(ratio(scaled[-1], units[-1]) - 1)
+    far = (
+        f"The {level}'s total is over {FAR_PERCENT[level]}% from the sum that it controls, so the"
+        " control moves it that much"
+    )
+    flags = {
+        NO_TOTAL: hierarchy.any_by_area(has_estimate & ~(totals[-1] > 0)),
+        far: hierarchy.any_by_area(moved > FAR_PERCENT[level]),
+    }
+    by_area = hierarchy.sum_by_area(scaled)[-dates:]
+    return replace(
+        estimate,
+        path=by_area,
+        components={**estimate.components, ADJUSTMENT: by_area - estimate.path},
+        flags={**estimate.flags, **flags},
+        notes=(*estimate.notes, *_unused_totals(inputs, level)),
+    )
+
+
+def control_totals(hierarchy: Hierarchy, units: Array, level: Level) -> Array:
+    """By date, what the estimated units in each unit's group must add up to; NaN if no total.
+
+    A unit without an estimate keeps its official share of the total.
+    """
+    official, has_total = _official_units(hierarchy, units, level)
+    groups = hierarchy.groups(level)
+    totals = group_totals(np.where(np.isnan(units), np.nan, official), groups)
+    is_covered = (groups != NONE) & (group_totals(has_total.astype(float), groups) > 0)
+    return np.where(is_covered, totals, np.nan)
+
+
+def _official_units(hierarchy: Hierarchy, units: Array, level: Level) -> tuple[Array, Mask]:
+    """By date, people by unit that add up to the totals; and which units any total covers.
+
+    They start from the official estimates. A unit without one counts as the method has it.
+    """
+    inputs = hierarchy.inputs
+    official = np.full_like(units, np.nan)
+    if inputs.has("official_population"):
+        official = hierarchy.split(inputs.official)
+    has_total = np.isfinite(official[-1]) & ~hierarchy.is_balance
+    unchanged = hierarchy.split(np.tile(inputs.at_launch("population"), (len(units), 1)))
+    people = np.where(np.isnan(official), np.where(np.isnan(units), unchanged, units), official)
+    upward: dict[Level, Array] = {"county": hierarchy.county_totals}
+    if level != "county":
+        upward["state"] = hierarchy.given_totals("state")
+    for holder, totals in upward.items():
+        people = scaled_to(people, totals, hierarchy.groups(holder))
+        has_total |= totals[-1] > 0
+    return people, has_total
+
+
+def _unused_totals(inputs: Inputs, level: Level) -> list[str]:
+    if level == "county" and inputs.has("state_total"):
+        return ["Your state totals play no part in a control to counties."]
+    return []
 
 
 def remainder(level: str, inputs: Inputs) -> Array:
@@ -63,24 +154,3 @@ def given_totals(given: Series, path: Array, inputs: Inputs, groups: Strings, re
     complete = group_totals(np.isnan(path).astype(float), groups) == 0
     has_totals = given.last > inputs.launch
     return np.where(complete & has_totals, [series.extended(time) for time in inputs.times], np.nan)
-
-
-def controlled(estimate: Estimate, inputs: Inputs, settings: Settings) -> Estimate:
-    level, areas, path = settings[CONTROL], inputs.areas, estimate.path
-    if level == "none":
-        return estimate
-    groups = {"state": areas.states, "county": areas.parents}.get(level, np.full(len(areas), ""))
-    totals = np.full_like(path, np.nan)
-    if inputs.has("official_population"):
-        # An area with no estimate leaves the total; one with no official figure counts as it is.
-        official = np.where(np.isnan(inputs.official), path, inputs.official)
-        totals = group_totals(np.where(np.isnan(path), np.nan, official), groups)
-    if given := inputs.series.get(f"{level}_total"):
-        rest, together = remainder(level, inputs), group_totals(path, groups)
-        # The remainder is scaled with the areas, and then left out.
-        own = given_totals(given, path, inputs, groups, rest) * ratio(together, together + rest, 1)
-        totals = np.where(np.isnan(own), totals, own)
-    flags = {**estimate.flags, "There is no total to control it to": np.isnan(totals[-1])}
-    scaled = scaled_to(path, totals, groups)
-    parts = {**estimate.components, ADJUSTMENT: scaled - path}
-    return replace(estimate, path=scaled, components=parts, flags=flags)

@@ -3,34 +3,22 @@
 import numpy as np
 
 from core.arrays import Array, ratio
-from core.methods import control
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.registry import Estimate, Method, register
 from core.settings import Settings
+from core.studies.hierarchy import hierarchy_of
 from core.studies.study import Inputs
 
 
 def county_growth(inputs: Inputs) -> Array:
     """By date, the population of each area's county as a multiple of that at the launch."""
-    from_totals = _growth_of_totals(inputs)
-    if not inputs.has("county_growth"):
-        return from_totals
+    hierarchy = hierarchy_of(inputs)
+    grown = hierarchy.sum_by_area(hierarchy.launch * hierarchy.county_growth)
+    growth = ratio(grown, grown[0])
+    if inputs.counties or not inputs.has("county_growth"):
+        return growth
     given = np.array([inputs.series["county_growth"].extended(t) for t in inputs.times])
-    return np.where(np.isnan(given).any(axis=0), from_totals, given)
-
-
-def _growth_of_totals(inputs: Inputs) -> Array:
-    if not inputs.has("county_total"):
-        return np.full((len(inputs.times), len(inputs.areas)), np.nan)
-    held = np.tile(inputs.at_launch("population"), (len(inputs.times), 1))
-    totals = control.given_totals(
-        inputs.series["county_total"],
-        held,
-        inputs,
-        inputs.areas.parents,
-        control.remainder("county", inputs),
-    )
-    return ratio(totals, totals[0])
+    return np.where(np.isnan(given).any(axis=0), growth, given)
 
 
 def county_share(inputs: Inputs, settings: Settings) -> Estimate:

@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Array, group_totals, ratio
 from core.methods.registry import Estimate, Method, register
 from core.settings import Settings
+from core.studies.hierarchy import hierarchy_of
 from core.studies.study import Inputs
 
 RAPID_GROWTH = 1.5
@@ -52,9 +53,7 @@ def shift(p: Base) -> Array:
     state = np.maximum(state_b + p.k * (state_b - state_a), 0)
     if given := inputs.series.get("state_projection"):
         # The user's projection is for the whole state, and these areas may be only part of it.
-        growth = ratio(
-            given.at(inputs.target), group_totals(inputs.at_launch("population"), states)
-        )
+        growth = ratio(given.at(inputs.target), hierarchy_of(inputs).state_launch())
         state = np.where(np.isnan(growth), state, state_b * (1 + (growth - 1) * p.k / p.k[-1]))
     share_a, share_b = ratio(p.a, state_a), ratio(p.b, state_b)
     return state * np.maximum(share_b + p.k * (share_b - share_a), 0)

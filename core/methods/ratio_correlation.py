@@ -7,12 +7,14 @@ import numpy as np
 
 from core.arrays import Array, Index, Mask, Strings, group_totals, ratio
 from core.errors import UserError
-from core.methods import after_irs, control
+from core.methods import after_irs
 from core.methods.blend import FOLDS, folds_of_states
+from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.registry import Estimate, Learning, Method, register
 from core.methods.symptoms import IN_HAND, SYMPTOMS, USERS_OWN
 from core.settings import Settings, Several
 from core.studies import gaps
+from core.studies.hierarchy import hierarchy_of
 from core.studies.place_marks import are_places
 from core.studies.study import Inputs, Study
 
@@ -177,8 +179,9 @@ def _state_growth(inputs: Inputs) -> tuple[Array, Mask]:
 
     held = np.tile(launch, (len(inputs.times), 1))
     found = growth(inputs.official) if inputs.has("official_population") else held * np.nan
-    if given := inputs.series.get("state_total"):
-        totals = control.given_totals(given, held, inputs, inputs.areas.states, np.zeros_like(held))
+    if inputs.has("state_total"):
+        hierarchy = hierarchy_of(inputs)
+        totals = hierarchy.sum_by_area(hierarchy.given_totals("state"))
         found = np.where(np.isnan(totals), found, ratio(totals, totals[0]))
     starts = inputs.earlier_censuses
     yearly = (launch - inputs.series["population"].on(starts)) / (inputs.launch - starts)
@@ -226,7 +229,8 @@ def ratio_correlation(
 ) -> Estimate:
     fit = learn(inputs, settings, teachers)
     estimate = _applied(inputs, settings, fit.predictors, fit.coefficients)
-    return replace(estimate, notes=(*estimate.notes, *unused(inputs, fit)))
+    estimate = replace(estimate, notes=(*estimate.notes, *unused(inputs, fit)))
+    return controlled(estimate, inputs, settings)
 
 
 def unused(inputs: Inputs, fit: Fit) -> list[str]:
@@ -251,7 +255,8 @@ def cross_validated(study: Study, settings: Settings) -> Estimate:
     lesson = Lesson.from_study(study, study.inputs)
     fold = folds_of_states(study.areas)
     slopes = np.array([Fit.of([lesson], predictors, fold != n).coefficients for n in range(FOLDS)])
-    return _applied(study.inputs, settings, predictors, slopes[fold])
+    estimate = _applied(study.inputs, settings, predictors, slopes[fold])
+    return controlled(estimate, study.inputs, settings)
 
 
 def _cannot_learn(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> str | None:
@@ -280,9 +285,11 @@ register(
             "R, Xⱼ: the area's share of people, and of indicator j, over its share at the launch."
         ),
         assumes="That the indicators relate to population as they did in the earlier decade.",
-        settings=(PREDICTORS, after_irs.AFTER_IRS),
+        settings=(PREDICTORS, after_irs.AFTER_IRS, CONTROL),
         also_lacks=lambda inputs, settings: (
-            ["counties, or areas of your own"] if are_places(inputs) else []
+            ["counties, or areas of your own"]
+            if are_places(inputs)
+            else control_lacks(inputs, settings)
         ),
         learning=Learning(ratio_correlation, cross_validated, _cannot_learn),
     )

@@ -1,6 +1,7 @@
 """The source files of the studies of cities and towns."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -35,20 +36,27 @@ def _check_offices(last_state: str, table: pd.DataFrame) -> None:
         raise ContentError(f"it stops before {STATES[last_state].name}; it may be cut off")
 
 
+NEXT_VINTAGE = 2025
+"""Its estimates and that year's permits are used when they are here, and are never missing."""
+NEXT_ESTIMATES = f"sub-est{NEXT_VINTAGE}.csv"
+
+
 def sources(last_permits: int) -> Iterator[Source]:
     for name, first, last, base, july, count, total, megabytes in (
         ("sub-est2009-ip.csv", 2000, 2009, "POPBASE_2000", "POP_", "", 0, 2.0),
         ("sub-est2019_all.csv", 2010, 2019, "ESTIMATESBASE2010", "POPESTIMATE", "CENSUS2010POP",
          206_884_849, 10.0),
         ("sub-est2024.csv", 2020, 2024, "ESTIMATESBASE2020", "POPESTIMATE", "", 214_356_282, 7.1),
+        (NEXT_ESTIMATES, 2020, NEXT_VINTAGE, "ESTIMATESBASE2020", "POPESTIMATE", "", 0, 7.6),
     ):  # fmt: skip
         julys = {year: f"{july}{year}" for year in range(first, last + 1)}
-        yield in_folder(
+        source = in_folder(
             name, f"{POPEST}/datasets/{first}-{last}/cities/totals",
             f"Cities and towns, {first} to {last}", megabytes,
             partial(places.read_estimates, base=base, julys=julys, count=count),
             _check_places(19_470, 19_520, last, total),
         )  # fmt: skip
+        yield replace(source, awaited=name == NEXT_ESTIMATES)
     folder = f"{WWW2}/geo/docs/maps-data/data/gazetteer"
     for name, where, year, reader, fewest in (
         ("places2k.zip", folder, 2000, places.read_gazetteer_2000, 25_100),
@@ -59,11 +67,12 @@ def sources(last_permits: int) -> Iterator[Source]:
     ):  # fmt: skip
         check = counties(fewest, fewest + 800, units="places")
         yield in_folder(name, where, f"Gazetteer of places, {year}", 1.2, reader, check)
-    for year in range(2000, last_permits + 1):
+    for year in range(2000, max(last_permits, NEXT_VINTAGE) + 1):
         regions = zip(place_permit_names(year), PERMIT_REGIONS.values(), strict=True)
         for name, (region, last_state) in regions:
-            yield in_folder(
+            source = in_folder(
                 name, f"{WWW2}/econ/bps/Place/{region}%20Region",
                 f"Building permits by place, {region}, {year}", 0.7,
                 partial(places.read_permits, year=year), partial(_check_offices, last_state),
             )  # fmt: skip
+            yield replace(source, awaited=year > last_permits)

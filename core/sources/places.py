@@ -23,6 +23,8 @@ NO_PLACE = (0, 99_990)
 """What stands for a place's code in the rows of the rest of a county."""
 UNITS_AFTER_THE_NAME = (2, 5, 8, 11)
 """Of units in buildings of 1, 2, 3-4, and 5 or more."""
+REPORTED_AFTER = 12
+"""The same units as the office reported them stand this many fields further on."""
 
 
 def _codes(state: pd.Series, rest: pd.Series, digits: int) -> pd.Series:
@@ -41,21 +43,26 @@ def read_estimates(
     """Each place, and its part in each county where the file has those.
 
     The columns are `name`, `county` (blank for a whole place), `base`, each July's year and, if
-    the file has it, the census `count`, which is missing for a place that did not exist.
+    the file has it, the census `count`, which is missing for a place that did not exist. A part
+    also has the base of its county's `balance`: the people who live in no place.
     """
     figures = {base: "base"} | {column: year for year, column in julys.items()}
     required = ["SUMLEV", "STATE", "PLACE", "NAME", *figures]
     table = read_csv(path, [*required, count] if count else required)
     level, place = pd.to_numeric(table["SUMLEV"]), pd.to_numeric(table["PLACE"])
-    table = table[level.isin([PLACE_LEVEL, PART_LEVEL]) & ~place.isin(NO_PLACE)]
     county = _codes(table["STATE"], table["COUNTY"], 3) if "COUNTY" in table else ""
     table = table.assign(county=county, is_part=level == PART_LEVEL)
+    rest = table[table["is_part"] & place.isin(NO_PLACE)]
+    balances = numbers(rest[[base]])[base].groupby(rest["county"]).sum()
+    table = table[level.isin([PLACE_LEVEL, PART_LEVEL]) & ~place.isin(NO_PLACE)]
     table = _in_the_states(table, _codes(table["STATE"], table["PLACE"], 5))
     found = numbers(table[list(figures)]).rename(columns=figures)
     if count:
         found["count"] = pd.to_numeric(table[count], errors="coerce")
     return found.assign(
-        name=table["NAME"].str.strip(), county=table["county"].where(table["is_part"], "")
+        name=table["NAME"].str.strip(),
+        county=table["county"].where(table["is_part"], ""),
+        balance=table["county"].map(balances).fillna(0).where(table["is_part"]),
     )
 
 
@@ -101,7 +108,10 @@ def read_gazetteer(path: Path, separator: str, counted: bool) -> pd.DataFrame:
 
 
 def read_permits(path: Path, year: int) -> pd.DataFrame:
-    """`single` and `multi` units by permit office, and its `place` if that year's file names it."""
+    """`single` and `multi` units by permit office, and its `place` if that year's file names it.
+
+    `imputed` is how many of those units the survey estimated, for months that went unreported.
+    """
     lines = list(csv.reader(decode(read_bytes(path)).splitlines()))
     first, second = ([cell.strip() for cell in line] for line in lines[:2])
     if "Name" not in second:
@@ -122,6 +132,8 @@ def read_permits(path: Path, year: int) -> pd.DataFrame:
     table = _in_the_states(table, _codes(table[1], table[2], 6))
     table = table[~table.reset_index().duplicated().to_numpy()]
     units = numbers(table[positions])
-    return pd.DataFrame(
-        {"single": units.iloc[:, 0], "multi": units.iloc[:, 1:].sum(axis=1)}
-    ).assign(place=table["place"].to_numpy())
+    found = pd.DataFrame({"single": units.iloc[:, 0], "multi": units.iloc[:, 1:].sum(axis=1)})
+    if "1-unit rep" in first:
+        reported = numbers(table[[position + REPORTED_AFTER for position in positions]])
+        found["imputed"] = units.sum(axis=1) - reported.sum(axis=1)
+    return found.assign(place=table["place"].to_numpy())

@@ -9,8 +9,10 @@ from scipy.sparse import csr_array
 
 from core.arrays import Array, Index, Mask, ratio, sums
 from core.studies import county_tables, us_inputs
+from core.studies.counties import Counties
+from core.studies.hierarchy import hierarchy_of, parent_positions
 from core.studies.place_marks import NO_COUNTY, SPANS_COUNTIES
-from core.studies.study import Areas, Series
+from core.studies.study import Areas, Inputs, Series
 
 Distances = Callable[[int, list[int]], Array]
 """From a place's centre to each of these counties; zero if it is inside."""
@@ -65,8 +67,9 @@ def split(launch: Array, lies_in: Sequence[Sequence[int]], county_launch: Array)
 def county_series(people: csr_array, main: Index, official: Series) -> dict[str, Series]:
     """What the places take from their counties. `main` is each one's county, or -1.
 
-    For a control, a place counts whole in its main county. Its parts in other counties move there
-    from those counties' totals, at those counties' growth, so the nation's total is kept.
+    These series are for a study that knows no parts, such as one exported as tables: a place counts
+    whole in its main county. Its parts in other counties move there from those counties' totals,
+    at those counties' growth, so the nation's total is kept.
     """
     growth = ratio(official.values, official.values[0])
     as_county = np.where(main >= 0, (people @ growth.T).T, np.nan)
@@ -83,6 +86,14 @@ def county_series(people: csr_array, main: Index, official: Series) -> dict[str,
     }
 
 
+def series_by_place(inputs: Inputs) -> dict[str, Series]:
+    """`county_series` at the study's dates, with any county totals of the user's."""
+    hierarchy = hierarchy_of(inputs)
+    totals = Series(inputs.times, hierarchy.county_totals[:, hierarchy.is_balance])
+    main = parent_positions(inputs.areas, hierarchy.counties.areas)
+    return county_series(hierarchy.counties.parts, main, totals)
+
+
 @dataclass(frozen=True)
 class InCounties:
     areas: Areas
@@ -90,6 +101,7 @@ class InCounties:
     series: dict[str, Series]
     marks: dict[str, Mask]
     also_in: tuple[tuple[str, str], ...]
+    counties: Counties | None = None
 
 
 def in_counties(
@@ -114,6 +126,11 @@ def in_counties(
     main = np.array([found[0] if found else -1 for found in lies_in])
     if parts_are_of_the_launch:
         people, main = _as_listed(people, main, parts, areas, counties)
+    balance = np.maximum(county_official.values[0] - people.sum(axis=0), 0)
+    if parts_are_of_the_launch and "balance" in parts:
+        # The counties' own vintage may have a revised base, which would leave Manhattan a balance.
+        listed = parts.groupby("county")["balance"].first().reindex(counties.codes).to_numpy()
+        balance = np.where(np.isnan(listed), balance, listed)
     also_in = tuple(
         (str(areas.codes[place]), str(counties.codes[county]))
         for place, found in enumerate(lies_in)
@@ -126,6 +143,7 @@ def in_counties(
         county_series(people, main, county_official),
         marks,
         also_in,
+        Counties(counties, people, balance, {"official_population": county_official}),
     )
 
 

@@ -188,14 +188,15 @@ def _on_the_map(
             return np.full(len(candidates), np.inf)
         return np.nan_to_num(shapely.distance(centres[place], outlines[candidates]), nan=np.inf)
 
-    listing = tables.get(LATEST, tables[period.launching])
+    is_current = period.benchmark is None
+    listing = tables[period.launching if is_current or LATEST not in tables else LATEST]
     placed = place_counties.in_counties(
         inputs.areas,
         period.launch,
         inputs.at_launch("population"),
         vintage,
         listing[listing["county"] != ""].rename(index=dict(own)),
-        period.launching == LATEST,
+        is_current,
         distances,
     )
     inputs = replace(
@@ -203,6 +204,7 @@ def _on_the_map(
         areas=placed.areas,
         series={**inputs.series, **placed.series},
         marks={**inputs.marks, **placed.marks},
+        counties=placed.counties,
     )
     return Study(replace(study.about, also_in=placed.also_in), inputs, study.truth, shapes)
 
@@ -211,7 +213,7 @@ def build(period: Period, tables: Tables) -> Study:
     launching, before = tables[period.launching], tables.get(period.earlier)
     scoring = tables[period.benchmark[0]] if period.benchmark else None
     later = _later_codes(launching, scoring, tables)
-    latest = _later_codes(launching, tables.get(LATEST), tables)
+    latest = _later_codes(launching, tables.get(LATEST) if period.benchmark else None, tables)
     became = {} if before is None else _later_codes(before, launching, tables)
     earlier = {new: old for old, new in became.items()}
     own = became | {other: code for codes in (later, latest) for code, other in codes.items()}

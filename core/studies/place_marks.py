@@ -9,6 +9,11 @@ NO_PERMIT_OFFICE = (
 NO_COUNTED_UNITS = "No census gives its housing units, so its homes grow as its county does"
 FOLLOWS_COUNTY = (NO_PERMIT_OFFICE, NO_COUNTED_UNITS)
 MEAN_PERMITS = f"{PERMITS_FILLED_IN} for some years, with the mean of its others"
+IMPUTED_PERMITS = (
+    f"{PERMITS_FILLED_IN} by the survey, which imputed a quarter or more of the units for months"
+    " that went unreported"
+)
+MUCH_IMPUTED = 0.25
 SPANS_COUNTIES = "It lies in more than one county"
 NO_COUNTY = "Its county is not known"
 NOT_ON_THE_MAP = "No gazetteer gives its position, so it is not on the map"

@@ -5,16 +5,20 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from core.arrays import Array, Mask, ratio
+from core.arrays import Array, Mask, Strings, ratio
 from core.sources.loading import Tables
 from core.sources.place_files import place_permit_names
-from core.studies.place_marks import MEAN_PERMITS, NO_PERMIT_OFFICE
+from core.studies.place_marks import IMPUTED_PERMITS, MEAN_PERMITS, MUCH_IMPUTED, NO_PERMIT_OFFICE
 from core.studies.study import Areas, Series
 
 
-def places_of_offices(reports: pd.DataFrame) -> pd.Series:
-    """Codes start in 2007 and are sometimes lost, so an office takes its most frequent one."""
-    named = reports.loc[reports["place"] != "", "place"].reset_index()
+def places_of_offices(reports: pd.DataFrame, codes: Strings | None = None) -> pd.Series:
+    """Each permit office's place: the code that it carries most often, among these codes.
+
+    Codes start in 2007, and are sometimes lost or wrong: Baltimore's most frequent is no place.
+    """
+    is_place = reports["place"] != "" if codes is None else reports["place"].isin(codes)
+    named = reports.loc[is_place, "place"].reset_index()
     times = named.groupby(["code", "place"]).size().sort_values(ascending=False, kind="stable")
     return times.reset_index().drop_duplicates("code").set_index("code")["place"]
 
@@ -37,7 +41,8 @@ def permits(
     if not found:
         return {}, {}
     reports = pd.concat(found)
-    place = places_of_offices(reports).replace(dict(own_codes))
+    reports["place"] = reports["place"].map(own_codes).fillna(reports["place"])
+    place = places_of_offices(reports, areas.codes)
     yearly = reports.assign(place=place.reindex(reports.index)).groupby(["year", "place"]).sum()
 
     def by_year(kind: str) -> Array:
@@ -51,4 +56,9 @@ def permits(
         units = by_year(kind)
         filled = np.where(np.isnan(units), ratio(np.nansum(units, axis=0), reported), units)
         series[f"permits_{kind}"] = Series(np.array(years, float), np.where(usable, filled, np.nan))
-    return series, {NO_PERMIT_OFFICE: ~usable, MEAN_PERMITS: usable & (reported < len(years))}
+    marks = {NO_PERMIT_OFFICE: ~usable, MEAN_PERMITS: usable & (reported < len(years))}
+    if "imputed" in yearly:
+        permitted = np.nansum(by_year("single") + by_year("multi"), axis=0)
+        share = ratio(np.nansum(by_year("imputed"), axis=0), permitted, 0)
+        marks[IMPUTED_PERMITS] = usable & (share >= MUCH_IMPUTED)
+    return series, marks

@@ -10,11 +10,12 @@ from scipy.sparse import csr_array
 from core import packing
 from core.errors import UserError
 from core.studies import records
+from core.studies.counties import Counties
 from core.studies.own import counted
 from core.studies.shapes import Shapes
 from core.studies.study import About, Areas, Inputs, Series, Study
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 HELD_IN_FORMAT_1 = re.compile(r"Your .* end in [\d.]+; the last figure stands for later years\.")
 
 
@@ -67,11 +68,22 @@ def from_bytes(data: bytes) -> Study:
         },
         under("marks"),
         _tuples(header["cautions"]),
+        counties=_counties_in(under("counties"), len(areas)),
     )
     about = About(**{key: _tuples(value) for key, value in header["about"].items()})
     shapes = under("shapes")
     study = Study(about, inputs, under("truth"), Shapes.from_arrays(shapes) if shapes else None)
     return _from_format_1(study) if header["format"] == 1 else study
+
+
+def _counties_in(arrays: dict[str, Any], area_count: int) -> Counties | None:
+    """Formats 1 and 2 had none: each of their areas lies whole in its parent."""
+    if not arrays:
+        return None
+    areas = Areas(**packing.under("areas", arrays))
+    entries = arrays["data"], arrays["indices"], arrays["indptr"]
+    parts = csr_array(entries, (area_count, len(areas)))
+    return Counties(areas, parts, arrays["balance"], series_in(arrays))
 
 
 def _from_format_1(study: Study) -> Study:

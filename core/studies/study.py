@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from core.arrays import Array, Index, Mask, Strings, freeze
-from core.errors import UnknownKeyError, UserError
-from core.geography import STATE_NAMES
+from core.arrays import Array, Mask, freeze
+from core.errors import UnknownKeyError
 from core.lazy import cached_property
+from core.studies.areas import Areas as Areas
+from core.studies.counties import Counties
 from core.studies.office import CENSUS_BUREAU, SIMULATED_OFFICE, Office
 from core.studies.series import Series as Series
 from core.studies.shapes import Shapes
@@ -30,59 +31,6 @@ BOUNDARY_CHANGED = "Its boundary changed during the study"
 PERMITS_FILLED_IN = "Its permits are filled in"
 """How the mark of a missing year of permits begins."""
 NO_USABLE_PERMITS = "It has no permits for most years, so it takes the official housing units"
-
-
-@dataclass(frozen=True, eq=False)
-class Areas:
-    """`states`, `regions` and `parents` are larger areas that hold each one; blank if none."""
-
-    codes: Strings
-    names: Strings
-    states: Strings
-    regions: Strings
-    parents: Strings
-
-    def __post_init__(self) -> None:
-        freeze(*vars(self).values())
-
-    def __len__(self) -> int:
-        return len(self.codes)
-
-    def __repr__(self) -> str:
-        return f"<Areas: {len(self):,}, with codes, names, states, regions and parents>"
-
-    @cached_property
-    def position(self) -> dict[str, int]:
-        return {code: index for index, code in enumerate(self.codes.tolist())}
-
-    @cached_property
-    def labels(self) -> Strings:
-        """Names with their state, such as "Autauga County, AL"."""
-        return np.where(self.states == "", self.names, self.names + ", " + self.states)
-
-    @cached_property
-    def state_names(self) -> dict[str, str]:
-        names = {s: STATE_NAMES.get(s, s) for s in np.unique(self.states).tolist() if s}
-        return dict(sorted(names.items(), key=lambda item: item[1]))
-
-    @cached_property
-    def state_numbers(self) -> Index:
-        """Each area's state as a number, which is quicker to group by than its name."""
-        return np.unique(self.states, return_inverse=True)[1]
-
-    def are_one_whole_state(self, members: Mask) -> bool:
-        return bool((members == (self.states == self.states[members][0])).all())
-
-    def take(self, keep: Mask) -> "Areas":
-        return Areas(*(getattr(self, name)[keep] for name in Areas.__annotations__))
-
-    def index_of(self, code: str) -> int:
-        if code not in self.position:
-            raise UserError(
-                f"Unknown area “{code[:80]}”. Valid values: this study's area codes, "
-                f"from {self.codes[0]} to {self.codes[-1]}."
-            )
-        return self.position[code]
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +54,8 @@ class Inputs:
     """No count will score these estimates yet. `Study` sets it."""
     last_irs_year: int | None = None
     """The study's own last pair, noted when a user attaches data, which may reach further."""
+    counties: Counties | None = None
+    """For areas that may span counties, and that leave some of their people out."""
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __repr__(self) -> str:
@@ -189,11 +139,11 @@ class Inputs:
         return value
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        arrays = {f"areas/{name}": getattr(self.areas, name) for name in Areas.__annotations__}
-        for name, series in self.series.items():
-            arrays |= {f"times/{name}": series.times, f"values/{name}": series.values}
-            if series.spans is not None:
-                arrays[f"spans/{name}"] = series.spans
+        arrays = _arrays_of(self.areas, self.series)
+        if counties := self.counties:
+            own = _arrays_of(counties.areas, counties.series) | {"balance": counties.balance}
+            own |= {part: getattr(counties.parts, part) for part in ("data", "indices", "indptr")}
+            arrays |= {f"counties/{name}": values for name, values in own.items()}
         for year, flows in self.flows.items():
             arrays |= {f"{p}/{year}": getattr(flows, p) for p in ("data", "indices", "indptr")}
         return arrays | {f"marks/{text}": mask for text, mask in self.marks.items()}
@@ -287,6 +237,15 @@ def date_label(time: float) -> str:
 
 def pair_label(year: int) -> str:
     return f"{year}-{(year + 1) % 100:02d}"
+
+
+def _arrays_of(areas: Areas, variables: Mapping[str, Series]) -> dict[str, NDArray[Any]]:
+    arrays = {f"areas/{name}": getattr(areas, name) for name in Areas.__annotations__}
+    for name, series in variables.items():
+        arrays |= {f"times/{name}": series.times, f"values/{name}": series.values}
+        if series.spans is not None:
+            arrays[f"spans/{name}"] = series.spans
+    return arrays
 
 
 def _digest(facts: object, arrays: Mapping[str, NDArray[Any]]) -> str:

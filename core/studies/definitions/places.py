@@ -1,5 +1,9 @@
 """The incorporated cities and towns of the 50 states and DC, in three periods."""
 
+from dataclasses import replace
+
+from core.sources.loading import Tables
+from core.sources.place_files import NEXT_ESTIMATES, NEXT_VINTAGE, place_permit_names
 from core.studies import place_inputs, us_inputs
 from core.studies.definition import Definition, define
 from core.studies.place_inputs import GAZETTEER_2000, GAZETTEER_2010, LATEST, Period
@@ -71,21 +75,46 @@ _define(
     12,
     ("places-2020",),
 )
-_define(
-    Period(
-        "places-current",
-        "US cities and towns, 2020 to 2024",
-        2020,
-        2024 + us_inputs.JULY,
-        launching=LATEST,
-        counted_units=GAZETTEER_2010,
-        counties="co-est2025-alldata.csv",
-        boundaries="cb_2024_us_county_20m.zip",
-        permit_years=range(2019, 2025),
-        earlier=VINTAGE_2019,
-        notes=("No file gives a place's housing units in 2020, so persons per unit are 2010's.",),
-    ),
-    "Incorporated places, from the 2020 census to July 2024, beside the Bureau's estimates.",
-    13,
-    ("places-2010", "places-2020"),
+
+CURRENT = Period(
+    "places-current",
+    "US cities and towns, 2020 to 2024",
+    2020,
+    2024 + us_inputs.JULY,
+    launching=LATEST,
+    counted_units=GAZETTEER_2010,
+    counties="co-est2025-alldata.csv",
+    boundaries="cb_2024_us_county_20m.zip",
+    permit_years=range(2019, 2025),
+    earlier=VINTAGE_2019,
+    notes=("No file gives a place's housing units in 2020, so persons per unit are 2010's.",),
+)
+
+
+def _newest_period(tables: Tables) -> Period:
+    """The current study, a year longer if the Bureau's next vintage is among the tables."""
+    if NEXT_ESTIMATES not in tables:
+        return CURRENT
+    has_permits = all(name in tables for name in place_permit_names(NEXT_VINTAGE))
+    return replace(
+        CURRENT,
+        label=f"US cities and towns, 2020 to {NEXT_VINTAGE}",
+        target=NEXT_VINTAGE + us_inputs.JULY,
+        launching=NEXT_ESTIMATES,
+        permit_years=range(2019, NEXT_VINTAGE + 1) if has_permits else CURRENT.permit_years,
+    )
+
+
+define(
+    Definition(
+        CURRENT.id,
+        "US cities and towns since 2020",
+        "Incorporated places, from the 2020 census to the Bureau's latest estimates of them.",
+        13,
+        build=lambda tables, settings: place_inputs.build(_newest_period(tables), tables),
+        required=CURRENT.required,
+        optional=(*CURRENT.optional, NEXT_ESTIMATES, *place_permit_names(NEXT_VINTAGE)),
+        learns_from=("places-2010", "places-2020"),
+        on_request=True,
+    )
 )

@@ -9,14 +9,17 @@ from core import packing
 from core.arrays import Array, Strings
 from core.errors import UserError, not_one_of
 from core.studies import gaps, records, storage
-from core.studies.own import counted, dated, estimates, indicators, lookalikes
+from core.studies.hierarchy import hierarchy_of
+from core.studies.own import counted, county_figures, dated, estimates, indicators, lookalikes
 from core.studies.own.reading import Account, Options, RefusedError
 from core.studies.own.sheets import clean, text_of
 from core.studies.own.sizes import Sizes
-from core.studies.study import Inputs, Series, Study, date_label
+from core.studies.study import Areas, Inputs, Series, Study, date_label
+from core.studies.total_checks import cautions_on_totals
 from core.studies.variables import COUNTED, OWN_ESTIMATE, VARIABLES
 
 KINDS = ("estimates", "indicators")
+TOTALS = {"state_total", "county_total", "county_remainder"}
 
 
 @dataclass(frozen=True)
@@ -26,20 +29,25 @@ class Attachment:
     series: Mapping[str, Series]
     cautions: tuple[tuple[str, str], ...] = ()
     """Each with the name of the series that it concerns."""
+    by_county: bool = False
+    """The codes are those of the counties that hold a study's areas."""
 
     def to_bytes(self) -> bytes:
         arrays = {"codes": self.codes}
         for name, series in self.series.items():
             arrays |= {f"times/{name}": series.times, f"values/{name}": series.values}  # type: ignore[dict-item]
         header = {"format": storage.FORMAT_VERSION, "label": self.label, "cautions": self.cautions}
-        return packing.pack(header, arrays)
+        return packing.pack(header | {"by_county": self.by_county}, arrays)
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Attachment":
         header, arrays = packing.unpack(data)
         storage.check_format(header)
         cautions = tuple((name, text) for name, text in header.get("cautions", ()))
-        return cls(header["label"], arrays["codes"], storage.series_in(arrays), cautions)
+        series = storage.series_in(arrays)
+        return cls(
+            header["label"], arrays["codes"], series, cautions, header.get("by_county", False)
+        )
 
 
 def read(
@@ -49,22 +57,44 @@ def read(
     if kind not in KINDS:
         raise not_one_of("kind of file", kind, KINDS)
     cautions: tuple[tuple[str, str], ...] = ()
+    codes = inputs.areas.codes
     if kind == "estimates":
         found, account = estimates.read_series(name, data, inputs, options)
         series, cautions = found.as_inputs()
         account.cautions += lookalikes.cautions(found.at_target(Sizes.of(inputs)), study)
     else:
-        series, account = indicators.read_indicators(name, data, inputs, options)
-        usable, late = _usable(series, study)
+        codes, series, account = _read_indicators(name, data, inputs, options)
+    by_county = codes is not inputs.areas.codes
+    covered = np.any([np.isfinite(s.values).any(axis=0) for s in series.values()], axis=0)
+    kept = {variable: Series(s.times, s.values[:, covered]) for variable, s in series.items()}
+    attachment = Attachment(text_of(clean(name))[:80], codes[covered], kept, cautions, by_county)
+    if kind == "indicators":
+        by_area = county_figures.spread_to_areas(series, inputs) if by_county else series
+        usable, late = _usable(by_area, study)
         account.notes += late
         if not usable:
             raise RefusedError(
                 f"{name} has nothing that this study can use. {' '.join(late)}", account
             )
-    covered = np.any([np.isfinite(s.values).any(axis=0) for s in series.values()], axis=0)
-    kept = {variable: Series(s.times, s.values[:, covered]) for variable, s in series.items()}
-    label = text_of(clean(name))[:80]
-    return Attachment(label, inputs.areas.codes[covered], kept, cautions), account
+        if usable.keys() & TOTALS:
+            account.cautions += cautions_on_totals(attach(study, attachment).inputs)
+    return attachment, account
+
+
+def _read_indicators(
+    name: str, data: bytes, inputs: Inputs, options: Options
+) -> tuple[Strings, dict[str, Series], Account]:
+    """The codes that the series are by, the series and the account. Rows may be counties."""
+    refusal = None
+    if county_figures.is_about_counties(name, data, inputs, options):
+        try:
+            return county_figures.read_by_county(name, data, inputs, options)
+        except RefusedError as error:
+            refusal = error  # its rows may be areas that each repeat their county's figure
+    try:
+        return inputs.areas.codes, *indicators.read_indicators(name, data, inputs, options)
+    except RefusedError as error:
+        raise (refusal or error) from None
 
 
 def in_time(
@@ -144,9 +174,9 @@ def held_cautions(series: Mapping[str, Series], target: float) -> tuple[tuple[st
     )
 
 
-def attach(study: Study, attachment: Attachment) -> Study:
-    inputs: Inputs = study.inputs
-    at = np.array([inputs.areas.position.get(code, -1) for code in attachment.codes.tolist()])
+def _on_areas(attachment: Attachment, areas: Areas) -> tuple[dict[str, Series], int]:
+    """The attachment's series in the order of these areas, and how many of its codes they lack."""
+    at = np.array([areas.position.get(code, -1) for code in attachment.codes.tolist()])
     if not (at >= 0).any():
         raise UserError(
             f"“{attachment.label}” has none of this study's areas. Remove it, or add it again to"
@@ -154,11 +184,50 @@ def attach(study: Study, attachment: Attachment) -> Study:
         )
     placed = {}
     for name, found in attachment.series.items():
-        values: Array = np.full((len(found.times), len(inputs.areas)), np.nan)
+        values: Array = np.full((len(found.times), len(areas)), np.nan)
         values[:, at[at >= 0]] = found.values[:, at >= 0]
         placed[name] = Series(found.times, values)
-    uncounted, notes = counted.screened(placed, study)
+    return placed, int((at < 0).sum())
+
+
+def _with_county_figures(study: Study, given: Mapping[str, Series]) -> tuple[Inputs, list[str]]:
+    """The inputs with these series added to their counties', and what to say of them."""
+    inputs = study.inputs
+    assert inputs.counties
+    usable, _ = in_time(given, inputs.launch, inputs.target)
+    series = dict(inputs.counties.series)
+    series |= {name: _merged(series.get(name), found, True) for name, found in usable.items()}
+    inputs = county_figures.with_county_series(inputs, series)
+    of_counties, notes = county_figures.county_inputs(inputs), []
+    for name, found in usable.items():
+        notes += [
+            text for _, text in records.cautions(of_counties, [name], np.isfinite(found.last))
+        ]
+    if study.truth and any(found.has(inputs.target) for found in usable.values()):
+        notes.append(
+            f"Methods use your county figures for {date_label(inputs.target)}. If those are the"
+            " census count, the scores are too good."
+        )
+    return inputs, notes
+
+
+def attach(study: Study, attachment: Attachment) -> Study:
+    inputs: Inputs = study.inputs
+    if attachment.by_county:
+        by_county, lost = _on_areas(attachment, hierarchy_of(inputs).counties.areas)
+        placed = county_figures.spread_to_areas(by_county, inputs)
+    else:
+        placed, lost = _on_areas(attachment, inputs.areas)
+    notes: list[str] = []
+    has_totals = bool(placed.keys() & TOTALS)
+    if inputs.counties and (names := [n for n in county_figures.BY_COUNTY if n in placed]):
+        by_area = {name: placed.pop(name) for name in names}
+        if not attachment.by_county:
+            by_county = county_figures.gather_by_county(by_area, inputs)
+        inputs, notes = _with_county_figures(study, {name: by_county[name] for name in names})
+    uncounted, withheld = counted.screened(placed, study)
     usable, _ = in_time(uncounted, inputs.launch, inputs.target)
+    notes += withheld
 
     series, doubts = dict(inputs.series), []
     for name, found in usable.items():
@@ -176,13 +245,15 @@ def attach(study: Study, attachment: Attachment) -> Study:
             series[name] = found
         else:
             series[name] = _merged(series.get(name), found, VARIABLES[name].timing == "stock")
-    if lost := (at < 0).sum():
+    if lost:
         notes.append(f"{lost:,} areas of “{attachment.label}” are not in this study.")
     merged = replace(inputs, series=series, last_irs_year=gaps.last_irs_year(inputs))
     cautions = [*inputs.cautions, *doubts, *(("", note) for note in notes)]
     for name, found in usable.items():
         cautions += records.cautions(merged, [name], np.isfinite(found.last))
     cautions += _overruled(merged, usable)
+    if has_totals:
+        cautions += [("", text) for text in cautions_on_totals(merged)]
     about = replace(study.about, source=f"{study.about.source}; {attachment.label}")
     return replace(
         study, about=about, inputs=replace(merged, cautions=tuple(dict.fromkeys(cautions)))

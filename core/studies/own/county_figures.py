@@ -1,0 +1,86 @@
+"""A user's figures for counties, in a study of smaller areas.
+
+They are read against the counties themselves, since a county may be no area's main one: New York
+City lies in five.
+"""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import Strings
+from core.studies import place_counties
+from core.studies.hierarchy import NONE, hierarchy_of, largest_by_group, parent_positions
+from core.studies.own import indicators
+from core.studies.own.reading import Account, Options
+from core.studies.own.sheets import read_sheets, text_of
+from core.studies.study import Inputs, Series
+from core.studies.variables import VARIABLES
+
+BY_COUNTY = ("county_total", "county_remainder")
+"""The variables that a study with a list of counties keeps by county."""
+ROWS_SEARCHED = 50
+
+
+def is_about_counties(name: str, data: bytes, inputs: Inputs, options: Options) -> bool:
+    """Whether the file or the options name a county's variable, and none of an area's own."""
+    if (inputs.areas.parents == "").all():
+        return False
+    chosen = [entry.partition("=")[2] for entry in f"{options.columns};{options.roles}".split(";")]
+    texts = [options.variable, *chosen]
+    if not any(map(indicators.variable_of, texts)):
+        texts = [name.rpartition(".")[0]]
+        for sheet in read_sheets(name, data, options.encoding):
+            cells = itertools.chain.from_iterable(sheet.rows[:ROWS_SEARCHED])
+            texts += [sheet.name, *(text_of(cell) for cell in cells)]
+    bare = (found[1] if (found := indicators.NAME_AND_YEAR.fullmatch(t)) else t for t in texts)
+    named = {indicators.variable_of(text) for text in bare if not text.isdigit()}
+    levels = {VARIABLES[variable].level for variable in named if variable}
+    return "county" in levels and "area" not in levels
+
+
+def read_by_county(
+    name: str, data: bytes, inputs: Inputs, options: Options
+) -> tuple[Strings, dict[str, Series], Account]:
+    """The counties' codes, the file's series by county, and the account of the reading."""
+    of_counties = county_inputs(inputs)
+    series, account = indicators.read_indicators(name, data, of_counties, options)
+    account.codes = inputs.areas.codes[np.isin(inputs.areas.parents, account.codes)].tolist()
+    return of_counties.areas.codes, series, account
+
+
+def county_inputs(inputs: Inputs) -> Inputs:
+    """The study's counties as a study's inputs of their own."""
+    hierarchy = hierarchy_of(inputs)
+    counties = hierarchy.counties
+    series = {"population": Series.of({inputs.launch: hierarchy.county_launch()})}
+    areas = replace(counties.areas, parents=counties.areas.codes)
+    return Inputs(areas, inputs.launch, inputs.target, series | dict(counties.series))
+
+
+def spread_to_areas(by_county: Mapping[str, Series], inputs: Inputs) -> dict[str, Series]:
+    """Each area takes the figure of its main county."""
+    parent = parent_positions(inputs.areas, hierarchy_of(inputs).counties.areas)
+    return {
+        name: Series(series.times, np.where(parent == NONE, np.nan, series.values[:, parent]))
+        for name, series in by_county.items()
+    }
+
+
+def gather_by_county(by_area: Mapping[str, Series], inputs: Inputs) -> dict[str, Series]:
+    """Each county takes the figure of the areas whose main county it is."""
+    counties = hierarchy_of(inputs).counties.areas
+    parent = parent_positions(inputs.areas, counties)
+    return {
+        name: Series(series.times, largest_by_group(series.values, parent, len(counties)))
+        for name, series in by_area.items()
+    }
+
+
+def with_county_series(inputs: Inputs, by_county: Mapping[str, Series]) -> Inputs:
+    """The inputs of a study that lists its counties, with these as the counties' series."""
+    assert inputs.counties
+    changed = replace(inputs, counties=replace(inputs.counties, series=by_county))
+    return replace(changed, series={**inputs.series, **place_counties.series_by_place(changed)})
