@@ -15,7 +15,7 @@ from core.methods.blend import centred_log_ratio
 from core.methods.housing_unit import HOUSEHOLDS
 from core.methods.registry import Method
 from core.settings import Settings
-from core.studies.place_marks import follows_county
+from core.studies.place_marks import IMPUTED_PERMITS, follows_county
 
 IRS = "IRS"
 SMALLEST_LISTED = 10_000
@@ -75,6 +75,8 @@ class Disagreement:
             silent = follows_county(study.inputs)
             finals["housing-unit"] = np.where(silent, np.nan, finals["housing-unit"])
         centred = pd.DataFrame({id: _centred(final, bureau) for id, final in finals.items()})
+        if "housing-unit" in centred:  # permits that the survey imputed are no evidence
+            centred.loc[study.inputs.mark(IMPUTED_PERMITS), "housing-unit"] = np.nan
         voices = pd.DataFrame({name: centred[ids].median(axis=1) for name, ids in grouped.items()})
         middle = voices.median(axis=1).to_numpy()
         gaps = {str(name): percent_error(voices[name].to_numpy(), bureau) for name in voices}

@@ -16,6 +16,7 @@ from pages import today
 from tests import support
 
 HOUSTON = "4835000"
+MEDFORD = "2539835"
 PARADISE = "study=places-2020&area=0655520"
 PUBLISHED = "The Bureau published 4,476 for July 2019; PopCompare extended that to April 2020."
 
@@ -80,7 +81,7 @@ def test_hamlets_do_not_choose_the_leader(real_places):
     view = support.view("study=places-2020&methods=bureau,blend")
     first, second = wording.finding(view)
     assert first.startswith("The blend and the Census Bureau came about equally close")
-    assert "off by 3.64% and 3.80%" in first
+    assert "off by 3.64% and 3.79%" in first
     assert second.startswith("The blend does not beat the Bureau: its weighted gain could be noise")
     assert first.endswith("weighted by population.")
     assert "100,000 or more" in second and "under 100." in second
@@ -94,7 +95,7 @@ def test_the_blend_of_places_tells_its_own_story(real_places):
     view = support.view("study=places-2020")
     title, figures_given = blending.answer(view)
     assert title == "For places, the blend does not beat the Census Bureau"
-    assert "mean error is no lower (9.67% against 9.55%)" in figures_given
+    assert "mean error is no lower (9.65% against 9.53%)" in figures_given
     assert figures_given.endswith("That weighted gain could be noise.")
     note = figures.make("blend-gain", view.but(state="RI")).note
     assert blending.FIXED_BEFOREHAND in note
@@ -106,6 +107,14 @@ def test_only_a_places_own_permits_can_question_the_bureau(real_places):
     found = Disagreement.of(results)
     assert list(found.gaps) == ["housing-unit"]
     assert not place_marks.follows_county(results.study.inputs)[found.listed()].any()
+
+
+def test_imputed_permits_put_no_place_on_the_list(real_places):
+    results = support.results("study=places-current&methods=bureau,housing-unit")
+    imputed = results.study.inputs.mark(place_marks.IMPUTED_PERMITS)
+    assert imputed[results.study.areas.index_of(MEDFORD)]
+    listed = Disagreement.of(results).listed()
+    assert len(listed) and not imputed[listed].any()
 
 
 def test_the_list_of_places_is_off_pages_and_reports_and_says_that_it_is_weak(real_places):
