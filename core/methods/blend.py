@@ -17,7 +17,7 @@ from core.studies.study import Areas, Inputs, Study
 HUBER, ROUNDS, FOLDS = 1.345, 40, 10
 
 CANDIDATES = {
-    "bureau": "Census Bureau",
+    "bureau": "Official estimate",
     "multiregional": "Multiregional",
     "net": "Net migration",
     "gross": "Gross migration",
@@ -32,7 +32,8 @@ MEMBERS = Several(
     "Members of the blend",
     ("bureau", "multiregional", "housing-unit", "irs-ratio"),
     CANDIDATES,
-    help="Each runs with its default settings. Leave out the Bureau for an independent estimate.",
+    help="Each runs with its default settings. Without the official estimate, the blend is"
+    " independent of it.",
     section="Blend",
 )
 MEMBERS_FOR_PLACES = ("bureau", "housing-unit", "county-share")

@@ -29,7 +29,7 @@ DOMESTIC = Choice(
     "domestic",
     "Domestic migration from",
     "irs",
-    {"irs": "IRS rates", "published": "The Bureau's published figures"},
+    {"irs": "IRS rates", "published": "The published figures"},
     help=(
         "The published figures, less the change in group quarters, make the three methods the same."
     ),
@@ -96,7 +96,7 @@ def _with_published_migration(
     domestic = inputs.by_step("published_domestic") - np.diff(inputs.quarters, axis=0)
     launch = inputs.at_launch("population") - inputs.quarters[0]
     people = np.cumsum([launch, *(inputs.natural_and_foreign_change + domestic)], axis=0)
-    note = "Domestic migration is the Bureau's, so the three migration methods are the same."
+    note = "Domestic migration is as published, so the three migration methods are the same."
     return np.maximum(people, 0), {"domestic": domestic}, {}, (note,)
 
 

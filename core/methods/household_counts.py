@@ -149,7 +149,7 @@ TECHNIQUES = {
         needing("housing_units", "permits_single", "permits_multi"),
     ),
     "official-units": Technique(
-        "The Bureau's housing units",
+        "The official housing units",
         from_official_units,
         needing("official_housing_units"),
         ("official_housing_units",),

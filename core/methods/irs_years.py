@@ -40,7 +40,7 @@ FOREIGN = Switch(
     "foreign",
     "Count IRS moves to and from abroad",
     False,
-    help="Off, because the Bureau's international migration already holds them.",
+    help="Off, because the official international migration already holds them.",
     section=SECTION,
 )
 SETTINGS = (SMOOTH, SKIP_YEARS, FOREIGN, AFTER_IRS)
