@@ -1,4 +1,7 @@
-"""Figures and pages are written for the Census Bureau's estimate. A simulation has another."""
+"""Rewording of finished figures and pages, kept only for programs that import it.
+
+It also changes names such as Bureau County. Build text from `About.office` instead.
+"""
 
 import dataclasses
 from collections.abc import Callable

@@ -14,6 +14,7 @@ from core.settings import Settings
 from core.sources import source
 from core.studies import catalog
 from tests import support
+from tests.test_naming_the_office import THE_BUREAU
 from web import drawing
 
 
@@ -75,8 +76,7 @@ def test_a_page_teaches_and_never_names_the_bureau(no_files, client, path, query
     text = json.dumps(changed, default=drawing._plain)
     assert kind in text
     assert "card problem" not in text
-    parts = text.replace("shapes from the U.S. Census Bureau", "").split("Bureau")
-    assert [part[-60:] for part in parts[:-1]] == []
+    assert THE_BUREAU.findall(text) == []
 
 
 def test_the_papers_show_their_own_figures_and_what_ours_need(no_files):

@@ -13,7 +13,6 @@ from dash import ALL, MATCH, ClientsideFunction, Input, Output, State, html, no_
 from dash.development.base_component import Component
 
 import pages
-from components import invented
 from components.screen import cards, downloading, links, notices, preparation, toolbar
 from components.view import View, settings_from
 from core.errors import UserError, not_one_of
@@ -105,10 +104,7 @@ def _plan(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
         plan |= _only(_refusal(error, query))
     else:
         plan |= _blocks(page, view, query)
-    worded: dict[str, Draw] = {
-        slot: partial(invented.on_a_page, draw) for slot, draw in plan.items()
-    }
-    return worded | {"notices": notices.notices}
+    return plan | {"notices": notices.notices}
 
 
 def _blocks(page: pages.Page, view: View, query: str) -> dict[str, Draw]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from components import extrapolation, incomplete, invented, own_notes
+from components import extrapolation, incomplete, own_notes
 from components.specs import Figure
 from components.view import View
 from core import applied, engine, plugins
@@ -12,7 +12,6 @@ from core.applied import reach as reach
 from core.errors import not_one_of
 from core.evaluation import row_marks
 from core.methods.registry import Method
-from core.studies import us_inputs
 
 Maker = TypeVar("Maker", bound=Callable[[View], Figure])
 Made = TypeVar("Made", bound=Figure)
@@ -42,19 +41,10 @@ def make(kind: str, view: View) -> Figure:
         raise not_one_of("figure", kind, kinds())
     made = _KINDS[kind](view)
     made = replace(made, table=row_marks.with_universe(made.table, view.selection))
-    about = view.study.about
     if made.source:
-        # It may set a simulation beside real data, whose Bureau is the real one.
-        is_invented = about.simulated and made.simulated and us_inputs.SOURCE not in made.source
-        return _as_simulated(made, view) if is_invented else made
+        return made
     made = with_warnings(made, view)
-    made = replace(made, source=source_line(view, made), simulated=about.simulated)
-    return _as_simulated(made, view) if about.simulated else made
-
-
-def _as_simulated(made: Figure, view: View) -> Figure:
-    worded: Figure = invented.reworded(made, view.study.about)
-    return worded
+    return replace(made, source=source_line(view, made), simulated=view.study.about.simulated)
 
 
 def with_warnings(made: Made, view: View) -> Made:

@@ -197,7 +197,7 @@ class Results:
             and in_households(self.settings)
             and "group_quarters" not in self.estimates[id].components
         ]
-        notes = [*map(about.worded, notes), *about.notes]
+        notes += about.notes
         return list(dict.fromkeys(notes + self.flagged() + self.left_out()))
 
     def flags(self) -> dict[str, Mask]:
