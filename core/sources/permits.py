@@ -8,10 +8,15 @@ import pandas as pd
 from core.sources.files import ContentError, by_county, decode, numbers, read_bytes
 
 UNIT_FIELDS = {7: "1 unit", 10: "2 units", 13: "3-4 units", 16: "5+ units"}
+REPORTED_AFTER = 12
+"""The same units as the offices reported them stand this many fields further on."""
 
 
 def read_permits(path: Path, year: int) -> pd.DataFrame:
-    """Units permitted in `single`-unit and `multi`-unit buildings, by county."""
+    """Units permitted in `single`-unit and `multi`-unit buildings, by county.
+
+    `imputed` is how many of them the survey estimated, for months that went unreported.
+    """
     lines = csv.reader(decode(read_bytes(path)).splitlines())
     rows = [row for row in lines if row and row[0].strip().isdigit()]
     if not rows:
@@ -22,6 +27,11 @@ def read_permits(path: Path, year: int) -> pd.DataFrame:
         raise ContentError("a row is incomplete; it may be cut off")
     table = pd.DataFrame(rows)
     table = by_county(table, table[1], table[2])
+    # 2014 and 2015 repeat five rows.
+    table = table[~table[list(UNIT_FIELDS)].reset_index().duplicated().to_numpy()]
     units = numbers(table[list(UNIT_FIELDS)].rename(columns=UNIT_FIELDS))
-    units = units[~units.reset_index().duplicated().to_numpy()]  # 2014 and 2015 repeat five rows
-    return pd.DataFrame({"single": units.iloc[:, 0], "multi": units.iloc[:, 1:].sum(axis=1)})
+    found = pd.DataFrame({"single": units.iloc[:, 0], "multi": units.iloc[:, 1:].sum(axis=1)})
+    if len(rows[0]) > max(UNIT_FIELDS) + REPORTED_AFTER:
+        reported = numbers(table[[field + REPORTED_AFTER for field in UNIT_FIELDS]])
+        found["imputed"] = units.sum(axis=1) - reported.sum(axis=1)
+    return found

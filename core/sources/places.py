@@ -17,14 +17,13 @@ from core.sources.files import (
     require_columns,
     zip_members,
 )
+from core.sources.permits import REPORTED_AFTER
 
 PLACE_LEVEL, PART_LEVEL = 162, 157
 NO_PLACE = (0, 99_990)
 """What stands for a place's code in the rows of the rest of a county."""
 UNITS_AFTER_THE_NAME = (2, 5, 8, 11)
 """Of units in buildings of 1, 2, 3-4, and 5 or more."""
-REPORTED_AFTER = 12
-"""The same units as the office reported them stand this many fields further on."""
 
 
 def _codes(state: pd.Series, rest: pd.Series, digits: int) -> pd.Series:
@@ -49,6 +48,9 @@ def read_estimates(
     figures = {base: "base"} | {column: year for year, column in julys.items()}
     required = ["SUMLEV", "STATE", "PLACE", "NAME", *figures]
     table = read_csv(path, [*required, count] if count else required)
+    last = max(julys)
+    if f"{julys[last].removesuffix(str(last))}{last + 1}" in table:
+        raise ContentError(f"it has estimates for {last + 1}, so it is not Vintage {last}")
     level, place = pd.to_numeric(table["SUMLEV"]), pd.to_numeric(table["PLACE"])
     county = _codes(table["STATE"], table["COUNTY"], 3) if "COUNTY" in table else ""
     table = table.assign(county=county, is_part=level == PART_LEVEL)

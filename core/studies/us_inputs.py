@@ -12,6 +12,7 @@ from core.sources.loading import Tables
 from core.sources.manifest import api_name, irs_names, permits_name
 from core.studies import absent_files, county_tables, gaps
 from core.studies.absent_files import not_at_hand
+from core.studies.place_marks import IMPUTED_PERMITS, MUCH_IMPUTED
 from core.studies.shapes import Shapes
 from core.studies.study import (
     BOUNDARY_CHANGED,
@@ -178,6 +179,13 @@ def _with_permits(inputs: Inputs, tables: Tables) -> Inputs:
         for year, values in filled.items():
             sources = " and ".join(map(str, absent_files.neighbours(year, present)))
             marks[f"{PERMITS_FILLED_IN} for {year}, from {sources}"] = np.isfinite(values)
+    every_year = pd.concat([tables[permits_name(year)] for year in present])
+    if "imputed" in every_year:
+        imputed, single, multi = (
+            county_tables.on_codes(every_year[kind], inputs.areas)
+            for kind in ("imputed", "single", "multi")
+        )
+        marks[IMPUTED_PERMITS] = imputed >= MUCH_IMPUTED * np.maximum(single + multi, 1)
     inputs = replace(inputs, series=series, marks=marks)
     if not missing:
         return inputs
