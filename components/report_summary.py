@@ -20,9 +20,6 @@ def summary(view: View, made: Mapping[str, Figure]) -> list[str]:
     place = outlook.areas_in_words(view, int(view.results.selected.sum()))
     if not view.study.truth:
         return _kept(finding, purpose(view, place), _range_of_totals(view))
-    if "bureau" in view.results.methods:
-        extension = official_words.extension(view, view.results.scored, with_total=False)
-        finding = f"{finding} {extension}".strip()
     across = made.get("across-censuses")
     return _kept(
         finding,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from components import official_words
 from components.blend_standing import BlendStanding
 from components.outlook import areas_in_words, outlook
 from components.specs import show
@@ -76,8 +77,8 @@ def caveat(view: View, note: str = "") -> str:
 
 def method_label(view: View, method: str) -> str:
     """Projections use nothing after the launch, so they are labelled apart from estimates."""
-    kind = view.results.methods[method].kind
-    return f"{view.label(method)} (projection)" if kind == "projection" else view.label(method)
+    label = official_words.label(view, method, view.results.selected)
+    return f"{label} (projection)" if view.results.methods[method].kind == "projection" else label
 
 
 def finding(view: View) -> tuple[str, str]:
@@ -126,6 +127,8 @@ def finding(view: View) -> tuple[str, str]:
     if doubted:
         names = listed([_in_passing(view, id) for id in doubted])
         second += f" Not ranked, as too close to the census to be independent of it: {names}."
+    if "bureau" in results.methods:
+        second += f" {official_words.extension(view, results.scored, with_total=False)}"
     return first, second.strip()
 
 

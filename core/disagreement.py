@@ -75,7 +75,7 @@ class Disagreement:
             silent = follows_county(study.inputs)
             finals["housing-unit"] = np.where(silent, np.nan, finals["housing-unit"])
         centred = pd.DataFrame({id: _centred(final, bureau) for id, final in finals.items()})
-        if "housing-unit" in centred:  # permits that the survey imputed are no evidence
+        if list(centred) == ["housing-unit"]:  # imputed permits are no evidence by themselves
             centred.loc[study.inputs.mark(IMPUTED_PERMITS), "housing-unit"] = np.nan
         voices = pd.DataFrame({name: centred[ids].median(axis=1) for name, ids in grouped.items()})
         middle = voices.median(axis=1).to_numpy()

@@ -39,7 +39,7 @@ register(
         "quarters apart, accepts local challenges, and is raked to a national total.",
         formula="As published. April is ¼ of the previous July and ¾ of the next, unless the "
         "Bureau gave an April figure.",
-        assumes="Nothing is recomputed here.",
+        assumes="Nothing is recomputed. Where it ends before the target, PopCompare extends it.",
         needs=("official_population",),
         default=True,
     )
