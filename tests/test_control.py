@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 import popcompare
+from components import figures
 from core import engine
 from core.methods.control import NO_TOTAL, controlled
 from core.methods.registry import Estimate
@@ -135,9 +136,9 @@ def test_counties_are_stored_with_their_study():
 
 def test_every_method_is_controlled_or_says_that_it_is_not():
     study = catalog.open_study(Settings.of(study="simulated"))
-    offered = [id for id, m in engine.methods_for(study).items() if not m.only_when_named]
+    offered = [id for id in engine.methods_for(study) if id != "county-share"]
     comparison = popcompare.compare("simulated", offered, control="state", state="RI")
-    table, notes = comparison.estimates(), " ".join(comparison.notes())
+    table, notes = comparison.estimate_table(), " ".join(comparison.notes())
     totals = table.groupby("method")["estimate"].sum()
     labels = {id: method.label for id, method in engine.methods_for(study).items()}
     held = set(table.loc[table["controlled_to"] == "state", "method"])
@@ -145,6 +146,17 @@ def test_every_method_is_controlled_or_says_that_it_is_not():
     for id, total in totals.items():
         assert (f"“{labels[id]}” is not controlled" in notes) == (id not in held)
         assert id not in held or total == pytest.approx(totals["bureau"])
+
+
+def test_files_and_commands_say_what_is_not_controlled():
+    query = "study=simulated&state=RI&control=state&methods=blend,line"
+    outcome = support.command("estimate", "--url", f"?{query}", "-o", "-")
+    assert set(outcome.table()[["method", "controlled_to"]].itertuples(index=False, name=None)) == {
+        ("blend", "state"),
+        ("line", "none"),
+    }
+    assert "is not controlled" in outcome.err
+    assert "is not controlled" in figures.make("scoreboard", support.view(query)).note
 
 
 def test_the_bureaus_own_totals_on_real_cities(real_places):

@@ -134,7 +134,7 @@ def test_a_control_is_claimed_only_where_it_changes_the_numbers(real, kind):
     if "us-history" not in query:
         query += "&methods=blend,net,gross,bureau&state=TX"
     free, held = make(kind, query), make(kind, f"{query}&control=state")
-    if not free.table.equals(held.table):
+    if not free.table.equals(held.table.drop(columns="controlled_to", errors="ignore")):
         assert "Control to official totals" in held.source
     else:
         assert "Control to official totals" not in held.source

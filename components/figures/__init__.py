@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from components import extrapolation, incomplete, own_notes
+from components.control_notes import with_control_notes
 from components.specs import Figure
 from components.view import View
 from core import applied, engine, plugins
@@ -52,6 +53,7 @@ def with_warnings(made: Made, view: View) -> Made:
     methods = methods_behind(view, made)
     made = extrapolation.marked(made, view, methods)
     made = own_notes.marked(made, view, methods)
+    made = with_control_notes(made, view, methods)
     return incomplete.marked(made, [view], methods)
 
 

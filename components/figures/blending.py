@@ -13,6 +13,7 @@ from core.errors import UserError
 from core.evaluation import bootstrap
 from core.evaluation.measures import MEASURES
 from core.methods import blend
+from core.methods.control import CONTROL
 from core.settings import DECLARED
 from core.studies.place_marks import are_places
 
@@ -72,7 +73,7 @@ def weights(view: View) -> Table:
         columns=[Column("member", "Member"), Column("weight", "Weight", ".2f")],
         swatches=[view.colour(id) for id in members],
         methods=["blend"],
-        unapplied=[s.key for s in DECLARED.values() if s.scope == "scoring"],
+        unapplied=[CONTROL.key, *(s.key for s in DECLARED.values() if s.scope == "scoring")],
         from_back_tests=True,
     )
 

@@ -77,7 +77,7 @@ CHANGES = {
     change_parts.OCCUPANCY_AND_SIZE: "Share occupied, and persons per household",
     change_parts.AT_HOME: "People in households",
     change_parts.QUARTERS: "Group quarters",
-    ADJUSTMENT: "The control",
+    ADJUSTMENT: "Control",
     change_parts.WHOLE: "All together",
 }
 
@@ -94,7 +94,7 @@ def housing_change(view: View) -> Chart:
     title = f"{name}: what each part of the housing-unit method adds"
     if "census" in changes:
         misses = (changes["estimate"] - changes["census"]).drop(change_parts.WHOLE)
-        worst = CHANGES[str(misses.abs().idxmax())].lower().removeprefix("the ")
+        worst = CHANGES[str(misses.abs().idxmax())].lower()
         title = f"{name}: the housing-unit method missed most on the {worst}"
     return Chart(
         title=title,

@@ -9,6 +9,7 @@ from components.specs import Chart, Column, Table, Trace
 from components.view import View
 from core import engine
 from core.methods import ratio_correlation
+from core.methods.control import CONTROL
 from core.methods.ratio_correlation import Fit
 from core.methods.symptoms import SYMPTOMS
 
@@ -64,6 +65,7 @@ def coefficients(view: View) -> Table:
             Column("standard_error", "Standard error", ".3f"),
         ],
         methods=[ID],
+        unapplied=[CONTROL.key],
         from_back_tests=True,
     )
 
@@ -96,5 +98,6 @@ def fitted_against_counted(view: View) -> Chart:
         y_label="Counted change (%)",
         format="+.1f",
         methods=[ID],
+        unapplied=[CONTROL.key],
         from_back_tests=True,
     )
