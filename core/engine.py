@@ -10,6 +10,7 @@ from core import estimate_cache
 from core.arrays import Array
 from core.errors import UserError, not_one_of
 from core.evaluation.benchmark import UNIVERSE, benchmark_for, in_universe
+from core.evaluation.outliers import outlier_flags
 from core.evaluation.results import Results, selection_of
 from core.methods import registry
 from core.methods.control import uncontrolled_note
@@ -47,10 +48,7 @@ def run(study: Study, settings: Settings) -> Results:
     if not methods:
         raise UserError(" ".join(unavailable.values()))
     benchmark, selected = benchmark_for(study, settings), selection_of(study, settings)
-    estimates = {id: estimate(method, study, settings) for id, method in methods.items()}
-    for id, method in methods.items():
-        if note := uncontrolled_note(method, settings):
-            estimates[id] = replace(estimates[id], notes=(*estimates[id].notes, note))
+    estimates = {id: _with_warnings(method, study, settings) for id, method in methods.items()}
     covering = {id: e for id, e in estimates.items() if np.isfinite(e.final[selected]).any()}
     dropped = tuple(method.label for id, method in methods.items() if id not in covering)
     if not covering:
@@ -60,6 +58,15 @@ def run(study: Study, settings: Settings) -> Results:
         )
     methods = {id: methods[id] for id in covering}
     return Results(study, settings, methods, covering, unavailable, benchmark, selected, dropped)
+
+
+def _with_warnings(method: Method, study: Study, settings: Settings) -> Estimate:
+    made, note = estimate(method, study, settings), uncontrolled_note(method, settings)
+    return replace(
+        made,
+        flags={**made.flags, **outlier_flags(method, made, study.inputs)},
+        notes=(*made.notes, note) if note else made.notes,
+    )
 
 
 def _teaching(study: Study) -> list[Definition]:

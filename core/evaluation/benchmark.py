@@ -83,6 +83,8 @@ def in_universe(estimate: Estimate, inputs: Inputs, settings: Settings) -> Array
     if not in_households(settings):
         return estimate.path
     if "group_quarters" in estimate.components:
-        return estimate.path - estimate.components["group_quarters"]
+        # A control may leave fewer people than live in group quarters.
+        at_home = estimate.path - estimate.components["group_quarters"]
+        return np.maximum(at_home, np.minimum(estimate.path, 0))
     launch = np.maximum(inputs.at_launch("population"), 1)
     return estimate.path * (1 - inputs.at_launch("group_quarters") / launch)
