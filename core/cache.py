@@ -5,7 +5,6 @@ import functools
 import io
 import logging
 import sqlite3
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Protocol
@@ -13,20 +12,28 @@ from typing import Any, Protocol
 import diskcache
 
 from core import environment, paths, shared_redis
+from core.errors import UnavailableError
 from core.lazy import cached_property
 
 log = logging.getLogger(__name__)
 DEFAULT_MEGABYTES = 512
-REST_SECONDS = 10
+REST_SECONDS = shared_redis.REST_SECONDS
+BUILT_IN = "built-in-"
+"""The start of a key whose value is known to hold nothing of any upload."""
 
 
 class Cache(Protocol):
     def get(self, key: str) -> bytes | None: ...
     def put(self, key: str, value: bytes) -> None: ...
+    def drop_user_data(self) -> None:
+        """Remove every entry whose key does not start with `BUILT_IN`."""
 
 
 class _BytesOnly(diskcache.Disk):
     """diskcache would unpickle whatever a tampered row told it to."""
+
+    def get(self, key: Any, raw: bool) -> Any:
+        return key if raw else None
 
     def fetch(self, mode: int, filename: str, value: Any, read: bool) -> Any:
         if mode == diskcache.core.MODE_PICKLE:
@@ -59,13 +66,26 @@ class DiskCache:
         except (OSError, sqlite3.Error, diskcache.Timeout) as error:
             self._recover(error)
 
+    def drop_user_data(self) -> None:
+        try:
+            for key in list(self._store):
+                if isinstance(key, str) and not key.startswith(BUILT_IN):
+                    self._store.delete(key, retry=True)
+        except (OSError, sqlite3.Error, diskcache.Timeout) as error:
+            self._recover(error)
+            self._remove_files("*/*/*.val")  # this works on a full disk too
+
     def _recover(self, error: Exception) -> None:
         log.warning("The cache in %s is not usable (%s); recomputing.", self._folder, error)
         if type(error) is sqlite3.DatabaseError:  # a damaged index; its subclasses are passing
             self.__dict__.pop("_store", None)
-            for path in [*self._folder.glob("cache.db*"), *self._folder.glob("*/*/*.val")]:
-                with contextlib.suppress(OSError):
-                    path.unlink()
+            self._remove_files("cache.db*")
+            self._remove_files("*/*/*.val")
+
+    def _remove_files(self, pattern: str) -> None:
+        for path in list(self._folder.glob(pattern)):
+            with contextlib.suppress(OSError):
+                path.unlink()
 
 
 class RedisCache:
@@ -84,27 +104,35 @@ class RedisCache:
             total = redis.call('DECRBY', KEYS[3], redis.call('HSTRLEN', KEYS[1], oldest))
             redis.call('HDEL', KEYS[1], oldest)
         end"""
+    DROP = """
+        local keys = redis.call('LRANGE', KEYS[2], 0, -1)
+        redis.call('DEL', KEYS[2])
+        for _, key in ipairs(keys) do
+            if string.sub(key, 1, #ARGV[1]) == ARGV[1] then
+                redis.call('RPUSH', KEYS[2], key)
+            else
+                redis.call('DECRBY', KEYS[3], redis.call('HSTRLEN', KEYS[1], key))
+                redis.call('HDEL', KEYS[1], key)
+            end
+        end"""
 
     def __init__(self, client: Any, limit: int) -> None:
-        self._client, self._limit, self._resting_until = client, limit, 0.0
+        self._client, self._limit = client, limit
 
     def get(self, key: str) -> bytes | None:
-        return self._ask(lambda: self._client.hget(self.KEYS[0], key))
+        return self._ask(lambda redis: redis.hget(self.KEYS[0], key))
 
     def put(self, key: str, value: bytes) -> None:
-        self._ask(lambda: self._client.eval(self.PUT, 3, *self.KEYS, key, value, self._limit))
+        self._ask(lambda redis: redis.eval(self.PUT, 3, *self.KEYS, key, value, self._limit))
 
-    def _ask(self, command: Callable[[], Any]) -> Any:
-        import redis
+    def drop_user_data(self) -> None:
+        self._ask(lambda redis: redis.eval(self.DROP, 3, *self.KEYS, BUILT_IN), essential=True)
 
-        if time.monotonic() < self._resting_until:
-            return None
+    def _ask(self, command: Callable[[Any], Any], essential: bool = False) -> Any:
         try:
-            return command()
-        except redis.RedisError as error:
-            # Without a rest, every estimate of every request would wait for its own timeout.
-            self._resting_until = time.monotonic() + REST_SECONDS
-            log.warning("Redis is not available (%s); computing without it.", type(error).__name__)
+            with shared_redis.connection(self._client, essential) as redis:
+                return command(redis)
+        except UnavailableError:
             return None
 
 

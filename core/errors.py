@@ -11,6 +11,10 @@ class UserError(Exception):
         return [f"UserError: {self}"]
 
 
+class UnavailableError(UserError):
+    """The request is sound, but a service that it needs is down. A server answers 503."""
+
+
 class UnknownKeyError(UserError, KeyError):
     """For a look-up whose callers may catch a KeyError."""
 

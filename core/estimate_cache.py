@@ -1,13 +1,12 @@
 """Estimates by key: first from this process's memory, then from the shared cache."""
 
-import hashlib
 import logging
 import threading
 from collections.abc import Callable
 
 import cachetools
 
-from core import cache, packing, plugins
+from core import cache, cache_keys, packing
 from core.methods.registry import Estimate
 from core.settings import Settings
 
@@ -22,8 +21,7 @@ _lock = threading.Lock()
 
 def key_of(fingerprints: list[str], method_id: str, settings: Settings) -> str:
     """The cache key of one method's estimate from the data with these fingerprints."""
-    parts = [plugins.code_version("core/**/*.py"), fingerprints, method_id, settings.to_query()]
-    return hashlib.sha256(repr(parts).encode()).hexdigest()
+    return cache_keys.key(cache_keys.core_code(), fingerprints, method_id, settings.to_query())
 
 
 def cached(key: str, compute: Callable[[], Estimate]) -> Estimate:

@@ -24,7 +24,7 @@ def called_from_core(levels_up: int = 1) -> bool:
 
 @functools.cache
 def code_version(*patterns: str) -> str:
-    """A hash of source files: whatever older code computed is never reused."""
+    """A hash of the files that match. Kept for programs that call it; ours use `cache_keys`."""
     digest = hashlib.sha256()
     for path in sorted({path for pattern in patterns for path in ROOT.glob(pattern)}):
         digest.update(path.read_bytes())

@@ -11,7 +11,7 @@ from components.screen import cards, links, preparation, requester, upload_form
 from components.screen.toolbar import Controls
 from components.screen.upload_preview import Reading, preview
 from components.view import View, settings_from
-from core.errors import UserError
+from core.errors import UnavailableError, UserError
 from core.studies.own import store
 from core.studies.own.reading import Account, Options, RefusedError
 from pages import Block, Page, heading, register
@@ -103,6 +103,7 @@ def callbacks(app: dash.Dash) -> None:
         if not files:
             return no_update, True
         options, study, refusal = Options(), None, ""
+        may_retry = False
         try:
             view = View(settings_from(query or ""))
             study = None if kind == "study" else view.study
@@ -118,10 +119,10 @@ def callbacks(app: dash.Dash) -> None:
             account, study = upload.account, upload.study
         except UserError as error:
             account = error.account if isinstance(error, RefusedError) else Account()
-            refusal = str(error)
+            refusal, may_retry = str(error), isinstance(error, UnavailableError)
         names = [str(file.get("name")) for file in files if isinstance(file, dict)]
         reading = Reading(kind, names, options, account, study, refusal, corrected=bool(edits))
-        return preview(reading), bool(refusal)
+        return preview(reading), bool(refusal) and not may_retry
 
     @app.callback(
         Output("upload-progress", "children"),

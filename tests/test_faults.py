@@ -86,6 +86,14 @@ def test_a_full_disk(right, empty_home):
     assert not [*empty_home.rglob("*.study"), *empty_home.rglob("*.part")]
 
 
+def test_a_study_that_stays_in_memory_is_built_but_not_stored(empty_home):
+    towns = catalog.definition_of("simulated-towns")
+    empty_home.write_text("A file where the folder should be refuses even root.")
+    catalog.open_study(Settings.of(study=towns.id))
+    assert (catalog.is_built(towns), catalog.is_stored(towns)) == (True, False)
+    assert catalog.built_versions([towns.id])
+
+
 def test_a_disk_that_takes_no_writes(right, empty_home, tmp_path):
     empty_home.write_text("A file where the folder should be refuses even root.")
     with support.serving() as server:

@@ -2,7 +2,7 @@
 
 import io
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +12,9 @@ from PIL import Image
 from components import export, figures
 from components.collection import Collection, Item
 from components.printing import png
-from core import once, paths
+from core import once
 from core.methods import registry
 from core.settings import Settings
-from core.sources.manifest import SOURCES
 from core.studies import catalog
 from core.studies.own import store
 from tests import support
@@ -93,17 +92,6 @@ def test_an_upload_counts_wherever_the_address_names_it(mine, query):
     assert circumstances.of_a_file("csv", "study=simulated") == unrelated
 
 
-def test_other_code_or_source_files_make_it_again(client, mine, monkeypatch):
-    client.get(mine)
-    source = paths.download_folder() / next(iter(SOURCES))
-    source.parent.mkdir()
-    for content in ("new", "replaced"):
-        source.write_text(content)
-        assert [came(client.get(mine)) for _ in range(2)] == ["miss", "hit"]
-    monkeypatch.setattr(circumstances, "software", lambda: "a later version")
-    assert came(client.get(mine)) == "miss"
-
-
 def test_nothing_is_remembered_beside_a_users_method_or_figure(client, mine, monkeypatch):
     assert came(client.get(mine)) == "miss"
     with monkeypatch.context() as patch:
@@ -157,6 +145,20 @@ def test_equal_requests_at_one_moment_share_one_rendering(client, mine, monkeypa
         answers = list(pool.map(lambda _: client.application.test_client().get(mine), range(4)))
     assert len(made) == 1
     assert len({(answer.status_code, answer.data) for answer in answers}) == 1
+
+
+def test_a_request_that_shares_an_export_takes_a_place_in_the_queue(client, mine, monkeypatch):
+    monkeypatch.setattr(guards, "_waiting", threading.BoundedSemaphore(2))
+    finish, make = threading.Event(), export.export
+    monkeypatch.setattr(export, "export", lambda *asked: finish.wait(60) and make(*asked))
+    with ThreadPoolExecutor(5) as pool:
+        asked = [pool.submit(client.application.test_client().get, mine) for _ in range(5)]
+        statuses = []
+        for answered in as_completed(asked):
+            statuses.append(answered.result().status_code)
+            if len(statuses) == 3:
+                finish.set()
+    assert statuses == [503, 503, 503, 200, 200]
 
 
 def test_a_slow_page_does_not_hold_up_the_next():

@@ -2,6 +2,7 @@
 
 import contextlib
 import shutil
+import signal
 import subprocess
 import time
 
@@ -9,12 +10,13 @@ import pytest
 import redis
 import requests
 
-from core import cache
+from core import cache, shared_redis
 from core.errors import UserError
 from core.studies import catalog
 from core.studies.own import store
 from tests import support
 from tests.own.test_studies import TABLES, read
+from tests.test_cache_keys import check_that_deletion_leaves_nothing
 
 
 @pytest.fixture
@@ -82,10 +84,44 @@ def test_replicas_share_the_cache_and_uploads_and_outlive_redis(shared, tmp_path
             "method,group"
         )
         assert requests.get(f"{second.url}/healthz").ok
-        assert "Redis) is not available" in scores(first, kept.query).text
+        refused = scores(first, kept.query)
+        assert (refused.status_code, "Redis) is not available" in refused.text) == (503, True)
         with pytest.raises(UserError, match=r"Redis\) is not available"):
             catalog.save_study(read(TABLES), store.private_id())
         assert "simulated" in catalog.listed()
+
+
+def test_a_deleted_upload_leaves_nothing_in_redis(shared, client):
+    values, order, total = cache.RedisCache.KEYS
+    server, _ = shared
+    check_that_deletion_leaves_nothing(client, lambda: server.hvals(values))
+    assert sorted(server.lrange(order, 0, -1)) == sorted(server.hkeys(values))
+    assert int(server.get(total)) == sum(map(len, server.hvals(values)))
+
+
+def test_a_redis_that_hangs_is_waited_for_once_and_briefly(shared, client, monkeypatch):
+    _, process = shared
+    catalog.save_study(read(TABLES), "mine")
+    waits, send = [], redis.Redis.execute_command
+
+    def record_wait(self, command, *arguments, **options):
+        if command != "PING":
+            waits.append(self.get_connection_kwargs()["socket_timeout"])
+        return send(self, command, *arguments, **options)
+
+    monkeypatch.setattr(redis.Redis, "execute_command", record_wait)
+    process.send_signal(signal.SIGSTOP)
+    try:
+        for format in ("csv", "xlsx", "csv"):
+            built_in = client.get(f"/export/scoreboard.{format}?study=simulated-towns")
+            assert built_in.status_code == 200
+        for address in ("/export/scoreboard.csv", "/paint/map.json"):
+            upload = client.get(f"{address}?study=mine")
+            assert (upload.status_code, upload.headers["Retry-After"]) == (503, "10")
+        assert waits == [shared_redis.BRIEF_SECONDS]
+    finally:
+        process.send_signal(signal.SIGCONT)
+    assert client.get("/export/scoreboard.csv?study=mine").status_code == 200
 
 
 def test_the_cache_in_redis_is_bounded_and_never_costs_an_upload(shared, monkeypatch):

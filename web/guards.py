@@ -1,11 +1,12 @@
 """What keeps a shared server steady: headers, a queue for exports, and a log without secrets."""
 
+import contextlib
 import logging
 import mimetypes
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -30,17 +31,29 @@ _waiting = threading.BoundedSemaphore(MOST_WAITING_EXPORTS)
 _exporter = ThreadPoolExecutor(1, "export")
 
 
-def in_turn(export: Callable[[], T]) -> T:
-    """One export at a time in each worker, and never so many waiting that pages lack a thread.
+@contextlib.contextmanager
+def place_in_queue() -> Iterator[None]:
+    """Hold one of the places for requests that wait for an export, or answer 503.
 
-    They all run on one thread: matplotlib is not thread-safe, and keeps fonts for each thread.
+    Each such request holds a thread, even one that shares another's export. Pages need the rest.
     """
     if not _waiting.acquire(blocking=False):
         raise ServiceUnavailable("Too many exports are waiting. Try again shortly.", retry_after=10)
     try:
-        return _exporter.submit(export).result()
+        yield
     finally:
         _waiting.release()
+
+
+def after_earlier_exports(export: Callable[[], T]) -> T:
+    """Run an export on the one thread for them, because matplotlib is not thread-safe."""
+    return _exporter.submit(export).result()
+
+
+def in_turn(export: Callable[[], T]) -> T:
+    """Take a place in the queue, and run the export when its turn comes."""
+    with place_in_queue():
+        return after_earlier_exports(export)
 
 
 class _Line:

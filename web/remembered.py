@@ -1,6 +1,6 @@
 """Files and pages that were asked for before come from the shared cache, without a wait."""
 
-import hashlib
+import contextlib
 import logging
 from collections.abc import Callable
 from functools import partial
@@ -12,7 +12,9 @@ import numpy as np
 
 import pages
 from components.export import File
-from core import cache, once, packing
+from core import cache, cache_keys, once, packing, shared_redis
+from core.errors import UnavailableError
+from core.studies.own import store
 from web import circumstances, guards
 from web.circumstances import Circumstances
 
@@ -21,7 +23,7 @@ LARGEST_BYTES = 16 * 2**20
 """A larger answer would push too much else out of the cache."""
 PROBLEM = b"card problem"
 Answer = tuple[dict[str, Any], bytes]
-"""What is known of it, and its content."""
+"""The metadata and body of a response."""
 
 
 def file(format: str, make: Callable[[], File]) -> File:
@@ -34,12 +36,14 @@ def file(format: str, make: Callable[[], File]) -> File:
         return {"name": found.name, "extrapolation": found.extrapolation}, found.content
 
     now = partial(circumstances.of_a_file, format, query)
-    about, content = _answer([request.path, query], now, made, guards.in_turn)
+    about, content = _answer(
+        [request.path, query], now, made, guards.after_earlier_exports, guards.place_in_queue
+    )
     return File(about["name"], content, about["extrapolation"])
 
 
 def keep_pages(app: dash.Dash) -> None:
-    circumstances.software()  # as it is now, when it has just been imported
+    cache_keys.key(cache_keys.all_code())  # hash the software now, as it has just been imported
     endpoint = f"{app.config.routes_pathname_prefix}_dash-update-component"
     dispatch: Callable[[], Any] = app.server.view_functions[endpoint]
 
@@ -71,33 +75,50 @@ def _query_of_page(app: dash.Dash) -> str | None:
 
 def _answer(
     asked: list[object],
-    now: Callable[[], Circumstances],
+    now: Callable[[], Circumstances | None],
     make: Callable[[], Answer],
     in_turn: Callable[[Callable[[], Answer]], Answer],
+    admission: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext,
 ) -> Answer:
-    before = now()
+    """The cached response, or else a new one, for which the request waits within `admission`."""
+    before, failures = now(), shared_redis.failure_count()
     if before is None:
-        return in_turn(make)
-    key = hashlib.sha256(repr([asked, before]).encode()).hexdigest()
+        with admission():
+            return in_turn(make)
+    key = cache_keys.key(cache_keys.all_code(), asked, before.key)
+    key = key if before.uploads else cache.BUILT_IN + key
 
-    def made_and_kept() -> Answer:
+    def make_and_keep() -> Answer:
         flask.g.cache = "miss"
-        # Another worker may make it while this one waits.
-        about, content = in_turn(lambda: _recall(key) or make())
-        if _is_worth_keeping(content) and now() == before:
-            packed = packing.pack(about, {"content": np.frombuffer(content, np.uint8)})
-            cache.shared_cache().put(key, packed)
+        try:
+            # Another worker may make it while this one waits.
+            about, content = in_turn(lambda: _recall(key) or make())
+            # One made while Redis was away may lack an upload that it should show.
+            is_whole = shared_redis.failure_count() == failures
+            if is_whole and _is_worth_keeping(content) and now() == before:
+                packed = packing.pack(about, {"content": np.frombuffer(content, np.uint8)})
+                cache.shared_cache().put(key, packed)
+        finally:
+            _drop_if_deleted(before.uploads)
         return about, content
 
     if found := _recall(key):
         flask.g.cache = "hit"
         return found
-    flask.g.cache = "shared"
-    return once.for_all_who_ask(key, made_and_kept)
+    with admission():
+        flask.g.cache = "shared"
+        return once.for_all_who_ask(key, make_and_keep)
+
+
+def _drop_if_deleted(uploads: dict[str, str | None]) -> None:
+    """Drop what this request has cached from an upload that was deleted or replaced meanwhile."""
+    with contextlib.suppress(UnavailableError):
+        if store.versions(uploads) != uploads:
+            cache.shared_cache().drop_user_data()
 
 
 def _is_worth_keeping(content: bytes) -> bool:
-    """A page's problem may be a passing one."""
+    """Large responses are not cached, nor are error pages, since errors may be temporary."""
     return len(content) <= LARGEST_BYTES and PROBLEM not in content
 
 

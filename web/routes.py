@@ -13,7 +13,7 @@ from components.screen import maps, small_maps
 from components.screen import outlines as outline_paths
 from components.specs import Map
 from components.view import View, settings_from
-from core.errors import UserError
+from core.errors import UnavailableError, UserError
 from core.settings import Settings
 from web import remembered
 
@@ -28,6 +28,8 @@ def requested_view() -> View:
 
 @routes.errorhandler(UserError)
 def refuse(error: UserError) -> flask.Response:
+    if isinstance(error, UnavailableError):
+        return flask.Response(f"{error}\n", 503, {"Retry-After": "10"}, mimetype="text/plain")
     return flask.Response(f"{error}\n", 400, mimetype="text/plain")
 
 

@@ -7,10 +7,12 @@ import os
 import zlib
 from collections.abc import Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
 
 import pandas as pd
 
-from core import paths, plugins
+from core import cache_keys, paths
 from core.progress import Progress
 from core.sources.files import SourceError, reading
 from core.sources.manifest import SOI, SOURCES, Source, at_hand
@@ -63,11 +65,11 @@ def _read(source: Source) -> pd.DataFrame:
     if path is None or not source.url.startswith(SOI):
         return source.read()
     with reading(source.name, source.advice(path.parent)):
-        content = hashlib.sha256(path.read_bytes()).hexdigest()[:16]
-    version = plugins.code_version("core/sources/irs.py", "core/sources/files.py")
-    kept = paths.home() / "parsed" / f"{source.name}.{content}{version}"
-    with contextlib.suppress(OSError, zlib.error):
-        return pd.read_feather(io.BytesIO(zlib.decompress(kept.read_bytes())))
+        kept = _parsed_path(source, path.read_bytes())
+        with contextlib.suppress(OSError, zlib.error):
+            table = pd.read_feather(io.BytesIO(zlib.decompress(kept.read_bytes())))
+            source.check(table)  # the checks are not in the key, and may have changed
+            return table
     table = source.read().reset_index(drop=True)
     buffer = io.BytesIO()
     table.to_feather(buffer, compression="uncompressed")
@@ -77,3 +79,12 @@ def _read(source: Source) -> pd.DataFrame:
         with paths.written_atomically(kept) as scratch:
             scratch.write_bytes(zlib.compress(buffer.getvalue(), 1))  # zlib carries a checksum
     return table
+
+
+def _parsed_path(source: Source, content: bytes) -> Path:
+    """Where the table is kept. Its key holds only the reader's code, since parsing is slow."""
+    reader = partial(source.reader)  # a partial of a partial is one, with all its arguments
+    code = cache_keys.module_code(reader.func.__module__)
+    call = [reader.func.__qualname__, reader.args, reader.keywords]
+    key = cache_keys.key(code, call, hashlib.sha256(content).hexdigest())
+    return paths.home() / "parsed" / f"{source.name}.{key[:32]}"

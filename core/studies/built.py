@@ -3,13 +3,13 @@
 import contextlib
 import hashlib
 import logging
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import filelock
 
-from core import paths, plugins
+from core import cache_keys, paths
 from core.errors import UserError
 from core.packing import DamagedError
 from core.progress import Progress
@@ -29,18 +29,19 @@ def read_or_build(definition: Definition, own: Settings, path: Path, progress: P
 
 def path_of(definition: Definition, own: Settings) -> Path:
     """The name holds all that the study is made from, so a stale one is never opened."""
-    code = plugins.code_version(
-        "core/geography.py",
-        "core/packing.py",
-        "core/sources/*.py",
-        "core/studies/*.py",
-        "core/studies/definitions/*.py",
-        "core/studies/simulation/*.py",
-        "data/*.xz",
-    )
-    made_from = code + loading.signature(definition.required + definition.optional)
+    sources = loading.signature(definition.required + definition.optional)
+    made_from = cache_keys.key(cache_keys.core_code(), sources)[:32]
     variant = hashlib.sha256(own.to_query().encode()).hexdigest()[:12] if own.chosen else "default"
-    return paths.home() / "built" / f"{definition.id}.{made_from}.{variant}.study"
+    return folder() / f"{definition.id}.{made_from}.{variant}.study"
+
+
+def folder() -> Path:
+    return paths.home() / "built"
+
+
+def is_default_of(path: Path, study_ids: Collection[str]) -> bool:
+    """Whether the path is that of one of these studies, built with its default settings."""
+    return path.match("*.default.study") and path.name.partition(".")[0] in study_ids
 
 
 def _read(path: Path) -> Study | None:
@@ -50,6 +51,8 @@ def _read(path: Path) -> Study | None:
         return None
     except DamagedError as error:
         log.warning("%s is damaged (%s); building it again.", path.name, error)
+        with contextlib.suppress(OSError):  # if no new copy fits, this one must not pass for it
+            path.unlink()
         return None
 
 

@@ -5,8 +5,9 @@ import hashlib
 import threading
 import uuid
 import weakref
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import replace
+from pathlib import Path
 from typing import TypeVar
 
 import cachetools
@@ -60,7 +61,8 @@ def listed() -> dict[str, str]:
         for id, d in definitions().items()
     }
     with contextlib.suppress(UserError):  # the built-in studies work while the store is down
-        found |= {e.id: e.label for e in store.entries() if e.kind == "study" and not e.is_private}
+        entries = store.entries(essential=False)
+        found |= {e.id: e.label for e in entries if e.kind == "study" and not e.is_private}
     return found
 
 
@@ -144,6 +146,15 @@ def is_stored(definition: Definition) -> bool:
 def is_built(definition: Definition) -> bool:
     """Whether this process can open the study without building it."""
     return built.path_of(definition, Settings()) in _open or is_stored(definition)
+
+
+def built_versions(study_ids: Collection[str]) -> list[str]:
+    """Names that change whenever `is_built` does for one of these studies, and cost less to get."""
+    folder = built.folder()
+    with _open_lock:
+        in_memory = [key for key in _open if isinstance(key, Path) and key.parent == folder]
+    found = {*in_memory, *folder.glob("*.study")}
+    return sorted(path.name for path in found if built.is_default_of(path, study_ids))
 
 
 def readiness(definition: Definition) -> str:

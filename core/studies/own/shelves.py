@@ -2,13 +2,12 @@
 
 import contextlib
 import hashlib
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Protocol
 
 import filelock
 
-from core import paths
+from core import paths, shared_redis
 from core.errors import UserError
 
 SMALLEST_CHARGE = 2**16
@@ -19,7 +18,7 @@ class Shelf(Protocol):
     def put(self, id: str, entry: bytes, payload: bytes, room: int) -> bool: ...
     def get(self, id: str) -> tuple[bytes, bytes] | None: ...
     def version(self, id: str) -> str | None: ...
-    def index(self) -> dict[str, bytes]: ...
+    def index(self, essential: bool = True) -> dict[str, bytes]: ...
     def delete(self, id: str) -> None: ...
 
 
@@ -61,7 +60,7 @@ class DiskShelf:
             return f"{stat.st_ino} {stat.st_mtime_ns} {stat.st_size}"
         return None
 
-    def index(self) -> dict[str, bytes]:
+    def index(self, essential: bool = True) -> dict[str, bytes]:
         found = {}
         for path in self._folder.glob("*.own"):
             with contextlib.suppress(OSError), path.open("rb") as file:
@@ -88,17 +87,8 @@ class RedisShelf:
     def __init__(self, client: Any) -> None:
         self._client = client
 
-    @contextlib.contextmanager
-    def _reachable(self) -> Iterator[Any]:
-        import redis
-
-        try:
-            yield self._client
-        except redis.RedisError as error:
-            raise UserError(
-                "The store for uploads (Redis) is not available, so uploads can be neither saved"
-                " nor opened. Try again later."
-            ) from error
+    def _reachable(self, essential: bool = True) -> contextlib.AbstractContextManager[Any]:
+        return shared_redis.connection(self._client, essential)
 
     def put(self, id: str, entry: bytes, payload: bytes, room: int) -> bool:
         def write(pipe: Any) -> bool:
@@ -131,8 +121,8 @@ class RedisShelf:
             found = client.hget(self.VERSIONS, id)
         return found and found.decode()
 
-    def index(self) -> dict[str, bytes]:
-        with self._reachable() as client:
+    def index(self, essential: bool = True) -> dict[str, bytes]:
+        with self._reachable(essential) as client:
             return {key.decode(): entry for key, entry in client.hgetall(self.ENTRIES).items()}
 
     def delete(self, id: str) -> None:

@@ -5,10 +5,11 @@ import json
 import os
 import re
 import secrets
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Literal
 
-from core import environment, paths, shared_redis
+from core import cache, environment, paths, shared_redis
 from core.errors import UserError
 from core.studies.own.shelves import DiskShelf, RedisShelf, Shelf
 
@@ -65,7 +66,8 @@ def save(entry: Entry, payload: bytes, replace: bool = False) -> None:
         raise UserError(
             f"“{entry.id[:80]}” is not a valid id. Use up to 60 small letters, digits and hyphens."
         )
-    if not replace and version(entry.id):
+    existed = version(entry.id)
+    if existed and not replace:
         raise UserError(f"{entry.id} exists already. Choose another --id, or pass --replace.")
     room = environment.megabytes("POPCOMPARE_UPLOAD_MB", DEFAULT_MEGABYTES)
     if not _shelf().put(entry.id, json.dumps(asdict(entry)).encode(), payload, room):
@@ -73,11 +75,17 @@ def save(entry: Entry, payload: bytes, replace: bool = False) -> None:
             f"The {room / 2**20:g} MB for users' data is full, so nothing was stored. Delete"
             " something, or ask the operator to raise POPCOMPARE_UPLOAD_MB."
         )
+    if existed:
+        cache.shared_cache().drop_user_data()
 
 
 def version(id: str) -> str | None:
     """Changes when the entry is replaced; None if there is none."""
     return _shelf().version(id) if ID_FORM.fullmatch(id) else None
+
+
+def versions(ids: Iterable[str]) -> dict[str, str | None]:
+    return {id: version(id) for id in ids}
 
 
 def load(id: str) -> tuple[Entry, bytes]:
@@ -96,8 +104,9 @@ def _entry(id: str, text: bytes) -> Entry:
         return Entry(id, "attachment", "(damaged)", "")
 
 
-def entries() -> list[Entry]:
-    return [_entry(id, text) for id, text in sorted(_shelf().index().items())]
+def entries(essential: bool = True) -> list[Entry]:
+    """All that is stored. Unless the list is essential, a silent Redis is not waited for."""
+    return [_entry(id, text) for id, text in sorted(_shelf().index(essential).items())]
 
 
 def remove(id: str, owner: str | None = None) -> None:
@@ -108,3 +117,4 @@ def remove(id: str, owner: str | None = None) -> None:
     ):
         raise UserError(f"There is no upload “{id[:80]}”{'' if owner is None else ' of yours'}.")
     _shelf().delete(id)
+    cache.shared_cache().drop_user_data()

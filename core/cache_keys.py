@@ -1,0 +1,101 @@
+"""The one recipe for a cache key: the code that computes a value, the libraries, and its inputs.
+
+Code is found by walking folders and following imports, so a new or moved module is never left out.
+"""
+
+import ast
+import functools
+import hashlib
+import importlib.util
+import site
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from core.paths import ROOT
+
+_NOT_SHIPPED = ("tests", "benchmarks", "examples")
+
+
+def key(code: str, *inputs: object) -> str:
+    """The key of what `code` computes from `inputs`, whose reprs must show all that they hold.
+
+    `code` is `core_code()`, `all_code()` or `module_code(name)`.
+    """
+    return hashlib.sha256(repr([code, libraries(), inputs]).encode()).hexdigest()
+
+
+@functools.cache
+def core_code() -> str:
+    """A hash of all of `core` and of the shipped data."""
+    data = [
+        path
+        for path in (ROOT / "data").rglob("*")
+        if path.is_file() and "__pycache__" not in path.parts
+    ]
+    return _hash_files([*(ROOT / "core").rglob("*.py"), *data])
+
+
+@functools.cache
+def all_code() -> str:
+    """A hash of every package and script of PopCompare, and of the shipped data."""
+    packages = [path.parent for path in ROOT.glob("*/__init__.py")]
+    shipped = [folder for folder in packages if folder.name not in _NOT_SHIPPED]
+    modules = [path for folder in shipped for path in folder.rglob("*.py")]
+    return core_code() + _hash_files([*ROOT.glob("*.py"), *modules])
+
+
+@functools.cache
+def module_code(name: str) -> str:
+    """A hash of a module and of our modules that it imports, directly or not.
+
+    It is for slow work that reads no shipped data, and that should outlast edits to other code.
+    """
+    found: set[Path] = set()
+    names = [name]
+    while names:
+        for path in set(_files_run_by_import(names.pop())) - found:
+            found.add(path)
+            names += _imported_names(path)
+    return _hash_files(found)
+
+
+@functools.cache
+def libraries() -> str:
+    """A hash of the versions of Python and of every installed library.
+
+    It does not search `sys.path`, which differs between a server, a command and a notebook.
+    """
+    folders = {Path(folder) for folder in (*site.getsitepackages(), site.getusersitepackages())}
+    if (numpy := importlib.util.find_spec("numpy")) and numpy.origin:
+        folders.add(Path(numpy.origin).parent.parent)  # as after `pip install --target`
+    installed = {path.name for folder in folders for path in folder.glob("*.*-info")}
+    return hashlib.sha256(repr([sys.version, sorted(installed)]).encode()).hexdigest()
+
+
+def _files_run_by_import(name: str) -> Iterator[Path]:
+    """Our files that importing this dotted name runs: its packages' and its own."""
+    place = ROOT
+    for part in name.split("."):
+        place /= part
+        yield from filter(Path.is_file, (place / "__init__.py", place.with_suffix(".py")))
+
+
+def _imported_names(path: Path) -> Iterator[str]:
+    """The full dotted name of all that a file imports, within its functions too."""
+    package = path.relative_to(ROOT).parent.parts
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = package[: len(package) - node.level + 1] if node.level else ()
+            for alias in node.names:
+                yield ".".join(filter(None, [*start, node.module, alias.name]))
+
+
+def _hash_files(files: Iterable[Path]) -> str:
+    digest = hashlib.sha256()
+    for name, path in sorted((path.relative_to(ROOT).as_posix(), path) for path in files):
+        if not path.name.startswith("."):  # an editor's lock may be a link to nothing
+            digest.update(name.encode() + hashlib.sha256(path.read_bytes()).digest())
+    return digest.hexdigest()

@@ -1,0 +1,214 @@
+"""After each thing that can change, what comes from the caches is what would be made afresh."""
+
+import io
+import shutil
+import zipfile
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+import pytest
+
+from components import export
+from core import cache_keys, estimate_cache, paths
+from core.progress import silent
+from core.settings import Settings
+from core.sources import irs, loading
+from core.sources.files import ContentError, SourceError
+from core.sources.manifest import SOURCES
+from core.studies import built, catalog
+from core.studies.own import store
+from tests.test_remembered import came, page
+from web import circumstances
+
+TOWNS = "simulated-towns"
+IRS = SOURCES["countyinflow1819.csv"]
+SCORES = "/export/scoreboard.csv?study="
+
+
+def towns(label="Towns", factor=1):
+    study = catalog.open_study(Settings.of(study=TOWNS))
+    truth = {name: factor * count for name, count in study.truth.items()}
+    return replace(study, about=replace(study.about, label=label), truth=truth)
+
+
+def write(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text)
+
+
+def keys():
+    """A key of each of the four caches, as a new process would make them."""
+    forget_code()
+    return {
+        "parsed": loading._parsed_path(IRS, b"content"),
+        "built": built.path_of(catalog.definition_of(TOWNS), Settings()),
+        "estimate": estimate_cache.key_of(["inputs"], "net", Settings()),
+        "file": circumstances.of_a_file("csv", "").key,
+    }
+
+
+def forget_code():
+    for hashed in (cache_keys.core_code, cache_keys.all_code, cache_keys.module_code):
+        hashed.cache_clear()
+
+
+def changed_since(before):
+    return " ".join(name for name, key in keys().items() if key != before[name])
+
+
+@pytest.fixture
+def checkout(empty_home, tmp_path, monkeypatch):
+    """A small stand-in for our code, whose IRS reader imports in every way."""
+    root = tmp_path / "checkout"
+    for name in ("core/__init__.py", "core/arrays.py", "core/deep/last.py", "web/__init__.py"):
+        write(root / name, "")
+    reader = root / f"{irs.__name__.replace('.', '/')}.py"
+    write(reader, "import pandas\ndef read():\n    from core.deep import first")
+    write(root / "core/deep/first.py", "from .second import NAME")
+    write(root / "core/deep/second.py", "import core.deep.first, core.deep.last")
+    monkeypatch.setattr(cache_keys, "ROOT", root)
+    yield root
+    forget_code()
+
+
+@pytest.mark.parametrize(
+    ("edited", "changed"),
+    [
+        ("core/deep/last.py", "parsed built estimate file"),
+        ("core/arrays.py", "built estimate file"),
+        ("core/a/new/folder.py", "built estimate file"),
+        ("data/new/table.parquet", "built estimate file"),
+        ("web/a/new/folder.py", "file"),
+        ("new_package/__init__.py", "file"),
+        ("app.py", "file"),
+        ("tests/__init__.py", ""),
+        ("data/__pycache__/made.pyc", ""),
+    ],
+)
+def test_an_edit_changes_the_keys_of_all_that_it_could_change(checkout, edited, changed):
+    before = keys()
+    write(checkout / edited, "# edited")
+    assert changed_since(before) == changed
+
+
+def test_a_new_library_changes_every_key(empty_home, tmp_path, monkeypatch):
+    monkeypatch.setattr("site.getsitepackages", lambda: [tmp_path])
+    monkeypatch.setattr(cache_keys, "libraries", cache_keys.libraries.__wrapped__)
+    before = keys()
+    (tmp_path / "scipy-99.0.dist-info").mkdir()
+    assert changed_since(before) == "parsed built estimate file"
+
+
+def test_a_parsed_table_follows_its_file_its_readers_arguments_and_its_check(
+    empty_home, monkeypatch
+):
+    def load(**changes):
+        plain = {"reader": partial(pd.read_csv), "check": lambda table: None}
+        monkeypatch.setitem(SOURCES, IRS.name, replace(IRS, **plain | changes))
+        return loading.load([IRS.name], silent)[IRS.name]["n"].tolist()
+
+    def refuse(table):
+        raise ContentError("it is too short")
+
+    for first in (1, 7):
+        write(paths.download_folder() / IRS.name, f"n\n{first}\n2\n")
+        assert load() == load() == [first, 2]
+    assert len(list((empty_home / "parsed").iterdir())) == 1
+    with pytest.raises(SourceError, match="too short"):
+        load(check=refuse)
+    assert load(reader=partial(pd.read_csv, nrows=1)) == [7]
+
+
+def test_cached_equals_uncached_after_each_change(client, empty_home, monkeypatch):
+    def responses():
+        return client.get(f"{SCORES}mine"), page(client, "study=mine")
+
+    source = paths.download_folder() / IRS.name
+    places = built.path_of(catalog.definition_of("places-2020"), Settings())
+    both, page_only = ["miss", "miss"], ["hit", "miss"]
+    changes = [
+        (lambda: catalog.save_study(towns(), "mine"), both),
+        (lambda: catalog.save_study(towns("Another"), "other"), page_only),
+        (lambda: catalog.save_study(towns("Renamed", 2), "mine", replace_existing=True), both),
+        (lambda: store.remove("other"), both),
+        (lambda: write(source, "added"), both),
+        (lambda: write(source, "replaced"), both),
+        (source.unlink, both),
+        (lambda: write(places, "built"), both),
+        (lambda: monkeypatch.setenv("POPCOMPARE_UPLOADS", "off"), both),
+        (lambda: monkeypatch.setattr(cache_keys, "all_code", lambda: "later"), both),
+        (lambda: monkeypatch.setattr(cache_keys, "libraries", lambda: "later"), both),
+    ]
+    for step, (change, expected) in enumerate(changes):
+        change()
+        first, again = responses(), responses()
+        with monkeypatch.context() as patch:
+            patch.setattr(circumstances, "_has_outside_code", lambda: True)
+            patch.setattr(estimate_cache, "cached", lambda key, compute: compute())
+            file, drawn = responses()
+        assert (again[0].data, again[1].json) == (file.data, drawn.json), step
+        assert [came(response) for response in again] == ["hit", "hit"], step
+        if change != source.unlink:  # that restores an earlier state, which is still cached
+            assert [came(response) for response in first] == expected, step
+
+
+def test_a_countys_report_gains_its_cities_once_they_are_built(
+    real_places, client, shared_home, tmp_path, monkeypatch
+):
+    address = "/export/county-places.csv?study=us-2020&area=25017"
+    for study in ("us-2020", "places-2020"):
+        catalog.open_study(Settings.of(study=study))
+    with_cities = client.get(address).data
+    assert b"Cambridge" in with_cities
+    report = "/export/report.docx?study=us-2020&area=25017&methods=no-change"
+    shutil.copytree(shared_home / "built", tmp_path / "built")
+    monkeypatch.setenv("POPCOMPARE_HOME", str(tmp_path))
+    places = built.path_of(catalog.definition_of("places-2020"), Settings())
+    places.rename(tmp_path / "aside")
+    assert "Cambridge" not in word_text(client.get(report))
+    assert came(client.get(report)) == "hit"
+    (tmp_path / "aside").rename(places)
+    assert "Cambridge" in word_text(client.get(report))
+
+
+def word_text(response):
+    assert response.status_code == 200, response.text
+    return zipfile.ZipFile(io.BytesIO(response.data)).read("word/document.xml").decode()
+
+
+def check_that_deletion_leaves_nothing(client, cached_values):
+    """Only the built-in export is left, of all that was cached while there was an upload."""
+    built_in = client.get(SCORES + TOWNS).data
+    catalog.save_study(towns("Confidential", 2), "mine")
+    estimate_cache.forget()
+    for response in (client.get(f"{SCORES}mine"), page(client, f"study={TOWNS}")):
+        assert came(response) == "miss"
+    assert any(b"Confidential" in value for value in cached_values())
+    store.remove("mine")
+    assert [built_in in value for value in cached_values()] == [True]
+    assert came(client.get(SCORES + TOWNS)) == "hit"
+
+
+def files_cached(home):
+    return [path.read_bytes() for path in (home / "cache").rglob("*.val")]
+
+
+def test_a_deleted_upload_leaves_nothing_on_disk(client, empty_home):
+    check_that_deletion_leaves_nothing(client, partial(files_cached, empty_home))
+    files = [path for path in empty_home.rglob("*") if path.is_file()]
+    assert not [path for path in files if b"Confidential" in path.read_bytes()]
+
+
+def test_nor_does_one_that_is_deleted_during_its_export(client, empty_home, monkeypatch):
+    make = export.export
+
+    def delete_and_export(kind, format, view):
+        assert view.study.about.id == "mine"
+        store.remove("mine")
+        return make(kind, format, view)
+
+    catalog.save_study(towns(), "mine")
+    monkeypatch.setattr(export, "export", delete_and_export)
+    assert came(client.get(f"{SCORES}mine")) == "miss"
+    assert files_cached(empty_home) == []
