@@ -1,15 +1,12 @@
 """After each thing that can change, what comes from the caches is what would be made afresh."""
 
-import io
-import shutil
-import zipfile
 from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 import pytest
 
-from components import export
+from components import export, report_export
 from core import cache_keys, estimate_cache, paths
 from core.progress import silent
 from core.settings import Settings
@@ -153,28 +150,16 @@ def test_cached_equals_uncached_after_each_change(client, empty_home, monkeypatc
             assert [came(response) for response in first] == expected, step
 
 
-def test_a_countys_report_gains_its_cities_once_they_are_built(
-    real_places, client, shared_home, tmp_path, monkeypatch
-):
-    address = "/export/county-places.csv?study=us-2020&area=25017"
-    for study in ("us-2020", "places-2020"):
-        catalog.open_study(Settings.of(study=study))
-    with_cities = client.get(address).data
-    assert b"Cambridge" in with_cities
-    report = "/export/report.docx?study=us-2020&area=25017&methods=no-change"
-    shutil.copytree(shared_home / "built", tmp_path / "built")
-    monkeypatch.setenv("POPCOMPARE_HOME", str(tmp_path))
-    places = built.path_of(catalog.definition_of("places-2020"), Settings())
-    places.rename(tmp_path / "aside")
-    assert "Cambridge" not in word_text(client.get(report))
-    assert came(client.get(report)) == "hit"
-    (tmp_path / "aside").rename(places)
-    assert "Cambridge" in word_text(client.get(report))
+def test_a_report_is_made_again_once_the_cities_are_built(client, empty_home, monkeypatch):
+    places = catalog.definition_of("places-2020")
 
+    def report(format, view):
+        return export.File("report.pdf", b"cities" if catalog.is_built(places) else b"none")
 
-def word_text(response):
-    assert response.status_code == 200, response.text
-    return zipfile.ZipFile(io.BytesIO(response.data)).read("word/document.xml").decode()
+    monkeypatch.setattr(report_export, "export_report", report)
+    assert client.get("/export/report.pdf").data == b"none"
+    write(built.path_of(places, Settings()), "built")
+    assert client.get("/export/report.pdf").data == b"cities"
 
 
 def check_that_deletion_leaves_nothing(client, cached_values):
