@@ -11,6 +11,7 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 from popcompare import finding
+from popcompare._released import finder as _old_name_finder
 
 if TYPE_CHECKING:
     from core.errors import UserError
@@ -40,6 +41,7 @@ _MODULES = {
 }
 
 finding.install()
+_old_name_finder.install()
 
 
 def __getattr__(name: str) -> Any:

@@ -57,6 +57,12 @@ def require(*names: str) -> None:
             )
 
 
+def is_ours(package: str) -> bool:
+    """Whether the loaded top-level package of this name is PopCompare's."""
+    spec = getattr(sys.modules.get(package), "__spec__", None)
+    return spec is not None and _place_of(spec).resolve().parent in (ROOT, _HERE.parent)
+
+
 def _users_own(name: str) -> ModuleSpec | None:
     """What `import name` finds before it comes to ours. A folder with no code does not count."""
     folders = [Path(entry).resolve() for entry in sys.path]
