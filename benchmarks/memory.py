@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from benchmarks.harness import POPCOMPARE, Server, serving
 from benchmarks.load import User
 from core import paths
-from core.cache import DEFAULT_MEGABYTES
 from core.counterparts import COUNTIES_OF
+from core.storage.shared_cache import DEFAULT_MEGABYTES
 from core.studies import catalog
 
 MEGABYTES_WITH_COUNTIES, MEGABYTES_WITH_PLACES = 500, 700

@@ -12,11 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from components.view import View
-from core import cache, engine
+from core import engine
 from core.errors import UserError
 from core.methods import ratio_correlation, symptoms
 from core.progress import Progress, silent
 from core.settings import METHODS, Settings
+from core.storage import shared_cache
 from core.studies import catalog
 from core.studies.own import attachments, importing, limits, store
 from core.studies.own.reading import Account, Options
@@ -51,7 +52,7 @@ def reporting(ticket: str) -> Iterator[Progress]:
 
     def report(doing: str, done: float, total: float) -> None:
         step = json.dumps([doing, done / total if done else None])
-        cache.shared_cache().put(_progress_key(ticket), step.encode())
+        shared_cache.shared_cache().put(_progress_key(ticket), step.encode())
 
     try:
         yield report
@@ -61,7 +62,7 @@ def reporting(ticket: str) -> Iterator[Progress]:
 
 def progress_of(ticket: str) -> tuple[str, float | None]:
     """What is being done with the files that the browser sent with this ticket, and the share."""
-    found = cache.shared_cache().get(_progress_key(ticket))
+    found = shared_cache.shared_cache().get(_progress_key(ticket))
     doing, share = json.loads(found) if found else SENDING
     return doing, share
 

@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 import cachetools
 
-from core import cache, cache_keys, packing
+from core import cache_keys, packing
 from core.methods.registry import Estimate
 from core.settings import Settings
+from core.storage import shared_cache
 
 log = logging.getLogger(__name__)
 MEMORY_BYTES = 32 * 2**20
@@ -28,7 +29,7 @@ def cached(key: str, compute: Callable[[], Estimate]) -> Estimate:
     with _lock:
         if entry := _recent.get(key):
             return entry[0]
-    shared = cache.shared_cache()
+    shared = shared_cache.shared_cache()
     data = shared.get(key)
     estimate = _unpack(data) if data else None
     if data is None or estimate is None:

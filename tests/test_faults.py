@@ -14,9 +14,10 @@ import requests
 
 from benchmarks.growth import study_of
 from components import export, figures, mapping
-from core import cache, engine, estimate_cache
+from core import engine, estimate_cache
 from core.errors import UserError
 from core.settings import Settings
+from core.storage import shared_cache
 from core.studies import catalog
 from core.studies.history import FILES
 from tests import support
@@ -61,7 +62,7 @@ def flip_a_byte(path):
 )
 def test_damage_is_found_and_mended(right, empty_home, pattern, damage):
     assert support.command(*EVALUATE[2:]).code == 0
-    cache.shared_cache()._store.close()
+    shared_cache.shared_cache()._store.close()
     assert [damage(path) for path in list(empty_home.glob(pattern))]
     assert evaluate().stdout == right
     again = evaluate()
@@ -73,7 +74,7 @@ def test_a_pickle_in_the_cache_is_never_loaded(empty_home):
 
     with diskcache.Cache(empty_home / "cache") as tampered:
         tampered.set("key", print)
-    assert cache.shared_cache()._store.get("key") is None
+    assert shared_cache.shared_cache()._store.get("key") is None
 
 
 def test_a_full_disk(right, empty_home):

@@ -10,8 +10,9 @@ import pytest
 import redis
 import requests
 
-from core import cache, shared_redis
+from core import shared_redis
 from core.errors import UserError
+from core.storage import shared_cache
 from core.studies import catalog
 from core.studies.own import store
 from tests import support
@@ -92,7 +93,7 @@ def test_replicas_share_the_cache_and_uploads_and_outlive_redis(shared, tmp_path
 
 
 def test_a_deleted_upload_leaves_nothing_in_redis(shared, client):
-    values, order, total = cache.RedisCache.KEYS
+    values, order, total = shared_cache.RedisCache.KEYS
     server, _ = shared
     check_that_deletion_leaves_nothing(client, lambda: server.hvals(values))
     assert sorted(server.lrange(order, 0, -1)) == sorted(server.hkeys(values))
@@ -127,7 +128,7 @@ def test_a_redis_that_hangs_is_waited_for_once_and_briefly(shared, client, monke
 def test_the_cache_in_redis_is_bounded_and_never_costs_an_upload(shared, monkeypatch):
     monkeypatch.setenv("POPCOMPARE_CACHE_MB", "1")
     monkeypatch.setenv("POPCOMPARE_UPLOAD_MB", "0.1")
-    entry, bounded = catalog.save_study(read(TABLES), "mine"), cache.shared_cache()
+    entry, bounded = catalog.save_study(read(TABLES), "mine"), shared_cache.shared_cache()
     for key in [*"abcdefg", "g"]:
         bounded.put(key, bytes(300_000))
     assert [key for key in "abcdefg" if bounded.get(key)] == ["e", "f", "g"]

@@ -12,8 +12,9 @@ import numpy as np
 
 import pages
 from components.export import File
-from core import cache, cache_keys, once, packing, shared_redis
+from core import cache_keys, once, packing, shared_redis
 from core.errors import UnavailableError
+from core.storage import shared_cache
 from core.studies.own import store
 from web import circumstances, guards
 from web.circumstances import Circumstances
@@ -86,7 +87,7 @@ def _answer(
         with admission():
             return in_turn(make)
     key = cache_keys.key(cache_keys.all_code(), asked, before.key)
-    key = key if before.uploads else cache.BUILT_IN + key
+    key = key if before.uploads else shared_cache.BUILT_IN + key
 
     def make_and_keep() -> Answer:
         flask.g.cache = "miss"
@@ -97,7 +98,7 @@ def _answer(
             is_whole = shared_redis.failure_count() == failures
             if is_whole and _is_worth_keeping(content) and now() == before:
                 packed = packing.pack(about, {"content": np.frombuffer(content, np.uint8)})
-                cache.shared_cache().put(key, packed)
+                shared_cache.shared_cache().put(key, packed)
         finally:
             _drop_if_deleted(before.uploads)
         return about, content
@@ -114,7 +115,7 @@ def _drop_if_deleted(uploads: dict[str, str | None]) -> None:
     """Drop what this request has cached from an upload that was deleted or replaced meanwhile."""
     with contextlib.suppress(UnavailableError):
         if store.versions(uploads) != uploads:
-            cache.shared_cache().drop_user_data()
+            shared_cache.shared_cache().drop_user_data()
 
 
 def _is_worth_keeping(content: bytes) -> bool:
@@ -123,7 +124,7 @@ def _is_worth_keeping(content: bytes) -> bool:
 
 
 def _recall(key: str) -> Answer | None:
-    data = cache.shared_cache().get(key)
+    data = shared_cache.shared_cache().get(key)
     if data is None:
         return None
     try:

@@ -9,8 +9,9 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Literal
 
-from core import cache, environment, paths, shared_redis
+from core import environment, paths, shared_redis
 from core.errors import UserError
+from core.storage import shared_cache
 from core.studies.own.shelves import DiskShelf, RedisShelf, Shelf
 
 DEFAULT_MEGABYTES = 2048
@@ -76,7 +77,7 @@ def save(entry: Entry, payload: bytes, replace: bool = False) -> None:
             " something, or ask the operator to raise POPCOMPARE_UPLOAD_MB."
         )
     if existed:
-        cache.shared_cache().drop_user_data()
+        shared_cache.shared_cache().drop_user_data()
 
 
 def version(id: str) -> str | None:
@@ -117,4 +118,4 @@ def remove(id: str, owner: str | None = None) -> None:
     ):
         raise UserError(f"There is no upload “{id[:80]}”{'' if owner is None else ' of yours'}.")
     _shelf().delete(id)
-    cache.shared_cache().drop_user_data()
+    shared_cache.shared_cache().drop_user_data()
