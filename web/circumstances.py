@@ -10,11 +10,12 @@ from components import figures
 from components.collection import Collection
 from components.screen import requester
 from components.view import COLLECTED, settings_from
-from core import cache_keys, counterparts, once
+from core import counterparts, once
 from core.errors import UserError
 from core.methods import registry
 from core.sources import loading
 from core.sources.manifest import SOURCES
+from core.storage import cache_keys
 from core.studies import catalog, preparing
 from core.studies.own import store
 

@@ -12,10 +12,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from core import cache_keys, paths
+from core import paths
 from core.progress import Progress
 from core.sources.files import SourceError, reading
 from core.sources.manifest import SOI, SOURCES, Source, at_hand
+from core.storage import cache_keys
 
 Tables = dict[str, pd.DataFrame]
 
