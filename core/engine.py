@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from core import estimate_cache
 from core.arrays import Array
 from core.errors import UserError, not_one_of
 from core.evaluation.benchmark import UNIVERSE, benchmark_for, in_universe
@@ -20,6 +19,7 @@ from core.offered_methods import methods_for as methods_for
 from core.progress import Progress, silent
 from core.settings import METHODS, Settings
 from core.sources.files import SourceError
+from core.storage import estimate_cache
 from core.studies import catalog, completeness
 from core.studies.absent_files import not_at_hand
 from core.studies.definition import Definition

@@ -90,7 +90,7 @@ def more_files_for_some_cases(request):
 @pytest.fixture
 def empty_home(tmp_path, monkeypatch):
     """A machine with no source files and nothing stored."""
-    from core import estimate_cache
+    from core.storage import estimate_cache
 
     monkeypatch.setenv("POPCOMPARE_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("POPCOMPARE_SOURCES", "")

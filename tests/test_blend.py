@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from components import figures
-from core import engine, estimate_cache, hindsight
+from core import engine, hindsight
 from core.methods import blend, registry
 from core.settings import Settings
+from core.storage import estimate_cache
 from core.studies import catalog
 from tests import support
 

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 from components import export, report_export
-from core import estimate_cache, paths
+from core import paths
 from core.progress import silent
 from core.settings import Settings
 from core.sources import irs, loading
 from core.sources.files import ContentError, SourceError
 from core.sources.manifest import SOURCES
-from core.storage import cache_keys
+from core.storage import cache_keys, estimate_cache
 from core.studies import built, catalog
 from core.studies.own import store
 from tests.test_remembered import came, page

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core import engine, estimate_cache
+from core import engine
 from core.errors import UserError
 from core.methods import registry
 from core.settings import Choice, Number, Settings, Switch, declared
+from core.storage import estimate_cache
 from core.studies import catalog, storage
 from tests import support
 

@@ -14,10 +14,10 @@ import requests
 
 from benchmarks.growth import study_of
 from components import export, figures, mapping
-from core import engine, estimate_cache
+from core import engine
 from core.errors import UserError
 from core.settings import Settings
-from core.storage import shared_cache
+from core.storage import estimate_cache, shared_cache
 from core.studies import catalog
 from core.studies.history import FILES
 from tests import support
