@@ -6,8 +6,8 @@ from components import collected_report, export, figures, reports
 from components.report_outline import Passage, Report
 from components.specs import Figure, Table
 from components.view import COLLECTED, View
-from core import packing
 from core.errors import not_one_of
+from core.storage import packing
 
 FORMATS = {"pdf": "PDF", "docx": "Word", "zip": "Figures and data"}
 ALWAYS_ZIPPED = (

@@ -16,8 +16,8 @@ import geopandas
 import pandas as pd
 import shapely
 
-from core import packing
 from core.geography import STATES
+from core.storage import packing
 from core.studies import county_outlines
 
 TOLERANCE_DEGREES = 0.0006

@@ -13,8 +13,9 @@ import shapely
 
 from components import closeup, export, figures, map_names, palettes
 from components.printing.maps import em_width
-from core import geography, packing
+from core import geography
 from core.errors import UserError
+from core.storage import packing
 from core.studies import county_outlines, geodata, projecting, storage
 from core.studies.own import exporting
 from core.studies.simulation.places import real_counties

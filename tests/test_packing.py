@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 import pytest
 
-from core import packing
+from core.storage import packing
 
 GRID = np.arange(12.0).reshape(3, 4)
 ARRAYS = {

@@ -12,9 +12,9 @@ import numpy as np
 
 import pages
 from components.export import File
-from core import once, packing, shared_redis
+from core import once, shared_redis
 from core.errors import UnavailableError
-from core.storage import cache_keys, shared_cache
+from core.storage import cache_keys, packing, shared_cache
 from core.studies.own import store
 from web import circumstances, guards
 from web.circumstances import Circumstances

@@ -18,7 +18,7 @@ from components.printing import files, tables
 from components.report_outline import MOST_ROWS, Passage, Report
 from components.specs import Figure, Table
 from components.wording import SIMULATED
-from core import packing
+from core.storage import packing
 
 WIDTH, TALLEST_PICTURE = 6.5, 8.4
 """In inches."""

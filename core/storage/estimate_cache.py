@@ -6,10 +6,9 @@ from collections.abc import Callable
 
 import cachetools
 
-from core import packing
 from core.methods.registry import Estimate
 from core.settings import Settings
-from core.storage import cache_keys, shared_cache
+from core.storage import cache_keys, packing, shared_cache
 
 log = logging.getLogger(__name__)
 MEMORY_BYTES = 32 * 2**20

@@ -11,11 +11,11 @@ import filelock
 
 from core import paths
 from core.errors import UserError
-from core.packing import DamagedError
 from core.progress import Progress
 from core.settings import Settings
 from core.sources import loading
 from core.storage import cache_keys
+from core.storage.packing import DamagedError
 from core.studies import storage
 from core.studies.definition import Definition
 from core.studies.study import Study

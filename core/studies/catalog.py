@@ -14,9 +14,9 @@ import cachetools
 
 from core import plugins
 from core.errors import UserError, not_one_of
-from core.packing import DamagedError
 from core.progress import Progress, silent
 from core.settings import ADD, STUDY, Settings
+from core.storage.packing import DamagedError
 from core.studies import built, storage
 from core.studies.definition import DEFINITIONS, Definition
 from core.studies.own import attachments, store

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from core import geography, packing
+from core import geography
 from core.paths import ROOT
+from core.storage import packing
 from core.studies import projecting
 from core.studies.projecting import Geometries
 from core.studies.shapes import Outlines

@@ -7,8 +7,8 @@ from typing import Any
 
 from scipy.sparse import csr_array
 
-from core import packing
 from core.errors import UserError
+from core.storage import packing
 from core.studies import records
 from core.studies.counties import Counties
 from core.studies.own import counted

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from core import packing
+from core.storage import packing
 from tests.browser.actions import card
 from tests.own.test_safety import NASTY
 from tests.own.test_studies import TABLES, squares

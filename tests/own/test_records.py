@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core import engine, packing
+from core import engine
 from core.errors import UserError
 from core.evaluation import housing_errors
 from core.settings import Settings
+from core.storage import packing
 from core.studies import catalog, gaps, storage
 from core.studies.own import exporting, importing
 from core.studies.own.reading import Options

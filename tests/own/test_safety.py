@@ -13,8 +13,8 @@ import pytest
 
 from components import uploading
 from components.screen.charts import plain
-from core import packing
 from core.errors import UserError
+from core.storage import packing
 from core.studies import catalog
 from core.studies.own import archives, attachments, exporting, limits, sheets, store
 from core.studies.own.reading import Options

@@ -13,9 +13,10 @@ import numpy as np
 import pytest
 import shapely
 
-from core import engine, packing
+from core import engine
 from core.errors import UserError
 from core.settings import Settings
+from core.storage import packing
 from core.studies import catalog, projecting, storage
 from core.studies.own import archives, exporting, importing, store
 from core.studies.own.reading import Options

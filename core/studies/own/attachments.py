@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core import packing
 from core.arrays import Array, Strings
 from core.errors import UserError, not_one_of
+from core.storage import packing
 from core.studies import gaps, records, storage
 from core.studies.hierarchy import hierarchy_of
 from core.studies.own import counted, county_figures, dated, estimates, indicators, lookalikes

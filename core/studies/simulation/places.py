@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from core import packing
 from core.arrays import Array
 from core.paths import ROOT
+from core.storage import packing
 from core.studies.county_tables import county_areas
 from core.studies.shapes import Shapes
 from core.studies.study import Areas
