@@ -10,9 +10,8 @@ import pytest
 import redis
 import requests
 
-from core import shared_redis
 from core.errors import UserError
-from core.storage import shared_cache
+from core.storage import redis_client, shared_cache
 from core.studies import catalog
 from core.studies.own import store
 from tests import support
@@ -119,7 +118,7 @@ def test_a_redis_that_hangs_is_waited_for_once_and_briefly(shared, client, monke
         for address in ("/export/scoreboard.csv", "/paint/map.json"):
             upload = client.get(f"{address}?study=mine")
             assert (upload.status_code, upload.headers["Retry-After"]) == (503, "10")
-        assert waits == [shared_redis.BRIEF_SECONDS]
+        assert waits == [redis_client.BRIEF_SECONDS]
     finally:
         process.send_signal(signal.SIGCONT)
     assert client.get("/export/scoreboard.csv?study=mine").status_code == 200

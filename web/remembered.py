@@ -12,9 +12,9 @@ import numpy as np
 
 import pages
 from components.export import File
-from core import once, shared_redis
+from core import once
 from core.errors import UnavailableError
-from core.storage import cache_keys, packing, shared_cache
+from core.storage import cache_keys, packing, redis_client, shared_cache
 from core.studies.own import store
 from web import circumstances, guards
 from web.circumstances import Circumstances
@@ -82,7 +82,7 @@ def _answer(
     admission: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext,
 ) -> Answer:
     """The cached response, or else a new one, for which the request waits within `admission`."""
-    before, failures = now(), shared_redis.failure_count()
+    before, failures = now(), redis_client.failure_count()
     if before is None:
         with admission():
             return in_turn(make)
@@ -95,7 +95,7 @@ def _answer(
             # Another worker may make it while this one waits.
             about, content = in_turn(lambda: _recall(key) or make())
             # One made while Redis was away may lack an upload that it should show.
-            is_whole = shared_redis.failure_count() == failures
+            is_whole = redis_client.failure_count() == failures
             if is_whole and _is_worth_keeping(content) and now() == before:
                 packed = packing.pack(about, {"content": np.frombuffer(content, np.uint8)})
                 shared_cache.shared_cache().put(key, packed)

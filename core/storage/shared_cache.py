@@ -11,13 +11,14 @@ from typing import Any, Protocol
 
 import diskcache
 
-from core import environment, paths, shared_redis
+from core import environment, paths
 from core.errors import UnavailableError
 from core.lazy import cached_property
+from core.storage import redis_client
 
 log = logging.getLogger(__name__)
 DEFAULT_MEGABYTES = 512
-REST_SECONDS = shared_redis.REST_SECONDS
+REST_SECONDS = redis_client.REST_SECONDS
 BUILT_IN = "built-in-"
 """The start of a key whose value is known to hold nothing of any upload."""
 
@@ -130,7 +131,7 @@ class RedisCache:
 
     def _ask(self, command: Callable[[Any], Any], essential: bool = False) -> Any:
         try:
-            with shared_redis.connection(self._client, essential) as redis:
+            with redis_client.connection(self._client, essential) as redis:
                 return command(redis)
         except UnavailableError:
             return None
@@ -139,7 +140,7 @@ class RedisCache:
 def shared_cache() -> Cache:
     return _open(
         paths.home(),
-        shared_redis.client(),
+        redis_client.client(),
         environment.megabytes("POPCOMPARE_CACHE_MB", DEFAULT_MEGABYTES),
     )
 

@@ -7,8 +7,9 @@ from typing import Any, Protocol
 
 import filelock
 
-from core import paths, shared_redis
+from core import paths
 from core.errors import UserError
+from core.storage import redis_client
 
 SMALLEST_CHARGE = 2**16
 """Each entry counts as at least this many bytes, which also bounds their number."""
@@ -88,7 +89,7 @@ class RedisShelf:
         self._client = client
 
     def _reachable(self, essential: bool = True) -> contextlib.AbstractContextManager[Any]:
-        return shared_redis.connection(self._client, essential)
+        return redis_client.connection(self._client, essential)
 
     def put(self, id: str, entry: bytes, payload: bytes, room: int) -> bool:
         def write(pipe: Any) -> bool:

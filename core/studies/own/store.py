@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Literal
 
-from core import environment, paths, shared_redis
+from core import environment, paths
 from core.errors import UserError
-from core.storage import shared_cache
+from core.storage import redis_client, shared_cache
 from core.studies.own.shelves import DiskShelf, RedisShelf, Shelf
 
 DEFAULT_MEGABYTES = 2048
@@ -58,7 +58,7 @@ def uploads_allowed() -> bool:
 
 
 def _shelf() -> Shelf:
-    client = shared_redis.client()
+    client = redis_client.client()
     return RedisShelf(client) if client else DiskShelf(paths.home() / "own")
 
 
