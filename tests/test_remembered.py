@@ -12,9 +12,9 @@ from PIL import Image
 from components import export, figures
 from components.collection import Collection, Item
 from components.printing import png
-from core import once
 from core.methods import registry
 from core.settings import Settings
+from core.storage import single_flight
 from core.studies import catalog
 from core.studies.own import store
 from tests import support
@@ -131,14 +131,14 @@ def test_a_damaged_entry_is_made_again(client, mine, empty_home):
 
 
 def test_equal_requests_at_one_moment_share_one_rendering(client, mine, monkeypatch):
-    made, everyone, join = [], threading.Barrier(4, timeout=60), once.for_all_who_ask
+    made, everyone, join = [], threading.Barrier(4, timeout=60), single_flight.for_all_who_ask
 
     def together(key, work):
         if key != "sources":
             everyone.wait()
         return join(key, work)
 
-    monkeypatch.setattr(once, "for_all_who_ask", together)
+    monkeypatch.setattr(single_flight, "for_all_who_ask", together)
     make = export.export
     monkeypatch.setattr(export, "export", lambda *asked: made.append(1) or make(*asked))
     with ThreadPoolExecutor(4) as pool:

@@ -10,12 +10,12 @@ from components import figures
 from components.collection import Collection
 from components.screen import requester
 from components.view import COLLECTED, settings_from
-from core import counterparts, once
+from core import counterparts
 from core.errors import UserError
 from core.methods import registry
 from core.sources import loading
 from core.sources.manifest import SOURCES
-from core.storage import cache_keys
+from core.storage import cache_keys, single_flight
 from core.studies import catalog, preparing
 from core.studies.own import store
 
@@ -61,7 +61,7 @@ def _of_any_response(entries: list[store.Entry], *inputs: object) -> Circumstanc
         return None
     uploads = store.versions(entry.id for entry in entries)
     # Every built-in study follows from the code and these files, whichever of them is read.
-    sources = once.for_all_who_ask("sources", lambda: loading.signature(SOURCES))
+    sources = single_flight.for_all_who_ask("sources", lambda: loading.signature(SOURCES))
     options = [(name, os.environ[name]) for name in sorted(os.environ) if _is_an_option(name)]
     key = cache_keys.key(cache_keys.all_code(), sources, options, entries, uploads, inputs)
     return Circumstances(key, uploads)

@@ -12,9 +12,8 @@ import numpy as np
 
 import pages
 from components.export import File
-from core import once
 from core.errors import UnavailableError
-from core.storage import cache_keys, packing, redis_client, shared_cache
+from core.storage import cache_keys, packing, redis_client, shared_cache, single_flight
 from core.studies.own import store
 from web import circumstances, guards
 from web.circumstances import Circumstances
@@ -108,7 +107,7 @@ def _answer(
         return found
     with admission():
         flask.g.cache = "shared"
-        return once.for_all_who_ask(key, make_and_keep)
+        return single_flight.for_all_who_ask(key, make_and_keep)
 
 
 def _drop_if_deleted(uploads: dict[str, str | None]) -> None:
