@@ -11,11 +11,11 @@ import pandas as pd
 from components import closeup, figures, spreadsheets
 from components.specs import NOT_SELECTED, Figure, Map, Table
 from components.view import View
-from core import csv_text
 from core.errors import UserError, not_one_of
 from core.evaluation import row_marks
 from core.evaluation.extrapolated import EXTRAPOLATED
 from core.settings import STUDY
+from core.storage import safe_csv
 from core.studies import geodata
 from core.studies.own import exporting, store
 from core.view_settings.files import FOR_EXCEL, PALETTE, PAPER, PREVIEW, TITLE
@@ -128,7 +128,7 @@ def content(figure: Figure, format: str, view: View) -> bytes:
     table = data_of(figure)
     _cap(table.size, format, view)
     if format == "csv":
-        return _as_asked(csv_text.to_csv(table), view)
+        return _as_asked(safe_csv.to_csv(table), view)
     return spreadsheets.to_xlsx({"Data": table, "Settings and sources": about(figure, view)})
 
 

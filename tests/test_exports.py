@@ -15,7 +15,7 @@ from PIL import Image
 from components import figures, spreadsheets
 from components.printing import files
 from components.specs import NOT_SELECTED
-from core import csv_text
+from core.storage import safe_csv
 from tests import support
 
 LONG_TITLE = "A title of $5 and $6 that runs on " * 5
@@ -126,7 +126,7 @@ def test_xlsx_keeps_codes_as_text_and_lists_settings(client):
 
 def test_text_never_becomes_a_formula():
     table = pd.DataFrame({"=name": ["=1+1", "+x", "-x", "@x"], "value": -1.5})
-    assert csv_text.to_csv(table).decode().split() == [
+    assert safe_csv.to_csv(table).decode().split() == [
         "'=name,value",
         "'=1+1,-1.5",
         "'+x,-1.5",

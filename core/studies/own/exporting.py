@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Strings
-from core.csv_text import to_csv
 from core.errors import not_one_of
 from core.storage import packing
+from core.storage.safe_csv import to_csv
 from core.studies import catalog
 from core.studies.own.headings import as_option, when_of
 from core.studies.own.importing import TABLES_FORMAT
