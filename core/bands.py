@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from core import engine, hindsight
+from core import engine
+from core.analysis import past_errors
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.results import Results
@@ -34,7 +35,7 @@ def along_the_path(
     """From nothing at the launch to `ends` at the target, widening as ranges do with a horizon."""
     inputs, path = results.study.inputs, results.paths[method][:, members].sum(axis=1)
     shares = [
-        hindsight.horizon_factor(results.methods[method], years, inputs.target - inputs.launch)
+        past_errors.horizon_factor(results.methods[method], years, inputs.target - inputs.launch)
         for years in inputs.times - inputs.launch
     ]
     low, high = (path * (end / path[-1]) ** np.array(shares) for end in ends)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from core import engine, hindsight
+from core import engine
+from core.analysis import past_errors
 from core.errors import UserError
 from core.evaluation import jackknife
 from core.evaluation.measures import MEASURES, RANKS
@@ -37,7 +38,7 @@ def counted(results: Results) -> list[Results]:
 
 def _same_in(study: Study, results: Results) -> Results | None:
     """The same filters and settings, for the methods that can run there."""
-    methods = [id for id in results.methods if hindsight.ran_in(results, id, study)]
+    methods = [id for id in results.methods if past_errors.ran_in(results, id, study)]
     if not methods:
         return None
     chosen = results.settings.within("selection", "method", "scoring").chosen

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core import engine, hindsight
+from core import engine
+from core.analysis import past_errors
 from core.arrays import Array, Index, ratio
 from core.errors import UserError
 from core.evaluation.benchmark import in_universe
@@ -123,9 +124,9 @@ def back_test(results: Results) -> pd.DataFrame:
     methods = [id for ids in sources(results).values() for id in ids]
     studies = [] if engine.why_untaught(results.study) else engine.teachers_of(results.study)
     runs = [
-        hindsight.rerun(results, study, ids)
+        past_errors.rerun(results, study, ids)
         for study in studies
-        if (ids := [id for id in methods if hindsight.ran_in(results, id, study)])
+        if (ids := [id for id in methods if past_errors.ran_in(results, id, study)])
     ]
     runs += [results] if results.study.truth else []
     if not runs:

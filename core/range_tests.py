@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core import hindsight
+from core.analysis import past_errors
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.results import Results
@@ -46,18 +46,18 @@ class Trial:
     """A study with a count, and the other censuses that its ranges come from."""
 
     results: Results
-    past: hindsight.Past
+    past: past_errors.Past
 
     @classmethod
-    def of(cls, results: Results, past: hindsight.Past) -> "Trial":
+    def of(cls, results: Results, past: past_errors.Past) -> "Trial":
         """The study itself if it has been counted; if not, the latest that it learns from."""
         if results.study.truth:
             return cls(results, past)
         latest = max(past.teachers, key=lambda teacher: teacher.inputs.target)
-        ran = [id for id in past.ratios if hindsight.ran_in(results, id, latest)]
-        then = hindsight.rerun(results, latest, ran or ["no-change"])
+        ran = [id for id in past.ratios if past_errors.ran_in(results, id, latest)]
+        then = past_errors.rerun(results, latest, ran or ["no-change"])
         try:
-            return cls(then, hindsight.past_of(then))
+            return cls(then, past_errors.past_of(then))
         except UserError:  # it has no other census, so the ranges stand untested
             return cls(then, replace(past, ratios={}))
 
@@ -69,12 +69,12 @@ class Trial:
         """At each level, whether each area's range held its count."""
         count = self.results.against.values
         if method not in self.past.ratios:
-            return dict.fromkeys(hindsight.LEVELS, np.full(len(count), np.nan))
+            return dict.fromkeys(past_errors.LEVELS, np.full(len(count), np.nan))
         # An estimate too small to be given a range still counts, or the worst misses would not.
         final = self.results.final(method)
         return {
             level: inside((final / spread, final * spread), count)
-            for level, spread in hindsight.spreads(self.results, self.past, method).items()
+            for level, spread in past_errors.spreads(self.results, self.past, method).items()
         }
 
     def held(self, method: str) -> dict[int, float]:
@@ -100,8 +100,8 @@ class Trial:
             return {}
         study, final = self.results.study, self.results.final(method)
         count = self.results.against.values
-        estimates, counts = hindsight.state_totals(study, final, count)
-        spread = hindsight.state_spread(self.results, self.past, method, level)
+        estimates, counts = past_errors.state_totals(study, final, count)
+        spread = past_errors.state_spread(self.results, self.past, method, level)
         outcomes = inside((estimates / spread, estimates * spread), counts)
         states = np.unique(study.areas.states[np.isfinite(final + count)])
         return dict(zip(states.tolist(), outcomes.tolist(), strict=True))
@@ -133,9 +133,9 @@ class Sureness:
 
 def sureness(results: Results, method: str, members: Mask, level: int) -> Sureness:
     """Areas' errors partly cancel, so their ranges are never added up."""
-    areas, past = results.study.areas, hindsight.past_of(results)
+    areas, past = results.study.areas, past_errors.past_of(results)
     trial, final = Trial.of(results, past), results.final(method)[members]
-    spreads = hindsight.spreads(results, past, method)[level][members]
+    spreads = past_errors.spreads(results, past, method)[level][members]
     outcomes = trial.outcomes(method)[level]
     found = Sureness(
         ends=_ends(final[0], spreads[0]) if len(final) == 1 else None,
@@ -151,7 +151,7 @@ def sureness(results: Results, method: str, members: Mask, level: int) -> Surene
     by_state = trial.state_outcomes(method, level)
     return replace(
         found,
-        ends=_ends(final.sum(), hindsight.state_spread(results, past, method, level)),
+        ends=_ends(final.sum(), past_errors.state_spread(results, past, method, level)),
         held=percent_held(np.array(list(by_state.values()))),
         of_states=True,
         own_state=Tally.of(np.array([by_state.get(areas.states[members][0], np.nan)])),
@@ -159,5 +159,5 @@ def sureness(results: Results, method: str, members: Mask, level: int) -> Surene
 
 
 def _ends(estimate: float, spread: float) -> tuple[float, float] | None:
-    low, high = hindsight.range_around(np.array(estimate), spread)
+    low, high = past_errors.range_around(np.array(estimate), spread)
     return None if np.isnan(low) else (float(low), float(high))

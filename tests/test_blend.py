@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from components import figures
-from core import engine, hindsight
+from core import engine
+from core.analysis import past_errors
 from core.methods import blend, registry
 from core.settings import Settings
 from core.storage import estimate_cache
@@ -90,11 +91,11 @@ def altered(monkeypatch, study_id):
 def everything(monkeypatch):
     monkeypatch.setattr(estimate_cache, "cached", lambda key, compute: compute())
     found = engine.compute(Settings.of(study="us-2020", methods=list(registry.methods())))
-    past = hindsight.past_of(found)
+    past = past_errors.past_of(found)
     ranges = {
-        id: np.array(list(hindsight.ranges(found, past, id).values())) for id in found.methods
+        id: np.array(list(past_errors.ranges(found, past, id).values())) for id in found.methods
     }
-    return found, ranges, hindsight.advice(found, past).choice
+    return found, ranges, past_errors.advice(found, past).choice
 
 
 def test_altering_the_2020_counts_changes_no_estimate_range_or_advice(real, monkeypatch):
@@ -123,7 +124,7 @@ def test_the_blends_ranges_from_2010_cover_2020(real):
 
 def test_a_range_is_the_peers_percentile_scaled_to_the_horizon(real):
     now = support.results("study=us-current&methods=bureau,line")
-    past, area = hindsight.past_of(now), now.study.areas.index_of("48453")
+    past, area = past_errors.past_of(now), now.study.areas.index_of("48453")
     for method, factor in (("bureau", 0.525**0.5), ("line", 0.525)):
         errors = []
         for id in ("us-2010", "us-2020"):
@@ -132,7 +133,7 @@ def test_a_range_is_the_peers_percentile_scaled_to_the_horizon(real):
             errors += np.abs(np.log(then.final(method) / then.against.values))[
                 (launch >= 250_000) & (launch >= 1.15 * earlier)
             ].tolist()
-        low, high = (end[area] for end in hindsight.ranges(now, past, method)[90])
+        low, high = (end[area] for end in past_errors.ranges(now, past, method)[90])
         assert np.log(high / low) / 2 == pytest.approx(
             factor * np.percentile(errors, 90, method="weibull")
         )

@@ -8,7 +8,8 @@ import pytest
 import shapely
 
 from components import export, figures
-from core import engine, geography, hindsight
+from core import engine, geography
+from core.analysis import past_errors
 from core.errors import UserError
 from core.progress import silent
 from core.range_tests import Trial
@@ -183,16 +184,16 @@ def test_the_blend_and_ranges_survive_a_teacher_that_lacks_a_member(without, mon
     )
     counted = run(open_study(Settings.of(study="us-2020")), "blend,bureau,housing-unit")
     assert "does without “Housing unit”: in us-2010" in said(counted)
-    assert list(hindsight.past_of(counted).ratios) == ["blend", "bureau"]
+    assert list(past_errors.past_of(counted).ratios) == ["blend", "bureau"]
 
     today = run(open_study(Settings.of(study="us-current")), "blend,housing-unit")
     assert "learns nothing from us-2010" in said(today)
-    past = hindsight.past_of(today)
+    past = past_errors.past_of(today)
     assert "“Housing unit” has no errors from 2010" in past.caveat
-    low, high = hindsight.ranges(today, past, "housing-unit")[90]
+    low, high = past_errors.ranges(today, past, "housing-unit")[90]
     assert (low < high).mean() > 0.99
-    assert hindsight.state_spread(today, past, "housing-unit", 90) > 1
-    assert np.isfinite(hindsight.advice(today, past).mape).mean() > 0.99
+    assert past_errors.state_spread(today, past, "housing-unit", 90) > 1
+    assert np.isfinite(past_errors.advice(today, past).mape).mean() > 0.99
 
 
 def test_the_blend_and_ranges_survive_an_absent_teacher(real, monkeypatch):
@@ -201,7 +202,7 @@ def test_the_blend_and_ranges_survive_an_absent_teacher(real, monkeypatch):
     monkeypatch.setattr("core.studies.definition.at_hand", lambda: here)
     results = run(study, "blend,bureau")
     assert "Nothing is learned from us-2010: co-est2010-alldata.csv" in said(results)
-    past = hindsight.past_of(results)
+    past = past_errors.past_of(results)
     assert past.label == "2020"
     assert np.isnan(Trial.of(results, past).held("bureau")[90])
 

@@ -7,7 +7,8 @@ import pytest
 
 from components import figures, reports, wording
 from components.explanation import explanation
-from core import disagreement, engine, hindsight
+from core import disagreement, engine
+from core.analysis import past_errors
 from core.disagreement import Disagreement
 from core.methods.registry import Estimate
 from core.settings import Settings
@@ -131,7 +132,7 @@ def test_ranges_say_how_often_they_held_in_2020(real, universe):
     ranges = figures.make("ranges", then).table
     now = today("area-ranges", f"{query}&area=42027&state=PA").table.set_index("method")
     for method, rows in ranges.groupby("method"):
-        for level in hindsight.LEVELS:
+        for level in past_errors.LEVELS:
             held = (rows[f"low_{level}"] <= count) & (count <= rows[f"high_{level}"])
             assert now.loc[method, f"held_{level}"] == pytest.approx(100 * held.mean())
     assert now.loc["net", "held_90"] == pytest.approx(74, abs=1)
@@ -171,7 +172,7 @@ def test_a_state_whose_areas_were_redrawn_keeps_its_record(real):
 
 def test_no_range_has_ends_that_round_alike():
     estimates = np.random.default_rng(0).uniform(0, 8, 500).round(1)
-    low, high = hindsight.range_around(estimates, 1.15)
+    low, high = past_errors.range_around(estimates, 1.15)
     given = np.isfinite(low)
     assert (np.rint(low[given]) < np.rint(high[given])).all()
     assert given[estimates >= 4].all() and not given[estimates < 0.5].any()
@@ -179,7 +180,7 @@ def test_no_range_has_ends_that_round_alike():
 
 def test_past_errors_are_of_the_chosen_population(real_households):
     query = "methods=net,bureau,line&universe=household"
-    past = hindsight.past_of(support.results(f"study=us-2020&{query}"))
+    past = past_errors.past_of(support.results(f"study=us-2020&{query}"))
     then = support.results(f"study=us-2010&{query}")
     for method in then.methods:
         np.testing.assert_allclose(

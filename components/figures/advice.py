@@ -8,7 +8,7 @@ from components.figures import figure
 from components.figures.scores import HEADLINE_MEASURES, measure_columns
 from components.specs import Column, Table, show
 from components.view import View
-from core import hindsight
+from core.analysis import past_errors
 from core.errors import UserError
 from core.evaluation import measures
 from core.studies.place_marks import are_places
@@ -21,17 +21,17 @@ def required_area(view: View) -> int:
     return area
 
 
-def past_to_test(view: View) -> hindsight.Past:
+def past_to_test(view: View) -> past_errors.Past:
     if not view.results.against.is_count:
         counted = "places-2020" if are_places(view.study.inputs) else "us-2020"
         raise UserError(f"There is no census yet to test this on. Choose {counted}.")
-    return hindsight.past_of(view.results)
+    return past_errors.past_of(view.results)
 
 
 @figure("advice")
 def advice(view: View) -> Table:
-    area, past = required_area(view), hindsight.past_of(view.results)
-    advised = hindsight.advice(view.results, past)
+    area, past = required_area(view), past_errors.past_of(view.results)
+    advised = past_errors.advice(view.results, past)
     table = pd.DataFrame(
         {
             "method": advised.methods,
@@ -74,8 +74,8 @@ def advice(view: View) -> Table:
 @figure("advice-tested")
 def advice_tested(view: View) -> Table:
     results, past = view.results, past_to_test(view)
-    advised, scored = hindsight.advice(results, past), np.flatnonzero(results.require_scored())
-    estimates = {"advice": hindsight.advised_estimate(results, advised)} | {
+    advised, scored = past_errors.advice(results, past), np.flatnonzero(results.require_scored())
+    estimates = {"advice": past_errors.advised_estimate(results, advised)} | {
         id: results.final(id) for id in advised.methods
     }
     keys = (*HEADLINE_MEASURES[:2], "wmape")

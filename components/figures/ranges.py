@@ -13,10 +13,11 @@ from components.figures.paths import has_range, population_label, totals_in_focu
 from components.figures.scores import THIN
 from components.specs import Chart, Column, Table, Trace, show
 from components.view import View
-from core import bands, hindsight
+from core import bands
+from core.analysis import past_errors
+from core.analysis.past_errors import LEVELS
 from core.arrays import Mask
 from core.errors import UserError
-from core.hindsight import LEVELS
 from core.range_tests import Sureness, Tally, Trial, percent_held
 from core.studies.place_marks import are_places
 from core.studies.study import date_label
@@ -34,7 +35,7 @@ OURS, TOO_SMALL, UNKNOWN = (
 """The values of the column `range_note`, for files that have no place for a note."""
 
 
-def _basis(view: View, past: hindsight.Past, of_states: bool = False) -> str:
+def _basis(view: View, past: past_errors.Past, of_states: bool = False) -> str:
     inputs = view.study.inputs
     peers = f"{view.study.about.units} of like size"
     if (past.likeness.growth >= 0).any():
@@ -80,13 +81,13 @@ def _held(view: View, trial: Trial, members: Mask) -> str:
     return text
 
 
-def range_table(view: View, past: hindsight.Past, keep: np.ndarray) -> tuple[pd.DataFrame, str]:
+def range_table(view: View, past: past_errors.Past, keep: np.ndarray) -> tuple[pd.DataFrame, str]:
     """The ranges, with how often each held, and the note that explains them."""
     results, areas, parts = view.results, view.study.areas, []
     trial = Trial.of(results, past)
     local, local_label = trial.local_areas(areas, keep), _local_areas(view, keep)
     for id in results.methods:
-        ends = hindsight.ranges(results, past, id).values() if id in past.ratios else []
+        ends = past_errors.ranges(results, past, id).values() if id in past.ratios else []
         found = dict(zip(ENDS, (end[keep] for pair in ends for end in pair), strict=False))
         own = {
             "area": areas.codes[keep],
@@ -107,7 +108,7 @@ def range_table(view: View, past: hindsight.Past, keep: np.ndarray) -> tuple[pd.
     return table, note
 
 
-def _with_range_notes(table: pd.DataFrame, past: hindsight.Past) -> pd.DataFrame:
+def _with_range_notes(table: pd.DataFrame, past: past_errors.Past) -> pd.DataFrame:
     could_have = table["estimate"].notna() & table["method"].isin(list(past.ratios))
     notes = pd.Series(UNKNOWN, table.index).mask(could_have, TOO_SMALL)
     return table.assign(range_note=notes.mask(table[ENDS].notna().any(axis=1), OURS))
@@ -115,7 +116,7 @@ def _with_range_notes(table: pd.DataFrame, past: hindsight.Past) -> pd.DataFrame
 
 @figure("ranges")
 def ranges(view: View) -> Table:
-    table, note = range_table(view, hindsight.past_of(view.results), view.results.selected)
+    table, note = range_table(view, past_errors.past_of(view.results), view.results.selected)
     local_levels = LEVELS if _has_local_rate(view, view.results.selected) else ()
     return Table(
         title=f"Estimates for {date_label(view.study.inputs.target)}, with PopCompare's ranges",
@@ -144,7 +145,7 @@ def _range_columns(view: View, members: Mask, level: int) -> list[Column]:
 
 @figure("area-ranges")
 def area_ranges(view: View) -> Table:
-    area, past = required_area(view), hindsight.past_of(view.results)
+    area, past = required_area(view), past_errors.past_of(view.results)
     members = np.arange(len(view.study.areas)) == area
     table, note = range_table(view, past, members)
     spans = {
@@ -180,7 +181,7 @@ def area_ranges(view: View) -> Table:
 
 @figure("range-whiskers")
 def range_whiskers(view: View) -> Chart:
-    results, past = view.results, hindsight.past_of(view.results)
+    results, past = view.results, past_errors.past_of(view.results)
     if not has_range(view):
         raise UserError("Only one area, or one whole state, has a range. Choose either.")
     totals, name = totals_in_focus(view)
