@@ -7,7 +7,8 @@ from components import outlook, palettes, wording
 from components.figures import figure
 from components.specs import Chart, Trace
 from components.view import METHOD, View
-from core import bands, engine
+from core import engine
+from core.analysis import total_ranges
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation import filters
@@ -66,10 +67,10 @@ def _band(view: View, totals: Totals) -> tuple[list[Trace], dict[str, Array], li
     if not has_range(view):
         return [], {}, []
     method, level = banded_method(view), outlook.LEVEL
-    found = bands.total_range(view.results, method, totals.members, level)
+    found = total_ranges.total_range(view.results, method, totals.members, level)
     if found is None or found.ends is None:
         return [], {}, []
-    low, high = bands.along_the_path(view.results, method, totals.members, found.ends)
+    low, high = total_ranges.along_the_path(view.results, method, totals.members, found.ends)
     label = f"PopCompare's {level}% range for {view.label(method)}"
     times = view.study.inputs.times
     note = (

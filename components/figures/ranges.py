@@ -13,8 +13,7 @@ from components.figures.paths import has_range, population_label, totals_in_focu
 from components.figures.scores import THIN
 from components.specs import Chart, Column, Table, Trace, show
 from components.view import View
-from core import bands
-from core.analysis import past_errors
+from core.analysis import past_errors, total_ranges
 from core.analysis.past_errors import LEVELS
 from core.arrays import Mask
 from core.errors import UserError
@@ -189,7 +188,7 @@ def range_whiskers(view: View) -> Chart:
     rows, local_rows, records, of_states, census = [], [], [], False, 0
     for id in totals.methods:
         row: dict[str, object] = {"method": id, "estimate": totals.path(id)[-1]}
-        by_level = {n: bands.total_range(results, id, totals.members, n) for n in LEVELS}
+        by_level = {n: total_ranges.total_range(results, id, totals.members, n) for n in LEVELS}
         for level, found in by_level.items():
             low, high = found.ends if found and found.ends else (np.nan, np.nan)
             row |= {f"low_{level}": low, f"high_{level}": high}
