@@ -6,12 +6,12 @@ from components import official_words
 from components.specs import show
 from components.view import View
 from core import engine
+from core.analysis.range_coverage import Sureness, sureness
 from core.arrays import Mask
 from core.errors import UserError
 from core.evaluation import filters
 from core.evaluation.benchmark import in_households
 from core.evaluation.measures import percent_error
-from core.range_tests import Sureness, sureness
 from core.studies.place_marks import are_places
 from core.studies.study import date_label
 

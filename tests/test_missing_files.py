@@ -10,9 +10,9 @@ import shapely
 from components import export, figures
 from core import engine, geography
 from core.analysis import past_errors
+from core.analysis.range_coverage import Trial
 from core.errors import UserError
 from core.progress import silent
-from core.range_tests import Trial
 from core.replication import migration_study
 from core.settings import Settings
 from core.sources import loading, manifest

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from core import engine, range_tests
-from core.analysis import past_errors
+from core import engine
+from core.analysis import past_errors, range_coverage
 from core.settings import Settings
 from core.studies.study import About, Study
 from tests import support
@@ -34,9 +34,11 @@ def test_ranges_hold_at_their_levels_for_each_size_and_for_states(monkeypatch, y
     earlier, later = simulated_study(rng, 2000, 10), simulated_study(rng, 2010, years)
     monkeypatch.setattr(engine, "teachers_of", lambda study: [earlier])
     results = engine.run(later, Settings.of(methods="bureau"))
-    trial = range_tests.Trial.of(results, past_errors.past_of(results))
+    trial = range_coverage.Trial.of(results, past_errors.past_of(results))
     outcomes = trial.outcomes("bureau")
     for level in (80, 90):
         for areas in (SMALL, ~SMALL):
-            assert range_tests.percent_held(outcomes[level][areas]) == pytest.approx(level, abs=3.5)
+            assert range_coverage.percent_held(outcomes[level][areas]) == pytest.approx(
+                level, abs=3.5
+            )
         assert trial.held_for_states("bureau", level) == pytest.approx(level, abs=4.5)

@@ -15,9 +15,9 @@ from components.specs import Chart, Column, Table, Trace, show
 from components.view import View
 from core.analysis import past_errors, total_ranges
 from core.analysis.past_errors import LEVELS
+from core.analysis.range_coverage import Sureness, Tally, Trial, percent_held
 from core.arrays import Mask
 from core.errors import UserError
-from core.range_tests import Sureness, Tally, Trial, percent_held
 from core.studies.place_marks import are_places
 from core.studies.study import date_label
 from core.view_settings.pages import LEVEL

@@ -6,10 +6,10 @@ import numpy as np
 
 from core import engine
 from core.analysis import past_errors
+from core.analysis.range_coverage import Sureness, sureness
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.results import Results
-from core.range_tests import Sureness, sureness
 
 
 def total_range(results: Results, method: str, members: Mask, level: int) -> Sureness | None:
