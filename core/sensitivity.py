@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core import censuses, engine
+from core import engine
+from core.analysis import across_censuses
 from core.errors import UserError
 from core.evaluation.leading import leading_measure
 from core.evaluation.measures import percent_error
@@ -109,5 +110,5 @@ def _effects_on(results: Results, id: str) -> Iterator[tuple[Any, ...]]:
         if both.any():
             weights = results.against.values[both] if weighted else None
             then, now = (float(np.average(e[both], weights=weights)) for e in (before, after))
-            census = censuses.census_of(results)
+            census = across_censuses.census_of(results)
             yield trial.setting.key, trial.text, id, census, int(both.sum()), then, now, now - then

@@ -7,7 +7,7 @@ from components.figures import comparing, sensitivity
 from components.screen import cards, links
 from components.screen.controls import inline
 from components.view import View
-from core import censuses
+from core.analysis import across_censuses
 from pages import Block, Page, figure_block, heading, register
 
 
@@ -34,7 +34,7 @@ def differs(view: View) -> bool:
 
 
 def can_try(view: View) -> bool:
-    return bool(sensitivity.adjustable(view) and censuses.counted(view.results))
+    return bool(sensitivity.adjustable(view) and across_censuses.counted(view.results))
 
 
 def method_tabs(view: View) -> list[Component]:

@@ -7,7 +7,8 @@ from components.figures import figure
 from components.figures.scores import THIN, shown_measure
 from components.specs import Chart, Trace, show
 from components.view import View
-from core import censuses, engine
+from core import engine
+from core.analysis import across_censuses as censuses
 from core.errors import UserError
 from core.evaluation.leading import leading_measure
 from core.evaluation.measures import MEASURES

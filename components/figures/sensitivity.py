@@ -7,7 +7,8 @@ from components.figures import figure
 from components.figures.across_censuses import not_carried
 from components.specs import Chart, Trace, show
 from components.view import METHOD, View
-from core import censuses, sensitivity
+from core import sensitivity
+from core.analysis import across_censuses
 from core.errors import UserError
 from core.evaluation.leading import leading_measure
 from core.evaluation.measures import MEASURES
@@ -32,7 +33,7 @@ def varied(view: View) -> str:
 
 @figure("sensitivity")
 def sensitivity_chart(view: View) -> Chart:
-    counted, only = censuses.counted(view.results), varied(view)
+    counted, only = across_censuses.counted(view.results), varied(view)
     if not counted:
         raise UserError("There is no census yet, so what a setting does to the error is not known.")
     methods = [only] if only else adjustable(view)
@@ -40,7 +41,7 @@ def sensitivity_chart(view: View) -> Chart:
     if table.empty:
         raise UserError("None of the chosen methods has a setting that can be changed here.")
     changes = table.pivot_table("change", TRIAL, "census")
-    own = censuses.census_of(view.results)
+    own = across_censuses.census_of(view.results)
     lead = own if own in changes else changes.columns[-1]
     changes = changes.sort_values(lead, kind="stable")
     table = table.set_index(TRIAL).loc[changes.index].reset_index()
@@ -54,9 +55,9 @@ def sensitivity_chart(view: View) -> Chart:
         for key, text, id in drawn.index
     ]
     in_reverse = [
-        f"For {censuses.census_of(results)}, {view.label(id)} learned from a later census."
+        f"For {across_censuses.census_of(results)}, {view.label(id)} learned from a later census."
         for results in counted
-        for id in censuses.learned_in_reverse(results)
+        for id in across_censuses.learned_in_reverse(results)
         if id in methods
     ]
     further = bool(view.selection.within("method").chosen)
