@@ -4,7 +4,7 @@ import pytest
 
 from components import figures
 from components.figures import comparing
-from core import sensitivity
+from core.analysis import sensitivity
 from core.settings import declared
 from tests import support
 

@@ -7,8 +7,7 @@ from components.figures import figure
 from components.figures.across_censuses import not_carried
 from components.specs import Chart, Trace, show
 from components.view import METHOD, View
-from core import sensitivity
-from core.analysis import across_censuses
+from core.analysis import across_censuses, sensitivity
 from core.errors import UserError
 from core.evaluation.leading import leading_measure
 from core.evaluation.measures import MEASURES
