@@ -9,7 +9,7 @@ from components import figures, outlook, report_summary, reports, search, wordin
 from components.explanation import explanation
 from components.figures import blending, traits
 from core import counterparts
-from core.disagreement import Disagreement
+from core.analysis.disagreement import Disagreement
 from core.methods.registry import Estimate
 from core.studies import catalog, place_marks
 from pages import today

@@ -7,9 +7,9 @@ import pytest
 
 from components import figures, reports, wording
 from components.explanation import explanation
-from core import disagreement, engine
-from core.analysis import past_errors
-from core.disagreement import Disagreement
+from core import engine
+from core.analysis import disagreement, past_errors
+from core.analysis.disagreement import Disagreement
 from core.methods.registry import Estimate
 from core.settings import Settings
 from tests import support

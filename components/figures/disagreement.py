@@ -9,8 +9,7 @@ from components.figures import figure
 from components.mapping import county_map
 from components.specs import Column, Map, Scale, Table
 from components.view import View
-from core.arrays import Array
-from core.disagreement import (
+from core.analysis.disagreement import (
     IRS,
     SMALLEST_GAP,
     SMALLEST_LISTED,
@@ -19,6 +18,7 @@ from core.disagreement import (
     back_test,
     sources,
 )
+from core.arrays import Array
 from core.errors import UserError
 from core.studies.office import CENSUS_BUREAU, Office
 from core.studies.place_marks import are_places

@@ -9,8 +9,8 @@ from components.mapping import county_map
 from components.specs import Column, Map, Scale
 from components.view import View
 from core import engine
+from core.analysis.disagreement import spread
 from core.arrays import Array
-from core.disagreement import spread
 from core.errors import UserError, not_one_of
 from core.evaluation import groupings
 from core.evaluation.benchmark import UNIVERSE
