@@ -5,12 +5,13 @@ from functools import partial
 from components import wording
 from components.specs import show
 from components.view import View
-from core import base_years, scenarios
+from core import base_years
+from core.analysis import scenarios
+from core.analysis.scenarios import Future, Scenario
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.benchmark import in_households
 from core.methods import registry
-from core.scenarios import Future, Scenario
 from core.view_settings.what_if import (
     APPLY_TO,
     BASE_FROM,

@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 from components import figures
-from core import base_years, scenarios
+from core import base_years
+from core.analysis import scenarios
+from core.analysis.scenarios import Scenario
 from core.errors import UserError
 from core.methods.components import MODELS
-from core.scenarios import Scenario
 from core.settings import Settings
 from core.studies.named_flows import mean_flows
 from tests import support

@@ -13,14 +13,15 @@ from components.mapping import county_map
 from components.scenario import assumptions_of, described, futures, scenario_of, years_used
 from components.specs import Chart, Column, Figure, Map, Table, Trace, show
 from components.view import View
-from core import base_years, scenarios
+from core import base_years
+from core.analysis import scenarios
+from core.analysis.scenarios import Future
 from core.arrays import Array, Mask
 from core.evaluation.benchmark import in_households
 from core.evaluation.measures import percent_error
 from core.methods import irs_years
 from core.methods.components import CORRECT_COVERAGE, DOMESTIC, MODELS
 from core.methods.control import CONTROL
-from core.scenarios import Future
 from core.studies import us_inputs
 from core.view_settings.what_if import APPLY_TO as APPLY_TO
 from core.view_settings.what_if import FLOW_CHANGES as FLOW_CHANGES
