@@ -5,8 +5,7 @@ from functools import partial
 from components import wording
 from components.specs import show
 from components.view import View
-from core import base_years
-from core.analysis import scenarios
+from core.analysis import scenario_baseline, scenarios
 from core.analysis.scenarios import Future, Scenario
 from core.arrays import Array, Mask
 from core.errors import UserError
@@ -62,12 +61,14 @@ def described(view: View) -> str:
     return wording.capital("; ".join(parts))
 
 
-def base_of(view: View) -> base_years.Base:
+def base_of(view: View) -> scenario_baseline.Base:
     inputs = view.study.inputs
     if reason := registry.methods()["net"].unavailable(inputs, view.selection):
         raise UserError(f"A what-if cannot run on this study: {reason}.")
     first, last = (int(view[year]) if view[year] else None for year in (BASE_FROM, BASE_TO))
-    return base_years.choose(inputs, view.selection, first, last, view[VITAL_RATES] == "latest")
+    return scenario_baseline.choose(
+        inputs, view.selection, first, last, view[VITAL_RATES] == "latest"
+    )
 
 
 def _start(view: View, model: str) -> Array:
@@ -93,10 +94,10 @@ def futures(view: View, model: str) -> tuple[Future, Future]:
     return alone, changed
 
 
-def assumptions_of(view: View) -> base_years.Assumptions:
+def assumptions_of(view: View) -> scenario_baseline.Assumptions:
     start = _start(view, view[MODEL])
-    return base_years.assumptions(view.study.inputs, view.selection, start, base_of(view))
+    return scenario_baseline.assumptions(view.study.inputs, view.selection, start, base_of(view))
 
 
-def years_used(view: View, members: Mask) -> base_years.Base:
-    return base_years.used_for(members, view.study.inputs, view.selection, base_of(view))
+def years_used(view: View, members: Mask) -> scenario_baseline.Base:
+    return scenario_baseline.used_for(members, view.study.inputs, view.selection, base_of(view))

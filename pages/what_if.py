@@ -7,7 +7,7 @@ from components.screen import links
 from components.screen.controls import area_search, control
 from components.screen.toolbar import Controls
 from components.view import View
-from core import base_years
+from core.analysis import scenario_baseline
 from core.methods.components import MODELS, VITAL
 from core.studies.study import pair_label
 from core.view_settings import what_if
@@ -56,9 +56,9 @@ def _base_controls(view: View) -> list[Component]:
     inputs = view.study.inputs
     if not all(map(inputs.has, VITAL)):
         return []
-    years = {str(year): pair_label(year) for year in base_years.measured_years(inputs)}
+    years = {str(year): pair_label(year) for year in scenario_baseline.measured_years(inputs)}
     last = view[what_if.BASE_TO] or max(years)
-    long_run = [year for year in years if int(year) > int(last) - base_years.LONG_RUN]
+    long_run = [year for year in years if int(year) > int(last) - scenario_baseline.LONG_RUN]
     first = view[what_if.BASE_FROM] or min(long_run, default=last)
     return [
         control(view, what_if.BASE_FROM, years, first),

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 from components import figures
-from core import base_years
-from core.analysis import scenarios
+from core.analysis import scenario_baseline, scenarios
 from core.analysis.scenarios import Scenario
 from core.errors import UserError
 from core.methods.components import MODELS
@@ -90,13 +89,13 @@ def test_a_year_that_is_repeated_or_missing_is_no_base_year():
     study = support.random_study(0)
     abroad = {2000: [10] * 7, 2001: [np.nan] + [30] * 6}
     inputs = support.with_series(study.inputs, international=abroad)
-    base = base_years.choose(inputs, Settings())
-    assumed = base_years.assumptions(inputs, Settings(), study.truth["population"], base)
+    base = scenario_baseline.choose(inputs, Settings())
+    assumed = scenario_baseline.assumptions(inputs, Settings(), study.truth["population"], base)
     assert base.international == (2000, 2001)
     assert assumed.international.tolist() == [10] + [20] * 6
     assert np.flatnonzero(assumed.incomplete).tolist() == [0]
     with pytest.raises(UserError, match="from 2000 to 2001"):
-        base_years.choose(inputs, Settings(), 2001, 2000)
+        scenario_baseline.choose(inputs, Settings(), 2001, 2000)
 
 
 def test_a_flow_is_averaged_over_the_years_that_measure_both_ends():

@@ -10,8 +10,8 @@ from components.figures import figure
 from components.figures.paths import focus
 from components.specs import Column, Map, Scale, Table
 from components.view import View
+from core.analysis.scenario_baseline import in_words
 from core.arrays import Array, Mask
-from core.base_years import in_words
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE
 from core.studies.ground import INSET_STATES

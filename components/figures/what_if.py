@@ -13,8 +13,7 @@ from components.mapping import county_map
 from components.scenario import assumptions_of, described, futures, scenario_of, years_used
 from components.specs import Chart, Column, Figure, Map, Table, Trace, show
 from components.view import View
-from core import base_years
-from core.analysis import scenarios
+from core.analysis import scenario_baseline, scenarios
 from core.analysis.scenarios import Future
 from core.arrays import Array, Mask
 from core.evaluation.benchmark import in_households
@@ -84,9 +83,9 @@ def _assumed(view: View, future: Future, members: Mask, whose: str) -> str:
     first = {k: show(v, ",.0f") for k, v in scenarios.in_a_year(future, 0, members).items()}
     return (
         f"A year, at first, for {whose}: {first['births']} births and {first['deaths']} deaths"
-        f" (rates of {base_years.in_words(base.vital)}); {first['international']} net immigrants"
-        f" ({base_years.in_words(base.international)}); {first['arrivals']} domestic moves in and"
-        f" {first['departures']} out ({base_years.in_words(base.moves)})."
+        f" (rates of {scenario_baseline.in_words(base.vital)}); {first['international']} net immigrants"
+        f" ({scenario_baseline.in_words(base.international)}); {first['arrivals']} domestic moves in and"
+        f" {first['departures']} out ({scenario_baseline.in_words(base.moves)})."
     )
 
 
@@ -231,7 +230,7 @@ def scenario_assumptions(view: View) -> Table:
     table = pd.DataFrame(
         {
             "assumption": ASSUMED,
-            "base_years": dict(zip(ASSUMED, map(base_years.in_words, years), strict=True)),
+            "base_years": dict(zip(ASSUMED, map(scenario_baseline.in_words, years), strict=True)),
             "baseline": scenarios.in_a_year(alone, 0, members),
             "scenario": scenarios.in_a_year(changed, 0, members),
             "scenario_at_end": scenarios.in_a_year(changed, -1, members),
@@ -257,14 +256,14 @@ def scenario_assumptions(view: View) -> Table:
     )
 
 
-def _about_the_base(view: View, base: base_years.Base, members: Mask) -> list[str]:
+def _about_the_base(view: View, base: scenario_baseline.Base, members: Mask) -> list[str]:
     notes = ["Immigrants are held as a number, and the others as rates."]
     if members.sum() > 1:
         notes.append(f"Moves include those between these {view.study.about.units}.")
     if not set(base.moves) & set(base.international):
         notes.append("The base years have no IRS data, so moves are those of the nearest year.")
     if view[MODEL] == "multiregional" and base.links != base.moves and base.links:
-        notes.append(f"Movers' origins are those of {base_years.in_words(base.links)}.")
+        notes.append(f"Movers' origins are those of {scenario_baseline.in_words(base.links)}.")
     if incomplete := int((assumptions_of(view).incomplete & members).sum()):
         notes.append(
             f"Some base years are missing for {view.results.count_of(incomplete)}: each takes the"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from core import base_years
+from core.analysis import scenario_baseline
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.methods.components import MODELS
@@ -76,7 +76,7 @@ def project(
     start: Array,
     until: float,
     scenario: Scenario,
-    base: base_years.Base | None = None,
+    base: scenario_baseline.Base | None = None,
 ) -> Future:
     """From `start`, the total population at the target date. Group quarters are held.
 
@@ -84,8 +84,8 @@ def project(
     """
     if until <= inputs.target:
         raise UserError(f"until must be after this study's target, {inputs.target:g}.")
-    base = base or base_years.choose(inputs, settings)
-    assumed = base_years.assumptions(inputs, settings, start, base)
+    base = base or scenario_baseline.choose(inputs, settings)
+    assumed = scenario_baseline.assumptions(inputs, settings, start, base)
     rates, covered = MODELS[model](assumed.migration), assumed.migration.filers > 0
     quarters = np.minimum(inputs.quarters[-1], start)
     people = [np.nan_to_num(start - quarters)]
