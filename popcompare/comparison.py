@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from core import applied
+from core.analysis import applied_settings
 from core.errors import UserError
 from core.evaluation import row_marks
 from core.evaluation.leading import leading_measure
@@ -150,7 +150,9 @@ class Comparison:
         notes = [SIMULATED] if self.study.about.simulated else []
         if benchmark and not benchmark.is_count:
             notes.append(NO_CENSUS)
-        untaken = applied.untaken(self.results.settings, list(self.results.methods.values()))
+        untaken = applied_settings.untaken(
+            self.results.settings, list(self.results.methods.values())
+        )
         notes += [f"Not applied: {key}, which none of these methods takes." for key in untaken]
         notes += self.results.notes()
         for account in self._readings:
@@ -209,7 +211,9 @@ class Comparison:
             areas += f", against {results.benchmark.label}"
         heading = f"{self.study.about.label}: {areas}"
         left_out = ["study", "methods", "add"]
-        changed = applied.in_words(results.settings, list(results.methods.values()), left_out)
+        changed = applied_settings.in_words(
+            results.settings, list(results.methods.values()), left_out
+        )
         return f"{heading} ({'; '.join(changed)})" if changed else heading
 
     def _headline(self) -> pd.DataFrame:

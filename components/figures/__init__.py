@@ -8,8 +8,9 @@ from components import extrapolation, incomplete, own_notes
 from components.control_notes import with_control_notes
 from components.specs import Figure
 from components.view import View
-from core import applied, engine, plugins
-from core.applied import reach as reach
+from core import engine, plugins
+from core.analysis import applied_settings
+from core.analysis.applied_settings import reach as reach
 from core.errors import not_one_of
 from core.evaluation import row_marks
 from core.methods.registry import Method
@@ -70,6 +71,6 @@ def source_line(view: View, made: Figure | None = None) -> str:
     unapplied = made.unapplied if made else ()
     for_methods = any(key not in unapplied for key, _ in changed.within("method").chosen)
     methods = methods_behind(view, made) if for_methods else []
-    phrases = applied.in_words(changed, methods, unapplied)
+    phrases = applied_settings.in_words(changed, methods, unapplied)
     settings = f" Settings: {'; '.join(phrases)}." if phrases else ""
     return f"Source: {view.study.about.source}. Computed with PopCompare.{settings}"
