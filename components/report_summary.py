@@ -11,7 +11,7 @@ from components.specs import Figure, show
 from components.view import View
 from core.evaluation.benchmark import in_households
 from core.evaluation.extrapolated import official_is_extended
-from core.evaluation.leading import leading_measure
+from core.evaluation.headline_measure import leading_measure
 from core.studies.study import date_label
 
 

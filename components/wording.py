@@ -8,7 +8,7 @@ from components.outlook import areas_in_words, outlook
 from components.specs import show
 from components.view import View
 from core.evaluation.benchmark import in_households
-from core.evaluation.leading import leading_measure
+from core.evaluation.headline_measure import leading_measure
 from core.methods import registry
 from core.studies.office import CENSUS_BUREAU, Office
 from core.studies.study import date_label

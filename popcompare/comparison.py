@@ -12,7 +12,7 @@ import pandas as pd
 from core.analysis import applied_settings
 from core.errors import UserError
 from core.evaluation import row_marks
-from core.evaluation.leading import leading_measure
+from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
 from core.studies import geodata

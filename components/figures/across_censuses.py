@@ -10,7 +10,7 @@ from components.view import View
 from core import engine
 from core.analysis import across_censuses as censuses
 from core.errors import UserError
-from core.evaluation.leading import leading_measure
+from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
 from core.settings import DECLARED

@@ -6,7 +6,7 @@ from components import mapping, palettes, wording
 from components.figures import figure
 from components.specs import Column, Map, show
 from components.view import View
-from core.evaluation.leading import leading_measure
+from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES, percent_error
 from core.studies.study import date_label
 

@@ -14,7 +14,7 @@ from components.figures.spreads import distribution as distribution
 from components.specs import Cell, Chart, Column, Table, Trace
 from components.view import View
 from core.evaluation.groupings import GROUPINGS, TRAITS
-from core.evaluation.leading import leading_measure
+from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES, Measure
 from core.evaluation.measures import RANKS as RANKS
 from core.methods import blend

@@ -9,7 +9,7 @@ from components.specs import Chart, Trace, show
 from components.view import METHOD, View
 from core.analysis import across_censuses, sensitivity
 from core.errors import UserError
-from core.evaluation.leading import leading_measure
+from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES
 from core.settings import DECLARED, Several
 

@@ -17,7 +17,7 @@ from components.screen import links
 from components.screen.maps import hover_payload, paint_payload
 from components.specs import Map, show
 from components.view import View
-from core.evaluation.leading import leading_measure
+from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES
 
 MOST_ROOMY = 7

@@ -10,7 +10,7 @@ import pandas as pd
 from core import engine
 from core.analysis import across_censuses
 from core.errors import UserError
-from core.evaluation.leading import leading_measure
+from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import percent_error
 from core.evaluation.results import Results
 from core.methods.blend import MEMBERS
