@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from core.evaluation import standing_out
+from core.evaluation import area_percentiles
 from core.evaluation.similar import Likeness
 from core.studies.study import About, Study
 from tests import support
@@ -42,9 +42,9 @@ def test_an_area_stands_out_when_it_exceeds_nine_in_ten():
         international={2000: [1] * 11, 2001: [3] * 11},
     )
     study = Study(About("t", "T", "Invented"), inputs)
-    quarters, abroad = standing_out.standings(study, 9)
+    quarters, abroad = area_percentiles.standings(study, 9)
     assert (quarters.value, quarters.median, quarters.above) == pytest.approx((9, 4.5, 90))
     assert (abroad.value, abroad.above) == pytest.approx((10, 0))
     assert quarters.stands_out
-    assert not standing_out.standings(study, 8)[0].stands_out
-    assert [standing.by for standing in standing_out.standings(study, 10)] == ["international"]
+    assert not area_percentiles.standings(study, 8)[0].stands_out
+    assert [standing.by for standing in area_percentiles.standings(study, 10)] == ["international"]

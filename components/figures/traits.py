@@ -9,8 +9,8 @@ from components.figures import figure
 from components.specs import Column, Table, show
 from components.view import View
 from core.errors import UserError
+from core.evaluation.area_percentiles import STANDS_OUT_FROM, Standing, standings
 from core.evaluation.groupings import TRAITS
-from core.evaluation.standing_out import STANDS_OUT_FROM, Standing, standings
 
 SHORT_NAMES = {"international": "international migration"}
 """For the traits whose labels are too long for a list."""
