@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from components.specs import Figure
 from components.view import View
-from core.evaluation import row_marks
+from core.evaluation import warning_columns
 from core.methods.control import CONTROL, uncontrolled_note
 from core.methods.registry import Method
 
@@ -19,5 +19,5 @@ def with_control_notes(figure: Made, view: View, methods: Sequence[Method]) -> M
         return figure
     notes = [uncontrolled_note(method, view.selection) for method in methods]
     notes = [note for note in notes if note not in figure.note]
-    table = row_marks.with_control(figure.table, view.results, methods)
+    table = warning_columns.with_control(figure.table, view.results, methods)
     return replace(figure, table=table, note=" ".join([figure.note, *notes]).strip())

@@ -12,7 +12,7 @@ from components import closeup, figures, spreadsheets
 from components.specs import NOT_SELECTED, Figure, Map, Table
 from components.view import View
 from core.errors import UserError, not_one_of
-from core.evaluation import row_marks
+from core.evaluation import warning_columns
 from core.evaluation.extrapolated import EXTRAPOLATED
 from core.settings import STUDY
 from core.storage import safe_csv
@@ -153,7 +153,7 @@ def data_of(figure: Figure) -> pd.DataFrame:
     if isinstance(figure, Map):
         table = table[figure.panels[0].classes != NOT_SELECTED]
     table = spreadsheets.marked(table, figure.simulated)
-    table = row_marks.with_files_missing(table, figure.incomplete)
+    table = warning_columns.with_files_missing(table, figure.incomplete)
     return table[sorted(table, key=lambda column: column == EXTRAPOLATED)]
 
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from components.specs import Figure
 from components.view import View
-from core.evaluation import row_marks
+from core.evaluation import warning_columns
 from core.methods.registry import Method
 
 Made = TypeVar("Made", bound=Figure)
@@ -21,5 +21,5 @@ def marked(figure: Made, view: View, methods: Sequence[Method]) -> Made:
     own = [id for id in own if id in results.methods]
     notes = [note for id in own for note in results.notes_on_own(id) if note not in figure.note]
     doubted = {id: results.census_like[id] for id in own if id in results.census_like}
-    table = row_marks.with_cautions(figure.table, doubted)
+    table = warning_columns.with_cautions(figure.table, doubted)
     return replace(figure, table=table, note=" ".join([figure.note, *notes]).strip())

@@ -11,7 +11,7 @@ import pandas as pd
 
 from core.analysis import applied_settings
 from core.errors import UserError
-from core.evaluation import row_marks
+from core.evaluation import warning_columns
 from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
@@ -227,5 +227,5 @@ class Comparison:
         return table
 
     def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
-        table = row_marks.with_all(table, self.results)
+        table = warning_columns.with_all(table, self.results)
         return table.assign(data_source="simulated") if self.study.about.simulated else table

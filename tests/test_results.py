@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from core import engine
-from core.evaluation import extrapolated, groupings, row_marks
+from core.evaluation import extrapolated, groupings, warning_columns
 from core.evaluation.classes import PRESETS
 from core.methods import irs_years
 from core.settings import Settings
@@ -87,7 +87,7 @@ def test_rows_say_from_when_they_are_extrapolated():
     results = replace(results, estimates={**results.estimates, "bureau": bureau})
 
     def dates(table):
-        return row_marks.with_all(table, results)[extrapolated.EXTRAPOLATED].tolist()
+        return warning_columns.with_all(table, results)[extrapolated.EXTRAPOLATED].tolist()
 
     by_area = dates(results.estimate_table())
     assert by_area[::2] == ["July 2000", "", "April 2001", "April 2002"]
@@ -99,12 +99,14 @@ def test_rows_say_from_when_they_are_extrapolated():
 def test_a_table_gains_only_the_warnings_that_apply():
     table = pd.DataFrame({"area": ["001", "001"], "method": ["a", "b"], "estimate": [1, 2]})
     household = Settings.of(universe="household")
-    assert list(row_marks.with_all(table, results_of())) == list(table)
-    assert row_marks.with_universe(table, household)["universe"].tolist() == ["household"] * 2
-    assert "universe" not in row_marks.with_universe(table[["area"]], household)
-    assert row_marks.with_cautions(table, {"b": "Odd."})["caution"].tolist() == ["", "Odd."]
-    assert row_marks.with_cautions(table[["area"]], {"b": "Odd."})["caution"][0] == "Odd."
-    assert row_marks.with_files_missing(table, ["x", "y"])["files_missing_from"][0] == "x and y"
+    assert list(warning_columns.with_all(table, results_of())) == list(table)
+    assert warning_columns.with_universe(table, household)["universe"].tolist() == ["household"] * 2
+    assert "universe" not in warning_columns.with_universe(table[["area"]], household)
+    assert warning_columns.with_cautions(table, {"b": "Odd."})["caution"].tolist() == ["", "Odd."]
+    assert warning_columns.with_cautions(table[["area"]], {"b": "Odd."})["caution"][0] == "Odd."
+    assert (
+        warning_columns.with_files_missing(table, ["x", "y"])["files_missing_from"][0] == "x and y"
+    )
 
 
 def test_a_filled_in_year_is_named_beside_its_flag():

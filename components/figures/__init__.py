@@ -12,7 +12,7 @@ from core import engine, plugins
 from core.analysis import applied_settings
 from core.analysis.applied_settings import reach as reach
 from core.errors import not_one_of
-from core.evaluation import row_marks
+from core.evaluation import warning_columns
 from core.methods.registry import Method
 
 Maker = TypeVar("Maker", bound=Callable[[View], Figure])
@@ -42,7 +42,7 @@ def make(kind: str, view: View) -> Figure:
     if kind not in kinds():
         raise not_one_of("figure", kind, kinds())
     made = _KINDS[kind](view)
-    made = replace(made, table=row_marks.with_universe(made.table, view.selection))
+    made = replace(made, table=warning_columns.with_universe(made.table, view.selection))
     if made.source:
         return made
     made = with_warnings(made, view)
