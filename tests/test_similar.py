@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.evaluation import area_percentiles
-from core.evaluation.similar import Likeness
+from core.evaluation.peer_groups import Likeness
 from core.studies.study import About, Study
 from tests import support
 

@@ -13,8 +13,8 @@ from core import engine
 from core.arrays import Array, Mask, ratio
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE, benchmark_for, in_households, in_universe
+from core.evaluation.peer_groups import Likeness
 from core.evaluation.results import Results
-from core.evaluation.similar import Likeness
 from core.methods.registry import Estimate, Method
 from core.settings import DECLARED, Settings
 from core.studies.study import Study
