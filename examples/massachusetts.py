@@ -23,8 +23,8 @@ import pandas as pd
 import shapefile
 
 from core import engine
-from core.evaluation.classes import spans
 from core.evaluation.results import Results
+from core.evaluation.size_and_growth_classes import spans
 from core.settings import Settings
 from core.sources.files import decode, read_bytes
 from core.sources.manifest import SOURCES

@@ -11,9 +11,9 @@ from components.screen import cards, links
 from components.screen.controls import inline
 from components.screen.map_controls import unpick
 from components.view import View
-from core.evaluation.classes import CLASSES
 from core.evaluation.groupings import TRAITS
 from core.evaluation.measures import MEASURES
+from core.evaluation.size_and_growth_classes import CLASSES
 from core.studies import gaps
 from pages import Block, Page, figure_block, heading, register
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from core import engine
 from core.evaluation import filters, measures
-from core.evaluation.classes import PRESETS
 from core.evaluation.groupings import GROUPINGS
+from core.evaluation.size_and_growth_classes import PRESETS
 from core.settings import Settings
 from core.studies.study import BOUNDARY_CHANGED
 from tests import support

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.evaluation import horizons
-from core.evaluation.classes import spans
+from core.evaluation.size_and_growth_classes import spans
 from core.settings import Settings
 from core.studies.history import YEARS, History
 from core.studies.study import About, Study

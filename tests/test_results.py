@@ -8,7 +8,7 @@ import pytest
 
 from core import engine
 from core.evaluation import extrapolated, groupings, warning_columns
-from core.evaluation.classes import PRESETS
+from core.evaluation.size_and_growth_classes import PRESETS
 from core.methods import irs_years
 from core.settings import Settings
 from core.studies.study import About, Study

@@ -10,7 +10,7 @@ from components.view import View
 from core.errors import UserError
 from core.evaluation import horizons
 from core.evaluation.benchmark import UNIVERSE
-from core.evaluation.classes import PRESETS
+from core.evaluation.size_and_growth_classes import PRESETS
 from core.studies import history
 from core.studies.definitions import us_history
 from core.studies.simulation import century

@@ -9,7 +9,7 @@ from components.map_names import short_name
 from components.specs import Chart, Trace, show
 from components.view import View
 from core.arrays import Array, Index
-from core.evaluation.classes import spans
+from core.evaluation.size_and_growth_classes import spans
 from core.studies.place_marks import are_places
 
 MOST_AREAS_DRAWN_SINGLY = 300

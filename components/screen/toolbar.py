@@ -14,7 +14,7 @@ from components.screen.notices import notices as notices
 from components.view import View
 from core import counterparts, engine
 from core.evaluation import filters
-from core.evaluation.classes import Span, preset_for
+from core.evaluation.size_and_growth_classes import Span, preset_for
 from core.methods import blend
 from core.methods.irs_years import SKIP_YEARS
 from core.settings import ADD, DECLARED, METHODS, STUDY, Setting, Settings

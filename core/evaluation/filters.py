@@ -6,7 +6,7 @@ import numpy as np
 
 from core.arrays import Mask
 from core.evaluation import groupings
-from core.evaluation.classes import Span
+from core.evaluation.size_and_growth_classes import Span
 from core.settings import Settings, Switch, Text
 from core.studies.study import BOUNDARY_CHANGED, Study
 

@@ -8,8 +8,8 @@ import numpy as np
 from core.arrays import Array, Mask, ratio
 from core.errors import UserError, not_one_of
 from core.evaluation.benchmark import benchmark_for, launch_population
-from core.evaluation.classes import Preset, Span, spans
 from core.evaluation.measures import percent_error
+from core.evaluation.size_and_growth_classes import Preset, Span, spans
 from core.settings import Settings
 from core.studies import gaps
 from core.studies.study import Inputs, Study

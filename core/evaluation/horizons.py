@@ -7,8 +7,8 @@ import pandas as pd
 
 from core.arrays import Array, Mask
 from core.evaluation import filters
-from core.evaluation.classes import Span
 from core.evaluation.measures import percent_error
+from core.evaluation.size_and_growth_classes import Span
 from core.methods import registry
 from core.settings import Settings
 from core.studies.history import YEARS, History

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Index, Mask
-from core.evaluation.classes import PRESETS, Span, spans, standard_for
 from core.evaluation.groupings import base_growth
+from core.evaluation.size_and_growth_classes import PRESETS, Span, spans, standard_for
 from core.lazy import cached_property
 from core.studies.study import Inputs
 

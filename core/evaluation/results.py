@@ -10,7 +10,7 @@ from core.arrays import Array, Index, Mask
 from core.errors import UserError
 from core.evaluation import filters, groupings, measures
 from core.evaluation.benchmark import Benchmark, in_households, in_universe
-from core.evaluation.classes import preset_for
+from core.evaluation.size_and_growth_classes import preset_for
 from core.lazy import cached_property
 from core.methods import irs_years
 from core.methods.registry import Estimate, Method

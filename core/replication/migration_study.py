@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 
 from core import engine
-from core.evaluation.classes import PRESETS
 from core.evaluation.groupings import groups
 from core.evaluation.measures import MEASURES
+from core.evaluation.size_and_growth_classes import PRESETS
 from core.replication.comparison import Paper, PaperTable, Value
 from core.settings import Settings
 

@@ -10,8 +10,8 @@ import pandas as pd
 from core import engine
 from core.arrays import Array, Mask
 from core.evaluation import horizons
-from core.evaluation.classes import PRESETS, spans
 from core.evaluation.groupings import base_growth, launch_size
+from core.evaluation.size_and_growth_classes import PRESETS, spans
 from core.replication.comparison import Paper, PaperTable, Value
 from core.settings import Settings
 from core.studies import history

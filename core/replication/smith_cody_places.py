@@ -6,8 +6,8 @@ from functools import partial
 
 from core import engine
 from core.evaluation import housing_errors
-from core.evaluation.classes import PRESETS, Span
 from core.evaluation.measures import MEASURES
+from core.evaluation.size_and_growth_classes import PRESETS, Span
 from core.replication.comparison import PaperTable, Value
 from core.settings import Settings
 
