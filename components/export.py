@@ -13,7 +13,7 @@ from components.specs import NOT_SELECTED, Figure, Map, Table
 from components.view import View
 from core.errors import UserError, not_one_of
 from core.evaluation import warning_columns
-from core.evaluation.extrapolated import EXTRAPOLATED
+from core.evaluation.extrapolation_dates import EXTRAPOLATED
 from core.settings import STUDY
 from core.storage import safe_csv
 from core.studies import geodata

@@ -5,7 +5,7 @@ import numpy as np
 from components.view import View
 from core.arrays import Mask
 from core.evaluation.benchmark import in_households
-from core.evaluation.extrapolated import official_is_extended, usual_start
+from core.evaluation.extrapolation_dates import official_is_extended, usual_start
 from core.studies.study import date_label
 
 

@@ -10,7 +10,7 @@ from components.figures.scores import THIN
 from components.specs import Figure, show
 from components.view import View
 from core.evaluation.benchmark import in_households
-from core.evaluation.extrapolated import official_is_extended
+from core.evaluation.extrapolation_dates import official_is_extended
 from core.evaluation.headline_measure import leading_measure
 from core.studies.study import date_label
 

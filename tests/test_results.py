@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from core import engine
-from core.evaluation import extrapolated, groupings, warning_columns
+from core.evaluation import extrapolation_dates, groupings, warning_columns
 from core.evaluation.size_and_growth_classes import PRESETS
 from core.methods import irs_years
 from core.settings import Settings
@@ -87,7 +87,7 @@ def test_rows_say_from_when_they_are_extrapolated():
     results = replace(results, estimates={**results.estimates, "bureau": bureau})
 
     def dates(table):
-        return warning_columns.with_all(table, results)[extrapolated.EXTRAPOLATED].tolist()
+        return warning_columns.with_all(table, results)[extrapolation_dates.EXTRAPOLATED].tolist()
 
     by_area = dates(results.estimate_table())
     assert by_area[::2] == ["July 2000", "", "April 2001", "April 2002"]

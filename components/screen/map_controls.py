@@ -10,7 +10,7 @@ from components.figures import maps
 from components.screen import links, small_maps
 from components.screen.controls import bound, inline
 from components.view import View
-from core.evaluation.extrapolated import usual_start
+from core.evaluation.extrapolation_dates import usual_start
 
 
 def map_controls(view: View, *more: Component) -> list[Component | None]:

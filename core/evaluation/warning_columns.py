@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from core.evaluation import extrapolated
+from core.evaluation import extrapolation_dates
 from core.evaluation.benchmark import UNIVERSE, in_households
 from core.evaluation.results import Results
 from core.methods.control import CONTROL, NO_TOTAL, takes_control
@@ -46,7 +46,7 @@ def with_control(table: pd.DataFrame, results: Results, methods: Sequence[Method
         partly = f"{level}, but none for {', '.join(free)}" if free else level
         return table.assign(**{CONTROLLED_TO: "none" if len(free) == len(methods) else partly})
     held = table["method"].isin([m.id for m in methods if takes_control(m)]).to_numpy()
-    positions = extrapolated.positions_in(table, results.study)
+    positions = extrapolation_dates.positions_in(table, results.study)
     for id, estimate in results.estimates.items():
         if positions is not None and NO_TOTAL in estimate.flags:
             held = held & ~((table["method"] == id) & estimate.flags[NO_TOTAL][positions])
@@ -62,9 +62,9 @@ def with_all(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     notes_of = {study.about.id: study.about.notes}
     notes_of |= dict.fromkeys(completeness.teachers_behind(study, learns), ())
     table = with_files_missing(table, list(completeness.lacks_of(notes_of)))
-    after = extrapolated.by_method(results, results.methods)
-    if starts := extrapolated.usual_starts(after, results.selected, study):
-        positions = extrapolated.positions_in(table, study)
-        times = extrapolated.by_row(table, positions, results, after, starts)
-        return extrapolated.with_dates(table, times)
+    after = extrapolation_dates.by_method(results, results.methods)
+    if starts := extrapolation_dates.usual_starts(after, results.selected, study):
+        positions = extrapolation_dates.positions_in(table, study)
+        times = extrapolation_dates.by_row(table, positions, results, after, starts)
+        return extrapolation_dates.with_dates(table, times)
     return table
