@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import Array
 from core.errors import UserError, not_one_of
 from core.evaluation.benchmark import UNIVERSE, benchmark_for, in_universe
-from core.evaluation.outliers import outlier_flags
+from core.evaluation.outlier_estimates import outlier_flags
 from core.evaluation.results import Results, selection_of
 from core.methods import registry
 from core.methods.control import uncontrolled_note
