@@ -10,7 +10,7 @@ from components.outlook import people
 from components.specs import show
 from components.view import View
 from core import counterparts
-from core.evaluation.totals import DOMESTIC, IMPLIED, Totals
+from core.evaluation.selection_totals import DOMESTIC, IMPLIED, Totals
 from core.studies.study import date_label
 
 FAR_OFF = 25

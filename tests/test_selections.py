@@ -9,7 +9,7 @@ import pytest
 from components import export, figures, reports
 from components.figures import explaining
 from core.errors import UserError
-from core.evaluation.totals import Totals
+from core.evaluation.selection_totals import Totals
 from tests import support
 
 CENTRE = "study=us-2020&area=42027&universe=household"

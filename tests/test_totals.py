@@ -7,8 +7,8 @@ import pytest
 
 from core import engine
 from core.evaluation import change_parts, housing_errors
-from core.evaluation import totals as parts
-from core.evaluation.totals import Totals
+from core.evaluation import selection_totals as parts
+from core.evaluation.selection_totals import Totals
 from core.methods.registry import Estimate
 from core.settings import Settings
 from core.studies.study import About, Study

@@ -17,7 +17,7 @@ from components.view import View
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE
 from core.evaluation.peer_groups import Likeness
-from core.evaluation.totals import Totals
+from core.evaluation.selection_totals import Totals
 from core.studies import gaps
 from core.studies.study import date_label
 

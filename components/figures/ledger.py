@@ -11,7 +11,7 @@ from components.view import View
 from core.errors import UserError
 from core.evaluation import change_parts
 from core.evaluation.benchmark import UNIVERSE
-from core.evaluation.totals import ADJUSTED, DOMESTIC, IMPLIED, Totals
+from core.evaluation.selection_totals import ADJUSTED, DOMESTIC, IMPLIED, Totals
 from core.methods.control import CONTROL
 
 PARTS = {

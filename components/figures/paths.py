@@ -13,7 +13,7 @@ from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation import filters
 from core.evaluation.benchmark import in_households
-from core.evaluation.totals import Totals
+from core.evaluation.selection_totals import Totals
 from core.studies.place_marks import are_places
 from core.studies.study import date_label
 

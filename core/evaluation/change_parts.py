@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from core.evaluation.totals import DOMESTIC, LAUNCH, TARGET, Totals
+from core.evaluation.selection_totals import DOMESTIC, LAUNCH, TARGET, Totals
 from core.methods.control import ADJUSTMENT
 
 UNITS, OCCUPANCY, HOUSEHOLDS = "housing_units", "occupied", "households"
