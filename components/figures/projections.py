@@ -8,7 +8,7 @@ from components.figures.listings import AREA_COLUMNS
 from components.specs import Chart, Column, Table, Trace
 from components.view import View
 from core.errors import UserError
-from core.evaluation import horizons
+from core.evaluation import projection_horizons
 from core.evaluation.benchmark import UNIVERSE
 from core.evaluation.size_and_growth_classes import PRESETS
 from core.studies import history
@@ -48,7 +48,9 @@ def _earlier(view: View) -> Study | None:
 def error_by_horizon(view: View) -> Chart:
     base, launch, _, smith = _years(view)
     methods = list(view.results.methods)
-    table = horizons.by_horizon(_counts(view), launch - base, smith, methods, view.selection)
+    table = projection_horizons.by_horizon(
+        _counts(view), launch - base, smith, methods, view.selection
+    )
     first_launch = min(_counts(view).counts) + launch - base
     traces = [
         Trace(
@@ -91,7 +93,7 @@ def regression_to_the_mean(view: View) -> Table:
             f"{wording.capital(view.place)}: each decade from {decades[0] - 10} to {launch},"
             " against the next."
         ),
-        table=horizons.regression_to_the_mean(studies, SMITH.growth, view.selection),
+        table=projection_horizons.regression_to_the_mean(studies, SMITH.growth, view.selection),
         columns=[
             Column("growth", "Growth in a decade"),
             Column("n", "Cases", ",d"),
@@ -116,7 +118,9 @@ def limits_tested(view: View) -> Table:
             f" {view.place}."
         ),
         note="A good limit covers about 90%.",
-        table=horizons.limits_tested(past, view.study, view.method(), SMITH.size, view.selection),
+        table=projection_horizons.limits_tested(
+            past, view.study, view.method(), SMITH.size, view.selection
+        ),
         columns=[
             Column("size", "Population"),
             Column("n", "Counties", ",d"),

@@ -9,7 +9,7 @@ import pandas as pd
 
 from core import engine
 from core.arrays import Array, Mask
-from core.evaluation import horizons
+from core.evaluation import projection_horizons
 from core.evaluation.groupings import base_growth, launch_size
 from core.evaluation.size_and_growth_classes import PRESETS, spans
 from core.replication.comparison import Paper, PaperTable, Value
@@ -149,7 +149,9 @@ def classified(
 def table_3(run: bool = True) -> Iterator[Value]:
     ours = pd.DataFrame({"growth": [*(span.label("%") for span in GROWTHS), "All"]})
     if run:
-        ours = horizons.regression_to_the_mean([*map(study, LAUNCHES)], GROWTHS, Settings())
+        ours = projection_horizons.regression_to_the_mean(
+            [*map(study, LAUNCHES)], GROWTHS, Settings()
+        )
     for row, (count, share) in zip(ours.to_dict("records"), TABLE_3, strict=True):
         counted, faster = row.get("n", math.nan), row.get("faster_share", math.nan)
         yield Value(row["growth"], "Counties", count, counted, ",.0f", query(1970))
@@ -162,7 +164,9 @@ def table_6(run: bool = True) -> Iterator[Value]:
         sizes = [*(span.label() for span in SIZES), "All"]
         ours = pd.DataFrame({"size": sizes, "p90_before": math.nan, "p90": math.nan})
         if run:
-            ours = horizons.limits_tested(studies[0], studies[1], method, SIZES, Settings())
+            ours = projection_horizons.limits_tested(
+                studies[0], studies[1], method, SIZES, Settings()
+            )
         for row, (before, after) in zip(ours.to_dict("records"), published, strict=True):
             link = f"{query(1970)}&method={method}"
             yield Value(row["size"], f"{method}, 1970", before, row["p90_before"], query=link)
