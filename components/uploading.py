@@ -14,7 +14,7 @@ import numpy as np
 from components.view import View
 from core import engine
 from core.errors import UserError
-from core.methods import ratio_correlation, symptoms
+from core.methods import ratio_correlation, regression_indicators
 from core.progress import Progress, silent
 from core.settings import METHODS, Settings
 from core.storage import shared_cache
@@ -114,9 +114,9 @@ def _with_its_predictors(attachment: attachments.Attachment, after: Study, view:
     """The regression's indicators, with those that the file was brought for; empty if none was."""
     brought = [
         id
-        for id, symptom in symptoms.USERS_OWN.items()
+        for id, symptom in regression_indicators.USERS_OWN.items()
         if set(symptom.series) <= set(attachment.series)
-        and (id in symptoms.FOR_NO_OTHER_METHOD or view[BRING] == "indicators")
+        and (id in regression_indicators.FOR_NO_OTHER_METHOD or view[BRING] == "indicators")
     ]
     if not brought:
         return []

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from core.methods import blend, ratio_correlation
-from core.methods.symptoms import SYMPTOMS
+from core.methods.regression_indicators import SYMPTOMS
 from core.settings import Settings
 from core.studies.study import About, Study
 from tests import support

@@ -11,7 +11,7 @@ from core import engine
 from core.methods import ratio_correlation
 from core.methods.control import CONTROL
 from core.methods.ratio_correlation import Fit
-from core.methods.symptoms import SYMPTOMS
+from core.methods.regression_indicators import SYMPTOMS
 
 ID = "ratio-correlation"
 MOST_POINTS = 5000

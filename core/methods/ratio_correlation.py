@@ -11,7 +11,7 @@ from core.methods import after_irs
 from core.methods.blend import FOLDS, folds_of_states
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.registry import Estimate, Learning, Method, register
-from core.methods.symptoms import IN_HAND, SYMPTOMS, USERS_OWN
+from core.methods.regression_indicators import IN_HAND, SYMPTOMS, USERS_OWN
 from core.settings import Settings, Several
 from core.studies import gaps
 from core.studies.hierarchy import hierarchy_of
