@@ -8,7 +8,7 @@ from components.screen.controls import area_search, control
 from components.screen.toolbar import Controls
 from components.view import View
 from core.analysis import scenario_baseline
-from core.methods.components import MODELS, VITAL
+from core.methods.component_methods import MODELS, VITAL
 from core.studies.study import pair_label
 from core.view_settings import what_if
 from pages import Block, Page, figure_block, heading, opening_study, register

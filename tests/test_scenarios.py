@@ -10,7 +10,7 @@ from components import figures
 from core.analysis import scenario_baseline, scenarios
 from core.analysis.scenarios import Scenario
 from core.errors import UserError
-from core.methods.components import MODELS
+from core.methods.component_methods import MODELS
 from core.settings import Settings
 from core.studies.named_flows import mean_flows
 from tests import support

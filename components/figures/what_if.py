@@ -19,7 +19,7 @@ from core.arrays import Array, Mask
 from core.evaluation.benchmark import in_households
 from core.evaluation.measures import percent_error
 from core.methods import irs_years
-from core.methods.components import CORRECT_COVERAGE, DOMESTIC, MODELS
+from core.methods.component_methods import CORRECT_COVERAGE, DOMESTIC, MODELS
 from core.methods.control import CONTROL
 from core.studies import us_inputs
 from core.view_settings.what_if import APPLY_TO as APPLY_TO

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, diags_array
 from core.arrays import Array, Mask, ratio
 from core.errors import UserError
 from core.methods import irs_years
-from core.methods.components import VITAL
+from core.methods.component_methods import VITAL
 from core.methods.migration_rates import Migration
 from core.settings import Settings
 from core.studies import named_flows

@@ -7,7 +7,7 @@ import numpy as np
 from core.analysis import scenario_baseline
 from core.arrays import Array, Mask
 from core.errors import UserError
-from core.methods.components import MODELS
+from core.methods.component_methods import MODELS
 from core.methods.migration_rates import Rates, migration_base
 from core.settings import Settings
 from core.studies.study import Inputs

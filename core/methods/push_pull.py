@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Array, Index, Strings, ratio, sums
 from core.methods import pupils
 from core.methods import push_pull_levels as levels
-from core.methods.components import VITAL
+from core.methods.component_methods import VITAL
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.push_pull_levels import BASE_YEARS, Level
 from core.methods.registry import Estimate, Method, missing, register
