@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from core.arrays import Array, Mask
-from core.methods import after_irs, irs_years
+from core.methods import after_last_irs_year, irs_years
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.migration_rates import (
     Model,
@@ -61,7 +61,7 @@ def advance(model: Model, inputs: Inputs, settings: Settings) -> Estimate:
         if model is not net_rates and settings[CORRECT_COVERAGE]
         else None
     )
-    growth = after_irs.official_growth(irs, inputs, settings)
+    growth = after_last_irs_year.official_growth(irs, inputs, settings)
     people, arrivals, departures = (np.empty_like(a) for a in (inputs.quarters, change, change))
     people[0] = inputs.at_launch("population") - inputs.quarters[0]
     for step, (_, length) in enumerate(inputs.steps):
@@ -85,7 +85,7 @@ def advance(model: Model, inputs: Inputs, settings: Settings) -> Estimate:
     moves = {"arrivals": arrivals, "departures": departures}
     estimate = replace(
         _finished(inputs, people, moves, flags, irs_years.irs_notes(inputs, settings)),
-        extrapolated_after=after_irs.extrapolated_after(irs, inputs, growth),
+        extrapolated_after=after_last_irs_year.extrapolated_after(irs, inputs, growth),
     )
     return controlled(estimate, inputs, settings)
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from core.arrays import Array, ratio
-from core.methods import after_irs, housing_stock, irs_ratio
+from core.methods import after_last_irs_year, housing_stock, irs_ratio
 from core.methods.county_share import county_growth
 from core.methods.registry import missing
 from core.settings import Settings
@@ -115,14 +115,18 @@ def from_ratio(name: str, extrapolate: bool, inputs: Inputs, settings: Settings)
     if name != "returns":
         return households
     irs = gaps.irs_totals(inputs, gaps.RETURNS)
-    return after_irs.followed(households, after_irs.official_growth(irs, inputs, settings))
+    return after_last_irs_year.followed(
+        households, after_last_irs_year.official_growth(irs, inputs, settings)
+    )
 
 
 def after_last_returns(inputs: Inputs, settings: Settings) -> tuple[Array | None, tuple[str, ...]]:
     """From when households that rest on IRS returns are extrapolated, and the note that says so."""
     irs = gaps.irs_totals(inputs, gaps.RETURNS)
-    growth = after_irs.official_growth(irs, inputs, settings)
-    return after_irs.extrapolated_after(irs, inputs, growth), irs_ratio.notes(irs, inputs, growth)
+    growth = after_last_irs_year.official_growth(irs, inputs, settings)
+    return after_last_irs_year.extrapolated_after(irs, inputs, growth), irs_ratio.notes(
+        irs, inputs, growth
+    )
 
 
 def _ratio_lacks(names: tuple[str, ...], extrapolate: bool, inputs: Inputs) -> list[str]:

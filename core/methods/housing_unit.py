@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import Array, Mask, ratio
 from core.errors import UserError, not_one_of
 from core.methods import group_quarters, household_counts, household_sizes, housing_stock
-from core.methods.after_irs import AFTER_IRS
+from core.methods.after_last_irs_year import AFTER_IRS
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.household_counts import Technique
 from core.methods.registry import Estimate, Method, register

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import Array, ratio
-from core.methods import after_irs
+from core.methods import after_last_irs_year
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.irs_years import FILLED_IN, YEARS_CARRIED_FORWARD
 from core.methods.registry import Estimate, Method, register
@@ -31,13 +31,13 @@ def notes(irs: gaps.IrsTotals, inputs: Inputs, growth: Array) -> tuple[str, ...]
     """What unsettles the IRS's counts of movers unsettles its counts of filers too."""
     cautions = (text for variable, text in inputs.cautions if variable == "irs_in")
     carried = "Ratios to IRS filers go on at their recent rate of growth."
-    return (*cautions, *after_irs.notes(irs, inputs, growth, carried))
+    return (*cautions, *after_last_irs_year.notes(irs, inputs, growth, carried))
 
 
 def irs_ratio(inputs: Inputs, settings: Settings) -> Estimate:
     irs = gaps.irs_totals(inputs, gaps.WITH_FOREIGN)
-    growth = after_irs.official_growth(irs, inputs, settings)
-    exemptions = after_irs.followed(filers(inputs, gaps.WITH_FOREIGN), growth)
+    growth = after_last_irs_year.official_growth(irs, inputs, settings)
+    exemptions = after_last_irs_year.followed(filers(inputs, gaps.WITH_FOREIGN), growth)
     in_households = (inputs.at_launch("population") - inputs.quarters[0]) * ratio(
         exemptions, exemptions[0]
     )
@@ -50,7 +50,7 @@ def irs_ratio(inputs: Inputs, settings: Settings) -> Estimate:
         {"group_quarters": inputs.quarters},
         flags,
         notes(irs, inputs, growth),
-        after_irs.extrapolated_after(irs, inputs, growth),
+        after_last_irs_year.extrapolated_after(irs, inputs, growth),
     )
     return controlled(estimate, inputs, settings)
 
@@ -73,7 +73,7 @@ register(
         ),
         assumes="The share of people who are on a matched return does not change.",
         needs=gaps.WITH_FOREIGN,
-        settings=(after_irs.AFTER_IRS, CONTROL),
+        settings=(after_last_irs_year.AFTER_IRS, CONTROL),
         also_lacks=lambda inputs, settings: (
             gaps.lacks_own_years(inputs) + control_lacks(inputs, settings)
         ),

@@ -5,8 +5,8 @@ from scipy.sparse import csr_array
 
 from core.arrays import Mask
 from core.errors import UserError, not_one_of
-from core.methods import after_irs
-from core.methods.after_irs import AFTER_IRS, SECTION
+from core.methods import after_last_irs_year
+from core.methods.after_last_irs_year import AFTER_IRS, SECTION
 from core.methods.migration_rates import Migration, Model, Rates, mean_rates, rates_where
 from core.settings import Choice, Settings, Several, Switch
 from core.studies import gaps
@@ -142,7 +142,7 @@ def irs_notes(inputs: Inputs, settings: Settings) -> tuple[str, ...]:
     irs = totals_for(inputs, settings)
     kept = [y for y in irs.years if y <= irs.ends.min() and str(y) not in settings[SKIP_YEARS]]
     used = ", ".join(map(pair_label, kept[-YEARS_CARRIED_FORWARD:]))
-    growth = after_irs.official_growth(irs, inputs, settings)
-    return after_irs.notes(
+    growth = after_last_irs_year.official_growth(irs, inputs, settings)
+    return after_last_irs_year.notes(
         irs, inputs, growth, f"Later years carry forward the mean rates of {used}."
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import Array, Index, Mask, Strings, group_totals, ratio
 from core.errors import UserError
-from core.methods import after_irs
+from core.methods import after_last_irs_year
 from core.methods.blend import FOLDS, folds_of_states
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.registry import Estimate, Learning, Method, register
@@ -131,7 +131,7 @@ def _changes(inputs: Inputs, settings: Settings, id: str) -> Array:
         path = SYMPTOMS[id].since_launch(inputs, settings)
         return share_ratio(path, np.broadcast_to(path[0], path.shape), inputs.areas.state_numbers)
 
-    return inputs.derived(("share ratios", id, settings[after_irs.AFTER_IRS]), computed)
+    return inputs.derived(("share ratios", id, settings[after_last_irs_year.AFTER_IRS]), computed)
 
 
 def learn(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> Fit:
@@ -219,9 +219,13 @@ def _applied(inputs: Inputs, settings: Settings, predictors: list[str], slopes: 
     irs = gaps.irs_totals(
         inputs, gaps.RETURNS if "irs-returns" in predictors else gaps.WITH_FOREIGN
     )
-    followed = after_irs.official_growth(irs, inputs, settings)
-    notes = after_irs.notes(irs, inputs, followed, "IRS indicators go on at their recent growth.")
-    return Estimate(path, parts, flags, notes, after_irs.extrapolated_after(irs, inputs, followed))
+    followed = after_last_irs_year.official_growth(irs, inputs, settings)
+    notes = after_last_irs_year.notes(
+        irs, inputs, followed, "IRS indicators go on at their recent growth."
+    )
+    return Estimate(
+        path, parts, flags, notes, after_last_irs_year.extrapolated_after(irs, inputs, followed)
+    )
 
 
 def ratio_correlation(
@@ -285,7 +289,7 @@ register(
             "R, Xⱼ: the area's share of people, and of indicator j, over its share at the launch."
         ),
         assumes="That the indicators relate to population as they did in the earlier decade.",
-        settings=(PREDICTORS, after_irs.AFTER_IRS, CONTROL),
+        settings=(PREDICTORS, after_last_irs_year.AFTER_IRS, CONTROL),
         also_lacks=lambda inputs, settings: (
             ["counties, or areas of your own"]
             if are_places(inputs)

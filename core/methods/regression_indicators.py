@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from core.arrays import Array
-from core.methods import after_irs, housing_stock, irs_ratio
+from core.methods import after_last_irs_year, housing_stock, irs_ratio
 from core.settings import Settings
 from core.studies import gaps
 from core.studies.study import Inputs
@@ -60,8 +60,10 @@ def _of_the_irs(label: str, names: tuple[str, str, str]) -> Symptom:
     def since_launch(inputs: Inputs, settings: Settings) -> Array:
         if not all(map(inputs.has, names)) or inputs.series[names[0]].times[-1] < inputs.launch:
             return np.array([_nothing(inputs)] * len(inputs.times))
-        growth = after_irs.official_growth(gaps.irs_totals(inputs, names), inputs, settings)
-        return after_irs.followed(irs_ratio.filers(inputs, names), growth)
+        growth = after_last_irs_year.official_growth(
+            gaps.irs_totals(inputs, names), inputs, settings
+        )
+        return after_last_irs_year.followed(irs_ratio.filers(inputs, names), growth)
 
     def at_census(inputs: Inputs, time: float) -> Array:
         if not all(map(inputs.has, names)):
