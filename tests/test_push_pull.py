@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from core.methods import pupils, push_pull
+from core.methods import push_pull, school_enrollment
 from core.settings import Settings
 from core.studies.variables import GRADES
 from tests import support
@@ -42,8 +42,8 @@ def test_grade_progression_with_dropouts_deaths_and_arrivals_from_abroad():
     inputs = with_series(
         places([3]), dropouts={2000: [10]}, pupil_deaths={2000: [1]}, pupils_from_abroad={2000: [5]}
     )
-    assert pupils.net_pupils(inputs, Settings(), 2000) == 36 + 10 + 1 - 5
-    assert pupils.net_pupils(inputs, Settings.of(grades="1-8"), 2000) == 36 + 1 - 5
+    assert school_enrollment.net_pupils(inputs, Settings(), 2000) == 36 + 10 + 1 - 5
+    assert school_enrollment.net_pupils(inputs, Settings.of(grades="1-8"), 2000) == 36 + 1 - 5
 
 
 def test_the_rate_with_parents_and_dormitories():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.methods import pupils, push_pull_levels, registry
+from core.methods import push_pull_levels, registry, school_enrollment
 from core.settings import Settings
 from core.studies.variables import GRADES
 from tests.support import run_method, with_series
@@ -50,8 +50,11 @@ def test_a_fall_in_progression_from_kindergarten_is_warned_of(first_grade, warne
     steady = dict.fromkeys(range(1994, 2001), (200,))
     grades = {GRADES[0]: steady, GRADES[1]: steady | {2000: [first_grade]}}
     inputs = with_series(places([0]), **grades)
-    warnings = pupils.kindergarten_warning(inputs, Settings(), [1998, 1999])
+    warnings = school_enrollment.kindergarten_warning(inputs, Settings(), [1998, 1999])
     assert ["was 100% of" in text and "but 95% lately" in text for text in warnings] == [
         True
     ] * warned
-    assert pupils.kindergarten_warning(inputs, Settings.of(grades="1-12"), [1998, 1999]) == ()
+    assert (
+        school_enrollment.kindergarten_warning(inputs, Settings.of(grades="1-12"), [1998, 1999])
+        == ()
+    )

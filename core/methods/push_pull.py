@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import Array, Index, Strings, ratio, sums
-from core.methods import pupils
 from core.methods import push_pull_levels as levels
+from core.methods import school_enrollment
 from core.methods.component_methods import VITAL
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.push_pull_levels import BASE_YEARS, Level
@@ -17,11 +17,11 @@ from core.studies.study import Inputs
 
 PARENTS = Number(
     "parents", "Parents per pupil", 1.52, 0, 5, 0.01,
-    help="Tang's figure, from the 1990 census.", section=pupils.SECTION,
+    help="Tang's figure, from the 1990 census.", section=school_enrollment.SECTION,
 )  # fmt: skip
 TOP_DOWN = Switch(
     "top_down", "Control from state to county to town", True,
-    help="Estimate each level, and scale it to the one above.", section=pupils.SECTION,
+    help="Estimate each level, and scale it to the one above.", section=school_enrollment.SECTION,
 )  # fmt: skip
 
 
@@ -134,11 +134,15 @@ def push_pull(inputs: Inputs, settings: Settings) -> Estimate:
         "Push-pull has no estimate: enrolment or base migration is missing": np.isnan(path[-1]),
         "It has no enrolment of its own, so push-pull uses its base rate": follows,
     }
-    read = [*VITAL, "dormitories", *pupils.FOLLOWED[settings[pupils.GRADES_USED]]]
+    read = [
+        *VITAL,
+        "dormitories",
+        *school_enrollment.FOLLOWED[settings[school_enrollment.GRADES_USED]],
+    ]
     if levels.splits_ages(inputs):
         read += [*levels.AGED, "medicare", "county_medicare"]
     autumns = levels.base_years(inputs) + [year for year, length in inputs.steps if length == 1]
-    flags |= records.flags(inputs, read) | pupils.unreported(inputs, autumns)
+    flags |= records.flags(inputs, read) | school_enrollment.unreported(inputs, autumns)
     carried = records.carried_after(inputs, read)
     estimate = Estimate(path, parts, flags, _notes(inputs, settings), carried)
     return controlled(estimate, inputs, settings)
@@ -154,12 +158,14 @@ def _notes(inputs: Inputs, settings: Settings) -> tuple[str, ...]:
     }
     left_out = ", ".join(name for name, there in present.items() if not there)
     notes = (f"Push-pull runs without what the study lacks: {left_out}.",) if left_out else ()
-    return notes + pupils.kindergarten_warning(inputs, settings, levels.base_years(inputs))
+    return notes + school_enrollment.kindergarten_warning(
+        inputs, settings, levels.base_years(inputs)
+    )
 
 
 def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
     lacks = []
-    if missing(inputs, *pupils.FOLLOWED[settings[pupils.GRADES_USED]]):
+    if missing(inputs, *school_enrollment.FOLLOWED[settings[school_enrollment.GRADES_USED]]):
         lacks.append("school enrolment by grade, from six years before the launch")
     if not any(
         inputs.has(n) and inputs.series[n].times[0] < inputs.launch
@@ -193,7 +199,7 @@ register(
             "changes how pupils pass from grade to grade."
         ),
         needs=VITAL,
-        settings=(pupils.GRADES_USED, PARENTS, TOP_DOWN, CONTROL),
+        settings=(school_enrollment.GRADES_USED, PARENTS, TOP_DOWN, CONTROL),
         also_lacks=_lacks,
     )
 )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from core.arrays import Array, Index, ratio, sums
-from core.methods import pupils
+from core.methods import school_enrollment
 from core.settings import Settings
 from core.studies import gaps
 from core.studies.study import Inputs
@@ -96,7 +96,7 @@ def level_of(inputs: Inputs, settings: Settings) -> Level:
     young = inputs.at_launch("population") - aged
     # A last part of a year ends before the schools count again: it repeats the year before.
     moved = [
-        pupils.net_pupils(inputs, settings, year - 1 if length < 1 else year) * length
+        school_enrollment.net_pupils(inputs, settings, year - 1 if length < 1 else year) * length
         for year, length in inputs.steps
     ]
     return Level(
@@ -104,7 +104,9 @@ def level_of(inputs: Inputs, settings: Settings) -> Level:
         inputs.natural_and_foreign_change - aged_change,
         _base_migrants(inputs, young, aged_migrants),
         np.array(moved),
-        _mean([pupils.net_pupils(inputs, settings, year) for year in base_years(inputs)]),
+        _mean(
+            [school_enrollment.net_pupils(inputs, settings, year) for year in base_years(inputs)]
+        ),
         dormitories,
         base_dormitories,
         aged,
