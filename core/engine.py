@@ -18,7 +18,7 @@ from core.methods.registry import Estimate, Method
 from core.offered_methods import methods_for as methods_for
 from core.progress import Progress, silent
 from core.settings import METHODS, Settings
-from core.sources.files import SourceError
+from core.sources.readers.file_reading import SourceError
 from core.storage import estimate_cache
 from core.studies import catalog, completeness
 from core.studies.absent_files import not_at_hand

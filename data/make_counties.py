@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from core.sources.files import by_county
+from core.sources.readers.file_reading import by_county
 from core.storage import packing
 from core.studies import county_tables, projecting
 from core.studies.simulation.places import COUNTIES_FILE

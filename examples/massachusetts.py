@@ -26,8 +26,8 @@ from core import engine
 from core.evaluation.results import Results
 from core.evaluation.size_and_growth_classes import spans
 from core.settings import Settings
-from core.sources.files import decode, read_bytes
 from core.sources.manifest import SOURCES
+from core.sources.readers.file_reading import decode, read_bytes
 from core.studies.own import archives, importing
 from core.studies.own.matching import Matcher
 from core.studies.own.reading import Options

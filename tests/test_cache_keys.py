@@ -11,8 +11,8 @@ from core import paths
 from core.progress import silent
 from core.settings import Settings
 from core.sources import irs, loading
-from core.sources.files import ContentError, SourceError
 from core.sources.manifest import SOURCES
+from core.sources.readers.file_reading import ContentError, SourceError
 from core.storage import cache_keys, estimate_cache
 from core.studies import built, catalog
 from core.studies.own import store

@@ -16,8 +16,8 @@ from core.progress import silent
 from core.replication import migration_study
 from core.settings import Settings
 from core.sources import loading, manifest
-from core.sources.files import SourceError
 from core.sources.manifest import SOURCES, api_name, irs_names, permits_name
+from core.sources.readers.file_reading import SourceError
 from core.studies import absent_files, catalog, completeness, gaps, projecting, us_inputs
 from tests import support
 

@@ -13,8 +13,8 @@ from core import engine
 from core.progress import silent
 from core.settings import Settings
 from core.sources import loading, places
-from core.sources.files import ContentError
 from core.sources.manifest import SOURCES
+from core.sources.readers.file_reading import ContentError
 from core.storage import packing
 from core.studies import catalog, place_codes, place_counties, place_marks, place_permits
 from core.studies.county_tables import county_areas

@@ -17,8 +17,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.sources import boundaries, counts, estimates, irs, manifest, permits
-from core.sources.files import SourceError
 from core.sources.manifest import SOURCES
+from core.sources.readers.file_reading import SourceError
 from core.studies import county_tables, us_inputs
 
 

@@ -15,7 +15,7 @@ from core.errors import UserError
 from core.evaluation import groupings
 from core.replication import comparison
 from core.replication.comparison import Paper, PaperTable
-from core.sources.files import SourceError
+from core.sources.readers.file_reading import SourceError
 from core.view_settings.pages import PAPERS
 from core.view_settings.pages import REPLICATE as REPLICATE
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from core.sources.files import ContentError, by_county, read_bytes, zip_members
+from core.sources.readers.file_reading import ContentError, by_county, read_bytes, zip_members
 
 PARTS = (".shp", ".shx", ".dbf", ".prj")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from core.sources import estimates
-from core.sources.files import (
+from core.sources.readers.file_reading import (
     ContentError,
     by_county,
     decode,

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 from python_calamine import CalamineWorkbook
 
-from core.sources.files import ContentError, by_county, numbers, read_bytes, read_csv
+from core.sources.readers.file_reading import ContentError, by_county, numbers, read_bytes, read_csv
 
 COUNTY_LEVEL = 50
 YEARLY = ("POPESTIMATE", "BIRTHS", "DEATHS", "INTERNATIONALMIG", "DOMESTICMIG", "GQESTIMATES")

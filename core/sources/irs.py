@@ -14,7 +14,7 @@ import pandas as pd
 from python_calamine import CalamineWorkbook
 
 from core.geography import STATES
-from core.sources.files import ContentError, decode, read_bytes, zip_members
+from core.sources.readers.file_reading import ContentError, decode, read_bytes, zip_members
 
 ALL_MIGRANTS = 96000
 DOMESTIC_MIGRANTS = 97000

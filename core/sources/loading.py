@@ -14,8 +14,8 @@ import pandas as pd
 
 from core import paths
 from core.progress import Progress
-from core.sources.files import SourceError, reading
 from core.sources.manifest import SOI, SOURCES, Source, at_hand
+from core.sources.readers.file_reading import SourceError, reading
 from core.storage import cache_keys
 
 Tables = dict[str, pd.DataFrame]

@@ -11,7 +11,7 @@ from functools import partial
 import pandas as pd
 
 from core.sources import boundaries, counts, estimates, irs, permits, place_files
-from core.sources.files import ContentError
+from core.sources.readers.file_reading import ContentError
 from core.sources.source import POPEST, SOI, WWW2, Source, counties, in_folder
 from core.sources.source import TOTAL_TOLERANCE as TOTAL_TOLERANCE
 from core.sources.source import Check as Check

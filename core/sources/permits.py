@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from core.sources.files import ContentError, by_county, decode, numbers, read_bytes
+from core.sources.readers.file_reading import ContentError, by_county, decode, numbers, read_bytes
 
 UNIT_FIELDS = {7: "1 unit", 10: "2 units", 13: "3-4 units", 16: "5+ units"}
 REPORTED_AFTER = 12

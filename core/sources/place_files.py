@@ -8,7 +8,7 @@ import pandas as pd
 
 from core.geography import STATES
 from core.sources import places
-from core.sources.files import ContentError
+from core.sources.readers.file_reading import ContentError
 from core.sources.source import POPEST, WWW2, Check, Source, counties, in_folder
 
 PERMIT_REGIONS = {

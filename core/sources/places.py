@@ -8,7 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from core.geography import STATES
-from core.sources.files import (
+from core.sources.permits import REPORTED_AFTER
+from core.sources.readers.file_reading import (
     ContentError,
     decode,
     numbers,
@@ -17,7 +18,6 @@ from core.sources.files import (
     require_columns,
     zip_members,
 )
-from core.sources.permits import REPORTED_AFTER
 
 PLACE_LEVEL, PART_LEVEL = 162, 157
 NO_PLACE = (0, 99_990)

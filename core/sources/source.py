@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from core import paths
-from core.sources.files import ContentError, SourceError, reading
+from core.sources.readers.file_reading import ContentError, SourceError, reading
 
 WWW2 = "https://www2.census.gov"
 POPEST = f"{WWW2}/programs-surveys/popest"
