@@ -16,8 +16,9 @@ import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.sources import boundaries, counts, estimates, irs, manifest, permits
+from core.sources import counts, estimates, irs, manifest, permits
 from core.sources.manifest import SOURCES
+from core.sources.readers import county_boundaries
 from core.sources.readers.file_reading import SourceError
 from core.studies import county_tables, us_inputs
 
@@ -271,7 +272,9 @@ def test_boundaries_in_a_nested_zip(write, tmp_path, columns):
         tmp_path / "c.shp", encoding="ISO-8859-1"
     )
     members = {f"c/{part.name}": part.read_bytes() for part in tmp_path.glob("c.*")}
-    found = boundaries.read_boundaries(write(zipped(members | {"__MACOSX/c/._c.shp": b"junk"})))
+    found = county_boundaries.read_boundaries(
+        write(zipped(members | {"__MACOSX/c/._c.shp": b"junk"}))
+    )
     assert found["geometry"].map(shapely.area).to_dict() == {"01001": 1}
 
 

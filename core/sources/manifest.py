@@ -10,7 +10,8 @@ from functools import partial
 
 import pandas as pd
 
-from core.sources import boundaries, counts, estimates, irs, permits, place_files
+from core.sources import counts, estimates, irs, permits, place_files
+from core.sources.readers import county_boundaries
 from core.sources.readers.file_reading import ContentError
 from core.sources.source import POPEST, SOI, WWW2, Source, counties, in_folder
 from core.sources.source import TOTAL_TOLERANCE as TOTAL_TOLERANCE
@@ -75,7 +76,7 @@ def api_name(year: int) -> str:
 
 
 def are_boundaries(source: Source) -> bool:
-    return source.reader is boundaries.read_boundaries
+    return source.reader is county_boundaries.read_boundaries
 
 
 def yearly_series(source: Source) -> str:
@@ -191,7 +192,7 @@ def _boundaries() -> Iterator[Source]:
     ):
         yield in_folder(
             name, f"{WWW2}/geo/tiger/{folder}", f"County boundaries, {year}", megabytes,
-            boundaries.read_boundaries, partial(_check_boundaries, year, areas, code),
+            county_boundaries.read_boundaries, partial(_check_boundaries, year, areas, code),
         )  # fmt: skip
 
 
