@@ -16,9 +16,9 @@ import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.sources import counts, estimates, irs, manifest, permits
+from core.sources import estimates, irs, manifest, permits
 from core.sources.manifest import SOURCES
-from core.sources.readers import county_boundaries
+from core.sources.readers import census_counts, county_boundaries
 from core.sources.readers.file_reading import SourceError
 from core.studies import county_tables, us_inputs
 
@@ -69,7 +69,7 @@ def test_the_first_year_covers_three_months_and_the_last_repeats(write):
 
 def test_the_intercensal_file_gives_only_its_count(write):
     text = "SUMLEV,STATE,COUNTY,CTYNAME,POPESTIMATE2009,CENSUS2010POP\n40,1,0,All,5,6\n50,1,1,Elm,70,80\n"
-    assert counts.read_2010(write(text)).to_dict("index") == {
+    assert census_counts.read_2010(write(text)).to_dict("index") == {
         "01001": {"population": 80, "name": "Elm"}
     }
 
@@ -108,7 +108,7 @@ def test_historical_counts(write, code):
         f".,{'7,' * 9}{code},AL Elm County",
         f"{'3,' * 10}2060.1,AK Gone",
     ]
-    table = counts.read_historical(write("\n".join([f"{header},fips,name", *rows])))
+    table = census_counts.read_historical(write("\n".join([f"{header},fips,name", *rows])))
     assert table.index.tolist() == ["01001"]
     assert np.isnan(table.loc["01001", 1900])
     assert table.loc["01001", [1990, "name"]].tolist() == [7, "Elm County"]
@@ -116,18 +116,23 @@ def test_historical_counts(write, code):
 
 def test_the_2000_count_is_fixed_width(write):
     line = f"NM35013{'Doña Ana County':<64}{123456:>9}{5432:>9}    999\n"
-    table = counts.read_2000(write(zipped({"folder/County2K.txt": line.encode("latin-1")})))
+    table = census_counts.read_2000(write(zipped({"folder/County2K.txt": line.encode("latin-1")})))
     assert table.loc["35013"].tolist() == [123456, 5432]
 
 
 def test_the_2020_count_has_a_mark_and_puerto_rico(write):
     text = "STATEFP,COUNTYFP,COUNAME,POPULATION\n35,013,Doña Ana,12\n72,001,Adjuntas,5\n"
-    assert counts.read_2020(write(text, "utf-8-sig"))["population"].to_dict() == {"35013": 12}
+    assert census_counts.read_2020(write(text, "utf-8-sig"))["population"].to_dict() == {
+        "35013": 12
+    }
 
 
 def test_the_api_layout(write):
-    rows = [[*counts.API_VARIABLES[2020], "state", "county"], ["9", "1", "5", "4", "01", "003"]]
-    row = counts.read_api(write(json.dumps(rows)), 2020).loc["01003"].to_dict()
+    rows = [
+        [*census_counts.API_VARIABLES[2020], "state", "county"],
+        ["9", "1", "5", "4", "01", "003"],
+    ]
+    row = census_counts.read_api(write(json.dumps(rows)), 2020).loc["01003"].to_dict()
     assert row == {"population": 9, "group_quarters": 1, "housing_units": 5, "households": 4}
 
 

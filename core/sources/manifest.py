@@ -10,8 +10,8 @@ from functools import partial
 
 import pandas as pd
 
-from core.sources import counts, estimates, irs, permits, place_files
-from core.sources.readers import county_boundaries
+from core.sources import estimates, irs, permits, place_files
+from core.sources.readers import census_counts, county_boundaries
 from core.sources.readers.file_reading import ContentError
 from core.sources.source import POPEST, SOI, WWW2, Source, counties, in_folder
 from core.sources.source import TOTAL_TOLERANCE as TOTAL_TOLERANCE
@@ -127,32 +127,32 @@ def _counts() -> Iterator[Source]:
     yield in_folder(
         "cencounts.csv", "https://data.nber.org/census/population/cencounts",
         "Census counts, 1900 to 1990", 0.3,
-        counts.read_historical, counties(3130, 3200, 1990, 248_709_873),
+        census_counts.read_historical, counties(3130, 3200, 1990, 248_709_873),
     )  # fmt: skip
     yield in_folder(
         "county2k.zip", f"{WWW2}/geo/docs/maps-data/data/gazetteer", "Census count, 2000", 0.2,
-        counts.read_2000, counties(3141, 3141, "population", 281_421_906),
+        census_counts.read_2000, counties(3141, 3141, "population", 281_421_906),
     )  # fmt: skip
     yield in_folder(
         "co-est00int-tot.csv", f"{POPEST}/datasets/2000-2010/intercensal/county",
         "Census count, 2010", 0.4,
-        counts.read_2010, counties(3143, 3143, "population", 308_745_538),
+        census_counts.read_2010, counties(3143, 3143, "population", 308_745_538),
     )  # fmt: skip
     yield in_folder(
         "CenPop2020_Mean_CO.txt", f"{WWW2}/geo/docs/reference/cenpop2020/county",
         "Census count, 2020", 0.2,
-        counts.read_2020, counties(3143, 3143, "population", 331_449_281),
+        census_counts.read_2020, counties(3143, 3143, "population", 331_449_281),
     )  # fmt: skip
     for year, product, total in (
         (2000, "sf1", 7_778_633),
         (2010, "sf1", 7_987_323),
         (2020, "pl", 8_239_016),
     ):
-        variables = ",".join(counts.API_VARIABLES[year])
+        variables = ",".join(census_counts.API_VARIABLES[year])
         yield Source(
             api_name(year),
             f"https://api.census.gov/data/{year}/dec/{product}?get={variables}&for=county:*",
-            f"Households and group quarters, {year}", 0.1, partial(counts.read_api, year=year),
+            f"Households and group quarters, {year}", 0.1, partial(census_counts.read_api, year=year),
             counties(3141, 3143, "group_quarters", total), needs_key=True,
         )  # fmt: skip
 
