@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from core.sources import estimates
+from core.sources.readers import county_estimates
 from core.studies import us_inputs
 from core.studies.series import Series
 from core.studies.study import date_label
@@ -26,8 +26,8 @@ def test_an_april_year_takes_three_months_of_one_july_year_and_nine_of_the_next(
 @pytest.mark.parametrize(
     ("read", "launch", "base", "july", "april"),
     [
-        (estimates.read_housing_2010, 2000, "HUESTBASE2000", "HUEST_07", "HUEST_042010"),
-        (estimates.read_housing_2020, 2010, "HUESTIMATESBASE2010", "HUESTIMATE", "HUESTIMATE042020"),
+        (county_estimates.read_housing_2010, 2000, "HUESTBASE2000", "HUEST_07", "HUEST_042010"),
+        (county_estimates.read_housing_2020, 2010, "HUESTIMATESBASE2010", "HUESTIMATE", "HUESTIMATE042020"),
     ],
 )  # fmt: skip
 def test_housing_units_are_dated_by_their_columns(tmp_path, read, launch, base, july, april):
@@ -47,5 +47,5 @@ def test_housing_units_are_dated_by_their_columns(tmp_path, read, launch, base, 
 def test_a_housing_workbook_has_an_april_base_and_then_julys(tmp_path):
     table = pd.DataFrame([[".Invented County, Ohio", 10, 11, 12]])
     table.to_excel(tmp_path / "units.xlsx", sheet_name="CO-EST2021-HU", header=False, index=False)
-    units = estimates.read_housing_workbook(tmp_path / "units.xlsx", 2021)
+    units = county_estimates.read_housing_workbook(tmp_path / "units.xlsx", 2021)
     assert [*map(date_label, units)] == ["April 2020", "July 2020", "July 2021"]

@@ -16,9 +16,9 @@ import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.sources import estimates, irs, manifest, permits
+from core.sources import irs, manifest, permits
 from core.sources.manifest import SOURCES
-from core.sources.readers import census_counts, county_boundaries
+from core.sources.readers import census_counts, county_boundaries, county_estimates
 from core.sources.readers.file_reading import SourceError
 from core.studies import county_tables, us_inputs
 
@@ -42,9 +42,9 @@ def zipped(members):
 
 
 def components_file():
-    yearly = [f"{stem}{year}" for stem in estimates.YEARLY for year in (2000, 2001, 2002)]
+    yearly = [f"{stem}{year}" for stem in county_estimates.YEARLY for year in (2000, 2001, 2002)]
     header = ["SUMLEV,STATE,COUNTY,CTYNAME,CENSUS2000POP,ESTIMATESBASE2000,GQESTIMATESBASE2000"]
-    figures = ",".join(["10,40,80"] * len(estimates.YEARLY))
+    figures = ",".join(["10,40,80"] * len(county_estimates.YEARLY))
     places = ["040,35,000,New Mexico,9", "050,35,013,Doña Ana County,X", "050,72,001,Adjuntas,9"]
     return "\n".join([",".join(header + yearly), *(f"{p},1000,50,{figures}" for p in places)])
 
@@ -52,13 +52,15 @@ def components_file():
 @pytest.mark.parametrize("encoding", ["latin-1", "utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_components_keep_only_counties_in_any_encoding(write, encoding, pack):
-    table = estimates.read_components(write(pack(components_file().encode(encoding))), 2000, 2002)
+    table = county_estimates.read_components(
+        write(pack(components_file().encode(encoding))), 2000, 2002
+    )
     assert table.index.tolist() == ["35013"]
     assert table.loc["35013", ["name", "ESTIMATESBASE2000"]].tolist() == ["Doña Ana County", 1000]
 
 
 def test_the_first_year_covers_three_months_and_the_last_repeats(write):
-    table = estimates.read_components(write(components_file()), 2000, 2002)
+    table = county_estimates.read_components(write(components_file()), 2000, 2002)
     births = us_inputs.april_to_april(table, "BIRTHS", 2000, 2003)
     assert {year: row[0] for year, row in births.items()} == {
         2000: 10 + 30,
@@ -77,14 +79,14 @@ def test_the_intercensal_file_gives_only_its_count(write):
 def test_housing_units_of_2010_have_lower_case_headers(write):
     julys = [f"huest_07{year}" for year in range(2000, 2011)]
     text = f"sumlev,state,county,huestbase2000,huest_042010,{','.join(julys)}\n050,01,001,5,9{',7' * 11}"
-    row = estimates.read_housing_2010(write(text)).loc["01001"]
+    row = county_estimates.read_housing_2010(write(text)).loc["01001"]
     assert (row[2000.0], row[2009.25], row[2010.0], row.index.max()) == (5, 7, 9, 2010)
 
 
 def test_housing_units_of_2020(write):
     julys = ",".join(f"HUESTIMATE{year}" for year in range(2010, 2021))
     text = f"SUMLEV,STATE,COUNTY,HUESTIMATESBASE2010,HUESTIMATE042020,{julys}\n020,00,000,1,1{',1' * 11}\n050,02,013,5,9{',7' * 11}"
-    table = estimates.read_housing_2020(write(text))
+    table = county_estimates.read_housing_2020(write(text))
     assert table[[2010.0, 2020.0]].to_dict("index") == {"02013": {2010.0: 5, 2020.0: 9}}
 
 
@@ -96,7 +98,7 @@ def test_housing_units_of_2024_come_by_name_from_their_own_sheet(write):
         sheet.append([name, 1, 2, 3, 4, 5, 6])
     sheet.append(["Source: U.S. Census Bureau, Population Division"])
     book.save(file)
-    table = estimates.read_housing_2024(write(file.getvalue()))
+    table = county_estimates.read_housing_2024(write(file.getvalue()))
     assert table[2024.25].to_dict() == {"Elm County, Ohio": 6, "Oak County, Ohio": 6}
 
 
@@ -200,7 +202,7 @@ def test_irs_workbooks_of_another_year_are_refused(write, year):
 
 def test_a_later_vintage_is_refused(write):
     with pytest.raises(ValueError, match="estimates for 2002, so it is not Vintage 2001"):
-        estimates.read_components(write(components_file()), 2000, 2001)
+        county_estimates.read_components(write(components_file()), 2000, 2001)
 
 
 @pytest.mark.parametrize(

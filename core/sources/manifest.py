@@ -10,8 +10,8 @@ from functools import partial
 
 import pandas as pd
 
-from core.sources import estimates, irs, permits, place_files
-from core.sources.readers import census_counts, county_boundaries
+from core.sources import irs, permits, place_files
+from core.sources.readers import census_counts, county_boundaries, county_estimates
 from core.sources.readers.file_reading import ContentError
 from core.sources.source import POPEST, SOI, WWW2, Source, counties, in_folder
 from core.sources.source import TOTAL_TOLERANCE as TOTAL_TOLERANCE
@@ -97,27 +97,27 @@ def _estimates() -> Iterator[Source]:
     ):
         yield in_folder(
             f"co-est{last}-alldata.csv", folder, f"Components of change, {first} to {last}",
-            megabytes, partial(estimates.read_components, first=first, last=last),
+            megabytes, partial(county_estimates.read_components, first=first, last=last),
             counties(areas, areas, f"POPESTIMATE{last}", total),
         )  # fmt: skip
     yield in_folder(
         "co-est2020.csv", totals.format("2010-2020"), "The Bureau's estimate for April 2020", 0.4,
-        partial(estimates.read_columns, columns=["POPESTIMATE042020"]),
+        partial(county_estimates.read_columns, columns=["POPESTIMATE042020"]),
         counties(3143, 3143, "POPESTIMATE042020", 329_398_742),
     )  # fmt: skip
     yield in_folder(
         "hu-est2010.csv", evaluation, "Housing units, 2000 to 2010", 0.3,
-        estimates.read_housing_2010, counties(3143, 3143, 2010.0, 130_213_123),
+        county_estimates.read_housing_2010, counties(3143, 3143, 2010.0, 130_213_123),
     )  # fmt: skip
     yield in_folder(
         "HU-EST2020_ALL.csv", f"{POPEST}/datasets/2010-2020/housing", "Housing units, 2010 to 2020",
-        0.4, estimates.read_housing_2020, counties(3143, 3143, 2020.0, 140_471_587),
+        0.4, county_estimates.read_housing_2020, counties(3143, 3143, 2020.0, 140_471_587),
     )  # fmt: skip
     for vintage in HOUSING_VINTAGES:
         source = in_folder(
             housing_name(vintage), f"{POPEST}/tables/2020-{vintage}/housing/totals",
             f"Housing units, 2020 to {vintage}", 0.2,
-            partial(estimates.read_housing_workbook, vintage=vintage),
+            partial(county_estimates.read_housing_workbook, vintage=vintage),
             counties(3144, 3144, 2020.0, 140_498_736),
         )  # fmt: skip
         yield replace(source, awaited=vintage > LAST_KNOWN_HOUSING)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from core.sources import estimates
+from core.sources.readers import county_estimates
 from core.sources.readers.file_reading import (
     ContentError,
     by_county,
@@ -51,7 +51,7 @@ def read_2000(path: Path) -> pd.DataFrame:
 
 def read_2010(path: Path) -> pd.DataFrame:
     """Only the count: the file's yearly columns were fitted to it."""
-    return estimates.read_columns(path, ["CENSUS2010POP"], names=True).rename(
+    return county_estimates.read_columns(path, ["CENSUS2010POP"], names=True).rename(
         columns={"CENSUS2010POP": "population"}
     )
 
