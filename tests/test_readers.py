@@ -16,9 +16,9 @@ import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.sources import irs, manifest, permits
+from core.sources import irs, manifest
 from core.sources.manifest import SOURCES
-from core.sources.readers import census_counts, county_boundaries, county_estimates
+from core.sources.readers import census_counts, county_boundaries, county_estimates, county_permits
 from core.sources.readers.file_reading import SourceError
 from core.studies import county_tables, us_inputs
 
@@ -142,10 +142,10 @@ def test_permits_drop_repeats_territories_and_county_000(write):
     units = "1,10,9,1,2,9,1,4,9,1,30,9"
     places = ["02,020,4,9,Old name", "02,020,4,9,New name", "02,000,4,9,Rest", "43,001,0,0,Island"]
     text = "Survey,FIPS\nDate,State\n \n" + "".join(f"2014,{place},{units}\n" for place in places)
-    table = permits.read_permits(write(text), 2014)
+    table = county_permits.read_permits(write(text), 2014)
     assert table.to_dict("index") == {"02020": {"single": 10, "multi": 36}}
     with pytest.raises(ValueError, match="rows for 2014, not 2015"):
-        permits.read_permits(write(text), 2015)
+        county_permits.read_permits(write(text), 2015)
 
 
 def workbook(rows):

@@ -10,8 +10,8 @@ from functools import partial
 
 import pandas as pd
 
-from core.sources import irs, permits, place_files
-from core.sources.readers import census_counts, county_boundaries, county_estimates
+from core.sources import irs, place_files
+from core.sources.readers import census_counts, county_boundaries, county_estimates, county_permits
 from core.sources.readers.file_reading import ContentError
 from core.sources.source import POPEST, SOI, WWW2, Source, counties, in_folder
 from core.sources.source import TOTAL_TOLERANCE as TOTAL_TOLERANCE
@@ -161,7 +161,7 @@ def _yearly() -> Iterator[Source]:
     for year in range(1999, CURRENT_VINTAGE + 1):
         source = in_folder(
             permits_name(year), f"{WWW2}/econ/bps/County", f"Building permits, {year}", 0.4,
-            partial(permits.read_permits, year=year), _check_permits,
+            partial(county_permits.read_permits, year=year), _check_permits,
         )  # fmt: skip
         yield replace(source, awaited=year > LAST_KNOWN_PERMITS)
     for year in range(2000, CURRENT_VINTAGE):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from core.geography import STATES
-from core.sources.permits import REPORTED_AFTER
+from core.sources.readers.county_permits import REPORTED_AFTER
 from core.sources.readers.file_reading import (
     ContentError,
     decode,
