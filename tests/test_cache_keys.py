@@ -10,8 +10,9 @@ from components import export, report_export
 from core import paths
 from core.progress import silent
 from core.settings import Settings
-from core.sources import irs, loading
+from core.sources import loading
 from core.sources.manifest import SOURCES
+from core.sources.readers import irs_migration
 from core.sources.readers.file_reading import ContentError, SourceError
 from core.storage import cache_keys, estimate_cache
 from core.studies import built, catalog
@@ -61,7 +62,7 @@ def checkout(empty_home, tmp_path, monkeypatch):
     root = tmp_path / "checkout"
     for name in ("core/__init__.py", "core/arrays.py", "core/deep/last.py", "web/__init__.py"):
         write(root / name, "")
-    reader = root / f"{irs.__name__.replace('.', '/')}.py"
+    reader = root / f"{irs_migration.__name__.replace('.', '/')}.py"
     write(reader, "import pandas\ndef read():\n    from core.deep import first")
     write(root / "core/deep/first.py", "from .second import NAME")
     write(root / "core/deep/second.py", "import core.deep.first, core.deep.last")

@@ -16,9 +16,15 @@ import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.sources import irs, manifest
+from core.sources import manifest
 from core.sources.manifest import SOURCES
-from core.sources.readers import census_counts, county_boundaries, county_estimates, county_permits
+from core.sources.readers import (
+    census_counts,
+    county_boundaries,
+    county_estimates,
+    county_permits,
+    irs_migration,
+)
 from core.sources.readers.file_reading import SourceError
 from core.studies import county_tables, us_inputs
 
@@ -185,7 +191,7 @@ def test_irs_workbooks(write, year, inflow, outflow, summary):
         summary: workbook([[16, 5, 97, 0, 1, 1]]),
         "guide.doc": b"not a workbook",
     }
-    assert flows(irs.read_workbooks(write(zipped(members)), year)) == {
+    assert flows(irs_migration.read_workbooks(write(zipped(members)), year)) == {
         (True, 16001, 97000): 8,
         (True, 16003, 97000): -9,
         (False, 16001, 16001): 100,
@@ -197,7 +203,7 @@ def test_irs_workbooks(write, year, inflow, outflow, summary):
 def test_irs_workbooks_of_another_year_are_refused(write, year):
     members = dict.fromkeys(["co0405IDi.xls", "co0405IDo.xls"], workbook([[16, 1, 16, 1, 5, 9]]))
     with pytest.raises(ValueError, match=rf"such as co0405idi\.xls, are not for {year}-"):
-        irs.read_workbooks(write(zipped(members)), year)
+        irs_migration.read_workbooks(write(zipped(members)), year)
 
 
 def test_a_later_vintage_is_refused(write):
@@ -226,7 +232,9 @@ def test_a_real_file_is_refused_under_the_name_of_another_year(real, file, name,
 def test_the_illinois_total_is_not_cass_county(write):
     rows = [[17, 17, 96, 0, 9e4, 2e5], [17, 17, 96, 0, 20, 50], [17, 17, 17, 17, 400, 900]]
     members = {"co0304ILi.xls": workbook(rows), "co0304Ilo.xls": workbook(rows[1:])}
-    assert flows(irs.read_workbooks(write(zipped(members)), 2003))[True, 17017, 96000] == 50
+    assert (
+        flows(irs_migration.read_workbooks(write(zipped(members)), 2003))[True, 17017, 96000] == 50
+    )
 
 
 INFLOW_HEADER = (
@@ -240,13 +248,13 @@ def test_irs_national_files_drop_repeats_and_the_kansas_fault(write):
         "1,3,97,0,AL,x,-1,-1,-1",
     ]
     path = write(INFLOW_HEADER + "\n".join(rows))
-    assert flows(irs.read_national(path, 2011, True)) == {
+    assert flows(irs_migration.read_national(path, 2011, True)) == {
         (True, 1001, 97000): 9,
         (True, 1003, 97000): -9,
     }
-    assert len(irs.read_national(path, 2012, True)) == 3
+    assert len(irs_migration.read_national(path, 2012, True)) == 3
     with pytest.raises(ValueError, match="first column"):
-        irs.read_national(path, 2012, inflow=False)
+        irs_migration.read_national(path, 2012, inflow=False)
 
 
 def test_merged_counties_are_summed_and_split_ones_dropped():

@@ -10,8 +10,14 @@ from functools import partial
 
 import pandas as pd
 
-from core.sources import irs, place_files
-from core.sources.readers import census_counts, county_boundaries, county_estimates, county_permits
+from core.sources import place_files
+from core.sources.readers import (
+    census_counts,
+    county_boundaries,
+    county_estimates,
+    county_permits,
+    irs_migration,
+)
 from core.sources.readers.file_reading import ContentError
 from core.sources.source import POPEST, SOI, WWW2, Source, counties, in_folder
 from core.sources.source import TOTAL_TOLERANCE as TOTAL_TOLERANCE
@@ -168,11 +174,15 @@ def _yearly() -> Iterator[Source]:
         pair = f"{year}-{(year + 1) % 100:02d}"
         for name in irs_names(year):
             if year <= LAST_WORKBOOK_YEAR:
-                holds, megabytes, reader = "flows", 8.7, partial(irs.read_workbooks, year=year)
+                holds, megabytes, reader = (
+                    "flows",
+                    8.7,
+                    partial(irs_migration.read_workbooks, year=year),
+                )
             else:
                 inflow = "inflow" in name
                 holds, megabytes = "inflows" if inflow else "outflows", 4.6
-                reader = partial(irs.read_national, year=year, inflow=inflow)
+                reader = partial(irs_migration.read_national, year=year, inflow=inflow)
             source = in_folder(name, SOI, f"IRS {holds}, {pair}", megabytes, reader, _check_flows)
             yield replace(source, awaited=year > LAST_KNOWN_PAIR)
 

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from core import geography
 from core.arrays import Array
 from core.geography import STATES
-from core.sources.irs import ALL_MIGRANTS, DOMESTIC_MIGRANTS
+from core.sources.readers.irs_migration import ALL_MIGRANTS, DOMESTIC_MIGRANTS
 from core.studies.study import Areas, Series
 
 
