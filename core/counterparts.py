@@ -12,8 +12,8 @@ from core.arrays import Mask
 from core.settings import Settings
 from core.sources import loading
 from core.sources.manifest import SOURCES
-from core.sources.places import whole_places
 from core.sources.readers.file_reading import SourceError
+from core.sources.readers.place_tables import whole_places
 from core.studies import catalog
 from core.studies.county_tables import county_areas
 from core.studies.study import Inputs, Series, Study

@@ -12,8 +12,9 @@ from components import figures
 from core import engine
 from core.progress import silent
 from core.settings import Settings
-from core.sources import loading, places
+from core.sources import loading
 from core.sources.manifest import SOURCES
+from core.sources.readers import place_tables
 from core.sources.readers.file_reading import ContentError
 from core.storage import packing
 from core.studies import catalog, place_codes, place_counties, place_marks, place_permits
@@ -44,7 +45,9 @@ def test_estimates_keep_places_and_their_parts(tmp_path):
         "162,8,0,110,Cañon city,A,50,55\n157,8,43,110,Cañon city (pt.),A,20,21\n"
         "157,8,43,99990,Balance,7,7,7\n162,72,0,5,Elsewhere,1,1,1\n"
     )
-    table = places.read_estimates(written(tmp_path, text), "BASE", {2001: "POP_2001"}, "COUNT")
+    table = place_tables.read_estimates(
+        written(tmp_path, text), "BASE", {2001: "POP_2001"}, "COUNT"
+    )
     assert table[["name", "county", "base", 2001]].to_numpy().tolist() == [
         ["Cañon city", "", 50, 55],
         ["Cañon city (pt.)", "08043", 20, 21],
@@ -54,22 +57,22 @@ def test_estimates_keep_places_and_their_parts(tmp_path):
 
 def test_gazetteers_with_padded_headings_and_fixed_widths(tmp_path):
     later = "GEOID\tANSICODE\tPOP10\tHU10\tINTPTLAT\tINTPTLONG   \n0100001\t07\t90\t40\t31.5\t-85.25  \n"
-    row = places.read_gazetteer(written(tmp_path, zipped(later)), "\t", True).loc["0100001"]
+    row = place_tables.read_gazetteer(written(tmp_path, zipped(later)), "\t", True).loc["0100001"]
     assert row.tolist() == [-85.25, 31.5, 90, 40, 7]
     fixed = f"AL0100001{'Elm town':<64}{90:>9}{40:>9}{'':52}{31.5:>10}{-185.25:>11}\n"
-    row = places.read_gazetteer_2000(written(tmp_path, zipped(fixed))).loc["0100001"]
+    row = place_tables.read_gazetteer_2000(written(tmp_path, zipped(fixed))).loc["0100001"]
     assert row.tolist() == [90, 40, 31.5, -185.25]
 
 
 @pytest.mark.parametrize(("headings", "place"), [(OLD_HEADINGS, ""), (NEW_HEADINGS, "0100124")])
 def test_permits_are_found_from_the_names_column(tmp_path, headings, place):
     row = "2007,01,001000,00124 ,Elm,0,5,0,0,2,0,0,3,0,0,10,0\n"
-    table = places.read_permits(written(tmp_path, headings + row + row), 2007)
+    table = place_tables.read_permits(written(tmp_path, headings + row + row), 2007)
     assert table.reset_index().to_numpy().tolist() == [["01001000", 5, 15, place]]
     with pytest.raises(ContentError, match="rows for 2007"):
-        places.read_permits(written(tmp_path, headings + row), 2008)
+        place_tables.read_permits(written(tmp_path, headings + row), 2008)
     with pytest.raises(ContentError, match="cut off"):
-        places.read_permits(written(tmp_path, headings + row + row[:30]), 2007)
+        place_tables.read_permits(written(tmp_path, headings + row + row[:30]), 2007)
 
 
 def test_offices_follow_their_usual_code_and_gaps_are_not_zero():
@@ -230,7 +233,9 @@ def test_an_office_takes_its_most_frequent_code_that_is_a_place():
 def test_imputed_permits_are_those_that_went_unreported(tmp_path):
     headings = NEW_HEADINGS.replace("1-unit", "1-unit,1-unit rep")
     row = "2007,01,001000,00124,Elm,0,5,0,0,2,0,0,3,0,0,10,0,0,4,0,0,0,0,0,3,0,0,0,0\n"
-    assert places.read_permits(written(tmp_path, headings + row), 2007)["imputed"].tolist() == [13]
+    assert place_tables.read_permits(written(tmp_path, headings + row), 2007)[
+        "imputed"
+    ].tolist() == [13]
 
 
 def test_paradise_baltimore_and_medford(real_places):

@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 
 from core.geography import STATES
-from core.sources import places
+from core.sources.readers import place_tables
 from core.sources.readers.file_reading import ContentError
 from core.sources.source import POPEST, WWW2, Check, Source, counties, in_folder
 
@@ -26,7 +26,7 @@ def place_permit_names(year: int) -> tuple[str, ...]:
 
 def _check_places(fewest: int, most: int, last_july: int, total: float) -> Check:
     def check(table: pd.DataFrame) -> None:
-        counties(fewest, most, last_july, total, "places")(places.whole_places(table))
+        counties(fewest, most, last_july, total, "places")(place_tables.whole_places(table))
 
     return check
 
@@ -53,17 +53,17 @@ def sources(last_permits: int) -> Iterator[Source]:
         source = in_folder(
             name, f"{POPEST}/datasets/{first}-{last}/cities/totals",
             f"Cities and towns, {first} to {last}", megabytes,
-            partial(places.read_estimates, base=base, julys=julys, count=count),
+            partial(place_tables.read_estimates, base=base, julys=julys, count=count),
             _check_places(19_470, 19_520, last, total),
         )  # fmt: skip
         yield replace(source, awaited=name == NEXT_ESTIMATES)
     folder = f"{WWW2}/geo/docs/maps-data/data/gazetteer"
     for name, where, year, reader, fewest in (
-        ("places2k.zip", folder, 2000, places.read_gazetteer_2000, 25_100),
+        ("places2k.zip", folder, 2000, place_tables.read_gazetteer_2000, 25_100),
         ("Gaz_places_national.zip", folder, 2010,
-         partial(places.read_gazetteer, separator="\t", counted=True), 28_900),
+         partial(place_tables.read_gazetteer, separator="\t", counted=True), 28_900),
         ("2025_Gaz_place_national.zip", f"{folder}/2025_Gazetteer", 2025,
-         partial(places.read_gazetteer, separator="|", counted=False), 31_800),
+         partial(place_tables.read_gazetteer, separator="|", counted=False), 31_800),
     ):  # fmt: skip
         check = counties(fewest, fewest + 800, units="places")
         yield in_folder(name, where, f"Gazetteer of places, {year}", 1.2, reader, check)
@@ -73,6 +73,6 @@ def sources(last_permits: int) -> Iterator[Source]:
             source = in_folder(
                 name, f"{WWW2}/econ/bps/Place/{region}%20Region",
                 f"Building permits by place, {region}, {year}", 0.7,
-                partial(places.read_permits, year=year), partial(_check_offices, last_state),
+                partial(place_tables.read_permits, year=year), partial(_check_offices, last_state),
             )  # fmt: skip
             yield replace(source, awaited=year > last_permits)

@@ -10,7 +10,7 @@ from core.arrays import Array, ratio
 from core.geography import STATES
 from core.sources.loading import Tables
 from core.sources.place_files import place_permit_names
-from core.sources.places import whole_places
+from core.sources.readers.place_tables import whole_places
 from core.studies import county_tables, gaps, place_codes, place_counties, place_permits, us_inputs
 from core.studies.absent_files import not_at_hand
 from core.studies.place_marks import (
