@@ -11,7 +11,7 @@ from core import paths
 from core.errors import UserError
 from core.settings import Settings
 from core.sources import origins, packs, second_copies
-from core.sources.download import size_in_words
+from core.sources.downloading.download import size_in_words
 from core.sources.manifest import SOURCES, Source
 from core.studies import catalog, preparing
 from core.studies.definition import Definition

@@ -11,7 +11,8 @@ from components.screen import cards, downloading, links, preparation, requester
 from components.view import View
 from core.paths import download_folder
 from core.settings import STUDY
-from core.sources import download, origins, second_copies
+from core.sources import origins, second_copies
+from core.sources.downloading import download
 from core.sources.manifest import SOURCES, at_hand
 from core.studies import catalog, preparing
 from core.studies.definition import Definition

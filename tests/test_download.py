@@ -14,7 +14,8 @@ from dataclasses import replace
 import pytest
 import requests
 
-from core.sources import download, manifest, origins, second_copies
+from core.sources import manifest, origins, second_copies
+from core.sources.downloading import download
 from core.sources.manifest import SOURCES
 from core.sources.second_copies import SecondCopy
 from tests import support

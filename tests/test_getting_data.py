@@ -14,7 +14,8 @@ import pytest
 from commands import serve
 from components.screen import notices, requester
 from core import paths
-from core.sources import download, origins, second_copies
+from core.sources import origins, second_copies
+from core.sources.downloading import download
 from core.sources.manifest import SOURCES
 from core.studies import catalog, losses, preparing
 from core.studies.definition import DEFINITIONS, Definition

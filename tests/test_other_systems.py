@@ -13,7 +13,7 @@ import requests
 
 import cli
 from core import paths
-from core.sources import download
+from core.sources.downloading import download
 from tests import support
 from tests.test_download import GOOD, QUICK, source
 

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from components.screen import downloading, links, preparation, requester
 from components.view import View
 from core.errors import UserError
-from core.sources.download import size_in_words
+from core.sources.downloading.download import size_in_words
 from core.studies import catalog, preparing
 from core.studies.definition import Definition
 

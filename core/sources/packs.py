@@ -12,8 +12,9 @@ from pathlib import Path, PurePosixPath
 from core import paths
 from core.errors import UserError
 from core.progress import Progress, silent
-from core.sources import download, origins
+from core.sources import origins
 from core.sources.causes import FetchError
+from core.sources.downloading import download
 from core.sources.manifest import SOURCES, Source
 from core.sources.source import listed_once
 

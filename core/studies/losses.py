@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from core import paths
 from core.sources import causes
-from core.sources.download import LIKEWISE
+from core.sources.downloading.download import LIKEWISE
 from core.sources.manifest import SOURCES, Source, are_boundaries, yearly_series
 from core.studies.absent_files import named
 from core.studies.definition import Definition

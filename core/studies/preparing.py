@@ -17,7 +17,7 @@ from core import allocators, paths
 from core.errors import UserError
 from core.progress import Progress
 from core.settings import Settings
-from core.sources import download
+from core.sources.downloading import download
 from core.sources.manifest import SOURCES, Source, at_hand
 from core.studies import catalog, losses
 from core.studies.definition import Definition
