@@ -11,7 +11,12 @@ import requests
 import tenacity
 import truststore
 
-from core.sources.causes import ClosedHostError, PassingError, SilentHostError, ThrottledError
+from core.sources.downloading.fetch_errors import (
+    ClosedHostError,
+    PassingError,
+    SilentHostError,
+    ThrottledError,
+)
 
 USER_AGENT = "PopCompare (county population research)"
 SILENCES_BEFORE_GIVING_UP_ON_A_HOST = 2

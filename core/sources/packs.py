@@ -13,8 +13,8 @@ from core import paths
 from core.errors import UserError
 from core.progress import Progress, silent
 from core.sources import origins
-from core.sources.causes import FetchError
 from core.sources.downloading import download
+from core.sources.downloading.fetch_errors import FetchError
 from core.sources.manifest import SOURCES, Source
 from core.sources.source import listed_once
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from core import paths
-from core.sources import causes
+from core.sources.downloading import fetch_errors
 from core.sources.downloading.download import LIKEWISE
 from core.sources.manifest import SOURCES, Source, are_boundaries, yearly_series
 from core.studies.absent_files import named
@@ -16,7 +16,7 @@ ANY_HOST = "\0"
 
 def told(lost: Mapping[str, str], studies: Sequence[Definition]) -> list[str]:
     """A paragraph for each cause, given the cause of each file's loss."""
-    publishers = {causes.host_of(source.url) for source in SOURCES.values()}
+    publishers = {fetch_errors.host_of(source.url) for source in SOURCES.values()}
     host = re.compile("|".join(map(re.escape, sorted(publishers, key=len, reverse=True))))
     alike: dict[str, list[str]] = {}
     for name, cause in lost.items():

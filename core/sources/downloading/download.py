@@ -18,9 +18,10 @@ import requests
 from core import paths
 from core.errors import UserError
 from core.progress import Progress, silent
-from core.sources import causes, origins, second_copies
-from core.sources.causes import PASSING_STATUSES as PASSING_STATUSES
-from core.sources.causes import AbsentError, DiskError, FetchError, PassingError
+from core.sources import origins, second_copies
+from core.sources.downloading import fetch_errors
+from core.sources.downloading.fetch_errors import PASSING_STATUSES as PASSING_STATUSES
+from core.sources.downloading.fetch_errors import AbsentError, DiskError, FetchError, PassingError
 from core.sources.hosts import (
     SILENCES_BEFORE_GIVING_UP_ON_A_HOST as SILENCES_BEFORE_GIVING_UP_ON_A_HOST,
 )
@@ -95,7 +96,7 @@ def download(
         first = errors.pop(name)
         if name in copy_errors:
             second = str(copy_errors[name])
-            hosts = causes.host_of(request.address), causes.host_of(request.source.url)
+            hosts = fetch_errors.host_of(request.address), fetch_errors.host_of(request.source.url)
             is_alike = second.replace(*hosts) == str(first)
             ending = LIKEWISE if is_alike else f"; for the second copy, {second}"
             errors[name] = FetchError(f"{first}{ending}")
@@ -109,7 +110,7 @@ def download(
 
 def mirror_host() -> str:
     """Empty if there is no mirror."""
-    return causes.host_of(os.environ.get("POPCOMPARE_MIRROR", ""))
+    return fetch_errors.host_of(os.environ.get("POPCOMPARE_MIRROR", ""))
 
 
 def _with_mirror(error: FetchError) -> str:
@@ -150,7 +151,7 @@ class _Run:
         """Returns the error of each file that was not kept."""
         by_host: dict[str, list[_Request]] = {}
         for request in wanted:
-            by_host.setdefault(causes.host_of(request.address), []).append(request)
+            by_host.setdefault(fetch_errors.host_of(request.address), []).append(request)
         jobs = [self._started(name, queued) for name, queued in by_host.items()]
         try:
             while not all(job.done() for job in jobs) or not self._news.empty():
@@ -218,14 +219,14 @@ class _Run:
             ) as scratch:
                 self._stream(host, request, scratch)
                 with scratch.open("rb") as file:
-                    if page := causes.of_page(file.read(PAGE_BYTES), source.needs_key):
+                    if page := fetch_errors.of_page(file.read(PAGE_BYTES), source.needs_key):
                         raise page
                 if copy and not copy.matches(scratch):
                     raise FetchError("the file does not have the known hash")
                 check(source, scratch)
                 origins.record(source.name, _origin(request, scratch.stat().st_size))
         except requests.RequestException as error:
-            raise causes.of_exception(error, request.address) from None
+            raise fetch_errors.of_exception(error, request.address) from None
         except OSError as error:
             raise _disk_error(error) from None
 
@@ -233,7 +234,7 @@ class _Run:
         started, patience = time.monotonic(), self._patience
         with host.session.get(request.address, stream=True, timeout=patience.timeout) as got:
             if got.status_code != 200:
-                raise causes.of_status(got)
+                raise fetch_errors.of_status(got)
             with scratch.open("wb") as file:
                 for chunk in got.iter_content(2**16):
                     host.check_stop()
@@ -266,6 +267,6 @@ def _origin(request: _Request, size: int) -> origins.Origin:
     if request.copy:
         return origins.Origin(origins.SECOND_COPY, request.address, today, size)
     if os.environ.get("POPCOMPARE_MIRROR"):
-        bare = urlsplit(request.address)._replace(netloc=causes.host_of(request.address))
+        bare = urlsplit(request.address)._replace(netloc=fetch_errors.host_of(request.address))
         return origins.Origin(origins.MIRROR, bare.geturl(), today, size)
     return origins.Origin(origins.PUBLISHER, request.source.url, today, size)
