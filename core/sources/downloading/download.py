@@ -22,11 +22,11 @@ from core.sources import origins, second_copies
 from core.sources.downloading import fetch_errors
 from core.sources.downloading.fetch_errors import PASSING_STATUSES as PASSING_STATUSES
 from core.sources.downloading.fetch_errors import AbsentError, DiskError, FetchError, PassingError
-from core.sources.hosts import (
+from core.sources.downloading.host_pacing import (
     SILENCES_BEFORE_GIVING_UP_ON_A_HOST as SILENCES_BEFORE_GIVING_UP_ON_A_HOST,
 )
-from core.sources.hosts import USER_AGENT as USER_AGENT
-from core.sources.hosts import Host, Patience
+from core.sources.downloading.host_pacing import USER_AGENT as USER_AGENT
+from core.sources.downloading.host_pacing import Host, Patience
 from core.sources.manifest import Source
 from core.sources.second_copies import SecondCopy
 
