@@ -10,7 +10,8 @@ from commands import application, terminal
 from core import paths
 from core.errors import UserError
 from core.settings import Settings
-from core.sources import origins, packs, second_copies
+from core.sources import packs, second_copies
+from core.sources.downloading import provenance
 from core.sources.downloading.download import size_in_words
 from core.sources.manifest import SOURCES, Source
 from core.studies import catalog, preparing
@@ -69,11 +70,11 @@ def list_studies(studies: Studies = None) -> None:
 
 
 def _second_copies_among(sources: Sequence[Source]) -> list[str]:
-    found = {source.name: origins.of(source.name, source.find()) for source in sources}
+    found = {source.name: provenance.of(source.name, source.find()) for source in sources}
     return [
         f"From the second copy: {name}  {origin.address}"
         for name, origin in found.items()
-        if origin and origin.kind == origins.SECOND_COPY
+        if origin and origin.kind == provenance.SECOND_COPY
     ]
 
 

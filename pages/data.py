@@ -11,8 +11,8 @@ from components.screen import cards, downloading, links, preparation, requester
 from components.view import View
 from core.paths import download_folder
 from core.settings import STUDY
-from core.sources import origins, second_copies
-from core.sources.downloading import download
+from core.sources import second_copies
+from core.sources.downloading import download, provenance
 from core.sources.manifest import SOURCES, at_hand
 from core.studies import catalog, preparing
 from core.studies.definition import Definition
@@ -117,7 +117,7 @@ def _study(definition: Definition, can_download: bool) -> Component:
 def _files(definition: Definition) -> Component:
     found = at_hand()
     sources = [SOURCES[name] for name in definition.required + definition.optional]
-    here = {s.name: origins.of(s.name, Path(*found[s.name])) for s in sources if s.name in found}
+    here = {s.name: provenance.of(s.name, Path(*found[s.name])) for s in sources if s.name in found}
     missing = [s.name for s in sources if s.name not in here and not s.awaited]
     rows = []
     for source in sorted(sources, key=lambda source: source.name not in missing):
@@ -136,7 +136,7 @@ def _files(definition: Definition) -> Component:
         state = "missing" if source.name in missing else "here"
         rows.append(html.Li([link, text], className=state))
     summary = f"{len(here)} of {len(here) + len(missing)} files are here"
-    if copies := [o for o in here.values() if o and o.kind == origins.SECOND_COPY]:
+    if copies := [o for o in here.values() if o and o.kind == provenance.SECOND_COPY]:
         summary += f", {len(copies)} from second copies"
     return html.Details([html.Summary(summary), html.Ul(rows, className="files")])
 

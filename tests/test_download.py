@@ -14,8 +14,8 @@ from dataclasses import replace
 import pytest
 import requests
 
-from core.sources import manifest, origins, second_copies
-from core.sources.downloading import download
+from core.sources import manifest, second_copies
+from core.sources.downloading import download, provenance
 from core.sources.manifest import SOURCES
 from core.sources.second_copies import SecondCopy
 from tests import support
@@ -94,7 +94,7 @@ def test_finished_files_are_kept_with_progress(asked, empty_home):
     )
     assert seen == sorted(seen)
     assert seen[-1] > 0.6
-    assert origins.of("first", source("first").find()).kind == origins.MIRROR
+    assert provenance.of("first", source("first").find()).kind == provenance.MIRROR
 
 
 @pytest.mark.parametrize(
@@ -206,13 +206,15 @@ def test_a_second_copy_is_checked_by_hash_and_reader_and_recorded(copies, empty_
         "the file does not have the known hash",
         "the file is not usable: it has 1 counties, not 2",
     ]
-    kept = {path.name: origins.of(path.name, path) for path in (empty_home / "sources").iterdir()}
+    kept = {
+        path.name: provenance.of(path.name, path) for path in (empty_home / "sources").iterdir()
+    }
     assert {name: (origin.kind, origin.address) for name, origin in kept.items()} == {
-        "fine": (origins.PUBLISHER, f"{first}/fine"),
-        "moved": (origins.SECOND_COPY, f"{second}/moved"),
+        "fine": (provenance.PUBLISHER, f"{first}/fine"),
+        "moved": (provenance.SECOND_COPY, f"{second}/moved"),
     }
     (empty_home / "sources" / "moved").write_bytes(GOOD + b"\n")
-    assert origins.of("moved", empty_home / "sources" / "moved") is None
+    assert provenance.of("moved", empty_home / "sources" / "moved") is None
 
 
 @pytest.mark.parametrize("way", ["argument", "variable", "page", "mirror"])

@@ -14,8 +14,8 @@ import pytest
 from commands import serve
 from components.screen import notices, requester
 from core import paths
-from core.sources import origins, second_copies
-from core.sources.downloading import download
+from core.sources import second_copies
+from core.sources.downloading import download, provenance
 from core.sources.manifest import SOURCES
 from core.studies import catalog, losses, preparing
 from core.studies.definition import DEFINITIONS, Definition
@@ -111,7 +111,7 @@ def test_a_pack_carries_the_files_and_their_origins(publisher, empty_home, tmp_p
     assert "can open: main, teacher, other." in outcome.err
     kept = {path.name: path.read_bytes() for path in (tmp_path / "offline/sources").iterdir()}
     assert kept == dict.fromkeys(["main.csv", "moved.csv", "teacher.csv", "other.csv"], GOOD)
-    assert origins.of("moved.csv", SOURCES["moved.csv"].find()).kind == origins.SECOND_COPY
+    assert provenance.of("moved.csv", SOURCES["moved.csv"].find()).kind == provenance.SECOND_COPY
 
 
 def test_unpacking_keeps_only_what_a_reader_accepts(publisher, empty_home, tmp_path, monkeypatch):

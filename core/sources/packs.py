@@ -12,8 +12,7 @@ from pathlib import Path, PurePosixPath
 from core import paths
 from core.errors import UserError
 from core.progress import Progress, silent
-from core.sources import origins
-from core.sources.downloading import download
+from core.sources.downloading import download, provenance
 from core.sources.downloading.fetch_errors import FetchError
 from core.sources.manifest import SOURCES, Source
 from core.sources.source import listed_once
@@ -37,7 +36,7 @@ def pack(sources: Sequence[Source], output: Path, progress: Progress = silent) -
         files = {source: file for source in sources if (file := source.find())}
     if not files:
         raise UserError("There are no source files to pack. Run: popcompare data download")
-    known = {s.name: asdict(o) for s, file in files.items() if (o := origins.of(s.name, file))}
+    known = {s.name: asdict(o) for s, file in files.items() if (o := provenance.of(s.name, file))}
     try:
         with (
             paths.written_atomically(output, keep=True) as scratch,
@@ -90,7 +89,10 @@ def unpack(path: Path, progress: Progress = silent) -> Unpacked:
 
 
 def _keep(
-    archive: zipfile.ZipFile, member: zipfile.ZipInfo, source: Source, origin: origins.Origin | None
+    archive: zipfile.ZipFile,
+    member: zipfile.ZipInfo,
+    source: Source,
+    origin: provenance.Origin | None,
 ) -> None:
     most = int(download.LARGEST_MEGABYTES * 1e6)
     try:
@@ -106,16 +108,16 @@ def _keep(
         with paths.written_atomically(target, keep=True) as scratch:
             scratch.write_bytes(content)
             download.check(source, scratch)
-            origins.record(source.name, origin)
+            provenance.record(source.name, origin)
     except OSError as error:
         raise FetchError(f"it could not be written ({error.strerror})") from None
 
 
-def _origins_in(archive: zipfile.ZipFile) -> dict[str, origins.Origin]:
+def _origins_in(archive: zipfile.ZipFile) -> dict[str, provenance.Origin]:
     with (
         contextlib.suppress(*DAMAGE, KeyError, OSError, ValueError, TypeError, AttributeError),
         archive.open(ORIGINS) as file,
     ):
         listed = json.loads(file.read(MOST_ORIGINS_BYTES))
-        return {name: origins.Origin(**fields) for name, fields in listed.items()}
+        return {name: provenance.Origin(**fields) for name, fields in listed.items()}
     return {}

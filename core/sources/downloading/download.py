@@ -18,8 +18,8 @@ import requests
 from core import paths
 from core.errors import UserError
 from core.progress import Progress, silent
-from core.sources import origins, second_copies
-from core.sources.downloading import fetch_errors
+from core.sources import second_copies
+from core.sources.downloading import fetch_errors, provenance
 from core.sources.downloading.fetch_errors import PASSING_STATUSES as PASSING_STATUSES
 from core.sources.downloading.fetch_errors import AbsentError, DiskError, FetchError, PassingError
 from core.sources.downloading.host_pacing import (
@@ -224,7 +224,7 @@ class _Run:
                 if copy and not copy.matches(scratch):
                     raise FetchError("the file does not have the known hash")
                 check(source, scratch)
-                origins.record(source.name, _origin(request, scratch.stat().st_size))
+                provenance.record(source.name, _origin(request, scratch.stat().st_size))
         except requests.RequestException as error:
             raise fetch_errors.of_exception(error, request.address) from None
         except OSError as error:
@@ -261,12 +261,12 @@ def _disk_error(error: OSError) -> DiskError:
     return DiskError(f"it could not be written ({error.strerror})" if error.errno else str(error))
 
 
-def _origin(request: _Request, size: int) -> origins.Origin:
+def _origin(request: _Request, size: int) -> provenance.Origin:
     """Its address has neither the API key nor a mirror's password."""
     today = datetime.date.today().isoformat()
     if request.copy:
-        return origins.Origin(origins.SECOND_COPY, request.address, today, size)
+        return provenance.Origin(provenance.SECOND_COPY, request.address, today, size)
     if os.environ.get("POPCOMPARE_MIRROR"):
         bare = urlsplit(request.address)._replace(netloc=fetch_errors.host_of(request.address))
-        return origins.Origin(origins.MIRROR, bare.geturl(), today, size)
-    return origins.Origin(origins.PUBLISHER, request.source.url, today, size)
+        return provenance.Origin(provenance.MIRROR, bare.geturl(), today, size)
+    return provenance.Origin(provenance.PUBLISHER, request.source.url, today, size)
