@@ -10,8 +10,8 @@ from commands import application, terminal
 from core import paths
 from core.errors import UserError
 from core.settings import Settings
-from core.sources import packs, second_copies
-from core.sources.downloading import provenance
+from core.sources import second_copies
+from core.sources.downloading import offline_archive, provenance
 from core.sources.downloading.download import size_in_words
 from core.sources.manifest import SOURCES, Source
 from core.studies import catalog, preparing
@@ -137,7 +137,7 @@ def pack(
     chosen = _chosen(studies)
     sources = _files_of(preparing.with_teachers(chosen)) if studies else list(SOURCES.values())
     with terminal.progress_shown() as progress:
-        packed = packs.pack(sources, Path(output), progress)
+        packed = offline_archive.pack(sources, Path(output), progress)
     if lacking := preparing.wanted(chosen):
         terminal.warn(f"Not here, so not packed: {', '.join(source.name for source in lacking)}.")
     terminal.warn(f"Wrote {output}, with {len(packed)} of the source files.")
@@ -147,7 +147,7 @@ def pack(
 def unpack(file: Annotated[Path, typer.Argument(metavar="FILE.zip")]) -> None:
     """Take the source files from a zip. Each is checked like a download."""
     with terminal.progress_shown() as progress:
-        result = packs.unpack(file, progress)
+        result = offline_archive.unpack(file, progress)
     if result.unknown:
         more = ", …" if len(result.unknown) > 10 else ""
         terminal.warn(f"Not source files, so left out: {', '.join(result.unknown[:10])}{more}")
