@@ -10,8 +10,7 @@ from commands import application, terminal
 from core import paths
 from core.errors import UserError
 from core.settings import Settings
-from core.sources import second_copies
-from core.sources.downloading import offline_archive, provenance
+from core.sources.downloading import offline_archive, provenance, second_copies
 from core.sources.downloading.download import size_in_words
 from core.sources.manifest import SOURCES, Source
 from core.studies import catalog, preparing

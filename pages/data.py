@@ -11,8 +11,7 @@ from components.screen import cards, downloading, links, preparation, requester
 from components.view import View
 from core.paths import download_folder
 from core.settings import STUDY
-from core.sources import second_copies
-from core.sources.downloading import download, provenance
+from core.sources.downloading import download, provenance, second_copies
 from core.sources.manifest import SOURCES, at_hand
 from core.studies import catalog, preparing
 from core.studies.definition import Definition

@@ -14,10 +14,10 @@ from dataclasses import replace
 import pytest
 import requests
 
-from core.sources import manifest, second_copies
-from core.sources.downloading import download, provenance
+from core.sources import manifest
+from core.sources.downloading import download, provenance, second_copies
+from core.sources.downloading.second_copies import SecondCopy
 from core.sources.manifest import SOURCES
-from core.sources.second_copies import SecondCopy
 from tests import support
 
 GOOD = b"STATEFP,COUNTYFP,POPULATION\n01,001,60\n01,003,40\n"

@@ -14,8 +14,7 @@ import pytest
 from commands import serve
 from components.screen import notices, requester
 from core import paths
-from core.sources import second_copies
-from core.sources.downloading import download, provenance
+from core.sources.downloading import download, provenance, second_copies
 from core.sources.manifest import SOURCES
 from core.studies import catalog, losses, preparing
 from core.studies.definition import DEFINITIONS, Definition

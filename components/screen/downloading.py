@@ -10,8 +10,7 @@ from dash.development.base_component import Component
 from components.screen import links, preparation, requester
 from core import paths
 from core.errors import UserError
-from core.sources import second_copies
-from core.sources.downloading import download
+from core.sources.downloading import download, second_copies
 from core.sources.manifest import Source
 from core.studies import catalog, preparing
 from core.studies.definition import Definition

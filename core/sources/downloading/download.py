@@ -18,8 +18,7 @@ import requests
 from core import paths
 from core.errors import UserError
 from core.progress import Progress, silent
-from core.sources import second_copies
-from core.sources.downloading import fetch_errors, provenance
+from core.sources.downloading import fetch_errors, provenance, second_copies
 from core.sources.downloading.fetch_errors import PASSING_STATUSES as PASSING_STATUSES
 from core.sources.downloading.fetch_errors import AbsentError, DiskError, FetchError, PassingError
 from core.sources.downloading.host_pacing import (
@@ -27,8 +26,8 @@ from core.sources.downloading.host_pacing import (
 )
 from core.sources.downloading.host_pacing import USER_AGENT as USER_AGENT
 from core.sources.downloading.host_pacing import Host, Patience
+from core.sources.downloading.second_copies import SecondCopy
 from core.sources.manifest import Source
-from core.sources.second_copies import SecondCopy
 
 LARGEST_MEGABYTES = 200
 PAGE_BYTES = 2**16
