@@ -10,7 +10,7 @@ from functools import partial
 
 import pandas as pd
 
-from core.sources import place_files
+from core.sources import place_manifest
 from core.sources.readers import (
     census_counts,
     county_boundaries,
@@ -213,6 +213,6 @@ SOURCES = {
         *_counts(),
         *_yearly(),
         *_boundaries(),
-        *place_files.sources(LAST_KNOWN_PERMITS),
+        *place_manifest.sources(LAST_KNOWN_PERMITS),
     )
 }

@@ -9,7 +9,7 @@ import pandas as pd
 from core.arrays import Array, ratio
 from core.geography import STATES
 from core.sources.loading import Tables
-from core.sources.place_files import place_permit_names
+from core.sources.place_manifest import place_permit_names
 from core.sources.readers.place_tables import whole_places
 from core.studies import county_tables, gaps, place_codes, place_counties, place_permits, us_inputs
 from core.studies.absent_files import not_at_hand

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from core.sources.loading import Tables
-from core.sources.place_files import NEXT_ESTIMATES, NEXT_VINTAGE, place_permit_names
+from core.sources.place_manifest import NEXT_ESTIMATES, NEXT_VINTAGE, place_permit_names
 from core.studies import place_inputs, us_inputs
 from core.studies.definition import Definition, define
 from core.studies.place_inputs import GAZETTEER_2000, GAZETTEER_2010, LATEST, Period
