@@ -18,7 +18,7 @@ from core.settings import Settings
 from core.sources import loading, manifest
 from core.sources.manifest import SOURCES, api_name, irs_names, permits_name
 from core.sources.readers.file_reading import SourceError
-from core.studies import absent_files, catalog, completeness, gaps, projecting, us_inputs
+from core.studies import catalog, completeness, gaps, missing_years_of_data, projecting, us_inputs
 from tests import support
 
 MAIN = "bureau,net,gross,multiregional,irs-ratio,housing-unit"
@@ -54,8 +54,8 @@ def said(results):
 
 def test_a_missing_year_lies_between_its_neighbours():
     rows = {2003: np.array([10.0, np.nan, np.nan]), 2006: np.array([40.0, 7, np.nan])}
-    np.testing.assert_array_equal(absent_files.between(2004, rows), [20, 7, np.nan])
-    np.testing.assert_array_equal(absent_files.between(2002, rows), rows[2003])
+    np.testing.assert_array_equal(missing_years_of_data.between(2004, rows), [20, 7, np.nan])
+    np.testing.assert_array_equal(missing_years_of_data.between(2002, rows), rows[2003])
 
 
 @pytest.mark.parametrize("id", COUNTY_STUDIES)

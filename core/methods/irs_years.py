@@ -10,7 +10,7 @@ from core.methods.after_last_irs_year import AFTER_IRS, SECTION
 from core.methods.migration_rates import Migration, Model, Rates, mean_rates, rates_where
 from core.settings import Choice, Settings, Several, Switch
 from core.studies import gaps
-from core.studies.absent_files import neighbours
+from core.studies.missing_years_of_data import neighbours
 from core.studies.study import Inputs, pair_label
 
 YEARS_CARRIED_FORWARD = 3

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from core.sources.manifest import LAST_KNOWN_PAIR, SOURCES, are_boundaries, at_hand, irs_names
 from core.studies import catalog
-from core.studies.absent_files import named
+from core.studies.missing_years_of_data import named
 from core.studies.study import Study
 
 

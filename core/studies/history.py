@@ -13,7 +13,7 @@ from core.progress import silent
 from core.sources import loading
 from core.sources.manifest import at_hand
 from core.studies import county_tables
-from core.studies.absent_files import not_at_hand
+from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import About, Areas, Inputs, Series, Study
 
 YEARS = tuple(range(1900, 2030, 10))

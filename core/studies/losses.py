@@ -7,8 +7,8 @@ from core import paths
 from core.sources.downloading import fetch_errors
 from core.sources.downloading.download import LIKEWISE
 from core.sources.manifest import SOURCES, Source, are_boundaries, yearly_series
-from core.studies.absent_files import named
 from core.studies.definition import Definition
+from core.studies.missing_years_of_data import named
 
 NOT_DOWNLOADED = " not downloaded: "
 ANY_HOST = "\0"

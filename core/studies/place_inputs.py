@@ -12,7 +12,7 @@ from core.sources.loading import Tables
 from core.sources.place_manifest import place_permit_names
 from core.sources.readers.place_tables import whole_places
 from core.studies import county_tables, gaps, place_codes, place_counties, place_permits, us_inputs
-from core.studies.absent_files import not_at_hand
+from core.studies.missing_years_of_data import not_at_hand
 from core.studies.place_marks import (
     NO_COUNTED_UNITS,
     NO_PERMIT_OFFICE,

@@ -10,8 +10,8 @@ from core import geography
 from core.arrays import Array
 from core.sources.loading import Tables
 from core.sources.manifest import api_name, irs_names, permits_name
-from core.studies import absent_files, county_tables, gaps
-from core.studies.absent_files import not_at_hand
+from core.studies import county_tables, gaps, missing_years_of_data
+from core.studies.missing_years_of_data import not_at_hand
 from core.studies.place_marks import IMPUTED_PERMITS, MUCH_IMPUTED
 from core.studies.shapes import Shapes
 from core.studies.study import (
@@ -164,9 +164,9 @@ def _with_permits(inputs: Inputs, tables: Tables) -> Inputs:
     expected = range(int(inputs.launch) - 1, int(inputs.target))
     of_use = range(expected.start, int(np.ceil(inputs.target)))
     present = [year for year in of_use if permits_name(year) in tables]
-    missing = absent_files.missing_years(expected, present)
-    if len(missing) > absent_files.most_missing(expected):
-        text = absent_files.too_many(permit_files(missing), expected)
+    missing = missing_years_of_data.missing_years(expected, present)
+    if len(missing) > missing_years_of_data.most_missing(expected):
+        text = missing_years_of_data.too_many(permit_files(missing), expected)
         return cautioned(inputs, text, gaps.PERMITS)
     series, marks = dict(inputs.series), dict(inputs.marks)
     for kind in ("single", "multi"):
@@ -174,10 +174,14 @@ def _with_permits(inputs: Inputs, tables: Tables) -> Inputs:
             year: county_tables.on_codes(tables[permits_name(year)][kind], inputs.areas)
             for year in present
         }
-        filled = {year: absent_files.between(year, known) for year in missing if year < present[-1]}
+        filled = {
+            year: missing_years_of_data.between(year, known)
+            for year in missing
+            if year < present[-1]
+        }
         series[f"permits_{kind}"] = Series.of(known | filled)
         for year, values in filled.items():
-            sources = " and ".join(map(str, absent_files.neighbours(year, present)))
+            sources = " and ".join(map(str, missing_years_of_data.neighbours(year, present)))
             marks[f"{PERMITS_FILLED_IN} for {year}, from {sources}"] = np.isfinite(values)
     every_year = pd.concat([tables[permits_name(year)] for year in present])
     if "imputed" in every_year:
@@ -203,11 +207,11 @@ def _with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: ra
         for year in years
         if all(name in tables for name in irs_names(year))
     }
-    missing = absent_files.missing_years(expected, pairs)
+    missing = missing_years_of_data.missing_years(expected, pairs)
     files = [name for name in irs_files(missing) if name not in tables]
-    if sum(year in expected for year in missing) > absent_files.most_missing(expected):
+    if sum(year in expected for year in missing) > missing_years_of_data.most_missing(expected):
         names = dict.fromkeys((*gaps.DOMESTIC, *gaps.WITH_FOREIGN, *gaps.RETURNS))
-        return cautioned(inputs, absent_files.too_many(files, expected), names)
+        return cautioned(inputs, missing_years_of_data.too_many(files, expected), names)
     totals, flows = county_tables.irs_inputs(pairs, inputs.areas)
     inputs = replace(
         inputs,

@@ -5,8 +5,8 @@ from core.settings import Choice, Settings
 from core.sources.loading import Tables
 from core.sources.manifest import api_name
 from core.studies import county_tables, us_inputs
-from core.studies.absent_files import not_at_hand
 from core.studies.definition import Definition, define
+from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import HOUSEHOLD_UNIVERSE, About, Study
 
 LABEL = "US counties, 2000 to 2010"
