@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl
 from components.specs import Figure
 from components.view import View
 from core.methods.registry import Method
-from core.studies import completeness
+from core.studies import missing_files
 
 Made = TypeVar("Made", bound=Figure)
 
@@ -17,7 +17,7 @@ def marked(figure: Made, views: Sequence[View], methods: Sequence[Method]) -> Ma
     """The figure as it is, if the studies of these views and their teachers have every file."""
     notes = {view.study.about.id: view.study.about.notes for view in views}
     learns = figure.from_back_tests or any(method.learning for method in methods)
-    teachers = [id for view in views for id in completeness.teachers_behind(view.study, learns)]
+    teachers = [id for view in views for id in missing_files.teachers_behind(view.study, learns)]
     return _saying(figure, notes | {id: () for id in teachers if id not in notes})
 
 
@@ -28,7 +28,7 @@ def marked_by_rows(figure: Made) -> Made:
 
 
 def _saying(figure: Made, notes_of: Mapping[str, Sequence[str]]) -> Made:
-    lacks = completeness.lacks_of(notes_of)
+    lacks = missing_files.lacks_of(notes_of)
     if not lacks:
         return figure
     sentence = (

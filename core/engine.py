@@ -20,7 +20,7 @@ from core.progress import Progress, silent
 from core.settings import METHODS, Settings
 from core.sources.readers.file_reading import SourceError
 from core.storage import estimate_cache
-from core.studies import catalog, completeness
+from core.studies import catalog, missing_files
 from core.studies.definition import Definition
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.place_marks import are_places
@@ -174,7 +174,7 @@ def estimate(
     made = _cached(method, own, seen, lambda: learning.run(inputs, own, taught))
     notes = [*_in_sentences(absent)]
     for teacher in taught:
-        if lacks := completeness.in_words(teacher.about.id, teacher.about.notes):
+        if lacks := missing_files.in_words(teacher.about.id, teacher.about.notes):
             notes.append(f"What “{method.label}” learns may differ with complete files: {lacks}.")
     return replace(made, notes=(*made.notes, *notes)) if notes else made
 

@@ -18,7 +18,7 @@ from core.settings import Settings
 from core.sources import loading, manifest
 from core.sources.manifest import SOURCES, api_name, irs_names, permits_name
 from core.sources.readers.file_reading import SourceError
-from core.studies import catalog, completeness, gaps, missing_years_of_data, projecting, us_inputs
+from core.studies import catalog, gaps, missing_files, missing_years_of_data, projecting, us_inputs
 from tests import support
 
 MAIN = "bureau,net,gross,multiregional,irs-ratio,housing-unit"
@@ -143,7 +143,7 @@ def test_a_figure_names_what_its_study_and_its_teachers_lack(real, monkeypatch):
     assert "complete files" not in note("blend-gain")
     gone = ("co2015a.txt", "hu-est2010.csv", "cb_2020_us_county_20m.zip", api_name(2020))
     here = {name: at for name, at in manifest.at_hand().items() if name not in gone}
-    monkeypatch.setattr(completeness, "at_hand", lambda: here)
+    monkeypatch.setattr(missing_files, "at_hand", lambda: here)
     own, teachers = "us-2020 lacks co2015a.txt", "us-2010 lacks hu-est2010.csv"
     assert note("closest-share").endswith(f"complete files: {own}.")
     assert note("blend-gain").endswith(f"complete files: {own}; {teachers}.")
@@ -152,7 +152,7 @@ def test_a_figure_names_what_its_study_and_its_teachers_lack(real, monkeypatch):
     assert set(data["files_missing_from"]) == {"us-2020 and us-2010"}
     blended = engine.compute(Settings.of(study="us-2020", methods="blend"))
     assert f"{teachers}." in said(blended)
-    assert "co2016a.txt" in completeness.lacking("us-2020", ["co2016a.txt is not usable: empty."])
+    assert "co2016a.txt" in missing_files.lacking("us-2020", ["co2016a.txt is not usable: empty."])
 
 
 def test_past_the_limit_only_the_methods_of_that_series_go(without):

@@ -11,7 +11,7 @@ from core.evaluation.results import Results
 from core.methods.control import CONTROL, NO_TOTAL, takes_control
 from core.methods.registry import Method
 from core.settings import Settings
-from core.studies import completeness
+from core.studies import missing_files
 
 CAUTION, FILES_MISSING, CONTROLLED_TO = "caution", "files_missing_from", "controlled_to"
 
@@ -60,8 +60,8 @@ def with_all(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     table = with_control(table, results, list(results.methods.values()))
     learns = any(method.learning for method in results.methods.values())
     notes_of = {study.about.id: study.about.notes}
-    notes_of |= dict.fromkeys(completeness.teachers_behind(study, learns), ())
-    table = with_files_missing(table, list(completeness.lacks_of(notes_of)))
+    notes_of |= dict.fromkeys(missing_files.teachers_behind(study, learns), ())
+    table = with_files_missing(table, list(missing_files.lacks_of(notes_of)))
     after = extrapolation_dates.by_method(results, results.methods)
     if starts := extrapolation_dates.usual_starts(after, results.selected, study):
         positions = extrapolation_dates.positions_in(table, study)
