@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Array, Mask
 from core.methods.county_share import county_growth
 from core.settings import Number, Settings
-from core.studies import place_marks, records
+from core.studies import place_marks, series_coverage
 from core.studies.study import NO_USABLE_PERMITS, PERMITS_FILLED_IN, Inputs, Series
 from core.studies.variables import label_of
 
@@ -73,7 +73,7 @@ def units_from_permits(inputs: Inputs, settings: Settings) -> Array:
     return np.where(unusable, official_units(inputs), units) if unusable.any() else units
 
 
-def permit_gaps(inputs: Inputs, settings: Settings) -> records.Gaps:
+def permit_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
     """Where the years of permits that the stock needs are not at hand."""
     official_instead = inputs.mark(NO_USABLE_PERMITS)
     unusable = official_instead | place_marks.follows_county(inputs)
@@ -89,18 +89,18 @@ def permit_gaps(inputs: Inputs, settings: Settings) -> records.Gaps:
             late |= starts
             notes.append(
                 f"A lag of {settings[LAGS[kind]]:g} months needs {label_of(name)} from {years[0]}."
-                f" They start {records.ending(inputs, name, permits.listed_from, starts)}, so the"
+                f" They start {series_coverage.ending(inputs, name, permits.listed_from, starts)}, so the"
                 " first year stands for those before it."
             )
         if (ends := listed & (permits.listed_until < years[-1])).any():
-            early |= ends & records.before_most(permits.listed_until)
+            early |= ends & series_coverage.before_most(permits.listed_until)
             carried = np.where(ends, np.minimum(carried, permits.listed_until + 1 - lead), carried)
             first, last = permits.listed_until[ends].min(), permits.listed_until[ends].max()
             when = f"{first:.0f}" if first == last else f"a year from {first:.0f} to {last:.0f}"
-            where = "" if (ends == listed).all() else records.where(inputs, ends)
+            where = "" if (ends == listed).all() else series_coverage.where(inputs, ends)
             notes.append(f"Permits end with {when}{where}; later years repeat it.")
     if official_instead.any():
-        official = records.carried_after(inputs, ["official_housing_units"])
+        official = series_coverage.carried_after(inputs, ["official_housing_units"])
         carried = np.where(official_instead, official, carried)
     flags = {
         "No permit office reported in some years, so no building is counted for them": (
@@ -116,7 +116,9 @@ def permit_gaps(inputs: Inputs, settings: Settings) -> records.Gaps:
     for text, filled in inputs.marks.items():
         if text.startswith(PERMITS_FILLED_IN):
             flags[text] = filled & ~unusable
-    return records.Gaps(flags, tuple(dict.fromkeys(notes)), np.maximum(carried, inputs.launch))
+    return series_coverage.Gaps(
+        flags, tuple(dict.fromkeys(notes)), np.maximum(carried, inputs.launch)
+    )
 
 
 def permit_flags(inputs: Inputs) -> dict[str, Mask]:

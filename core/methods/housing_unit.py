@@ -14,7 +14,7 @@ from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.household_counts import Technique
 from core.methods.registry import Estimate, Method, register
 from core.settings import Settings, Several, Text
-from core.studies import records
+from core.studies import series_coverage
 from core.studies.study import Inputs
 
 
@@ -174,17 +174,21 @@ def _areas_by_technique(part: Part, inputs: Inputs, settings: Settings) -> dict[
     return {id: areas for id, areas in using.items() if areas.any()}
 
 
-def _gaps_of(part: Part, id: str, areas: Mask, inputs: Inputs, settings: Settings) -> records.Gaps:
+def _gaps_of(
+    part: Part, id: str, areas: Mask, inputs: Inputs, settings: Settings
+) -> series_coverage.Gaps:
     if id == "permits":
         return housing_stock.permit_gaps(inputs, settings)
     if id.startswith("irs-returns"):
         after, notes = household_counts.after_last_returns(inputs, settings)
-        return records.Gaps({}, notes, np.full(len(areas), np.inf) if after is None else after)
-    names = records.followed(inputs, part.techniques[id].reads)
-    return records.Gaps(
-        records.flags(inputs, names),
-        tuple(note for name in names for note in records.notes(inputs, name, areas)),
-        records.carried_after(inputs, names),
+        return series_coverage.Gaps(
+            {}, notes, np.full(len(areas), np.inf) if after is None else after
+        )
+    names = series_coverage.followed(inputs, part.techniques[id].reads)
+    return series_coverage.Gaps(
+        series_coverage.flags(inputs, names),
+        tuple(note for name in names for note in series_coverage.notes(inputs, name, areas)),
+        series_coverage.carried_after(inputs, names),
     )
 
 

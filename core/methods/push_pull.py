@@ -12,7 +12,7 @@ from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.push_pull_levels import BASE_YEARS, Level
 from core.methods.registry import Estimate, Method, missing, register
 from core.settings import Number, Settings, Switch
-from core.studies import records
+from core.studies import series_coverage
 from core.studies.study import Inputs
 
 PARENTS = Number(
@@ -142,8 +142,8 @@ def push_pull(inputs: Inputs, settings: Settings) -> Estimate:
     if levels.splits_ages(inputs):
         read += [*levels.AGED, "medicare", "county_medicare"]
     autumns = levels.base_years(inputs) + [year for year, length in inputs.steps if length == 1]
-    flags |= records.flags(inputs, read) | school_enrollment.unreported(inputs, autumns)
-    carried = records.carried_after(inputs, read)
+    flags |= series_coverage.flags(inputs, read) | school_enrollment.unreported(inputs, autumns)
+    carried = series_coverage.carried_after(inputs, read)
     estimate = Estimate(path, parts, flags, _notes(inputs, settings), carried)
     return controlled(estimate, inputs, settings)
 

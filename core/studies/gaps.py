@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array, Index, Mask, ratio
-from core.studies import place_marks, records
+from core.studies import place_marks, series_coverage
 from core.studies.study import NO_USABLE_PERMITS, PERMITS_FILLED_IN, Inputs, pair_label
 from core.studies.variables import label_of
 
@@ -163,7 +163,7 @@ def _gap_table(inputs: Inputs) -> pd.DataFrame:
             text = "No complete year; follows the official estimate, unless rates are carried on"
         rows += [(area, "All", "IRS", text) for area in np.flatnonzero(~irs.covered)]
     rows += _permit_rows(inputs)
-    rows += records.gap_rows(inputs)
+    rows += series_coverage.gap_rows(inputs)
     for name in ("births", "deaths", "international"):
         if inputs.has(name):
             text = "Missing; methods that need it give no estimate"

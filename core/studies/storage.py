@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from core.errors import UserError
 from core.storage import packing
-from core.studies import records
+from core.studies import series_coverage
 from core.studies.counties import Counties
 from core.studies.own import counted
 from core.studies.shapes import Shapes
@@ -91,7 +91,7 @@ def _from_format_1(study: Study) -> Study:
     study = counted.mended(study)
     inputs = study.inputs
     kept = [caution for caution in inputs.cautions if not HELD_IN_FORMAT_1.fullmatch(caution[1])]
-    cautions = dict.fromkeys([*kept, *records.cautions(inputs, inputs.series)])
+    cautions = dict.fromkeys([*kept, *series_coverage.cautions(inputs, inputs.series)])
     return replace(study, inputs=replace(inputs, cautions=tuple(cautions)))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from core.arrays import Array, Strings
 from core.errors import UserError, not_one_of
 from core.storage import packing
-from core.studies import gaps, records, storage
+from core.studies import gaps, series_coverage, storage
 from core.studies.hierarchy import hierarchy_of
 from core.studies.own import counted, county_figures, dated, estimates, indicators, lookalikes
 from core.studies.own.reading import Account, Options, RefusedError
@@ -169,8 +169,8 @@ def held_cautions(series: Mapping[str, Series], target: float) -> tuple[tuple[st
     return tuple(
         ("", f"Your figures for {VARIABLES[name].label} end in {found.times[-1]:g}; {follows}.")
         for name, found in series.items()
-        if records.is_followed(name) and found.times[-1] < target - 1
-        for follows in [records.what_follows(name)]
+        if series_coverage.is_followed(name) and found.times[-1] < target - 1
+        for follows in [series_coverage.what_follows(name)]
     )
 
 
@@ -201,7 +201,8 @@ def _with_county_figures(study: Study, given: Mapping[str, Series]) -> tuple[Inp
     of_counties, notes = county_figures.county_inputs(inputs), []
     for name, found in usable.items():
         notes += [
-            text for _, text in records.cautions(of_counties, [name], np.isfinite(found.last))
+            text
+            for _, text in series_coverage.cautions(of_counties, [name], np.isfinite(found.last))
         ]
     if study.truth and any(found.has(inputs.target) for found in usable.values()):
         notes.append(
@@ -250,7 +251,7 @@ def attach(study: Study, attachment: Attachment) -> Study:
     merged = replace(inputs, series=series, last_irs_year=gaps.last_irs_year(inputs))
     cautions = [*inputs.cautions, *doubts, *(("", note) for note in notes)]
     for name, found in usable.items():
-        cautions += records.cautions(merged, [name], np.isfinite(found.last))
+        cautions += series_coverage.cautions(merged, [name], np.isfinite(found.last))
     cautions += _overruled(merged, usable)
     if has_totals:
         cautions += [("", text) for text in cautions_on_totals(merged)]

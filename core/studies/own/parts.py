@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from core.arrays import Array, Mask
 from core.errors import UserError
-from core.studies import records
+from core.studies import series_coverage
 from core.studies.own import (
     area_table,
     attachments,
@@ -261,7 +261,7 @@ class Parts:
         study, withheld = counted.separated(Study(about, inputs, self.truth), quarters_estimated)
         self.account.notes += withheld
         warnings = [("", text) for text in cautions[:20]]
-        warnings += records.cautions(study.inputs, series)
+        warnings += series_coverage.cautions(study.inputs, series)
         study = replace(
             study, inputs=replace(study.inputs, cautions=tuple(dict.fromkeys(warnings)))
         )
