@@ -12,13 +12,13 @@ from core import engine
 from core.arrays import Array
 from core.methods import registry
 from core.settings import Settings
-from core.studies import catalog, gaps
+from core.studies import catalog, input_gaps
 from core.studies.study import Inputs, Study
 
 
 def pandas_tables(inputs: Inputs) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
     """The baseline, too, gets whatever does not depend on the population ready-made."""
-    irs, years = gaps.irs_totals(inputs), []
+    irs, years = input_gaps.irs_totals(inputs), []
     for row, year in enumerate(irs.years):
         columns = {"filers": irs.filers, "arrivals": irs.arrivals, "departures": irs.departures}
         counties = pd.DataFrame({name: values[row] for name, values in columns.items()})

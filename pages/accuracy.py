@@ -14,7 +14,7 @@ from components.view import View
 from core.evaluation.groupings import TRAITS
 from core.evaluation.measures import MEASURES
 from core.evaluation.size_and_growth_classes import CLASSES
-from core.studies import gaps
+from core.studies import input_gaps
 from pages import Block, Page, figure_block, heading, register
 
 
@@ -64,7 +64,7 @@ def spans_states(view: View) -> bool:
 
 
 def has_irs(view: View) -> bool:
-    return all(map(view.study.inputs.has, gaps.DOMESTIC))
+    return all(map(view.study.inputs.has, input_gaps.DOMESTIC))
 
 
 register(

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.errors import UserError
-from core.studies import gaps
+from core.studies import input_gaps
 from tests import support
 from tests.support import random_study, run_method, with_series
 
@@ -82,7 +82,7 @@ def test_years_after_the_last_pair_use_the_mean_of_three(model):
     inputs = random_study(2, years=5).inputs
     short = with_series(
         inputs,
-        **{n: {y: inputs.series[n].row(y) for y in range(2000, 2004)} for n in gaps.DOMESTIC},
+        **{n: {y: inputs.series[n].row(y) for y in range(2000, 2004)} for n in input_gaps.DOMESTIC},
     )
     estimate = run_method(model, short)
     expected = naive(model, inputs, lambda year: [2001, 2002, 2003] if year == 2004 else [year])
@@ -100,10 +100,10 @@ def test_a_missing_year_takes_the_nearest_and_the_earlier_on_a_tie():
     arrivals = inputs.series["irs_in"].values.copy()
     arrivals[1, 0] = arrivals[0, 1] = arrivals[:, 2] = np.nan
     holed = with_series(inputs, irs_in=dict(zip(range(2000, 2004), arrivals, strict=True)))
-    filled = gaps.irs_totals(holed)
+    filled = input_gaps.irs_totals(holed)
     assert filled.stayers[1, 0] == inputs.series["irs_stayers"].row(2000)[0]
     assert filled.departures[0, 1] == inputs.series["irs_out"].row(2001)[1]
-    assert gaps.gap_table(holed)[["area", "year", "note"]].to_numpy().tolist() == [
+    assert input_gaps.gap_table(holed)[["area", "year", "note"]].to_numpy().tolist() == [
         ["000", "2001-02", "Missing; taken from 2000-01"],
         ["001", "2000-01", "Missing; taken from 2001-02"],
         ["002", "All", "No complete year; no domestic migration"],

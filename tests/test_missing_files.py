@@ -18,7 +18,14 @@ from core.settings import Settings
 from core.sources import loading, manifest
 from core.sources.manifest import SOURCES, api_name, irs_names, permits_name
 from core.sources.readers.file_reading import SourceError
-from core.studies import catalog, gaps, missing_files, missing_years_of_data, projecting, us_inputs
+from core.studies import (
+    catalog,
+    input_gaps,
+    missing_files,
+    missing_years_of_data,
+    projecting,
+    us_inputs,
+)
 from tests import support
 
 MAIN = "bureau,net,gross,multiregional,irs-ratio,housing-unit"
@@ -100,11 +107,11 @@ def test_filled_years_are_flagged_and_never_zero(without, tables):
     autauga = study.areas.position["01001"]
     around = [tables[permits_name(year)].loc["01001", "single"] for year in (2014, 2016)]
     assert study.inputs.series["permits_single"].row(2015)[autauga] == np.mean(around) > 0
-    notes = set(gaps.gap_table(study.inputs).query("area == '01001'")["note"])
+    notes = set(input_gaps.gap_table(study.inputs).query("area == '01001'")["note"])
     filled = "Its permits are filled in for 2015, from 2014 and 2016"
     assert notes == {"Missing; taken from 2011-12", filled}
     assert run(study).flags()[filled][autauga]
-    assert gaps.irs_totals(study.inputs).stands_for(2012) == 2011
+    assert input_gaps.irs_totals(study.inputs).stands_for(2012) == 2011
 
 
 def test_a_pair_that_is_filled_in_has_no_caution_of_its_own(without):

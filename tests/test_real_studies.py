@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core import engine
-from core.studies import gaps
+from core.studies import input_gaps
 from tests import support
 
 pytestmark = pytest.mark.usefixtures("real")
@@ -63,7 +63,7 @@ def test_the_migration_studys_settings():
 
 def test_known_faults_are_filled_and_reported():
     found = support.results("study=us-2020")
-    filled = gaps.gap_table(found.study.inputs).query("data == 'IRS'")
+    filled = input_gaps.gap_table(found.study.inputs).query("data == 'IRS'")
     assert {("20029", "2011-12"), ("36061", "2012-13")} <= set(
         zip(filled["area"], filled["year"], strict=True)
     )

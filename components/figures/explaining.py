@@ -18,7 +18,7 @@ from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE
 from core.evaluation.peer_groups import Likeness
 from core.evaluation.selection_totals import Totals
-from core.studies import gaps
+from core.studies import input_gaps
 from core.studies.study import date_label
 
 # Those that are defined elsewhere can still be imported from here.
@@ -94,7 +94,7 @@ def similar_areas(view: View) -> Table:
 @figure("area-gaps")
 def area_gaps(view: View) -> Table:
     members, name = focus(view)
-    table = gaps.gap_table(view.study.inputs)
+    table = input_gaps.gap_table(view.study.inputs)
     return Table(
         title=f"{name}: data that was filled in or flagged",
         table=table[table["area"].isin(view.study.areas.codes[members].tolist())],

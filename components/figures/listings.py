@@ -9,7 +9,7 @@ from components.figures.paths import population_label
 from components.specs import Column, Table, benchmark_column
 from components.view import View
 from core.evaluation.benchmark import UNIVERSE
-from core.studies import gaps
+from core.studies import input_gaps
 from core.view_settings.grid import GRID, Arrangement
 
 AREA_COLUMNS = (Column("area", "Code"), Column("name", "Name"))
@@ -43,7 +43,7 @@ def filled_in(view: View) -> Table:
     return Table(
         title=f"{view.study.about.label}: data that was filled in or flagged",
         subtitle=f"Every {view.study.about.unit} and year.",
-        table=gaps.gap_table(view.study.inputs),
+        table=input_gaps.gap_table(view.study.inputs),
         columns=GAP_COLUMNS,
         methods=(),
         unapplied=[UNIVERSE.key],

@@ -18,7 +18,7 @@ from core.evaluation.size_and_growth_classes import Span, preset_for
 from core.methods import blend
 from core.methods.irs_years import SKIP_YEARS
 from core.settings import ADD, DECLARED, METHODS, STUDY, Setting, Settings
-from core.studies import catalog, gaps
+from core.studies import catalog, input_gaps
 from core.studies.place_marks import are_places
 from core.studies.study import pair_label
 
@@ -179,8 +179,8 @@ def options_and_value(view: View, setting: Setting[Any]) -> tuple[dict[str, str]
             for id, label in labels.items()
             if id in members or not offered[id].unavailable(inputs, Settings())
         }, tuple(members)
-    if setting is SKIP_YEARS and all(map(inputs.has, gaps.DOMESTIC)):
-        return {str(year): pair_label(year) for year in gaps.irs_totals(inputs).years}, None
+    if setting is SKIP_YEARS and all(map(inputs.has, input_gaps.DOMESTIC)):
+        return {str(year): pair_label(year) for year in input_gaps.irs_totals(inputs).years}, None
     return None, None
 
 

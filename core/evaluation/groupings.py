@@ -11,7 +11,7 @@ from core.evaluation.benchmark import benchmark_for, launch_population
 from core.evaluation.measures import percent_error
 from core.evaluation.size_and_growth_classes import Preset, Span, spans
 from core.settings import Settings
-from core.studies import gaps
+from core.studies import input_gaps
 from core.studies.study import Inputs, Study
 from core.studies.variables import label_of
 
@@ -46,9 +46,9 @@ def base_growth(inputs: Inputs) -> Array:
 
 
 def coverage(study: Study) -> Array:
-    if not all(map(study.inputs.has, gaps.DOMESTIC)):
+    if not all(map(study.inputs.has, input_gaps.DOMESTIC)):
         raise UserError(f"IRS coverage needs IRS data, which {study.about.id} lacks.")
-    return 100 * gaps.irs_coverage(study.inputs)
+    return 100 * input_gaps.irs_coverage(study.inputs)
 
 
 @dataclass(frozen=True)

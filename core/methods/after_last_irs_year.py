@@ -4,7 +4,7 @@ import numpy as np
 
 from core.arrays import Array, Mask, ratio
 from core.settings import Choice, Settings
-from core.studies.gaps import IrsTotals
+from core.studies.input_gaps import IrsTotals
 from core.studies.study import Inputs, date_label, pair_label
 
 SECTION = "Migration methods"

@@ -17,7 +17,7 @@ from core.methods.migration_rates import (
 )
 from core.methods.registry import Estimate, Method, missing, register
 from core.settings import Choice, Settings, Switch
-from core.studies import gaps
+from core.studies import input_gaps
 from core.studies.study import Inputs
 from core.studies.variables import FLOWS
 
@@ -57,7 +57,7 @@ def advance(model: Model, inputs: Inputs, settings: Settings) -> Estimate:
         inputs.natural_and_foreign_change,
     )
     coverage = (
-        np.nan_to_num(gaps.irs_coverage(inputs), nan=1)
+        np.nan_to_num(input_gaps.irs_coverage(inputs), nan=1)
         if model is not net_rates and settings[CORRECT_COVERAGE]
         else None
     )
@@ -116,11 +116,11 @@ def _finished(
 
 
 def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
-    names = gaps.WITH_FOREIGN if settings[irs_years.FOREIGN] else ()
+    names = input_gaps.WITH_FOREIGN if settings[irs_years.FOREIGN] else ()
     published = ("published_domestic",) if settings[DOMESTIC] == "published" else ()
     return (
         missing(inputs, *names, *published)
-        + gaps.lacks_own_years(inputs)
+        + input_gaps.lacks_own_years(inputs)
         + control_lacks(inputs, settings)
     )
 
@@ -147,7 +147,7 @@ def _register(
                 "in, out: IRS exemptions that moved.  T: those that stayed, plus out."
             ),
             assumes=assumes,
-            needs=(*VITAL, *gaps.DOMESTIC, *([FLOWS] if id == "multiregional" else [])),
+            needs=(*VITAL, *input_gaps.DOMESTIC, *([FLOWS] if id == "multiregional" else [])),
             settings=(*irs_years.SETTINGS, DOMESTIC, *corrections, CONTROL),
             also_lacks=_lacks,
             default=True,

@@ -11,7 +11,7 @@ from core.methods import after_last_irs_year, housing_stock, irs_ratio
 from core.methods.county_share import county_growth
 from core.methods.registry import missing
 from core.settings import Settings
-from core.studies import gaps
+from core.studies import input_gaps
 from core.studies.place_marks import follows_county
 from core.studies.study import Inputs
 from core.studies.variables import label_of
@@ -101,8 +101,10 @@ def _indicator(inputs: Inputs, name: str) -> tuple[Array, Array]:
         # A record that stops at the launch says nothing of the change since.
         goes_on = inputs.series[name].last > inputs.launch
         return np.where(goes_on, inputs.by_date(name), np.nan), before_launch(inputs, name)
-    stayed, _, left = (inputs.series[part].on(inputs.earlier_censuses) for part in gaps.RETURNS)
-    return irs_ratio.filers(inputs, gaps.RETURNS), stayed + left
+    stayed, _, left = (
+        inputs.series[part].on(inputs.earlier_censuses) for part in input_gaps.RETURNS
+    )
+    return irs_ratio.filers(inputs, input_gaps.RETURNS), stayed + left
 
 
 def from_ratio(name: str, extrapolate: bool, inputs: Inputs, settings: Settings) -> Array:
@@ -114,7 +116,7 @@ def from_ratio(name: str, extrapolate: bool, inputs: Inputs, settings: Settings)
         households *= trend(inputs, ratio(then, earlier), ratio(now, path[0]))
     if name != "returns":
         return households
-    irs = gaps.irs_totals(inputs, gaps.RETURNS)
+    irs = input_gaps.irs_totals(inputs, input_gaps.RETURNS)
     return after_last_irs_year.followed(
         households, after_last_irs_year.official_growth(irs, inputs, settings)
     )
@@ -122,7 +124,7 @@ def from_ratio(name: str, extrapolate: bool, inputs: Inputs, settings: Settings)
 
 def after_last_returns(inputs: Inputs, settings: Settings) -> tuple[Array | None, tuple[str, ...]]:
     """From when households that rest on IRS returns are extrapolated, and the note that says so."""
-    irs = gaps.irs_totals(inputs, gaps.RETURNS)
+    irs = input_gaps.irs_totals(inputs, input_gaps.RETURNS)
     growth = after_last_irs_year.official_growth(irs, inputs, settings)
     return after_last_irs_year.extrapolated_after(irs, inputs, growth), irs_ratio.notes(
         irs, inputs, growth
@@ -134,7 +136,7 @@ def _ratio_lacks(names: tuple[str, ...], extrapolate: bool, inputs: Inputs) -> l
         return lacks
     times = inputs.series[names[0]].times
     # An IRS pair is dated by its start, and so reaches a year further than its date says.
-    needed = inputs.launch if names == gaps.RETURNS else inputs.launch + 0.5
+    needed = inputs.launch if names == input_gaps.RETURNS else inputs.launch + 0.5
     if times[0] > inputs.launch or times[-1] < needed:
         return [f"{label_of(names[0])} both at the launch and after it"]
     return lacks_earlier(inputs, "households", *names[:1]) if extrapolate else []
@@ -162,7 +164,9 @@ TECHNIQUES = {
         (f"{id}-trend" if extrapolate else id): Technique(
             f"Ratio to {label}, extrapolated" if extrapolate else f"Ratio to {label}",
             partial(from_ratio, name, extrapolate),
-            partial(_ratio_lacks, gaps.RETURNS if name == "returns" else (name,), extrapolate),
+            partial(
+                _ratio_lacks, input_gaps.RETURNS if name == "returns" else (name,), extrapolate
+            ),
             () if name == "returns" else (name,),
         )
         for id, (name, label) in INDICATORS.items()

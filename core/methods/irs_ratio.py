@@ -8,7 +8,7 @@ from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.irs_years import FILLED_IN, YEARS_CARRIED_FORWARD
 from core.methods.registry import Estimate, Method, register
 from core.settings import Settings
-from core.studies import gaps
+from core.studies import input_gaps
 from core.studies.study import Inputs
 
 
@@ -17,7 +17,7 @@ def filers(inputs: Inputs, names: tuple[str, str, str]) -> Array:
 
     After an area's last pair of years, they grow at the mean rate of its last few.
     """
-    irs = gaps.irs_totals(inputs, names)
+    irs = input_gaps.irs_totals(inputs, names)
     known = np.where(irs.covered, np.vstack([irs.filers[0], irs.stayers + irs.arrivals]), np.nan)
     last, areas = irs.within_ends.sum(axis=0), np.arange(len(inputs.areas))
     span = np.minimum(YEARS_CARRIED_FORWARD, last)
@@ -27,7 +27,7 @@ def filers(inputs: Inputs, names: tuple[str, str, str]) -> Array:
     return known[rows, areas] * yearly ** (elapsed - rows)
 
 
-def notes(irs: gaps.IrsTotals, inputs: Inputs, growth: Array) -> tuple[str, ...]:
+def notes(irs: input_gaps.IrsTotals, inputs: Inputs, growth: Array) -> tuple[str, ...]:
     """What unsettles the IRS's counts of movers unsettles its counts of filers too."""
     cautions = (text for variable, text in inputs.cautions if variable == "irs_in")
     carried = "Ratios to IRS filers go on at their recent rate of growth."
@@ -35,9 +35,9 @@ def notes(irs: gaps.IrsTotals, inputs: Inputs, growth: Array) -> tuple[str, ...]
 
 
 def irs_ratio(inputs: Inputs, settings: Settings) -> Estimate:
-    irs = gaps.irs_totals(inputs, gaps.WITH_FOREIGN)
+    irs = input_gaps.irs_totals(inputs, input_gaps.WITH_FOREIGN)
     growth = after_last_irs_year.official_growth(irs, inputs, settings)
-    exemptions = after_last_irs_year.followed(filers(inputs, gaps.WITH_FOREIGN), growth)
+    exemptions = after_last_irs_year.followed(filers(inputs, input_gaps.WITH_FOREIGN), growth)
     in_households = (inputs.at_launch("population") - inputs.quarters[0]) * ratio(
         exemptions, exemptions[0]
     )
@@ -72,10 +72,10 @@ register(
             " group quarters"
         ),
         assumes="The share of people who are on a matched return does not change.",
-        needs=gaps.WITH_FOREIGN,
+        needs=input_gaps.WITH_FOREIGN,
         settings=(after_last_irs_year.AFTER_IRS, CONTROL),
         also_lacks=lambda inputs, settings: (
-            gaps.lacks_own_years(inputs) + control_lacks(inputs, settings)
+            input_gaps.lacks_own_years(inputs) + control_lacks(inputs, settings)
         ),
     )
 )

@@ -9,7 +9,7 @@ from core.methods import after_last_irs_year
 from core.methods.after_last_irs_year import AFTER_IRS, SECTION
 from core.methods.migration_rates import Migration, Model, Rates, mean_rates, rates_where
 from core.settings import Choice, Settings, Several, Switch
-from core.studies import gaps
+from core.studies import input_gaps
 from core.studies.missing_years_of_data import neighbours
 from core.studies.study import Inputs, pair_label
 
@@ -47,14 +47,14 @@ SETTINGS = (SMOOTH, SKIP_YEARS, FOREIGN, AFTER_IRS)
 
 
 def names_for(settings: Settings) -> tuple[str, str, str]:
-    return gaps.WITH_FOREIGN if settings[FOREIGN] else gaps.DOMESTIC
+    return input_gaps.WITH_FOREIGN if settings[FOREIGN] else input_gaps.DOMESTIC
 
 
-def totals_for(inputs: Inputs, settings: Settings) -> gaps.IrsTotals:
-    return gaps.irs_totals(inputs, names_for(settings))
+def totals_for(inputs: Inputs, settings: Settings) -> input_gaps.IrsTotals:
+    return input_gaps.irs_totals(inputs, names_for(settings))
 
 
-def _named(inputs: Inputs, irs: gaps.IrsTotals, year: int) -> csr_array:
+def _named(inputs: Inputs, irs: input_gaps.IrsTotals, year: int) -> csr_array:
     """A year that is missing altogether takes its named flows from where it takes its totals."""
     source = year if year in inputs.flows else irs.stands_for(year)
     return inputs.flows.get(source, csr_array((len(inputs.areas),) * 2))
@@ -113,8 +113,8 @@ def _rates_until(
     return [for_year(year) for year, _ in inputs.steps]
 
 
-def irs_flags(irs: gaps.IrsTotals) -> dict[str, Mask]:
-    extreme = np.abs(irs.net_rate).max(axis=0) > gaps.EXTREME_NET_RATE
+def irs_flags(irs: input_gaps.IrsTotals) -> dict[str, Mask]:
+    extreme = np.abs(irs.net_rate).max(axis=0) > input_gaps.EXTREME_NET_RATE
     return {
         FILLED_IN: irs.filled.sum(axis=0) > 0,
         "An IRS year has net migration beyond ±25%": extreme,
@@ -124,10 +124,10 @@ def irs_flags(irs: gaps.IrsTotals) -> dict[str, Mask]:
 
 def missing_years(inputs: Inputs, settings: Settings, areas: Mask) -> str:
     """A sentence that names the years filled in for these areas; empty if there are none."""
-    for names in (names_for(settings), gaps.WITH_FOREIGN):
+    for names in (names_for(settings), input_gaps.WITH_FOREIGN):
         if not all(map(inputs.has, names)):
             continue
-        irs = gaps.irs_totals(inputs, names)
+        irs = input_gaps.irs_totals(inputs, names)
         counts = zip(irs.years, irs.filled[:, areas].sum(axis=1).tolist(), strict=True)
         years = {pair_label(year): count for year, count in counts if count}
         if len(years) > MOST_YEARS_NAMED:

@@ -13,7 +13,7 @@ from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.registry import Estimate, Learning, Method, register
 from core.methods.regression_indicators import IN_HAND, SYMPTOMS, USERS_OWN
 from core.settings import Settings, Several
-from core.studies import gaps
+from core.studies import input_gaps
 from core.studies.hierarchy import hierarchy_of
 from core.studies.place_marks import are_places
 from core.studies.study import Inputs, Study
@@ -216,8 +216,8 @@ def _applied(inputs: Inputs, settings: Settings, predictors: list[str], slopes: 
     parts = {"group_quarters": inputs.quarters} if inputs.has("group_quarters") else {}
     if not {"irs-returns", "irs-exemptions"} & set(predictors):
         return Estimate(path, parts, flags)
-    irs = gaps.irs_totals(
-        inputs, gaps.RETURNS if "irs-returns" in predictors else gaps.WITH_FOREIGN
+    irs = input_gaps.irs_totals(
+        inputs, input_gaps.RETURNS if "irs-returns" in predictors else input_gaps.WITH_FOREIGN
     )
     followed = after_last_irs_year.official_growth(irs, inputs, settings)
     notes = after_last_irs_year.notes(

@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import Array
 from core.methods import after_last_irs_year, housing_stock, irs_ratio
 from core.settings import Settings
-from core.studies import gaps
+from core.studies import input_gaps
 from core.studies.study import Inputs
 from core.studies.variables import GRADES, VARIABLES
 
@@ -61,7 +61,7 @@ def _of_the_irs(label: str, names: tuple[str, str, str]) -> Symptom:
         if not all(map(inputs.has, names)) or inputs.series[names[0]].times[-1] < inputs.launch:
             return np.array([_nothing(inputs)] * len(inputs.times))
         growth = after_last_irs_year.official_growth(
-            gaps.irs_totals(inputs, names), inputs, settings
+            input_gaps.irs_totals(inputs, names), inputs, settings
         )
         return after_last_irs_year.followed(irs_ratio.filers(inputs, names), growth)
 
@@ -78,7 +78,7 @@ def _estimated_units(inputs: Inputs, settings: Settings) -> Array:
     """The official estimates, or else the stock that the permits give by default."""
     if inputs.has("official_housing_units"):
         return housing_stock.official_units(inputs)
-    if all(map(inputs.has, ("housing_units", *gaps.PERMITS))):
+    if all(map(inputs.has, ("housing_units", *input_gaps.PERMITS))):
         return housing_stock.units_from_permits(inputs, Settings())
     return np.array([_nothing(inputs)] * len(inputs.times))
 
@@ -91,8 +91,8 @@ def _counted_units(inputs: Inputs, time: float) -> Array:
 IN_HAND = {
     "births": _of_series("Births", "births"),
     "deaths": _of_series("Deaths", "deaths"),
-    "irs-returns": _of_the_irs("IRS returns", gaps.RETURNS),
-    "irs-exemptions": _of_the_irs("IRS exemptions", gaps.WITH_FOREIGN),
+    "irs-returns": _of_the_irs("IRS returns", input_gaps.RETURNS),
+    "irs-exemptions": _of_the_irs("IRS exemptions", input_gaps.WITH_FOREIGN),
     "housing-units": Symptom("Housing units", _estimated_units, _counted_units),
 }
 USERS_OWN = {

@@ -11,7 +11,14 @@ from core.geography import STATES
 from core.sources.loading import Tables
 from core.sources.place_manifest import place_permit_names
 from core.sources.readers.place_tables import whole_places
-from core.studies import county_tables, gaps, place_codes, place_counties, place_permits, us_inputs
+from core.studies import (
+    county_tables,
+    input_gaps,
+    place_codes,
+    place_counties,
+    place_permits,
+    us_inputs,
+)
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.place_marks import (
     NO_COUNTED_UNITS,
@@ -141,7 +148,7 @@ def _with_housing(
     series, marks = place_permits.permits(tables, period.permit_years, inputs.areas, own)
     if absent := [name for name in period.permit_files if name not in tables]:
         why = f"Some permits are missing: {not_at_hand(absent)}."
-        inputs = us_inputs.cautioned(inputs, why, [""] if series else gaps.PERMITS)
+        inputs = us_inputs.cautioned(inputs, why, [""] if series else input_gaps.PERMITS)
     per_person = ratio(counted["housing_units"].to_numpy(), counted["population"].to_numpy())
     units = np.where(per_person > 0, inputs.at_launch("population") * per_person, np.nan)
     if series:

@@ -10,7 +10,7 @@ from core import geography
 from core.arrays import Array
 from core.sources.loading import Tables
 from core.sources.manifest import api_name, irs_names, permits_name
-from core.studies import county_tables, gaps, missing_years_of_data
+from core.studies import county_tables, input_gaps, missing_years_of_data
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.place_marks import IMPUTED_PERMITS, MUCH_IMPUTED
 from core.studies.shapes import Shapes
@@ -167,7 +167,7 @@ def _with_permits(inputs: Inputs, tables: Tables) -> Inputs:
     missing = missing_years_of_data.missing_years(expected, present)
     if len(missing) > missing_years_of_data.most_missing(expected):
         text = missing_years_of_data.too_many(permit_files(missing), expected)
-        return cautioned(inputs, text, gaps.PERMITS)
+        return cautioned(inputs, text, input_gaps.PERMITS)
     series, marks = dict(inputs.series), dict(inputs.marks)
     for kind in ("single", "multi"):
         known = {
@@ -210,7 +210,7 @@ def _with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: ra
     missing = missing_years_of_data.missing_years(expected, pairs)
     files = [name for name in irs_files(missing) if name not in tables]
     if sum(year in expected for year in missing) > missing_years_of_data.most_missing(expected):
-        names = dict.fromkeys((*gaps.DOMESTIC, *gaps.WITH_FOREIGN, *gaps.RETURNS))
+        names = dict.fromkeys((*input_gaps.DOMESTIC, *input_gaps.WITH_FOREIGN, *input_gaps.RETURNS))
         return cautioned(inputs, missing_years_of_data.too_many(files, expected), names)
     totals, flows = county_tables.irs_inputs(pairs, inputs.areas)
     inputs = replace(

@@ -17,7 +17,7 @@ from core.progress import silent
 from core.settings import Settings
 from core.sources import loading
 from core.sources.manifest import api_name
-from core.studies import catalog, gaps, us_inputs
+from core.studies import catalog, input_gaps, us_inputs
 from core.studies.own import attachments, exporting, importing
 from core.studies.own.reading import Options
 from core.studies.study import About, Inputs, Series, Study
@@ -40,7 +40,7 @@ AREAS = support.areas(
 GROUPS = {name: (name,) for name in VARIABLES if name not in GRADES} | {
     "enrolment": GRADES,
     "irs": tuple(name for name in VARIABLES if name.startswith(("irs_", "returns_"))),
-    "permits": gaps.PERMITS,
+    "permits": input_gaps.PERMITS,
 }
 CONFIGURATIONS = [
     *((id, {}) for id, method in registry.methods().items() if not method.learning),
@@ -140,7 +140,7 @@ def test_data_attached_to_one_area_moves_no_other(group):
             continue  # the area joins the fit, which is a national sum
         np.testing.assert_allclose(after[key].path[:, 1:], before.path[:, 1:], 1e-8, err_msg=key)
         assert of_the_rest(after[key]) == of_the_rest(before), key
-    tables = [gaps.gap_table(s.inputs).query("area != '000'") for s in (study, changed)]
+    tables = [input_gaps.gap_table(s.inputs).query("area != '000'") for s in (study, changed)]
     assert tables[0].to_numpy().tolist() == tables[1].to_numpy().tolist()
 
 

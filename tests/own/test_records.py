@@ -10,7 +10,7 @@ from core.errors import UserError
 from core.evaluation import housing_errors
 from core.settings import Settings
 from core.storage import packing
-from core.studies import catalog, gaps, storage
+from core.studies import catalog, input_gaps, storage
 from core.studies.own import exporting, importing
 from core.studies.own.reading import Options
 from core.studies.study import Series
@@ -82,8 +82,8 @@ def test_one_alabama_county_changes_no_other(real, text, settings):
     studies = (study, attached(f"area,{text}", study)[0])
     [before], [after] = (engine.run(s, settings).estimates.values() for s in studies)
     assert np.flatnonzero(after.final != before.final).tolist() == [0]
-    assert gaps.gap_table(studies[1].inputs).query("area != '01001'").shape == (
-        gaps.gap_table(study.inputs).query("area != '01001'").shape
+    assert input_gaps.gap_table(studies[1].inputs).query("area != '01001'").shape == (
+        input_gaps.gap_table(study.inputs).query("area != '01001'").shape
     )
     for text, areas in after.flags.items():
         assert areas[1:].sum() == before.flags.get(text, np.zeros(2))[1:].sum(), text
@@ -163,7 +163,7 @@ def test_blank_permits_are_flagged_and_those_that_end_early_repeat(source, empty
     assert flagged(estimate, "permits end early") == [False, True, False]
     assert estimate.extrapolated_after.tolist() == [np.inf, 2015, np.inf]
     assert any(note.startswith("Permits end with 2014 for") for note in estimate.notes)
-    table = gaps.gap_table(study.inputs)
+    table = input_gaps.gap_table(study.inputs)
     assert (set(table["area"]), len(table)) == ({"C"}, 9)
 
 
@@ -188,7 +188,7 @@ def test_an_indicators_hole_is_interpolated_and_its_early_end_is_held():
     assert flagged(estimate, "interpolated")[:3] == [False, True, False]
     assert flagged(estimate, "ends early")[:3] == [False, False, True]
     assert estimate.extrapolated_after[:3].tolist() == [np.inf, np.inf, 2003]
-    rows = gaps.gap_table(study.inputs)[["area", "year"]].to_numpy().tolist()
+    rows = input_gaps.gap_table(study.inputs)[["area", "year"]].to_numpy().tolist()
     assert rows[:2] == [["001", "2002"], ["002", "2003"]]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from core.arrays import Array, Strings
 from core.errors import UserError, not_one_of
 from core.storage import packing
-from core.studies import gaps, series_coverage, storage
+from core.studies import input_gaps, series_coverage, storage
 from core.studies.hierarchy import hierarchy_of
 from core.studies.own import counted, county_figures, dated, estimates, indicators, lookalikes
 from core.studies.own.reading import Account, Options, RefusedError
@@ -248,7 +248,7 @@ def attach(study: Study, attachment: Attachment) -> Study:
             series[name] = _merged(series.get(name), found, VARIABLES[name].timing == "stock")
     if lost:
         notes.append(f"{lost:,} areas of “{attachment.label}” are not in this study.")
-    merged = replace(inputs, series=series, last_irs_year=gaps.last_irs_year(inputs))
+    merged = replace(inputs, series=series, last_irs_year=input_gaps.last_irs_year(inputs))
     cautions = [*inputs.cautions, *doubts, *(("", note) for note in notes)]
     for name, found in usable.items():
         cautions += series_coverage.cautions(merged, [name], np.isfinite(found.last))
