@@ -10,7 +10,7 @@ from commands import application, terminal
 from commands.selection import Reading, read_attachment, reading_options
 from core.settings import Settings
 from core.studies import catalog
-from core.studies.names import words
+from core.studies.name_words import words
 from core.studies.own import archives, exporting, importing, store
 
 group = typer.Typer(help="Your own studies, estimates and indicators.", no_args_is_help=True)

@@ -1,7 +1,7 @@
 """What the search box suggests. assets/search.js follows each entry's value."""
 
 from core import counterparts
-from core.studies import catalog, names
+from core.studies import catalog, name_words
 from core.studies.place_marks import are_places
 from core.studies.study import Areas, Inputs, Study
 
@@ -12,10 +12,10 @@ MOST_PLACES = 30
 def suggestions(study: Study, text: str, states: bool, elsewhere: bool) -> list[dict[str, str]]:
     """States if asked for; then the study's areas, and those of its counterpart if asked for."""
     areas = study.areas
-    keys = names.search_states(areas, text) if states else []
+    keys = name_words.search_states(areas, text) if states else []
     found = [{"value": f"state:{key}", "label": areas.state_names[key]} for key in keys]
     matches = _matches(study.inputs, text, are_places(study.inputs))
-    if not elsewhere or not names.words(text):
+    if not elsewhere or not name_words.words(text):
         return found + matches
 
     other = counterparts.searched_beside(study.about.id)
@@ -23,9 +23,9 @@ def suggestions(study: Study, text: str, states: bool, elsewhere: bool) -> list[
     if directory is None:
         return found + matches or [_way_to_get(other, of_places)]
     matches += _matches(directory, text, of_places, f"study:{other}:", loosely=not matches)
-    asked = "".join(names.words(text))
+    asked = "".join(name_words.words(text))
     return found + sorted(
-        matches, key=lambda match: not "".join(names.words(match["label"])).startswith(asked)
+        matches, key=lambda match: not "".join(name_words.words(match["label"])).startswith(asked)
     )
 
 
@@ -34,9 +34,13 @@ def _matches(
 ) -> list[dict[str, str]]:
     """Many places share a name, so theirs come with their size at the launch."""
     areas, people = inputs.areas, inputs.at_launch("population")
-    positions = names.search(inputs, text, MOST_PLACES) if of_places else names.search(inputs, text)
+    positions = (
+        name_words.search(inputs, text, MOST_PLACES)
+        if of_places
+        else name_words.search(inputs, text)
+    )
     if not loosely:
-        positions = [i for i in positions if _begins_words(areas, i, names.words(text))]
+        positions = [i for i in positions if _begins_words(areas, i, name_words.words(text))]
     return [
         {
             "value": f"{prefix}{areas.codes[i]}",
@@ -49,7 +53,7 @@ def _matches(
 def _begins_words(areas: Areas, area: int, asked: list[str]) -> bool:
     """As "ana" does not in Louisiana."""
     state = areas.state_names.get(areas.states[area], "")
-    own = names.words(f"{areas.labels[area]} {state} {areas.codes[area]}")
+    own = name_words.words(f"{areas.labels[area]} {state} {areas.codes[area]}")
     return "".join(own).startswith("".join(asked)) or all(
         any(word.startswith(start) for word in own) for start in asked
     )

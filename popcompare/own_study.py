@@ -11,7 +11,7 @@ import pandas as pd
 
 from core.errors import UserError
 from core.studies import catalog
-from core.studies.names import words
+from core.studies.name_words import words
 from core.studies.own import importing
 from core.studies.own.reading import Account
 from core.studies.study import Study

@@ -6,7 +6,7 @@ import pytest
 from components import figures, wording
 from components.specs import NO_DATA, Scale
 from core.evaluation import bootstrap
-from core.studies import names
+from core.studies import name_words
 from tests import support
 
 
@@ -27,7 +27,7 @@ def make(kind, query=""):
 )
 def test_search(typed, first):
     study = support.view("study=simulated").study
-    assert study.areas.codes[names.search(study.inputs, typed)[0]] == first
+    assert study.areas.codes[name_words.search(study.inputs, typed)[0]] == first
 
 
 def test_no_data_has_its_own_class_and_the_ends_are_open():

@@ -6,7 +6,7 @@ from functools import partial
 
 from core.methods.registry import Estimate, Method
 from core.settings import Settings
-from core.studies.names import words
+from core.studies.name_words import words
 from core.studies.own import dated
 from core.studies.own.estimates import IN_HOUSEHOLDS
 from core.studies.study import Inputs

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 
 import pandas as pd
 
-from core.studies.names import words
+from core.studies.name_words import words
 
 KINDS_OF_PLACE = {"city", "town", "village", "borough", "municipality", "township"}
 

@@ -11,7 +11,7 @@ from core.sources.loading import Tables
 from core.sources.manifest import CURRENT_VINTAGE, HOUSING_VINTAGES, api_name, housing_name
 from core.studies import county_tables, us_inputs
 from core.studies.definition import Definition, define
-from core.studies.names import words
+from core.studies.name_words import words
 from core.studies.study import NO_USABLE_PERMITS, About, Areas, Study
 
 LABEL = f"US counties, 2020 to {CURRENT_VINTAGE}"

@@ -10,7 +10,7 @@ from typing import Literal
 from core import geography
 from core.geography import STATES
 from core.lazy import cached_property
-from core.studies.names import words
+from core.studies.name_words import words
 from core.studies.study import Areas
 
 SUFFIX = re.compile(
