@@ -12,7 +12,7 @@ from core.analysis.scenarios import Scenario
 from core.errors import UserError
 from core.methods.component_methods import MODELS
 from core.settings import Settings
-from core.studies.named_flows import mean_flows
+from core.studies.mean_named_flows import mean_flows
 from tests import support
 
 changes = st.floats(-1, 2)

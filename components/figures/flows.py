@@ -15,7 +15,7 @@ from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE
 from core.studies.ground import INSET_STATES
-from core.studies.named_flows import mean_flows
+from core.studies.mean_named_flows import mean_flows
 from core.view_settings.maps import FLOW_ZOOM
 
 LISTED = 12

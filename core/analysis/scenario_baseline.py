@@ -12,7 +12,7 @@ from core.methods import irs_years
 from core.methods.component_methods import VITAL
 from core.methods.migration_rates import Migration
 from core.settings import Settings
-from core.studies import named_flows
+from core.studies import mean_named_flows
 from core.studies.study import Inputs, pair_label
 
 LONG_RUN = 15
@@ -154,7 +154,7 @@ def _migration(inputs: Inputs, settings: Settings, base: Base) -> tuple[Migratio
     if base.links:
         # Each origin keeps its share of the arrivals, at the base years' level.
         level = ratio(arrivals, _mean(came, years, base.links)[0], 0)
-        flows = csr_array(diags_array(level) @ named_flows.mean_flows(inputs, base.links))
+        flows = csr_array(diags_array(level) @ mean_named_flows.mean_flows(inputs, base.links))
     return Migration(filers, arrivals, departures, flows), incomplete
 
 
