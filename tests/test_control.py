@@ -15,7 +15,7 @@ from core import engine
 from core.methods.control import NO_TOTAL, controlled
 from core.methods.registry import Estimate
 from core.settings import Settings
-from core.studies import catalog, place_counties, storage
+from core.studies import catalog, place_counties, stored_format
 from core.studies.counties import Counties
 from core.studies.own import attachments
 from core.studies.own.reading import Options
@@ -130,7 +130,7 @@ def test_a_states_projection_is_shared_with_the_balances():
 
 def test_counties_are_stored_with_their_study():
     study = attached(cities(), "county,year,county_total\n01003,2001,500")
-    assert storage.from_bytes(storage.to_bytes(study)).fingerprint == study.fingerprint
+    assert stored_format.from_bytes(stored_format.to_bytes(study)).fingerprint == study.fingerprint
     assert study.fingerprint != cities().fingerprint
 
 

@@ -11,7 +11,7 @@ from core.errors import UserError
 from core.methods import registry
 from core.settings import Choice, Number, Settings, Switch, declared
 from core.storage import estimate_cache
-from core.studies import catalog, storage
+from core.studies import catalog, stored_format
 from tests import support
 
 
@@ -54,7 +54,7 @@ def test_a_bad_value_is_named_with_the_valid_ones(query, message):
 
 def test_a_study_is_stored_whole_and_cannot_be_changed():
     study = support.results("study=simulated").study
-    again = storage.from_bytes(storage.to_bytes(study))
+    again = stored_format.from_bytes(stored_format.to_bytes(study))
     assert (again.fingerprint, again.about, again.shapes.fingerprint) == (
         study.fingerprint,
         study.about,

@@ -16,7 +16,7 @@ from components.printing.maps import em_width
 from core import geography
 from core.errors import UserError
 from core.storage import packing
-from core.studies import county_outlines, geodata, projecting, storage
+from core.studies import county_outlines, geodata, projecting, stored_format
 from core.studies.own import exporting
 from core.studies.simulation.places import real_counties
 from tests import support
@@ -40,7 +40,9 @@ def with_circles(query=""):
     )
     states = counties.areas.states
     shapes = projecting.places(*shapely.get_coordinates(points).T, states, counties.shapes, states)
-    view.study = storage.from_bytes(storage.to_bytes(replace(view.study, shapes=shapes)))
+    view.study = stored_format.from_bytes(
+        stored_format.to_bytes(replace(view.study, shapes=shapes))
+    )
     return view
 
 
@@ -175,14 +177,14 @@ def test_a_users_boundaries_survive_storage_and_export_unless_stored_in_format_1
     )
     table = pd.DataFrame({"area": ["A3", "A1"]})
     for kept in (
-        storage.from_bytes(storage.to_bytes(study)),
+        stored_format.from_bytes(stored_format.to_bytes(study)),
         read({"study.zip": exporting.study_zip(study)}),
     ):
         found = geodata.with_boundaries(table, kept)
         np.testing.assert_allclose(found.bounds, squares(4326).bounds.iloc[[0, 2]], atol=1e-6)
     stored = (support.ROOT / "tests/own/format-1/example-towns.own").read_bytes()
     with pytest.raises(UserError, match="earlier PopCompare"):
-        geodata.with_boundaries(table, storage.from_bytes(stored.partition(b"\n")[2]))
+        geodata.with_boundaries(table, stored_format.from_bytes(stored.partition(b"\n")[2]))
 
 
 def test_true_boundaries_keep_their_holes_and_parts():

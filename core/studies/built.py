@@ -16,7 +16,7 @@ from core.settings import Settings
 from core.sources import loading
 from core.storage import cache_keys
 from core.storage.packing import DamagedError
-from core.studies import storage
+from core.studies import stored_format
 from core.studies.definition import Definition
 from core.studies.study import Study
 
@@ -47,7 +47,7 @@ def is_default_of(path: Path, study_ids: Collection[str]) -> bool:
 
 def _read(path: Path) -> Study | None:
     try:
-        return storage.from_bytes(path.read_bytes())
+        return stored_format.from_bytes(path.read_bytes())
     except OSError:
         return None
     except DamagedError as error:
@@ -63,14 +63,14 @@ def _build_once(definition: Definition, own: Settings, path: Path, progress: Pro
             return study
         tables, faults = loading.load_usable(definition.present(), definition.optional, progress)
         progress(f"Assembling {definition.id}", 1, 1)
-        data = storage.to_bytes(_assembled(definition, tables, own, faults))
+        data = stored_format.to_bytes(_assembled(definition, tables, own, faults))
         try:
             with paths.written_atomically(path) as scratch:
                 scratch.write_bytes(data)
             _prune(path)
         except OSError as error:
             log.warning("%s cannot be stored (%s); it stays in memory.", definition.id, error)
-        return storage.from_bytes(data)
+        return stored_format.from_bytes(data)
 
 
 def _assembled(

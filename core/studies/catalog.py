@@ -17,7 +17,7 @@ from core.errors import UserError, not_one_of
 from core.progress import Progress, silent
 from core.settings import ADD, STUDY, Settings
 from core.storage.packing import DamagedError
-from core.studies import built, storage
+from core.studies import built, stored_format
 from core.studies.definition import DEFINITIONS, Definition
 from core.studies.own import attachments, store
 from core.studies.own.attachments import Attachment
@@ -79,7 +79,7 @@ def open_study(settings: Settings, progress: Progress = silent) -> Study:
         key, study = id, held
     elif version := store.version(id):
         key = (id, version)
-        study = _kept_open(key, lambda: _stored(id, "study", storage.from_bytes))
+        study = _kept_open(key, lambda: _stored(id, "study", stored_format.from_bytes))
     else:
         raise not_one_of("study", id, listed())
     if len(settings[ADD]) > MOST_ATTACHMENTS:
@@ -170,7 +170,9 @@ def save_study(
         raise UserError(f"{id} is a built-in study. Choose another --id.")
     entry = store.Entry(id, "study", study.about.label, f"study={id}", owner)
     store.save(
-        entry, storage.to_bytes(replace(study, about=replace(study.about, id=id))), replace_existing
+        entry,
+        stored_format.to_bytes(replace(study, about=replace(study.about, id=id))),
+        replace_existing,
     )
     return entry
 

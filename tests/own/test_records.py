@@ -10,7 +10,7 @@ from core.errors import UserError
 from core.evaluation import housing_errors
 from core.settings import Settings
 from core.storage import packing
-from core.studies import catalog, input_gaps, storage
+from core.studies import catalog, input_gaps, stored_format
 from core.studies.own import exporting, importing
 from core.studies.own.reading import Options
 from core.studies.study import Series
@@ -128,8 +128,8 @@ def test_a_study_stored_with_the_count_among_its_inputs_is_mended(empty_home):
 
 def test_a_stored_yearly_record_that_may_end_in_the_count_carries_a_caution():
     study = support.random_study(0)
-    header, arrays = packing.unpack(storage.to_bytes(study))
-    opened = storage.from_bytes(packing.pack(header | {"format": 1}, arrays))
+    header, arrays = packing.unpack(stored_format.to_bytes(study))
+    opened = stored_format.from_bytes(packing.pack(header | {"format": 1}, arrays))
     np.testing.assert_array_equal(opened.inputs.quarters, study.inputs.quarters)
     assert "If those are the census count" in opened.inputs.cautions[0][1]
 

@@ -17,7 +17,7 @@ from core import engine
 from core.errors import UserError
 from core.settings import Settings
 from core.storage import packing
-from core.studies import catalog, projecting, storage
+from core.studies import catalog, projecting, stored_format
 from core.studies.own import archives, exporting, importing, store
 from core.studies.own.reading import Options
 from tests import support
@@ -224,7 +224,7 @@ def test_format_1_still_opens_and_a_newer_one_is_refused(empty_home):
         len(results.study.shapes.areas),
     ) == (3333, 3400, 3)
     with pytest.raises(UserError, match="newer PopCompare"):
-        storage.from_bytes(packing.pack({"format": storage.FORMAT_VERSION + 1}, {}))
+        stored_format.from_bytes(packing.pack({"format": stored_format.FORMAT_VERSION + 1}, {}))
 
 
 def test_massachusetts(real, tmp_path, capsys):

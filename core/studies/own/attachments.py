@@ -8,7 +8,7 @@ import numpy as np
 from core.arrays import Array, Strings
 from core.errors import UserError, not_one_of
 from core.storage import packing
-from core.studies import input_gaps, series_coverage, storage
+from core.studies import input_gaps, series_coverage, stored_format
 from core.studies.hierarchy import hierarchy_of
 from core.studies.own import counted, county_figures, dated, estimates, indicators, lookalikes
 from core.studies.own.reading import Account, Options, RefusedError
@@ -36,15 +36,19 @@ class Attachment:
         arrays = {"codes": self.codes}
         for name, series in self.series.items():
             arrays |= {f"times/{name}": series.times, f"values/{name}": series.values}  # type: ignore[dict-item]
-        header = {"format": storage.FORMAT_VERSION, "label": self.label, "cautions": self.cautions}
+        header = {
+            "format": stored_format.FORMAT_VERSION,
+            "label": self.label,
+            "cautions": self.cautions,
+        }
         return packing.pack(header | {"by_county": self.by_county}, arrays)
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Attachment":
         header, arrays = packing.unpack(data)
-        storage.check_format(header)
+        stored_format.check_format(header)
         cautions = tuple((name, text) for name, text in header.get("cautions", ()))
-        series = storage.series_in(arrays)
+        series = stored_format.series_in(arrays)
         return cls(
             header["label"], arrays["codes"], series, cautions, header.get("by_county", False)
         )
