@@ -14,8 +14,8 @@ from core.errors import UserError
 from core.evaluation import filters
 from core.methods.registry import Method
 from core.studies import catalog
+from core.studies.area_marks import are_places
 from core.studies.own import store
-from core.studies.place_marks import are_places
 from core.studies.study import Study, date_label
 
 FEWEST_FOR_GROUPS = 10

@@ -2,7 +2,7 @@
 
 from core import counterparts
 from core.studies import catalog, name_words
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 from core.studies.study import Areas, Inputs, Study
 
 MOST_PLACES = 30

@@ -21,9 +21,9 @@ from core.settings import METHODS, Settings
 from core.sources.readers.file_reading import SourceError
 from core.storage import estimate_cache
 from core.studies import catalog, missing_files
+from core.studies.area_marks import are_places
 from core.studies.definition import Definition
 from core.studies.missing_years_of_data import not_at_hand
-from core.studies.place_marks import are_places
 from core.studies.study import Inputs, Study
 
 

@@ -7,8 +7,8 @@ from core.methods import registry
 from core.methods.own_estimates import own_methods
 from core.methods.registry import Method
 from core.studies import catalog
+from core.studies.area_marks import are_places
 from core.studies.office import Office
-from core.studies.place_marks import are_places
 from core.studies.study import Study
 
 REVERSE_TEST = "(reverse test)"

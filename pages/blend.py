@@ -12,7 +12,7 @@ from components.view import View
 from core import engine
 from core.methods.blend import MEMBERS
 from core.offered_methods import what_the_blend_does
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 from pages import Block, Page, figure_block, heading, opening_study, register
 
 TITLE = "Can a blend beat the official estimate?"

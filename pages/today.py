@@ -9,7 +9,7 @@ from components.screen import links
 from components.view import View
 from core import counterparts
 from core.studies import catalog
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 from pages import Block, Page, explore, figure_block, heading, opening_study, register
 
 STUDY = "us-current"

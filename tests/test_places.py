@@ -17,7 +17,7 @@ from core.sources.manifest import SOURCES
 from core.sources.readers import place_tables
 from core.sources.readers.file_reading import ContentError
 from core.storage import packing
-from core.studies import catalog, place_codes, place_counties, place_marks, place_permits
+from core.studies import area_marks, catalog, place_codes, place_counties, place_permits
 from core.studies.county_tables import county_areas
 from core.studies.study import Series
 from tests import support
@@ -95,8 +95,8 @@ def test_offices_follow_their_usual_code_and_gaps_are_not_zero():
     np.testing.assert_equal(
         series["permits_single"].values.T, [[11, 21, 31], [4, 8, 6], [np.nan] * 3]
     )
-    assert marks[place_marks.MEAN_PERMITS].tolist() == [False, True, False]
-    assert marks[place_marks.NO_PERMIT_OFFICE].tolist() == [False, False, True]
+    assert marks[area_marks.MEAN_PERMITS].tolist() == [False, True, False]
+    assert marks[area_marks.NO_PERMIT_OFFICE].tolist() == [False, False, True]
 
 
 def test_a_new_code_is_matched_only_where_that_is_sure():
@@ -162,8 +162,8 @@ def test_county_control_keeps_every_person_of_every_county(seed):
 def test_the_reference_figures(real_places, year, places, everywhere, with_permits):
     results = support.results(f"study=places-{year}&methods=bureau,no-change,housing-unit")
     inputs = results.study.inputs
-    same = ~inputs.mark(place_marks.RECODED)
-    whole = same & ~place_marks.follows_county(inputs) & ~inputs.mark(place_marks.MEAN_PERMITS)
+    same = ~inputs.mark(area_marks.RECODED)
+    whole = same & ~area_marks.follows_county(inputs) & ~inputs.mark(area_marks.MEAN_PERMITS)
     scores = results.scores_for({"same": same, "whole": whole}).set_index("group")
     assert same.sum() == places
     assert scores.loc["same", "mape"].tolist()[:2] == pytest.approx(everywhere, abs=0.1)
@@ -177,7 +177,7 @@ def test_single_places(real_places):
     at = [areas.index_of(code) for code in ("0100124", "2507000", "4835000")]
     assert homes[at] == pytest.approx([2_631, 657_117, 2_297_684], abs=1)
     charlotte, new_york = areas.index_of("3712000"), areas.index_of("3651000")
-    assert results.flags()[place_marks.NO_PERMIT_OFFICE][charlotte]
+    assert results.flags()[area_marks.NO_PERMIT_OFFICE][charlotte]
     assert homes[charlotte] == pytest.approx(results.final("county-share")[charlotte])
     counties = support.results("study=us-2020&methods=bureau")
     boroughs = np.isin(counties.study.areas.codes, ["36005", "36047", "36061", "36081", "36085"])
@@ -245,8 +245,8 @@ def test_paradise_baltimore_and_medford(real_places):
     assert any("jumped" in flag for flag in past.flags_of(paradise))
     for results in (past, today):
         baltimore = results.study.areas.index_of("2404000")
-        assert not results.flags()[place_marks.NO_PERMIT_OFFICE][baltimore]
-    assert today.flags()[place_marks.IMPUTED_PERMITS][today.study.areas.index_of("2539835")]
+        assert not results.flags()[area_marks.NO_PERMIT_OFFICE][baltimore]
+    assert today.flags()[area_marks.IMPUTED_PERMITS][today.study.areas.index_of("2539835")]
 
 
 def test_the_next_vintage_is_used_when_it_is_present(real_places, tmp_path):

@@ -11,7 +11,7 @@ from components.figures import blending, traits
 from core import counterparts
 from core.analysis.disagreement import Disagreement
 from core.methods.registry import Estimate
-from core.studies import catalog, place_marks
+from core.studies import area_marks, catalog
 from pages import today
 from tests import support
 
@@ -106,12 +106,12 @@ def test_only_a_places_own_permits_can_question_the_bureau(real_places):
     results = support.view("study=places-current&methods=bureau,housing-unit,county-share").results
     found = Disagreement.of(results)
     assert list(found.gaps) == ["housing-unit"]
-    assert not place_marks.follows_county(results.study.inputs)[found.listed()].any()
+    assert not area_marks.follows_county(results.study.inputs)[found.listed()].any()
 
 
 def test_imputed_permits_put_no_place_on_the_list(real_places):
     results = support.results("study=places-current&methods=bureau,housing-unit")
-    imputed = results.study.inputs.mark(place_marks.IMPUTED_PERMITS)
+    imputed = results.study.inputs.mark(area_marks.IMPUTED_PERMITS)
     assert imputed[results.study.areas.index_of(MEDFORD)]
     listed = Disagreement.of(results).listed()
     assert len(listed) and not imputed[listed].any()
@@ -175,8 +175,8 @@ def test_an_estimate_of_nobody_has_no_range(real_places):
 
 def test_missing_permits_are_listed_as_permits(real_places):
     gaps = figures.make("gaps", support.view("study=places-2020")).table
-    assert set(gaps.loc[gaps["note"] == place_marks.NO_PERMIT_OFFICE, "data"]) == {"Permits"}
-    assert set(gaps.loc[gaps["note"] == place_marks.SPANS_COUNTIES, "data"]) == {"Geography"}
+    assert set(gaps.loc[gaps["note"] == area_marks.NO_PERMIT_OFFICE, "data"]) == {"Permits"}
+    assert set(gaps.loc[gaps["note"] == area_marks.SPANS_COUNTIES, "data"]) == {"Geography"}
 
 
 def test_a_city_that_is_a_county_says_why_its_figures_differ(real_places):

@@ -11,7 +11,7 @@ from components.view import View
 from core.analysis import past_errors
 from core.errors import UserError
 from core.evaluation import measures
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 
 
 def required_area(view: View) -> int:

@@ -15,7 +15,7 @@ from core.evaluation.measures import MEASURES
 from core.methods import blend
 from core.methods.control import CONTROL
 from core.settings import DECLARED
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 
 CHOSEN_WITH_HINDSIGHT = (
     "This is the third design that was scored on 2020; the first two lost to the Bureau there, so"

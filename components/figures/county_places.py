@@ -11,8 +11,8 @@ from core import counterparts
 from core.errors import UserError
 from core.settings import Settings
 from core.studies import catalog
+from core.studies.area_marks import SPANS_COUNTIES
 from core.studies.definition import Definition
-from core.studies.place_marks import SPANS_COUNTIES
 from core.studies.study import date_label
 
 METHODS = ("bureau", "housing-unit", "county-share")

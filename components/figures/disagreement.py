@@ -20,8 +20,8 @@ from core.analysis.disagreement import (
 )
 from core.arrays import Array
 from core.errors import UserError
+from core.studies.area_marks import are_places
 from core.studies.office import CENSUS_BUREAU, Office
-from core.studies.place_marks import are_places
 from core.studies.study import date_label
 
 LISTED = TOP  # its released name

@@ -17,7 +17,7 @@ from core.evaluation.benchmark import UNIVERSE
 from core.methods import housing_unit
 from core.methods.control import ADJUSTMENT, CONTROL
 from core.methods.registry import Estimate
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 
 METHOD = "housing-unit"
 ROWS = {

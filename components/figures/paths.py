@@ -14,7 +14,7 @@ from core.errors import UserError
 from core.evaluation import filters
 from core.evaluation.benchmark import in_households
 from core.evaluation.selection_totals import Totals
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 from core.studies.study import date_label
 
 MOST_LINES_NAMED = 8

@@ -18,7 +18,7 @@ from core.analysis.past_errors import LEVELS
 from core.analysis.range_coverage import Sureness, Tally, Trial, percent_held
 from core.arrays import Mask
 from core.errors import UserError
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 from core.studies.study import date_label
 from core.view_settings.pages import LEVEL
 

@@ -10,7 +10,7 @@ from components.specs import Chart, Trace, show
 from components.view import View
 from core.arrays import Array, Index
 from core.evaluation.size_and_growth_classes import spans
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 
 MOST_AREAS_DRAWN_SINGLY = 300
 MOST_AREAS_CHARTED = 30

@@ -19,7 +19,7 @@ from core.methods import blend
 from core.methods.irs_years import SKIP_YEARS
 from core.settings import ADD, DECLARED, METHODS, STUDY, Setting, Settings
 from core.studies import catalog, input_gaps
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 from core.studies.study import pair_label
 
 KINDS = {

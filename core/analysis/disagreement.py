@@ -16,7 +16,7 @@ from core.methods.blend import centred_log_ratio
 from core.methods.housing_unit import HOUSEHOLDS
 from core.methods.registry import Method
 from core.settings import Settings
-from core.studies.place_marks import IMPUTED_PERMITS, follows_county
+from core.studies.area_marks import IMPUTED_PERMITS, follows_county
 
 IRS = "IRS"
 SMALLEST_LISTED = 10_000

@@ -15,7 +15,7 @@ from core.evaluation.measures import percent_error
 from core.evaluation.results import Results
 from core.methods.blend import MEMBERS
 from core.settings import Choice, Number, Setting, Several, Switch
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 
 NUDGE = 0.1
 """A number is tried this share of its allowed range lower and higher."""

@@ -1,6 +1,6 @@
 """The measure that ranks the methods wherever only one is shown."""
 
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 from core.studies.study import Inputs
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.settings import Choice, Settings
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 from core.studies.study import Inputs
 
 

@@ -11,7 +11,7 @@ from core.methods import registry
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.registry import Estimate, Learning, Method, missing, register
 from core.settings import Settings, Several
-from core.studies.place_marks import are_places
+from core.studies.area_marks import are_places
 from core.studies.study import Areas, Inputs, Study
 
 HUBER, ROUNDS, FOLDS = 1.345, 40, 10

@@ -12,7 +12,7 @@ from core.methods.county_share import county_growth
 from core.methods.registry import missing
 from core.settings import Settings
 from core.studies import input_gaps
-from core.studies.place_marks import follows_county
+from core.studies.area_marks import follows_county
 from core.studies.study import Inputs
 from core.studies.variables import label_of
 

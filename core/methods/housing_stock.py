@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Array, Mask
 from core.methods.county_share import county_growth
 from core.settings import Number, Settings
-from core.studies import place_marks, series_coverage
+from core.studies import area_marks, series_coverage
 from core.studies.study import NO_USABLE_PERMITS, PERMITS_FILLED_IN, Inputs, Series
 from core.studies.variables import label_of
 
@@ -67,7 +67,7 @@ def official_units(inputs: Inputs) -> Array:
 
 def units_from_permits(inputs: Inputs, settings: Settings) -> Array:
     units = stock(inputs.at_launch("housing_units"), inputs, settings, ("single", "multi"))
-    if (following := place_marks.follows_county(inputs)).any():
+    if (following := area_marks.follows_county(inputs)).any():
         units = np.where(following, units[0] * county_growth(inputs), units)
     unusable = inputs.mark(NO_USABLE_PERMITS)
     return np.where(unusable, official_units(inputs), units) if unusable.any() else units
@@ -76,7 +76,7 @@ def units_from_permits(inputs: Inputs, settings: Settings) -> Array:
 def permit_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
     """Where the years of permits that the stock needs are not at hand."""
     official_instead = inputs.mark(NO_USABLE_PERMITS)
-    unusable = official_instead | place_marks.follows_county(inputs)
+    unusable = official_instead | area_marks.follows_county(inputs)
     blank, late, early = (np.zeros(len(inputs.areas), bool) for _ in range(3))
     carried, notes = np.full(len(inputs.areas), np.inf), []
     for kind in LAGS:
@@ -111,7 +111,7 @@ def permit_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
         NO_USABLE_PERMITS: official_instead,
     }
     flags |= {
-        text: inputs.marks[text] for text in place_marks.FOLLOWS_COUNTY if text in inputs.marks
+        text: inputs.marks[text] for text in area_marks.FOLLOWS_COUNTY if text in inputs.marks
     }
     for text, filled in inputs.marks.items():
         if text.startswith(PERMITS_FILLED_IN):

@@ -14,8 +14,8 @@ from core.methods.registry import Estimate, Learning, Method, register
 from core.methods.regression_indicators import IN_HAND, SYMPTOMS, USERS_OWN
 from core.settings import Settings, Several
 from core.studies import input_gaps
+from core.studies.area_marks import are_places
 from core.studies.hierarchy import hierarchy_of
-from core.studies.place_marks import are_places
 from core.studies.study import Inputs, Study
 
 FEWEST_AREAS_PER_COEFFICIENT = 3

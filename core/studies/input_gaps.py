@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array, Index, Mask, ratio
-from core.studies import place_marks, series_coverage
+from core.studies import area_marks, series_coverage
 from core.studies.study import NO_USABLE_PERMITS, PERMITS_FILLED_IN, Inputs, pair_label
 from core.studies.variables import label_of
 
@@ -120,7 +120,7 @@ def gap_table(inputs: Inputs) -> pd.DataFrame:
 def _permit_rows(inputs: Inputs) -> list[tuple[int, str, str, str]]:
     """Years that an area's source covers, and that lack either kind."""
     kinds = [inputs.series[name] for name in PERMITS if inputs.has(name)]
-    usable, rows = ~inputs.mark(NO_USABLE_PERMITS) & ~place_marks.follows_county(inputs), []
+    usable, rows = ~inputs.mark(NO_USABLE_PERMITS) & ~area_marks.follows_county(inputs), []
     for year in range(int(inputs.launch) - 1, inputs.steps[-1][0] + 1) if kinds else ():
         blank = np.array(
             [
@@ -141,10 +141,10 @@ def _permit_rows(inputs: Inputs) -> list[tuple[int, str, str, str]]:
 
 
 def _data_behind(mark: str) -> str:
-    without_permits = (NO_USABLE_PERMITS, place_marks.NO_PERMIT_OFFICE)
+    without_permits = (NO_USABLE_PERMITS, area_marks.NO_PERMIT_OFFICE)
     if mark.startswith(PERMITS_FILLED_IN) or mark in without_permits:
         return "Permits"
-    return "Housing units" if mark == place_marks.NO_COUNTED_UNITS else "Geography"
+    return "Housing units" if mark == area_marks.NO_COUNTED_UNITS else "Geography"
 
 
 def _gap_table(inputs: Inputs) -> pd.DataFrame:

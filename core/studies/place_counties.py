@@ -9,9 +9,9 @@ from scipy.sparse import csr_array
 
 from core.arrays import Array, Index, Mask, ratio, sums
 from core.studies import county_tables, us_inputs
+from core.studies.area_marks import NO_COUNTY, SPANS_COUNTIES
 from core.studies.counties import Counties
 from core.studies.hierarchy import hierarchy_of, parent_positions
-from core.studies.place_marks import NO_COUNTY, SPANS_COUNTIES
 from core.studies.study import Areas, Inputs, Series
 
 Distances = Callable[[int, list[int]], Array]

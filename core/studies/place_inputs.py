@@ -19,14 +19,14 @@ from core.studies import (
     place_permits,
     us_inputs,
 )
-from core.studies.missing_years_of_data import not_at_hand
-from core.studies.place_marks import (
+from core.studies.area_marks import (
     NO_COUNTED_UNITS,
     NO_PERMIT_OFFICE,
     NOT_ON_THE_MAP,
     RECODED,
     SPANS_COUNTIES,
 )
+from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import EARLIER_CENSUS, About, Inputs, Series, Study
 
 SOURCE = "U.S. Census Bureau"

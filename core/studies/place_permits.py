@@ -8,7 +8,7 @@ import pandas as pd
 from core.arrays import Array, Mask, Strings, ratio
 from core.sources.loading import Tables
 from core.sources.place_manifest import place_permit_names
-from core.studies.place_marks import IMPUTED_PERMITS, MEAN_PERMITS, MUCH_IMPUTED, NO_PERMIT_OFFICE
+from core.studies.area_marks import IMPUTED_PERMITS, MEAN_PERMITS, MUCH_IMPUTED, NO_PERMIT_OFFICE
 from core.studies.study import Areas, Series
 
 
