@@ -4,14 +4,14 @@ import pandas as pd
 import pytest
 
 from core.sources.readers import county_estimates
-from core.studies import us_inputs
 from core.studies.series import Series
 from core.studies.study import date_label
+from core.studies.us import county_study
 
 
 def test_april_lies_three_quarters_of_the_way_between_two_julys():
     vintage = pd.DataFrame({"BASE2020": [990], "POP2020": [1000], "POP2021": [1400]})
-    rows = us_inputs.july_series(vintage, "BASE", "POP", 2020)
+    rows = county_study.july_series(vintage, "BASE", "POP", 2020)
     assert [*map(date_label, rows)] == ["April 2020", "July 2020", "July 2021"]
     assert Series.of(rows).at(2021).tolist() == [1300]
 
@@ -19,7 +19,7 @@ def test_april_lies_three_quarters_of_the_way_between_two_julys():
 def test_an_april_year_takes_three_months_of_one_july_year_and_nine_of_the_next():
     """The first figure is for April to June alone, and the last year repeats."""
     vintage = pd.DataFrame({"BIRTHS2020": [30], "BIRTHS2021": [120], "BIRTHS2022": [240]})
-    births = us_inputs.april_to_april(vintage, "BIRTHS", 2020, 2022.25)
+    births = county_study.april_to_april(vintage, "BIRTHS", 2020, 2022.25)
     assert {year: row[0] for year, row in births.items()} == {2020: 120, 2021: 210, 2022: 240}
 
 

@@ -18,14 +18,8 @@ from core.settings import Settings
 from core.sources import loading, manifest
 from core.sources.manifest import SOURCES, api_name, irs_names, permits_name
 from core.sources.readers.file_reading import SourceError
-from core.studies import (
-    catalog,
-    input_gaps,
-    missing_files,
-    missing_years_of_data,
-    projecting,
-    us_inputs,
-)
+from core.studies import catalog, input_gaps, missing_files, missing_years_of_data, projecting
+from core.studies.us import county_study
 from tests import support
 
 MAIN = "bureau,net,gross,multiregional,irs-ratio,housing-unit"
@@ -41,7 +35,7 @@ def tables(real):
 @pytest.fixture
 def without(tables, monkeypatch):
     """Builds a study from the loaded tables, less some."""
-    monkeypatch.setattr(us_inputs, "county_shapes", lambda *_: None)  # slow, and no input
+    monkeypatch.setattr(county_study, "county_shapes", lambda *_: None)  # slow, and no input
 
     def build(id, *absent, more=None, **settings):
         definition = catalog.definition_of(id)
@@ -182,7 +176,7 @@ def test_what_cannot_run_names_its_file(without):
 
 
 def test_the_blend_and_ranges_survive_a_teacher_that_lacks_a_member(without, monkeypatch):
-    poor = without("us-2010", *us_inputs.permit_files(range(1999, 2010)))
+    poor = without("us-2010", *county_study.permit_files(range(1999, 2010)))
     open_study = catalog.open_study
     monkeypatch.setattr(
         catalog,

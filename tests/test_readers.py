@@ -26,7 +26,8 @@ from core.sources.readers import (
     irs_migration,
 )
 from core.sources.readers.file_reading import SourceError
-from core.studies import county_tables, us_inputs
+from core.studies import county_tables
+from core.studies.us import county_study
 
 
 @pytest.fixture
@@ -67,7 +68,7 @@ def test_components_keep_only_counties_in_any_encoding(write, encoding, pack):
 
 def test_the_first_year_covers_three_months_and_the_last_repeats(write):
     table = county_estimates.read_components(write(components_file()), 2000, 2002)
-    births = us_inputs.april_to_april(table, "BIRTHS", 2000, 2003)
+    births = county_study.april_to_april(table, "BIRTHS", 2000, 2003)
     assert {year: row[0] for year, row in births.items()} == {
         2000: 10 + 30,
         2001: 10 + 60,

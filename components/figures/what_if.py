@@ -21,7 +21,7 @@ from core.evaluation.measures import percent_error
 from core.methods import irs_years
 from core.methods.component_methods import CORRECT_COVERAGE, DOMESTIC, MODELS
 from core.methods.control import CONTROL
-from core.studies import us_inputs
+from core.studies.us import county_study
 from core.view_settings.what_if import APPLY_TO as APPLY_TO
 from core.view_settings.what_if import FLOW_CHANGES as FLOW_CHANGES
 from core.view_settings.what_if import MODEL, UNTIL
@@ -269,6 +269,6 @@ def _about_the_base(view: View, base: scenario_baseline.Base, members: Mask) -> 
             f"Some base years are missing for {view.results.count_of(incomplete)}: each takes the"
             " mean of those that it has or, with none, of its other years."
         )
-    if view.study.about.source == us_inputs.SOURCE:
-        notes += [text for year, text in us_inputs.IRS_CAUTIONS.items() if year in base.moves]
+    if view.study.about.source == county_study.SOURCE:
+        notes += [text for year, text in county_study.IRS_CAUTIONS.items() if year in base.moves]
     return notes

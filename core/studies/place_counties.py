@@ -8,11 +8,12 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from core.arrays import Array, Index, Mask, ratio, sums
-from core.studies import county_tables, us_inputs
+from core.studies import county_tables
 from core.studies.area_marks import NO_COUNTY, SPANS_COUNTIES
 from core.studies.counties import Counties
 from core.studies.hierarchy import hierarchy_of, parent_positions
 from core.studies.study import Areas, Inputs, Series
+from core.studies.us import county_study
 
 Distances = Callable[[int, list[int]], Array]
 """From a place's centre to each of these counties; zero if it is inside."""
@@ -119,7 +120,7 @@ def in_counties(
     """
     counties = county_tables.county_areas(vintage["name"])
     county_official = Series.of(
-        us_inputs.july_series(vintage, "ESTIMATESBASE", "POPESTIMATE", launch)
+        county_study.july_series(vintage, "ESTIMATESBASE", "POPESTIMATE", launch)
     )
     lies_in = counties_of(areas.codes.tolist(), parts, counties, distances)
     people = split(base, lies_in, county_official.values[0])

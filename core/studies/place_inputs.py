@@ -11,14 +11,7 @@ from core.geography import STATES
 from core.sources.loading import Tables
 from core.sources.place_manifest import place_permit_names
 from core.sources.readers.place_tables import whole_places
-from core.studies import (
-    county_tables,
-    input_gaps,
-    place_codes,
-    place_counties,
-    place_permits,
-    us_inputs,
-)
+from core.studies import county_tables, input_gaps, place_codes, place_counties, place_permits
 from core.studies.area_marks import (
     NO_COUNTED_UNITS,
     NO_PERMIT_OFFICE,
@@ -28,6 +21,7 @@ from core.studies.area_marks import (
 )
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import EARLIER_CENSUS, About, Inputs, Series, Study
+from core.studies.us import county_study
 
 SOURCE = "U.S. Census Bureau"
 GAZETTEER_2000, GAZETTEER_2010 = "places2k.zip", "Gaz_places_national.zip"
@@ -126,7 +120,7 @@ def _with_earlier_count(
         if not period.earlier:
             return inputs
         why = f"There is no earlier count: {not_at_hand([period.earlier])}."
-        return us_inputs.cautioned(inputs, why, [EARLIER_CENSUS])
+        return county_study.cautioned(inputs, why, [EARLIER_CENSUS])
     base, earlier = places["base"].to_numpy(), before["base"].to_numpy()
     if "count" in places:  # what it annexed since the launch's census had people before, too
         earlier = earlier * np.nan_to_num(ratio(base, places["count"].to_numpy()), nan=1)
@@ -144,11 +138,11 @@ def _with_housing(
     """Boundaries move, so the launch's units are its people at the counted persons per unit."""
     if counted is None:
         why = f"No housing units are counted: {not_at_hand([period.counted_units])}."
-        return us_inputs.cautioned(inputs, why, ["housing_units"])
+        return county_study.cautioned(inputs, why, ["housing_units"])
     series, marks = place_permits.permits(tables, period.permit_years, inputs.areas, own)
     if absent := [name for name in period.permit_files if name not in tables]:
         why = f"Some permits are missing: {not_at_hand(absent)}."
-        inputs = us_inputs.cautioned(inputs, why, [""] if series else input_gaps.PERMITS)
+        inputs = county_study.cautioned(inputs, why, [""] if series else input_gaps.PERMITS)
     per_person = ratio(counted["housing_units"].to_numpy(), counted["population"].to_numpy())
     units = np.where(per_person > 0, inputs.at_launch("population") * per_person, np.nan)
     if series:
@@ -178,7 +172,7 @@ def _on_the_map(
         else county_tables.county_areas(vintage["name"])
     )
     of_counties = Study(study.about, Inputs(counties, period.launch, period.target, {}))
-    backdrop = us_inputs.with_shapes(of_counties, tables, period.boundaries).shapes
+    backdrop = county_study.with_shapes(of_counties, tables, period.boundaries).shapes
     assert backdrop is not None
     shapes = projecting.places(
         degrees[:, 0], degrees[:, 1], inputs.areas.states, backdrop, counties.states
@@ -186,7 +180,7 @@ def _on_the_map(
     inputs = replace(inputs, marks={**inputs.marks, NOT_ON_THE_MAP: np.isnan(degrees[:, 0])})
     if vintage is None:
         why = f"Places are not put in their counties: {not_at_hand([period.counties])}."
-        return replace(study, inputs=us_inputs.cautioned(inputs, why), shapes=shapes)
+        return replace(study, inputs=county_study.cautioned(inputs, why), shapes=shapes)
 
     outlines, centres = projecting.polygons(backdrop.areas), shapely.points(shapes.centres)
 
@@ -227,7 +221,7 @@ def build(period: Period, tables: Tables) -> Study:
 
     places, truth, left_out = _chosen_places(period, tables, later)
     codes = places.index
-    julys = {year + us_inputs.JULY: places[year] for year in places if isinstance(year, int)}
+    julys = {year + county_study.JULY: places[year] for year in places if isinstance(year, int)}
     inputs = Inputs(
         county_tables.county_areas(places["name"]),
         period.launch,

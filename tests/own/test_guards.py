@@ -17,10 +17,11 @@ from core.progress import silent
 from core.settings import Settings
 from core.sources import loading
 from core.sources.manifest import api_name
-from core.studies import catalog, input_gaps, us_inputs
+from core.studies import catalog, input_gaps
 from core.studies.own import attachments, exporting, importing
 from core.studies.own.reading import Options
 from core.studies.study import About, Inputs, Series, Study
+from core.studies.us import county_study
 from core.studies.variables import COUNTED, GRADES, VARIABLES
 from tests import support
 
@@ -220,7 +221,7 @@ def test_no_count_at_the_target_reaches_a_real_studys_methods(real, monkeypatch,
     tables = loading.load(definition.present(), silent)
     for name in tables.keys() & counts:
         tables[name] = tables[name].assign(**2 * tables[name].select_dtypes("number"))
-    monkeypatch.setattr(us_inputs, "county_shapes", lambda *_: None)  # slow, and no input
+    monkeypatch.setattr(county_study, "county_shapes", lambda *_: None)  # slow, and no input
     altered = definition.build(tables, Settings())
     np.testing.assert_array_equal(altered.truth["population"], 2 * study.truth["population"])
     assert altered.inputs.arrays().keys() == study.inputs.arrays().keys()

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from core.sources.loading import Tables
 from core.sources.place_manifest import NEXT_ESTIMATES, NEXT_VINTAGE, place_permit_names
-from core.studies import place_inputs, us_inputs
+from core.studies import place_inputs
 from core.studies.definition import Definition, define
 from core.studies.place_inputs import GAZETTEER_2000, GAZETTEER_2010, LATEST, Period
+from core.studies.us import county_study
 
 VINTAGE_2009, VINTAGE_2019 = "sub-est2009-ip.csv", "sub-est2019_all.csv"
 ANNEXATION = (
@@ -80,7 +81,7 @@ CURRENT = Period(
     "places-current",
     "US cities and towns, 2020 to 2024",
     2020,
-    2024 + us_inputs.JULY,
+    2024 + county_study.JULY,
     launching=LATEST,
     counted_units=GAZETTEER_2010,
     counties="co-est2025-alldata.csv",
@@ -99,7 +100,7 @@ def _newest_period(tables: Tables) -> Period:
     return replace(
         CURRENT,
         label=f"US cities and towns, 2020 to {NEXT_VINTAGE}",
-        target=NEXT_VINTAGE + us_inputs.JULY,
+        target=NEXT_VINTAGE + county_study.JULY,
         launching=NEXT_ESTIMATES,
         permit_years=range(2019, NEXT_VINTAGE + 1) if has_permits else CURRENT.permit_years,
     )

@@ -4,10 +4,11 @@ from core.errors import UserError
 from core.settings import Choice, Settings
 from core.sources.loading import Tables
 from core.sources.manifest import api_name
-from core.studies import county_tables, us_inputs
+from core.studies import county_tables
 from core.studies.definition import Definition, define
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import HOUSEHOLD_UNIVERSE, About, Study
+from core.studies.us import county_study
 
 LABEL = "US counties, 2000 to 2010"
 HOUSING, BOUNDARIES = "hu-est2010.csv", "gz_2010_us_050_00_20m.zip"
@@ -29,7 +30,7 @@ def build(tables: Tables, settings: Settings) -> Study:
             f"vintage={vintage} cannot run: {not_at_hand([components])}. Get it on the Data page."
         )
     history = tables.get("cencounts.csv")
-    inputs = us_inputs.county_inputs(
+    inputs = county_study.county_inputs(
         tables,
         tables[components],
         launch=2000,
@@ -42,8 +43,8 @@ def build(tables: Tables, settings: Settings) -> Study:
     )
     if vintage == 2009:
         late = "Vintage 2009 ends in July 2009; its last year's change is carried on to April 2010."
-        inputs = us_inputs.cautioned(inputs, late, ["official_population", "births"])
-    truth = us_inputs.census_truth(tables, "co-est00int-tot.csv", 2010, inputs.areas)
+        inputs = county_study.cautioned(inputs, late, ["official_population", "births"])
+    truth = county_study.census_truth(tables, "co-est00int-tot.csv", 2010, inputs.areas)
     if "group_quarters" not in truth and "co-est2020-alldata.csv" in tables:
         base = tables["co-est2020-alldata.csv"]["GQESTIMATESBASE2010"]
         base = base.drop("51019").rename(index={"02063": "02261", "02066": "02261"})
@@ -52,9 +53,9 @@ def build(tables: Tables, settings: Settings) -> Study:
             f"Without {api_name(2010)}, counted group quarters are Vintage 2020's base, "
             "which does not tell Bedford city from Bedford County."
         )
-        inputs = us_inputs.cautioned(inputs, caution, [HOUSEHOLD_UNIVERSE])
-    study = Study(About("us-2010", LABEL, us_inputs.SOURCE), inputs, truth)
-    return us_inputs.with_shapes(study, tables, BOUNDARIES)
+        inputs = county_study.cautioned(inputs, caution, [HOUSEHOLD_UNIVERSE])
+    study = Study(About("us-2010", LABEL, county_study.SOURCE), inputs, truth)
+    return county_study.with_shapes(study, tables, BOUNDARIES)
 
 
 define(
@@ -70,8 +71,8 @@ define(
             "co-est2009-alldata.csv",
             HOUSING,
             BOUNDARIES,
-            *us_inputs.permit_files(range(1999, 2010)),
-            *us_inputs.irs_files(range(2000, 2010)),
+            *county_study.permit_files(range(1999, 2010)),
+            *county_study.irs_files(range(2000, 2010)),
             "cencounts.csv",
             "county2k.zip",
             "co-est2020-alldata.csv",

@@ -5,10 +5,11 @@ from dataclasses import replace
 from core.settings import Settings
 from core.sources.loading import Tables
 from core.sources.manifest import api_name
-from core.studies import county_tables, us_inputs
+from core.studies import county_tables
 from core.studies.definition import Definition, define
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import About, Inputs, Series, Study
+from core.studies.us import county_study
 
 LABEL = "US counties, 2010 to 2020"
 APRIL, HOUSING, BOUNDARIES = "co-est2020.csv", "HU-EST2020_ALL.csv", "cb_2020_us_county_20m.zip"
@@ -20,7 +21,7 @@ def _with_april_estimate(inputs: Inputs, tables: Tables) -> Inputs:
             "The Bureau's estimate for April 2020 is interpolated between its July estimates:"
             f" {not_at_hand([APRIL])}."
         )
-        return us_inputs.cautioned(inputs, text)
+        return county_study.cautioned(inputs, text)
     julys = inputs.series["official_population"]
     april = county_tables.on_codes(tables[APRIL]["POPESTIMATE042020"], inputs.areas)
     official = Series.of(dict(zip(julys.times[:-1], julys.values, strict=False)) | {2020: april})
@@ -29,7 +30,7 @@ def _with_april_estimate(inputs: Inputs, tables: Tables) -> Inputs:
 
 def build(tables: Tables, settings: Settings) -> Study:
     earlier = tables.get("county2k.zip")
-    inputs = us_inputs.county_inputs(
+    inputs = county_study.county_inputs(
         tables,
         tables["co-est2020-alldata.csv"],
         launch=2010,
@@ -42,11 +43,11 @@ def build(tables: Tables, settings: Settings) -> Study:
         earlier_vintage=tables.get("co-est2010-alldata.csv"),
     )
     study = Study(
-        About("us-2020", LABEL, us_inputs.SOURCE),
+        About("us-2020", LABEL, county_study.SOURCE),
         _with_april_estimate(inputs, tables),
-        us_inputs.census_truth(tables, "CenPop2020_Mean_CO.txt", 2020, inputs.areas),
+        county_study.census_truth(tables, "CenPop2020_Mean_CO.txt", 2020, inputs.areas),
     )
-    return us_inputs.with_shapes(study, tables, BOUNDARIES)
+    return county_study.with_shapes(study, tables, BOUNDARIES)
 
 
 define(
@@ -63,11 +64,11 @@ define(
             APRIL,
             HOUSING,
             BOUNDARIES,
-            *us_inputs.permit_files(range(2009, 2020)),
-            *us_inputs.irs_files(range(2010, 2020)),
+            *county_study.permit_files(range(2009, 2020)),
+            *county_study.irs_files(range(2010, 2020)),
             "county2k.zip",
             "co-est2010-alldata.csv",
-            *us_inputs.irs_files((2000, *range(2005, 2010))),
+            *county_study.irs_files((2000, *range(2005, 2010))),
             *map(api_name, (2000, 2010, 2020)),
         ),
     )

@@ -9,10 +9,11 @@ from core import geography
 from core.settings import Settings
 from core.sources.loading import Tables
 from core.sources.manifest import CURRENT_VINTAGE, HOUSING_VINTAGES, api_name, housing_name
-from core.studies import county_tables, us_inputs
+from core.studies import county_tables
 from core.studies.definition import Definition, define
 from core.studies.name_words import words
 from core.studies.study import NO_USABLE_PERMITS, About, Areas, Study
+from core.studies.us import county_study
 
 LABEL = f"US counties, 2020 to {CURRENT_VINTAGE}"
 COMPONENTS, BOUNDARIES = f"co-est{CURRENT_VINTAGE}-alldata.csv", "cb_2024_us_county_20m.zip"
@@ -39,11 +40,11 @@ def _newest_units(tables: Tables, areas: Areas) -> tuple[pd.DataFrame | None, tu
 def build(tables: Tables, settings: Settings) -> Study:
     vintage, earlier = tables[COMPONENTS], tables.get("co-est00int-tot.csv")
     units, notes = _newest_units(tables, county_tables.county_areas(vintage["name"]))
-    inputs = us_inputs.county_inputs(
+    inputs = county_study.county_inputs(
         tables,
         vintage,
         launch=2020,
-        target=CURRENT_VINTAGE + us_inputs.JULY,
+        target=CURRENT_VINTAGE + county_study.JULY,
         units=units,
         units_file=HOUSING,
         irs_years=IRS_YEARS,
@@ -56,8 +57,8 @@ def build(tables: Tables, settings: Settings) -> Study:
     if units is not None:
         regions = np.isin(inputs.areas.codes, geography.CONNECTICUT_REGIONS)
         inputs = replace(inputs, marks={**inputs.marks, NO_USABLE_PERMITS: regions})
-    study = Study(About("us-current", LABEL, us_inputs.SOURCE, notes=notes), inputs)
-    return us_inputs.with_shapes(study, tables, BOUNDARIES)
+    study = Study(About("us-current", LABEL, county_study.SOURCE, notes=notes), inputs)
+    return county_study.with_shapes(study, tables, BOUNDARIES)
 
 
 define(
@@ -73,8 +74,8 @@ define(
         optional=(
             *HOUSING_FILES,
             BOUNDARIES,
-            *us_inputs.permit_files(range(2019, CURRENT_VINTAGE + 1)),
-            *us_inputs.irs_files(IRS_YEARS),
+            *county_study.permit_files(range(2019, CURRENT_VINTAGE + 1)),
+            *county_study.irs_files(IRS_YEARS),
             "co-est00int-tot.csv",
             "co-est2020-alldata.csv",
             *map(api_name, (2010, 2020)),

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from core.settings import Choice, Settings
 from core.sources.loading import Tables
-from core.studies import history, us_inputs
+from core.studies import history
 from core.studies.definition import Definition, define
 from core.studies.study import Study
+from core.studies.us import county_study
 
 BOUNDARIES = "cb_2020_us_county_20m.zip"
 
@@ -40,8 +41,8 @@ def build(tables: Tables, settings: Settings) -> Study:
     counts, (base, launch, target, smith) = history.from_tables(tables), chosen(settings)
     study = counts.study(base, launch, target, smith)
     if BOUNDARIES not in tables:
-        return us_inputs.with_shapes(study, tables, BOUNDARIES)
-    shapes = us_inputs.county_shapes(tables[BOUNDARIES], counts.areas)
+        return county_study.with_shapes(study, tables, BOUNDARIES)
+    shapes = county_study.county_shapes(tables[BOUNDARIES], counts.areas)
     return replace(study, shapes=shapes.take(counts.comparable((base, launch, target), smith)))
 
 

@@ -1,0 +1,1 @@
+"""The built-in US studies' inputs, assembled from the publishers' tables."""
