@@ -15,8 +15,8 @@ from core.sources.manifest import SOURCES
 from core.sources.readers.file_reading import SourceError
 from core.sources.readers.place_tables import whole_places
 from core.studies import catalog
-from core.studies.county_tables import county_areas
 from core.studies.study import Inputs, Series, Study
+from core.studies.us.county_tables import county_areas
 
 PLACES_OF = {"us-2020": "places-2020", "us-current": "places-current", "us-2010": "places-2010"}
 """In the order in which they serve a study that has no counterpart."""

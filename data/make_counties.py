@@ -20,8 +20,9 @@ import shapely
 
 from core.sources.readers.file_reading import by_county
 from core.storage import packing
-from core.studies import county_tables, projecting
+from core.studies import projecting
 from core.studies.simulation.places import COUNTIES_FILE
+from core.studies.us import county_tables
 
 TOLERANCE_DEGREES = 0.035
 GRID_METRES = 128

@@ -18,8 +18,8 @@ from core.sources.readers import place_tables
 from core.sources.readers.file_reading import ContentError
 from core.storage import packing
 from core.studies import area_marks, catalog, place_codes, place_counties, place_permits
-from core.studies.county_tables import county_areas
 from core.studies.study import Series
+from core.studies.us.county_tables import county_areas
 from tests import support
 
 OLD_HEADINGS = "Survey,State,6-Digit,County,Place,,1-unit\nDate,Code,ID,Code,Name,Bldgs,Units\n \n"

@@ -26,8 +26,7 @@ from core.sources.readers import (
     irs_migration,
 )
 from core.sources.readers.file_reading import SourceError
-from core.studies import county_tables
-from core.studies.us import county_study
+from core.studies.us import county_study, county_tables
 
 
 @pytest.fixture

@@ -12,9 +12,9 @@ from core.errors import UserError
 from core.progress import silent
 from core.sources import loading
 from core.sources.manifest import at_hand
-from core.studies import county_tables
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import About, Areas, Inputs, Series, Study
+from core.studies.us import county_tables
 
 YEARS = tuple(range(1900, 2030, 10))
 EARLY_FILE = "cencounts.csv"

@@ -8,12 +8,11 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from core.arrays import Array, Index, Mask, ratio, sums
-from core.studies import county_tables
 from core.studies.area_marks import NO_COUNTY, SPANS_COUNTIES
 from core.studies.counties import Counties
 from core.studies.hierarchy import hierarchy_of, parent_positions
 from core.studies.study import Areas, Inputs, Series
-from core.studies.us import county_study
+from core.studies.us import county_study, county_tables
 
 Distances = Callable[[int, list[int]], Array]
 """From a place's centre to each of these counties; zero if it is inside."""

@@ -4,11 +4,10 @@ from core.errors import UserError
 from core.settings import Choice, Settings
 from core.sources.loading import Tables
 from core.sources.manifest import api_name
-from core.studies import county_tables
 from core.studies.definition import Definition, define
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import HOUSEHOLD_UNIVERSE, About, Study
-from core.studies.us import county_study
+from core.studies.us import county_study, county_tables
 
 LABEL = "US counties, 2000 to 2010"
 HOUSING, BOUNDARIES = "hu-est2010.csv", "gz_2010_us_050_00_20m.zip"

@@ -5,11 +5,10 @@ from dataclasses import replace
 from core.settings import Settings
 from core.sources.loading import Tables
 from core.sources.manifest import api_name
-from core.studies import county_tables
 from core.studies.definition import Definition, define
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import About, Inputs, Series, Study
-from core.studies.us import county_study
+from core.studies.us import county_study, county_tables
 
 LABEL = "US counties, 2010 to 2020"
 APRIL, HOUSING, BOUNDARIES = "co-est2020.csv", "HU-EST2020_ALL.csv", "cb_2020_us_county_20m.zip"

@@ -9,11 +9,10 @@ from core import geography
 from core.settings import Settings
 from core.sources.loading import Tables
 from core.sources.manifest import CURRENT_VINTAGE, HOUSING_VINTAGES, api_name, housing_name
-from core.studies import county_tables
 from core.studies.definition import Definition, define
 from core.studies.name_words import words
 from core.studies.study import NO_USABLE_PERMITS, About, Areas, Study
-from core.studies.us import county_study
+from core.studies.us import county_study, county_tables
 
 LABEL = f"US counties, 2020 to {CURRENT_VINTAGE}"
 COMPONENTS, BOUNDARIES = f"co-est{CURRENT_VINTAGE}-alldata.csv", "cb_2024_us_county_20m.zip"

@@ -8,9 +8,9 @@ import pandas as pd
 from core.arrays import Array
 from core.paths import ROOT
 from core.storage import packing
-from core.studies.county_tables import county_areas
 from core.studies.shapes import Shapes
 from core.studies.study import Areas
+from core.studies.us.county_tables import county_areas
 
 COUNTIES_FILE = ROOT / "data" / "counties.xz"
 

@@ -10,7 +10,7 @@ from core import geography
 from core.arrays import Array
 from core.sources.loading import Tables
 from core.sources.manifest import api_name, irs_names, permits_name
-from core.studies import county_tables, input_gaps, missing_years_of_data
+from core.studies import input_gaps, missing_years_of_data
 from core.studies.area_marks import IMPUTED_PERMITS, MUCH_IMPUTED
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.shapes import Shapes
@@ -24,6 +24,7 @@ from core.studies.study import (
     Study,
     pair_label,
 )
+from core.studies.us import county_tables
 
 SOURCE = "U.S. Census Bureau; IRS Statistics of Income"
 JULY = 0.25
