@@ -19,7 +19,7 @@ from core.errors import UserError
 from core.settings import Settings
 from core.storage import estimate_cache, shared_cache
 from core.studies import catalog
-from core.studies.history import FILES
+from core.studies.us.census_history import FILES
 from tests import support
 from web import guards
 

@@ -6,8 +6,8 @@ import pytest
 from core.evaluation import projection_horizons
 from core.evaluation.size_and_growth_classes import spans
 from core.settings import Settings
-from core.studies.history import YEARS, History
 from core.studies.study import About, Study
+from core.studies.us.census_history import YEARS, History
 from tests import support
 
 ABOUT = About("t", "T", "Invented", simulated=True)

@@ -11,16 +11,16 @@ from core.errors import UserError
 from core.evaluation import projection_horizons
 from core.evaluation.benchmark import UNIVERSE
 from core.evaluation.size_and_growth_classes import PRESETS
-from core.studies import history
 from core.studies.definitions import us_history
 from core.studies.simulation import century
 from core.studies.study import Study
+from core.studies.us import census_history
 
 SMITH = PRESETS["smith-1987"]
 
 
 def is_history(view: View) -> bool:
-    return view.study.about.id in (history.ABOUT.id, century.ABOUT.id)
+    return view.study.about.id in (census_history.ABOUT.id, century.ABOUT.id)
 
 
 def _years(view: View) -> tuple[int, int, int, bool]:
@@ -29,8 +29,8 @@ def _years(view: View) -> tuple[int, int, int, bool]:
     return us_history.chosen(view.selection)
 
 
-def _counts(view: View) -> history.History:
-    return century.history() if view.study.about.simulated else history.load()
+def _counts(view: View) -> census_history.History:
+    return century.history() if view.study.about.simulated else census_history.load()
 
 
 def _earlier(view: View) -> Study | None:
@@ -39,7 +39,7 @@ def _earlier(view: View) -> Study | None:
     back = target - launch
     return (
         _counts(view).study(base - back, launch - back, launch, smith)
-        if base - back >= history.YEARS[0]
+        if base - back >= census_history.YEARS[0]
         else None
     )
 

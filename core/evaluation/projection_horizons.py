@@ -11,8 +11,8 @@ from core.evaluation.measures import percent_error
 from core.evaluation.size_and_growth_classes import Span
 from core.methods import registry
 from core.settings import Settings
-from core.studies.history import YEARS, History
 from core.studies.study import Study
+from core.studies.us.census_history import YEARS, History
 
 LONGEST_HORIZON = 50
 

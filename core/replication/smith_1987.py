@@ -14,8 +14,8 @@ from core.evaluation.groupings import base_growth, launch_size
 from core.evaluation.size_and_growth_classes import PRESETS, spans
 from core.replication.comparison import Paper, PaperTable, Value
 from core.settings import Settings
-from core.studies import history
 from core.studies.study import Study
+from core.studies.us import census_history
 
 SIZES, GROWTHS = PRESETS["smith-1987"].size, PRESETS["smith-1987"].growth
 LAUNCHES = (1960, 1970)
@@ -86,7 +86,7 @@ def query(launch: int, target: int = 0) -> str:
 
 
 def study(launch: int, target: int = 0) -> Study:
-    return history.load().study(launch - 10, launch, target or launch + 10, smith=True)
+    return census_history.load().study(launch - 10, launch, target or launch + 10, smith=True)
 
 
 def errors(run: bool = True) -> Iterator[Value]:
@@ -177,7 +177,7 @@ PAPER = Paper(
     "smith-1987",
     "Smith (1987)",
     "Smith (1987), Journal of the American Statistical Association",
-    history.SOURCE,
+    census_history.SOURCE,
     "Every table can be run. Our sample has 2,970 counties against his 2,971. His shift-share used "
     "published state projections; ours projects each state in a straight line.",
     (

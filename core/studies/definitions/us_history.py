@@ -4,10 +4,9 @@ from dataclasses import replace
 
 from core.settings import Choice, Settings
 from core.sources.loading import Tables
-from core.studies import history
 from core.studies.definition import Definition, define
 from core.studies.study import Study
-from core.studies.us import county_study
+from core.studies.us import census_history, county_study
 
 BOUNDARIES = "cb_2020_us_county_20m.zip"
 
@@ -16,9 +15,9 @@ def _year(key: str, label: str, default: int, years: tuple[int, ...]) -> Choice:
     return Choice(key, label, str(default), {str(y): str(y) for y in years}, scope="study")
 
 
-BASE = _year("base", "Start of the base period", 2000, history.YEARS[:-2])
-LAUNCH = _year("launch", "Launch", 2010, history.YEARS[1:-1])
-TARGET = _year("target", "Target", 2020, history.YEARS[2:])
+BASE = _year("base", "Start of the base period", 2000, census_history.YEARS[:-2])
+LAUNCH = _year("launch", "Launch", 2010, census_history.YEARS[1:-1])
+TARGET = _year("target", "Target", 2020, census_history.YEARS[2:])
 SAMPLE = Choice(
     "sample",
     "Counties",
@@ -38,7 +37,7 @@ def chosen(settings: Settings) -> tuple[int, int, int, bool]:
 
 
 def build(tables: Tables, settings: Settings) -> Study:
-    counts, (base, launch, target, smith) = history.from_tables(tables), chosen(settings)
+    counts, (base, launch, target, smith) = census_history.from_tables(tables), chosen(settings)
     study = counts.study(base, launch, target, smith)
     if BOUNDARIES not in tables:
         return county_study.with_shapes(study, tables, BOUNDARIES)
@@ -54,8 +53,8 @@ define(
         order=4,
         build=build,
         stand_in="simulated-history",
-        required=history.LATER_FILES,
-        optional=(history.EARLY_FILE, BOUNDARIES),
+        required=census_history.LATER_FILES,
+        optional=(census_history.EARLY_FILE, BOUNDARIES),
         settings=(BASE, LAUNCH, TARGET, SAMPLE),
     )
 )
