@@ -11,12 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Strings
-from core.studies import place_counties
 from core.studies.hierarchy import NONE, hierarchy_of, largest_by_group, parent_positions
 from core.studies.own import indicators
 from core.studies.own.reading import Account, Options
 from core.studies.own.sheets import read_sheets, text_of
 from core.studies.study import Inputs, Series
+from core.studies.us import place_counties
 from core.studies.variables import VARIABLES
 
 BY_COUNTY = ("county_total", "county_remainder")
