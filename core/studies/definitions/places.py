@@ -4,10 +4,9 @@ from dataclasses import replace
 
 from core.sources.loading import Tables
 from core.sources.place_manifest import NEXT_ESTIMATES, NEXT_VINTAGE, place_permit_names
-from core.studies import place_inputs
 from core.studies.definition import Definition, define
-from core.studies.place_inputs import GAZETTEER_2000, GAZETTEER_2010, LATEST, Period
-from core.studies.us import county_study
+from core.studies.us import county_study, place_study
+from core.studies.us.place_study import GAZETTEER_2000, GAZETTEER_2010, LATEST, Period
 
 VINTAGE_2009, VINTAGE_2019 = "sub-est2009-ip.csv", "sub-est2019_all.csv"
 ANNEXATION = (
@@ -23,7 +22,7 @@ def _define(period: Period, summary: str, order: int, learns_from: tuple[str, ..
             period.label,
             summary,
             order,
-            build=lambda tables, settings: place_inputs.build(period, tables),
+            build=lambda tables, settings: place_study.build(period, tables),
             required=period.required,
             optional=period.optional,
             learns_from=learns_from,
@@ -112,7 +111,7 @@ define(
         "US cities and towns since 2020",
         "Incorporated places, from the 2020 census to the Bureau's latest estimates of them.",
         13,
-        build=lambda tables, settings: place_inputs.build(_newest_period(tables), tables),
+        build=lambda tables, settings: place_study.build(_newest_period(tables), tables),
         required=CURRENT.required,
         optional=(*CURRENT.optional, NEXT_ESTIMATES, *place_permit_names(NEXT_VINTAGE)),
         learns_from=("places-2010", "places-2020"),
