@@ -17,9 +17,9 @@ from core.sources.manifest import SOURCES
 from core.sources.readers import place_tables
 from core.sources.readers.file_reading import ContentError
 from core.storage import packing
-from core.studies import area_marks, catalog, place_permits
+from core.studies import area_marks, catalog
 from core.studies.study import Series
-from core.studies.us import place_codes, place_counties
+from core.studies.us import place_codes, place_counties, place_permits
 from core.studies.us.county_tables import county_areas
 from tests import support
 

@@ -11,7 +11,7 @@ from core.geography import STATES
 from core.sources.loading import Tables
 from core.sources.place_manifest import place_permit_names
 from core.sources.readers.place_tables import whole_places
-from core.studies import input_gaps, place_permits
+from core.studies import input_gaps
 from core.studies.area_marks import (
     NO_COUNTED_UNITS,
     NO_PERMIT_OFFICE,
@@ -21,7 +21,7 @@ from core.studies.area_marks import (
 )
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import EARLIER_CENSUS, About, Inputs, Series, Study
-from core.studies.us import county_study, county_tables, place_codes, place_counties
+from core.studies.us import county_study, county_tables, place_codes, place_counties, place_permits
 
 SOURCE = "U.S. Census Bureau"
 GAZETTEER_2000, GAZETTEER_2010 = "places2k.zip", "Gaz_places_national.zip"
