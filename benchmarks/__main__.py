@@ -10,9 +10,9 @@ import time
 from pathlib import Path
 
 from core import paths
-from core.counterparts import COUNTIES_OF
 from core.settings import Settings
 from core.studies import catalog
+from core.studies.us.county_place_links import COUNTIES_OF
 
 PARTS = ("browser", "methods", "exports", "growth", "import", "start", "load", "memory")
 PLACES_SECONDS, PLACES_MEGABYTES = 90, 1500

@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from benchmarks.harness import POPCOMPARE, Server, serving
 from benchmarks.load import User
 from core import paths
-from core.counterparts import COUNTIES_OF
 from core.storage.shared_cache import DEFAULT_MEGABYTES
 from core.studies import catalog
+from core.studies.us.county_place_links import COUNTIES_OF
 
 MEGABYTES_WITH_COUNTIES, MEGABYTES_WITH_PLACES = 500, 700
 TRAVIS_COUNTY, AUSTIN = "48453", "4805000"

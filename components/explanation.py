@@ -9,9 +9,9 @@ from components.figures.traits import traits_sentence
 from components.outlook import people
 from components.specs import show
 from components.view import View
-from core import counterparts
 from core.evaluation.selection_totals import DOMESTIC, IMPLIED, Totals
 from core.studies.study import date_label
+from core.studies.us import county_place_links
 
 FAR_OFF = 25
 """A miss of more than this percent is not called the closest. A miss below the count cannot pass
@@ -31,7 +31,7 @@ def explanation(view: View) -> tuple[str, str]:
 
 
 def _its_counties(view: View, area: int) -> str:
-    counties = list(counterparts.counties_holding(view.study, area).values())
+    counties = list(county_place_links.counties_holding(view.study, area).values())
     return f"It lies in {wording.listed(counties)}." if counties else ""
 
 

@@ -1,9 +1,9 @@
 """What the search box suggests. assets/search.js follows each entry's value."""
 
-from core import counterparts
 from core.studies import catalog, name_words
 from core.studies.area_marks import are_places
 from core.studies.study import Areas, Inputs, Study
+from core.studies.us import county_place_links
 
 MOST_PLACES = 30
 """Enough for every Springfield."""
@@ -18,8 +18,11 @@ def suggestions(study: Study, text: str, states: bool, elsewhere: bool) -> list[
     if not elsewhere or not name_words.words(text):
         return found + matches
 
-    other = counterparts.searched_beside(study.about.id)
-    of_places, directory = other in counterparts.COUNTIES_OF, counterparts.directory(other)
+    other = county_place_links.searched_beside(study.about.id)
+    of_places, directory = (
+        other in county_place_links.COUNTIES_OF,
+        county_place_links.directory(other),
+    )
     if directory is None:
         return found + matches or [_way_to_get(other, of_places)]
     matches += _matches(directory, text, of_places, f"study:{other}:", loosely=not matches)

@@ -12,7 +12,8 @@ from components.screen import cards, links
 from components.screen.report_links import report_links
 from components.screen.toolbar import Controls
 from components.view import AREA, View
-from core import counterparts, engine
+from core import engine
+from core.studies.us import county_place_links
 from core.view_settings.pages import LIST_PLACES
 from pages import Block, Page, figure_block, heading, register
 
@@ -30,10 +31,12 @@ def introduction(view: View) -> Component:
 
 def its_counties(view: View) -> Component | None:
     """The trail has only the main one."""
-    counties = counterparts.counties_holding(view.study, view.study.areas.index_of(view[AREA]))
+    counties = county_place_links.counties_holding(
+        view.study, view.study.areas.index_of(view[AREA])
+    )
     if len(counties) < 2:
         return None
-    study = counterparts.COUNTIES_OF[view.study.about.id]
+    study = county_place_links.COUNTIES_OF[view.study.about.id]
     chips = [
         links.link(view, name, page_of(study, code), className="chip")
         for code, name in counties.items()

@@ -7,9 +7,9 @@ from components import export
 from components.outlook import outlook
 from components.screen import links
 from components.view import View
-from core import counterparts
 from core.studies import catalog
 from core.studies.area_marks import are_places
+from core.studies.us import county_place_links
 from pages import Block, Page, explore, figure_block, heading, opening_study, register
 
 STUDY = "us-current"
@@ -17,18 +17,20 @@ STUDY = "us-current"
 
 def is_current(view: View) -> bool:
     stand_in = catalog.definition_of(STUDY).stand_in
-    return view.study.about.id in (STUDY, stand_in, counterparts.PLACES_OF[STUDY])
+    return view.study.about.id in (STUDY, stand_in, county_place_links.PLACES_OF[STUDY])
 
 
 def introduction(view: View) -> Component:
     if not is_current(view):
-        of_places = view.study.about.id in counterparts.COUNTIES_OF
+        of_places = view.study.about.id in county_place_links.COUNTIES_OF
         title = (
             "How sure are the latest estimates?"
             if of_places
             else "Where might a planner look again?"
         )
-        button = opening_study(counterparts.PLACES_OF[STUDY] if of_places else STUDY, "/today")
+        button = opening_study(
+            county_place_links.PLACES_OF[STUDY] if of_places else STUDY, "/today"
+        )
         return heading(title, "This page is about the years since the last census.", button)
     estimate, sureness = outlook(view)
     address = links.address(

@@ -10,9 +10,9 @@ from components import figures
 from components.figures import paths, sensitivity, traits
 from components.screen import cards
 from core import engine
-from core.counterparts import PLACES_OF
 from core.errors import UserError
 from core.studies import catalog
+from core.studies.us.county_place_links import PLACES_OF
 from tests import support
 from tests.test_pages import draw
 

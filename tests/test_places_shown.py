@@ -8,10 +8,10 @@ import pytest
 from components import figures, outlook, report_summary, reports, search, wording
 from components.explanation import explanation
 from components.figures import blending, traits
-from core import counterparts
 from core.analysis.disagreement import Disagreement
 from core.methods.registry import Estimate
 from core.studies import area_marks, catalog
+from core.studies.us import county_place_links
 from pages import today
 from tests import support
 
@@ -44,7 +44,7 @@ def test_an_unbuilt_study_is_searched_in_its_files_and_stays_unbuilt(
     built = support.view(f"study={study}").study.areas
     monkeypatch.setattr(catalog, "is_built", lambda definition: False)
     monkeypatch.setattr(catalog, "open_study", lambda *_: pytest.fail("It was opened"))
-    listed = set(counterparts.directory(study).areas.codes)
+    listed = set(county_place_links.directory(study).areas.codes)
     assert listed <= set(built.codes)
     assert len(listed) > 0.99 * len(built)
 
@@ -56,7 +56,7 @@ def test_without_the_files_the_search_offers_them_only_when_nothing_matches(empt
 
 def test_a_place_that_spans_counties_is_listed_in_each(real_places):
     view = support.view(f"study=places-2020&area={HOUSTON}")
-    counties = counterparts.counties_holding(view.study, view.area())
+    counties = county_place_links.counties_holding(view.study, view.area())
     assert next(iter(counties.values())) == "Harris County"
     assert "Fort Bend County" in counties.values()
     assert explanation(view)[1].startswith("It lies in Harris County, ")

@@ -10,7 +10,6 @@ from components import figures
 from components.collection import Collection
 from components.screen import requester
 from components.view import COLLECTED, settings_from
-from core import counterparts
 from core.errors import UserError
 from core.methods import registry
 from core.sources import loading
@@ -18,6 +17,7 @@ from core.sources.manifest import SOURCES
 from core.storage import cache_keys, single_flight
 from core.studies import catalog, preparing
 from core.studies.own import store
+from core.studies.us import county_place_links
 
 FORMATS_WITHOUT_TYPE = ("csv", "xlsx", "geojson", "gpkg")
 
@@ -33,7 +33,7 @@ def of_a_file(format: str, query: str) -> Circumstances | None:
     """What a file depends on now, or None if it must not be cached."""
     fonts = () if format in FORMATS_WITHOUT_TYPE else _font_files()
     # A county's report lists its cities and towns only once their study is built.
-    places = catalog.built_versions(counterparts.COUNTIES_OF)
+    places = catalog.built_versions(county_place_links.COUNTIES_OF)
     try:
         named = _named_in(query, store.entries(essential=False))
         return _of_any_response(named, fonts, places)

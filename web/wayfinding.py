@@ -7,16 +7,16 @@ import pages
 from components.figures.county_places import page_of
 from components.screen import links, toolbar
 from components.view import AREA, View
-from core import counterparts
 from core.settings import STUDY
 from core.studies import catalog
+from core.studies.us import county_place_links
 
 
 def _leading_to(page: pages.Page, view: View | None) -> dict[str, str]:
     changes = {"path": page.path}
     study = catalog.or_stand_in(page.study) if page.study else ""
-    if view and view.selection[STUDY] in counterparts.COUNTIES_OF:
-        study = counterparts.PLACES_OF.get(page.study, study)
+    if view and view.selection[STUDY] in county_place_links.COUNTIES_OF:
+        study = county_place_links.PLACES_OF.get(page.study, study)
     if view and study not in ("", view.selection[STUDY]):
         return (
             dict.fromkeys([*toolbar.outdated_by_another_study(view), "methods"], "")
@@ -75,8 +75,8 @@ def trail(current: pages.Page, view: View) -> Component:
     if state:
         steps.append((areas.state_names[state], wider | {"path": "/state", "state": state}))
     if area is not None:
-        for code, name in list(counterparts.counties_holding(view.study, area).items())[:1]:
-            steps.append((name, page_of(counterparts.COUNTIES_OF[view.study.about.id], code)))
+        for code, name in list(county_place_links.counties_holding(view.study, area).items())[:1]:
+            steps.append((name, page_of(county_place_links.COUNTIES_OF[view.study.about.id], code)))
         steps.append((str(areas.names[area]), {"path": current.path}))
     items = [
         html.Span(label, **{"aria-current": "page"})

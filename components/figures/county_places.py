@@ -7,20 +7,20 @@ from components import extrapolation, incomplete, official_words, wording
 from components.figures import figure, source_line
 from components.specs import Column, Table, benchmark_column
 from components.view import AREA, View
-from core import counterparts
 from core.errors import UserError
 from core.settings import Settings
 from core.studies import catalog
 from core.studies.area_marks import SPANS_COUNTIES
 from core.studies.definition import Definition
 from core.studies.study import date_label
+from core.studies.us import county_place_links
 
 METHODS = ("bureau", "housing-unit", "county-share")
 
 
 def study_of_places(view: View) -> Definition | None:
     """The one that covers this study's counties over the same period."""
-    id = counterparts.PLACES_OF.get(view.study.about.id)
+    id = county_place_links.PLACES_OF.get(view.study.about.id)
     return catalog.definition_of(id) if id else None
 
 
@@ -57,11 +57,11 @@ def county_places(view: View) -> Table:
     if definition is None or county is None:
         raise UserError(
             "Cities and towns are listed for one county, the setting area, of"
-            f" {wording.listed(sorted(counterparts.PLACES_OF), 'or')}."
+            f" {wording.listed(sorted(county_place_links.PLACES_OF), 'or')}."
         )
     places = View(Settings.of(study=definition.id, methods=METHODS))
     study, results, against = places.study, places.results, places.results.against
-    within = counterparts.places_within(study, view[AREA])
+    within = county_place_links.places_within(study, view[AREA])
     rows = np.flatnonzero(within)
     rows = rows[np.argsort(-against.values[rows], kind="stable")]
     values = {

@@ -12,7 +12,7 @@ from components.screen import links
 from components.screen.controls import area_search, bound, control, optional
 from components.screen.notices import notices as notices
 from components.view import View
-from core import counterparts, engine
+from core import engine
 from core.evaluation import filters
 from core.evaluation.size_and_growth_classes import Span, preset_for
 from core.methods import blend
@@ -21,6 +21,7 @@ from core.settings import ADD, DECLARED, METHODS, STUDY, Setting, Settings
 from core.studies import catalog, input_gaps
 from core.studies.area_marks import are_places
 from core.studies.study import pair_label
+from core.studies.us import county_place_links
 
 KINDS = {
     "estimate": "Estimates",
@@ -60,7 +61,7 @@ def toolbar(view: View, controls: Controls = EVERY_CONTROL) -> Component:
     if controls.search:
         what = f"{'an' if about.unit[0] in 'aeiou' else 'a'} {about.unit}"
         label = f"Find {what} or state" if view.study.areas.state_names else f"Find {what}"
-        if about.id in counterparts.PLACES_OF | counterparts.COUNTIES_OF:
+        if about.id in county_place_links.PLACES_OF | county_place_links.COUNTIES_OF:
             label = "Find a city, county or state"
         fields.append(area_search("area", label, placeholder=label, className="search"))
     if controls.has_settings:
