@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array, Index, Mask
+from core.studies.geometry.shapes import Shapes
 from core.studies.ground import Ground
 from core.studies.office import CENSUS_BUREAU, Office
-from core.studies.shapes import Shapes
 from core.view_settings.grid import Arrangement
 
 NO_DATA, NOT_SELECTED = -1, -2

@@ -20,7 +20,7 @@ from components.palettes import INK, LAND
 from components.printing.legends import Look
 from components.specs import NO_DATA, NOT_SELECTED, Map, Panel
 from core.arrays import Index
-from core.studies.shapes import Outlines, Shapes
+from core.studies.geometry.shapes import Outlines, Shapes
 
 FEW_AREAS = 400
 """Below this, white lines between pale areas are too faint."""

@@ -15,7 +15,7 @@ from components.screen.outlines import GRID as GRID
 from components.screen.outlines import outlines_payload as outlines_payload
 from components.specs import NO_DATA, NOT_SELECTED, Map, show
 from components.view import View
-from core.studies.shapes import Shapes
+from core.studies.geometry.shapes import Shapes
 
 FIRST_CLASS = ord("c")
 NAME_PIXELS = (11.5, 9.5)

@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw
 
 from components.screen.maps import key
 from core.arrays import Mask
-from core.studies.shapes import Shapes
+from core.studies.geometry.shapes import Shapes
 from core.studies.study import Study
 
 MATCHED, UNMATCHED, LINE, BORDER = "#2f6fbd", "#d5d9df", "#ffffff", "#3c4452"

@@ -12,8 +12,8 @@ from core import geography
 from core.paths import ROOT
 from core.storage import packing
 from core.studies import projecting
+from core.studies.geometry.shapes import Outlines
 from core.studies.projecting import Geometries
-from core.studies.shapes import Outlines
 
 FILE = ROOT / "data" / "county_outlines.zip"
 STEPS = 10_000

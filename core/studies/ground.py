@@ -10,7 +10,7 @@ import pandas as pd
 from core.arrays import Array, Index, Mask, Strings
 from core.geography import STATES
 from core.lazy import cached_property
-from core.studies.shapes import STEPS_PER_DEGREE, Shapes
+from core.studies.geometry.shapes import STEPS_PER_DEGREE, Shapes
 from core.studies.study import Areas
 
 if TYPE_CHECKING:  # shapely and pyproj are slow to import, and a national map needs neither

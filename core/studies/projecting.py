@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from core.arrays import Array, Strings
 from core.errors import UserError
-from core.studies.shapes import STEPS_PER_DEGREE, Outlines, Shapes
+from core.studies.geometry.shapes import STEPS_PER_DEGREE, Outlines, Shapes
 
 Geometries: TypeAlias = NDArray[Any]
 

@@ -5,7 +5,7 @@ import shapely
 
 from core import geography
 from core.studies import county_outlines, projecting
-from core.studies.shapes import Shapes
+from core.studies.geometry.shapes import Shapes
 from core.studies.simulation import places
 from core.studies.study import Areas
 

@@ -11,8 +11,8 @@ from core.errors import UserError
 from core.storage import packing
 from core.studies import series_coverage
 from core.studies.counties import Counties
+from core.studies.geometry.shapes import Shapes
 from core.studies.own import counted
-from core.studies.shapes import Shapes
 from core.studies.study import About, Areas, Inputs, Series, Study
 
 FORMAT_VERSION = 3

@@ -17,9 +17,9 @@ from core.errors import UnknownKeyError
 from core.lazy import cached_property
 from core.studies.areas import Areas as Areas
 from core.studies.counties import Counties
+from core.studies.geometry.shapes import Shapes
 from core.studies.office import CENSUS_BUREAU, SIMULATED_OFFICE, Office
 from core.studies.series import Series as Series
-from core.studies.shapes import Shapes
 from core.studies.variables import FLOWS
 
 T = TypeVar("T")

@@ -8,12 +8,12 @@ import shapely
 from core.arrays import Array, Index
 from core.errors import UserError
 from core.studies import projecting
+from core.studies.geometry.shapes import STEPS_PER_DEGREE, Shapes
 from core.studies.own.boundaries import Boundaries
 from core.studies.own.matching import Matcher
 from core.studies.own.reading import Account, some
 from core.studies.own.sheets import clean, text_of
 from core.studies.projecting import Geometries
-from core.studies.shapes import STEPS_PER_DEGREE, Shapes
 from core.studies.study import Areas
 
 MOST_ATTRIBUTES_TRIED = 80

@@ -8,7 +8,7 @@ import pandas as pd
 from core.arrays import Array
 from core.paths import ROOT
 from core.storage import packing
-from core.studies.shapes import Shapes
+from core.studies.geometry.shapes import Shapes
 from core.studies.study import Areas
 from core.studies.us.county_tables import county_areas
 

@@ -6,7 +6,7 @@ from numpy.random import Generator
 
 from core.arrays import Array, Mask
 from core.studies import projecting
-from core.studies.shapes import Outlines, Shapes
+from core.studies.geometry.shapes import Outlines, Shapes
 from core.studies.simulation.places import Places
 from core.studies.study import Areas
 

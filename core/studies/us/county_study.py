@@ -12,8 +12,8 @@ from core.sources.loading import Tables
 from core.sources.manifest import api_name, irs_names, permits_name
 from core.studies import input_gaps, missing_years_of_data
 from core.studies.area_marks import IMPUTED_PERMITS, MUCH_IMPUTED
+from core.studies.geometry.shapes import Shapes
 from core.studies.missing_years_of_data import not_at_hand
-from core.studies.shapes import Shapes
 from core.studies.study import (
     BOUNDARY_CHANGED,
     EARLIER_CENSUS,
