@@ -18,7 +18,7 @@ import shapely
 
 from core.geography import STATES
 from core.storage import packing
-from core.studies import county_outlines
+from core.studies.geometry import county_outlines
 
 TOLERANCE_DEGREES = 0.0006
 BEDFORD_CITY, BEDFORD_COUNTY = "51515", "51019"

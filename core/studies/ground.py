@@ -129,7 +129,8 @@ def _counties(shapes: Shapes, areas: Areas, keep: Mask) -> dict[str, object]:
 
 @functools.lru_cache(maxsize=128)
 def detailed(ground: Ground, state: str, level: int) -> Shapes:
-    from core.studies import county_outlines, projecting
+    from core.studies import projecting
+    from core.studies.geometry import county_outlines
 
     shapes, keep = ground.shapes, ground.frame & (ground.areas.states == state)
     own = {} if shapes.points else _counties(shapes, ground.areas, keep)
@@ -154,7 +155,8 @@ def true_geometries(shapes: Shapes, areas: Areas, keep: Mask) -> "Geometries":
     """The kept areas in longitude and latitude, in the most detail at hand; None if unknown."""
     import shapely
 
-    from core.studies import county_outlines, projecting
+    from core.studies import projecting
+    from core.studies.geometry import county_outlines
 
     if shapes.of_counties:
         whole_states = np.isin(areas.states, areas.states[keep])

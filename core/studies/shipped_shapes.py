@@ -4,7 +4,8 @@ import numpy as np
 import shapely
 
 from core import geography
-from core.studies import county_outlines, projecting
+from core.studies import projecting
+from core.studies.geometry import county_outlines
 from core.studies.geometry.shapes import Shapes
 from core.studies.simulation import places
 from core.studies.study import Areas
