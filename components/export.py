@@ -16,7 +16,7 @@ from core.evaluation import warning_columns
 from core.evaluation.extrapolation_dates import EXTRAPOLATED
 from core.settings import STUDY
 from core.storage import safe_csv
-from core.studies import geodata
+from core.studies.geometry import geodata
 from core.studies.own import exporting, store
 from core.view_settings.files import FOR_EXCEL, PALETTE, PAPER, PREVIEW, TITLE
 from core.view_settings.files import LONGEST_TITLE as LONGEST_TITLE

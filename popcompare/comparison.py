@@ -15,7 +15,7 @@ from core.evaluation import warning_columns
 from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
-from core.studies import geodata
+from core.studies.geometry import geodata
 from core.studies.own.reading import Account
 from core.studies.study import Study
 from core.view_settings.maps import BESIDE, VERSUS

@@ -16,8 +16,8 @@ from components.printing.maps import em_width
 from core import geography
 from core.errors import UserError
 from core.storage import packing
-from core.studies import geodata, projecting, stored_format
-from core.studies.geometry import county_outlines
+from core.studies import projecting, stored_format
+from core.studies.geometry import county_outlines, geodata
 from core.studies.own import exporting
 from core.studies.simulation.places import real_counties
 from tests import support
