@@ -7,7 +7,7 @@ import numpy as np
 
 from components.specs import Map
 from core.arrays import Array
-from core.studies.ground import INSET_STATES
+from core.studies.geometry.map_geometry import INSET_STATES
 
 LEVEL_FROM_ZOOM = {1: 3, 2: 10}
 INSETS_GO_FROM_ZOOM = 2

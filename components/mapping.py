@@ -13,7 +13,7 @@ from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation import filters, groupings
 from core.settings import DECLARED, Settings
-from core.studies.ground import Ground, ground_of
+from core.studies.geometry.map_geometry import Ground, ground_of
 from core.studies.study import Study
 from core.view_settings.maps import GREATEST_ZOOM as GREATEST_ZOOM
 from core.view_settings.maps import LABELS, PICK, ZOOM, parse_zoom

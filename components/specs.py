@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array, Index, Mask
+from core.studies.geometry.map_geometry import Ground
 from core.studies.geometry.shapes import Shapes
-from core.studies.ground import Ground
 from core.studies.office import CENSUS_BUREAU, Office
 from core.view_settings.grid import Arrangement
 

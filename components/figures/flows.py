@@ -14,7 +14,7 @@ from core.analysis.scenario_baseline import in_words
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE
-from core.studies.ground import INSET_STATES
+from core.studies.geometry.map_geometry import INSET_STATES
 from core.studies.mean_named_flows import mean_flows
 from core.view_settings.maps import FLOW_ZOOM
 

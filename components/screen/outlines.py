@@ -7,8 +7,8 @@ import numpy as np
 
 from components import closeup
 from core.arrays import Array
+from core.studies.geometry.map_geometry import Ground
 from core.studies.geometry.shapes import Outlines, Shapes
-from core.studies.ground import Ground
 
 GRID = 8000
 """Outlines are sent as whole numbers, on a grid this many steps across; finer ones in tenths."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.errors import UserError
-from core.studies.ground import true_geometries
+from core.studies.geometry.map_geometry import true_geometries
 from core.studies.study import Study
 
 if TYPE_CHECKING:
