@@ -16,7 +16,8 @@ from playwright.sync_api import Browser, sync_playwright
 from benchmarks.harness import DASHBOARD, report, serving
 from core import engine, paths
 from core.settings import Settings
-from core.studies import catalog, projecting
+from core.studies import catalog
+from core.studies.geometry import map_projection
 
 METHODS = ("net", "gross", "multiregional", "housing-unit")
 PLACES, PLACE_METHODS = "places-2020", ("housing-unit", "bureau", "county-share", "no-change")
@@ -52,8 +53,12 @@ def write_baseline_data(study: str, path: Path) -> None:
     assert shapes is not None
     features = []
     for position, (code, state) in enumerate(zip(areas.codes.tolist(), areas.states, strict=True)):
-        projection, scale, centre = projecting.INSETS.get(state, (projecting.LOWER_48, 1, (0, 0)))
-        flat = shapely.orient_polygons(projecting.polygon(shapes.areas, position), exterior_cw=True)
+        projection, scale, centre = map_projection.INSETS.get(
+            state, (map_projection.LOWER_48, 1, (0, 0))
+        )
+        flat = shapely.orient_polygons(
+            map_projection.polygon(shapes.areas, position), exterior_cw=True
+        )
         x, y = ((shapely.get_coordinates(flat) - centre) / scale).T
         degrees = _unproject(projection)(x, y, inverse=True)
         shape = shapely.set_coordinates(flat, np.column_stack(degrees).round(4))

@@ -11,7 +11,7 @@ from PIL import Image
 from benchmarks.harness import median_ms, report
 from core import engine
 from core.settings import Settings
-from core.studies import projecting
+from core.studies.geometry import map_projection
 
 DPI, ROUNDS = 300, 7
 
@@ -46,7 +46,7 @@ def run(study: str) -> None:
 
     results = engine.compute(Settings.of(study=study))
     assert results.study.shapes is not None
-    outlines = projecting.polygons(results.study.shapes.areas)
+    outlines = map_projection.polygons(results.study.shapes.areas)
     areas = geopandas.GeoDataFrame({"error": results.percent_error("net")}, geometry=outlines)
     pixels = Image.open(io.BytesIO(client.get(address).data)).size
     works = (lambda: with_geopandas(areas, pixels), afresh, lambda: fetch(address, "hit"))

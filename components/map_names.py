@@ -162,9 +162,11 @@ class _Layout:
     def mostly_on(self, area: int, centres: Array, half: Array) -> Mask:
         import shapely
 
-        from core.studies import projecting  # slow to import, and a national map has no names
+        from core.studies.geometry import (
+            map_projection,  # slow to import, and a national map has no names
+        )
 
-        outline = projecting.polygon(self.figure.ground.whole.areas, area)
+        outline = map_projection.polygon(self.figure.ground.whole.areas, area)
         samples = self.seen.to_plane((centres[:, None] + SAMPLES * half).reshape(-1, 2))
         within = shapely.contains_xy(outline, *samples.T).reshape(len(centres), -1)
         return np.asarray(within.mean(axis=1) > 0.5)

@@ -20,7 +20,7 @@ import shapely
 
 from core.sources.readers.file_reading import by_county
 from core.storage import packing
-from core.studies import projecting
+from core.studies.geometry import map_projection
 from core.studies.simulation.places import COUNTIES_FILE
 from core.studies.us import county_tables
 
@@ -37,7 +37,7 @@ def main(wheel: Path) -> None:
     totals = by_county(totals, totals["STATE"], totals["COUNTY"])
     areas = county_tables.county_areas(totals["CTYNAME"])
     degrees = shapes.set_index("GEOID").geometry[areas.codes].to_numpy()
-    flat = projecting.united_states(
+    flat = map_projection.united_states(
         shapely.coverage_simplify(degrees, TOLERANCE_DEGREES), areas.states
     )
     arrays = {f"shapes/{name}": values for name, values in flat.arrays().items()}

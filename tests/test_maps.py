@@ -16,8 +16,8 @@ from components.printing.maps import em_width
 from core import geography
 from core.errors import UserError
 from core.storage import packing
-from core.studies import projecting, stored_format
-from core.studies.geometry import county_outlines, geodata
+from core.studies import stored_format
+from core.studies.geometry import county_outlines, geodata, map_projection
 from core.studies.own import exporting
 from core.studies.simulation.places import real_counties
 from tests import support
@@ -36,11 +36,13 @@ def names_on(figure, width=620, height=460):
 def with_circles(query=""):
     """The simulated counties as places, each a point where its county is."""
     view, counties = support.view(f"study=simulated&{query}"), real_counties()
-    points = projecting.from_national_plane(
+    points = map_projection.from_national_plane(
         shapely.points(counties.shapes.centres), counties.areas.states
     )
     states = counties.areas.states
-    shapes = projecting.places(*shapely.get_coordinates(points).T, states, counties.shapes, states)
+    shapes = map_projection.places(
+        *shapely.get_coordinates(points).T, states, counties.shapes, states
+    )
     view.study = stored_format.from_bytes(
         stored_format.to_bytes(replace(view.study, shapes=shapes))
     )
@@ -62,7 +64,9 @@ def test_a_state_is_drawn_in_detail():
     figure = made("state=MA")
     nantucket = figure.table["area"].tolist().index("25019")
     coarse = figure.shapes.frame(figure.frame).areas
-    fine, rough = (projecting.polygon(o, nantucket) for o in (figure.ground.whole.areas, coarse))
+    fine, rough = (
+        map_projection.polygon(o, nantucket) for o in (figure.ground.whole.areas, coarse)
+    )
     assert shapely.get_num_coordinates(fine) > 5 * shapely.get_num_coordinates(rough)
     assert fine.centroid.distance(rough.centroid) < 3000
 
@@ -197,8 +201,8 @@ def test_true_boundaries_keep_their_holes_and_parts():
             shapely.box(10.2, 50.2, 10.4, 50.4),
         ]
     )
-    shapes = projecting.anywhere(given, np.full(3, ""))
-    again = projecting.polygons(shapes.degrees, 1_000_000)
+    shapes = map_projection.anywhere(given, np.full(3, ""))
+    again = map_projection.polygons(shapes.degrees, 1_000_000)
     assert again[0].equals(given[0]) and again[1].is_empty and again[2].equals(given[2])
 
 
@@ -226,7 +230,7 @@ def test_among_unnamed_areas_a_name_is_on_its_own_or_has_a_dot(state):
     assert set(np.argsort(-figure.sizes)[:5]) <= {name.area for name in found.names}
     for name in (name for name in found.names if name.dot is None):
         middle = shapely.Point(seen.to_plane(name.box.reshape(2, 2).mean(axis=0)))
-        assert projecting.polygon(figure.ground.whole.areas, name.area).contains(middle)
+        assert map_projection.polygon(figure.ground.whole.areas, name.area).contains(middle)
 
 
 def test_the_largest_cities_are_named_even_beside_a_larger_one(real_places):

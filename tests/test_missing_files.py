@@ -18,7 +18,8 @@ from core.settings import Settings
 from core.sources import loading, manifest
 from core.sources.manifest import SOURCES, api_name, irs_names, permits_name
 from core.sources.readers.file_reading import SourceError
-from core.studies import catalog, input_gaps, missing_files, missing_years_of_data, projecting
+from core.studies import catalog, input_gaps, missing_files, missing_years_of_data
+from core.studies.geometry import map_projection
 from core.studies.us import county_study
 from tests import support
 
@@ -121,7 +122,7 @@ def test_a_pair_that_is_filled_in_has_no_caution_of_its_own(without):
 def test_bedford_city_is_cut_from_the_outline_of_its_county(without):
     study = without("us-2010", "gz_2010_us_050_00_20m.zip")
     city, county = (
-        projecting.polygon(study.shapes.areas, study.areas.position[code])
+        map_projection.polygon(study.shapes.areas, study.areas.position[code])
         for code in ("51515", "51019")
     )
     assert city.area / 1e6 == pytest.approx(17.8, rel=0.15)  # square kilometres

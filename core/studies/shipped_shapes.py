@@ -4,8 +4,7 @@ import numpy as np
 import shapely
 
 from core import geography
-from core.studies import projecting
-from core.studies.geometry import county_outlines
+from core.studies.geometry import county_outlines, map_projection
 from core.studies.geometry.shapes import Shapes
 from core.studies.simulation import places
 from core.studies.study import Areas
@@ -23,7 +22,7 @@ def for_counties(areas: Areas) -> Shapes:
     rows = np.array([position.get(code, -1) for code in areas.codes.tolist()])
     found = rows >= 0
     polygons = [
-        projecting.polygon(shapes.areas, row) if row >= 0 else shapely.MultiPolygon()
+        map_projection.polygon(shapes.areas, row) if row >= 0 else shapely.MultiPolygon()
         for row in rows.tolist()
     ]
     centres = np.where(found[:, None], shapes.centres[rows], np.nan)
@@ -38,7 +37,7 @@ def for_counties(areas: Areas) -> Shapes:
         tilt[city] = tilt[county]
     border_of = dict(zip(shipped.areas.states, shapes.border_of, strict=True))
     return Shapes(
-        projecting.outlines(np.array(polygons)),
+        map_projection.outlines(np.array(polygons)),
         shapes.borders,
         np.array([border_of[state] for state in areas.states]),
         centres,
@@ -50,5 +49,5 @@ def for_counties(areas: Areas) -> Shapes:
 def _bedford_city() -> shapely.Geometry:
     """It joined the county around it in 2013, so only the detailed outlines of 2010 have it."""
     degrees = county_outlines.shipped(county_outlines.IN_2010[BEDFORD_CITY])[BEDFORD_CITY]
-    [flat] = projecting.to_national_plane(np.array([degrees]), np.array(["VA"]))
-    return shapely.simplify(flat, projecting.NATIONAL_TOLERANCE_METRES / 4)
+    [flat] = map_projection.to_national_plane(np.array([degrees]), np.array(["VA"]))
+    return shapely.simplify(flat, map_projection.NATIONAL_TOLERANCE_METRES / 4)

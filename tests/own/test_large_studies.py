@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from core.errors import UserError
-from core.studies import projecting
+from core.studies.geometry import map_projection
 from core.studies.own import importing, limits, plain_tables
 from core.studies.own.reading import Options
 from tests.own import files
@@ -101,6 +101,6 @@ def test_progress_is_reported_step_by_step():
 )
 def test_a_border_is_the_union_whether_or_not_neighbours_fit(second):
     boxes = np.array([shapely.box(0, 0, 1, 1), shapely.box(*second)])
-    shapes = projecting.flat_shapes(boxes, np.array(["S", "S"]), np.zeros(2), 0)
-    border, union = projecting.polygon(shapes.borders, 0), shapely.union_all(boxes)
+    shapes = map_projection.flat_shapes(boxes, np.array(["S", "S"]), np.zeros(2), 0)
+    border, union = map_projection.polygon(shapes.borders, 0), shapely.union_all(boxes)
     assert (border.area, border.length) == pytest.approx((union.area, union.length))

@@ -17,7 +17,8 @@ from core import engine
 from core.errors import UserError
 from core.settings import Settings
 from core.storage import packing
-from core.studies import catalog, projecting, stored_format
+from core.studies import catalog, stored_format
+from core.studies.geometry import map_projection
 from core.studies.own import archives, exporting, importing, store
 from core.studies.own.reading import Options
 from tests import support
@@ -73,7 +74,7 @@ def test_boundaries_in_any_format_and_projection(tmp_path, ending, crs):
         }
     ).shapes
     assert np.argsort(shapes.centres[:, 0]).tolist() == [2, 1, 0]
-    assert [projecting.polygon(shapes.areas, i).area / 1e6 for i in range(3)] == pytest.approx(
+    assert [map_projection.polygon(shapes.areas, i).area / 1e6 for i in range(3)] == pytest.approx(
         [91.95] * 3, rel=0.005
     )
 

@@ -11,9 +11,9 @@ import shapely
 from core import geography
 from core.paths import ROOT
 from core.storage import packing
-from core.studies import projecting
+from core.studies.geometry import map_projection
+from core.studies.geometry.map_projection import Geometries
 from core.studies.geometry.shapes import Outlines
-from core.studies.projecting import Geometries
 
 FILE = ROOT / "data" / "county_outlines.zip"
 STEPS = 10_000
@@ -26,7 +26,7 @@ Counties = dict[str, shapely.Geometry]
 
 def encode(counties: pd.Series) -> bytes:
     """Each point as its step from the last, which compresses far better."""
-    outlines = projecting.true_outlines(counties.to_numpy(), STEPS)
+    outlines = map_projection.true_outlines(counties.to_numpy(), STEPS)
     steps = np.diff(outlines.points, axis=0, prepend=0).astype("<i4")
     arrays = {"codes": np.array(counties.index.tolist()), "steps": steps.view(np.uint8).T.copy()}
     arrays |= {"rings": outlines.rings, "shapes": outlines.shapes}
@@ -37,7 +37,7 @@ def shipped(member: str) -> Counties:
     with zipfile.ZipFile(FILE) as archive:
         _, arrays = packing.unpack(lzma.decompress(archive.read(member)))
     points = arrays["steps"].T.copy().view("<i4").cumsum(axis=0)
-    found = projecting.polygons(Outlines(points, arrays["rings"], arrays["shapes"]), STEPS)
+    found = map_projection.polygons(Outlines(points, arrays["rings"], arrays["shapes"]), STEPS)
     return dict(zip(arrays["codes"].tolist(), found, strict=True))
 
 

@@ -14,7 +14,7 @@ from core.studies.geometry.shapes import STEPS_PER_DEGREE, Shapes
 from core.studies.study import Areas
 
 if TYPE_CHECKING:  # shapely and pyproj are slow to import, and a national map needs neither
-    from core.studies.projecting import Geometries
+    from core.studies.geometry.map_projection import Geometries
 
 STEPS_ACROSS = (3_000, 12_000, 100_000)
 """For each level of detail, how finely the frame is drawn."""
@@ -64,10 +64,10 @@ class Ground:
         if self.has_detail:
             return detailed(self, self.state_list[0], 0)
         if self.shapes.degrees is not None and len(self._coarse.borders) == 1:
-            from core.studies import projecting
+            from core.studies.geometry import map_projection
 
             true = true_geometries(self.shapes, self.areas, self.frame)
-            return projecting.anywhere(true, self.states)
+            return map_projection.anywhere(true, self.states)
         return self._coarse
 
     def of_state(self, state: str, level: int | None) -> Shapes:
@@ -85,18 +85,18 @@ class Ground:
         if self.whole.points:
             return np.column_stack([self.whole.centres[positions], np.zeros(len(positions))])
         if lacking := sorted(set(positions.tolist()) - self._anchors.keys()):
-            from core.studies import projecting
+            from core.studies.geometry import map_projection
 
             chosen = self.whole.areas.take(np.isin(np.arange(len(self.states)), lacking))
-            found = projecting.innermost(projecting.polygons(chosen))
+            found = map_projection.innermost(map_projection.polygons(chosen))
             self._anchors.update(zip(lacking, found, strict=True))
         return np.array([self._anchors[at] for at in positions.tolist()]).reshape(-1, 3)
 
     @cached_property
     def _land(self) -> "Geometries":
-        from core.studies import projecting
+        from core.studies.geometry import map_projection
 
-        return projecting.polygons(self.whole.borders)
+        return map_projection.polygons(self.whole.borders)
 
     def on_land(self, points: Array) -> Mask:
         import shapely
@@ -118,19 +118,18 @@ def _ground_of(shapes: Shapes, areas: Areas, frame: bytes) -> Ground:
 
 def _counties(shapes: Shapes, areas: Areas, keep: Mask) -> dict[str, object]:
     """The kept counties' codes, each with the study's own boundary if it has one."""
-    from core.studies import projecting
+    from core.studies.geometry import map_projection
 
     codes = areas.codes[keep].tolist()
     if shapes.degrees is None:
         return dict.fromkeys(codes)
-    found = projecting.polygons(shapes.degrees.take(keep), STEPS_PER_DEGREE)
+    found = map_projection.polygons(shapes.degrees.take(keep), STEPS_PER_DEGREE)
     return dict(zip(codes, found, strict=True))
 
 
 @functools.lru_cache(maxsize=128)
 def detailed(ground: Ground, state: str, level: int) -> Shapes:
-    from core.studies import projecting
-    from core.studies.geometry import county_outlines
+    from core.studies.geometry import county_outlines, map_projection
 
     shapes, keep = ground.shapes, ground.frame & (ground.areas.states == state)
     own = {} if shapes.points else _counties(shapes, ground.areas, keep)
@@ -139,10 +138,10 @@ def detailed(ground: Ground, state: str, level: int) -> Shapes:
     land |= {code: None for code in own if code not in land}
     codes = [*own, *(code for code in land if code not in own)]
     states = np.full(len(codes), state)
-    flat = projecting.to_national_plane(np.array([*map(land.get, codes), None])[:-1], states)
+    flat = map_projection.to_national_plane(np.array([*map(land.get, codes), None])[:-1], states)
     low, high = ground._coarse.bounds
     tolerance = float((high - low).max()) / STEPS_ACROSS[level]
-    drawn = projecting.flat_shapes(flat, states, np.zeros(len(codes)), tolerance)
+    drawn = map_projection.flat_shapes(flat, states, np.zeros(len(codes)), tolerance)
     if shapes.points:
         lines = {"backdrop": drawn.areas, "backdrop_of": drawn.border_of, "borders": drawn.borders}
         drawn = replace(shapes.only(keep), **lines)  # type: ignore[arg-type]
@@ -155,8 +154,7 @@ def true_geometries(shapes: Shapes, areas: Areas, keep: Mask) -> "Geometries":
     """The kept areas in longitude and latitude, in the most detail at hand; None if unknown."""
     import shapely
 
-    from core.studies import projecting
-    from core.studies.geometry import county_outlines
+    from core.studies.geometry import county_outlines, map_projection
 
     if shapes.of_counties:
         whole_states = np.isin(areas.states, areas.states[keep])
@@ -170,5 +168,5 @@ def true_geometries(shapes: Shapes, areas: Areas, keep: Mask) -> "Geometries":
         if shapes.points:
             found[known] = shapely.points(degrees.points / STEPS_PER_DEGREE)
         else:
-            found[known] = projecting.polygons(degrees, STEPS_PER_DEGREE)[known]
+            found[known] = map_projection.polygons(degrees, STEPS_PER_DEGREE)[known]
     return found

@@ -22,10 +22,10 @@ import shapefile
 import shapely
 
 from core.errors import UserError
+from core.studies.geometry.map_projection import Geometries
 from core.studies.own import limits, sheets, topojson
 from core.studies.own.archives import Files
 from core.studies.own.polygons import Polygons, not_polygons
-from core.studies.projecting import Geometries
 
 ENDINGS = (".geojson", ".topojson", ".json", ".gpkg", ".shp")
 SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".xml", ".qix", ".qmd")

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from core.errors import UserError
+from core.studies.geometry.map_projection import Geometries
 from core.studies.own import limits
-from core.studies.projecting import Geometries
 
 Ring = Sequence[Sequence[float]]
 

@@ -7,13 +7,13 @@ import shapely
 
 from core.arrays import Array, Index
 from core.errors import UserError
-from core.studies import projecting
+from core.studies.geometry import map_projection
+from core.studies.geometry.map_projection import Geometries
 from core.studies.geometry.shapes import STEPS_PER_DEGREE, Shapes
 from core.studies.own.boundaries import Boundaries
 from core.studies.own.matching import Matcher
 from core.studies.own.reading import Account, some
 from core.studies.own.sheets import clean, text_of
-from core.studies.projecting import Geometries
 from core.studies.study import Areas
 
 MOST_ATTRIBUTES_TRIED = 80
@@ -88,20 +88,20 @@ def join(boundaries: Boundaries, matcher: Matcher, attribute: str, account: Acco
         account.notes.append(f"{strangers:,} features of {name} are not in this study.")
     groups = areas.parents if len(areas.state_names) < 2 else areas.states
     if not boundaries.in_degrees:
-        return projecting.flat_shapes(geometries, groups, tilt, 0)
+        return map_projection.flat_shapes(geometries, groups, tilt, 0)
     if len({"AK", "HI", "TX"} & set(areas.state_names)) > 1:
-        return projecting.united_states(geometries, areas.states)
-    return projecting.anywhere(geometries, groups)
+        return map_projection.united_states(geometries, areas.states)
+    return map_projection.anywhere(geometries, groups)
 
 
 def to_geojson(shapes: Shapes, areas: Areas, true: bool = False) -> bytes:
     """The true boundaries if asked for and known; or else the drawn ones, in metres."""
     if true and shapes.degrees is not None:
-        found = projecting.polygons(shapes.degrees, STEPS_PER_DEGREE)
+        found = map_projection.polygons(shapes.degrees, STEPS_PER_DEGREE)
         plane: list[dict[str, float]] = [{}] * len(areas)
     else:  # a tilt tells the reader that this is a plane
         plane = [{"tilt": round(tilt, 5)} for tilt in shapes.tilt.tolist()]
-        found = shapely.transform(projecting.polygons(shapes.areas), lambda xy: xy.round(2))
+        found = shapely.transform(map_projection.polygons(shapes.areas), lambda xy: xy.round(2))
     features = [
         {
             "type": "Feature",

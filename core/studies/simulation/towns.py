@@ -5,7 +5,7 @@ import shapely
 from numpy.random import Generator
 
 from core.arrays import Array, Mask
-from core.studies import projecting
+from core.studies.geometry import map_projection
 from core.studies.geometry.shapes import Outlines, Shapes
 from core.studies.simulation.places import Places
 from core.studies.study import Areas
@@ -15,11 +15,11 @@ SMALLEST_TOWN = 40
 
 def _polygon(outlines: Outlines, shape: int) -> shapely.Geometry:
     return shapely.make_valid(
-        projecting.polygon(outlines, shape), method="structure", keep_collapsed=False
+        map_projection.polygon(outlines, shape), method="structure", keep_collapsed=False
     )
 
 
-def _cut(county: shapely.Geometry, count: int, rng: Generator) -> projecting.Geometries:
+def _cut(county: shapely.Geometry, count: int, rng: Generator) -> map_projection.Geometries:
     if count == 1:
         return np.array([county])
     left, bottom, right, top = county.bounds
@@ -58,12 +58,12 @@ def subdivide(counties: Places, keep: Mask, towns: int, rng: Generator) -> Place
     centres = shapely.get_coordinates(shapely.point_on_surface(flat))
     outlines = counties.shapes.areas.take(keep)
     shapes = Shapes(
-        projecting.outlines(flat),
+        map_projection.outlines(flat),
         outlines,
         np.searchsorted(kept, county),
         centres,
         counties.shapes.tilt[county],
-        projecting.true_outlines(projecting.from_national_plane(flat, areas.states)),
+        map_projection.true_outlines(map_projection.from_national_plane(flat, areas.states)),
     )
     return Places(
         areas, shapes if keep.all() else shapes.upright(), np.maximum(sizes, SMALLEST_TOWN)

@@ -255,9 +255,11 @@ def with_shapes(study: Study, tables: Tables, boundaries: str) -> Study:
 
 
 def county_shapes(boundaries: pd.DataFrame, areas: Areas) -> Shapes:
-    from core.studies import projecting  # slow to import, and needed only while building
+    from core.studies.geometry import (
+        map_projection,  # slow to import, and needed only while building
+    )
 
     by_code = boundaries["geometry"].rename(index=geography.successors(set(areas.position)))
     found = dict(by_code.items()) | dict(boundaries["geometry"].items())
-    shapes = projecting.united_states(np.array([*map(found.get, areas.codes)]), areas.states)
+    shapes = map_projection.united_states(np.array([*map(found.get, areas.codes)]), areas.states)
     return replace(shapes, of_counties=True)

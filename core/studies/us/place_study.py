@@ -162,7 +162,9 @@ def _on_the_map(
     """With its places drawn, and each put in its counties."""
     import shapely
 
-    from core.studies import projecting  # slow to import, and needed only while building
+    from core.studies.geometry import (
+        map_projection,  # slow to import, and needed only while building
+    )
     from core.studies.simulation import places as shipped
 
     vintage, inputs = tables.get(period.counties), study.inputs
@@ -174,7 +176,7 @@ def _on_the_map(
     of_counties = Study(study.about, Inputs(counties, period.launch, period.target, {}))
     backdrop = county_study.with_shapes(of_counties, tables, period.boundaries).shapes
     assert backdrop is not None
-    shapes = projecting.places(
+    shapes = map_projection.places(
         degrees[:, 0], degrees[:, 1], inputs.areas.states, backdrop, counties.states
     )
     inputs = replace(inputs, marks={**inputs.marks, NOT_ON_THE_MAP: np.isnan(degrees[:, 0])})
@@ -182,7 +184,7 @@ def _on_the_map(
         why = f"Places are not put in their counties: {not_at_hand([period.counties])}."
         return replace(study, inputs=county_study.cautioned(inputs, why), shapes=shapes)
 
-    outlines, centres = projecting.polygons(backdrop.areas), shapely.points(shapes.centres)
+    outlines, centres = map_projection.polygons(backdrop.areas), shapely.points(shapes.centres)
 
     def distances(place: int, candidates: list[int]) -> Array:
         if np.isnan(degrees[place, 0]):
