@@ -244,9 +244,11 @@ def with_shapes(study: Study, tables: Tables, boundaries: str) -> Study:
     """Without the boundary file, it takes the outlines that ship, and says so."""
     if boundaries in tables:
         return replace(study, shapes=county_shapes(tables[boundaries], study.areas))
-    from core.studies import shipped_shapes  # slow to import, and needed only while building
+    from core.studies.geometry import (
+        bundled_outlines,  # slow to import, and needed only while building
+    )
 
-    shapes = shipped_shapes.for_counties(study.areas)
+    shapes = bundled_outlines.for_counties(study.areas)
     note = f"The map has the outlines that come with PopCompare: {not_at_hand([boundaries])}."
     if undrawn := study.areas.labels[np.diff(shapes.areas.shapes) == 0].tolist():
         note += f" These are estimated but not drawn: {'; '.join(undrawn)}."
