@@ -15,7 +15,8 @@ from core.sources.manifest import SOURCES
 from core.sources.readers import irs_migration
 from core.sources.readers.file_reading import ContentError, SourceError
 from core.storage import cache_keys, estimate_cache
-from core.studies import built, catalog
+from core.studies import catalog
+from core.studies.building import study_cache
 from core.studies.own import store
 from tests.test_remembered import came, page
 from web import circumstances
@@ -41,7 +42,7 @@ def keys():
     forget_code()
     return {
         "parsed": loading._parsed_path(IRS, b"content"),
-        "built": built.path_of(catalog.definition_of(TOWNS), Settings()),
+        "built": study_cache.path_of(catalog.definition_of(TOWNS), Settings()),
         "estimate": estimate_cache.key_of(["inputs"], "net", Settings()),
         "file": circumstances.of_a_file("csv", "").key,
     }
@@ -124,7 +125,7 @@ def test_cached_equals_uncached_after_each_change(client, empty_home, monkeypatc
         return client.get(f"{SCORES}mine"), page(client, "study=mine")
 
     source = paths.download_folder() / IRS.name
-    places = built.path_of(catalog.definition_of("places-2020"), Settings())
+    places = study_cache.path_of(catalog.definition_of("places-2020"), Settings())
     both, page_only = ["miss", "miss"], ["hit", "miss"]
     changes = [
         (lambda: catalog.save_study(towns(), "mine"), both),
@@ -160,7 +161,7 @@ def test_a_report_is_made_again_once_the_cities_are_built(client, empty_home, mo
 
     monkeypatch.setattr(report_export, "export_report", report)
     assert client.get("/export/report.pdf").data == b"none"
-    write(built.path_of(places, Settings()), "built")
+    write(study_cache.path_of(places, Settings()), "built")
     assert client.get("/export/report.pdf").data == b"cities"
 
 

@@ -164,7 +164,7 @@ def test_endless_configurations_fill_neither_disk_nor_memory(empty_home, monkeyp
 
 
 def test_only_so_many_variants_of_a_study_are_kept(empty_home, monkeypatch):
-    monkeypatch.setattr("core.studies.built.MOST_STORED_VARIANTS", 2)
+    monkeypatch.setattr("core.studies.building.study_cache.MOST_STORED_VARIANTS", 2)
     for seed in range(1, 6):
         catalog.open_study(Settings.of(study="simulated-towns", seed=seed))
     assert len(list((empty_home / "built").glob("*.study"))) == 3

@@ -17,7 +17,8 @@ from core.errors import UserError, not_one_of
 from core.progress import Progress, silent
 from core.settings import ADD, STUDY, Settings
 from core.storage.packing import DamagedError
-from core.studies import built, stored_format
+from core.studies import stored_format
+from core.studies.building import study_cache
 from core.studies.definition import DEFINITIONS, Definition
 from core.studies.own import attachments, store
 from core.studies.own.attachments import Attachment
@@ -72,9 +73,9 @@ def open_study(settings: Settings, progress: Progress = silent) -> Study:
     own = _own_settings(id, settings)
     if definition := definitions().get(id):
         _require_files(definition)
-        path = built.path_of(definition, own)
+        path = study_cache.path_of(definition, own)
         key: Hashable = path
-        study = _kept_open(key, lambda: built.read_or_build(definition, own, path, progress))
+        study = _kept_open(key, lambda: study_cache.read_or_build(definition, own, path, progress))
     elif held := _held_studies.get(id):
         key, study = id, held
     elif version := store.version(id):
@@ -140,21 +141,21 @@ def _own_settings(id: str, settings: Settings) -> Settings:
 
 def is_stored(definition: Definition) -> bool:
     """Whether the built study is on disk, where the next process will find it."""
-    return built.path_of(definition, Settings()).is_file()
+    return study_cache.path_of(definition, Settings()).is_file()
 
 
 def is_built(definition: Definition) -> bool:
     """Whether this process can open the study without building it."""
-    return built.path_of(definition, Settings()) in _open or is_stored(definition)
+    return study_cache.path_of(definition, Settings()) in _open or is_stored(definition)
 
 
 def built_versions(study_ids: Collection[str]) -> list[str]:
     """Names that change whenever `is_built` does for one of these studies, and cost less to get."""
-    folder = built.folder()
+    folder = study_cache.folder()
     with _open_lock:
         in_memory = [key for key in _open if isinstance(key, Path) and key.parent == folder]
     found = {*in_memory, *folder.glob("*.study")}
-    return sorted(path.name for path in found if built.is_default_of(path, study_ids))
+    return sorted(path.name for path in found if study_cache.is_default_of(path, study_ids))
 
 
 def readiness(definition: Definition) -> str:
