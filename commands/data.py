@@ -13,7 +13,8 @@ from core.settings import Settings
 from core.sources.downloading import offline_archive, provenance, second_copies
 from core.sources.downloading.download import size_in_words
 from core.sources.manifest import SOURCES, Source
-from core.studies import catalog, preparing
+from core.studies import catalog
+from core.studies.building import background_build
 from core.studies.definition import Definition
 
 group = typer.Typer(help="The source files and the studies built from them.", no_args_is_help=True)
@@ -34,7 +35,7 @@ SecondCopies = Annotated[
 
 
 def _chosen(studies: list[str] | None) -> list[Definition]:
-    return [catalog.definition_of(id) for id in studies] if studies else preparing.usual()
+    return [catalog.definition_of(id) for id in studies] if studies else background_build.usual()
 
 
 def _files_of(definitions: Sequence[Definition]) -> list[Source]:
@@ -79,10 +80,10 @@ def _second_copies_among(sources: Sequence[Source]) -> list[str]:
 
 def fetch(chosen: Sequence[Definition], use_second_copies: bool | None) -> None:
     """Download, saying first what will be fetched and afterwards how it went."""
-    wanted, awaited = preparing.wanted(chosen), preparing.awaited(chosen)
+    wanted, awaited = background_build.wanted(chosen), background_build.awaited(chosen)
     if wanted:
         terminal.warn(f"Downloading {size_in_words(wanted)}, into {paths.download_folder()}")
-        teachers = [d.id for d in preparing.with_teachers(chosen) if d not in chosen]
+        teachers = [d.id for d in background_build.with_teachers(chosen) if d not in chosen]
         if teachers:
             terminal.warn(f"This includes {' and '.join(teachers)}, for the blend and the ranges.")
     else:
@@ -90,7 +91,7 @@ def fetch(chosen: Sequence[Definition], use_second_copies: bool | None) -> None:
     if second_copies.may_serve([*wanted, *awaited], use_second_copies):
         terminal.warn(f"{second_copies.FOREWARNING} --no-second-copies turns that off.")
     with terminal.progress_shown() as progress:
-        problems = preparing.fetch_files(chosen, progress, use_second_copies)
+        problems = background_build.fetch_files(chosen, progress, use_second_copies)
     for line in [*problems, *_second_copies_among([*wanted, *awaited])]:
         terminal.warn(line)
     if newer := [source.name for source in awaited if source.find()]:
@@ -118,7 +119,7 @@ def build(studies: Studies = None) -> None:
             continue
         with terminal.progress_shown() as progress:
             study = catalog.open_study(Settings.of(study=definition.id), progress)
-        if failures := preparing.storage_failures([definition]):
+        if failures := background_build.storage_failures([definition]):
             raise UserError(failures[0])
         terminal.warn(f"{definition.id}: ready, with {len(study.areas):,} {study.about.units}.")
 
@@ -134,10 +135,12 @@ def pack(
     """Put the source files in one zip, for a machine with no internet."""
     terminal.format_of(output, ["zip"])
     chosen = _chosen(studies)
-    sources = _files_of(preparing.with_teachers(chosen)) if studies else list(SOURCES.values())
+    sources = (
+        _files_of(background_build.with_teachers(chosen)) if studies else list(SOURCES.values())
+    )
     with terminal.progress_shown() as progress:
         packed = offline_archive.pack(sources, Path(output), progress)
-    if lacking := preparing.wanted(chosen):
+    if lacking := background_build.wanted(chosen):
         terminal.warn(f"Not here, so not packed: {', '.join(source.name for source in lacking)}.")
     terminal.warn(f"Wrote {output}, with {len(packed)} of the source files.")
 

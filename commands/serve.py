@@ -12,7 +12,7 @@ from commands import application, data, terminal
 from core.errors import UserError
 from core.paths import ROOT
 from core.sources.downloading.second_copies import VARIABLE as SECOND_COPIES
-from core.studies import preparing
+from core.studies.building import background_build
 
 CONFIGURATION = str(ROOT / "gunicorn.conf.py")
 
@@ -37,15 +37,15 @@ def serve(
         ) from error
     if second_copies is not None:  # for the pages' buttons too
         os.environ[SECOND_COPIES] = "on" if second_copies else "off"
-    first = preparing.first_real()
-    if download and preparing.wanted([first]):
+    first = background_build.first_real()
+    if download and background_build.wanted([first]):
         data.fetch([first], second_copies)
         if first.missing():
             terminal.warn(f"Warning: {first.id} still lacks files, so it cannot open.")
-    real = [definition for definition in preparing.usual() if definition.required]
+    real = [definition for definition in background_build.usual() if definition.required]
     with terminal.progress_shown() as progress:
-        problems = preparing.build_all(real, progress)
-    for problem in [*problems, *preparing.storage_failures(real)]:
+        problems = background_build.build_all(real, progress)
+    for problem in [*problems, *background_build.storage_failures(real)]:
         terminal.warn(f"Warning: {problem}")
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     terminal.warn(f"PopCompare is at http://{address}/ (Ctrl+C stops it)")

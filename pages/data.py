@@ -13,7 +13,8 @@ from core.paths import download_folder
 from core.settings import STUDY
 from core.sources.downloading import download, provenance, second_copies
 from core.sources.manifest import SOURCES, at_hand
-from core.studies import catalog, preparing
+from core.studies import catalog
+from core.studies.building import background_build
 from core.studies.definition import Definition
 from pages import Block, Page, figure_block, heading, register
 
@@ -27,13 +28,13 @@ def introduction(view: View) -> Component:
 
 
 def fetching(view: View) -> Component:
-    status, local = preparing.status(), requester.is_at_this_machine()
+    status, local = background_build.status(), requester.is_at_this_machine()
     parts: list[Component] = [html.H2("Download")]
     if status.running:
         parts.append(preparation.progress_panel(status))
     else:
         parts += _what_is_missing(local)
-    if local and (problems := preparing.unmended(status)):
+    if local and (problems := background_build.unmended(status)):
         when = "so far" if status.running and status.fetching else "last time"
         summary = html.Summary(f"What went wrong {when} ({len(problems)})")
         listed = html.Ul([html.Li(text) for text in problems])
@@ -42,8 +43,8 @@ def fetching(view: View) -> Component:
 
 
 def _what_is_missing(local: bool) -> list[Component]:
-    usual = preparing.usual()
-    wanted, awaited = preparing.wanted(usual), preparing.awaited(usual)
+    usual = background_build.usual()
+    wanted, awaited = background_build.wanted(usual), background_build.awaited(usual)
     size = download.size_in_words(wanted)
     if wanted:
         needed = any(definition.missing() for definition in usual)
@@ -61,7 +62,7 @@ def _what_is_missing(local: bool) -> list[Component]:
             className="button primary" if wanted else "button",
         )
         parts.append(html.Div(button, className="row"))
-    lacking = preparing.wanted(list(catalog.definitions().values()))
+    lacking = background_build.wanted(list(catalog.definitions().values()))
     if local and (lacking or awaited):
         parts.append(_second_copies_choice())
     if lacking:
@@ -101,7 +102,7 @@ def _study(definition: Definition, can_download: bool) -> Component:
         buttons.append(
             links.opening("What was filled in", "/data", query, className="button small")
         )
-    if can_download and preparing.wanted([definition]):
+    if can_download and background_build.wanted([definition]):
         label = "Get this study" if definition.missing() else "Get the rest"
         buttons.append(downloading.button(definition, label))
     parts = [
@@ -141,7 +142,7 @@ def _files(definition: Definition) -> Component:
 
 
 def studies(view: View) -> Component:
-    can_download = requester.is_at_this_machine() and not preparing.status().running
+    can_download = requester.is_at_this_machine() and not background_build.status().running
     tiles = [_study(definition, can_download) for definition in catalog.definitions().values()]
     return html.Div(tiles, className="tiles")
 
@@ -150,7 +151,7 @@ def can_be_opened(view: View) -> bool:
     definition = catalog.definitions().get(view.selection[STUDY])
     if definition is None:
         return True
-    being_built = preparing.status().running and not catalog.is_built(definition)
+    being_built = background_build.status().running and not catalog.is_built(definition)
     return not definition.missing() and not being_built
 
 
@@ -166,7 +167,7 @@ def callbacks(app: dash.Dash) -> None:
     @app.callback(Input("download", "n_clicks"), prevent_initial_call=True)
     def start(clicks: int | None) -> None:
         if clicks:
-            downloading.begin(preparing.usual())
+            downloading.begin(background_build.usual())
 
     @app.callback(Input("second-copies", "checked"), prevent_initial_call=True)
     def choose(allow: bool) -> None:

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from core.studies import catalog, preparing
+from core.studies import catalog
+from core.studies.building import background_build
 from tests import real_files, support
 
 settings.register_profile(
@@ -57,7 +58,7 @@ def own_answers(monkeypatch):
 @pytest.fixture(scope="session")
 def real():
     """The files that `popcompare data download` fetches."""
-    if reason := real_files.why_lacking(preparing.usual()):
+    if reason := real_files.why_lacking(background_build.usual()):
         pytest.skip(reason)
 
 

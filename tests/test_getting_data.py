@@ -16,7 +16,8 @@ from components.screen import notices, requester
 from core import paths
 from core.sources.downloading import download, provenance, second_copies
 from core.sources.manifest import SOURCES
-from core.studies import catalog, losses, preparing
+from core.studies import catalog, losses
+from core.studies.building import background_build
 from core.studies.definition import DEFINITIONS, Definition
 from pages import data as data_page
 from tests import support
@@ -140,27 +141,27 @@ def test_a_page_downloads_in_a_fresh_process(empty_home, monkeypatch):
     definition = catalog.definition_of("us-history")
     with support.publisher(lambda name, handler: handler.send_error(404)) as url:
         monkeypatch.setenv("POPCOMPARE_MIRROR", url)
-        assert preparing.start([definition], fetch=True)
+        assert background_build.start([definition], fetch=True)
         deadline = time.monotonic() + 120
-        while preparing.status().running and time.monotonic() < deadline:
+        while background_build.status().running and time.monotonic() < deadline:
             time.sleep(0.1)
-    status = preparing.status()
-    assert list(status.lost) == [source.name for source in preparing.wanted([definition])]
+    status = background_build.status()
+    assert list(status.lost) == [source.name for source in background_build.wanted([definition])]
     [problem] = status.problems
     mirror = url.removeprefix("http://")
     assert f"5 files were not downloaded: the mirror {mirror} answered 404" in problem
     assert (status.built, status.broke_off) == ([], False)
 
     (empty_home / "sources" / next(iter(status.lost))).write_bytes(GOOD)
-    assert preparing.unmended(status)[0].startswith("4 files were")
+    assert background_build.unmended(status)[0].startswith("4 files were")
 
 
 def test_one_cause_is_told_once_whatever_the_host(empty_home):
-    studies = preparing.with_teachers([preparing.first_real()])
+    studies = background_build.with_teachers([background_build.first_real()])
     lost = {
         s.name: f"the certificate for {s.url.split('/')[2]} is not trusted"
         + (download.LIKEWISE if s.name in second_copies.listed() else "")
-        for s in preparing.wanted(studies)
+        for s in background_build.wanted(studies)
     }
     [text] = losses.told(lost, studies)
     assert text.count("certificate") == 1
@@ -203,13 +204,13 @@ def test_failures_are_shown_before_anything_is_built(publisher, at_this_machine,
     reported, shown = [], []
 
     def build_all(*_):
-        monkeypatch.setattr(preparing, "status", lambda: reported[-1])
+        monkeypatch.setattr(background_build, "status", lambda: reported[-1])
         shown.append(str(data_page.fetching(None)))
         return []
 
-    monkeypatch.setattr(preparing, "build_all", build_all)
-    state = preparing.Status(True, fetching=["main"])
-    preparing.carry_out([DEFINITIONS["main"]], state, lambda s: reported.append(deepcopy(s)))
+    monkeypatch.setattr(background_build, "build_all", build_all)
+    state = background_build.Status(True, fetching=["main"])
+    background_build.carry_out([DEFINITIONS["main"]], state, lambda s: reported.append(deepcopy(s)))
     assert "gone.csv was not downloaded" in shown[0]
 
 
@@ -225,7 +226,7 @@ def test_a_download_that_failed_in_a_terminal_is_on_the_first_screen(
 ):
     monkeypatch.setattr(serve, "_become_gunicorn", lambda *_: None)
     monkeypatch.setitem(DEFINITIONS, "main", replace(DEFINITIONS["main"], required=("gone.csv",)))
-    monkeypatch.setattr(preparing, "real_for", lambda _: DEFINITIONS["main"])
+    monkeypatch.setattr(background_build, "real_for", lambda _: DEFINITIONS["main"])
     support.command(*command, *([support.free_port()] if "serve" in command else []))
     assert "gone.csv was not downloaded: the server answered 404" in notice_on("simulated", True)
 
@@ -243,14 +244,14 @@ def test_a_study_that_the_disk_refuses_is_not_called_ready(publisher, monkeypatc
     support.command("data", "download", "other")
     monkeypatch.setattr(serve, "_become_gunicorn", lambda *_: None)
     monkeypatch.setattr(paths, "written_atomically", no_room)
-    said, state = "other was built but could not be stored", preparing.Status()
+    said, state = "other was built but could not be stored", background_build.Status()
     outcome = support.command("data", "build", "other")
     assert (outcome.code, said in outcome.err, "ready" in outcome.err) == (2, True, False)
     assert said in support.command("serve", "--port", support.free_port()).err
-    preparing.carry_out([DEFINITIONS["other"]], state, lambda _: None)
-    assert said in preparing.unmended(state)[0]
+    background_build.carry_out([DEFINITIONS["other"]], state, lambda _: None)
+    assert said in background_build.unmended(state)[0]
     monkeypatch.setattr(catalog, "is_stored", lambda _: True)
-    assert preparing.unmended(state) == []
+    assert background_build.unmended(state) == []
 
 
 def test_a_stand_in_offers_its_own_real_study(empty_home, at_this_machine):
@@ -266,8 +267,8 @@ def test_a_stand_in_offers_its_own_real_study(empty_home, at_this_machine):
 def test_a_download_is_incomplete_only_for_what_it_lost(
     empty_home, at_this_machine, monkeypatch, lost, said
 ):
-    status = preparing.Status(problems=["It broke."], lost={lost: "it broke"})
-    monkeypatch.setattr(preparing, "status", lambda: status)
+    status = background_build.Status(problems=["It broke."], lost={lost: "it broke"})
+    monkeypatch.setattr(background_build, "status", lambda: status)
     notice = notice_on("us-current", False)
     assert ("incomplete" in notice, "it lacks 1 file," in notice) == (said, said)
 
@@ -282,7 +283,7 @@ def test_the_data_page_names_the_mirror_but_not_its_password(
 def test_work_whose_server_died_is_said_to_be_interrupted(empty_home):
     empty_home.mkdir()
     (empty_home / "preparing.json").write_text(json.dumps({"running": True}))
-    assert "interrupted" in preparing.status().problems[0]
+    assert "interrupted" in background_build.status().problems[0]
 
 
 @pytest.mark.parametrize(("bound", "obeyed"), [("127.0.0.1", True), ("0.0.0.0", False)])
@@ -290,7 +291,9 @@ def test_only_this_machine_gets_a_study_or_forbids_second_copies(
     client, empty_home, monkeypatch, bound, obeyed
 ):
     started = []
-    monkeypatch.setattr(preparing, "start", lambda studies, fetch: started.extend(studies) or True)
+    monkeypatch.setattr(
+        background_build, "start", lambda studies, fetch: started.extend(studies) or True
+    )
     monkeypatch.delenv("POPCOMPARE_MIRROR")
 
     def call(name, given, changed):

@@ -15,7 +15,8 @@ from core.methods import registry
 from core.sources import loading
 from core.sources.manifest import SOURCES
 from core.storage import cache_keys, single_flight
-from core.studies import catalog, preparing
+from core.studies import catalog
+from core.studies.building import background_build
 from core.studies.own import store
 from core.studies.us import county_place_links
 
@@ -43,7 +44,7 @@ def of_a_file(format: str, query: str) -> Circumstances | None:
 
 def of_a_page(query: str) -> Circumstances | None:
     """The same for a page, which also lists studies, shows their downloads and knows who asks."""
-    status, owner = preparing.status(), requester.owner()
+    status, owner = background_build.status(), requester.owner()
     if status.running:
         return None
     built = catalog.built_versions(catalog.definitions())

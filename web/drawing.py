@@ -18,7 +18,8 @@ from components.view import View, settings_from
 from core.errors import UserError, not_one_of
 from core.settings import DECLARED, STUDY
 from core.sources import source
-from core.studies import catalog, preparing
+from core.studies import catalog
+from core.studies.building import background_build
 from web import frame, wayfinding
 
 log = logging.getLogger(__name__)
@@ -140,9 +141,9 @@ def _while_building(view: View) -> Component | None:
     ):
         return None
     # After a failure, build within the request: that either works or raises the cause.
-    if preparing.status().broke_off or not preparing.start([definition], fetch=False):
+    if background_build.status().broke_off or not background_build.start([definition], fetch=False):
         return None
-    status = preparing.status()
+    status = background_build.status()
     if status.fetching:
         title = pages.heading(f"Getting “{definition.label}”", "It opens as soon as it is built.")
     else:

@@ -12,7 +12,8 @@ from core import paths
 from core.errors import UserError
 from core.sources.downloading import download, second_copies
 from core.sources.manifest import Source
-from core.studies import catalog, preparing
+from core.studies import catalog
+from core.studies.building import background_build
 from core.studies.definition import Definition
 
 
@@ -20,7 +21,7 @@ def button(
     definition: Definition, label: str = "Get this study", style: str = "small"
 ) -> Component:
     """It fetches the study's files and its teachers', and states their size."""
-    size = download.size_in_words(preparing.wanted([definition]))
+    size = download.size_in_words(background_build.wanted([definition]))
     return html.Button(
         f"{label} ({size})",
         id={"type": "get-study", "study": definition.id},
@@ -38,9 +39,9 @@ def forewarning(sources: Sequence[Source]) -> list[Any]:
     return [second_copies.FOREWARNING, " ", links.opening("Change that", "/data", "")]
 
 
-def failures(status: preparing.Status) -> Component | None:
+def failures(status: background_build.Status) -> Component | None:
     """What went wrong, in brief. The causes name folders, so only the operator sees them."""
-    problems = preparing.unmended(status)
+    problems = background_build.unmended(status)
     if not problems:
         return None
     if not requester.is_at_this_machine():
@@ -55,14 +56,14 @@ def offer(definition: Definition) -> Component | None:
     """In place of a study that lacks its files: the way to get them, or how that is going."""
     if not requester.is_at_this_machine():
         return None
-    status = preparing.status()
+    status = background_build.status()
     if status.running:
         return html.Div([preparation.progress_panel(status, definition.id), failures(status)])
     parts = [
         html.H2(f"Get “{definition.label}”"),
         html.P(definition.summary),
         html.Div(button(definition, style="primary"), className="row"),
-        html.P(forewarning(preparing.wanted([definition])), className="muted"),
+        html.P(forewarning(background_build.wanted([definition])), className="muted"),
         failures(status) if status.was_download_for(definition.id) else None,
     ]
     return html.Section(parts, className="card prose offer")
@@ -72,7 +73,7 @@ def begin(definitions: Sequence[Definition]) -> None:
     """From a button's callback."""
     if not requester.is_at_this_machine():
         return
-    if preparing.start(definitions, fetch=True):
+    if background_build.start(definitions, fetch=True):
         preparation.redraw()
     else:
         cause = f"Nothing can be written in {paths.home()}"

@@ -10,7 +10,8 @@ from components.screen import downloading, links, preparation, requester
 from components.view import View
 from core.errors import UserError
 from core.sources.downloading.download import size_in_words
-from core.studies import catalog, preparing
+from core.studies import catalog
+from core.studies.building import background_build
 from core.studies.definition import Definition
 
 GET = "Get the real Census and IRS data"
@@ -20,7 +21,7 @@ def notices(view: View) -> Component:
     """What the reader must know first: that the data is invented, or that a method cannot run."""
     found = []
     if view.study.about.simulated:
-        found.append(_simulated(preparing.real_for(view.study.about.id)))
+        found.append(_simulated(background_build.real_for(view.study.about.id)))
     elif failed := _failed_download(view):
         found.append(html.Div(failed, className="notice"))
     with contextlib.suppress(UserError):  # the page itself shows that error
@@ -29,7 +30,7 @@ def notices(view: View) -> Component:
 
 
 def _simulated(real: Definition) -> Component:
-    status = preparing.status()
+    status = background_build.status()
     words = [
         html.Strong("Simulated data. "),
         "The people, their moves and their records are invented.",
@@ -42,7 +43,9 @@ def _simulated(real: Definition) -> Component:
     return html.Div([text, way, failures], className="notice simulated")
 
 
-def _way_to_real_data(real: Definition, status: preparing.Status) -> tuple[Component, list[Any]]:
+def _way_to_real_data(
+    real: Definition, status: background_build.Status
+) -> tuple[Component, list[Any]]:
     """A link, a button or the progress; and what must be said before the button is pressed."""
     if status.running and real.id in status.fetching and real.id not in status.built:
         return preparation.progress_panel(status, real.id, then_open=True), []
@@ -51,19 +54,21 @@ def _way_to_real_data(real: Definition, status: preparing.Status) -> tuple[Compo
         return links.opening_here("Open the real data", query, className="button primary"), []
     if status.running:
         return preparation.progress_panel(status), []
-    label = GET if preparing.first_real().missing() else "Get the real data for this page"
+    label = GET if background_build.first_real().missing() else "Get the real data for this page"
     if not requester.is_at_this_machine():
         return links.opening(label, "/data", "", className="button primary"), []
-    warning = downloading.forewarning(preparing.wanted([real]))
+    warning = downloading.forewarning(background_build.wanted([real]))
     return downloading.button(real, label, "primary"), warning
 
 
 def _failed_download(view: View) -> Component | None:
     """A study opens as soon as it can, so what its download lost is told here."""
-    status, definition = preparing.status(), catalog.definitions().get(view.study.about.id)
+    status, definition = background_build.status(), catalog.definitions().get(view.study.about.id)
     if not status.lost or not definition or not requester.is_at_this_machine():
         return None
-    lacking = [source for source in preparing.wanted([definition]) if source.name in status.lost]
+    lacking = [
+        source for source in background_build.wanted([definition]) if source.name in status.lost
+    ]
     if not lacking:
         return None
     text = f"The download is incomplete: it lacks {size_in_words(lacking)}. "

@@ -7,19 +7,21 @@ import dash
 from dash import Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 
-from core.studies import preparing
+from core.studies.building import background_build
 
 POLL_MS = 700
 
 
-def _bar(status: preparing.Status) -> list[Component]:
+def _bar(status: background_build.Status) -> list[Component]:
     return [
         html.P(f"{status.doing}…"),
         html.Progress(value=f"{status.share:.3f}", max="1", **{"aria-label": "Progress"}),
     ]
 
 
-def progress_panel(status: preparing.Status, study: str = "", then_open: bool = False) -> Component:
+def progress_panel(
+    status: background_build.Status, study: str = "", then_open: bool = False
+) -> Component:
     """It polls while it is on the page, and redraws the page at a failure or when work is done.
 
     Given a study, it waits only for that one; `then_open` opens it on the same page.
@@ -39,7 +41,7 @@ def connect(app: dash.Dash) -> None:
         prevent_initial_call=True,
     )
     def poll(ticks: int, goal: dict[str, Any]) -> object:
-        status = preparing.status()
+        status = background_build.status()
         is_built = goal["study"] in status.built
         # A panel that is to open its study stays: a redraw might replace it with one that does not.
         has_news = not goal["open"] and len(status.problems) != goal["problems"]

@@ -9,18 +9,19 @@ import sys
 from dataclasses import asdict
 
 from core.errors import UserError
-from core.studies import catalog, preparing
+from core.studies import catalog
+from core.studies.building import background_build
 
 
 def main(ids: list[str]) -> None:
-    lines, state = sys.stdout, preparing.Status(True, "Starting", fetching=ids)
+    lines, state = sys.stdout, background_build.Status(True, "Starting", fetching=ids)
     sys.stdout = sys.stderr  # whatever a library prints is not a status
 
-    def report(status: preparing.Status) -> None:
+    def report(status: background_build.Status) -> None:
         print(json.dumps(asdict(status)), file=lines, flush=True)
 
     try:
-        preparing.carry_out([catalog.definition_of(id) for id in ids], state, report)
+        background_build.carry_out([catalog.definition_of(id) for id in ids], state, report)
     except UserError as error:
         state.problems.append(str(error))
         report(state)

@@ -80,7 +80,9 @@ def test_a_bad_address_gives_a_message_and_a_way_out(site, page, address, messag
 )
 def test_only_a_loopback_server_downloads(client, monkeypatch, bound, headers, allowed):
     started = []
-    monkeypatch.setattr("core.studies.preparing.start", lambda *a, **k: started.append(a) or True)
+    monkeypatch.setattr(
+        "core.studies.building.background_build.start", lambda *a, **k: started.append(a) or True
+    )
     [button] = [
         c for c in client.get("/_dash-dependencies").json if c["inputs"][0]["id"] == "download"
     ]
