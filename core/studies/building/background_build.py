@@ -230,7 +230,7 @@ def _work(definitions: Sequence[Definition], state: Status, lock: filelock.BaseF
 
 def _in_a_fresh_process(state: Status) -> Status:
     """On macOS, looking up the system's proxy can crash a forked process, such as a worker."""
-    command = [sys.executable, "-P", "-m", "core.studies.preparing_process", *state.fetching]
+    command = [sys.executable, "-P", "-m", "core.studies.building.worker_process", *state.fetching]
     search = os.pathsep.join(filter(None, [str(paths.ROOT), os.environ.get("PYTHONPATH")]))
     with subprocess.Popen(
         command,
