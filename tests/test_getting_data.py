@@ -16,8 +16,8 @@ from components.screen import notices, requester
 from core import paths
 from core.sources.downloading import download, provenance, second_copies
 from core.sources.manifest import SOURCES
-from core.studies import catalog, losses
-from core.studies.building import background_build
+from core.studies import catalog
+from core.studies.building import background_build, download_failures
 from core.studies.definition import DEFINITIONS, Definition
 from pages import data as data_page
 from tests import support
@@ -163,7 +163,7 @@ def test_one_cause_is_told_once_whatever_the_host(empty_home):
         + (download.LIKEWISE if s.name in second_copies.listed() else "")
         for s in background_build.wanted(studies)
     }
-    [text] = losses.told(lost, studies)
+    [text] = download_failures.told(lost, studies)
     assert text.count("certificate") == 1
     assert "www2.census.gov (and www.irs.gov, data.nber.org) is not trusted" in text
     assert "us-2020 and us-2010 cannot open" in text
@@ -181,9 +181,11 @@ def test_one_cause_is_told_once_whatever_the_host(empty_home):
 )
 def test_a_lost_file_is_told_with_its_real_cost(empty_home, name, cost):
     study = catalog.definition_of("us-2020")
-    assert "open" not in losses.told({name: "it broke"}, [study])[0].partition(" Save ")[0]
+    assert (
+        "open" not in download_failures.told({name: "it broke"}, [study])[0].partition(" Save ")[0]
+    )
     put(empty_home, *study.required)
-    [text] = losses.told({name: "it broke"}, [study])
+    [text] = download_failures.told({name: "it broke"}, [study])
     assert "us-2020 can open" in text
     assert cost in text
 

@@ -19,7 +19,8 @@ from core.progress import Progress
 from core.settings import Settings
 from core.sources.downloading import download
 from core.sources.manifest import SOURCES, Source, at_hand
-from core.studies import catalog, losses
+from core.studies import catalog
+from core.studies.building import download_failures
 from core.studies.definition import Definition
 
 log = logging.getLogger(__name__)
@@ -109,7 +110,7 @@ def _fetch(
     failures = download.download(sources, progress, use_second_copies=use_second_copies)
     state.lost = {failure.source.name: failure.cause for failure in failures}
     state.lost_for = [definition.id for definition in studies]
-    state.problems += losses.told(state.lost, studies)
+    state.problems += download_failures.told(state.lost, studies)
 
 
 def build_all(definitions: Sequence[Definition], progress: Progress) -> list[str]:
@@ -155,8 +156,11 @@ def unmended(status: Status) -> list[str]:
     here = at_hand()
     lost = {n: cause for n, cause in status.lost.items() if n in SOURCES and n not in here}
     studies = [d for id, d in catalog.definitions().items() if id in status.lost_for]
-    others = [text for text in status.problems if losses.NOT_DOWNLOADED not in text]
-    return [*losses.told(lost, studies), *(text for text in others if not _is_stored_now(text))]
+    others = [text for text in status.problems if download_failures.NOT_DOWNLOADED not in text]
+    return [
+        *download_failures.told(lost, studies),
+        *(text for text in others if not _is_stored_now(text)),
+    ]
 
 
 def _is_stored_now(problem: str) -> bool:
