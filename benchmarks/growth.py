@@ -11,7 +11,7 @@ from core.evaluation import measures
 from core.methods import registry
 from core.settings import Settings
 from core.studies.definitions import simulated
-from core.studies.simulation import assemble, places, towns
+from core.studies.simulation import places, simulated_study, towns
 from core.studies.study import About, Study
 
 SIZES = (3_000, 30_000, 85_000)
@@ -23,8 +23,10 @@ def study_of(size: int) -> Study:
     made = towns.subdivide(
         counties, np.arange(len(counties.areas)) < size, size, np.random.default_rng(0)
     )
-    about = About("growth", "Simulated tracts", assemble.SOURCE, "tract", "tracts", simulated=True)
-    return assemble.simulate(
+    about = About(
+        "growth", "Simulated tracts", simulated_study.SOURCE, "tract", "tracts", simulated=True
+    )
+    return simulated_study.simulate(
         about, made, simulated.faults(Settings.of(suppression=0)), 0, with_agency=False
     )
 

@@ -3,7 +3,7 @@
 from core.settings import Number, Settings
 from core.sources.loading import Tables
 from core.studies.definition import Definition, define
-from core.studies.simulation import assemble, places
+from core.studies.simulation import places, simulated_study
 from core.studies.simulation.tax_records import Faults
 from core.studies.study import About, Study
 
@@ -33,8 +33,10 @@ def faults(settings: Settings) -> Faults:
 
 
 def build(tables: Tables, settings: Settings) -> Study:
-    about = About("simulated", LABEL, assemble.SOURCE, simulated=True)
-    return assemble.simulate(about, places.real_counties(), faults(settings), int(settings[SEED]))
+    about = About("simulated", LABEL, simulated_study.SOURCE, simulated=True)
+    return simulated_study.simulate(
+        about, places.real_counties(), faults(settings), int(settings[SEED])
+    )
 
 
 define(

@@ -4,7 +4,7 @@ from core.settings import Settings
 from core.sources.loading import Tables
 from core.studies.definition import Definition, define
 from core.studies.definitions import simulated
-from core.studies.simulation import assemble, places
+from core.studies.simulation import places, simulated_study
 from core.studies.study import About, Study
 
 EARLIER, CURRENT = "Simulated counties, 2010 to 2020", "Simulated counties, 2030 to 2035"
@@ -12,8 +12,8 @@ JULY_2035 = 2035.25
 
 
 def _decade(id: str, label: str, shift: int, settings: Settings) -> Study:
-    return assemble.simulate(
-        About(id, label, assemble.SOURCE, simulated=True),
+    return simulated_study.simulate(
+        About(id, label, simulated_study.SOURCE, simulated=True),
         places.real_counties(),
         simulated.faults(settings),
         int(settings[simulated.SEED]),
@@ -26,7 +26,9 @@ def build_earlier(tables: Tables, settings: Settings) -> Study:
 
 
 def build_current(tables: Tables, settings: Settings) -> Study:
-    return assemble.as_known_at(_decade("simulated-current", CURRENT, 10, settings), JULY_2035)
+    return simulated_study.as_known_at(
+        _decade("simulated-current", CURRENT, 10, settings), JULY_2035
+    )
 
 
 define(

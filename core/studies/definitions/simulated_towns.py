@@ -6,7 +6,7 @@ from core.settings import Settings
 from core.sources.loading import Tables
 from core.studies.definition import Definition, define
 from core.studies.definitions.simulated import SEED
-from core.studies.simulation import assemble, places
+from core.studies.simulation import places, simulated_study
 from core.studies.study import About, Study
 
 LABEL = "Simulated towns"
@@ -20,8 +20,8 @@ def build(tables: Tables, settings: Settings) -> Study:
     made = towns.subdivide(
         counties, counties.areas.states == STATE, TOWNS, np.random.default_rng(seed)
     )
-    about = About("simulated-towns", LABEL, assemble.SOURCE, "town", "towns", simulated=True)
-    return assemble.simulate(about, made, None, seed)
+    about = About("simulated-towns", LABEL, simulated_study.SOURCE, "town", "towns", simulated=True)
+    return simulated_study.simulate(about, made, None, seed)
 
 
 define(

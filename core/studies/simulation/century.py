@@ -4,14 +4,14 @@ import functools
 
 import numpy as np
 
-from core.studies.simulation import assemble, places
+from core.studies.simulation import places, simulated_study
 from core.studies.simulation.people import regional
 from core.studies.study import About
 from core.studies.us.census_history import YEARS, History
 
 NATIONAL_GROWTH, SPREAD, PERSISTENCE = 0.06, 0.11, 0.5
 """Of log growth in a decade: its mean, its standard deviation, and how much of it lasts."""
-ABOUT = About("simulated-history", "Simulated counties", assemble.SOURCE, simulated=True)
+ABOUT = About("simulated-history", "Simulated counties", simulated_study.SOURCE, simulated=True)
 
 
 @functools.cache
