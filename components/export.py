@@ -17,7 +17,8 @@ from core.evaluation.extrapolation_dates import EXTRAPOLATED
 from core.settings import STUDY
 from core.storage import safe_csv
 from core.studies.geometry import geodata
-from core.studies.own import exporting, store
+from core.studies.own import exporting
+from core.uploads import store
 from core.view_settings.files import FOR_EXCEL, PALETTE, PAPER, PREVIEW, TITLE
 from core.view_settings.files import LONGEST_TITLE as LONGEST_TITLE
 

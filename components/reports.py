@@ -15,8 +15,8 @@ from core.evaluation import filters
 from core.methods.registry import Method
 from core.studies import catalog
 from core.studies.area_marks import are_places
-from core.studies.own import store
 from core.studies.study import Study, date_label
+from core.uploads import store
 
 FEWEST_FOR_GROUPS = 10
 MOST_CHARTED_ONE_BY_ONE = 260

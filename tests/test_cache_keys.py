@@ -17,7 +17,7 @@ from core.sources.readers.file_reading import ContentError, SourceError
 from core.storage import cache_keys, estimate_cache
 from core.studies import catalog
 from core.studies.building import study_cache
-from core.studies.own import store
+from core.uploads import store
 from tests.test_remembered import came, page
 from web import circumstances
 

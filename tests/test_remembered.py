@@ -16,7 +16,7 @@ from core.methods import registry
 from core.settings import Settings
 from core.storage import single_flight
 from core.studies import catalog
-from core.studies.own import store
+from core.uploads import store
 from tests import support
 from web import circumstances, guards
 

@@ -13,7 +13,7 @@ import requests
 from core.errors import UserError
 from core.storage import redis_client, shared_cache
 from core.studies import catalog
-from core.studies.own import store
+from core.uploads import store
 from tests import support
 from tests.own.test_studies import TABLES, read
 from tests.test_cache_keys import check_that_deletion_leaves_nothing

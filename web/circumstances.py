@@ -17,8 +17,8 @@ from core.sources.manifest import SOURCES
 from core.storage import cache_keys, single_flight
 from core.studies import catalog
 from core.studies.building import background_build
-from core.studies.own import store
 from core.studies.us import county_place_links
+from core.uploads import store
 
 FORMATS_WITHOUT_TYPE = ("csv", "xlsx", "geojson", "gpkg")
 

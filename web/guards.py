@@ -14,7 +14,8 @@ import dash
 import flask
 from werkzeug.exceptions import ServiceUnavailable
 
-from core.studies.own import limits, store
+from core.studies.own import limits
+from core.uploads import store
 
 log = logging.getLogger("popcompare.requests")
 MOST_WAITING_EXPORTS = 56

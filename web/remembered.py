@@ -14,7 +14,7 @@ import pages
 from components.export import File
 from core.errors import UnavailableError
 from core.storage import cache_keys, packing, redis_client, shared_cache, single_flight
-from core.studies.own import store
+from core.uploads import store
 from web import circumstances, guards
 from web.circumstances import Circumstances
 

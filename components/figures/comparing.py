@@ -18,7 +18,7 @@ from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.measures import percent_error
 from core.settings import ADD, DECLARED, STUDY, Settings
-from core.studies.own import store
+from core.uploads import store
 from core.view_settings.pages import CHANGE, PIN
 
 Made = TypeVar("Made", Map, Table)

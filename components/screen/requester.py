@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import dash
 import flask
 
-from core.studies.own import store
+from core.uploads import store
 
 OWNER_COOKIE = "popcompare_owner"
 COOKIE_SECONDS = 400 * 24 * 3600

@@ -19,8 +19,9 @@ from core.settings import Settings
 from core.storage import packing
 from core.studies import catalog, stored_format
 from core.studies.geometry import map_projection
-from core.studies.own import archives, exporting, importing, store
+from core.studies.own import archives, exporting, importing
 from core.studies.own.reading import Options
+from core.uploads import store
 from tests import support
 from tests.own import files
 from tests.test_pages import assert_every_page_draws

@@ -1,0 +1,1 @@
+"""Users' own estimates, indicators and studies: reading, storing and attaching them."""
