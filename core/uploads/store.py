@@ -12,7 +12,7 @@ from typing import Literal
 from core import environment, paths
 from core.errors import UserError
 from core.storage import redis_client, shared_cache
-from core.studies.own.shelves import DiskShelf, RedisShelf, Shelf
+from core.uploads.store_backends import DiskShelf, RedisShelf, Shelf
 
 DEFAULT_MEGABYTES = 2048
 ID_FORM = re.compile(r"[a-z0-9][a-z0-9-]{0,59}")
