@@ -14,8 +14,7 @@ import dash
 import flask
 from werkzeug.exceptions import ServiceUnavailable
 
-from core.studies.own import limits
-from core.uploads import store
+from core.uploads import limits, store
 
 log = logging.getLogger("popcompare.requests")
 MOST_WAITING_EXPORTS = 56

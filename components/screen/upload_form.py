@@ -9,8 +9,9 @@ from components.screen import links, upload_preview
 from components.screen.upload_preview import MOST_ROWS_LISTED as MOST_ROWS_LISTED
 from components.uploading import SENDING
 from components.view import View
-from core.studies.own import exporting, limits
+from core.studies.own import exporting
 from core.studies.own.reading import Account
+from core.uploads import limits
 from core.view_settings.pages import BRING
 
 KINDS = {

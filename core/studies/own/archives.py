@@ -5,7 +5,7 @@ import zipfile
 from pathlib import Path, PurePosixPath
 
 from core.errors import UserError
-from core.studies.own import limits
+from core.uploads import limits
 
 Files = dict[str, bytes]
 ZIP_MAGIC = b"PK\x03\x04"

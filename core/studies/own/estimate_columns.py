@@ -2,14 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from core.studies.own import (
-    dated,
-    headings,
-    limits,
-    sources,
-    tables,
-    titles,
-)
+from core.studies.own import dated, headings, sources, tables, titles
 from core.studies.own.estimate_dates import Dating
 from core.studies.own.headings import Heading, When
 from core.studies.own.matching import key_of
@@ -19,6 +12,7 @@ from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import date_label
+from core.uploads import limits
 
 METHOD_HEADERS = ("method", "model", "series", "variable", "source")
 VALUE_HEADERS = ("estimate", "value", "population", "estimates", "pop")

@@ -5,17 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.studies.own import (
-    arranging,
-    dated,
-    limits,
-    numbers,
-    outliers,
-    repeats,
-    sources,
-    sums,
-    tables,
-)
+from core.studies.own import arranging, dated, numbers, outliers, repeats, sources, sums, tables
 from core.studies.own.estimate_columns import METHOD_HEADERS as METHOD_HEADERS
 from core.studies.own.estimate_columns import NOT_ESTIMATES as NOT_ESTIMATES
 from core.studies.own.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
@@ -31,6 +21,7 @@ from core.studies.own.sources import Source
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import Inputs, Series, date_label
 from core.studies.variables import OWN_ESTIMATE
+from core.uploads import limits
 
 IN_HOUSEHOLDS = " (in households)"
 """In the name of estimates that leave out group quarters."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from core.errors import UserError, not_one_of
 from core.progress import Progress, silent
-from core.studies.own import archives, area_table, limits, numbers
+from core.studies.own import archives, area_table, numbers
 from core.studies.own.archives import Files
 from core.studies.own.counted import QUARTERS
 from core.studies.own.indicators import variable_of
@@ -14,6 +14,7 @@ from core.studies.own.parts import Parts, role_of
 from core.studies.own.reading import Account, Options, some
 from core.studies.own.sheets import Sheet, clean, read_sheets, text_of
 from core.studies.study import About, Study
+from core.uploads import limits
 
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods")
 FACTS = (

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import not_one_of
-from core.studies.own import arranging, guessing, headings, limits, numbers, tables
+from core.studies.own import arranging, guessing, headings, numbers, tables
 from core.studies.own.headings import When
 from core.studies.own.layout import DATE_HEADERS
 from core.studies.own.matching import Match, Matcher, digits_of, key_of
@@ -19,6 +19,7 @@ from core.studies.own.sheets import Cell, Sheet, read_sheets, text_of
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import Inputs, Series
 from core.studies.variables import COUNTED, GRADES, VARIABLES
+from core.uploads import limits
 
 Key = tuple[str, float]
 """A variable and a time."""

@@ -17,7 +17,6 @@ from core.studies.own import (
     estimates,
     indicators,
     layout,
-    limits,
     lookalikes,
     numbers,
     plain_tables,
@@ -29,6 +28,7 @@ from core.studies.own.reading import DECIMAL_MARKS, Account, Options, some
 from core.studies.own.sheets import Cell, Sheet, clean, read_sheets, text_of
 from core.studies.own.sizes import Sizes
 from core.studies.study import About, Inputs, Series, Study
+from core.uploads import limits
 
 AT_THE_TARGET = ("population", "households", "housing_units")
 UNREAD = ("study", "readme", "variables", "leftout")

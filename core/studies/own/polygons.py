@@ -10,7 +10,7 @@ import shapely
 
 from core.errors import UserError
 from core.studies.geometry.map_projection import Geometries
-from core.studies.own import limits
+from core.uploads import limits
 
 Ring = Sequence[Sequence[float]]
 

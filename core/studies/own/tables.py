@@ -10,7 +10,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import UserError, not_one_of
-from core.studies.own import headings, limits, numbers, row_dates, row_filters
+from core.studies.own import headings, numbers, row_dates, row_filters
 from core.studies.own import layout as layouts
 from core.studies.own.headings import When
 from core.studies.own.layout import BREAKDOWN, Layout
@@ -28,6 +28,7 @@ from core.studies.own.reading import (
 from core.studies.own.reading import RefusedError as RefusedError
 from core.studies.own.sheet_choice import best_sheet as best_sheet
 from core.studies.own.sheets import Cell, Sheet, collector_paused, text_of
+from core.uploads import limits
 
 K = TypeVar("K", bound=Hashable)
 SAMPLE_ROWS, SAMPLE_COLUMNS = 5, 10
