@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.studies import input_gaps
-from core.studies.own import attachments
-from core.studies.own.attachments import Attachment
 from core.studies.study import Series
+from core.uploads import attachments
+from core.uploads.attachments import Attachment
 from tests import support
 from tests.support import run_method
 

@@ -12,9 +12,9 @@ from core import engine
 from core.errors import UserError
 from core.methods import ratio_correlation
 from core.settings import Settings
-from core.studies.own import attachments
-from core.studies.own.attachments import Attachment
 from core.studies.study import About, Series, Study
+from core.uploads import attachments
+from core.uploads.attachments import Attachment
 from tests import support
 
 COUNT, CENSUSES = 24, (1990, 2000, 2010)

@@ -20,10 +20,9 @@ from core.storage.packing import DamagedError
 from core.studies import stored_format
 from core.studies.building import study_cache
 from core.studies.definition import DEFINITIONS, Definition
-from core.studies.own import attachments
-from core.studies.own.attachments import Attachment
 from core.studies.study import Study
-from core.uploads import store
+from core.uploads import attachments, store
+from core.uploads.attachments import Attachment
 
 T = TypeVar("T")
 MOST_OPEN = 9

@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.errors import UserError
-from core.studies.own import attachments, importing
+from core.studies.own import importing
 from core.studies.own.estimates import read_estimates
 from core.studies.own.reading import Options
+from core.uploads import attachments
 from tests import support
 from tests.own import files
 

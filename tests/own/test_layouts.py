@@ -2,8 +2,9 @@
 
 import pytest
 
-from core.studies.own import attachments, headings, titles
+from core.studies.own import headings, titles
 from core.studies.own.reading import Options, RefusedError
+from core.uploads import attachments
 from tests.own.test_recognising import COUNTIES, attach, finals, refusal, run, study_of
 
 BOTH = {"01001": 54000, "01003": 200000}

@@ -9,9 +9,10 @@ import pytest
 from core import engine
 from core.errors import UserError
 from core.settings import Settings
-from core.studies.own import attachments, exporting, headings, importing
+from core.studies.own import exporting, headings, importing
 from core.studies.own.reading import Options, RefusedError
 from core.studies.study import About, Areas, Inputs, Series, Study
+from core.uploads import attachments
 from tests.own import files
 
 COUNTIES = {

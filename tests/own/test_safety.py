@@ -16,10 +16,10 @@ from components.screen.charts import plain
 from core.errors import UserError
 from core.storage import packing
 from core.studies import catalog
-from core.studies.own import archives, attachments, exporting, sheets
+from core.studies.own import archives, exporting, sheets
 from core.studies.own.reading import Options
 from core.studies.own.sheets import collector_paused
-from core.uploads import limits, store
+from core.uploads import attachments, limits, store
 from tests import support
 from tests.own import files
 from tests.own.test_studies import TABLES, read, squares

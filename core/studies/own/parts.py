@@ -12,7 +12,6 @@ from core.errors import UserError
 from core.studies import series_coverage
 from core.studies.own import (
     area_table,
-    attachments,
     counted,
     estimates,
     indicators,
@@ -28,7 +27,7 @@ from core.studies.own.reading import DECIMAL_MARKS, Account, Options, some
 from core.studies.own.sheets import Cell, Sheet, clean, read_sheets, text_of
 from core.studies.own.sizes import Sizes
 from core.studies.study import About, Inputs, Series, Study
-from core.uploads import limits
+from core.uploads import attachments, limits
 
 AT_THE_TARGET = ("population", "households", "housing_units")
 UNREAD = ("study", "readme", "variables", "leftout")
