@@ -12,8 +12,8 @@ from core.storage import packing
 from core.studies import series_coverage
 from core.studies.counties import Counties
 from core.studies.geometry.shapes import Shapes
-from core.studies.own import counted
 from core.studies.study import About, Areas, Inputs, Series, Study
+from core.uploads import census_leaks
 
 FORMAT_VERSION = 3
 HELD_IN_FORMAT_1 = re.compile(r"Your .* end in [\d.]+; the last figure stands for later years\.")
@@ -88,7 +88,7 @@ def _counties_in(arrays: dict[str, Any], area_count: int) -> Counties | None:
 
 def _from_format_1(study: Study) -> Study:
     """Format 1 could hold the target's count among the inputs, and told of fewer gaps."""
-    study = counted.mended(study)
+    study = census_leaks.mended(study)
     inputs = study.inputs
     kept = [caution for caution in inputs.cautions if not HELD_IN_FORMAT_1.fullmatch(caution[1])]
     cautions = dict.fromkeys([*kept, *series_coverage.cautions(inputs, inputs.series)])

@@ -10,13 +10,14 @@ from core.errors import UserError, not_one_of
 from core.storage import packing
 from core.studies import input_gaps, series_coverage, stored_format
 from core.studies.hierarchy import hierarchy_of
-from core.studies.own import counted, county_figures, dated, estimates, indicators, lookalikes
+from core.studies.own import county_figures, dated, estimates, indicators, lookalikes
 from core.studies.own.reading import Account, Options, RefusedError
 from core.studies.own.sheets import clean, text_of
 from core.studies.own.sizes import Sizes
 from core.studies.study import Areas, Inputs, Series, Study, date_label
 from core.studies.total_checks import cautions_on_totals
 from core.studies.variables import COUNTED, OWN_ESTIMATE, VARIABLES
+from core.uploads import census_leaks
 
 KINDS = ("estimates", "indicators")
 TOTALS = {"state_total", "county_total", "county_remainder"}
@@ -132,7 +133,7 @@ def in_time(
 
 
 def _usable(series: Mapping[str, Series], study: Study) -> tuple[dict[str, Series], list[str]]:
-    uncounted, withheld = counted.screened(series, study)
+    uncounted, withheld = census_leaks.screened(series, study)
     usable, late = in_time(uncounted, study.inputs.launch, study.inputs.target)
     return usable, withheld + late
 
@@ -230,7 +231,7 @@ def attach(study: Study, attachment: Attachment) -> Study:
         if not attachment.by_county:
             by_county = county_figures.gather_by_county(by_area, inputs)
         inputs, notes = _with_county_figures(study, {name: by_county[name] for name in names})
-    uncounted, withheld = counted.screened(placed, study)
+    uncounted, withheld = census_leaks.screened(placed, study)
     usable, _ = in_time(uncounted, inputs.launch, inputs.target)
     notes += withheld
 

@@ -7,7 +7,6 @@ from core.errors import UserError, not_one_of
 from core.progress import Progress, silent
 from core.studies.own import archives, area_table, numbers
 from core.studies.own.archives import Files
-from core.studies.own.counted import QUARTERS
 from core.studies.own.indicators import variable_of
 from core.studies.own.matching import Matcher, key_of
 from core.studies.own.parts import Parts, role_of
@@ -15,6 +14,7 @@ from core.studies.own.reading import Account, Options, some
 from core.studies.own.sheets import Sheet, clean, read_sheets, text_of
 from core.studies.study import About, Study
 from core.uploads import limits
+from core.uploads.census_leaks import QUARTERS
 
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods")
 FACTS = (

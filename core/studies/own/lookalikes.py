@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from core.arrays import Array
-from core.studies.own.counted import SAME_WITHIN
 from core.studies.study import Study
+from core.uploads.census_leaks import SAME_WITHIN
 
 TOO_CLOSE = ((20, 0.5), (5, 0.3), (2, 0.1))
 """From so many areas on, the median percent error that an independent estimate does not reach."""

@@ -12,7 +12,6 @@ from core.errors import UserError
 from core.studies import series_coverage
 from core.studies.own import (
     area_table,
-    counted,
     estimates,
     indicators,
     layout,
@@ -27,7 +26,7 @@ from core.studies.own.reading import DECIMAL_MARKS, Account, Options, some
 from core.studies.own.sheets import Cell, Sheet, clean, read_sheets, text_of
 from core.studies.own.sizes import Sizes
 from core.studies.study import About, Inputs, Series, Study
-from core.uploads import attachments, limits
+from core.uploads import attachments, census_leaks, limits
 
 AT_THE_TARGET = ("population", "households", "housing_units")
 UNREAD = ("study", "readme", "variables", "leftout")
@@ -157,7 +156,7 @@ class Parts:
     ) -> None:
         # Group quarters that stand beside other counts of the target census are a count too.
         has_counts = any((variable, self.target) in figures for variable in AT_THE_TARGET)
-        counts = (*AT_THE_TARGET, counted.QUARTERS) if has_counts else AT_THE_TARGET
+        counts = (*AT_THE_TARGET, census_leaks.QUARTERS) if has_counts else AT_THE_TARGET
         for (variable, time), values in figures.items():
             if role == "census" or (time == self.target and variable in counts):
                 self._keep(self.truth, variable, values, label)
@@ -257,7 +256,9 @@ class Parts:
             year: matrix for year, matrix in self.flows.items() if launch <= year < self.target
         }
         inputs = Inputs(areas, launch, self.target, series, flows, self.marks)
-        study, withheld = counted.separated(Study(about, inputs, self.truth), quarters_estimated)
+        study, withheld = census_leaks.separated(
+            Study(about, inputs, self.truth), quarters_estimated
+        )
         self.account.notes += withheld
         warnings = [("", text) for text in cautions[:20]]
         warnings += series_coverage.cautions(study.inputs, series)
