@@ -18,9 +18,9 @@ from core.evaluation.filters import STATE
 from core.settings import Setting, Settings
 from core.studies import catalog
 from core.studies.own import archives
-from core.studies.own.reading import Options
 from core.studies.study import Study
 from core.uploads.attachments import Attachment
+from core.uploads.reading_options import Options
 
 
 def _option(name: str, help: str, metavar: str) -> Any:

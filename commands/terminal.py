@@ -14,7 +14,7 @@ from core.errors import UserError, not_one_of
 from core.progress import Progress
 
 if TYPE_CHECKING:
-    from core.studies.own.reading import Account
+    from core.uploads.reading_options import Account
 
 PLAIN_SIGNS = {
     "−": "-", "–": "-", "—": "-", "≥": ">=", "≤": "<=", "≈": "~", "±": "+/-", "×": "x", "→": "->",

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from core.errors import UserError
-from core.studies.own.reading import Options, assignments
+from core.uploads.reading_options import Options, assignments
 
 Edit = dict[str, Any]
 """`{"set": {option: value}}`, or one column's `{"option", "column", "value"}`.

@@ -20,9 +20,9 @@ from core.settings import METHODS, Settings
 from core.storage import shared_cache
 from core.studies import catalog
 from core.studies.own import importing
-from core.studies.own.reading import Account, Options
 from core.studies.study import Study
 from core.uploads import attachments, limits, store
+from core.uploads.reading_options import Account, Options
 from core.view_settings.pages import BRING
 
 SENDING = ("Sending", None)

@@ -7,9 +7,9 @@ from core import engine
 from core.settings import ADD, METHODS, Settings
 from core.studies import catalog
 from core.studies.own.matching import Matcher
-from core.studies.own.reading import Account, Options, RefusedError
 from core.studies.study import Study
 from core.uploads.attachments import Attachment, read
+from core.uploads.reading_options import Account, Options, RefusedError
 
 
 def read_for_a_state(

@@ -30,8 +30,8 @@ from core.sources.manifest import SOURCES
 from core.sources.readers.file_reading import decode, read_bytes
 from core.studies.own import archives, importing
 from core.studies.own.matching import Matcher
-from core.studies.own.reading import Options
 from core.studies.study import Areas, Study
+from core.uploads.reading_options import Options
 
 MASSACHUSETTS = "25"
 PLACE_ID, PLACE_NAME, SINGLE, MULTI = 2, 16, 18, (21, 24, 27)

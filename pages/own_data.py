@@ -12,8 +12,8 @@ from components.screen.toolbar import Controls
 from components.screen.upload_preview import Reading, preview
 from components.view import View, settings_from
 from core.errors import UnavailableError, UserError
-from core.studies.own.reading import Account, Options, RefusedError
 from core.uploads import store
+from core.uploads.reading_options import Account, Options, RefusedError
 from pages import Block, Page, heading, register
 
 

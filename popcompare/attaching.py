@@ -9,9 +9,9 @@ from core.errors import UserError
 from core.studies.own.area_table import CODE_HEADERS
 from core.studies.own.layout import AREA_HEADERS
 from core.studies.own.matching import Matcher, key_of
-from core.studies.own.reading import Account
 from core.studies.study import Study
 from core.uploads.attachments import Attachment
+from core.uploads.reading_options import Account
 from popcompare import frames
 from popcompare.frames import Tabular
 

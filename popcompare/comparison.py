@@ -16,8 +16,8 @@ from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
 from core.studies.geometry import geodata
-from core.studies.own.reading import Account
 from core.studies.study import Study
+from core.uploads.reading_options import Account
 from core.view_settings.maps import BESIDE, VERSUS
 from core.view_settings.pages import METHOD
 from popcompare import finding

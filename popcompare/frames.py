@@ -16,7 +16,7 @@ from core.errors import UserError
 from core.studies.own import archives
 from core.studies.own.area_table import CODE_HEADERS
 from core.studies.own.matching import key_of
-from core.studies.own.reading import Account, Options
+from core.uploads.reading_options import Account, Options
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

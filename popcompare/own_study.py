@@ -13,8 +13,8 @@ from core.errors import UserError
 from core.studies import catalog
 from core.studies.name_words import words
 from core.studies.own import importing
-from core.studies.own.reading import Account
 from core.studies.study import Study
+from core.uploads.reading_options import Account
 from popcompare import frames
 from popcompare.frames import Tabular
 

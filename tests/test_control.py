@@ -17,10 +17,10 @@ from core.methods.registry import Estimate
 from core.settings import Settings
 from core.studies import catalog, stored_format
 from core.studies.counties import Counties
-from core.studies.own.reading import Options
 from core.studies.study import About, Areas, Series, Study
 from core.studies.us import place_counties
 from core.uploads import attachments
+from core.uploads.reading_options import Options
 from tests import support
 
 COUNTIES = ["01001", "01003", "01005", "04001"]

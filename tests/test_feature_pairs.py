@@ -20,8 +20,8 @@ from core.methods.control import ADJUSTMENT, takes_control
 from core.settings import Settings
 from core.studies import catalog
 from core.studies.hierarchy import hierarchy_of
-from core.studies.own.reading import Options
 from core.uploads import attachments
+from core.uploads.reading_options import Options
 
 FEATURES = {
     "study": ["us-2010", "us-2020", "us-current", "places-2010", "places-2020", "places-current"],

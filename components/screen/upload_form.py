@@ -10,8 +10,8 @@ from components.screen.upload_preview import MOST_ROWS_LISTED as MOST_ROWS_LISTE
 from components.uploading import SENDING
 from components.view import View
 from core.studies.own import exporting
-from core.studies.own.reading import Account
 from core.uploads import limits
+from core.uploads.reading_options import Account
 from core.view_settings.pages import BRING
 
 KINDS = {

@@ -11,8 +11,8 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from core.studies.own.reading import Account, Column, GridRow, Options, assignments
 from core.studies.study import Inputs
+from core.uploads.reading_options import Account, Column, GridRow, Options, assignments
 
 MOST_CELLS, FEWEST_ROWS = 12_000, 40
 DATED_MONTHS = (1, 4, 7, 10)

@@ -8,8 +8,8 @@ from core import engine
 from core.errors import UserError
 from core.settings import Settings
 from core.studies import catalog
-from core.studies.own.reading import Options
 from core.uploads import attachments
+from core.uploads.reading_options import Options
 from tests import support
 
 pytestmark = pytest.mark.usefixtures("real")

@@ -10,7 +10,7 @@ from PIL import Image, ImageColor
 from components import correcting, uploading
 from components.screen import match_map
 from core.errors import UserError
-from core.studies.own.reading import Options
+from core.uploads.reading_options import Options
 from tests import support
 from tests.own.test_studies import TABLES, read, squares
 

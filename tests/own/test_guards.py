@@ -19,11 +19,11 @@ from core.sources import loading
 from core.sources.manifest import api_name
 from core.studies import catalog, input_gaps
 from core.studies.own import exporting, importing
-from core.studies.own.reading import Options
 from core.studies.study import About, Inputs, Series, Study
 from core.studies.us import county_study
 from core.studies.variables import COUNTED, GRADES, VARIABLES
 from core.uploads import attachments
+from core.uploads.reading_options import Options
 from tests import support
 
 COUNT, LAUNCH, TARGET = 25, 2000, 2005

@@ -6,8 +6,8 @@ import pytest
 from core import engine
 from core.errors import UserError
 from core.settings import Settings
-from core.studies.own.reading import Options
 from core.uploads import attachments
+from core.uploads.reading_options import Options
 from tests import support
 
 

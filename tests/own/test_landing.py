@@ -4,7 +4,7 @@ import base64
 
 from components import figures, uploading
 from core.settings import ADD, Settings
-from core.studies.own.reading import Options
+from core.uploads.reading_options import Options
 from tests import support
 
 

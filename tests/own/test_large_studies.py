@@ -7,8 +7,8 @@ import shapely
 from core.errors import UserError
 from core.studies.geometry import map_projection
 from core.studies.own import importing, plain_tables
-from core.studies.own.reading import Options
 from core.uploads import limits
+from core.uploads.reading_options import Options
 from tests.own import files
 from tests.own.test_studies import TABLES, read
 

@@ -10,9 +10,9 @@ from core import engine
 from core.errors import UserError
 from core.settings import Settings
 from core.studies.own import exporting, headings, importing
-from core.studies.own.reading import Options, RefusedError
 from core.studies.study import About, Areas, Inputs, Series, Study
 from core.uploads import attachments
+from core.uploads.reading_options import Options, RefusedError
 from tests.own import files
 
 COUNTIES = {

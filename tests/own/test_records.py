@@ -12,8 +12,8 @@ from core.settings import Settings
 from core.storage import packing
 from core.studies import catalog, input_gaps, stored_format
 from core.studies.own import exporting, importing
-from core.studies.own.reading import Options
 from core.studies.study import Series
+from core.uploads.reading_options import Options
 from tests import support
 from tests.own.test_indicators import attached
 

@@ -17,9 +17,9 @@ from core.errors import UserError
 from core.storage import packing
 from core.studies import catalog
 from core.studies.own import archives, exporting, sheets
-from core.studies.own.reading import Options
 from core.studies.own.sheets import collector_paused
 from core.uploads import attachments, limits, store
+from core.uploads.reading_options import Options
 from tests import support
 from tests.own import files
 from tests.own.test_studies import TABLES, read, squares

@@ -20,8 +20,8 @@ from core.storage import packing
 from core.studies import catalog, stored_format
 from core.studies.geometry import map_projection
 from core.studies.own import archives, exporting, importing
-from core.studies.own.reading import Options
 from core.uploads import store
+from core.uploads.reading_options import Options
 from tests import support
 from tests.own import files
 from tests.test_pages import assert_every_page_draws

@@ -8,7 +8,7 @@ import shapely
 
 from core.errors import UserError
 from core.studies.own import archives, boundaries, importing
-from core.studies.own.reading import Options
+from core.uploads.reading_options import Options
 from tests import support
 from tests.own.test_studies import TABLES, read
 

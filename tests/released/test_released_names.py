@@ -19,7 +19,7 @@ import pytest
 import app
 import pages
 from components.screen import maps, upload_form
-from core.studies.own.reading import Account
+from core.uploads.reading_options import Account
 from popcompare._released.table import MOVED_MODULES, ROWS, Name
 from tests import support
 from web import wayfinding

@@ -13,7 +13,6 @@ from core.studies.own.estimate_columns import Columns, series_column
 from core.studies.own.estimate_dates import Dating
 from core.studies.own.headings import When
 from core.studies.own.matching import Matcher, key_of
-from core.studies.own.reading import DECIMAL_MARKS, ROLES, Account, Choice, Options, Question, some
 from core.studies.own.sheet_choice import best_sheet
 from core.studies.own.sheets import Cell, Sheet, collector_paused, read_sheets, text_of
 from core.studies.own.sizes import Sizes
@@ -22,6 +21,15 @@ from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import Inputs, Series, date_label
 from core.studies.variables import OWN_ESTIMATE
 from core.uploads import limits
+from core.uploads.reading_options import (
+    DECIMAL_MARKS,
+    ROLES,
+    Account,
+    Choice,
+    Options,
+    Question,
+    some,
+)
 
 IN_HOUSEHOLDS = " (in households)"
 """In the name of estimates that leave out group quarters."""

@@ -3,8 +3,8 @@
 import itertools
 from collections import Counter
 
-from core.studies.own.reading import GRID_ROWS, Account, Column, GridRow
 from core.studies.own.sheets import Sheet, text_of
+from core.uploads.reading_options import GRID_ROWS, Account, Column, GridRow
 
 LATER_ROWS = {"problem": 50, "left out": 3, "read": 3}
 """How many more are shown after the first rows: for each reason, where rows are left out."""

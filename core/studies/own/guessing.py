@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 
 from core.studies.own import headings, numbers
 from core.studies.own.headings import When
-from core.studies.own.reading import Choice, Question
 from core.studies.own.tables import MatchedTable
 from core.studies.study import date_label
 from core.studies.variables import VARIABLES
+from core.uploads.reading_options import Choice, Question
 
 HINTS = {
     "medicare": r"medicare|eligibles|beneficiar",

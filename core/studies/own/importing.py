@@ -10,11 +10,11 @@ from core.studies.own.archives import Files
 from core.studies.own.indicators import variable_of
 from core.studies.own.matching import Matcher, key_of
 from core.studies.own.parts import Parts, role_of
-from core.studies.own.reading import Account, Options, some
 from core.studies.own.sheets import Sheet, clean, read_sheets, text_of
 from core.studies.study import About, Study
 from core.uploads import limits
 from core.uploads.census_leaks import QUARTERS
+from core.uploads.reading_options import Account, Options, some
 
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods")
 FACTS = (

@@ -12,7 +12,6 @@ from core.studies.own import arranging, guessing, headings, numbers, tables
 from core.studies.own.headings import When
 from core.studies.own.layout import DATE_HEADERS
 from core.studies.own.matching import Match, Matcher, digits_of, key_of
-from core.studies.own.reading import ROLES, Account, Choice, Options, Question
 from core.studies.own.row_dates import RowDates
 from core.studies.own.sheet_choice import best_sheet
 from core.studies.own.sheets import Cell, Sheet, read_sheets, text_of
@@ -20,6 +19,7 @@ from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import Inputs, Series
 from core.studies.variables import COUNTED, GRADES, VARIABLES
 from core.uploads import limits
+from core.uploads.reading_options import ROLES, Account, Choice, Options, Question
 
 Key = tuple[str, float]
 """A variable and a time."""

@@ -19,8 +19,8 @@ from core.studies.own.matching import (
     has_suffix,
     key_of,
 )
-from core.studies.own.reading import Account, Choice, Options, Question, RefusedError
 from core.studies.own.sheets import Cell, text_of
+from core.uploads.reading_options import Account, Choice, Options, Question, RefusedError
 
 LEVEL_HEADERS = ("sumlev", "summarylevel", "sumlevel")
 CITY_HEADERS = ("city", "cityname", "town", "townname", "village", "citytown", "cityortown")

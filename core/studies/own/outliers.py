@@ -3,11 +3,11 @@
 import numpy as np
 
 from core.studies.own.headings import When
-from core.studies.own.reading import some
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import date_label
+from core.uploads.reading_options import some
 
 ODD, ABSURD = (3, 500), (8, 5000)
 """The factor and the number of people by which one figure misses its area's size."""

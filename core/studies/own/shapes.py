@@ -12,9 +12,9 @@ from core.studies.geometry.map_projection import Geometries
 from core.studies.geometry.shapes import STEPS_PER_DEGREE, Shapes
 from core.studies.own.boundaries import Boundaries
 from core.studies.own.matching import Matcher
-from core.studies.own.reading import Account, some
 from core.studies.own.sheets import clean, text_of
 from core.studies.study import Areas
+from core.uploads.reading_options import Account, some
 
 MOST_ATTRIBUTES_TRIED = 80
 

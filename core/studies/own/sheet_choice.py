@@ -6,13 +6,13 @@ from typing import Generic, TypeVar
 
 from core.errors import UserError, not_one_of
 from core.studies.own import grid
-from core.studies.own.reading import (
+from core.studies.own.sheets import Sheet
+from core.uploads.reading_options import (
     Account,
     Options,
     RefusedError,
     some,
 )
-from core.studies.own.sheets import Sheet
 
 T = TypeVar("T")
 

@@ -17,7 +17,10 @@ from core.studies.own.layout import BREAKDOWN, Layout
 from core.studies.own.matching import Matcher, digits_of
 from core.studies.own.naming import Naming
 from core.studies.own.naming import Row as Row
-from core.studies.own.reading import (
+from core.studies.own.sheet_choice import best_sheet as best_sheet
+from core.studies.own.sheets import Cell, Sheet, collector_paused, text_of
+from core.uploads import limits
+from core.uploads.reading_options import (
     DECIMAL_MARKS,
     Account,
     Choice,
@@ -25,10 +28,7 @@ from core.studies.own.reading import (
     Options,
     Question,
 )
-from core.studies.own.reading import RefusedError as RefusedError
-from core.studies.own.sheet_choice import best_sheet as best_sheet
-from core.studies.own.sheets import Cell, Sheet, collector_paused, text_of
-from core.uploads import limits
+from core.uploads.reading_options import RefusedError as RefusedError
 
 K = TypeVar("K", bound=Hashable)
 SAMPLE_ROWS, SAMPLE_COLUMNS = 5, 10
