@@ -12,13 +12,13 @@ import typer
 from commands import terminal
 from components.view import View, settings_from
 from components.wording import SIMULATED
-from core import additions
 from core.errors import UserError
 from core.evaluation.filters import STATE
 from core.settings import Setting, Settings
 from core.studies import catalog
 from core.studies.own import archives
 from core.studies.study import Study
+from core.uploads import temporary_attachments
 from core.uploads.attachments import Attachment
 from core.uploads.reading_options import Options
 
@@ -49,7 +49,7 @@ def read_attachment(
     if path.is_dir():
         raise UserError(f"{path} is a folder. Name one file of {kind}.")
     [(name, data)] = archives.from_disk(path).items()
-    attachment, account = additions.read_for_a_state(
+    attachment, account = temporary_attachments.read_for_a_state(
         kind, name, data, study, reading_options(read), state
     )
     terminal.tell(account)
@@ -97,7 +97,7 @@ def _with_files(
     with terminal.progress_shown() as progress:
         study = catalog.open_study(settings, progress)
     attached = [read_attachment(kind, path, study, read, settings[STATE]) for kind, path in files]
-    return additions.with_attachments(settings, attached)
+    return temporary_attachments.with_attachments(settings, attached)
 
 
 def with_selection(

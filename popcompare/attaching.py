@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
-from core import additions
 from core.errors import UserError
 from core.studies.own.area_table import CODE_HEADERS
 from core.studies.own.layout import AREA_HEADERS
 from core.studies.own.matching import Matcher, key_of
 from core.studies.study import Study
+from core.uploads import temporary_attachments
 from core.uploads.attachments import Attachment
 from core.uploads.reading_options import Account
 from popcompare import frames
@@ -26,7 +26,7 @@ def attachment_from(
         name, data = frames.as_file(table, f"your {kind}")
         options = frames.options(read, [table])
         try:
-            return additions.read_for_a_state(kind, name, data, study, options, state)
+            return temporary_attachments.read_for_a_state(kind, name, data, study, options, state)
         except UserError as error:
             raise UserError(frames.in_pythons_terms(str(error))) from None
 

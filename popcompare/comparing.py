@@ -3,13 +3,14 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
-from core import additions, engine
+from core import engine
 from core.errors import UserError, not_one_of
 from core.evaluation.filters import STATE
 from core.geography import STATE_NAMES
 from core.settings import METHODS, Settings, declared
 from core.studies import catalog
 from core.studies.study import Study
+from core.uploads import temporary_attachments
 from popcompare import frames, own_study
 from popcompare.attaching import attachment_from
 from popcompare.choosing import id_among
@@ -68,10 +69,10 @@ def compare(
             attached.append(attachment)
             readings.append(account)
     if chosen[METHODS]:
-        added = catalog.open_study(additions.with_attachments(chosen, attached))
+        added = catalog.open_study(temporary_attachments.with_attachments(chosen, attached))
         offered = engine.methods_for(added)
         chosen = chosen.replace(methods=[id_among(name, offered) for name in chosen[METHODS]])
-    results = engine.compute(additions.with_attachments(chosen, attached))
+    results = engine.compute(temporary_attachments.with_attachments(chosen, attached))
     if results.unavailable:
         raise UserError(" ".join(results.unavailable.values()))
     for account in readings:
