@@ -16,10 +16,10 @@ from core.errors import UserError
 from core.evaluation.filters import STATE
 from core.settings import Setting, Settings
 from core.studies import catalog
-from core.studies.own import archives
 from core.studies.study import Study
 from core.uploads import temporary_attachments
 from core.uploads.attachments import Attachment
+from core.uploads.files import archives
 from core.uploads.reading_options import Options
 
 

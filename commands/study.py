@@ -11,8 +11,9 @@ from commands.selection import Reading, read_attachment, reading_options
 from core.settings import Settings
 from core.studies import catalog
 from core.studies.name_words import words
-from core.studies.own import archives, exporting, importing
+from core.studies.own import exporting, importing
 from core.uploads import store
+from core.uploads.files import archives
 
 group = typer.Typer(help="Your own studies, estimates and indicators.", no_args_is_help=True)
 application.add_typer(group, name="study")

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, TypeAlias
 import pandas as pd
 
 from core.errors import UserError
-from core.studies.own import archives
 from core.studies.own.area_table import CODE_HEADERS
 from core.studies.own.matching import key_of
+from core.uploads.files import archives
 from core.uploads.reading_options import Account, Options
 
 if TYPE_CHECKING:

@@ -19,8 +19,9 @@ from core.settings import Settings
 from core.storage import packing
 from core.studies import catalog, stored_format
 from core.studies.geometry import map_projection
-from core.studies.own import archives, exporting, importing
+from core.studies.own import exporting, importing
 from core.uploads import store
+from core.uploads.files import archives
 from core.uploads.reading_options import Options
 from tests import support
 from tests.own import files

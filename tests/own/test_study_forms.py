@@ -7,7 +7,8 @@ import pytest
 import shapely
 
 from core.errors import UserError
-from core.studies.own import archives, boundaries, importing
+from core.studies.own import boundaries, importing
+from core.uploads.files import archives
 from core.uploads.reading_options import Options
 from tests import support
 from tests.own.test_studies import TABLES, read

@@ -24,9 +24,9 @@ import shapely
 from core.errors import UserError
 from core.studies.geometry.map_projection import Geometries
 from core.studies.own import sheets, topojson
-from core.studies.own.archives import Files
 from core.studies.own.polygons import Polygons, not_polygons
 from core.uploads import limits
+from core.uploads.files.archives import Files
 
 ENDINGS = (".geojson", ".topojson", ".json", ".gpkg", ".shp")
 SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".xml", ".qix", ".qmd")

@@ -17,8 +17,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from core.errors import UserError, not_one_of
-from core.studies.own import archives
 from core.uploads import limits
+from core.uploads.files import archives
 
 Cell = str | float
 """A float only where a workbook says that the cell is a number."""
