@@ -13,9 +13,9 @@ from dash.development.base_component import Component
 from components import correcting
 from components.screen.match_map import match_map
 from components.screen.upload_grid import grid
-from core.studies.own.sheets import ENCODINGS
 from core.studies.study import Study
 from core.studies.variables import VARIABLES
+from core.uploads.files.sheets import ENCODINGS
 from core.uploads.reading_options import Account, Options, Question
 
 MOST_ROWS_LISTED = 200

@@ -16,10 +16,10 @@ from components.screen.charts import plain
 from core.errors import UserError
 from core.storage import packing
 from core.studies import catalog
-from core.studies.own import exporting, sheets
-from core.studies.own.sheets import collector_paused
+from core.studies.own import exporting
 from core.uploads import attachments, limits, store
-from core.uploads.files import archives
+from core.uploads.files import archives, sheets
+from core.uploads.files.sheets import collector_paused
 from core.uploads.reading_options import Options
 from tests import support
 from tests.own import files

@@ -10,9 +10,9 @@ from core.errors import UserError
 from core.studies.own import indicators, layout, numbers
 from core.studies.own.layout import Layout
 from core.studies.own.matching import US_STATES, digits_of, key_of
-from core.studies.own.sheets import Sheet, text_of
 from core.studies.study import Areas
 from core.uploads import limits
+from core.uploads.files.sheets import Sheet, text_of
 from core.uploads.reading_options import Account, Options, some
 
 CODE_HEADERS = (

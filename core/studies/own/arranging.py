@@ -9,8 +9,8 @@ from core.studies.own import headings, numbers, titles
 from core.studies.own import layout as layouts
 from core.studies.own.layout import ROWS_SEARCHED, Layout, filled, is_figure
 from core.studies.own.matching import Matcher, key_of
-from core.studies.own.sheets import Cell, Sheet, text_of
 from core.uploads import limits
+from core.uploads.files.sheets import Cell, Sheet, text_of
 from core.uploads.reading_options import Options
 
 Rows = list[list[Cell]]

@@ -13,10 +13,10 @@ import numpy as np
 from core.arrays import Strings
 from core.studies.hierarchy import NONE, hierarchy_of, largest_by_group, parent_positions
 from core.studies.own import indicators
-from core.studies.own.sheets import read_sheets, text_of
 from core.studies.study import Inputs, Series
 from core.studies.us import place_counties
 from core.studies.variables import VARIABLES
+from core.uploads.files.sheets import read_sheets, text_of
 from core.uploads.reading_options import Account, Options
 
 BY_COUNTY = ("county_total", "county_remainder")

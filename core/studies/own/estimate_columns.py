@@ -6,12 +6,12 @@ from core.studies.own import dated, headings, sources, tables, titles
 from core.studies.own.estimate_dates import Dating
 from core.studies.own.headings import Heading, When
 from core.studies.own.matching import key_of
-from core.studies.own.sheets import text_of
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import date_label
 from core.uploads import limits
+from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import DECIMAL_MARKS
 
 METHOD_HEADERS = ("method", "model", "series", "variable", "source")

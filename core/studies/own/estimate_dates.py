@@ -13,11 +13,11 @@ from core.studies.own import (
 )
 from core.studies.own.headings import When
 from core.studies.own.row_dates import RowDates
-from core.studies.own.sheets import text_of
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import date_label
+from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import Choice, Question
 
 

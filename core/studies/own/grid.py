@@ -3,7 +3,7 @@
 import itertools
 from collections import Counter
 
-from core.studies.own.sheets import Sheet, text_of
+from core.uploads.files.sheets import Sheet, text_of
 from core.uploads.reading_options import GRID_ROWS, Account, Column, GridRow
 
 LATER_ROWS = {"problem": 50, "left out": 3, "read": 3}

@@ -9,12 +9,12 @@ from core.studies.own import area_table, numbers
 from core.studies.own.indicators import variable_of
 from core.studies.own.matching import Matcher, key_of
 from core.studies.own.parts import Parts, role_of
-from core.studies.own.sheets import Sheet, clean, read_sheets, text_of
 from core.studies.study import About, Study
 from core.uploads import limits
 from core.uploads.census_leaks import QUARTERS
 from core.uploads.files import archives
 from core.uploads.files.archives import Files
+from core.uploads.files.sheets import Sheet, clean, read_sheets, text_of
 from core.uploads.reading_options import Account, Options, some
 
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods")

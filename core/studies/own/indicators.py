@@ -14,11 +14,11 @@ from core.studies.own.layout import DATE_HEADERS
 from core.studies.own.matching import Match, Matcher, digits_of, key_of
 from core.studies.own.row_dates import RowDates
 from core.studies.own.sheet_choice import best_sheet
-from core.studies.own.sheets import Cell, Sheet, read_sheets, text_of
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import Inputs, Series
 from core.studies.variables import COUNTED, GRADES, VARIABLES
 from core.uploads import limits
+from core.uploads.files.sheets import Cell, Sheet, read_sheets, text_of
 from core.uploads.reading_options import ROLES, Account, Choice, Options, Question
 
 Key = tuple[str, float]

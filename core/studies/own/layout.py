@@ -11,8 +11,8 @@ from core.lazy import cached_property
 from core.studies.own import headings, numbers, titles
 from core.studies.own.headings import Heading
 from core.studies.own.matching import Matcher, digits_of, key_of
-from core.studies.own.sheets import Cell, Sheet, text_of
 from core.studies.own.titles import Title
+from core.uploads.files.sheets import Cell, Sheet, text_of
 from core.uploads.reading_options import Options, assignments
 
 ROWS_SEARCHED = 60

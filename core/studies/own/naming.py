@@ -19,7 +19,7 @@ from core.studies.own.matching import (
     has_suffix,
     key_of,
 )
-from core.studies.own.sheets import Cell, text_of
+from core.uploads.files.sheets import Cell, text_of
 from core.uploads.reading_options import Account, Choice, Options, Question, RefusedError
 
 LEVEL_HEADERS = ("sumlev", "summarylevel", "sumlevel")

@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from core.studies.own.sheets import Cell, text_of
+from core.uploads.files.sheets import Cell, text_of
 
 MISSING = {
     "",

@@ -22,10 +22,10 @@ from core.studies.own import (
 )
 from core.studies.own.indicators import Key
 from core.studies.own.matching import Matcher, key_of
-from core.studies.own.sheets import Cell, Sheet, clean, read_sheets, text_of
 from core.studies.own.sizes import Sizes
 from core.studies.study import About, Inputs, Series, Study
 from core.uploads import attachments, census_leaks, limits
+from core.uploads.files.sheets import Cell, Sheet, clean, read_sheets, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Account, Options, some
 
 AT_THE_TARGET = ("population", "households", "housing_units")

@@ -4,7 +4,7 @@ from core.errors import not_one_of
 from core.studies.own.layout import Layout
 from core.studies.own.matching import digits_of
 from core.studies.own.naming import Row
-from core.studies.own.sheets import Cell, text_of
+from core.uploads.files.sheets import Cell, text_of
 from core.uploads.reading_options import (
     Account,
     Options,

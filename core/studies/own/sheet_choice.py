@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from core.errors import UserError, not_one_of
 from core.studies.own import grid
-from core.studies.own.sheets import Sheet
+from core.uploads.files.sheets import Sheet
 from core.uploads.reading_options import (
     Account,
     Options,

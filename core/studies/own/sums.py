@@ -11,10 +11,10 @@ import numpy as np
 from core.studies.own import headings, numbers, repeats, titles
 from core.studies.own.headings import When
 from core.studies.own.layout import BREAKDOWN
-from core.studies.own.sheets import Cell, text_of
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import AREAS_JUDGED, POSSIBLE
 from core.studies.own.tables import MatchedTable, Row
+from core.uploads.files.sheets import Cell, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Choice, Question, some
 
 ADDS_UP = (0.96, 1.04)

@@ -18,8 +18,8 @@ from core.studies.own.matching import Matcher, digits_of
 from core.studies.own.naming import Naming
 from core.studies.own.naming import Row as Row
 from core.studies.own.sheet_choice import best_sheet as best_sheet
-from core.studies.own.sheets import Cell, Sheet, collector_paused, text_of
 from core.uploads import limits
+from core.uploads.files.sheets import Cell, Sheet, collector_paused, text_of
 from core.uploads.reading_options import (
     DECIMAL_MARKS,
     Account,
