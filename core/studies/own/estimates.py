@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.studies.own import arranging, dated, numbers, outliers, repeats, sources, sums, tables
+from core.studies.own import dated, numbers, outliers, repeats, sources, sums, tables
 from core.studies.own.estimate_columns import METHOD_HEADERS as METHOD_HEADERS
 from core.studies.own.estimate_columns import NOT_ESTIMATES as NOT_ESTIMATES
 from core.studies.own.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
@@ -30,6 +30,7 @@ from core.uploads.reading_options import (
     Question,
     some,
 )
+from core.uploads.table import row_layouts
 
 IN_HOUSEHOLDS = " (in households)"
 """In the name of estimates that leave out group quarters."""
@@ -77,7 +78,7 @@ def read_series(
         return found, len(account.codes) - min(gaps, default=0) / 10
 
     sheets = read_sheets(name, data, options.encoding)
-    sheets = [arranging.arranged(sheet, matcher, options) for sheet in sheets]
+    sheets = [row_layouts.arranged(sheet, matcher, options) for sheet in sheets]
     found, account = best_sheet(sheets, options, read)
     if not found.series:
         raise tables.RefusedError(

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import not_one_of
-from core.studies.own import arranging, guessing, headings, numbers, tables
+from core.studies.own import guessing, headings, numbers, tables
 from core.studies.own.headings import When
 from core.studies.own.layout import DATE_HEADERS
 from core.studies.own.matching import Match, Matcher, digits_of, key_of
@@ -20,6 +20,7 @@ from core.studies.variables import COUNTED, GRADES, VARIABLES
 from core.uploads import limits
 from core.uploads.files.sheets import Cell, Sheet, read_sheets, text_of
 from core.uploads.reading_options import ROLES, Account, Choice, Options, Question
+from core.uploads.table import row_layouts
 
 Key = tuple[str, float]
 """A variable and a time."""
@@ -82,7 +83,7 @@ def read_indicators(
         return found, int(np.isfinite(list(found.values())).sum())
 
     sheets = read_sheets(name, data, options.encoding)
-    sheets = [arranging.arranged(sheet, matcher, options) for sheet in sheets]
+    sheets = [row_layouts.arranged(sheet, matcher, options) for sheet in sheets]
     found, account = best_sheet(sheets, options, read)
     return as_series(found, name), account
 
