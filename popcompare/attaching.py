@@ -6,12 +6,12 @@ import pandas as pd
 
 from core.errors import UserError
 from core.studies.own.area_table import CODE_HEADERS
-from core.studies.own.layout import AREA_HEADERS
 from core.studies.own.matching import Matcher, key_of
 from core.studies.study import Study
 from core.uploads import temporary_attachments
 from core.uploads.attachments import Attachment
 from core.uploads.reading_options import Account
+from core.uploads.table.layout import AREA_HEADERS
 from popcompare import frames
 from popcompare.frames import Tabular
 

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.errors import UserError
-from core.studies.own import indicators, layout, numbers
-from core.studies.own.layout import Layout
+from core.studies.own import indicators, numbers
 from core.studies.own.matching import US_STATES, digits_of, key_of
 from core.studies.study import Areas
 from core.uploads import limits
 from core.uploads.files.sheets import Sheet, text_of
 from core.uploads.reading_options import Account, Options, some
+from core.uploads.table import layout
+from core.uploads.table.layout import Layout
 
 CODE_HEADERS = (
     "area", "areacode", "geoid", "geoid20", "geoid10", "fips", "fipscode", "stcofips", "code", "id",

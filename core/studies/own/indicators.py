@@ -10,7 +10,6 @@ from core.arrays import Array
 from core.errors import not_one_of
 from core.studies.own import guessing, headings, numbers, tables
 from core.studies.own.headings import When
-from core.studies.own.layout import DATE_HEADERS
 from core.studies.own.matching import Match, Matcher, digits_of, key_of
 from core.studies.own.row_dates import RowDates
 from core.studies.own.sheet_choice import best_sheet
@@ -21,6 +20,7 @@ from core.uploads import limits
 from core.uploads.files.sheets import Cell, Sheet, read_sheets, text_of
 from core.uploads.reading_options import ROLES, Account, Choice, Options, Question
 from core.uploads.table import row_layouts
+from core.uploads.table.layout import DATE_HEADERS
 
 Key = tuple[str, float]
 """A variable and a time."""

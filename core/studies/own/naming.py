@@ -6,9 +6,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from core.studies.own import layout as layouts
 from core.studies.own import numbers
-from core.studies.own.layout import Layout
 from core.studies.own.matching import (
     OTHER_LEVEL,
     REDRAWN,
@@ -21,6 +19,8 @@ from core.studies.own.matching import (
 )
 from core.uploads.files.sheets import Cell, text_of
 from core.uploads.reading_options import Account, Choice, Options, Question, RefusedError
+from core.uploads.table import layout as layouts
+from core.uploads.table.layout import Layout
 
 LEVEL_HEADERS = ("sumlev", "summarylevel", "sumlevel")
 CITY_HEADERS = ("city", "cityname", "town", "townname", "village", "citytown", "cityortown")

@@ -14,7 +14,6 @@ from core.studies.own import (
     area_table,
     estimates,
     indicators,
-    layout,
     lookalikes,
     numbers,
     plain_tables,
@@ -27,6 +26,7 @@ from core.studies.study import About, Inputs, Series, Study
 from core.uploads import attachments, census_leaks, limits
 from core.uploads.files.sheets import Cell, Sheet, clean, read_sheets, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Account, Options, some
+from core.uploads.table import layout
 
 AT_THE_TARGET = ("population", "households", "housing_units")
 UNREAD = ("study", "readme", "variables", "leftout")

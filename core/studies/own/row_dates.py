@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 from core.studies.own import headings, numbers
 from core.studies.own.headings import When
-from core.studies.own.layout import DATE_HEADERS, MONTH_HEADERS, QUARTER_HEADERS, Layout
 from core.uploads.files.sheets import Cell, text_of
+from core.uploads.table.layout import DATE_HEADERS, MONTH_HEADERS, QUARTER_HEADERS, Layout
 
 BY_QUARTER = "A quarter's figures are taken as those of its last day."
 

@@ -1,7 +1,6 @@
 """The option `rows`: only the rows that have certain values are read."""
 
 from core.errors import not_one_of
-from core.studies.own.layout import Layout
 from core.studies.own.matching import digits_of
 from core.studies.own.naming import Row
 from core.uploads.files.sheets import Cell, text_of
@@ -11,6 +10,7 @@ from core.uploads.reading_options import (
     RefusedError,
     assignments,
 )
+from core.uploads.table.layout import Layout
 
 
 def _comparable(cell: Cell) -> str:

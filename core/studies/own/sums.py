@@ -10,12 +10,12 @@ import numpy as np
 
 from core.studies.own import headings, numbers, repeats, titles
 from core.studies.own.headings import When
-from core.studies.own.layout import BREAKDOWN
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import AREAS_JUDGED, POSSIBLE
 from core.studies.own.tables import MatchedTable, Row
 from core.uploads.files.sheets import Cell, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Choice, Question, some
+from core.uploads.table.layout import BREAKDOWN
 
 ADDS_UP = (0.96, 1.04)
 """The median ratio of the sums to the areas' sizes, within which they are the whole."""

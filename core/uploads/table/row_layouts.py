@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from core.errors import UserError
 from core.studies.own import headings, numbers, titles
-from core.studies.own import layout as layouts
-from core.studies.own.layout import ROWS_SEARCHED, Layout, filled, is_figure
 from core.studies.own.matching import Matcher, key_of
 from core.uploads import limits
 from core.uploads.files.sheets import Cell, Sheet, text_of
 from core.uploads.reading_options import Options
+from core.uploads.table import layout as layouts
+from core.uploads.table.layout import ROWS_SEARCHED, Layout, filled, is_figure
 
 Rows = list[list[Cell]]
 CONTINUED = re.compile(r"(?i)\W*\bcont(inued|'?d)?\W*$|(?<=[a-z])\.\d$")
