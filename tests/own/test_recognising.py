@@ -9,10 +9,11 @@ import pytest
 from core import engine
 from core.errors import UserError
 from core.settings import Settings
-from core.studies.own import exporting, headings, importing
+from core.studies.own import exporting, importing
 from core.studies.study import About, Areas, Inputs, Series, Study
 from core.uploads import attachments
 from core.uploads.reading_options import Options, RefusedError
+from core.uploads.table import headings
 from tests.own import files
 
 COUNTIES = {

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from core.studies.own.headings import When
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import date_label
 from core.uploads.reading_options import some
+from core.uploads.table.headings import When
 
 ODD, ABSURD = (3, 500), (8, 5000)
 """The factor and the number of people by which one figure misses its area's size."""

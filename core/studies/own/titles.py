@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from core.studies.own import headings
-from core.studies.own.headings import MONTH, YEAR, When
+from core.uploads.table import headings
+from core.uploads.table.headings import MONTH, YEAR, When
 
 UP_TO_A_DATE = re.compile(rf".*?(?<!\d){YEAR}(?:[-–/.]\d\d?){{0,2}}(?!\d)|.+")
 ANOTHER_DATE = (
