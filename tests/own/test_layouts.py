@@ -2,10 +2,9 @@
 
 import pytest
 
-from core.studies.own import titles
 from core.uploads import attachments
 from core.uploads.reading_options import Options, RefusedError
-from core.uploads.table import headings
+from core.uploads.table import headings, titles
 from tests.own.test_recognising import COUNTIES, attach, finals, refusal, run, study_of
 
 BOTH = {"01001": 54000, "01003": 200000}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from core.studies.own import dated, sources, tables, titles
+from core.studies.own import dated, sources, tables
 from core.studies.own.estimate_dates import Dating
 from core.studies.own.matching import key_of
 from core.studies.own.sizes import Sizes
@@ -12,7 +12,7 @@ from core.studies.study import date_label
 from core.uploads import limits
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import DECIMAL_MARKS
-from core.uploads.table import headings
+from core.uploads.table import headings, titles
 from core.uploads.table.headings import Heading, When
 
 METHOD_HEADERS = ("method", "model", "series", "variable", "source")
