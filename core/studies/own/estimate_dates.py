@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from core.lazy import cached_property
-from core.studies.own import dated, numbers, repeats, sources
+from core.studies.own import dated, repeats, sources
 from core.studies.own.row_dates import RowDates
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
@@ -11,7 +11,7 @@ from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import date_label
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import Choice, Question
-from core.uploads.table import headings, titles
+from core.uploads.table import headings, numbers, titles
 from core.uploads.table.headings import When
 
 

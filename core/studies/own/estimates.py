@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.studies.own import dated, numbers, outliers, repeats, sources, sums, tables
+from core.studies.own import dated, outliers, repeats, sources, sums, tables
 from core.studies.own.estimate_columns import METHOD_HEADERS as METHOD_HEADERS
 from core.studies.own.estimate_columns import NOT_ESTIMATES as NOT_ESTIMATES
 from core.studies.own.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
@@ -29,7 +29,7 @@ from core.uploads.reading_options import (
     Question,
     some,
 )
-from core.uploads.table import row_layouts
+from core.uploads.table import numbers, row_layouts
 from core.uploads.table.headings import When
 
 IN_HOUSEHOLDS = " (in households)"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from core.errors import UserError, not_one_of
 from core.progress import Progress, silent
-from core.studies.own import area_table, numbers
+from core.studies.own import area_table
 from core.studies.own.indicators import variable_of
 from core.studies.own.matching import Matcher, key_of
 from core.studies.own.parts import Parts, role_of
@@ -16,6 +16,7 @@ from core.uploads.files import archives
 from core.uploads.files.archives import Files
 from core.uploads.files.sheets import Sheet, clean, read_sheets, text_of
 from core.uploads.reading_options import Account, Options, some
+from core.uploads.table import numbers
 
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods")
 FACTS = (

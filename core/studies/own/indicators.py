@@ -8,7 +8,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import not_one_of
-from core.studies.own import guessing, numbers, tables
+from core.studies.own import guessing, tables
 from core.studies.own.matching import Match, Matcher, digits_of, key_of
 from core.studies.own.row_dates import RowDates
 from core.studies.own.sheet_choice import best_sheet
@@ -18,7 +18,7 @@ from core.studies.variables import COUNTED, GRADES, VARIABLES
 from core.uploads import limits
 from core.uploads.files.sheets import Cell, Sheet, read_sheets, text_of
 from core.uploads.reading_options import ROLES, Account, Choice, Options, Question
-from core.uploads.table import headings, row_layouts
+from core.uploads.table import headings, numbers, row_layouts
 from core.uploads.table.headings import When
 from core.uploads.table.layout import DATE_HEADERS
 

@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from core.studies.own import numbers
 from core.studies.own.matching import (
     OTHER_LEVEL,
     REDRAWN,
@@ -20,6 +19,7 @@ from core.studies.own.matching import (
 from core.uploads.files.sheets import Cell, text_of
 from core.uploads.reading_options import Account, Choice, Options, Question, RefusedError
 from core.uploads.table import layout as layouts
+from core.uploads.table import numbers
 from core.uploads.table.layout import Layout
 
 LEVEL_HEADERS = ("sumlev", "summarylevel", "sumlevel")

@@ -10,15 +10,7 @@ from scipy.sparse import csr_array
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.studies import series_coverage
-from core.studies.own import (
-    area_table,
-    estimates,
-    indicators,
-    lookalikes,
-    numbers,
-    plain_tables,
-    tables,
-)
+from core.studies.own import area_table, estimates, indicators, lookalikes, plain_tables, tables
 from core.studies.own.indicators import Key
 from core.studies.own.matching import Matcher, key_of
 from core.studies.own.sizes import Sizes
@@ -26,7 +18,7 @@ from core.studies.study import About, Inputs, Series, Study
 from core.uploads import attachments, census_leaks, limits
 from core.uploads.files.sheets import Cell, Sheet, clean, read_sheets, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Account, Options, some
-from core.uploads.table import layout
+from core.uploads.table import layout, numbers
 
 AT_THE_TARGET = ("population", "households", "housing_units")
 UNREAD = ("study", "readme", "variables", "leftout")

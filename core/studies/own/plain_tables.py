@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from core.arrays import Array, Index
-from core.studies.own import indicators, numbers
+from core.studies.own import indicators
 from core.studies.own.indicators import Key
 from core.studies.own.matching import key_of
 from core.studies.study import Areas
@@ -21,6 +21,7 @@ from core.studies.variables import VARIABLES
 from core.uploads import limits
 from core.uploads.files.sheets import Sheet, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Account, Options
+from core.uploads.table import numbers
 
 FEWEST_ROWS = 2000
 """Shorter tables are read quickly enough with every check."""

@@ -4,9 +4,8 @@ import functools
 import re
 from collections.abc import Callable, Sequence
 
-from core.studies.own import numbers
 from core.uploads.files.sheets import Cell, text_of
-from core.uploads.table import headings
+from core.uploads.table import headings, numbers
 from core.uploads.table.headings import When
 from core.uploads.table.layout import DATE_HEADERS, MONTH_HEADERS, QUARTER_HEADERS, Layout
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.studies.own import dated, numbers
+from core.studies.own import dated
 from core.studies.own.sizes import Sizes
 from core.studies.own.tables import Row
 from core.studies.study import date_label
-from core.uploads.table import headings
+from core.uploads.table import headings, numbers
 from core.uploads.table.headings import Heading, When
 
 AREAS_JUDGED = 150

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.studies.own import numbers, repeats
+from core.studies.own import repeats
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import AREAS_JUDGED, POSSIBLE
 from core.studies.own.tables import MatchedTable, Row
 from core.uploads.files.sheets import Cell, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Choice, Question, some
-from core.uploads.table import headings, titles
+from core.uploads.table import headings, numbers, titles
 from core.uploads.table.headings import When
 from core.uploads.table.layout import BREAKDOWN
 

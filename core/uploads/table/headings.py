@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from core.studies.own import numbers
+from core.uploads.table import numbers
 
 APRIL, JULY, OCTOBER = 4, 7, 10
 YEAR = r"(?:1[7-9]|2[01])\d\d"

@@ -8,11 +8,10 @@ from dataclasses import dataclass, field, replace
 
 from core.errors import UserError, not_one_of
 from core.lazy import cached_property
-from core.studies.own import numbers
 from core.studies.own.matching import Matcher, digits_of, key_of
 from core.uploads.files.sheets import Cell, Sheet, text_of
 from core.uploads.reading_options import Options, assignments
-from core.uploads.table import headings, titles
+from core.uploads.table import headings, numbers, titles
 from core.uploads.table.headings import Heading
 from core.uploads.table.titles import Title
 

@@ -5,12 +5,11 @@ import re
 from dataclasses import replace
 
 from core.errors import UserError
-from core.studies.own import numbers
 from core.studies.own.matching import Matcher, key_of
 from core.uploads import limits
 from core.uploads.files.sheets import Cell, Sheet, text_of
 from core.uploads.reading_options import Options
-from core.uploads.table import headings, titles
+from core.uploads.table import headings, numbers, titles
 from core.uploads.table import layout as layouts
 from core.uploads.table.layout import ROWS_SEARCHED, Layout, filled, is_figure
 
