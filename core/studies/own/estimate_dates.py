@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 
 from core.lazy import cached_property
 from core.studies.own import dated, repeats, sources
-from core.studies.own.row_dates import RowDates
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
 from core.studies.own.tables import MatchedTable, Row
@@ -13,6 +12,7 @@ from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import Choice, Question
 from core.uploads.table import headings, numbers, titles
 from core.uploads.table.headings import When
+from core.uploads.table.row_dates import RowDates
 
 
 @dataclass
