@@ -10,7 +10,6 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import UserError, not_one_of
-from core.studies.own import row_filters
 from core.studies.own.matching import Matcher, digits_of
 from core.studies.own.naming import Naming
 from core.studies.own.naming import Row as Row
@@ -26,7 +25,7 @@ from core.uploads.reading_options import (
     Question,
 )
 from core.uploads.reading_options import RefusedError as RefusedError
-from core.uploads.table import headings, numbers, row_dates
+from core.uploads.table import headings, numbers, row_dates, row_filters
 from core.uploads.table import layout as layouts
 from core.uploads.table.headings import When
 from core.uploads.table.layout import BREAKDOWN, Layout
