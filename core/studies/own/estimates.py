@@ -12,7 +12,6 @@ from core.studies.own.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
 from core.studies.own.estimate_columns import Columns, series_column
 from core.studies.own.estimate_dates import Dating
 from core.studies.own.matching import Matcher, key_of
-from core.studies.own.sheet_choice import best_sheet
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
 from core.studies.own.tables import MatchedTable, Row
@@ -31,6 +30,7 @@ from core.uploads.reading_options import (
 )
 from core.uploads.table import numbers, row_layouts
 from core.uploads.table.headings import When
+from core.uploads.table.sheet_choice import best_sheet
 
 IN_HOUSEHOLDS = " (in households)"
 """In the name of estimates that leave out group quarters."""

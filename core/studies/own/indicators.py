@@ -10,7 +10,6 @@ from core.arrays import Array
 from core.errors import not_one_of
 from core.studies.own import guessing, tables
 from core.studies.own.matching import Match, Matcher, digits_of, key_of
-from core.studies.own.sheet_choice import best_sheet
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import Inputs, Series
 from core.studies.variables import COUNTED, GRADES, VARIABLES
@@ -21,6 +20,7 @@ from core.uploads.table import headings, numbers, row_layouts
 from core.uploads.table.headings import When
 from core.uploads.table.layout import DATE_HEADERS
 from core.uploads.table.row_dates import RowDates
+from core.uploads.table.sheet_choice import best_sheet
 
 Key = tuple[str, float]
 """A variable and a time."""

@@ -13,7 +13,6 @@ from core.errors import UserError, not_one_of
 from core.studies.own.matching import Matcher, digits_of
 from core.studies.own.naming import Naming
 from core.studies.own.naming import Row as Row
-from core.studies.own.sheet_choice import best_sheet as best_sheet
 from core.uploads import limits
 from core.uploads.files.sheets import Cell, Sheet, collector_paused, text_of
 from core.uploads.reading_options import (
@@ -29,6 +28,7 @@ from core.uploads.table import headings, numbers, row_dates, row_filters
 from core.uploads.table import layout as layouts
 from core.uploads.table.headings import When
 from core.uploads.table.layout import BREAKDOWN, Layout
+from core.uploads.table.sheet_choice import best_sheet as best_sheet
 
 K = TypeVar("K", bound=Hashable)
 SAMPLE_ROWS, SAMPLE_COLUMNS = 5, 10
