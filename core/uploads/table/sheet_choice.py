@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from core.errors import UserError, not_one_of
-from core.studies.own import grid
 from core.uploads.files.sheets import Sheet
 from core.uploads.reading_options import (
     Account,
@@ -13,6 +12,7 @@ from core.uploads.reading_options import (
     RefusedError,
     some,
 )
+from core.uploads.table import preview_rows
 
 T = TypeVar("T")
 
@@ -46,7 +46,7 @@ def best_sheet(
         nearest = max(
             refusals, key=lambda r: (bool(r.account.question), bool(r.account.matched), r.worth)
         )
-        grid.fill(nearest.account, nearest.sheet)
+        preview_rows.fill(nearest.account, nearest.sheet)
         rest = _quoted([r.sheet for r in refusals if r is not nearest])
         also = f" Nor can the other sheets be read: {rest}." if rest else ""
         raise RefusedError(nearest.result + also, nearest.account)
@@ -66,7 +66,7 @@ def best_sheet(
     except RefusedError as error:
         raise RefusedError(f"{error} {also}".strip(), account) from error
     finally:
-        grid.fill(account, chosen.sheet)
+        preview_rows.fill(account, chosen.sheet)
     return chosen.result, account
 
 
