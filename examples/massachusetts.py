@@ -29,8 +29,8 @@ from core.settings import Settings
 from core.sources.manifest import SOURCES
 from core.sources.readers.file_reading import decode, read_bytes
 from core.studies.own import importing
-from core.studies.own.matching import Matcher
 from core.studies.study import Areas, Study
+from core.uploads.areas.matching import Matcher
 from core.uploads.files import archives
 from core.uploads.reading_options import Options
 

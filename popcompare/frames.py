@@ -14,7 +14,7 @@ import pandas as pd
 
 from core.errors import UserError
 from core.studies.own.area_table import CODE_HEADERS
-from core.studies.own.matching import key_of
+from core.uploads.areas.matching import key_of
 from core.uploads.files import archives
 from core.uploads.reading_options import Account, Options
 

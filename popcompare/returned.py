@@ -10,8 +10,8 @@ import pandas as pd
 from core.arrays import Array
 from core.errors import UserError
 from core.methods.registry import Estimate
-from core.studies.own.matching import Matcher
 from core.studies.study import Inputs
+from core.uploads.areas.matching import Matcher
 
 NEGATIVE = "gives it a negative population"
 INFINITE = "gives it an infinite population, which counts as no estimate"

@@ -6,8 +6,8 @@ from dataclasses import replace
 from core import engine
 from core.settings import ADD, METHODS, Settings
 from core.studies import catalog
-from core.studies.own.matching import Matcher
 from core.studies.study import Study
+from core.uploads.areas.matching import Matcher
 from core.uploads.attachments import Attachment, read
 from core.uploads.reading_options import Account, Options, RefusedError
 

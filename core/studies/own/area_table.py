@@ -8,9 +8,9 @@ import numpy as np
 
 from core.errors import UserError
 from core.studies.own import indicators
-from core.studies.own.matching import US_STATES, digits_of, key_of
 from core.studies.study import Areas
 from core.uploads import limits
+from core.uploads.areas.matching import US_STATES, digits_of, key_of
 from core.uploads.files.sheets import Sheet, text_of
 from core.uploads.reading_options import Account, Options, some
 from core.uploads.table import layout, numbers

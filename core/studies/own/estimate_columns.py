@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, replace
 
 from core.studies.own import dated, sources, tables
 from core.studies.own.estimate_dates import Dating
-from core.studies.own.matching import key_of
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import date_label
 from core.uploads import limits
+from core.uploads.areas.matching import key_of
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import DECIMAL_MARKS
 from core.uploads.table import headings, titles

@@ -11,13 +11,13 @@ from core.studies.own.estimate_columns import NOT_ESTIMATES as NOT_ESTIMATES
 from core.studies.own.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
 from core.studies.own.estimate_columns import Columns, series_column
 from core.studies.own.estimate_dates import Dating
-from core.studies.own.matching import Matcher, key_of
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import Inputs, Series, date_label
 from core.studies.variables import OWN_ESTIMATE
 from core.uploads import limits
+from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.files.sheets import Cell, Sheet, collector_paused, read_sheets, text_of
 from core.uploads.reading_options import (
     DECIMAL_MARKS,

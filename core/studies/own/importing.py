@@ -7,10 +7,10 @@ from core.errors import UserError, not_one_of
 from core.progress import Progress, silent
 from core.studies.own import area_table
 from core.studies.own.indicators import variable_of
-from core.studies.own.matching import Matcher, key_of
 from core.studies.own.parts import Parts, role_of
 from core.studies.study import About, Study
 from core.uploads import limits
+from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.census_leaks import QUARTERS
 from core.uploads.files import archives
 from core.uploads.files.archives import Files

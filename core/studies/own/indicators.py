@@ -9,11 +9,11 @@ import numpy as np
 from core.arrays import Array
 from core.errors import not_one_of
 from core.studies.own import guessing, tables
-from core.studies.own.matching import Match, Matcher, digits_of, key_of
 from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import Inputs, Series
 from core.studies.variables import COUNTED, GRADES, VARIABLES
 from core.uploads import limits
+from core.uploads.areas.matching import Match, Matcher, digits_of, key_of
 from core.uploads.files.sheets import Cell, Sheet, read_sheets, text_of
 from core.uploads.reading_options import ROLES, Account, Choice, Options, Question
 from core.uploads.table import headings, numbers, row_layouts

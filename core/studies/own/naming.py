@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from core.studies.own.matching import (
+from core.uploads.areas.matching import (
     OTHER_LEVEL,
     REDRAWN,
     Match,

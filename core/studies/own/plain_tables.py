@@ -15,10 +15,10 @@ import pyarrow.csv
 from core.arrays import Array, Index
 from core.studies.own import indicators
 from core.studies.own.indicators import Key
-from core.studies.own.matching import key_of
 from core.studies.study import Areas
 from core.studies.variables import VARIABLES
 from core.uploads import limits
+from core.uploads.areas.matching import key_of
 from core.uploads.files.sheets import Sheet, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Account, Options
 from core.uploads.table import numbers

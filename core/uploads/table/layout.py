@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from core.errors import UserError, not_one_of
 from core.lazy import cached_property
-from core.studies.own.matching import Matcher, digits_of, key_of
+from core.uploads.areas.matching import Matcher, digits_of, key_of
 from core.uploads.files.sheets import Cell, Sheet, text_of
 from core.uploads.reading_options import Options, assignments
 from core.uploads.table import headings, numbers, titles

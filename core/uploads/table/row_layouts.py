@@ -5,8 +5,8 @@ import re
 from dataclasses import replace
 
 from core.errors import UserError
-from core.studies.own.matching import Matcher, key_of
 from core.uploads import limits
+from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.files.sheets import Cell, Sheet, text_of
 from core.uploads.reading_options import Options
 from core.uploads.table import headings, numbers, titles
