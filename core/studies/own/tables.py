@@ -10,10 +10,10 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import UserError, not_one_of
-from core.studies.own.naming import Naming
-from core.studies.own.naming import Row as Row
 from core.uploads import limits
 from core.uploads.areas.matching import Matcher, digits_of
+from core.uploads.areas.row_areas import Naming
+from core.uploads.areas.row_areas import Row as Row
 from core.uploads.files.sheets import Cell, Sheet, collector_paused, text_of
 from core.uploads.reading_options import (
     DECIMAL_MARKS,

@@ -1,8 +1,8 @@
 """The option `rows`: only the rows that have certain values are read."""
 
 from core.errors import not_one_of
-from core.studies.own.naming import Row
 from core.uploads.areas.matching import digits_of
+from core.uploads.areas.row_areas import Row
 from core.uploads.files.sheets import Cell, text_of
 from core.uploads.reading_options import (
     Account,
