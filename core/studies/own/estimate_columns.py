@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 
-from core.studies.own import dated, sources, tables
+from core.studies.own import dated, sources
 from core.studies.own.estimate_dates import Dating
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
-from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import date_label
 from core.uploads import limits
+from core.uploads.areas import matched_tables
+from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import key_of
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import DECIMAL_MARKS
@@ -189,7 +190,7 @@ class Columns:
             if source.column in read and source.reason:
                 account.notes.append(f"“{source.name}” is not read: {source.reason}.")
         if (unit := max((source.unit for source in read.values()), default=1)) > 1:
-            account.notes.append(tables.in_units(unit))
+            account.notes.append(matched_tables.in_units(unit))
         dates = [s.when for s in read.values() if s.when] + list(
             set(self.dating.row_dates.values())
         )

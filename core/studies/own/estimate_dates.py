@@ -6,8 +6,8 @@ from core.lazy import cached_property
 from core.studies.own import dated, repeats, sources
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
-from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import date_label
+from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import Choice, Question
 from core.uploads.table import headings, numbers, titles

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.studies.own import dated, outliers, repeats, sources, sums, tables
+from core.studies.own import dated, outliers, repeats, sources, sums
 from core.studies.own.estimate_columns import METHOD_HEADERS as METHOD_HEADERS
 from core.studies.own.estimate_columns import NOT_ESTIMATES as NOT_ESTIMATES
 from core.studies.own.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
@@ -13,10 +13,11 @@ from core.studies.own.estimate_columns import Columns, series_column
 from core.studies.own.estimate_dates import Dating
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
-from core.studies.own.tables import MatchedTable, Row
 from core.studies.study import Inputs, Series, date_label
 from core.studies.variables import OWN_ESTIMATE
 from core.uploads import limits
+from core.uploads.areas import matched_tables
+from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.files.sheets import Cell, Sheet, collector_paused, read_sheets, text_of
 from core.uploads.reading_options import (
@@ -72,7 +73,7 @@ def read_series(
     matcher, sizes = Matcher(inputs.areas), Sizes.of(inputs)
 
     def read(sheet: Sheet, account: Account) -> tuple[Estimates, float]:
-        found = series_in(tables.match_table(sheet, matcher, options, account), sizes)
+        found = series_in(matched_tables.match_table(sheet, matcher, options, account), sizes)
         # Among sheets with as many areas, the one that is nearest to the target.
         gaps = [np.abs(s.times - sizes.target).min() for s in found.series.values()]
         return found, len(account.codes) - min(gaps, default=0) / 10
@@ -81,7 +82,7 @@ def read_series(
     sheets = [row_layouts.arranged(sheet, matcher, options) for sheet in sheets]
     found, account = best_sheet(sheets, options, read)
     if not found.series:
-        raise tables.RefusedError(
+        raise matched_tables.RefusedError(
             f"{name} has no usable estimate once its problem rows are left out.", account
         )
     return found, account

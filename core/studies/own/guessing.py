@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection, Mapping
 
-from core.studies.own.tables import MatchedTable
 from core.studies.study import date_label
 from core.studies.variables import VARIABLES
+from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.reading_options import Choice, Question
 from core.uploads.table import headings, numbers
 from core.uploads.table.headings import When

@@ -8,11 +8,12 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import not_one_of
-from core.studies.own import guessing, tables
-from core.studies.own.tables import MatchedTable, Row
+from core.studies.own import guessing
 from core.studies.study import Inputs, Series
 from core.studies.variables import COUNTED, GRADES, VARIABLES
 from core.uploads import limits
+from core.uploads.areas import matched_tables
+from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import Match, Matcher, digits_of, key_of
 from core.uploads.files.sheets import Cell, Sheet, read_sheets, text_of
 from core.uploads.reading_options import ROLES, Account, Choice, Options, Question
@@ -79,7 +80,7 @@ def read_indicators(
     matcher = Matcher(inputs.areas)
 
     def read(sheet: Sheet, account: Account) -> tuple[dict[Key, Array], float]:
-        found = from_table(tables.match_table(sheet, matcher, options, account))
+        found = from_table(matched_tables.match_table(sheet, matcher, options, account))
         return found, int(np.isfinite(list(found.values())).sum())
 
     sheets = read_sheets(name, data, options.encoding)
@@ -251,7 +252,7 @@ def figures_and_spans(table: MatchedTable) -> tuple[dict[Key, Array], dict[str, 
     ]
     account.notes += dates.notes()
     if (unit := layout.title.unit) > 1:
-        account.notes.append(tables.in_units(unit))
+        account.notes.append(matched_tables.in_units(unit))
     used = [when for _, when in columns.values()] + [dates.of(r.cells) for r, *_ in entries[:1]]
     if any(isinstance(when, headings.FiscalEnd) for when in used) and not layout.title.month:
         account.source.append(("Date", headings.FISCAL_ASSUMED))

@@ -10,11 +10,12 @@ from scipy.sparse import csr_array
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.studies import series_coverage
-from core.studies.own import area_table, estimates, indicators, lookalikes, plain_tables, tables
+from core.studies.own import area_table, estimates, indicators, lookalikes, plain_tables
 from core.studies.own.indicators import Key
 from core.studies.own.sizes import Sizes
 from core.studies.study import About, Inputs, Series, Study
 from core.uploads import attachments, census_leaks, limits
+from core.uploads.areas import matched_tables
 from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.files.sheets import Cell, Sheet, clean, read_sheets, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Account, Options, some
@@ -64,7 +65,7 @@ class Parts:
         elif role == "estimates":
             self.estimates.append(sheet)
         elif role == "notes":
-            self._notes(tables.match_table(sheet, self.matcher, self.options, account))
+            self._notes(matched_tables.match_table(sheet, self.matcher, self.options, account))
             self._report(sheet, role, account)
         else:
             self.add_figures(sheet, role)
@@ -73,7 +74,9 @@ class Parts:
         sheet = self._with_populations_named(sheet, role)
         if not self._plain(plain_tables.from_sheet(sheet), sheet, role):
             account = Account()
-            table = tables.match_table(sheet, self.matcher, self._options_for(role), account)
+            table = matched_tables.match_table(
+                sheet, self.matcher, self._options_for(role), account
+            )
             self._figures(role, sheet.label, *indicators.figures_and_spans(table))
             self._report(sheet, role, account)
 
@@ -117,7 +120,7 @@ class Parts:
             f"in {sheet.label}, {why}": rows for why, rows in account.left_out.items()
         }
 
-    def _notes(self, table: tables.MatchedTable) -> None:
+    def _notes(self, table: matched_tables.MatchedTable) -> None:
         note = table.layout.named("note", f"column in {table.label}:")
         for row in table.area_rows():
             text = text_of(row.cells[note])[:200]
@@ -131,7 +134,7 @@ class Parts:
             account, options, sizes = Account(), self.options, Sizes.of(study.inputs)
             if sheet.rows[0][:3] == ["area", "method", "estimate"]:  # it says what it holds
                 options = replace(options, roles="estimate=estimate")
-            table = tables.match_table(sheet, self.matcher, options, account)
+            table = matched_tables.match_table(sheet, self.matcher, options, account)
             found = estimates.series_in(table, sizes)
             account.cautions += lookalikes.cautions(found.at_target(sizes), study)
             self._report(sheet, "estimates", account)

@@ -9,7 +9,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.studies.own.sizes import Sizes
-from core.studies.own.tables import MatchedTable, Row
+from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import OTHER_LEVEL, Match, digits_of, has_suffix, key_of
 from core.uploads.areas.row_areas import BLOCK_TOTAL
 from core.uploads.files.sheets import text_of

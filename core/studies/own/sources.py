@@ -9,8 +9,8 @@ import numpy as np
 
 from core.studies.own import dated
 from core.studies.own.sizes import Sizes
-from core.studies.own.tables import Row
 from core.studies.study import date_label
+from core.uploads.areas.matched_tables import Row
 from core.uploads.table import headings, numbers
 from core.uploads.table.headings import Heading, When
 

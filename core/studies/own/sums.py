@@ -11,7 +11,7 @@ import numpy as np
 from core.studies.own import repeats
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import AREAS_JUDGED, POSSIBLE
-from core.studies.own.tables import MatchedTable, Row
+from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.files.sheets import Cell, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Choice, Question, some
 from core.uploads.table import headings, numbers, titles
