@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field, replace
 
 from core.lazy import cached_property
-from core.studies.own import dated, repeats, sources
+from core.studies.own import dated, sources
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
 from core.studies.study import date_label
+from core.uploads.areas import repeated_areas
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import Choice, Question
@@ -61,7 +62,7 @@ class Dating:
         return [row for row in rows if row.number in self.row_dates]
 
     def _ask_which_code(self, rows: list[Row], column: int) -> None:
-        table, choices = self.table, repeats.choices_of_rows(self.table, rows, column)
+        table, choices = self.table, repeated_areas.choices_of_rows(self.table, rows, column)
         if len(choices) > 1:
             raise table.account.asking(
                 f"{table.label} has codes in “{table.layout.headers[column]}”, not years.",

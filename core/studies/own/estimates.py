@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.studies.own import dated, outliers, repeats, sources, sums
+from core.studies.own import dated, outliers, sources, sums
 from core.studies.own.estimate_columns import METHOD_HEADERS as METHOD_HEADERS
 from core.studies.own.estimate_columns import NOT_ESTIMATES as NOT_ESTIMATES
 from core.studies.own.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
@@ -16,7 +16,7 @@ from core.studies.own.sources import Source
 from core.studies.study import Inputs, Series, date_label
 from core.studies.variables import OWN_ESTIMATE
 from core.uploads import limits
-from core.uploads.areas import matched_tables
+from core.uploads.areas import matched_tables, repeated_areas
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.files.sheets import Cell, Sheet, collector_paused, read_sheets, text_of
@@ -96,7 +96,7 @@ def from_table(table: MatchedTable, target: float) -> dict[str, Array]:
 
 def series_in(table: MatchedTable, sizes: Sizes) -> Estimates:
     table.allow({role: label for role, label in ROLES.items() if role != "value"})
-    table = repeats.told_by_size(table, sizes)
+    table = repeated_areas.told_by_size(table, sizes)
     rows, dating = table.area_rows(), Dating(table, sizes)
     columns = Columns(table, sizes, dating, series_column(table, rows))
     return _Reader(table, sizes, dating, columns).read(rows)
@@ -111,7 +111,7 @@ class _Reader:
 
     def read(self, rows: list[Row]) -> Estimates:
         table, account = self.table, self.table.account
-        rows = self.dating.dated_rows(repeats.whole_rows(table, rows, self.columns.taken()))
+        rows = self.dating.dated_rows(repeated_areas.whole_rows(table, rows, self.columns.taken()))
         if not rows:
             return self._nothing("has no estimates for this study's areas.")
         rows = sums.added_up(
@@ -206,7 +206,7 @@ class _Reader:
                         figures[row.number], main[row.number] = value, source
 
         taken = self.columns.taken() | {source.column for source in read}
-        rows = repeats.one_row_each(table, rows, self._slot, figures, sizes, taken)
+        rows = repeated_areas.one_row_each(table, rows, self._slot, figures, sizes, taken)
         rows = outliers.without_lone_parts(table, sizes, rows, figures, self.dating.row_dates)
         if not self.dating.is_our_export:
             rows = outliers.checked(table, sizes, rows, figures, main, self.columns.cautions)

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.studies.own import repeats
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import AREAS_JUDGED, POSSIBLE
+from core.uploads.areas import repeated_areas
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.files.sheets import Cell, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Choice, Question, some
@@ -76,7 +76,7 @@ def added_up(
             return rows
 
     for c in said:
-        if c != repeats.OWN_CELL:
+        if c != repeated_areas.OWN_CELL:
             table.describe(c, "part")
     table.account.notes.append(
         f"No row is an area's total, so its parts are added up: {_listed(kinds)}."
@@ -101,8 +101,8 @@ def _dividing(
     """The columns that divide every area in the same way, with what each row says in them."""
     layout, most, found = table.layout, max(map(len, groups)), {}
     forced = [c for c, role in layout.roles.items() if role == "part"]
-    for column in dict.fromkeys([*forced, *repeats.describing(table, rows, taken)]):
-        texts = repeats.said_in(rows, column)
+    for column in dict.fromkeys([*forced, *repeated_areas.describing(table, rows, taken)]):
+        texts = repeated_areas.said_in(rows, column)
         values = set(texts)
         is_coded = all(numbers.is_number(v) or numbers.is_missing(v) for v in values)
         if column in forced or (
@@ -170,10 +170,13 @@ def _ask(
         f" they are {ratio:.0%} of the areas' size."
     )
     column = max(columns)
-    if column == repeats.OWN_CELL:
+    if column == repeated_areas.OWN_CELL:
         raise table.refuse(f"{cause} Add a row “Total” to each area.")
     roles = table.options.with_column("roles", table.layout.key(column), "part").roles
-    choices = [Choice("Their sum", {"roles": roles}), *repeats.choices_of_rows(table, rows, column)]
+    choices = [
+        Choice("Their sum", {"roles": roles}),
+        *repeated_areas.choices_of_rows(table, rows, column),
+    ]
     raise table.account.asking(
         f"{table.label} {cause}", Question("Which is the whole population?", choices)
     )
@@ -205,6 +208,6 @@ def lone_part(table: MatchedTable, rows: list[Row]) -> str:
     for column, key in enumerate(table.layout.keys):
         if BREAKDOWN.search(key) and table.account.columns[column].role == "ignore":
             text, *others = {text_of(row.cells[column]) for row in rows}
-            if not others and names_a_part(text) and not repeats.is_whole(text):
+            if not others and names_a_part(text) and not repeated_areas.is_whole(text):
                 return text
     return ""
