@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.studies.own import dated, outliers, sources, sums
+from core.studies.own import dated, outliers, sources
 from core.studies.own.estimate_columns import METHOD_HEADERS as METHOD_HEADERS
 from core.studies.own.estimate_columns import NOT_ESTIMATES as NOT_ESTIMATES
 from core.studies.own.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
@@ -16,7 +16,7 @@ from core.studies.own.sources import Source
 from core.studies.study import Inputs, Series, date_label
 from core.studies.variables import OWN_ESTIMATE
 from core.uploads import limits
-from core.uploads.areas import matched_tables, repeated_areas
+from core.uploads.areas import matched_tables, repeated_areas, subgroup_sums
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.files.sheets import Cell, Sheet, collector_paused, read_sheets, text_of
@@ -114,7 +114,7 @@ class _Reader:
         rows = self.dating.dated_rows(repeated_areas.whole_rows(table, rows, self.columns.taken()))
         if not rows:
             return self._nothing("has no estimates for this study's areas.")
-        rows = sums.added_up(
+        rows = subgroup_sums.added_up(
             table, rows, self._slot, self.dating.row_dates, self.sizes, self.columns.taken()
         )
         candidates = self.columns.candidates(rows)
@@ -127,7 +127,7 @@ class _Reader:
         found = self._figures(methods, self._one_row_each(methods, rows))
         if not found.series:
             return self._nothing("has no estimates for this study's areas.")
-        if part := sums.lone_part(table, rows) or table.layout.title.part:
+        if part := subgroup_sums.lone_part(table, rows) or table.layout.title.part:
             for label, texts in found.cautions.items():
                 texts.append(f"“{label}” is scored as everyone, but the file says “{part}”.")
         suffix = self._suffix(rows)
