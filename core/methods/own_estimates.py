@@ -8,9 +8,9 @@ from core.methods.registry import Estimate, Method
 from core.settings import Settings
 from core.studies.name_words import words
 from core.studies.own import dated
-from core.studies.own.estimates import IN_HOUSEHOLDS
 from core.studies.study import Inputs
 from core.studies.variables import OWN_ESTIMATE
+from core.uploads.estimates.estimates_reader import IN_HOUSEHOLDS
 
 COLOURS = ("#7b3294", "#b2182b", "#00838f", "#6d8b00", "#ad5f00", "#3949ab")
 

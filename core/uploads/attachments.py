@@ -10,12 +10,13 @@ from core.errors import UserError, not_one_of
 from core.storage import packing
 from core.studies import input_gaps, series_coverage, stored_format
 from core.studies.hierarchy import hierarchy_of
-from core.studies.own import county_figures, dated, estimates, indicators, lookalikes
+from core.studies.own import county_figures, dated, indicators, lookalikes
 from core.studies.own.sizes import Sizes
 from core.studies.study import Areas, Inputs, Series, Study, date_label
 from core.studies.total_checks import cautions_on_totals
 from core.studies.variables import COUNTED, OWN_ESTIMATE, VARIABLES
 from core.uploads import census_leaks
+from core.uploads.estimates import estimates_reader
 from core.uploads.files.sheets import clean, text_of
 from core.uploads.reading_options import Account, Options, RefusedError
 
@@ -64,7 +65,7 @@ def read(
     cautions: tuple[tuple[str, str], ...] = ()
     codes = inputs.areas.codes
     if kind == "estimates":
-        found, account = estimates.read_series(name, data, inputs, options)
+        found, account = estimates_reader.read_series(name, data, inputs, options)
         series, cautions = found.as_inputs()
         account.cautions += lookalikes.cautions(found.at_target(Sizes.of(inputs)), study)
     else:

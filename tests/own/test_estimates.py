@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from core.errors import UserError
 from core.studies.own import importing
-from core.studies.own.estimates import read_estimates
 from core.uploads import attachments
+from core.uploads.estimates.estimates_reader import read_estimates
 from core.uploads.reading_options import Options
 from tests import support
 from tests.own import files
