@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field, replace
 
 from core.studies.own import dated, sources
-from core.studies.own.estimate_dates import Dating
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
 from core.studies.study import date_label
@@ -11,6 +10,7 @@ from core.uploads import limits
 from core.uploads.areas import matched_tables
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import key_of
+from core.uploads.estimates.estimate_dates import Dating
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import DECIMAL_MARKS
 from core.uploads.table import headings, titles

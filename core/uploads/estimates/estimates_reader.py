@@ -6,7 +6,6 @@ import numpy as np
 
 from core.arrays import Array
 from core.studies.own import dated, outliers, sources
-from core.studies.own.estimate_dates import Dating
 from core.studies.own.sizes import Sizes
 from core.studies.own.sources import Source
 from core.studies.study import Inputs, Series, date_label
@@ -19,6 +18,7 @@ from core.uploads.estimates.estimate_columns import METHOD_HEADERS as METHOD_HEA
 from core.uploads.estimates.estimate_columns import NOT_ESTIMATES as NOT_ESTIMATES
 from core.uploads.estimates.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
 from core.uploads.estimates.estimate_columns import Columns, series_column
+from core.uploads.estimates.estimate_dates import Dating
 from core.uploads.files.sheets import Cell, Sheet, collector_paused, read_sheets, text_of
 from core.uploads.reading_options import (
     DECIMAL_MARKS,
