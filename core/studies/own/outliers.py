@@ -3,9 +3,9 @@
 import numpy as np
 
 from core.studies.own.sizes import Sizes
-from core.studies.own.sources import Source
 from core.studies.study import date_label
 from core.uploads.areas.matched_tables import MatchedTable, Row
+from core.uploads.estimates.estimate_series import Source
 from core.uploads.reading_options import some
 from core.uploads.table.headings import When
 

@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass, field, replace
 
-from core.studies.own import dated, sources
+from core.studies.own import dated
 from core.studies.own.sizes import Sizes
-from core.studies.own.sources import Source
 from core.studies.study import date_label
 from core.uploads import limits
 from core.uploads.areas import matched_tables
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import key_of
+from core.uploads.estimates import estimate_series
 from core.uploads.estimates.estimate_dates import Dating
+from core.uploads.estimates.estimate_series import Source
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import DECIMAL_MARKS
 from core.uploads.table import headings, titles
@@ -89,11 +90,11 @@ class Columns:
         """Judge every candidate, and gather those that pass into methods."""
         sizes, layout = self.sizes, self.table.layout
         of_rows = {id(source.rows): source.rows for source in candidates}
-        samples = {key: sources.of_some_areas(rows) for key, rows in of_rows.items()}
+        samples = {key: estimate_series.of_some_areas(rows) for key, rows in of_rows.items()}
         for source in candidates:
             unit = max(layout.title.unit, titles.unit_of(source.heading.text))
             mark = DECIMAL_MARKS[self.table.options.decimal]
-            sources.measure_in(unit, source, samples[id(source.rows)], sizes, mark)
+            estimate_series.measure_in(unit, source, samples[id(source.rows)], sizes, mark)
             header = layout.headers[source.column]
             if source.forced:
                 source.reason = "empty" if source.reason == "empty" else ""
@@ -106,17 +107,17 @@ class Columns:
             passed = [
                 s
                 for s in candidates
-                if s.reason == sources.CENSUS
+                if s.reason == estimate_series.CENSUS
                 and s.has_the_size
                 and s.when
                 and s.time == sizes.target
             ]
             for source in passed:
                 source.reason = ""
-        self.check_count(len(sources.methods(passed)))
+        self.check_count(len(estimate_series.methods(passed)))
         if self.by_series is None and not self.dating.is_our_export:
-            sources.rule_out_parts(passed)
-        methods = sources.methods([source for source in passed if not source.reason])
+            estimate_series.rule_out_parts(passed)
+        methods = estimate_series.methods([source for source in passed if not source.reason])
         return [(label, kept) for label, series in methods if (kept := self._in_time(series))]
 
     def check_names(self, methods: list[tuple[str, list[Source]]]) -> None:
@@ -130,9 +131,12 @@ class Columns:
     def _why_not(self, source: Source) -> str:
         layout = self.table.layout
         listed = self.by_series is not None or layout.headers[source.column].endswith("_estimate")
-        reason = sources.why_not_population(source, self.sizes, listed)
+        reason = estimate_series.why_not_population(source, self.sizes, listed)
         if not reason or reason.startswith(("too ", "unrelated")):
-            late = [sources.why_not_in_time(time, self.sizes) for time in self.dating.times(source)]
+            late = [
+                estimate_series.why_not_in_time(time, self.sizes)
+                for time in self.dating.times(source)
+            ]
             if all(late) and (not reason or 0.55 < source.ratio < 3):
                 return late[0]
         return reason
@@ -151,7 +155,7 @@ class Columns:
         if any(dated.within_reach(time, target) and time > self.sizes.launch for time in times):
             for source in series:
                 if source.time is not None:
-                    source.reason = sources.why_not_in_time(source.time, self.sizes)
+                    source.reason = estimate_series.why_not_in_time(source.time, self.sizes)
                     if target in times and source.time > target:
                         source.reason = f"dated after {date_label(target)}"
             return [source for source in series if not source.reason]

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field, replace
 
 from core.lazy import cached_property
-from core.studies.own import dated, sources
+from core.studies.own import dated
 from core.studies.own.sizes import Sizes
-from core.studies.own.sources import Source
 from core.studies.study import date_label
 from core.uploads.areas import repeated_areas
 from core.uploads.areas.matched_tables import MatchedTable, Row
+from core.uploads.estimates import estimate_series
+from core.uploads.estimates.estimate_series import Source
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import Choice, Question
 from core.uploads.table import headings, numbers, titles
@@ -115,7 +116,7 @@ class Dating:
             source.rows = [
                 row
                 for row in source.rows
-                if not sources.why_not_in_time(self.time_of(source, row), self.sizes)
+                if not estimate_series.why_not_in_time(self.time_of(source, row), self.sizes)
             ] or source.rows
 
     def time_of(self, source: Source, row: Row) -> float:

@@ -5,20 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.studies.own import dated, outliers, sources
+from core.studies.own import dated, outliers
 from core.studies.own.sizes import Sizes
-from core.studies.own.sources import Source
 from core.studies.study import Inputs, Series, date_label
 from core.studies.variables import OWN_ESTIMATE
 from core.uploads import limits
 from core.uploads.areas import matched_tables, repeated_areas, subgroup_sums
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import Matcher, key_of
+from core.uploads.estimates import estimate_series
 from core.uploads.estimates.estimate_columns import METHOD_HEADERS as METHOD_HEADERS
 from core.uploads.estimates.estimate_columns import NOT_ESTIMATES as NOT_ESTIMATES
 from core.uploads.estimates.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
 from core.uploads.estimates.estimate_columns import Columns, series_column
 from core.uploads.estimates.estimate_dates import Dating
+from core.uploads.estimates.estimate_series import Source
 from core.uploads.files.sheets import Cell, Sheet, collector_paused, read_sheets, text_of
 from core.uploads.reading_options import (
     DECIMAL_MARKS,
@@ -192,7 +193,9 @@ class _Reader:
         for row in rows:
             if row.number not in used:
                 when = self.dating.row_dates.get(row.number)
-                late = sources.why_not_in_time(self.dating.time(when), sizes) if when else ""
+                late = (
+                    estimate_series.why_not_in_time(self.dating.time(when), sizes) if when else ""
+                )
                 table.account.leave_out(
                     f"as {late or 'not estimates for the target'}", row.number, row.label
                 )
@@ -259,9 +262,11 @@ class _Reader:
         if self.dating.is_our_export or not source.sample:
             return []
         listed = self.columns.by_series is not None
-        if source.forced and (reason := sources.why_not_population(source, self.sizes, listed)):
+        if source.forced and (
+            reason := estimate_series.why_not_population(source, self.sizes, listed)
+        ):
             return [f"“{label}” is scored as you asked, though it seems to be {reason}."]
-        if not sources.is_usual(source) and len(source.sample) >= 5:
+        if not estimate_series.is_usual(source) and len(source.sample) >= 5:
             way = "below" if source.ratio < 1 else "above"
             return [
                 f"“{label}” is typically {abs(source.ratio - 1):.0%} {way} the size expected of its"
