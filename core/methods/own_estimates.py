@@ -7,9 +7,9 @@ from functools import partial
 from core.methods.registry import Estimate, Method
 from core.settings import Settings
 from core.studies.name_words import words
-from core.studies.own import dated
 from core.studies.study import Inputs
 from core.studies.variables import OWN_ESTIMATE
+from core.uploads.estimates import to_target_date
 from core.uploads.estimates.estimates_reader import IN_HOUSEHOLDS
 
 COLOURS = ("#7b3294", "#b2182b", "#00838f", "#6d8b00", "#ad5f00", "#3949ab")
@@ -17,13 +17,13 @@ COLOURS = ("#7b3294", "#b2182b", "#00838f", "#6d8b00", "#ad5f00", "#3949ab")
 
 def _as_given(name: str, inputs: Inputs, settings: Settings) -> Estimate:
     series, label = inputs.series[name], name.removeprefix(OWN_ESTIMATE)
-    path = dated.path(series, inputs.times, inputs.at_launch("population"))
-    notes = dated.notes(label, series, inputs.launch, inputs.target)
+    path = to_target_date.path(series, inputs.times, inputs.at_launch("population"))
+    notes = to_target_date.notes(label, series, inputs.launch, inputs.target)
     notes += [text for concerned, text in inputs.cautions if concerned == name]
     if IN_HOUSEHOLDS not in name:
         return Estimate(path, notes=tuple(notes))
     in_households = inputs.at_launch("population") - inputs.quarters[0]
-    path = dated.path(series, inputs.times, in_households) + inputs.quarters
+    path = to_target_date.path(series, inputs.times, in_households) + inputs.quarters
     notes.append(
         f"“{label}” leaves out group quarters. For a total population, the study's estimate of"
         " them is added."

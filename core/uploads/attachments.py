@@ -10,13 +10,13 @@ from core.errors import UserError, not_one_of
 from core.storage import packing
 from core.studies import input_gaps, series_coverage, stored_format
 from core.studies.hierarchy import hierarchy_of
-from core.studies.own import county_figures, dated, indicators, lookalikes
+from core.studies.own import county_figures, indicators, lookalikes
 from core.studies.own.sizes import Sizes
 from core.studies.study import Areas, Inputs, Series, Study, date_label
 from core.studies.total_checks import cautions_on_totals
 from core.studies.variables import COUNTED, OWN_ESTIMATE, VARIABLES
 from core.uploads import census_leaks
-from core.uploads.estimates import estimates_reader
+from core.uploads.estimates import estimates_reader, to_target_date
 from core.uploads.files.sheets import clean, text_of
 from core.uploads.reading_options import Account, Options, RefusedError
 
@@ -240,7 +240,7 @@ def attach(study: Study, attachment: Attachment) -> Study:
     for name, found in usable.items():
         if name.startswith(OWN_ESTIMATE):
             last = found.times[-1]
-            if last <= inputs.launch or not dated.within_reach(last, inputs.target):
+            if last <= inputs.launch or not to_target_date.within_reach(last, inputs.target):
                 raise UserError(
                     f"“{attachment.label}” holds estimates for {date_label(last)}, not"
                     f" {date_label(inputs.target)}."

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass, field, replace
 
-from core.studies.own import dated
 from core.studies.own.sizes import Sizes
 from core.studies.study import date_label
 from core.uploads import limits
 from core.uploads.areas import matched_tables
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import key_of
-from core.uploads.estimates import estimate_series
+from core.uploads.estimates import estimate_series, to_target_date
 from core.uploads.estimates.estimate_dates import Dating
 from core.uploads.estimates.estimate_series import Source
 from core.uploads.files.sheets import text_of
@@ -152,7 +151,9 @@ class Columns:
         """The sources of one method that lead to the target. A forced one is moved there."""
         target = self.sizes.target
         times = set().union(*map(self.dating.times, series))
-        if any(dated.within_reach(time, target) and time > self.sizes.launch for time in times):
+        if any(
+            to_target_date.within_reach(time, target) and time > self.sizes.launch for time in times
+        ):
             for source in series:
                 if source.time is not None:
                     source.reason = estimate_series.why_not_in_time(source.time, self.sizes)
@@ -162,7 +163,7 @@ class Columns:
         last = max(times)
         for source in series:
             source.reason = (
-                f"its series ends in {date_label(last)}, over {dated.MONTHS_CARRIED} months before"
+                f"its series ends in {date_label(last)}, over {to_target_date.MONTHS_CARRIED} months before"
                 f" {date_label(target)}"
             )
         forced = [source for source in series if source.forced and source.time is not None]

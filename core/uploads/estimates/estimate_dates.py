@@ -3,12 +3,11 @@
 from dataclasses import dataclass, field, replace
 
 from core.lazy import cached_property
-from core.studies.own import dated
 from core.studies.own.sizes import Sizes
 from core.studies.study import date_label
 from core.uploads.areas import repeated_areas
 from core.uploads.areas.matched_tables import MatchedTable, Row
-from core.uploads.estimates import estimate_series
+from core.uploads.estimates import estimate_series, to_target_date
 from core.uploads.estimates.estimate_series import Source
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import Choice, Question
@@ -40,7 +39,7 @@ class Dating:
         usual = month or self.table.layout.title.month
         target = self.sizes.target
         time = when.time(usual or headings.when_of(target).month)
-        return time if dated.months_after(time, target) else target
+        return time if to_target_date.months_after(time, target) else target
 
     def dated_rows(self, rows: list[Row]) -> list[Row]:
         """Read each row's date, if the rows have dates."""

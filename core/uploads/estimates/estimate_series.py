@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.studies.own import dated
 from core.studies.own.sizes import Sizes
 from core.studies.study import date_label
 from core.uploads.areas.matched_tables import Row
+from core.uploads.estimates import to_target_date
 from core.uploads.table import headings, numbers
 from core.uploads.table.headings import Heading, When
 
@@ -123,7 +123,7 @@ def _by_size(source: Source) -> str:
 
 
 def why_not_in_time(time: float, sizes: Sizes) -> str:
-    if dated.months_after(time, sizes.target) > dated.MONTHS_TAKEN_BACK:
+    if to_target_date.months_after(time, sizes.target) > to_target_date.MONTHS_TAKEN_BACK:
         return f"dated after {date_label(sizes.target)}"
     return f"dated {date_label(sizes.launch)} or before" if time <= sizes.launch else ""
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.studies.own import dated, outliers
+from core.studies.own import outliers
 from core.studies.own.sizes import Sizes
 from core.studies.study import Inputs, Series, date_label
 from core.studies.variables import OWN_ESTIMATE
@@ -13,7 +13,7 @@ from core.uploads import limits
 from core.uploads.areas import matched_tables, repeated_areas, subgroup_sums
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import Matcher, key_of
-from core.uploads.estimates import estimate_series
+from core.uploads.estimates import estimate_series, to_target_date
 from core.uploads.estimates.estimate_columns import METHOD_HEADERS as METHOD_HEADERS
 from core.uploads.estimates.estimate_columns import NOT_ESTIMATES as NOT_ESTIMATES
 from core.uploads.estimates.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
@@ -54,7 +54,7 @@ class Estimates:
 
     def at_target(self, sizes: Sizes) -> dict[str, Array]:
         return {
-            label: dated.at_target(series, sizes.launch, sizes.counted, sizes.target)
+            label: to_target_date.at_target(series, sizes.launch, sizes.counted, sizes.target)
             for label, series in self.series.items()
         }
 
@@ -135,7 +135,7 @@ class _Reader:
         renamed = {label: label.removesuffix(" (simulated)") + suffix for label in found.series}
         renamed = renamed if suffix else {label: label for label in renamed}
         for label, series in found.series.items():
-            account.notes += dated.notes(
+            account.notes += to_target_date.notes(
                 renamed[label], series, self.sizes.launch, self.sizes.target
             )
             account.cautions += found.cautions[label]
@@ -240,7 +240,7 @@ class _Reader:
             limits.check(len(by_time[label]), 2 * limits.YEARS, "dates in a series", table.label)
             series = Series.of(by_time[label])
             reached = np.isfinite(
-                dated.at_target(series, sizes.launch, sizes.counted, sizes.target)
+                to_target_date.at_target(series, sizes.launch, sizes.counted, sizes.target)
             )
             if short := (np.isfinite(series.last) & ~reached).sum():
                 table.account.notes.append(
