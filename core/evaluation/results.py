@@ -15,8 +15,8 @@ from core.lazy import cached_property
 from core.methods import irs_years
 from core.methods.registry import Estimate, Method
 from core.settings import Settings
-from core.studies.own import lookalikes
 from core.studies.study import HOUSEHOLD_UNIVERSE, Study
+from core.uploads.estimates import census_lookalikes
 
 WHOLE_SELECTION = "all"
 
@@ -171,7 +171,7 @@ class Results:
     def census_like(self) -> dict[str, str]:
         """A caution for each of the user's methods that seems to have been made from the census."""
         found = {
-            id: lookalikes.caution(method.label, self.estimates[id].final, self.study)
+            id: census_lookalikes.caution(method.label, self.estimates[id].final, self.study)
             for id, method in self.methods.items()
             if method.kind == "own"
         }

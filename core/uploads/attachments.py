@@ -10,13 +10,13 @@ from core.errors import UserError, not_one_of
 from core.storage import packing
 from core.studies import input_gaps, series_coverage, stored_format
 from core.studies.hierarchy import hierarchy_of
-from core.studies.own import county_figures, indicators, lookalikes
+from core.studies.own import county_figures, indicators
 from core.studies.own.sizes import Sizes
 from core.studies.study import Areas, Inputs, Series, Study, date_label
 from core.studies.total_checks import cautions_on_totals
 from core.studies.variables import COUNTED, OWN_ESTIMATE, VARIABLES
 from core.uploads import census_leaks
-from core.uploads.estimates import estimates_reader, to_target_date
+from core.uploads.estimates import census_lookalikes, estimates_reader, to_target_date
 from core.uploads.files.sheets import clean, text_of
 from core.uploads.reading_options import Account, Options, RefusedError
 
@@ -67,7 +67,7 @@ def read(
     if kind == "estimates":
         found, account = estimates_reader.read_series(name, data, inputs, options)
         series, cautions = found.as_inputs()
-        account.cautions += lookalikes.cautions(found.at_target(Sizes.of(inputs)), study)
+        account.cautions += census_lookalikes.cautions(found.at_target(Sizes.of(inputs)), study)
     else:
         codes, series, account = _read_indicators(name, data, inputs, options)
     by_county = codes is not inputs.areas.codes

@@ -10,14 +10,14 @@ from scipy.sparse import csr_array
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.studies import series_coverage
-from core.studies.own import area_table, indicators, lookalikes, plain_tables
+from core.studies.own import area_table, indicators, plain_tables
 from core.studies.own.indicators import Key
 from core.studies.own.sizes import Sizes
 from core.studies.study import About, Inputs, Series, Study
 from core.uploads import attachments, census_leaks, limits
 from core.uploads.areas import matched_tables
 from core.uploads.areas.matching import Matcher, key_of
-from core.uploads.estimates import estimates_reader
+from core.uploads.estimates import census_lookalikes, estimates_reader
 from core.uploads.files.sheets import Cell, Sheet, clean, read_sheets, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Account, Options, some
 from core.uploads.table import layout, numbers
@@ -137,7 +137,7 @@ class Parts:
                 options = replace(options, roles="estimate=estimate")
             table = matched_tables.match_table(sheet, self.matcher, options, account)
             found = estimates_reader.series_in(table, sizes)
-            account.cautions += lookalikes.cautions(found.at_target(sizes), study)
+            account.cautions += census_lookalikes.cautions(found.at_target(sizes), study)
             self._report(sheet, "estimates", account)
             series, its_cautions = found.as_inputs()
             self.own |= series
