@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.studies.own import outliers
 from core.studies.own.sizes import Sizes
 from core.studies.study import Inputs, Series, date_label
 from core.studies.variables import OWN_ESTIMATE
@@ -13,7 +12,7 @@ from core.uploads import limits
 from core.uploads.areas import matched_tables, repeated_areas, subgroup_sums
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import Matcher, key_of
-from core.uploads.estimates import estimate_series, to_target_date
+from core.uploads.estimates import estimate_series, outlier_figures, to_target_date
 from core.uploads.estimates.estimate_columns import METHOD_HEADERS as METHOD_HEADERS
 from core.uploads.estimates.estimate_columns import NOT_ESTIMATES as NOT_ESTIMATES
 from core.uploads.estimates.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
@@ -210,9 +209,11 @@ class _Reader:
 
         taken = self.columns.taken() | {source.column for source in read}
         rows = repeated_areas.one_row_each(table, rows, self._slot, figures, sizes, taken)
-        rows = outliers.without_lone_parts(table, sizes, rows, figures, self.dating.row_dates)
+        rows = outlier_figures.without_lone_parts(
+            table, sizes, rows, figures, self.dating.row_dates
+        )
         if not self.dating.is_our_export:
-            rows = outliers.checked(table, sizes, rows, figures, main, self.columns.cautions)
+            rows = outlier_figures.checked(table, sizes, rows, figures, main, self.columns.cautions)
         return {row.number for row in rows}
 
     def _figures(self, methods: list[tuple[str, list[Source]]], kept: set[int]) -> Estimates:
