@@ -12,12 +12,12 @@ from core.errors import UserError
 from core.studies import series_coverage
 from core.studies.own import area_table, indicators, plain_tables
 from core.studies.own.indicators import Key
-from core.studies.own.sizes import Sizes
 from core.studies.study import About, Inputs, Series, Study
 from core.uploads import attachments, census_leaks, limits
 from core.uploads.areas import matched_tables
 from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.estimates import census_lookalikes, estimates_reader
+from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import Cell, Sheet, clean, read_sheets, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Account, Options, some
 from core.uploads.table import layout, numbers

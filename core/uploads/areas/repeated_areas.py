@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Array
-from core.studies.own.sizes import Sizes
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import OTHER_LEVEL, Match, digits_of, has_suffix, key_of
 from core.uploads.areas.row_areas import BLOCK_TOTAL
+from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import Choice, Question
 from core.uploads.table import numbers, titles

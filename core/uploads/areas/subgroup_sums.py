@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.studies.own.sizes import Sizes
 from core.uploads.areas import repeated_areas
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.estimates.estimate_series import AREAS_JUDGED, POSSIBLE
+from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import Cell, text_of
 from core.uploads.reading_options import DECIMAL_MARKS, Choice, Question, some
 from core.uploads.table import headings, numbers, titles

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 
-from core.studies.own.sizes import Sizes
 from core.studies.study import date_label
 from core.uploads import limits
 from core.uploads.areas import matched_tables
@@ -11,6 +10,7 @@ from core.uploads.areas.matching import key_of
 from core.uploads.estimates import estimate_series, to_target_date
 from core.uploads.estimates.estimate_dates import Dating
 from core.uploads.estimates.estimate_series import Source
+from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import DECIMAL_MARKS
 from core.uploads.table import headings, titles

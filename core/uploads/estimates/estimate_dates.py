@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field, replace
 
 from core.lazy import cached_property
-from core.studies.own.sizes import Sizes
 from core.studies.study import date_label
 from core.uploads.areas import repeated_areas
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.estimates import estimate_series, to_target_date
 from core.uploads.estimates.estimate_series import Source
+from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import Choice, Question
 from core.uploads.table import headings, numbers, titles

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.studies.own.sizes import Sizes
 from core.studies.study import date_label
 from core.uploads.areas.matched_tables import Row
 from core.uploads.estimates import to_target_date
+from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.table import headings, numbers
 from core.uploads.table.headings import Heading, When
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.studies.own.sizes import Sizes
 from core.studies.study import Inputs, Series, date_label
 from core.studies.variables import OWN_ESTIMATE
 from core.uploads import limits
@@ -19,6 +18,7 @@ from core.uploads.estimates.estimate_columns import VALUE_HEADERS as VALUE_HEADE
 from core.uploads.estimates.estimate_columns import Columns, series_column
 from core.uploads.estimates.estimate_dates import Dating
 from core.uploads.estimates.estimate_series import Source
+from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import Cell, Sheet, collector_paused, read_sheets, text_of
 from core.uploads.reading_options import (
     DECIMAL_MARKS,

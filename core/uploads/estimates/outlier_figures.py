@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from core.studies.own.sizes import Sizes
 from core.studies.study import date_label
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.estimates.estimate_series import Source
+from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.reading_options import some
 from core.uploads.table.headings import When
 
