@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.errors import UserError
-from core.studies.own import indicators
 from core.studies.study import Areas
 from core.uploads import limits
 from core.uploads.areas.matching import US_STATES, digits_of, key_of
 from core.uploads.files.sheets import Sheet, text_of
+from core.uploads.indicators import indicators_reader
 from core.uploads.reading_options import Account, Options, some
 from core.uploads.table import layout, numbers
 from core.uploads.table.layout import Layout
@@ -112,8 +112,8 @@ def _figure(header: str) -> str:
     """The heading as the tables of figures write it, or nothing if it heads no figures."""
     if year := population_year(header):
         return f"population_{year}"
-    dated = indicators.NAME_AND_YEAR.fullmatch(header)
-    return header if dated and indicators.variable_of(dated[1]) else ""
+    dated = indicators_reader.NAME_AND_YEAR.fullmatch(header)
+    return header if dated and indicators_reader.variable_of(dated[1]) else ""
 
 
 def _sample(found: Layout, column: int) -> list[str]:

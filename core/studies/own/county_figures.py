@@ -12,11 +12,11 @@ import numpy as np
 
 from core.arrays import Strings
 from core.studies.hierarchy import NONE, hierarchy_of, largest_by_group, parent_positions
-from core.studies.own import indicators
 from core.studies.study import Inputs, Series
 from core.studies.us import place_counties
 from core.studies.variables import VARIABLES
 from core.uploads.files.sheets import read_sheets, text_of
+from core.uploads.indicators import indicators_reader
 from core.uploads.reading_options import Account, Options
 
 BY_COUNTY = ("county_total", "county_remainder")
@@ -30,13 +30,15 @@ def is_about_counties(name: str, data: bytes, inputs: Inputs, options: Options) 
         return False
     chosen = [entry.partition("=")[2] for entry in f"{options.columns};{options.roles}".split(";")]
     texts = [options.variable, *chosen]
-    if not any(map(indicators.variable_of, texts)):
+    if not any(map(indicators_reader.variable_of, texts)):
         texts = [name.rpartition(".")[0]]
         for sheet in read_sheets(name, data, options.encoding):
             cells = itertools.chain.from_iterable(sheet.rows[:ROWS_SEARCHED])
             texts += [sheet.name, *(text_of(cell) for cell in cells)]
-    bare = (found[1] if (found := indicators.NAME_AND_YEAR.fullmatch(t)) else t for t in texts)
-    named = {indicators.variable_of(text) for text in bare if not text.isdigit()}
+    bare = (
+        found[1] if (found := indicators_reader.NAME_AND_YEAR.fullmatch(t)) else t for t in texts
+    )
+    named = {indicators_reader.variable_of(text) for text in bare if not text.isdigit()}
     levels = {VARIABLES[variable].level for variable in named if variable}
     return "county" in levels and "area" not in levels
 
@@ -46,7 +48,7 @@ def read_by_county(
 ) -> tuple[Strings, dict[str, Series], Account]:
     """The counties' codes, the file's series by county, and the account of the reading."""
     of_counties = county_inputs(inputs)
-    series, account = indicators.read_indicators(name, data, of_counties, options)
+    series, account = indicators_reader.read_indicators(name, data, of_counties, options)
     account.codes = inputs.areas.codes[np.isin(inputs.areas.parents, account.codes)].tolist()
     return of_counties.areas.codes, series, account
 

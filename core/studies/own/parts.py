@@ -10,8 +10,7 @@ from scipy.sparse import csr_array
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.studies import series_coverage
-from core.studies.own import area_table, indicators, plain_tables
-from core.studies.own.indicators import Key
+from core.studies.own import area_table, plain_tables
 from core.studies.study import About, Inputs, Series, Study
 from core.uploads import attachments, census_leaks, limits
 from core.uploads.areas import matched_tables
@@ -19,6 +18,8 @@ from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.estimates import census_lookalikes, estimates_reader
 from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import Cell, Sheet, clean, read_sheets, text_of
+from core.uploads.indicators import indicators_reader
+from core.uploads.indicators.indicators_reader import Key
 from core.uploads.reading_options import DECIMAL_MARKS, Account, Options, some
 from core.uploads.table import layout, numbers
 
@@ -78,7 +79,7 @@ class Parts:
             table = matched_tables.match_table(
                 sheet, self.matcher, self._options_for(role), account
             )
-            self._figures(role, sheet.label, *indicators.figures_and_spans(table))
+            self._figures(role, sheet.label, *indicators_reader.figures_and_spans(table))
             self._report(sheet, role, account)
 
     def _with_populations_named(self, sheet: Sheet, role: str) -> Sheet:
@@ -219,7 +220,7 @@ class Parts:
         areas = self.matcher.areas
         given = {
             name: replace(found, spans=self.spans.get(name))
-            for name, found in indicators.as_series(self.figures, "The study").items()
+            for name, found in indicators_reader.as_series(self.figures, "The study").items()
         }
         series, late = attachments.in_time(given, launch, self.target)
         self.account.notes += late

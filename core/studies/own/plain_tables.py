@@ -13,13 +13,13 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from core.arrays import Array, Index
-from core.studies.own import indicators
-from core.studies.own.indicators import Key
 from core.studies.study import Areas
 from core.studies.variables import VARIABLES
 from core.uploads import limits
 from core.uploads.areas.matching import key_of
 from core.uploads.files.sheets import Sheet, text_of
+from core.uploads.indicators import indicators_reader
+from core.uploads.indicators.indicators_reader import Key
 from core.uploads.reading_options import DECIMAL_MARKS, Account, Options
 from core.uploads.table import numbers
 
@@ -150,13 +150,13 @@ def _year(text: str) -> float | None:
 
 def _key_of(header: str, title: str, default_year: str, rows_have_years: bool) -> Key | None:
     """A column's variable and year; the year is 0 if each row gives its own."""
-    dated = indicators.NAME_AND_YEAR.fullmatch(header)
+    dated = indicators_reader.NAME_AND_YEAR.fullmatch(header)
     if year := _year(header):
-        variable = indicators.variable_of(title)
+        variable = indicators_reader.variable_of(title)
     elif dated and (year := _year(dated[2])):
-        variable = indicators.variable_of(dated[1])
+        variable = indicators_reader.variable_of(dated[1])
     else:
-        variable = indicators.variable_of(title if key_of(header) == "value" else header)
+        variable = indicators_reader.variable_of(title if key_of(header) == "value" else header)
     if not variable or VARIABLES[variable].level != "area":
         return None
     if rows_have_years:
