@@ -8,7 +8,6 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import not_one_of
-from core.studies.own import guessing
 from core.studies.study import Inputs, Series
 from core.studies.variables import COUNTED, GRADES, VARIABLES
 from core.uploads import limits
@@ -16,6 +15,7 @@ from core.uploads.areas import matched_tables
 from core.uploads.areas.matched_tables import MatchedTable, Row
 from core.uploads.areas.matching import Match, Matcher, digits_of, key_of
 from core.uploads.files.sheets import Cell, Sheet, read_sheets, text_of
+from core.uploads.indicators import variable_questions
 from core.uploads.reading_options import ROLES, Account, Choice, Options, Question
 from core.uploads.table import headings, numbers, row_layouts
 from core.uploads.table.headings import When
@@ -269,20 +269,20 @@ def _ask_what_is_unsaid(
 ) -> None:
     """One question settles the column, the variable and the date together, where it can."""
     is_dated = is_dated or (bool(columns) and all(when for _, when in columns.values()))
-    offered = None if is_dated else guessing.date_of_file(table)
+    offered = None if is_dated else variable_questions.date_of_file(table)
     if not columns:
-        question = guessing.which_column(table, taken, offered)
+        question = variable_questions.which_column(table, taken, offered)
         cause = "has no column that is a known variable or a year."
         advice = (
             "See the template, or name one with the option columns, as in"
             " Customers=electric_customers."
         )
     elif not is_named and not any(variable for variable, _ in columns.values()):
-        question = guessing.which_variable(table, offered)
+        question = variable_questions.which_variable(table, offered)
         cause = "does not say what its figures are."
         advice = "Add a column “variable”, or use the option variable."
     elif not is_dated:
-        question = guessing.which_date(offered) if offered else None
+        question = variable_questions.which_date(offered) if offered else None
         cause = "does not say which year its figures are for."
         advice = "Add a column “year”, or use the option year."
     else:
