@@ -10,7 +10,6 @@ from core.errors import UserError, not_one_of
 from core.storage import packing
 from core.studies import input_gaps, series_coverage, stored_format
 from core.studies.hierarchy import hierarchy_of
-from core.studies.own import county_figures
 from core.studies.study import Areas, Inputs, Series, Study, date_label
 from core.studies.total_checks import cautions_on_totals
 from core.studies.variables import COUNTED, OWN_ESTIMATE, VARIABLES
@@ -18,7 +17,7 @@ from core.uploads import census_leaks
 from core.uploads.estimates import census_lookalikes, estimates_reader, to_target_date
 from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import clean, text_of
-from core.uploads.indicators import indicators_reader
+from core.uploads.indicators import county_figures, indicators_reader
 from core.uploads.reading_options import Account, Options, RefusedError
 
 KINDS = ("estimates", "indicators")
