@@ -11,9 +11,10 @@ from commands.selection import Reading, read_attachment, reading_options
 from core.settings import Settings
 from core.studies import catalog
 from core.studies.name_words import words
-from core.studies.own import exporting, importing
+from core.studies.own import exporting
 from core.uploads import store
 from core.uploads.files import archives
+from core.uploads.study import study_import
 
 group = typer.Typer(help="Your own studies, estimates and indicators.", no_args_is_help=True)
 application.add_typer(group, name="study")
@@ -42,7 +43,7 @@ def import_study(
     """Store a whole study, and print its id."""
     files = {name: data for path in paths for name, data in archives.from_disk(path).items()}
     with terminal.progress_shown() as progress:
-        study, account = importing.read_study(files, reading_options(read), progress)
+        study, account = study_import.read_study(files, reading_options(read), progress)
     terminal.tell(account)
     if not dry_run:
         named = (

@@ -19,10 +19,10 @@ from core.progress import Progress, silent
 from core.settings import METHODS, Settings
 from core.storage import shared_cache
 from core.studies import catalog
-from core.studies.own import importing
 from core.studies.study import Study
 from core.uploads import attachments, limits, store
 from core.uploads.reading_options import Account, Options
+from core.uploads.study import study_import
 from core.view_settings.pages import BRING
 
 SENDING = ("Sending", None)
@@ -86,7 +86,7 @@ def read_upload(
     with _READING:
         progress("Reading", 0, 1)
         if kind == "study":
-            study, account = importing.read_study(files, options, progress)
+            study, account = study_import.read_study(files, options, progress)
             return Upload(
                 account, lambda owner: catalog.save_study(study, store.private_id(), owner), study
             )

@@ -28,11 +28,11 @@ from core.evaluation.size_and_growth_classes import spans
 from core.settings import Settings
 from core.sources.manifest import SOURCES
 from core.sources.readers.file_reading import decode, read_bytes
-from core.studies.own import importing
 from core.studies.study import Areas, Study
 from core.uploads.areas.matching import Matcher
 from core.uploads.files import archives
 from core.uploads.reading_options import Options
+from core.uploads.study import study_import
 
 MASSACHUSETTS = "25"
 PLACE_ID, PLACE_NAME, SINGLE, MULTI = 2, 16, 18, (21, 24, 27)
@@ -147,7 +147,7 @@ def towns_by_error(study: Study) -> pd.DataFrame:
 
 def main(source: Path, output: Path) -> None:
     write_study(source, output)
-    study, _ = importing.read_study(archives.from_disk(output), Options())
+    study, _ = study_import.read_study(archives.from_disk(output), Options())
     print(
         "MAPE beside Smith and Cody's Table 3\n",
         mape_by_size(study, "smith-cody-places").round(1).to_string(),

@@ -12,9 +12,9 @@ import pandas as pd
 from core.errors import UserError
 from core.studies import catalog
 from core.studies.name_words import words
-from core.studies.own import importing
 from core.studies.study import Study
 from core.uploads.reading_options import Account
+from core.uploads.study import study_import
 from popcompare import frames
 from popcompare.frames import Tabular
 
@@ -93,7 +93,7 @@ def make_study(
     if boundaries is not None:
         files["boundaries.geojson"] = frames.as_geojson(boundaries)
     try:
-        study, account = importing.read_study(files, frames.options(read, list(given.values())))
+        study, account = study_import.read_study(files, frames.options(read, list(given.values())))
     except UserError as error:
         raise UserError(frames.in_pythons_terms(_renamed(str(error), names))) from None
     account = _with_names(account, names)

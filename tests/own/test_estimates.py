@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.errors import UserError
-from core.studies.own import importing
 from core.uploads import attachments
 from core.uploads.estimates.estimates_reader import read_estimates
 from core.uploads.reading_options import Options
+from core.uploads.study import study_import
 from tests import support
 from tests.own import files
 
@@ -139,7 +139,7 @@ def test_arbitrary_bytes_give_a_clean_error_or_a_reading(start, content):
             attachment, _ = attachments.read(kind, "x.csv", start + content, counties(), Options())
             assert len(attachment.codes)
     with pytest.raises(UserError):
-        importing.read_study({"study.csv": start + content, "areas.csv": content}, Options())
+        study_import.read_study({"study.csv": start + content, "areas.csv": content}, Options())
 
 
 def test_names_as_people_write_them():

@@ -18,12 +18,13 @@ from core.settings import Settings
 from core.sources import loading
 from core.sources.manifest import api_name
 from core.studies import catalog, input_gaps
-from core.studies.own import exporting, importing
+from core.studies.own import exporting
 from core.studies.study import About, Inputs, Series, Study
 from core.studies.us import county_study
 from core.studies.variables import COUNTED, GRADES, VARIABLES
 from core.uploads import attachments
 from core.uploads.reading_options import Options
+from core.uploads.study import study_import
 from tests import support
 
 COUNT, LAUNCH, TARGET = 25, 2000, 2005
@@ -172,7 +173,7 @@ def imported(truth, arrangement):
         if arrangement == "twice":
             tables["census"] = counts
     files = {f"{name}.csv": table.to_csv(index=False).encode() for name, table in tables.items()}
-    return importing.read_study(files, Options())[0]
+    return study_import.read_study(files, Options())[0]
 
 
 @pytest.mark.parametrize("arrangement", ["census", "counts", "areas", "own tables", "twice"])

@@ -6,9 +6,10 @@ import shapely
 
 from core.errors import UserError
 from core.studies.geometry import map_projection
-from core.studies.own import importing, plain_tables
+from core.studies.own import plain_tables
 from core.uploads import limits
 from core.uploads.reading_options import Options
+from core.uploads.study import study_import
 from tests.own import files
 from tests.own.test_studies import TABLES, read
 
@@ -30,7 +31,7 @@ def table(header, *rows):
 
 def outcome(given):
     try:
-        study, account = importing.read_study(BASE | given, Options())
+        study, account = study_import.read_study(BASE | given, Options())
     except UserError as error:
         return str(error)
     return study.fingerprint, account.facts, account.left_out
@@ -78,7 +79,7 @@ def test_both_ways_of_reading_agree(monkeypatch, name, content, quick):
 
 def test_too_many_areas_are_refused_unparsed(monkeypatch):
     parsed = []
-    monkeypatch.setattr(importing, "read_sheets", lambda *given: parsed.append(given))
+    monkeypatch.setattr(study_import, "read_sheets", lambda *given: parsed.append(given))
     with pytest.raises(UserError, match="too many areas: the limit is 200,000"):
         read(TABLES | {"areas.csv": b"area,name\n" + b"A1,a\n" * 900_000})
     assert parsed == []
@@ -91,7 +92,7 @@ def test_empty_rows_are_not_counted_as_areas(monkeypatch):
 
 def test_progress_is_reported_step_by_step():
     steps = []
-    importing.read_study(TABLES, Options(), lambda *step: steps.append(step))
+    study_import.read_study(TABLES, Options(), lambda *step: steps.append(step))
     shares = [done / total for _, done, total in steps]
     assert "Reading permits.csv" in [doing for doing, *_ in steps]
     assert shares == sorted(set(shares))

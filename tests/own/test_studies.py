@@ -19,10 +19,11 @@ from core.settings import Settings
 from core.storage import packing
 from core.studies import catalog, stored_format
 from core.studies.geometry import map_projection
-from core.studies.own import exporting, importing
+from core.studies.own import exporting
 from core.uploads import store
 from core.uploads.files import archives
 from core.uploads.reading_options import Options
+from core.uploads.study import study_import
 from tests import support
 from tests.own import files
 from tests.test_pages import assert_every_page_draws
@@ -31,7 +32,7 @@ TABLES = {name: text.encode() for name, text in exporting.EXAMPLE.items()}
 
 
 def read(given):
-    return importing.read_study(given, Options())[0]
+    return study_import.read_study(given, Options())[0]
 
 
 def squares(crs):
@@ -260,7 +261,7 @@ def test_the_areas_table_as_people_save_it():
     legacy = "area,name\nA1,Doña\nA2,B\nA3,C\n"
     assert (
         "Windows-1252"
-        in importing.read_study(TABLES | {"areas.csv": legacy.encode("cp1252")}, Options())[
+        in study_import.read_study(TABLES | {"areas.csv": legacy.encode("cp1252")}, Options())[
             1
         ].notes[0]
     )

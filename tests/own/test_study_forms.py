@@ -7,9 +7,10 @@ import pytest
 import shapely
 
 from core.errors import UserError
-from core.studies.own import boundaries, importing
+from core.studies.own import boundaries
 from core.uploads.files import archives
 from core.uploads.reading_options import Options
+from core.uploads.study import study_import
 from tests import support
 from tests.own.test_studies import TABLES, read
 
@@ -46,7 +47,7 @@ def test_topojson_is_read_from_the_layer_that_has_the_areas():
     assert west.bounds == pytest.approx((-72, 42, -71.6, 42.4))
     assert (west.area, east.area, none) == (pytest.approx(0.16), pytest.approx(0.15), None)
     assert len(boundaries.read_boundaries("b.topojson", given, {"US"}).geometries) == 1
-    account = importing.read_study(TABLES | given, Options())[1]
+    account = study_import.read_study(TABLES | given, Options())[1]
     assert ("Boundaries", "b.topojson, joined on “id”: 2 of 3 areas") in account.facts
 
 
@@ -108,7 +109,7 @@ def test_faulty_json_is_refused_with_the_cause(content, message):
     ],
 )
 def test_an_areas_table_with_its_own_headings(lines):
-    study, account = importing.read_study(
+    study, account = study_import.read_study(
         STUDY | {"areas.csv": "\n".join(lines).encode()}, Options()
     )
     assert (study.areas.codes.tolist(), study.areas.names.tolist()) == (
@@ -121,7 +122,7 @@ def test_an_areas_table_with_its_own_headings(lines):
 
 def test_the_option_area_chooses_the_codes():
     areas = b"old_code,new_code,population_2011\nX01,Y01,1000\nX02,Y02,2000\n"
-    study, _ = importing.read_study(STUDY | {"areas.csv": areas}, Options(area="new_code"))
+    study, _ = study_import.read_study(STUDY | {"areas.csv": areas}, Options(area="new_code"))
     assert study.areas.codes.tolist() == ["Y01", "Y02"]
 
 

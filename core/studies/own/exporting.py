@@ -8,9 +8,9 @@ from core.errors import not_one_of
 from core.storage import packing
 from core.storage.safe_csv import to_csv
 from core.studies import catalog
-from core.studies.own.importing import TABLES_FORMAT
 from core.studies.study import Series, Study
 from core.studies.variables import OWN_ESTIMATE, VARIABLES
+from core.uploads.study.study_import import TABLES_FORMAT
 from core.uploads.table.headings import as_option, when_of
 
 TEMPLATES = {"estimates": "csv", "indicators": "csv", "study": "zip"}

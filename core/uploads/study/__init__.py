@@ -1,0 +1,1 @@
+"""A whole study of the user's, to and from tables."""
