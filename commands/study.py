@@ -11,10 +11,9 @@ from commands.selection import Reading, read_attachment, reading_options
 from core.settings import Settings
 from core.studies import catalog
 from core.studies.name_words import words
-from core.studies.own import exporting
 from core.uploads import store
 from core.uploads.files import archives
-from core.uploads.study import study_import
+from core.uploads.study import study_export, study_import
 
 group = typer.Typer(help="Your own studies, estimates and indicators.", no_args_is_help=True)
 application.add_typer(group, name="study")
@@ -80,7 +79,7 @@ def export(id: str, output: Output) -> None:
     terminal.format_of(output, ["zip"])
     with terminal.progress_shown() as progress:
         study = catalog.open_study(Settings.of(study=id), progress)
-    terminal.write(output, exporting.study_zip(study))
+    terminal.write(output, study_export.study_zip(study))
 
 
 @group.command("list")
@@ -101,12 +100,12 @@ def remove(id: str) -> None:
 
 @group.command()
 def template(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(exporting.TEMPLATES))],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(study_export.TEMPLATES))],
     output: Output,
     study: StudyId = "",
 ) -> None:
     """Write a file to fill in."""
     opened = catalog.open_study(Settings.of(study="simulated" if kind == "study" else study))
-    content = exporting.template(kind, opened)
-    terminal.format_of(output, [exporting.TEMPLATES[kind]])
+    content = study_export.template(kind, opened)
+    terminal.format_of(output, [study_export.TEMPLATES[kind]])
     terminal.write(output, content)

@@ -17,8 +17,8 @@ from core.evaluation.extrapolation_dates import EXTRAPOLATED
 from core.settings import STUDY
 from core.storage import safe_csv
 from core.studies.geometry import geodata
-from core.studies.own import exporting
 from core.uploads import store
+from core.uploads.study import study_export
 from core.view_settings.files import FOR_EXCEL, PALETTE, PAPER, PREVIEW, TITLE
 from core.view_settings.files import LONGEST_TITLE as LONGEST_TITLE
 
@@ -89,15 +89,16 @@ def whole_study(view: View) -> File:
     )
     _cap(cells, "zip", view)
     return File(
-        file_name(view, "study", "zip", view.study.about.simulated), exporting.study_zip(view.study)
+        file_name(view, "study", "zip", view.study.about.simulated),
+        study_export.study_zip(view.study),
     )
 
 
 def template(kind: str, view: View) -> File:
-    filled = exporting.template(kind, view.study)
-    if exporting.TEMPLATES[kind] == "csv":
+    filled = study_export.template(kind, view.study)
+    if study_export.TEMPLATES[kind] == "csv":
         filled = _as_asked(filled, view)
-    return File(f"popcompare-{kind}-template.{exporting.TEMPLATES[kind]}", filled)
+    return File(f"popcompare-{kind}-template.{study_export.TEMPLATES[kind]}", filled)
 
 
 def link_query(format: str, query: str) -> str:

@@ -18,8 +18,8 @@ from core.errors import UserError
 from core.storage import packing
 from core.studies import stored_format
 from core.studies.geometry import county_outlines, geodata, map_projection
-from core.studies.own import exporting
 from core.studies.simulation.places import real_counties
+from core.uploads.study import study_export
 from tests import support
 from tests.own.test_studies import TABLES, read, squares
 
@@ -183,7 +183,7 @@ def test_a_users_boundaries_survive_storage_and_export_unless_stored_in_format_1
     table = pd.DataFrame({"area": ["A3", "A1"]})
     for kept in (
         stored_format.from_bytes(stored_format.to_bytes(study)),
-        read({"study.zip": exporting.study_zip(study)}),
+        read({"study.zip": study_export.study_zip(study)}),
     ):
         found = geodata.with_boundaries(table, kept)
         np.testing.assert_allclose(found.bounds, squares(4326).bounds.iloc[[0, 2]], atol=1e-6)

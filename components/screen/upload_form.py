@@ -9,9 +9,9 @@ from components.screen import links, upload_preview
 from components.screen.upload_preview import MOST_ROWS_LISTED as MOST_ROWS_LISTED
 from components.uploading import SENDING
 from components.view import View
-from core.studies.own import exporting
 from core.uploads import limits
 from core.uploads.reading_options import Account
+from core.uploads.study import study_export
 from core.view_settings.pages import BRING
 
 KINDS = {
@@ -38,7 +38,7 @@ def form(view: View) -> Component:
             href=links.address(f"/templates/{kind}.{format}", export.link_query(format, query)),
             download="",
         )
-        for kind, format in exporting.TEMPLATES.items()
+        for kind, format in study_export.TEMPLATES.items()
     ]
     radios = dmc.Stack(
         [dmc.Radio(label=text, value=kind) for kind, text in KINDS.items()], gap=8, mt=6

@@ -18,13 +18,12 @@ from core.settings import Settings
 from core.sources import loading
 from core.sources.manifest import api_name
 from core.studies import catalog, input_gaps
-from core.studies.own import exporting
 from core.studies.study import About, Inputs, Series, Study
 from core.studies.us import county_study
 from core.studies.variables import COUNTED, GRADES, VARIABLES
 from core.uploads import attachments
 from core.uploads.reading_options import Options
-from core.uploads.study import study_import
+from core.uploads.study import study_export, study_import
 from tests import support
 
 COUNT, LAUNCH, TARGET = 25, 2000, 2005
@@ -159,7 +158,7 @@ def test_a_variable_that_only_one_area_has_takes_no_estimate_from_another(group)
 
 def imported(truth, arrangement):
     """The whole study as tables, with its count in one of the places where people put it."""
-    tables = exporting.study_tables(replace(whole_study(), truth={}))
+    tables = study_export.study_tables(replace(whole_study(), truth={}))
     counts = pd.DataFrame({"area": AREAS.codes} | truth)
     if arrangement == "census":
         tables["census"] = counts

@@ -9,11 +9,10 @@ import pytest
 from core import engine
 from core.errors import UserError
 from core.settings import Settings
-from core.studies.own import exporting
 from core.studies.study import About, Areas, Inputs, Series, Study
 from core.uploads import attachments
 from core.uploads.reading_options import Options, RefusedError
-from core.uploads.study import study_import
+from core.uploads.study import study_export, study_import
 from core.uploads.table import headings
 from tests.own import files
 
@@ -111,7 +110,7 @@ def test_a_dated_series_is_one_method_brought_to_the_target(text, expected, said
 
 def test_the_yearly_path_follows_the_dates_and_survives_an_export():
     study, _ = attach("fips,July 2017,July 2018,July 2019\n01001,53000,53400,54200")
-    again, _ = study_import.read_study({"s.zip": exporting.study_zip(study)}, Options())
+    again, _ = study_import.read_study({"s.zip": study_export.study_zip(study)}, Options())
     for one in (study, again):
         [path] = run(one).paths.values()
         np.testing.assert_allclose(path[:, 0], [50000, *[np.nan] * 7, 53300, 54000, 54800])

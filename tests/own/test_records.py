@@ -11,10 +11,9 @@ from core.evaluation import housing_errors
 from core.settings import Settings
 from core.storage import packing
 from core.studies import catalog, input_gaps, stored_format
-from core.studies.own import exporting
 from core.studies.study import Series
 from core.uploads.reading_options import Options
-from core.uploads.study import study_import
+from core.uploads.study import study_export, study_import
 from tests import support
 from tests.own.test_indicators import attached
 
@@ -157,7 +156,7 @@ def three_towns():
 def test_blank_permits_are_flagged_and_those_that_end_early_repeat(source, empty_home):
     study = stored("blank", empty_home) if source == "stored" else three_towns()
     if source == "exported":
-        study = study_import.read_study({"s.zip": exporting.study_zip(study)}, Options())[0]
+        study = study_import.read_study({"s.zip": study_export.study_zip(study)}, Options())[0]
     estimate = housing(study, loss=0)
     assert estimate.final.tolist() == pytest.approx([3500, 3500, 2.5 * (1000 + 100 + 60)])
     assert estimate.flags[NO_OFFICE].tolist() == [False, False, True]

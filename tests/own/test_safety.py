@@ -16,11 +16,11 @@ from components.screen.charts import plain
 from core.errors import UserError
 from core.storage import packing
 from core.studies import catalog
-from core.studies.own import exporting
 from core.uploads import attachments, limits, store
 from core.uploads.files import archives, sheets
 from core.uploads.files.sheets import collector_paused
 from core.uploads.reading_options import Options
+from core.uploads.study import study_export
 from tests import support
 from tests.own import files
 from tests.own.test_studies import TABLES, read, squares
@@ -165,7 +165,7 @@ def test_the_operator_can_turn_uploads_off(monkeypatch):
 @pytest.mark.parametrize("kind", attachments.KINDS)
 def test_a_filled_in_template_reads(kind):
     study = support.random_study(0)
-    header, first, *rest = exporting.template(kind, study).decode().splitlines()
+    header, first, *rest = study_export.template(kind, study).decode().splitlines()
     attachment, _ = attachments.read(
         kind, "t.csv", "\n".join([header, f"{first}60000", *rest]).encode(), study, Options()
     )

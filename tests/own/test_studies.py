@@ -19,16 +19,15 @@ from core.settings import Settings
 from core.storage import packing
 from core.studies import catalog, stored_format
 from core.studies.geometry import map_projection
-from core.studies.own import exporting
 from core.uploads import store
 from core.uploads.files import archives
 from core.uploads.reading_options import Options
-from core.uploads.study import study_import
+from core.uploads.study import study_export, study_import
 from tests import support
 from tests.own import files
 from tests.test_pages import assert_every_page_draws
 
-TABLES = {name: text.encode() for name, text in exporting.EXAMPLE.items()}
+TABLES = {name: text.encode() for name, text in study_export.EXAMPLE.items()}
 
 
 def read(given):
@@ -48,11 +47,11 @@ def test_a_zip_a_folder_and_a_workbook_give_the_same_study(tmp_path):
     book = files.xlsx(
         **{
             name[:-4].title(): [line.split(",") for line in text.splitlines()]
-            for name, text in exporting.EXAMPLE.items()
+            for name, text in study_export.EXAMPLE.items()
         }
     )
     forms = [
-        {"t.zip": exporting.template("study", support.random_study(0))},
+        {"t.zip": study_export.template("study", support.random_study(0))},
         archives.from_disk(tmp_path),
         {"t.xlsx": book},
     ]
@@ -136,7 +135,7 @@ def test_a_faulty_study_is_refused_with_the_cause(change, message):
 )
 def test_a_study_exports_to_the_format_that_imports(study):
     study = study()
-    again = read({"study.zip": exporting.study_zip(study)})
+    again = read({"study.zip": study_export.study_zip(study)})
     assert again.about.simulated == study.about.simulated
     methods = [
         id
@@ -155,7 +154,7 @@ def test_a_stock_dated_either_side_of_the_target_survives_an_export():
         time: np.full(7, people) for time, people in ((2000, 10), (2003.25, 20), (2004.25, 60))
     }
     study = replace(study, inputs=support.with_series(study.inputs, group_quarters=julys))
-    assert read({"s.zip": exporting.study_zip(study)}).inputs.quarters[-1].tolist() == [50] * 7
+    assert read({"s.zip": study_export.study_zip(study)}).inputs.quarters[-1].tolist() == [50] * 7
 
 
 def test_the_commands_import_list_export_and_remove(empty_home, tmp_path):
@@ -248,7 +247,7 @@ def test_massachusetts(real, tmp_path, capsys):
     )
     assert "total population per unit" in results.notes()[0]
     assert json.loads(
-        zipfile.ZipFile(io.BytesIO(exporting.study_zip(study))).read("boundaries.geojson")
+        zipfile.ZipFile(io.BytesIO(study_export.study_zip(study))).read("boundaries.geojson")
     )["features"][350]["geometry"]
 
 
