@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping
 import pandas as pd
 
 from core.errors import UserError
-from core.studies.own.area_table import CODE_HEADERS
 from core.studies.study import Study
 from core.uploads import temporary_attachments
 from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.attachments import Attachment
 from core.uploads.reading_options import Account
+from core.uploads.study.area_table import CODE_HEADERS
 from core.uploads.table.layout import AREA_HEADERS
 from popcompare import frames
 from popcompare.frames import Tabular

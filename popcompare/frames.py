@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, TypeAlias
 import pandas as pd
 
 from core.errors import UserError
-from core.studies.own.area_table import CODE_HEADERS
 from core.uploads.areas.matching import key_of
 from core.uploads.files import archives
 from core.uploads.reading_options import Account, Options
+from core.uploads.study.area_table import CODE_HEADERS
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
