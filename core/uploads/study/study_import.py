@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from core.errors import UserError, not_one_of
 from core.progress import Progress, silent
-from core.studies.own.parts import Parts, role_of
 from core.studies.study import About, Study
 from core.uploads import limits
 from core.uploads.areas.matching import Matcher, key_of
@@ -16,6 +15,7 @@ from core.uploads.files.sheets import Sheet, clean, read_sheets, text_of
 from core.uploads.indicators.indicators_reader import variable_of
 from core.uploads.reading_options import Account, Options, some
 from core.uploads.study import area_table
+from core.uploads.study.study_parts import Parts, role_of
 from core.uploads.table import numbers
 
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods")
