@@ -6,10 +6,9 @@ import shapely
 
 from core.errors import UserError
 from core.studies.geometry import map_projection
-from core.studies.own import plain_tables
 from core.uploads import limits
 from core.uploads.reading_options import Options
-from core.uploads.study import study_import
+from core.uploads.study import plain_tables, study_import
 from tests.own import files
 from tests.own.test_studies import TABLES, read
 

@@ -10,7 +10,6 @@ from scipy.sparse import csr_array
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.studies import series_coverage
-from core.studies.own import plain_tables
 from core.studies.study import About, Inputs, Series, Study
 from core.uploads import attachments, census_leaks, limits
 from core.uploads.areas import matched_tables
@@ -21,7 +20,7 @@ from core.uploads.files.sheets import Cell, Sheet, clean, read_sheets, text_of
 from core.uploads.indicators import indicators_reader
 from core.uploads.indicators.indicators_reader import Key
 from core.uploads.reading_options import DECIMAL_MARKS, Account, Options, some
-from core.uploads.study import area_table
+from core.uploads.study import area_table, plain_tables
 from core.uploads.table import layout, numbers
 
 AT_THE_TARGET = ("population", "households", "housing_units")
