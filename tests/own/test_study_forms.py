@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from core.errors import UserError
-from core.studies.own import boundaries
+from core.uploads.boundaries import boundary_files
 from core.uploads.files import archives
 from core.uploads.reading_options import Options
 from core.uploads.study import study_import
@@ -43,17 +43,17 @@ TOPOLOGY = {
 
 def test_topojson_is_read_from_the_layer_that_has_the_areas():
     given = {"b.topojson": json.dumps(TOPOLOGY).encode()}
-    west, east, none = boundaries.read_boundaries("b.topojson", given, {"A1"}).geometries
+    west, east, none = boundary_files.read_boundaries("b.topojson", given, {"A1"}).geometries
     assert west.bounds == pytest.approx((-72, 42, -71.6, 42.4))
     assert (west.area, east.area, none) == (pytest.approx(0.16), pytest.approx(0.15), None)
-    assert len(boundaries.read_boundaries("b.topojson", given, {"US"}).geometries) == 1
+    assert len(boundary_files.read_boundaries("b.topojson", given, {"US"}).geometries) == 1
     account = study_import.read_study(TABLES | given, Options())[1]
     assert ("Boundaries", "b.topojson, joined on “id”: 2 of 3 areas") in account.facts
 
 
 def test_real_topojson_is_read_as_gdal_reads_it(real):
     path = support.shared("local/agencies/topo_lad.json")
-    ours = boundaries.read_boundaries(path.name, archives.from_disk(path)).geometries
+    ours = boundary_files.read_boundaries(path.name, archives.from_disk(path)).geometries
     theirs = geopandas.read_file(path).geometry.to_numpy()
     assert shapely.area(ours) == pytest.approx(shapely.area(theirs))
     assert shapely.length(ours) == pytest.approx(shapely.length(theirs), rel=1e-3)

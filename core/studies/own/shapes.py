@@ -10,9 +10,9 @@ from core.errors import UserError
 from core.studies.geometry import map_projection
 from core.studies.geometry.map_projection import Geometries
 from core.studies.geometry.shapes import STEPS_PER_DEGREE, Shapes
-from core.studies.own.boundaries import Boundaries
 from core.studies.study import Areas
 from core.uploads.areas.matching import Matcher
+from core.uploads.boundaries.boundary_files import Boundaries
 from core.uploads.files.sheets import clean, text_of
 from core.uploads.reading_options import Account, some
 

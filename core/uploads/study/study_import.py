@@ -40,10 +40,11 @@ TABLES_FORMAT = 1
 def read_study(
     given: Files, options: Options, progress: Progress = silent
 ) -> tuple[Study, Account]:
-    from core.studies.own import boundaries, shapes  # slow to import
+    from core.studies.own import shapes
+    from core.uploads.boundaries import boundary_files  # slow to import
 
     files, account = archives.unpacked(given), Account()
-    drawn = [name for name in files if name.lower().endswith(boundaries.ENDINGS)]
+    drawn = [name for name in files if name.lower().endswith(boundary_files.ENDINGS)]
     tabular = [
         name
         for name in files
@@ -52,7 +53,7 @@ def read_study(
     ignored = [
         name
         for name in files
-        if name not in drawn + tabular and not name.lower().endswith(boundaries.SIDECARS)
+        if name not in drawn + tabular and not name.lower().endswith(boundary_files.SIDECARS)
     ]
     if ignored:
         account.notes.append(f"Not read: {some(ignored, 8, ', ')}.")
@@ -111,7 +112,7 @@ def read_study(
         key = "".join(facts.get("boundary_key", [])[-1:])
         progress("Reading the boundaries", steps - 3, steps)
         labels = {*areas.codes.tolist(), *areas.names.tolist()}
-        outlines = boundaries.read_boundaries(drawn[0], files, labels)
+        outlines = boundary_files.read_boundaries(drawn[0], files, labels)
         progress("Drawing the map", steps - 2, steps)
         study = replace(study, shapes=shapes.join(outlines, parts.matcher, key, account))
     account.codes = areas.codes.tolist()

@@ -1,0 +1,1 @@
+"""A user's boundary files, and their join to a study's areas."""
