@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from core.errors import UserError
-from core.studies.own.polygons import Polygons, Ring, not_polygons
 from core.uploads import limits
+from core.uploads.boundaries.polygons import Polygons, Ring, not_polygons
 
 
 def layers_of(topology: dict[str, Any], name: str) -> dict[str, list[dict[str, Any]]]:
