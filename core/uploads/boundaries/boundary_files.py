@@ -23,8 +23,8 @@ import shapely
 
 from core.errors import UserError
 from core.studies.geometry.map_projection import Geometries
-from core.studies.own import topojson
 from core.uploads import limits
+from core.uploads.boundaries import topojson
 from core.uploads.boundaries.polygons import Polygons, not_polygons
 from core.uploads.files import sheets
 from core.uploads.files.archives import Files
