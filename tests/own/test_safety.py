@@ -50,7 +50,7 @@ def bomb():
 )
 def test_past_a_limit_the_refusal_takes_little_memory(given, message):
     given = TABLES | given()
-    from core.studies.own import shapes  # noqa: F401 (its libraries are not what is measured)
+    from core.uploads.boundaries import boundary_join  # noqa: F401 (its libraries are not what is measured)
 
     tracemalloc.start()
     try:

@@ -100,7 +100,7 @@ def study_tables(study: Study) -> dict[str, pd.DataFrame]:
 
 
 def study_zip(study: Study) -> bytes:
-    from core.studies.own import shapes  # slow to import
+    from core.uploads.boundaries import boundary_join  # slow to import
 
     mark = {"data_source": "simulated"} if study.about.simulated else {}
     members = {
@@ -109,7 +109,7 @@ def study_zip(study: Study) -> bytes:
     }
     if study.shapes and not study.shapes.points:  # an imported study's areas are polygons
         true = study.about.id not in catalog.definitions()
-        members["boundaries.geojson"] = shapes.to_geojson(study.shapes, study.areas, true)
+        members["boundaries.geojson"] = boundary_join.to_geojson(study.shapes, study.areas, true)
     return packing.zipped(members)
 
 

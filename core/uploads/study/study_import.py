@@ -40,8 +40,10 @@ TABLES_FORMAT = 1
 def read_study(
     given: Files, options: Options, progress: Progress = silent
 ) -> tuple[Study, Account]:
-    from core.studies.own import shapes
-    from core.uploads.boundaries import boundary_files  # slow to import
+    from core.uploads.boundaries import (
+        boundary_files,  # slow to import
+        boundary_join,
+    )
 
     files, account = archives.unpacked(given), Account()
     drawn = [name for name in files if name.lower().endswith(boundary_files.ENDINGS)]
@@ -114,7 +116,7 @@ def read_study(
         labels = {*areas.codes.tolist(), *areas.names.tolist()}
         outlines = boundary_files.read_boundaries(drawn[0], files, labels)
         progress("Drawing the map", steps - 2, steps)
-        study = replace(study, shapes=shapes.join(outlines, parts.matcher, key, account))
+        study = replace(study, shapes=boundary_join.join(outlines, parts.matcher, key, account))
     account.codes = areas.codes.tolist()
     account.source[:0] = [
         ("Study", f"{about.label}: {len(study.areas):,} {about.units}, {launch:g} to {target:g}")

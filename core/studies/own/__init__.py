@@ -1,1 +1,0 @@
-"""Users' own estimates, indicators and studies: reading, storing and attaching them."""
