@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from components import export, figures, reports
+from components import export, figures
 from components.collection import Collection, Item
+from components.report import report_contents
 from components.report_outline import Report, Section
 from components.specs import Figure
 from components.view import COLLECTED, View, settings_from
@@ -54,8 +55,8 @@ def _cautions(view: View) -> list[str]:
     """Each says which study and areas it is about, as the figures may differ in both."""
     study, area = view.study.about.label, view.area()
     place = view.place if area is None else view.study.areas.labels[area]
-    return [f"{study}: {text}" for text in reports.general_cautions(view)] + [
-        f"{study} ({place}): {text}" for text in reports.cautions_of_areas(view)
+    return [f"{study}: {text}" for text in report_contents.general_cautions(view)] + [
+        f"{study} ({place}): {text}" for text in report_contents.cautions_of_areas(view)
     ]
 
 
@@ -85,8 +86,8 @@ def report_for(within: View) -> Report:
         subtitle=" ".join(dict.fromkeys(f"{study.about.label}." for study in studies)),
         cautions=list(cautions),
         sections=[Section("", made)],
-        notes=reports.method_notes(methods),
-        references=reports.references(studies),
+        notes=report_contents.method_notes(methods),
+        references=report_contents.references(studies),
         extrapolation=" ".join(filter(None, extrapolated)),
         in_order=True,
     )

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from components import collected_report, export, figures, reports
+from components import collected_report, export, figures
+from components.report import report_contents
 from components.report_outline import Passage, Report
 from components.specs import Figure, Table
 from components.view import COLLECTED, View
@@ -20,7 +21,7 @@ ALWAYS_ZIPPED = (
 def export_report(format: str, view: View) -> export.File:
     if format not in FORMATS:
         raise not_one_of("report type", format, FORMATS)
-    report = (collected_report if view[COLLECTED] else reports).report_for(view)
+    report = (collected_report if view[COLLECTED] else report_contents).report_for(view)
     report = replace(report, title=view[export.TITLE] or report.title)
     named_for = view.but(study="collected") if view[COLLECTED] else view
     name = export.file_name(named_for, "report", format, report.simulated)
@@ -37,7 +38,7 @@ def _further_data(view: View) -> dict[str, Figure]:
     if view[COLLECTED]:
         return {}
     kinds = ALWAYS_ZIPPED if view.area() is None else ()
-    return {"estimates": figures.make("estimates", view)} | reports.available(view, *kinds)
+    return {"estimates": figures.make("estimates", view)} | report_contents.available(view, *kinds)
 
 
 def _underlined(heading: str) -> str:

@@ -3,7 +3,8 @@ import io
 import pandas as pd
 import pytest
 
-from components import export, figures, reports
+from components import export, figures
+from components.report import report_contents
 from components.screen import charts
 from tests import support
 
@@ -67,5 +68,5 @@ def test_the_command_line_and_reports_say_so(real):
     outcome = support.command("evaluate", "--study", "us-current", "--methods", "net", "-o", "-")
     assert "after April 2022 for Net migration" in outcome.err
     assert outcome.table()["extrapolated_after"].tolist() == ["April 2022"]
-    cautions = reports.report_for(support.view(TODAY)).cautions
+    cautions = report_contents.report_for(support.view(TODAY)).cautions
     assert any("after April 2022 for Net migration" in line for line in cautions)

@@ -9,8 +9,9 @@ import pytest
 
 import pages
 import popcompare
-from components import export, figures, reports, wording
+from components import export, figures, wording
 from components.difference_words import measure_of_differences
+from components.report import report_contents
 from core.errors import UserError
 from core.evaluation.measures import MEASURES
 from core.methods import registry
@@ -81,7 +82,11 @@ def test_no_page_names_the_bureau(client, query):
 @pytest.mark.parametrize("query", QUERIES)
 def test_no_report_or_note_names_the_bureau(query):
     view = support.view(query)
-    made = [reports.report_for(view), reports.report_for(view.but(area=None)), view.results.notes()]
+    made = [
+        report_contents.report_for(view),
+        report_contents.report_for(view.but(area=None)),
+        view.results.notes(),
+    ]
     assert mentions(made) == set()
 
 

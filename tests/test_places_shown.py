@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from components import figures, outlook, report_summary, reports, search, wording
+from components import figures, outlook, report_summary, search, wording
 from components.explanation import explanation
 from components.figures import blending, traits
+from components.report import report_contents
 from core.analysis.disagreement import Disagreement
 from core.methods.registry import Estimate
 from core.studies import area_marks, catalog
@@ -121,7 +122,9 @@ def test_the_list_of_places_is_off_pages_and_reports_and_says_that_it_is_weak(re
     view = support.view("study=places-current&state=RI&methods=bureau,housing-unit")
     assert not today.lists_areas(view)
     assert today.lists_areas(support.view("study=us-current"))
-    assert not any("look-again" in part.figures for part in reports.report_for(view).sections)
+    assert not any(
+        "look-again" in part.figures for part in report_contents.report_for(view).sections
+    )
     for kind in ("look-again", "look-again-tested"):
         assert "weak guide" in figures.make(kind, view).note
 
@@ -188,7 +191,7 @@ def test_a_city_that_is_a_county_says_why_its_figures_differ(real_places):
 def test_a_countys_report_never_builds_the_places(real_places, monkeypatch):
     view = support.view("study=us-2020&area=44007&methods=bureau")
     support.results("study=places-2020&methods=bureau")
-    assert "county-places" in reports.available(view, "county-places")
+    assert "county-places" in report_contents.available(view, "county-places")
     open_study = catalog.open_study
 
     def counties_only(settings, *rest):
@@ -197,7 +200,11 @@ def test_a_countys_report_never_builds_the_places(real_places, monkeypatch):
 
     monkeypatch.setattr(catalog, "is_built", lambda definition: not definition.on_request)
     monkeypatch.setattr(catalog, "open_study", counties_only)
-    assert reports.report_for(view).summary[-1].startswith("Its cities and towns are not listed.")
+    assert (
+        report_contents.report_for(view)
+        .summary[-1]
+        .startswith("Its cities and towns are not listed.")
+    )
 
 
 def test_a_states_places_are_dots_and_the_nations_have_wide_bands(real_places):

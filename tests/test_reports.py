@@ -10,9 +10,10 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
-from components import figures, reports
+from components import figures
 from components.figures import every_method
 from components.printing import pdf_parts, report_pdf, report_word
+from components.report import report_contents
 from components.report_outline import Section
 from core import citations
 from tests import support
@@ -22,7 +23,7 @@ IOWA = "study=simulated&state=IA&methods=net,gross,no-change"
 
 @pytest.fixture(scope="module")
 def iowa(shared_home):
-    return reports.report_for(support.view(IOWA))
+    return report_contents.report_for(support.view(IOWA))
 
 
 @pytest.fixture(scope="module")
@@ -137,14 +138,14 @@ def test_the_users_estimates_have_a_section_and_a_rank(tmp_path, monkeypatch):
 
 
 def test_a_real_report_has_both_censuses_and_cites_its_data(real):
-    report = reports.report_for(support.view("study=us-2020&state=RI"))
+    report = report_contents.report_for(support.view("study=us-2020&state=RI"))
     assert report.figures["across-censuses"].title in " ".join(report.summary)
     assert set(citations.PAPERS.values()) < set(report.references)
     assert any(line.startswith("Internal Revenue Service") for line in report.references)
 
 
 def test_without_a_census_nothing_is_ranked(real):
-    report = reports.report_for(support.view("study=us-current&state=CT"))
+    report = report_contents.report_for(support.view("study=us-current&state=CT"))
     assert not {"across-censuses", "gaps-between-methods"} & set(report.figures)
     assert not report.appendix["appendix"].strong and not report.figures["scoreboard"].strong
     assert not any(word in " ".join(report.summary) for word in ("closest", "best", "missed"))

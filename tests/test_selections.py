@@ -6,8 +6,9 @@ import numpy as np
 import openpyxl
 import pytest
 
-from components import export, figures, reports
+from components import export, figures
 from components.figures import explaining
+from components.report import report_contents
 from core.errors import UserError
 from core.evaluation.selection_totals import Totals
 from tests import support
@@ -31,7 +32,7 @@ def test_a_method_that_covers_none_of_a_selection_is_dropped_with_a_note(real):
 
 @pytest.mark.parametrize("selection", ["state=CT", "area=09110"])
 def test_connecticut_has_a_report(real, selection):
-    report = reports.report_for(support.view(f"study=us-current&{selection}"))
+    report = report_contents.report_for(support.view(f"study=us-current&{selection}"))
     assert {"area-estimates", "path", "ledger", "map"} <= set(report.figures)
     assert any("Linear, Exponential" in line for line in report.cautions)
 
@@ -66,7 +67,7 @@ def test_a_state_with_areas_left_out_is_not_called_whole(real):
 
 def test_people_in_households_are_one_population(real_households):
     launch, count = 137_019, 138_157
-    text = reports.report_for(support.view(CENTRE)).summary[0]
+    text = report_contents.report_for(support.view(CENTRE)).summary[0]
     assert text.startswith(
         f"It had {launch:,} people in households in April 2010. The 2020 census gives {count:,}."
     )

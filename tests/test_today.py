@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from components import figures, reports, wording
+from components import figures, wording
 from components.explanation import explanation
+from components.report import report_contents
 from core import engine
 from core.analysis import disagreement, past_errors
 from core.analysis.disagreement import Disagreement
@@ -143,7 +144,7 @@ def test_new_jersey_is_told_its_own_hit_rate(real):
     county = state.but(state=None, area="34003")
     own = "91% of counties overall, and for 8 of 21 counties in New Jersey (38%)"
     for view in (state, county):
-        for text in (explanation(view)[1], reports.report_for(view).summary[0]):
+        for text in (explanation(view)[1], report_contents.report_for(view).summary[0]):
             assert own in text and "PopCompare's 90% range for that estimate" in text
         assert own in figures.make("path", view).note
     assert "84% of states, but not for New Jersey" in explanation(state)[1]

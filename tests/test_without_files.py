@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import pages
-from components import figures, reports
+from components import figures
 from components.figures.replication import PAPERS
+from components.report import report_contents
 from core import engine
 from core.settings import Settings
 from core.sources import source
@@ -111,7 +112,7 @@ def test_a_listing_is_held_only_while_a_page_is_drawn(tmp_path, monkeypatch):
 @pytest.mark.parametrize("area", ["", "44007"])
 def test_a_report_never_calls_the_invented_office_the_bureau(no_files, study, area):
     view = support.view(f"study={study}&state=RI&methods=bureau,no-change&area={area}")
-    report = reports.report_for(view)
+    report = report_contents.report_for(view)
     text = " ".join([*report.summary, *report.cautions])
     assert "imulated office" in text
     assert "Bureau" not in text.replace("U.S. Census Bureau", "")
