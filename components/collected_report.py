@@ -7,7 +7,7 @@ from typing import Any
 from components import export, figures
 from components.collection import Collection, Item
 from components.report import report_contents
-from components.report_outline import Report, Section
+from components.report.report_outline import Report, Section
 from components.specs import Figure
 from components.view import COLLECTED, View, settings_from
 from core.errors import UserError, not_one_of

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from components import collected_report, export, figures
 from components.report import report_contents
-from components.report_outline import Passage, Report
+from components.report.report_outline import Passage, Report
 from components.specs import Figure, Table
 from components.view import COLLECTED, View
 from core.errors import not_one_of

@@ -13,7 +13,7 @@ from matplotlib import font_manager
 from pypdf import PdfReader
 
 from components.printing import files, fonts, report_pdf, sheet
-from components.report_outline import Report, Section
+from components.report.report_outline import Report, Section
 from components.specs import Chart, Column, Table, Trace
 from tests import support
 

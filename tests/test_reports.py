@@ -14,7 +14,7 @@ from components import figures
 from components.figures import every_method
 from components.printing import pdf_parts, report_pdf, report_word
 from components.report import report_contents
-from components.report_outline import Section
+from components.report.report_outline import Section
 from core import citations
 from tests import support
 

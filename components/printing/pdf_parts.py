@@ -17,7 +17,7 @@ from reportlab.platypus import Flowable, Paragraph, Spacer
 from components.palettes import INK, MUTED, RULE, WARNING
 from components.printing import files, fonts, sheet, tables
 from components.printing.pdf_drawings import Drawings
-from components.report_outline import MOST_ROWS
+from components.report.report_outline import MOST_ROWS
 from components.specs import Chart, Figure, Map, Table
 from components.wording import SIMULATED
 

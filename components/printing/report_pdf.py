@@ -23,7 +23,7 @@ from components.printing.pdf_parts import (
     Setter,
     Type,
 )
-from components.report_outline import MOST_ROWS, Passage, Report
+from components.report.report_outline import MOST_ROWS, Passage, Report
 from components.specs import Figure, Table
 
 ROOM_WORTH_FILLING = 1.6 * inch

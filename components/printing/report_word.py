@@ -15,7 +15,7 @@ from docx.shared import Inches, Pt, RGBColor
 
 from components.palettes import INK, MUTED, RULE
 from components.printing import files, tables
-from components.report_outline import MOST_ROWS, Passage, Report
+from components.report.report_outline import MOST_ROWS, Passage, Report
 from components.specs import Figure, Table
 from components.wording import SIMULATED
 from core.storage import packing

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from components import extrapolation, figures, report_summary, wording
 from components.explanation import explanation
 from components.figures import county_places, scores, traits
-from components.report_outline import Report, Section
+from components.report.report_outline import Report, Section
 from components.specs import Figure
 from components.view import METHOD, View
 from core import citations
