@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from components import figures, outlook, report_summary, search, wording
+from components import figures, outlook, search, wording
 from components.explanation import explanation
 from components.figures import blending, traits
-from components.report import report_contents
+from components.report import report_contents, report_summary
 from core.analysis.disagreement import Disagreement
 from core.methods.registry import Estimate
 from core.studies import area_marks, catalog

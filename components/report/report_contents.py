@@ -3,9 +3,10 @@
 import contextlib
 from collections.abc import Iterable, Sequence
 
-from components import extrapolation, figures, report_summary, wording
+from components import extrapolation, figures, wording
 from components.explanation import explanation
 from components.figures import county_places, scores, traits
+from components.report import report_summary
 from components.report.report_outline import Report, Section
 from components.specs import Figure
 from components.view import METHOD, View
