@@ -9,8 +9,9 @@ from pandas.api.types import is_numeric_dtype
 
 from commands import application, terminal
 from commands.selection import with_selection
-from components import export, figures, report_export, wording
+from components import export, figures, wording
 from components.figures.scores import columns_for
+from components.report import report_export
 from components.specs import Column, Figure, Table
 from components.view import COLLECTED, View
 from core import engine

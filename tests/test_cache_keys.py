@@ -6,7 +6,8 @@ from functools import partial
 import pandas as pd
 import pytest
 
-from components import export, report_export
+from components import export
+from components.report import report_export
 from core import paths
 from core.progress import silent
 from core.settings import Settings

@@ -8,7 +8,8 @@ from functools import partial
 
 import flask
 
-from components import closeup, export, figures, mapping, report_export, search
+from components import closeup, export, figures, mapping, search
+from components.report import report_export
 from components.screen import maps, small_maps
 from components.screen import outlines as outline_paths
 from components.specs import Map
