@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from components import export, figures
-from components.collection import Collection, Item
 from components.report import report_contents
+from components.report.collection import Collection, Item
 from components.report.report_outline import Report, Section
 from components.specs import Figure
 from components.view import COLLECTED, View, settings_from

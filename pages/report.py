@@ -9,7 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components import collected_report, export
-from components.collection import MOST_FIGURES, Collection, Item
+from components.report.collection import MOST_FIGURES, Collection, Item
 from components.screen import links
 from components.screen.report_links import report_files
 from components.view import COLLECTED, View

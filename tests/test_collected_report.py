@@ -8,7 +8,7 @@ import docx
 import pytest
 from pypdf import PdfReader
 
-from components.collection import LONGEST_PACKED, MOST_FIGURES, Collection, Item
+from components.report.collection import LONGEST_PACKED, MOST_FIGURES, Collection, Item
 from core.errors import UserError
 from tests import support
 from tests.test_pages import draw

@@ -10,8 +10,8 @@ import pytest
 from PIL import Image
 
 from components import export, figures
-from components.collection import Collection, Item
 from components.printing import png
+from components.report.collection import Collection, Item
 from core.methods import registry
 from core.settings import Settings
 from core.storage import single_flight

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from urllib.parse import unquote_plus
 
 from components import figures
-from components.collection import Collection
+from components.report.collection import Collection
 from components.screen import requester
 from components.view import COLLECTED, settings_from
 from core.errors import UserError
