@@ -8,7 +8,8 @@ import flask
 from dash import html
 from dash.development.base_component import Component
 
-from components import collected_report, export
+from components import export
+from components.report import collected_report
 from components.report.collection import MOST_FIGURES, Collection, Item
 from components.screen import links
 from components.screen.report_links import report_files

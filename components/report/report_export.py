@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from components import collected_report, export, figures
-from components.report import report_contents
+from components import export, figures
+from components.report import collected_report, report_contents
 from components.report.report_outline import Passage, Report
 from components.specs import Figure, Table
 from components.view import COLLECTED, View
