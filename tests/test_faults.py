@@ -13,7 +13,8 @@ import pytest
 import requests
 
 from benchmarks.growth import study_of
-from components import export, figures, mapping
+from components import export, figures
+from components.maps import map_frame
 from core import engine
 from core.errors import UserError
 from core.settings import Settings
@@ -191,12 +192,12 @@ def test_a_server_caps_a_file_but_the_command_line_does_not(client, monkeypatch)
 
 
 def test_past_what_a_browser_can_draw_the_map_asks_for_a_region(empty_home):
-    catalog.save_study(study_of(mapping.MOST_AREAS_DRAWN + 1), "tracts")
+    catalog.save_study(study_of(map_frame.MOST_AREAS_DRAWN + 1), "tracts")
     with pytest.raises(UserError, match="Choose a state or a region"):
         figures.make("map", support.view("study=tracts"))
     assert (
         figures.make("scoreboard", support.view("study=tracts")).table["n"][0]
-        == mapping.MOST_AREAS_DRAWN + 1
+        == map_frame.MOST_AREAS_DRAWN + 1
     )
     assert np.all(
         figures.make("map", support.view("study=tracts&region=West")).panels[0].classes >= 0

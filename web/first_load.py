@@ -12,7 +12,7 @@ import flask
 from dash.fingerprint import build_fingerprint, check_fingerprint
 from markupsafe import escape
 
-from components import mapping
+from components.maps import map_frame
 from components.screen import maps
 from components.view import View, settings_from
 from core.errors import UserError
@@ -39,8 +39,10 @@ def outlines_hint(app: dash.Dash) -> str:
                 and catalog.is_built(definition)
                 and not view.selection.within("study").chosen
             )
-            if ready and view.study.shapes and mapping.frame_of(view.study, view.selection).any():
-                address = maps.outlines_address(view.study.shapes, mapping.framing(view.selection))
+            if ready and view.study.shapes and map_frame.frame_of(view.study, view.selection).any():
+                address = maps.outlines_address(
+                    view.study.shapes, map_frame.framing(view.selection)
+                )
                 return f'<meta name="outlines" content="{escape(address)}">'
     return ""
 

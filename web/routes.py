@@ -8,7 +8,8 @@ from functools import partial
 
 import flask
 
-from components import closeup, export, figures, mapping, search
+from components import closeup, export, figures, search
+from components.maps import map_frame
 from components.report import report_export
 from components.screen import maps, small_maps
 from components.screen import outlines as outline_paths
@@ -134,11 +135,11 @@ def outlines(fingerprint: str, state: str = "", level: int = 0) -> flask.Respons
 @functools.lru_cache(maxsize=160)
 def _outlines(selection: Settings, fingerprint: str, state: str, level: int) -> bytes:
     study = View(selection).study
-    ground = mapping.ground_for(study, selection)
+    ground = map_frame.ground_for(study, selection)
     if not ground.frame.any():
         raise UserError("That state is not in that region.")
     if not state:
-        payload = outline_paths.whole(ground, mapping.sizes_of(study)[ground.frame])
+        payload = outline_paths.whole(ground, map_frame.sizes_of(study)[ground.frame])
     elif ground.has_detail and state in ground.state_list and level in closeup.LEVEL_FROM_ZOOM:
         payload = outline_paths.of_state(ground, state, level)
     else:

@@ -10,7 +10,7 @@ import pandas as pd
 from components import incomplete, palettes, wording
 from components.figures import figure, source_line
 from components.figures.scores import as_differences
-from components.mapping import county_map
+from components.maps.map_frame import county_map
 from components.specs import Column, Map, Table, show
 from components.view import View
 from core import engine

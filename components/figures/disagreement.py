@@ -6,7 +6,7 @@ import pandas as pd
 
 from components import palettes, wording
 from components.figures import figure
-from components.mapping import county_map
+from components.maps.map_frame import county_map
 from components.specs import Column, Map, Scale, Table
 from components.view import View
 from core.analysis.disagreement import (

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from components import closeup, mapping, palettes, wording
+from components import closeup, palettes, wording
 from components.figures import figure
 from components.figures.paths import focus
+from components.maps import map_frame
 from components.specs import Column, Map, Scale, Table
 from components.view import View
 from core.analysis.scenario_baseline import in_words
@@ -82,8 +83,8 @@ def flow_map(view: View) -> Map:
         (Column("arrivals", "Came from here", ",.0f"), arrivals),
         (Column("departures", "Went here", ",.0f"), departures),
     ]
-    large = len(members) > mapping.MOST_AREAS_DRAWN
-    drawn = mapping.county_map(
+    large = len(members) > map_frame.MOST_AREAS_DRAWN
+    drawn = map_frame.county_map(
         view if large else view.unfiltered(),
         {"Came from": arrivals, "Went to": departures},
         SCALE,
@@ -93,7 +94,7 @@ def flow_map(view: View) -> Map:
         NOTE,
         shown=arrivals + departures > 0,
     )
-    zoom = mapping.parse_zoom(view[FLOW_ZOOM])
+    zoom = map_frame.parse_zoom(view[FLOW_ZOOM])
     if not view[FLOW_ZOOM] and view.area() is not None and len(members) > 1000 and not large:
         zoom = _neighbourhood(drawn, int(members.argmax()))
     return closeup.noting_insets(

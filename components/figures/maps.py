@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from components import map_year, palettes, wording
 from components.figures import figure
-from components.mapping import county_map
+from components.maps.map_frame import county_map
 from components.specs import Column, Map, Scale
 from components.view import View
 from core import engine

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from components import mapping, palettes, wording
+from components import palettes, wording
 from components.figures import figure
+from components.maps import map_frame
 from components.specs import Column, Map, show
 from components.view import View
 from core.evaluation.headline_measure import leading_measure
@@ -38,7 +39,7 @@ def method_maps(view: View) -> Map:
         (Column(f"{id}_{key}", f"{labels[id]}: {what} (%)", "+.1f"), values[id]) for id in methods
     ]
     subtitle = f"{wording.capital(view.place)}{wording.whom(view)}, {wording.period(view)}."
-    drawn = mapping.county_map(view, values, scale, details, title, subtitle)
+    drawn = map_frame.county_map(view, values, scale, details, title, subtitle)
     panels = [
         replace(panel, label=labels[id], score=lines.get(id, ""))
         for id, panel in zip(methods, drawn.panels, strict=True)

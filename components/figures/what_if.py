@@ -9,7 +9,7 @@ import pandas as pd
 from components import palettes, wording
 from components.figures import figure
 from components.figures.paths import focus, population_label
-from components.mapping import county_map
+from components.maps.map_frame import county_map
 from components.scenario import assumptions_of, described, futures, scenario_of, years_used
 from components.specs import Chart, Column, Figure, Map, Table, Trace, show
 from components.view import View

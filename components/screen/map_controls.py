@@ -5,8 +5,9 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components import map_year, mapping
+from components import map_year
 from components.figures import maps
+from components.maps import map_frame
 from components.screen import links, small_maps
 from components.screen.controls import bound, inline
 from components.view import View
@@ -82,8 +83,8 @@ def _measured_until(view: View, quantity: str) -> float:
 
 
 def unpick(view: View) -> Component | None:
-    if not view[mapping.PICK]:
+    if not view[map_frame.PICK]:
         return None
     return links.link(
-        view, f"Picked by {mapping.picked(view)[1]} ✕", {"pick": ""}, className="chip"
+        view, f"Picked by {map_frame.picked(view)[1]} ✕", {"pick": ""}, className="chip"
     )

@@ -8,7 +8,8 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components import closeup, map_names, mapping, palettes
+from components import closeup, map_names, palettes
+from components.maps import map_frame
 from components.palettes import NO_DATA_COLOUR
 from components.screen import links
 from components.screen.outlines import GRID as GRID
@@ -81,7 +82,7 @@ def paint_payload(figure: Map, kind: str, view: View) -> dict[str, Any]:
         ),
         "closeup": links.address(f"/closeup/SIZE/{kind}.json", view.query()) if close else None,
         "hidden": closeup.hidden_states(figure),
-        "labels": view[mapping.LABELS],
+        "labels": view[map_frame.LABELS],
         "colours": _colours(figure),
         "panels": [
             {

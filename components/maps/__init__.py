@@ -1,0 +1,1 @@
+"""What all maps share, on the screen and in files."""
