@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 import shapely
 
-from components import closeup, export, figures, map_names, palettes
+from components import closeup, export, figures, palettes
+from components.maps import map_labels
 from components.printing.maps import em_width
 from core import geography
 from core.errors import UserError
@@ -30,7 +31,7 @@ def made(query, kind="map"):
 
 def names_on(figure, width=620, height=460):
     seen = closeup.window(figure, width, height)
-    return map_names.place(figure, figure.panels[0], seen, (11.5, 9.5), em_width)
+    return map_labels.place(figure, figure.panels[0], seen, (11.5, 9.5), em_width)
 
 
 def with_circles(query=""):

@@ -5,7 +5,7 @@ import pandas as pd
 
 from components import palettes, wording
 from components.figures import figure
-from components.map_names import short_name
+from components.maps.map_labels import short_name
 from components.specs import Chart, Trace, show
 from components.view import View
 from core.arrays import Array, Index

@@ -13,9 +13,10 @@ from matplotlib.path import Path
 from matplotlib.patheffects import Stroke
 from matplotlib.transforms import IdentityTransform
 
-from components import closeup, map_names, palettes
+from components import closeup, palettes
 from components.closeup import Window
-from components.map_names import Names
+from components.maps import map_labels
+from components.maps.map_labels import Names
 from components.palettes import INK, LAND
 from components.printing.legends import Look
 from components.specs import NO_DATA, NOT_SELECTED, Map, Panel
@@ -131,7 +132,7 @@ def write(axes: Axes, found: Names, panel: Panel, seen: Window, looks: Mapping[i
         )
     if dots := [name.dot for name in found.names if name.dot is not None]:
         x, y = seen.to_plane(np.array(dots)).T
-        size = 2.4 * map_names.DOT * found.size
+        size = 2.4 * map_labels.DOT * found.size
         axes.plot(
             x, y, "o", ms=size, mfc=INK, mec="white", mew=0.35, scalex=False, scaley=False, zorder=3
         )
@@ -145,7 +146,7 @@ def write(axes: Axes, found: Names, panel: Panel, seen: Window, looks: Mapping[i
             joinstyle="round",
         )
         for row, line in enumerate(name.lines):
-            base = name.box[1] + (row * map_names.LINE + 0.9) * found.size
+            base = name.box[1] + (row * map_labels.LINE + 0.9) * found.size
             x, y = seen.to_plane(np.array([(name.box[0] + name.box[2]) / 2, base]))
             style: dict[str, Any] = {
                 "size": found.size,

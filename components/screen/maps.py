@@ -8,8 +8,8 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components import closeup, map_names, palettes
-from components.maps import map_frame
+from components import closeup, palettes
+from components.maps import map_frame, map_labels
 from components.palettes import NO_DATA_COLOUR
 from components.screen import links
 from components.screen.outlines import GRID as GRID
@@ -53,7 +53,7 @@ def closeup_payload(figure: Map, width: int, height: int) -> dict[str, Any]:
     )
     panels = []
     for panel in figure.panels:
-        found = map_names.place(figure, panel, seen, NAME_PIXELS, em_width)
+        found = map_labels.place(figure, panel, seen, NAME_PIXELS, em_width)
         names = [
             {
                 "lines": [(line, round(em_width(line) * found.size, 1)) for line in name.lines],
@@ -69,11 +69,11 @@ def closeup_payload(figure: Map, width: int, height: int) -> dict[str, Any]:
     base, query = f"/outlines/{figure.shapes.fingerprint}/{level}", urlencode(figure.framed_by)
     states = closeup.visible_states(figure, seen) if level else []
     detail = {state: links.address(f"{base}/{state}.json", query) for state in states}
-    return {"panels": panels, "line": map_names.LINE, "detail": detail}
+    return {"panels": panels, "line": map_labels.LINE, "detail": detail}
 
 
 def paint_payload(figure: Map, kind: str, view: View) -> dict[str, Any]:
-    close = map_names.wanted(figure) or closeup.level(figure)
+    close = map_labels.wanted(figure) or closeup.level(figure)
     return {
         "kind": kind,
         "outlines": outlines_address(figure.shapes, figure.framed_by),
