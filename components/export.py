@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from components import closeup, figures, spreadsheets
+from components import figures, spreadsheets
+from components.maps import map_zoom
 from components.specs import NOT_SELECTED, Figure, Map, Table
 from components.view import View
 from core.errors import UserError, not_one_of
@@ -145,7 +146,7 @@ def _gis_file(figure: Figure, format: str, view: View) -> bytes:
     from components import gis_files  # GDAL is slow to load
 
     title = f"Simulated data: {figure.title}" if figure.simulated else figure.title
-    note = figure.note.replace(closeup.INSETS_NOTE, "").strip()
+    note = figure.note.replace(map_zoom.INSETS_NOTE, "").strip()
     about = {"title": title, "about": f"{figure.subtitle} {note}".strip(), "source": figure.source}
     return gis_files.WRITERS[format](geodata.with_boundaries(data_of(figure), view.study), about)
 

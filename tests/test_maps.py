@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 import shapely
 
-from components import closeup, export, figures, palettes
-from components.maps import map_labels
+from components import export, figures, palettes
+from components.maps import map_labels, map_zoom
 from components.printing.maps import em_width
 from core import geography
 from core.errors import UserError
@@ -30,7 +30,7 @@ def made(query, kind="map"):
 
 
 def names_on(figure, width=620, height=460):
-    seen = closeup.window(figure, width, height)
+    seen = map_zoom.window(figure, width, height)
     return map_labels.place(figure, figure.panels[0], seen, (11.5, 9.5), em_width)
 
 
@@ -133,11 +133,11 @@ def test_every_county_is_named_where_they_fit_and_the_notable_where_not():
 )
 def test_a_regional_flow_map_keeps_insets_and_mainland_apart(area, state, absent):
     figure = made(f"area={area}", "flow-map")
-    visible = closeup.visible_states(figure, closeup.window(figure, 600, 600))
+    visible = map_zoom.visible_states(figure, map_zoom.window(figure, 600, 600))
     assert state in visible and absent not in visible
     assert "inset" not in figure.note
     whole = made(f"area={area}&flow_zoom=1,0.5,0.5", "flow-map")
-    assert not closeup.hidden_states(whole) and "inset" in whole.note
+    assert not map_zoom.hidden_states(whole) and "inset" in whole.note
 
 
 def test_method_maps_have_every_method_with_its_score():
@@ -211,7 +211,7 @@ def test_places_are_circles_by_population_in_wider_classes():
     view = with_circles("state=TX")
     figure = figures.make("map", view)
     assert figure.scale.edges[-1] == 40 and len(figure.ground.whole.backdrop) == 254
-    radii, order = closeup.circles(figure.sizes).radii, np.argsort(-figure.sizes)
+    radii, order = map_zoom.circles(figure.sizes).radii, np.argsort(-figure.sizes)
     assert (radii[order[0]] / radii[order[9]]) ** 2 == pytest.approx(
         figure.sizes[order[0]] / figure.sizes[order[9]]
     )
@@ -227,7 +227,7 @@ def test_places_are_circles_by_population_in_wider_classes():
 @pytest.mark.parametrize("state", ["GA", "TX", "VA"])
 def test_among_unnamed_areas_a_name_is_on_its_own_or_has_a_dot(state):
     figure = made(f"state={state}&labels=values")
-    found, seen = names_on(figure), closeup.window(figure, 620, 460)
+    found, seen = names_on(figure), map_zoom.window(figure, 620, 460)
     assert set(np.argsort(-figure.sizes)[:5]) <= {name.area for name in found.names}
     for name in (name for name in found.names if name.dot is None):
         middle = shapely.Point(seen.to_plane(name.box.reshape(2, 2).mean(axis=0)))

@@ -8,8 +8,8 @@ from functools import partial
 
 import flask
 
-from components import closeup, export, figures, search
-from components.maps import map_frame
+from components import export, figures, search
+from components.maps import map_frame, map_zoom
 from components.report import report_export
 from components.screen import maps, small_maps
 from components.screen import outlines as outline_paths
@@ -140,7 +140,7 @@ def _outlines(selection: Settings, fingerprint: str, state: str, level: int) -> 
         raise UserError("That state is not in that region.")
     if not state:
         payload = outline_paths.whole(ground, map_frame.sizes_of(study)[ground.frame])
-    elif ground.has_detail and state in ground.state_list and level in closeup.LEVEL_FROM_ZOOM:
+    elif ground.has_detail and state in ground.state_list and level in map_zoom.LEVEL_FROM_ZOOM:
         payload = outline_paths.of_state(ground, state, level)
     else:
         raise UserError("This map has no such detailed outlines.")

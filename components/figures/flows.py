@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from components import closeup, palettes, wording
+from components import palettes, wording
 from components.figures import figure
 from components.figures.paths import focus
-from components.maps import map_frame
+from components.maps import map_frame, map_zoom
 from components.specs import Column, Map, Scale, Table
 from components.view import View
 from core.analysis.scenario_baseline import in_words
@@ -97,7 +97,7 @@ def flow_map(view: View) -> Map:
     zoom = map_frame.parse_zoom(view[FLOW_ZOOM])
     if not view[FLOW_ZOOM] and view.area() is not None and len(members) > 1000 and not large:
         zoom = _neighbourhood(drawn, int(members.argmax()))
-    return closeup.noting_insets(
+    return map_zoom.noting_insets(
         replace(
             drawn,
             note=NOTE,

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from components import closeup, palettes, wording
+from components import palettes, wording
+from components.maps import map_zoom
 from components.specs import NOT_SELECTED, Column, Map, Panel, Scale
 from components.view import View
 from core.arrays import Array, Mask
@@ -124,7 +125,7 @@ def county_map(
         framed_by=framing(view.selection),
         labels=view[LABELS],
     )
-    return closeup.noting_insets(drawn)
+    return map_zoom.noting_insets(drawn)
 
 
 def sizes_of(study: Study) -> Array:

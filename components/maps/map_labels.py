@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from components import closeup
-from components.closeup import Window
+from components.maps import map_zoom
+from components.maps.map_zoom import Window
 from components.specs import NOT_SELECTED, Map, Panel, Scale, show
 from core.arrays import Array, Index, Mask
 
@@ -71,7 +71,7 @@ def wanted(figure: Map) -> bool:
     if figure.labels != "auto":
         return figure.labels != "none"
     ground = figure.ground
-    near = len(ground.state_list) == 1 or figure.zoom[0] >= closeup.LEVEL_FROM_ZOOM[1]
+    near = len(ground.state_list) == 1 or figure.zoom[0] >= map_zoom.LEVEL_FROM_ZOOM[1]
     return near or ground.shapes.points or len(ground.states) <= MOST_IN_UNASKED_FRAME
 
 
@@ -225,7 +225,7 @@ def place(
         return Names()
     ground, at = figure.ground, seen.from_plane(figure.ground.whole.centres)
     shown = (panel.classes != NOT_SELECTED) | (np.arange(len(at)) == figure.outlined)
-    shown &= ~np.isin(ground.states, closeup.hidden_states(figure)) & np.isfinite(at[:, 0])
+    shown &= ~np.isin(ground.states, map_zoom.hidden_states(figure)) & np.isfinite(at[:, 0])
     if figure.zoom[0] > 1:
         shown &= ((at > 0) & (at < seen.size)).all(axis=1)
     areas = np.flatnonzero(shown)
@@ -337,7 +337,9 @@ def _set_cities(layout: _Layout, areas: Index) -> None:
     figure, most = layout.figure, _most_named(layout)
     cities = _largest(figure, areas)[: 4 * most]
     at, _ = _anchors(layout, cities)
-    radii = closeup.circles(figure.sizes).radii[cities] * closeup.circle_scale(figure, layout.seen)
+    radii = map_zoom.circles(figure.sizes).radii[cities] * map_zoom.circle_scale(
+        figure, layout.seen
+    )
     named: list[int] = []
     for i, city in enumerate(cities):
         near = np.hypot(*(at[named] - at[i]).T) < radii[named] + radii[i] + 0.8 * layout.size

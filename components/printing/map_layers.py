@@ -13,10 +13,10 @@ from matplotlib.path import Path
 from matplotlib.patheffects import Stroke
 from matplotlib.transforms import IdentityTransform
 
-from components import closeup, palettes
-from components.closeup import Window
-from components.maps import map_labels
+from components import palettes
+from components.maps import map_labels, map_zoom
 from components.maps.map_labels import Names
+from components.maps.map_zoom import Window
 from components.palettes import INK, LAND
 from components.printing.legends import Look
 from components.specs import NO_DATA, NOT_SELECTED, Map, Panel
@@ -29,12 +29,12 @@ FEW_AREAS = 400
 
 def _parts(figure: Map, seen: Window) -> list[tuple[Shapes, Index]]:
     """The outlines in sight, each with its areas' positions in the frame."""
-    ground, level = figure.ground, closeup.level(figure)
-    if level is None and not closeup.hidden_states(figure):
+    ground, level = figure.ground, map_zoom.level(figure)
+    if level is None and not map_zoom.hidden_states(figure):
         return [(ground.whole, np.arange(len(ground.states)))]
     return [
         (ground.of_state(state, level), np.flatnonzero(ground.states == state))
-        for state in closeup.visible_states(figure, seen)
+        for state in map_zoom.visible_states(figure, seen)
     ]
 
 
@@ -97,10 +97,10 @@ def _circles(
 ) -> None:
     """The largest first, so that none hides a smaller one. In grey, a square is below zero."""
     ground = figure.ground
-    radii = closeup.circles(figure.sizes).radii * closeup.circle_scale(figure, seen)
+    radii = map_zoom.circles(figure.sizes).radii * map_zoom.circle_scale(figure, seen)
     at, reach = seen.from_plane(ground.whole.centres), radii[:, None]
     drawn = ((at > -reach) & (at < seen.size + reach)).all(axis=1) & (panel.classes != NOT_SELECTED)
-    drawn &= ~np.isin(ground.states, closeup.hidden_states(figure))
+    drawn &= ~np.isin(ground.states, map_zoom.hidden_states(figure))
     order = np.flatnonzero(drawn)[np.argsort(-figure.sizes[drawn], kind="stable")]
     chosen = [looks[key] for key in panel.classes[order].tolist()]
     circle = Path.unit_circle()

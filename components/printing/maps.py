@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from components import closeup
-from components.maps import map_labels
+from components.maps import map_labels, map_zoom
 from components.palettes import MUTED, NO_DATA_COLOUR
 from components.printing import legends, map_layers
 from components.printing.legends import Look
@@ -107,7 +106,7 @@ def body(figure: Map, style: Style, room: float | None) -> Block:
     width, height, above = style.width / columns, panel_height(columns), heading(columns)
     offshore = map_labels.wanted(figure) and figure.zoom[0] == 1 and not points
     margin = MARGIN_FOR_NAMES if offshore else MARGIN
-    seen = closeup.window(figure, (width - gap) / POINT, height / POINT, margin)
+    seen = map_zoom.window(figure, (width - gap) / POINT, height / POINT, margin)
     sizes = (max(0.78 * style.size, 6), max(0.6 * style.size, 5))
     names = [map_labels.place(figure, panel, seen, sizes, em_width) for panel in figure.panels]
 
@@ -128,8 +127,8 @@ def body(figure: Map, style: Style, room: float | None) -> Block:
     captions = " ".join(dict.fromkeys(found.caption for found in names)).strip()
     key = stack([key, paragraph(captions, style.width, style.size * 0.8, colour=MUTED)])
     if points:
-        inches = closeup.circle_scale(figure, seen) * POINT
-        marks = [(text, share * inches) for text, share in closeup.circles(figure.sizes).key]
+        inches = map_zoom.circle_scale(figure, seen) * POINT
+        marks = [(text, share * inches) for text, share in map_zoom.circles(figure.sizes).key]
         key = stack([key, legends.circles("Population at the launch", marks, style)])
     drawn = Block(math.ceil(count / columns) * (above + height + gap), draw)
     spare = Block((room - drawn.height - key.height) / 2 if room else 0)

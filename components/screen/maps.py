@@ -8,8 +8,8 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components import closeup, palettes
-from components.maps import map_frame, map_labels
+from components import palettes
+from components.maps import map_frame, map_labels, map_zoom
 from components.palettes import NO_DATA_COLOUR
 from components.screen import links
 from components.screen.outlines import GRID as GRID
@@ -47,8 +47,8 @@ def closeup_payload(figure: Map, width: int, height: int) -> dict[str, Any]:
     from components.printing.maps import em_width  # matplotlib is slow to import
 
     seen, level, colours = (
-        closeup.window(figure, width, height),
-        closeup.level(figure),
+        map_zoom.window(figure, width, height),
+        map_zoom.level(figure),
         _colours(figure),
     )
     panels = []
@@ -67,13 +67,13 @@ def closeup_payload(figure: Map, width: int, height: int) -> dict[str, Any]:
         ]
         panels.append({"names": names, "size": found.size, "caption": found.caption})
     base, query = f"/outlines/{figure.shapes.fingerprint}/{level}", urlencode(figure.framed_by)
-    states = closeup.visible_states(figure, seen) if level else []
+    states = map_zoom.visible_states(figure, seen) if level else []
     detail = {state: links.address(f"{base}/{state}.json", query) for state in states}
     return {"panels": panels, "line": map_labels.LINE, "detail": detail}
 
 
 def paint_payload(figure: Map, kind: str, view: View) -> dict[str, Any]:
-    close = map_labels.wanted(figure) or closeup.level(figure)
+    close = map_labels.wanted(figure) or map_zoom.level(figure)
     return {
         "kind": kind,
         "outlines": outlines_address(figure.shapes, figure.framed_by),
@@ -81,7 +81,7 @@ def paint_payload(figure: Map, kind: str, view: View) -> dict[str, Any]:
             f"/hover/{kind}.json", view.query(zoom=None, flow_zoom=None, pick=None, labels=None)
         ),
         "closeup": links.address(f"/closeup/SIZE/{kind}.json", view.query()) if close else None,
-        "hidden": closeup.hidden_states(figure),
+        "hidden": map_zoom.hidden_states(figure),
         "labels": view[map_frame.LABELS],
         "colours": _colours(figure),
         "panels": [

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from components import closeup
+from components.maps import map_zoom
 from core.arrays import Array
 from core.studies.geometry.map_geometry import Ground
 from core.studies.geometry.shapes import Outlines, Shapes
@@ -67,7 +67,7 @@ def whole(ground: Ground, sizes: Array) -> dict[str, Any]:
                 _paths(shapes.backdrop.take(shapes.backdrop_of == at), shapes)
             )
     if shapes.points:
-        found, placed = closeup.circles(sizes), np.isfinite(shapes.centres[:, 0])
+        found, placed = map_zoom.circles(sizes), np.isfinite(shapes.centres[:, 0])
         x, y = np.nan_to_num(_on_grid(shapes.centres, shapes)).round(1).T.tolist()
         order = np.argsort(-sizes, kind="stable")
         payload["circles"] = {
