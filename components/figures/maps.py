@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from components import map_year, palettes, wording
+from components import palettes, wording
 from components.figures import figure
+from components.maps import map_year
 from components.maps.map_frame import county_map
 from components.specs import Column, Map, Scale
 from components.view import View

@@ -5,9 +5,8 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components import map_year
 from components.figures import maps
-from components.maps import map_frame
+from components.maps import map_frame, map_year
 from components.screen import links, small_maps
 from components.screen.controls import bound, inline
 from components.view import View

@@ -11,8 +11,9 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from components import map_year, wording
+from components import wording
 from components.figures import maps
+from components.maps import map_year
 from components.screen import links
 from components.screen.maps import hover_payload, paint_payload
 from components.specs import Map, show
