@@ -9,10 +9,11 @@ from pandas.api.types import is_numeric_dtype
 
 from commands import application, terminal
 from commands.selection import with_selection
-from components import export, figures, wording
+from components import export, figures
 from components.figures.scores import columns_for
 from components.report import report_export
 from components.specs import Column, Figure, Table
+from components.text import findings
 from components.view import COLLECTED, View
 from core import engine
 from core.evaluation.groupings import GROUPINGS
@@ -95,7 +96,7 @@ def evaluate(
         )
     table = Table(
         title="Scores" if view.results.against.is_count else "Differences",
-        subtitle=f"{wording.scope(view)}.",
+        subtitle=f"{findings.scope(view)}.",
         table=view.results.scores(by or None),
         columns=[
             Column("method", "Method"),
@@ -164,5 +165,5 @@ def report(
             " For the report on the selection instead, add --set report="
         )
         if "simulated" in file.name:
-            terminal.warn(f"{wording.SIMULATED}.")
+            terminal.warn(f"{findings.SIMULATED}.")
     _save(file, output)

@@ -10,8 +10,8 @@ from urllib.parse import urlsplit
 import typer
 
 from commands import terminal
+from components.text.findings import SIMULATED
 from components.view import View, settings_from
-from components.wording import SIMULATED
 from core.errors import UserError
 from core.evaluation.filters import STATE
 from core.settings import Setting, Settings

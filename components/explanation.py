@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from components import official_words, outlook, wording
+from components import official_words, outlook
 from components.figures.paths import focus
 from components.figures.traits import traits_sentence
 from components.outlook import people
 from components.specs import show
+from components.text import findings
 from components.view import View
 from core.evaluation.selection_totals import DOMESTIC, IMPLIED, Totals
 from core.studies.study import date_label
@@ -32,7 +33,7 @@ def explanation(view: View) -> tuple[str, str]:
 
 def _its_counties(view: View, area: int) -> str:
     counties = list(county_place_links.counties_holding(view.study, area).values())
-    return f"It lies in {wording.listed(counties)}." if counties else ""
+    return f"It lies in {findings.listed(counties)}." if counties else ""
 
 
 def _at_launch(view: View, totals: Totals) -> str:
@@ -47,7 +48,7 @@ def _without_a_count(view: View, totals: Totals) -> list[str]:
     sentences = [_at_launch(view, totals)]
     if np.isfinite(official := totals.benchmark):
         extension = official_words.extension(view, totals.members)
-        subject = "The extended estimate" if extension else wording.capital(results.against.label)
+        subject = "The extended estimate" if extension else findings.capital(results.against.label)
         sentences = [
             extension,
             f"{subject} for {date_label(inputs.target)} is"
@@ -78,7 +79,7 @@ def _ranking(view: View, totals: Totals, estimates: pd.DataFrame) -> str:
         return "No independent estimate is scored against it."
 
     def with_errors(rows: pd.DataFrame) -> str:
-        return wording.listed(
+        return findings.listed(
             [
                 f"{official_words.label(view, id, totals.members)} ({show(error, '+.1f')}%)"
                 for id, error in zip(rows["method"], rows["percent_error"], strict=True)
@@ -107,7 +108,7 @@ def _against_the_count(view: View, totals: Totals) -> list[str]:
     if table.empty:
         return [*sentences, "It cannot be scored."]
     sentences.append(
-        f"{wording.capital(view.results.against.label)} gives {totals.benchmark:,.0f}."
+        f"{findings.capital(view.results.against.label)} gives {totals.benchmark:,.0f}."
     )
     sentences.append(_ranking(view, totals, table))
     if "bureau" in totals.methods:

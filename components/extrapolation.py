@@ -7,8 +7,9 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from components import official_words, wording
+from components import official_words
 from components.specs import Chart, Figure, Map
+from components.text import findings
 from components.view import AREA, View
 from core.arrays import Array, Index, Mask
 from core.evaluation import extrapolation_dates
@@ -105,7 +106,7 @@ def _sentence(starts: dict[str, float], areas: Mask, view: View) -> str:
 def _of_methods(starts: dict[str, float], view: View) -> str:
     phrases = [
         f"after {date_label(time)} for "
-        + wording.listed([view.label(id) for id in starts if starts[id] == time])
+        + findings.listed([view.label(id) for id in starts if starts[id] == time])
         for time in sorted(set(starts.values()))
     ]
     return f"Extrapolated where a method's own data end: {'; '.join(phrases)}."

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from components import wording
 from components.specs import show
+from components.text import findings
 from components.view import View
 from core.analysis import scenario_baseline, scenarios
 from core.analysis.scenarios import Future, Scenario
@@ -57,8 +57,8 @@ def described(view: View) -> str:
     ):
         changes = [f"{_CHANGED[s.key]} {show(view[s], '+g')}%" for s in settings if view[s]]
         if changes:
-            parts.append(f"{wording.listed(changes)} {where}")
-    return wording.capital("; ".join(parts))
+            parts.append(f"{findings.listed(changes)} {where}")
+    return findings.capital("; ".join(parts))
 
 
 def base_of(view: View) -> scenario_baseline.Base:

@@ -3,13 +3,13 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components import wording
 from components.figures import accuracy
 from components.figures.across_censuses import has_other_censuses
 from components.figures.scores import MEASURE, measure_label, shown_measure
 from components.screen import cards, links
 from components.screen.controls import inline
 from components.screen.map_controls import unpick
+from components.text import findings
 from components.view import View
 from core.evaluation.groupings import TRAITS
 from core.evaluation.measures import MEASURES
@@ -25,8 +25,8 @@ def introduction(view: View) -> Component:
     else:
         office = view.study.about.office
         title = f"Where each method departs from {office.short_name}"
-        meaning = wording.not_accuracy(office)
-    text = f"{wording.scope(view)}. {meaning} Click a bar or a cell to see its areas on the map."
+        meaning = findings.not_accuracy(office)
+    text = f"{findings.scope(view)}. {meaning} Click a bar or a cell to see its areas on the map."
     measures = {key: measure_label(view, key) for key in MEASURES}
     choices = [
         inline(view, MEASURE, measures, shown_measure(view), w=390),

@@ -3,18 +3,18 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components import wording
 from components.figures import across_censuses
 from components.screen import cards, links, toolbar
 from components.screen.map_controls import map_controls
 from components.screen.report_links import report_links
+from components.text import findings
 from components.view import View
 from core.studies import catalog
 from pages import Block, Page, figure_block, heading, register
 
 
 def finding(view: View) -> Component:
-    return heading(*wording.finding(view), report_links(view))
+    return heading(*findings.finding(view), report_links(view))
 
 
 def main_controls(view: View) -> list[Component | None]:

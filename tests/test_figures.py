@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from components import figures, wording
+from components import figures
 from components.specs import NO_DATA, Scale
+from components.text import findings
 from core.evaluation import bootstrap
 from core.studies import name_words
 from tests import support
@@ -38,7 +39,7 @@ def test_no_data_has_its_own_class_and_the_ends_are_open():
 def test_the_finding_names_the_winner():
     view = support.view("study=simulated&methods=no-change,net")
     mape = view.results.scores()["mape"]
-    assert wording.finding(view) == (
+    assert findings.finding(view) == (
         f"The net migration estimate came closest to the simulated truth, off by {mape[1]:.2f}% on average across 3,142 counties.",
         f"Next came no change ({mape[0]:.2f}%).",
     )

@@ -9,9 +9,10 @@ import pytest
 
 import pages
 import popcompare
-from components import export, figures, wording
+from components import export, figures
 from components.difference_words import measure_of_differences
 from components.report import report_contents
+from components.text import findings
 from core.errors import UserError
 from core.evaluation.measures import MEASURES
 from core.methods import registry
@@ -114,7 +115,7 @@ def test_a_users_label_is_unchanged():
     try:
         view = support.view("study=simulated&state=RI&methods=farm")
         assert view.label("farm") == label
-        assert label in wording.finding(view)[0]
+        assert label in findings.finding(view)[0]
         assert list(figures.make("scoreboard", view).shown["method"]) == [label]
     finally:
         registry.unregister("farm")

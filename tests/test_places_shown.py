@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from components import figures, outlook, search, wording
+from components import figures, outlook, search
 from components.explanation import explanation
 from components.figures import blending, traits
 from components.report import report_contents, report_summary
+from components.text import findings
 from core.analysis.disagreement import Disagreement
 from core.methods.registry import Estimate
 from core.studies import area_marks, catalog
@@ -80,7 +81,7 @@ def test_a_sum_of_places_does_not_pass_for_the_state(real_places, study):
 
 def test_hamlets_do_not_choose_the_leader(real_places):
     view = support.view("study=places-2020&methods=bureau,blend")
-    first, second = wording.finding(view)
+    first, second = findings.finding(view)
     assert first.startswith("The blend and the Census Bureau came about equally close")
     assert "off by 3.64% and 3.79%" in first
     assert second.startswith("The blend does not beat the Bureau: its weighted gain could be noise")

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from components import figures, wording
+from components import figures
 from components.explanation import explanation
 from components.report import report_contents
+from components.text import findings
 from core import engine
 from core.analysis import disagreement, past_errors
 from core.analysis.disagreement import Disagreement
@@ -77,7 +78,7 @@ def test_the_lists_back_test_is_that_censuss_list_against_its_count(real, census
 
 
 def test_the_headline_is_the_estimate_its_growth_and_its_range(real):
-    first, second = wording.finding(support.view("study=us-current"))
+    first, second = findings.finding(support.view("study=us-current"))
     assert first == (
         "The Census Bureau estimates 341,784,857 people in 3,144 counties in July 2025,"
         " up 3.1% since April 2020."
@@ -96,7 +97,7 @@ def test_a_states_range_comes_from_the_errors_of_states(real):
         errors.append(np.log(states["estimate"] / states["census"]).abs())
     spread = np.exp(np.percentile(np.hstack(errors), 90, method="weibull") * 0.525**0.5)
     held = 100 * (errors[1] <= np.percentile(errors[0], 90, method="weibull")).mean()
-    first, second = wording.finding(support.view("study=us-current&state=TX"))
+    first, second = findings.finding(support.view("study=us-current&state=TX"))
     assert "31,709,821 people in Texas" in first
     assert f"{31_709_821 / spread:,.0f} to {31_709_821 * spread:,.0f}" in second
     assert f"held for {held:.0f}% of states" in second
@@ -109,7 +110,7 @@ def test_without_a_census_methods_keep_their_order_and_none_is_bold(real, kind):
     assert not getattr(made, "strong", None)
     assert "best_share" in made.table
     assert "best_share" not in [column.key for column in getattr(made, "columns", ())]
-    assert wording.NOT_ACCURACY in made.note
+    assert findings.NOT_ACCURACY in made.note
 
 
 def test_without_a_census_nothing_is_better_or_closest(real):
@@ -192,4 +193,4 @@ def test_past_errors_are_of_the_chosen_population(real_households):
 def test_without_a_census_a_comparison_speaks_of_differences(real):
     made = today("compare-scores", "methods=housing-unit&loss=2")
     assert [column.label for column in made.columns[2:4]] == ["MAPD, pinned", "MAPD, now"]
-    assert made.note == wording.NOT_ACCURACY
+    assert made.note == findings.NOT_ACCURACY

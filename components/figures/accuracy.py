@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from components import palettes, wording
+from components import palettes
 from components.figures import figure
 from components.figures.scores import THIN, measure_label, shown_measure
 from components.specs import Chart, Column, Table, Trace, benchmark_column, show
+from components.text import findings
 from components.view import View
 from core.errors import UserError
 from core.evaluation import bootstrap, groupings
@@ -53,8 +54,8 @@ def size_by_growth(view: View) -> Table:
     return Table(
         title=f"{view.label(method)}, by size and growth",
         subtitle=(
-            f"{measure_label(view, key)}. {wording.scope(view)}. Columns:"
-            f" {wording.in_a_sentence(groupings.GROUPINGS[by])}."
+            f"{measure_label(view, key)}. {findings.scope(view)}. Columns:"
+            f" {findings.in_a_sentence(groupings.GROUPINGS[by])}."
         ),
         note=(
             f"Darker is further from zero. * Fewer than {THIN} {view.study.about.units}: not"
@@ -89,7 +90,7 @@ def error_scatter(
         notes.append(f"An even sample of {len(drawn):,} is drawn.")
     traces = [
         Trace(
-            wording.capital(view.study.about.units), "cloud", view.colour(method), across,
+            findings.capital(view.study.about.units), "cloud", view.colour(method), across,
             np.clip(errors[drawn], -SCATTER_REACH, SCATTER_REACH),
             names=[f"{areas.labels[i]}: {show(errors[i], '+.1f')}%" for i in drawn],
             links=[{"path": "/county", "area": code} for code in areas.codes[drawn].tolist()],
@@ -101,12 +102,12 @@ def error_scatter(
         traces.append(Trace("Median of each tenth", "line", "#b3261e", middle[0], middle[1]))
     return Chart(
         title=f"{view.label(method)}: {miss} against {against}",
-        subtitle=f"{wording.scope(view)}.",
+        subtitle=f"{findings.scope(view)}.",
         note=" ".join(notes),
         table=pd.DataFrame(table),
         traces=traces,
         x_label=x_label,
-        y_label=f"{wording.capital(miss)} (%)",
+        y_label=f"{findings.capital(miss)} (%)",
         format="+.1f",
         x_scale="log" if log else "linear",
         methods=[method],
@@ -136,16 +137,16 @@ def largest_misses(view: View) -> Table:
     table = table.sort_values(view[MISS_IN], key=abs, ascending=False, kind="stable").head(
         LISTED_MISSES
     )
-    miss = wording.capital(against.miss)
+    miss = findings.capital(against.miss)
     return Table(
         title=(
             f"{view.label(method)}: the largest {'misses' if against.is_count else 'differences'}"
         ),
-        subtitle=f"{wording.scope(view)}.",
+        subtitle=f"{findings.scope(view)}.",
         table=table,
         methods=[method],
         columns=[
-            Column("name", wording.capital(view.study.about.unit)),
+            Column("name", findings.capital(view.study.about.unit)),
             Column("estimate", "Estimate", ",.0f"),
             benchmark_column(against.is_count, view.study.about.office),
             Column("persons", miss, "+,.0f"),
@@ -161,7 +162,7 @@ def closest_share(view: View) -> Chart:
         scores = view.results.scores(only=(*RANKS, "positive"))
         office = view.study.about.office
         title = f"How often each method is above {office.short_name}"
-        return _shares(view, scores, "positive", "error:0..", title, wording.not_accuracy(office))
+        return _shares(view, scores, "positive", "error:0..", title, findings.not_accuracy(office))
     scores = view.results.scores(only=RANKS).sort_values(
         "best_share", ascending=False, kind="stable"
     )
@@ -173,7 +174,7 @@ def closest_share(view: View) -> Chart:
 def _shares(view: View, scores: pd.DataFrame, key: str, pick: str, title: str, note: str) -> Chart:
     """A bar for each method. A click applies `pick` to it, or picks where it is closest."""
     ids, units = scores["method"].tolist(), view.study.about.units
-    labels = [wording.method_label(view, id) for id in ids]
+    labels = [findings.method_label(view, id) for id in ids]
     traces = [
         Trace(
             "",
@@ -189,7 +190,7 @@ def _shares(view: View, scores: pd.DataFrame, key: str, pick: str, title: str, n
     ]
     return Chart(
         title=title,
-        subtitle=f"{wording.scope(view)}.",
+        subtitle=f"{findings.scope(view)}.",
         note=note,
         table=scores,
         traces=traces,
@@ -237,7 +238,7 @@ def gaps_between_methods(view: View) -> Table:
         table["verdict"] = "No census yet"
         question, short = (
             f"its distance from {view.study.about.office.short_name}, beside the others'",
-            wording.in_a_sentence(measure_label(view, key)),
+            findings.in_a_sentence(measure_label(view, key)),
         )
     signed = f"+{measure.format.lstrip('+')}"
     intervals = [f"{show(low, signed)} to {show(high, signed)}" for *_, low, high in rows]
@@ -248,8 +249,8 @@ def gaps_between_methods(view: View) -> Table:
     )
     return Table(
         title=f"{view.label(method)}: {question}",
-        subtitle=f"Its {short} less each other method's. {wording.scope(view)}.",
-        note=wording.caveat(
+        subtitle=f"Its {short} less each other method's. {findings.scope(view)}.",
+        note=findings.caveat(
             view, f"Paired bootstrap: {len(resampled.draws):,} seeded draws of {drawn}."
         ),
         table=table,

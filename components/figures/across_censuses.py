@@ -2,10 +2,10 @@
 
 import math
 
-from components import wording
 from components.figures import figure
 from components.figures.scores import THIN, shown_measure
 from components.specs import Chart, Trace, show
+from components.text import findings
 from components.view import View
 from core import engine
 from core.analysis import across_censuses as censuses
@@ -68,11 +68,11 @@ def across_censuses(view: View) -> Chart:
     }
     sizes = [int(results.scored.sum()) for results in found]
     counts = [f"{size:,} in {year}" for size, year in zip(sizes, years, strict=True)]
-    scored = f"{sizes[0]:,} at each census" if len(set(sizes)) == 1 else wording.listed(counts)
+    scored = f"{sizes[0]:,} at each census" if len(set(sizes)) == 1 else findings.listed(counts)
     finding = _finding(view, ranked, key, fronts, thin=min(sizes) < THIN)
     return Chart(
         title=finding + _outdone(view, found[-1], censuses.ranks(scores[-1], key), rivals),
-        subtitle=f"{wording.capital(view.place)}{wording.whom(view)}: {scored}.",
+        subtitle=f"{findings.capital(view.place)}{findings.whom(view)}: {scored}.",
         note=" ".join(
             [*_within_noise(view, fronts), *_unranked(view, rivals), *_notes(view, found)]
         ),
@@ -111,7 +111,7 @@ def _within_noise(view: View, fronts: dict[int, list[str]]) -> list[str]:
 
 
 def _names(view: View, methods: list[str]) -> str:
-    return wording.listed([view.label(id) for id in methods])
+    return findings.listed([view.label(id) for id in methods])
 
 
 def _unranked(view: View, rivals: list[str]) -> list[str]:
@@ -175,12 +175,12 @@ def _finding(
     if len(before) == 1:
         return f"{leader} was {best} of {field} in {first}; in {last}, {none} clearly led"
     if len(after) == 1:
-        opening = f"{wording.capital(none)} of the {field} clearly led in {first}"
+        opening = f"{findings.capital(none)} of the {field} clearly led in {first}"
         return f"{opening}; in {last}, {successor} did"
     if thin:
         return f"There are too few {view.study.about.units} to tell which of the {field} is {best}"
     # Not "level": even a wide gap can be noise.
-    return f"{wording.capital(none)} of the {field} clearly led, in {first} or in {last}"
+    return f"{findings.capital(none)} of the {field} clearly led, in {first} or in {last}"
 
 
 def _outdone(view: View, latest: Results, places: dict[str, int], rivals: list[str]) -> str:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from components import wording
 from components.figures import figure
 from components.figures.scores import HEADLINE_MEASURES, measure_columns
 from components.specs import Column, Table, show
+from components.text import findings
 from components.view import View
 from core.analysis import past_errors
 from core.errors import UserError
@@ -42,7 +42,7 @@ def advice(view: View) -> Table:
     table = table[np.isfinite(table["mape"])].sort_values("mape", kind="stable", ignore_index=True)
     if table.empty:
         raise UserError("None of the chosen methods has both an estimate here and past errors.")
-    labels = [wording.method_label(view, id) for id in table["method"]]
+    labels = [findings.method_label(view, id) for id in table["method"]]
     name, counted = view.study.areas.labels[area], bool(view.study.truth)
     leader = "it" if counted else f"“{labels[0]}”"
     runner_up = (
@@ -86,12 +86,12 @@ def advice_tested(view: View) -> Table:
     ]
     table = table.sort_values("mape", kind="stable", ignore_index=True)
     labels = [
-        "Following the advice" if id == "advice" else wording.method_label(view, id)
+        "Following the advice" if id == "advice" else findings.method_label(view, id)
         for id in table["method"]
     ]
     return Table(
         title=f"How advice from {past.label} would have done",
-        subtitle=f"{wording.scope(view)}. Each takes the best method of its peers.",
+        subtitle=f"{findings.scope(view)}. Each takes the best method of its peers.",
         table=table,
         shown=table.assign(method=labels),
         columns=[

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from components import wording
 from components.blend_standing import GAIN_MEASURES, BlendStanding, against_the_bureau
 from components.figures import figure
 from components.figures.accuracy import verdict
 from components.specs import Column, Table, show
+from components.text import findings
 from components.view import View
 from core import engine
 from core.errors import UserError
@@ -43,7 +43,7 @@ def answer(view: View) -> tuple[str, str]:
     """Whether the blend beats the Bureau, in a title; then by each measure. It takes a count."""
     standing = BlendStanding.of(view)
     outcome = "beats" if standing.beats else "does not beat"
-    figures = wording.listed([standing.in_words(key) for key in GAIN_MEASURES])
+    figures = findings.listed([standing.in_words(key) for key in GAIN_MEASURES])
     text = f"Against {view.results.against.label}, {figures}."
     if standing.wins("wmape"):
         text += f" That {standing.weighted_gain}."
@@ -58,7 +58,7 @@ def weights(view: View) -> Table:
     table = pd.DataFrame(
         {"member": members, "weight": blend.weights(blend.learn(teachers, members))}
     )
-    censuses = wording.listed([f"{teacher.inputs.target:.0f}" for teacher in teachers])
+    censuses = findings.listed([f"{teacher.inputs.target:.0f}" for teacher in teachers])
     return Table(
         title="The blend's weights",
         subtitle=f"Learned from the census of {censuses}. They sum to 1.",
@@ -99,7 +99,7 @@ def gain(view: View) -> Table:
     drawn = "whole states" if resampled.by_state else f"single {pair.study.about.units}"
     return Table(
         title=f"{pair.label('blend')} against {pair.study.about.office.name}",
-        subtitle=f"{wording.scope(pair)}. In percent.",
+        subtitle=f"{findings.scope(pair)}. In percent.",
         methods=list(pair.results.methods),
         note=(
             f"Paired bootstrap: {len(resampled.draws):,} seeded draws of {drawn}."

@@ -7,11 +7,12 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from components import incomplete, palettes, wording
+from components import incomplete, palettes
 from components.figures import figure, source_line
 from components.figures.scores import as_differences
 from components.maps.map_frame import county_map
 from components.specs import Column, Map, Table, show
+from components.text import findings
 from components.view import View
 from core import engine
 from core.arrays import Array, Mask
@@ -117,7 +118,7 @@ def _columns_for(view: View, columns: Sequence[Column]) -> list[Column]:
 
 
 def _note(view: View) -> str:
-    return wording.not_accuracy(view.study.about.office) if _uncounted(view) else ""
+    return findings.not_accuracy(view.study.about.office) if _uncounted(view) else ""
 
 
 def _mean(values: Array | Mask, keep: Mask) -> float:
@@ -164,7 +165,7 @@ def compare_scores(view: View) -> Table:
         Column("method", "Method"),
         Column(
             "n",
-            wording.capital(view.study.about.units),
+            findings.capital(view.study.about.units),
             ",d",
             "Those that are scored on both sides.",
         ),
@@ -257,7 +258,7 @@ def compare_areas(view: View) -> Table:
         shown=table.head(LISTED),
         if_empty=f"No {view.study.about.unit}'s estimate differs from the pinned one.",
         columns=[
-            Column("name", wording.capital(view.study.about.unit)),
+            Column("name", findings.capital(view.study.about.unit)),
             *_columns_for(view, DETAILS[2:]),
         ],
         links=[{"path": "/county", "area": code} for code in table["area"].head(LISTED)],

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from components import extrapolation, incomplete, official_words, wording
+from components import extrapolation, incomplete, official_words
 from components.figures import figure, source_line
 from components.specs import Column, Table, benchmark_column
+from components.text import findings
 from components.view import AREA, View
 from core.errors import UserError
 from core.settings import Settings
@@ -57,7 +58,7 @@ def county_places(view: View) -> Table:
     if definition is None or county is None:
         raise UserError(
             "Cities and towns are listed for one county, the setting area, of"
-            f" {wording.listed(sorted(county_place_links.PLACES_OF), 'or')}."
+            f" {findings.listed(sorted(county_place_links.PLACES_OF), 'or')}."
         )
     places = View(Settings.of(study=definition.id, methods=METHODS))
     study, results, against = places.study, places.results, places.results.against
@@ -88,7 +89,7 @@ def county_places(view: View) -> Table:
     listed = Table(
         title=f"Cities and towns of {view.study.areas.labels[county]}",
         subtitle=(
-            f"{results.count_of(len(rows))}, largest first. {wording.period(places)}, against"
+            f"{results.count_of(len(rows))}, largest first. {findings.period(places)}, against"
             f" {against.label}."
         ),
         note=" ".join(notes) if len(rows) else "",

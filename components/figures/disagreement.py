@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from components import palettes, wording
+from components import palettes
 from components.figures import figure
 from components.maps.map_frame import county_map
 from components.specs import Column, Map, Scale, Table
+from components.text import findings
 from components.view import View
 from core.analysis.disagreement import (
     IRS,
@@ -72,7 +73,7 @@ def _each_source(view: View, found: Disagreement) -> list[tuple[Column, Array]]:
 
 def _sources(view: View) -> str:
     median = "the median of " if len(sources(view.results)) > 1 else ""
-    return median + wording.listed(
+    return median + findings.listed(
         [
             f"the {len(ids)} IRS methods (counted once)" if ids[1:] else f"“{view.label(ids[0])}”"
             for ids in sources(view.results).values()
@@ -109,8 +110,8 @@ def disagreement_map(view: View) -> Map:
         _scale(office),
         _details(found, office) + _each_source(view, found),
         f"Where the methods disagree with {office.name}",
-        f"{wording.capital(view.place)}, {date_label(view.study.inputs.target)}."
-        f" {wording.capital(_sources(view))}.",
+        f"{findings.capital(view.place)}, {date_label(view.study.inputs.target)}."
+        f" {findings.capital(_sources(view))}.",
         f"{_centering(office)} {_after_the_data(view)}".strip(),
     )
 
@@ -127,7 +128,7 @@ def look_again(view: View) -> Table:
     return Table(
         title="Places to look at again",
         subtitle=(
-            f"{wording.capital(view.place)} of {SMALLEST_LISTED:,} people or more, where every"
+            f"{findings.capital(view.place)} of {SMALLEST_LISTED:,} people or more, where every"
             f" source is at least {SMALLEST_GAP}% from {office.short_name}, on the same side."
         ),
         note=(
@@ -137,7 +138,7 @@ def look_again(view: View) -> Table:
         table=table,
         shown=table.head(TOP),
         columns=[
-            Column("name", wording.capital(view.study.about.unit)),
+            Column("name", findings.capital(view.study.about.unit)),
             Column("official", office.short_label, ",.0f"),
             *(column for column, _ in each_source),
             Column("percent_difference", "Median (%)", "+.1f"),

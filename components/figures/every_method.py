@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from components import wording
 from components.figures import figure
 from components.figures.paths import population_label
 from components.specs import Cell, Column, Table, benchmark_column
+from components.text import findings
 from components.view import View
 from core.arrays import Array, Index
 
@@ -54,15 +54,15 @@ def misses_by_method(view: View) -> Table:
     misses = "misses" if results.against.is_count else "differences"
     return Table(
         title=f"The largest {misses} of every method",
-        subtitle=f"Percent {results.against.miss}. {wording.scope(view)}.",
-        note=wording.caveat(
+        subtitle=f"Percent {results.against.miss}. {findings.scope(view)}.",
+        note=findings.caveat(
             view,
             f"The {about.units} are each method's furthest, then its next furthest, and so on."
             " Bold is the largest in its column.",
         ),
         table=table,
         shown=_named_briefly(view, table, worst),
-        columns=[Column("name", wording.capital(about.unit)), *values],
+        columns=[Column("name", findings.capital(about.unit)), *values],
         strong=_cells(results.contenders, np.argwhere(sizes == sizes.max(axis=0))),
         links=[{"path": "/county", "area": code} for code in table["area"]],
     )
@@ -91,16 +91,16 @@ def appendix(view: View) -> Table:
     else:
         what = "Estimates"
         for id in results.methods:
-            column = Column(f"{id}_estimate", wording.method_label(view, id), ",.0f")
+            column = Column(f"{id}_estimate", findings.method_label(view, id), ",.0f")
             values[column] = results.final(id)
     if not np.isfinite([found[listed] for found in values.values()]).all():
         notes.append("A dash means that there is no figure.")
     return Table(
         title=title,
-        subtitle=f"{what}. {population_label(view)}: {view.place}, {wording.period(view)}.",
+        subtitle=f"{what}. {population_label(view)}: {view.place}, {findings.period(view)}.",
         note=" ".join(notes),
         table=_listing(view, every, values),
         shown=_named_briefly(view, _listing(view, listed, values), listed),
-        columns=[Column("name", wording.capital(about.unit)), Column("area", "Code"), *values],
+        columns=[Column("name", findings.capital(about.unit)), Column("area", "Code"), *values],
         strong=strong,
     )

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from components import wording
 from components.explanation import explanation
 from components.figures import figure
 from components.figures.ledger import PARTS, component_methods, components, ledger_table
@@ -13,6 +12,7 @@ from components.figures.scores import headline_measures, ranking
 from components.figures.spreads import MOST_AREAS_CHARTED, errors_by_area
 from components.outlook import people
 from components.specs import Column, Table, show
+from components.text import findings
 from components.view import View
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE
@@ -59,7 +59,7 @@ def area_estimates(view: View) -> Table:
         subtitle=subtitle,
         note=" ".join(found.notes()),
         table=table,
-        shown=table.assign(method=[wording.method_label(view, id) for id in table["method"]]),
+        shown=table.assign(method=[findings.method_label(view, id) for id in table["method"]]),
         columns=columns,
         swatches=[view.colour(id) for id in table["method"]],
     )

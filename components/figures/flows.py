@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from components import palettes, wording
+from components import palettes
 from components.figures import figure
 from components.figures.paths import focus
 from components.maps import map_frame, map_zoom
 from components.specs import Column, Map, Scale, Table
+from components.text import findings
 from components.view import View
 from core.analysis.scenario_baseline import in_words
 from core.arrays import Array, Mask
@@ -64,7 +65,7 @@ def main_partners(view: View) -> Table:
         table=table,
         shown=table.head(LISTED),
         columns=[
-            Column("name", wording.capital(view.study.about.unit)),
+            Column("name", findings.capital(view.study.about.unit)),
             Column("arrivals", "Came from", ",.0f"),
             Column("departures", "Went to", ",.0f"),
             Column("net", "Net", "+,.0f"),

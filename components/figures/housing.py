@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from components import palettes, wording
+from components import palettes
 from components.figures import figure
 from components.figures.paths import population_label, totals_in_focus
 from components.figures.scores import best_cells, measure_columns
 from components.specs import Chart, Column, Table, Trace, show
+from components.text import findings
 from components.view import View
 from core.evaluation import change_parts, housing_errors
 from core.evaluation.benchmark import UNIVERSE
@@ -60,7 +61,7 @@ def housing_parts(view: View) -> Table:
     texts = {k: list(map(show, table[k], formats)) for k in ("launch", "estimate", "census")}
     return Table(
         title=f"{name}: the housing-unit method, part by part",
-        subtitle=f"{wording.period(view)}.",
+        subtitle=f"{findings.period(view)}.",
         note="A dash is a figure that this study does not have." if unknown else "",
         table=table,
         shown=table.assign(**texts),
@@ -98,7 +99,7 @@ def housing_change(view: View) -> Chart:
         title = f"{name}: the housing-unit method missed most on the {worst}"
     return Chart(
         title=title,
-        subtitle=f"{population_label(view)}: the change from each part, {wording.period(view)}.",
+        subtitle=f"{population_label(view)}: the change from each part, {findings.period(view)}.",
         note="The parts are changed in turn, from the top, so that they add up to the whole.",
         table=changes.reset_index(),
         traces=[
@@ -135,7 +136,7 @@ def _errors_table(
     return Table(
         title=title,
         subtitle=(
-            f"{wording.capital(view.place)}, against {view.results.against.label}. In percent."
+            f"{findings.capital(view.place)}, against {view.results.against.label}. In percent."
         ),
         note=note,
         table=table,
@@ -143,7 +144,7 @@ def _errors_table(
         methods=[METHOD],
         columns=[
             first,
-            Column("n", wording.capital(view.study.about.units), ",d"),
+            Column("n", findings.capital(view.study.about.units), ",d"),
             *measure_columns(housing_errors.MEASURES),
         ],
     )
@@ -218,7 +219,7 @@ def error_chart(view: View) -> Chart:
     )
     return Chart(
         title=f"{worst}: the part that costs the housing-unit method most",
-        subtitle=f"{wording.capital(view.place)}, against {results.against.label}.",
+        subtitle=f"{findings.capital(view.place)}, against {results.against.label}.",
         note="Each part is estimated alone, with the others from the count. Their errors partly"
         " cancel.",
         table=table,

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from components import palettes, wording
+from components import palettes
 from components.figures import figure
 from components.figures.paths import focus, population_label, totals_in_focus
 from components.specs import Chart, Column, Table, Trace, show
+from components.text import findings
 from components.view import View
 from core.errors import UserError
 from core.evaluation import change_parts
@@ -71,7 +72,7 @@ def ledger_table(view: View) -> Table:
     table, domestic = ledger.reset_index(), list(ledger.index).index(DOMESTIC)
     return Table(
         title=f"{name}: where the change came from",
-        subtitle=f"{population_label(view)}, {wording.period(view)}.",
+        subtitle=f"{population_label(view)}, {findings.period(view)}.",
         methods=totals.component_methods,
         note=LEFT_OVER if IMPLIED in names else "",
         table=table,
@@ -97,7 +98,7 @@ def sources_of_change(view: View) -> Chart:
             by = "implied by the count" if id == IMPLIED else view.label(id)
             labels.append(f"{'Domestic' if part == DOMESTIC else part}: {by}")
             colours.append(palettes.COUNTED if id == IMPLIED else view.colour(id))
-    subtitle = f"{population_label(view)}, {wording.period(view)}."
+    subtitle = f"{population_label(view)}, {findings.period(view)}."
     notes = ["Grey parts are the same for every method."]
     if (table["method"] == IMPLIED).any():
         notes.append(LEFT_OVER)

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from components import wording
 from components.figures import figure
 from components.figures.paths import population_label
 from components.specs import Column, Table, benchmark_column
+from components.text import findings
 from components.view import View
 from core.evaluation.benchmark import UNIVERSE
 from core.studies import input_gaps
@@ -26,7 +26,7 @@ GAP_COLUMNS = (
 def estimates(view: View) -> Table:
     return Table(
         title="Estimates",
-        subtitle=f"{population_label(view)}: {view.place}, {wording.period(view)}.",
+        subtitle=f"{population_label(view)}: {view.place}, {findings.period(view)}.",
         table=view.results.estimate_table(),
         columns=[
             *AREA_COLUMNS,
@@ -62,7 +62,7 @@ def areas(view: View) -> Table:
             data.append((column, results.percent_error(id)))
     for id in results.methods:
         data.append(
-            (Column(f"{id}_estimate", wording.method_label(view, id), ",.0f"), results.final(id))
+            (Column(f"{id}_estimate", findings.method_label(view, id), ",.0f"), results.final(id))
         )
     flags = np.full(len(study.areas), "", object)
     for text, mask in results.flags().items():
@@ -70,8 +70,8 @@ def areas(view: View) -> Table:
     table: dict[str, object] = {"area": study.areas.codes, "name": study.areas.labels}
     table |= {column.key: values for column, values in data} | {"flags": [f.strip() for f in flags]}
     return Table(
-        title=wording.capital(view.place),
-        subtitle=f"{population_label(view)}, {wording.period(view)}.",
+        title=findings.capital(view.place),
+        subtitle=f"{population_label(view)}, {findings.period(view)}.",
         table=pd.DataFrame(table)[results.selected].reset_index(drop=True),
         columns=[*AREA_COLUMNS, *(column for column, _ in data), Column("flags", "Flags")],
         arrangement=Arrangement.parse(view[GRID]),

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from components import palettes, wording
+from components import palettes
 from components.figures import figure
 from components.maps import map_year
 from components.maps.map_frame import county_map
 from components.specs import Column, Map, Scale
+from components.text import findings
 from components.view import View
 from core import engine
 from core.analysis.disagreement import spread
@@ -125,7 +126,7 @@ def _count(view: View) -> list[tuple[Column, Array]]:
 
 def method_details(view: View, method: str, quantity: str) -> dict[str, tuple[Column, Array]]:
     """A method's numbers at the mapped date, by the quantity that each is."""
-    results, label = view.results, wording.method_label(view, method)
+    results, label = view.results, findings.method_label(view, method)
     step, path = shown_step(view, quantity), results.paths[method]
     found = {"estimate": (Column(f"{method}_estimate", label, ",.0f"), path[step])}
     scorable = results.benchmark and map_year.is_target(view, step)
@@ -149,14 +150,16 @@ def method_details(view: View, method: str, quantity: str) -> dict[str, tuple[Co
 def method_maps(view: View, quantity: str, methods: list[str]) -> Map:
     """A panel for each method."""
     step = shown_step(view, quantity)
-    numbers = {wording.method_label(view, id): method_details(view, id, quantity) for id in methods}
+    numbers = {
+        findings.method_label(view, id): method_details(view, id, quantity) for id in methods
+    }
     layers = {label: found[quantity][1] for label, found in numbers.items()}
     growths = [found.pop("estimated-growth") for found in numbers.values()]
     details = _count(view) if map_year.is_target(view, step) else []
     details += [detail for found in numbers.values() for detail in found.values()]
     details += growths if quantity == "estimated-growth" else []
     what, scale = _what_and_scale(view, quantity, map_year.date_of(view, step))
-    title = f"{wording.listed(list(layers))}: {what}"
+    title = f"{findings.listed(list(layers))}: {what}"
     drawn = county_map(view, layers, scale, details, title, _where(view, step))
     return replace(drawn, methods=methods)
 
@@ -178,7 +181,7 @@ def _what_and_scale(view: View, quantity: str, date: str) -> tuple[str, Scale]:
 
 def _where(view: View, step: int = -1) -> str:
     period = f"{map_year.date_of(view, 0)} to {map_year.date_of(view, step)}"
-    return f"{wording.capital(view.place)}{wording.whom(view)}, {period}."
+    return f"{findings.capital(view.place)}{findings.whom(view)}, {period}."
 
 
 def _when(view: View, step: int) -> str:
@@ -205,7 +208,7 @@ def _growth(view: View) -> Map:
 
 def _closest(view: View) -> Map:
     results = view.results
-    names = [wording.method_label(view, id) for id in results.contenders]
+    names = [findings.method_label(view, id) for id in results.contenders]
     colours = [*map(view.colour, results.contenders), TIE_COLOUR]
     scale = Scale("categories", "Closest method", colours, names=[*names, "A tie"])
     title = f"The method closest to {results.against.label}"
@@ -216,7 +219,7 @@ def _misses(view: View) -> list[tuple[Column, Array]]:
     results = view.results
     return _count(view) + [
         (
-            Column(f"{id}_percent_error", f"{wording.method_label(view, id)} (%)", "+.1f"),
+            Column(f"{id}_percent_error", f"{findings.method_label(view, id)} (%)", "+.1f"),
             results.percent_error(id),
         )
         for id in (results.contenders if results.benchmark else [])
@@ -256,7 +259,7 @@ def _difference(view: View) -> Map:
 def _coverage(view: View) -> Map:
     coverage = groupings.coverage(view.study)
     details = [(Column("coverage", "IRS coverage (%)", ".1f"), coverage)]
-    subtitle = f"{wording.capital(view.place)}, {date_label(view.study.inputs.launch)}."
+    subtitle = f"{findings.capital(view.place)}, {date_label(view.study.inputs.launch)}."
     title = "How much of the population the IRS data cover"
     drawn = county_map(view, {"": coverage}, palettes.COVERAGE, details, title, subtitle)
     return replace(drawn, methods=(), unapplied=[UNIVERSE.key])

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from components import palettes, wording
+from components import palettes
 from components.figures import figure
 from components.maps import map_frame
 from components.specs import Column, Map, show
+from components.text import findings
 from components.view import View
 from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES, percent_error
@@ -34,11 +35,11 @@ def method_maps(view: View) -> Map:
         values = {id: percent_error(results.final(id), results.paths[id][0]) for id in methods}
         scale, key, what, lines = palettes.GROWTH, "growth", "growth", {}
         title = f"Estimated growth to {date_label(view.study.inputs.target)}, by each method"
-    labels = {id: wording.method_label(view, id) for id in methods}
+    labels = {id: findings.method_label(view, id) for id in methods}
     details += [
         (Column(f"{id}_{key}", f"{labels[id]}: {what} (%)", "+.1f"), values[id]) for id in methods
     ]
-    subtitle = f"{wording.capital(view.place)}{wording.whom(view)}, {wording.period(view)}."
+    subtitle = f"{findings.capital(view.place)}{findings.whom(view)}, {findings.period(view)}."
     drawn = map_frame.county_map(view, values, scale, details, title, subtitle)
     panels = [
         replace(panel, label=labels[id], score=lines.get(id, ""))

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from components import outlook, palettes, wording
+from components import outlook, palettes
 from components.figures import figure
 from components.specs import Chart, Trace
+from components.text import findings
 from components.view import METHOD, View
 from core import engine
 from core.analysis import total_ranges
@@ -88,7 +89,7 @@ def path(view: View) -> Chart:
     table = {"year": inputs.times} | {id: totals.path(id) for id in results.methods}
     traces = [
         Trace(
-            wording.method_label(view, id),
+            findings.method_label(view, id),
             "dashes" if method.kind in ("projection", "own") or id == "no-change" else "line",
             method.colour,
             inputs.times,
@@ -106,7 +107,7 @@ def path(view: View) -> Chart:
     band, band_columns, band_notes = _band(view, totals)
     return Chart(
         title=f"{name}: the path of each method",
-        subtitle=f"{wording.period(view)}.",
+        subtitle=f"{findings.period(view)}.",
         note=" ".join([*totals.notes(), *band_notes]),
         table=pd.DataFrame(table | {"census": counts} | band_columns),
         traces=[*band, *traces],

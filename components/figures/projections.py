@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from components import wording
 from components.figures import figure
 from components.figures.listings import AREA_COLUMNS
 from components.specs import Chart, Column, Table, Trace
+from components.text import findings
 from components.view import View
 from core.errors import UserError
 from core.evaluation import projection_horizons
@@ -66,7 +66,7 @@ def error_by_horizon(view: View) -> Chart:
     return Chart(
         title="Error grows with the horizon",
         subtitle=(
-            f"{wording.capital(view.place)}; every launch since {first_launch}"
+            f"{findings.capital(view.place)}; every launch since {first_launch}"
             f" with a {launch - base}-year base period."
         ),
         note="Medians, because a few compounded booms swamp the mean. The data file has both.",
@@ -90,7 +90,7 @@ def regression_to_the_mean(view: View) -> Table:
     return Table(
         title="Extreme growth moderates",
         subtitle=(
-            f"{wording.capital(view.place)}: each decade from {decades[0] - 10} to {launch},"
+            f"{findings.capital(view.place)}: each decade from {decades[0] - 10} to {launch},"
             " against the next."
         ),
         table=projection_horizons.regression_to_the_mean(studies, SMITH.growth, view.selection),
@@ -135,7 +135,7 @@ def limits_tested(view: View) -> Table:
 def left_out(view: View) -> Table:
     about = view.study.about
     return Table(
-        title=f"{wording.capital(about.units)} that are left out",
+        title=f"{findings.capital(about.units)} that are left out",
         subtitle=f"{about.label}.",
         table=pd.DataFrame(about.left_out, columns=["area", "name", "reason"]),
         # With the code first, the grid would link each name to a page that it does not have.

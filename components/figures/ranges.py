@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from components import outlook, palettes, wording
+from components import outlook, palettes
 from components.figures import figure
 from components.figures.advice import advice as advice
 from components.figures.advice import advice_tested as advice_tested
@@ -12,6 +12,7 @@ from components.figures.listings import AREA_COLUMNS
 from components.figures.paths import has_range, population_label, totals_in_focus
 from components.figures.scores import THIN
 from components.specs import Chart, Column, Table, Trace, show
+from components.text import findings
 from components.view import View
 from core.analysis import past_errors, total_ranges
 from core.analysis.past_errors import LEVELS
@@ -119,7 +120,7 @@ def ranges(view: View) -> Table:
     local_levels = LEVELS if _has_local_rate(view, view.results.selected) else ()
     return Table(
         title=f"Estimates for {date_label(view.study.inputs.target)}, with PopCompare's ranges",
-        subtitle=f"{wording.capital(view.place)}.",
+        subtitle=f"{findings.capital(view.place)}.",
         note=note,
         table=table,
         columns=[
@@ -167,7 +168,7 @@ def area_ranges(view: View) -> Table:
         note=note,
         table=table,
         shown=table.assign(
-            method=[wording.method_label(view, id) for id in table["method"]], **spans, **rates
+            method=[findings.method_label(view, id) for id in table["method"]], **spans, **rates
         ),
         columns=[
             Column("method", "Method"),
@@ -207,7 +208,7 @@ def range_whiskers(view: View) -> Chart:
     here = name if of_states else _local_areas(view, totals.members)
     table = table.join(pd.DataFrame([_local_columns(tallies, here) for tallies in local_rows]))
     table = _with_range_notes(table, past)
-    labels = [wording.method_label(view, id) for id in table["method"]]
+    labels = [findings.method_label(view, id) for id in table["method"]]
     count = totals.benchmark if view.study.truth and np.isfinite(totals.benchmark) else None
     subtitle = f"{date_label(view.study.inputs.target)}."
     if count is not None:
@@ -297,7 +298,7 @@ def range_coverage(view: View) -> Table:
             rows.append((id, label, level, int(np.isfinite(here).sum()), percent_held(here)))
     table = pd.DataFrame(rows, columns=["method", "size", "level", "n", "covered"])
     shown = pd.DataFrame(table["covered"].to_numpy().reshape(-1, len(groups)), columns=list(groups))
-    labels = [wording.method_label(view, id) for id in past.ratios]
+    labels = [findings.method_label(view, id) for id in past.ratios]
     thin = {label: "*" if n < THIN else "" for label, n in zip(groups, table["n"], strict=False)}
     return Table(
         title=f"Did PopCompare's {level}% ranges hold {results.against.label}?",

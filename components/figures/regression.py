@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from components import palettes, wording
+from components import palettes
 from components.figures import figure
 from components.specs import Chart, Column, Table, Trace
+from components.text import findings
 from components.view import View
 from core import engine
 from core.methods import ratio_correlation
@@ -33,11 +34,11 @@ def fit_of(view: View) -> Fit:
 
 def _learned_from(view: View, fit: Fit) -> str:
     cases = view.study.about.units if len(fit.periods) == 1 else "cases"
-    indicators = wording.listed(
-        [wording.in_a_sentence(SYMPTOMS[id].label) for id in fit.predictors]
+    indicators = findings.listed(
+        [findings.in_a_sentence(SYMPTOMS[id].label) for id in fit.predictors]
     )
     return (
-        f"Fitted to {indicators} in {len(fit.observed):,} {cases}, {wording.listed(fit.periods)}."
+        f"Fitted to {indicators} in {len(fit.observed):,} {cases}, {findings.listed(fit.periods)}."
     )
 
 
@@ -90,7 +91,13 @@ def fitted_against_counted(view: View) -> Chart:
         table=pd.DataFrame({"fitted_percent_change": fitted, "counted_percent_change": counted}),
         traces=[
             Trace(
-                wording.capital(view.study.about.units), "cloud", view.colour(ID), x, y, None, names
+                findings.capital(view.study.about.units),
+                "cloud",
+                view.colour(ID),
+                x,
+                y,
+                None,
+                names,
             ),
             Trace("A perfect fit", "line", palettes.MUTED, ends, ends),
         ],

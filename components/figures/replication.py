@@ -9,8 +9,8 @@ from components import incomplete, palettes
 from components.figures import figure
 from components.figures.accuracy import error_scatter
 from components.specs import Chart, Column, Table, show
+from components.text.findings import listed
 from components.view import View
-from components.wording import listed
 from core.errors import UserError
 from core.evaluation import groupings
 from core.replication import comparison

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from components import wording
 from components.difference_words import COMPARISON_COLUMNS, measure_of_differences
 from components.figures import figure
 from components.figures.spreads import distribution as distribution
 from components.specs import Cell, Chart, Column, Table, Trace
+from components.text import findings
 from components.view import View
 from core.evaluation.groupings import GROUPINGS, TRAITS
 from core.evaluation.headline_measure import leading_measure
@@ -94,7 +94,7 @@ def ranking(
         if lead == "wmape":
             note += " Ranked by WMAPE, which weights by population."
     else:
-        note = wording.caveat(
+        note = findings.caveat(
             view, "All are percents, but RMSD." if "rmse" in keys else "In percent."
         )
         if "blend" in view.results.methods and "bureau" in blend.members_of(
@@ -107,7 +107,7 @@ def ranking(
         subtitle=subtitle,
         note=" ".join([note, *view.results.left_out()]),
         table=scores,
-        shown=scores.assign(method=[wording.method_label(view, id) for id in scores["method"]]),
+        shown=scores.assign(method=[findings.method_label(view, id) for id in scores["method"]]),
         columns=[Column("method", "Method"), *columns_for(view, keys)],
         swatches=[view.colour(id) for id in scores["method"]],
         links=[{"method": id} for id in scores["method"]],
@@ -117,7 +117,7 @@ def ranking(
 
 @figure("scoreboard")
 def scoreboard(view: View) -> Table:
-    subtitle = f"{wording.scope(view)}."
+    subtitle = f"{findings.scope(view)}."
     office = view.study.about.office.short_name
     title = "Scoreboard" if view.results.against.is_count else f"Differences from {office}"
     return ranking(view, view.results.scores(), headline_measures(view), title, subtitle)
@@ -125,7 +125,7 @@ def scoreboard(view: View) -> Table:
 
 @figure("scores")
 def every_measure(view: View) -> Table:
-    subtitle = f"{wording.scope(view)}."
+    subtitle = f"{findings.scope(view)}."
     return ranking(view, view.results.scores(), MEASURES, "Every measure", subtitle)
 
 
@@ -144,7 +144,7 @@ def errors_by(by: str, view: View) -> Chart:
     labels = [names.get(group.label, group.label) for group in groups]
     traces = [
         Trace(
-            wording.method_label(view, id),
+            findings.method_label(view, id),
             "dots" if many else "bars",
             view.colour(id),
             range(len(groups)),
@@ -162,9 +162,9 @@ def errors_by(by: str, view: View) -> Chart:
     if any(thin):
         notes.append(f"* Fewer than {THIN} {view.study.about.units}.")
     return Chart(
-        title=f"{wording.capital(results.against.miss)} by {wording.in_a_sentence(GROUPINGS[by])}",
-        subtitle=f"{wording.scope(view)}.",
-        note=wording.caveat(view, " ".join(notes)),
+        title=f"{findings.capital(results.against.miss)} by {findings.in_a_sentence(GROUPINGS[by])}",
+        subtitle=f"{findings.scope(view)}.",
+        note=findings.caveat(view, " ".join(notes)),
         table=scores,
         traces=traces,
         categories=[f"{label}*" if few else label for label, few in zip(labels, thin, strict=True)],

@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from components import palettes, wording
+from components import palettes
 from components.figures import figure
 from components.figures.across_censuses import not_carried
 from components.specs import Chart, Trace, show
+from components.text import findings
 from components.view import METHOD, View
 from core.analysis import across_censuses, sensitivity
 from core.errors import UserError
@@ -129,8 +130,8 @@ def _finding(method: str, changes: pd.DataFrame, lead: int, further: bool) -> st
             many = "it" if always else "it never"
         elif always == helped:
             many = "all of them"
-        text += f", and {many} did in {wording.listed(others)} too"
-    return f"{method}: {text}" if method else wording.capital(text)
+        text += f", and {many} did in {findings.listed(others)} too"
+    return f"{method}: {text}" if method else findings.capital(text)
 
 
 def _notes(

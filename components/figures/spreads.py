@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from components import palettes, wording
+from components import palettes
 from components.figures import figure
 from components.maps.map_labels import short_name
 from components.specs import Chart, Trace, show
+from components.text import findings
 from components.view import View
 from core.arrays import Array, Index
 from core.evaluation.size_and_growth_classes import spans
@@ -61,12 +62,12 @@ def errors_by_area(view: View) -> Chart:
     table = {"area": areas.codes[scored], "name": areas.labels[scored]}
     return Chart(
         title=f"Percent {results.against.miss} of each {about.unit}, by method",
-        subtitle=f"{wording.scope(view)}.",
+        subtitle=f"{findings.scope(view)}.",
         note=" ".join([*notes, *_beyond(shown, edge)]),
         table=pd.DataFrame(table | {f"{id}_percent_error": e[scored] for id, e in errors.items()}),
         traces=[
             Trace(
-                wording.method_label(view, id),
+                findings.method_label(view, id),
                 "dots",
                 view.colour(id),
                 range(len(drawn)),
@@ -82,7 +83,7 @@ def errors_by_area(view: View) -> Chart:
         categories=names,
         sideways=True,
         x_label="",
-        y_label=f"{wording.capital(results.against.miss)} (%)",
+        y_label=f"{findings.capital(results.against.miss)} (%)",
         format="+.1f",
     )
 
@@ -100,7 +101,7 @@ def distribution(view: View) -> Chart:
     edges = {"from_percent": [s.low for s in bins], "to_percent": [s.high for s in bins]}
     table = pd.DataFrame(edges | shares).replace([np.inf, -np.inf], np.nan)
     miss, units = results.against.miss, view.study.about.units
-    title, subtitle = f"How the {results.against.misses} are spread", f"{wording.scope(view)}."
+    title, subtitle = f"How the {results.against.misses} are spread", f"{findings.scope(view)}."
     if scored.sum() <= (MOST_PLACES_AS_DOTS if of_places else MOST_AREAS_DRAWN_SINGLY):
         edge = _edge(list(errors.values()))
         key = (
@@ -113,11 +114,11 @@ def distribution(view: View) -> Chart:
             note=" ".join([key, *_beyond(list(errors.values()), edge)]),
             table=table,
             traces=_strips(view, errors, np.flatnonzero(scored), edge),
-            categories=[wording.method_label(view, id) for id in errors],
+            categories=[findings.method_label(view, id) for id in errors],
             sideways=True,
             grouped=False,
             x_label="",
-            y_label=f"{wording.capital(miss)} (%)",
+            y_label=f"{findings.capital(miss)} (%)",
             format="+.1f",
         )
     return Chart(
@@ -127,7 +128,7 @@ def distribution(view: View) -> Chart:
         table=table,
         traces=[
             Trace(
-                wording.method_label(view, id),
+                findings.method_label(view, id),
                 "line",
                 view.colour(id),
                 range(-reach - width // 2, reach + width, width),
@@ -137,7 +138,7 @@ def distribution(view: View) -> Chart:
             )
             for id in errors
         ],
-        x_label=f"{wording.capital(miss)} (%)",
+        x_label=f"{findings.capital(miss)} (%)",
         y_label=f"Share of {units} (%)",
         format=".1f",
     )

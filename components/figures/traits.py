@@ -4,9 +4,10 @@ import math
 
 import pandas as pd
 
-from components import palettes, wording
+from components import palettes
 from components.figures import figure
 from components.specs import Column, Table, show
+from components.text import findings
 from components.view import View
 from core.errors import UserError
 from core.evaluation.area_percentiles import STANDS_OUT_FROM, Standing, standings
@@ -21,7 +22,7 @@ def _value(by: str, value: float) -> str:
 
 
 def _name(standing: Standing) -> str:
-    return SHORT_NAMES.get(standing.by) or wording.in_a_sentence(TRAITS[standing.by].label)
+    return SHORT_NAMES.get(standing.by) or findings.in_a_sentence(TRAITS[standing.by].label)
 
 
 def _says_something(found: list[Standing]) -> bool:
@@ -51,8 +52,8 @@ def traits_sentence(view: View, area: int) -> str:
         if s.stands_out
     ]
     if unusual:
-        return f"It stands out for its {wording.listed(unusual)}."
-    names = wording.listed([_name(standing) for standing in found], "or")
+        return f"It stands out for its {findings.listed(unusual)}."
+    names = findings.listed([_name(standing) for standing in found], "or")
     return f"It does not stand out for its {names}." if _says_something(found) else ""
 
 
@@ -73,7 +74,7 @@ def area_traits(view: View) -> Table:
     unusual = [standing for standing in found if standing.stands_out]
     verdict = f"does not stand out on {'these' if len(found) > 1 else 'this'}"
     if unusual:
-        verdict = f"stands out for its {wording.listed([_name(s) for s in unusual])}"
+        verdict = f"stands out for its {findings.listed([_name(s) for s in unusual])}"
     return Table(
         title=f"{view.study.areas.labels[area]} {verdict}",
         subtitle=f"Among all the study's {about.units}. {_dates(found)}",
@@ -92,7 +93,7 @@ def area_traits(view: View) -> Table:
             Column("trait", "Trait"),
             Column("value", "Here", "s"),
             Column("median", f"Median {about.unit}", "s"),
-            Column("percent_below", f"{wording.capital(about.units)} below it (%)", "d"),
+            Column("percent_below", f"{findings.capital(about.units)} below it (%)", "d"),
         ],
         shades={(row, "value"): palettes.SHADES[1] for row, s in enumerate(found) if s.stands_out},
         methods=(),

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from components import palettes, wording
+from components import palettes
 from components.figures import figure
 from components.figures.paths import focus, population_label
 from components.maps.map_frame import county_map
 from components.scenario import assumptions_of, described, futures, scenario_of, years_used
 from components.specs import Chart, Column, Figure, Map, Table, Trace, show
+from components.text import findings
 from components.view import View
 from core.analysis import scenario_baseline, scenarios
 from core.analysis.scenarios import Future
@@ -164,7 +165,7 @@ def scenario_areas(view: View) -> Table:
         table=table,
         shown=table.head(LISTED),
         columns=[
-            Column("name", wording.capital(view.study.about.unit)),
+            Column("name", findings.capital(view.study.about.unit)),
             *(column for column, _ in details[2:]),
         ],
         links=[{"area": code} for code in table["area"].head(LISTED)],

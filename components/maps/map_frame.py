@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from components import palettes, wording
+from components import palettes
 from components.maps import map_zoom
 from components.specs import NOT_SELECTED, Column, Map, Panel, Scale
+from components.text import findings
 from components.view import View
 from core.arrays import Array, Mask
 from core.errors import UserError
@@ -68,7 +69,7 @@ def picked(view: View) -> tuple[Mask, str]:
         else:
             group = groupings.group_of(by, value, view.study, view.selection)
         members &= group.members
-        labels.append(f"{wording.in_a_sentence(groupings.GROUPINGS.get(by, by))}: {group.label}")
+        labels.append(f"{findings.in_a_sentence(groupings.GROUPINGS.get(by, by))}: {group.label}")
     return members, "; ".join(labels)
 
 

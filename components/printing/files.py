@@ -14,7 +14,7 @@ from components.palettes import INK, MUTED, WARNING
 from components.printing import charts, fonts, maps, png, tables
 from components.printing.sheet import POINT, Block, Sheet, Style, paragraph, stack
 from components.specs import Chart, Figure, Map, Table
-from components.wording import SIMULATED
+from components.text.findings import SIMULATED
 
 PAPERS = {
     "page": (6.5, None, 0.12, 9),

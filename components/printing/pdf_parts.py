@@ -19,7 +19,7 @@ from components.printing import files, fonts, sheet, tables
 from components.printing.pdf_drawings import Drawings
 from components.report.report_outline import MOST_ROWS
 from components.specs import Chart, Figure, Map, Table
-from components.wording import SIMULATED
+from components.text.findings import SIMULATED
 
 SIDE_MARGIN, END_MARGIN = inch, 0.85 * inch
 WIDTH, HEIGHT = LETTER[0] - 2 * SIDE_MARGIN, LETTER[1] - 2 * END_MARGIN

@@ -17,7 +17,7 @@ from components.palettes import INK, MUTED, RULE
 from components.printing import files, tables
 from components.report.report_outline import MOST_ROWS, Passage, Report
 from components.specs import Figure, Table
-from components.wording import SIMULATED
+from components.text.findings import SIMULATED
 from core.storage import packing
 
 WIDTH, TALLEST_PICTURE = 6.5, 8.4

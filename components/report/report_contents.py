@@ -3,12 +3,13 @@
 import contextlib
 from collections.abc import Iterable, Sequence
 
-from components import extrapolation, figures, wording
+from components import extrapolation, figures
 from components.explanation import explanation
 from components.figures import county_places, scores, traits
 from components.report import report_summary
 from components.report.report_outline import Report, Section
 from components.specs import Figure
+from components.text import findings
 from components.view import METHOD, View
 from core import citations
 from core.errors import UserError
@@ -213,5 +214,5 @@ def references(studies: Sequence[Study]) -> list[str]:
     for study in studies:
         definition = catalog.definitions().get(study.about.id)
         files = citations.of_files(definition.present()) if definition else []
-        cited.update(files or [f"{study.about.label}. {wording.capital(study.about.source)}."])
+        cited.update(files or [f"{study.about.label}. {findings.capital(study.about.source)}."])
     return sorted(cited)

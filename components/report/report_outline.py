@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from components.specs import Figure
-from components.wording import SIMULATED
+from components.text.findings import SIMULATED
 
 Role = Literal[
     "warning", "title", "subtitle", "heading", "subheading", "lead", "body", "point", "reference"

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from components import official_words, outlook, wording
+from components import official_words, outlook
 from components.figures.paths import totals_in_focus
 from components.figures.scores import THIN
 from components.specs import Figure, show
+from components.text import findings
 from components.view import View
 from core.evaluation.benchmark import in_households
 from core.evaluation.extrapolation_dates import official_is_extended
@@ -16,7 +17,7 @@ from core.studies.study import date_label
 
 
 def summary(view: View, made: Mapping[str, Figure]) -> list[str]:
-    finding = " ".join(wording.finding(view)).strip()
+    finding = " ".join(findings.finding(view)).strip()
     place = outlook.areas_in_words(view, int(view.results.selected.sum()))
     if not view.study.truth:
         return _kept(finding, purpose(view, place), _range_of_totals(view))
@@ -96,7 +97,7 @@ def _across_censuses(view: View, across: Figure) -> str:
     methods = view.results.methods.values()
     baselines = [method.label for method in methods if method.kind == "baseline"]
     if baselines and len(methods) - len(baselines) > 1:
-        return f"{across.title}. That ranking leaves out {wording.listed(baselines)}."
+        return f"{across.title}. That ranking leaves out {findings.listed(baselines)}."
     return f"{across.title}."
 
 

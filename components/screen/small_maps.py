@@ -11,12 +11,12 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from components import wording
 from components.figures import maps
 from components.maps import map_year
 from components.screen import links
 from components.screen.maps import hover_payload, paint_payload
 from components.specs import Map, show
+from components.text import findings
 from components.view import View
 from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES
@@ -54,7 +54,7 @@ def row(view: View) -> Component:
                 [html.Canvas(**{"aria-hidden": "true"}), html.Span(caption, className="caption")],
                 also | {"method": id},
                 style={"--key": view.colour(id)},
-                title=wording.method_label(view, id),
+                title=findings.method_label(view, id),
                 **{"aria-current": str(id == current).lower()},
             )
         )
@@ -78,7 +78,7 @@ def hover_with_every_method(figure: Map, view: View) -> dict[str, Any]:
     first = next(iter(details.values()))
     headings = {"estimate": "Estimate"}
     if "error" in first and quantity not in ("estimated-growth", "growth"):
-        miss = wording.capital(results.against.miss)
+        miss = findings.capital(results.against.miss)
         headings |= {"persons": miss, "error": f"{miss} (%)"}
     else:
         headings["estimated-growth"] = "Growth (%)"

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from components import export, figures, wording
+from components import export, figures
+from components.text import findings
 from core import engine
 from core.errors import UserError
 from core.settings import Settings
@@ -120,7 +121,7 @@ def test_the_census_neither_wins_the_headline_nor_leaves_without_a_caution():
     attachment, *_ = read("cases/files/03-*")
     chosen = support.view("study=us-2020&methods=bureau").selection
     view = support.view(catalog.save_attachment(attachment, chosen).query + "&methods=bureau,value")
-    first, second = wording.finding(view)
+    first, second = findings.finding(view)
     assert (first.startswith("The Census Bureau"), "Not ranked" in second) == (True, True)
     scoreboard = figures.make("scoreboard", view)
     assert (scoreboard.table["method"].tolist(), scoreboard.strong) == (["bureau", "value"], set())

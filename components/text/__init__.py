@@ -1,0 +1,1 @@
+"""Sentences and labels: findings, summaries, and the caveats under figures."""
