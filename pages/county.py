@@ -5,12 +5,12 @@ from functools import partial
 from dash import html
 from dash.development.base_component import Component
 
-from components.explanation import explanation
 from components.figures import housing, ledger, paths, traits
 from components.figures.county_places import is_at_hand, page_of, study_of_places
 from components.screen import cards, links
 from components.screen.report_links import report_links
 from components.screen.toolbar import Controls
+from components.text.area_summary import explanation
 from components.view import AREA, View
 from core import engine
 from core.studies.us import county_place_links

@@ -5,11 +5,11 @@ from dataclasses import replace
 from dash import html
 from dash.development.base_component import Component
 
-from components.explanation import explanation
 from components.figures.across_censuses import has_other_censuses
 from components.screen import links
 from components.screen.map_controls import map_controls
 from components.screen.report_links import report_links
+from components.text.area_summary import explanation
 from components.view import View
 from core.evaluation.filters import STATE
 from pages import Block, Page, county, explore, figure_block, heading, register

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from components import chart_layout, figures
-from components.explanation import explanation
 from components.screen import charts
+from components.text.area_summary import explanation
 from core.evaluation.groupings import TRAITS
 from tests import support
 from tests.test_exports import assert_tidy

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from components import figures, outlook, search
-from components.explanation import explanation
 from components.figures import blending, traits
 from components.report import report_contents, report_summary
 from components.text import findings
+from components.text.area_summary import explanation
 from core.analysis.disagreement import Disagreement
 from core.methods.registry import Estimate
 from core.studies import area_marks, catalog

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from components import figures
-from components.explanation import explanation
 from components.report import report_contents
 from components.text import findings
+from components.text.area_summary import explanation
 from core import engine
 from core.analysis import disagreement, past_errors
 from core.analysis.disagreement import Disagreement

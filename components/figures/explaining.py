@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from components.explanation import explanation
 from components.figures import figure
 from components.figures.ledger import PARTS, component_methods, components, ledger_table
 from components.figures.listings import GAP_COLUMNS
@@ -13,6 +12,7 @@ from components.figures.spreads import MOST_AREAS_CHARTED, errors_by_area
 from components.outlook import people
 from components.specs import Column, Table, show
 from components.text import findings
+from components.text.area_summary import explanation
 from components.view import View
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE

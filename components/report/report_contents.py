@@ -4,12 +4,12 @@ import contextlib
 from collections.abc import Iterable, Sequence
 
 from components import extrapolation, figures
-from components.explanation import explanation
 from components.figures import county_places, scores, traits
 from components.report import report_summary
 from components.report.report_outline import Report, Section
 from components.specs import Figure
 from components.text import findings
+from components.text.area_summary import explanation
 from components.view import METHOD, View
 from core import citations
 from core.errors import UserError
