@@ -4,8 +4,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from components import export
-from components.outlook import outlook
 from components.screen import links
+from components.text.outlook import outlook
 from components.view import View
 from core.studies import catalog
 from core.studies.area_marks import are_places

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from components import figures, outlook, search
+from components import figures, search
 from components.figures import blending, traits
 from components.report import report_contents, report_summary
-from components.text import findings
+from components.text import findings, outlook
 from components.text.area_summary import explanation
 from core.analysis.disagreement import Disagreement
 from core.methods.registry import Estimate

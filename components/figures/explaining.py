@@ -9,10 +9,10 @@ from components.figures.listings import GAP_COLUMNS
 from components.figures.paths import focus, totals_in_focus
 from components.figures.scores import headline_measures, ranking
 from components.figures.spreads import MOST_AREAS_CHARTED, errors_by_area
-from components.outlook import people
 from components.specs import Column, Table, show
 from components.text import findings
 from components.text.area_summary import explanation
+from components.text.outlook import people
 from components.view import View
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE

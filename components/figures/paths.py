@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from components import outlook, palettes
+from components import palettes
 from components.figures import figure
 from components.specs import Chart, Trace
-from components.text import findings
+from components.text import findings, outlook
 from components.view import METHOD, View
 from core import engine
 from core.analysis import total_ranges

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from components import outlook, palettes
+from components import palettes
 from components.figures import figure
 from components.figures.advice import advice as advice
 from components.figures.advice import advice_tested as advice_tested
@@ -12,7 +12,7 @@ from components.figures.listings import AREA_COLUMNS
 from components.figures.paths import has_range, population_label, totals_in_focus
 from components.figures.scores import THIN
 from components.specs import Chart, Column, Table, Trace, show
-from components.text import findings
+from components.text import findings, outlook
 from components.view import View
 from core.analysis import past_errors, total_ranges
 from core.analysis.past_errors import LEVELS
