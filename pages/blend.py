@@ -3,11 +3,11 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components.blend_standing import against_the_bureau
 from components.figures import blending, ranges
 from components.screen import cards
 from components.screen.controls import inline
 from components.screen.toolbar import options_and_value
+from components.text.blend_standing import against_the_bureau
 from components.view import View
 from core import engine
 from core.methods.blend import MEMBERS

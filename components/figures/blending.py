@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from components.blend_standing import GAIN_MEASURES, BlendStanding, against_the_bureau
 from components.figures import figure
 from components.figures.accuracy import verdict
 from components.specs import Column, Table, show
 from components.text import findings
+from components.text.blend_standing import GAIN_MEASURES, BlendStanding, against_the_bureau
 from components.view import View
 from core import engine
 from core.errors import UserError

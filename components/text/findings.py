@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from components import official_words
-from components.blend_standing import BlendStanding
 from components.specs import show
+from components.text.blend_standing import BlendStanding
 from components.text.outlook import areas_in_words, outlook
 from components.view import View
 from core.evaluation.benchmark import in_households
