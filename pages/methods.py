@@ -3,9 +3,9 @@
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.formulas import TYPESET
 from components.screen import links
 from components.screen.toolbar import KINDS, Controls
+from components.text.formulas import TYPESET
 from components.view import View
 from core import engine
 from core.evaluation.measures import MEASURES
