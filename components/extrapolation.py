@@ -7,9 +7,8 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from components import official_words
 from components.specs import Chart, Figure, Map
-from components.text import findings
+from components.text import findings, official_words
 from components.view import AREA, View
 from core.arrays import Array, Index, Mask
 from core.evaluation import extrapolation_dates

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from components import extrapolation, incomplete, official_words
+from components import extrapolation, incomplete
 from components.figures import figure, source_line
 from components.specs import Column, Table, benchmark_column
-from components.text import findings
+from components.text import findings, official_words
 from components.view import AREA, View
 from core.errors import UserError
 from core.settings import Settings

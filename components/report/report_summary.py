@@ -4,11 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from components import official_words
 from components.figures.paths import totals_in_focus
 from components.figures.scores import THIN
 from components.specs import Figure, show
-from components.text import findings, outlook
+from components.text import findings, official_words, outlook
 from components.view import View
 from core.evaluation.benchmark import in_households
 from core.evaluation.extrapolation_dates import official_is_extended

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from components import official_words
 from components.figures.paths import focus
 from components.figures.traits import traits_sentence
 from components.specs import show
-from components.text import findings, outlook
+from components.text import findings, official_words, outlook
 from components.text.outlook import people
 from components.view import View
 from core.evaluation.selection_totals import DOMESTIC, IMPLIED, Totals

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from components import official_words
 from components.specs import show
+from components.text import official_words
 from components.text.blend_standing import BlendStanding
 from components.text.outlook import areas_in_words, outlook
 from components.view import View

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from components import official_words
 from components.specs import show
+from components.text import official_words
 from components.view import View
 from core import engine
 from core.analysis.range_coverage import Sureness, sureness
