@@ -10,9 +10,9 @@ import pytest
 import pages
 import popcompare
 from components import export, figures
-from components.difference_words import measure_of_differences
 from components.report import report_contents
 from components.text import findings
+from components.text.difference_words import measure_of_differences
 from core.errors import UserError
 from core.evaluation.measures import MEASURES
 from core.methods import registry

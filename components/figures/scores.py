@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from components.difference_words import COMPARISON_COLUMNS, measure_of_differences
 from components.figures import figure
 from components.figures.spreads import distribution as distribution
 from components.specs import Cell, Chart, Column, Table, Trace
 from components.text import findings
+from components.text.difference_words import COMPARISON_COLUMNS, measure_of_differences
 from components.view import View
 from core.evaluation.groupings import GROUPINGS, TRAITS
 from core.evaluation.headline_measure import leading_measure
