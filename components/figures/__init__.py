@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from components import extrapolation, incomplete, own_notes
+from components import incomplete, own_notes
 from components.control_notes import with_control_notes
 from components.specs import Figure
+from components.text import extrapolation_notes
 from components.view import View
 from core import engine, plugins
 from core.analysis import applied_settings
@@ -52,7 +53,7 @@ def make(kind: str, view: View) -> Figure:
 def with_warnings(made: Made, view: View) -> Made:
     """Whatever in it is extrapolated, in doubt, or made without some of the files."""
     methods = methods_behind(view, made)
-    made = extrapolation.marked(made, view, methods)
+    made = extrapolation_notes.marked(made, view, methods)
     made = own_notes.marked(made, view, methods)
     made = with_control_notes(made, view, methods)
     return incomplete.marked(made, [view], methods)

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from components import extrapolation, incomplete
+from components import incomplete
 from components.figures import figure, source_line
 from components.specs import Column, Table, benchmark_column
-from components.text import findings, official_words
+from components.text import extrapolation_notes, findings, official_words
 from components.view import AREA, View
 from core.errors import UserError
 from core.settings import Settings
@@ -102,5 +102,5 @@ def county_places(view: View) -> Table:
         of_the_selection=False,
         methods=(),
     )
-    listed = extrapolation.marked(listed, places, list(results.methods.values()))
+    listed = extrapolation_notes.marked(listed, places, list(results.methods.values()))
     return incomplete.marked(listed, [places], ())

@@ -3,12 +3,12 @@
 import contextlib
 from collections.abc import Iterable, Sequence
 
-from components import extrapolation, figures
+from components import figures
 from components.figures import county_places, scores, traits
 from components.report import report_summary
 from components.report.report_outline import Report, Section
 from components.specs import Figure
-from components.text import findings
+from components.text import extrapolation_notes, findings
 from components.text.area_summary import explanation
 from components.view import METHOD, View
 from core import citations
@@ -173,7 +173,7 @@ def _report(
     notes.append(
         ("Sources and settings", f"{figures.source_line(view)} To make it again: ?{query}")
     )
-    extrapolated = extrapolation.in_words(view)
+    extrapolated = extrapolation_notes.in_words(view)
     return Report(
         title=f"Population estimates for {place}",
         subtitle=(
