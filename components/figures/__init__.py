@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from components import incomplete, own_notes
+from components import own_notes
 from components.control_notes import with_control_notes
 from components.specs import Figure
-from components.text import extrapolation_notes
+from components.text import extrapolation_notes, missing_file_notes
 from components.view import View
 from core import engine, plugins
 from core.analysis import applied_settings
@@ -56,7 +56,7 @@ def with_warnings(made: Made, view: View) -> Made:
     made = extrapolation_notes.marked(made, view, methods)
     made = own_notes.marked(made, view, methods)
     made = with_control_notes(made, view, methods)
-    return incomplete.marked(made, [view], methods)
+    return missing_file_notes.marked(made, [view], methods)
 
 
 def methods_behind(view: View, made: Figure | None = None) -> list[Method]:

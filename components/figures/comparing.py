@@ -7,12 +7,12 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from components import incomplete, palettes
+from components import palettes
 from components.figures import figure, source_line
 from components.figures.scores import as_differences
 from components.maps.map_frame import county_map
 from components.specs import Column, Map, Table, show
-from components.text import findings
+from components.text import findings, missing_file_notes
 from components.view import View
 from core import engine
 from core.arrays import Array, Mask
@@ -130,7 +130,7 @@ def _stamped(view: View, made: Made) -> Made:
     old, new = pinned(view).study.about, view.study.about
     extra = f" Pinned: {old.source}." if old.source != new.source else ""
     sides = [view, pinned(view)]
-    made = incomplete.marked(
+    made = missing_file_notes.marked(
         made, sides, [m for side in sides for m in side.results.methods.values()]
     )
     return replace(

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from components import incomplete
 from components.figures import figure, source_line
 from components.specs import Column, Table, benchmark_column
-from components.text import extrapolation_notes, findings, official_words
+from components.text import extrapolation_notes, findings, missing_file_notes, official_words
 from components.view import AREA, View
 from core.errors import UserError
 from core.settings import Settings
@@ -103,4 +102,4 @@ def county_places(view: View) -> Table:
         methods=(),
     )
     listed = extrapolation_notes.marked(listed, places, list(results.methods.values()))
-    return incomplete.marked(listed, [places], ())
+    return missing_file_notes.marked(listed, [places], ())

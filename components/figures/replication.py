@@ -5,10 +5,11 @@ from functools import partial
 
 import pandas as pd
 
-from components import incomplete, palettes
+from components import palettes
 from components.figures import figure
 from components.figures.accuracy import error_scatter
 from components.specs import Chart, Column, Table, show
+from components.text import missing_file_notes
 from components.text.findings import listed
 from components.view import View
 from core.errors import UserError
@@ -72,7 +73,7 @@ def beside_published(paper: Paper, table: PaperTable, view: View) -> Table:
         shades=shades,
         links=[opens[row] for row in range(len(rows))],
     )
-    return incomplete.marked_by_rows(made)
+    return missing_file_notes.marked_by_rows(made)
 
 
 for _paper in PAPERS.values():
