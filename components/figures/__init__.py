@@ -4,10 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from components import own_notes
 from components.control_notes import with_control_notes
 from components.specs import Figure
-from components.text import extrapolation_notes, missing_file_notes
+from components.text import extrapolation_notes, missing_file_notes, own_estimate_notes
 from components.view import View
 from core import engine, plugins
 from core.analysis import applied_settings
@@ -54,7 +53,7 @@ def with_warnings(made: Made, view: View) -> Made:
     """Whatever in it is extrapolated, in doubt, or made without some of the files."""
     methods = methods_behind(view, made)
     made = extrapolation_notes.marked(made, view, methods)
-    made = own_notes.marked(made, view, methods)
+    made = own_estimate_notes.marked(made, view, methods)
     made = with_control_notes(made, view, methods)
     return missing_file_notes.marked(made, [view], methods)
 
