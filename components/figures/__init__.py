@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from components.control_notes import with_control_notes
 from components.specs import Figure
 from components.text import extrapolation_notes, missing_file_notes, own_estimate_notes
+from components.text.control_notes import with_control_notes
 from components.view import View
 from core import engine, plugins
 from core.analysis import applied_settings
