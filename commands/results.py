@@ -9,7 +9,8 @@ from pandas.api.types import is_numeric_dtype
 
 from commands import application, terminal
 from commands.selection import with_selection
-from components import export, figures
+from components import figures
+from components.exports import export
 from components.figures.scores import columns_for
 from components.report import report_export
 from components.specs import Column, Figure, Table

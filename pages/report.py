@@ -8,7 +8,7 @@ import flask
 from dash import html
 from dash.development.base_component import Component
 
-from components import export
+from components.exports import export
 from components.report import collected_report
 from components.report.collection import MOST_FIGURES, Collection, Item
 from components.screen import links

@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components import export
+from components.exports import export
 from components.screen import links
 from components.text.outlook import outlook
 from components.view import View

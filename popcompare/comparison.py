@@ -123,13 +123,13 @@ class Comparison:
     def figure_data(self, kind: str = "map", **settings: object) -> pd.DataFrame:
         """The numbers behind a figure, as its CSV file has them. The arguments are `figure`'s."""
         finding.require("components")
-        from components import export
+        from components.exports import export
 
         made, _ = self._prepared(kind, settings)
         return export.data_of(made)
 
     def _prepared(self, kind: str, settings: Mapping[str, object]) -> "tuple[specs.Figure, View]":
-        from components import export
+        from components.exports import export
         from components.view import View
 
         with self._formulas.kept():

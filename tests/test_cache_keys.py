@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 import pytest
 
-from components import export
+from components.exports import export
 from components.report import report_export
 from core import paths
 from core.progress import silent

@@ -3,7 +3,8 @@ import io
 import pandas as pd
 import pytest
 
-from components import export, figures
+from components import figures
+from components.exports import export
 from components.report import report_contents
 from components.screen import charts
 from tests import support

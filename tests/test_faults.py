@@ -13,7 +13,8 @@ import pytest
 import requests
 
 from benchmarks.growth import study_of
-from components import export, figures
+from components import figures
+from components.exports import export
 from components.maps import map_frame
 from core import engine
 from core.errors import UserError

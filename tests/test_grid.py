@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from components import export
+from components.exports import export
 from components.grid import Arrangement
 from core.errors import UserError
 from tests import support

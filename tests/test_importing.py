@@ -8,7 +8,8 @@ import pytest
 import typer
 
 import commands
-from components import export, figures
+from components import figures
+from components.exports import export
 from core import plugins
 from tests import support
 

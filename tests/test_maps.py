@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 import shapely
 
-from components import export, figures, palettes
+from components import figures, palettes
+from components.exports import export
 from components.maps import map_labels, map_zoom
 from components.printing.maps import em_width
 from core import geography

@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 import shapely
 
-from components import export, figures
+from components import figures
+from components.exports import export
 from core import engine, geography
 from core.analysis import past_errors
 from core.analysis.range_coverage import Trial

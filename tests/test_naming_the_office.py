@@ -9,7 +9,8 @@ import pytest
 
 import pages
 import popcompare
-from components import export, figures
+from components import figures
+from components.exports import export
 from components.report import report_contents
 from components.text import findings
 from components.text.difference_words import measure_of_differences

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from components import export, figures
+from components import figures
+from components.exports import export
 from components.printing import png
 from components.report.collection import Collection, Item
 from core.methods import registry

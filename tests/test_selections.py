@@ -6,7 +6,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from components import export, figures
+from components import figures
+from components.exports import export
 from components.figures import explaining
 from components.report import report_contents
 from core.errors import UserError

@@ -4,7 +4,8 @@ import io
 import pandas as pd
 import pytest
 
-from components import export, spreadsheets
+from components import spreadsheets
+from components.exports import export
 from tests import support
 
 

@@ -11,7 +11,7 @@ import flask
 import numpy as np
 
 import pages
-from components.export import File
+from components.exports.export import File
 from core.errors import UnavailableError
 from core.storage import cache_keys, packing, redis_client, shared_cache, single_flight
 from core.uploads import store

@@ -8,7 +8,8 @@ from functools import partial
 
 import flask
 
-from components import export, figures, search
+from components import figures, search
+from components.exports import export
 from components.maps import map_frame, map_zoom
 from components.report import report_export
 from components.screen import maps, small_maps

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from components import export, figures
+from components import figures
+from components.exports import export
 from components.report import report_contents
 from components.report.collection import Collection, Item
 from components.report.report_outline import Report, Section

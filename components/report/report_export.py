@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from components import export, figures
+from components import figures
+from components.exports import export
 from components.report import collected_report, report_contents
 from components.report.report_outline import Passage, Report
 from components.specs import Figure, Table

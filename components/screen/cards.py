@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components import chart_layout, export, figures, palettes
+from components import chart_layout, figures, palettes
+from components.exports import export
 from components.screen import charts, links, maps, tables
 from components.specs import Chart, Figure, Map, Table, Trace
 from components.view import View

@@ -4,7 +4,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components import export
+from components.exports import export
 from components.screen import links, upload_preview
 from components.screen.upload_preview import MOST_ROWS_LISTED as MOST_ROWS_LISTED
 from components.uploading import SENDING

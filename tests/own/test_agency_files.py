@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from components import export, figures
+from components import figures
+from components.exports import export
 from components.text import findings
 from core import engine
 from core.errors import UserError
