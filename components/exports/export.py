@@ -143,7 +143,7 @@ def gis_formats(figure: Figure, view: View) -> tuple[str, ...]:
 def _gis_file(figure: Figure, format: str, view: View) -> bytes:
     if not isinstance(figure, Map):
         raise UserError(f"Only a map can be saved as {format}, and this figure is not one.")
-    from components import gis_files  # GDAL is slow to load
+    from components.exports import gis_files  # GDAL is slow to load
 
     title = f"Simulated data: {figure.title}" if figure.simulated else figure.title
     note = figure.note.replace(map_zoom.INSETS_NOTE, "").strip()
