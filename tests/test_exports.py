@@ -12,7 +12,8 @@ import pytest
 from matplotlib.text import Text
 from PIL import Image
 
-from components import figures, spreadsheets
+from components import figures
+from components.exports import spreadsheets
 from components.printing import files
 from components.specs import NOT_SELECTED
 from core.storage import safe_csv

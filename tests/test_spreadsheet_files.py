@@ -4,8 +4,7 @@ import io
 import pandas as pd
 import pytest
 
-from components import spreadsheets
-from components.exports import export
+from components.exports import export, spreadsheets
 from tests import support
 
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from components import figures, spreadsheets
+from components import figures
+from components.exports import spreadsheets
 from components.maps import map_zoom
 from components.specs import NOT_SELECTED, Figure, Map, Table
 from components.view import View
