@@ -6,10 +6,11 @@ import dash
 from dash import ALL, ClientsideFunction, Input, Output, State, html, no_update
 from dash.development.base_component import Component
 
-from components import correcting, uploading
+from components import correcting
 from components.screen import cards, links, preparation, requester, upload_form
 from components.screen.toolbar import Controls
 from components.screen.upload_preview import Reading, preview
+from components.upload import upload_steps
 from components.view import View, settings_from
 from core.errors import UnavailableError, UserError
 from core.uploads import store
@@ -108,8 +109,8 @@ def callbacks(app: dash.Dash) -> None:
             view = View(settings_from(query or ""))
             study = None if kind == "study" else view.study
             options = correcting.options_after(edits)
-            with uploading.reporting(ticket) as progress:
-                upload = uploading.read_upload(kind, files, view, options, progress)
+            with upload_steps.reporting(ticket) as progress:
+                upload = upload_steps.read_upload(kind, files, view, options, progress)
             if dash.ctx.triggered_id == "upload-save":
                 entry = upload.save(requester.owner(create=True))
                 dash.set_props(
@@ -132,7 +133,7 @@ def callbacks(app: dash.Dash) -> None:
         prevent_initial_call=True,
     )
     def poll(ticks: int, idle: bool, ticket: str) -> list[Component]:
-        return upload_form.progress(*uploading.progress_of(ticket))
+        return upload_form.progress(*upload_steps.progress_of(ticket))
 
     @app.callback(Input({"type": "delete", "id": ALL}, "n_clicks"), prevent_initial_call=True)
     def delete(clicks: list[int | None]) -> None:

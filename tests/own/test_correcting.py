@@ -7,8 +7,9 @@ import shlex
 import pytest
 from PIL import Image, ImageColor
 
-from components import correcting, uploading
+from components import correcting
 from components.screen import match_map
+from components.upload import upload_steps
 from core.errors import UserError
 from core.uploads.reading_options import Options
 from tests import support
@@ -72,12 +73,12 @@ def test_progress_is_kept_by_ticket_while_a_study_is_read(empty_home):
         for name, data in TABLES.items()
     ]
     view, seen = support.view("study=simulated"), []
-    with uploading.reporting("mine") as report:
+    with upload_steps.reporting("mine") as report:
 
         def watched(*step):
             report(*step)
-            seen.append((uploading.progress_of("mine"), uploading.progress_of("another")))
+            seen.append((upload_steps.progress_of("mine"), upload_steps.progress_of("another")))
 
-        uploading.read_upload("study", sent, view, Options(), watched)
-    assert seen[-1] == (("Reading census.csv", 0.5), uploading.SENDING)
-    assert uploading.progress_of("mine") == uploading.SENDING
+        upload_steps.read_upload("study", sent, view, Options(), watched)
+    assert seen[-1] == (("Reading census.csv", 0.5), upload_steps.SENDING)
+    assert upload_steps.progress_of("mine") == upload_steps.SENDING

@@ -2,7 +2,8 @@
 
 import base64
 
-from components import figures, uploading
+from components import figures
+from components.upload import upload_steps
 from core.settings import ADD, Settings
 from core.uploads.reading_options import Options
 from tests import support
@@ -19,7 +20,7 @@ def uploaded(kind, headings, figures_of):
     ]
     content = base64.b64encode("\n".join([headings, *rows]).encode()).decode()
     sent = [{"name": "mine.csv", "contents": f"data:text/csv;base64,{content}"}]
-    upload = uploading.read_upload(kind, sent, view, Options())
+    upload = upload_steps.read_upload(kind, sent, view, Options())
     return upload.page, upload.save("").query
 
 

@@ -11,8 +11,8 @@ import docx
 import openpyxl
 import pytest
 
-from components import uploading
 from components.screen.charts import plain
+from components.upload import upload_steps
 from core.errors import UserError
 from core.storage import packing
 from core.studies import catalog
@@ -159,7 +159,7 @@ def test_users_text_stays_text_in_every_file(empty_home, client):
 def test_the_operator_can_turn_uploads_off(monkeypatch):
     monkeypatch.setenv("POPCOMPARE_UPLOADS", "off")
     with pytest.raises(UserError, match="turned uploads off"):
-        uploading.read_upload("study", [], support.view("study=simulated"), Options())
+        upload_steps.read_upload("study", [], support.view("study=simulated"), Options())
 
 
 @pytest.mark.parametrize("kind", attachments.KINDS)

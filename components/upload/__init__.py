@@ -1,0 +1,1 @@
+"""A browser's upload, from its files to something stored."""
