@@ -6,11 +6,10 @@ import dash
 from dash import ALL, ClientsideFunction, Input, Output, State, html, no_update
 from dash.development.base_component import Component
 
-from components import correcting
 from components.screen import cards, links, preparation, requester, upload_form
 from components.screen.toolbar import Controls
 from components.screen.upload_preview import Reading, preview
-from components.upload import upload_steps
+from components.upload import upload_corrections, upload_steps
 from components.view import View, settings_from
 from core.errors import UnavailableError, UserError
 from core.uploads import store
@@ -96,7 +95,7 @@ def callbacks(app: dash.Dash) -> None:
     def read(
         files: list[dict[str, str]] | None,
         kind: str,
-        edits: list[correcting.Edit],
+        edits: list[upload_corrections.Edit],
         clicks: int,
         ticket: str,
         query: str,
@@ -108,7 +107,7 @@ def callbacks(app: dash.Dash) -> None:
         try:
             view = View(settings_from(query or ""))
             study = None if kind == "study" else view.study
-            options = correcting.options_after(edits)
+            options = upload_corrections.options_after(edits)
             with upload_steps.reporting(ticket) as progress:
                 upload = upload_steps.read_upload(kind, files, view, options, progress)
             if dash.ctx.triggered_id == "upload-save":

@@ -10,9 +10,9 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from components import correcting
 from components.screen.match_map import match_map
 from components.screen.upload_grid import grid
+from components.upload import upload_corrections
 from core.studies.study import Study
 from core.studies.variables import VARIABLES
 from core.uploads.files.sheets import ENCODINGS
@@ -217,7 +217,7 @@ def _more(reading: Reading) -> Component:
 
 def _command(reading: Reading) -> Component:
     study = reading.study.about.id if reading.study else ""
-    text = correcting.command(reading.kind, reading.names, study, reading.options)
+    text = upload_corrections.command(reading.kind, reading.names, study, reading.options)
     return html.Div(
         [html.Span("The same on the command line", className="muted"), html.Code(text)],
         className="same-command",

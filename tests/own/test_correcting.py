@@ -7,9 +7,8 @@ import shlex
 import pytest
 from PIL import Image, ImageColor
 
-from components import correcting
 from components.screen import match_map
-from components.upload import upload_steps
+from components.upload import upload_corrections, upload_steps
 from core.errors import UserError
 from core.uploads.reading_options import Options
 from tests import support
@@ -38,7 +37,7 @@ def column(option, key, value):
     ],
 )
 def test_clicks_come_to_options(edits, options):
-    assert correcting.options_after(edits) == options
+    assert upload_corrections.options_after(edits) == options
 
 
 @pytest.mark.parametrize(
@@ -46,12 +45,12 @@ def test_clicks_come_to_options(edits, options):
 )
 def test_a_garbled_click_is_refused(edit):
     with pytest.raises(UserError):
-        correcting.options_after([edit])
+        upload_corrections.options_after([edit])
 
 
 def test_the_command_survives_a_shell():
     options = Options(rows="YEAR=13; AGEGRP=0", roles="Cost in $=ignore", header="2")
-    text = correcting.command("estimates", ["my file.csv"], "us-2020", options)
+    text = upload_corrections.command("estimates", ["my file.csv"], "us-2020", options)
     assert '--read header=2 --read "rows=YEAR=13; AGEGRP=0"' in text
     assert shlex.split(text)[3:6] == ["estimates", "my file.csv", "--study"]
     assert text.endswith("'roles=Cost in $=ignore'")
