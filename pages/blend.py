@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components.figures import blending, ranges
+from components.figures import blend_weights, ranges
 from components.screen import cards
 from components.screen.controls import inline
 from components.screen.toolbar import options_and_value
@@ -28,7 +28,7 @@ def introduction(view: View) -> Component:
     title = f"Can a blend beat {office.name}?"
     text = engine.methods_for(view.study)["blend"].explanation
     if are_places(view.study.inputs) and is_counted(view):
-        title, figures = blending.answer(view)
+        title, figures = blend_weights.answer(view)
         text = f"{figures} The blend {what_the_blend_does(office)}"
     members = inline(view, MEMBERS, *options_and_value(view, MEMBERS))
     return html.Div([heading(title, text), html.Div(members, className="row choices")])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from components import figures, search
-from components.figures import blending, traits
+from components.figures import blend_weights, traits
 from components.report import report_contents, report_summary
 from components.text import findings, outlook
 from components.text.area_summary import explanation
@@ -95,12 +95,12 @@ def test_hamlets_do_not_choose_the_leader(real_places):
 
 def test_the_blend_of_places_tells_its_own_story(real_places):
     view = support.view("study=places-2020")
-    title, figures_given = blending.answer(view)
+    title, figures_given = blend_weights.answer(view)
     assert title == "For places, the blend does not beat the Census Bureau"
     assert "mean error is no lower (9.65% against 9.53%)" in figures_given
     assert figures_given.endswith("That weighted gain could be noise.")
     note = figures.make("blend-gain", view.but(state="RI")).note
-    assert blending.FIXED_BEFOREHAND in note
+    assert blend_weights.FIXED_BEFOREHAND in note
     assert "third design" not in note
 
 
