@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components.figures import comparing, sensitivity
+from components.figures import pinned_comparison, sensitivity
 from components.screen import cards, links
 from components.screen.controls import inline
 from components.view import View
@@ -12,11 +12,11 @@ from pages import Block, Page, figure_block, heading, register
 
 
 def introduction(view: View) -> Component:
-    pin, now = comparing.pinned(view), comparing.configuration(view).to_query()
-    settings = comparing.configuration(pin).within("study", "method", "scoring").in_words()
+    pin, now = pinned_comparison.pinned(view), pinned_comparison.configuration(view).to_query()
+    settings = pinned_comparison.configuration(pin).within("study", "method", "scoring").in_words()
     text = f"Pinned: {pin.study.about.label}, with {'; '.join(settings) or 'the default settings'}."
     if differs(view):
-        title = comparing.outcome(view) or "What did this setting change, and where?"
+        title = pinned_comparison.outcome(view) or "What did this setting change, and where?"
     else:
         title = "Which settings matter?"
         ways = "Click a bar, or change a setting," if can_try(view) else "Change a setting"
@@ -24,13 +24,15 @@ def introduction(view: View) -> Component:
     actions = [
         html.Button("Change a setting", className="button primary", **{"data-show": "settings"}),
         links.link(view, "Pin this configuration", {"pin": now}, className="button"),
-        links.link(view, "Unpin", {"pin": ""}, className="button") if view[comparing.PIN] else None,
+        links.link(view, "Unpin", {"pin": ""}, className="button")
+        if view[pinned_comparison.PIN]
+        else None,
     ]
     return heading(title, text, html.Div(actions, className="row"))
 
 
 def differs(view: View) -> bool:
-    return bool(comparing.differences(view))
+    return bool(pinned_comparison.differences(view))
 
 
 def can_try(view: View) -> bool:
@@ -49,7 +51,7 @@ def method_tabs(view: View) -> list[Component]:
 def the_map(view: View) -> Component:
     """Until something differs from the pin, there is no change to map."""
     if differs(view):
-        controls = [links.method_tabs(view), inline(view, comparing.CHANGE)]
+        controls = [links.method_tabs(view), inline(view, pinned_comparison.CHANGE)]
         return cards.card("compare-map", view, controls)
     return cards.card("map", view.but(show=None, beside=None), [links.method_tabs(view)])
 

@@ -3,7 +3,7 @@
 import pytest
 
 from components import figures
-from components.figures import comparing
+from components.figures import pinned_comparison
 from core.analysis import sensitivity
 from core.settings import declared
 from tests import support
@@ -63,7 +63,8 @@ def test_an_applied_change_leads_with_what_it_did():
     )
     way = "fell" if now < before else "rose"
     assert (
-        comparing.outcome(view) == f"Gross migration: MAPE {way} from {before:.2f}% to {now:.2f}%"
+        pinned_comparison.outcome(view)
+        == f"Gross migration: MAPE {way} from {before:.2f}% to {now:.2f}%"
     )
     made = figures.make("sensitivity", view.but(method="gross"))
     assert "further changes" in made.title
@@ -72,4 +73,4 @@ def test_an_applied_change_leads_with_what_it_did():
 
 def test_a_pin_that_cannot_run_has_no_outcome(real):
     view = support.view("study=us-2020&state=RI&methods=blend&pin=study%3Dus-history")
-    assert comparing.outcome(view) == ""
+    assert pinned_comparison.outcome(view) == ""
