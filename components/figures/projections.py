@@ -3,7 +3,7 @@
 import pandas as pd
 
 from components.figures import figure
-from components.figures.listings import AREA_COLUMNS
+from components.figures.long_tables import AREA_COLUMNS
 from components.specs import Chart, Column, Table, Trace
 from components.text import findings
 from components.view import View
