@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from components.figures import figure
-from components.figures.spreads import distribution as distribution
+from components.figures.error_spread import distribution as distribution
 from components.specs import Cell, Chart, Column, Table, Trace
 from components.text import findings
 from components.text.difference_words import COMPARISON_COLUMNS, measure_of_differences
