@@ -11,7 +11,7 @@ import pytest
 from pypdf import PdfReader
 
 from components import figures
-from components.figures import every_method
+from components.figures import areas_by_method
 from components.printing import pdf_parts, report_pdf, report_word
 from components.report import report_contents
 from components.report.report_outline import Section
@@ -116,8 +116,8 @@ def test_word_lists_every_county_under_a_repeated_heading(iowa):
 
 
 def test_of_very_many_areas_the_largest_are_listed(monkeypatch):
-    monkeypatch.setattr(every_method, "MOST_LISTED", 50)
-    monkeypatch.setattr(every_method, "LARGEST_LISTED", 20)
+    monkeypatch.setattr(areas_by_method, "MOST_LISTED", 50)
+    monkeypatch.setattr(areas_by_method, "LARGEST_LISTED", 20)
     appendix = figures.make("appendix", support.view(IOWA))
     assert set(appendix.shown["area"]) == set(appendix.table.nlargest(20, "launch")["area"])
     assert "The data file has all 99." in appendix.note
