@@ -5,7 +5,7 @@ from functools import partial
 from dash import html
 from dash.development.base_component import Component
 
-from components.figures import housing, ledger, paths, traits
+from components.figures import change_ledger, housing, paths, traits
 from components.figures.county_places import is_at_hand, page_of, study_of_places
 from components.screen import cards, links
 from components.screen.report_links import report_links
@@ -70,7 +70,7 @@ def flags(view: View) -> Component | None:
 
 
 def component_tabs(view: View) -> list[Component]:
-    methods = ledger.component_methods(view)
+    methods = change_ledger.component_methods(view)
     return [links.method_tabs(view, "Domestic migration from", methods)]
 
 
@@ -85,7 +85,7 @@ def chosen(view: View) -> bool:
 
 
 def has_components(view: View) -> bool:
-    return bool(ledger.component_methods(view))
+    return bool(change_ledger.component_methods(view))
 
 
 def has_flows(view: View) -> bool:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from components.figures import figure
+from components.figures.change_ledger import PARTS, component_methods, components, ledger_table
 from components.figures.error_spread import MOST_AREAS_CHARTED, errors_by_area
-from components.figures.ledger import PARTS, component_methods, components, ledger_table
 from components.figures.long_tables import GAP_COLUMNS
 from components.figures.paths import focus, totals_in_focus
 from components.figures.scores import headline_measures, ranking
