@@ -5,7 +5,7 @@ from functools import partial
 from dash import html
 from dash.development.base_component import Component
 
-from components.figures import change_ledger, housing, paths, traits
+from components.figures import change_ledger, housing, traits, yearly_paths
 from components.figures.county_places import is_at_hand, page_of, study_of_places
 from components.screen import cards, links
 from components.screen.report_links import report_links
@@ -75,9 +75,9 @@ def component_tabs(view: View) -> list[Component]:
 
 
 def range_tabs(view: View) -> list[Component]:
-    if not paths.has_range(view):
+    if not yearly_paths.has_range(view):
         return []
-    return [links.method_tabs(view.but(method=paths.banded_method(view)), "Range of")]
+    return [links.method_tabs(view.but(method=yearly_paths.banded_method(view)), "Range of")]
 
 
 def chosen(view: View) -> bool:
@@ -111,7 +111,7 @@ EXPLAINING = (
     figure_block("sources-of-change", "half").when(has_components),
     figure_block("ledger", "half").when(has_components),
     figure_block("components", "half", component_tabs).when(has_components),
-    figure_block("range-whiskers", "half").when(paths.has_range),
+    figure_block("range-whiskers", "half").when(yearly_paths.has_range),
 )
 FLOWS = (
     figure_block("flow-map", "wider").when(has_flows),

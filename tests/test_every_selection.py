@@ -7,7 +7,7 @@ import pytest
 
 import pages
 from components import figures
-from components.figures import paths, sensitivity, traits
+from components.figures import sensitivity, traits, yearly_paths
 from components.screen import cards
 from core import engine
 from core.errors import UserError
@@ -56,7 +56,7 @@ REFUSALS = {
     "Grouping by .* needs group-quarters": lacks("group_quarters"),
     "Grouping by .* needs housing units": lacks("housing_units"),
     "Grouping by .* needs net international": lacks("international"),
-    "Only one area, or one whole state": lambda view: not paths.has_range(view),
+    "Only one area, or one whole state": lambda view: not yearly_paths.has_range(view),
     "None of the chosen methods has a setting": lambda view: not sensitivity.adjustable(view),
     "Nothing is known of this": lambda view: not traits.has_traits(view),
     "Cities and towns are listed for one county": lambda view: view.study.about.id not in PLACES_OF,

@@ -7,8 +7,8 @@ from components.figures import figure
 from components.figures.change_ledger import PARTS, component_methods, components, ledger_table
 from components.figures.error_spread import MOST_AREAS_CHARTED, errors_by_area
 from components.figures.long_tables import GAP_COLUMNS
-from components.figures.paths import focus, totals_in_focus
 from components.figures.scores import headline_measures, ranking
+from components.figures.yearly_paths import focus, totals_in_focus
 from components.specs import Column, Table, show
 from components.text import findings
 from components.text.area_summary import explanation

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from components.figures import figure
-from components.figures.paths import population_label
+from components.figures.yearly_paths import population_label
 from components.specs import Cell, Column, Table, benchmark_column
 from components.text import findings
 from components.view import View

@@ -5,7 +5,7 @@ import pandas as pd
 
 from components import palettes
 from components.figures import figure
-from components.figures.paths import focus, population_label, totals_in_focus
+from components.figures.yearly_paths import focus, population_label, totals_in_focus
 from components.specs import Chart, Column, Table, Trace, show
 from components.text import findings
 from components.view import View

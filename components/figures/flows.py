@@ -7,7 +7,7 @@ import pandas as pd
 
 from components import palettes
 from components.figures import figure
-from components.figures.paths import focus
+from components.figures.yearly_paths import focus
 from components.maps import map_frame, map_zoom
 from components.specs import Column, Map, Scale, Table
 from components.text import findings

@@ -9,8 +9,8 @@ from components.figures.advice import advice as advice
 from components.figures.advice import advice_tested as advice_tested
 from components.figures.advice import past_to_test, required_area
 from components.figures.long_tables import AREA_COLUMNS
-from components.figures.paths import has_range, population_label, totals_in_focus
 from components.figures.scores import THIN
+from components.figures.yearly_paths import has_range, population_label, totals_in_focus
 from components.specs import Chart, Column, Table, Trace, show
 from components.text import findings, outlook
 from components.view import View

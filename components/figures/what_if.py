@@ -8,7 +8,7 @@ import pandas as pd
 
 from components import palettes
 from components.figures import figure
-from components.figures.paths import focus, population_label
+from components.figures.yearly_paths import focus, population_label
 from components.maps.map_frame import county_map
 from components.scenario_view import assumptions_of, described, futures, scenario_of, years_used
 from components.specs import Chart, Column, Figure, Map, Table, Trace, show

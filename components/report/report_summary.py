@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from components.figures.paths import totals_in_focus
 from components.figures.scores import THIN
+from components.figures.yearly_paths import totals_in_focus
 from components.specs import Figure, show
 from components.text import findings, official_words, outlook
 from components.view import View

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from components.figures.paths import focus
 from components.figures.traits import traits_sentence
+from components.figures.yearly_paths import focus
 from components.specs import show
 from components.text import findings, official_words, outlook
 from components.text.outlook import people
