@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import Input, html
 from dash.development.base_component import Component
 
-from components.screen import cards, downloading, links, preparation, requester
+from components.screen import cards, download_buttons, links, preparation, requester
 from components.view import View
 from core.paths import download_folder
 from core.settings import STUDY
@@ -104,7 +104,7 @@ def _study(definition: Definition, can_download: bool) -> Component:
         )
     if can_download and background_build.wanted([definition]):
         label = "Get this study" if definition.missing() else "Get the rest"
-        buttons.append(downloading.button(definition, label))
+        buttons.append(download_buttons.button(definition, label))
     parts = [
         html.H2([definition.label, html.Span(readiness, className="badge plain")]),
         html.P(definition.summary),
@@ -167,7 +167,7 @@ def callbacks(app: dash.Dash) -> None:
     @app.callback(Input("download", "n_clicks"), prevent_initial_call=True)
     def start(clicks: int | None) -> None:
         if clicks:
-            downloading.begin(background_build.usual())
+            download_buttons.begin(background_build.usual())
 
     @app.callback(Input("second-copies", "checked"), prevent_initial_call=True)
     def choose(allow: bool) -> None:

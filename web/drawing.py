@@ -13,7 +13,7 @@ from dash import ALL, MATCH, ClientsideFunction, Input, Output, State, html, no_
 from dash.development.base_component import Component
 
 import pages
-from components.screen import cards, downloading, links, notices, preparation, toolbar
+from components.screen import cards, download_buttons, links, notices, preparation, toolbar
 from components.view import View, settings_from
 from core.errors import UserError, not_one_of
 from core.settings import DECLARED, STUDY
@@ -123,7 +123,7 @@ def _only(content: Component) -> dict[str, Draw]:
 
 def _without_files(view: View) -> Component | None:
     definition = catalog.definitions().get(view.selection[STUDY])
-    offer = downloading.offer(definition) if definition and definition.missing() else None
+    offer = download_buttons.offer(definition) if definition and definition.missing() else None
     if offer is None:
         return None
     again = links.opening("Start again", "/", "", className="button")

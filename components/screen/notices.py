@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from components.screen import downloading, links, preparation, requester
+from components.screen import download_buttons, links, preparation, requester
 from components.view import View
 from core.errors import UserError
 from core.sources.downloading.download import size_in_words
@@ -38,7 +38,7 @@ def _simulated(real: Definition) -> Component:
     way, warning = _way_to_real_data(real, status)
     small_print = html.P(warning, className="small-print") if warning else None
     has_failed = status.was_download_for(real.id) and real.missing()
-    failures = downloading.failures(status) if has_failed else None
+    failures = download_buttons.failures(status) if has_failed else None
     text = html.Div([html.P(words), small_print])
     return html.Div([text, way, failures], className="notice simulated")
 
@@ -57,8 +57,8 @@ def _way_to_real_data(
     label = GET if background_build.first_real().missing() else "Get the real data for this page"
     if not requester.is_at_this_machine():
         return links.opening(label, "/data", "", className="button primary"), []
-    warning = downloading.forewarning(background_build.wanted([real]))
-    return downloading.button(real, label, "primary"), warning
+    warning = download_buttons.forewarning(background_build.wanted([real]))
+    return download_buttons.button(real, label, "primary"), warning
 
 
 def _failed_download(view: View) -> Component | None:
