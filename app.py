@@ -5,7 +5,7 @@ import os
 import dash
 
 import pages
-from components.screen import download_buttons, export_dialog, preparation
+from components.screen import build_progress, download_buttons, export_dialog
 from core.paths import ROOT
 from web import drawing, first_load, frame, guards, remembered, routes
 
@@ -26,7 +26,7 @@ def create_app() -> dash.Dash:
     )
     made.server.register_blueprint(routes.routes, url_prefix=prefix.rstrip("/"))
     made.layout = frame.layout()
-    for part in (download_buttons, drawing, export_dialog, preparation):
+    for part in (download_buttons, drawing, export_dialog, build_progress):
         part.connect(made)
     for page in pages.all_pages().values():
         page.callbacks(made)

@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import Input, html
 from dash.development.base_component import Component
 
-from components.screen import cards, download_buttons, links, preparation, requester
+from components.screen import build_progress, cards, download_buttons, links, requester
 from components.view import View
 from core.paths import download_folder
 from core.settings import STUDY
@@ -31,7 +31,7 @@ def fetching(view: View) -> Component:
     status, local = background_build.status(), requester.is_at_this_machine()
     parts: list[Component] = [html.H2("Download")]
     if status.running:
-        parts.append(preparation.progress_panel(status))
+        parts.append(build_progress.progress_panel(status))
     else:
         parts += _what_is_missing(local)
     if local and (problems := background_build.unmended(status)):

@@ -6,7 +6,7 @@ import dash
 from dash import ALL, ClientsideFunction, Input, Output, State, html, no_update
 from dash.development.base_component import Component
 
-from components.screen import cards, links, preparation, requester, upload_form
+from components.screen import build_progress, cards, links, requester, upload_form
 from components.screen.toolbar import Controls
 from components.screen.upload_preview import Reading, preview
 from components.upload import upload_corrections, upload_steps
@@ -142,7 +142,7 @@ def callbacks(app: dash.Dash) -> None:
             except UserError as error:
                 dash.set_props(dash.ctx.triggered_id, {"children": str(error)})
             else:
-                preparation.redraw()
+                build_progress.redraw()
 
 
 register(

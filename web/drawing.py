@@ -13,7 +13,7 @@ from dash import ALL, MATCH, ClientsideFunction, Input, Output, State, html, no_
 from dash.development.base_component import Component
 
 import pages
-from components.screen import cards, download_buttons, links, notices, preparation, toolbar
+from components.screen import build_progress, cards, download_buttons, links, notices, toolbar
 from components.view import View, settings_from
 from core.errors import UserError, not_one_of
 from core.settings import DECLARED, STUDY
@@ -150,7 +150,7 @@ def _while_building(view: View) -> Component | None:
         title = pages.heading(
             f"Building “{definition.label}”", "This is done once, and seldom takes over a minute."
         )
-    return html.Div([title, preparation.progress_panel(status, definition.id)], className="full")
+    return html.Div([title, build_progress.progress_panel(status, definition.id)], className="full")
 
 
 def _guarded(block: pages.Block) -> Draw:

@@ -7,7 +7,7 @@ import dash
 from dash import ALL, Input, html
 from dash.development.base_component import Component
 
-from components.screen import links, preparation, requester
+from components.screen import build_progress, links, requester
 from core import paths
 from core.errors import UserError
 from core.sources.downloading import download, second_copies
@@ -58,7 +58,7 @@ def offer(definition: Definition) -> Component | None:
         return None
     status = background_build.status()
     if status.running:
-        return html.Div([preparation.progress_panel(status, definition.id), failures(status)])
+        return html.Div([build_progress.progress_panel(status, definition.id), failures(status)])
     parts = [
         html.H2(f"Get “{definition.label}”"),
         html.P(definition.summary),
@@ -74,7 +74,7 @@ def begin(definitions: Sequence[Definition]) -> None:
     if not requester.is_at_this_machine():
         return
     if background_build.start(definitions, fetch=True):
-        preparation.redraw()
+        build_progress.redraw()
     else:
         cause = f"Nothing can be written in {paths.home()}"
         dash.set_props(dash.ctx.triggered_id, {"children": cause})

@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from components.screen import download_buttons, links, preparation, requester
+from components.screen import build_progress, download_buttons, links, requester
 from components.view import View
 from core.errors import UserError
 from core.sources.downloading.download import size_in_words
@@ -48,12 +48,12 @@ def _way_to_real_data(
 ) -> tuple[Component, list[Any]]:
     """A link, a button or the progress; and what must be said before the button is pressed."""
     if status.running and real.id in status.fetching and real.id not in status.built:
-        return preparation.progress_panel(status, real.id, then_open=True), []
+        return build_progress.progress_panel(status, real.id, then_open=True), []
     if not real.missing():
         query = f"study={real.id}"
         return links.opening_here("Open the real data", query, className="button primary"), []
     if status.running:
-        return preparation.progress_panel(status), []
+        return build_progress.progress_panel(status), []
     label = GET if background_build.first_real().missing() else "Get the real data for this page"
     if not requester.is_at_this_machine():
         return links.opening(label, "/data", "", className="button primary"), []
