@@ -7,7 +7,7 @@ import dash
 import pages
 from components.screen import build_progress, download_buttons, export_dialog
 from core.paths import ROOT
-from web import drawing, first_load, frame, guards, remembered, routes
+from web import drawing, first_load, frame, guards, response_cache, routes
 
 
 def create_app() -> dash.Dash:
@@ -31,7 +31,7 @@ def create_app() -> dash.Dash:
     for page in pages.all_pages().values():
         page.callbacks(made)
     first_load.speed_up(made)
-    remembered.keep_pages(made)
+    response_cache.keep_pages(made)
     guards.protect(made)  # last: it allows the inline scripts that there are by now
     return made
 

@@ -18,7 +18,7 @@ from components.specs import Map
 from components.view import View, settings_from
 from core.errors import UnavailableError, UserError
 from core.settings import Settings
-from web import remembered
+from web import response_cache
 
 routes = flask.Blueprint("popcompare", __name__)
 A_YEAR = 365 * 24 * 3600
@@ -43,7 +43,7 @@ def health() -> flask.Response:
 
 def attachment(make: Callable[[View], export.File]) -> flask.Response:
     format = flask.request.path.rpartition(".")[2]
-    file = remembered.file(format, partial(make, requested_view()))
+    file = response_cache.file(format, partial(make, requested_view()))
     response = flask.Response(file.content, mimetype=file.media_type)
     response.headers.set("Content-Disposition", "attachment", filename=file.name)
     return response
