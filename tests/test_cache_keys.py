@@ -20,7 +20,7 @@ from core.studies import catalog
 from core.studies.building import study_cache
 from core.uploads import store
 from tests.test_remembered import came, page
-from web import circumstances
+from web import response_keys
 
 TOWNS = "simulated-towns"
 IRS = SOURCES["countyinflow1819.csv"]
@@ -45,7 +45,7 @@ def keys():
         "parsed": loading._parsed_path(IRS, b"content"),
         "built": study_cache.path_of(catalog.definition_of(TOWNS), Settings()),
         "estimate": estimate_cache.key_of(["inputs"], "net", Settings()),
-        "file": circumstances.of_a_file("csv", "").key,
+        "file": response_keys.of_a_file("csv", "").key,
     }
 
 
@@ -145,7 +145,7 @@ def test_cached_equals_uncached_after_each_change(client, empty_home, monkeypatc
         change()
         first, again = responses(), responses()
         with monkeypatch.context() as patch:
-            patch.setattr(circumstances, "_has_outside_code", lambda: True)
+            patch.setattr(response_keys, "_has_outside_code", lambda: True)
             patch.setattr(estimate_cache, "cached", lambda key, compute: compute())
             file, drawn = responses()
         assert (again[0].data, again[1].json) == (file.data, drawn.json), step

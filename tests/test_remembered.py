@@ -19,7 +19,7 @@ from core.storage import single_flight
 from core.studies import catalog
 from core.uploads import store
 from tests import support
-from web import circumstances, guards
+from web import guards, response_keys
 
 TOWNS = "simulated-towns"
 
@@ -85,12 +85,12 @@ def test_a_replaced_study_gives_new_answers_and_a_deleted_one_none(client, towns
     ],
 )
 def test_an_upload_counts_wherever_the_address_names_it(mine, query):
-    before = circumstances.of_a_file("csv", query)
-    unrelated = circumstances.of_a_file("csv", "study=simulated")
+    before = response_keys.of_a_file("csv", query)
+    unrelated = response_keys.of_a_file("csv", "study=simulated")
     store.remove("mine")
     assert before is not None
-    assert circumstances.of_a_file("csv", query) != before
-    assert circumstances.of_a_file("csv", "study=simulated") == unrelated
+    assert response_keys.of_a_file("csv", query) != before
+    assert response_keys.of_a_file("csv", "study=simulated") == unrelated
 
 
 def test_nothing_is_remembered_beside_a_users_method_or_figure(client, mine, monkeypatch):

@@ -15,8 +15,8 @@ from components.exports.export import File
 from core.errors import UnavailableError
 from core.storage import cache_keys, packing, redis_client, shared_cache, single_flight
 from core.uploads import store
-from web import circumstances, guards
-from web.circumstances import Circumstances
+from web import guards, response_keys
+from web.response_keys import Circumstances
 
 log = logging.getLogger(__name__)
 LARGEST_BYTES = 16 * 2**20
@@ -35,7 +35,7 @@ def file(format: str, make: Callable[[], File]) -> File:
         found = make()
         return {"name": found.name, "extrapolation": found.extrapolation}, found.content
 
-    now = partial(circumstances.of_a_file, format, query)
+    now = partial(response_keys.of_a_file, format, query)
     about, content = _answer(
         [request.path, query], now, made, guards.after_earlier_exports, guards.place_in_queue
     )
@@ -54,7 +54,7 @@ def keep_pages(app: dash.Dash) -> None:
         query = _query_of_page(app)
         if query is None:
             return dispatch()
-        now = partial(circumstances.of_a_page, query)
+        now = partial(response_keys.of_a_page, query)
         _, content = _answer([flask.request.get_data()], now, drawn, guards.after_earlier_pages)
         return flask.Response(content, mimetype="application/json")
 
