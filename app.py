@@ -7,7 +7,7 @@ import dash
 import pages
 from components.screen import build_progress, download_buttons, export_dialog
 from core.paths import ROOT
-from web import drawing, first_load, frame, guards, response_cache, routes
+from web import first_load, frame, guards, page_callback, response_cache, routes
 
 
 def create_app() -> dash.Dash:
@@ -26,7 +26,7 @@ def create_app() -> dash.Dash:
     )
     made.server.register_blueprint(routes.routes, url_prefix=prefix.rstrip("/"))
     made.layout = frame.layout()
-    for part in (download_buttons, drawing, export_dialog, build_progress):
+    for part in (download_buttons, page_callback, export_dialog, build_progress):
         part.connect(made)
     for page in pages.all_pages().values():
         page.callbacks(made)

@@ -7,19 +7,21 @@ from plotly.io.json import to_json_plotly
 
 import app
 import pages
-from web import drawing
+from web import page_callback
 
 
 def draw(path, query, drawn=None):
     with app.server.test_request_context():
-        return drawing.draw(path, query, drawn or {})
+        return page_callback.draw(path, query, drawn or {})
 
 
 def assert_every_page_draws(query, caplog):
     for path in pages.all_pages():
         changed, _ = draw(path, query)
         assert "block-0" in changed
-        assert drawing.UNEXPECTED not in to_json_plotly(changed), f"{path}?{query}\n{caplog.text}"
+        assert page_callback.UNEXPECTED not in to_json_plotly(changed), (
+            f"{path}?{query}\n{caplog.text}"
+        )
 
 
 @pytest.mark.parametrize(

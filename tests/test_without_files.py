@@ -16,7 +16,7 @@ from core.sources import source
 from core.studies import catalog
 from tests import support
 from tests.test_naming_the_office import THE_BUREAU
-from web import drawing
+from web import page_callback
 
 
 @pytest.fixture
@@ -71,10 +71,10 @@ def test_the_invented_estimate_errs_and_is_ranked_only_on_request():
 )
 def test_a_page_teaches_and_never_names_the_bureau(no_files, client, path, query, kind):
     assert path in pages.all_pages()
-    changed, record = drawing.draw(path, query, {})
+    changed, record = page_callback.draw(path, query, {})
     assert "study=simulated" in record["selection"]
     del changed["notices"]  # it offers the real data
-    text = json.dumps(changed, default=drawing._plain)
+    text = json.dumps(changed, default=page_callback._plain)
     assert kind in text
     assert "card problem" not in text
     assert THE_BUREAU.findall(text) == []
