@@ -9,7 +9,7 @@ import app
 import pages
 from components.screen import toolbar
 from tests import support
-from web import wayfinding
+from web import navigation
 
 
 def controls_on(path):
@@ -36,8 +36,8 @@ def test_two_clicks_reach_every_page_but_those_of_places():
         return {link.href.partition("?")[0] for link in nav.children} if nav else set()
 
     with app.server.test_request_context():
-        first = paths(wayfinding.sections(None, view))
-        second = {path for opened in first for path in paths(wayfinding.tabs(every[opened], view))}
+        first = paths(navigation.sections(None, view))
+        second = {path for opened in first for path in paths(navigation.tabs(every[opened], view))}
     assert first | second == {path for path, page in every.items() if page.tab}
     assert len(first) <= 6
 

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 
 import pages
 from components.screen import export_dialog
-from web import wayfinding
+from web import navigation as wayfinding
 
 navigation, siblings = wayfinding.sections, wayfinding.tabs
 

@@ -20,7 +20,7 @@ from core.settings import DECLARED, STUDY
 from core.sources import source
 from core.studies import catalog
 from core.studies.building import background_build
-from web import frame, wayfinding
+from web import frame, navigation
 
 log = logging.getLogger(__name__)
 Draw = Callable[[View], Component | None]
@@ -45,7 +45,7 @@ def draw(
     except UserError as error:
         view, selection, afresh = View(settings_from("")), "", True
         plan = _only(_refusal(error, query))
-        plan["navigation"] = lambda _: wayfinding.sections(page, None)
+        plan["navigation"] = lambda _: navigation.sections(page, None)
 
     record: dict[str, Any] = {"path": path, "selection": selection}
     same = not afresh and all(drawn.get(key) == value for key, value in record.items())
@@ -84,8 +84,8 @@ def _view_keys() -> set[str]:
 
 def _plan(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
     plan: dict[str, Draw] = {
-        "navigation": partial(wayfinding.sections, page),
-        "siblings": partial(wayfinding.tabs, page),
+        "navigation": partial(navigation.sections, page),
+        "siblings": partial(navigation.tabs, page),
     }
     if not page.selects:
         return plan | _blocks(page, view, query)
@@ -98,7 +98,7 @@ def _plan(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
         "panel": partial(toolbar.settings_panel, controls=page.controls),
     }
     if not page.tab:
-        plan["siblings"] = partial(wayfinding.trail, page)
+        plan["siblings"] = partial(navigation.trail, page)
     try:
         view.results  # noqa: B018
     except UserError as error:

@@ -22,7 +22,7 @@ from components.screen import maps, upload_form
 from core.uploads.reading_options import Account
 from popcompare._released.table import MOVED_MODULES, ROWS, Name
 from tests import support
-from web import wayfinding
+from web import navigation
 
 RELEASES = sorted(Path(__file__).parent.glob("names-*.txt"))
 UNNAMED = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
@@ -116,7 +116,7 @@ def test_a_page_under_another_joins_its_section(monkeypatch):
     ours = pages.Page("/ours", "Ours", 99, (), under="/replication", own_label="Our tables")
     monkeypatch.setitem(pages._PAGES, ours.path, ours)
     with app.server.test_request_context():
-        tabs = wayfinding.tabs(ours, support.view("study=simulated-towns"))
+        tabs = navigation.tabs(ours, support.view("study=simulated-towns"))
     labels = [tab.children for tab in tabs.children]
     assert labels[-1] == "Our tables"
     assert pages.all_pages()["/replication"].label in labels
