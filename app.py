@@ -7,7 +7,7 @@ import dash
 import pages
 from components.screen import build_progress, download_buttons, export_dialog
 from core.paths import ROOT
-from web import first_load, frame, guards, page_callback, response_cache, routes
+from web import first_load, guards, page_callback, page_shell, response_cache, routes
 
 
 def create_app() -> dash.Dash:
@@ -19,13 +19,13 @@ def create_app() -> dash.Dash:
         update_title=None,
         assets_folder=str(ROOT / "assets"),
         url_base_pathname=prefix,
-        index_string=frame.INDEX.replace("PREFIX", prefix),
+        index_string=page_shell.INDEX.replace("PREFIX", prefix),
         suppress_callback_exceptions=True,
         compress=True,
         shared_storage=None,
     )
     made.server.register_blueprint(routes.routes, url_prefix=prefix.rstrip("/"))
-    made.layout = frame.layout()
+    made.layout = page_shell.layout()
     for part in (download_buttons, page_callback, export_dialog, build_progress):
         part.connect(made)
     for page in pages.all_pages().values():

@@ -20,7 +20,7 @@ from core.settings import DECLARED, STUDY
 from core.sources import source
 from core.studies import catalog
 from core.studies.building import background_build
-from web import frame, navigation
+from web import navigation, page_shell
 
 log = logging.getLogger(__name__)
 Draw = Callable[[View], Component | None]
@@ -50,7 +50,7 @@ def draw(
     record: dict[str, Any] = {"path": path, "selection": selection}
     same = not afresh and all(drawn.get(key) == value for key, value in record.items())
     values, changed = dict(view.settings.pairs()), {}
-    for slot in frame.SLOTS:
+    for slot in page_shell.SLOTS:
         digest, read = drawn.get(slot) or (None, None)
         if same and read is not None and all(values.get(key) == text for key, text in read.items()):
             record[slot] = drawn[slot]
@@ -193,7 +193,7 @@ def connect(app: dash.Dash) -> None:
     @app.callback(
         Output("drawn", "data"),
         Output("busy", "title"),
-        *(Output(f"slot-{slot}", "children") for slot in frame.SLOTS),
+        *(Output(f"slot-{slot}", "children") for slot in page_shell.SLOTS),
         Input("url", "pathname"),
         Input("url", "search"),
         Input("redraw", "data"),
@@ -209,11 +209,11 @@ def connect(app: dash.Dash) -> None:
                 changed, record = draw(path, query or "", drawn or {}, afresh)
         except Exception:
             log.exception("A page could not be drawn")
-            record = {slot: ["unknown", None] for slot in frame.SLOTS}
-            changed = dict.fromkeys(frame.SLOTS[1:]) | {
+            record = {slot: ["unknown", None] for slot in page_shell.SLOTS}
+            changed = dict.fromkeys(page_shell.SLOTS[1:]) | {
                 "block-0": _refusal(UserError(UNEXPECTED), query or "")
             }
-        return [record, no_update, *(changed.get(slot, no_update) for slot in frame.SLOTS)]
+        return [record, no_update, *(changed.get(slot, no_update) for slot in page_shell.SLOTS)]
 
     app.clientside_callback(
         ClientsideFunction("popcompare", "suggest"),
