@@ -12,7 +12,7 @@ from components.screen.report_links import report_links
 from components.text.area_summary import explanation
 from components.view import View
 from core.evaluation.filters import STATE
-from pages import Block, Page, county, explore, figure_block, heading, register
+from pages import Block, Page, county, figure_block, heading, overview, register
 
 
 def chosen(view: View) -> bool:
@@ -47,7 +47,7 @@ register(
             figure_block("map", "main-map", map_controls).when(chosen),
             figure_block("scoreboard", "beside-map scores").when(View.is_scored).when(chosen),
             figure_block("distribution", "half").when(View.is_scored).when(chosen),
-            Block(explore.both_censuses, "half").when(has_other_censuses).when(chosen),
+            Block(overview.both_censuses, "half").when(has_other_censuses).when(chosen),
             figure_block("errors-by-area").when(View.is_scored).when(chosen),
             *map(for_the_state, (*county.EXPLAINING, *county.FLOWS, *county.HOUSING)),
             for_the_state(figure_block("area-gaps")),

@@ -10,7 +10,7 @@ from components.view import View
 from core.studies import catalog
 from core.studies.area_marks import are_places
 from core.studies.us import county_place_links
-from pages import Block, Page, explore, figure_block, heading, opening_study, register
+from pages import Block, Page, figure_block, heading, opening_study, overview, register
 
 STUDY = "us-current"
 
@@ -61,10 +61,10 @@ FIGURES = (
     figure_block("area-estimates", "narrow").when(
         lambda view: not chosen(view) and not lists_areas(view)
     ),
-    figure_block("path", "narrow", explore.path_controls).when(chosen),
+    figure_block("path", "narrow", overview.path_controls).when(chosen),
     figure_block("area-ranges", "wide").when(chosen),
     figure_block("advice", "narrow").when(chosen),
-    Block(explore.notes),
+    Block(overview.notes),
 )
 
 register(
