@@ -12,7 +12,7 @@ from components.screen.report_links import report_links
 from components.text.area_summary import explanation
 from components.view import View
 from core.evaluation.filters import STATE
-from pages import Block, Page, county, figure_block, heading, overview, register
+from pages import Block, Page, area_page, figure_block, heading, overview, register
 
 
 def chosen(view: View) -> bool:
@@ -49,7 +49,7 @@ register(
             figure_block("distribution", "half").when(View.is_scored).when(chosen),
             Block(overview.both_censuses, "half").when(has_other_censuses).when(chosen),
             figure_block("errors-by-area").when(View.is_scored).when(chosen),
-            *map(for_the_state, (*county.EXPLAINING, *county.FLOWS, *county.HOUSING)),
+            *map(for_the_state, (*area_page.EXPLAINING, *area_page.FLOWS, *area_page.HOUSING)),
             for_the_state(figure_block("area-gaps")),
         ),
     )
