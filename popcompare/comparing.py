@@ -12,7 +12,7 @@ from core.studies import catalog
 from core.studies.study import Study
 from core.uploads import temporary_attachments
 from popcompare import frames, own_study
-from popcompare.attaching import attachment_from
+from popcompare._attachments import attachment_from
 from popcompare.choosing import id_among
 from popcompare.comparison import Comparison
 from popcompare.frames import Tabular
