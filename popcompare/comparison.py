@@ -21,7 +21,7 @@ from core.uploads.reading_options import Account
 from core.view_settings.maps import BESIDE, VERSUS
 from core.view_settings.pages import METHOD
 from popcompare import finding
-from popcompare.choosing import one_of_the_chosen
+from popcompare._method_names import one_of_the_chosen
 from popcompare.pinning import Formulas
 
 if TYPE_CHECKING:
