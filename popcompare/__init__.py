@@ -15,7 +15,7 @@ from popcompare._released import finder as _old_name_finder
 
 if TYPE_CHECKING:
     from core.errors import UserError
-    from popcompare.comparing import compare
+    from popcompare._compare import compare
     from popcompare.comparison import Comparison
     from popcompare.listing import figures, methods, studies
     from popcompare.own_study import make_study
@@ -31,7 +31,7 @@ __all__ = [
 _MODULES = {
     "Comparison": "popcompare.comparison",
     "UserError": "core.errors",
-    "compare": "popcompare.comparing",
+    "compare": "popcompare._compare",
     "figures": "popcompare.listing",
     "make_study": "popcompare.own_study",
     "methods": "popcompare.listing",

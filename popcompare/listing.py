@@ -7,7 +7,7 @@ from core.settings import Settings
 from core.studies import catalog
 from core.studies.study import Study
 from popcompare import finding
-from popcompare.comparing import id_of
+from popcompare._compare import id_of
 
 
 def studies() -> pd.DataFrame:

@@ -14,7 +14,7 @@ from core.methods.registry import Estimate, Method
 from core.settings import Number, Setting, Settings, Switch, Text, is_built_in
 from core.studies.study import Inputs
 from core.studies.variables import FLOWS, VARIABLES
-from popcompare.comparing import compare
+from popcompare._compare import compare
 from popcompare.returned import as_an_estimate
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -79,7 +79,7 @@ def test_a_moved_module_is_the_same_object_under_both_names():
         "from core.studies.own import matching; from core import hindsight; hindsight.past_of",
         "from components.text.findings import finding",
         "import web.response_cache; web.response_cache.keep_pages",
-        "from popcompare.comparing import compare",
+        "from popcompare._compare import compare",
         "import popcompare.core.settings as a, core.settings as b; assert a is b and a.declared()",
     ],
 )
