@@ -16,7 +16,7 @@ from popcompare._released import finder as _old_name_finder
 if TYPE_CHECKING:
     from core.errors import UserError
     from popcompare._compare import compare
-    from popcompare.comparison import Comparison
+    from popcompare._comparison import Comparison
     from popcompare.listing import figures, methods, studies
     from popcompare.own_study import make_study
     from popcompare.registering import register_method, unregister_method
@@ -29,7 +29,7 @@ __all__ = [
 
 # Each is imported on first use, so that the command starts without pandas.
 _MODULES = {
-    "Comparison": "popcompare.comparison",
+    "Comparison": "popcompare._comparison",
     "UserError": "core.errors",
     "compare": "popcompare._compare",
     "figures": "popcompare.listing",

@@ -13,8 +13,8 @@ from core.studies.study import Study
 from core.uploads import temporary_attachments
 from popcompare import frames, own_study
 from popcompare._attachments import attachment_from
+from popcompare._comparison import Comparison
 from popcompare._method_names import id_among
-from popcompare.comparison import Comparison
 from popcompare.frames import Tabular
 from popcompare.returned import INFINITE, NEGATIVE
 
