@@ -116,9 +116,9 @@ class Comparison:
                 show="growth" or area="25025"; and `title`, `paper` and `palette`.
         """
         finding.require("components")
-        from popcompare import drawing  # matplotlib is slow to import
+        from popcompare import _notebook_figures  # matplotlib is slow to import
 
-        return drawing.figure(*self._prepared(kind, settings))
+        return _notebook_figures.figure(*self._prepared(kind, settings))
 
     def figure_data(self, kind: str = "map", **settings: object) -> pd.DataFrame:
         """The numbers behind a figure, as its CSV file has them. The arguments are `figure`'s."""
