@@ -10,7 +10,7 @@ import importlib
 import sys
 from typing import TYPE_CHECKING, Any
 
-from popcompare import finding
+from popcompare import _module_finder
 from popcompare._released import finder as _old_name_finder
 
 if TYPE_CHECKING:
@@ -40,14 +40,14 @@ _MODULES = {
     "unregister_method": "popcompare.registering",
 }
 
-finding.install()
+_module_finder.install()
 _old_name_finder.install()
 
 
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'popcompare' has no attribute {name!r}")
-    finding.require("core")
+    _module_finder.require("core")
     return getattr(importlib.import_module(_MODULES[name]), name)
 
 
@@ -57,7 +57,7 @@ def __dir__() -> list[str]:
 
 def main() -> None:
     """The command. The process is ours, so our modules come before any others."""
-    sys.path.insert(0, str(finding.ROOT))
+    sys.path.insert(0, str(_module_finder.ROOT))
     import cli
 
     cli.main()

@@ -20,7 +20,7 @@ from core.studies.study import Study
 from core.uploads.reading_options import Account
 from core.view_settings.maps import BESIDE, VERSUS
 from core.view_settings.pages import METHOD
-from popcompare import finding
+from popcompare import _module_finder
 from popcompare._method_names import one_of_the_chosen
 from popcompare.pinning import Formulas
 
@@ -115,14 +115,14 @@ class Comparison:
             **settings: What it shows, by the keys of a dashboard's address, such as method="net",
                 show="growth" or area="25025"; and `title`, `paper` and `palette`.
         """
-        finding.require("components")
+        _module_finder.require("components")
         from popcompare import _notebook_figures  # matplotlib is slow to import
 
         return _notebook_figures.figure(*self._prepared(kind, settings))
 
     def figure_data(self, kind: str = "map", **settings: object) -> pd.DataFrame:
         """The numbers behind a figure, as its CSV file has them. The arguments are `figure`'s."""
-        finding.require("components")
+        _module_finder.require("components")
         from components.exports import export
 
         made, _ = self._prepared(kind, settings)

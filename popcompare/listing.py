@@ -6,7 +6,7 @@ from core import engine
 from core.settings import Settings
 from core.studies import catalog
 from core.studies.study import Study
-from popcompare import finding
+from popcompare import _module_finder
 from popcompare._compare import id_of
 
 
@@ -36,7 +36,7 @@ def methods(study: str | Study | None = None) -> pd.DataFrame:
 
 def figures() -> list[str]:
     """The kinds that `Comparison.figure` takes."""
-    finding.require("components")
+    _module_finder.require("components")
     from components.figures import kinds
 
     return kinds()

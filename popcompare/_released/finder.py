@@ -8,7 +8,7 @@ from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
-from popcompare import finding
+from popcompare import _module_finder
 from popcompare._released.aliases import add_old_names
 from popcompare._released.table import BY_LIVING_MODULE, MOVED_MODULES, ROWS
 
@@ -24,12 +24,12 @@ class OldNameFinder:
         name: str, path: Sequence[str] | None = None, target: object = None
     ) -> ModuleSpec | None:
         package, _, rest = name.partition(".")
-        if package == "popcompare" and (top := rest.partition(".")[0]) in finding.NEEDS:
+        if package == "popcompare" and (top := rest.partition(".")[0]) in _module_finder.NEEDS:
             # The path under which a wheel installs a module must not load a second copy of it.
-            finding.require(top)
+            _module_finder.require(top)
             return ModuleSpec(name, _Alias(rest)) if importlib.util.find_spec(rest) else None
         is_listed = name in BY_LIVING_MODULE or name in _OLD_MODULES or name in _OLD_PACKAGES
-        if not (rest and is_listed and finding.is_ours(package)):
+        if not (rest and is_listed and _module_finder.is_ours(package)):
             return None
         if name in MOVED_MODULES:
             return ModuleSpec(name, _Alias(MOVED_MODULES[name]))
