@@ -12,8 +12,8 @@ from core.uploads.attachments import Attachment
 from core.uploads.reading_options import Account
 from core.uploads.study.area_table import CODE_HEADERS
 from core.uploads.table.layout import AREA_HEADERS
-from popcompare import frames
-from popcompare.frames import Tabular
+from popcompare import _dataframes
+from popcompare._dataframes import Tabular
 
 MAY_BE_SERIAL = "id"
 """A heading over codes, or over numbers that only count the rows."""
@@ -23,12 +23,12 @@ def attachment_from(
     kind: str, table: Tabular, study: Study, state: str, read: Mapping[str, object] | None
 ) -> tuple[Attachment, Account]:
     def attempt(table: Tabular) -> tuple[Attachment, Account]:
-        name, data = frames.as_file(table, f"your {kind}")
-        options = frames.options(read, [table])
+        name, data = _dataframes.as_file(table, f"your {kind}")
+        options = _dataframes.options(read, [table])
         try:
             return temporary_attachments.read_for_a_state(kind, name, data, study, options, state)
         except UserError as error:
-            raise UserError(frames.in_pythons_terms(str(error))) from None
+            raise UserError(_dataframes.in_pythons_terms(str(error))) from None
 
     if not isinstance(table, pd.DataFrame | pd.Series) or not _has_only_numbers(table):
         return attempt(table)

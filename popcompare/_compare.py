@@ -11,11 +11,11 @@ from core.settings import METHODS, Settings, declared
 from core.studies import catalog
 from core.studies.study import Study
 from core.uploads import temporary_attachments
-from popcompare import frames, own_study
+from popcompare import _dataframes, own_study
 from popcompare._attachments import attachment_from
 from popcompare._comparison import Comparison
+from popcompare._dataframes import Tabular
 from popcompare._method_names import id_among
-from popcompare.frames import Tabular
 from popcompare.returned import INFINITE, NEGATIVE
 
 
@@ -64,7 +64,7 @@ def compare(
     )
     opened, attached, readings = catalog.open_study(chosen), [], []
     for kind, given in (("indicators", indicators), ("estimates", estimates)):
-        for table in frames.listed(given):
+        for table in _dataframes.listed(given):
             attachment, account = attachment_from(kind, table, opened, chosen[STATE], read)
             attached.append(attachment)
             readings.append(account)
@@ -76,7 +76,7 @@ def compare(
     if results.unavailable:
         raise UserError(" ".join(results.unavailable.values()))
     for account in readings:
-        frames.warn_of(account)
+        _dataframes.warn_of(account)
     for note in results.absent():
         warnings.warn(note, stacklevel=2)
     for note in results.flagged():

@@ -15,8 +15,8 @@ from core.studies.name_words import words
 from core.studies.study import Study
 from core.uploads.reading_options import Account
 from core.uploads.study import study_import
-from popcompare import frames
-from popcompare.frames import Tabular
+from popcompare import _dataframes
+from popcompare._dataframes import Tabular
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -78,26 +78,30 @@ def make_study(
         "estimated": "group_quarters" if estimated_group_quarters else None,
     }  # fmt: skip
     tables = {"areas": areas, "census": census, "flows": flows, "estimates": estimates}
-    tables |= {f"indicators {n}": table for n, table in enumerate(frames.listed(indicators), 1)}
+    tables |= {
+        f"indicators {n}": table for n, table in enumerate(_dataframes.listed(indicators), 1)
+    }
     given = {role: table for role, table in tables.items() if table is not None}
-    files = {"study.csv": frames.as_csv(pd.DataFrame(facts.items(), columns=["key", "value"]))}
+    files = {"study.csv": _dataframes.as_csv(pd.DataFrame(facts.items(), columns=["key", "value"]))}
     names = {"study.csv": "make_study", "boundaries.geojson": "`boundaries`"}
     for role, table in given.items():
-        file, data = frames.as_file(table, f"{role}.csv")
+        file, data = _dataframes.as_file(table, f"{role}.csv")
         read_as = role + Path(file).suffix
         files[read_as] = data
         is_frame = isinstance(table, pd.DataFrame | pd.Series)
         names[read_as] = _argument(role, indicators) if is_frame else file
-    if boundaries is None and frames.has_geometry(areas):
+    if boundaries is None and _dataframes.has_geometry(areas):
         boundaries, names["boundaries.geojson"] = areas, "`areas.geometry`"
     if boundaries is not None:
-        files["boundaries.geojson"] = frames.as_geojson(boundaries)
+        files["boundaries.geojson"] = _dataframes.as_geojson(boundaries)
     try:
-        study, account = study_import.read_study(files, frames.options(read, list(given.values())))
+        study, account = study_import.read_study(
+            files, _dataframes.options(read, list(given.values()))
+        )
     except UserError as error:
-        raise UserError(frames.in_pythons_terms(_renamed(str(error), names))) from None
+        raise UserError(_dataframes.in_pythons_terms(_renamed(str(error), names))) from None
     account = _with_names(account, names)
-    frames.warn_of(account)
+    _dataframes.warn_of(account)
     id = re.sub("[^a-z0-9-]", "", "-".join(words(name))).strip("-") or "study"
     if id in catalog.definitions():
         id = f"my-{id}"
