@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from core.errors import UserError
     from popcompare._compare import compare
     from popcompare._comparison import Comparison
-    from popcompare.listing import figures, methods, studies
+    from popcompare._listings import figures, methods, studies
     from popcompare.own_study import make_study
     from popcompare.registering import register_method, unregister_method
 
@@ -32,11 +32,11 @@ _MODULES = {
     "Comparison": "popcompare._comparison",
     "UserError": "core.errors",
     "compare": "popcompare._compare",
-    "figures": "popcompare.listing",
+    "figures": "popcompare._listings",
     "make_study": "popcompare.own_study",
-    "methods": "popcompare.listing",
+    "methods": "popcompare._listings",
     "register_method": "popcompare.registering",
-    "studies": "popcompare.listing",
+    "studies": "popcompare._listings",
     "unregister_method": "popcompare.registering",
 }
 
