@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from popcompare._compare import compare
     from popcompare._comparison import Comparison
     from popcompare._listings import figures, methods, studies
-    from popcompare.own_study import make_study
+    from popcompare._make_study import make_study
     from popcompare.registering import register_method, unregister_method
 
 __version__ = "1.0.0"
@@ -33,7 +33,7 @@ _MODULES = {
     "UserError": "core.errors",
     "compare": "popcompare._compare",
     "figures": "popcompare._listings",
-    "make_study": "popcompare.own_study",
+    "make_study": "popcompare._make_study",
     "methods": "popcompare._listings",
     "register_method": "popcompare.registering",
     "studies": "popcompare._listings",

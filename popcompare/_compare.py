@@ -11,7 +11,7 @@ from core.settings import METHODS, Settings, declared
 from core.studies import catalog
 from core.studies.study import Study
 from core.uploads import temporary_attachments
-from popcompare import _dataframes, own_study
+from popcompare import _dataframes, _make_study
 from popcompare._attachments import attachment_from
 from popcompare._comparison import Comparison
 from popcompare._dataframes import Tabular
@@ -82,7 +82,7 @@ def compare(
     for note in results.flagged():
         if NEGATIVE in note or INFINITE in note:
             warnings.warn(note, stacklevel=2)
-    return Comparison(results, [*own_study.readings_of(study), *readings], study)
+    return Comparison(results, [*_make_study.readings_of(study), *readings], study)
 
 
 def _abbreviation(state: str | None) -> str | None:
