@@ -22,7 +22,7 @@ from core.view_settings.maps import BESIDE, VERSUS
 from core.view_settings.pages import METHOD
 from popcompare import _module_finder
 from popcompare._method_names import one_of_the_chosen
-from popcompare.pinning import Formulas
+from popcompare._pinned_methods import Formulas
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
