@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from core.errors import UserError
     from popcompare._compare import compare
     from popcompare._comparison import Comparison
+    from popcompare._custom_methods import register_method, unregister_method
     from popcompare._listings import figures, methods, studies
     from popcompare._make_study import make_study
-    from popcompare.registering import register_method, unregister_method
 
 __version__ = "1.0.0"
 __all__ = [
@@ -35,9 +35,9 @@ _MODULES = {
     "figures": "popcompare._listings",
     "make_study": "popcompare._make_study",
     "methods": "popcompare._listings",
-    "register_method": "popcompare.registering",
+    "register_method": "popcompare._custom_methods",
     "studies": "popcompare._listings",
-    "unregister_method": "popcompare.registering",
+    "unregister_method": "popcompare._custom_methods",
 }
 
 _module_finder.install()
