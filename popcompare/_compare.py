@@ -14,9 +14,9 @@ from core.uploads import temporary_attachments
 from popcompare import _dataframes, _make_study
 from popcompare._attachments import attachment_from
 from popcompare._comparison import Comparison
+from popcompare._custom_results import INFINITE, NEGATIVE
 from popcompare._dataframes import Tabular
 from popcompare._method_names import id_among
-from popcompare.returned import INFINITE, NEGATIVE
 
 
 def compare(

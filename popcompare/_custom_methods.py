@@ -15,7 +15,7 @@ from core.settings import Number, Setting, Settings, Switch, Text, is_built_in
 from core.studies.study import Inputs
 from core.studies.variables import FLOWS, VARIABLES
 from popcompare._compare import compare
-from popcompare.returned import as_an_estimate
+from popcompare._custom_results import as_an_estimate
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 LARGEST_SETTING = 1e15
