@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from components.exports import export
-from components.grid import Arrangement
 from core.errors import UserError
+from popcompare._released.retired.grid import Arrangement
 from tests import support
 
 TABLE = pd.DataFrame(
