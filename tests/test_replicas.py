@@ -15,8 +15,8 @@ from core.storage import redis_client, shared_cache
 from core.studies import catalog
 from core.uploads import store
 from tests import support
+from tests.core.storage.test_cache_keys import check_that_deletion_leaves_nothing
 from tests.own.test_studies import TABLES, read
-from tests.test_cache_keys import check_that_deletion_leaves_nothing
 
 
 @pytest.fixture
