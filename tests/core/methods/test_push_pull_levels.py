@@ -8,8 +8,8 @@ import pytest
 from core.methods import push_pull_levels, registry, school_enrollment
 from core.settings import Settings
 from core.studies.variables import GRADES
+from tests.core.methods.test_push_pull import AGED, places
 from tests.support import run_method, with_series
-from tests.test_push_pull import AGED, places
 
 
 def test_a_last_quarter_repeats_a_quarter_of_the_pupils_of_the_year_before():
