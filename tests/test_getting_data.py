@@ -21,7 +21,7 @@ from core.studies.building import background_build, download_failures
 from core.studies.definition import DEFINITIONS, Definition
 from pages import data as data_page
 from tests import support
-from tests.test_download import GOOD, QUICK, copy_at, source
+from tests.core.sources.test_download import GOOD, QUICK, copy_at, source
 
 
 @pytest.fixture

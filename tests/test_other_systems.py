@@ -15,7 +15,7 @@ import cli
 from core import paths
 from core.sources.downloading import download
 from tests import support
-from tests.test_download import GOOD, QUICK, source
+from tests.core.sources.test_download import GOOD, QUICK, source
 
 AS_ON_WINDOWS = """
 import mimetypes, types
