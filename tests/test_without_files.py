@@ -15,7 +15,7 @@ from core.settings import Settings
 from core.sources import source
 from core.studies import catalog
 from tests import support
-from tests.test_naming_the_office import THE_BUREAU
+from tests.components.text.test_naming_the_office import THE_BUREAU
 from web import page_callback
 
 
