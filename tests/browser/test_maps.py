@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from components import figures
 from components.screen import outlines
 from tests.browser.actions import card, open_map
-from tests.test_maps import with_circles
+from tests.components.maps.test_maps import with_circles
 
 
 def test_a_states_counties_are_named_without_overlaps_at_any_size(page, site):
