@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 from tests import support
 from tests.browser.actions import card, choose, click_bar, close_dialog, downloaded, fills, open_map
-from tests.test_grid import either, number, text
+from tests.components.exports.test_grid import either, number, text
 
 
 def test_find_a_county_by_keyboard_and_go_on_to_its_state(real, site, page):

@@ -10,7 +10,7 @@ from components.screen import charts
 from components.text.area_summary import explanation
 from core.evaluation.groupings import TRAITS
 from tests import support
-from tests.test_exports import assert_tidy
+from tests.components.exports.test_exports import assert_tidy
 
 
 def make(kind, query):
