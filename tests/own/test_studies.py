@@ -25,7 +25,7 @@ from core.uploads.reading_options import Options
 from core.uploads.study import study_export, study_import
 from tests import support
 from tests.own import files
-from tests.test_pages import assert_every_page_draws
+from tests.pages.test_pages import assert_every_page_draws
 
 TABLES = {name: text.encode() for name, text in study_export.EXAMPLE.items()}
 

@@ -11,7 +11,7 @@ from pypdf import PdfReader
 from components.report.collection import LONGEST_PACKED, MOST_FIGURES, Collection, Item
 from core.errors import UserError
 from tests import support
-from tests.test_pages import draw
+from tests.pages.test_pages import draw
 
 OHIO = Item("scoreboard", "study=simulated&methods=net,gross&smooth=3&state=OH", "Ohio & <co>")
 TOWNS = Item("errors-by-size", "study=simulated-towns")

@@ -39,7 +39,7 @@ def test_awkward_selections(query, caplog):
 
 
 def test_an_area_outside_the_chosen_state(real, caplog):
-    """tests/test_every_selection.py draws every study."""
+    """tests/pages/test_every_selection.py draws every study."""
     assert_every_page_draws("study=us-current&area=12001&state=CT", caplog)
 
 

@@ -14,7 +14,7 @@ from core.errors import UserError
 from core.studies import catalog
 from core.studies.us.county_place_links import PLACES_OF
 from tests import support
-from tests.test_pages import draw
+from tests.pages.test_pages import draw
 
 STATES = ("", "CT", "DC", "AK", "TX")
 SAME_AREAS_AS_SIMULATED = ("simulated-earlier", "simulated-current", "simulated-history")
