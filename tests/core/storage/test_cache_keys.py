@@ -19,7 +19,7 @@ from core.storage import cache_keys, estimate_cache
 from core.studies import catalog
 from core.studies.building import study_cache
 from core.uploads import store
-from tests.test_remembered import came, page
+from tests.web.test_response_cache import came, page
 from web import response_keys
 
 TOWNS = "simulated-towns"
