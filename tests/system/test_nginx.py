@@ -15,7 +15,7 @@ import pytest
 import requests
 
 from tests import support
-from tests.test_other_systems import data_page
+from tests.system.test_other_systems import data_page
 
 KEY = "own-" + "5e" * 16
 NGINX = shutil.which("nginx", path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
