@@ -12,6 +12,7 @@ from core import engine
 from core.arrays import Array
 from core.methods import registry
 from core.settings import Settings
+from core.storage import cache_keys
 from core.studies import catalog, input_gaps
 from core.studies.study import Inputs, Study
 
@@ -82,8 +83,7 @@ def new_configuration(study: Study, baseline_map_ms: float | None) -> None:
     usable = [id for id, m in offered if not engine.why_unavailable(m, study, Settings())]
     smoothed = Settings.of(methods=usable, smooth=3)
     # A new code version each time, so that no method finds anything in the cache.
-    with mock.patch.object(engine, "plugins") as plugins:
-        plugins.code_version.side_effect = itertools.count()
+    with mock.patch.object(cache_keys, "core_code", side_effect=map(str, itertools.count())):
         took = median_ms(lambda: engine.run(study, smoothed).scores(), 20)
     what = f"A new configuration: {len(usable)} methods, all measures"
     if baseline_map_ms:

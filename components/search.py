@@ -1,7 +1,7 @@
 """What the search box suggests. assets/search.js follows each entry's value."""
 
 from core.studies import catalog, name_words
-from core.studies.area_marks import are_places
+from core.studies.kinds import COUNTIES
 from core.studies.study import Areas, Inputs, Study
 from core.studies.us import county_place_links
 
@@ -14,7 +14,7 @@ def suggestions(study: Study, text: str, states: bool, elsewhere: bool) -> list[
     areas = study.areas
     keys = name_words.search_states(areas, text) if states else []
     found = [{"value": f"state:{key}", "label": areas.state_names[key]} for key in keys]
-    matches = _matches(study.inputs, text, are_places(study.inputs))
+    matches = _matches(study.inputs, text, study.inputs.kind != COUNTIES)
     if not elsewhere or not name_words.words(text):
         return found + matches
 

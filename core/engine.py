@@ -21,7 +21,6 @@ from core.settings import METHODS, Settings
 from core.sources.readers.file_reading import SourceError
 from core.storage import estimate_cache
 from core.studies import catalog, missing_files
-from core.studies.area_marks import are_places
 from core.studies.definition import Definition
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import Inputs, Study
@@ -155,8 +154,10 @@ def default_methods(study: Study) -> tuple[str, ...]:
         return [method for method in methods if not why_unavailable(method, study, Settings())]
 
     offered = [method for method in methods_for(study).values() if not method.only_when_named]
-    of_places = are_places(study.inputs)
-    main = usable(m for m in offered if m.default or (of_places and m.default_for_places))
+    extra = study.inputs.kind.extra_methods
+    main = usable(
+        m for m in offered if m.default or m.id in extra or (extra and m.default_for_places)
+    )
     enough = study.truth and any(method.kind == "estimate" for method in main)
     return tuple(method.id for method in (main if enough else usable(offered)))
 

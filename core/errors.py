@@ -11,6 +11,10 @@ class UserError(Exception):
         return [f"UserError: {self}"]
 
 
+class MissingSourcesError(UserError):
+    """The request needs source files that are not here. The Data page can get them."""
+
+
 class UnavailableError(UserError):
     """The request is sound, but a service that it needs is down. A server answers 503."""
 

@@ -7,7 +7,7 @@ from core.methods import registry
 from core.methods.own_estimates import own_methods
 from core.methods.registry import Method
 from core.studies import catalog
-from core.studies.area_marks import are_places
+from core.studies.kinds import PLACES
 from core.studies.office import Office
 from core.studies.study import Study
 
@@ -33,7 +33,7 @@ def methods_for(study: Study) -> Mapping[str, Method]:
                 for id, m in found.items()
                 if m.learning
             }
-        if are_places(study.inputs):
+        if study.inputs.kind == PLACES and definition:
             found["bureau"] = replace(found["bureau"], explanation=BUREAU_FOR_PLACES)
         if study.about.simulated:
             found = {id: _in_a_simulation(m, study.about.office) for id, m in found.items()}

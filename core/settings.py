@@ -23,7 +23,6 @@ DECLARED: dict[str, "Setting[Any]"] = {}
 DECLARING = ("core.studies.definitions", "core.methods", "core.evaluation", "core.view_settings")
 """The packages that declare the built-in settings."""
 LONGEST_VALUE = 4000
-_built_in: set[str] = set()
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +37,14 @@ class Setting(Generic[T]):
     """The heading that its control stands under."""
     per_study: bool = False
     """Its values name years or areas, so choosing another study clears it."""
+    built_in: bool = False
+    """It is one of PopCompare's own, so its key is taken."""
 
     def __post_init__(self) -> None:
-        """A user's own setting may be declared again, as when a notebook's cell is run again."""
-        from_core = plugins.called_from_core(levels_up=2)  # past the dataclass's __init__
-        if not from_core:
-            declared()
-        if self.key in _built_in:
+        """Declare the setting. A user's may be declared again, as when a notebook's cell reruns."""
+        known = DECLARED if self.built_in else declared()
+        if self.key in known and known[self.key].built_in:
             raise ValueError(f"The setting {self.key} is declared twice: it is built in")
-        if from_core:
-            _built_in.add(self.key)
         DECLARED[self.key] = self
 
     def parse(self, text: str) -> T:
@@ -149,9 +146,9 @@ class Switch(Setting[bool]):
         return "yes" if value else "no"
 
 
-STUDY = Text("study", "Study", "", scope="selection")
-METHODS = Several("methods", "Methods", (), scope="selection")
-ADD = Several("add", "Your data", (), scope="selection", per_study=True)
+STUDY = Text("study", "Study", "", scope="selection", built_in=True)
+METHODS = Several("methods", "Methods", (), scope="selection", built_in=True)
+ADD = Several("add", "Your data", (), scope="selection", per_study=True, built_in=True)
 
 
 def declared() -> Mapping[str, Setting[Any]]:
@@ -162,7 +159,7 @@ def declared() -> Mapping[str, Setting[Any]]:
 
 
 def is_built_in(key: str) -> bool:
-    return key in declared() and key in _built_in
+    return key in declared() and DECLARED[key].built_in
 
 
 @dataclass(frozen=True)
@@ -197,7 +194,7 @@ class Settings:
                 raise setting.refuse(text, f"at most {LONGEST_VALUE:,} characters")
             values[key] = setting.parse(text.strip()) if text.strip() else setting.default
             # Two of a user's methods may give one key different defaults, so its value is kept.
-            if values[key] == setting.default and (key in _built_in or not text.strip()):
+            if values[key] == setting.default and (setting.built_in or not text.strip()):
                 del values[key]
         order = sorted(values, key=lambda key: (key != STUDY.key, key != METHODS.key, key))
         return cls(tuple((key, values[key]) for key in order))

@@ -12,7 +12,6 @@ from components.view import View
 from core import engine
 from core.methods.blend import MEMBERS
 from core.offered_methods import what_the_blend_does
-from core.studies.area_marks import are_places
 from pages import Block, Page, figure_block, heading, opening_study, register
 
 TITLE = "Can a blend beat the official estimate?"
@@ -27,7 +26,7 @@ def introduction(view: View) -> Component:
     office = view.study.about.office
     title = f"Can a blend beat {office.name}?"
     text = engine.methods_for(view.study)["blend"].explanation
-    if are_places(view.study.inputs) and is_counted(view):
+    if view.study.inputs.kind.headline_measure == "wmape" and is_counted(view):
         title, figures = blend_weights.answer(view)
         text = f"{figures} The blend {what_the_blend_does(office)}"
     members = inline(view, MEMBERS, *options_and_value(view, MEMBERS))

@@ -8,7 +8,6 @@ from components.screen import links
 from components.text.outlook import outlook
 from components.view import View
 from core.studies import catalog
-from core.studies.area_marks import are_places
 from core.studies.us import county_place_links
 from pages import Block, Page, figure_block, heading, opening_study, overview, register
 
@@ -50,8 +49,7 @@ def chosen(view: View) -> bool:
 
 
 def lists_areas(view: View) -> bool:
-    """For cities and towns, the list to look at again is no better than chance."""
-    return not chosen(view) and not are_places(view.study.inputs)
+    return not chosen(view) and view.study.inputs.kind.lists_disagreements
 
 
 FIGURES = (

@@ -45,6 +45,8 @@ _old_name_finder.install()
 
 
 def __getattr__(name: str) -> Any:
+    if name == "main":  # it must not import `core`, which may yet be a user's
+        return importlib.import_module("popcompare._command").main
     if name not in _MODULES:
         raise AttributeError(f"module 'popcompare' has no attribute {name!r}")
     _module_finder.require("core")
@@ -53,11 +55,3 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__", "main"]
-
-
-def main() -> None:
-    """The command. The process is ours, so our modules come before any others."""
-    sys.path.insert(0, str(_module_finder.ROOT))
-    import cli
-
-    cli.main()

@@ -12,7 +12,6 @@ import pandas as pd
 from core.analysis import applied_settings
 from core.errors import UserError
 from core.evaluation import warning_columns
-from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
 from core.studies.geometry import geodata
@@ -217,7 +216,7 @@ class Comparison:
         return f"{heading} ({'; '.join(changed)})" if changed else heading
 
     def _headline(self) -> pd.DataFrame:
-        keys = dict.fromkeys([leading_measure(self.study.inputs), "mape", "medape", "malpe"])
+        keys = dict.fromkeys([self.study.inputs.kind.headline_measure, "mape", "medape", "malpe"])
         scores = self.results.scores(only=tuple(keys))
         table = pd.DataFrame({"Method": scores["method"].map(self.methods), "n": scores["n"]})
         for key in keys:

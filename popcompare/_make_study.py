@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
@@ -42,6 +42,7 @@ def make_study(
     estimated_group_quarters: bool = False,
     boundary_key: str | None = None,
     read: Mapping[str, object] | None = None,
+    kind: Literal["counties", "towns", "places"] = "counties",
 ) -> Study:
     """A study of any geography, for `compare`. It is not stored.
 
@@ -68,13 +69,15 @@ def make_study(
             count, so that methods may use them.
         boundary_key: The column of `boundaries` to join on. By default the one that matches most.
         read: Corrections to how the tables are read, such as {"area": "GEOID"}.
+        kind: What the areas are like, which sets the headline measure, the size classes, the
+            default methods and the mark on the map. Towns fill their counties; places do not.
 
     Raises:
         UserError: A table cannot be read. The message names it, and the row: the heading is row 1.
     """
     facts = {
         "name": name, "launch": launch, "target": target, "unit": unit, "units": units,
-        "source": source, "simulated": simulated, "boundary_key": boundary_key,
+        "source": source, "simulated": simulated, "boundary_key": boundary_key, "kind": kind,
         "estimated": "group_quarters" if estimated_group_quarters else None,
     }  # fmt: skip
     tables = {"areas": areas, "census": census, "flows": flows, "estimates": estimates}

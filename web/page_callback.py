@@ -15,7 +15,7 @@ from dash.development.base_component import Component
 import pages
 from components.screen import build_progress, cards, download_buttons, links, notices, toolbar
 from components.view import View, settings_from
-from core.errors import UserError, not_one_of
+from core.errors import MissingSourcesError, UserError, not_one_of
 from core.settings import DECLARED, STUDY
 from core.sources import source
 from core.studies import catalog
@@ -181,7 +181,7 @@ def _refusal(error: UserError, query: str) -> Component:
     again = links.opening("Start again", "/", "", className="button primary")
     data = (
         links.opening("Data page", "/data", "", className="button")
-        if "Data page" in str(error)
+        if isinstance(error, MissingSourcesError)
         else None
     )
     undo = _undo(parse_qsl(query.removeprefix("?")))

@@ -10,7 +10,6 @@ from components.view import View
 from core import engine
 from core.analysis import across_censuses as censuses
 from core.errors import UserError
-from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
 from core.settings import DECLARED
@@ -37,7 +36,7 @@ def _counted(view: View) -> list[Results]:
 @figure("across-censuses")
 def across_censuses(view: View) -> Chart:
     asked = shown_measure(view)
-    key = asked if censuses.can_rank(asked) else leading_measure(view.study.inputs)
+    key = asked if censuses.can_rank(asked) else view.study.inputs.kind.headline_measure
     found, measure = _counted(view), MEASURES[key]
     years = [censuses.census_of(results) for results in found]
     scores = [results.overall(key) for results in found]

@@ -11,7 +11,7 @@ from components.view import View
 from core.analysis import past_errors
 from core.errors import UserError
 from core.evaluation import measures
-from core.studies.area_marks import are_places
+from core.studies.kinds import PLACES
 
 
 def required_area(view: View) -> int:
@@ -23,7 +23,7 @@ def required_area(view: View) -> int:
 
 def past_to_test(view: View) -> past_errors.Past:
     if not view.results.against.is_count:
-        counted = "places-2020" if are_places(view.study.inputs) else "us-2020"
+        counted = "places-2020" if view.study.inputs.kind == PLACES else "us-2020"
         raise UserError(f"There is no census yet to test this on. Choose {counted}.")
     return past_errors.past_of(view.results)
 

@@ -15,7 +15,7 @@ from core.evaluation.measures import MEASURES
 from core.methods import blend
 from core.methods.control import CONTROL
 from core.settings import DECLARED
-from core.studies.area_marks import are_places
+from core.studies.kinds import COUNTIES, PLACES
 
 CHOSEN_WITH_HINDSIGHT = (
     "This is the third design that was scored on 2020; the first two lost to the Bureau there, so"
@@ -33,9 +33,9 @@ def _disclosure(view: View) -> str:
     inputs = view.study.inputs
     if view.study.about.simulated:
         return BY_CONSTRUCTION
-    if not are_places(inputs):
+    if inputs.kind == COUNTIES:
         return CHOSEN_WITH_HINDSIGHT
-    as_designed = set(blend.members_of(view.selection, inputs)) == set(blend.MEMBERS_FOR_PLACES)
+    as_designed = set(blend.members_of(view.selection, inputs)) == set(inputs.kind.blend_members)
     return FIXED_BEFOREHAND if as_designed else f"{FIXED_BEFOREHAND} {OTHER_MEMBERS}"
 
 
@@ -82,7 +82,7 @@ def weights(view: View) -> Table:
 def gain(view: View) -> Table:
     pair = against_the_bureau(view)
     if not pair.results.against.is_count:
-        counted = "places-2020" if are_places(pair.study.inputs) else "us-2020 or us-2010"
+        counted = "places-2020" if pair.study.inputs.kind == PLACES else "us-2020 or us-2010"
         raise UserError(f"There is no census yet to test the blend on. Choose {counted}.")
     rows = []
     for key in GAIN_MEASURES:

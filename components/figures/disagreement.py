@@ -21,7 +21,6 @@ from core.analysis.disagreement import (
 )
 from core.arrays import Array
 from core.errors import UserError
-from core.studies.area_marks import are_places
 from core.studies.office import CENSUS_BUREAU, Office
 from core.studies.study import date_label
 
@@ -87,7 +86,7 @@ def _after_the_data(view: View) -> str:
 
 def _weakness(view: View) -> str:
     """For cities and towns, a warning with the list's record at past censuses."""
-    if not are_places(view.study.inputs):
+    if view.study.inputs.kind.lists_disagreements:
         return ""
     try:
         past = back_test(view.results).query("part == 'all'").sum(numeric_only=True)
@@ -174,7 +173,7 @@ def look_again_tested(view: View) -> Table:
             " half of the directions right. The share of the gap is how far the count lay from"
             f" {office} toward the other sources, at the median: under 50%, {office} was usually"
             " the closer. Each of those lists rested on a whole decade of data."
-            + (f" {WEAK_FOR_PLACES}" if are_places(view.study.inputs) else "")
+            + ("" if view.study.inputs.kind.lists_disagreements else f" {WEAK_FOR_PLACES}")
         ),
         table=table,
         shown=table.assign(

@@ -11,15 +11,12 @@ from components.text import findings
 from components.view import View
 from core.arrays import Array, Index
 from core.evaluation.size_and_growth_classes import spans
-from core.studies.area_marks import are_places
 
 MOST_AREAS_DRAWN_SINGLY = 300
 MOST_AREAS_CHARTED = 30
 """Of a selection that is too large to draw in full."""
 MOST_PLACES_AS_DOTS = 1500
 """Enough for any state."""
-BANDS, BANDS_FOR_PLACES = (2, 21), (4, 50)
-"""Their width and their reach, in percent."""
 NEAREST_EDGE, EDGE_PERCENTILE = 25, 98
 STRIP_HALF_WIDTH = 0.3
 GOLDEN_RATIO = 0.618034
@@ -90,8 +87,8 @@ def errors_by_area(view: View) -> Chart:
 
 @figure("distribution")
 def distribution(view: View) -> Chart:
-    results, of_places = view.results, are_places(view.study.inputs)
-    width, reach = BANDS_FOR_PLACES if of_places else BANDS
+    results, kind = view.results, view.study.inputs.kind
+    width, reach = kind.error_bands
     scored, bins = results.require_scored(), spans(*range(-reach, reach + 1, width))
     errors = {id: results.percent_error(id)[scored] for id in results.contenders}
     shares = {

@@ -18,7 +18,7 @@ from core.evaluation.benchmark import UNIVERSE
 from core.methods import housing_unit
 from core.methods.control import ADJUSTMENT, CONTROL
 from core.methods.registry import Estimate
-from core.studies.area_marks import are_places
+from core.studies.kinds import PLACES
 
 METHOD = "housing-unit"
 ROWS = {
@@ -32,20 +32,23 @@ ROWS = {
 }
 
 
+def splits_change(view: View) -> bool:
+    """Whether a change has more than one part. No file gives places' households."""
+    return view.study.inputs.kind != PLACES or view.study.inputs.has("households")
+
+
 def applies(kind: str, view: View) -> bool:
     """Places have no households to split a change by, and only some have counted units."""
     if METHOD not in view.results.methods:
         return False
-    return not are_places(view.study.inputs) or (
-        kind == "housing-parts" and view.area() is not None
-    )
+    return splits_change(view) or (kind == "housing-parts" and view.area() is not None)
 
 
 @figure("housing-parts")
 def housing_parts(view: View) -> Table:
     totals, name = totals_in_focus(view.but(methods=METHOD))
     parts = totals.housing_parts(METHOD)
-    if are_places(view.study.inputs):
+    if not splits_change(view):
         parts = parts.dropna(how="all")
     rows = ROWS | {"population": (population_label(view), ",.0f")}
     labels, formats = zip(*(rows[part] for part in parts.index), strict=True)

@@ -8,7 +8,6 @@ from components.maps import map_frame
 from components.specs import Column, Map, show
 from components.text import findings
 from components.view import View
-from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES, percent_error
 from core.studies.study import date_label
 
@@ -24,7 +23,7 @@ def method_maps(view: View) -> Map:
         scale, key, what = palettes.PERCENT, "percent_error", "error"
         title = f"Percent error of each method against {against.label}"
         details.append((Column("census", "Census", ",.0f"), against.values))
-        lead = leading_measure(view.study.inputs)
+        lead = view.study.inputs.kind.headline_measure
         scores = results.scores(only=(lead, "malpe")).set_index("method")
         lines = {
             id: f"{MEASURES[lead].short} {show(row[lead], '.2f')}%"

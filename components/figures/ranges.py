@@ -19,7 +19,6 @@ from core.analysis.past_errors import LEVELS
 from core.analysis.range_coverage import Sureness, Tally, Trial, percent_held
 from core.arrays import Mask
 from core.errors import UserError
-from core.studies.area_marks import are_places
 from core.studies.study import date_label
 from core.view_settings.pages import LEVEL
 
@@ -41,7 +40,7 @@ def _basis(view: View, past: past_errors.Past, of_states: bool = False) -> str:
     if (past.likeness.growth >= 0).any():
         peers += " and earlier growth"
     if of_states:
-        peers = outlook.state_totals(view) if are_places(inputs) else "the totals of states"
+        peers = "the totals of states" if inputs.kind.fills_states else outlook.state_totals(view)
     text = f"The ranges are PopCompare's, from errors in {past.label} among {peers}."
     text = f"{text} {past.caveat}".strip()
     if past.teachers[0].inputs.target > inputs.target:

@@ -14,7 +14,6 @@ from components.text import findings
 from components.text.difference_words import COMPARISON_COLUMNS, measure_of_differences
 from components.view import View
 from core.evaluation.groupings import GROUPINGS, TRAITS
-from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES, Measure
 from core.evaluation.measures import RANKS as RANKS
 from core.methods import blend
@@ -29,13 +28,17 @@ THIN = 20
 
 
 def headline_measures(view: View) -> tuple[str, ...]:
-    return WEIGHTED_MEASURES if leading_measure(view.study.inputs) == "wmape" else HEADLINE_MEASURES
+    return (
+        WEIGHTED_MEASURES
+        if view.study.inputs.kind.headline_measure == "wmape"
+        else HEADLINE_MEASURES
+    )
 
 
 def shown_measure(view: View) -> str:
     """For figures of one measure: the one asked for, or else the one that ranks the methods."""
     asked = view[MEASURE]
-    return leading_measure(view.study.inputs) if asked == MEASURE.default else asked
+    return view.study.inputs.kind.headline_measure if asked == MEASURE.default else asked
 
 
 def measure_columns(keys: Iterable[str]) -> list[Column]:
@@ -83,7 +86,7 @@ def ranking(
     counted, doubted = view.results.against.is_count, list(view.results.census_like)
     if counted:
         # What was made from the census comes last, and is never the best.
-        lead = leading_measure(view.study.inputs)
+        lead = view.study.inputs.kind.headline_measure
         order = np.lexsort((scores[lead], scores["method"].isin(doubted)))
         scores = scores.iloc[order].reset_index(drop=True)
         note = (

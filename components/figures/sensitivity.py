@@ -10,7 +10,6 @@ from components.text import findings
 from components.view import METHOD, View
 from core.analysis import across_censuses, sensitivity
 from core.errors import UserError
-from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES
 from core.settings import DECLARED, Several
 
@@ -71,7 +70,7 @@ def sensitivity_chart(view: View) -> Chart:
         categories=labels,
         sideways=True,
         x_label="",
-        y_label=f"Change in {MEASURES[leading_measure(view.study.inputs)].short} (points)",
+        y_label=f"Change in {MEASURES[view.study.inputs.kind.headline_measure].short} (points)",
         format="+.2f",
         methods=methods,
         from_back_tests=True,
@@ -97,7 +96,7 @@ def _bars(
     view: View, table: pd.DataFrame, drawn: pd.DataFrame, labels: list[str], year: int, lead: int
 ) -> Trace:
     rows = table[table["census"] == year].set_index(TRIAL).reindex(drawn.index)
-    key = leading_measure(view.study.inputs)
+    key = view.study.inputs.kind.headline_measure
     colours = [view.colour(id) for *_, id in drawn.index]
     return Trace(
         f"{year} census" if not view.study.about.simulated else str(year),

@@ -15,7 +15,6 @@ from core.errors import UserError
 from core.evaluation import filters
 from core.evaluation.benchmark import in_households
 from core.evaluation.selection_totals import Totals
-from core.studies.area_marks import are_places
 from core.studies.study import date_label
 
 MOST_LINES_NAMED = 8
@@ -29,7 +28,7 @@ def focus(view: View) -> tuple[Mask, str]:
     members = view.results.selected
     groups = filters.chosen_groups(study, view.selection)
     is_a_state = list(groups) == ["state"] and (members == groups["state"].members).all()
-    if is_a_state and not are_places(study.inputs):
+    if is_a_state and study.inputs.kind.fills_states:
         state = study.areas.states[members][0]
         if not any(name.endswith(f", {state}") for _, name, _ in study.about.left_out):
             return members, groups["state"].label

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterable, Sequence
 
 from components import figures
-from components.figures import county_places, scores, traits
+from components.figures import county_places, housing, scores, traits
 from components.report import report_summary
 from components.report.report_outline import Report, Section
 from components.specs import Figure
@@ -16,7 +16,6 @@ from core.errors import UserError
 from core.evaluation import filters
 from core.methods.registry import Method
 from core.studies import catalog
-from core.studies.area_marks import are_places
 from core.studies.study import Study, date_label
 from core.uploads import store
 
@@ -60,9 +59,10 @@ def available(view: View, *kinds: str) -> dict[str, Figure]:
 
 
 def _is_wanted(view: View, kind: str) -> bool:
-    # For places the first has only one part, and the second is no better than chance.
-    if kind in ("housing-change", "look-again"):
-        return not are_places(view.study.inputs)
+    if kind == "housing-change":
+        return housing.splits_change(view)
+    if kind == "look-again":
+        return view.study.inputs.kind.lists_disagreements
     if kind == "county-places":  # a report never waits for another study to be built
         places = county_places.study_of_places(view)
         return places is not None and county_places.is_at_hand(places)

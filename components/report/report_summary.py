@@ -11,7 +11,6 @@ from components.text import findings, official_words, outlook
 from components.view import View
 from core.evaluation.benchmark import in_households
 from core.evaluation.extrapolation_dates import official_is_extended
-from core.evaluation.headline_measure import leading_measure
 from core.studies.study import date_label
 
 
@@ -33,7 +32,7 @@ def summary(view: View, made: Mapping[str, Figure]) -> list[str]:
 
 def ranked(view: View) -> list[str]:
     """The methods, best first. Only for a study with a count."""
-    errors = view.results.overall(leading_measure(view.study.inputs))
+    errors = view.results.overall(view.study.inputs.kind.headline_measure)
     return sorted(errors, key=errors.__getitem__)
 
 
@@ -54,7 +53,7 @@ def purpose(view: View, place: str) -> str:
     if not view.study.truth:
         return text
     weights = f"In the averages every {view.study.about.unit} weighs the same, whatever its size."
-    if leading_measure(inputs) == "wmape":
+    if inputs.kind.headline_measure == "wmape":
         weights = (
             "Across places, methods are ranked by WMAPE, which weights each by its population. In"
             " the other averages a hamlet weighs as much as a city."
@@ -82,7 +81,9 @@ def _the_best_in_detail(view: View) -> str:
     ]
     sizes = results.scores("size", ("mape",))
     sizes = sizes[(sizes["method"] == best) & (sizes["n"] >= THIN)]
-    if len(sizes) > 1 and leading_measure(view.study.inputs) == "mape":  # or the finding says it
+    if (
+        len(sizes) > 1 and view.study.inputs.kind.headline_measure == "mape"
+    ):  # or the finding says it
         ends = [
             f"{size.mape:.2f}% where the population was {size.group.lower()}"
             for size in sizes.iloc[[0, -1]].itertuples()
@@ -102,7 +103,7 @@ def _across_censuses(view: View, across: Figure) -> str:
 
 def _own_estimates(view: View) -> str:
     results = view.results
-    key = leading_measure(view.study.inputs)
+    key = view.study.inputs.kind.headline_measure
     errors = results.overall(key)
     sentences = []
     for id in (id for id, method in results.methods.items() if method.kind == "own"):

@@ -18,7 +18,6 @@ from components.screen.maps import hover_payload, paint_payload
 from components.specs import Map, show
 from components.text import findings
 from components.view import View
-from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import MEASURES
 
 MOST_ROOMY = 7
@@ -41,7 +40,7 @@ def _scores(view: View, measure: str) -> dict[str, float]:
 def row(view: View) -> Component:
     by_method = maps.shown_quantity(view) in (*maps.PER_METHOD, "difference")
     current, also = (view.method(), {}) if by_method else (None, {maps.SHOW.key: ""})
-    measure = leading_measure(view.study.inputs)
+    measure = view.study.inputs.kind.headline_measure
     scores, tiles = _scores(view, measure), []
     for id in view.results.methods:
         caption = [html.Span(view.label(id), className="name")]

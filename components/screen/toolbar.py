@@ -19,7 +19,6 @@ from core.methods import blend
 from core.methods.irs_years import SKIP_YEARS
 from core.settings import ADD, DECLARED, METHODS, STUDY, Setting, Settings
 from core.studies import catalog, input_gaps
-from core.studies.area_marks import are_places
 from core.studies.study import pair_label
 from core.studies.us import county_place_links
 
@@ -172,7 +171,7 @@ def options_and_value(view: View, setting: Setting[Any]) -> tuple[dict[str, str]
     inputs = view.study.inputs
     if setting is blend.MEMBERS:
         labels = blend.CANDIDATES | {"bureau": view.study.about.office.label}
-        if not are_places(inputs):
+        if inputs.kind.blend_members == setting.default:
             return labels, None
         members, offered = blend.members_of(view.selection, inputs), engine.methods_for(view.study)
         return {

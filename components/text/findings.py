@@ -8,9 +8,8 @@ from components.text.blend_standing import BlendStanding
 from components.text.outlook import areas_in_words, outlook
 from components.view import View
 from core.evaluation.benchmark import in_households
-from core.evaluation.headline_measure import leading_measure
 from core.methods import registry
-from core.studies.office import CENSUS_BUREAU, Office
+from core.studies.office import Office
 from core.studies.study import date_label
 
 SIMULATED = "SIMULATED DATA: these are not real people"
@@ -22,9 +21,6 @@ def not_accuracy(office: Office) -> str:
         "There is no census yet, so nothing is ranked:"
         f" being close to {office.short_name} is not being accurate."
     )
-
-
-NOT_ACCURACY = not_accuracy(CENSUS_BUREAU)
 
 
 def listed(items: Sequence[str], last: str = "and") -> str:
@@ -91,7 +87,7 @@ def finding(view: View) -> tuple[str, str]:
         )
     if not results.against.is_count:
         return outlook(view)
-    key = leading_measure(view.study.inputs)
+    key = view.study.inputs.kind.headline_measure
     errors = results.overall(key)
     ranked = sorted(errors, key=errors.__getitem__)
     doubted = [id for id in ranked if id in results.census_like]

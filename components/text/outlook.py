@@ -12,7 +12,7 @@ from core.errors import UserError
 from core.evaluation import filters
 from core.evaluation.benchmark import in_households
 from core.evaluation.measures import percent_error
-from core.studies.area_marks import are_places
+from core.studies.kinds import COUNTIES
 from core.studies.study import date_label
 
 LEVEL = 90
@@ -65,16 +65,16 @@ def outlook(view: View) -> tuple[str, str]:
 
 def partial_total(view: View, members: Mask) -> str:
     """What keeps a sum of places from passing for a state's population, or the nation's."""
-    return OUTSIDE_PLACES if are_places(view.study.inputs) and members.sum() > 1 else ""
+    return OUTSIDE_PLACES if not view.study.inputs.kind.fills_states and members.sum() > 1 else ""
 
 
 def state_totals(view: View) -> str:
-    return "states' sums of places" if are_places(view.study.inputs) else "states"
+    return "states" if view.study.inputs.kind.fills_states else "states' sums of places"
 
 
 def _place(view: View, members: Mask) -> str:
     state = filters.chosen_groups(view.study, view.selection).get("state")
-    if state and (members == state.members).all() and not are_places(view.study.inputs):
+    if state and (members == state.members).all() and view.study.inputs.kind.fills_states:
         return state.label
     return areas_in_words(view, int(members.sum()))
 
@@ -133,7 +133,7 @@ def range_sentence(view: View, method: str, members: Mask) -> str:
         return NO_RANGE
     else:
         cities = members & (results.launch >= CITY) & (results.final(method) > 0)
-        if are_places(view.study.inputs) and 0 < cities.sum() < members.sum():
+        if view.study.inputs.kind != COUNTIES and 0 < cities.sum() < members.sum():
             typical = sureness(alone, method, cities, LEVEL).typical
             text += (
                 f" is typically ±{typical:.1f}% for a city of {CITY:,} or more, and"

@@ -10,12 +10,11 @@ import pandas as pd
 from core import engine
 from core.analysis import across_censuses
 from core.errors import UserError
-from core.evaluation.headline_measure import leading_measure
 from core.evaluation.measures import percent_error
 from core.evaluation.results import Results
 from core.methods.blend import MEMBERS
 from core.settings import Choice, Number, Setting, Several, Switch
-from core.studies.area_marks import are_places
+from core.studies.kinds import COUNTIES
 
 NUDGE = 0.1
 """A number is tried this share of its allowed range lower and higher."""
@@ -71,7 +70,7 @@ def _toggled(items: tuple[str, ...], item: str) -> tuple[str, ...]:
 
 def trials(results: Results, method: str) -> list[Trial]:
     """For places the blend has one design, so no other members are tried against the count."""
-    fixed = (MEMBERS,) if are_places(results.study.inputs) else ()
+    fixed = () if results.study.inputs.kind == COUNTIES else (MEMBERS,)
     return [
         Trial(setting, value)
         for setting in results.methods[method].settings
@@ -96,7 +95,7 @@ def effects(counted: list[Results], methods: list[str]) -> pd.DataFrame:
 
 def _effects_on(results: Results, id: str) -> Iterator[tuple[Any, ...]]:
     method, study, before = results.methods[id], results.study, np.abs(results.percent_error(id))
-    weighted = leading_measure(study.inputs) == "wmape"
+    weighted = study.inputs.kind.headline_measure == "wmape"
     for trial in trials(results, id):
         settings = results.settings.replace(**{trial.setting.key: trial.text})
         if engine.why_unavailable(method, study, settings):

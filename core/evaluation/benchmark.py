@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.errors import UserError
+from core.errors import MissingSourcesError, UserError
 from core.methods.registry import Estimate
 from core.settings import Choice, Settings
 from core.studies.study import Inputs, Study
@@ -18,6 +18,7 @@ UNIVERSE = Choice(
     help="People in households leaves out dormitories, prisons, barracks and nursing homes.",
     scope="scoring",
     section="Scoring",
+    built_in=True,
 )
 
 
@@ -57,7 +58,7 @@ def benchmark_for(study: Study, settings: Settings) -> Benchmark | None:
     if "population" in study.truth:
         values = study.truth["population"]
         if household and "group_quarters" not in study.truth:
-            raise UserError(
+            raise MissingSourcesError(
                 f"universe=household needs the group quarters counted in {inputs.target:.0f}. "
                 "For a US study they are in an optional file, which the Data page lists."
             )

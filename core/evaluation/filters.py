@@ -10,10 +10,12 @@ from core.evaluation.size_and_growth_classes import Span
 from core.settings import Settings, Switch, Text
 from core.studies.study import BOUNDARY_CHANGED, Study
 
-STATE = Text("state", "State", "", scope="selection")
-REGION = Text("region", "Region", "", scope="selection")
-SIZE = Text("size", "Size", "", partial(Span.parse, key="size"), scope="selection")
-GROWTH = Text("growth", "Growth", "", partial(Span.parse, key="growth"), scope="selection")
+STATE = Text("state", "State", "", scope="selection", built_in=True)
+REGION = Text("region", "Region", "", scope="selection", built_in=True)
+SIZE = Text("size", "Size", "", partial(Span.parse, key="size"), scope="selection", built_in=True)
+GROWTH = Text(
+    "growth", "Growth", "", partial(Span.parse, key="growth"), scope="selection", built_in=True
+)
 FILTERS = (STATE, REGION, SIZE, GROWTH)
 EXCLUDE_CHANGED = Switch(
     "exclude_changed",
@@ -22,6 +24,7 @@ EXCLUDE_CHANGED = Switch(
     help="Those that merged, split or were redrawn between the launch and the target.",
     scope="scoring",
     section="Scoring",
+    built_in=True,
 )
 
 

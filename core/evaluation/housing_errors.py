@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array, Mask, ratio
-from core.errors import UserError
+from core.errors import MissingSourcesError, UserError
 from core.evaluation import measures
 from core.evaluation.benchmark import in_households
 from core.evaluation.groupings import EVERYONE
@@ -25,7 +25,7 @@ def counted_parts(study: Study) -> dict[str, Array]:
     if not study.truth:
         raise UserError("The error by part needs a census at the target, and this study has none.")
     if not (study.inputs.has("households") and "households" in study.truth):
-        raise UserError(
+        raise MissingSourcesError(
             "The error by part needs households at both censuses. For a US study they are in "
             "the optional files that the Data page lists."
         )

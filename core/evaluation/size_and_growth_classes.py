@@ -1,5 +1,6 @@
 """Classes of size and growth, with each paper's own as presets."""
 
+import functools
 import itertools
 import math
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.settings import Choice, Settings
-from core.studies.area_marks import are_places
+from core.studies.kinds import COUNTIES, StudyKind
 from core.studies.study import Inputs
 
 
@@ -63,10 +64,14 @@ class Preset:
     growth: tuple[Span, ...]
 
 
+@functools.cache
+def standard_preset(kind: StudyKind) -> Preset:
+    """The classes that a study of this kind has by default."""
+    return Preset("Standard", spans(*kind.size_breaks), spans(*kind.growth_breaks))
+
+
 PRESETS = {
-    "standard": Preset(
-        "Standard", spans(2_500, 10_000, 20_000, 65_000, 250_000), spans(-10, 0, 10, 25)
-    ),
+    "standard": standard_preset(COUNTIES),
     "migration-study": Preset(
         "The migration study", spans(10_000, 20_000, 65_000), spans(-10, 0, 10, 25)
     ),
@@ -89,11 +94,6 @@ PRESETS = {
         spans(-10, 0, 10, 25),
     ),
 }
-FOR_PLACES = Preset(
-    "Standard",
-    spans(100, 500, 2_500, 10_000, 50_000, 100_000),
-    spans(-25, -10, 0, 10, 25, 50),
-)
 CLASSES = Choice(
     "classes",
     "Classes of size and growth",
@@ -101,11 +101,12 @@ CLASSES = Choice(
     {key: preset.label for key, preset in PRESETS.items()},
     scope="scoring",
     section="Scoring",
+    built_in=True,
 )
 
 
 def standard_for(inputs: Inputs) -> Preset:
-    return FOR_PLACES if are_places(inputs) else PRESETS[CLASSES.default]
+    return standard_preset(inputs.kind)
 
 
 def preset_for(inputs: Inputs, settings: Settings) -> Preset:

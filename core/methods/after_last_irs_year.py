@@ -16,6 +16,7 @@ AFTER_IRS = Choice(
     {"official": "Follow the official estimate", "rates": "Carry recent rates forward"},
     help="A study that is scored against a census always carries its rates forward.",
     section=SECTION,
+    built_in=True,
 )
 
 

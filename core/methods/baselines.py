@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.methods.registry import Estimate, Method, register
+from core.methods.registry import Estimate, Method, register_built_in
 from core.settings import Settings
 from core.studies.study import Inputs
 
@@ -26,7 +26,7 @@ def no_change(inputs: Inputs, settings: Settings) -> Estimate:
     return Estimate(np.tile(inputs.at_launch("population"), (len(inputs.times), 1)))
 
 
-register(
+register_built_in(
     Method(
         "bureau",
         "Census Bureau",
@@ -44,7 +44,7 @@ register(
         default=True,
     )
 )
-register(
+register_built_in(
     Method(
         "no-change",
         "No change",

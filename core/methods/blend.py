@@ -9,12 +9,13 @@ from core.arrays import Array, Index, Mask, ratio
 from core.errors import UserError
 from core.methods import registry
 from core.methods.control import CONTROL, control_lacks, controlled
-from core.methods.registry import Estimate, Learning, Method, missing, register
+from core.methods.registry import Estimate, Learning, Method, missing, register_built_in
 from core.settings import Settings, Several
-from core.studies.area_marks import are_places
+from core.studies.kinds import COUNTIES
 from core.studies.study import Areas, Inputs, Study
 
 HUBER, ROUNDS, FOLDS = 1.345, 40, 10
+NATIONAL_CHANGE = ("births", "deaths", "international")
 
 CANDIDATES = {
     "bureau": "Official estimate",
@@ -30,20 +31,20 @@ CANDIDATES = {
 MEMBERS = Several(
     "members",
     "Members of the blend",
-    ("bureau", "multiregional", "housing-unit", "irs-ratio"),
+    COUNTIES.blend_members,
     CANDIDATES,
     help="Each runs with its default settings. Without the official estimate, the blend is"
     " independent of it.",
     section="Blend",
+    built_in=True,
 )
-MEMBERS_FOR_PLACES = ("bureau", "housing-unit", "county-share")
 
 
 def members_of(settings: Settings, inputs: Inputs | None = None) -> list[str]:
     """The first is the anchor, which the others correct."""
     asked = settings[MEMBERS] or MEMBERS.default
-    if inputs is not None and are_places(inputs) and asked == MEMBERS.default:
-        asked = MEMBERS_FOR_PLACES
+    if inputs is not None and asked == MEMBERS.default:
+        asked = inputs.kind.blend_members
     return [id for id in CANDIDATES if id in asked]
 
 
@@ -106,7 +107,7 @@ class Evidence:
         for column, id in enumerate(others):
             gaps[..., column] = _gap(inputs, id, members[0])
         people = anchor
-        if members[0] != "bureau" and not are_places(inputs):
+        if members[0] != "bureau" and inputs.kind == COUNTIES:
             # Without the Bureau, the nation's total is what births, deaths and immigration make it.
             launch = inputs.at_launch("population")
             people = np.cumsum([launch, *inputs.natural_and_foreign_change], axis=0)
@@ -223,7 +224,7 @@ def _needs_teachers(inputs: Inputs, settings: Settings) -> Estimate:
 
 def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
     """It does without a member that cannot run, as long as two are left to blend."""
-    if not are_places(inputs) and (lacks := missing(inputs, "births", "deaths", "international")):
+    if inputs.kind == COUNTIES and (lacks := missing(inputs, *NATIONAL_CHANGE)):
         return lacks
     reasons = [
         registry.built_in()[id].unavailable(inputs, Settings())
@@ -234,7 +235,7 @@ def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
     return [reason.removeprefix("it needs ") for reason in reasons if reason]
 
 
-register(
+register_built_in(
     Method(
         "blend",
         "Blend",

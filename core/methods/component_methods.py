@@ -15,7 +15,7 @@ from core.methods.migration_rates import (
     multiregional_rates,
     net_rates,
 )
-from core.methods.registry import Estimate, Method, missing, register
+from core.methods.registry import Estimate, Method, missing, register_built_in
 from core.settings import Choice, Settings, Switch
 from core.studies import input_gaps
 from core.studies.study import Inputs
@@ -34,6 +34,7 @@ DOMESTIC = Choice(
         "The published figures, less the change in group quarters, make the three methods the same."
     ),
     section=irs_years.SECTION,
+    built_in=True,
 )
 CORRECT_COVERAGE = Switch(
     "correct_coverage",
@@ -44,6 +45,7 @@ CORRECT_COVERAGE = Switch(
         " origins'."
     ),
     section=irs_years.SECTION,
+    built_in=True,
 )
 
 
@@ -129,7 +131,7 @@ def _register(
     id: str, label: str, order: int, colour: str, why: str, arrivals: str, assumes: str
 ) -> None:
     corrections = () if id == "net" else (CORRECT_COVERAGE,)
-    register(
+    register_built_in(
         Method(
             id,
             label,

@@ -9,7 +9,7 @@ from core.arrays import Array, Index, Mask, Strings, group_totals, ratio
 from core.methods.registry import Estimate, Method, missing
 from core.settings import Choice, Settings
 from core.studies.hierarchy import NONE, Hierarchy, Level, hierarchy_of
-from core.studies.study import Inputs, Series
+from core.studies.study import Inputs
 from core.studies.total_checks import FAR_PERCENT
 
 CONTROL = Choice(
@@ -27,6 +27,7 @@ CONTROL = Choice(
         "attached. Never to the census."
     ),
     section="Control totals",
+    built_in=True,
 )
 ADJUSTMENT = "control"
 """The component that holds the people whom the control added, by date."""
@@ -133,24 +134,3 @@ def _unused_totals(inputs: Inputs, level: Level) -> list[str]:
     if level == "county" and inputs.has("state_total"):
         return ["Your state totals play no part in a control to counties."]
     return []
-
-
-def remainder(level: str, inputs: Inputs) -> Array:
-    """By date, the people of each area's county who live in none of the study's areas."""
-    if level != "county" or not inputs.has("county_remainder"):
-        return np.zeros((len(inputs.times), len(inputs.areas)))
-    return np.nan_to_num([inputs.series["county_remainder"].extended(t) for t in inputs.times])
-
-
-def given_totals(given: Series, path: Array, inputs: Inputs, groups: Strings, rest: Array) -> Array:
-    """A user's totals, from the launch on. They cannot be shared out if an area has no estimate."""
-    rows = {
-        time: row
-        for time, row in zip(given.times, given.values, strict=True)
-        if time > inputs.launch
-    }
-    at_launch = group_totals(inputs.at_launch("population"), groups) + rest[0]
-    series = Series.of(rows | {inputs.launch: at_launch})
-    complete = group_totals(np.isnan(path).astype(float), groups) == 0
-    has_totals = given.last > inputs.launch
-    return np.where(complete & has_totals, [series.extended(time) for time in inputs.times], np.nan)

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.arrays import Array, ratio
 from core.methods.control import CONTROL, control_lacks, controlled
-from core.methods.registry import Estimate, Method, register
+from core.methods.registry import Estimate, Method, register_built_in
 from core.settings import Settings
 from core.studies.hierarchy import hierarchy_of
 from core.studies.study import Inputs
@@ -33,7 +33,7 @@ def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
     return ["areas that lie within counties, and those counties' estimates"]
 
 
-register(
+register_built_in(
     Method(
         "county-share",
         "County share",
@@ -49,6 +49,5 @@ register(
         assumes="Every part of a county grows at the same rate.",
         settings=(CONTROL,),
         also_lacks=_lacks,
-        default_for_places=True,
     )
 )

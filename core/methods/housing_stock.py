@@ -16,18 +16,18 @@ MONTHS_BEFORE_APRIL = 3
 
 LOSS = Number(
     "loss", "Units lost each year (%)", 0.3, 0, 5, 0.1,
-    help="Demolitions, fires and conversions.", section=SECTION,
+    help="Demolitions, fires and conversions.", section=SECTION, built_in=True,
 )  # fmt: skip
 COMPLETION = Number(
-    "completion", "Permitted units that are built (%)", 100, 0, 100, section=SECTION
+    "completion", "Permitted units that are built (%)", 100, 0, 100, section=SECTION, built_in=True
 )  # fmt: skip
 SINGLE_LAG = Number(
     "lag_single", "Months to build a house", 3, 3, 36,
-    help="From permit to completion, for one-unit buildings.", section=SECTION,
+    help="From permit to completion, for one-unit buildings.", section=SECTION, built_in=True,
 )  # fmt: skip
 MULTI_LAG = Number(
     "lag_multi", "Months to build apartments", 15, 3, 36,
-    help="From permit to completion, for buildings of two units or more.", section=SECTION,
+    help="From permit to completion, for buildings of two units or more.", section=SECTION, built_in=True,
 )  # fmt: skip
 SETTINGS = (LOSS, COMPLETION, SINGLE_LAG, MULTI_LAG)
 LAGS = {"single": SINGLE_LAG, "multi": MULTI_LAG}

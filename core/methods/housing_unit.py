@@ -12,7 +12,7 @@ from core.methods import group_quarters, household_counts, household_sizes, hous
 from core.methods.after_last_irs_year import AFTER_IRS
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.household_counts import Technique
-from core.methods.registry import Estimate, Method, register
+from core.methods.registry import Estimate, Method, register_built_in
 from core.settings import Settings, Several, Text
 from core.studies import series_coverage
 from core.studies.study import Inputs
@@ -29,7 +29,15 @@ class Part:
         help = "Choose several to average them."
         first = next(iter(techniques))
         return cls(
-            Several(key, label, (first,), labels, help=help, section=housing_stock.SECTION),
+            Several(
+                key,
+                label,
+                (first,),
+                labels,
+                help=help,
+                section=housing_stock.SECTION,
+                built_in=True,
+            ),
             techniques,
         )
 
@@ -74,6 +82,7 @@ OVERRIDES = Text(
     ),
     section=housing_stock.SECTION,
     per_study=True,
+    built_in=True,
 )
 
 
@@ -202,7 +211,7 @@ def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
     ] + control_lacks(inputs, settings)
 
 
-register(
+register_built_in(
     Method(
         "housing-unit",
         "Housing unit",

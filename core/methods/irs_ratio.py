@@ -6,7 +6,7 @@ from core.arrays import Array, ratio
 from core.methods import after_last_irs_year
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.irs_years import FILLED_IN, YEARS_CARRIED_FORWARD
-from core.methods.registry import Estimate, Method, register
+from core.methods.registry import Estimate, Method, register_built_in
 from core.settings import Settings
 from core.studies import input_gaps
 from core.studies.study import Inputs
@@ -55,7 +55,7 @@ def irs_ratio(inputs: Inputs, settings: Settings) -> Estimate:
     return controlled(estimate, inputs, settings)
 
 
-register(
+register_built_in(
     Method(
         "irs-ratio",
         "IRS ratio",

@@ -26,6 +26,7 @@ SMOOTH = Choice(
     {"1": "No smoothing", "3": "Mean of 3 years", "5": "Mean of 5 years"},
     help="Replace each year's rates with the mean of the years around it.",
     section=SECTION,
+    built_in=True,
 )
 SKIP_YEARS = Several(
     "skip_years",
@@ -35,6 +36,7 @@ SKIP_YEARS = Several(
     "2014 is the pair 2014-15.",
     section=SECTION,
     per_study=True,
+    built_in=True,
 )
 FOREIGN = Switch(
     "foreign",
@@ -42,6 +44,7 @@ FOREIGN = Switch(
     False,
     help="Off, because the official international migration already holds them.",
     section=SECTION,
+    built_in=True,
 )
 SETTINGS = (SMOOTH, SKIP_YEARS, FOREIGN, AFTER_IRS)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array, group_totals, ratio
-from core.methods.registry import Estimate, Method, register
+from core.methods.registry import Estimate, Method, register_built_in
 from core.settings import Settings
 from core.studies.hierarchy import hierarchy_of
 from core.studies.study import Inputs
@@ -83,7 +83,7 @@ def _register(
     notation = (
         "\na, b: the start and end of the base period.  k: the horizon over that period's length."
     )
-    register(
+    register_built_in(
         Method(
             formula.__name__,
             label,

@@ -10,18 +10,18 @@ from core.methods import school_enrollment
 from core.methods.component_methods import VITAL
 from core.methods.control import CONTROL, control_lacks, controlled
 from core.methods.push_pull_levels import BASE_YEARS, Level
-from core.methods.registry import Estimate, Method, missing, register
+from core.methods.registry import Estimate, Method, missing, register_built_in
 from core.settings import Number, Settings, Switch
 from core.studies import series_coverage
 from core.studies.study import Inputs
 
 PARENTS = Number(
     "parents", "Parents per pupil", 1.52, 0, 5, 0.01,
-    help="Tang's figure, from the 1990 census.", section=school_enrollment.SECTION,
+    help="Tang's figure, from the 1990 census.", section=school_enrollment.SECTION, built_in=True,
 )  # fmt: skip
 TOP_DOWN = Switch(
     "top_down", "Control from state to county to town", True,
-    help="Estimate each level, and scale it to the one above.", section=school_enrollment.SECTION,
+    help="Estimate each level, and scale it to the one above.", section=school_enrollment.SECTION, built_in=True,
 )  # fmt: skip
 
 
@@ -175,7 +175,7 @@ def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
     return lacks + control_lacks(inputs, settings)
 
 
-register(
+register_built_in(
     Method(
         "push-pull",
         "Push-pull",

@@ -10,11 +10,10 @@ from core.errors import UserError
 from core.methods import after_last_irs_year
 from core.methods.blend import FOLDS, folds_of_states
 from core.methods.control import CONTROL, control_lacks, controlled
-from core.methods.registry import Estimate, Learning, Method, register
+from core.methods.registry import Estimate, Learning, Method, register_built_in
 from core.methods.regression_indicators import IN_HAND, SYMPTOMS, USERS_OWN
 from core.settings import Settings, Several
 from core.studies import input_gaps
-from core.studies.area_marks import are_places
 from core.studies.hierarchy import hierarchy_of
 from core.studies.study import Inputs, Study
 
@@ -30,6 +29,7 @@ PREDICTORS = Several(
         " both periods; with none of those, whichever of your own do."
     ),
     section="Ratio-correlation",
+    built_in=True,
 )
 
 
@@ -271,7 +271,7 @@ def _cannot_learn(inputs: Inputs, settings: Settings, teachers: Sequence[Study])
     return None
 
 
-register(
+register_built_in(
     Method(
         "ratio-correlation",
         "Ratio-correlation",
@@ -292,7 +292,7 @@ register(
         settings=(PREDICTORS, after_last_irs_year.AFTER_IRS, CONTROL),
         also_lacks=lambda inputs, settings: (
             ["counties, or areas of your own"]
-            if are_places(inputs)
+            if not inputs.kind.fills_states
             else control_lacks(inputs, settings)
         ),
         learning=Learning(ratio_correlation, cross_validated, _cannot_learn),

@@ -64,6 +64,7 @@ class Method:
     default: bool = False
     learning: Learning | None = None
     default_for_places: bool = False
+    """Puts a user's method among the defaults of a study below the county."""
     only_when_named: bool = False
     """Keeps it out even where every method runs, as in a study with no count."""
 
@@ -99,12 +100,16 @@ _users: dict[str, Method] = {}
 _standing_in: ContextVar[tuple[Method, ...] | None] = ContextVar("standing_in", default=None)
 
 
+def register_built_in(method: Method) -> None:
+    """Add one of PopCompare's own methods. Its results are cached, since its code is hashed."""
+    if method.id in _built_in:
+        raise ValueError(f"The built-in method {method.id} is registered twice")
+    _built_in[method.id] = method
+
+
 def register(method: Method) -> None:
-    """Add a method at any time, or replace the one that has its id."""
-    if plugins.called_from_core() and method.id not in _built_in:
-        _built_in[method.id] = method
-    else:
-        _users[method.id] = method
+    """Add a user's method at any time. It stands in for any other that has its id."""
+    _users[method.id] = method
 
 
 def unregister(id: str) -> None:

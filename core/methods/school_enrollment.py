@@ -18,6 +18,7 @@ GRADES_USED = Choice(
     {key: key.upper().replace("-", " to ") for key in FOLLOWED},
     help="Leave out kindergarten if its rules changed, and high school if dropouts are unknown.",
     section=SECTION,
+    built_in=True,
 )
 
 

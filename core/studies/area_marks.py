@@ -22,8 +22,3 @@ RECODED = "Its code changed, and it was matched by name or feature number"
 
 def follows_county(inputs: Inputs) -> Mask:
     return inputs.mark(NO_PERMIT_OFFICE) | inputs.mark(NO_COUNTED_UNITS)
-
-
-def are_places(inputs: Inputs) -> bool:
-    """Cities and towns, many of them tiny, that leave the rest of their counties out."""
-    return SPANS_COUNTIES in inputs.marks

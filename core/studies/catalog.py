@@ -13,7 +13,7 @@ from typing import TypeVar
 import cachetools
 
 from core import plugins
-from core.errors import UserError, not_one_of
+from core.errors import MissingSourcesError, UserError, not_one_of
 from core.progress import Progress, silent
 from core.settings import ADD, STUDY, Settings
 from core.storage.packing import DamagedError
@@ -123,7 +123,7 @@ def _stored(id: str, kind: str, parse: Callable[[bytes], T]) -> T:
 
 def _require_files(definition: Definition) -> None:
     if missing := definition.missing():
-        raise UserError(
+        raise MissingSourcesError(
             f"{definition.id} lacks {len(missing)} of its {len(definition.required)} source files, "
             f"such as {missing[0].name}. Get them on the Data page, or run: "
             f"popcompare data download {definition.id}"

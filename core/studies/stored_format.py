@@ -12,6 +12,7 @@ from core.storage import packing
 from core.studies import series_coverage
 from core.studies.counties import Counties
 from core.studies.geometry.shapes import Shapes
+from core.studies.kinds import COUNTIES, KINDS
 from core.studies.study import About, Areas, Inputs, Series, Study
 from core.uploads import census_leaks
 
@@ -27,6 +28,7 @@ def to_bytes(study: Study) -> bytes:
         "launch": inputs.launch,
         "target": inputs.target,
         "cautions": inputs.cautions,
+        "kind": inputs.kind.id,
     }
     arrays = inputs.arrays() | {f"truth/{name}": values for name, values in study.truth.items()}
     if study.shapes:
@@ -69,6 +71,7 @@ def from_bytes(data: bytes) -> Study:
         under("marks"),
         _tuples(header["cautions"]),
         counties=_counties_in(under("counties"), len(areas)),
+        kind=KINDS[header.get("kind", COUNTIES.id)],
     )
     about = About(**{key: _tuples(value) for key, value in header["about"].items()})
     shapes = under("shapes")

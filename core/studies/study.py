@@ -3,7 +3,6 @@
 import calendar
 import hashlib
 import json
-import re
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, TypeVar
@@ -18,13 +17,13 @@ from core.lazy import cached_property
 from core.studies.areas import Areas as Areas
 from core.studies.counties import Counties
 from core.studies.geometry.shapes import Shapes
+from core.studies.kinds import COUNTIES, StudyKind
 from core.studies.office import CENSUS_BUREAU, SIMULATED_OFFICE, Office
 from core.studies.series import Series as Series
 from core.studies.variables import FLOWS
 
 T = TypeVar("T")
 
-THE_BUREAU = re.compile("(Census )?Bureau")
 HOUSEHOLD_UNIVERSE = "household universe"
 EARLIER_CENSUS = "earlier census"
 BOUNDARY_CHANGED = "Its boundary changed during the study"
@@ -56,6 +55,7 @@ class Inputs:
     """The study's own last pair, noted when a user attaches data, which may reach further."""
     counties: Counties | None = None
     """For areas that may span counties, and that leave some of their people out."""
+    kind: StudyKind = COUNTIES
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __repr__(self) -> str:
@@ -151,7 +151,7 @@ class Inputs:
     @cached_property
     def fingerprint(self) -> str:
         facts = [self.launch, self.target, self.cautions, self.awaits_census, self.last_irs_year]
-        return _digest(facts, self.arrays())
+        return _digest([*facts, self.kind.id], self.arrays())
 
 
 @dataclass(frozen=True)
@@ -176,16 +176,6 @@ class About:
     def office(self) -> Office:
         """Who made the official estimates."""
         return SIMULATED_OFFICE if self.simulated else CENSUS_BUREAU
-
-    def worded(self, text: str) -> str:
-        """In a simulation the official estimate is invented, and must not pass for the Bureau's.
-
-        >>> About("", "", "", simulated=True).worded("Bureau: far from the Census Bureau's")
-        "Simulated office: far from the simulated office's"
-        """
-        if not self.simulated or "Bureau" not in text:
-            return text
-        return THE_BUREAU.sub(_simulated_office, text)
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,13 +207,6 @@ class Study:
     @cached_property
     def fingerprint(self) -> str:
         return _digest([self.inputs.fingerprint, asdict(self.about)], self.truth)
-
-
-def _simulated_office(found: re.Match[str]) -> str:
-    before = found.string[: found.start()]
-    if before.endswith("U.S. "):  # the credit for the county shapes
-        return found[0]
-    return "simulated office" if re.search(r"[\w,] $", before) else "Simulated office"
 
 
 def date_label(time: float) -> str:

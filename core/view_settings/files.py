@@ -10,16 +10,22 @@ def _check_title(text: str) -> None:
         raise TITLE.refuse(text, f"one line of at most {LONGEST_TITLE} characters")
 
 
-TITLE = Text("title", "Title", "", _check_title, scope="view")
+TITLE = Text("title", "Title", "", _check_title, scope="view", built_in=True)
 PAPER = Choice(
     "paper",
     "Size",
     "page",
     {"page": "Full page", "column": "One column", "slide": "Slide"},
     scope="view",
+    built_in=True,
 )
 PALETTE = Choice(
-    "palette", "Palette", "colour", {"colour": "Colour", "grey": "Greyscale"}, scope="view"
+    "palette",
+    "Palette",
+    "colour",
+    {"colour": "Colour", "grey": "Greyscale"},
+    scope="view",
+    built_in=True,
 )
-PREVIEW = Switch("preview", "Low resolution", False, scope="view")
-FOR_EXCEL = Switch("excel", "CSV for Excel", False, scope="view")
+PREVIEW = Switch("preview", "Low resolution", False, scope="view", built_in=True)
+FOR_EXCEL = Switch("excel", "CSV for Excel", False, scope="view", built_in=True)

@@ -136,4 +136,6 @@ def _rules(model: Condition) -> tuple[str, list[Rule]]:
     return joint, [Rule.of(condition) for condition in conditions]
 
 
-GRID = Text("grid", "Order and filters of the table", "", Arrangement.parse, scope="view")
+GRID = Text(
+    "grid", "Order and filters of the table", "", Arrangement.parse, scope="view", built_in=True
+)

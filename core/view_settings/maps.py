@@ -14,11 +14,16 @@ QUANTITIES = {
     "coverage": "IRS coverage",
 }
 SHOW = Choice(
-    "show", "Map shows", "auto", {"auto": "What suits the study"} | QUANTITIES, scope="view"
+    "show",
+    "Map shows",
+    "auto",
+    {"auto": "What suits the study"} | QUANTITIES,
+    scope="view",
+    built_in=True,
 )
-BESIDE = Several("beside", "Side by side with", (), scope="view")
-VERSUS = Text("versus", "Compared with", "", scope="view")
-YEAR = Text("year", "Year", "", scope="view", per_study=True)
+BESIDE = Several("beside", "Side by side with", (), scope="view", built_in=True)
+VERSUS = Text("versus", "Compared with", "", scope="view", built_in=True)
+YEAR = Text("year", "Year", "", scope="view", per_study=True, built_in=True)
 GREATEST_ZOOM = 40
 
 
@@ -32,8 +37,8 @@ def parse_zoom(text: str) -> tuple[float, float, float]:
     return times, x, y
 
 
-ZOOM = Text("zoom", "Zoom", "", parse_zoom, scope="view", per_study=True)
-PICK = Several("pick", "Picked areas", (), scope="view", per_study=True)
+ZOOM = Text("zoom", "Zoom", "", parse_zoom, scope="view", per_study=True, built_in=True)
+PICK = Several("pick", "Picked areas", (), scope="view", per_study=True, built_in=True)
 LABELS = Choice(
     "labels",
     "Labels on the map",
@@ -45,5 +50,8 @@ LABELS = Choice(
         "none": "No names",
     },
     scope="view",
+    built_in=True,
 )
-FLOW_ZOOM = Text("flow_zoom", "Zoom of the flow map", "", parse_zoom, scope="view", per_study=True)
+FLOW_ZOOM = Text(
+    "flow_zoom", "Zoom of the flow map", "", parse_zoom, scope="view", per_study=True, built_in=True
+)

@@ -5,9 +5,9 @@ from core.evaluation.measures import MEASURES
 from core.replication import migration_study, smith_1987, smith_cody, tang
 from core.settings import Choice, Switch, Text
 
-METHOD = Text("method", "Method shown", "", scope="view")
-AREA = Text("area", "Area", "", scope="view", per_study=True)
-COLLECTED = Text("report", "Collected report", "", scope="view")
+METHOD = Text("method", "Method shown", "", scope="view", built_in=True)
+AREA = Text("area", "Area", "", scope="view", per_study=True, built_in=True)
+COLLECTED = Text("report", "Collected report", "", scope="view", built_in=True)
 """A packed `Collection`. Only its page and its files unpack it, so damage stops no other."""
 GROWTH_KIND = Choice(
     "growth_kind",
@@ -18,31 +18,53 @@ GROWTH_KIND = Choice(
         "base-growth": "Before the launch (known in advance)",
     },
     scope="view",
+    built_in=True,
 )
 MISS_IN = Choice(
-    "miss_in", "Largest in", "percent", {"percent": "Percent", "persons": "Persons"}, scope="view"
+    "miss_in",
+    "Largest in",
+    "percent",
+    {"percent": "Percent", "persons": "Persons"},
+    scope="view",
+    built_in=True,
 )
-PIN = Text("pin", "Pinned configuration", "", scope="view")
+PIN = Text("pin", "Pinned configuration", "", scope="view", built_in=True)
 CHANGE = Choice(
     "change",
     "Map shows",
     "estimate",
     {"estimate": "Change in the estimate", "error": "Change in accuracy"},
     scope="view",
+    built_in=True,
 )
-LEVEL = Choice("level", "Range", "90", {str(level): f"{level}%" for level in LEVELS}, scope="view")
+LEVEL = Choice(
+    "level",
+    "Range",
+    "90",
+    {str(level): f"{level}%" for level in LEVELS},
+    scope="view",
+    built_in=True,
+)
 MEASURE = Choice(
     "measure",
     "Measure",
     "auto",
     {"auto": "The one that ranks this study's methods"} | {k: m.label for k, m in MEASURES.items()},
     scope="view",
+    built_in=True,
 )
 PAPERS = {p.id: p for p in (migration_study.PAPER, smith_1987.PAPER, smith_cody.PAPER, tang.PAPER)}
 REPLICATE = Choice(
-    "replicate", "Paper", "migration-study", {id: p.name for id, p in PAPERS.items()}, scope="view"
+    "replicate",
+    "Paper",
+    "migration-study",
+    {id: p.name for id, p in PAPERS.items()},
+    scope="view",
+    built_in=True,
 )
-LIST_PLACES = Switch("list_places", "Build the study of places to list them", False, scope="view")
+LIST_PLACES = Switch(
+    "list_places", "Build the study of places to list them", False, scope="view", built_in=True
+)
 
 BRING = Choice(
     "bring",
@@ -50,4 +72,5 @@ BRING = Choice(
     "estimates",
     {"estimates": "Estimates", "indicators": "Indicators", "study": "A whole study"},
     scope="view",
+    built_in=True,
 )

@@ -6,7 +6,7 @@ from core.settings import Choice, Number, Several, Text
 
 
 def _change(key: str, label: str) -> Number:
-    return Number(key, f"{label} (% change)", 0, -100, 200, 5, scope="view")
+    return Number(key, f"{label} (% change)", 0, -100, 200, 5, scope="view", built_in=True)
 
 
 VITAL_CHANGES = (
@@ -15,16 +15,22 @@ VITAL_CHANGES = (
     _change("international", "International migration"),
 )
 FLOW_CHANGES = (_change("inflow", "Moves in"), _change("outflow", "Moves out"))
-PLACES = Several("places", "Chosen areas", (), scope="view", per_study=True)
+PLACES = Several("places", "Chosen areas", (), scope="view", per_study=True, built_in=True)
 APPLY_TO = Choice(
     "apply_to",
     "Change those three",
     "all",
     {"all": "Everywhere", "chosen": "Only in the chosen areas"},
     scope="view",
+    built_in=True,
 )
 UNTIL = Choice(
-    "until", "Until", "2040", {year: year for year in ("2030", "2040", "2050")}, scope="view"
+    "until",
+    "Until",
+    "2040",
+    {year: year for year in ("2030", "2040", "2050")},
+    scope="view",
+    built_in=True,
 )
 MODEL = Choice(
     "model",
@@ -32,6 +38,7 @@ MODEL = Choice(
     "multiregional",
     {"multiregional": "Multiregional", "gross": "Gross migration", "net": "Net migration"},
     scope="view",
+    built_in=True,
 )
 
 
@@ -40,7 +47,7 @@ def _base_year(key: str, label: str) -> Text:
         if not re.fullmatch("[0-9]{4}", text):
             raise setting.refuse(text, "a year, such as 2015 for April 2015 to April 2016")
 
-    setting = Text(key, label, "", check, scope="view", per_study=True)
+    setting = Text(key, label, "", check, scope="view", per_study=True, built_in=True)
     return setting
 
 
@@ -52,4 +59,5 @@ VITAL_RATES = Choice(
     "latest",
     {"latest": "The last 3 base years", "all": "All base years"},
     scope="view",
+    built_in=True,
 )

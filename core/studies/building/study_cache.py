@@ -10,7 +10,7 @@ from pathlib import Path
 import filelock
 
 from core import paths
-from core.errors import UserError
+from core.errors import MissingSourcesError, UserError
 from core.progress import Progress
 from core.settings import Settings
 from core.sources import loading
@@ -79,7 +79,8 @@ def _assembled(
     try:
         study = definition.build(tables, own)
     except UserError as error:  # a setting may need the very file that is damaged
-        raise UserError(" ".join([str(error), *faults])) from error
+        refusal = MissingSourcesError if isinstance(error, MissingSourcesError) else UserError
+        raise refusal(" ".join([str(error), *faults])) from error
     notes = [f"{fault} The study does without it until it is replaced." for fault in faults]
     return replace(study, about=replace(study.about, notes=(*study.about.notes, *notes)))
 

@@ -10,19 +10,19 @@ from core.studies.study import About, Study
 LABEL = "Simulated counties"
 
 # fmt: off
-SEED = Number("seed", "Random seed", 1, 0, 1_000_000, whole=True, scope="study")
+SEED = Number("seed", "Random seed", 1, 0, 1_000_000, whole=True, scope="study", built_in=True)
 COVERAGE = Number(
     "coverage", "IRS coverage (%)", 82, 30, 100, scope="study",
-    help="The share of people who are on a tax return, in the middle county.")
+    help="The share of people who are on a tax return, in the middle county.", built_in=True)
 UNEVENNESS = Number(
     "unevenness", "Unevenness of coverage (%)", 35, 0, 100, 5, scope="study",
-    help="How much the share that is missed varies from county to county.")
+    help="How much the share that is missed varies from county to county.", built_in=True)
 NOISE = Number(
     "noise", "Noise in each flow (%)", 10, 0, 100, 5, scope="study",
-    help="Random error in each county-to-county flow, drawn anew each year.")
+    help="Random error in each county-to-county flow, drawn anew each year.", built_in=True)
 SUPPRESSION = Number(
     "suppression", "Returns needed to name a flow", 10, 0, 1000, 5, scope="study",
-    help="Smaller flows appear only in the totals. The IRS asks for 10, or 20 since 2013-14.")
+    help="Smaller flows appear only in the totals. The IRS asks for 10, or 20 since 2013-14.", built_in=True)
 # fmt: on
 SETTINGS = (COVERAGE, UNEVENNESS, NOISE, SUPPRESSION, SEED)
 

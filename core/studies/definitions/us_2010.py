@@ -1,6 +1,6 @@
 """From the 2000 census to the 2010 census."""
 
-from core.errors import UserError
+from core.errors import MissingSourcesError
 from core.settings import Choice, Settings
 from core.sources.loading import Tables
 from core.sources.manifest import api_name
@@ -18,6 +18,7 @@ VINTAGE = Choice(
     {"2010": "2010", "2009": "2009, as in the migration study"},
     help="Vintage 2009 ends in July 2009, and ends the IRS years at 2008-09.",
     scope="study",
+    built_in=True,
 )
 
 
@@ -25,7 +26,7 @@ def build(tables: Tables, settings: Settings) -> Study:
     vintage = int(settings[VINTAGE])
     components = f"co-est{vintage}-alldata.csv"
     if components not in tables:
-        raise UserError(
+        raise MissingSourcesError(
             f"vintage={vintage} cannot run: {not_at_hand([components])}. Get it on the Data page."
         )
     history = tables.get("cencounts.csv")

@@ -12,7 +12,9 @@ BOUNDARIES = "cb_2020_us_county_20m.zip"
 
 
 def _year(key: str, label: str, default: int, years: tuple[int, ...]) -> Choice:
-    return Choice(key, label, str(default), {str(y): str(y) for y in years}, scope="study")
+    return Choice(
+        key, label, str(default), {str(y): str(y) for y in years}, scope="study", built_in=True
+    )
 
 
 BASE = _year("base", "Start of the base period", 2000, census_history.YEARS[:-2])
@@ -24,6 +26,7 @@ SAMPLE = Choice(
     "comparable",
     {"comparable": "All that are comparable", "smith-1987": "Smith's (1987) sample"},
     scope="study",
+    built_in=True,
 )
 
 

@@ -36,6 +36,14 @@ class Outlines:
         ends = self.rings[self.shapes[shape] : self.shapes[shape + 1] + 1]
         return [self.points[start:end] for start, end in itertools.pairwise(ends)]
 
+    def middles(self) -> "Outlines":
+        """One point for each shape that has any: the mean of its vertices."""
+        ends = self.rings[self.shapes]
+        drawn = np.diff(ends) > 0
+        sums = np.add.reduceat(self.points.astype(float), ends[:-1][drawn])
+        points = (sums / np.diff(ends)[drawn, None]).astype(self.points.dtype)
+        return Outlines(points, np.arange(drawn.sum() + 1), np.append(0, np.cumsum(drawn)))
+
     def turned(self, angle: float) -> "Outlines":
         return replace(self, points=turned(self.points, angle))
 
@@ -115,6 +123,21 @@ class Shapes:
     def frame(self, keep: Mask) -> "Shapes":
         """Only these areas, turned upright."""
         return self if keep.all() else self.only(keep).upright()
+
+    def as_circles(self) -> "Shapes":
+        """Each area as a circle at its center, over its own outline."""
+        empty = Outlines(
+            self.areas.points[:0], np.zeros(1, int), np.zeros(len(self.areas) + 1, int)
+        )
+        return replace(
+            self,
+            areas=empty,
+            degrees=None if self.degrees is None else self.degrees.middles(),
+            of_counties=False,
+            points=True,
+            backdrop=self.areas,
+            backdrop_of=self.border_of,
+        )
 
     def upright(self) -> "Shapes":
         return self.turned(float(self.tilt.mean()))

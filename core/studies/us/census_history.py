@@ -8,7 +8,7 @@ import pandas as pd
 
 from core import geography
 from core.arrays import Array, Mask
-from core.errors import UserError
+from core.errors import MissingSourcesError, UserError
 from core.progress import silent
 from core.sources import loading
 from core.sources.manifest import at_hand
@@ -51,7 +51,7 @@ class History:
         )
         for year in years + SMITH_YEARS if smith else years:
             if year not in self.counts:
-                raise UserError(
+                raise MissingSourcesError(
                     f"This needs the {year} census, and {not_at_hand([FILE_OF[year]])}. Get it on"
                     " the Data page."
                 )
@@ -112,7 +112,7 @@ def from_tables(tables: loading.Tables) -> History:
     renamed = {c.old[0]: c.new[0] for c in geography.CHANGES if c.kind == "renamed"}
     found = {name: tables[name].rename(index=renamed) for name in FILES if name in tables}
     if not found:
-        raise UserError(
+        raise MissingSourcesError(
             f"This needs the census counts, and {not_at_hand(FILES)}. Get them on the Data page."
         )
     found = {name: table.groupby(level=0).first() for name, table in found.items()}

@@ -17,8 +17,8 @@ from core.studies.area_marks import (
     NO_PERMIT_OFFICE,
     NOT_ON_THE_MAP,
     RECODED,
-    SPANS_COUNTIES,
 )
+from core.studies.kinds import PLACES, StudyKind
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import EARLIER_CENSUS, About, Inputs, Series, Study
 from core.studies.us import county_study, county_tables, place_codes, place_counties, place_permits
@@ -52,6 +52,7 @@ class Period:
     earlier: str = ""
     """The vintage whose base is the census before the launch."""
     notes: tuple[str, ...] = ()
+    kind: StudyKind = PLACES
 
     @property
     def required(self) -> tuple[str, ...]:
@@ -232,7 +233,8 @@ def build(period: Period, tables: Tables) -> Study:
             "population": Series.of({period.launch: places["base"]}),
             "official_population": Series.of({period.launch: places["base"]} | julys),
         },
-        marks={RECODED: codes.isin(list(later)), SPANS_COUNTIES: np.zeros(len(codes), bool)},
+        marks={RECODED: codes.isin(list(later))},
+        kind=period.kind,
     )
     if before is not None:
         before = _rows(whole_places(before), codes, earlier)

@@ -140,7 +140,7 @@ class MatchedTable:
                 if value < 0 and not signed(key):
                     raise ValueError(f"{text_of(cell)} is negative")
             except ValueError as error:
-                undecided = "option decimal" in str(error)
+                undecided = isinstance(error, numbers.DecimalMarkError)
                 account.problem(row.number, str(error), skippable=not undecided)
                 if undecided and not account.question:
                     account.question = WHICH_DECIMAL_MARK

@@ -8,6 +8,7 @@ from core.errors import not_one_of
 from core.storage import packing
 from core.storage.safe_csv import to_csv
 from core.studies import catalog
+from core.studies.kinds import COUNTIES
 from core.studies.study import Series, Study
 from core.studies.variables import OWN_ESTIMATE, VARIABLES
 from core.uploads.study.study_import import TABLES_FORMAT
@@ -54,6 +55,8 @@ def study_tables(study: Study) -> dict[str, pd.DataFrame]:
         *(("note", text) for text in about.notes),
         *(("caution", text) for _, text in inputs.cautions),
     ]
+    if inputs.kind != COUNTIES:
+        facts.append(("kind", inputs.kind.id))
     if study.truth and inputs.has("group_quarters"):
         facts.append(("estimated", "group_quarters"))
     code = {"area": areas.codes}

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from core.errors import UserError, not_one_of
 from core.progress import Progress, silent
+from core.studies.kinds import COUNTIES, KINDS
 from core.studies.study import About, Study
 from core.uploads import limits
 from core.uploads.areas.matching import Matcher, key_of
@@ -33,6 +34,7 @@ FACTS = (
     "caution",
     "estimated",
     "format",
+    "kind",
 )
 TABLES_FORMAT = 1
 
@@ -117,6 +119,7 @@ def read_study(
         outlines = boundary_files.read_boundaries(drawn[0], files, labels)
         progress("Drawing the map", steps - 2, steps)
         study = replace(study, shapes=boundary_join.join(outlines, parts.matcher, key, account))
+    study = with_kind(study, facts.get("kind", [COUNTIES.id])[-1])
     account.codes = areas.codes.tolist()
     account.source[:0] = [
         ("Study", f"{about.label}: {len(study.areas):,} {about.units}, {launch:g} to {target:g}")
@@ -126,6 +129,16 @@ def read_study(
     if not study.truth:
         account.notes.append("There is no count at the target, so nothing is scored.")
     return study, account
+
+
+def with_kind(study: Study, kind_id: str) -> Study:
+    """The study as one of that kind, with its areas drawn as the kind's mark."""
+    if (kind := KINDS.get(kind_id.lower())) is None:
+        raise not_one_of("kind of study", kind_id, KINDS)
+    shapes = study.shapes
+    if shapes and kind.map_mark == "circle":
+        shapes = shapes.as_circles()
+    return replace(study, inputs=replace(study.inputs, kind=kind), shapes=shapes)
 
 
 def _about(sheet: Sheet) -> tuple[About, float, float, dict[str, list[str]]]:

@@ -50,6 +50,10 @@ MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr
 EARLIEST_YEAR, LATEST_YEAR = 1700, 2200
 
 
+class DecimalMarkError(ValueError):
+    """A number that could be read with either decimal mark."""
+
+
 def _signed(text: str) -> str:
     if text[:1].isdigit() and text[-1].isdigit():
         return text
@@ -101,7 +105,7 @@ def parse(cell: Cell, mark: str, separator: str = ",") -> float:
         # "1,234" is thousands, as everywhere in the US, unless semicolons hint at decimal commas.
         if not mark and EITHER_WAY.fullmatch(text) and ("." in text or separator == ";"):
             whole, fraction = re.sub("[.,]", "", text), text.replace(",", ".")
-            raise ValueError(
+            raise DecimalMarkError(
                 f"“{cell}” could be {whole} or {fraction}; set the option decimal to point or comma"
             )
         mark = mark or "."

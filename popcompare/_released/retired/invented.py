@@ -5,6 +5,7 @@ It also changes names such as Bureau County. Build text from `About.office` inst
 
 import dataclasses
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,7 @@ from dash.development.base_component import Component
 from components.specs import Column, Figure, Panel, Scale, Trace
 from components.view import View
 from core.studies.study import About
+from popcompare._released.retired.helpers import worded
 
 WORDED_PROPERTIES = ("children", "label", "description", "data", "title", "aria-label")
 
@@ -20,7 +22,7 @@ WORDED_PROPERTIES = ("children", "label", "description", "data", "title", "aria-
 def reworded(part: Any, about: About) -> Any:
     """A figure, a component or a part of either, with `About.worded` applied to its words."""
     if isinstance(part, str):
-        return about.worded(part)
+        return worded(about, part)
     if type(part) in (list, tuple):
         return type(part)(reworded(item, about) for item in part)
     if isinstance(part, dict):
@@ -53,4 +55,4 @@ def on_a_page(draw: Callable[[View], Component | None], view: View) -> Component
 def _table(table: pd.DataFrame, about: About) -> pd.DataFrame:
     texts = (key for key in table if pd.api.types.is_string_dtype(table[key]))
     named = [key for key in texts if table[key].str.contains("Bureau", regex=False).any()]
-    return table.assign(**{key: table[key].map(about.worded, "ignore") for key in named})
+    return table.assign(**{key: table[key].map(partial(worded, about), "ignore") for key in named})
