@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import median_ms, report
-from core import engine
+from core import engine, method_availability, offered_methods
 from core.arrays import Array
 from core.methods import registry
 from core.settings import Settings
@@ -79,8 +79,10 @@ def multiregional(inputs: Inputs) -> None:
 
 
 def new_configuration(study: Study, baseline_map_ms: float | None) -> None:
-    offered = engine.methods_for(study).items()
-    usable = [id for id, m in offered if not engine.why_unavailable(m, study, Settings())]
+    offered = offered_methods.methods_for(study).items()
+    usable = [
+        id for id, m in offered if not method_availability.why_unavailable(m, study, Settings())
+    ]
     smoothed = Settings.of(methods=usable, smooth=3)
     # A new code version each time, so that no method finds anything in the cache.
     with mock.patch.object(cache_keys, "core_code", side_effect=map(str, itertools.count())):

@@ -16,7 +16,7 @@ from components.report import report_export
 from components.specs import Column, Figure, Table
 from components.text import findings
 from components.view import COLLECTED, View
-from core import engine
+from core import offered_methods
 from core.evaluation.groupings import GROUPINGS
 from core.evaluation.measures import MEASURES
 from core.view_settings.maps import BESIDE, VERSUS
@@ -131,7 +131,7 @@ def figure(
     Without -o, its table is printed.
     """
     for asked in (view.settings[METHOD], view.settings[VERSUS], *view.settings[BESIDE]):
-        if asked in engine.methods_for(view.study) and asked not in view.results.methods:
+        if asked in offered_methods.methods_for(view.study) and asked not in view.results.methods:
             terminal.warn(f"Note: {asked} is not among the chosen methods. Add it to --methods.")
     if output:
         format = terminal.format_of(output, export.FORMATS)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
-from core import engine
+from core import engine, offered_methods
 from core.errors import not_one_of
 from core.evaluation import filters
 from core.evaluation.results import Results
@@ -113,18 +113,18 @@ class View:
     def method(self, setting: Text = METHOD, position: int = 0) -> str:
         """The method in focus. One that has since been unticked gives way to a chosen one."""
         asked, chosen = self[setting], list(self.results.methods)
-        if asked and asked not in engine.methods_for(self.study):
-            raise not_one_of(setting.key, asked, engine.methods_for(self.study))
+        if asked and asked not in offered_methods.methods_for(self.study):
+            raise not_one_of(setting.key, asked, offered_methods.methods_for(self.study))
         return asked if asked in chosen else chosen[min(position, len(chosen) - 1)]
 
     def area(self) -> int | None:
         return self.study.areas.index_of(self[AREA]) if self[AREA] else None
 
     def label(self, method: str) -> str:
-        return engine.methods_for(self.study)[method].label
+        return offered_methods.methods_for(self.study)[method].label
 
     def colour(self, method: str) -> str:
-        return engine.methods_for(self.study)[method].colour
+        return offered_methods.methods_for(self.study)[method].colour
 
     @cached_property
     def place(self) -> str:

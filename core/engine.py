@@ -1,29 +1,30 @@
 """(study, settings) → results, cached."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from core.arrays import Array
-from core.errors import UserError, not_one_of
+from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE, benchmark_for, in_universe
 from core.evaluation.outlier_estimates import outlier_flags
 from core.evaluation.results import Results, selection_of
+from core.method_availability import choose_methods
 from core.methods import registry
 from core.methods.control import uncontrolled_note
 from core.methods.own_estimates import is_given
 from core.methods.registry import Estimate, Method
-from core.offered_methods import methods_for as methods_for
 from core.progress import Progress, silent
-from core.settings import METHODS, Settings
-from core.sources.readers.file_reading import SourceError
+from core.settings import Settings
 from core.storage import estimate_cache
-from core.studies import catalog, missing_files
-from core.studies.definition import Definition
-from core.studies.missing_years_of_data import not_at_hand
+from core.studies import catalog
 from core.studies.study import Inputs, Study
+from core.training import (
+    absent_teachers,
+    gap_notes,
+    teachers_of,
+)
 
 
 def compute(settings: Settings, progress: Progress = silent) -> Results:
@@ -32,20 +33,7 @@ def compute(settings: Settings, progress: Progress = silent) -> Results:
 
 
 def run(study: Study, settings: Settings) -> Results:
-    offered = methods_for(study)
-    asked = settings[METHODS] or default_methods(study)
-    for id in asked:
-        if id not in offered:
-            raise not_one_of("method", id, offered)
-    reasons = {id: _why_not_run(offered[id], study, settings) for id in asked}
-    unavailable = {
-        id: f"{offered[id].label} is unavailable in {study.about.id}: {reason}."
-        for id, reason in reasons.items()
-        if reason
-    }
-    methods = {id: offered[id] for id in asked if id not in unavailable}
-    if not methods:
-        raise UserError(" ".join(unavailable.values()))
+    methods, unavailable = choose_methods(study, settings)
     benchmark, selected = benchmark_for(study, settings), selection_of(study, settings)
     estimates = {id: _with_warnings(method, study, settings) for id, method in methods.items()}
     covering = {id: e for id, e in estimates.items() if np.isfinite(e.final[selected]).any()}
@@ -68,100 +56,6 @@ def _with_warnings(method: Method, study: Study, settings: Settings) -> Estimate
     )
 
 
-def _teaching(study: Study) -> list[Definition]:
-    definition = catalog.definitions().get(study.about.id)
-    return [catalog.definition_of(id) for id in definition.learns_from] if definition else []
-
-
-def _teachers_and_absent(study: Study) -> tuple[list[Study], dict[str, str]]:
-    teachers, absent = [], {}
-    for definition in _teaching(study):
-        if missing := definition.missing():
-            absent[definition.id] = not_at_hand([source.name for source in missing])
-            continue
-        try:
-            teachers.append(catalog.open_study(Settings.of(study=definition.id)))
-        except SourceError as error:
-            absent[definition.id] = error.fault.removesuffix(".")
-    return teachers, absent
-
-
-def teachers_of(study: Study) -> list[Study]:
-    """The studies that this one learns from, as they are by default, if they can be opened."""
-    teachers, _ = _teachers_and_absent(study)
-    return teachers
-
-
-def absent_teachers(study: Study) -> tuple[str, ...]:
-    """A sentence for each one that cannot."""
-    _, absent = _teachers_and_absent(study)
-    return _in_sentences(absent)
-
-
-def _in_sentences(absent: Mapping[str, str]) -> tuple[str, ...]:
-    return tuple(f"Nothing is learned from {id}: {why}." for id, why in absent.items())
-
-
-def why_untaught(study: Study) -> str | None:
-    """This opens no study, so it cannot know that a teacher's file is damaged."""
-    teaching = _teaching(study)
-    if not teaching:
-        return "it needs another census of the same areas to learn from"
-    if all(definition.missing() for definition in teaching):
-        return f"it needs the files of {' or '.join(d.id for d in teaching)} to learn from"
-    return None
-
-
-def _why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
-    reason = why_unavailable(method, study, settings)
-    if reason or not method.learning:
-        return reason
-    teachers = teachers_of(study)
-    if method.learning.cannot_learn:
-        return _cannot_learn(method, study, settings, teachers)
-    if not teachers:
-        return " ".join(["it has no study to learn from.", *absent_teachers(study)]).rstrip(".")
-    return None
-
-
-def _cannot_learn(
-    method: Method, study: Study, settings: Settings, teachers: Sequence[Study]
-) -> str | None:
-    assert method.learning and method.learning.cannot_learn
-    own = settings.only(method.settings)
-    check = partial(method.learning.cannot_learn, study.inputs, own, teachers)
-    if own.chosen or not registry.is_built_in(method):
-        return check()
-    return study.inputs.derived((method.id, *(teacher.fingerprint for teacher in teachers)), check)
-
-
-def why_unavailable(method: Method, study: Study, settings: Settings) -> str | None:
-    """This opens no other study."""
-    untaught = why_untaught(study) if method.learning else None
-    if untaught and method.learning and method.learning.cannot_learn:
-        lacks = method.unavailable(study.inputs, settings)
-        return lacks or _cannot_learn(method, study, settings, [])
-    return untaught or method.unavailable(study.inputs, settings)
-
-
-def default_methods(study: Study) -> tuple[str, ...]:
-    """The main methods; or all that can run, if there is no main one or no count to rank them by.
-
-    The method settings play no part, so that one of them cannot silently drop a method.
-    """
-
-    def usable(methods: Iterable[Method]) -> list[Method]:
-        return [method for method in methods if not why_unavailable(method, study, Settings())]
-
-    offered = [method for method in methods_for(study).values() if not method.only_when_named]
-    extra = study.inputs.kind.extra_methods
-    main = usable(
-        m for m in offered if m.default or m.id in extra or (extra and m.default_for_places)
-    )
-    enough = study.truth and any(method.kind == "estimate" for method in main)
-    return tuple(method.id for method in (main if enough else usable(offered)))
-
-
 def estimate(
     method: Method, study: Study, settings: Settings, teachers: Sequence[Study] | None = None
 ) -> Estimate:
@@ -170,13 +64,10 @@ def estimate(
     inputs = _inputs_for(method, study)
     if learning is None:
         return _cached(method, own, [study.inputs.fingerprint], lambda: method.run(inputs, own))
-    taught, absent = _teachers_and_absent(study) if teachers is None else (teachers, {})
+    taught = teachers_of(study) if teachers is None else teachers
     seen = [study.inputs.fingerprint, *(teacher.fingerprint for teacher in taught)]
     made = _cached(method, own, seen, lambda: learning.run(inputs, own, taught))
-    notes = [*_in_sentences(absent)]
-    for teacher in taught:
-        if lacks := missing_files.in_words(teacher.about.id, teacher.about.notes):
-            notes.append(f"What “{method.label}” learns may differ with complete files: {lacks}.")
+    notes = [*(absent_teachers(study) if teachers is None else ()), *gap_notes(method, taught)]
     return replace(made, notes=(*made.notes, *notes)) if notes else made
 
 

@@ -12,7 +12,7 @@ from components.screen.report_links import report_links
 from components.screen.toolbar import Controls
 from components.text.area_summary import explanation
 from components.view import AREA, View
-from core import engine
+from core import training
 from core.studies.us import county_place_links
 from core.view_settings.pages import LIST_PLACES
 from pages import Block, Page, figure_block, heading, register
@@ -93,7 +93,7 @@ def has_flows(view: View) -> bool:
 
 
 def has_past(view: View) -> bool:
-    return not engine.why_untaught(view.study)
+    return not training.why_untaught(view.study)
 
 
 def to_choose_from(view: View) -> Component:

@@ -9,7 +9,7 @@ from components.screen.controls import inline
 from components.screen.toolbar import options_and_value
 from components.text.blend_standing import against_the_bureau
 from components.view import View
-from core import engine
+from core import offered_methods
 from core.methods.blend import MEMBERS
 from core.offered_methods import what_the_blend_does
 from pages import Block, Page, figure_block, heading, opening_study, register
@@ -25,7 +25,7 @@ def unavailable(reason: str) -> Component:
 def introduction(view: View) -> Component:
     office = view.study.about.office
     title = f"Can a blend beat {office.name}?"
-    text = engine.methods_for(view.study)["blend"].explanation
+    text = offered_methods.methods_for(view.study)["blend"].explanation
     if view.study.inputs.kind.headline_measure == "wmape" and is_counted(view):
         title, figures = blend_weights.answer(view)
         text = f"{figures} The blend {what_the_blend_does(office)}"

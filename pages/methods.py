@@ -7,7 +7,7 @@ from components.screen import links
 from components.screen.toolbar import KINDS, Controls
 from components.text.formulas import TYPESET
 from components.view import View
-from core import engine
+from core import method_availability, offered_methods
 from core.evaluation.measures import MEASURES
 from core.methods.registry import Method
 from core.studies.variables import label_of
@@ -38,7 +38,7 @@ def _formula(method: Method, simulated: bool) -> Component:
 
 
 def _describe(method: Method, view: View) -> Component:
-    reason = engine.why_unavailable(method, view.study, view.selection)
+    reason = method_availability.why_unavailable(method, view.study, view.selection)
     facts = {
         "Assumptions": method.assumes,
         "Needs": "; ".join(map(label_of, method.needs)),
@@ -66,7 +66,9 @@ def descriptions(view: View) -> Component:
     parts = []
     for kind, title in KINDS.items():
         if found := [
-            _describe(m, view) for m in engine.methods_for(view.study).values() if m.kind == kind
+            _describe(m, view)
+            for m in offered_methods.methods_for(view.study).values()
+            if m.kind == kind
         ]:
             parts += [html.H2(title, className="divider"), html.Div(found, className="tiles")]
     return html.Div(parts)

@@ -8,7 +8,7 @@ from components.screen import cards, links
 from components.screen.controls import inline
 from components.screen.toolbar import Controls
 from components.view import View
-from core import engine
+from core import method_availability, offered_methods
 from core.methods.ratio_correlation import PREDICTORS
 from core.view_settings.pages import BRING
 from pages import Block, Page, figure_block, heading, register
@@ -26,7 +26,7 @@ def introduction(view: View) -> Component:
     choice = inline(view, PREDICTORS, value=tuple(fit_of(view).predictors))
     return html.Div(
         [
-            heading(TITLE, engine.methods_for(view.study)[ID].explanation, own),
+            heading(TITLE, offered_methods.methods_for(view.study)[ID].explanation, own),
             html.Div(choice, className="row choices"),
         ]
     )
@@ -38,7 +38,7 @@ def unavailable(reason: str) -> Component:
 
 
 def beside_the_others(view: View) -> View:
-    methods = dict.fromkeys([ID, *engine.default_methods(view.study)])
+    methods = dict.fromkeys([ID, *method_availability.default_methods(view.study)])
     return view.but(methods=list(methods), method=None, beside=None, show=None, year=None)
 
 

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
-from core import engine
+from core import engine, offered_methods
 from core.errors import UserError, not_one_of
 from core.evaluation.filters import STATE
 from core.geography import STATE_NAMES
@@ -70,7 +70,7 @@ def compare(
             readings.append(account)
     if chosen[METHODS]:
         added = catalog.open_study(temporary_attachments.with_attachments(chosen, attached))
-        offered = engine.methods_for(added)
+        offered = offered_methods.methods_for(added)
         chosen = chosen.replace(methods=[id_among(name, offered) for name in chosen[METHODS]])
     results = engine.compute(temporary_attachments.with_attachments(chosen, attached))
     if results.unavailable:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from core import engine
+from core import method_availability, offered_methods
 from core.settings import Settings
 from core.studies import catalog
 from core.studies.study import Study
@@ -27,9 +27,9 @@ def methods(study: str | Study | None = None) -> pd.DataFrame:
             "label": method.label,
             "explanation": method.explanation,
             "settings": ", ".join(setting.key for setting in method.settings),
-            "unavailable": engine.why_unavailable(method, opened, Settings()) or "",
+            "unavailable": method_availability.why_unavailable(method, opened, Settings()) or "",
         }
-        for id, method in engine.methods_for(opened).items()
+        for id, method in offered_methods.methods_for(opened).items()
     ]
     return pd.DataFrame(rows)
 

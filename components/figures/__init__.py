@@ -8,7 +8,7 @@ from components.specs import Figure
 from components.text import extrapolation_notes, missing_file_notes, own_estimate_notes
 from components.text.control_notes import with_control_notes
 from components.view import View
-from core import engine, plugins
+from core import engine, offered_methods, plugins
 from core.analysis import applied_settings
 from core.analysis.applied_settings import reach as reach
 from core.errors import not_one_of
@@ -61,7 +61,7 @@ def with_warnings(made: Made, view: View) -> Made:
 def methods_behind(view: View, made: Figure | None = None) -> list[Method]:
     if made is None or made.methods is None:
         return list(view.results.methods.values())
-    return [engine.methods_for(view.study)[id] for id in made.methods]
+    return [offered_methods.methods_for(view.study)[id] for id in made.methods]
 
 
 def source_line(view: View, made: Figure | None = None) -> str:

@@ -7,7 +7,7 @@ from components.figures.scores import THIN, shown_measure
 from components.specs import Chart, Trace, show
 from components.text import findings
 from components.view import View
-from core import engine
+from core import training
 from core.analysis import across_censuses as censuses
 from core.errors import UserError
 from core.evaluation.measures import MEASURES
@@ -22,13 +22,13 @@ Scores = dict[int, dict[str, float]]
 
 def has_other_censuses(view: View) -> bool:
     """Whether a page should offer the figure."""
-    return not engine.why_untaught(view.study) and len(censuses.counted(view.results)) > 1
+    return not training.why_untaught(view.study) and len(censuses.counted(view.results)) > 1
 
 
 def _counted(view: View) -> list[Results]:
     found = censuses.counted(view.results)
     if len(found) < 2:
-        reason = engine.why_untaught(view.study) or "these areas and methods are in only one"
+        reason = training.why_untaught(view.study) or "these areas and methods are in only one"
         raise UserError(f"A ranking can be followed only across two censuses: {reason}.")
     return found
 

@@ -8,7 +8,7 @@ from components.figures.scores import HEADLINE_MEASURES, measure_columns
 from components.specs import Column, Table, show
 from components.text import findings
 from components.view import View
-from core.analysis import past_errors
+from core.analysis import method_advice, past_errors
 from core.errors import UserError
 from core.evaluation import measures
 from core.studies.kinds import PLACES
@@ -31,7 +31,7 @@ def past_to_test(view: View) -> past_errors.Past:
 @figure("advice")
 def advice(view: View) -> Table:
     area, past = required_area(view), past_errors.past_of(view.results)
-    advised = past_errors.advice(view.results, past)
+    advised = method_advice.advice(view.results, past)
     table = pd.DataFrame(
         {
             "method": advised.methods,
@@ -74,8 +74,8 @@ def advice(view: View) -> Table:
 @figure("advice-tested")
 def advice_tested(view: View) -> Table:
     results, past = view.results, past_to_test(view)
-    advised, scored = past_errors.advice(results, past), np.flatnonzero(results.require_scored())
-    estimates = {"advice": past_errors.advised_estimate(results, advised)} | {
+    advised, scored = method_advice.advice(results, past), np.flatnonzero(results.require_scored())
+    estimates = {"advice": method_advice.advised_estimate(results, advised)} | {
         id: results.final(id) for id in advised.methods
     }
     keys = (*HEADLINE_MEASURES[:2], "wmape")

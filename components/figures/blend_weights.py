@@ -8,7 +8,7 @@ from components.specs import Column, Table, show
 from components.text import findings
 from components.text.blend_standing import GAIN_MEASURES, BlendStanding, against_the_bureau
 from components.view import View
-from core import engine
+from core import training
 from core.errors import UserError
 from core.evaluation import bootstrap
 from core.evaluation.measures import MEASURES
@@ -53,7 +53,7 @@ def answer(view: View) -> tuple[str, str]:
 @figure("blend-weights")
 def weights(view: View) -> Table:
     study = against_the_bureau(view).study
-    lineup = blend.Lineup.of(study.inputs, view.selection, engine.teachers_of(study))
+    lineup = blend.Lineup.of(study.inputs, view.selection, training.teachers_of(study))
     members, teachers = lineup.members, lineup.teachers
     table = pd.DataFrame(
         {"member": members, "weight": blend.weights(blend.learn(teachers, members))}
@@ -66,7 +66,7 @@ def weights(view: View) -> Table:
             f"A weight of 0.3 moves the estimate 30% of the way from “{view.label(members[0])}”"
             " toward that member. A member can be poor alone and still earn weight, if it errs in"
             " other places than the rest."
-            + "".join(f" {note}" for note in (*engine.absent_teachers(study), *lineup.notes))
+            + "".join(f" {note}" for note in (*training.absent_teachers(study), *lineup.notes))
         ),
         table=table,
         shown=table.assign(member=[view.label(id) for id in members]),

@@ -10,7 +10,7 @@ from components.maps.map_frame import county_map
 from components.specs import Column, Map, Scale
 from components.text import findings
 from components.view import View
-from core import engine
+from core import offered_methods
 from core.analysis.disagreement import spread
 from core.arrays import Array
 from core.errors import UserError, not_one_of
@@ -75,8 +75,8 @@ def shown_step(view: View, quantity: str) -> int:
 
 def panel_methods(view: View) -> list[str]:
     for id in view[BESIDE]:
-        if id not in engine.methods_for(view.study):
-            raise not_one_of(BESIDE.key, id, engine.methods_for(view.study))
+        if id not in offered_methods.methods_for(view.study):
+            raise not_one_of(BESIDE.key, id, offered_methods.methods_for(view.study))
     chosen = [view.method(), *(id for id in view[BESIDE] if id in view.results.methods)]
     if len(set(chosen)) > MOST_PANELS:
         raise UserError(f"beside takes at most {MOST_PANELS - 1} methods besides the one shown.")

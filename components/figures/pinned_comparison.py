@@ -14,7 +14,7 @@ from components.maps.map_frame import county_map
 from components.specs import Column, Map, Table, show
 from components.text import findings, missing_file_notes
 from components.view import View
-from core import engine
+from core import offered_methods
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.measures import percent_error
@@ -44,7 +44,7 @@ def pinned(view: View) -> View:
         if view[PIN]
         else Settings.of(study=study, add=view.selection[ADD])
     )
-    offered = engine.methods_for(View(chosen).study)
+    offered = offered_methods.methods_for(View(chosen).study)
     return View(chosen.replace(methods=[id for id in view.results.methods if id in offered]))
 
 

@@ -14,8 +14,8 @@ from components.figures.yearly_paths import has_range, population_label, totals_
 from components.specs import Chart, Column, Table, Trace, show
 from components.text import findings, outlook
 from components.view import View
-from core.analysis import past_errors, total_ranges
-from core.analysis.past_errors import LEVELS
+from core.analysis import area_ranges, past_errors, total_ranges
+from core.analysis.area_ranges import LEVELS
 from core.analysis.range_coverage import Sureness, Tally, Trial, percent_held
 from core.arrays import Mask
 from core.errors import UserError
@@ -86,7 +86,7 @@ def range_table(view: View, past: past_errors.Past, keep: np.ndarray) -> tuple[p
     trial = Trial.of(results, past)
     local, local_label = trial.local_areas(areas, keep), _local_areas(view, keep)
     for id in results.methods:
-        ends = past_errors.ranges(results, past, id).values() if id in past.ratios else []
+        ends = area_ranges.ranges(results, past, id).values() if id in past.ratios else []
         found = dict(zip(ENDS, (end[keep] for pair in ends for end in pair), strict=False))
         own = {
             "area": areas.codes[keep],

@@ -8,7 +8,7 @@ from components.figures import figure
 from components.specs import Chart, Column, Table, Trace
 from components.text import findings
 from components.view import View
-from core import engine
+from core import training
 from core.methods import ratio_correlation
 from core.methods.control import CONTROL
 from core.methods.ratio_correlation import Fit
@@ -29,7 +29,7 @@ HOW_TO_READ = (
 def fit_of(view: View) -> Fit:
     """Raises the engine's own refusal if the method cannot run."""
     study = view.but(methods=ID).results.study
-    return ratio_correlation.learn(study.inputs, view.selection, engine.teachers_of(study))
+    return ratio_correlation.learn(study.inputs, view.selection, training.teachers_of(study))
 
 
 def _learned_from(view: View, fit: Fit) -> str:

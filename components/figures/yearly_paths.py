@@ -8,7 +8,7 @@ from components.figures import figure
 from components.specs import Chart, Trace
 from components.text import findings, outlook
 from components.view import METHOD, View
-from core import engine
+from core import training
 from core.analysis import total_ranges
 from core.arrays import Array, Mask
 from core.errors import UserError
@@ -54,7 +54,7 @@ def has_range(view: View) -> bool:
     """One area has a range, and so has one whole state; a sum of other areas has none."""
     members, _ = focus(view)
     whole = members.sum() == 1 or view.study.areas.are_one_whole_state(members)
-    return bool(whole) and not engine.why_untaught(view.study)
+    return bool(whole) and not training.why_untaught(view.study)
 
 
 def banded_method(view: View) -> str:

@@ -12,7 +12,7 @@ from components.screen import links
 from components.screen.controls import area_search, bound, control, optional
 from components.screen.notices import notices as notices
 from components.view import View
-from core import engine
+from core import method_availability, offered_methods
 from core.evaluation import filters
 from core.evaluation.size_and_growth_classes import Span, preset_for
 from core.methods import blend
@@ -91,16 +91,18 @@ def _state_choice(view: View) -> Component:
 
 
 def _chosen_methods(view: View) -> tuple[str, ...]:
-    chosen = view[METHODS] or engine.default_methods(view.study)
-    return tuple(id for id in chosen if id in engine.methods_for(view.study))
+    chosen = view[METHODS] or method_availability.default_methods(view.study)
+    return tuple(id for id in chosen if id in offered_methods.methods_for(view.study))
 
 
 def _method_menu(view: View) -> Component:
     groups: dict[str, list[Component]] = {label: [] for label in KINDS.values()}
     chosen = _chosen_methods(view)
-    for id, method in engine.methods_for(view.study).items():
+    for id, method in offered_methods.methods_for(view.study).items():
         reason = (
-            None if id in chosen else engine.why_unavailable(method, view.study, view.selection)
+            None
+            if id in chosen
+            else method_availability.why_unavailable(method, view.study, view.selection)
         )
         box = dmc.Checkbox(
             value=id,
@@ -159,7 +161,7 @@ def settings_panel(view: View, controls: Controls = EVERY_CONTROL) -> Component 
 
 def _relevant(view: View, methods: tuple[str, ...]) -> list[Setting[Any]]:
     definition = catalog.definitions().get(view.study.about.id)
-    offered = engine.methods_for(view.study)
+    offered = offered_methods.methods_for(view.study)
     own = [s for id in methods for s in offered[id].settings]
     scoring = [s for s in DECLARED.values() if s.scope == "scoring"]
     found = dict.fromkeys([*(definition.settings if definition else ()), *scoring, *own])
@@ -173,7 +175,10 @@ def options_and_value(view: View, setting: Setting[Any]) -> tuple[dict[str, str]
         labels = blend.CANDIDATES | {"bureau": view.study.about.office.label}
         if inputs.kind.blend_members == setting.default:
             return labels, None
-        members, offered = blend.members_of(view.selection, inputs), engine.methods_for(view.study)
+        members, offered = (
+            blend.members_of(view.selection, inputs),
+            offered_methods.methods_for(view.study),
+        )
         return {
             id: label
             for id, label in labels.items()

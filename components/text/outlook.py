@@ -5,7 +5,7 @@ import numpy as np
 from components.specs import show
 from components.text import official_words
 from components.view import View
-from core import engine
+from core import engine, training
 from core.analysis.range_coverage import Sureness, sureness
 from core.arrays import Mask
 from core.errors import UserError
@@ -117,7 +117,7 @@ def hit_rates(view: View, found: Sureness, members: Mask) -> str:
 def range_sentence(view: View, method: str, members: Mask) -> str:
     """The range of these areas, and how often such ranges held. Empty if the method has none."""
     results, about = view.results, view.study.about
-    if engine.why_untaught(view.study) or not (results.final(method)[members] >= 0).any():
+    if training.why_untaught(view.study) or not (results.final(method)[members] >= 0).any():
         return ""
     if not (results.final(method)[members] > 0).any():
         return NO_RANGE

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from components.view import View
-from core import engine
+from core import method_availability, offered_methods, training
 from core.errors import UserError
 from core.methods import ratio_correlation, regression_indicators
 from core.progress import Progress, silent
@@ -96,7 +96,7 @@ def read_upload(
     after = attachments.attach(view.study, attachment)
     shown, page = _in_its_state(attachment, view.study, _showing(after, view)), "/"
     if predictors := _with_its_predictors(attachment, after, view):
-        methods = [REGRESSION, *(shown[METHODS] or engine.default_methods(after))]
+        methods = [REGRESSION, *(shown[METHODS] or method_availability.default_methods(after))]
         shown, page = shown.replace(predictors=predictors, methods=methods), "/regression"
     return Upload(
         account, lambda owner: catalog.save_attachment(attachment, shown, owner), view.study, page
@@ -121,7 +121,7 @@ def _with_its_predictors(attachment: attachments.Attachment, after: Study, view:
     ]
     if not brought:
         return []
-    teachers = engine.teachers_of(after)
+    teachers = training.teachers_of(after)
     try:
         so_far = ratio_correlation.learn(after.inputs, view.selection, teachers).predictors
         predictors = list(dict.fromkeys([*so_far, *brought]))
@@ -137,11 +137,11 @@ def _showing(after: Study, view: View) -> Settings:
     usable = [
         [
             id
-            for id, method in engine.methods_for(study).items()
-            if not engine.why_unavailable(method, study, settings)
+            for id, method in offered_methods.methods_for(study).items()
+            if not method_availability.why_unavailable(method, study, settings)
         ]
         for study in (before, after)
     ]
     new = [id for id in usable[1] if id not in usable[0]]
-    chosen = settings[METHODS] or engine.default_methods(before)
+    chosen = settings[METHODS] or method_availability.default_methods(before)
     return settings.replace(methods=[*new, *chosen]) if new else settings

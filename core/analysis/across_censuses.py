@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from core import engine
+from core import engine, training
 from core.analysis import past_errors
 from core.errors import UserError
 from core.evaluation import jackknife
@@ -30,8 +30,8 @@ def counted(results: Results) -> list[Results]:
     Earliest first. A census whose files are missing, or that has none of the areas, is left out.
     """
     found = [results] if results.study.truth else []
-    if not engine.why_untaught(results.study):
-        others = (_same_in(study, results) for study in engine.teachers_of(results.study))
+    if not training.why_untaught(results.study):
+        others = (_same_in(study, results) for study in training.teachers_of(results.study))
         found += [other for other in others if other is not None]
     return sorted(found, key=census_of)
 

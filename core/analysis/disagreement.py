@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core import engine
+from core import engine, offered_methods, training
 from core.analysis import past_errors
 from core.arrays import Array, Index, ratio
 from core.errors import UserError
@@ -69,7 +69,9 @@ class Disagreement:
     @classmethod
     def of(cls, results: Results) -> "Disagreement":
         grouped, study = sources(results), results.study
-        official = engine.estimate(engine.methods_for(study)["bureau"], study, results.settings)
+        official = engine.estimate(
+            offered_methods.methods_for(study)["bureau"], study, results.settings
+        )
         bureau = in_universe(official, study.inputs, results.settings)[-1]
         finals = {id: results.final(id) for ids in grouped.values() for id in ids}
         if "housing-unit" in finals:  # without permits of its own, it is the county share
@@ -122,7 +124,7 @@ def back_test(results: Results) -> pd.DataFrame:
     `closer` those where it lay nearer to them. `share_of_gap` is the median percent of the way.
     """
     methods = [id for ids in sources(results).values() for id in ids]
-    studies = [] if engine.why_untaught(results.study) else engine.teachers_of(results.study)
+    studies = [] if training.why_untaught(results.study) else training.teachers_of(results.study)
     runs = [
         past_errors.rerun(results, study, ids)
         for study in studies

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core import engine
+from core import engine, training
+from core.analysis.area_ranges import LEVELS, _to_the_horizon
 from core.arrays import Array, Mask, ratio
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE, benchmark_for, in_households, in_universe
@@ -18,8 +19,6 @@ from core.evaluation.results import Results
 from core.methods.registry import Estimate, Method
 from core.settings import DECLARED, Settings
 from core.studies.study import Study
-
-LEVELS = (80, 90)
 
 
 @dataclass(frozen=True)
@@ -74,8 +73,8 @@ def _count(teacher: Study, settings: Settings) -> Array:
 
 
 def past_of(results: Results) -> Past:
-    teachers = engine.teachers_of(results.study)
-    absent = engine.absent_teachers(results.study)
+    teachers = training.teachers_of(results.study)
+    absent = training.absent_teachers(results.study)
     if not teachers:
         why = " ".join(absent) or "This study has none to learn from."
         raise UserError(f"Ranges and advice come from errors in another census. {why}")
@@ -137,19 +136,6 @@ def _as_made(
     return engine.estimate(method, teacher, settings, earlier)
 
 
-def horizon_factor(method: Method, years: float, past_years: float) -> float:
-    """An estimate's yearly errors partly cancel, so they add as a square root; a trend's do not."""
-    steady = method.kind == "projection" or method.id == "no-change"
-    return (years / past_years) ** (1 if steady else 0.5)
-
-
-def _to_the_horizon(results: Results, past: Past, method: str) -> float:
-    now, then = results.study.inputs, past.teachers[0].inputs
-    return horizon_factor(
-        results.methods[method], now.target - now.launch, then.target - then.launch
-    )
-
-
 def spreads(results: Results, past: Past, method: str) -> dict[int, Array]:
     """The factor by which each area may be off: a percentile of its peers' absolute log errors."""
     study = results.study
@@ -170,67 +156,3 @@ def range_around(estimate: Array, spread: Array | float) -> tuple[Array, Array]:
     low, high = estimate / spread, estimate * spread
     has_range = (np.rint(low) < np.rint(high)) & (np.rint(estimate) > 0)
     return np.where(has_range, low, np.nan), np.where(has_range, high, np.nan)
-
-
-def ranges(results: Results, past: Past, method: str) -> dict[int, tuple[Array, Array]]:
-    """Each area's low and high ends at each level."""
-    final = results.final(method)
-    return {
-        level: range_around(final, spread)
-        for level, spread in spreads(results, past, method).items()
-    }
-
-
-def state_totals(study: Study, estimate: Array, count: Array) -> tuple[Array, Array]:
-    """Each state's estimate and count, over its areas that have both."""
-    both = np.isfinite(estimate + count)
-    state = np.unique(study.areas.state_numbers[both], return_inverse=True)[1]
-    estimates, counts = (np.bincount(state, v[both]).astype(float) for v in (estimate, count))
-    return estimates, counts
-
-
-def state_spread(results: Results, past: Past, method: str, level: int) -> float:
-    """The factor by which a state's total may be off. Its peers are all the states of the past."""
-    starts = np.cumsum([len(count) for count in past.counts])[:-1]
-    each = zip(past.teachers, np.split(past.ratios[method], starts), past.counts, strict=True)
-    estimates, counts = np.hstack(
-        [state_totals(teacher, ratios * count, count) for teacher, ratios, count in each]
-    )
-    width = np.percentile(np.abs(np.log(estimates / counts)), level, method="weibull")
-    return float(np.exp(width * _to_the_horizon(results, past, method)))
-
-
-@dataclass(frozen=True)
-class Advice:
-    methods: list[str]
-    mape: Array
-    """Among each area's past peers: a row for each method."""
-    closest: Array
-    """The percent of those peers where it was closest."""
-    peers: Array
-    described: list[str]
-
-    @property
-    def choice(self) -> np.ndarray:
-        return self.mape.argmin(axis=0)
-
-
-def advice(results: Results, past: Past) -> Advice:
-    """For each area, how each method did in areas like it. One with no estimate there is last."""
-    methods, count = list(past.ratios), len(results.study.areas)
-    errors = 100 * np.abs(np.array(list(past.ratios.values())) - 1)
-    mape, closest = np.empty((2, len(methods), count))
-    sizes, described = np.empty(count), np.empty(count, object)
-    for members, peers, words in past.groups(results.study, np.isfinite(errors).all(axis=0)):
-        mape[:, members] = errors[:, peers].mean(axis=1, keepdims=True)
-        wins = np.bincount(errors[:, peers].argmin(axis=0), minlength=len(methods))
-        closest[:, members] = 100 * wins[:, None] / peers.sum()
-        sizes[members], described[members] = peers.sum(), words
-    mape[np.isnan([results.final(id) for id in methods])] = np.inf
-    return Advice(methods, mape, closest, sizes, described.tolist())
-
-
-def advised_estimate(results: Results, advised: Advice) -> Array:
-    return np.take_along_axis(
-        np.array([results.final(id) for id in advised.methods]), advised.choice[None], 0
-    )[0]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.analysis import past_errors
+from core.analysis import area_ranges, past_errors
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.results import Results
@@ -69,7 +69,7 @@ class Trial:
         """At each level, whether each area's range held its count."""
         count = self.results.against.values
         if method not in self.past.ratios:
-            return dict.fromkeys(past_errors.LEVELS, np.full(len(count), np.nan))
+            return dict.fromkeys(area_ranges.LEVELS, np.full(len(count), np.nan))
         # An estimate too small to be given a range still counts, or the worst misses would not.
         final = self.results.final(method)
         return {
@@ -100,8 +100,8 @@ class Trial:
             return {}
         study, final = self.results.study, self.results.final(method)
         count = self.results.against.values
-        estimates, counts = past_errors.state_totals(study, final, count)
-        spread = past_errors.state_spread(self.results, self.past, method, level)
+        estimates, counts = area_ranges.state_totals(study, final, count)
+        spread = area_ranges.state_spread(self.results, self.past, method, level)
         outcomes = inside((estimates / spread, estimates * spread), counts)
         states = np.unique(study.areas.states[np.isfinite(final + count)])
         return dict(zip(states.tolist(), outcomes.tolist(), strict=True))
@@ -151,7 +151,7 @@ def sureness(results: Results, method: str, members: Mask, level: int) -> Surene
     by_state = trial.state_outcomes(method, level)
     return replace(
         found,
-        ends=_ends(final.sum(), past_errors.state_spread(results, past, method, level)),
+        ends=_ends(final.sum(), area_ranges.state_spread(results, past, method, level)),
         held=percent_held(np.array(list(by_state.values()))),
         of_states=True,
         own_state=Tally.of(np.array([by_state.get(areas.states[members][0], np.nan)])),

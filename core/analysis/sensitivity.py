@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core import engine
+from core import engine, method_availability
 from core.analysis import across_censuses
 from core.errors import UserError
 from core.evaluation.measures import percent_error
@@ -98,7 +98,7 @@ def _effects_on(results: Results, id: str) -> Iterator[tuple[Any, ...]]:
     weighted = study.inputs.kind.headline_measure == "wmape"
     for trial in trials(results, id):
         settings = results.settings.replace(**{trial.setting.key: trial.text})
-        if engine.why_unavailable(method, study, settings):
+        if method_availability.why_unavailable(method, study, settings):
             continue
         try:
             estimate = engine.final_population(method, study, settings)

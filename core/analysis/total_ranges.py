@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from core import engine
-from core.analysis import past_errors
+from core import training
+from core.analysis import area_ranges
 from core.analysis.range_coverage import Sureness, sureness
 from core.arrays import Array, Mask
 from core.errors import UserError
@@ -15,7 +15,7 @@ from core.evaluation.results import Results
 def total_range(results: Results, method: str, members: Mask, level: int) -> Sureness | None:
     """None for a method without past errors, and for areas that are not one or a whole state."""
     final = results.final(method)[members]
-    if engine.why_untaught(results.study) or np.isnan(final).any() or not (final > 0).any():
+    if training.why_untaught(results.study) or np.isnan(final).any() or not (final > 0).any():
         return None
     alone = replace(
         results,
@@ -35,7 +35,7 @@ def along_the_path(
     """From nothing at the launch to `ends` at the target, widening as ranges do with a horizon."""
     inputs, path = results.study.inputs, results.paths[method][:, members].sum(axis=1)
     shares = [
-        past_errors.horizon_factor(results.methods[method], years, inputs.target - inputs.launch)
+        area_ranges.horizon_factor(results.methods[method], years, inputs.target - inputs.launch)
         for years in inputs.times - inputs.launch
     ]
     low, high = (path * (end / path[-1]) ** np.array(shares) for end in ends)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
-from core import engine
+from core import engine, method_availability, offered_methods
 from core.evaluation import housing_errors
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
@@ -107,10 +107,12 @@ def _techniques(
             yield from _row(name, values, {}, "")
         return
     study = _results(QUERY).study
-    method = engine.methods_for(study)["housing-unit"]
+    method = offered_methods.methods_for(study)["housing-unit"]
     for name, (technique, values) in published.items():
         query = f"{QUERY}&{part}={technique}"
-        if technique and not engine.why_unavailable(method, study, Settings.from_query(query)):
+        if technique and not method_availability.why_unavailable(
+            method, study, Settings.from_query(query)
+        ):
             results = _results(query)
             ours = housing_errors.by_part(study, results.estimates[method.id], results.selected)
             yield from _row(name, values, ours.set_index("part").loc[part], query)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core import engine
+from core import offered_methods
 from core.settings import ADD, METHODS, Settings
 from core.studies import catalog
 from core.studies.study import Study
@@ -35,9 +35,11 @@ def with_attachments(settings: Settings, attachments: Sequence[Attachment]) -> S
     """The added methods come along with the chosen ones, unless some of them are named."""
     if not attachments:
         return settings
-    before = engine.methods_for(catalog.open_study(settings))
+    before = offered_methods.methods_for(catalog.open_study(settings))
     settings = settings.replace(add=[*settings[ADD], *map(catalog.hold, attachments)])
-    new = [id for id in engine.methods_for(catalog.open_study(settings)) if id not in before]
+    new = [
+        id for id in offered_methods.methods_for(catalog.open_study(settings)) if id not in before
+    ]
     named = settings[METHODS]
     if named and not set(new) & set(named):
         return settings.replace(methods=[*named, *new])

@@ -1,6 +1,6 @@
 """What is in focus on a page, and in its charts and tables."""
 
-from core.analysis.past_errors import LEVELS
+from core.analysis.area_ranges import LEVELS
 from core.evaluation.measures import MEASURES
 from core.replication import migration_study, smith_1987, smith_cody, tang
 from core.settings import Choice, Switch, Text

@@ -6,7 +6,7 @@ import pytest
 from components import figures
 from components.exports import export
 from components.text import findings
-from core import engine
+from core import engine, offered_methods
 from core.errors import UserError
 from core.settings import Settings
 from core.studies import catalog
@@ -27,7 +27,7 @@ def read(pattern, study="us-2020", kind="estimates", **options):
 
 
 def only_method(study):
-    [id] = [id for id, method in engine.methods_for(study).items() if method.kind == "own"]
+    [id] = [id for id, method in offered_methods.methods_for(study).items() if method.kind == "own"]
     return id, engine.run(study, Settings.of(methods=id))
 
 

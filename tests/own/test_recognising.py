@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core import engine
+from core import engine, offered_methods
 from core.errors import UserError
 from core.settings import Settings
 from core.studies.study import About, Areas, Inputs, Series, Study
@@ -51,7 +51,7 @@ def attach(data, areas=COUNTIES, kind="estimates", **options):
 
 
 def run(study):
-    own = [id for id, method in engine.methods_for(study).items() if method.kind == "own"]
+    own = [id for id, method in offered_methods.methods_for(study).items() if method.kind == "own"]
     return engine.run(study, Settings.of(methods=",".join(own)))
 
 

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 import shapely
 
-from core import engine
+from core import engine, method_availability, offered_methods
 from core.errors import UserError
 from core.settings import Settings
 from core.storage import packing
@@ -139,8 +139,8 @@ def test_a_study_exports_to_the_format_that_imports(study):
     assert again.about.simulated == study.about.simulated
     methods = [
         id
-        for id, m in engine.methods_for(study).items()
-        if not engine.why_unavailable(m, study, Settings())
+        for id, m in offered_methods.methods_for(study).items()
+        if not method_availability.why_unavailable(m, study, Settings())
     ]
     before, after = (engine.run(s, Settings.of(methods=methods)).scores() for s in (study, again))
     np.testing.assert_allclose(after["mape"], before["mape"], rtol=1e-12)

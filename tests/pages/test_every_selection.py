@@ -9,7 +9,7 @@ import pages
 from components import figures
 from components.figures import sensitivity, traits, yearly_paths
 from components.screen import cards
-from core import engine
+from core import training
 from core.errors import UserError
 from core.studies import catalog
 from core.studies.us.county_place_links import PLACES_OF
@@ -30,7 +30,7 @@ def uncounted(view):
 
 
 def untaught(view):
-    return engine.why_untaught(view.study) is not None
+    return training.why_untaught(view.study) is not None
 
 
 def lacks(variable):

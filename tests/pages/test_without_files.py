@@ -10,7 +10,7 @@ import pages
 from components import figures
 from components.figures.replication import PAPERS
 from components.report import report_contents
-from core import engine
+from core import training
 from core.settings import Settings
 from core.sources import source
 from core.studies import catalog
@@ -36,10 +36,10 @@ def test_each_decade_is_launched_from_the_count_that_ends_the_one_before():
         np.testing.assert_array_equal(
             before.truth["population"], after.inputs.at_launch("population")
         )
-        assert before in engine.teachers_of(after)
+        assert before in training.teachers_of(after)
     for study in (earlier, counted, current):
         assert study.inputs.series["population"].times[-1] == study.inputs.launch
-        assert all(t.inputs.target <= study.inputs.launch for t in engine.teachers_of(study))
+        assert all(t.inputs.target <= study.inputs.launch for t in training.teachers_of(study))
 
 
 def test_the_present_has_no_truth_and_no_record_from_later():

@@ -10,7 +10,7 @@ from components.report import report_contents
 from components.text import findings
 from components.text.area_summary import explanation
 from core import engine
-from core.analysis import disagreement, past_errors
+from core.analysis import area_ranges, disagreement, past_errors
 from core.analysis.disagreement import Disagreement
 from core.methods.registry import Estimate
 from core.settings import Settings
@@ -134,7 +134,7 @@ def test_ranges_say_how_often_they_held_in_2020(real, universe):
     ranges = figures.make("ranges", then).table
     now = today("area-ranges", f"{query}&area=42027&state=PA").table.set_index("method")
     for method, rows in ranges.groupby("method"):
-        for level in past_errors.LEVELS:
+        for level in area_ranges.LEVELS:
             held = (rows[f"low_{level}"] <= count) & (count <= rows[f"high_{level}"])
             assert now.loc[method, f"held_{level}"] == pytest.approx(100 * held.mean())
     assert now.loc["net", "held_90"] == pytest.approx(74, abs=1)

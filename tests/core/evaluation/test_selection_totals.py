@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core import engine
+from core import engine, offered_methods
 from core.evaluation import change_parts, housing_errors
 from core.evaluation import selection_totals as parts
 from core.evaluation.selection_totals import Totals
@@ -35,7 +35,7 @@ def totals_of(estimates, counted=COUNTED, **settings):
     truth = {name: np.full(3, float(value)) for name, value in counted.items()}
     study = Study(About("t", "T", "Invented"), inputs, truth)
     results = engine.run(study, Settings.of(methods="no-change", **settings))
-    methods = {id: engine.methods_for(study)[id] for id in estimates}
+    methods = {id: offered_methods.methods_for(study)[id] for id in estimates}
     return Totals(replace(results, methods=methods, estimates=estimates), FIRST_TWO)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from components import figures
 from core import engine
-from core.analysis import past_errors
+from core.analysis import area_ranges, method_advice, past_errors
 from core.methods import blend, registry
 from core.settings import Settings
 from core.storage import estimate_cache
@@ -93,9 +93,9 @@ def everything(monkeypatch):
     found = engine.compute(Settings.of(study="us-2020", methods=list(registry.methods())))
     past = past_errors.past_of(found)
     ranges = {
-        id: np.array(list(past_errors.ranges(found, past, id).values())) for id in found.methods
+        id: np.array(list(area_ranges.ranges(found, past, id).values())) for id in found.methods
     }
-    return found, ranges, past_errors.advice(found, past).choice
+    return found, ranges, method_advice.advice(found, past).choice
 
 
 def test_altering_the_2020_counts_changes_no_estimate_range_or_advice(real, monkeypatch):
@@ -133,7 +133,7 @@ def test_a_range_is_the_peers_percentile_scaled_to_the_horizon(real):
             errors += np.abs(np.log(then.final(method) / then.against.values))[
                 (launch >= 250_000) & (launch >= 1.15 * earlier)
             ].tolist()
-        low, high = (end[area] for end in past_errors.ranges(now, past, method)[90])
+        low, high = (end[area] for end in area_ranges.ranges(now, past, method)[90])
         assert np.log(high / low) / 2 == pytest.approx(
             factor * np.percentile(errors, 90, method="weibull")
         )

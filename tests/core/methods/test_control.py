@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 import popcompare
 from components import figures
-from core import engine
+from core import engine, offered_methods
 from core.methods.control import NO_TOTAL, controlled
 from core.methods.registry import Estimate
 from core.settings import Settings
@@ -137,11 +137,11 @@ def test_counties_are_stored_with_their_study():
 
 def test_every_method_is_controlled_or_says_that_it_is_not():
     study = catalog.open_study(Settings.of(study="simulated"))
-    offered = [id for id in engine.methods_for(study) if id != "county-share"]
+    offered = [id for id in offered_methods.methods_for(study) if id != "county-share"]
     comparison = popcompare.compare("simulated", offered, control="state", state="RI")
     table, notes = comparison.estimate_table(), " ".join(comparison.notes())
     totals = table.groupby("method")["estimate"].sum()
-    labels = {id: method.label for id, method in engine.methods_for(study).items()}
+    labels = {id: method.label for id, method in offered_methods.methods_for(study).items()}
     held = set(table.loc[table["controlled_to"] == "state", "method"])
     assert held >= {"blend", "net", "housing-unit", "ratio-correlation"}
     for id, total in totals.items():

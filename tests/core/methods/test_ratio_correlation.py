@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from components import figures
-from core import engine
+from core import engine, training
 from core.errors import UserError
 from core.methods import ratio_correlation
 from core.settings import Settings
@@ -86,10 +86,12 @@ def test_it_says_what_it_lacks():
 def test_counties_learn_from_the_other_census_alone(real):
     results = support.results("study=us-2020&methods=ratio-correlation")
     study = results.study
-    fit = ratio_correlation.learn(study.inputs, Settings(), engine.teachers_of(study))
+    fit = ratio_correlation.learn(study.inputs, Settings(), training.teachers_of(study))
     assert (fit.periods, len(fit.predictors)) == (["2000 to 2010"], 5)
     other = replace(study, truth={"population": study.truth["population"][::-1].copy()})
-    again = ratio_correlation.ratio_correlation(other.inputs, Settings(), engine.teachers_of(other))
+    again = ratio_correlation.ratio_correlation(
+        other.inputs, Settings(), training.teachers_of(other)
+    )
     np.testing.assert_array_equal(again.final, results.final("ratio-correlation"))
     assert results.final("ratio-correlation").sum() == pytest.approx(
         study.inputs.official[-1].sum()
@@ -109,7 +111,7 @@ def test_one_states_own_series_estimates_that_state(real):
     )
     assert (np.isfinite(results.final("ratio-correlation")) == florida).all()
     # These voters are a fixed share of the people, so the fit should rest on them alone.
-    fit = ratio_correlation.learn(attached.inputs, results.settings, engine.teachers_of(attached))
+    fit = ratio_correlation.learn(attached.inputs, results.settings, training.teachers_of(attached))
     assert len(fit.observed) == 67
     assert fit.coefficients == pytest.approx([0, 1, 0], abs=0.05)
 

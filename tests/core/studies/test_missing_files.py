@@ -10,7 +10,7 @@ import shapely
 from components import figures
 from components.exports import export
 from core import engine, geography
-from core.analysis import past_errors
+from core.analysis import area_ranges, method_advice, past_errors
 from core.analysis.range_coverage import Trial
 from core.errors import UserError
 from core.progress import silent
@@ -193,10 +193,10 @@ def test_the_blend_and_ranges_survive_a_teacher_that_lacks_a_member(without, mon
     assert "learns nothing from us-2010" in said(today)
     past = past_errors.past_of(today)
     assert "“Housing unit” has no errors from 2010" in past.caveat
-    low, high = past_errors.ranges(today, past, "housing-unit")[90]
+    low, high = area_ranges.ranges(today, past, "housing-unit")[90]
     assert (low < high).mean() > 0.99
-    assert past_errors.state_spread(today, past, "housing-unit", 90) > 1
-    assert np.isfinite(past_errors.advice(today, past).mape).mean() > 0.99
+    assert area_ranges.state_spread(today, past, "housing-unit", 90) > 1
+    assert np.isfinite(method_advice.advice(today, past).mape).mean() > 0.99
 
 
 def test_the_blend_and_ranges_survive_an_absent_teacher(real, monkeypatch):

@@ -1,0 +1,45 @@
+"""Which method has done best in areas like each one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.analysis.past_errors import Past
+from core.arrays import Array
+from core.evaluation.results import Results
+
+
+@dataclass(frozen=True)
+class Advice:
+    methods: list[str]
+    mape: Array
+    """Among each area's past peers: a row for each method."""
+    closest: Array
+    """The percent of those peers where it was closest."""
+    peers: Array
+    described: list[str]
+
+    @property
+    def choice(self) -> np.ndarray:
+        return self.mape.argmin(axis=0)
+
+
+def advice(results: Results, past: Past) -> Advice:
+    """For each area, how each method did in areas like it. One with no estimate there is last."""
+    methods, count = list(past.ratios), len(results.study.areas)
+    errors = 100 * np.abs(np.array(list(past.ratios.values())) - 1)
+    mape, closest = np.empty((2, len(methods), count))
+    sizes, described = np.empty(count), np.empty(count, object)
+    for members, peers, words in past.groups(results.study, np.isfinite(errors).all(axis=0)):
+        mape[:, members] = errors[:, peers].mean(axis=1, keepdims=True)
+        wins = np.bincount(errors[:, peers].argmin(axis=0), minlength=len(methods))
+        closest[:, members] = 100 * wins[:, None] / peers.sum()
+        sizes[members], described[members] = peers.sum(), words
+    mape[np.isnan([results.final(id) for id in methods])] = np.inf
+    return Advice(methods, mape, closest, sizes, described.tolist())
+
+
+def advised_estimate(results: Results, advised: Advice) -> Array:
+    return np.take_along_axis(
+        np.array([results.final(id) for id in advised.methods]), advised.choice[None], 0
+    )[0]

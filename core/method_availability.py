@@ -1,0 +1,85 @@
+"""Which methods run on a study, and why the others cannot."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+from core.errors import UserError, not_one_of
+from core.methods import registry
+from core.methods.registry import Method
+from core.offered_methods import methods_for
+from core.settings import METHODS, Settings
+from core.studies.study import Study
+from core.training import (
+    absent_teachers,
+    teachers_of,
+    why_untaught,
+)
+
+
+def why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
+    reason = why_unavailable(method, study, settings)
+    if reason or not method.learning:
+        return reason
+    teachers = teachers_of(study)
+    if method.learning.cannot_learn:
+        return _cannot_learn(method, study, settings, teachers)
+    if not teachers:
+        return " ".join(["it has no study to learn from.", *absent_teachers(study)]).rstrip(".")
+    return None
+
+
+def _cannot_learn(
+    method: Method, study: Study, settings: Settings, teachers: Sequence[Study]
+) -> str | None:
+    assert method.learning and method.learning.cannot_learn
+    own = settings.only(method.settings)
+    check = partial(method.learning.cannot_learn, study.inputs, own, teachers)
+    if own.chosen or not registry.is_built_in(method):
+        return check()
+    return study.inputs.derived((method.id, *(teacher.fingerprint for teacher in teachers)), check)
+
+
+def why_unavailable(method: Method, study: Study, settings: Settings) -> str | None:
+    """This opens no other study."""
+    untaught = why_untaught(study) if method.learning else None
+    if untaught and method.learning and method.learning.cannot_learn:
+        lacks = method.unavailable(study.inputs, settings)
+        return lacks or _cannot_learn(method, study, settings, [])
+    return untaught or method.unavailable(study.inputs, settings)
+
+
+def default_methods(study: Study) -> tuple[str, ...]:
+    """The main methods; or all that can run, if there is no main one or no count to rank them by.
+
+    The method settings play no part, so that one of them cannot silently drop a method.
+    """
+
+    def usable(methods: Iterable[Method]) -> list[Method]:
+        return [method for method in methods if not why_unavailable(method, study, Settings())]
+
+    offered = [method for method in methods_for(study).values() if not method.only_when_named]
+    extra = study.inputs.kind.extra_methods
+    main = usable(
+        m for m in offered if m.default or m.id in extra or (extra and m.default_for_places)
+    )
+    enough = study.truth and any(method.kind == "estimate" for method in main)
+    return tuple(method.id for method in (main if enough else usable(offered)))
+
+
+def choose_methods(study: Study, settings: Settings) -> tuple[dict[str, Method], dict[str, str]]:
+    """The methods asked for that can run, by id; and a sentence for each that cannot."""
+    offered = methods_for(study)
+    asked = settings[METHODS] or default_methods(study)
+    for id in asked:
+        if id not in offered:
+            raise not_one_of("method", id, offered)
+    reasons = {id: why_not_run(offered[id], study, settings) for id in asked}
+    unavailable = {
+        id: f"{offered[id].label} is unavailable in {study.about.id}: {reason}."
+        for id, reason in reasons.items()
+        if reason
+    }
+    methods = {id: offered[id] for id in asked if id not in unavailable}
+    if not methods:
+        raise UserError(" ".join(unavailable.values()))
+    return methods, unavailable

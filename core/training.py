@@ -1,0 +1,64 @@
+"""Finding the studies that a study learns from, and saying why any cannot be used."""
+
+from collections.abc import Mapping, Sequence
+
+from core.methods.registry import Method
+from core.settings import Settings
+from core.sources.readers.file_reading import SourceError
+from core.studies import catalog, missing_files
+from core.studies.definition import Definition
+from core.studies.missing_years_of_data import not_at_hand
+from core.studies.study import Study
+
+
+def _teaching(study: Study) -> list[Definition]:
+    definition = catalog.definitions().get(study.about.id)
+    return [catalog.definition_of(id) for id in definition.learns_from] if definition else []
+
+
+def _teachers_and_absent(study: Study) -> tuple[list[Study], dict[str, str]]:
+    teachers, absent = [], {}
+    for definition in _teaching(study):
+        if missing := definition.missing():
+            absent[definition.id] = not_at_hand([source.name for source in missing])
+            continue
+        try:
+            teachers.append(catalog.open_study(Settings.of(study=definition.id)))
+        except SourceError as error:
+            absent[definition.id] = error.fault.removesuffix(".")
+    return teachers, absent
+
+
+def teachers_of(study: Study) -> list[Study]:
+    """The studies that this one learns from, as they are by default, if they can be opened."""
+    teachers, _ = _teachers_and_absent(study)
+    return teachers
+
+
+def absent_teachers(study: Study) -> tuple[str, ...]:
+    """A sentence for each one that cannot."""
+    _, absent = _teachers_and_absent(study)
+    return _in_sentences(absent)
+
+
+def _in_sentences(absent: Mapping[str, str]) -> tuple[str, ...]:
+    return tuple(f"Nothing is learned from {id}: {why}." for id, why in absent.items())
+
+
+def why_untaught(study: Study) -> str | None:
+    """This opens no study, so it cannot know that a teacher's file is damaged."""
+    teaching = _teaching(study)
+    if not teaching:
+        return "it needs another census of the same areas to learn from"
+    if all(definition.missing() for definition in teaching):
+        return f"it needs the files of {' or '.join(d.id for d in teaching)} to learn from"
+    return None
+
+
+def gap_notes(method: Method, studies: Sequence[Study]) -> list[str]:
+    """A sentence for each training study that lacks some of its files."""
+    return [
+        f"What “{method.label}” learns may differ with complete files: {lacks}."
+        for study in studies
+        if (lacks := missing_files.in_words(study.about.id, study.about.notes))
+    ]
