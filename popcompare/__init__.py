@@ -7,7 +7,6 @@ Importing this also makes `core`, `app` and `cli` importable, unless you have yo
 """
 
 import importlib
-import sys
 from typing import TYPE_CHECKING, Any
 
 from popcompare import _module_finder

@@ -8,7 +8,7 @@ from components.specs import Figure
 from components.text import extrapolation_notes, missing_file_notes, own_estimate_notes
 from components.text.control_notes import with_control_notes
 from components.view import View
-from core import engine, offered_methods, plugins
+from core import offered_methods, plugins
 from core.analysis import applied_settings
 from core.analysis.applied_settings import reach as reach
 from core.errors import not_one_of

@@ -11,6 +11,7 @@ from components.text import findings
 from components.view import View
 from core.arrays import Array, Index
 from core.evaluation.size_and_growth_classes import spans
+from core.studies.kinds import COUNTIES
 
 MOST_AREAS_DRAWN_SINGLY = 300
 MOST_AREAS_CHARTED = 30
@@ -99,7 +100,7 @@ def distribution(view: View) -> Chart:
     table = pd.DataFrame(edges | shares).replace([np.inf, -np.inf], np.nan)
     miss, units = results.against.miss, view.study.about.units
     title, subtitle = f"How the {results.against.misses} are spread", f"{findings.scope(view)}."
-    if scored.sum() <= (MOST_PLACES_AS_DOTS if of_places else MOST_AREAS_DRAWN_SINGLY):
+    if scored.sum() <= (MOST_AREAS_DRAWN_SINGLY if kind == COUNTIES else MOST_PLACES_AS_DOTS):
         edge = _edge(list(errors.values()))
         key = (
             f"A dot for each {view.study.about.unit}. The bar holds the middle half, and the"

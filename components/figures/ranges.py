@@ -143,7 +143,7 @@ def _range_columns(view: View, members: Mask, level: int) -> list[Column]:
 
 
 @figure("area-ranges")
-def area_ranges(view: View) -> Table:
+def ranges_of_area(view: View) -> Table:
     area, past = required_area(view), past_errors.past_of(view.results)
     members = np.arange(len(view.study.areas)) == area
     table, note = range_table(view, past, members)

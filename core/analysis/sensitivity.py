@@ -88,7 +88,7 @@ def effects(counted: list[Results], methods: list[str]) -> pd.DataFrame:
         if id in results.methods
         for row in _effects_on(results, id)
     ]
-    key = leading_measure(counted[0].study.inputs)
+    key = counted[0].study.inputs.kind.headline_measure
     columns = ["setting", "value", "method", "census", "n", f"{key}_before", f"{key}_after"]
     return pd.DataFrame(rows, columns=[*columns, "change"])
 
