@@ -12,7 +12,6 @@ from core.evaluation.outlier_estimates import outlier_flags
 from core.evaluation.results import Results, selection_of
 from core.method_availability import choose_methods
 from core.methods import registry
-from core.methods.control import uncontrolled_note
 from core.methods.own_estimates import is_given
 from core.methods.registry import Estimate, Method
 from core.progress import Progress, silent
@@ -48,12 +47,8 @@ def run(study: Study, settings: Settings) -> Results:
 
 
 def _with_warnings(method: Method, study: Study, settings: Settings) -> Estimate:
-    made, note = estimate(method, study, settings), uncontrolled_note(method, settings)
-    return replace(
-        made,
-        flags={**made.flags, **outlier_flags(method, made, study.inputs)},
-        notes=(*made.notes, note) if note else made.notes,
-    )
+    made = estimate(method, study, settings)
+    return replace(made, flags={**made.flags, **outlier_flags(method, made, study.inputs)})
 
 
 def estimate(

@@ -81,5 +81,10 @@ def choose_methods(study: Study, settings: Settings) -> tuple[dict[str, Method],
     }
     methods = {id: offered[id] for id in asked if id not in unavailable}
     if not methods:
+        shared = set(reasons.values())
+        if len(reasons) > 1 == len(shared):
+            raise UserError(
+                f"Each chosen method is unavailable in {study.about.id}: {shared.pop()}."
+            )
         raise UserError(" ".join(unavailable.values()))
     return methods, unavailable

@@ -11,6 +11,7 @@ from components.text import findings, official_words, outlook
 from components.view import View
 from core.evaluation.benchmark import in_households
 from core.evaluation.extrapolation_dates import official_is_extended
+from core.methods.control import CONTROL
 from core.studies.study import date_label
 
 
@@ -144,6 +145,14 @@ def _range_of_totals(view: View) -> str:
     people = totals.estimated_here()
     if not people or np.isnan(totals.launch):
         return ""
+    if len(people) > 1 and round(min(people.values())) == round(max(people.values())):
+        total = max(people.values())
+        cause = ", because of the control" if view.selection[CONTROL] != "none" else ""
+        return (
+            f"From {totals.launch:,.0f} people in {date_label(view.study.inputs.launch)}, the"
+            f" estimates made here all reach {total:,.0f}"
+            f" ({show(totals.growth(total), '+.1f')}%){cause}."
+        )
     ends = dict.fromkeys(
         f"{people[id]:,.0f} ({view.label(id)}, {show(totals.growth(people[id]), '+.1f')}%)"
         for id in (min(people, key=people.__getitem__), max(people, key=people.__getitem__))

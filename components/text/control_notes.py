@@ -7,17 +7,25 @@ from typing import TypeVar
 from components.specs import Figure
 from components.view import View
 from core.evaluation import warning_columns
-from core.methods.control import CONTROL, uncontrolled_note
+from core.methods.control import CONTROL, takes_control, uncontrolled_notes
 from core.methods.registry import Method
+from core.studies.total_checks import cautions_on_totals, has_given_totals
 
 Made = TypeVar("Made", bound=Figure)
 
 
 def with_control_notes(figure: Made, view: View, methods: Sequence[Method]) -> Made:
-    """The figure with a note on each uncontrolled method, and the column `controlled_to`."""
-    if view.selection[CONTROL] == "none" or CONTROL.key in figure.unapplied or not methods:
+    """The figure with the column `controlled_to`, and with notes on the totals behind it."""
+    if not methods:
         return figure
-    notes = [uncontrolled_note(method, view.selection) for method in methods]
+    inputs, table = view.study.inputs, figure.table
+    notes = cautions_on_totals(inputs) if has_given_totals(inputs) else []
+    if view.selection[CONTROL] != "none" and CONTROL.key not in figure.unapplied:
+        if has_given_totals(inputs) and any(map(takes_control, methods)):
+            notes.append("Where you gave totals, they stand in for the official ones.")
+        notes += uncontrolled_notes(methods, view.selection)
+        table = warning_columns.with_control(table, view.results, methods)
     notes = [note for note in notes if note not in figure.note]
-    table = warning_columns.with_control(figure.table, view.results, methods)
+    if not notes and table is figure.table:
+        return figure
     return replace(figure, table=table, note=" ".join([figure.note, *notes]).strip())

@@ -19,6 +19,7 @@ from core.progress import Progress, silent
 from core.settings import METHODS, Settings
 from core.storage import shared_cache
 from core.studies import catalog
+from core.studies.hierarchy import hierarchy_of
 from core.studies.study import Study
 from core.uploads import attachments, limits, store
 from core.uploads.reading_options import Account, Options
@@ -105,8 +106,9 @@ def read_upload(
 
 def _in_its_state(attachment: attachments.Attachment, study: Study, shown: Settings) -> Settings:
     """A file of one state's areas would be lost on the nation's map."""
-    states = set(study.areas.states[np.isin(study.areas.codes, attachment.codes)].tolist())
-    if len(states) > 1 or len(study.areas.state_names) < 2:
+    areas = hierarchy_of(study.inputs).counties.areas if attachment.by_county else study.areas
+    states = set(areas.states[np.isin(areas.codes, attachment.codes)].tolist())
+    if len(states) != 1 or len(study.areas.state_names) < 2:
         return shown
     return shown.replace(state=states.pop(), region=None)
 

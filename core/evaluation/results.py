@@ -13,6 +13,7 @@ from core.evaluation.benchmark import Benchmark, in_households, in_universe
 from core.evaluation.size_and_growth_classes import preset_for
 from core.lazy import cached_property
 from core.methods import irs_years
+from core.methods.control import uncontrolled_notes
 from core.methods.registry import Estimate, Method
 from core.settings import Settings
 from core.studies.study import HOUSEHOLD_UNIVERSE, Study
@@ -188,6 +189,7 @@ class Results:
         used |= {HOUSEHOLD_UNIVERSE} if in_households(self.settings) else set()
         notes = [*self.absent(), *self.census_like.values()]
         notes += [text for variable, text in inputs.cautions if not variable or variable in used]
+        notes += uncontrolled_notes(self.methods.values(), self.settings)
         notes += [note for estimate in self.estimates.values() for note in estimate.notes]
         notes += [
             f"“{method.label}” is taken to count everyone, so the launch share of group quarters is"

@@ -1,5 +1,6 @@
 """Scaling estimates so that they add up to a total that is trusted more."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import cast
 
@@ -38,12 +39,14 @@ def takes_control(method: Method) -> bool:
     return any(setting.key == CONTROL.key for setting in method.settings)
 
 
-def uncontrolled_note(method: Method, settings: Settings) -> str:
-    """A sentence that says so if a control is chosen and the method ignores it; else empty."""
-    if settings[CONTROL] == "none" or takes_control(method):
-        return ""
-    why = {"projection": "a projection", "baseline": "a baseline"}.get(method.kind, "yours")
-    return f"“{method.label}” is not controlled to any total: it is {why}, and is shown as it is."
+def uncontrolled_notes(methods: Iterable[Method], settings: Settings) -> list[str]:
+    """A sentence that names the methods which ignore the chosen control, if there are any."""
+    labels = [f"“{method.label}”" for method in methods if not takes_control(method)]
+    if settings[CONTROL] == "none" or not labels:
+        return []
+    *others, last = labels
+    subject = f"{', '.join(others)} and {last} are" if others else f"{last} is"
+    return [f"{subject} not controlled to any total."]
 
 
 def control_lacks(inputs: Inputs, settings: Settings) -> list[str]:

@@ -110,7 +110,8 @@ def what_follows(name: str) -> str:
 
 
 def last_date(name: str, time: float) -> str:
-    return date_label(time) if time % 1 and VARIABLES[name].timing == "stock" else f"{time:g}"
+    is_dated = VARIABLES[name].timing == "stock" and (time % 1 or name.endswith("_total"))
+    return date_label(time) if is_dated else f"{time:g}"
 
 
 def flags(inputs: Inputs, names: Iterable[str]) -> dict[str, Mask]:

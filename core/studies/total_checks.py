@@ -12,6 +12,12 @@ YEARLY_PERCENT = 3
 """Added to that for each year since the launch, where there is only the count to compare with."""
 
 
+def has_given_totals(inputs: Inputs) -> bool:
+    """Whether the study holds county or state totals that are not the official ones."""
+    by_county = inputs.counties.series if inputs.counties else inputs.series
+    return "county_total" in by_county or inputs.has("state_total")
+
+
 def cautions_on_totals(inputs: Inputs) -> list[str]:
     """A sentence for each level at which a total of the user's is far from what was expected."""
     hierarchy = hierarchy_of(inputs)
@@ -47,15 +53,18 @@ def _caution(hierarchy: Hierarchy, level: Level) -> str:
     what, when = "the official estimate", inputs.target
     if not has_official[worst]:
         what, when = "the sum of its areas", inputs.launch
+    last = series.last[worst]
+    figure = f"{series.on(series.last)[worst]:,.0f} in {date_label(last)}"
+    if last < inputs.target:
+        figure += f", which extends to {given[-1, worst]:,.0f}"
     sentences = [
-        f"Your total for {hierarchy.group_label(level, worst)}"
-        f" ({series.on(series.last)[worst]:,.0f} in {date_label(series.last[worst])}) is far"
+        f"Your total for {hierarchy.group_label(level, worst)} ({figure}) is far"
         f" {'above' if gap[worst] > 0 else 'below'} {what}"
         f" ({expected[worst]:,.0f} in {date_label(when)})."
     ]
     if others := len(np.unique(hierarchy.groups(level)[far])) - 1:
         sentences.append(f"{others:,} more {'is' if others == 1 else 'are'} far off too.")
-    sentences.append("Check the figure, its units and its area.")
+    sentences.append("Check the figure, its date and its units.")
     if gap[worst] > 0 and not inputs.counties and (inputs.areas.parents != "").any():
         sentences.append("If it counts people outside the study, give those as county_remainder.")
     return " ".join(sentences)

@@ -135,7 +135,7 @@ def test_two_features_together(real_places, real_households, case):
     if level != "none" and takes_control(results.methods[id]):
         check_sums(results, id, level, case["attached"])
     elif level != "none":
-        assert f"“{results.methods[id].label}” is not controlled" in notes
+        assert f"“{results.methods[id].label}” and “Census Bureau” are not controlled" in notes
 
 
 @pytest.mark.parametrize("level", ["nation", "state", "county"])

@@ -58,7 +58,8 @@ def permits(
         series[f"permits_{kind}"] = Series(np.array(years, float), np.where(usable, filled, np.nan))
     marks = {NO_PERMIT_OFFICE: ~usable, MEAN_PERMITS: usable & (reported < len(years))}
     if "imputed" in yearly:
-        permitted = np.nansum(by_year("single") + by_year("multi"), axis=0)
-        share = ratio(np.nansum(by_year("imputed"), axis=0), permitted, 0)
+        built = slice(-1)  # few of the last year's units are finished in time to count
+        permitted = np.nansum((by_year("single") + by_year("multi"))[built], axis=0)
+        share = ratio(np.nansum(by_year("imputed")[built], axis=0), permitted, 0)
         marks[IMPUTED_PERMITS] = usable & (share >= MUCH_IMPUTED)
     return series, marks

@@ -1,5 +1,6 @@
 """A study of incorporated places, made from the publishers' tables."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -213,6 +214,19 @@ def _on_the_map(
     return Study(replace(study.about, also_in=placed.also_in), inputs, study.truth, shapes)
 
 
+def _vintage_notes(period: Period) -> list[str]:
+    """A note if the counties' totals are of a later vintage than the places' estimates."""
+    places, counties = (
+        re.findall(r"\d{4}", name)[0] for name in (period.launching, period.counties)
+    )
+    if places == counties:
+        return []
+    return [
+        f"The Bureau's estimates of places are Vintage {places}. County share and the controls use"
+        f" its Vintage {counties} counties, so even a city that is a whole county can differ."
+    ]
+
+
 def build(period: Period, tables: Tables) -> Study:
     launching, before = tables[period.launching], tables.get(period.earlier)
     scoring = tables[period.benchmark[0]] if period.benchmark else None
@@ -258,7 +272,7 @@ def build(period: Period, tables: Tables) -> Study:
         SOURCE,
         "place",
         "places",
-        notes=(*period.notes, omitted),
+        notes=(*period.notes, *_vintage_notes(period), omitted),
         left_out=tuple(left_out),
         count_label=period.count_label,
     )

@@ -353,6 +353,11 @@ def _spread(values: Array, variable: str, table: MatchedTable) -> Array:
     level, areas = VARIABLES[variable].level, table.matcher.areas
     if level == "area":
         return values
+    if level == "county" and (areas.parents == "").all():
+        raise table.refuse(
+            f"gives {variable}, which is for areas that lie within counties, and this study's do"
+            " not. Bring the file as your estimates, or name its column official_population."
+        )
     names, group = np.unique(
         areas.states if level == "state" else areas.parents, return_inverse=True
     )

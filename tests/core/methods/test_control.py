@@ -11,7 +11,9 @@ from scipy.sparse import csr_array
 
 import popcompare
 from components import figures
+from components.upload import upload_steps
 from core import engine, offered_methods
+from core.errors import UserError
 from core.methods.control import NO_TOTAL, controlled
 from core.methods.registry import Estimate
 from core.settings import Settings
@@ -139,13 +141,14 @@ def test_every_method_is_controlled_or_says_that_it_is_not():
     study = catalog.open_study(Settings.of(study="simulated"))
     offered = [id for id in offered_methods.methods_for(study) if id != "county-share"]
     comparison = popcompare.compare("simulated", offered, control="state", state="RI")
-    table, notes = comparison.estimate_table(), " ".join(comparison.notes())
+    table = comparison.estimate_table()
+    [free] = [note for note in comparison.notes() if "are not controlled" in note]
     totals = table.groupby("method")["estimate"].sum()
     labels = {id: method.label for id, method in offered_methods.methods_for(study).items()}
     held = set(table.loc[table["controlled_to"] == "state", "method"])
     assert held >= {"blend", "net", "housing-unit", "ratio-correlation"}
     for id, total in totals.items():
-        assert (f"“{labels[id]}” is not controlled" in notes) == (id not in held)
+        assert (f"“{labels[id]}”" in free) == (id not in held)
         assert id not in held or total == pytest.approx(totals["bureau"])
 
 
@@ -158,6 +161,27 @@ def test_files_and_commands_say_what_is_not_controlled():
     }
     assert "is not controlled" in outcome.err
     assert "is not controlled" in figures.make("scoreboard", support.view(query)).note
+
+
+def test_county_totals_pass_through_the_page_and_warn_under_figures():
+    view = support.view("study=simulated-towns")
+    county = view.study.areas.parents[0]
+    text = f"county,year,county_total\n{county},2019,12"
+    attachment, account = attachments.read(
+        "indicators", "a.csv", text.encode(), view.study, Options()
+    )
+    assert attachment.by_county
+    assert "(12 in April 2019, which extends to" in account.cautions[0]
+    assert upload_steps._in_its_state(attachment, view.study, Settings()) == Settings()
+    query = f"study=simulated-towns&add={catalog.hold(attachment)}&control=county"
+    note = figures.make("scoreboard", support.view(query)).note
+    assert "is far below" in note and "Where you gave totals" in note
+
+
+def test_county_totals_are_refused_where_no_area_lies_in_a_county():
+    study = catalog.open_study(Settings.of(study="simulated"))
+    with pytest.raises(UserError, match="for areas that lie within counties"):
+        attached(study, "county,year,county_total\n12086,2019,2700000")
 
 
 def test_the_bureaus_own_totals_on_real_cities(real_places):

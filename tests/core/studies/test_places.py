@@ -247,7 +247,7 @@ def test_paradise_baltimore_and_medford(real_places):
     for results in (past, today):
         baltimore = results.study.areas.index_of("2404000")
         assert not results.flags()[area_marks.NO_PERMIT_OFFICE][baltimore]
-    assert today.flags()[area_marks.IMPUTED_PERMITS][today.study.areas.index_of("2539835")]
+        assert results.flags()[area_marks.IMPUTED_PERMITS][results.study.areas.index_of("2539835")]
 
 
 def test_the_next_vintage_is_used_when_it_is_present(real_places, tmp_path):
