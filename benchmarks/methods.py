@@ -85,7 +85,7 @@ def new_configuration(study: Study, baseline_map_ms: float | None) -> None:
     ]
     smoothed = Settings.of(methods=usable, smooth=3)
     # A new code version each time, so that no method finds anything in the cache.
-    with mock.patch.object(cache_keys, "core_code", side_effect=map(str, itertools.count())):
+    with mock.patch.object(cache_keys, "core_code_hash", side_effect=map(str, itertools.count())):
         took = median_ms(lambda: engine.run(study, smoothed).scores(), 20)
     what = f"A new configuration: {len(usable)} methods, all measures"
     if baseline_map_ms:

@@ -11,7 +11,7 @@ from core import paths
 from core.errors import UserError
 from core.settings import Settings
 from core.sources.downloading import offline_archive, provenance, second_copies
-from core.sources.downloading.download import size_in_words
+from core.sources.downloading.download import describe_size
 from core.sources.manifest import SOURCES, Source
 from core.studies import catalog
 from core.studies.building import background_build
@@ -70,7 +70,7 @@ def list_studies(studies: Studies = None) -> None:
 
 
 def _second_copies_among(sources: Sequence[Source]) -> list[str]:
-    found = {source.name: provenance.of(source.name, source.find()) for source in sources}
+    found = {source.name: provenance.origin_of(source.name, source.find()) for source in sources}
     return [
         f"From the second copy: {name}  {origin.address}"
         for name, origin in found.items()
@@ -82,14 +82,14 @@ def fetch(chosen: Sequence[Definition], use_second_copies: bool | None) -> None:
     """Download, saying first what will be fetched and afterwards how it went."""
     wanted, awaited = background_build.wanted(chosen), background_build.awaited(chosen)
     if wanted:
-        terminal.warn(f"Downloading {size_in_words(wanted)}, into {paths.download_folder()}")
+        terminal.warn(f"Downloading {describe_size(wanted)}, into {paths.download_folder()}")
         teachers = [d.id for d in background_build.with_teachers(chosen) if d not in chosen]
         if teachers:
             terminal.warn(f"This includes {' and '.join(teachers)}, for the blend and the ranges.")
     else:
         terminal.warn("Nothing to download." + (" Looking for newer releases." if awaited else ""))
     if second_copies.may_serve([*wanted, *awaited], use_second_copies):
-        terminal.warn(f"{second_copies.FOREWARNING} --no-second-copies turns that off.")
+        terminal.warn(f"{second_copies.NOTICE} --no-second-copies turns that off.")
     with terminal.progress_shown() as progress:
         problems = background_build.fetch_files(chosen, progress, use_second_copies)
     for line in [*problems, *_second_copies_among([*wanted, *awaited])]:

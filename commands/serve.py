@@ -11,7 +11,7 @@ import typer
 from commands import application, data, terminal
 from core.errors import UserError
 from core.paths import ROOT
-from core.sources.downloading.second_copies import VARIABLE as SECOND_COPIES
+from core.sources.downloading.second_copies import ENVIRONMENT_VARIABLE as SECOND_COPIES
 from core.studies.building import background_build
 
 CONFIGURATION = str(ROOT / "gunicorn.conf.py")

@@ -6,7 +6,7 @@ from components.specs import show
 from components.text import findings
 from components.view import View
 from core.analysis import scenario_baseline, scenarios
-from core.analysis.scenarios import Future, Scenario
+from core.analysis.scenarios import Scenario, ScenarioProjection
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.benchmark import in_households
@@ -61,12 +61,12 @@ def described(view: View) -> str:
     return findings.capital("; ".join(parts))
 
 
-def base_of(view: View) -> scenario_baseline.Base:
+def base_of(view: View) -> scenario_baseline.BaseYears:
     inputs = view.study.inputs
     if reason := registry.methods()["net"].unavailable(inputs, view.selection):
         raise UserError(f"A what-if cannot run on this study: {reason}.")
     first, last = (int(view[year]) if view[year] else None for year in (BASE_FROM, BASE_TO))
-    return scenario_baseline.choose(
+    return scenario_baseline.choose_base_years(
         inputs, view.selection, first, last, view[VITAL_RATES] == "latest"
     )
 
@@ -81,10 +81,12 @@ def _start(view: View, model: str) -> Array:
     return results.estimates[model].final
 
 
-def futures(view: View, model: str) -> tuple[Future, Future]:
+def futures(view: View, model: str) -> tuple[ScenarioProjection, ScenarioProjection]:
     """Left alone, and changed."""
     start, until, base = _start(view, model), int(view[UNTIL]), base_of(view)
-    project = partial(scenarios.project, view.study.inputs, view.selection, model, start, until)
+    project = partial(
+        scenarios.project_scenario, view.study.inputs, view.selection, model, start, until
+    )
     alone, changed = (
         view.once((model, until, scenario, base), partial(project, scenario, base))
         for scenario in (Scenario(), scenario_of(view))
@@ -99,5 +101,7 @@ def assumptions_of(view: View) -> scenario_baseline.Assumptions:
     return scenario_baseline.assumptions(view.study.inputs, view.selection, start, base_of(view))
 
 
-def years_used(view: View, members: Mask) -> scenario_baseline.Base:
-    return scenario_baseline.used_for(members, view.study.inputs, view.selection, base_of(view))
+def years_used(view: View, members: Mask) -> scenario_baseline.BaseYears:
+    return scenario_baseline.base_years_used(
+        members, view.study.inputs, view.selection, base_of(view)
+    )

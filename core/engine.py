@@ -102,5 +102,5 @@ def _cached(
 ) -> Estimate:
     if not _is_our_code(method):
         # Its helpers, closures and globals can change at any time, and no hash would cover them.
-        return estimate_cache.uncached(compute())
-    return estimate_cache.cached(estimate_cache.key_of(seen, method.id, own), compute)
+        return estimate_cache.read_only_copy(compute())
+    return estimate_cache.get_or_compute(estimate_cache.estimate_key(seen, method.id, own), compute)

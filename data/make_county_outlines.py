@@ -56,7 +56,7 @@ def main(wheel: Path) -> None:
     virginia[BEDFORD_CITY] = city
     members[county_outlines.IN_2010[BEDFORD_CITY]] = virginia
     packed = {name: county_outlines.encode(counties) for name, counties in members.items()}
-    county_outlines.FILE.write_bytes(packing.zipped(packed))
+    county_outlines.FILE.write_bytes(packing.zip_bytes(packed))
 
 
 if __name__ == "__main__":

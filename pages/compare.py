@@ -36,7 +36,9 @@ def differs(view: View) -> bool:
 
 
 def can_try(view: View) -> bool:
-    return bool(sensitivity.adjustable(view) and across_censuses.counted(view.results))
+    return bool(
+        sensitivity.adjustable(view) and across_censuses.results_at_each_census(view.results)
+    )
 
 
 def method_tabs(view: View) -> list[Component]:

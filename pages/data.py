@@ -12,7 +12,7 @@ from components.view import View
 from core.paths import download_folder
 from core.settings import STUDY
 from core.sources.downloading import download, provenance, second_copies
-from core.sources.manifest import SOURCES, at_hand
+from core.sources.manifest import SOURCES, files_on_disk
 from core.studies import catalog
 from core.studies.building import background_build
 from core.studies.definition import Definition
@@ -45,7 +45,7 @@ def fetching(view: View) -> Component:
 def _what_is_missing(local: bool) -> list[Component]:
     usual = background_build.usual()
     wanted, awaited = background_build.wanted(usual), background_build.awaited(usual)
-    size = download.size_in_words(wanted)
+    size = download.describe_size(wanted)
     if wanted:
         needed = any(definition.missing() for definition in usual)
         text = f"The county studies lack {size}.{'' if needed else ' Each opens without them.'}"
@@ -80,14 +80,14 @@ def _second_copies_choice() -> Component:
         text = f"Every file comes from the mirror {mirror}, so second copies are not used."
         return html.P(text, className="muted")
     if second_copies.is_operators_choice():
-        allowed = second_copies.allowed()
-        text = second_copies.FOREWARNING if allowed else "Second copies are not used."
+        allowed = second_copies.are_allowed()
+        text = second_copies.NOTICE if allowed else "Second copies are not used."
         return html.P(f"{text} The server was started that way.", className="muted")
     return dmc.Checkbox(
         id="second-copies",
         label="Use second copies",
-        description=second_copies.FOREWARNING,
-        checked=second_copies.allowed(),
+        description=second_copies.NOTICE,
+        checked=second_copies.are_allowed(),
     )
 
 
@@ -115,9 +115,13 @@ def _study(definition: Definition, can_download: bool) -> Component:
 
 
 def _files(definition: Definition) -> Component:
-    found = at_hand()
+    found = files_on_disk()
     sources = [SOURCES[name] for name in definition.required + definition.optional]
-    here = {s.name: provenance.of(s.name, Path(*found[s.name])) for s in sources if s.name in found}
+    here = {
+        s.name: provenance.origin_of(s.name, Path(*found[s.name]))
+        for s in sources
+        if s.name in found
+    }
     missing = [s.name for s in sources if s.name not in here and not s.awaited]
     rows = []
     for source in sorted(sources, key=lambda source: source.name not in missing):
@@ -173,7 +177,7 @@ def callbacks(app: dash.Dash) -> None:
     def choose(allow: bool) -> None:
         if requester.is_at_this_machine():
             try:
-                second_copies.choose(bool(allow))
+                second_copies.store_choice(bool(allow))
             except OSError as error:
                 cause = f"The choice could not be stored: {error.strerror}."
                 dash.set_props("second-copies", {"error": cause})

@@ -58,7 +58,7 @@ def _base_controls(view: View) -> list[Component]:
         return []
     years = {str(year): pair_label(year) for year in scenario_baseline.measured_years(inputs)}
     last = view[what_if.BASE_TO] or max(years)
-    long_run = [year for year in years if int(year) > int(last) - scenario_baseline.LONG_RUN]
+    long_run = [year for year in years if int(year) > int(last) - scenario_baseline.LONG_RUN_YEARS]
     first = view[what_if.BASE_FROM] or min(long_run, default=last)
     return [
         control(view, what_if.BASE_FROM, years, first),

@@ -149,7 +149,7 @@ class Comparison:
         notes = [SIMULATED] if self.study.about.simulated else []
         if benchmark and not benchmark.is_count:
             notes.append(NO_CENSUS)
-        untaken = applied_settings.untaken(
+        untaken = applied_settings.unused_keys(
             self.results.settings, list(self.results.methods.values())
         )
         notes += [f"Not applied: {key}, which none of these methods takes." for key in untaken]
@@ -210,7 +210,7 @@ class Comparison:
             areas += f", against {results.benchmark.label}"
         heading = f"{self.study.about.label}: {areas}"
         left_out = ["study", "methods", "add"]
-        changed = applied_settings.in_words(
+        changed = applied_settings.describe_settings(
             results.settings, list(results.methods.values()), left_out
         )
         return f"{heading} ({'; '.join(changed)})" if changed else heading

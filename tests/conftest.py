@@ -95,7 +95,7 @@ def empty_home(tmp_path, monkeypatch):
 
     monkeypatch.setenv("POPCOMPARE_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("POPCOMPARE_SOURCES", "")
-    estimate_cache.forget()
+    estimate_cache.clear_memory()
     return tmp_path / "home"
 
 

@@ -14,7 +14,7 @@ ABOUT_HOUSEHOLDS = ("universe=household", "housing-error", "housing-scenarios", 
 # On import: the tests then point POPCOMPARE_HOME and POPCOMPARE_SOURCES elsewhere.
 FOUND = {
     name: (folder / file).absolute()
-    for name, (folder, file) in manifest.at_hand().items()
+    for name, (folder, file) in manifest.files_on_disk().items()
     if name in manifest.SOURCES
 }
 

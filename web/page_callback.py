@@ -205,7 +205,7 @@ def connect(app: dash.Dash) -> None:
         path = f"/{dash.strip_relative_path(pathname) or ''}" if pathname else "/"
         try:
             afresh = dash.ctx.triggered_id == "redraw"
-            with source.listed_once():
+            with source.frozen_file_listing():
                 changed, record = draw(path, query or "", drawn or {}, afresh)
         except Exception:
             log.exception("A page could not be drawn")

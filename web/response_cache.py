@@ -43,7 +43,9 @@ def file(format: str, make: Callable[[], File]) -> File:
 
 
 def keep_pages(app: dash.Dash) -> None:
-    cache_keys.key(cache_keys.all_code())  # hash the software now, as it has just been imported
+    cache_keys.make_key(
+        cache_keys.all_code_hash()
+    )  # hash the software now, as it has just been imported
     endpoint = f"{app.config.routes_pathname_prefix}_dash-update-component"
     dispatch: Callable[[], Any] = app.server.view_functions[endpoint]
 
@@ -85,8 +87,8 @@ def _answer(
     if before is None:
         with admission():
             return in_turn(make)
-    key = cache_keys.key(cache_keys.all_code(), asked, before.key)
-    key = key if before.uploads else shared_cache.BUILT_IN + key
+    key = cache_keys.make_key(cache_keys.all_code_hash(), asked, before.key)
+    key = key if before.uploads else shared_cache.BUILT_IN_PREFIX + key
 
     def make_and_keep() -> Answer:
         flask.g.cache = "miss"
@@ -107,7 +109,7 @@ def _answer(
         return found
     with admission():
         flask.g.cache = "shared"
-        return single_flight.for_all_who_ask(key, make_and_keep)
+        return single_flight.single_flight(key, make_and_keep)
 
 
 def _drop_if_deleted(uploads: dict[str, str | None]) -> None:

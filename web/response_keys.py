@@ -62,9 +62,11 @@ def _of_any_response(entries: list[store.Entry], *inputs: object) -> Circumstanc
         return None
     uploads = store.versions(entry.id for entry in entries)
     # Every built-in study follows from the code and these files, whichever of them is read.
-    sources = single_flight.for_all_who_ask("sources", lambda: loading.signature(SOURCES))
+    sources = single_flight.single_flight("sources", lambda: loading.signature(SOURCES))
     options = [(name, os.environ[name]) for name in sorted(os.environ) if _is_an_option(name)]
-    key = cache_keys.key(cache_keys.all_code(), sources, options, entries, uploads, inputs)
+    key = cache_keys.make_key(
+        cache_keys.all_code_hash(), sources, options, entries, uploads, inputs
+    )
     return Circumstances(key, uploads)
 
 

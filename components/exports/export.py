@@ -190,6 +190,6 @@ def about(figure: Figure, view: View) -> pd.DataFrame:
         for key, setting in used.items():
             value = view.selection[setting]
             rows.append((f"{setting.label} ({key})", setting.describe(value)))
-            if value != setting.default and (only := figures.reach(setting, methods)):
+            if value != setting.default and (only := figures.partial_scope_note(setting, methods)):
                 rows.append(("Note", f"{setting.label}{only}."))
     return pd.DataFrame([row for row in rows if row[1]], columns=["item", "value"])

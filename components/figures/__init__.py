@@ -10,7 +10,7 @@ from components.text.control_notes import with_control_notes
 from components.view import View
 from core import offered_methods, plugins
 from core.analysis import applied_settings
-from core.analysis.applied_settings import reach as reach
+from core.analysis.applied_settings import partial_scope_note as partial_scope_note
 from core.errors import not_one_of
 from core.evaluation import warning_columns
 from core.methods.registry import Method
@@ -71,6 +71,6 @@ def source_line(view: View, made: Figure | None = None) -> str:
     unapplied = made.unapplied if made else ()
     for_methods = any(key not in unapplied for key, _ in changed.within("method").chosen)
     methods = methods_behind(view, made) if for_methods else []
-    phrases = applied_settings.in_words(changed, methods, unapplied)
+    phrases = applied_settings.describe_settings(changed, methods, unapplied)
     settings = f" Settings: {'; '.join(phrases)}." if phrases else ""
     return f"Source: {view.study.about.source}. Computed with PopCompare.{settings}"

@@ -22,11 +22,14 @@ Scores = dict[int, dict[str, float]]
 
 def has_other_censuses(view: View) -> bool:
     """Whether a page should offer the figure."""
-    return not training.why_untaught(view.study) and len(censuses.counted(view.results)) > 1
+    return (
+        not training.why_untaught(view.study)
+        and len(censuses.results_at_each_census(view.results)) > 1
+    )
 
 
 def _counted(view: View) -> list[Results]:
-    found = censuses.counted(view.results)
+    found = censuses.results_at_each_census(view.results)
     if len(found) < 2:
         reason = training.why_untaught(view.study) or "these areas and methods are in only one"
         raise UserError(f"A ranking can be followed only across two censuses: {reason}.")
@@ -38,7 +41,7 @@ def across_censuses(view: View) -> Chart:
     asked = shown_measure(view)
     key = asked if censuses.can_rank(asked) else view.study.inputs.kind.headline_measure
     found, measure = _counted(view), MEASURES[key]
-    years = [censuses.census_of(results) for results in found]
+    years = [censuses.census_year(results) for results in found]
     scores = [results.overall(key) for results in found]
     values = {
         id: [at_census.get(id, math.nan) for at_census in scores]
@@ -75,7 +78,7 @@ def across_censuses(view: View) -> Chart:
         note=" ".join(
             [*_within_noise(view, fronts), *_unranked(view, rivals), *_notes(view, found)]
         ),
-        table=censuses.scores(found, key),
+        table=censuses.scores_by_census(found, key),
         traces=traces,
         categories=[str(year) for year in years],
         x_label="",
@@ -93,7 +96,9 @@ def _rivals(view: View, found: list[Results]) -> list[str]:
     fair = [
         id
         for id in view.results.methods
-        if all(id in r.methods and id not in censuses.learned_in_reverse(r) for r in found)
+        if all(
+            id in r.methods and id not in censuses.methods_trained_on_later_census(r) for r in found
+        )
     ]
     made_here = [id for id in fair if view.results.methods[id].kind != "baseline"]
     return made_here if len(made_here) > 1 else fair
@@ -124,12 +129,12 @@ def _unranked(view: View, rivals: list[str]) -> list[str]:
 def _notes(view: View, found: list[Results]) -> list[str]:
     notes = []
     for results in found:
-        year = censuses.census_of(results)
+        year = censuses.census_year(results)
         if absent := [view.label(id) for id in view.results.methods if id not in results.methods]:
             notes.append(f"Not available for {year}: {', '.join(absent)}.")
         notes += [
             f"{view.label(id)} learned from a later census for {year}: the title does not rank it."
-            for id in censuses.learned_in_reverse(results)
+            for id in censuses.methods_trained_on_later_census(results)
         ]
     notes += not_carried(view)
     if min(results.scored.sum() for results in found) < THIN:
@@ -186,13 +191,16 @@ def _outdone(view: View, latest: Results, places: dict[str, int], rivals: list[s
     """A title must not name a leader over the head of an estimate that it could not rank."""
     if len(rivals) < 2:
         return ""
-    best, in_reverse = min(places[id] for id in rivals), censuses.learned_in_reverse(latest)
+    best, in_reverse = (
+        min(places[id] for id in rivals),
+        censuses.methods_trained_on_later_census(latest),
+    )
     ahead = [
         id
         for id, method in latest.methods.items()
         if method.kind != "baseline" and id not in in_reverse and places[id] < best
     ]
-    year = censuses.census_of(latest)
+    year = censuses.census_year(latest)
     return f". {_names(view, ahead)} scored better than these in {year}" if ahead else ""
 
 

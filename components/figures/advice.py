@@ -21,17 +21,17 @@ def required_area(view: View) -> int:
     return area
 
 
-def past_to_test(view: View) -> past_errors.Past:
+def past_to_test(view: View) -> past_errors.PastErrors:
     if not view.results.against.is_count:
         counted = "places-2020" if view.study.inputs.kind == PLACES else "us-2020"
         raise UserError(f"There is no census yet to test this on. Choose {counted}.")
-    return past_errors.past_of(view.results)
+    return past_errors.past_errors_of(view.results)
 
 
 @figure("advice")
 def advice(view: View) -> Table:
-    area, past = required_area(view), past_errors.past_of(view.results)
-    advised = method_advice.advice(view.results, past)
+    area, past = required_area(view), past_errors.past_errors_of(view.results)
+    advised = method_advice.advice_by_area(view.results, past)
     table = pd.DataFrame(
         {
             "method": advised.methods,
@@ -74,7 +74,10 @@ def advice(view: View) -> Table:
 @figure("advice-tested")
 def advice_tested(view: View) -> Table:
     results, past = view.results, past_to_test(view)
-    advised, scored = method_advice.advice(results, past), np.flatnonzero(results.require_scored())
+    advised, scored = (
+        method_advice.advice_by_area(results, past),
+        np.flatnonzero(results.require_scored()),
+    )
     estimates = {"advice": method_advice.advised_estimate(results, advised)} | {
         id: results.final(id) for id in advised.methods
     }

@@ -12,19 +12,19 @@ from components.text import findings
 from components.view import View
 from core.analysis.disagreement import (
     IRS,
+    SHORT_LIST_LENGTH,
     SMALLEST_GAP,
-    SMALLEST_LISTED,
-    TOP,
+    SMALLEST_LISTED_POPULATION,
     Disagreement,
     back_test,
-    sources,
+    independent_sources,
 )
 from core.arrays import Array
 from core.errors import UserError
 from core.studies.office import CENSUS_BUREAU, Office
 from core.studies.study import date_label
 
-LISTED = TOP  # its released name
+LISTED = SHORT_LIST_LENGTH  # its released name
 WEAK_FOR_PLACES = "For cities and towns, this list is a weak guide."
 
 
@@ -45,7 +45,7 @@ SCALE, CENTRED = _scale(CENSUS_BUREAU), _centering(CENSUS_BUREAU)  # released na
 
 
 def independent(view: View) -> list[str]:
-    return [id for ids in sources(view.results).values() for id in ids]
+    return [id for ids in independent_sources(view.results).values() for id in ids]
 
 
 def disagreement(view: View) -> list[tuple[Column, Array]]:
@@ -71,11 +71,11 @@ def _each_source(view: View, found: Disagreement) -> list[tuple[Column, Array]]:
 
 
 def _sources(view: View) -> str:
-    median = "the median of " if len(sources(view.results)) > 1 else ""
+    median = "the median of " if len(independent_sources(view.results)) > 1 else ""
     return median + findings.listed(
         [
             f"the {len(ids)} IRS methods (counted once)" if ids[1:] else f"“{view.label(ids[0])}”"
-            for ids in sources(view.results).values()
+            for ids in independent_sources(view.results).values()
         ]
     )
 
@@ -127,7 +127,7 @@ def look_again(view: View) -> Table:
     return Table(
         title="Places to look at again",
         subtitle=(
-            f"{findings.capital(view.place)} of {SMALLEST_LISTED:,} people or more, where every"
+            f"{findings.capital(view.place)} of {SMALLEST_LISTED_POPULATION:,} people or more, where every"
             f" source is at least {SMALLEST_GAP}% from {office.short_name}, on the same side."
         ),
         note=(
@@ -135,14 +135,14 @@ def look_again(view: View) -> Table:
             f" {_sources(view)}. {_centering(office)} {_after_the_data(view)}"
         ).strip(),
         table=table,
-        shown=table.head(TOP),
+        shown=table.head(SHORT_LIST_LENGTH),
         columns=[
             Column("name", findings.capital(view.study.about.unit)),
             Column("official", office.short_label, ",.0f"),
             *(column for column, _ in each_source),
             Column("percent_difference", "Median (%)", "+.1f"),
         ],
-        links=[{"path": "/county", "area": code} for code in table["area"].head(TOP)],
+        links=[{"path": "/county", "area": code} for code in table["area"].head(SHORT_LIST_LENGTH)],
     )
 
 

@@ -12,7 +12,7 @@ from components.maps import map_frame, map_zoom
 from components.specs import Column, Map, Scale, Table
 from components.text import findings
 from components.view import View
-from core.analysis.scenario_baseline import in_words
+from core.analysis.scenario_baseline import describe_years
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE
@@ -42,7 +42,7 @@ def exchanges(view: View) -> tuple[Mask, str, Array, Array]:
 
 
 def _period(view: View) -> str:
-    return f"IRS exemptions a year, {in_words(sorted(view.study.inputs.flows))}."
+    return f"IRS exemptions a year, {describe_years(sorted(view.study.inputs.flows))}."
 
 
 @figure("flows")

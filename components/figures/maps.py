@@ -11,7 +11,7 @@ from components.specs import Column, Map, Scale
 from components.text import findings
 from components.view import View
 from core import offered_methods
-from core.analysis.disagreement import spread
+from core.analysis.disagreement import percent_spread
 from core.arrays import Array
 from core.errors import UserError, not_one_of
 from core.evaluation import groupings
@@ -233,7 +233,7 @@ def _estimates(view: View, methods: Iterable[str], step: int) -> list[tuple[Colu
 
 def _spread(view: View) -> Map:
     step = shown_step(view, "spread")
-    found = spread(view.results, step)
+    found = percent_spread(view.results, step)
     if map_year.is_target(view, step):
         details = _misses(view)
     else:

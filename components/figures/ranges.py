@@ -16,7 +16,7 @@ from components.text import findings, outlook
 from components.view import View
 from core.analysis import area_ranges, past_errors, total_ranges
 from core.analysis.area_ranges import LEVELS
-from core.analysis.range_coverage import Sureness, Tally, Trial, percent_held
+from core.analysis.range_coverage import CoverageTally, CoverageTrial, RangeSummary, percent_held
 from core.arrays import Mask
 from core.errors import UserError
 from core.studies.study import date_label
@@ -34,7 +34,7 @@ OURS, TOO_SMALL, UNKNOWN = (
 """The values of the column `range_note`, for files that have no place for a note."""
 
 
-def _basis(view: View, past: past_errors.Past, of_states: bool = False) -> str:
+def _basis(view: View, past: past_errors.PastErrors, of_states: bool = False) -> str:
     inputs = view.study.inputs
     peers = f"{view.study.about.units} of like size"
     if (past.likeness.growth >= 0).any():
@@ -62,13 +62,13 @@ def _local_areas(view: View, members: Mask) -> str:
     return view.study.about.units + outlook.locality(view, members)
 
 
-def _local_columns(tallies: dict[int, Tally], areas: str) -> dict[str, object]:
+def _local_columns(tallies: dict[int, CoverageTally], areas: str) -> dict[str, object]:
     """The hit rates of the selection, or of one area's state."""
     rates = {f"held_here_{level}": tally.percent for level, tally in tallies.items()}
     return {**rates, "tested_here": max(t.tested for t in tallies.values()), "here": areas}
 
 
-def _held(view: View, trial: Trial, members: Mask) -> str:
+def _held(view: View, trial: CoverageTrial, members: Mask) -> str:
     if not trial.past.ratios:
         return "“Held” is blank: testing such ranges takes the errors of a second census."
     text = (
@@ -80,10 +80,12 @@ def _held(view: View, trial: Trial, members: Mask) -> str:
     return text
 
 
-def range_table(view: View, past: past_errors.Past, keep: np.ndarray) -> tuple[pd.DataFrame, str]:
+def range_table(
+    view: View, past: past_errors.PastErrors, keep: np.ndarray
+) -> tuple[pd.DataFrame, str]:
     """The ranges, with how often each held, and the note that explains them."""
     results, areas, parts = view.results, view.study.areas, []
-    trial = Trial.of(results, past)
+    trial = CoverageTrial.of(results, past)
     local, local_label = trial.local_areas(areas, keep), _local_areas(view, keep)
     for id in results.methods:
         ends = area_ranges.ranges(results, past, id).values() if id in past.ratios else []
@@ -96,7 +98,7 @@ def range_table(view: View, past: past_errors.Past, keep: np.ndarray) -> tuple[p
         }
         outcomes = trial.outcomes(id)
         held = {f"held_{level}": percent_held(outcomes[level]) for level in LEVELS}
-        tallies = {level: Tally.of(outcomes[level][local]) for level in LEVELS}
+        tallies = {level: CoverageTally.of(outcomes[level][local]) for level in LEVELS}
         tested = {"held_at_census": trial.census} | _local_columns(tallies, local_label)
         parts.append(pd.DataFrame(own | dict.fromkeys(ENDS, np.nan) | found | held | tested))
     table = pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
@@ -107,7 +109,7 @@ def range_table(view: View, past: past_errors.Past, keep: np.ndarray) -> tuple[p
     return table, note
 
 
-def _with_range_notes(table: pd.DataFrame, past: past_errors.Past) -> pd.DataFrame:
+def _with_range_notes(table: pd.DataFrame, past: past_errors.PastErrors) -> pd.DataFrame:
     could_have = table["estimate"].notna() & table["method"].isin(list(past.ratios))
     notes = pd.Series(UNKNOWN, table.index).mask(could_have, TOO_SMALL)
     return table.assign(range_note=notes.mask(table[ENDS].notna().any(axis=1), OURS))
@@ -115,7 +117,7 @@ def _with_range_notes(table: pd.DataFrame, past: past_errors.Past) -> pd.DataFra
 
 @figure("ranges")
 def ranges(view: View) -> Table:
-    table, note = range_table(view, past_errors.past_of(view.results), view.results.selected)
+    table, note = range_table(view, past_errors.past_errors_of(view.results), view.results.selected)
     local_levels = LEVELS if _has_local_rate(view, view.results.selected) else ()
     return Table(
         title=f"Estimates for {date_label(view.study.inputs.target)}, with PopCompare's ranges",
@@ -144,7 +146,7 @@ def _range_columns(view: View, members: Mask, level: int) -> list[Column]:
 
 @figure("area-ranges")
 def ranges_of_area(view: View) -> Table:
-    area, past = required_area(view), past_errors.past_of(view.results)
+    area, past = required_area(view), past_errors.past_errors_of(view.results)
     members = np.arange(len(view.study.areas)) == area
     table, note = range_table(view, past, members)
     spans = {
@@ -180,7 +182,7 @@ def ranges_of_area(view: View) -> Table:
 
 @figure("range-whiskers")
 def range_whiskers(view: View) -> Chart:
-    results, past = view.results, past_errors.past_of(view.results)
+    results, past = view.results, past_errors.past_errors_of(view.results)
     if not has_range(view):
         raise UserError("Only one area, or one whole state, has a range. Choose either.")
     totals, name = totals_in_focus(view)
@@ -234,14 +236,14 @@ def range_whiskers(view: View) -> Chart:
     )
 
 
-def _own_tally(found: Sureness | None) -> Tally:
+def _own_tally(found: RangeSummary | None) -> CoverageTally:
     """The record of a state's own total, or of the areas in one area's state."""
     if found is None:
-        return Tally()
+        return CoverageTally()
     return found.own_state if found.of_states else found.local_areas
 
 
-def _record(found: Sureness | None, state: str) -> str:
+def _record(found: RangeSummary | None, state: str) -> str:
     """How often a range held, in a few words: everywhere, and then in the state."""
     if found is None:
         return "no range"
@@ -291,7 +293,7 @@ def range_coverage(view: View) -> Table:
     }
     rows = []
     for id in past.ratios:
-        outcomes = Trial(results, past).outcomes(id)[level]
+        outcomes = CoverageTrial(results, past).outcomes(id)[level]
         for label, members in groups.items():
             here = outcomes[members & results.selected]
             rows.append((id, label, level, int(np.isfinite(here).sum()), percent_held(here)))

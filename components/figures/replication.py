@@ -64,7 +64,7 @@ def beside_published(paper: Paper, table: PaperTable, view: View) -> Table:
         subtitle=f"Published {where} ours, which cannot be run yet. {needed}"
         if needed
         else f"Published {where} ours. Of {len(values)} figures, {tally}.",
-        note=" ".join(filter(None, [table.note, KEY, comparison.RULE])),
+        note=" ".join(filter(None, [table.note, KEY, comparison.AGREEMENT_RULE])),
         source=f"Source: {paper.citation}; {paper.source}. Computed with PopCompare.",
         of_the_selection=False,
         table=frame,

@@ -32,7 +32,7 @@ def varied(view: View) -> str:
 
 @figure("sensitivity")
 def sensitivity_chart(view: View) -> Chart:
-    counted, only = across_censuses.counted(view.results), varied(view)
+    counted, only = across_censuses.results_at_each_census(view.results), varied(view)
     if not counted:
         raise UserError("There is no census yet, so what a setting does to the error is not known.")
     methods = [only] if only else adjustable(view)
@@ -40,7 +40,7 @@ def sensitivity_chart(view: View) -> Chart:
     if table.empty:
         raise UserError("None of the chosen methods has a setting that can be changed here.")
     changes = table.pivot_table("change", TRIAL, "census")
-    own = across_censuses.census_of(view.results)
+    own = across_censuses.census_year(view.results)
     lead = own if own in changes else changes.columns[-1]
     changes = changes.sort_values(lead, kind="stable")
     table = table.set_index(TRIAL).loc[changes.index].reset_index()
@@ -54,9 +54,9 @@ def sensitivity_chart(view: View) -> Chart:
         for key, text, id in drawn.index
     ]
     in_reverse = [
-        f"For {across_censuses.census_of(results)}, {view.label(id)} learned from a later census."
+        f"For {across_censuses.census_year(results)}, {view.label(id)} learned from a later census."
         for results in counted
-        for id in across_censuses.learned_in_reverse(results)
+        for id in across_censuses.methods_trained_on_later_census(results)
         if id in methods
     ]
     further = bool(view.selection.within("method").chosen)

@@ -15,7 +15,7 @@ from components.specs import Chart, Column, Figure, Map, Table, Trace, show
 from components.text import findings
 from components.view import View
 from core.analysis import scenario_baseline, scenarios
-from core.analysis.scenarios import Future
+from core.analysis.scenarios import ScenarioProjection
 from core.arrays import Array, Mask
 from core.evaluation.benchmark import in_households
 from core.evaluation.measures import percent_error
@@ -72,21 +72,23 @@ def _with_assumptions(table: pd.DataFrame, view: View) -> pd.DataFrame:
     if "area" not in table:
         return table
     rows = table["area"].map(view.study.areas.position).to_numpy()
-    first = scenarios.yearly(futures(view, view[MODEL])[1], 0)
+    first = scenarios.yearly_components(futures(view, view[MODEL])[1], 0)
     assumed = {f"{key}_a_year": first[key][rows] for key in ASSUMED}
     lacking = np.where(assumptions_of(view).incomplete[rows], "yes", "no")
     return table.assign(**assumed, lacks_base_years=lacking)
 
 
-def _assumed(view: View, future: Future, members: Mask, whose: str) -> str:
+def _assumed(view: View, future: ScenarioProjection, members: Mask, whose: str) -> str:
     """The assumptions as numbers, for a figure's note."""
     base = years_used(view, members)
-    first = {k: show(v, ",.0f") for k, v in scenarios.in_a_year(future, 0, members).items()}
+    first = {
+        k: show(v, ",.0f") for k, v in scenarios.yearly_component_totals(future, 0, members).items()
+    }
     return (
         f"A year, at first, for {whose}: {first['births']} births and {first['deaths']} deaths"
-        f" (rates of {scenario_baseline.in_words(base.vital)}); {first['international']} net immigrants"
-        f" ({scenario_baseline.in_words(base.international)}); {first['arrivals']} domestic moves in and"
-        f" {first['departures']} out ({scenario_baseline.in_words(base.moves)})."
+        f" (rates of {scenario_baseline.describe_years(base.vital)}); {first['international']} net immigrants"
+        f" ({scenario_baseline.describe_years(base.international)}); {first['arrivals']} domestic moves in and"
+        f" {first['departures']} out ({scenario_baseline.describe_years(base.moves)})."
     )
 
 
@@ -204,7 +206,10 @@ def scenario_path(view: View) -> Chart:
                 )
             )
     shown = futures(view, view[MODEL])[1]
-    yearly = [scenarios.in_a_year(shown, step, members) for step in range(len(shown.times) - 1)]
+    yearly = [
+        scenarios.yearly_component_totals(shown, step, members)
+        for step in range(len(shown.times) - 1)
+    ]
     for key in ASSUMED:
         table[f"{key}_a_year"] = np.array([*(year[key] for year in yearly), np.nan])
     return Chart(
@@ -231,10 +236,12 @@ def scenario_assumptions(view: View) -> Table:
     table = pd.DataFrame(
         {
             "assumption": ASSUMED,
-            "base_years": dict(zip(ASSUMED, map(scenario_baseline.in_words, years), strict=True)),
-            "baseline": scenarios.in_a_year(alone, 0, members),
-            "scenario": scenarios.in_a_year(changed, 0, members),
-            "scenario_at_end": scenarios.in_a_year(changed, -1, members),
+            "base_years": dict(
+                zip(ASSUMED, map(scenario_baseline.describe_years, years), strict=True)
+            ),
+            "baseline": scenarios.yearly_component_totals(alone, 0, members),
+            "scenario": scenarios.yearly_component_totals(changed, 0, members),
+            "scenario_at_end": scenarios.yearly_component_totals(changed, -1, members),
         }
     ).reset_index(drop=True)
     table["per_thousand"] = 1000 * table["scenario"] / np.nansum(changed.path[0, members])
@@ -257,14 +264,16 @@ def scenario_assumptions(view: View) -> Table:
     )
 
 
-def _about_the_base(view: View, base: scenario_baseline.Base, members: Mask) -> list[str]:
+def _about_the_base(view: View, base: scenario_baseline.BaseYears, members: Mask) -> list[str]:
     notes = ["Immigrants are held as a number, and the others as rates."]
     if members.sum() > 1:
         notes.append(f"Moves include those between these {view.study.about.units}.")
     if not set(base.moves) & set(base.international):
         notes.append("The base years have no IRS data, so moves are those of the nearest year.")
     if view[MODEL] == "multiregional" and base.links != base.moves and base.links:
-        notes.append(f"Movers' origins are those of {scenario_baseline.in_words(base.links)}.")
+        notes.append(
+            f"Movers' origins are those of {scenario_baseline.describe_years(base.links)}."
+        )
     if incomplete := int((assumptions_of(view).incomplete & members).sum()):
         notes.append(
             f"Some base years are missing for {view.results.count_of(incomplete)}: each takes the"

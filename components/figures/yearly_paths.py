@@ -70,7 +70,7 @@ def _band(view: View, totals: Totals) -> tuple[list[Trace], dict[str, Array], li
     found = total_ranges.total_range(view.results, method, totals.members, level)
     if found is None or found.ends is None:
         return [], {}, []
-    low, high = total_ranges.along_the_path(view.results, method, totals.members, found.ends)
+    low, high = total_ranges.range_along_path(view.results, method, totals.members, found.ends)
     label = f"PopCompare's {level}% range for {view.label(method)}"
     times = view.study.inputs.times
     note = (

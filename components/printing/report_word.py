@@ -162,4 +162,4 @@ def render(report: Report, grey: bool) -> bytes:
     file = io.BytesIO()
     document.save(file)
     with zipfile.ZipFile(file) as dated:
-        return packing.zipped({name: dated.read(name) for name in dated.namelist()})
+        return packing.zip_bytes({name: dated.read(name) for name in dated.namelist()})

@@ -61,4 +61,4 @@ def _bundle(report: Report, further: dict[str, Figure], view: View) -> bytes:
             continue
         for format in ("png",) if isinstance(figure, Table) else ("png", "svg"):
             members[f"figures/{name}.{format}"] = export.content(figure, format, view)
-    return packing.zipped(members)
+    return packing.zip_bytes(members)

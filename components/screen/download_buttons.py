@@ -21,7 +21,7 @@ def button(
     definition: Definition, label: str = "Get this study", style: str = "small"
 ) -> Component:
     """It fetches the study's files and its teachers', and states their size."""
-    size = download.size_in_words(background_build.wanted([definition]))
+    size = download.describe_size(background_build.wanted([definition]))
     return html.Button(
         f"{label} ({size})",
         id={"type": "get-study", "study": definition.id},
@@ -36,7 +36,7 @@ def forewarning(sources: Sequence[Source]) -> list[Any]:
             return []
     except UserError as error:
         return [str(error)]
-    return [second_copies.FOREWARNING, " ", links.opening("Change that", "/data", "")]
+    return [second_copies.NOTICE, " ", links.opening("Change that", "/data", "")]
 
 
 def failures(status: background_build.Status) -> Component | None:

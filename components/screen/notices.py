@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from components.screen import build_progress, download_buttons, links, requester
 from components.view import View
 from core.errors import UserError
-from core.sources.downloading.download import size_in_words
+from core.sources.downloading.download import describe_size
 from core.studies import catalog
 from core.studies.building import background_build
 from core.studies.definition import Definition
@@ -71,5 +71,5 @@ def _failed_download(view: View) -> Component | None:
     ]
     if not lacking:
         return None
-    text = f"The download is incomplete: it lacks {size_in_words(lacking)}. "
+    text = f"The download is incomplete: it lacks {describe_size(lacking)}. "
     return html.P([text, links.opening("See why, and try again", "/data", "")])

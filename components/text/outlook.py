@@ -6,7 +6,7 @@ from components.specs import show
 from components.text import official_words
 from components.view import View
 from core import engine, training
-from core.analysis.range_coverage import Sureness, sureness
+from core.analysis.range_coverage import RangeSummary, summarize_ranges
 from core.arrays import Mask
 from core.errors import UserError
 from core.evaluation import filters
@@ -93,7 +93,7 @@ def locality(view: View, members: Mask) -> str:
     return view.place.removeprefix(view.study.about.units)
 
 
-def hit_rates(view: View, found: Sureness, members: Mask) -> str:
+def hit_rates(view: View, found: RangeSummary, members: Mask) -> str:
     """How often such ranges held at a census: everywhere, and here."""
     if np.isnan(found.held):
         return "Such ranges could not be tested on another census."
@@ -123,7 +123,7 @@ def range_sentence(view: View, method: str, members: Mask) -> str:
         return NO_RANGE
     try:
         alone = engine.run(view.study, view.selection.replace(methods=method))
-        found = sureness(alone, method, members, LEVEL)
+        found = summarize_ranges(alone, method, members, LEVEL)
     except UserError:  # no past errors of this method, or of this population
         return ""
     text = f"PopCompare's {LEVEL}% range"
@@ -134,7 +134,7 @@ def range_sentence(view: View, method: str, members: Mask) -> str:
     else:
         cities = members & (results.launch >= CITY) & (results.final(method) > 0)
         if view.study.inputs.kind != COUNTIES and 0 < cities.sum() < members.sum():
-            typical = sureness(alone, method, cities, LEVEL).typical
+            typical = summarize_ranges(alone, method, cities, LEVEL).typical
             text += (
                 f" is typically ±{typical:.1f}% for a city of {CITY:,} or more, and"
                 f" ±{found.typical:.1f}% over places of all sizes"

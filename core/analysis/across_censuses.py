@@ -20,11 +20,11 @@ BEST_VALUES = {"malpe": 0, "positive": 50}
 """Of the measures that are best in the middle."""
 
 
-def census_of(results: Results) -> int:
+def census_year(results: Results) -> int:
     return round(results.study.inputs.target)
 
 
-def counted(results: Results) -> list[Results]:
+def results_at_each_census(results: Results) -> list[Results]:
     """These results if there is a count, and the like in each study that this one learns from.
 
     Earliest first. A census whose files are missing, or that has none of the areas, is left out.
@@ -33,12 +33,12 @@ def counted(results: Results) -> list[Results]:
     if not training.why_untaught(results.study):
         others = (_same_in(study, results) for study in training.teachers_of(results.study))
         found += [other for other in others if other is not None]
-    return sorted(found, key=census_of)
+    return sorted(found, key=census_year)
 
 
 def _same_in(study: Study, results: Results) -> Results | None:
     """The same filters and settings, for the methods that can run there."""
-    methods = [id for id in results.methods if past_errors.ran_in(results, id, study)]
+    methods = [id for id in results.methods if past_errors.can_run_in(results, id, study)]
     if not methods:
         return None
     chosen = results.settings.within("selection", "method", "scoring").chosen
@@ -54,7 +54,7 @@ def _same_in(study: Study, results: Results) -> Results | None:
     return other if other.scored.any() else None
 
 
-def learned_in_reverse(results: Results) -> list[str]:
+def methods_trained_on_later_census(results: Results) -> list[str]:
     """The methods that were taught by a later census than the one that scores them."""
     definition = catalog.definitions().get(results.study.about.id)
     if not (definition and definition.learns_in_reverse):
@@ -103,11 +103,11 @@ def front_runners(results: Results, values: Mapping[str, float], measure: str) -
     ]
 
 
-def scores(censuses: list[Results], measure: str) -> pd.DataFrame:
+def scores_by_census(censuses: list[Results], measure: str) -> pd.DataFrame:
     """A row for each census and method: `census`, `method`, `n`, the measure and `rank`."""
     rows = []
     for results in censuses:
         values, count = results.overall(measure), int(results.scored.sum())
         places = ranks(values, measure)
-        rows += [(census_of(results), id, count, values[id], places[id]) for id in values]
+        rows += [(census_year(results), id, count, values[id], places[id]) for id in values]
     return pd.DataFrame(rows, columns=["census", "method", "n", measure, "rank"])

@@ -12,13 +12,13 @@ def _takes(method: Method, setting: Setting[Any]) -> bool:
     return any(own.key == setting.key for own in method.settings)
 
 
-def reach(setting: Setting[Any], methods: Sequence[Method]) -> str:
+def partial_scope_note(setting: Setting[Any], methods: Sequence[Method]) -> str:
     """What to add to a setting that only some of the methods take."""
     reached = [method.label for method in methods if _takes(method, setting)]
     return f" (only for {', '.join(reached)})" if len(reached) < len(methods) else ""
 
 
-def untaken(settings: Settings, methods: Sequence[Method]) -> list[str]:
+def unused_keys(settings: Settings, methods: Sequence[Method]) -> list[str]:
     """The keys of the changed method settings that none of these methods takes."""
     return [
         key
@@ -27,13 +27,15 @@ def untaken(settings: Settings, methods: Sequence[Method]) -> list[str]:
     ]
 
 
-def in_words(
+def describe_settings(
     settings: Settings, methods: Sequence[Method], unapplied: Collection[str] = ()
 ) -> list[str]:
     """A phrase for each changed setting that was applied, and to which methods if not to all."""
-    left_out = {*unapplied, *untaken(settings, methods)}
+    left_out = {*unapplied, *unused_keys(settings, methods)}
     return [
-        phrase + reach(DECLARED[key], methods) if DECLARED[key].scope == "method" else phrase
+        phrase + partial_scope_note(DECLARED[key], methods)
+        if DECLARED[key].scope == "method"
+        else phrase
         for (key, _), phrase in zip(settings.chosen, settings.in_words(), strict=True)
         if key not in left_out
     ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.analysis.past_errors import Past, range_around, spreads
+from core.analysis.past_errors import PastErrors, range_around, range_factors
 from core.arrays import Array
 from core.evaluation.results import Results
 from core.methods.registry import Method
@@ -17,19 +17,19 @@ def horizon_factor(method: Method, years: float, past_years: float) -> float:
     return (years / past_years) ** (1 if steady else 0.5)
 
 
-def _to_the_horizon(results: Results, past: Past, method: str) -> float:
+def _to_the_horizon(results: Results, past: PastErrors, method: str) -> float:
     now, then = results.study.inputs, past.teachers[0].inputs
     return horizon_factor(
         results.methods[method], now.target - now.launch, then.target - then.launch
     )
 
 
-def ranges(results: Results, past: Past, method: str) -> dict[int, tuple[Array, Array]]:
+def ranges(results: Results, past: PastErrors, method: str) -> dict[int, tuple[Array, Array]]:
     """Each area's low and high ends at each level."""
     final = results.final(method)
     return {
         level: range_around(final, spread)
-        for level, spread in spreads(results, past, method).items()
+        for level, spread in range_factors(results, past, method).items()
     }
 
 
@@ -41,7 +41,7 @@ def state_totals(study: Study, estimate: Array, count: Array) -> tuple[Array, Ar
     return estimates, counts
 
 
-def state_spread(results: Results, past: Past, method: str, level: int) -> float:
+def state_range_factor(results: Results, past: PastErrors, method: str, level: int) -> float:
     """The factor by which a state's total may be off. Its peers are all the states of the past."""
     starts = np.cumsum([len(count) for count in past.counts])[:-1]
     each = zip(past.teachers, np.split(past.ratios[method], starts), past.counts, strict=True)

@@ -19,8 +19,8 @@ from core.settings import Settings
 from core.studies.area_marks import IMPUTED_PERMITS, follows_county
 
 IRS = "IRS"
-SMALLEST_LISTED = 10_000
-TOP = 15
+SMALLEST_LISTED_POPULATION = 10_000
+SHORT_LIST_LENGTH = 15
 SMALLEST_GAP = 1
 """In percent. A source nearer to the Bureau than this takes no side."""
 
@@ -30,7 +30,7 @@ def _rests_on_irs(method: Method, settings: Settings) -> bool:
     return by_returns or any(name.startswith("irs_") for name in method.needs)
 
 
-def sources(results: Results) -> dict[str, list[str]]:
+def independent_sources(results: Results) -> dict[str, list[str]]:
     """The chosen estimates that owe nothing to the Bureau's, or to another census.
 
     The IRS methods are one source. County share is none: it is the Bureau's county estimate.
@@ -68,7 +68,7 @@ class Disagreement:
 
     @classmethod
     def of(cls, results: Results) -> "Disagreement":
-        grouped, study = sources(results), results.study
+        grouped, study = independent_sources(results), results.study
         official = engine.estimate(
             offered_methods.methods_for(study)["bureau"], study, results.settings
         )
@@ -103,11 +103,11 @@ class Disagreement:
         """
         enough = self.heard >= np.clip(self.heard.max(), 1, 2)
         agreed = enough & (self.same_side == self.heard)
-        found = np.flatnonzero(agreed & (self.bureau >= SMALLEST_LISTED))
+        found = np.flatnonzero(agreed & (self.bureau >= SMALLEST_LISTED_POPULATION))
         return found[np.argsort(-np.abs(self.percent[found]), kind="stable")]
 
 
-def spread(results: Results, step: int = -1) -> Array:
+def percent_spread(results: Results, step: int = -1) -> Array:
     """The highest less the lowest estimate, as a percent of their median. It takes two.
 
     `step` is the date's place along the paths.
@@ -123,12 +123,12 @@ def back_test(results: Results) -> pd.DataFrame:
     `same_direction` counts the places where the count lay on the sources' side of the Bureau, and
     `closer` those where it lay nearer to them. `share_of_gap` is the median percent of the way.
     """
-    methods = [id for ids in sources(results).values() for id in ids]
+    methods = [id for ids in independent_sources(results).values() for id in ids]
     studies = [] if training.why_untaught(results.study) else training.teachers_of(results.study)
     runs = [
-        past_errors.rerun(results, study, ids)
+        past_errors.rerun_methods(results, study, ids)
         for study in studies
-        if (ids := [id for id in methods if past_errors.ran_in(results, id, study)])
+        if (ids := [id for id in methods if past_errors.can_run_in(results, id, study)])
     ]
     runs += [results] if results.study.truth else []
     if not runs:
@@ -139,7 +139,7 @@ def back_test(results: Results) -> pd.DataFrame:
         way = ratio(count - found.bureau, found.middle - found.bureau)
         listed = way[found.listed()]
         listed = listed[np.isfinite(listed)]
-        for part, ways in (("top", listed[:TOP]), ("all", listed)):
+        for part, ways in (("top", listed[:SHORT_LIST_LENGTH]), ("all", listed)):
             share = 100 * np.median(ways) if len(ways) else np.nan
             census = round(then.study.inputs.target)
             rows.append((census, part, len(ways), (ways > 0).sum(), share, (ways > 0.5).sum()))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.analysis.past_errors import Past
+from core.analysis.past_errors import PastErrors
 from core.arrays import Array
 from core.evaluation.results import Results
 
@@ -24,7 +24,7 @@ class Advice:
         return self.mape.argmin(axis=0)
 
 
-def advice(results: Results, past: Past) -> Advice:
+def advice_by_area(results: Results, past: PastErrors) -> Advice:
     """For each area, how each method did in areas like it. One with no estimate there is last."""
     methods, count = list(past.ratios), len(results.study.areas)
     errors = 100 * np.abs(np.array(list(past.ratios.values())) - 1)

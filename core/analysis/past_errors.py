@@ -22,7 +22,7 @@ from core.studies.study import Study
 
 
 @dataclass(frozen=True)
-class Past:
+class PastErrors:
     """The areas of the earlier studies, end to end."""
 
     teachers: Sequence[Study]
@@ -54,14 +54,14 @@ def _portable(settings: Settings) -> Settings:
     return Settings(kept).replace(universe=settings[UNIVERSE])
 
 
-def ran_in(results: Results, id: str, study: Study) -> bool:
+def can_run_in(results: Results, id: str, study: Study) -> bool:
     method = results.methods[id]
     return method.kind != "own" and not method.unavailable(
         study.inputs, _portable(results.settings)
     )
 
 
-def rerun(results: Results, study: Study, methods: Sequence[str]) -> Results:
+def rerun_methods(results: Results, study: Study, methods: Sequence[str]) -> Results:
     """Methods with the same settings and population, on the whole of another study."""
     return engine.run(study, _portable(results.settings).replace(methods=list(methods)))
 
@@ -72,7 +72,7 @@ def _count(teacher: Study, settings: Settings) -> Array:
     return benchmark.values
 
 
-def past_of(results: Results) -> Past:
+def past_errors_of(results: Results) -> PastErrors:
     teachers = training.teachers_of(results.study)
     absent = training.absent_teachers(results.study)
     if not teachers:
@@ -89,13 +89,13 @@ def past_of(results: Results) -> Past:
     counts = [_count(teacher, settings) for teacher in teachers]
 
     def ratios_in(teacher: Study, id: str, count: Array) -> Array:
-        if not ran_in(results, id, teacher):
+        if not can_run_in(results, id, teacher):
             return np.full(len(count), np.nan)
         made = _as_made(results.methods[id], teacher, teachers, settings)
         return ratio(in_universe(made, teacher.inputs, settings)[-1], count)
 
     # Advice compares methods in the same areas, so one study must have run them all.
-    ran = ([id for id in results.methods if ran_in(results, id, t)] for t in reversed(teachers))
+    ran = ([id for id in results.methods if can_run_in(results, id, t)] for t in reversed(teachers))
     ratios = {
         id: np.hstack([ratios_in(t, id, count) for t, count in zip(teachers, counts, strict=True)])
         for id in max(ran, key=len)
@@ -104,14 +104,14 @@ def past_of(results: Results) -> Past:
         f"“{method.label}” has no errors from {teacher.inputs.target:.0f}, where it could not run."
         for id, method in results.methods.items()
         for teacher in teachers
-        if method.kind != "own" and not ran_in(results, id, teacher)
+        if method.kind != "own" and not can_run_in(results, id, teacher)
     ]
     if not ratios:
         raise UserError(
             "None of the chosen methods ran in another census, so there are no past errors."
         )
     each = [Likeness.of(teacher.inputs) for teacher in teachers]
-    return Past(
+    return PastErrors(
         teachers,
         Likeness(
             np.hstack([e.size for e in each]), np.hstack([e.growth for e in each]), each[0].sizes
@@ -136,7 +136,7 @@ def _as_made(
     return engine.estimate(method, teacher, settings, earlier)
 
 
-def spreads(results: Results, past: Past, method: str) -> dict[int, Array]:
+def range_factors(results: Results, past: PastErrors, method: str) -> dict[int, Array]:
     """The factor by which each area may be off: a percentile of its peers' absolute log errors."""
     study = results.study
     errors = np.abs(np.log(np.maximum(past.ratios[method], 1e-3)))

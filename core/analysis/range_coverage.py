@@ -11,10 +11,10 @@ from core.evaluation.results import Results
 from core.studies.study import Areas
 
 
-def inside(ends: tuple[Array, Array], count: Array) -> Array:
+def range_outcomes(ends: tuple[Array, Array], count: Array) -> Array:
     """1 where the range holds the count and 0 where it does not; NaN without both.
 
-    >>> inside((np.array([1.0, 1, np.nan]), np.array([3.0, 3, 3])), np.array([3.0, 4, 2]))
+    >>> range_outcomes((np.array([1.0, 1, np.nan]), np.array([3.0, 3, 3])), np.array([3.0, 4, 2]))
     array([ 1.,  0., nan])
     """
     low, high = ends
@@ -26,14 +26,14 @@ def percent_held(outcomes: Array) -> float:
 
 
 @dataclass(frozen=True)
-class Tally:
+class CoverageTally:
     """How many ranges held their count, of how many that were tested."""
 
     held: int = 0
     tested: int = 0
 
     @classmethod
-    def of(cls, outcomes: Array) -> "Tally":
+    def of(cls, outcomes: Array) -> "CoverageTally":
         return cls(int(np.nansum(outcomes)), int(np.isfinite(outcomes).sum()))
 
     @property
@@ -42,22 +42,22 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Trial:
+class CoverageTrial:
     """A study with a count, and the other censuses that its ranges come from."""
 
     results: Results
-    past: past_errors.Past
+    past: past_errors.PastErrors
 
     @classmethod
-    def of(cls, results: Results, past: past_errors.Past) -> "Trial":
+    def of(cls, results: Results, past: past_errors.PastErrors) -> "CoverageTrial":
         """The study itself if it has been counted; if not, the latest that it learns from."""
         if results.study.truth:
             return cls(results, past)
         latest = max(past.teachers, key=lambda teacher: teacher.inputs.target)
-        ran = [id for id in past.ratios if past_errors.ran_in(results, id, latest)]
-        then = past_errors.rerun(results, latest, ran or ["no-change"])
+        ran = [id for id in past.ratios if past_errors.can_run_in(results, id, latest)]
+        then = past_errors.rerun_methods(results, latest, ran or ["no-change"])
         try:
-            return cls(then, past_errors.past_of(then))
+            return cls(then, past_errors.past_errors_of(then))
         except UserError:  # it has no other census, so the ranges stand untested
             return cls(then, replace(past, ratios={}))
 
@@ -73,8 +73,8 @@ class Trial:
         # An estimate too small to be given a range still counts, or the worst misses would not.
         final = self.results.final(method)
         return {
-            level: inside((final / spread, final * spread), count)
-            for level, spread in past_errors.spreads(self.results, self.past, method).items()
+            level: range_outcomes((final / spread, final * spread), count)
+            for level, spread in past_errors.range_factors(self.results, self.past, method).items()
         }
 
     def held(self, method: str) -> dict[int, float]:
@@ -101,8 +101,8 @@ class Trial:
         study, final = self.results.study, self.results.final(method)
         count = self.results.against.values
         estimates, counts = area_ranges.state_totals(study, final, count)
-        spread = area_ranges.state_spread(self.results, self.past, method, level)
-        outcomes = inside((estimates / spread, estimates * spread), counts)
+        spread = area_ranges.state_range_factor(self.results, self.past, method, level)
+        outcomes = range_outcomes((estimates / spread, estimates * spread), counts)
         states = np.unique(study.areas.states[np.isfinite(final + count)])
         return dict(zip(states.tolist(), outcomes.tolist(), strict=True))
 
@@ -112,7 +112,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Sureness:
+class RangeSummary:
     """How sure one method is of a selection, and how often that has been borne out."""
 
     ends: tuple[float, float] | None
@@ -123,38 +123,38 @@ class Sureness:
     of_states: bool
     """Whether `ends` and `held` are about states' totals."""
     census: int
-    all_areas: Tally = Tally()
+    all_areas: CoverageTally = CoverageTally()
     """The ranges of single areas, over the whole study."""
-    local_areas: Tally = Tally()
+    local_areas: CoverageTally = CoverageTally()
     """The same within the selection, or within one area's state."""
-    own_state: Tally = Tally()
+    own_state: CoverageTally = CoverageTally()
     """The range of this state's total, if `of_states`."""
 
 
-def sureness(results: Results, method: str, members: Mask, level: int) -> Sureness:
+def summarize_ranges(results: Results, method: str, members: Mask, level: int) -> RangeSummary:
     """Areas' errors partly cancel, so their ranges are never added up."""
-    areas, past = results.study.areas, past_errors.past_of(results)
-    trial, final = Trial.of(results, past), results.final(method)[members]
-    spreads = past_errors.spreads(results, past, method)[level][members]
+    areas, past = results.study.areas, past_errors.past_errors_of(results)
+    trial, final = CoverageTrial.of(results, past), results.final(method)[members]
+    spreads = past_errors.range_factors(results, past, method)[level][members]
     outcomes = trial.outcomes(method)[level]
-    found = Sureness(
+    found = RangeSummary(
         ends=_ends(final[0], spreads[0]) if len(final) == 1 else None,
         typical=float(np.median(50 * (spreads - 1 / spreads)[final > 0])),
         held=percent_held(outcomes),
         of_states=False,
         census=trial.census,
-        all_areas=Tally.of(outcomes),
-        local_areas=Tally.of(outcomes[trial.local_areas(areas, members)]),
+        all_areas=CoverageTally.of(outcomes),
+        local_areas=CoverageTally.of(outcomes[trial.local_areas(areas, members)]),
     )
     if len(final) == 1 or not areas.are_one_whole_state(members):
         return found
     by_state = trial.state_outcomes(method, level)
     return replace(
         found,
-        ends=_ends(final.sum(), area_ranges.state_spread(results, past, method, level)),
+        ends=_ends(final.sum(), area_ranges.state_range_factor(results, past, method, level)),
         held=percent_held(np.array(list(by_state.values()))),
         of_states=True,
-        own_state=Tally.of(np.array([by_state.get(areas.states[members][0], np.nan)])),
+        own_state=CoverageTally.of(np.array([by_state.get(areas.states[members][0], np.nan)])),
     )
 
 

@@ -15,12 +15,12 @@ from core.settings import Settings
 from core.studies import mean_named_flows
 from core.studies.study import Inputs, pair_label
 
-LONG_RUN = 15
+LONG_RUN_YEARS = 15
 LATEST_YEARS = 3
 
 
 @dataclass(frozen=True)
-class Base:
+class BaseYears:
     """The years behind each assumption. 2010 is April 2010 to April 2011."""
 
     vital: tuple[int, ...]
@@ -52,19 +52,19 @@ def _irs_years(inputs: Inputs, settings: Settings) -> list[int]:
     return [y for y in years if y < inputs.target and str(y) not in settings[irs_years.SKIP_YEARS]]
 
 
-def choose(
+def choose_base_years(
     inputs: Inputs,
     settings: Settings,
     first: int | None = None,
     last: int | None = None,
     latest_vital: bool = True,
-) -> Base:
+) -> BaseYears:
     """By default a long run. Migration swings, so it takes all of it. Birth and death rates drift
     as people age and do not swing back, so with `latest_vital` they take only its end.
     """
     measured = measured_years(inputs)
     last = measured[-1] if last is None else last
-    first = last - LONG_RUN + 1 if first is None else first
+    first = last - LONG_RUN_YEARS + 1 if first is None else first
     years = tuple(year for year in measured if first <= year <= last)
     if not years:
         raise UserError(
@@ -76,7 +76,7 @@ def choose(
         raise UserError(irs_years.NONE_LEFT)
     moves = _within(irs, years)
     links = _within([year for year in irs if year in inputs.flows], moves)
-    return Base(years[-LATEST_YEARS:] if latest_vital else years, years, moves, links)
+    return BaseYears(years[-LATEST_YEARS:] if latest_vital else years, years, moves, links)
 
 
 def _within(years: Sequence[int], span: Sequence[int]) -> tuple[int, ...]:
@@ -90,7 +90,9 @@ def _used(known: Mask, wanted: Mask) -> Mask:
     return np.where(known[wanted].any(axis=0), known & wanted[:, None], known)
 
 
-def used_for(members: Mask, inputs: Inputs, settings: Settings, base: Base) -> Base:
+def base_years_used(
+    members: Mask, inputs: Inputs, settings: Settings, base: BaseYears
+) -> BaseYears:
     """The years that these areas' means rest on. Redrawn areas lack those before the change."""
 
     def years_of(name: str, years: list[int], chosen: tuple[int, ...]) -> tuple[int, ...]:
@@ -100,7 +102,7 @@ def used_for(members: Mask, inputs: Inputs, settings: Settings, base: Base) -> B
         return tuple(year for year in found if year in chosen) or tuple(found) or chosen
 
     years, irs = measured_years(inputs), _irs_years(inputs, settings)
-    return Base(
+    return BaseYears(
         years_of("deaths", years, base.vital),
         years_of("international", years, base.international),
         years_of(irs_years.names_for(settings)[0], irs, base.moves),
@@ -128,7 +130,7 @@ def _population(inputs: Inputs, start: Array, time: float) -> Array:
     return launch + (start - launch) * (time - inputs.launch) / (inputs.target - inputs.launch)
 
 
-def assumptions(inputs: Inputs, settings: Settings, start: Array, base: Base) -> Assumptions:
+def assumptions(inputs: Inputs, settings: Settings, start: Array, base: BaseYears) -> Assumptions:
     """`start` is the population at the target date."""
     years = measured_years(inputs)
     births, deaths, abroad = (np.array([*map(inputs.series[n].row, years)]) for n in VITAL)
@@ -141,7 +143,7 @@ def assumptions(inputs: Inputs, settings: Settings, start: Array, base: Base) ->
     return Assumptions(birth_rate, death_rate, international, migration, incomplete)
 
 
-def _migration(inputs: Inputs, settings: Settings, base: Base) -> tuple[Migration, Mask]:
+def _migration(inputs: Inputs, settings: Settings, base: BaseYears) -> tuple[Migration, Mask]:
     """The base years as one mean year."""
     years = _irs_years(inputs, settings)
     parts = np.array(
@@ -158,9 +160,9 @@ def _migration(inputs: Inputs, settings: Settings, base: Base) -> tuple[Migratio
     return Migration(filers, arrivals, departures, flows), incomplete
 
 
-def in_words(years: Sequence[int]) -> str:
+def describe_years(years: Sequence[int]) -> str:
     """
-    >>> in_words([2010, 2015, 2016, 2017])
+    >>> describe_years([2010, 2015, 2016, 2017])
     '2010-11, 2015-16 to 2017-18'
     """
     runs = np.split(np.array(years), np.flatnonzero(np.diff(years) > 1) + 1)

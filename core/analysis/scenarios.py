@@ -33,7 +33,7 @@ def _not_told_apart() -> Array:
 
 
 @dataclass(frozen=True)
-class Future:
+class ScenarioProjection:
     times: Array
     path: Array
     change: Array
@@ -45,7 +45,7 @@ class Future:
     international: Array = field(default_factory=_not_told_apart)
     quarters: Array = field(default_factory=lambda: np.zeros(()))
 
-    def of_households(self) -> "Future":
+    def of_households(self) -> "ScenarioProjection":
         return replace(self, path=self.path - self.quarters, quarters=np.zeros_like(self.quarters))
 
 
@@ -53,7 +53,9 @@ def _scaled(shape: Array, total: float) -> Array:
     return shape * total / shape.sum() if shape.sum() else shape
 
 
-def moves(rates: Rates, base: Array, chosen: Mask, scenario: Scenario) -> tuple[Array, Array]:
+def arrivals_and_departures(
+    rates: Rates, base: Array, chosen: Mask, scenario: Scenario
+) -> tuple[Array, Array]:
     """A year's arrivals and departures. Whoever is added to one is added to the other somewhere."""
     departures = rates.leaving * base
     arrivals = _scaled(rates.arrivals(base), departures.sum())
@@ -69,22 +71,22 @@ def moves(rates: Rates, base: Array, chosen: Mask, scenario: Scenario) -> tuple[
     return np.maximum(arrivals, 0), np.maximum(departures, 0)
 
 
-def project(
+def project_scenario(
     inputs: Inputs,
     settings: Settings,
     model: str,
     start: Array,
     until: float,
     scenario: Scenario,
-    base: scenario_baseline.Base | None = None,
-) -> Future:
+    base: scenario_baseline.BaseYears | None = None,
+) -> ScenarioProjection:
     """From `start`, the total population at the target date. Group quarters are held.
 
     Births and deaths are crude rates, so nobody ages; international migration is a number.
     """
     if until <= inputs.target:
         raise UserError(f"until must be after this study's target, {inputs.target:g}.")
-    base = base or scenario_baseline.choose(inputs, settings)
+    base = base or scenario_baseline.choose_base_years(inputs, settings)
     assumed = scenario_baseline.assumptions(inputs, settings, start, base)
     rates, covered = MODELS[model](assumed.migration), assumed.migration.filers > 0
     quarters = np.minimum(inputs.quarters[-1], start)
@@ -102,7 +104,7 @@ def project(
         births, deaths = birth_rate * person_years, death_rate * person_years
         international = yearly_from_abroad * length
         change = np.maximum(births - deaths + international, -people[-1])
-        arrivals, departures = moves(
+        arrivals, departures = arrivals_and_departures(
             rates, migration_base(people[-1], change, covered), chosen, scenario
         )
         departures = np.minimum(departures * length, people[-1] + change)
@@ -111,12 +113,12 @@ def project(
         steps.append((change, arrivals, departures, births, deaths, international))
     change, arrivals, departures, births, deaths, international = np.transpose(steps, (1, 0, 2))
     path = np.array(people) + quarters
-    return Future(
+    return ScenarioProjection(
         times, path, change, arrivals, departures, births, deaths, international, quarters
     )
 
 
-def yearly(future: Future, step: int) -> dict[str, Array]:
+def yearly_components(future: ScenarioProjection, step: int) -> dict[str, Array]:
     """What happens to each area in one step, at its yearly rate."""
     length = np.diff(future.times)[step]
     parts = {
@@ -129,6 +131,10 @@ def yearly(future: Future, step: int) -> dict[str, Array]:
     return {name: part[step] / length for name, part in parts.items()}
 
 
-def in_a_year(future: Future, step: int, members: Mask) -> dict[str, float]:
+def yearly_component_totals(
+    future: ScenarioProjection, step: int, members: Mask
+) -> dict[str, float]:
     """The same for these areas together."""
-    return {name: float(part[members].sum()) for name, part in yearly(future, step).items()}
+    return {
+        name: float(part[members].sum()) for name, part in yearly_components(future, step).items()
+    }

@@ -16,14 +16,14 @@ from core.methods.blend import MEMBERS
 from core.settings import Choice, Number, Setting, Several, Switch
 from core.studies.kinds import COUNTIES
 
-NUDGE = 0.1
+SHARE_OF_RANGE = 0.1
 """A number is tried this share of its allowed range lower and higher."""
 WIDEST_RANGE, SHARE_OF_VALUE = 1e9, 0.25
 """A wider range is no limit, as with a function's arguments. Then the value itself is the guide."""
 
 
 @dataclass(frozen=True)
-class Trial:
+class SettingTrial:
     setting: Setting[Any]
     value: Any
 
@@ -44,7 +44,7 @@ def alternatives(setting: Setting[Any], current: Any) -> list[Any]:
     if isinstance(setting, Number) and setting.high - setting.low > WIDEST_RANGE:
         return _around(setting, current)
     if isinstance(setting, Number):
-        steps = max(round(NUDGE * (setting.high - setting.low) / setting.step), 1)
+        steps = max(round(SHARE_OF_RANGE * (setting.high - setting.low) / setting.step), 1)
         nudged = (round(current + sign * steps * setting.step, 9) for sign in (-1, 1))
         within = (min(max(value, setting.low), setting.high) for value in nudged)
         return [value for value in within if value != current]
@@ -68,11 +68,11 @@ def _toggled(items: tuple[str, ...], item: str) -> tuple[str, ...]:
     return tuple(other for other in items if other != item) if item in items else (*items, item)
 
 
-def trials(results: Results, method: str) -> list[Trial]:
+def trials(results: Results, method: str) -> list[SettingTrial]:
     """For places the blend has one design, so no other members are tried against the count."""
     fixed = () if results.study.inputs.kind == COUNTIES else (MEMBERS,)
     return [
-        Trial(setting, value)
+        SettingTrial(setting, value)
         for setting in results.methods[method].settings
         if setting not in fixed
         for value in alternatives(setting, results.settings[setting])
@@ -109,5 +109,5 @@ def _effects_on(results: Results, id: str) -> Iterator[tuple[Any, ...]]:
         if both.any():
             weights = results.against.values[both] if weighted else None
             then, now = (float(np.average(e[both], weights=weights)) for e in (before, after))
-            census = across_censuses.census_of(results)
+            census = across_censuses.census_year(results)
             yield trial.setting.key, trial.text, id, census, int(both.sum()), then, now, now - then

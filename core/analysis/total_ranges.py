@@ -6,13 +6,13 @@ import numpy as np
 
 from core import training
 from core.analysis import area_ranges
-from core.analysis.range_coverage import Sureness, sureness
+from core.analysis.range_coverage import RangeSummary, summarize_ranges
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.results import Results
 
 
-def total_range(results: Results, method: str, members: Mask, level: int) -> Sureness | None:
+def total_range(results: Results, method: str, members: Mask, level: int) -> RangeSummary | None:
     """None for a method without past errors, and for areas that are not one or a whole state."""
     final = results.final(method)[members]
     if training.why_untaught(results.study) or np.isnan(final).any() or not (final > 0).any():
@@ -23,13 +23,13 @@ def total_range(results: Results, method: str, members: Mask, level: int) -> Sur
         estimates={method: results.estimates[method]},
     )
     try:
-        found = sureness(alone, method, members, level)
+        found = summarize_ranges(alone, method, members, level)
     except UserError:  # no past errors of this method, or of this population
         return None
     return found if found.ends else None
 
 
-def along_the_path(
+def range_along_path(
     results: Results, method: str, members: Mask, ends: tuple[float, float]
 ) -> tuple[Array, Array]:
     """From nothing at the launch to `ends` at the target, widening as ranges do with a horizon."""

@@ -8,13 +8,13 @@ import pandas as pd
 
 RELATIVE_TOLERANCE = 0.1
 SMALLEST_TOLERANCE = {".1f": 0.3, "+.1f": 0.3, ",.0f": 3}
-RULE = (
+AGREEMENT_RULE = (
     "Figures agree if ours is within a tenth of the published one, or within 0.3 points or 3 areas."
 )
 
 
 @dataclass(frozen=True)
-class Value:
+class ComparedValue:
     row: str
     column: str
     published: float
@@ -38,7 +38,7 @@ class PaperTable:
     title: str
     row_heading: str
     note: str
-    compute: Callable[..., Iterable[Value]]
+    compute: Callable[..., Iterable[ComparedValue]]
     """With `run=False` it reads no file, and gives the published figures alone."""
     page: str = "/"
 
@@ -54,7 +54,7 @@ class Paper:
     tables: Sequence[PaperTable]
 
 
-def as_frame(values: Sequence[Value]) -> pd.DataFrame:
+def as_frame(values: Sequence[ComparedValue]) -> pd.DataFrame:
     verdicts = {True: "agrees", False: "differs", None: "cannot be run"}
     rows = [(v.row, v.column, v.published, v.ours, verdicts[v.agrees], v.query) for v in values]
     return pd.DataFrame(rows, columns=["row", "column", "published", "ours", "verdict", "query"])

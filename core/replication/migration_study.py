@@ -7,7 +7,7 @@ from core import engine
 from core.evaluation.groupings import groups
 from core.evaluation.measures import MEASURES
 from core.evaluation.size_and_growth_classes import PRESETS
-from core.replication.comparison import Paper, PaperTable, Value
+from core.replication.comparison import ComparedValue, Paper, PaperTable
 from core.settings import Settings
 
 METHODS = {"net": "Net", "gross": "Gross", "multiregional": "Multiregional"}
@@ -55,13 +55,13 @@ def _format(measure: str) -> str:
     return MEASURES[measure].format.replace(".2f", ".1f")
 
 
-def table_1(run: bool = True) -> Iterator[Value]:
+def table_1(run: bool = True) -> Iterator[ComparedValue]:
     scores = (
         engine.compute(Settings.from_query(QUERY)).scores().set_index("method") if run else None
     )
     for measure, published in TABLE_1.items():
         for (id, label), value in zip(METHODS.items(), published, strict=True):
-            yield Value(
+            yield ComparedValue(
                 MEASURES[measure].label,
                 label,
                 value,
@@ -71,7 +71,7 @@ def table_1(run: bool = True) -> Iterator[Value]:
             )
 
 
-def table_2(run: bool = True) -> Iterator[Value]:
+def table_2(run: bool = True) -> Iterator[ComparedValue]:
     preset = PRESETS["migration-study"]
     rows = [(f"{a.label()}; {b.label('%')}", "", "") for a in preset.size for b in preset.growth]
     scores: dict[tuple[str, str], dict[str, float]] = {}
@@ -88,12 +88,12 @@ def table_2(run: bool = True) -> Iterator[Value]:
         ]
     for (label, key, query), (count, *published) in zip(rows, TABLE_2, strict=True):
         counted = scores.get(("net", key), {}).get("n", 0) if run else math.nan
-        yield Value(label, "Counties", count, counted, ",.0f", query)
+        yield ComparedValue(label, "Counties", count, counted, ",.0f", query)
         columns = [(measure, id) for measure in TABLE_2_MEASURES for id in METHODS]
         for (measure, id), value in zip(columns, published, strict=True):
             ours = scores.get((id, key), {}).get(measure, math.nan)
             name = f"{MEASURES[measure].short}, {METHODS[id].lower().replace('regional', '.')}"
-            yield Value(label, name, value, ours, _format(measure), query)
+            yield ComparedValue(label, name, value, ours, _format(measure), query)
 
 
 PAPER = Paper(

@@ -12,7 +12,7 @@ from core.arrays import Array, Mask
 from core.evaluation import projection_horizons
 from core.evaluation.groupings import base_growth, launch_size
 from core.evaluation.size_and_growth_classes import PRESETS, spans
-from core.replication.comparison import Paper, PaperTable, Value
+from core.replication.comparison import ComparedValue, Paper, PaperTable
 from core.settings import Settings
 from core.studies.study import Study
 from core.studies.us import census_history
@@ -89,7 +89,7 @@ def study(launch: int, target: int = 0) -> Study:
     return census_history.load().study(launch - 10, launch, target or launch + 10, smith=True)
 
 
-def errors(run: bool = True) -> Iterator[Value]:
+def error_table(run: bool = True) -> Iterator[ComparedValue]:
     methods = ("line", "expo", "shift")
     for (launch, target), published in ERRORS.items():
         scores = dict.fromkeys(published, (math.nan,) * len(methods))
@@ -99,7 +99,7 @@ def errors(run: bool = True) -> Iterator[Value]:
         for measure, values in published.items():
             for method, value, ours in zip(methods, values, scores[measure], strict=True):
                 format = "+.1f" if measure == "malpe" else ".1f"
-                yield Value(
+                yield ComparedValue(
                     row, f"{measure.upper()}, {method}", value, ours, format, query(launch, target)
                 )
 
@@ -120,12 +120,12 @@ def _by_both(size: Array, growth: Array) -> Mapping[str, Mask]:
     }
 
 
-def classified(
+def class_table(
     published: Sequence[Sequence[float]],
     classes: Callable[[Array, Array], Mapping[str, Mask]],
     mean_growth: bool = False,
     run: bool = True,
-) -> Iterator[Value]:
+) -> Iterator[ComparedValue]:
     for position, launch in enumerate(LAUNCHES):
         size: Array = np.empty(0)
         growth = size
@@ -136,7 +136,7 @@ def classified(
             ours, format = math.nan, "+.1f" if mean_growth else ",.0f"
             if run:
                 ours = float(np.mean(growth[members]) if mean_growth else members.sum())
-            yield Value(
+            yield ComparedValue(
                 label,
                 f"{launch - 10}-{launch % 100}",
                 row[position],
@@ -146,7 +146,7 @@ def classified(
             )
 
 
-def table_3(run: bool = True) -> Iterator[Value]:
+def table_3(run: bool = True) -> Iterator[ComparedValue]:
     ours = pd.DataFrame({"growth": [*(span.label("%") for span in GROWTHS), "All"]})
     if run:
         ours = projection_horizons.regression_to_the_mean(
@@ -154,11 +154,13 @@ def table_3(run: bool = True) -> Iterator[Value]:
         )
     for row, (count, share) in zip(ours.to_dict("records"), TABLE_3, strict=True):
         counted, faster = row.get("n", math.nan), row.get("faster_share", math.nan)
-        yield Value(row["growth"], "Counties", count, counted, ",.0f", query(1970))
-        yield Value(row["growth"], "Grew faster next (%)", share, faster, ".1f", query(1970))
+        yield ComparedValue(row["growth"], "Counties", count, counted, ",.0f", query(1970))
+        yield ComparedValue(
+            row["growth"], "Grew faster next (%)", share, faster, ".1f", query(1970)
+        )
 
 
-def table_6(run: bool = True) -> Iterator[Value]:
+def table_6(run: bool = True) -> Iterator[ComparedValue]:
     studies = [study(launch) for launch in LAUNCHES] if run else []
     for method, published in TABLE_6.items():
         sizes = [*(span.label() for span in SIZES), "All"]
@@ -169,8 +171,10 @@ def table_6(run: bool = True) -> Iterator[Value]:
             )
         for row, (before, after) in zip(ours.to_dict("records"), published, strict=True):
             link = f"{query(1970)}&method={method}"
-            yield Value(row["size"], f"{method}, 1970", before, row["p90_before"], query=link)
-            yield Value(row["size"], f"{method}, 1980", after, row["p90"], query=link)
+            yield ComparedValue(
+                row["size"], f"{method}, 1970", before, row["p90_before"], query=link
+            )
+            yield ComparedValue(row["size"], f"{method}, 1980", after, row["p90"], query=link)
 
 
 PAPER = Paper(
@@ -186,14 +190,14 @@ PAPER = Paper(
             "Errors of the three techniques (from the text)",
             "Base period and target",
             "",
-            errors,
+            error_table,
         ),
         PaperTable(
             "smith-1",
             "Table 1: counties by size at the end of the base period",
             "Population",
             "",
-            partial(classified, TABLE_1, _by_size),
+            partial(class_table, TABLE_1, _by_size),
             "/accuracy",
         ),
         PaperTable(
@@ -201,7 +205,7 @@ PAPER = Paper(
             "Table 2: counties by growth in the base period",
             "Growth",
             "",
-            partial(classified, TABLE_2, _by_growth),
+            partial(class_table, TABLE_2, _by_growth),
             "/projections",
         ),
         PaperTable(
@@ -217,7 +221,7 @@ PAPER = Paper(
             "Table 5: mean growth (%) by size at the decade's end",
             "Population",
             "",
-            partial(classified, TABLE_5, _by_size, True),
+            partial(class_table, TABLE_5, _by_size, True),
             "/accuracy",
         ),
         PaperTable(
@@ -225,7 +229,7 @@ PAPER = Paper(
             "Table 4: counties by size and growth",
             "Population; growth",
             "",
-            partial(classified, TABLE_4, _by_both),
+            partial(class_table, TABLE_4, _by_both),
             "/accuracy",
         ),
         PaperTable(

@@ -9,7 +9,7 @@ from core.evaluation import housing_errors
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
 from core.replication import smith_cody_places
-from core.replication.comparison import Paper, PaperTable, Value
+from core.replication.comparison import ComparedValue, Paper, PaperTable
 from core.settings import Settings
 
 QUERY = "study=us-2010&state=FL&classes=smith-cody&methods=housing-unit"
@@ -71,15 +71,15 @@ def _scores(query: str, run: bool) -> Mapping[str, float]:
 
 def _row(
     name: str, published: Sequence[float], ours: Mapping[str, float], query: str
-) -> Iterator[Value]:
+) -> Iterator[ComparedValue]:
     for measure, value in zip(housing_errors.MEASURES, published, strict=False):
         format = "+.1f" if measure == "malpe" else ".1f"
-        yield Value(
+        yield ComparedValue(
             name, MEASURES[measure].short, value, ours.get(measure, math.nan), format, query
         )
 
 
-def table_2(run: bool = True) -> Iterator[Value]:
+def table_2(run: bool = True) -> Iterator[ComparedValue]:
     for selection, (name, published) in TABLE_2.items():
         query = f"{QUERY}&{selection}".removesuffix("&size=")
         yield from _row(name, published, _scores(query, run), query)
@@ -87,7 +87,7 @@ def table_2(run: bool = True) -> Iterator[Value]:
 
 def _parts(
     published: Mapping[str, Sequence[float]], alone: bool, run: bool = True
-) -> Iterator[Value]:
+) -> Iterator[ComparedValue]:
     if not run:
         for name, values in published.items():
             yield from _row(name, values, {}, "")
@@ -101,7 +101,7 @@ def _parts(
 
 def _techniques(
     part: str, published: Mapping[str, tuple[str, Sequence[float]]], run: bool = True
-) -> Iterator[Value]:
+) -> Iterator[ComparedValue]:
     if not run:
         for name, (_, values) in published.items():
             yield from _row(name, values, {}, "")
@@ -120,7 +120,7 @@ def _techniques(
             yield from _row(name, values, {}, "")
 
 
-def table_9(run: bool = True) -> Iterator[Value]:
+def table_9(run: bool = True) -> Iterator[ComparedValue]:
     query = QUERY.replace("housing-unit", "bureau")
     yield from _row("The Census Bureau", BUREAU, _scores(query, run), query)
 

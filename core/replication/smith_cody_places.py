@@ -8,7 +8,7 @@ from core import engine
 from core.evaluation import housing_errors
 from core.evaluation.measures import MEASURES
 from core.evaluation.size_and_growth_classes import PRESETS, Span
-from core.replication.comparison import PaperTable, Value
+from core.replication.comparison import ComparedValue, PaperTable
 from core.settings import Settings
 
 FLORIDA = "study=places-2010&state=FL&classes=smith-cody-places"
@@ -57,16 +57,16 @@ COLUMNS = {"n": "Areas"} | {key: MEASURES[key].short for key in housing_errors.M
 FORMATS = {"n": ",.0f", "malpe": "+.1f"}
 
 
-def _row(name: str, published: dict[str, float], query: str, run: bool) -> Iterator[Value]:
+def _row(name: str, published: dict[str, float], query: str, run: bool) -> Iterator[ComparedValue]:
     ours = engine.compute(Settings.from_query(query)).scores().iloc[0] if run else {}
     for key, value in published.items():
         format = FORMATS.get(key, ".1f")
-        yield Value(name, COLUMNS[key], value, ours.get(key, math.nan), format, query)
+        yield ComparedValue(name, COLUMNS[key], value, ours.get(key, math.nan), format, query)
 
 
 def table_3(
     by: str, classes: Sequence[Span], rows: Sequence[Sequence[float]], run: bool = True
-) -> Iterator[Value]:
+) -> Iterator[ComparedValue]:
     unit = "%" if by == "growth" else ""
     for span, row in zip(classes, rows, strict=True):
         published = dict(zip(COLUMNS, row, strict=True))
@@ -74,7 +74,7 @@ def table_3(
     yield from _row("All", dict(zip(COLUMNS, ALL, strict=True)), QUERY, run)
 
 
-def table_9(run: bool = True) -> Iterator[Value]:
+def table_9(run: bool = True) -> Iterator[ComparedValue]:
     published = dict(zip(("mape", "malpe"), BUREAU, strict=True))
     yield from _row("The Census Bureau", published, f"{FLORIDA}&methods=bureau", run)
 

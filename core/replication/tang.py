@@ -7,7 +7,7 @@ import numpy as np
 
 from core.evaluation.measures import percent_error
 from core.progress import silent
-from core.replication.comparison import Paper, PaperTable, Value
+from core.replication.comparison import ComparedValue, Paper, PaperTable
 from core.sources import loading
 
 COLUMNS = ("Push-pull, 2000", "Push-pull, 1999", "Bureau, 1999")
@@ -31,7 +31,7 @@ ESTIMATES = {
 }
 
 
-def table_2(run: bool = True) -> Iterator[Value]:
+def table_2(run: bool = True) -> Iterator[ComparedValue]:
     counts = np.full(len(ESTIMATES), np.nan)
     if run:
         census = loading.load(["county2k.zip"], silent)["county2k.zip"]
@@ -40,8 +40,8 @@ def table_2(run: bool = True) -> Iterator[Value]:
     for column, published, ours in zip(
         COLUMNS, PUBLISHED_MAPE, np.abs(errors).mean(axis=1), strict=True
     ):
-        yield Value("MAPE of the paper's estimates", column, published, ours)
-        yield Value("MAPE of the method, run again", column, published, math.nan)
+        yield ComparedValue("MAPE of the paper's estimates", column, published, ours)
+        yield ComparedValue("MAPE of the method, run again", column, published, math.nan)
 
 
 PAPER = Paper(

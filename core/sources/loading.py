@@ -14,8 +14,8 @@ import pandas as pd
 
 from core import paths
 from core.progress import Progress
-from core.sources.manifest import SOI, SOURCES, Source, at_hand
-from core.sources.readers.file_reading import SourceError, reading
+from core.sources.manifest import SOI, SOURCES, Source, files_on_disk
+from core.sources.readers.file_reading import SourceError, translate_read_errors
 from core.storage import cache_keys
 
 Tables = dict[str, pd.DataFrame]
@@ -23,7 +23,7 @@ Tables = dict[str, pd.DataFrame]
 
 def signature(names: Iterable[str]) -> str:
     """Changes when any of these files is added, removed or replaced."""
-    facts, here = [], at_hand()
+    facts, here = [], files_on_disk()
     for folder, file in (here[name] for name in names if name in here):
         with contextlib.suppress(OSError):  # reading it will say what is wrong
             stat = os.stat(f"{folder}/{file}")  # noqa: PTH116 (joining Paths costs more)
@@ -65,7 +65,7 @@ def _read(source: Source) -> pd.DataFrame:
     path = source.find()
     if path is None or not source.url.startswith(SOI):
         return source.read()
-    with reading(source.name, source.advice(path.parent)):
+    with translate_read_errors(source.name, source.advice(path.parent)):
         kept = _parsed_path(source, path.read_bytes())
         with contextlib.suppress(OSError, zlib.error):
             table = pd.read_feather(io.BytesIO(zlib.decompress(kept.read_bytes())))
@@ -85,7 +85,7 @@ def _read(source: Source) -> pd.DataFrame:
 def _parsed_path(source: Source, content: bytes) -> Path:
     """Where the table is kept. Its key holds only the reader's code, since parsing is slow."""
     reader = partial(source.reader)  # a partial of a partial is one, with all its arguments
-    code = cache_keys.module_code(reader.func.__module__)
+    code = cache_keys.module_code_hash(reader.func.__module__)
     call = [reader.func.__qualname__, reader.args, reader.keywords]
-    key = cache_keys.key(code, call, hashlib.sha256(content).hexdigest())
+    key = cache_keys.make_key(code, call, hashlib.sha256(content).hexdigest())
     return paths.home() / "parsed" / f"{source.name}.{key[:32]}"

@@ -19,10 +19,10 @@ from core.sources.readers import (
     irs_migration,
 )
 from core.sources.readers.file_reading import ContentError
-from core.sources.source import POPEST, SOI, WWW2, Source, counties, in_folder
+from core.sources.source import POPEST, SOI, WWW2, Source, county_table_check, source_in_folder
 from core.sources.source import TOTAL_TOLERANCE as TOTAL_TOLERANCE
 from core.sources.source import Check as Check
-from core.sources.source import at_hand as at_hand
+from core.sources.source import files_on_disk as files_on_disk
 
 LAST_WORKBOOK_YEAR = 2010
 CURRENT_VINTAGE = 2025
@@ -41,7 +41,7 @@ def _reaches_wyoming(codes: pd.Series | pd.Index) -> None:
 
 
 def _check_permits(table: pd.DataFrame) -> None:
-    counties(2900, 3150)(table)
+    county_table_check(2900, 3150)(table)
     _reaches_wyoming(table.index)
 
 
@@ -81,7 +81,7 @@ def api_name(year: int) -> str:
     return f"census{year}-counties.json"
 
 
-def are_boundaries(source: Source) -> bool:
+def is_boundary_file(source: Source) -> bool:
     return source.reader is county_boundaries.read_boundaries
 
 
@@ -101,53 +101,53 @@ def _estimates() -> Iterator[Source]:
         (2010, 2020, totals.format("2010-2020"), 3143, 329_484_123, 4.0),
         (2020, 2025, totals.format("2020-2025"), 3144, 341_784_857, 2.1),
     ):
-        yield in_folder(
+        yield source_in_folder(
             f"co-est{last}-alldata.csv", folder, f"Components of change, {first} to {last}",
             megabytes, partial(county_estimates.read_components, first=first, last=last),
-            counties(areas, areas, f"POPESTIMATE{last}", total),
+            county_table_check(areas, areas, f"POPESTIMATE{last}", total),
         )  # fmt: skip
-    yield in_folder(
+    yield source_in_folder(
         "co-est2020.csv", totals.format("2010-2020"), "The Bureau's estimate for April 2020", 0.4,
         partial(county_estimates.read_columns, columns=["POPESTIMATE042020"]),
-        counties(3143, 3143, "POPESTIMATE042020", 329_398_742),
+        county_table_check(3143, 3143, "POPESTIMATE042020", 329_398_742),
     )  # fmt: skip
-    yield in_folder(
+    yield source_in_folder(
         "hu-est2010.csv", evaluation, "Housing units, 2000 to 2010", 0.3,
-        county_estimates.read_housing_2010, counties(3143, 3143, 2010.0, 130_213_123),
+        county_estimates.read_housing_2010, county_table_check(3143, 3143, 2010.0, 130_213_123),
     )  # fmt: skip
-    yield in_folder(
+    yield source_in_folder(
         "HU-EST2020_ALL.csv", f"{POPEST}/datasets/2010-2020/housing", "Housing units, 2010 to 2020",
-        0.4, county_estimates.read_housing_2020, counties(3143, 3143, 2020.0, 140_471_587),
+        0.4, county_estimates.read_housing_2020, county_table_check(3143, 3143, 2020.0, 140_471_587),
     )  # fmt: skip
     for vintage in HOUSING_VINTAGES:
-        source = in_folder(
+        source = source_in_folder(
             housing_name(vintage), f"{POPEST}/tables/2020-{vintage}/housing/totals",
             f"Housing units, 2020 to {vintage}", 0.2,
             partial(county_estimates.read_housing_workbook, vintage=vintage),
-            counties(3144, 3144, 2020.0, 140_498_736),
+            county_table_check(3144, 3144, 2020.0, 140_498_736),
         )  # fmt: skip
         yield replace(source, awaited=vintage > LAST_KNOWN_HOUSING)
 
 
 def _counts() -> Iterator[Source]:
-    yield in_folder(
+    yield source_in_folder(
         "cencounts.csv", "https://data.nber.org/census/population/cencounts",
         "Census counts, 1900 to 1990", 0.3,
-        census_counts.read_historical, counties(3130, 3200, 1990, 248_709_873),
+        census_counts.read_historical, county_table_check(3130, 3200, 1990, 248_709_873),
     )  # fmt: skip
-    yield in_folder(
+    yield source_in_folder(
         "county2k.zip", f"{WWW2}/geo/docs/maps-data/data/gazetteer", "Census count, 2000", 0.2,
-        census_counts.read_2000, counties(3141, 3141, "population", 281_421_906),
+        census_counts.read_2000, county_table_check(3141, 3141, "population", 281_421_906),
     )  # fmt: skip
-    yield in_folder(
+    yield source_in_folder(
         "co-est00int-tot.csv", f"{POPEST}/datasets/2000-2010/intercensal/county",
         "Census count, 2010", 0.4,
-        census_counts.read_2010, counties(3143, 3143, "population", 308_745_538),
+        census_counts.read_2010, county_table_check(3143, 3143, "population", 308_745_538),
     )  # fmt: skip
-    yield in_folder(
+    yield source_in_folder(
         "CenPop2020_Mean_CO.txt", f"{WWW2}/geo/docs/reference/cenpop2020/county",
         "Census count, 2020", 0.2,
-        census_counts.read_2020, counties(3143, 3143, "population", 331_449_281),
+        census_counts.read_2020, county_table_check(3143, 3143, "population", 331_449_281),
     )  # fmt: skip
     for year, product, total in (
         (2000, "sf1", 7_778_633),
@@ -159,13 +159,13 @@ def _counts() -> Iterator[Source]:
             api_name(year),
             f"https://api.census.gov/data/{year}/dec/{product}?get={variables}&for=county:*",
             f"Households and group quarters, {year}", 0.1, partial(census_counts.read_api, year=year),
-            counties(3141, 3143, "group_quarters", total), needs_key=True,
+            county_table_check(3141, 3143, "group_quarters", total), needs_key=True,
         )  # fmt: skip
 
 
 def _yearly() -> Iterator[Source]:
     for year in range(1999, CURRENT_VINTAGE + 1):
-        source = in_folder(
+        source = source_in_folder(
             permits_name(year), f"{WWW2}/econ/bps/County", f"Building permits, {year}", 0.4,
             partial(county_permits.read_permits, year=year), _check_permits,
         )  # fmt: skip
@@ -183,13 +183,15 @@ def _yearly() -> Iterator[Source]:
                 inflow = "inflow" in name
                 holds, megabytes = "inflows" if inflow else "outflows", 4.6
                 reader = partial(irs_migration.read_national, year=year, inflow=inflow)
-            source = in_folder(name, SOI, f"IRS {holds}, {pair}", megabytes, reader, _check_flows)
+            source = source_in_folder(
+                name, SOI, f"IRS {holds}, {pair}", megabytes, reader, _check_flows
+            )
             yield replace(source, awaited=year > LAST_KNOWN_PAIR)
 
 
 def _check_boundaries(year: int, areas: int, code: str, table: pd.DataFrame) -> None:
     """`code` is a county that tells this year's boundaries from others with as many counties."""
-    counties(areas, areas)(table)
+    county_table_check(areas, areas)(table)
     if code not in table.index:
         raise ContentError(f"it lacks county {code}, so its boundaries are not those of {year}")
 
@@ -200,7 +202,7 @@ def _boundaries() -> Iterator[Source]:
         ("cb_2020_us_county_20m.zip", "GENZ2020/shp", 2020, 3143, "02063", 0.9),
         ("cb_2024_us_county_20m.zip", "GENZ2024/shp", 2024, 3144, "09110", 0.9),
     ):
-        yield in_folder(
+        yield source_in_folder(
             name, f"{WWW2}/geo/tiger/{folder}", f"County boundaries, {year}", megabytes,
             county_boundaries.read_boundaries, partial(_check_boundaries, year, areas, code),
         )  # fmt: skip

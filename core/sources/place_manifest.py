@@ -9,7 +9,7 @@ import pandas as pd
 from core.geography import STATES
 from core.sources.readers import place_tables
 from core.sources.readers.file_reading import ContentError
-from core.sources.source import POPEST, WWW2, Check, Source, counties, in_folder
+from core.sources.source import POPEST, WWW2, Check, Source, county_table_check, source_in_folder
 
 PERMIT_REGIONS = {
     "ne": ("Northeast", "50"),
@@ -26,7 +26,9 @@ def place_permit_names(year: int) -> tuple[str, ...]:
 
 def _check_places(fewest: int, most: int, last_july: int, total: float) -> Check:
     def check(table: pd.DataFrame) -> None:
-        counties(fewest, most, last_july, total, "places")(place_tables.whole_places(table))
+        county_table_check(fewest, most, last_july, total, "places")(
+            place_tables.whole_places(table)
+        )
 
     return check
 
@@ -50,7 +52,7 @@ def sources(last_permits: int) -> Iterator[Source]:
         (NEXT_ESTIMATES, 2020, NEXT_VINTAGE, "ESTIMATESBASE2020", "POPESTIMATE", "", 0, 7.6),
     ):  # fmt: skip
         julys = {year: f"{july}{year}" for year in range(first, last + 1)}
-        source = in_folder(
+        source = source_in_folder(
             name, f"{POPEST}/datasets/{first}-{last}/cities/totals",
             f"Cities and towns, {first} to {last}", megabytes,
             partial(place_tables.read_estimates, base=base, julys=julys, count=count),
@@ -65,12 +67,12 @@ def sources(last_permits: int) -> Iterator[Source]:
         ("2025_Gaz_place_national.zip", f"{folder}/2025_Gazetteer", 2025,
          partial(place_tables.read_gazetteer, separator="|", counted=False), 31_800),
     ):  # fmt: skip
-        check = counties(fewest, fewest + 800, units="places")
-        yield in_folder(name, where, f"Gazetteer of places, {year}", 1.2, reader, check)
+        check = county_table_check(fewest, fewest + 800, units="places")
+        yield source_in_folder(name, where, f"Gazetteer of places, {year}", 1.2, reader, check)
     for year in range(2000, max(last_permits, NEXT_VINTAGE) + 1):
         regions = zip(place_permit_names(year), PERMIT_REGIONS.values(), strict=True)
         for name, (region, last_state) in regions:
-            source = in_folder(
+            source = source_in_folder(
                 name, f"{WWW2}/econ/bps/Place/{region}%20Region",
                 f"Building permits by place, {region}, {year}", 0.7,
                 partial(place_tables.read_permits, year=year), partial(_check_offices, last_state),

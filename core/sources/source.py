@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from core import paths
-from core.sources.readers.file_reading import ContentError, SourceError, reading
+from core.sources.readers.file_reading import ContentError, SourceError, translate_read_errors
 
 WWW2 = "https://www2.census.gov"
 POPEST = f"{WWW2}/programs-surveys/popest"
@@ -23,7 +23,7 @@ Listing = Mapping[str, tuple[Path, str]]
 _held_listing: ContextVar[Listing | None] = ContextVar("listing", default=None)
 
 
-def at_hand() -> Listing:
+def files_on_disk() -> Listing:
     """The folder and file of each name. One listing is far cheaper than a look for each file."""
     if (held := _held_listing.get()) is not None:
         return held
@@ -36,9 +36,9 @@ def at_hand() -> Listing:
 
 
 @contextlib.contextmanager
-def listed_once() -> Iterator[None]:
+def frozen_file_listing() -> Iterator[None]:
     """For work that adds no files, but asks dozens of times which there are."""
-    token = _held_listing.set(at_hand())
+    token = _held_listing.set(files_on_disk())
     try:
         yield
     finally:
@@ -59,7 +59,7 @@ class Source:
     """It may not be published yet: it is used when it is here, and never counts as missing."""
 
     def find(self) -> Path | None:
-        folder_and_name = at_hand().get(self.name)
+        folder_and_name = files_on_disk().get(self.name)
         return Path(*folder_and_name) if folder_and_name else None
 
     def read(self, path: Path | None = None) -> pd.DataFrame:
@@ -67,7 +67,7 @@ class Source:
         found = path or self.find()
         if found is None:
             raise SourceError(f"{self.name} is missing.", self.advice())
-        with reading(self.name, "" if path else self.advice(found.parent)):
+        with translate_read_errors(self.name, "" if path else self.advice(found.parent)):
             table = self.reader(found)
             self.check(table)
         return table
@@ -77,7 +77,7 @@ class Source:
         return f"Save {url} as {self.name} in the folder {folder or paths.download_folder()}"
 
 
-def counties(
+def county_table_check(
     fewest: int, most: int, column: Hashable = None, total: float = 0, units: str = "counties"
 ) -> Check:
     """Each county once, about as many as expected, and a column that sums to the nation."""
@@ -94,7 +94,7 @@ def counties(
     return check
 
 
-def in_folder(
+def source_in_folder(
     name: str,
     folder: str,
     holds: str,

@@ -17,16 +17,16 @@ from core.paths import ROOT
 _NOT_SHIPPED = ("tests", "benchmarks", "examples")
 
 
-def key(code: str, *inputs: object) -> str:
+def make_key(code: str, *inputs: object) -> str:
     """The key of what `code` computes from `inputs`, whose reprs must show all that they hold.
 
     `code` is `core_code()`, `all_code()` or `module_code(name)`.
     """
-    return hashlib.sha256(repr([code, libraries(), inputs]).encode()).hexdigest()
+    return hashlib.sha256(repr([code, libraries_hash(), inputs]).encode()).hexdigest()
 
 
 @functools.cache
-def core_code() -> str:
+def core_code_hash() -> str:
     """A hash of all of `core` and of the shipped data."""
     data = [
         path
@@ -37,16 +37,16 @@ def core_code() -> str:
 
 
 @functools.cache
-def all_code() -> str:
+def all_code_hash() -> str:
     """A hash of every package and script of PopCompare, and of the shipped data."""
     packages = [path.parent for path in ROOT.glob("*/__init__.py")]
     shipped = [folder for folder in packages if folder.name not in _NOT_SHIPPED]
     modules = [path for folder in shipped for path in folder.rglob("*.py")]
-    return core_code() + _hash_files([*ROOT.glob("*.py"), *modules])
+    return core_code_hash() + _hash_files([*ROOT.glob("*.py"), *modules])
 
 
 @functools.cache
-def module_code(name: str) -> str:
+def module_code_hash(name: str) -> str:
     """A hash of a module and of our modules that it imports, directly or not.
 
     It is for slow work that reads no shipped data, and that should outlast edits to other code.
@@ -61,7 +61,7 @@ def module_code(name: str) -> str:
 
 
 @functools.cache
-def libraries() -> str:
+def libraries_hash() -> str:
     """A hash of the versions of Python and of every installed library.
 
     It does not search `sys.path`, which differs between a server, a command and a notebook.

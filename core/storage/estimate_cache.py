@@ -19,12 +19,14 @@ _recent: cachetools.LRUCache[str, tuple[Estimate, int]] = cachetools.LRUCache(
 _lock = threading.Lock()
 
 
-def key_of(fingerprints: list[str], method_id: str, settings: Settings) -> str:
+def estimate_key(fingerprints: list[str], method_id: str, settings: Settings) -> str:
     """The cache key of one method's estimate from the data with these fingerprints."""
-    return cache_keys.key(cache_keys.core_code(), fingerprints, method_id, settings.to_query())
+    return cache_keys.make_key(
+        cache_keys.core_code_hash(), fingerprints, method_id, settings.to_query()
+    )
 
 
-def cached(key: str, compute: Callable[[], Estimate]) -> Estimate:
+def get_or_compute(key: str, compute: Callable[[], Estimate]) -> Estimate:
     with _lock:
         if entry := _recent.get(key):
             return entry[0]
@@ -42,14 +44,14 @@ def cached(key: str, compute: Callable[[], Estimate]) -> Estimate:
     return estimate
 
 
-def uncached(estimate: Estimate) -> Estimate:
+def read_only_copy(estimate: Estimate) -> Estimate:
     """A read-only copy, as the cache would give."""
     copy = _unpack(_pack(estimate))
     assert copy is not None
     return copy
 
 
-def forget() -> None:
+def clear_memory() -> None:
     """Empty this process's memory, as a restart would."""
     with _lock:
         _recent.clear()
@@ -70,6 +72,6 @@ def _unpack(data: bytes) -> Estimate | None:
     except packing.DamagedError as error:
         log.warning("A cache entry is damaged (%s); recomputing.", error)
         return None
-    parts, flags = (packing.under(folder, arrays) for folder in ("part", "flag"))
+    parts, flags = (packing.arrays_under(folder, arrays) for folder in ("part", "flag"))
     notes = tuple(header["notes"])
     return Estimate(arrays["path"], parts, flags, notes, arrays.get("extrapolated_after"))

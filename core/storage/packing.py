@@ -54,13 +54,13 @@ def unpack(data: bytes) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
     return contents["header"], arrays
 
 
-def under(folder: str, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+def arrays_under(folder: str, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
     """The arrays named `folder/…`, by the rest of their names."""
     prefix = f"{folder}/"
     return {key.removeprefix(prefix): a for key, a in arrays.items() if key.startswith(prefix)}
 
 
-def zipped(members: Mapping[str, bytes]) -> bytes:
+def zip_bytes(members: Mapping[str, bytes]) -> bytes:
     """A zip without dates, so that the same members give the same bytes."""
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:

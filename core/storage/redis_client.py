@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 CONNECT_SECONDS, ANSWER_SECONDS = 1, 5
 BRIEF_SECONDS = 0.5
 """The wait for what a request can do without, such as a cache entry."""
-REST_SECONDS = 2
+PING_INTERVAL_SECONDS = 2
 """The time between background pings to a Redis that has stopped answering."""
 _UNAVAILABLE = (
     "The store for uploads (Redis) is not available, so uploads can be neither saved nor opened."
@@ -42,7 +42,7 @@ class _Health:
 
     def ping_in_background(self) -> None:
         if time.monotonic() >= self.next_ping:
-            self.next_ping = time.monotonic() + REST_SECONDS
+            self.next_ping = time.monotonic() + PING_INTERVAL_SECONDS
             threading.Thread(target=self.ping, daemon=True).start()
 
 

@@ -18,8 +18,8 @@ from core.storage import redis_client
 
 log = logging.getLogger(__name__)
 DEFAULT_MEGABYTES = 512
-REST_SECONDS = redis_client.REST_SECONDS
-BUILT_IN = "built-in-"
+REST_SECONDS = redis_client.PING_INTERVAL_SECONDS
+BUILT_IN_PREFIX = "built-in-"
 """The start of a key whose value is known to hold nothing of any upload."""
 
 
@@ -27,7 +27,7 @@ class Cache(Protocol):
     def get(self, key: str) -> bytes | None: ...
     def put(self, key: str, value: bytes) -> None: ...
     def drop_user_data(self) -> None:
-        """Remove every entry whose key does not start with `BUILT_IN`."""
+        """Remove every entry whose key does not start with `BUILT_IN_PREFIX`."""
 
 
 class _BytesOnly(diskcache.Disk):
@@ -70,7 +70,7 @@ class DiskCache:
     def drop_user_data(self) -> None:
         try:
             for key in list(self._store):
-                if isinstance(key, str) and not key.startswith(BUILT_IN):
+                if isinstance(key, str) and not key.startswith(BUILT_IN_PREFIX):
                     self._store.delete(key, retry=True)
         except (OSError, sqlite3.Error, diskcache.Timeout) as error:
             self._recover(error)
@@ -127,7 +127,9 @@ class RedisCache:
         self._ask(lambda redis: redis.eval(self.PUT, 3, *self.KEYS, key, value, self._limit))
 
     def drop_user_data(self) -> None:
-        self._ask(lambda redis: redis.eval(self.DROP, 3, *self.KEYS, BUILT_IN), essential=True)
+        self._ask(
+            lambda redis: redis.eval(self.DROP, 3, *self.KEYS, BUILT_IN_PREFIX), essential=True
+        )
 
     def _ask(self, command: Callable[[Any], Any], essential: bool = False) -> Any:
         try:

@@ -11,7 +11,7 @@ _under_way: dict[Hashable, Future[Any]] = {}
 _lock = threading.Lock()
 
 
-def for_all_who_ask(key: Hashable, work: Callable[[], T]) -> T:
+def single_flight(key: Hashable, work: Callable[[], T]) -> T:
     """Do the work, or share the result or error of a thread that is at it. Nothing is kept."""
     ours: Future[T] = Future()
     with _lock:

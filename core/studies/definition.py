@@ -6,7 +6,7 @@ from typing import Any
 
 from core.settings import Setting, Settings
 from core.sources.loading import Tables
-from core.sources.manifest import SOURCES, Source, at_hand
+from core.sources.manifest import SOURCES, Source, files_on_disk
 from core.studies.study import Study
 
 
@@ -35,16 +35,16 @@ class Definition:
 
     def missing(self, optional: bool = False) -> list[Source]:
         names = self.required + (self.optional if optional else ())
-        here = at_hand() if names else {}
+        here = files_on_disk() if names else {}
         return [SOURCES[name] for name in names if name not in here and not SOURCES[name].awaited]
 
     def awaited(self) -> list[Source]:
         """Newer releases that it would use, and that are not here."""
-        here = at_hand()
+        here = files_on_disk()
         return [SOURCES[n] for n in self.optional if n not in here and SOURCES[n].awaited]
 
     def present(self) -> list[str]:
-        here = at_hand()
+        here = files_on_disk()
         return [name for name in self.required + self.optional if name in here]
 
 

@@ -2,7 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from core.sources.manifest import LAST_KNOWN_PAIR, SOURCES, are_boundaries, at_hand, irs_names
+from core.sources.manifest import (
+    LAST_KNOWN_PAIR,
+    SOURCES,
+    files_on_disk,
+    irs_names,
+    is_boundary_file,
+)
 from core.studies import catalog
 from core.studies.missing_years_of_data import named
 from core.studies.study import Study
@@ -17,10 +23,10 @@ def lacking(study_id: str, notes: Sequence[str] = ()) -> list[str]:
     definition = catalog.definitions().get(study_id)
     if not definition or not definition.optional:
         return []
-    here = at_hand().keys() - {note.partition(" is not usable")[0] for note in notes}
+    here = files_on_disk().keys() - {note.partition(" is not usable")[0] for note in notes}
     wanted = [name for name in definition.optional if name not in irs_names(LAST_KNOWN_PAIR)]
     absent = [SOURCES[name] for name in wanted if name not in here]
-    return [s.name for s in absent if not (s.awaited or s.needs_key or are_boundaries(s))]
+    return [s.name for s in absent if not (s.awaited or s.needs_key or is_boundary_file(s))]
 
 
 def in_words(study_id: str, notes: Sequence[str] = ()) -> str:

@@ -45,7 +45,7 @@ def check_format(header: dict[str, Any]) -> None:
 
 
 def series_in(arrays: dict[str, Any]) -> dict[str, Series]:
-    times = packing.under("times", arrays)
+    times = packing.arrays_under("times", arrays)
     return {
         name: Series(times[name], arrays[f"values/{name}"], arrays.get(f"spans/{name}"))
         for name in times
@@ -56,7 +56,7 @@ def from_bytes(data: bytes) -> Study:
     """Raises `packing.DamagedError` if the bytes are not whole."""
     header, arrays = packing.unpack(data)
     check_format(header)
-    under = partial(packing.under, arrays=arrays)
+    under = partial(packing.arrays_under, arrays=arrays)
     areas = Areas(**under("areas"))
     size = (len(areas), len(areas))
     inputs = Inputs(
@@ -83,7 +83,7 @@ def _counties_in(arrays: dict[str, Any], area_count: int) -> Counties | None:
     """Formats 1 and 2 had none: each of their areas lies whole in its parent."""
     if not arrays:
         return None
-    areas = Areas(**packing.under("areas", arrays))
+    areas = Areas(**packing.arrays_under("areas", arrays))
     entries = arrays["data"], arrays["indices"], arrays["indptr"]
     parts = csr_array(entries, (area_count, len(areas)))
     return Counties(areas, parts, arrays["balance"], series_in(arrays))

@@ -67,7 +67,7 @@ def test_a_whole_study_and_a_file_that_is_too_large(site, page, tmp_path):
     bring(
         page,
         "towns.zip",
-        packing.zipped(
+        packing.zip_bytes(
             TABLES | {"areas.csv": areas, "b.geojson": squares(4326).to_json().encode()}
         ),
     )

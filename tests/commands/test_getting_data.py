@@ -49,7 +49,9 @@ def publisher(empty_home, monkeypatch):
     with support.publisher(answer) as url:
         for name in (name for d in DEFINITIONS.values() for name in d.required + d.optional):
             monkeypatch.setitem(SOURCES, name, source(name, url, awaited=name == "next.csv"))
-        monkeypatch.setattr(second_copies, "listed", lambda: {"moved.csv": copy_at(f"{url}/copy")})
+        monkeypatch.setattr(
+            second_copies, "copies_by_name", lambda: {"moved.csv": copy_at(f"{url}/copy")}
+        )
         monkeypatch.setattr(download, "Patience", lambda: replace(QUICK, timeout=20))
         monkeypatch.delenv("POPCOMPARE_MIRROR")
         yield asked
@@ -111,7 +113,10 @@ def test_a_pack_carries_the_files_and_their_origins(publisher, empty_home, tmp_p
     assert "can open: main, teacher, other." in outcome.err
     kept = {path.name: path.read_bytes() for path in (tmp_path / "offline/sources").iterdir()}
     assert kept == dict.fromkeys(["main.csv", "moved.csv", "teacher.csv", "other.csv"], GOOD)
-    assert provenance.of("moved.csv", SOURCES["moved.csv"].find()).kind == provenance.SECOND_COPY
+    assert (
+        provenance.origin_of("moved.csv", SOURCES["moved.csv"].find()).kind
+        == provenance.SECOND_COPY
+    )
 
 
 def test_unpacking_keeps_only_what_a_reader_accepts(publisher, empty_home, tmp_path, monkeypatch):
@@ -160,7 +165,7 @@ def test_one_cause_is_told_once_whatever_the_host(empty_home):
     studies = background_build.with_teachers([background_build.first_real()])
     lost = {
         s.name: f"the certificate for {s.url.split('/')[2]} is not trusted"
-        + (download.LIKEWISE if s.name in second_copies.listed() else "")
+        + (download.SAME_CAUSE_ENDING if s.name in second_copies.copies_by_name() else "")
         for s in background_build.wanted(studies)
     }
     [text] = download_failures.told(lost, studies)
@@ -308,7 +313,7 @@ def test_only_this_machine_gets_a_study_or_forbids_second_copies(
 
     box = {"id": "second-copies", "property": "checked", "value": False}
     call("second-copies", box, "second-copies.checked")
-    assert second_copies.allowed() != obeyed
+    assert second_copies.are_allowed() != obeyed
 
     button = {"study": "us-current", "type": "get-study"}
     pressed = f"{json.dumps(button, separators=(',', ':'))}.n_clicks"

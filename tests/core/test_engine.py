@@ -89,7 +89,7 @@ def test_the_cache_key_holds_the_inputs_and_only_the_methods_own_settings(counte
     method, calls = counted
     study = support.random_study(0)
     first = engine.estimate(method, study, Settings())
-    estimate_cache.forget()
+    estimate_cache.clear_memory()
     other_truth = replace(study, truth={"population": study.truth["population"] * 2})
     again = engine.estimate(method, other_truth, Settings.of(loss=1, state="AA"))
     assert len(calls) == 1

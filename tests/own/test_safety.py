@@ -82,7 +82,7 @@ def test_a_zip_writes_nothing_anywhere(tmp_path, monkeypatch):
     members = {f"../{name}": content for name, content in TABLES.items()} | {
         f"{tmp_path}/x.bin": b"x"
     }
-    assert len(read({"s.zip": packing.zipped(members)}).areas) == 3
+    assert len(read({"s.zip": packing.zip_bytes(members)}).areas) == 3
     assert [path.name for path in tmp_path.rglob("*")] == ["inside"]
 
 

@@ -70,8 +70,8 @@ def test_boundaries_in_any_format_and_projection(tmp_path, ending, crs):
     given = archives.from_disk(tmp_path)
     shapes = read(
         {
-            "all.zip": packing.zipped(
-                TABLES | ({"shapes.zip": packing.zipped(given)} if ending == "shp" else given)
+            "all.zip": packing.zip_bytes(
+                TABLES | ({"shapes.zip": packing.zip_bytes(given)} if ending == "shp" else given)
             )
         }
     ).shapes
@@ -183,7 +183,7 @@ def test_the_commands_import_list_export_and_remove(empty_home, tmp_path):
 def test_a_kill_during_an_import_keeps_what_was_stored(empty_home, tmp_path):
     catalog.save_study(read(TABLES), "mine")
     (tmp_path / "new.zip").write_bytes(
-        packing.zipped(TABLES | {"census.csv": b"area,population\nA1,1"})
+        packing.zip_bytes(TABLES | {"census.csv": b"area,population\nA1,1"})
     )
     killed = "import cli, os, signal; os.fsync = lambda _: os.kill(os.getpid(), signal.SIGKILL); cli.main()"
     arguments = ["study", "import", tmp_path / "new.zip", "--id", "mine", "--replace"]

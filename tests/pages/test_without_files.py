@@ -102,10 +102,10 @@ def test_the_published_figures_are_the_same_without_running(real_households):
 
 def test_a_listing_is_held_only_while_a_page_is_drawn(tmp_path, monkeypatch):
     monkeypatch.setenv("POPCOMPARE_SOURCES", str(tmp_path))
-    with source.listed_once():
+    with source.frozen_file_listing():
         (tmp_path / "new.csv").touch()
-        assert "new.csv" not in source.at_hand()
-    assert source.at_hand()["new.csv"] == (tmp_path, "new.csv")
+        assert "new.csv" not in source.files_on_disk()
+    assert source.files_on_disk()["new.csv"] == (tmp_path, "new.csv")
 
 
 @pytest.mark.parametrize("study", ["simulated", "simulated-current"])

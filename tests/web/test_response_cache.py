@@ -132,14 +132,14 @@ def test_a_damaged_entry_is_made_again(client, mine, empty_home):
 
 
 def test_equal_requests_at_one_moment_share_one_rendering(client, mine, monkeypatch):
-    made, everyone, join = [], threading.Barrier(4, timeout=60), single_flight.for_all_who_ask
+    made, everyone, join = [], threading.Barrier(4, timeout=60), single_flight.single_flight
 
     def together(key, work):
         if key != "sources":
             everyone.wait()
         return join(key, work)
 
-    monkeypatch.setattr(single_flight, "for_all_who_ask", together)
+    monkeypatch.setattr(single_flight, "single_flight", together)
     make = export.export
     monkeypatch.setattr(export, "export", lambda *asked: made.append(1) or make(*asked))
     with ThreadPoolExecutor(4) as pool:

@@ -19,19 +19,19 @@ from core import paths
 from core.errors import UserError
 from core.progress import Progress, silent
 from core.sources.downloading import fetch_errors, provenance, second_copies
-from core.sources.downloading.fetch_errors import PASSING_STATUSES as PASSING_STATUSES
-from core.sources.downloading.fetch_errors import AbsentError, DiskError, FetchError, PassingError
+from core.sources.downloading.fetch_errors import TEMPORARY_STATUSES as TEMPORARY_STATUSES
+from core.sources.downloading.fetch_errors import AbsentError, DiskError, FetchError, TemporaryError
 from core.sources.downloading.host_pacing import (
     SILENCES_BEFORE_GIVING_UP_ON_A_HOST as SILENCES_BEFORE_GIVING_UP_ON_A_HOST,
 )
 from core.sources.downloading.host_pacing import USER_AGENT as USER_AGENT
-from core.sources.downloading.host_pacing import Host, Patience
+from core.sources.downloading.host_pacing import Host, RetryPolicy
 from core.sources.downloading.second_copies import SecondCopy
 from core.sources.manifest import Source
 
 LARGEST_MEGABYTES = 200
 PAGE_BYTES = 2**16
-LIKEWISE = "; for the second copy, likewise"
+SAME_CAUSE_ENDING = "; for the second copy, likewise"
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,12 @@ class _Request:
     copy: SecondCopy | None = None
 
 
-def downloadable(sources: Sequence[Source]) -> list[Source]:
+def downloadable_sources(sources: Sequence[Source]) -> list[Source]:
     """Each source once, without those that need a Census API key if there is none."""
     return list({s.name: s for s in sources if _api_key() or not s.needs_key}.values())
 
 
-def size_in_words(sources: Sequence[Source]) -> str:
+def describe_size(sources: Sequence[Source]) -> str:
     megabytes = max(sum(source.megabytes for source in sources), 1)
     return f"{len(sources)} file{'' if len(sources) == 1 else 's'}, about {megabytes:.0f} MB"
 
@@ -72,15 +72,15 @@ def address(source: Source) -> str:
 def download(
     sources: Sequence[Source],
     progress: Progress = silent,
-    patience: Patience | None = None,
+    patience: RetryPolicy | None = None,
     use_second_copies: bool | None = None,
 ) -> list[Failure]:
     """Ask the publishers, and then the second copies for what they did not send.
 
     One file that fails does not stop the others. An awaited one that is absent has not failed.
     """
-    copies = second_copies.listed() if second_copies.allowed(use_second_copies) else {}
-    run = _Run(sources, progress, patience or Patience())
+    copies = second_copies.copies_by_name() if second_copies.are_allowed(use_second_copies) else {}
+    run = _Run(sources, progress, patience or RetryPolicy())
     errors = run.fetch([_Request(source, address(source)) for source in sources])
     again = [
         _Request(source, copies[source.name].address, copies[source.name])
@@ -97,7 +97,7 @@ def download(
             second = str(copy_errors[name])
             hosts = fetch_errors.host_of(request.address), fetch_errors.host_of(request.source.url)
             is_alike = second.replace(*hosts) == str(first)
-            ending = LIKEWISE if is_alike else f"; for the second copy, {second}"
+            ending = SAME_CAUSE_ENDING if is_alike else f"; for the second copy, {second}"
             errors[name] = FetchError(f"{first}{ending}")
     return [
         Failure(source, _with_mirror(errors[source.name]))
@@ -122,7 +122,7 @@ def _with_mirror(error: FetchError) -> str:
     return f"from {mirror}, {cause}"
 
 
-def check(source: Source, file: Path) -> None:
+def check_file(source: Source, file: Path) -> None:
     """Raise a FetchError unless the source's reader accepts the file."""
     try:
         source.read(file)
@@ -138,7 +138,9 @@ def _api_key() -> str:
 class _Run:
     """A thread for each host. Progress is reported from the caller's own thread."""
 
-    def __init__(self, sources: Sequence[Source], progress: Progress, patience: Patience) -> None:
+    def __init__(
+        self, sources: Sequence[Source], progress: Progress, patience: RetryPolicy
+    ) -> None:
         self._progress, self._patience = progress, patience
         self._total = sum(source.megabytes for source in sources)
         self._megabytes = {source.name: 0.0 for source in sources}
@@ -186,7 +188,7 @@ class _Run:
         for request in queued:
             if error := self._try(host, request):
                 errors[request.source.name] = error
-                if isinstance(error, PassingError):
+                if isinstance(error, TemporaryError):
                     unlucky.append((request, host.files_sent))
         for request, sent_then in unlucky:
             has_recovered = host.files_sent > sent_then
@@ -218,14 +220,16 @@ class _Run:
             ) as scratch:
                 self._stream(host, request, scratch)
                 with scratch.open("rb") as file:
-                    if page := fetch_errors.of_page(file.read(PAGE_BYTES), source.needs_key):
+                    if page := fetch_errors.error_from_web_page(
+                        file.read(PAGE_BYTES), source.needs_key
+                    ):
                         raise page
                 if copy and not copy.matches(scratch):
                     raise FetchError("the file does not have the known hash")
-                check(source, scratch)
-                provenance.record(source.name, _origin(request, scratch.stat().st_size))
+                check_file(source, scratch)
+                provenance.record_origin(source.name, _origin(request, scratch.stat().st_size))
         except requests.RequestException as error:
-            raise fetch_errors.of_exception(error, request.address) from None
+            raise fetch_errors.error_from_exception(error, request.address) from None
         except OSError as error:
             raise _disk_error(error) from None
 
@@ -233,7 +237,7 @@ class _Run:
         started, patience = time.monotonic(), self._patience
         with host.session.get(request.address, stream=True, timeout=patience.timeout) as got:
             if got.status_code != 200:
-                raise fetch_errors.of_status(got)
+                raise fetch_errors.error_from_status(got)
             with scratch.open("wb") as file:
                 for chunk in got.iter_content(2**16):
                     host.check_stop()

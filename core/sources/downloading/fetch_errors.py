@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import requests
 import urllib3
 
-PASSING_STATUSES = (403, 408, 429, 500, 502, 503, 504)
+TEMPORARY_STATUSES = (403, 408, 429, 500, 502, 503, 504)
 ABSENT_STATUSES = (404, 410)
 FIREWALL_PAGE = re.compile(r"request rejected|access denied", re.I)
 PROXY_SIGN_IN = "wants a sign-in; set HTTPS_PROXY to http://USER:PASSWORD@HOST:PORT"
@@ -34,15 +34,15 @@ class ClosedHostError(FetchError):
     """Nor would asking this host for any other file."""
 
 
-class PassingError(FetchError):
+class TemporaryError(FetchError):
     """Trying again might help."""
 
 
-class SilentHostError(PassingError):
+class SilentHostError(TemporaryError):
     """Nothing came back."""
 
 
-class ThrottledError(PassingError):
+class ThrottledError(TemporaryError):
     def __init__(self, cause: str, seconds: float | None) -> None:
         super().__init__(cause)
         self.seconds = seconds
@@ -54,25 +54,25 @@ def host_of(address: str) -> str:
     return urlsplit(address if "//" in address else f"//{address}").netloc.rpartition("@")[2]
 
 
-def of_status(response: requests.Response) -> FetchError:
+def error_from_status(response: requests.Response) -> FetchError:
     status = response.status_code
     cause, asked = f"the server answered {status}", _retry_after(response)
     if status == 407:
         return ClosedHostError(f"{_proxy_for(response.url)} {PROXY_SIGN_IN}")
     if status in ABSENT_STATUSES:
         return AbsentError(cause)
-    if status not in PASSING_STATUSES:
+    if status not in TEMPORARY_STATUSES:
         return FetchError(cause)
-    return ThrottledError(cause, asked) if status == 429 or asked else PassingError(cause)
+    return ThrottledError(cause, asked) if status == 429 or asked else TemporaryError(cause)
 
 
-def of_page(start: bytes, needs_key: bool) -> FetchError | None:
+def error_from_web_page(start: bytes, needs_key: bool) -> FetchError | None:
     """What a web page in place of data means. None if these bytes are not the start of one."""
     text = start.decode(errors="replace").lstrip("\ufeff \r\n\t")
     if not text.startswith("<"):
         return None
     if firewall := FIREWALL_PAGE.search(text):
-        return PassingError(f"the server sent a web page, not data: “{firewall[0]}”")
+        return TemporaryError(f"the server sent a web page, not data: “{firewall[0]}”")
     if needs_key and re.search(r"\bkey\b", text, re.I):
         return FetchError(
             "the Census API did not accept the key in CENSUS_API_KEY; "
@@ -84,7 +84,7 @@ def of_page(start: bytes, needs_key: bool) -> FetchError | None:
     )
 
 
-def of_exception(error: requests.RequestException, address: str) -> FetchError:
+def error_from_exception(error: requests.RequestException, address: str) -> FetchError:
     host, chain = host_of(address), list(_chain(error))
     if untrusted := [link for link in chain if isinstance(link, ssl.SSLCertVerificationError)]:
         return ClosedHostError(
@@ -97,7 +97,7 @@ def of_exception(error: requests.RequestException, address: str) -> FetchError:
     if isinstance(error, requests.exceptions.SSLError):
         return SilentHostError(f"no secure connection to {host} could be agreed")
     if isinstance(error, requests.exceptions.ChunkedEncodingError):
-        return PassingError("the file was cut off")
+        return TemporaryError("the file was cut off")
     if any(isinstance(link, socket.gaierror) for link in chain):
         return SilentHostError(
             f"the name {host} was not found; this machine may be offline, or may need HTTPS_PROXY"

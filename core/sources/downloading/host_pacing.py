@@ -13,8 +13,8 @@ import truststore
 
 from core.sources.downloading.fetch_errors import (
     ClosedHostError,
-    PassingError,
     SilentHostError,
+    TemporaryError,
     ThrottledError,
 )
 
@@ -22,12 +22,12 @@ USER_AGENT = "PopCompare (county population research)"
 SILENCES_BEFORE_GIVING_UP_ON_A_HOST = 2
 FAILURES_BEFORE_TRYING_ONLY_ONCE = 2
 MOST_ATTEMPTS_IN_SILENCE = 3
-MOST_SLOWING = 4
-FIRST_WAITS_WHEN_THROTTLED = 10
+MAX_SLOWDOWN_FACTOR = 4
+THROTTLED_WAIT_FACTOR = 10
 
 
 @dataclass(frozen=True)
-class Patience:
+class RetryPolicy:
     attempts: int = 5
     first_wait: float = 1
     """Seconds before the second attempt. Each later wait is twice as long."""
@@ -55,7 +55,7 @@ class _SystemTrust(requests.adapters.HTTPAdapter):
 
 class Host:
     def __init__(
-        self, name: str, patience: Patience, say: Callable[[str], None], stop: threading.Event
+        self, name: str, patience: RetryPolicy, say: Callable[[str], None], stop: threading.Event
     ) -> None:
         self.name, self.patience, self._say, self._stop = name, patience, say, stop
         self.session = requests.Session()
@@ -78,7 +78,7 @@ class Host:
         retrying = tenacity.Retrying(
             stop=tenacity.stop_after_attempt(1) if once else self._has_tried_enough,
             wait=tenacity.wait_exponential(multiplier=self.patience.first_wait),
-            retry=tenacity.retry_if_exception_type(PassingError),
+            retry=tenacity.retry_if_exception_type(TemporaryError),
             sleep=self._stay_away,
             reraise=True,
         )
@@ -92,7 +92,7 @@ class Host:
             if self._silences >= SILENCES_BEFORE_GIVING_UP_ON_A_HOST:
                 self._closed_because = str(error)
             raise
-        except PassingError:
+        except TemporaryError:
             self._failures += 1
             raise
         self.files_sent += 1
@@ -127,7 +127,7 @@ class Host:
     def _slow_down(self, error: ThrottledError) -> None:
         seconds = error.seconds
         if seconds is None:
-            seconds = FIRST_WAITS_WHEN_THROTTLED * self.patience.first_wait
+            seconds = THROTTLED_WAIT_FACTOR * self.patience.first_wait
         self._put_off += seconds
         if self._put_off > self.patience.longest_wait:
             raise ClosedHostError(
@@ -135,4 +135,4 @@ class Host:
                 "try again later"
             )
         self._stay_away(seconds)
-        self._pace = min(2 * self._pace, MOST_SLOWING * self.patience.pace)
+        self._pace = min(2 * self._pace, MAX_SLOWDOWN_FACTOR * self.patience.pace)

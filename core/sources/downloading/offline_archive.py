@@ -15,15 +15,15 @@ from core.progress import Progress, silent
 from core.sources.downloading import download, provenance
 from core.sources.downloading.fetch_errors import FetchError
 from core.sources.manifest import SOURCES, Source
-from core.sources.source import listed_once
+from core.sources.source import frozen_file_listing
 
-ORIGINS = "origins.json"
+ORIGINS_FILE = "origins.json"
 MOST_ORIGINS_BYTES = 2**20
-DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError)
+DAMAGED_ZIP_ERRORS = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError)
 
 
 @dataclass
-class Unpacked:
+class UnpackReport:
     kept: list[str] = field(default_factory=list)
     refused: dict[str, str] = field(default_factory=dict)
     """The cause, by name."""
@@ -32,11 +32,13 @@ class Unpacked:
 
 def pack(sources: Sequence[Source], output: Path, progress: Progress = silent) -> list[Source]:
     """Write those of the files that are here, with their origins. Returns them."""
-    with listed_once():
+    with frozen_file_listing():
         files = {source: file for source in sources if (file := source.find())}
     if not files:
         raise UserError("There are no source files to pack. Run: popcompare data download")
-    known = {s.name: asdict(o) for s, file in files.items() if (o := provenance.of(s.name, file))}
+    known = {
+        s.name: asdict(o) for s, file in files.items() if (o := provenance.origin_of(s.name, file))
+    }
     try:
         with (
             paths.written_atomically(output, keep=True) as scratch,
@@ -46,13 +48,13 @@ def pack(sources: Sequence[Source], output: Path, progress: Progress = silent) -
                 progress(f"Packing {file.name}", done, len(files))
                 is_packed = file.suffix in (".gz", ".zip", ".xlsx")
                 archive.write(file, file.name, zipfile.ZIP_STORED if is_packed else None)
-            archive.writestr(ORIGINS, json.dumps(known, indent=1))
+            archive.writestr(ORIGINS_FILE, json.dumps(known, indent=1))
     except OSError as error:
         raise UserError(f"{output} cannot be made: {error.strerror}.") from error
     return list(files)
 
 
-def unpack(path: Path, progress: Progress = silent) -> Unpacked:
+def unpack(path: Path, progress: Progress = silent) -> UnpackReport:
     """Keep each source file that its reader accepts. One that is refused replaces nothing.
 
     Members are known by base name, so a zip made by hand will do, and none can name a path.
@@ -61,15 +63,15 @@ def unpack(path: Path, progress: Progress = silent) -> Unpacked:
         archive = zipfile.ZipFile(path)
     except OSError as error:
         raise UserError(f"{path} cannot be read: {error.strerror}.") from error
-    except (*DAMAGE, ValueError) as error:
+    except (*DAMAGED_ZIP_ERRORS, ValueError) as error:
         raise UserError(f"{path} is not a zip file, or it is cut off.") from error
-    result = Unpacked()
+    result = UnpackReport()
     with archive:
         known = _origins_in(archive)
         members = [
             member
             for member in archive.infolist()
-            if not member.is_dir() and member.filename != ORIGINS
+            if not member.is_dir() and member.filename != ORIGINS_FILE
             if "__MACOSX" not in member.filename
         ]
         for done, member in enumerate(members):
@@ -99,7 +101,7 @@ def _keep(
         with archive.open(member) as file:
             is_gzipped = member.filename.endswith(".gz")
             content = (gzip.GzipFile(fileobj=file) if is_gzipped else file).read(most + 1)
-    except (*DAMAGE, OSError, ValueError):
+    except (*DAMAGED_ZIP_ERRORS, OSError, ValueError):
         raise FetchError("it is damaged or locked in the zip") from None
     if len(content) > most:
         raise FetchError(f"it is larger than {download.LARGEST_MEGABYTES} MB")
@@ -107,16 +109,18 @@ def _keep(
     try:
         with paths.written_atomically(target, keep=True) as scratch:
             scratch.write_bytes(content)
-            download.check(source, scratch)
-            provenance.record(source.name, origin)
+            download.check_file(source, scratch)
+            provenance.record_origin(source.name, origin)
     except OSError as error:
         raise FetchError(f"it could not be written ({error.strerror})") from None
 
 
 def _origins_in(archive: zipfile.ZipFile) -> dict[str, provenance.Origin]:
     with (
-        contextlib.suppress(*DAMAGE, KeyError, OSError, ValueError, TypeError, AttributeError),
-        archive.open(ORIGINS) as file,
+        contextlib.suppress(
+            *DAMAGED_ZIP_ERRORS, KeyError, OSError, ValueError, TypeError, AttributeError
+        ),
+        archive.open(ORIGINS_FILE) as file,
     ):
         listed = json.loads(file.read(MOST_ORIGINS_BYTES))
         return {name: provenance.Origin(**fields) for name, fields in listed.items()}

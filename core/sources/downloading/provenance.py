@@ -22,7 +22,7 @@ class Origin:
         return f"from {self.kind}, {self.date}"
 
 
-def record(name: str, origin: Origin | None) -> None:
+def record_origin(name: str, origin: Origin | None) -> None:
     """Store a file's origin, or forget it. A failure to do so must not cost the file itself."""
     with contextlib.suppress(OSError):
         _path(name).unlink(missing_ok=True)
@@ -31,7 +31,7 @@ def record(name: str, origin: Origin | None) -> None:
             scratch.write_text(json.dumps(asdict(origin)), encoding="utf-8")
 
 
-def of(name: str, file: Path | None) -> Origin | None:
+def origin_of(name: str, file: Path | None) -> Origin | None:
     """The origin of `file`, which is in use under this name, if it was downloaded."""
     if file != paths.download_folder() / name:
         return None

@@ -12,8 +12,8 @@ from core import paths
 from core.errors import not_one_of
 from core.sources.manifest import Source
 
-VARIABLE = "POPCOMPARE_SECOND_COPIES"
-FOREWARNING = (
+ENVIRONMENT_VARIABLE = "POPCOMPARE_SECOND_COPIES"
+NOTICE = (
     "If a publisher fails, a fixed copy of its file is fetched from GitHub "
     "and checked against a known hash."
 )
@@ -32,7 +32,7 @@ class SecondCopy:
 
 
 @functools.cache
-def listed() -> dict[str, SecondCopy]:
+def copies_by_name() -> dict[str, SecondCopy]:
     with (paths.ROOT / "data" / "second-copies.csv").open(encoding="utf-8", newline="") as file:
         rows = csv.DictReader(file)
         return {row["file"]: SecondCopy(row["address"], row["git_blob_sha1"]) for row in rows}
@@ -40,27 +40,27 @@ def listed() -> dict[str, SecondCopy]:
 
 def is_operators_choice() -> bool:
     """The environment decides, so the Data page cannot."""
-    return bool(os.environ.get(VARIABLE) or os.environ.get("POPCOMPARE_MIRROR"))
+    return bool(os.environ.get(ENVIRONMENT_VARIABLE) or os.environ.get("POPCOMPARE_MIRROR"))
 
 
-def allowed(asked: bool | None = None) -> bool:
+def are_allowed(asked: bool | None = None) -> bool:
     """A mirror replaces every address. Otherwise: as asked, the variable, or the stored choice."""
     if os.environ.get("POPCOMPARE_MIRROR"):
         return False
     if asked is not None:
         return asked
-    if chosen := os.environ.get(VARIABLE, "").strip().lower():
+    if chosen := os.environ.get(ENVIRONMENT_VARIABLE, "").strip().lower():
         if chosen not in ("on", "off"):
-            raise not_one_of(f"value of {VARIABLE}", chosen, ("on", "off"))
+            raise not_one_of(f"value of {ENVIRONMENT_VARIABLE}", chosen, ("on", "off"))
         return chosen == "on"
     return not _refusal().exists()
 
 
 def may_serve(sources: Iterable[Source], asked: bool | None = None) -> bool:
-    return allowed(asked) and any(source.name in listed() for source in sources)
+    return are_allowed(asked) and any(source.name in copies_by_name() for source in sources)
 
 
-def choose(allow: bool) -> None:
+def store_choice(allow: bool) -> None:
     """Store the choice, for every later download on this machine."""
     if allow:
         _refusal().unlink(missing_ok=True)

@@ -9,9 +9,9 @@ import pandas as pd
 from core.sources.readers import county_estimates
 from core.sources.readers.file_reading import (
     ContentError,
-    by_county,
+    as_numbers,
     decode,
-    numbers,
+    index_by_county,
     read_bytes,
     read_csv,
     require_columns,
@@ -32,8 +32,8 @@ def read_historical(path: Path) -> pd.DataFrame:
     table = read_csv(path, ["FIPS", "NAME", *years])
     fips = pd.to_numeric(table["FIPS"])
     table, fips = table[fips % 1 == 0], fips[fips % 1 == 0]  # 2060.1 is a defunct area
-    table = by_county(table, fips // 1000, fips % 1000)
-    counts = numbers(table[list(years)].astype(str).replace(r"^\s*\.\s*$", "-1", regex=True))
+    table = index_by_county(table, fips // 1000, fips % 1000)
+    counts = as_numbers(table[list(years)].astype(str).replace(r"^\s*\.\s*$", "-1", regex=True))
     return counts.where(counts >= 0).rename(columns=years).assign(name=table["NAME"].str[3:])
 
 
@@ -46,7 +46,7 @@ def read_2000(path: Path) -> pd.DataFrame:
         colspecs=[(2, 4), (4, 7), (71, 80), (80, 89)],
         names=["state", "county", "population", "housing_units"],
     )
-    return numbers(by_county(table, table["state"], table["county"]).iloc[:, 2:])
+    return as_numbers(index_by_county(table, table["state"], table["county"]).iloc[:, 2:])
 
 
 def read_2010(path: Path) -> pd.DataFrame:
@@ -58,8 +58,8 @@ def read_2010(path: Path) -> pd.DataFrame:
 
 def read_2020(path: Path) -> pd.DataFrame:
     table = read_csv(path, ["STATEFP", "COUNTYFP", "POPULATION"])
-    table = by_county(table, table["STATEFP"], table["COUNTYFP"])
-    return numbers(table[["POPULATION"]]).set_axis(["population"], axis=1)
+    table = index_by_county(table, table["STATEFP"], table["COUNTYFP"])
+    return as_numbers(table[["POPULATION"]]).set_axis(["population"], axis=1)
 
 
 def read_api(path: Path, year: int) -> pd.DataFrame:
@@ -67,5 +67,5 @@ def read_api(path: Path, year: int) -> pd.DataFrame:
     header, *rows = json.loads(decode(read_bytes(path)))
     table = pd.DataFrame(rows, columns=header)
     require_columns(table, [*API_VARIABLES[year], "state", "county"])
-    table = by_county(table, table["state"], table["county"])
-    return numbers(table[list(API_VARIABLES[year])]).set_axis(list(API_FIELDS), axis=1)
+    table = index_by_county(table, table["state"], table["county"])
+    return as_numbers(table[list(API_VARIABLES[year])]).set_axis(list(API_FIELDS), axis=1)

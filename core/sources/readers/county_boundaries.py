@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from core.sources.readers.file_reading import ContentError, by_county, read_bytes, zip_members
+from core.sources.readers.file_reading import ContentError, index_by_county, read_bytes, zip_members
 
 PARTS = (".shp", ".shx", ".dbf", ".prj")
 
@@ -28,4 +28,4 @@ def read_boundaries(path: Path) -> pd.DataFrame:
     codes = ["STATE", "COUNTY", "STATEFP", "COUNTYFP"]
     shapes = geopandas.read_file(flat, columns=codes).to_crs(4269)
     shapes = shapes.rename(columns={"STATEFP": "STATE", "COUNTYFP": "COUNTY"})
-    return pd.DataFrame(by_county(shapes, shapes["STATE"], shapes["COUNTY"])[["geometry"]])
+    return pd.DataFrame(index_by_county(shapes, shapes["STATE"], shapes["COUNTY"])[["geometry"]])

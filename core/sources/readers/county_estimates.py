@@ -6,7 +6,13 @@ from pathlib import Path
 import pandas as pd
 from python_calamine import CalamineWorkbook
 
-from core.sources.readers.file_reading import ContentError, by_county, numbers, read_bytes, read_csv
+from core.sources.readers.file_reading import (
+    ContentError,
+    as_numbers,
+    index_by_county,
+    read_bytes,
+    read_csv,
+)
 
 COUNTY_LEVEL = 50
 YEARLY = ("POPESTIMATE", "BIRTHS", "DEATHS", "INTERNATIONALMIG", "DOMESTICMIG", "GQESTIMATES")
@@ -20,8 +26,8 @@ def read_columns(
     if vintage and f"POPESTIMATE{vintage + 1}" in table:
         raise ContentError(f"it has estimates for {vintage + 1}, so it is not Vintage {vintage}")
     table = table[pd.to_numeric(table["SUMLEV"], errors="coerce") == COUNTY_LEVEL]
-    table = by_county(table, table["STATE"], table["COUNTY"])
-    values = numbers(table[columns])
+    table = index_by_county(table, table["STATE"], table["COUNTY"])
+    values = as_numbers(table[columns])
     return values.assign(name=table["CTYNAME"].str.strip()) if names else values
 
 
@@ -61,7 +67,7 @@ def read_housing_workbook(path: Path, vintage: int) -> pd.DataFrame:
     }
     if any(len(row) < len(dates) for row in rows.values()):
         raise ContentError(f"it has no column for July {vintage}")
-    return numbers(pd.DataFrame.from_dict(rows, orient="index", columns=dates))
+    return as_numbers(pd.DataFrame.from_dict(rows, orient="index", columns=dates))
 
 
 def read_housing_2024(path: Path) -> pd.DataFrame:

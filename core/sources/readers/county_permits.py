@@ -5,7 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from core.sources.readers.file_reading import ContentError, by_county, decode, numbers, read_bytes
+from core.sources.readers.file_reading import (
+    ContentError,
+    as_numbers,
+    decode,
+    index_by_county,
+    read_bytes,
+)
 
 UNIT_FIELDS = {7: "1 unit", 10: "2 units", 13: "3-4 units", 16: "5+ units"}
 REPORTED_AFTER = 12
@@ -26,12 +32,12 @@ def read_permits(path: Path, year: int) -> pd.DataFrame:
     if any(len(row) != len(rows[0]) or len(row) <= max(UNIT_FIELDS) for row in rows):
         raise ContentError("a row is incomplete; it may be cut off")
     table = pd.DataFrame(rows)
-    table = by_county(table, table[1], table[2])
+    table = index_by_county(table, table[1], table[2])
     # 2014 and 2015 repeat five rows.
     table = table[~table[list(UNIT_FIELDS)].reset_index().duplicated().to_numpy()]
-    units = numbers(table[list(UNIT_FIELDS)].rename(columns=UNIT_FIELDS))
+    units = as_numbers(table[list(UNIT_FIELDS)].rename(columns=UNIT_FIELDS))
     found = pd.DataFrame({"single": units.iloc[:, 0], "multi": units.iloc[:, 1:].sum(axis=1)})
     if len(rows[0]) > max(UNIT_FIELDS) + REPORTED_AFTER:
-        reported = numbers(table[[field + REPORTED_AFTER for field in UNIT_FIELDS]])
+        reported = as_numbers(table[[field + REPORTED_AFTER for field in UNIT_FIELDS]])
         found["imputed"] = units.sum(axis=1) - reported.sum(axis=1)
     return found

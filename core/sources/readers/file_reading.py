@@ -27,11 +27,11 @@ class SourceError(UserError):
 
 
 class ContentError(ValueError):
-    """Raised by a reader; `reading` adds the file's name and what to do."""
+    """Raised by a reader; `translate_read_errors` adds the file's name and what to do."""
 
 
 @contextlib.contextmanager
-def reading(name: str, advice: str = "") -> Iterator[None]:
+def translate_read_errors(name: str, advice: str = "") -> Iterator[None]:
     """Turn whatever a damaged file makes a parser raise into one clear error."""
     try:
         yield
@@ -82,7 +82,7 @@ def require_columns(table: pd.DataFrame, required: Iterable[str]) -> None:
         raise ContentError(f"it lacks the column {', '.join(missing[:5])}")
 
 
-def numbers(table: pd.DataFrame) -> pd.DataFrame:
+def as_numbers(table: pd.DataFrame) -> pd.DataFrame:
     """The table as numbers; a blank or a word is an error that names its place."""
     values = table.apply(pd.to_numeric, errors="coerce").astype(float)
     if values.isna().any(axis=None):
@@ -92,7 +92,7 @@ def numbers(table: pd.DataFrame) -> pd.DataFrame:
     return values
 
 
-def by_county(table: pd.DataFrame, state: pd.Series, county: pd.Series) -> pd.DataFrame:
+def index_by_county(table: pd.DataFrame, state: pd.Series, county: pd.Series) -> pd.DataFrame:
     """The rows of counties in the 50 states and DC, indexed by five-character code."""
     state, county = state.astype(float).astype(int), county.astype(float).astype(int)
     codes = (state * 1000 + county).astype(str).str.zfill(5)

@@ -11,8 +11,8 @@ from core.geography import STATES
 from core.sources.readers.county_permits import REPORTED_AFTER
 from core.sources.readers.file_reading import (
     ContentError,
+    as_numbers,
     decode,
-    numbers,
     read_bytes,
     read_csv,
     require_columns,
@@ -55,10 +55,10 @@ def read_estimates(
     county = _codes(table["STATE"], table["COUNTY"], 3) if "COUNTY" in table else ""
     table = table.assign(county=county, is_part=level == PART_LEVEL)
     rest = table[table["is_part"] & place.isin(NO_PLACE)]
-    balances = numbers(rest[[base]])[base].groupby(rest["county"]).sum()
+    balances = as_numbers(rest[[base]])[base].groupby(rest["county"]).sum()
     table = table[level.isin([PLACE_LEVEL, PART_LEVEL]) & ~place.isin(NO_PLACE)]
     table = _in_the_states(table, _codes(table["STATE"], table["PLACE"], 5))
-    found = numbers(table[list(figures)]).rename(columns=figures)
+    found = as_numbers(table[list(figures)]).rename(columns=figures)
     if count:
         found["count"] = pd.to_numeric(table[count], errors="coerce")
     return found.assign(
@@ -91,7 +91,7 @@ def read_gazetteer_2000(path: Path) -> pd.DataFrame:
     table = pd.read_fwf(
         _only_text(path), colspecs=list(fields.values()), names=list(fields), dtype={"code": str}
     )
-    return numbers(_in_the_states(table.drop(columns="code"), table["code"]))
+    return as_numbers(_in_the_states(table.drop(columns="code"), table["code"]))
 
 
 def read_gazetteer(path: Path, separator: str, counted: bool) -> pd.DataFrame:
@@ -103,7 +103,7 @@ def read_gazetteer(path: Path, separator: str, counted: bool) -> pd.DataFrame:
     table.columns = table.columns.str.strip()
     require_columns(table, ["GEOID", "ANSICODE", *fields])
     table = _in_the_states(table, table["GEOID"].str.zfill(7))
-    found = numbers(table[list(fields)].apply(lambda column: column.str.strip()))
+    found = as_numbers(table[list(fields)].apply(lambda column: column.str.strip()))
     return found.rename(columns=fields).assign(
         feature=pd.to_numeric(table["ANSICODE"], errors="coerce")
     )
@@ -133,9 +133,9 @@ def read_permits(path: Path, year: int) -> pd.DataFrame:
     table["place"] = _codes(table[1], place, 5).where(~place.isin(NO_PLACE), "")
     table = _in_the_states(table, _codes(table[1], table[2], 6))
     table = table[~table.reset_index().duplicated().to_numpy()]
-    units = numbers(table[positions])
+    units = as_numbers(table[positions])
     found = pd.DataFrame({"single": units.iloc[:, 0], "multi": units.iloc[:, 1:].sum(axis=1)})
     if "1-unit rep" in first:
-        reported = numbers(table[[position + REPORTED_AFTER for position in positions]])
+        reported = as_numbers(table[[position + REPORTED_AFTER for position in positions]])
         found["imputed"] = units.sum(axis=1) - reported.sum(axis=1)
     return found.assign(place=table["place"].to_numpy())

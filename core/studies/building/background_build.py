@@ -18,7 +18,7 @@ from core.errors import UserError
 from core.progress import Progress
 from core.settings import Settings
 from core.sources.downloading import download
-from core.sources.manifest import SOURCES, Source, at_hand
+from core.sources.manifest import SOURCES, Source, files_on_disk
 from core.studies import catalog
 from core.studies.building import download_failures
 from core.studies.definition import Definition
@@ -76,12 +76,14 @@ def with_teachers(definitions: Sequence[Definition]) -> list[Definition]:
 def wanted(definitions: Sequence[Definition]) -> list[Source]:
     """The missing files that are known to be published."""
     studies = with_teachers(definitions)
-    return download.downloadable([s for d in studies for s in d.missing(optional=True)])
+    return download.downloadable_sources([s for d in studies for s in d.missing(optional=True)])
 
 
 def awaited(definitions: Sequence[Definition]) -> list[Source]:
     """The newer releases that are worth looking for."""
-    return download.downloadable([s for d in with_teachers(definitions) for s in d.awaited()])
+    return download.downloadable_sources(
+        [s for d in with_teachers(definitions) for s in d.awaited()]
+    )
 
 
 def fetch_files(
@@ -153,7 +155,7 @@ def status() -> Status:
 
 def unmended(status: Status) -> list[str]:
     """Its problems, less the files that have come since and the studies stored since."""
-    here = at_hand()
+    here = files_on_disk()
     lost = {n: cause for n, cause in status.lost.items() if n in SOURCES and n not in here}
     studies = [d for id, d in catalog.definitions().items() if id in status.lost_for]
     others = [text for text in status.problems if download_failures.NOT_DOWNLOADED not in text]

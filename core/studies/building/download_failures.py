@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from core import paths
 from core.sources.downloading import fetch_errors
-from core.sources.downloading.download import LIKEWISE
-from core.sources.manifest import SOURCES, Source, are_boundaries, yearly_series
+from core.sources.downloading.download import SAME_CAUSE_ENDING
+from core.sources.manifest import SOURCES, Source, is_boundary_file, yearly_series
 from core.studies.definition import Definition
 from core.studies.missing_years_of_data import named
 
@@ -20,7 +20,7 @@ def told(lost: Mapping[str, str], studies: Sequence[Definition]) -> list[str]:
     host = re.compile("|".join(map(re.escape, sorted(publishers, key=len, reverse=True))))
     alike: dict[str, list[str]] = {}
     for name, cause in lost.items():
-        alike.setdefault(host.sub(ANY_HOST, cause.removesuffix(LIKEWISE)), []).append(name)
+        alike.setdefault(host.sub(ANY_HOST, cause.removesuffix(SAME_CAUSE_ENDING)), []).append(name)
     paragraphs = []
     for shared, names in alike.items():
         sources = [SOURCES[name] for name in names]
@@ -29,7 +29,7 @@ def told(lost: Mapping[str, str], studies: Sequence[Definition]) -> list[str]:
         else:
             hosts = [found for name in names for found in host.findall(lost[name])]
             cause = shared.replace(ANY_HOST, _all_of(list(dict.fromkeys(hosts))))
-            if any(lost[name].endswith(LIKEWISE) for name in names):
+            if any(lost[name].endswith(SAME_CAUSE_ENDING) for name in names):
                 cause += "; for the second copies, likewise"
             what = f"{len(names)} files were{NOT_DOWNLOADED}{cause}. They are {named(names)}."
             advice = (
@@ -61,14 +61,14 @@ def _cost(sources: Sequence[Source], studies: Sequence[Definition]) -> list[str]
 
 def _instead(sources: Sequence[Source]) -> list[str]:
     sentences = []
-    if any(map(are_boundaries, sources)):
+    if any(map(is_boundary_file, sources)):
         sentences.append("Maps use the outlines that come with PopCompare.")
     if series := list(dict.fromkeys(filter(None, map(yearly_series, sources)))):
         sentences.append(
             f"A missing year of {' or '.join(series)} is filled in from other years; if too many"
             " are missing, the methods that need them are unavailable."
         )
-    if rest := [s.holds for s in sources if not are_boundaries(s) and not yearly_series(s)]:
+    if rest := [s.holds for s in sources if not is_boundary_file(s) and not yearly_series(s)]:
         more = f"; and {len(rest) - 3} more" if len(rest) > 3 else ""
         sentences.append(f"This is lacking: {'; '.join(rest[:3])}{more}.")
     return sentences

@@ -31,7 +31,7 @@ def read_or_build(definition: Definition, own: Settings, path: Path, progress: P
 def path_of(definition: Definition, own: Settings) -> Path:
     """The name holds all that the study is made from, so a stale one is never opened."""
     sources = loading.signature(definition.required + definition.optional)
-    made_from = cache_keys.key(cache_keys.core_code(), sources)[:32]
+    made_from = cache_keys.make_key(cache_keys.core_code_hash(), sources)[:32]
     variant = hashlib.sha256(own.to_query().encode()).hexdigest()[:12] if own.chosen else "default"
     return folder() / f"{definition.id}.{made_from}.{variant}.study"
 

@@ -26,6 +26,6 @@ def real_counties() -> Places:
     _, arrays = packing.unpack(lzma.decompress(COUNTIES_FILE.read_bytes()))
     return Places(
         county_areas(pd.Series(arrays["names"], arrays["codes"])),
-        replace(Shapes.from_arrays(packing.under("shapes", arrays)), of_counties=True),
+        replace(Shapes.from_arrays(packing.arrays_under("shapes", arrays)), of_counties=True),
         arrays["sizes"].astype(float),
     )

@@ -11,7 +11,7 @@ from core.arrays import Array, Mask
 from core.errors import MissingSourcesError, UserError
 from core.progress import silent
 from core.sources import loading
-from core.sources.manifest import at_hand
+from core.sources.manifest import files_on_disk
 from core.studies.missing_years_of_data import not_at_hand
 from core.studies.study import About, Areas, Inputs, Series, Study
 from core.studies.us import county_tables
@@ -137,5 +137,7 @@ def load() -> History:
 
 @functools.lru_cache(maxsize=1)
 def _load(signature: str) -> History:
-    tables, _ = loading.load_usable([name for name in FILES if name in at_hand()], FILES, silent)
+    tables, _ = loading.load_usable(
+        [name for name in FILES if name in files_on_disk()], FILES, silent
+    )
     return from_tables(tables)

@@ -113,7 +113,7 @@ def study_zip(study: Study) -> bytes:
     if study.shapes and not study.shapes.points:  # an imported study's areas are polygons
         true = study.about.id not in catalog.definitions()
         members["boundaries.geojson"] = boundary_join.to_geojson(study.shapes, study.areas, true)
-    return packing.zipped(members)
+    return packing.zip_bytes(members)
 
 
 def template(kind: str, study: Study) -> bytes:
@@ -132,7 +132,7 @@ def template(kind: str, study: Study) -> bytes:
     if kind != "study":
         raise not_one_of("template", kind, TEMPLATES)
     vocabulary = "\n".join(f"  {name}: {variable.label}" for name, variable in VARIABLES.items())
-    return packing.zipped(
+    return packing.zip_bytes(
         {name: text.encode() for name, text in EXAMPLE.items()}
         | {"README.txt": (GUIDE + vocabulary).encode()}
     )

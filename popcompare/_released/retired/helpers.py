@@ -43,7 +43,7 @@ def leading_measure(inputs: Inputs) -> str:
 
 
 def software() -> str:
-    return cache_keys.key(cache_keys.all_code())
+    return cache_keys.make_key(cache_keys.all_code_hash())
 
 
 def code_version(*patterns: str) -> str:

@@ -58,7 +58,7 @@ def test_a_source_that_is_close_to_the_bureau_takes_no_side():
 
 def test_households_from_tax_returns_are_no_second_source(real):
     found = support.results("study=us-2020&methods=net,housing-unit&households=irs-returns")
-    assert list(disagreement.sources(found).values()) == [["net", "housing-unit"]]
+    assert list(disagreement.independent_sources(found).values()) == [["net", "housing-unit"]]
 
 
 def test_the_list_points_both_ways(real):
@@ -182,7 +182,7 @@ def test_no_range_has_ends_that_round_alike():
 
 def test_past_errors_are_of_the_chosen_population(real_households):
     query = "methods=net,bureau,line&universe=household"
-    past = past_errors.past_of(support.results(f"study=us-2020&{query}"))
+    past = past_errors.past_errors_of(support.results(f"study=us-2020&{query}"))
     then = support.results(f"study=us-2010&{query}")
     for method in then.methods:
         np.testing.assert_allclose(

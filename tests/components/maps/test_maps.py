@@ -180,7 +180,10 @@ def test_only_maps_are_gis_files():
 def test_a_users_boundaries_survive_storage_and_export_unless_stored_in_format_1(tmp_path):
     squares(26986).to_file(tmp_path / "towns.gpkg")
     study = read(
-        {"tables.zip": packing.zipped(TABLES), "towns.gpkg": (tmp_path / "towns.gpkg").read_bytes()}
+        {
+            "tables.zip": packing.zip_bytes(TABLES),
+            "towns.gpkg": (tmp_path / "towns.gpkg").read_bytes(),
+        }
     )
     table = pd.DataFrame({"area": ["A3", "A1"]})
     for kept in (

@@ -34,7 +34,7 @@ def test_ranges_hold_at_their_levels_for_each_size_and_for_states(monkeypatch, y
     earlier, later = simulated_study(rng, 2000, 10), simulated_study(rng, 2010, years)
     monkeypatch.setattr(engine, "teachers_of", lambda study: [earlier])
     results = engine.run(later, Settings.of(methods="bureau"))
-    trial = range_coverage.Trial.of(results, past_errors.past_of(results))
+    trial = range_coverage.CoverageTrial.of(results, past_errors.past_errors_of(results))
     outcomes = trial.outcomes("bureau")
     for level in (80, 90):
         for areas in (SMALL, ~SMALL):

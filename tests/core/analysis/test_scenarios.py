@@ -20,7 +20,7 @@ changes = st.floats(-1, 2)
 
 def project(scenario, model="multiregional", seed=0, until=2020):
     study = support.random_study(seed)
-    return scenarios.project(
+    return scenarios.project_scenario(
         study.inputs, Settings(), model, study.truth["population"], until, scenario
     )
 
@@ -89,13 +89,13 @@ def test_a_year_that_is_repeated_or_missing_is_no_base_year():
     study = support.random_study(0)
     abroad = {2000: [10] * 7, 2001: [np.nan] + [30] * 6}
     inputs = support.with_series(study.inputs, international=abroad)
-    base = scenario_baseline.choose(inputs, Settings())
+    base = scenario_baseline.choose_base_years(inputs, Settings())
     assumed = scenario_baseline.assumptions(inputs, Settings(), study.truth["population"], base)
     assert base.international == (2000, 2001)
     assert assumed.international.tolist() == [10] + [20] * 6
     assert np.flatnonzero(assumed.incomplete).tolist() == [0]
     with pytest.raises(UserError, match="from 2000 to 2001"):
-        scenario_baseline.choose(inputs, Settings(), 2001, 2000)
+        scenario_baseline.choose_base_years(inputs, Settings(), 2001, 2000)
 
 
 def test_a_flow_is_averaged_over_the_years_that_measure_both_ends():

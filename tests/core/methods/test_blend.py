@@ -89,13 +89,13 @@ def altered(monkeypatch, study_id):
 
 
 def everything(monkeypatch):
-    monkeypatch.setattr(estimate_cache, "cached", lambda key, compute: compute())
+    monkeypatch.setattr(estimate_cache, "get_or_compute", lambda key, compute: compute())
     found = engine.compute(Settings.of(study="us-2020", methods=list(registry.methods())))
-    past = past_errors.past_of(found)
+    past = past_errors.past_errors_of(found)
     ranges = {
         id: np.array(list(area_ranges.ranges(found, past, id).values())) for id in found.methods
     }
-    return found, ranges, method_advice.advice(found, past).choice
+    return found, ranges, method_advice.advice_by_area(found, past).choice
 
 
 def test_altering_the_2020_counts_changes_no_estimate_range_or_advice(real, monkeypatch):
@@ -124,7 +124,7 @@ def test_the_blends_ranges_from_2010_cover_2020(real):
 
 def test_a_range_is_the_peers_percentile_scaled_to_the_horizon(real):
     now = support.results("study=us-current&methods=bureau,line")
-    past, area = past_errors.past_of(now), now.study.areas.index_of("48453")
+    past, area = past_errors.past_errors_of(now), now.study.areas.index_of("48453")
     for method, factor in (("bureau", 0.525**0.5), ("line", 0.525)):
         errors = []
         for id in ("us-2010", "us-2020"):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from components import figures
 from components.figures.replication import PAPERS
 from core.errors import UserError
-from core.replication.comparison import Value, as_frame
+from core.replication.comparison import ComparedValue, as_frame
 from tests import support
 from tests.support import run_method
 
@@ -145,4 +145,8 @@ def test_a_rows_link_opens_the_configuration_that_gives_its_figure(real):
 
 
 def test_the_rule_of_agreement():
-    assert [Value("", "", 10, ours).agrees for ours in (10.9, 11.1, np.nan)] == [True, False, None]
+    assert [ComparedValue("", "", 10, ours).agrees for ours in (10.9, 11.1, np.nan)] == [
+        True,
+        False,
+        None,
+    ]

@@ -46,7 +46,7 @@ def refuse(handler, status, **headers):
 def copies(empty_home, monkeypatch):
     """No mirror, and no second copy but those that the test lists here."""
     listed = {}
-    monkeypatch.setattr(second_copies, "listed", lambda: listed)
+    monkeypatch.setattr(second_copies, "copies_by_name", lambda: listed)
     monkeypatch.delenv("POPCOMPARE_MIRROR")
     return listed
 
@@ -76,7 +76,9 @@ def asked(empty_home, monkeypatch):
 
 
 def test_without_the_mirror_no_real_address_could_be_reached():
-    real = [s.url for s in SOURCES.values()] + [c.address for c in second_copies.listed().values()]
+    real = [s.url for s in SOURCES.values()] + [
+        c.address for c in second_copies.copies_by_name().values()
+    ]
     for address in real:  # only looked up in the environment, which children inherit
         proxy = requests.utils.select_proxy(address, requests.utils.get_environ_proxies(address))
         assert proxy.startswith("http://127.0.0.1:")
@@ -94,7 +96,7 @@ def test_finished_files_are_kept_with_progress(asked, empty_home):
     )
     assert seen == sorted(seen)
     assert seen[-1] > 0.6
-    assert provenance.of("first", source("first").find()).kind == provenance.MIRROR
+    assert provenance.origin_of("first", source("first").find()).kind == provenance.MIRROR
 
 
 @pytest.mark.parametrize(
@@ -207,14 +209,15 @@ def test_a_second_copy_is_checked_by_hash_and_reader_and_recorded(copies, empty_
         "the file is not usable: it has 1 counties, not 2",
     ]
     kept = {
-        path.name: provenance.of(path.name, path) for path in (empty_home / "sources").iterdir()
+        path.name: provenance.origin_of(path.name, path)
+        for path in (empty_home / "sources").iterdir()
     }
     assert {name: (origin.kind, origin.address) for name, origin in kept.items()} == {
         "fine": (provenance.PUBLISHER, f"{first}/fine"),
         "moved": (provenance.SECOND_COPY, f"{second}/moved"),
     }
     (empty_home / "sources" / "moved").write_bytes(GOOD + b"\n")
-    assert provenance.of("moved", empty_home / "sources" / "moved") is None
+    assert provenance.origin_of("moved", empty_home / "sources" / "moved") is None
 
 
 @pytest.mark.parametrize("way", ["argument", "variable", "page", "mirror"])
@@ -225,7 +228,7 @@ def test_second_copies_can_be_turned_off(copies, monkeypatch, way):
         if way == "variable":
             monkeypatch.setenv("POPCOMPARE_SECOND_COPIES", "off")
         elif way == "page":
-            second_copies.choose(False)
+            second_copies.store_choice(False)
         elif way == "mirror":
             monkeypatch.setenv("POPCOMPARE_MIRROR", url)
         choice = {"argument": False, "mirror": True}.get(way)
@@ -235,19 +238,19 @@ def test_second_copies_can_be_turned_off(copies, monkeypatch, way):
 
 def test_the_listed_hashes_are_those_of_the_real_files(real):
     for name in ("hu-est2010.csv", "co-est2020.csv", "co2005a.txt", "gz_2010_us_050_00_20m.zip"):
-        assert second_copies.listed()[name].matches(support.SOURCES / name)
+        assert second_copies.copies_by_name()[name].matches(support.SOURCES / name)
 
 
 def test_the_listed_hash_is_that_of_the_2010_gazetteer(real_places):
     name = "Gaz_places_national.zip"
-    assert second_copies.listed()[name].matches(support.SOURCES / name)
+    assert second_copies.copies_by_name()[name].matches(support.SOURCES / name)
 
 
 def test_a_bad_api_key_is_named_but_never_shown(copies, monkeypatch):
     seen = []
     with support.publisher(lambda n, h: seen.append(n) or b"<title>Invalid Key</title>") as url:
         with_key = replace(SOURCES["census2020-counties.json"], url=f"{url}/api?get=x")
-        assert download.downloadable([with_key]) == []
+        assert download.downloadable_sources([with_key]) == []
         monkeypatch.setenv("CENSUS_API_KEY", "s3cret\n")
         [failure] = download.download([with_key], patience=QUICK)
     assert seen == ["api?get=x&key=s3cret"]

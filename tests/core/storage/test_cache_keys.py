@@ -44,13 +44,17 @@ def keys():
     return {
         "parsed": loading._parsed_path(IRS, b"content"),
         "built": study_cache.path_of(catalog.definition_of(TOWNS), Settings()),
-        "estimate": estimate_cache.key_of(["inputs"], "net", Settings()),
+        "estimate": estimate_cache.estimate_key(["inputs"], "net", Settings()),
         "file": response_keys.of_a_file("csv", "").key,
     }
 
 
 def forget_code():
-    for hashed in (cache_keys.core_code, cache_keys.all_code, cache_keys.module_code):
+    for hashed in (
+        cache_keys.core_code_hash,
+        cache_keys.all_code_hash,
+        cache_keys.module_code_hash,
+    ):
         hashed.cache_clear()
 
 
@@ -95,7 +99,7 @@ def test_an_edit_changes_the_keys_of_all_that_it_could_change(checkout, edited, 
 
 def test_a_new_library_changes_every_key(empty_home, tmp_path, monkeypatch):
     monkeypatch.setattr("site.getsitepackages", lambda: [tmp_path])
-    monkeypatch.setattr(cache_keys, "libraries", cache_keys.libraries.__wrapped__)
+    monkeypatch.setattr(cache_keys, "libraries_hash", cache_keys.libraries_hash.__wrapped__)
     before = keys()
     (tmp_path / "scipy-99.0.dist-info").mkdir()
     assert changed_since(before) == "parsed built estimate file"
@@ -138,15 +142,15 @@ def test_cached_equals_uncached_after_each_change(client, empty_home, monkeypatc
         (source.unlink, both),
         (lambda: write(places, "built"), both),
         (lambda: monkeypatch.setenv("POPCOMPARE_UPLOADS", "off"), both),
-        (lambda: monkeypatch.setattr(cache_keys, "all_code", lambda: "later"), both),
-        (lambda: monkeypatch.setattr(cache_keys, "libraries", lambda: "later"), both),
+        (lambda: monkeypatch.setattr(cache_keys, "all_code_hash", lambda: "later"), both),
+        (lambda: monkeypatch.setattr(cache_keys, "libraries_hash", lambda: "later"), both),
     ]
     for step, (change, expected) in enumerate(changes):
         change()
         first, again = responses(), responses()
         with monkeypatch.context() as patch:
             patch.setattr(response_keys, "_has_outside_code", lambda: True)
-            patch.setattr(estimate_cache, "cached", lambda key, compute: compute())
+            patch.setattr(estimate_cache, "get_or_compute", lambda key, compute: compute())
             file, drawn = responses()
         assert (again[0].data, again[1].json) == (file.data, drawn.json), step
         assert [came(response) for response in again] == ["hit", "hit"], step
@@ -170,7 +174,7 @@ def check_that_deletion_leaves_nothing(client, cached_values):
     """Only the built-in export is left, of all that was cached while there was an upload."""
     built_in = client.get(SCORES + TOWNS).data
     catalog.save_study(towns("Confidential", 2), "mine")
-    estimate_cache.forget()
+    estimate_cache.clear_memory()
     for response in (client.get(f"{SCORES}mine"), page(client, f"study={TOWNS}")):
         assert came(response) == "miss"
     assert any(b"Confidential" in value for value in cached_values())

@@ -11,7 +11,7 @@ from components import figures
 from components.exports import export
 from core import engine, geography
 from core.analysis import area_ranges, method_advice, past_errors
-from core.analysis.range_coverage import Trial
+from core.analysis.range_coverage import CoverageTrial
 from core.errors import UserError
 from core.progress import silent
 from core.replication import migration_study
@@ -145,7 +145,7 @@ def test_a_figure_names_what_its_study_and_its_teachers_lack(real, monkeypatch):
 
     assert "complete files" not in note("blend-gain")
     gone = ("co2015a.txt", "hu-est2010.csv", "cb_2020_us_county_20m.zip", api_name(2020))
-    here = {name: at for name, at in manifest.at_hand().items() if name not in gone}
+    here = {name: at for name, at in manifest.files_on_disk().items() if name not in gone}
     monkeypatch.setattr(missing_files, "at_hand", lambda: here)
     own, teachers = "us-2020 lacks co2015a.txt", "us-2010 lacks hu-est2010.csv"
     assert note("closest-share").endswith(f"complete files: {own}.")
@@ -187,27 +187,31 @@ def test_the_blend_and_ranges_survive_a_teacher_that_lacks_a_member(without, mon
     )
     counted = run(open_study(Settings.of(study="us-2020")), "blend,bureau,housing-unit")
     assert "does without “Housing unit”: in us-2010" in said(counted)
-    assert list(past_errors.past_of(counted).ratios) == ["blend", "bureau"]
+    assert list(past_errors.past_errors_of(counted).ratios) == ["blend", "bureau"]
 
     today = run(open_study(Settings.of(study="us-current")), "blend,housing-unit")
     assert "learns nothing from us-2010" in said(today)
-    past = past_errors.past_of(today)
+    past = past_errors.past_errors_of(today)
     assert "“Housing unit” has no errors from 2010" in past.caveat
     low, high = area_ranges.ranges(today, past, "housing-unit")[90]
     assert (low < high).mean() > 0.99
-    assert area_ranges.state_spread(today, past, "housing-unit", 90) > 1
-    assert np.isfinite(method_advice.advice(today, past).mape).mean() > 0.99
+    assert area_ranges.state_range_factor(today, past, "housing-unit", 90) > 1
+    assert np.isfinite(method_advice.advice_by_area(today, past).mape).mean() > 0.99
 
 
 def test_the_blend_and_ranges_survive_an_absent_teacher(real, monkeypatch):
     study = catalog.open_study(Settings.of(study="us-current"))
-    here = {name: at for name, at in manifest.at_hand().items() if name != "co-est2010-alldata.csv"}
+    here = {
+        name: at
+        for name, at in manifest.files_on_disk().items()
+        if name != "co-est2010-alldata.csv"
+    }
     monkeypatch.setattr("core.studies.definition.at_hand", lambda: here)
     results = run(study, "blend,bureau")
     assert "Nothing is learned from us-2010: co-est2010-alldata.csv" in said(results)
-    past = past_errors.past_of(results)
+    past = past_errors.past_errors_of(results)
     assert past.label == "2020"
-    assert np.isnan(Trial.of(results, past).held("bureau")[90])
+    assert np.isnan(CoverageTrial.of(results, past).held("bureau")[90])
 
 
 def test_a_damaged_file_stops_only_a_study_that_requires_it(real, empty_home, monkeypatch):

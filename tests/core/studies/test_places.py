@@ -37,7 +37,7 @@ def written(folder, content):
 
 
 def zipped(text):
-    return packing.zipped({"folder/places.txt": text.encode()})
+    return packing.zip_bytes({"folder/places.txt": text.encode()})
 
 
 def test_estimates_keep_places_and_their_parts(tmp_path):
