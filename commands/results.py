@@ -97,7 +97,7 @@ def evaluate(
         )
     table = Table(
         title="Scores" if view.results.against.is_count else "Differences",
-        subtitle=f"{findings.scope(view)}.",
+        subtitle=f"{findings.describe_scope(view)}.",
         table=view.results.scores(by or None),
         columns=[
             Column("method", "Method"),
@@ -137,7 +137,7 @@ def figure(
         format = terminal.format_of(output, export.FORMATS)
         _save(export.export(kind, format, view), output)
         return
-    made = export.prepared(kind, view)
+    made = export.figure_with_title(kind, view)
     if isinstance(made, Table):
         deliver(made, view, output)
     else:

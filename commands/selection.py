@@ -11,7 +11,7 @@ import typer
 
 from commands import terminal
 from components.text.findings import SIMULATED
-from components.view import View, settings_from
+from components.view import View, settings_from_query
 from core.errors import UserError
 from core.evaluation.filters import STATE
 from core.settings import Setting, Settings
@@ -78,7 +78,7 @@ def chosen_settings(
         link = None
     if link is None or (url and not (link.query or link.netloc)):
         raise UserError(f"“{url}” is not a dashboard link. Copy the whole address, in quotes.")
-    pairs = settings_from(link.query).pairs()
+    pairs = settings_from_query(link.query).pairs()
     pairs += [
         (key, text)
         for key, text in {"study": study, "methods": methods, "state": state}.items()

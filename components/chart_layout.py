@@ -41,16 +41,16 @@ def start_labels(chart: Chart) -> list[EndLabel]:
     ]
 
 
-def in_legend(chart: Chart) -> list[int]:
+def legend_traces(chart: Chart) -> list[int]:
     """The traces that still need a key."""
     named = {label.trace for label in end_labels(chart)}
     return [i for i, trace in enumerate(chart.traces) if trace.label and i not in named]
 
 
-def spread(wanted: Sequence[float], gap: float, low: float, high: float) -> list[float]:
+def spaced_positions(wanted: Sequence[float], gap: float, low: float, high: float) -> list[float]:
     """Places in the same order and `gap` apart, as near as can be to those wanted.
 
-    >>> spread([5, 5, 9], gap=2, low=0, high=9)
+    >>> spaced_positions([5, 5, 9], gap=2, low=0, high=9)
     [4.0, 6.0, 9.0]
     """
     order = np.argsort(wanted, kind="stable")
@@ -95,7 +95,7 @@ def value_range(chart: Chart) -> tuple[float, float]:
     return low if chart.from_zero and low == 0 else low - margin, high + margin
 
 
-def in_parts(chart: Chart, parts: int) -> list[Chart]:
+def split_chart(chart: Chart, parts: int) -> list[Chart]:
     """A long list of categories cut into equal runs on one scale, for columns or for pages."""
     if parts < 2:
         return [chart]

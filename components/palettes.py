@@ -6,7 +6,7 @@ from components.specs import Scale
 
 INK, MUTED, RULE = "#222222", "#5c5c5c", "#dedede"
 NO_DATA_COLOUR = "#a4a8ae"
-COUNTED = "#4a5361"
+CENSUS_COLOR = "#4a5361"
 """Bars that stand for a census."""
 WARNING = "#9a3d00"
 
@@ -35,13 +35,13 @@ def is_dark(colour: str) -> bool:
     return 0.299 * red + 0.587 * green + 0.114 * blue < 130
 
 
-def around_zero(label: str, *edges: float, colours: tuple[str, ...] = DIVERGING) -> Scale:
+def diverging_scale(label: str, *edges: float, colours: tuple[str, ...] = DIVERGING) -> Scale:
     return Scale("diverging", label, colours, (*(-edge for edge in reversed(edges)), *edges))
 
 
-PERCENT = around_zero("Error (%): below zero is too low, above is too high", 2, 5, 10, 20)
-PERSONS = around_zero("Error (persons)", 250, 1_000, 5_000, 25_000)
-GAP = around_zero("Difference (%)", 0.5, 2, 5, 10)
+PERCENT = diverging_scale("Error (%): below zero is too low, above is too high", 2, 5, 10, 20)
+PERSONS = diverging_scale("Error (persons)", 250, 1_000, 5_000, 25_000)
+GAP = diverging_scale("Difference (%)", 0.5, 2, 5, 10)
 GROWTH = replace(PERCENT, label="Growth (%)", colours=BROWN_GREEN)
 POPULATION = Scale("sequential", "Persons", SEQUENTIAL, (2_500, 1e4, 25_000, 1e5, 250_000, 1e6))
 COVERAGE = Scale(
@@ -51,10 +51,10 @@ COVERAGE = Scale(
     (65, 70, 75, 80, 85, 90),
 )
 
-FOR_PLACES = {
-    PERCENT.edges: around_zero("", 5, 10, 20, 40).edges,
-    PERSONS.edges: around_zero("", 25, 100, 500, 2_500).edges,
-    GAP.edges: around_zero("", 1, 5, 10, 20).edges,
+EDGES_FOR_PLACES = {
+    PERCENT.edges: diverging_scale("", 5, 10, 20, 40).edges,
+    PERSONS.edges: diverging_scale("", 25, 100, 500, 2_500).edges,
+    GAP.edges: diverging_scale("", 1, 5, 10, 20).edges,
     POPULATION.edges: (100, 500, 2_500, 1e4, 50_000, 250_000),
 }
 """Places are smaller than counties, and their percent errors larger."""

@@ -43,7 +43,7 @@ def scenario_of(view: View) -> Scenario:
     return Scenario(**shares, chosen=chosen, everywhere=view[APPLY_TO] == "all")
 
 
-def described(view: View) -> str:
+def describe_scenario(view: View) -> str:
     """The scenario in words; empty if nothing is changed."""
     scenario = scenario_of(view)
     names = view.study.areas.labels[list(scenario.chosen)].tolist()
@@ -57,8 +57,8 @@ def described(view: View) -> str:
     ):
         changes = [f"{_CHANGED[s.key]} {show(view[s], '+g')}%" for s in settings if view[s]]
         if changes:
-            parts.append(f"{findings.listed(changes)} {where}")
-    return findings.capital("; ".join(parts))
+            parts.append(f"{findings.join_words(changes)} {where}")
+    return findings.capitalize_first("; ".join(parts))
 
 
 def base_of(view: View) -> scenario_baseline.BaseYears:
@@ -81,7 +81,7 @@ def _start(view: View, model: str) -> Array:
     return results.estimates[model].final
 
 
-def futures(view: View, model: str) -> tuple[ScenarioProjection, ScenarioProjection]:
+def baseline_and_scenario(view: View, model: str) -> tuple[ScenarioProjection, ScenarioProjection]:
     """Left alone, and changed."""
     start, until, base = _start(view, model), int(view[UNTIL]), base_of(view)
     project = partial(

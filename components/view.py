@@ -21,7 +21,7 @@ T = TypeVar("T")
 TRACKING_KEYS = ("utm_", "fbclid", "gclid")
 
 
-def settings_from(query: str) -> Settings:
+def settings_from_query(query: str) -> Settings:
     """The settings in a query, without the keys that mail and social sites add to links."""
     pairs = parse_qsl(query.removeprefix("?"))
     return Settings.from_pairs(pair for pair in pairs if not pair[0].startswith(TRACKING_KEYS))

@@ -25,8 +25,8 @@ def introduction(view: View) -> Component:
     else:
         office = view.study.about.office
         title = f"Where each method departs from {office.short_name}"
-        meaning = findings.not_accuracy(office)
-    text = f"{findings.scope(view)}. {meaning} Click a bar or a cell to see its areas on the map."
+        meaning = findings.no_census_warning(office)
+    text = f"{findings.describe_scope(view)}. {meaning} Click a bar or a cell to see its areas on the map."
     measures = {key: measure_label(view, key) for key in MEASURES}
     choices = [
         inline(view, MEASURE, measures, shown_measure(view), w=390),

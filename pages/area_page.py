@@ -6,11 +6,11 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.figures import change_ledger, housing, traits, yearly_paths
-from components.figures.county_places import is_at_hand, page_of, study_of_places
+from components.figures.county_places import area_link, is_ready, study_of_places
 from components.screen import cards, links
 from components.screen.report_links import report_links
 from components.screen.toolbar import Controls
-from components.text.area_summary import explanation
+from components.text.area_summary import summarize_area
 from components.view import AREA, View
 from core import training
 from core.studies.us import county_place_links
@@ -26,7 +26,7 @@ def introduction(view: View) -> Component:
             " list."
         )
         return heading(f"Choose a {unit}", ways)
-    return heading(*explanation(view), report_links(view, view[AREA]))
+    return heading(*summarize_area(view), report_links(view, view[AREA]))
 
 
 def its_counties(view: View) -> Component | None:
@@ -38,7 +38,7 @@ def its_counties(view: View) -> Component | None:
         return None
     study = county_place_links.COUNTIES_OF[view.study.about.id]
     chips = [
-        links.link(view, name, page_of(study, code), className="chip")
+        links.link(view, name, area_link(study, code), className="chip")
         for code, name in counties.items()
     ]
     return html.Nav(chips, className="chips", **{"aria-label": "Its counties"})
@@ -52,7 +52,7 @@ def its_places(view: View) -> Component | None:
     if definition.missing():
         text = "They are a study of their own, whose files are not downloaded."
         button = links.opening("Get them", "/", f"study={definition.id}", className="button small")
-    elif is_at_hand(definition) or view[LIST_PLACES]:
+    elif is_ready(definition) or view[LIST_PLACES]:
         return cards.card("county-places", view)
     else:
         text = "They are a study of their own, which is built once, in under a minute."
@@ -77,7 +77,7 @@ def component_tabs(view: View) -> list[Component]:
 def range_tabs(view: View) -> list[Component]:
     if not yearly_paths.has_range(view):
         return []
-    return [links.method_tabs(view.but(method=yearly_paths.banded_method(view)), "Range of")]
+    return [links.method_tabs(view.but(method=yearly_paths.method_with_range(view)), "Range of")]
 
 
 def chosen(view: View) -> bool:
@@ -118,7 +118,7 @@ FLOWS = (
     figure_block("flows", "third").when(has_flows),
 )
 HOUSING = tuple(
-    figure_block(kind, "half").when(partial(housing.applies, kind))
+    figure_block(kind, "half").when(partial(housing.figure_applies, kind))
     for kind in ("housing-change", "housing-parts")
 )
 

@@ -7,7 +7,7 @@ from components.figures import blend_weights, ranges
 from components.screen import cards
 from components.screen.controls import inline
 from components.screen.toolbar import options_and_value
-from components.text.blend_standing import against_the_bureau
+from components.text.blend_standing import blend_and_bureau_view
 from components.view import View
 from core import offered_methods
 from core.methods.blend import MEMBERS
@@ -27,7 +27,7 @@ def introduction(view: View) -> Component:
     title = f"Can a blend beat {office.name}?"
     text = offered_methods.methods_for(view.study)["blend"].explanation
     if view.study.inputs.kind.headline_measure == "wmape" and is_counted(view):
-        title, figures = blend_weights.answer(view)
+        title, figures = blend_weights.blend_finding(view)
         text = f"{figures} The blend {what_the_blend_does(office)}"
     members = inline(view, MEMBERS, *options_and_value(view, MEMBERS))
     return html.Div([heading(title, text), html.Div(members, className="row choices")])
@@ -68,7 +68,7 @@ register(
         order=32,
         section="improve",
         blocks=(Block(introduction), *FIGURES),
-        needs=against_the_bureau,
+        needs=blend_and_bureau_view,
         instead=unavailable,
     )
 )

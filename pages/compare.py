@@ -12,11 +12,13 @@ from pages import Block, Page, figure_block, heading, register
 
 
 def introduction(view: View) -> Component:
-    pin, now = pinned_comparison.pinned(view), pinned_comparison.configuration(view).to_query()
+    pin, now = pinned_comparison.pinned_view(view), pinned_comparison.configuration(view).to_query()
     settings = pinned_comparison.configuration(pin).within("study", "method", "scoring").in_words()
     text = f"Pinned: {pin.study.about.label}, with {'; '.join(settings) or 'the default settings'}."
     if differs(view):
-        title = pinned_comparison.outcome(view) or "What did this setting change, and where?"
+        title = (
+            pinned_comparison.describe_effect(view) or "What did this setting change, and where?"
+        )
     else:
         title = "Which settings matter?"
         ways = "Click a bar, or change a setting," if can_try(view) else "Change a setting"
@@ -32,21 +34,22 @@ def introduction(view: View) -> Component:
 
 
 def differs(view: View) -> bool:
-    return bool(pinned_comparison.differences(view))
+    return bool(pinned_comparison.describe_changed_settings(view))
 
 
 def can_try(view: View) -> bool:
     return bool(
-        sensitivity.adjustable(view) and across_censuses.results_at_each_census(view.results)
+        sensitivity.adjustable_methods(view)
+        and across_censuses.results_at_each_census(view.results)
     )
 
 
 def method_tabs(view: View) -> list[Component]:
-    methods = sensitivity.adjustable(view)
+    methods = sensitivity.adjustable_methods(view)
     if len(methods) == 1:
         return []
     options = {id: [links.dot(view.colour(id)), view.label(id)] for id in methods}
-    current = sensitivity.varied(view)
+    current = sensitivity.varied_method(view)
     return [links.tabs(view, "Settings of", "method", {"": "All"} | options, current)]
 
 

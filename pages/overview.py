@@ -14,7 +14,7 @@ from pages import Block, Page, figure_block, heading, register
 
 
 def finding(view: View) -> Component:
-    return heading(*findings.finding(view), report_links(view))
+    return heading(*findings.main_finding(view), report_links(view))
 
 
 def main_controls(view: View) -> list[Component | None]:

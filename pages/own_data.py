@@ -10,7 +10,7 @@ from components.screen import build_progress, cards, links, requester, upload_fo
 from components.screen.toolbar import Controls
 from components.screen.upload_preview import Reading, preview
 from components.upload import upload_corrections, upload_steps
-from components.view import View, settings_from
+from components.view import View, settings_from_query
 from core.errors import UnavailableError, UserError
 from core.uploads import store
 from core.uploads.reading_options import Account, Options, RefusedError
@@ -105,7 +105,7 @@ def callbacks(app: dash.Dash) -> None:
         options, study, refusal = Options(), None, ""
         may_retry = False
         try:
-            view = View(settings_from(query or ""))
+            view = View(settings_from_query(query or ""))
             study = None if kind == "study" else view.study
             options = upload_corrections.options_after(edits)
             with upload_steps.reporting(ticket) as progress:

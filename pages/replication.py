@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from components.figures.replication import PAPERS, REPLICATE
 from components.screen import cards, links
-from components.view import METHOD, View, settings_from
+from components.view import METHOD, View, settings_from_query
 from core.replication import migration_study
 from core.studies import catalog
 from pages import Block, Page, heading, register
@@ -80,7 +80,7 @@ def leads(view: View) -> Component:
 
 def coverage(view: View) -> Component:
     query = SIMULATED if catalog.definition_of("us-2010").missing() else migration_study.QUERY
-    own = View(settings_from(query)).but(
+    own = View(settings_from_query(query)).but(
         method=view[METHOD] if view[METHOD] in migration_study.METHODS else "gross"
     )
     return cards.card(

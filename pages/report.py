@@ -59,7 +59,7 @@ def _buttons(position: int, count: int) -> Component:
 
 def _entry(item: Item, position: int, count: int, within: View) -> Component:
     try:
-        figure = export.arranged(item.kind, collected_report.view_of(item, within))
+        figure = export.figure_as_displayed(item.kind, collected_report.view_of(item, within))
     except UserError as error:
         usual, picture = item.kind, None
         about = html.P(f"This figure cannot be made. {error}", className="failures")
@@ -100,7 +100,9 @@ def connect(app: dash.Dash) -> None:
     def edit_report() -> flask.Response:
         request = flask.request.get_json(silent=True)
         try:
-            collection = collected_report.edited(request if isinstance(request, dict) else {})
+            collection = collected_report.edit_collection(
+                request if isinstance(request, dict) else {}
+            )
         except UserError as error:
             return flask.Response(str(error), 400, mimetype="text/plain")
         return flask.jsonify(report=collection.pack(), count=len(collection.items))

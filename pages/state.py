@@ -9,7 +9,7 @@ from components.figures.across_censuses import has_other_censuses
 from components.screen import links
 from components.screen.map_controls import map_controls
 from components.screen.report_links import report_links
-from components.text.area_summary import explanation
+from components.text.area_summary import summarize_area
 from components.view import View
 from core.evaluation.filters import STATE
 from pages import Block, Page, area_page, figure_block, heading, overview, register
@@ -21,7 +21,7 @@ def chosen(view: View) -> bool:
 
 def introduction(view: View) -> Component:
     if chosen(view):
-        return heading(*explanation(view.but(area=None)), report_links(view))
+        return heading(*summarize_area(view.but(area=None)), report_links(view))
     states = view.study.areas.state_names
     choices = [
         links.link(view, name, {"state": key, "region": ""}, className="chip")

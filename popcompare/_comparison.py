@@ -141,7 +141,7 @@ class Comparison:
                 for key, names in asked.items()
             }
             view = view.but(**ids)
-            return export.prepared(kind, view), view
+            return export.figure_with_title(kind, view), view
 
     def notes(self) -> list[str]:
         """What to know before trusting these numbers."""

@@ -20,7 +20,7 @@ import pytest
 import requests
 from scipy.sparse import csr_array
 
-from components.view import View, settings_from
+from components.view import View, settings_from_query
 from core import engine
 from core.methods import registry
 from core.settings import Settings
@@ -47,11 +47,11 @@ def shared(pattern):
 
 
 def view(query):
-    return View(settings_from(query))
+    return View(settings_from_query(query))
 
 
 def results(query):
-    return engine.compute(settings_from(query))
+    return engine.compute(settings_from_query(query))
 
 
 def run_method(id, inputs, **settings):

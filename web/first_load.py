@@ -14,7 +14,7 @@ from markupsafe import escape
 
 from components.maps import map_frame
 from components.screen import maps
-from components.view import View, settings_from
+from components.view import View, settings_from_query
 from core.errors import UserError
 from core.settings import STUDY
 from core.studies import catalog
@@ -32,7 +32,7 @@ def outlines_hint(app: dash.Dash) -> str:
     request = flask.request
     if request.path == app.config.routes_pathname_prefix:
         with contextlib.suppress(UserError):
-            view = View(settings_from(request.query_string.decode(errors="replace")))
+            view = View(settings_from_query(request.query_string.decode(errors="replace")))
             definition = catalog.definitions().get(view.selection[STUDY])
             ready = (
                 definition
@@ -41,7 +41,7 @@ def outlines_hint(app: dash.Dash) -> str:
             )
             if ready and view.study.shapes and map_frame.frame_of(view.study, view.selection).any():
                 address = maps.outlines_address(
-                    view.study.shapes, map_frame.framing(view.selection)
+                    view.study.shapes, map_frame.frame_settings(view.selection)
                 )
                 return f'<meta name="outlines" content="{escape(address)}">'
     return ""

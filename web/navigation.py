@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 import pages
-from components.figures.county_places import page_of
+from components.figures.county_places import area_link
 from components.screen import links, toolbar
 from components.view import AREA, View
 from core.settings import STUDY
@@ -76,7 +76,9 @@ def trail(current: pages.Page, view: View) -> Component:
         steps.append((areas.state_names[state], wider | {"path": "/state", "state": state}))
     if area is not None:
         for code, name in list(county_place_links.counties_holding(view.study, area).items())[:1]:
-            steps.append((name, page_of(county_place_links.COUNTIES_OF[view.study.about.id], code)))
+            steps.append(
+                (name, area_link(county_place_links.COUNTIES_OF[view.study.about.id], code))
+            )
         steps.append((str(areas.names[area]), {"path": current.path}))
     items = [
         html.Span(label, **{"aria-current": "page"})

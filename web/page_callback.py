@@ -14,7 +14,7 @@ from dash.development.base_component import Component
 
 import pages
 from components.screen import build_progress, cards, download_buttons, links, notices, toolbar
-from components.view import View, settings_from
+from components.view import View, settings_from_query
 from core.errors import MissingSourcesError, UserError, not_one_of
 from core.settings import DECLARED, STUDY
 from core.sources import source
@@ -36,14 +36,14 @@ def draw(
     """
     page = pages.all_pages().get(path)
     try:
-        view = View(settings_from(query))
+        view = View(settings_from_query(query))
         if page is None:
             raise not_one_of("page", path, pages.all_pages())
         if page.study and not view.settings[STUDY]:
             view = view.but(study=catalog.or_stand_in(page.study))
         selection, plan = view.selection.to_query(), _plan(page, view, query)
     except UserError as error:
-        view, selection, afresh = View(settings_from("")), "", True
+        view, selection, afresh = View(settings_from_query("")), "", True
         plan = _only(_refusal(error, query))
         plan["navigation"] = lambda _: navigation.sections(page, None)
 

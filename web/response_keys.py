@@ -9,7 +9,7 @@ from urllib.parse import unquote_plus
 from components import figures
 from components.report.collection import Collection
 from components.screen import requester
-from components.view import COLLECTED, settings_from
+from components.view import COLLECTED, settings_from_query
 from core.errors import UserError
 from core.methods import registry
 from core.sources import loading
@@ -77,7 +77,7 @@ def _is_an_option(name: str) -> bool:
 
 def _named_in(query: str, entries: list[store.Entry]) -> list[store.Entry]:
     """The uploads whose ids are in the query, or in a query within it. No other can be read."""
-    collected = Collection.unpack(settings_from(query)[COLLECTED])
+    collected = Collection.unpack(settings_from_query(query)[COLLECTED])
     text = " ".join([query, *(item.query for item in collected.items)])
     while (plainer := unquote_plus(text)) != text:
         text = plainer
@@ -87,7 +87,7 @@ def _named_in(query: str, entries: list[store.Entry]) -> list[store.Entry]:
 
 def _has_outside_code() -> bool:
     """Whether a user has registered a method, study or figure, which no hash of ours covers."""
-    makers = [*(d.build for d in catalog.definitions().values()), *figures.makers()]
+    makers = [*(d.build for d in catalog.definitions().values()), *figures.figure_builders()]
     modules = [getattr(maker, "func", maker).__module__ for maker in makers]
     ours = all(module.startswith(("core.", "components.")) for module in modules)
     return registry.has_users_methods() or not ours

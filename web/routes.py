@@ -15,7 +15,7 @@ from components.report import report_export
 from components.screen import maps, small_maps
 from components.screen import outlines as outline_paths
 from components.specs import Map
-from components.view import View, settings_from
+from components.view import View, settings_from_query
 from core.errors import UnavailableError, UserError
 from core.settings import Settings
 from web import response_cache
@@ -26,7 +26,9 @@ LARGEST_PANEL = 10_000
 
 
 def requested_view() -> View:
-    return View(settings_from(flask.request.query_string.decode(errors="replace")), shared=True)
+    return View(
+        settings_from_query(flask.request.query_string.decode(errors="replace")), shared=True
+    )
 
 
 @routes.errorhandler(UserError)
@@ -56,7 +58,7 @@ def report(format: str) -> flask.Response:
 
 @routes.get("/export/study.zip")
 def whole_study() -> flask.Response:
-    return attachment(export.whole_study)
+    return attachment(export.export_study)
 
 
 @routes.get("/templates/<kind>.<format>")
@@ -77,7 +79,7 @@ def find() -> flask.Response:
     another study come too.
     """
     asked = flask.request.args
-    study = View(settings_from(asked.get("query", ""))).study
+    study = View(settings_from_query(asked.get("query", ""))).study
     text = asked.get("text", "")[:100]
     return flask.jsonify(search.suggestions(study, text, "states" in asked, "elsewhere" in asked))
 
@@ -136,7 +138,7 @@ def outlines(fingerprint: str, state: str = "", level: int = 0) -> flask.Respons
 @functools.lru_cache(maxsize=160)
 def _outlines(selection: Settings, fingerprint: str, state: str, level: int) -> bytes:
     study = View(selection).study
-    ground = map_frame.ground_for(study, selection)
+    ground = map_frame.geometry_for(study, selection)
     if not ground.frame.any():
         raise UserError("That state is not in that region.")
     if not state:

@@ -64,27 +64,27 @@ def file_name(view: View, kind: str, format: str, simulated: bool) -> str:
     return f"popcompare-{re.sub('[^a-z0-9]+', '-', plain.lower()).strip('-')}.{format}"
 
 
-def arranged(kind: str, view: View) -> Figure:
+def figure_as_displayed(kind: str, view: View) -> Figure:
     """With a table's rows as the user left them."""
     figure = figures.make(kind, view)
     return figure.arranged() if isinstance(figure, Table) else figure
 
 
-def prepared(kind: str, view: View) -> Figure:
+def figure_with_title(kind: str, view: View) -> Figure:
     """With the user's title too."""
-    figure = arranged(kind, view)
+    figure = figure_as_displayed(kind, view)
     return replace(figure, title=view[TITLE] or figure.title)
 
 
 def export(kind: str, format: str, view: View) -> File:
     if format not in FORMATS:
         raise not_one_of("file type", format, FORMATS)
-    figure = prepared(kind, view)
+    figure = figure_with_title(kind, view)
     name = file_name(view, kind, format, figure.simulated)
     return File(name, content(figure, format, view), figure.extrapolation)
 
 
-def whole_study(view: View) -> File:
+def export_study(view: View) -> File:
     inputs = view.study.inputs
     cells = sum(s.values.size for s in inputs.series.values()) + sum(
         f.nnz for f in inputs.flows.values()
@@ -133,7 +133,9 @@ def content(figure: Figure, format: str, view: View) -> bytes:
     _cap(table.size, format, view)
     if format == "csv":
         return _as_asked(safe_csv.to_csv(table), view)
-    return spreadsheets.to_xlsx({"Data": table, "Settings and sources": about(figure, view)})
+    return spreadsheets.to_xlsx(
+        {"Data": table, "Settings and sources": metadata_table(figure, view)}
+    )
 
 
 def gis_formats(figure: Figure, view: View) -> tuple[str, ...]:
@@ -156,7 +158,7 @@ def data_of(figure: Figure) -> pd.DataFrame:
     table = figure.table
     if isinstance(figure, Map):
         table = table[figure.panels[0].classes != NOT_SELECTED]
-    table = spreadsheets.marked(table, figure.simulated)
+    table = spreadsheets.with_simulated_mark(table, figure.simulated)
     table = warning_columns.with_files_missing(table, figure.incomplete)
     return table[sorted(table, key=lambda column: column == EXTRAPOLATED)]
 
@@ -175,7 +177,7 @@ def _notes_behind(figure: Figure, view: View) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def about(figure: Figure, view: View) -> pd.DataFrame:
+def metadata_table(figure: Figure, view: View) -> pd.DataFrame:
     rows = [("Simulated data", "These are not real people.")] if figure.simulated else []
     rows += [("Title", figure.title), ("About", figure.subtitle), ("Note", figure.note)]
     rows += [

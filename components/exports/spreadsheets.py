@@ -10,7 +10,7 @@ ROWS_IN_A_SHEET = 1_048_576
 LONGEST_SHEET_NAME = 31
 
 
-def marked(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
+def with_simulated_mark(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
     """Every row of simulated data says so, since rows get copied out of files."""
     if not simulated:
         return table

@@ -33,7 +33,7 @@ def kinds() -> list[str]:
     return sorted(_KINDS)
 
 
-def makers() -> list[Callable[[View], Figure]]:
+def figure_builders() -> list[Callable[[View], Figure]]:
     return [_KINDS[kind] for kind in kinds()]
 
 
@@ -52,10 +52,10 @@ def make(kind: str, view: View) -> Figure:
 def with_warnings(made: Made, view: View) -> Made:
     """Whatever in it is extrapolated, in doubt, or made without some of the files."""
     methods = methods_behind(view, made)
-    made = extrapolation_notes.marked(made, view, methods)
-    made = own_estimate_notes.marked(made, view, methods)
+    made = extrapolation_notes.with_extrapolation_note(made, view, methods)
+    made = own_estimate_notes.with_own_estimate_notes(made, view, methods)
     made = with_control_notes(made, view, methods)
-    return missing_file_notes.marked(made, [view], methods)
+    return missing_file_notes.with_missing_file_note(made, [view], methods)
 
 
 def methods_behind(view: View, made: Figure | None = None) -> list[Method]:

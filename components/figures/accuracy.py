@@ -5,7 +5,7 @@ import pandas as pd
 
 from components import palettes
 from components.figures import figure
-from components.figures.scores import THIN, measure_label, shown_measure
+from components.figures.scores import FEWEST_RELIABLE, measure_label, shown_measure
 from components.specs import Chart, Column, Table, Trace, benchmark_column, show
 from components.text import findings
 from components.view import View
@@ -15,8 +15,8 @@ from core.evaluation.measures import MEASURES, RANKS
 from core.view_settings.pages import GROWTH_KIND, MISS_IN
 
 LISTED_MISSES = 15
-SCATTER_REACH = 30
-COVERAGE_REACH = (40, 120)
+SCATTER_LIMIT = 30
+COVERAGE_LIMITS = (40, 120)
 MOST_POINTS = 5000
 
 
@@ -33,7 +33,7 @@ def size_by_growth(view: View) -> Table:
     masks = {f"{s.key},{g.key}": s.members & g.members for s in sizes for g in growths}
     scores = results.scores_for(masks, (key,))
     # Shades span every method, so that switching method shows a difference.
-    top = scores.loc[scores["n"] >= min(THIN, scores["n"].max()), key].abs().max() or 1
+    top = scores.loc[scores["n"] >= min(FEWEST_RELIABLE, scores["n"].max()), key].abs().max() or 1
     own = scores[scores["method"] == method].set_index("group")
     shown = {"size": [size.label for size in sizes]} | {g.key: ["–"] * len(sizes) for g in growths}
     shades, cell_links, rows = {}, {}, []
@@ -42,10 +42,10 @@ def size_by_growth(view: View) -> Table:
             if (pick := f"{size.key},{growth.key}") in own.index:
                 value, n = own.loc[pick, key], int(own.loc[pick, "n"])
                 shown[growth.key][row] = (
-                    f"{show(value, MEASURES[key].format)}{'*' if n < THIN else ''}\nn = {n:,}"
+                    f"{show(value, MEASURES[key].format)}{'*' if n < FEWEST_RELIABLE else ''}\nn = {n:,}"
                 )
                 cell_links[row, growth.key] = {"pick": pick}
-                if n >= THIN:
+                if n >= FEWEST_RELIABLE:
                     steps = len(palettes.SHADES)
                     shades[row, growth.key] = palettes.SHADES[
                         min(int(steps * abs(value) / top), steps - 1)
@@ -54,11 +54,11 @@ def size_by_growth(view: View) -> Table:
     return Table(
         title=f"{view.label(method)}, by size and growth",
         subtitle=(
-            f"{measure_label(view, key)}. {findings.scope(view)}. Columns:"
-            f" {findings.in_a_sentence(groupings.GROUPINGS[by])}."
+            f"{measure_label(view, key)}. {findings.describe_scope(view)}. Columns:"
+            f" {findings.lowercase_first(groupings.GROUPINGS[by])}."
         ),
         note=(
-            f"Darker is further from zero. * Fewer than {THIN} {view.study.about.units}: not"
+            f"Darker is further from zero. * Fewer than {FEWEST_RELIABLE} {view.study.about.units}: not"
             " shaded, and not reliable."
         ),
         table=pd.DataFrame(rows, columns=["method", "size", "growth", "n", key]),
@@ -83,15 +83,15 @@ def error_scatter(
         "percent_error": errors[keep],
     }
     drawn = keep[:: -(-len(keep) // MOST_POINTS) or 1]
-    across = x[drawn] if log else np.clip(x[drawn], *COVERAGE_REACH)
-    beyond = int(((np.abs(errors[drawn]) > SCATTER_REACH) | (across != x[drawn])).sum())
+    across = x[drawn] if log else np.clip(x[drawn], *COVERAGE_LIMITS)
+    beyond = int(((np.abs(errors[drawn]) > SCATTER_LIMIT) | (across != x[drawn])).sum())
     notes = [f"{results.count_of(beyond)} beyond the axes: drawn at the edge."] if beyond else []
     if len(drawn) < len(keep):
         notes.append(f"An even sample of {len(drawn):,} is drawn.")
     traces = [
         Trace(
-            findings.capital(view.study.about.units), "cloud", view.colour(method), across,
-            np.clip(errors[drawn], -SCATTER_REACH, SCATTER_REACH),
+            findings.capitalize_first(view.study.about.units), "cloud", view.colour(method), across,
+            np.clip(errors[drawn], -SCATTER_LIMIT, SCATTER_LIMIT),
             names=[f"{areas.labels[i]}: {show(errors[i], '+.1f')}%" for i in drawn],
             links=[{"path": "/county", "area": code} for code in areas.codes[drawn].tolist()],
         )
@@ -102,12 +102,12 @@ def error_scatter(
         traces.append(Trace("Median of each tenth", "line", "#b3261e", middle[0], middle[1]))
     return Chart(
         title=f"{view.label(method)}: {miss} against {against}",
-        subtitle=f"{findings.scope(view)}.",
+        subtitle=f"{findings.describe_scope(view)}.",
         note=" ".join(notes),
         table=pd.DataFrame(table),
         traces=traces,
         x_label=x_label,
-        y_label=f"{findings.capital(miss)} (%)",
+        y_label=f"{findings.capitalize_first(miss)} (%)",
         format="+.1f",
         x_scale="log" if log else "linear",
         methods=[method],
@@ -137,16 +137,16 @@ def largest_misses(view: View) -> Table:
     table = table.sort_values(view[MISS_IN], key=abs, ascending=False, kind="stable").head(
         LISTED_MISSES
     )
-    miss = findings.capital(against.miss)
+    miss = findings.capitalize_first(against.miss)
     return Table(
         title=(
             f"{view.label(method)}: the largest {'misses' if against.is_count else 'differences'}"
         ),
-        subtitle=f"{findings.scope(view)}.",
+        subtitle=f"{findings.describe_scope(view)}.",
         table=table,
         methods=[method],
         columns=[
-            Column("name", findings.capital(view.study.about.unit)),
+            Column("name", findings.capitalize_first(view.study.about.unit)),
             Column("estimate", "Estimate", ",.0f"),
             benchmark_column(against.is_count, view.study.about.office),
             Column("persons", miss, "+,.0f"),
@@ -162,7 +162,9 @@ def closest_share(view: View) -> Chart:
         scores = view.results.scores(only=(*RANKS, "positive"))
         office = view.study.about.office
         title = f"How often each method is above {office.short_name}"
-        return _shares(view, scores, "positive", "error:0..", title, findings.not_accuracy(office))
+        return _shares(
+            view, scores, "positive", "error:0..", title, findings.no_census_warning(office)
+        )
     scores = view.results.scores(only=RANKS).sort_values(
         "best_share", ascending=False, kind="stable"
     )
@@ -190,7 +192,7 @@ def _shares(view: View, scores: pd.DataFrame, key: str, pick: str, title: str, n
     ]
     return Chart(
         title=title,
-        subtitle=f"{findings.scope(view)}.",
+        subtitle=f"{findings.describe_scope(view)}.",
         note=note,
         table=scores,
         traces=traces,
@@ -238,7 +240,7 @@ def gaps_between_methods(view: View) -> Table:
         table["verdict"] = "No census yet"
         question, short = (
             f"its distance from {view.study.about.office.short_name}, beside the others'",
-            findings.in_a_sentence(measure_label(view, key)),
+            findings.lowercase_first(measure_label(view, key)),
         )
     signed = f"+{measure.format.lstrip('+')}"
     intervals = [f"{show(low, signed)} to {show(high, signed)}" for *_, low, high in rows]
@@ -249,8 +251,8 @@ def gaps_between_methods(view: View) -> Table:
     )
     return Table(
         title=f"{view.label(method)}: {question}",
-        subtitle=f"Its {short} less each other method's. {findings.scope(view)}.",
-        note=findings.caveat(
+        subtitle=f"Its {short} less each other method's. {findings.describe_scope(view)}.",
+        note=findings.with_no_census_warning(
             view, f"Paired bootstrap: {len(resampled.draws):,} seeded draws of {drawn}."
         ),
         table=table,

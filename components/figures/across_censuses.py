@@ -3,7 +3,7 @@
 import math
 
 from components.figures import figure
-from components.figures.scores import THIN, shown_measure
+from components.figures.scores import FEWEST_RELIABLE, shown_measure
 from components.specs import Chart, Trace, show
 from components.text import findings
 from components.view import View
@@ -14,8 +14,8 @@ from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
 from core.settings import DECLARED
 
-NUMBERS = ("two", "three", "four", "five", "six", "seven", "eight", "nine")
-PLACES = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+NUMBER_WORDS = ("two", "three", "four", "five", "six", "seven", "eight", "nine")
+ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 Scores = dict[int, dict[str, float]]
 """By census and method."""
 
@@ -70,11 +70,11 @@ def across_censuses(view: View) -> Chart:
     }
     sizes = [int(results.scored.sum()) for results in found]
     counts = [f"{size:,} in {year}" for size, year in zip(sizes, years, strict=True)]
-    scored = f"{sizes[0]:,} at each census" if len(set(sizes)) == 1 else findings.listed(counts)
-    finding = _finding(view, ranked, key, fronts, thin=min(sizes) < THIN)
+    scored = f"{sizes[0]:,} at each census" if len(set(sizes)) == 1 else findings.join_words(counts)
+    finding = _finding(view, ranked, key, fronts, thin=min(sizes) < FEWEST_RELIABLE)
     return Chart(
         title=finding + _outdone(view, found[-1], censuses.ranks(scores[-1], key), rivals),
-        subtitle=f"{findings.capital(view.place)}{findings.whom(view)}: {scored}.",
+        subtitle=f"{findings.capitalize_first(view.place)}{findings.universe_suffix(view)}: {scored}.",
         note=" ".join(
             [*_within_noise(view, fronts), *_unranked(view, rivals), *_notes(view, found)]
         ),
@@ -115,7 +115,7 @@ def _within_noise(view: View, fronts: dict[int, list[str]]) -> list[str]:
 
 
 def _names(view: View, methods: list[str]) -> str:
-    return findings.listed([view.label(id) for id in methods])
+    return findings.join_words([view.label(id) for id in methods])
 
 
 def _unranked(view: View, rivals: list[str]) -> list[str]:
@@ -136,13 +136,15 @@ def _notes(view: View, found: list[Results]) -> list[str]:
             f"{view.label(id)} learned from a later census for {year}: the title does not rank it."
             for id in censuses.methods_trained_on_later_census(results)
         ]
-    notes += not_carried(view)
-    if min(results.scored.sum() for results in found) < THIN:
-        notes.append(f"With fewer than {THIN} {view.study.about.units}, one can decide the order.")
+    notes += study_only_settings_notes(view)
+    if min(results.scored.sum() for results in found) < FEWEST_RELIABLE:
+        notes.append(
+            f"With fewer than {FEWEST_RELIABLE} {view.study.about.units}, one can decide the order."
+        )
     return notes
 
 
-def not_carried(view: View) -> list[str]:
+def study_only_settings_notes(view: View) -> list[str]:
     """A note on the chosen settings that apply to this study alone."""
     settings = [DECLARED[key] for key, _ in view.selection.within("study", "method").chosen]
     own = [s.label for s in settings if s.per_study or s.scope == "study"]
@@ -158,7 +160,9 @@ def _finding(
     if len(rivals) < 2:
         return f"{MEASURES[key].label} at the {first} and {last} censuses"
     then, now = (censuses.ranks(values[year], key) for year in (first, last))
-    count = NUMBERS[len(rivals) - 2] if len(rivals) - 2 < len(NUMBERS) else str(len(rivals))
+    count = (
+        NUMBER_WORDS[len(rivals) - 2] if len(rivals) - 2 < len(NUMBER_WORDS) else str(len(rivals))
+    )
     kinds = {view.results.methods[id].kind for id in rivals}
     field = f"{count} {'estimates' if kinds == {'estimate'} else 'methods'}"
     best, none = ("the better", "neither") if len(rivals) == 2 else ("the best", "none")
@@ -179,12 +183,12 @@ def _finding(
     if len(before) == 1:
         return f"{leader} was {best} of {field} in {first}; in {last}, {none} clearly led"
     if len(after) == 1:
-        opening = f"{findings.capital(none)} of the {field} clearly led in {first}"
+        opening = f"{findings.capitalize_first(none)} of the {field} clearly led in {first}"
         return f"{opening}; in {last}, {successor} did"
     if thin:
         return f"There are too few {view.study.about.units} to tell which of the {field} is {best}"
     # Not "level": even a wide gap can be noise.
-    return f"{findings.capital(none)} of the {field} clearly led, in {first} or in {last}"
+    return f"{findings.capitalize_first(none)} of the {field} clearly led, in {first} or in {last}"
 
 
 def _outdone(view: View, latest: Results, places: dict[str, int], rivals: list[str]) -> str:
@@ -205,4 +209,4 @@ def _outdone(view: View, latest: Results, places: dict[str, int], rivals: list[s
 
 
 def _place(rank: int) -> str:
-    return PLACES[rank - 2] if rank - 2 < len(PLACES) else f"number {rank}"
+    return ORDINALS[rank - 2] if rank - 2 < len(ORDINALS) else f"number {rank}"

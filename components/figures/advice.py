@@ -21,7 +21,7 @@ def required_area(view: View) -> int:
     return area
 
 
-def past_to_test(view: View) -> past_errors.PastErrors:
+def testable_past_errors(view: View) -> past_errors.PastErrors:
     if not view.results.against.is_count:
         counted = "places-2020" if view.study.inputs.kind == PLACES else "us-2020"
         raise UserError(f"There is no census yet to test this on. Choose {counted}.")
@@ -72,8 +72,8 @@ def advice(view: View) -> Table:
 
 
 @figure("advice-tested")
-def advice_tested(view: View) -> Table:
-    results, past = view.results, past_to_test(view)
+def advice_back_test(view: View) -> Table:
+    results, past = view.results, testable_past_errors(view)
     advised, scored = (
         method_advice.advice_by_area(results, past),
         np.flatnonzero(results.require_scored()),
@@ -94,7 +94,7 @@ def advice_tested(view: View) -> Table:
     ]
     return Table(
         title=f"How advice from {past.label} would have done",
-        subtitle=f"{findings.scope(view)}. Each takes the best method of its peers.",
+        subtitle=f"{findings.describe_scope(view)}. Each takes the best method of its peers.",
         table=table,
         shown=table.assign(method=labels),
         columns=[

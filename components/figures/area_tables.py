@@ -8,11 +8,10 @@ from components.figures.change_ledger import PARTS, component_methods, component
 from components.figures.error_spread import MOST_AREAS_CHARTED, errors_by_area
 from components.figures.long_tables import GAP_COLUMNS
 from components.figures.scores import headline_measures, ranking
-from components.figures.yearly_paths import focus, totals_in_focus
+from components.figures.yearly_paths import areas_in_focus, totals_in_focus
 from components.specs import Column, Table, show
 from components.text import findings
-from components.text.area_summary import explanation
-from components.text.outlook import people
+from components.text.outlook import universe_noun
 from components.view import View
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE
@@ -31,7 +30,7 @@ __all__ = [
 
 def totals(view: View) -> pd.DataFrame:
     """Each method's estimate for the area in focus, closest first."""
-    return Totals(view.results, focus(view)[0]).estimates()
+    return Totals(view.results, areas_in_focus(view)[0]).estimates()
 
 
 def ledger(view: View) -> pd.DataFrame:
@@ -47,11 +46,11 @@ def area_estimates(view: View) -> Table:
     if against and against.is_count:
         columns += [Column("error", "Error", "+,.0f"), Column("percent_error", "Error (%)", "+.1f")]
         subtitle = f"Against {against.label}: {show(found.benchmark, ',.0f')}"
-        subtitle += f" {people(view)}."
+        subtitle += f" {universe_noun(view)}."
     else:
         columns.append(Column("growth", "Growth (%)", "+.1f"))
         subtitle = (
-            f"For {date_label(inputs.target)}, from {show(found.launch, ',.0f')} {people(view)}"
+            f"For {date_label(inputs.target)}, from {show(found.launch, ',.0f')} {universe_noun(view)}"
             f" in {date_label(inputs.launch)}. With no count, they are not ranked."
         )
     return Table(
@@ -93,7 +92,7 @@ def similar_areas(view: View) -> Table:
 
 @figure("area-gaps")
 def area_gaps(view: View) -> Table:
-    members, name = focus(view)
+    members, name = areas_in_focus(view)
     table = input_gaps.gap_table(view.study.inputs)
     return Table(
         title=f"{name}: data that was filled in or flagged",

@@ -54,15 +54,15 @@ def misses_by_method(view: View) -> Table:
     misses = "misses" if results.against.is_count else "differences"
     return Table(
         title=f"The largest {misses} of every method",
-        subtitle=f"Percent {results.against.miss}. {findings.scope(view)}.",
-        note=findings.caveat(
+        subtitle=f"Percent {results.against.miss}. {findings.describe_scope(view)}.",
+        note=findings.with_no_census_warning(
             view,
             f"The {about.units} are each method's furthest, then its next furthest, and so on."
             " Bold is the largest in its column.",
         ),
         table=table,
         shown=_named_briefly(view, table, worst),
-        columns=[Column("name", findings.capital(about.unit)), *values],
+        columns=[Column("name", findings.capitalize_first(about.unit)), *values],
         strong=_cells(results.contenders, np.argwhere(sizes == sizes.max(axis=0))),
         links=[{"path": "/county", "area": code} for code in table["area"]],
     )
@@ -101,6 +101,10 @@ def appendix(view: View) -> Table:
         note=" ".join(notes),
         table=_listing(view, every, values),
         shown=_named_briefly(view, _listing(view, listed, values), listed),
-        columns=[Column("name", findings.capital(about.unit)), Column("area", "Code"), *values],
+        columns=[
+            Column("name", findings.capitalize_first(about.unit)),
+            Column("area", "Code"),
+            *values,
+        ],
         strong=strong,
     )

@@ -6,7 +6,7 @@ from components.figures import figure
 from components.figures.accuracy import verdict
 from components.specs import Column, Table, show
 from components.text import findings
-from components.text.blend_standing import GAIN_MEASURES, BlendStanding, against_the_bureau
+from components.text.blend_standing import GAIN_MEASURES, BlendStanding, blend_and_bureau_view
 from components.view import View
 from core import training
 from core.errors import UserError
@@ -39,11 +39,11 @@ def _disclosure(view: View) -> str:
     return FIXED_BEFOREHAND if as_designed else f"{FIXED_BEFOREHAND} {OTHER_MEMBERS}"
 
 
-def answer(view: View) -> tuple[str, str]:
+def blend_finding(view: View) -> tuple[str, str]:
     """Whether the blend beats the Bureau, in a title; then by each measure. It takes a count."""
     standing = BlendStanding.of(view)
     outcome = "beats" if standing.beats else "does not beat"
-    figures = findings.listed([standing.in_words(key) for key in GAIN_MEASURES])
+    figures = findings.join_words([standing.in_words(key) for key in GAIN_MEASURES])
     text = f"Against {view.results.against.label}, {figures}."
     if standing.wins("wmape"):
         text += f" That {standing.weighted_gain}."
@@ -52,13 +52,13 @@ def answer(view: View) -> tuple[str, str]:
 
 @figure("blend-weights")
 def weights(view: View) -> Table:
-    study = against_the_bureau(view).study
+    study = blend_and_bureau_view(view).study
     lineup = blend.Lineup.of(study.inputs, view.selection, training.teachers_of(study))
     members, teachers = lineup.members, lineup.teachers
     table = pd.DataFrame(
         {"member": members, "weight": blend.weights(blend.learn(teachers, members))}
     )
-    censuses = findings.listed([f"{teacher.inputs.target:.0f}" for teacher in teachers])
+    censuses = findings.join_words([f"{teacher.inputs.target:.0f}" for teacher in teachers])
     return Table(
         title="The blend's weights",
         subtitle=f"Learned from the census of {censuses}. They sum to 1.",
@@ -80,7 +80,7 @@ def weights(view: View) -> Table:
 
 @figure("blend-gain")
 def gain(view: View) -> Table:
-    pair = against_the_bureau(view)
+    pair = blend_and_bureau_view(view)
     if not pair.results.against.is_count:
         counted = "places-2020" if pair.study.inputs.kind == PLACES else "us-2020 or us-2010"
         raise UserError(f"There is no census yet to test the blend on. Choose {counted}.")
@@ -99,7 +99,7 @@ def gain(view: View) -> Table:
     drawn = "whole states" if resampled.by_state else f"single {pair.study.about.units}"
     return Table(
         title=f"{pair.label('blend')} against {pair.study.about.office.name}",
-        subtitle=f"{findings.scope(pair)}. In percent.",
+        subtitle=f"{findings.describe_scope(pair)}. In percent.",
         methods=list(pair.results.methods),
         note=(
             f"Paired bootstrap: {len(resampled.draws):,} seeded draws of {drawn}."

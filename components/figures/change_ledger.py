@@ -5,7 +5,7 @@ import pandas as pd
 
 from components import palettes
 from components.figures import figure
-from components.figures.yearly_paths import focus, population_label, totals_in_focus
+from components.figures.yearly_paths import areas_in_focus, population_label, totals_in_focus
 from components.specs import Chart, Column, Table, Trace, show
 from components.text import findings
 from components.view import View
@@ -21,14 +21,14 @@ PARTS = {
     "international": ("Net international", "#7a5cb8"),
     "domestic": ("Net domestic", "#d55637"),
 }
-LEFT_OVER = (
+RESIDUAL_NOTE = (
     "The implied migration is what is left over, so it also holds any error in the other parts or"
     " in either census."
 )
 
 
 def component_methods(view: View) -> list[str]:
-    return Totals(view.results, focus(view)[0]).component_methods
+    return Totals(view.results, areas_in_focus(view)[0]).component_methods
 
 
 def _with_components(view: View) -> tuple[Totals, str]:
@@ -74,7 +74,7 @@ def ledger_table(view: View) -> Table:
         title=f"{name}: where the change came from",
         subtitle=f"{population_label(view)}, {findings.period(view)}.",
         methods=totals.component_methods,
-        note=LEFT_OVER if IMPLIED in names else "",
+        note=RESIDUAL_NOTE if IMPLIED in names else "",
         table=table,
         columns=[
             Column("part", "Part"),
@@ -97,11 +97,11 @@ def sources_of_change(view: View) -> Chart:
         else:
             by = "implied by the count" if id == IMPLIED else view.label(id)
             labels.append(f"{'Domestic' if part == DOMESTIC else part}: {by}")
-            colours.append(palettes.COUNTED if id == IMPLIED else view.colour(id))
+            colours.append(palettes.CENSUS_COLOR if id == IMPLIED else view.colour(id))
     subtitle = f"{population_label(view)}, {findings.period(view)}."
     notes = ["Grey parts are the same for every method."]
     if (table["method"] == IMPLIED).any():
-        notes.append(LEFT_OVER)
+        notes.append(RESIDUAL_NOTE)
         subtitle += f" The count changed by {show(totals.benchmark - totals.launch, '+,.0f')}."
     bars = Trace(
         "",

@@ -24,12 +24,12 @@ def study_of_places(view: View) -> Definition | None:
     return catalog.definition_of(id) if id else None
 
 
-def is_at_hand(definition: Definition) -> bool:
+def is_ready(definition: Definition) -> bool:
     """Whether its places can be listed with no download and no build."""
     return not definition.missing() and catalog.is_built(definition)
 
 
-def page_of(study_id: str, code: str) -> dict[str, str]:
+def area_link(study_id: str, code: str) -> dict[str, str]:
     """A link to an area of another study. No setting carries over."""
     return {"path": "/county", "query": f"study={study_id}&area={code}"}
 
@@ -57,7 +57,7 @@ def county_places(view: View) -> Table:
     if definition is None or county is None:
         raise UserError(
             "Cities and towns are listed for one county, the setting area, of"
-            f" {findings.listed(sorted(county_place_links.PLACES_OF), 'or')}."
+            f" {findings.join_words(sorted(county_place_links.PLACES_OF), 'or')}."
         )
     places = View(Settings.of(study=definition.id, methods=METHODS))
     study, results, against = places.study, places.results, places.results.against
@@ -95,11 +95,13 @@ def county_places(view: View) -> Table:
         table=table,
         shown=table.assign(name=table["name"] + np.where(spans, "*", "")),
         columns=[Column("name", "Place"), *values],
-        links=[page_of(definition.id, code) for code in table["area"]],
+        links=[area_link(definition.id, code) for code in table["area"]],
         if_empty="No incorporated place of the study lies in this county.",
         source=source_line(places),
         of_the_selection=False,
         methods=(),
     )
-    listed = extrapolation_notes.marked(listed, places, list(results.methods.values()))
-    return missing_file_notes.marked(listed, [places], ())
+    listed = extrapolation_notes.with_extrapolation_note(
+        listed, places, list(results.methods.values())
+    )
+    return missing_file_notes.with_missing_file_note(listed, [places], ())

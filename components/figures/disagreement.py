@@ -30,7 +30,7 @@ WEAK_FOR_PLACES = "For cities and towns, this list is a weak guide."
 
 def _scale(office: Office) -> Scale:
     return replace(
-        palettes.around_zero("", 1, 2.5, 5, 10),
+        palettes.diverging_scale("", 1, 2.5, 5, 10),
         label=f"Difference (%): above zero, the methods find more people than {office.short_name}",
     )
 
@@ -44,7 +44,7 @@ def _centering(office: Office) -> str:
 SCALE, CENTRED = _scale(CENSUS_BUREAU), _centering(CENSUS_BUREAU)  # released names
 
 
-def independent(view: View) -> list[str]:
+def independent_methods(view: View) -> list[str]:
     return [id for ids in independent_sources(view.results).values() for id in ids]
 
 
@@ -72,7 +72,7 @@ def _each_source(view: View, found: Disagreement) -> list[tuple[Column, Array]]:
 
 def _sources(view: View) -> str:
     median = "the median of " if len(independent_sources(view.results)) > 1 else ""
-    return median + findings.listed(
+    return median + findings.join_words(
         [
             f"the {len(ids)} IRS methods (counted once)" if ids[1:] else f"“{view.label(ids[0])}”"
             for ids in independent_sources(view.results).values()
@@ -109,14 +109,14 @@ def disagreement_map(view: View) -> Map:
         _scale(office),
         _details(found, office) + _each_source(view, found),
         f"Where the methods disagree with {office.name}",
-        f"{findings.capital(view.place)}, {date_label(view.study.inputs.target)}."
-        f" {findings.capital(_sources(view))}.",
+        f"{findings.capitalize_first(view.place)}, {date_label(view.study.inputs.target)}."
+        f" {findings.capitalize_first(_sources(view))}.",
         f"{_centering(office)} {_after_the_data(view)}".strip(),
     )
 
 
 @figure("look-again")
-def look_again(view: View) -> Table:
+def areas_to_review(view: View) -> Table:
     areas, found = view.study.areas, Disagreement.of(view.results)
     each_source, listed = _each_source(view, found), found.listed()
     office = view.study.about.office
@@ -127,7 +127,7 @@ def look_again(view: View) -> Table:
     return Table(
         title="Places to look at again",
         subtitle=(
-            f"{findings.capital(view.place)} of {SMALLEST_LISTED_POPULATION:,} people or more, where every"
+            f"{findings.capitalize_first(view.place)} of {SMALLEST_LISTED_POPULATION:,} people or more, where every"
             f" source is at least {SMALLEST_GAP}% from {office.short_name}, on the same side."
         ),
         note=(
@@ -137,7 +137,7 @@ def look_again(view: View) -> Table:
         table=table,
         shown=table.head(SHORT_LIST_LENGTH),
         columns=[
-            Column("name", findings.capital(view.study.about.unit)),
+            Column("name", findings.capitalize_first(view.study.about.unit)),
             Column("official", office.short_label, ",.0f"),
             *(column for column, _ in each_source),
             Column("percent_difference", "Median (%)", "+.1f"),
@@ -153,7 +153,7 @@ def _out_of(hits: pd.Series, cases: pd.Series) -> list[str]:
 
 
 @figure("look-again-tested")
-def look_again_tested(view: View) -> Table:
+def review_list_back_test(view: View) -> Table:
     table, units = back_test(view.results), view.study.about.units
     office = view.study.about.office.short_name
     top = table[table["part"] == "top"].sum(numeric_only=True)

@@ -60,7 +60,7 @@ def errors_by_area(view: View) -> Chart:
     table = {"area": areas.codes[scored], "name": areas.labels[scored]}
     return Chart(
         title=f"Percent {results.against.miss} of each {about.unit}, by method",
-        subtitle=f"{findings.scope(view)}.",
+        subtitle=f"{findings.describe_scope(view)}.",
         note=" ".join([*notes, *_beyond(shown, edge)]),
         table=pd.DataFrame(table | {f"{id}_percent_error": e[scored] for id, e in errors.items()}),
         traces=[
@@ -81,7 +81,7 @@ def errors_by_area(view: View) -> Chart:
         categories=names,
         sideways=True,
         x_label="",
-        y_label=f"{findings.capital(results.against.miss)} (%)",
+        y_label=f"{findings.capitalize_first(results.against.miss)} (%)",
         format="+.1f",
     )
 
@@ -99,7 +99,10 @@ def distribution(view: View) -> Chart:
     edges = {"from_percent": [s.low for s in bins], "to_percent": [s.high for s in bins]}
     table = pd.DataFrame(edges | shares).replace([np.inf, -np.inf], np.nan)
     miss, units = results.against.miss, view.study.about.units
-    title, subtitle = f"How the {results.against.misses} are spread", f"{findings.scope(view)}."
+    title, subtitle = (
+        f"How the {results.against.misses} are spread",
+        f"{findings.describe_scope(view)}.",
+    )
     if scored.sum() <= (MOST_AREAS_DRAWN_SINGLY if kind == COUNTIES else MOST_PLACES_AS_DOTS):
         edge = _edge(list(errors.values()))
         key = (
@@ -116,7 +119,7 @@ def distribution(view: View) -> Chart:
             sideways=True,
             grouped=False,
             x_label="",
-            y_label=f"{findings.capital(miss)} (%)",
+            y_label=f"{findings.capitalize_first(miss)} (%)",
             format="+.1f",
         )
     return Chart(
@@ -136,7 +139,7 @@ def distribution(view: View) -> Chart:
             )
             for id in errors
         ],
-        x_label=f"{findings.capital(miss)} (%)",
+        x_label=f"{findings.capitalize_first(miss)} (%)",
         y_label=f"Share of {units} (%)",
         format=".1f",
     )

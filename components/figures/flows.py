@@ -7,7 +7,7 @@ import pandas as pd
 
 from components import palettes
 from components.figures import figure
-from components.figures.yearly_paths import focus
+from components.figures.yearly_paths import areas_in_focus
 from components.maps import map_frame, map_zoom
 from components.specs import Column, Map, Scale, Table
 from components.text import findings
@@ -20,7 +20,7 @@ from core.studies.geometry.map_geometry import INSET_STATES
 from core.studies.mean_named_flows import mean_flows
 from core.view_settings.maps import FLOW_ZOOM
 
-LISTED = 12
+MOST_LISTED = 12
 NEIGHBOURHOOD_ZOOM = 3.0
 SCALE = Scale(
     "sequential", "IRS exemptions a year", palettes.SEQUENTIAL, (10, 30, 100, 300, 1000, 3000)
@@ -31,9 +31,9 @@ NOTE = (
 )
 
 
-def exchanges(view: View) -> tuple[Mask, str, Array, Array]:
+def flows_in_focus(view: View) -> tuple[Mask, str, Array, Array]:
     """The area in focus, and its mean yearly named flows from and to each area outside it."""
-    flows, (members, name) = view.study.inputs.flows, focus(view)
+    flows, (members, name) = view.study.inputs.flows, areas_in_focus(view)
     if not flows:
         raise UserError("This study has no flows between areas.")
     inputs, inside = view.study.inputs, members.astype(float)
@@ -47,7 +47,7 @@ def _period(view: View) -> str:
 
 @figure("flows")
 def main_partners(view: View) -> Table:
-    _, name, arrivals, departures = exchanges(view)
+    _, name, arrivals, departures = flows_in_focus(view)
     areas = view.study.areas
     table = pd.DataFrame(
         {"area": areas.codes, "name": areas.labels, "arrivals": arrivals, "departures": departures}
@@ -63,23 +63,23 @@ def main_partners(view: View) -> Table:
         methods=(),
         unapplied=[UNIVERSE.key],
         table=table,
-        shown=table.head(LISTED),
+        shown=table.head(MOST_LISTED),
         columns=[
-            Column("name", findings.capital(view.study.about.unit)),
+            Column("name", findings.capitalize_first(view.study.about.unit)),
             Column("arrivals", "Came from", ",.0f"),
             Column("departures", "Went to", ",.0f"),
             Column("net", "Net", "+,.0f"),
         ],
         links=[
             {"path": "/county", "area": code, FLOW_ZOOM.key: ""}
-            for code in table["area"].head(LISTED)
+            for code in table["area"].head(MOST_LISTED)
         ],
     )
 
 
 @figure("flow-map")
 def flow_map(view: View) -> Map:
-    members, name, arrivals, departures = exchanges(view)
+    members, name, arrivals, departures = flows_in_focus(view)
     details = [
         (Column("arrivals", "Came from here", ",.0f"), arrivals),
         (Column("departures", "Went here", ",.0f"), departures),
@@ -98,7 +98,7 @@ def flow_map(view: View) -> Map:
     zoom = map_frame.parse_zoom(view[FLOW_ZOOM])
     if not view[FLOW_ZOOM] and view.area() is not None and len(members) > 1000 and not large:
         zoom = _neighbourhood(drawn, int(members.argmax()))
-    return map_zoom.noting_insets(
+    return map_zoom.with_insets_note(
         replace(
             drawn,
             note=NOTE,

@@ -37,7 +37,7 @@ def splits_change(view: View) -> bool:
     return view.study.inputs.kind != PLACES or view.study.inputs.has("households")
 
 
-def applies(kind: str, view: View) -> bool:
+def figure_applies(kind: str, view: View) -> bool:
     """Places have no households to split a change by, and only some have counted units."""
     if METHOD not in view.results.methods:
         return False
@@ -93,7 +93,7 @@ def housing_change(view: View) -> Chart:
     labels = [CHANGES[part] for part in changes.index]
     sides = {
         "estimate": ("Estimated", view.colour(METHOD)),
-        "census": ("Counted", palettes.COUNTED),
+        "census": ("Counted", palettes.CENSUS_COLOR),
     }
     title = f"{name}: what each part of the housing-unit method adds"
     if "census" in changes:
@@ -139,7 +139,7 @@ def _errors_table(
     return Table(
         title=title,
         subtitle=(
-            f"{findings.capital(view.place)}, against {view.results.against.label}. In percent."
+            f"{findings.capitalize_first(view.place)}, against {view.results.against.label}. In percent."
         ),
         note=note,
         table=table,
@@ -147,7 +147,7 @@ def _errors_table(
         methods=[METHOD],
         columns=[
             first,
-            Column("n", findings.capital(view.study.about.units), ",d"),
+            Column("n", findings.capitalize_first(view.study.about.units), ",d"),
             *measure_columns(housing_errors.MEASURES),
         ],
     )
@@ -222,7 +222,7 @@ def error_chart(view: View) -> Chart:
     )
     return Chart(
         title=f"{worst}: the part that costs the housing-unit method most",
-        subtitle=f"{findings.capital(view.place)}, against {results.against.label}.",
+        subtitle=f"{findings.capitalize_first(view.place)}, against {results.against.label}.",
         note="Each part is estimated alone, with the others from the count. Their errors partly"
         " cancel.",
         table=table,

@@ -39,7 +39,7 @@ def estimates(view: View) -> Table:
 
 
 @figure("gaps")
-def filled_in(view: View) -> Table:
+def data_gaps(view: View) -> Table:
     return Table(
         title=f"{view.study.about.label}: data that was filled in or flagged",
         subtitle=f"Every {view.study.about.unit} and year.",
@@ -70,7 +70,7 @@ def areas(view: View) -> Table:
     table: dict[str, object] = {"area": study.areas.codes, "name": study.areas.labels}
     table |= {column.key: values for column, values in data} | {"flags": [f.strip() for f in flags]}
     return Table(
-        title=findings.capital(view.place),
+        title=findings.capitalize_first(view.place),
         subtitle=f"{population_label(view)}, {findings.period(view)}.",
         table=pd.DataFrame(table)[results.selected].reset_index(drop=True),
         columns=[*AREA_COLUMNS, *(column for column, _ in data), Column("flags", "Flags")],

@@ -159,7 +159,7 @@ def method_maps(view: View, quantity: str, methods: list[str]) -> Map:
     details += [detail for found in numbers.values() for detail in found.values()]
     details += growths if quantity == "estimated-growth" else []
     what, scale = _what_and_scale(view, quantity, map_year.date_of(view, step))
-    title = f"{findings.listed(list(layers))}: {what}"
+    title = f"{findings.join_words(list(layers))}: {what}"
     drawn = county_map(view, layers, scale, details, title, _where(view, step))
     return replace(drawn, methods=methods)
 
@@ -181,7 +181,7 @@ def _what_and_scale(view: View, quantity: str, date: str) -> tuple[str, Scale]:
 
 def _where(view: View, step: int = -1) -> str:
     period = f"{map_year.date_of(view, 0)} to {map_year.date_of(view, step)}"
-    return f"{findings.capital(view.place)}{findings.whom(view)}, {period}."
+    return f"{findings.capitalize_first(view.place)}{findings.universe_suffix(view)}, {period}."
 
 
 def _when(view: View, step: int) -> str:
@@ -259,7 +259,7 @@ def _difference(view: View) -> Map:
 def _coverage(view: View) -> Map:
     coverage = groupings.coverage(view.study)
     details = [(Column("coverage", "IRS coverage (%)", ".1f"), coverage)]
-    subtitle = f"{findings.capital(view.place)}, {date_label(view.study.inputs.launch)}."
+    subtitle = f"{findings.capitalize_first(view.place)}, {date_label(view.study.inputs.launch)}."
     title = "How much of the population the IRS data cover"
     drawn = county_map(view, {"": coverage}, palettes.COVERAGE, details, title, subtitle)
     return replace(drawn, methods=(), unapplied=[UNIVERSE.key])

@@ -38,7 +38,7 @@ def method_maps(view: View) -> Map:
     details += [
         (Column(f"{id}_{key}", f"{labels[id]}: {what} (%)", "+.1f"), values[id]) for id in methods
     ]
-    subtitle = f"{findings.capital(view.place)}{findings.whom(view)}, {findings.period(view)}."
+    subtitle = f"{findings.capitalize_first(view.place)}{findings.universe_suffix(view)}, {findings.period(view)}."
     drawn = map_frame.county_map(view, values, scale, details, title, subtitle)
     panels = [
         replace(panel, label=labels[id], score=lines.get(id, ""))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from components import palettes
 from components.figures import figure, source_line
-from components.figures.scores import as_differences
+from components.figures.scores import difference_column
 from components.maps.map_frame import county_map
 from components.specs import Column, Map, Table, show
 from components.text import findings, missing_file_notes
@@ -24,7 +24,7 @@ from core.view_settings.pages import CHANGE, PIN
 
 Made = TypeVar("Made", Map, Table)
 
-LISTED = 12
+MOST_LISTED = 12
 UNCHANGED_BELOW = 0.005
 
 
@@ -35,7 +35,7 @@ def configuration(view: View) -> Settings:
     )
 
 
-def pinned(view: View) -> View:
+def pinned_view(view: View) -> View:
     """Until something is pinned, the study's defaults are."""
     chosen = Settings.from_query(view[PIN]).within("selection", "study", "method", "scoring")
     study = chosen[STUDY] or view.selection[STUDY]
@@ -48,8 +48,8 @@ def pinned(view: View) -> View:
     return View(chosen.replace(methods=[id for id in view.results.methods if id in offered]))
 
 
-def differences(view: View) -> list[str]:
-    before, now = configuration(pinned(view)), configuration(view)
+def describe_changed_settings(view: View) -> list[str]:
+    before, now = configuration(pinned_view(view)), configuration(view)
     settings = [DECLARED[key] for key in dict(before.chosen + now.chosen)]
     return [
         f"{s.label}: “{s.describe(now[s]) or 'none'}”"
@@ -78,7 +78,7 @@ class Change:
 
 
 def change_of(view: View, method: str) -> Change:
-    old, new = pinned(view).results, view.results
+    old, new = pinned_view(view).results, view.results
     if method not in old.methods:
         raise UserError(
             "In the pinned configuration:"
@@ -102,23 +102,23 @@ def change_of(view: View, method: str) -> Change:
 
 def _subtitle(view: View) -> str:
     return store.without_private_ids(
-        f"{'; '.join(differences(view)) or 'The two configurations are the same'}."
+        f"{'; '.join(describe_changed_settings(view)) or 'The two configurations are the same'}."
     )
 
 
 def _uncounted(view: View) -> bool:
     """Whether either side has only the Bureau's estimate to be measured against."""
-    sides = (view.results.benchmark, pinned(view).results.benchmark)
+    sides = (view.results.benchmark, pinned_view(view).results.benchmark)
     return any(side is not None and not side.is_count for side in sides)
 
 
 def _columns_for(view: View, columns: Sequence[Column]) -> list[Column]:
     office = view.study.about.office
-    return [as_differences(column, office) if _uncounted(view) else column for column in columns]
+    return [difference_column(column, office) if _uncounted(view) else column for column in columns]
 
 
 def _note(view: View) -> str:
-    return findings.not_accuracy(view.study.about.office) if _uncounted(view) else ""
+    return findings.no_census_warning(view.study.about.office) if _uncounted(view) else ""
 
 
 def _mean(values: Array | Mask, keep: Mask) -> float:
@@ -127,10 +127,10 @@ def _mean(values: Array | Mask, keep: Mask) -> float:
 
 def _stamped(view: View, made: Made) -> Made:
     """Both sides' sources count: the pinned one may be simulated though the current one is not."""
-    old, new = pinned(view).study.about, view.study.about
+    old, new = pinned_view(view).study.about, view.study.about
     extra = f" Pinned: {old.source}." if old.source != new.source else ""
-    sides = [view, pinned(view)]
-    made = missing_file_notes.marked(
+    sides = [view, pinned_view(view)]
+    made = missing_file_notes.with_missing_file_note(
         made, sides, [m for side in sides for m in side.results.methods.values()]
     )
     return replace(
@@ -141,7 +141,7 @@ def _stamped(view: View, made: Made) -> Made:
 @figure("compare-scores")
 def compare_scores(view: View) -> Table:
     rows = []
-    for id in [id for id in pinned(view).results.methods if id in view.results.methods]:
+    for id in [id for id in pinned_view(view).results.methods if id in view.results.methods]:
         change = change_of(view, id)
         both = view.results.selected & np.isfinite(change.in_error)
         moved = view.results.selected & np.isfinite(change.percent)
@@ -165,7 +165,7 @@ def compare_scores(view: View) -> Table:
         Column("method", "Method"),
         Column(
             "n",
-            findings.capital(view.study.about.units),
+            findings.capitalize_first(view.study.about.units),
             ",d",
             "Those that are scored on both sides.",
         ),
@@ -190,7 +190,7 @@ def compare_scores(view: View) -> Table:
     return _stamped(view, made)
 
 
-def outcome(view: View) -> str:
+def describe_effect(view: View) -> str:
     """What the change did to the method in view; if nothing, to the one that it moved most."""
     try:
         scores = compare_scores(view).table.set_index("method")
@@ -255,13 +255,13 @@ def compare_areas(view: View) -> Table:
         title=f"{view.label(view.method())}: the largest changes",
         subtitle=_subtitle(view),
         table=table,
-        shown=table.head(LISTED),
+        shown=table.head(MOST_LISTED),
         if_empty=f"No {view.study.about.unit}'s estimate differs from the pinned one.",
         columns=[
-            Column("name", findings.capital(view.study.about.unit)),
+            Column("name", findings.capitalize_first(view.study.about.unit)),
             *_columns_for(view, DETAILS[2:]),
         ],
-        links=[{"path": "/county", "area": code} for code in table["area"].head(LISTED)],
+        links=[{"path": "/county", "area": code} for code in table["area"].head(MOST_LISTED)],
         methods=[view.method()],
     )
     return _stamped(view, made)

@@ -66,7 +66,7 @@ def error_by_horizon(view: View) -> Chart:
     return Chart(
         title="Error grows with the horizon",
         subtitle=(
-            f"{findings.capital(view.place)}; every launch since {first_launch}"
+            f"{findings.capitalize_first(view.place)}; every launch since {first_launch}"
             f" with a {launch - base}-year base period."
         ),
         note="Medians, because a few compounded booms swamp the mean. The data file has both.",
@@ -90,7 +90,7 @@ def regression_to_the_mean(view: View) -> Table:
     return Table(
         title="Extreme growth moderates",
         subtitle=(
-            f"{findings.capital(view.place)}: each decade from {decades[0] - 10} to {launch},"
+            f"{findings.capitalize_first(view.place)}: each decade from {decades[0] - 10} to {launch},"
             " against the next."
         ),
         table=projection_horizons.regression_to_the_mean(studies, SMITH.growth, view.selection),
@@ -107,7 +107,7 @@ def regression_to_the_mean(view: View) -> Table:
 
 
 @figure("limits-tested")
-def limits_tested(view: View) -> Table:
+def limits_back_test(view: View) -> Table:
     past, (_, launch, target, _) = _earlier(view), _years(view)
     if past is None:
         raise UserError("No earlier period of this length fits after 1900. Choose later years.")
@@ -132,10 +132,10 @@ def limits_tested(view: View) -> Table:
 
 
 @figure("left-out")
-def left_out(view: View) -> Table:
+def excluded_areas(view: View) -> Table:
     about = view.study.about
     return Table(
-        title=f"{findings.capital(about.units)} that are left out",
+        title=f"{findings.capitalize_first(about.units)} that are left out",
         subtitle=f"{about.label}.",
         table=pd.DataFrame(about.left_out, columns=["area", "name", "reason"]),
         # With the code first, the grid would link each name to a page that it does not have.

@@ -6,10 +6,10 @@ import pandas as pd
 from components import palettes
 from components.figures import figure
 from components.figures.advice import advice as advice
-from components.figures.advice import advice_tested as advice_tested
-from components.figures.advice import past_to_test, required_area
+from components.figures.advice import advice_back_test as advice_back_test
+from components.figures.advice import required_area, testable_past_errors
 from components.figures.long_tables import AREA_COLUMNS
-from components.figures.scores import THIN
+from components.figures.scores import FEWEST_RELIABLE
 from components.figures.yearly_paths import has_range, population_label, totals_in_focus
 from components.specs import Chart, Column, Table, Trace, show
 from components.text import findings, outlook
@@ -26,7 +26,7 @@ TOLERANCE = 3
 WHISKERS = {90: (0.12, 0.45), 80: (0.34, 1.0)}
 """Each level's thickness and opacity."""
 ENDS = [f"{end}_{level}" for level in LEVELS for end in ("low", "high")]
-OURS, TOO_SMALL, UNKNOWN = (
+HAS_RANGE, TOO_SMALL, UNKNOWN = (
     "PopCompare's range",
     "No range: the estimate is too small",
     "No range: no estimate or no past errors",
@@ -40,7 +40,9 @@ def _basis(view: View, past: past_errors.PastErrors, of_states: bool = False) ->
     if (past.likeness.growth >= 0).any():
         peers += " and earlier growth"
     if of_states:
-        peers = "the totals of states" if inputs.kind.fills_states else outlook.state_totals(view)
+        peers = (
+            "the totals of states" if inputs.kind.fills_states else outlook.state_totals_noun(view)
+        )
     text = f"The ranges are PopCompare's, from errors in {past.label} among {peers}."
     text = f"{text} {past.caveat}".strip()
     if past.teachers[0].inputs.target > inputs.target:
@@ -55,11 +57,11 @@ def _basis(view: View, past: past_errors.PastErrors, of_states: bool = False) ->
 
 
 def _has_local_rate(view: View, members: Mask) -> bool:
-    return bool(outlook.locality(view, members)) and not members.all()
+    return bool(outlook.locality_suffix(view, members)) and not members.all()
 
 
 def _local_areas(view: View, members: Mask) -> str:
-    return view.study.about.units + outlook.locality(view, members)
+    return view.study.about.units + outlook.locality_suffix(view, members)
 
 
 def _local_columns(tallies: dict[int, CoverageTally], areas: str) -> dict[str, object]:
@@ -112,7 +114,7 @@ def range_table(
 def _with_range_notes(table: pd.DataFrame, past: past_errors.PastErrors) -> pd.DataFrame:
     could_have = table["estimate"].notna() & table["method"].isin(list(past.ratios))
     notes = pd.Series(UNKNOWN, table.index).mask(could_have, TOO_SMALL)
-    return table.assign(range_note=notes.mask(table[ENDS].notna().any(axis=1), OURS))
+    return table.assign(range_note=notes.mask(table[ENDS].notna().any(axis=1), HAS_RANGE))
 
 
 @figure("ranges")
@@ -121,7 +123,7 @@ def ranges(view: View) -> Table:
     local_levels = LEVELS if _has_local_rate(view, view.results.selected) else ()
     return Table(
         title=f"Estimates for {date_label(view.study.inputs.target)}, with PopCompare's ranges",
-        subtitle=f"{findings.capital(view.place)}.",
+        subtitle=f"{findings.capitalize_first(view.place)}.",
         note=note,
         table=table,
         columns=[
@@ -214,7 +216,7 @@ def range_whiskers(view: View) -> Chart:
     subtitle = f"{date_label(view.study.inputs.target)}."
     if count is not None:
         subtitle += f" The dotted line is {results.against.label}: {count:,.0f}."
-    peers = outlook.state_totals(view) if of_states else view.study.about.units
+    peers = outlook.state_totals_noun(view) if of_states else view.study.about.units
     return Chart(
         title=f"{name}: each estimate and its range",
         subtitle=subtitle,
@@ -271,7 +273,7 @@ def _whiskers(view: View, table: pd.DataFrame, labels: list[str]) -> list[Trace]
             Trace(
                 f"{level}% range",
                 "spans",
-                palettes.COUNTED,
+                palettes.CENSUS_COLOR,
                 rows,
                 high,
                 low,
@@ -287,7 +289,7 @@ def _whiskers(view: View, table: pd.DataFrame, labels: list[str]) -> list[Trace]
 
 @figure("range-coverage")
 def range_coverage(view: View) -> Table:
-    results, past, level = view.results, past_to_test(view), int(view[LEVEL])
+    results, past, level = view.results, testable_past_errors(view), int(view[LEVEL])
     groups = {group.label: group.members for group in results.groups("size")} | {
         "All": results.selected
     }
@@ -300,12 +302,15 @@ def range_coverage(view: View) -> Table:
     table = pd.DataFrame(rows, columns=["method", "size", "level", "n", "covered"])
     shown = pd.DataFrame(table["covered"].to_numpy().reshape(-1, len(groups)), columns=list(groups))
     labels = [findings.method_label(view, id) for id in past.ratios]
-    thin = {label: "*" if n < THIN else "" for label, n in zip(groups, table["n"], strict=False)}
+    thin = {
+        label: "*" if n < FEWEST_RELIABLE else ""
+        for label, n in zip(groups, table["n"], strict=False)
+    }
     return Table(
         title=f"Did PopCompare's {level}% ranges hold {results.against.label}?",
         subtitle=f"The percent of {view.place} whose count fell inside, by population.",
         note=f"{_basis(view, past)} Shaded: more than {TOLERANCE} points from {level}%."
-        + (f" * Fewer than {THIN}." if any(thin.values()) else ""),
+        + (f" * Fewer than {FEWEST_RELIABLE}." if any(thin.values()) else ""),
         table=table,
         shown=shown.assign(method=labels),
         columns=[

@@ -16,7 +16,7 @@ from core.methods.regression_indicators import SYMPTOMS
 
 ID = "ratio-correlation"
 MOST_POINTS = 5000
-REACH = (-40, 60)
+AXIS_LIMITS = (-40, 60)
 """In percent. A few booms would otherwise squeeze every other area into a corner."""
 HOW_TO_READ = (
     "A coefficient of 0.5 turns a 10% gain in an area's share of its state's indicator into"
@@ -34,12 +34,10 @@ def fit_of(view: View) -> Fit:
 
 def _learned_from(view: View, fit: Fit) -> str:
     cases = view.study.about.units if len(fit.periods) == 1 else "cases"
-    indicators = findings.listed(
-        [findings.in_a_sentence(SYMPTOMS[id].label) for id in fit.predictors]
+    indicators = findings.join_words(
+        [findings.lowercase_first(SYMPTOMS[id].label) for id in fit.predictors]
     )
-    return (
-        f"Fitted to {indicators} in {len(fit.observed):,} {cases}, {findings.listed(fit.periods)}."
-    )
+    return f"Fitted to {indicators} in {len(fit.observed):,} {cases}, {findings.join_words(fit.periods)}."
 
 
 @figure("regression-coefficients")
@@ -76,7 +74,7 @@ def fitted_against_counted(view: View) -> Chart:
     fit = fit_of(view)
     fitted, counted = 100 * (fit.fitted - 1), 100 * (fit.observed - 1)
     every = -(-len(fitted) // MOST_POINTS)
-    x, y = np.clip(fitted[::every], *REACH), np.clip(counted[::every], *REACH)
+    x, y = np.clip(fitted[::every], *AXIS_LIMITS), np.clip(counted[::every], *AXIS_LIMITS)
     notes = ["This is the period that it learned from, so it flatters the method."]
     if beyond := int(((x != fitted[::every]) | (y != counted[::every])).sum()):
         notes.append(f"{beyond:,} beyond the axes are drawn at the edge.")
@@ -91,7 +89,7 @@ def fitted_against_counted(view: View) -> Chart:
         table=pd.DataFrame({"fitted_percent_change": fitted, "counted_percent_change": counted}),
         traces=[
             Trace(
-                findings.capital(view.study.about.units),
+                findings.capitalize_first(view.study.about.units),
                 "cloud",
                 view.colour(ID),
                 x,

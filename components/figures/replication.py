@@ -10,7 +10,7 @@ from components.figures import figure
 from components.figures.accuracy import error_scatter
 from components.specs import Chart, Column, Table, show
 from components.text import missing_file_notes
-from components.text.findings import listed
+from components.text.findings import join_words
 from components.view import View
 from core.errors import UserError
 from core.evaluation import groupings
@@ -25,7 +25,7 @@ WIDE = 6
 """With more columns than this, the two figures of a cell go on two lines."""
 
 
-def beside_published(paper: Paper, table: PaperTable, view: View) -> Table:
+def published_comparison(paper: Paper, table: PaperTable, view: View) -> Table:
     try:
         values, needed = list(table.compute()), ""
     except UserError as error:
@@ -52,7 +52,7 @@ def beside_published(paper: Paper, table: PaperTable, view: View) -> Table:
     frame = comparison.as_frame(values)
     counts = frame["verdict"].value_counts()
     plurals = {"agrees": "agree", "differs": "differ", "cannot be run": "cannot be run"}
-    tally = listed(
+    tally = join_words(
         [
             f"{n} {key if n == 1 else word}"
             for key, word in plurals.items()
@@ -73,12 +73,12 @@ def beside_published(paper: Paper, table: PaperTable, view: View) -> Table:
         shades=shades,
         links=[opens[row] for row in range(len(rows))],
     )
-    return missing_file_notes.marked_by_rows(made)
+    return missing_file_notes.with_missing_file_note_from_rows(made)
 
 
 for _paper in PAPERS.values():
     for _table in _paper.tables:
-        figure(f"paper-{_table.id}")(partial(beside_published, _paper, _table))
+        figure(f"paper-{_table.id}")(partial(published_comparison, _paper, _table))
 
 
 @figure("error-against-coverage")

@@ -23,7 +23,7 @@ from core.view_settings.pages import MEASURE
 HEADLINE_MEASURES = ("mape", "medape", "malpe", "over_10", "best_share")
 WEIGHTED_MEASURES = ("wmape", "mape", "medape", "malpe", "best_share")
 MOST_UPRIGHT_GROUPS = 8
-THIN = 20
+FEWEST_RELIABLE = 20
 """Groups with fewer areas than this say little."""
 
 
@@ -50,10 +50,10 @@ def columns_for(view: View, keys: Iterable[str]) -> list[Column]:
     if view.results.against.is_count:
         return measure_columns(keys)
     columns = measure_columns(key for key in keys if key not in RANKS)
-    return [as_differences(column, view.study.about.office) for column in columns]
+    return [difference_column(column, view.study.about.office) for column in columns]
 
 
-def as_differences(column: Column, office: Office = CENSUS_BUREAU) -> Column:
+def difference_column(column: Column, office: Office = CENSUS_BUREAU) -> Column:
     """A column of errors, labeled for a study with no census. Any other column is unchanged."""
     if column.key in MEASURES:
         measure = measure_of_differences(column.key, office)
@@ -97,7 +97,7 @@ def ranking(
         if lead == "wmape":
             note += " Ranked by WMAPE, which weights by population."
     else:
-        note = findings.caveat(
+        note = findings.with_no_census_warning(
             view, "All are percents, but RMSD." if "rmse" in keys else "In percent."
         )
         if "blend" in view.results.methods and "bureau" in blend.members_of(
@@ -120,7 +120,7 @@ def ranking(
 
 @figure("scoreboard")
 def scoreboard(view: View) -> Table:
-    subtitle = f"{findings.scope(view)}."
+    subtitle = f"{findings.describe_scope(view)}."
     office = view.study.about.office.short_name
     title = "Scoreboard" if view.results.against.is_count else f"Differences from {office}"
     return ranking(view, view.results.scores(), headline_measures(view), title, subtitle)
@@ -128,7 +128,7 @@ def scoreboard(view: View) -> Table:
 
 @figure("scores")
 def every_measure(view: View) -> Table:
-    subtitle = f"{findings.scope(view)}."
+    subtitle = f"{findings.describe_scope(view)}."
     return ranking(view, view.results.scores(), MEASURES, "Every measure", subtitle)
 
 
@@ -159,15 +159,15 @@ def errors_by(by: str, view: View) -> Chart:
         )
         for id, row in zip(results.contenders, values, strict=True)
     ]
-    thin = [n < THIN for n in counts]
+    thin = [n < FEWEST_RELIABLE for n in counts]
     what = measure_label(view, key)
     notes = [TRAITS[by].why] if by in TRAITS else []
     if any(thin):
-        notes.append(f"* Fewer than {THIN} {view.study.about.units}.")
+        notes.append(f"* Fewer than {FEWEST_RELIABLE} {view.study.about.units}.")
     return Chart(
-        title=f"{findings.capital(results.against.miss)} by {findings.in_a_sentence(GROUPINGS[by])}",
-        subtitle=f"{findings.scope(view)}.",
-        note=findings.caveat(view, " ".join(notes)),
+        title=f"{findings.capitalize_first(results.against.miss)} by {findings.lowercase_first(GROUPINGS[by])}",
+        subtitle=f"{findings.describe_scope(view)}.",
+        note=findings.with_no_census_warning(view, " ".join(notes)),
         table=scores,
         traces=traces,
         categories=[f"{label}*" if few else label for label, few in zip(labels, thin, strict=True)],

@@ -4,7 +4,7 @@ import pandas as pd
 
 from components import palettes
 from components.figures import figure
-from components.figures.across_censuses import not_carried
+from components.figures.across_censuses import study_only_settings_notes
 from components.specs import Chart, Trace, show
 from components.text import findings
 from components.view import METHOD, View
@@ -18,24 +18,24 @@ OTHER_CENSUS_OPACITY = 0.4
 TRIAL = ["setting", "value", "method"]
 
 
-def adjustable(view: View) -> list[str]:
+def adjustable_methods(view: View) -> list[str]:
     """The chosen methods that have a setting to try."""
     return [id for id in view.results.methods if sensitivity.trials(view.results, id)]
 
 
-def varied(view: View) -> str:
+def varied_method(view: View) -> str:
     """The one method whose settings are listed; empty for all of them."""
-    if len(methods := adjustable(view)) == 1:
+    if len(methods := adjustable_methods(view)) == 1:
         return methods[0]
     return view[METHOD] if view[METHOD] in methods else ""
 
 
 @figure("sensitivity")
 def sensitivity_chart(view: View) -> Chart:
-    counted, only = across_censuses.results_at_each_census(view.results), varied(view)
+    counted, only = across_censuses.results_at_each_census(view.results), varied_method(view)
     if not counted:
         raise UserError("There is no census yet, so what a setting does to the error is not known.")
-    methods = [only] if only else adjustable(view)
+    methods = [only] if only else adjustable_methods(view)
     table = sensitivity.effects(counted, methods)
     if table.empty:
         raise UserError("None of the chosen methods has a setting that can be changed here.")
@@ -129,8 +129,8 @@ def _finding(method: str, changes: pd.DataFrame, lead: int, further: bool) -> st
             many = "it" if always else "it never"
         elif always == helped:
             many = "all of them"
-        text += f", and {many} did in {findings.listed(others)} too"
-    return f"{method}: {text}" if method else findings.capital(text)
+        text += f", and {many} did in {findings.join_words(others)} too"
+    return f"{method}: {text}" if method else findings.capitalize_first(text)
 
 
 def _notes(
@@ -143,7 +143,7 @@ def _notes(
             " data file has every trial."
         )
     if len(changes.columns) > 1:
-        notes += ["A gain at only one census may be luck.", *not_carried(view)]
+        notes += ["A gain at only one census may be luck.", *study_only_settings_notes(view)]
     else:
         notes.append("There is only one census to try them on, so a gain may be luck.")
     shown = set(drawn.index.get_level_values("setting"))

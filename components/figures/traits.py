@@ -22,7 +22,7 @@ def _value(by: str, value: float) -> str:
 
 
 def _name(standing: Standing) -> str:
-    return SHORT_NAMES.get(standing.by) or findings.in_a_sentence(TRAITS[standing.by].label)
+    return SHORT_NAMES.get(standing.by) or findings.lowercase_first(TRAITS[standing.by].label)
 
 
 def _says_something(found: list[Standing]) -> bool:
@@ -52,8 +52,8 @@ def traits_sentence(view: View, area: int) -> str:
         if s.stands_out
     ]
     if unusual:
-        return f"It stands out for its {findings.listed(unusual)}."
-    names = findings.listed([_name(standing) for standing in found], "or")
+        return f"It stands out for its {findings.join_words(unusual)}."
+    names = findings.join_words([_name(standing) for standing in found], "or")
     return f"It does not stand out for its {names}." if _says_something(found) else ""
 
 
@@ -74,7 +74,7 @@ def area_traits(view: View) -> Table:
     unusual = [standing for standing in found if standing.stands_out]
     verdict = f"does not stand out on {'these' if len(found) > 1 else 'this'}"
     if unusual:
-        verdict = f"stands out for its {findings.listed([_name(s) for s in unusual])}"
+        verdict = f"stands out for its {findings.join_words([_name(s) for s in unusual])}"
     return Table(
         title=f"{view.study.areas.labels[area]} {verdict}",
         subtitle=f"Among all the study's {about.units}. {_dates(found)}",
@@ -93,7 +93,7 @@ def area_traits(view: View) -> Table:
             Column("trait", "Trait"),
             Column("value", "Here", "s"),
             Column("median", f"Median {about.unit}", "s"),
-            Column("percent_below", f"{findings.capital(about.units)} below it (%)", "d"),
+            Column("percent_below", f"{findings.capitalize_first(about.units)} below it (%)", "d"),
         ],
         shades={(row, "value"): palettes.SHADES[1] for row, s in enumerate(found) if s.stands_out},
         methods=(),

@@ -8,9 +8,15 @@ import pandas as pd
 
 from components import palettes
 from components.figures import figure
-from components.figures.yearly_paths import focus, population_label
+from components.figures.yearly_paths import areas_in_focus, population_label
 from components.maps.map_frame import county_map
-from components.scenario_view import assumptions_of, described, futures, scenario_of, years_used
+from components.scenario_view import (
+    assumptions_of,
+    baseline_and_scenario,
+    describe_scenario,
+    scenario_of,
+    years_used,
+)
 from components.specs import Chart, Column, Figure, Map, Table, Trace, show
 from components.text import findings
 from components.view import View
@@ -29,10 +35,10 @@ from core.view_settings.what_if import MODEL, UNTIL
 from core.view_settings.what_if import PLACES as PLACES
 from core.view_settings.what_if import VITAL_CHANGES as VITAL_CHANGES
 
-LISTED = 12
+MOST_LISTED = 12
 
 
-ASSUMED = {
+ASSUMPTION_LABELS = {
     "births": "Births",
     "deaths": "Deaths",
     "international": "Net immigrants",
@@ -40,7 +46,7 @@ ASSUMED = {
     "departures": "Domestic moves out",
 }
 UNAPPLIED = (CONTROL, DOMESTIC, CORRECT_COVERAGE, irs_years.SMOOTH)
-EFFECT = palettes.around_zero("Effect on the population (%)", 0.02, 0.1, 0.5, 2.5)
+EFFECT = palettes.diverging_scale("Effect on the population (%)", 0.02, 0.1, 0.5, 2.5)
 CAVEAT = (
     "A what-if, not a forecast. Nobody ages, so where people are"
     " growing older it has too few deaths and runs high. Domestic moves are balanced nationally."
@@ -72,8 +78,8 @@ def _with_assumptions(table: pd.DataFrame, view: View) -> pd.DataFrame:
     if "area" not in table:
         return table
     rows = table["area"].map(view.study.areas.position).to_numpy()
-    first = scenarios.yearly_components(futures(view, view[MODEL])[1], 0)
-    assumed = {f"{key}_a_year": first[key][rows] for key in ASSUMED}
+    first = scenarios.yearly_components(baseline_and_scenario(view, view[MODEL])[1], 0)
+    assumed = {f"{key}_a_year": first[key][rows] for key in ASSUMPTION_LABELS}
     lacking = np.where(assumptions_of(view).incomplete[rows], "yes", "no")
     return table.assign(**assumed, lacks_base_years=lacking)
 
@@ -93,7 +99,7 @@ def _assumed(view: View, future: ScenarioProjection, members: Mask, whose: str) 
 
 
 def _assumed_for_selection(view: View) -> str:
-    changed = futures(view, view[MODEL])[1]
+    changed = baseline_and_scenario(view, view[MODEL])[1]
     return _assumed(view, changed, view.results.selected, f"all {view.place}")
 
 
@@ -101,7 +107,7 @@ def _focus(view: View) -> tuple[Mask, str]:
     """The area that is clicked, else the chosen ones, else the selection."""
     chosen, areas = scenario_of(view).chosen, view.study.areas
     if not chosen or view.area() is not None:
-        return focus(view.but(methods=view[MODEL]))
+        return areas_in_focus(view.but(methods=view[MODEL]))
     members = np.isin(np.arange(len(areas)), chosen)
     if len(chosen) == 1:
         return members, str(areas.labels[chosen[0]])
@@ -114,7 +120,7 @@ def _model(view: View) -> str:
 
 
 def _details(view: View) -> list[tuple[Column, Array]]:
-    alone, changed = futures(view, view[MODEL])
+    alone, changed = baseline_and_scenario(view, view[MODEL])
     return [
         (Column("start", f"In {int(alone.times[0])}", ",.0f"), alone.path[0]),
         (Column("baseline", "Unchanged", ",.0f"), alone.path[-1]),
@@ -130,7 +136,7 @@ def _details(view: View) -> list[tuple[Column, Array]]:
 @_scenario_figure("scenario-map")
 def scenario_map(view: View) -> Map:
     details = _details(view)
-    if words := described(view):
+    if words := describe_scenario(view):
         title, values, scale = f"The effect by {view[UNTIL]}", details[-1][1], EFFECT
     else:
         title, scale = f"Growth to {view[UNTIL]} at the base years' rates", palettes.GROWTH
@@ -151,26 +157,26 @@ def scenario_areas(view: View) -> Table:
     )
     nation = table["effect"].sum()
     table = table[view.results.selected].sort_values(
-        "effect" if described(view) else "baseline", key=abs, ascending=False, kind="stable"
+        "effect" if describe_scenario(view) else "baseline", key=abs, ascending=False, kind="stable"
     )
     return Table(
         title=(
-            f"The largest {'effects' if described(view) else view.study.about.units} in"
+            f"The largest {'effects' if describe_scenario(view) else view.study.about.units} in"
             f" {view[UNTIL]}"
         ),
-        subtitle=f"{described(view) or 'Nothing is changed'}. {_model(view)}",
+        subtitle=f"{describe_scenario(view) or 'Nothing is changed'}. {_model(view)}",
         note=(
             f"Over the whole study, the effect is {show(nation, '+,.0f')} people. Moves create"
             " nobody, but movers take on the birth and death rates of their new homes."
             f" {_assumed_for_selection(view)}"
         ),
         table=table,
-        shown=table.head(LISTED),
+        shown=table.head(MOST_LISTED),
         columns=[
-            Column("name", findings.capital(view.study.about.unit)),
+            Column("name", findings.capitalize_first(view.study.about.unit)),
             *(column for column, _ in details[2:]),
         ],
-        links=[{"area": code} for code in table["area"].head(LISTED)],
+        links=[{"area": code} for code in table["area"].head(MOST_LISTED)],
     )
 
 
@@ -180,7 +186,7 @@ def scenario_path(view: View) -> Chart:
     table: dict[str, Array] = {}
     traces = []
     for model in view.but(methods=list(MODELS)).results.methods:
-        alone, changed = futures(view, model)
+        alone, changed = baseline_and_scenario(view, model)
         table |= {
             "year": alone.times,
             f"{model}_baseline": alone.path[:, members].sum(axis=1),
@@ -195,7 +201,7 @@ def scenario_path(view: View) -> Chart:
                 table[f"{model}_scenario"],
             )
         )
-        if described(view):
+        if describe_scenario(view):
             traces.append(
                 Trace(
                     f"{view.label(model)}, unchanged",
@@ -205,16 +211,16 @@ def scenario_path(view: View) -> Chart:
                     table[f"{model}_baseline"],
                 )
             )
-    shown = futures(view, view[MODEL])[1]
+    shown = baseline_and_scenario(view, view[MODEL])[1]
     yearly = [
         scenarios.yearly_component_totals(shown, step, members)
         for step in range(len(shown.times) - 1)
     ]
-    for key in ASSUMED:
+    for key in ASSUMPTION_LABELS:
         table[f"{key}_a_year"] = np.array([*(year[key] for year in yearly), np.nan])
     return Chart(
         title=f"{name}: to {view[UNTIL]}",
-        subtitle=f"{described(view) or 'Nothing is changed'}.",
+        subtitle=f"{describe_scenario(view) or 'Nothing is changed'}.",
         note=f"{_assumed(view, shown, members, name)} {CAVEAT}",
         table=pd.DataFrame(table),
         traces=traces,
@@ -222,7 +228,7 @@ def scenario_path(view: View) -> Chart:
         y_label=population_label(view),
         format=",.0f",
         x_scale="years",
-        labelled=not described(view),
+        labelled=not describe_scenario(view),
         from_zero=False,
     )
 
@@ -231,13 +237,13 @@ def scenario_path(view: View) -> Chart:
 def scenario_assumptions(view: View) -> Table:
     members, name = _focus(view)
     base = years_used(view, members)
-    alone, changed = futures(view, view[MODEL])
+    alone, changed = baseline_and_scenario(view, view[MODEL])
     years = (base.vital, base.vital, base.international, base.moves, base.moves)
     table = pd.DataFrame(
         {
-            "assumption": ASSUMED,
+            "assumption": ASSUMPTION_LABELS,
             "base_years": dict(
-                zip(ASSUMED, map(scenario_baseline.describe_years, years), strict=True)
+                zip(ASSUMPTION_LABELS, map(scenario_baseline.describe_years, years), strict=True)
             ),
             "baseline": scenarios.yearly_component_totals(alone, 0, members),
             "scenario": scenarios.yearly_component_totals(changed, 0, members),
@@ -248,7 +254,7 @@ def scenario_assumptions(view: View) -> Table:
     return Table(
         title=f"{name}: what is assumed",
         subtitle=(
-            f"People a year. {described(view) or 'Nothing is changed'}."
+            f"People a year. {describe_scenario(view) or 'Nothing is changed'}."
             f" Model: {view.label(view[MODEL])}."
         ),
         note=" ".join(_about_the_base(view, base, members)),

@@ -20,7 +20,7 @@ from core.studies.study import date_label
 MOST_LINES_NAMED = 8
 
 
-def focus(view: View) -> tuple[Mask, str]:
+def areas_in_focus(view: View) -> tuple[Mask, str]:
     """The chosen area; without one, all the selected areas, whatever the methods cover."""
     area, study = view.area(), view.study
     if area is not None:
@@ -39,7 +39,7 @@ def focus(view: View) -> tuple[Mask, str]:
 
 def totals_in_focus(view: View) -> tuple[Totals, str]:
     """Their totals and their name. At least one method has a total."""
-    members, name = focus(view)
+    members, name = areas_in_focus(view)
     totals = Totals(view.results, members)
     if not totals.methods:
         raise UserError(f"{name}. {' '.join(totals.notes())} Choose another method.")
@@ -52,12 +52,12 @@ def population_label(view: View) -> str:
 
 def has_range(view: View) -> bool:
     """One area has a range, and so has one whole state; a sum of other areas has none."""
-    members, _ = focus(view)
+    members, _ = areas_in_focus(view)
     whole = members.sum() == 1 or view.study.areas.are_one_whole_state(members)
     return bool(whole) and not training.why_untaught(view.study)
 
 
-def banded_method(view: View) -> str:
+def method_with_range(view: View) -> str:
     """With no count to rank them by, the official estimate leads until another is asked for."""
     return view.method() if view[METHOD] or view.study.truth else outlook.leading_method(view)
 
@@ -66,7 +66,7 @@ def _band(view: View, totals: Totals) -> tuple[list[Trace], dict[str, Array], li
     """One method's range along its path: what to draw, its columns, and its note."""
     if not has_range(view):
         return [], {}, []
-    method, level = banded_method(view), outlook.LEVEL
+    method, level = method_with_range(view), outlook.LEVEL
     found = total_ranges.total_range(view.results, method, totals.members, level)
     if found is None or found.ends is None:
         return [], {}, []
@@ -75,7 +75,7 @@ def _band(view: View, totals: Totals) -> tuple[list[Trace], dict[str, Array], li
     times = view.study.inputs.times
     note = (
         f"The range is PopCompare's, and its width before {date_label(times[-1])} is assumed."
-        f" {outlook.hit_rates(view, found, totals.members)}"
+        f" {outlook.describe_hit_rates(view, found, totals.members)}"
     )
     columns = {f"{method}_low_{level}": low, f"{method}_high_{level}": high}
     return [Trace(label, "band", view.colour(method), times, high, low)], columns, [note]

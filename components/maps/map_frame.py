@@ -40,26 +40,26 @@ def frame_of(study: Study, settings: Settings) -> Mask:
     return frame
 
 
-def ground_for(study: Study, settings: Settings) -> Ground:
+def geometry_for(study: Study, settings: Settings) -> Ground:
     frame = frame_of(study, settings)
     assert study.shapes is not None
     return ground_of(study.shapes, study.areas, frame)
 
 
-def suited(scale: Scale, study: Study) -> Scale:
+def scale_for_study(scale: Scale, study: Study) -> Scale:
     """The scale, with the classes that suit the study's kind of area."""
     if study.shapes is None or not study.shapes.points:
         return scale
-    return replace(scale, edges=palettes.FOR_PLACES.get(tuple(scale.edges), scale.edges))
+    return replace(scale, edges=palettes.EDGES_FOR_PLACES.get(tuple(scale.edges), scale.edges))
 
 
-def framing(selection: Settings) -> tuple[tuple[str, str], ...]:
+def frame_settings(selection: Settings) -> tuple[tuple[str, str], ...]:
     """The settings that decide which outlines a map needs."""
     keys = ("study", "state", "region")
     return tuple(p for p in selection.pairs() if p[0] in keys or DECLARED[p[0]].scope == "study")
 
 
-def picked(view: View) -> tuple[Mask, str]:
+def picked_areas(view: View) -> tuple[Mask, str]:
     """The areas of the clicked bar or row, and their description."""
     members, labels = np.ones(len(view.study.areas), bool), []
     for key in view[PICK]:
@@ -69,7 +69,7 @@ def picked(view: View) -> tuple[Mask, str]:
         else:
             group = groupings.group_of(by, value, view.study, view.selection)
         members &= group.members
-        labels.append(f"{findings.in_a_sentence(groupings.GROUPINGS.get(by, by))}: {group.label}")
+        labels.append(f"{findings.lowercase_first(groupings.GROUPINGS.get(by, by))}: {group.label}")
     return members, "; ".join(labels)
 
 
@@ -97,10 +97,10 @@ def county_map(
 ) -> Map:
     """A panel for each layer, on one scale. `details` are the hover text and the file's columns."""
     study = view.study
-    ground, scale = ground_for(study, view.selection), suited(scale, study)
+    ground, scale = geometry_for(study, view.selection), scale_for_study(scale, study)
     frame = ground.frame
     if shown is None:
-        members, pick = picked(view)
+        members, pick = picked_areas(view)
         shown = view.results.selected & members
         subtitle += f" Picked by {pick}." if pick else ""
     panels = [
@@ -123,10 +123,10 @@ def county_map(
         outlined=int(frame[:area].sum()) if area is not None and frame[area] else None,
         zoom=parse_zoom(view[ZOOM]),
         holes=bool(study.about.left_out) and not ground.shapes.points,
-        framed_by=framing(view.selection),
+        framed_by=frame_settings(view.selection),
         labels=view[LABELS],
     )
-    return map_zoom.noting_insets(drawn)
+    return map_zoom.with_insets_note(drawn)
 
 
 def sizes_of(study: Study) -> Array:

@@ -67,7 +67,7 @@ class Names:
     caption: str = ""
 
 
-def wanted(figure: Map) -> bool:
+def needs_labels(figure: Map) -> bool:
     if figure.labels != "auto":
         return figure.labels != "none"
     ground = figure.ground
@@ -217,11 +217,11 @@ class _Layout:
         return False
 
 
-def place(
+def place_labels(
     figure: Map, panel: Panel, seen: Window, sizes: tuple[float, float], measure: Measure
 ) -> Names:
     """Every name if all fit, in the larger type or the smaller; or else the notable ones."""
-    if not wanted(figure):
+    if not needs_labels(figure):
         return Names()
     ground, at = figure.ground, seen.from_plane(figure.ground.whole.centres)
     shown = (panel.classes != NOT_SELECTED) | (np.arange(len(at)) == figure.outlined)

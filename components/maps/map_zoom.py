@@ -49,7 +49,7 @@ def window(figure: Map, width: float, height: float, margin: float = 0) -> Windo
     return Window(size, centre, float((size / span).min()) / (1 + margin))
 
 
-def level(figure: Map) -> int | None:
+def detail_level(figure: Map) -> int | None:
     reached = [level for level, times in LEVEL_FROM_ZOOM.items() if figure.zoom[0] >= times]
     return max(reached) if reached and figure.ground.has_detail else None
 
@@ -80,7 +80,7 @@ def visible_states(figure: Map, seen: Window) -> list[str]:
     ]
 
 
-def noting_insets(figure: Map) -> Map:
+def with_insets_note(figure: Map) -> Map:
     """The map, with a note on the insets if they show beside the mainland."""
     hidden = set(hidden_states(figure))
     shown = figure.ground.has_insets and not (hidden >= set(INSET_STATES) or "TX" in hidden)

@@ -48,7 +48,7 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
     looks = [look_of(trace, place, style.grey) for place, trace in enumerate(chart.traces)]
     if _room_for(chart_layout.end_labels(chart), size) > MOST_WIDTH_FOR_NAMES * style.width:
         chart = replace(chart, labelled=False)
-    entries = [(chart.traces[i].label, looks[i]) for i in chart_layout.in_legend(chart)]
+    entries = [(chart.traces[i].label, looks[i]) for i in chart_layout.legend_traces(chart)]
     if chart.extrapolated_span:
         entries.append(("Extrapolated", Look(SHADE_KEY)))
     slot = (style.width - 4 * size * POINT) / max(len(chart.categories), 1) - 0.6 * size * POINT
@@ -62,7 +62,7 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
     foot = wrap(flat_label, style.width * 0.9, size)
     foot_height = len(foot) * 1.3 * size * POINT + 0.03
 
-    parts = chart_layout.in_parts(chart, _columns(chart, style))
+    parts = chart_layout.split_chart(chart, _columns(chart, style))
     width = style.width / len(parts)
     label_size = min(size, LIST_TYPE) if len(parts) > 1 else size
     label_width = width * 0.42 if sideways else slot
@@ -168,7 +168,9 @@ def _beside(
     low, high = axes.get_ylim()
     a_point = (high - low) / (axes.bbox.height / axes.figure.dpi / POINT)
     gap = 1.2 * size * a_point
-    places = chart_layout.spread([label.y for label in labels], gap, low + gap / 2, high - gap / 2)
+    places = chart_layout.spaced_positions(
+        [label.y for label in labels], gap, low + gap / 2, high - gap / 2
+    )
     across = LEADER_EMS * size if side == "right" else -LEADER_EMS * size
     for label, place in zip(labels, places, strict=True):
         axes.annotate(

@@ -29,7 +29,7 @@ FEW_AREAS = 400
 
 def _parts(figure: Map, seen: Window) -> list[tuple[Shapes, Index]]:
     """The outlines in sight, each with its areas' positions in the frame."""
-    ground, level = figure.ground, map_zoom.level(figure)
+    ground, level = figure.ground, map_zoom.detail_level(figure)
     if level is None and not map_zoom.hidden_states(figure):
         return [(ground.whole, np.arange(len(ground.states)))]
     return [

@@ -104,11 +104,13 @@ def body(figure: Map, style: Style, room: float | None) -> Block:
     else:
         columns = max(range(1, count + 1), key=panel_height)
     width, height, above = style.width / columns, panel_height(columns), heading(columns)
-    offshore = map_labels.wanted(figure) and figure.zoom[0] == 1 and not points
+    offshore = map_labels.needs_labels(figure) and figure.zoom[0] == 1 and not points
     margin = MARGIN_FOR_NAMES if offshore else MARGIN
     seen = map_zoom.window(figure, (width - gap) / POINT, height / POINT, margin)
     sizes = (max(0.78 * style.size, 6), max(0.6 * style.size, 5))
-    names = [map_labels.place(figure, panel, seen, sizes, em_width) for panel in figure.panels]
+    names = [
+        map_labels.place_labels(figure, panel, seen, sizes, em_width) for panel in figure.panels
+    ]
 
     def draw(sheet: Sheet, top: float) -> None:
         for position, panel in enumerate(figure.panels):

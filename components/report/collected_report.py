@@ -10,7 +10,7 @@ from components.report import report_contents
 from components.report.collection import Collection, Item
 from components.report.report_outline import Report, Section
 from components.specs import Figure
-from components.view import COLLECTED, View, settings_from
+from components.view import COLLECTED, View, settings_from_query
 from core.errors import UserError, not_one_of
 from core.methods.registry import Method
 from core.studies.study import Study
@@ -19,7 +19,7 @@ UNTITLED = "Population estimates"
 ACTIONS = ("add", "remove", "move", "retitle")
 
 
-def edited(request: Mapping[str, Any]) -> Collection:
+def edit_collection(request: Mapping[str, Any]) -> Collection:
     """The collection `report` after an `action` of the page's script."""
     collection, action = Collection.unpack(str(request.get("report") or "")), request.get("action")
     if action not in ACTIONS:
@@ -44,12 +44,14 @@ def _position(request: Mapping[str, Any], key: str) -> int:
 def _item(kind: str, query: str) -> Item:
     if kind not in figures.kinds():
         raise not_one_of("figure", kind, figures.kinds())
-    settings = settings_from(query).replace(**{export.FOR_EXCEL.key: None, COLLECTED.key: None})
+    settings = settings_from_query(query).replace(
+        **{export.FOR_EXCEL.key: None, COLLECTED.key: None}
+    )
     return Item(kind, settings.to_query())
 
 
 def view_of(item: Item, within: View) -> View:
-    return View(settings_from(item.query), shared=within.shared)
+    return View(settings_from_query(item.query), shared=within.shared)
 
 
 def _cautions(view: View) -> list[str]:
@@ -72,7 +74,7 @@ def report_for(within: View) -> Report:
     for number, item in enumerate(collection.items, 1):
         try:
             view = view_of(item, within)
-            figure = export.arranged(item.kind, view)
+            figure = export.figure_as_displayed(item.kind, view)
             title = export.TITLE.parse(item.title) or figure.title
         except UserError as error:
             raise UserError(f"Figure {number} of the report cannot be made. {error}") from error

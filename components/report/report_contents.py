@@ -9,7 +9,7 @@ from components.report import report_summary
 from components.report.report_outline import Report, Section
 from components.specs import Figure
 from components.text import extrapolation_notes, findings
-from components.text.area_summary import explanation
+from components.text.area_summary import summarize_area
 from components.view import METHOD, View
 from core import citations
 from core.errors import UserError
@@ -47,7 +47,7 @@ def report_for(view: View) -> Report:
     return _of_the_selection(view) if area is None else _of_one_area(view, area)
 
 
-def available(view: View, *kinds: str) -> dict[str, Figure]:
+def available_figures(view: View, *kinds: str) -> dict[str, Figure]:
     """Those that this study and selection can give, and that hold something."""
     made = {}
     for kind in kinds:
@@ -65,7 +65,7 @@ def _is_wanted(view: View, kind: str) -> bool:
         return view.study.inputs.kind.lists_disagreements
     if kind == "county-places":  # a report never waits for another study to be built
         places = county_places.study_of_places(view)
-        return places is not None and county_places.is_at_hand(places)
+        return places is not None and county_places.is_ready(places)
     return kind != "area-traits" or traits.has_traits(view)
 
 
@@ -74,7 +74,7 @@ def _in_focus(view: View) -> View:
     if view[METHOD]:
         return view
     if view.study.truth and view.results.scored.any():
-        return view.but(method=report_summary.ranked(view)[0])
+        return view.but(method=report_summary.ranked_methods(view)[0])
     return view.but(method="bureau") if "bureau" in view.results.methods else view
 
 
@@ -88,7 +88,7 @@ def _of_the_selection(asked: View) -> Report:
         report_summary.summary(view, made),
         view.results.notes(),
         sections,
-        available(view, "appendix"),
+        available_figures(view, "appendix"),
     )
 
 
@@ -104,12 +104,14 @@ def _scored(view: View) -> list[Section]:
     return [
         Section(
             "How the methods did",
-            available(view, "scoreboard", "method-maps", "gaps-between-methods", "map"),
+            available_figures(view, "scoreboard", "method-maps", "gaps-between-methods", "map"),
         ),
-        Section("Both censuses", available(view, "across-censuses")),
+        Section("Both censuses", available_figures(view, "across-censuses")),
         _own_estimates(view),
-        Section("Where the methods miss", available(view, *misses)),
-        Section(f"The {units} together", available(view, "area-estimates", "path", *CHANGE)),
+        Section("Where the methods miss", available_figures(view, *misses)),
+        Section(
+            f"The {units} together", available_figures(view, "area-estimates", "path", *CHANGE)
+        ),
     ]
 
 
@@ -117,11 +119,12 @@ def _unscored(view: View) -> list[Section]:
     differing = ("method-maps", "scoreboard", "disagreement-map", "look-again")
     return [
         Section(
-            "The estimates", available(view, "area-estimates", "path", "range-whiskers", "map")
+            "The estimates",
+            available_figures(view, "area-estimates", "path", "range-whiskers", "map"),
         ),
         _own_estimates(view),
-        Section("Where the methods differ", available(view, *differing)),
-        Section("Where the change came from", available(view, *CHANGE, "components")),
+        Section("Where the methods differ", available_figures(view, *differing)),
+        Section("Where the change came from", available_figures(view, *CHANGE, "components")),
     ]
 
 
@@ -132,7 +135,7 @@ def _own_estimates(view: View) -> Section:
         kinds = ["largest-misses"]
         if id != view.method():  # or else the report has these already
             kinds += ["map", "gaps-between-methods"] if view.study.truth else ["map"]
-        for kind, figure in available(view.but(method=id), *kinds).items():
+        for kind, figure in available_figures(view.but(method=id), *kinds).items():
             made[f"own-{number}-{kind}"] = figure
     return Section("The added estimates", made)
 
@@ -140,16 +143,16 @@ def _own_estimates(view: View) -> Section:
 def _of_one_area(asked: View, area: int) -> Report:
     its_state = asked.unfiltered().but(state=str(asked.study.areas.states[area]))
     view = _in_focus(its_state)
-    name, text = explanation(view)
+    name, text = summarize_area(view)
     unit = view.study.about.unit
     cautions = general_cautions(view) + cautions_of_areas(view)
     sections = [
-        Section(heading.format(unit=unit), available(view, *kinds))
+        Section(heading.format(unit=unit), available_figures(view, *kinds))
         for heading, kinds in AREA_SECTIONS.items()
     ]
-    summary = [text, report_summary.purpose(view, name)]
+    summary = [text, report_summary.describe_purpose(view, name)]
     places = county_places.study_of_places(view)
-    if places is not None and not county_places.is_at_hand(places):
+    if places is not None and not county_places.is_ready(places):
         summary.append(
             f"Its cities and towns are not listed. They will be once the study “{places.label}” has"
             " been opened."
@@ -173,7 +176,7 @@ def _report(
     notes.append(
         ("Sources and settings", f"{figures.source_line(view)} To make it again: ?{query}")
     )
-    extrapolated = extrapolation_notes.in_words(view)
+    extrapolated = extrapolation_notes.describe_extrapolation(view)
     return Report(
         title=f"Population estimates for {place}",
         subtitle=(
@@ -214,5 +217,7 @@ def references(studies: Sequence[Study]) -> list[str]:
     for study in studies:
         definition = catalog.definitions().get(study.about.id)
         files = citations.of_files(definition.present()) if definition else []
-        cited.update(files or [f"{study.about.label}. {findings.capital(study.about.source)}."])
+        cited.update(
+            files or [f"{study.about.label}. {findings.capitalize_first(study.about.source)}."]
+        )
     return sorted(cited)

@@ -39,7 +39,9 @@ def _further_data(view: View) -> dict[str, Figure]:
     if view[COLLECTED]:
         return {}
     kinds = ALWAYS_ZIPPED if view.area() is None else ()
-    return {"estimates": figures.make("estimates", view)} | report_contents.available(view, *kinds)
+    return {"estimates": figures.make("estimates", view)} | report_contents.available_figures(
+        view, *kinds
+    )
 
 
 def _underlined(heading: str) -> str:

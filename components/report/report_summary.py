@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from components.figures.scores import THIN
+from components.figures.scores import FEWEST_RELIABLE
 from components.figures.yearly_paths import totals_in_focus
 from components.specs import Figure, show
 from components.text import findings, official_words, outlook
@@ -16,14 +16,14 @@ from core.studies.study import date_label
 
 
 def summary(view: View, made: Mapping[str, Figure]) -> list[str]:
-    finding = " ".join(findings.finding(view)).strip()
+    finding = " ".join(findings.main_finding(view)).strip()
     place = outlook.areas_in_words(view, int(view.results.selected.sum()))
     if not view.study.truth:
-        return _kept(finding, purpose(view, place), _range_of_totals(view))
+        return _kept(finding, describe_purpose(view, place), _range_of_totals(view))
     across = made.get("across-censuses")
     return _kept(
         finding,
-        purpose(view, place),
+        describe_purpose(view, place),
         _the_best_in_detail(view),
         _across_censuses(view, across) if across and len(view.results.methods) > 1 else "",
         _own_estimates(view),
@@ -31,7 +31,7 @@ def summary(view: View, made: Mapping[str, Figure]) -> list[str]:
     )
 
 
-def ranked(view: View) -> list[str]:
+def ranked_methods(view: View) -> list[str]:
     """The methods, best first. Only for a study with a count."""
     errors = view.results.overall(view.study.inputs.kind.headline_measure)
     return sorted(errors, key=errors.__getitem__)
@@ -41,7 +41,7 @@ def _kept(*paragraphs: str) -> list[str]:
     return [text for text in paragraphs if text]
 
 
-def purpose(view: View, place: str) -> str:
+def describe_purpose(view: View, place: str) -> str:
     results, inputs = view.results, view.study.inputs
     count = len(results.methods)
     does = f"compares {count} ways" if count > 1 else "follows one way"
@@ -66,12 +66,12 @@ def purpose(view: View, place: str) -> str:
 
 
 def _the_best_in_detail(view: View) -> str:
-    results, best = view.results, ranked(view)[0]
+    results, best = view.results, ranked_methods(view)[0]
     scores = results.scores().set_index("method").loc[best]
     if scores["n"] < 2:
         return ""
     errors = results.percent_error(best)[results.scored]
-    name = outlook.subject(view, best)
+    name = outlook.method_as_subject(view, best)
     if best == "bureau" and official_is_extended(view.study.inputs, results.scored):
         name += "'s estimate, as PopCompare extended it,"
     sentences = [
@@ -81,7 +81,7 @@ def _the_best_in_detail(view: View) -> str:
         f" {scores['medape']:.2f}%."
     ]
     sizes = results.scores("size", ("mape",))
-    sizes = sizes[(sizes["method"] == best) & (sizes["n"] >= THIN)]
+    sizes = sizes[(sizes["method"] == best) & (sizes["n"] >= FEWEST_RELIABLE)]
     if (
         len(sizes) > 1 and view.study.inputs.kind.headline_measure == "mape"
     ):  # or the finding says it
@@ -98,7 +98,7 @@ def _across_censuses(view: View, across: Figure) -> str:
     methods = view.results.methods.values()
     baselines = [method.label for method in methods if method.kind == "baseline"]
     if baselines and len(methods) - len(baselines) > 1:
-        return f"{across.title}. That ranking leaves out {findings.listed(baselines)}."
+        return f"{across.title}. That ranking leaves out {findings.join_words(baselines)}."
     return f"{across.title}."
 
 
@@ -135,7 +135,7 @@ def _errors_of_totals(view: View) -> str:
     return (
         f"Together these {view.study.about.units} went from {totals.launch:,.0f} people to"
         f" {totals.benchmark:,.0f}. The error in that total was {'from ' if len(ends) > 1 else ''}"
-        f"{' to '.join(ends)}. {outlook.partial_total(view, totals.members)}"
+        f"{' to '.join(ends)}. {outlook.partial_total_note(view, totals.members)}"
     ).strip()
 
 

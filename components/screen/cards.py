@@ -54,7 +54,7 @@ def _key(trace: Trace) -> Component:
 
 
 def _chart_body(chart: Chart, kind: str) -> list[Component]:
-    keys = [_key(chart.traces[position]) for position in chart_layout.in_legend(chart)]
+    keys = [_key(chart.traces[position]) for position in chart_layout.legend_traces(chart)]
     if chart.extrapolated_span:
         keys.append(maps.key("Extrapolated", palettes.SHADE_KEY, ""))
     plots = [

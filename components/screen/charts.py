@@ -43,7 +43,7 @@ def columns_of(chart: Chart) -> list[Chart]:
     if not chart.is_a_list:
         return [chart]
     wanted = -(-len(chart.categories) // MOST_ROWS_IN_A_COLUMN)
-    return chart_layout.in_parts(chart, min(wanted, MOST_COLUMNS))
+    return chart_layout.split_chart(chart, min(wanted, MOST_COLUMNS))
 
 
 def height_of(chart: Chart) -> int:
@@ -136,7 +136,7 @@ def _beside(chart: Chart, labels: list[chart_layout.EndLabel], side: str) -> lis
     """Labels that keep apart, each led to its line in the line's colour."""
     low, high = chart_layout.value_range(chart)
     gap = LINE_PIXELS * (high - low) / (height_of(chart) - AXIS_PIXELS)
-    places = chart_layout.spread([label.y for label in labels], gap, low, high)
+    places = chart_layout.spaced_positions([label.y for label in labels], gap, low, high)
     return [
         {
             "text": plain(label.text),

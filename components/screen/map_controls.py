@@ -85,5 +85,5 @@ def unpick(view: View) -> Component | None:
     if not view[map_frame.PICK]:
         return None
     return links.link(
-        view, f"Picked by {map_frame.picked(view)[1]} ✕", {"pick": ""}, className="chip"
+        view, f"Picked by {map_frame.picked_areas(view)[1]} ✕", {"pick": ""}, className="chip"
     )

@@ -48,12 +48,12 @@ def closeup_payload(figure: Map, width: int, height: int) -> dict[str, Any]:
 
     seen, level, colours = (
         map_zoom.window(figure, width, height),
-        map_zoom.level(figure),
+        map_zoom.detail_level(figure),
         _colours(figure),
     )
     panels = []
     for panel in figure.panels:
-        found = map_labels.place(figure, panel, seen, NAME_PIXELS, em_width)
+        found = map_labels.place_labels(figure, panel, seen, NAME_PIXELS, em_width)
         names = [
             {
                 "lines": [(line, round(em_width(line) * found.size, 1)) for line in name.lines],
@@ -73,7 +73,7 @@ def closeup_payload(figure: Map, width: int, height: int) -> dict[str, Any]:
 
 
 def paint_payload(figure: Map, kind: str, view: View) -> dict[str, Any]:
-    close = map_labels.wanted(figure) or map_zoom.level(figure)
+    close = map_labels.needs_labels(figure) or map_zoom.detail_level(figure)
     return {
         "kind": kind,
         "outlines": outlines_address(figure.shapes, figure.framed_by),

@@ -77,7 +77,7 @@ def hover_with_every_method(figure: Map, view: View) -> dict[str, Any]:
     first = next(iter(details.values()))
     headings = {"estimate": "Estimate"}
     if "error" in first and quantity not in ("estimated-growth", "growth"):
-        miss = findings.capital(results.against.miss)
+        miss = findings.capitalize_first(results.against.miss)
         headings |= {"persons": miss, "error": f"{miss} (%)"}
     else:
         headings["estimated-growth"] = "Growth (%)"

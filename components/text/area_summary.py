@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from components.figures.traits import traits_sentence
-from components.figures.yearly_paths import focus
+from components.figures.yearly_paths import areas_in_focus
 from components.specs import show
 from components.text import findings, official_words, outlook
-from components.text.outlook import people
+from components.text.outlook import universe_noun
 from components.view import View
 from core.evaluation.selection_totals import DOMESTIC, IMPLIED, Totals
 from core.studies.study import date_label
@@ -18,13 +18,13 @@ FAR_OFF = 25
 100%, so otherwise an estimate of nobody would beat any that was over twice the count."""
 
 
-def explanation(view: View) -> tuple[str, str]:
+def summarize_area(view: View) -> tuple[str, str]:
     """The area's name, and its result in a few sentences."""
-    members, name = focus(view)
+    members, name = areas_in_focus(view)
     totals, against = Totals(view.results, members), view.results.benchmark
     tell = _against_the_count if against and against.is_count else _without_a_count
     area = view.area()
-    sentences = [*tell(view, totals), outlook.partial_total(view, members)]
+    sentences = [*tell(view, totals), outlook.partial_total_note(view, members)]
     if area is not None:
         sentences = [_its_counties(view, area), *sentences, traits_sentence(view, area)]
     return name, " ".join(filter(None, [*sentences, *totals.notes()]))
@@ -32,13 +32,13 @@ def explanation(view: View) -> tuple[str, str]:
 
 def _its_counties(view: View, area: int) -> str:
     counties = list(county_place_links.counties_holding(view.study, area).values())
-    return f"It lies in {findings.listed(counties)}." if counties else ""
+    return f"It lies in {findings.join_words(counties)}." if counties else ""
 
 
 def _at_launch(view: View, totals: Totals) -> str:
     date = date_label(view.study.inputs.launch)
-    who = "They" if outlook.partial_total(view, totals.members) else "It"
-    return f"{who} had {show(totals.launch, ',.0f')} {people(view)} in {date}."
+    who = "They" if outlook.partial_total_note(view, totals.members) else "It"
+    return f"{who} had {show(totals.launch, ',.0f')} {universe_noun(view)} in {date}."
 
 
 def _without_a_count(view: View, totals: Totals) -> list[str]:
@@ -46,12 +46,16 @@ def _without_a_count(view: View, totals: Totals) -> list[str]:
     results, inputs = view.results, view.study.inputs
     sentences = [_at_launch(view, totals)]
     if np.isfinite(official := totals.benchmark):
-        extension = official_words.extension(view, totals.members)
-        subject = "The extended estimate" if extension else findings.capital(results.against.label)
+        extension = official_words.describe_extension(view, totals.members)
+        subject = (
+            "The extended estimate"
+            if extension
+            else findings.capitalize_first(results.against.label)
+        )
         sentences = [
             extension,
             f"{subject} for {date_label(inputs.target)} is"
-            f" {official:,.0f} {people(view)}, a change of"
+            f" {official:,.0f} {universe_noun(view)}, a change of"
             f" {show(totals.growth(official), '+.1f')}%"
             f" from {show(totals.launch, ',.0f')} in {date_label(inputs.launch)}.",
         ]
@@ -78,7 +82,7 @@ def _ranking(view: View, totals: Totals, estimates: pd.DataFrame) -> str:
         return "No independent estimate is scored against it."
 
     def with_errors(rows: pd.DataFrame) -> str:
-        return findings.listed(
+        return findings.join_words(
             [
                 f"{official_words.label(view, id, totals.members)} ({show(error, '+.1f')}%)"
                 for id, error in zip(rows["method"], rows["percent_error"], strict=True)
@@ -107,11 +111,11 @@ def _against_the_count(view: View, totals: Totals) -> list[str]:
     if table.empty:
         return [*sentences, "It cannot be scored."]
     sentences.append(
-        f"{findings.capital(view.results.against.label)} gives {totals.benchmark:,.0f}."
+        f"{findings.capitalize_first(view.results.against.label)} gives {totals.benchmark:,.0f}."
     )
     sentences.append(_ranking(view, totals, table))
     if "bureau" in totals.methods:
-        sentences.append(official_words.extension(view, totals.members))
+        sentences.append(official_words.describe_extension(view, totals.members))
     if totals.component_methods:
         moved = totals.ledger().loc[DOMESTIC]
         ends = dict.fromkeys(show(f(moved.drop(IMPLIED)), "+,.0f") for f in (np.min, np.max))

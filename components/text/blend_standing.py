@@ -12,7 +12,7 @@ from core.studies.office import CENSUS_BUREAU, Office
 GAIN_MEASURES = {"mape": "mean", "medape": "median", "wmape": "population-weighted"}
 
 
-def against_the_bureau(view: View) -> View:
+def blend_and_bureau_view(view: View) -> View:
     pair = view.but(methods="blend,bureau")
     if pair.results.unavailable:
         raise UserError(" ".join(pair.results.unavailable.values()))
@@ -29,7 +29,7 @@ class BlendStanding:
     @classmethod
     def of(cls, view: View) -> "BlendStanding":
         """It takes a count."""
-        results, is_real = against_the_bureau(view).results, False
+        results, is_real = blend_and_bureau_view(view).results, False
         if results.scored.sum() >= bootstrap.FEWEST_AREAS:
             *_, high = bootstrap.resample(results, "wmape").gap("blend", "bureau")
             is_real = round(high, 2) < 0

@@ -18,7 +18,7 @@ from core.studies.study import date_label
 Made = TypeVar("Made", bound=Figure)
 
 
-def marked(figure: Made, view: View, methods: Sequence[Method]) -> Made:
+def with_extrapolation_note(figure: Made, view: View, methods: Sequence[Method]) -> Made:
     """The figure as it is, unless it rests on extrapolation by one of these methods."""
     if figure.from_back_tests:
         return figure
@@ -49,10 +49,10 @@ def marked(figure: Made, view: View, methods: Sequence[Method]) -> Made:
     )
 
 
-def in_words(view: View) -> str:
+def describe_extrapolation(view: View) -> str:
     """What the chosen methods extrapolate for the area or the selection; empty if nothing."""
     blank = Figure(title="", table=pd.DataFrame())
-    return marked(blank, view, list(view.results.methods.values())).extrapolation
+    return with_extrapolation_note(blank, view, list(view.results.methods.values())).extrapolation
 
 
 def _by_method(view: View, methods: Sequence[Method]) -> dict[str, Array]:
@@ -98,14 +98,16 @@ def _sentence(starts: dict[str, float], areas: Mask, view: View) -> str:
     others = {id: time for id, time in starts.items() if id != "bureau"}
     sentences = [_of_methods(others, view)] if others else []
     if "bureau" in starts:
-        sentences.append(official_words.extension(view, areas, with_total=areas.sum() == 1))
+        sentences.append(
+            official_words.describe_extension(view, areas, with_total=areas.sum() == 1)
+        )
     return " ".join(sentences)
 
 
 def _of_methods(starts: dict[str, float], view: View) -> str:
     phrases = [
         f"after {date_label(time)} for "
-        + findings.listed([view.label(id) for id in starts if starts[id] == time])
+        + findings.join_words([view.label(id) for id in starts if starts[id] == time])
         for time in sorted(set(starts.values()))
     ]
     return f"Extrapolated where a method's own data end: {'; '.join(phrases)}."

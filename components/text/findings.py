@@ -15,7 +15,7 @@ from core.studies.study import date_label
 SIMULATED = "SIMULATED DATA: these are not real people"
 
 
-def not_accuracy(office: Office) -> str:
+def no_census_warning(office: Office) -> str:
     """The warning that goes with distances from an official estimate."""
     return (
         "There is no census yet, so nothing is ranked:"
@@ -23,15 +23,15 @@ def not_accuracy(office: Office) -> str:
     )
 
 
-def listed(items: Sequence[str], last: str = "and") -> str:
+def join_words(items: Sequence[str], last: str = "and") -> str:
     """
-    >>> listed(["a", "b", "c"])
+    >>> join_words(["a", "b", "c"])
     'a, b and c'
     """
     return f" {last} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def capital(text: str) -> str:
+def capitalize_first(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
@@ -40,35 +40,35 @@ def period(view: View) -> str:
     return f"{date_label(inputs.launch)} to {date_label(inputs.target)}"
 
 
-def whom(view: View) -> str:
+def universe_suffix(view: View) -> str:
     """What follows a list of areas, if not everyone there is counted."""
     return ", people in households" if in_households(view.selection) else ""
 
 
-def in_a_sentence(label: str) -> str:
+def lowercase_first(label: str) -> str:
     """One of our own labels, without its opening capital. Never a name, or a user's label.
 
-    >>> in_a_sentence("Ratio to IRS returns"), in_a_sentence("IRS coverage")
+    >>> lowercase_first("Ratio to IRS returns"), lowercase_first("IRS coverage")
     ('ratio to IRS returns', 'IRS coverage')
     """
     return label if label[:2].isupper() else label[:1].lower() + label[1:]
 
 
-def scope(view: View) -> str:
+def describe_scope(view: View) -> str:
     """Who is scored, and against what."""
     results = view.results
-    return f"{scored_areas(view)}{whom(view)}, against {results.against.label}"
+    return f"{scored_areas(view)}{universe_suffix(view)}, against {results.against.label}"
 
 
 def scored_areas(view: View) -> str:
     return areas_in_words(view, int(view.results.scored.sum()))
 
 
-def caveat(view: View, note: str = "") -> str:
+def with_no_census_warning(view: View, note: str = "") -> str:
     """A figure's note, with the warning that distances from the Bureau need."""
     if view.results.against.is_count:
         return note
-    return f"{note} {not_accuracy(view.study.about.office)}".strip()
+    return f"{note} {no_census_warning(view.study.about.office)}".strip()
 
 
 def method_label(view: View, method: str) -> str:
@@ -77,7 +77,7 @@ def method_label(view: View, method: str) -> str:
     return f"{label} (projection)" if view.results.methods[method].kind == "projection" else label
 
 
-def finding(view: View) -> tuple[str, str]:
+def main_finding(view: View) -> tuple[str, str]:
     """The main result in a sentence, and a second that puts it in context."""
     results = view.results
     if results.benchmark is None:
@@ -98,11 +98,11 @@ def finding(view: View) -> tuple[str, str]:
     best, *others = [id for id in ranked if id not in doubted]
     tied = [best, *(id for id in others if rounded[id] == rounded[best])]
     others = [id for id in others if id not in tied]
-    names = listed([_subject(view, id) for id in tied])
+    names = join_words([_subject(view, id) for id in tied])
     verb = "came closest to" if others else "missed"
     link = ", off by" if others else " by"
     first = (
-        f"{capital(names)} {verb} {results.against.label}{link} {rounded[best]} on average "
+        f"{capitalize_first(names)} {verb} {results.against.label}{link} {rounded[best]} on average "
         f"across {scored_areas(view)}{', weighted by population' if key == 'wmape' else ''}."
     )
     doubt = ""
@@ -116,15 +116,15 @@ def finding(view: View) -> tuple[str, str]:
                 f" {results.against.label}, off by {rounded[best]} and {rounded['bureau']} across"
                 f" {scored_areas(view)}, weighted by population."
             )
-    rest = listed([f"{_in_passing(view, id)} ({rounded[id]})" for id in others[:5]])
+    rest = join_words([f"{_in_passing(view, id)} ({rounded[id]})" for id in others[:5]])
     second = f"{doubt} Next came {rest}." if others else doubt
     if key == "wmape":
         second += f" {_largest_and_smallest(view, best)}"
     if doubted:
-        names = listed([_in_passing(view, id) for id in doubted])
+        names = join_words([_in_passing(view, id) for id in doubted])
         second += f" Not ranked, as too close to the census to be independent of it: {names}."
     if "bureau" in results.methods:
-        second += f" {official_words.extension(view, results.scored, with_total=False)}"
+        second += f" {official_words.describe_extension(view, results.scored, with_total=False)}"
     return first, second.strip()
 
 
@@ -157,5 +157,5 @@ def _in_passing(view: View, method: str) -> str:
     label = view.label(method)
     if not registry.is_built_in(view.results.methods[method]):
         return f"“{label}”"
-    special = {"bureau": view.study.about.office.name, "blend": f"the {in_a_sentence(label)}"}
-    return special.get(method, in_a_sentence(label))
+    special = {"bureau": view.study.about.office.name, "blend": f"the {lowercase_first(label)}"}
+    return special.get(method, lowercase_first(label))

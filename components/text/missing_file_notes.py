@@ -13,7 +13,7 @@ from core.studies import missing_files
 Made = TypeVar("Made", bound=Figure)
 
 
-def marked(figure: Made, views: Sequence[View], methods: Sequence[Method]) -> Made:
+def with_missing_file_note(figure: Made, views: Sequence[View], methods: Sequence[Method]) -> Made:
     """The figure as it is, if the studies of these views and their teachers have every file."""
     notes = {view.study.about.id: view.study.about.notes for view in views}
     learns = figure.from_back_tests or any(method.learning for method in methods)
@@ -21,7 +21,7 @@ def marked(figure: Made, views: Sequence[View], methods: Sequence[Method]) -> Ma
     return _saying(figure, notes | {id: () for id in teachers if id not in notes})
 
 
-def marked_by_rows(figure: Made) -> Made:
+def with_missing_file_note_from_rows(figure: Made) -> Made:
     """For a table whose every row has the query that gives it."""
     ids = (dict(parse_qsl(query)).get("study", "") for query in figure.table["query"].unique())
     return _saying(figure, dict.fromkeys(ids, ()))

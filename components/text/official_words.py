@@ -16,7 +16,7 @@ def label(view: View, method: str, areas: Mask) -> str:
     return view.label(method)
 
 
-def extension(view: View, areas: Mask, with_total: bool = True) -> str:
+def describe_extension(view: View, areas: Mask, with_total: bool = True) -> str:
     """What was published for these areas and when, and who extended it. Empty if nobody did."""
     inputs = view.study.inputs
     if not official_is_extended(inputs, areas):

@@ -23,7 +23,7 @@ NOT_RANKED = "There is no census yet, so no method can be called the most accura
 NO_RANGE = "PopCompare gives no range for an estimate so small."
 
 
-def people(view: View) -> str:
+def universe_noun(view: View) -> str:
     return "people in households" if in_households(view.selection) else "people"
 
 
@@ -32,7 +32,7 @@ def leading_method(view: View) -> str:
     return "bureau" if "bureau" in view.results.methods else next(iter(view.results.methods))
 
 
-def subject(view: View, method: str) -> str:
+def method_as_subject(view: View, method: str) -> str:
     """The method's name at the start of a sentence."""
     if method == "bureau":
         name = view.study.about.office.name
@@ -48,27 +48,27 @@ def outlook(view: View) -> tuple[str, str]:
         return f"“{view.label(method)}” has no estimate for {view.place}.", NOT_RANKED
     launch, *_, total = results.paths[method][:, members].sum(axis=1)
     growth = float(percent_error(np.array(total), np.array(launch)))
-    who = subject(view, method)
+    who = method_as_subject(view, method)
     verb = "projects" if results.methods[method].kind == "projection" else "estimates"
-    extension = official_words.extension(view, members) if method == "bureau" else ""
+    extension = official_words.describe_extension(view, members) if method == "bureau" else ""
     if extension:
         who, verb = f"{who}'s estimate, as PopCompare extended it,", "is"
     first = (
-        f"{who} {verb} {total:,.0f} {people(view)} in {_place(view, members)} in"
+        f"{who} {verb} {total:,.0f} {universe_noun(view)} in {_place(view, members)} in"
         f" {date_label(inputs.target)}, {'down' if growth < 0 else 'up'}"
         f" {show(abs(growth), '.1f')}% since {date_label(inputs.launch)}."
     )
     sure = range_sentence(view, method, members)
-    rest = [extension, sure, partial_total(view, members), NOT_RANKED]
+    rest = [extension, sure, partial_total_note(view, members), NOT_RANKED]
     return first, " ".join(filter(None, rest))
 
 
-def partial_total(view: View, members: Mask) -> str:
+def partial_total_note(view: View, members: Mask) -> str:
     """What keeps a sum of places from passing for a state's population, or the nation's."""
     return OUTSIDE_PLACES if not view.study.inputs.kind.fills_states and members.sum() > 1 else ""
 
 
-def state_totals(view: View) -> str:
+def state_totals_noun(view: View) -> str:
     return "states" if view.study.inputs.kind.fills_states else "states' sums of places"
 
 
@@ -84,7 +84,7 @@ def areas_in_words(view: View, number: int) -> str:
     return view.results.count_of(number) + limits
 
 
-def locality(view: View, members: Mask) -> str:
+def locality_suffix(view: View, members: Mask) -> str:
     """Where a local hit rate applies, as in " in Ohio": one area's state, or the selection."""
     areas = view.study.areas
     if members.sum() == 1:
@@ -93,7 +93,7 @@ def locality(view: View, members: Mask) -> str:
     return view.place.removeprefix(view.study.about.units)
 
 
-def hit_rates(view: View, found: RangeSummary, members: Mask) -> str:
+def describe_hit_rates(view: View, found: RangeSummary, members: Mask) -> str:
     """How often such ranges held at a census: everywhere, and here."""
     if np.isnan(found.held):
         return "Such ranges could not be tested on another census."
@@ -102,12 +102,12 @@ def hit_rates(view: View, found: RangeSummary, members: Mask) -> str:
     if 0 < local.tested < found.all_areas.tested:
         of_areas += (
             f" overall, and for {local.held:,} of {view.results.count_of(local.tested)}"
-            f"{locality(view, members)} ({local.percent:.0f}%)"
+            f"{locality_suffix(view, members)} ({local.percent:.0f}%)"
         )
     opening = f"At the {found.census} census, such ranges held for"
     if not found.of_states:
         return f"{opening} {of_areas}."
-    of_states = f"{show(found.held, '.0f')}% of {state_totals(view)}"
+    of_states = f"{show(found.held, '.0f')}% of {state_totals_noun(view)}"
     areas = view.study.areas
     if found.own_state.tested and (state := areas.state_names.get(areas.states[members][0])):
         of_states += f", {'including' if found.own_state.held else 'but not for'} {state}"
@@ -141,4 +141,4 @@ def range_sentence(view: View, method: str, members: Mask) -> str:
             )
         else:
             text += f" for a typical {about.unit} is ±{found.typical:.1f}%"
-    return f"{text}. {hit_rates(view, found, members)}"
+    return f"{text}. {describe_hit_rates(view, found, members)}"

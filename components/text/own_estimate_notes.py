@@ -12,7 +12,7 @@ from core.methods.registry import Method
 Made = TypeVar("Made", bound=Figure)
 
 
-def marked(figure: Made, view: View, methods: Sequence[Method]) -> Made:
+def with_own_estimate_notes(figure: Made, view: View, methods: Sequence[Method]) -> Made:
     """The notes go under the figure. A CSV has no such place, so a caution gets a column too."""
     own = [method.id for method in methods if method.kind == "own"]
     if not own:

@@ -100,6 +100,6 @@ def test_the_valid_settings_do_not_depend_on_what_is_imported(tmp_path):
 def test_a_workbooks_notes_do_not_depend_on_what_was_read(kind, of_the_study):
     fresh, used = (support.view("study=simulated-towns") for _ in range(2))
     notes = used.results.notes()
-    sheets = [export.about(figures.make(kind, view), view) for view in (fresh, used)]
+    sheets = [export.metadata_table(figures.make(kind, view), view) for view in (fresh, used)]
     assert sheets[0].equals(sheets[1])
     assert (notes[0] in sheets[0]["value"].tolist()) == of_the_study

@@ -122,7 +122,7 @@ def test_the_census_neither_wins_the_headline_nor_leaves_without_a_caution():
     attachment, *_ = read("cases/files/03-*")
     chosen = support.view("study=us-2020&methods=bureau").selection
     view = support.view(catalog.save_attachment(attachment, chosen).query + "&methods=bureau,value")
-    first, second = findings.finding(view)
+    first, second = findings.main_finding(view)
     assert (first.startswith("The Census Bureau"), "Not ranked" in second) == (True, True)
     scoreboard = figures.make("scoreboard", view)
     assert (scoreboard.table["method"].tolist(), scoreboard.strong) == (["bureau", "value"], set())

@@ -57,7 +57,9 @@ REFUSALS = {
     "Grouping by .* needs housing units": lacks("housing_units"),
     "Grouping by .* needs net international": lacks("international"),
     "Only one area, or one whole state": lambda view: not yearly_paths.has_range(view),
-    "None of the chosen methods has a setting": lambda view: not sensitivity.adjustable(view),
+    "None of the chosen methods has a setting": lambda view: (
+        not sensitivity.adjustable_methods(view)
+    ),
     "Nothing is known of this": lambda view: not traits.has_traits(view),
     "Cities and towns are listed for one county": lambda view: view.study.about.id not in PLACES_OF,
     "places-.* lacks .* source files": lambda view: (

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 
-from components.text.findings import not_accuracy
+from components.text.findings import no_census_warning
 from core.arrays import Array, Strings, group_totals
 from core.evaluation.size_and_growth_classes import standard_preset
 from core.paths import ROOT
@@ -18,7 +18,7 @@ from core.studies.study import About, Inputs, Series
 THE_BUREAU = re.compile("(Census )?Bureau")
 OUR_FILES = ("**/*.py", "data/**/*")
 MEMBERS_FOR_PLACES = PLACES.blend_members
-NOT_ACCURACY = not_accuracy(CENSUS_BUREAU)
+NOT_ACCURACY = no_census_warning(CENSUS_BUREAU)
 FOR_PLACES = standard_preset(PLACES)
 BANDS, BANDS_FOR_PLACES = COUNTIES.error_bands, PLACES.error_bands
 MAPS_WITHOUT_A_CENSUS = {

@@ -7,7 +7,7 @@ import pytest
 
 from components import chart_layout, figures
 from components.screen import charts
-from components.text.area_summary import explanation
+from components.text.area_summary import summarize_area
 from core.evaluation.groupings import TRAITS
 from tests import support
 from tests.components.exports.test_exports import assert_tidy
@@ -20,7 +20,9 @@ def make(kind, query):
 @pytest.mark.parametrize("seed", range(20))
 def test_labels_keep_their_order_and_their_distance(seed):
     wanted = np.random.default_rng(seed).uniform(0, 10, 8).round()
-    places = np.array(chart_layout.spread(wanted, 1, 0, 10))[np.argsort(wanted, kind="stable")]
+    places = np.array(chart_layout.spaced_positions(wanted, 1, 0, 10))[
+        np.argsort(wanted, kind="stable")
+    ]
     assert np.diff(places).min() >= 1 - 1e-9
     assert places[0] >= -1e-9 and places[-1] <= 10 + 1e-9
 
@@ -111,4 +113,4 @@ def test_traits_match_sums_by_hand():
     ],
 )
 def test_a_county_says_what_it_stands_out_on(real, area, words):
-    assert words in explanation(support.view(f"study=us-2020&area={area}&methods=net"))[1]
+    assert words in summarize_area(support.view(f"study=us-2020&area={area}&methods=net"))[1]

@@ -39,7 +39,7 @@ def test_no_data_has_its_own_class_and_the_ends_are_open():
 def test_the_finding_names_the_winner():
     view = support.view("study=simulated&methods=no-change,net")
     mape = view.results.scores()["mape"]
-    assert findings.finding(view) == (
+    assert findings.main_finding(view) == (
         f"The net migration estimate came closest to the simulated truth, off by {mape[1]:.2f}% on average across 3,142 counties.",
         f"Next came no change ({mape[0]:.2f}%).",
     )

@@ -9,7 +9,7 @@ from components import figures, search
 from components.figures import blend_weights, traits
 from components.report import report_contents, report_summary
 from components.text import findings, outlook
-from components.text.area_summary import explanation
+from components.text.area_summary import summarize_area
 from core.analysis.disagreement import Disagreement
 from core.methods.registry import Estimate
 from core.studies import area_marks, catalog
@@ -61,7 +61,7 @@ def test_a_place_that_spans_counties_is_listed_in_each(real_places):
     counties = county_place_links.counties_holding(view.study, view.area())
     assert next(iter(counties.values())) == "Harris County"
     assert "Fort Bend County" in counties.values()
-    assert explanation(view)[1].startswith("It lies in Harris County, ")
+    assert summarize_area(view)[1].startswith("It lies in Harris County, ")
     for county in counties:
         listed = figures.make("county-places", support.view(f"study=us-2020&area={county}"))
         assert listed.displayed["name"][0] == "Houston city*"
@@ -71,7 +71,7 @@ def test_a_place_that_spans_counties_is_listed_in_each(real_places):
 @pytest.mark.parametrize("study", ["places-2020", "places-current"])
 def test_a_sum_of_places_does_not_pass_for_the_state(real_places, study):
     view = support.view(f"study={study}&state=RI&methods=bureau,county-share")
-    name, text = explanation(view)
+    name, text = summarize_area(view)
     assert name == "8 places in Rhode Island together"
     assert outlook.OUTSIDE_PLACES in text
     estimate, rest = outlook.outlook(view)
@@ -81,7 +81,7 @@ def test_a_sum_of_places_does_not_pass_for_the_state(real_places, study):
 
 def test_hamlets_do_not_choose_the_leader(real_places):
     view = support.view("study=places-2020&methods=bureau,blend")
-    first, second = findings.finding(view)
+    first, second = findings.main_finding(view)
     assert first.startswith("The blend and the Census Bureau came about equally close")
     assert "off by 3.64% and 3.79%" in first
     assert second.startswith("The blend does not beat the Bureau: its weighted gain could be noise")
@@ -89,13 +89,13 @@ def test_hamlets_do_not_choose_the_leader(real_places):
     assert "100,000 or more" in second and "under 100." in second
     board = figures.make("scoreboard", view)
     assert board.columns[1].key == "wmape"
-    assert list(board.table["method"]) == report_summary.ranked(view) == ["blend", "bureau"]
+    assert list(board.table["method"]) == report_summary.ranked_methods(view) == ["blend", "bureau"]
     assert board.table["mape"].is_monotonic_decreasing
 
 
 def test_the_blend_of_places_tells_its_own_story(real_places):
     view = support.view("study=places-2020")
-    title, figures_given = blend_weights.answer(view)
+    title, figures_given = blend_weights.blend_finding(view)
     assert title == "For places, the blend does not beat the Census Bureau"
     assert "mean error is no lower (9.65% against 9.53%)" in figures_given
     assert figures_given.endswith("That weighted gain could be noise.")
@@ -132,8 +132,8 @@ def test_the_list_of_places_is_off_pages_and_reports_and_says_that_it_is_weak(re
 
 def test_an_extended_estimate_does_not_pass_for_the_bureaus(real_places):
     view = support.view(f"{PARADISE}&methods=bureau,no-change")
-    assert PUBLISHED in explanation(view)[1]
-    assert "Census Bureau, extended (" in explanation(view)[1]
+    assert PUBLISHED in summarize_area(view)[1]
+    assert "Census Bureau, extended (" in summarize_area(view)[1]
     for kind in ("area-estimates", "path", "area-ranges", "range-whiskers"):
         assert PUBLISHED in figures.make(kind, view).note
     in_general = "The Bureau's estimates end in July 2019; PopCompare extended them to April 2020."
@@ -164,7 +164,7 @@ def paradise_at(bureau, no_change):
     ],
 )
 def test_closest_takes_being_close_and_being_closer(real_places, bureau, no_change, words):
-    text = explanation(paradise_at(bureau, no_change))[1]
+    text = summarize_area(paradise_at(bureau, no_change))[1]
     assert words in text
     assert ("Closest" in text) == words.startswith("Closest")
 
@@ -192,7 +192,7 @@ def test_a_city_that_is_a_county_says_why_its_figures_differ(real_places):
 def test_a_countys_report_never_builds_the_places(real_places, monkeypatch):
     view = support.view("study=us-2020&area=44007&methods=bureau")
     support.results("study=places-2020&methods=bureau")
-    assert "county-places" in report_contents.available(view, "county-places")
+    assert "county-places" in report_contents.available_figures(view, "county-places")
     open_study = catalog.open_study
 
     def counties_only(settings, *rest):
@@ -226,7 +226,7 @@ def test_national_counts_in_cautions_say_so(real_places):
 def test_a_place_is_silent_on_traits_that_say_nothing(real_places):
     view = support.view("study=places-2020&area=2970000&methods=bureau")
     assert not traits.has_traits(view)
-    assert "stand out" not in explanation(view)[1]
+    assert "stand out" not in summarize_area(view)[1]
     assert "Migration" not in figures.make("area-traits", view).subtitle
 
 

@@ -8,7 +8,7 @@ import pytest
 from components import figures
 from components.report import report_contents
 from components.text import findings
-from components.text.area_summary import explanation
+from components.text.area_summary import summarize_area
 from core import engine
 from core.analysis import area_ranges, disagreement, past_errors
 from core.analysis.disagreement import Disagreement
@@ -78,7 +78,7 @@ def test_the_lists_back_test_is_that_censuss_list_against_its_count(real, census
 
 
 def test_the_headline_is_the_estimate_its_growth_and_its_range(real):
-    first, second = findings.finding(support.view("study=us-current"))
+    first, second = findings.main_finding(support.view("study=us-current"))
     assert first == (
         "The Census Bureau estimates 341,784,857 people in 3,144 counties in July 2025,"
         " up 3.1% since April 2020."
@@ -97,7 +97,7 @@ def test_a_states_range_comes_from_the_errors_of_states(real):
         errors.append(np.log(states["estimate"] / states["census"]).abs())
     spread = np.exp(np.percentile(np.hstack(errors), 90, method="weibull") * 0.525**0.5)
     held = 100 * (errors[1] <= np.percentile(errors[0], 90, method="weibull")).mean()
-    first, second = findings.finding(support.view("study=us-current&state=TX"))
+    first, second = findings.main_finding(support.view("study=us-current&state=TX"))
     assert "31,709,821 people in Texas" in first
     assert f"{31_709_821 / spread:,.0f} to {31_709_821 * spread:,.0f}" in second
     assert f"held for {held:.0f}% of states" in second
@@ -145,10 +145,10 @@ def test_new_jersey_is_told_its_own_hit_rate(real):
     county = state.but(state=None, area="34003")
     own = "91% of counties overall, and for 8 of 21 counties in New Jersey (38%)"
     for view in (state, county):
-        for text in (explanation(view)[1], report_contents.report_for(view).summary[0]):
+        for text in (summarize_area(view)[1], report_contents.report_for(view).summary[0]):
             assert own in text and "PopCompare's 90% range for that estimate" in text
         assert own in figures.make("path", view).note
-    assert "84% of states, but not for New Jersey" in explanation(state)[1]
+    assert "84% of states, but not for New Jersey" in summarize_area(state)[1]
     for kind, view in (("ranges", state), ("area-ranges", county), ("range-whiskers", county)):
         row = figures.make(kind, view).table.iloc[0]
         assert (row["held_here_90"], row["tested_here"]) == (pytest.approx(100 * 8 / 21), 21)

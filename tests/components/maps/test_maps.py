@@ -32,7 +32,7 @@ def made(query, kind="map"):
 
 def names_on(figure, width=620, height=460):
     seen = map_zoom.window(figure, width, height)
-    return map_labels.place(figure, figure.panels[0], seen, (11.5, 9.5), em_width)
+    return map_labels.place_labels(figure, figure.panels[0], seen, (11.5, 9.5), em_width)
 
 
 def with_circles(query=""):

@@ -116,7 +116,7 @@ def test_a_users_label_is_unchanged():
     try:
         view = support.view("study=simulated&state=RI&methods=farm")
         assert view.label("farm") == label
-        assert label in findings.finding(view)[0]
+        assert label in findings.main_finding(view)[0]
         assert list(figures.make("scoreboard", view).shown["method"]) == [label]
     finally:
         registry.unregister("farm")

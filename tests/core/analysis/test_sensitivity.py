@@ -63,7 +63,7 @@ def test_an_applied_change_leads_with_what_it_did():
     )
     way = "fell" if now < before else "rose"
     assert (
-        pinned_comparison.outcome(view)
+        pinned_comparison.describe_effect(view)
         == f"Gross migration: MAPE {way} from {before:.2f}% to {now:.2f}%"
     )
     made = figures.make("sensitivity", view.but(method="gross"))
@@ -73,4 +73,4 @@ def test_an_applied_change_leads_with_what_it_did():
 
 def test_a_pin_that_cannot_run_has_no_outcome(real):
     view = support.view("study=us-2020&state=RI&methods=blend&pin=study%3Dus-history")
-    assert pinned_comparison.outcome(view) == ""
+    assert pinned_comparison.describe_effect(view) == ""
