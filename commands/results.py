@@ -15,7 +15,7 @@ from components.figures.scores import columns_for
 from components.report import report_export
 from components.specs import Column, Figure, Table
 from components.text import findings
-from components.view import COLLECTED, View
+from components.view import COLLECTED_REPORT, View
 from core import offered_methods
 from core.evaluation.groupings import GROUPINGS
 from core.evaluation.measures import MEASURES
@@ -147,7 +147,7 @@ def figure(
 
 
 @application.command()
-@partial(with_selection, unless=COLLECTED)
+@partial(with_selection, unless=COLLECTED_REPORT)
 def report(
     view: View,
     output: Annotated[
@@ -160,7 +160,7 @@ def report(
     """
     format = terminal.format_of(output, list(report_export.FORMATS))
     file = report_export.export_report(format, view)
-    if view[COLLECTED]:
+    if view[COLLECTED_REPORT]:
         terminal.warn(
             "Note: The link holds a collected report, whose figures keep their own settings."
             " For the report on the selection instead, add --set report="

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from core import paths
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.progress import Progress
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def print_table(
 def format_of(output: str, valid: Sequence[str]) -> str:
     format = "csv" if output == "-" else Path(output).suffix.lower().removeprefix(".")
     if format not in valid:
-        raise not_one_of("file type", format, valid)
+        raise unknown_value_error("file type", format, valid)
     return format
 
 
@@ -102,7 +102,7 @@ def write(output: str, content: bytes) -> None:
         sys.stdout.buffer.write(content)
         return
     try:
-        with paths.written_atomically(Path(output), keep=True) as scratch:
+        with paths.atomic_write(Path(output), keep=True) as scratch:
             scratch.write_bytes(content)
     except OSError as error:
         raise UserError(f"{output} cannot be written: {error.strerror}.") from error

@@ -9,7 +9,7 @@ from core.analysis import scenario_baseline, scenarios
 from core.analysis.scenarios import Scenario, ScenarioProjection
 from core.arrays import Array, Mask
 from core.errors import UserError
-from core.evaluation.benchmark import in_households
+from core.evaluation.benchmark import is_household_universe
 from core.methods import registry
 from core.view_settings.what_if import (
     APPLY_TO,
@@ -91,7 +91,7 @@ def baseline_and_scenario(view: View, model: str) -> tuple[ScenarioProjection, S
         view.once((model, until, scenario, base), partial(project, scenario, base))
         for scenario in (Scenario(), scenario_of(view))
     )
-    if in_households(view.selection):
+    if is_household_universe(view.selection):
         return alone.of_households(), changed.of_households()
     return alone, changed
 

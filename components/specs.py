@@ -12,7 +12,7 @@ from core.arrays import Array, Index, Mask
 from core.studies.geometry.map_geometry import Ground
 from core.studies.geometry.shapes import Shapes
 from core.studies.office import CENSUS_BUREAU, Office
-from core.view_settings.grid import Arrangement
+from core.view_settings.grid import SortAndFilter
 
 NO_DATA, NOT_SELECTED = -1, -2
 Cell = tuple[int, str]
@@ -86,7 +86,7 @@ class Table(Figure):
     strong: frozenset[Cell] = frozenset()
     shades: Mapping[Cell, str] = field(default_factory=dict)
     if_empty: str = "There is nothing to list for this selection."
-    arrangement: Arrangement | None = None
+    arrangement: SortAndFilter | None = None
     """For a table that the browser sorts and filters: how the reader has left it."""
 
     def arranged(self) -> "Table":

@@ -5,16 +5,16 @@ from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
 from core import engine, offered_methods
-from core.errors import not_one_of
+from core.errors import unknown_value_error
 from core.evaluation import filters
 from core.evaluation.results import Results
 from core.lazy import cached_property
-from core.progress import Progress, silent
+from core.progress import Progress, ignore_progress
 from core.settings import Setting, Settings, Text
 from core.studies import catalog
 from core.studies.study import Study
 from core.view_settings.pages import AREA, METHOD
-from core.view_settings.pages import COLLECTED as COLLECTED
+from core.view_settings.pages import COLLECTED_REPORT as COLLECTED_REPORT
 
 T = TypeVar("T")
 
@@ -47,7 +47,7 @@ class View:
     """It records which view settings are read, so that a page redraws only what they change."""
 
     def __init__(
-        self, settings: Settings, progress: Progress = silent, shared: bool = False
+        self, settings: Settings, progress: Progress = ignore_progress, shared: bool = False
     ) -> None:
         self.settings, self._progress = settings, progress
         self.shared = shared
@@ -114,7 +114,7 @@ class View:
         """The method in focus. One that has since been unticked gives way to a chosen one."""
         asked, chosen = self[setting], list(self.results.methods)
         if asked and asked not in offered_methods.methods_for(self.study):
-            raise not_one_of(setting.key, asked, offered_methods.methods_for(self.study))
+            raise unknown_value_error(setting.key, asked, offered_methods.methods_for(self.study))
         return asked if asked in chosen else chosen[min(position, len(chosen) - 1)]
 
     def area(self) -> int | None:

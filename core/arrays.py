@@ -17,7 +17,7 @@ def ratio(top: Array | float, bottom: Array, otherwise: float = np.nan) -> Array
     return np.divide(top, bottom, out=result, where=bottom != 0)
 
 
-def sums(groups: Index, values: Array, count: int = 0) -> Array:
+def sums_by_group(groups: Index, values: Array, count: int = 0) -> Array:
     """The sum of the values in each numbered group."""
     return np.bincount(groups, values, count).astype(float)
 

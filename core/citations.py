@@ -47,7 +47,7 @@ DATA = {
 """By how the addresses of their files begin."""
 
 
-def of_files(names: Iterable[str]) -> list[str]:
+def citations_for_files(names: Iterable[str]) -> list[str]:
     """A citation for each collection that these source files come from."""
     addresses = [SOURCES[name].url for name in names]
     return [

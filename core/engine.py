@@ -7,26 +7,26 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import UserError
-from core.evaluation.benchmark import UNIVERSE, benchmark_for, in_universe
+from core.evaluation.benchmark import UNIVERSE, benchmark_for, path_in_universe
 from core.evaluation.outlier_estimates import outlier_flags
 from core.evaluation.results import Results, selection_of
 from core.method_availability import choose_methods
 from core.methods import registry
-from core.methods.own_estimates import is_given
+from core.methods.own_estimates import is_own_estimate
 from core.methods.registry import Estimate, Method
-from core.progress import Progress, silent
+from core.progress import Progress, ignore_progress
 from core.settings import Settings
 from core.storage import estimate_cache
 from core.studies import catalog
 from core.studies.study import Inputs, Study
 from core.training import (
-    absent_teachers,
     gap_notes,
-    teachers_of,
+    missing_training_notes,
+    training_studies_of,
 )
 
 
-def compute(settings: Settings, progress: Progress = silent) -> Results:
+def compute(settings: Settings, progress: Progress = ignore_progress) -> Results:
     """Open the study that the settings name, and run the chosen methods on it."""
     return run(catalog.open_study(settings, progress), settings)
 
@@ -59,28 +59,31 @@ def estimate(
     inputs = _inputs_for(method, study)
     if learning is None:
         return _cached(method, own, [study.inputs.fingerprint], lambda: method.run(inputs, own))
-    taught = teachers_of(study) if teachers is None else teachers
+    taught = training_studies_of(study) if teachers is None else teachers
     seen = [study.inputs.fingerprint, *(teacher.fingerprint for teacher in taught)]
     made = _cached(method, own, seen, lambda: learning.run(inputs, own, taught))
-    notes = [*(absent_teachers(study) if teachers is None else ()), *gap_notes(method, taught)]
+    notes = [
+        *(missing_training_notes(study) if teachers is None else ()),
+        *gap_notes(method, taught),
+    ]
     return replace(made, notes=(*made.notes, *notes)) if notes else made
 
 
 def final_population(method: Method, study: Study, settings: Settings) -> Array:
     """The chosen population at the target. Only that is kept, so that many trials fit the cache."""
     if method.learning:
-        return in_universe(estimate(method, study, settings), study.inputs, settings)[-1]
+        return path_in_universe(estimate(method, study, settings), study.inputs, settings)[-1]
     own = settings.only(method.settings)
 
     def compute() -> Estimate:
         made = method.run(_inputs_for(method, study), own)
-        return Estimate(in_universe(made, study.inputs, settings)[-1:])
+        return Estimate(path_in_universe(made, study.inputs, settings)[-1:])
 
     seen = ["final", settings[UNIVERSE], study.inputs.fingerprint]
     return _cached(method, own, seen, compute).final
 
 
-def cross_validated(method: Method, study: Study, settings: Settings) -> Estimate:
+def cross_validated_estimate(method: Method, study: Study, settings: Settings) -> Estimate:
     own, learning = settings.only(method.settings), method.learning
     assert learning is not None
     return _cached(
@@ -89,7 +92,7 @@ def cross_validated(method: Method, study: Study, settings: Settings) -> Estimat
 
 
 def _is_our_code(method: Method) -> bool:
-    return registry.is_built_in(method) or is_given(method)
+    return registry.is_built_in(method) or is_own_estimate(method)
 
 
 def _inputs_for(method: Method, study: Study) -> Inputs:

@@ -5,7 +5,7 @@ import os
 from core.errors import UserError
 
 
-def megabytes(name: str, default: float) -> int:
+def size_in_bytes(name: str, default: float) -> int:
     """The variable's value, in bytes."""
     try:
         return int(float(os.environ.get(name) or default) * 2**20)

@@ -25,7 +25,7 @@ class UnknownKeyError(UserError, KeyError):
     __str__ = UserError.__str__  # a KeyError's puts the message in quotes
 
 
-def not_one_of(what: str, value: str, valid: Iterable[str], most: int = 80) -> UserError:
+def unknown_value_error(what: str, value: str, valid: Iterable[str], most: int = 80) -> UserError:
     """The error for a wrong name: it lists the right ones."""
     names = list(valid)
     listed = ", ".join(names[:most]) + (", …" if len(names) > most else "")

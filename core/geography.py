@@ -109,7 +109,7 @@ def successors(codes: set[str]) -> dict[str, str]:
     return found
 
 
-def changed_between(first: float, last: float, kinds: tuple[str, ...]) -> set[str]:
+def counties_changed_between(first: float, last: float, kinds: tuple[str, ...]) -> set[str]:
     """The counties touched by a change of these kinds, from one census up to another."""
     return {
         code

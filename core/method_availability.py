@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.methods import registry
 from core.methods.registry import Method
 from core.offered_methods import methods_for
 from core.settings import METHODS, Settings
 from core.studies.study import Study
 from core.training import (
-    absent_teachers,
-    teachers_of,
-    why_untaught,
+    missing_training_notes,
+    training_studies_of,
+    why_no_training_data,
 )
 
 
@@ -20,11 +20,13 @@ def why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
     reason = why_unavailable(method, study, settings)
     if reason or not method.learning:
         return reason
-    teachers = teachers_of(study)
+    teachers = training_studies_of(study)
     if method.learning.cannot_learn:
         return _cannot_learn(method, study, settings, teachers)
     if not teachers:
-        return " ".join(["it has no study to learn from.", *absent_teachers(study)]).rstrip(".")
+        return " ".join(["it has no study to learn from.", *missing_training_notes(study)]).rstrip(
+            "."
+        )
     return None
 
 
@@ -41,7 +43,7 @@ def _cannot_learn(
 
 def why_unavailable(method: Method, study: Study, settings: Settings) -> str | None:
     """This opens no other study."""
-    untaught = why_untaught(study) if method.learning else None
+    untaught = why_no_training_data(study) if method.learning else None
     if untaught and method.learning and method.learning.cannot_learn:
         lacks = method.unavailable(study.inputs, settings)
         return lacks or _cannot_learn(method, study, settings, [])
@@ -72,7 +74,7 @@ def choose_methods(study: Study, settings: Settings) -> tuple[dict[str, Method],
     asked = settings[METHODS] or default_methods(study)
     for id in asked:
         if id not in offered:
-            raise not_one_of("method", id, offered)
+            raise unknown_value_error("method", id, offered)
     reasons = {id: why_not_run(offered[id], study, settings) for id in asked}
     unavailable = {
         id: f"{offered[id].label} is unavailable in {study.about.id}: {reason}."

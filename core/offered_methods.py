@@ -39,10 +39,10 @@ def methods_for(study: Study) -> Mapping[str, Method]:
             found = {id: _in_a_simulation(m, study.about.office) for id, m in found.items()}
         return found | own_methods(study.inputs, found)
 
-    return study.inputs.derived(("methods", registry.users()), listed)
+    return study.inputs.derived(("methods", registry.user_methods()), listed)
 
 
-def what_the_blend_does(office: Office) -> str:
+def blend_description(office: Office) -> str:
     """The rest of a sentence whose subject is the blend."""
     return (
         f"starts from {office.name}'s estimate, and moves it part of the way toward other methods."
@@ -67,7 +67,7 @@ def _in_a_simulation(method: Method, office: Office) -> Method:
     if method.id == "blend":
         return replace(
             method,
-            explanation=f"It {what_the_blend_does(office)}",
+            explanation=f"It {blend_description(office)}",
             formula=f"log P = log B + Σ weight · gap, where B is {office.short_name}'s estimate\n"
             "gap = log(member / B), less its median over all areas\n"
             "The weights are a robust fit of log(count / B) on the gaps, in another decade.",

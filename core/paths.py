@@ -44,7 +44,7 @@ class LockedError(PermissionError):
 
 
 @contextlib.contextmanager
-def written_atomically(path: Path, keep: bool = False) -> Iterator[Path]:
+def atomic_write(path: Path, keep: bool = False) -> Iterator[Path]:
     """Yield a scratch path that becomes `path` only if the block finishes.
 
     A lock on either file is waited out. If it lasts, `keep` leaves the finished file for

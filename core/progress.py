@@ -6,5 +6,5 @@ Progress = Callable[[str, float, float], None]
 """Called with what is being done, the amount done, and the whole amount."""
 
 
-def silent(doing: str, done: float, total: float) -> None:
+def ignore_progress(doing: str, done: float, total: float) -> None:
     """Report nothing."""

@@ -11,7 +11,7 @@ from typing import Any, Generic, Literal, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
 from core import plugins
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 
 T = TypeVar("T")
 
@@ -19,8 +19,13 @@ Scope = Literal["selection", "study", "method", "scoring", "view"]
 """What a setting changes: which study, methods and areas; how the study is made; what a method
 computes; how results are scored; or only what a page or figure shows."""
 
-DECLARED: dict[str, "Setting[Any]"] = {}
-DECLARING = ("core.studies.definitions", "core.methods", "core.evaluation", "core.view_settings")
+DECLARED_SETTINGS: dict[str, "Setting[Any]"] = {}
+DECLARING_PACKAGES = (
+    "core.studies.definitions",
+    "core.methods",
+    "core.evaluation",
+    "core.view_settings",
+)
 """The packages that declare the built-in settings."""
 LONGEST_VALUE = 4000
 
@@ -42,10 +47,10 @@ class Setting(Generic[T]):
 
     def __post_init__(self) -> None:
         """Declare the setting. A user's may be declared again, as when a notebook's cell reruns."""
-        known = DECLARED if self.built_in else declared()
+        known = DECLARED_SETTINGS if self.built_in else declared_settings()
         if self.key in known and known[self.key].built_in:
             raise ValueError(f"The setting {self.key} is declared twice: it is built in")
-        DECLARED[self.key] = self
+        DECLARED_SETTINGS[self.key] = self
 
     def parse(self, text: str) -> T:
         raise NotImplementedError
@@ -79,7 +84,7 @@ class Choice(Setting[str]):
 
     def parse(self, text: str) -> str:
         if text.lower() not in self.choices:
-            raise not_one_of(self.key, text, self.choices)
+            raise unknown_value_error(self.key, text, self.choices)
         return text.lower()
 
     def describe(self, value: str) -> str:
@@ -96,7 +101,7 @@ class Several(Setting[tuple[str, ...]]):
         items = tuple(dict.fromkeys(item.strip() for item in text.split(",") if item.strip()))
         for item in items:
             if self.choices and item not in self.choices:
-                raise not_one_of(self.key, item, self.choices)
+                raise unknown_value_error(self.key, item, self.choices)
         return items
 
     def format(self, value: tuple[str, ...]) -> str:
@@ -151,15 +156,15 @@ METHODS = Several("methods", "Methods", (), scope="selection", built_in=True)
 ADD = Several("add", "Your data", (), scope="selection", per_study=True, built_in=True)
 
 
-def declared() -> Mapping[str, Setting[Any]]:
+def declared_settings() -> Mapping[str, Setting[Any]]:
     """Every built-in setting, whatever has been imported; and those of a user's own methods."""
-    for package in DECLARING:
+    for package in DECLARING_PACKAGES:
         plugins.load(package)
-    return DECLARED
+    return DECLARED_SETTINGS
 
 
 def is_built_in(key: str) -> bool:
-    return key in declared() and DECLARED[key].built_in
+    return key in declared_settings() and DECLARED_SETTINGS[key].built_in
 
 
 @dataclass(frozen=True)
@@ -184,11 +189,11 @@ class Settings:
     @classmethod
     def from_pairs(cls, pairs: Iterable[tuple[str, str]]) -> "Settings":
         """Later pairs win, and an empty value means the default."""
-        known = declared()
+        known = declared_settings()
         values = {}
         for key, text in pairs:
             if key not in known:
-                raise not_one_of("setting", key, sorted(known), most=200)
+                raise unknown_value_error("setting", key, sorted(known), most=200)
             setting = known[key]
             if len(text) > LONGEST_VALUE:
                 raise setting.refuse(text, f"at most {LONGEST_VALUE:,} characters")
@@ -207,7 +212,7 @@ class Settings:
         return value
 
     def pairs(self) -> list[tuple[str, str]]:
-        return [(key, DECLARED[key].format(value)) for key, value in self.chosen]
+        return [(key, DECLARED_SETTINGS[key].format(value)) for key, value in self.chosen]
 
     def to_query(self) -> str:
         return urlencode(self.pairs(), safe=",:")
@@ -223,11 +228,16 @@ class Settings:
         return Settings(tuple(pair for pair in self.chosen if pair[0] in keys), keys)
 
     def within(self, *scopes: Scope) -> "Settings":
-        return Settings(tuple(pair for pair in self.chosen if DECLARED[pair[0]].scope in scopes))
+        return Settings(
+            tuple(pair for pair in self.chosen if DECLARED_SETTINGS[pair[0]].scope in scopes)
+        )
 
     def in_words(self) -> list[str]:
         """A phrase for each value."""
-        return [f"{DECLARED[k].label}: {DECLARED[k].describe(value)}" for k, value in self.chosen]
+        return [
+            f"{DECLARED_SETTINGS[k].label}: {DECLARED_SETTINGS[k].describe(value)}"
+            for k, value in self.chosen
+        ]
 
 
 def _as_text(value: object) -> str:

@@ -29,13 +29,13 @@ def _teachers_and_absent(study: Study) -> tuple[list[Study], dict[str, str]]:
     return teachers, absent
 
 
-def teachers_of(study: Study) -> list[Study]:
+def training_studies_of(study: Study) -> list[Study]:
     """The studies that this one learns from, as they are by default, if they can be opened."""
     teachers, _ = _teachers_and_absent(study)
     return teachers
 
 
-def absent_teachers(study: Study) -> tuple[str, ...]:
+def missing_training_notes(study: Study) -> tuple[str, ...]:
     """A sentence for each one that cannot."""
     _, absent = _teachers_and_absent(study)
     return _in_sentences(absent)
@@ -45,7 +45,7 @@ def _in_sentences(absent: Mapping[str, str]) -> tuple[str, ...]:
     return tuple(f"Nothing is learned from {id}: {why}." for id, why in absent.items())
 
 
-def why_untaught(study: Study) -> str | None:
+def why_no_training_data(study: Study) -> str | None:
     """This opens no study, so it cannot know that a teacher's file is damaged."""
     teaching = _teaching(study)
     if not teaching:

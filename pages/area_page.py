@@ -93,7 +93,7 @@ def has_flows(view: View) -> bool:
 
 
 def has_past(view: View) -> bool:
-    return not training.why_untaught(view.study)
+    return not training.why_no_training_data(view.study)
 
 
 def to_choose_from(view: View) -> Component:

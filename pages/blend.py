@@ -11,7 +11,7 @@ from components.text.blend_standing import blend_and_bureau_view
 from components.view import View
 from core import offered_methods
 from core.methods.blend import MEMBERS
-from core.offered_methods import what_the_blend_does
+from core.offered_methods import blend_description
 from pages import Block, Page, figure_block, heading, opening_study, register
 
 TITLE = "Can a blend beat the official estimate?"
@@ -28,7 +28,7 @@ def introduction(view: View) -> Component:
     text = offered_methods.methods_for(view.study)["blend"].explanation
     if view.study.inputs.kind.headline_measure == "wmape" and is_counted(view):
         title, figures = blend_weights.blend_finding(view)
-        text = f"{figures} The blend {what_the_blend_does(office)}"
+        text = f"{figures} The blend {blend_description(office)}"
     members = inline(view, MEMBERS, *options_and_value(view, MEMBERS))
     return html.Div([heading(title, text), html.Div(members, className="row choices")])
 

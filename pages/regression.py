@@ -10,7 +10,7 @@ from components.screen.toolbar import Controls
 from components.view import View
 from core import method_availability, offered_methods
 from core.methods.ratio_correlation import PREDICTORS
-from core.view_settings.pages import BRING
+from core.view_settings.pages import UPLOAD_KIND
 from pages import Block, Page, figure_block, heading, register
 
 TITLE = "Can records that follow population estimate it?"
@@ -20,7 +20,7 @@ def introduction(view: View) -> Component:
     own = links.link(
         view,
         "Add a series of your own",
-        {"path": "/own-data", BRING.key: "indicators"},
+        {"path": "/own-data", UPLOAD_KIND.key: "indicators"},
         className="button small",
     )
     choice = inline(view, PREDICTORS, value=tuple(fit_of(view).predictors))

@@ -13,7 +13,7 @@ from components.report import collected_report
 from components.report.collection import MOST_FIGURES, Collection, Item
 from components.screen import links
 from components.screen.report_links import report_files
-from components.view import COLLECTED, View
+from components.view import COLLECTED_REPORT, View
 from core.errors import UserError
 from pages import Block, Page, heading, register
 
@@ -74,7 +74,7 @@ def _entry(item: Item, position: int, count: int, within: View) -> Component:
 
 
 def collected(view: View) -> Component:
-    collection = Collection.unpack(view[COLLECTED])
+    collection = Collection.unpack(view[COLLECTED_REPORT])
     count = len(collection.items)
     if not count:
         start = links.link(None, "Find some figures", {"path": "/"}, className="button primary")
@@ -86,7 +86,7 @@ def collected(view: View) -> Component:
             heading(
                 f"Your report: {count} {'figure' if count == 1 else 'figures'}",
                 f"{HOW} It holds up to {MOST_FIGURES}.",
-                report_files(f"{COLLECTED.key}={collection.pack()}"),
+                report_files(f"{COLLECTED_REPORT.key}={collection.pack()}"),
             ),
             _title_field("Title of the report", collection.title, collected_report.UNTITLED),
             html.Ol([_entry(item, n, count, view) for n, item in enumerate(collection.items)]),

@@ -4,10 +4,10 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
 from core import engine, offered_methods
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.evaluation.filters import STATE
 from core.geography import STATE_NAMES
-from core.settings import METHODS, Settings, declared
+from core.settings import METHODS, Settings, declared_settings
 from core.studies import catalog
 from core.studies.study import Study
 from core.uploads import temporary_attachments
@@ -92,14 +92,16 @@ def _abbreviation(state: str | None) -> str | None:
 
 def _refuse_other_keys(settings: Mapping[str, object]) -> None:
     for key in settings:
-        if key not in declared():
-            valid = sorted(name for name, setting in declared().items() if setting.scope != "view")
-            raise not_one_of("setting", key, valid, most=200)
+        if key not in declared_settings():
+            valid = sorted(
+                name for name, setting in declared_settings().items() if setting.scope != "view"
+            )
+            raise unknown_value_error("setting", key, valid, most=200)
         if key == "method":
             raise UserError(
                 "compare takes methods, not method. To show one of them, give method to .figure()."
             )
-        if declared()[key].scope == "view":
+        if declared_settings()[key].scope == "view":
             raise UserError(
                 f"{key} changes only what a figure shows, and nothing in compare. Give it to the"
                 " result's .figure() or .figure_data()."

@@ -226,5 +226,5 @@ class Comparison:
         return table
 
     def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
-        table = warning_columns.with_all(table, self.results)
+        table = warning_columns.with_warning_columns(table, self.results)
         return table.assign(data_source="simulated") if self.study.about.simulated else table

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, TypeVar, overload
 
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.methods import registry
 from core.methods.own_estimates import COLOURS
 from core.methods.registry import Estimate, Method
@@ -76,7 +76,7 @@ def register_method(
             "A method's id comes first, and has only letters, digits, hyphens and underscores, as"
             ' in @register_method("my-method").'
         )
-    if id in registry.built_in():
+    if id in registry.built_in_methods():
         raise UserError(f"{id} is a built-in method. Choose another id.")
     others = (method for method in registry.methods().values() if method.id != id)
     if (label or id).casefold() in {method.label.casefold() for method in others}:
@@ -86,7 +86,7 @@ def register_method(
     needs = (needs,) if isinstance(needs, str) else tuple(needs)
     for name in needs:
         if name not in (*VARIABLES, FLOWS):
-            raise not_one_of("variable", name, dict.fromkeys([*VARIABLES, FLOWS]))
+            raise unknown_value_error("variable", name, dict.fromkeys([*VARIABLES, FLOWS]))
     if function is None:
         return partial(
             register_method, id, label=label, needs=needs, colour=colour, default=default
@@ -94,7 +94,7 @@ def register_method(
 
     defaults = _defaults_of(function, id)
     own = tuple(_setting(key, value, label or id) for key, value in defaults.items())
-    ids = list(dict.fromkeys([*(method.id for method in registry.users()), id]))
+    ids = list(dict.fromkeys([*(method.id for method in registry.user_methods()), id]))
     registry.register(
         Method(
             id,

@@ -25,16 +25,16 @@ class Formulas:
     def __init__(self, results: Results) -> None:
         self._results = results
         self._run_again: set[str] = set()
-        self._kept = [_watched(m, self._run_again) for m in registry.users() if self._has(m)]
+        self._kept = [_watched(m, self._run_again) for m in registry.user_methods() if self._has(m)]
 
     def _has(self, method: Method) -> bool:
         return method.id in self._results.methods
 
     @contextlib.contextmanager
     def kept(self) -> Iterator[None]:
-        others = [method for method in registry.users() if not self._has(method)]
+        others = [method for method in registry.user_methods() if not self._has(method)]
         self._run_again.clear()
-        with registry.as_users([*self._kept, *others]):
+        with registry.override_user_methods([*self._kept, *others]):
             yield
         for id in sorted(self._run_again):
             self._require_unchanged(id)

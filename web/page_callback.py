@@ -15,8 +15,8 @@ from dash.development.base_component import Component
 import pages
 from components.screen import build_progress, cards, download_buttons, links, notices, toolbar
 from components.view import View, settings_from_query
-from core.errors import MissingSourcesError, UserError, not_one_of
-from core.settings import DECLARED, STUDY
+from core.errors import MissingSourcesError, UserError, unknown_value_error
+from core.settings import DECLARED_SETTINGS, STUDY
 from core.sources import source
 from core.studies import catalog
 from core.studies.building import background_build
@@ -38,7 +38,7 @@ def draw(
     try:
         view = View(settings_from_query(query))
         if page is None:
-            raise not_one_of("page", path, pages.all_pages())
+            raise unknown_value_error("page", path, pages.all_pages())
         if page.study and not view.settings[STUDY]:
             view = view.but(study=catalog.or_stand_in(page.study))
         selection, plan = view.selection.to_query(), _plan(page, view, query)
@@ -79,7 +79,7 @@ def _plain(value: Any) -> Any:
 
 
 def _view_keys() -> set[str]:
-    return {key for key, setting in DECLARED.items() if setting.scope == "view"}
+    return {key for key, setting in DECLARED_SETTINGS.items() if setting.scope == "view"}
 
 
 def _plan(page: pages.Page, view: View, query: str) -> dict[str, Draw]:

@@ -9,7 +9,7 @@ from urllib.parse import unquote_plus
 from components import figures
 from components.report.collection import Collection
 from components.screen import requester
-from components.view import COLLECTED, settings_from_query
+from components.view import COLLECTED_REPORT, settings_from_query
 from core.errors import UserError
 from core.methods import registry
 from core.sources import loading
@@ -77,7 +77,7 @@ def _is_an_option(name: str) -> bool:
 
 def _named_in(query: str, entries: list[store.Entry]) -> list[store.Entry]:
     """The uploads whose ids are in the query, or in a query within it. No other can be read."""
-    collected = Collection.unpack(settings_from_query(query)[COLLECTED])
+    collected = Collection.unpack(settings_from_query(query)[COLLECTED_REPORT])
     text = " ".join([query, *(item.query for item in collected.items)])
     while (plainer := unquote_plus(text)) != text:
         text = plainer

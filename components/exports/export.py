@@ -13,7 +13,7 @@ from components.exports import spreadsheets
 from components.maps import map_zoom
 from components.specs import NOT_SELECTED, Figure, Map, Table
 from components.view import View
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.evaluation import warning_columns
 from core.evaluation.extrapolation_dates import EXTRAPOLATED
 from core.settings import STUDY
@@ -78,7 +78,7 @@ def figure_with_title(kind: str, view: View) -> Figure:
 
 def export(kind: str, format: str, view: View) -> File:
     if format not in FORMATS:
-        raise not_one_of("file type", format, FORMATS)
+        raise unknown_value_error("file type", format, FORMATS)
     figure = figure_with_title(kind, view)
     name = file_name(view, kind, format, figure.simulated)
     return File(name, content(figure, format, view), figure.extrapolation)

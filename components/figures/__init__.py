@@ -11,7 +11,7 @@ from components.view import View
 from core import offered_methods, plugins
 from core.analysis import applied_settings
 from core.analysis.applied_settings import partial_scope_note as partial_scope_note
-from core.errors import not_one_of
+from core.errors import unknown_value_error
 from core.evaluation import warning_columns
 from core.methods.registry import Method
 
@@ -40,7 +40,7 @@ def figure_builders() -> list[Callable[[View], Figure]]:
 def make(kind: str, view: View) -> Figure:
     """The figure, stamped with its source, its settings, and whether it is simulated."""
     if kind not in kinds():
-        raise not_one_of("figure", kind, kinds())
+        raise unknown_value_error("figure", kind, kinds())
     made = _KINDS[kind](view)
     made = replace(made, table=warning_columns.with_universe(made.table, view.selection))
     if made.source:

@@ -12,7 +12,7 @@ from components.view import View
 from core.errors import UserError
 from core.evaluation import bootstrap, groupings
 from core.evaluation.measures import MEASURES, RANKS
-from core.view_settings.pages import GROWTH_KIND, MISS_IN
+from core.view_settings.pages import ERROR_UNIT, GROWTH_KIND
 
 LISTED_MISSES = 15
 SCATTER_LIMIT = 30
@@ -134,7 +134,7 @@ def largest_misses(view: View) -> Table:
             "percent": results.percent_error(method),
         }
     )[results.require_scored()]
-    table = table.sort_values(view[MISS_IN], key=abs, ascending=False, kind="stable").head(
+    table = table.sort_values(view[ERROR_UNIT], key=abs, ascending=False, kind="stable").head(
         LISTED_MISSES
     )
     miss = findings.capitalize_first(against.miss)

@@ -12,7 +12,7 @@ from core.analysis import across_censuses as censuses
 from core.errors import UserError
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
-from core.settings import DECLARED
+from core.settings import DECLARED_SETTINGS
 
 NUMBER_WORDS = ("two", "three", "four", "five", "six", "seven", "eight", "nine")
 ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
@@ -23,7 +23,7 @@ Scores = dict[int, dict[str, float]]
 def has_other_censuses(view: View) -> bool:
     """Whether a page should offer the figure."""
     return (
-        not training.why_untaught(view.study)
+        not training.why_no_training_data(view.study)
         and len(censuses.results_at_each_census(view.results)) > 1
     )
 
@@ -31,7 +31,9 @@ def has_other_censuses(view: View) -> bool:
 def _counted(view: View) -> list[Results]:
     found = censuses.results_at_each_census(view.results)
     if len(found) < 2:
-        reason = training.why_untaught(view.study) or "these areas and methods are in only one"
+        reason = (
+            training.why_no_training_data(view.study) or "these areas and methods are in only one"
+        )
         raise UserError(f"A ranking can be followed only across two censuses: {reason}.")
     return found
 
@@ -146,7 +148,9 @@ def _notes(view: View, found: list[Results]) -> list[str]:
 
 def study_only_settings_notes(view: View) -> list[str]:
     """A note on the chosen settings that apply to this study alone."""
-    settings = [DECLARED[key] for key, _ in view.selection.within("study", "method").chosen]
+    settings = [
+        DECLARED_SETTINGS[key] for key, _ in view.selection.within("study", "method").chosen
+    ]
     own = [s.label for s in settings if s.per_study or s.scope == "study"]
     return [f"Not carried to another census: {'; '.join(own)}."] if own else []
 

@@ -15,7 +15,7 @@ from components.text.outlook import universe_noun
 from components.view import View
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE
-from core.evaluation.peer_groups import Likeness
+from core.evaluation.peer_groups import PeerClasses
 from core.evaluation.selection_totals import Totals
 from core.studies import input_gaps
 from core.studies.study import date_label
@@ -72,7 +72,7 @@ def similar_areas(view: View) -> Table:
     if not view.study.truth:
         raise UserError("Without a count, no method has fared well or badly yet.")
     nation = view.unfiltered()
-    likeness = Likeness.of(view.study.inputs)
+    likeness = PeerClasses.of(view.study.inputs)
     others = nation.results.require_scored() & (np.arange(len(view.study.areas)) != area)
     if not others.any():
         raise UserError(f"There are no other {units} to compare with.")

@@ -14,7 +14,7 @@ from core.evaluation import bootstrap
 from core.evaluation.measures import MEASURES
 from core.methods import blend
 from core.methods.control import CONTROL
-from core.settings import DECLARED
+from core.settings import DECLARED_SETTINGS
 from core.studies.kinds import COUNTIES, PLACES
 
 CHOSEN_WITH_HINDSIGHT = (
@@ -53,10 +53,12 @@ def blend_finding(view: View) -> tuple[str, str]:
 @figure("blend-weights")
 def weights(view: View) -> Table:
     study = blend_and_bureau_view(view).study
-    lineup = blend.Lineup.of(study.inputs, view.selection, training.teachers_of(study))
+    lineup = blend.Participants.of(
+        study.inputs, view.selection, training.training_studies_of(study)
+    )
     members, teachers = lineup.members, lineup.teachers
     table = pd.DataFrame(
-        {"member": members, "weight": blend.weights(blend.learn(teachers, members))}
+        {"member": members, "weight": blend.weights(blend.fit_slopes(teachers, members))}
     )
     censuses = findings.join_words([f"{teacher.inputs.target:.0f}" for teacher in teachers])
     return Table(
@@ -66,14 +68,19 @@ def weights(view: View) -> Table:
             f"A weight of 0.3 moves the estimate 30% of the way from “{view.label(members[0])}”"
             " toward that member. A member can be poor alone and still earn weight, if it errs in"
             " other places than the rest."
-            + "".join(f" {note}" for note in (*training.absent_teachers(study), *lineup.notes))
+            + "".join(
+                f" {note}" for note in (*training.missing_training_notes(study), *lineup.notes)
+            )
         ),
         table=table,
         shown=table.assign(member=[view.label(id) for id in members]),
         columns=[Column("member", "Member"), Column("weight", "Weight", ".2f")],
         swatches=[view.colour(id) for id in members],
         methods=["blend"],
-        unapplied=[CONTROL.key, *(s.key for s in DECLARED.values() if s.scope == "scoring")],
+        unapplied=[
+            CONTROL.key,
+            *(s.key for s in DECLARED_SETTINGS.values() if s.scope == "scoring"),
+        ],
         from_back_tests=True,
     )
 

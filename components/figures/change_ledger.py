@@ -91,7 +91,7 @@ def sources_of_change(view: View) -> Chart:
     table = table[(table["part"] != ADJUSTED) | (table["method"] != IMPLIED)]
     labels, colours = [], []
     for part, id in zip(table["part"], table["method"], strict=True):
-        if id == change_parts.SHARED:
+        if id == change_parts.ALL_METHODS:
             labels.append(part)
             colours.append(palettes.NO_DATA_COLOUR)
         else:

@@ -79,7 +79,7 @@ CHANGES = {
     change_parts.HOUSEHOLDS: "Households",
     change_parts.SIZE: "Persons per household",
     change_parts.OCCUPANCY_AND_SIZE: "Share occupied, and persons per household",
-    change_parts.AT_HOME: "People in households",
+    change_parts.IN_HOUSEHOLDS: "People in households",
     change_parts.QUARTERS: "Group quarters",
     ADJUSTMENT: "Control",
     change_parts.WHOLE: "All together",

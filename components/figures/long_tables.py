@@ -10,7 +10,7 @@ from components.text import findings
 from components.view import View
 from core.evaluation.benchmark import UNIVERSE
 from core.studies import input_gaps
-from core.view_settings.grid import GRID, Arrangement
+from core.view_settings.grid import GRID, SortAndFilter
 
 AREA_COLUMNS = (Column("area", "Code"), Column("name", "Name"))
 
@@ -74,5 +74,5 @@ def areas(view: View) -> Table:
         subtitle=f"{population_label(view)}, {findings.period(view)}.",
         table=pd.DataFrame(table)[results.selected].reset_index(drop=True),
         columns=[*AREA_COLUMNS, *(column for column, _ in data), Column("flags", "Flags")],
-        arrangement=Arrangement.parse(view[GRID]),
+        arrangement=SortAndFilter.parse(view[GRID]),
     )

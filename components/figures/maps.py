@@ -13,7 +13,7 @@ from components.view import View
 from core import offered_methods
 from core.analysis.disagreement import percent_spread
 from core.arrays import Array
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.evaluation import groupings
 from core.evaluation.benchmark import UNIVERSE
 from core.evaluation.measures import percent_error
@@ -76,7 +76,7 @@ def shown_step(view: View, quantity: str) -> int:
 def panel_methods(view: View) -> list[str]:
     for id in view[BESIDE]:
         if id not in offered_methods.methods_for(view.study):
-            raise not_one_of(BESIDE.key, id, offered_methods.methods_for(view.study))
+            raise unknown_value_error(BESIDE.key, id, offered_methods.methods_for(view.study))
     chosen = [view.method(), *(id for id in view[BESIDE] if id in view.results.methods)]
     if len(set(chosen)) > MOST_PANELS:
         raise UserError(f"beside takes at most {MOST_PANELS - 1} methods besides the one shown.")

@@ -18,7 +18,7 @@ from core import offered_methods
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation.measures import percent_error
-from core.settings import ADD, DECLARED, STUDY, Settings
+from core.settings import ADD, DECLARED_SETTINGS, STUDY, Settings
 from core.uploads import store
 from core.view_settings.pages import CHANGE, PIN
 
@@ -50,7 +50,7 @@ def pinned_view(view: View) -> View:
 
 def describe_changed_settings(view: View) -> list[str]:
     before, now = configuration(pinned_view(view)), configuration(view)
-    settings = [DECLARED[key] for key in dict(before.chosen + now.chosen)]
+    settings = [DECLARED_SETTINGS[key] for key in dict(before.chosen + now.chosen)]
     return [
         f"{s.label}: “{s.describe(now[s]) or 'none'}”"
         f" instead of “{s.describe(before[s]) or 'none'}”"

@@ -118,7 +118,7 @@ def limits_back_test(view: View) -> Table:
             f" {view.place}."
         ),
         note="A good limit covers about 90%.",
-        table=projection_horizons.limits_tested(
+        table=projection_horizons.limit_coverage(
             past, view.study, view.method(), SMITH.size, view.selection
         ),
         columns=[

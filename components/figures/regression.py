@@ -12,7 +12,7 @@ from core import training
 from core.methods import ratio_correlation
 from core.methods.control import CONTROL
 from core.methods.ratio_correlation import Fit
-from core.methods.regression_indicators import SYMPTOMS
+from core.methods.regression_indicators import INDICATORS
 
 ID = "ratio-correlation"
 MOST_POINTS = 5000
@@ -29,13 +29,15 @@ HOW_TO_READ = (
 def fit_of(view: View) -> Fit:
     """Raises the engine's own refusal if the method cannot run."""
     study = view.but(methods=ID).results.study
-    return ratio_correlation.learn(study.inputs, view.selection, training.teachers_of(study))
+    return ratio_correlation.fit_regression(
+        study.inputs, view.selection, training.training_studies_of(study)
+    )
 
 
 def _learned_from(view: View, fit: Fit) -> str:
     cases = view.study.about.units if len(fit.periods) == 1 else "cases"
     indicators = findings.join_words(
-        [findings.lowercase_first(SYMPTOMS[id].label) for id in fit.predictors]
+        [findings.lowercase_first(INDICATORS[id].label) for id in fit.predictors]
     )
     return f"Fitted to {indicators} in {len(fit.observed):,} {cases}, {findings.join_words(fit.periods)}."
 
@@ -55,9 +57,11 @@ def coefficients(view: View) -> Table:
     return Table(
         title=f"{view.label(ID)}: the coefficients",
         subtitle=f"{_learned_from(view, fit)} R² is {fit.r_squared:.2f}.",
-        note=" ".join([*ratio_correlation.unused(view.study.inputs, fit), HOW_TO_READ]),
+        note=" ".join(
+            [*ratio_correlation.unused_indicator_notes(view.study.inputs, fit), HOW_TO_READ]
+        ),
         table=table,
-        shown=table.assign(term=["Constant", *(SYMPTOMS[id].label for id in fit.predictors)]),
+        shown=table.assign(term=["Constant", *(INDICATORS[id].label for id in fit.predictors)]),
         columns=[
             Column("term", "Term"),
             Column("coefficient", "Coefficient", "+.3f"),

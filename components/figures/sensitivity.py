@@ -11,7 +11,7 @@ from components.view import METHOD, View
 from core.analysis import across_censuses, sensitivity
 from core.errors import UserError
 from core.evaluation.measures import MEASURES
-from core.settings import DECLARED, Several
+from core.settings import DECLARED_SETTINGS, Several
 
 NO_CHANGE_BELOW = 0.005
 OTHER_CENSUS_OPACITY = 0.4
@@ -78,7 +78,7 @@ def sensitivity_chart(view: View) -> Chart:
 
 
 def _label(view: View, key: str, text: str) -> str:
-    setting = DECLARED[key]
+    setting = DECLARED_SETTINGS[key]
     value, current = setting.parse(text), view.selection[setting]
     if isinstance(setting, Several) and len(current) > 1:
         verb = "with" if len(value) > len(current) else "without"
@@ -88,7 +88,7 @@ def _label(view: View, key: str, text: str) -> str:
 
 
 def _applying(key: str, text: str, method: str) -> dict[str, str]:
-    setting = DECLARED[key]
+    setting = DECLARED_SETTINGS[key]
     return {key: "" if setting.parse(text) == setting.default else text, METHOD.key: method}
 
 
@@ -149,7 +149,7 @@ def _notes(
     shown = set(drawn.index.get_level_values("setting"))
     idle = [key for key in changes.index.unique("setting") if key not in shown]
     if idle:
-        notes.append(f"No effect: {'; '.join(DECLARED[key].label for key in idle)}.")
+        notes.append(f"No effect: {'; '.join(DECLARED_SETTINGS[key].label for key in idle)}.")
     if changes.isna().any(axis=None):
         notes.append("A dash: it cannot run at that census.")
     return [*notes, "Settings that name years or areas are not tried."]

@@ -10,7 +10,7 @@ from components.specs import Column, Table, show
 from components.text import findings
 from components.view import View
 from core.errors import UserError
-from core.evaluation.area_percentiles import STANDS_OUT_FROM, Standing, standings
+from core.evaluation.area_percentiles import STANDS_OUT_FROM, TraitPercentile, trait_percentiles
 from core.evaluation.groupings import TRAITS
 
 SHORT_NAMES = {"international": "international migration"}
@@ -21,21 +21,21 @@ def _value(by: str, value: float) -> str:
     return show(value, TRAITS[by].format) + TRAITS[by].unit
 
 
-def _name(standing: Standing) -> str:
+def _name(standing: TraitPercentile) -> str:
     return SHORT_NAMES.get(standing.by) or findings.lowercase_first(TRAITS[standing.by].label)
 
 
-def _says_something(found: list[Standing]) -> bool:
+def _says_something(found: list[TraitPercentile]) -> bool:
     """One ordinary trait is no portrait."""
     return len(found) > 1 or any(standing.stands_out for standing in found)
 
 
 def has_traits(view: View) -> bool:
     area = view.area()
-    return area is not None and _says_something(standings(view.study, area))
+    return area is not None and _says_something(trait_percentiles(view.study, area))
 
 
-def _dates(found: list[Standing]) -> str:
+def _dates(found: list[TraitPercentile]) -> str:
     if all(standing.by != "international" for standing in found):
         return "At the launch."
     if len(found) == 1:
@@ -44,7 +44,7 @@ def _dates(found: list[Standing]) -> str:
 
 
 def traits_sentence(view: View, area: int) -> str:
-    found, units = standings(view.study, area), view.study.about.units
+    found, units = trait_percentiles(view.study, area), view.study.about.units
     unusual = [
         f"{TRAITS[s.by].label.lower()} ({_value(s.by, s.value)}, above {math.floor(s.above)}% of"
         f" {units})"
@@ -62,7 +62,7 @@ def area_traits(view: View) -> Table:
     area, about = view.area(), view.study.about
     if area is None:
         raise UserError("area-traits needs the setting area, an area's code.")
-    if not (found := standings(view.study, area)):
+    if not (found := trait_percentiles(view.study, area)):
         raise UserError(
             f"Nothing is known of this {about.unit}'s group quarters, housing units or"
             " international migration."

@@ -23,7 +23,7 @@ from components.view import View
 from core.analysis import scenario_baseline, scenarios
 from core.analysis.scenarios import ScenarioProjection
 from core.arrays import Array, Mask
-from core.evaluation.benchmark import in_households
+from core.evaluation.benchmark import is_household_universe
 from core.evaluation.measures import percent_error
 from core.methods import irs_years
 from core.methods.component_methods import CORRECT_COVERAGE, DOMESTIC, MODELS
@@ -115,7 +115,7 @@ def _focus(view: View) -> tuple[Mask, str]:
 
 
 def _model(view: View) -> str:
-    whom = " People in households." if in_households(view.selection) else ""
+    whom = " People in households." if is_household_universe(view.selection) else ""
     return f"Model: {view.label(view[MODEL])}.{whom}"
 
 

@@ -13,7 +13,7 @@ from core.analysis import total_ranges
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation import filters
-from core.evaluation.benchmark import in_households
+from core.evaluation.benchmark import is_household_universe
 from core.evaluation.selection_totals import Totals
 from core.studies.study import date_label
 
@@ -47,14 +47,14 @@ def totals_in_focus(view: View) -> tuple[Totals, str]:
 
 
 def population_label(view: View) -> str:
-    return "People in households" if in_households(view.selection) else "Population"
+    return "People in households" if is_household_universe(view.selection) else "Population"
 
 
 def has_range(view: View) -> bool:
     """One area has a range, and so has one whole state; a sum of other areas has none."""
     members, _ = areas_in_focus(view)
     whole = members.sum() == 1 or view.study.areas.are_one_whole_state(members)
-    return bool(whole) and not training.why_untaught(view.study)
+    return bool(whole) and not training.why_no_training_data(view.study)
 
 
 def method_with_range(view: View) -> str:

@@ -14,7 +14,7 @@ from components.view import View
 from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation import filters, groupings
-from core.settings import DECLARED, Settings
+from core.settings import DECLARED_SETTINGS, Settings
 from core.studies.geometry.map_geometry import Ground, ground_of
 from core.studies.study import Study
 from core.view_settings.maps import GREATEST_ZOOM as GREATEST_ZOOM
@@ -56,7 +56,9 @@ def scale_for_study(scale: Scale, study: Study) -> Scale:
 def frame_settings(selection: Settings) -> tuple[tuple[str, str], ...]:
     """The settings that decide which outlines a map needs."""
     keys = ("study", "state", "region")
-    return tuple(p for p in selection.pairs() if p[0] in keys or DECLARED[p[0]].scope == "study")
+    return tuple(
+        p for p in selection.pairs() if p[0] in keys or DECLARED_SETTINGS[p[0]].scope == "study"
+    )
 
 
 def picked_areas(view: View) -> tuple[Mask, str]:

@@ -1,7 +1,7 @@
 """The year that the main map shows, if it is one before the target."""
 
 from components.view import View
-from core.errors import not_one_of
+from core.errors import unknown_value_error
 from core.studies.study import date_label
 from core.view_settings.maps import YEAR
 
@@ -16,7 +16,7 @@ def asked_step(view: View) -> int:
     known = list(years(view))
     asked = view[YEAR] or known[-1]
     if asked not in known:
-        raise not_one_of(YEAR.key, asked, known)
+        raise unknown_value_error(YEAR.key, asked, known)
     return 1 + known.index(asked)
 
 

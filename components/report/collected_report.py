@@ -10,8 +10,8 @@ from components.report import report_contents
 from components.report.collection import Collection, Item
 from components.report.report_outline import Report, Section
 from components.specs import Figure
-from components.view import COLLECTED, View, settings_from_query
-from core.errors import UserError, not_one_of
+from components.view import COLLECTED_REPORT, View, settings_from_query
+from core.errors import UserError, unknown_value_error
 from core.methods.registry import Method
 from core.studies.study import Study
 
@@ -23,7 +23,7 @@ def edit_collection(request: Mapping[str, Any]) -> Collection:
     """The collection `report` after an `action` of the page's script."""
     collection, action = Collection.unpack(str(request.get("report") or "")), request.get("action")
     if action not in ACTIONS:
-        raise not_one_of("action", str(action), ACTIONS)
+        raise unknown_value_error("action", str(action), ACTIONS)
     if action == "add":
         return collection.adding(_item(str(request.get("kind")), str(request.get("query"))))
     if action == "remove":
@@ -43,9 +43,9 @@ def _position(request: Mapping[str, Any], key: str) -> int:
 
 def _item(kind: str, query: str) -> Item:
     if kind not in figures.kinds():
-        raise not_one_of("figure", kind, figures.kinds())
+        raise unknown_value_error("figure", kind, figures.kinds())
     settings = settings_from_query(query).replace(
-        **{export.FOR_EXCEL.key: None, COLLECTED.key: None}
+        **{export.FOR_EXCEL.key: None, COLLECTED_REPORT.key: None}
     )
     return Item(kind, settings.to_query())
 
@@ -64,7 +64,7 @@ def _cautions(view: View) -> list[str]:
 
 
 def report_for(within: View) -> Report:
-    collection = Collection.unpack(within[COLLECTED])
+    collection = Collection.unpack(within[COLLECTED_REPORT])
     if not collection.items:
         raise UserError("The collected report has no figures. Add some from the dashboard's pages.")
     made: dict[str, Figure] = {}

@@ -216,7 +216,7 @@ def references(studies: Sequence[Study]) -> list[str]:
     cited = set(citations.PAPERS.values())
     for study in studies:
         definition = catalog.definitions().get(study.about.id)
-        files = citations.of_files(definition.present()) if definition else []
+        files = citations.citations_for_files(definition.present()) if definition else []
         cited.update(
             files or [f"{study.about.label}. {findings.capitalize_first(study.about.source)}."]
         )

@@ -7,8 +7,8 @@ from components.exports import export
 from components.report import collected_report, report_contents
 from components.report.report_outline import Passage, Report
 from components.specs import Figure, Table
-from components.view import COLLECTED, View
-from core.errors import not_one_of
+from components.view import COLLECTED_REPORT, View
+from core.errors import unknown_value_error
 from core.storage import packing
 
 FORMATS = {"pdf": "PDF", "docx": "Word", "zip": "Figures and data"}
@@ -21,10 +21,10 @@ ALWAYS_ZIPPED = (
 
 def export_report(format: str, view: View) -> export.File:
     if format not in FORMATS:
-        raise not_one_of("report type", format, FORMATS)
-    report = (collected_report if view[COLLECTED] else report_contents).report_for(view)
+        raise unknown_value_error("report type", format, FORMATS)
+    report = (collected_report if view[COLLECTED_REPORT] else report_contents).report_for(view)
     report = replace(report, title=view[export.TITLE] or report.title)
-    named_for = view.but(study="collected") if view[COLLECTED] else view
+    named_for = view.but(study="collected") if view[COLLECTED_REPORT] else view
     name = export.file_name(named_for, "report", format, report.simulated)
     if format == "zip":
         return export.File(name, _bundle(report, _further_data(view), view), report.extrapolation)
@@ -36,7 +36,7 @@ def export_report(format: str, view: View) -> export.File:
 
 def _further_data(view: View) -> dict[str, Figure]:
     """What the zip holds even where the documents do not."""
-    if view[COLLECTED]:
+    if view[COLLECTED_REPORT]:
         return {}
     kinds = ALWAYS_ZIPPED if view.area() is None else ()
     return {"estimates": figures.make("estimates", view)} | report_contents.available_figures(

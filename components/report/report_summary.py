@@ -9,7 +9,7 @@ from components.figures.yearly_paths import totals_in_focus
 from components.specs import Figure, show
 from components.text import findings, official_words, outlook
 from components.view import View
-from core.evaluation.benchmark import in_households
+from core.evaluation.benchmark import is_household_universe
 from core.evaluation.extrapolation_dates import official_is_extended
 from core.methods.control import CONTROL
 from core.studies.study import date_label
@@ -45,7 +45,7 @@ def describe_purpose(view: View, place: str) -> str:
     results, inputs = view.results, view.study.inputs
     count = len(results.methods)
     does = f"compares {count} ways" if count > 1 else "follows one way"
-    who = "household population" if in_households(view.selection) else "population"
+    who = "household population" if is_household_universe(view.selection) else "population"
     text = (
         f"This report {does} of estimating the {who} of"
         f" {place}, from"

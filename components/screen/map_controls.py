@@ -10,7 +10,7 @@ from components.maps import map_frame, map_year
 from components.screen import links, small_maps
 from components.screen.controls import bound, inline
 from components.view import View
-from core.evaluation.extrapolation_dates import usual_start
+from core.evaluation.extrapolation_dates import median_start
 
 
 def map_controls(view: View, *more: Component) -> list[Component | None]:
@@ -77,7 +77,7 @@ def _measured_until(view: View, quantity: str) -> float:
     for id in methods:
         after = results.estimates[id].extrapolated_after
         if after is not None and np.isfinite(after[results.selected]).any():
-            dates.append(usual_start(after[results.selected], results.launch[results.selected]))
+            dates.append(median_start(after[results.selected], results.launch[results.selected]))
     return min(dates)
 
 

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from components.screen import links
 from components.specs import Table
 from components.view import View
-from core.view_settings.grid import DECIMALS, Arrangement
+from core.view_settings.grid import DECIMALS, SortAndFilter
 
 LONGEST_PLAIN = 70
 MOST_GRID_ROWS = 25_000
@@ -58,7 +58,7 @@ def _row(table: Table, position: int, texts: list[str], view: View) -> Component
 
 
 def _grid(table: Table, shown: pd.DataFrame, kind: str) -> Component:
-    state = table.arrangement or Arrangement()
+    state = table.arrangement or SortAndFilter()
     # Fields are positions: a user's column name could hold a dot, which the grid reads as a path.
     rows = shown[[c.key for c in table.columns]].head(MOST_GRID_ROWS).round(DECIMALS)
     rows = rows.set_axis([f"c{position}" for position in range(len(table.columns))], axis=1)

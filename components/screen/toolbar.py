@@ -17,7 +17,7 @@ from core.evaluation import filters
 from core.evaluation.size_and_growth_classes import Span, preset_for
 from core.methods import blend
 from core.methods.irs_years import SKIP_YEARS
-from core.settings import ADD, DECLARED, METHODS, STUDY, Setting, Settings
+from core.settings import ADD, DECLARED_SETTINGS, METHODS, STUDY, Setting, Settings
 from core.studies import catalog, input_gaps
 from core.studies.study import pair_label
 from core.studies.us import county_place_links
@@ -126,7 +126,7 @@ def chips(view: View, controls: Controls = EVERY_CONTROL) -> Component | None:
     """Whatever is folded away but changes the numbers stays in sight."""
     found = []
     for key, value in view.selection.chosen:
-        setting = DECLARED[key]
+        setting = DECLARED_SETTINGS[key]
         if setting is ADD:
             forget = dict.fromkeys((key, METHODS.key, "method", "beside", "versus"), "")
             label = f"With your data ({len(value)}) ✕"
@@ -163,7 +163,7 @@ def _relevant(view: View, methods: tuple[str, ...]) -> list[Setting[Any]]:
     definition = catalog.definitions().get(view.study.about.id)
     offered = offered_methods.methods_for(view.study)
     own = [s for id in methods for s in offered[id].settings]
-    scoring = [s for s in DECLARED.values() if s.scope == "scoring"]
+    scoring = [s for s in DECLARED_SETTINGS.values() if s.scope == "scoring"]
     found = dict.fromkeys([*(definition.settings if definition else ()), *scoring, *own])
     return sorted(found, key=lambda setting: setting.section == "Control totals")
 
@@ -209,7 +209,7 @@ def _filters(view: View) -> list[Component]:
 
 def outdated_by_another_study(view: View) -> list[str]:
     """The settings whose values belong to the current study."""
-    keys = [key for key, s in DECLARED.items() if s.scope == "study" or s.per_study]
+    keys = [key for key, s in DECLARED_SETTINGS.items() if s.scope == "study" or s.per_study]
     if view.selection[ADD] or view.selection[STUDY] not in catalog.definitions():
         keys += [METHODS.key, "method", "beside", "versus", "state", "region"]
     return keys

@@ -12,7 +12,7 @@ from components.view import View
 from core.uploads import limits
 from core.uploads.reading_options import Account
 from core.uploads.study import study_export
-from core.view_settings.pages import BRING
+from core.view_settings.pages import UPLOAD_KIND
 
 KINDS = {
     "estimates": (
@@ -50,7 +50,7 @@ def form(view: View) -> Component:
         max_size=limits.FILE_BYTES,
     )
     choosing = [
-        dmc.RadioGroup(radios, id="upload-kind", label=BRING.label, value=view[BRING]),
+        dmc.RadioGroup(radios, id="upload-kind", label=UPLOAD_KIND.label, value=view[UPLOAD_KIND]),
         html.Div(templates, className="row"),
     ]
     dropping = [

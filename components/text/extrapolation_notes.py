@@ -32,12 +32,14 @@ def with_extrapolation_note(figure: Made, view: View, methods: Sequence[Method])
             after = _begun_before(figure.table["year"].max(), after)
         positions = _positions(figure, view) if after else None
         areas = _areas_behind(positions, view) if after else np.zeros(0, bool)
-        starts = extrapolation_dates.usual_starts(after, areas, view.study) if after else {}
+        starts = extrapolation_dates.median_starts(after, areas, view.study) if after else {}
         if not starts:
             return figure
         after, start = {id: after[id] for id in starts}, min(starts.values())
         sentence = _sentence(starts, areas, view) + _exceptions(after, starts, areas, view)
-        by_row = extrapolation_dates.by_row(figure.table, positions, view.results, after, starts)
+        by_row = extrapolation_dates.dates_by_row(
+            figure.table, positions, view.results, after, starts
+        )
     shading = " Shading marks those years." if isinstance(figure, Chart) and figure.shaded else ""
     rests = np.isfinite(by_row) & _reaches_past(figure.table, by_row, view)
     return replace(
@@ -62,7 +64,7 @@ def _by_method(view: View, methods: Sequence[Method]) -> dict[str, Array]:
     results = view.results
     if not set(ids) <= set(results.methods):
         results = view.but(methods=ids).results
-    return extrapolation_dates.by_method(results, ids)
+    return extrapolation_dates.dates_by_method(results, ids)
 
 
 def _begun_before(date: float, after: dict[str, Array]) -> dict[str, Array]:
@@ -73,7 +75,7 @@ def _positions(figure: Figure, view: View) -> Index | None:
     """Each row's area, if the rows are areas."""
     if isinstance(figure, Map) and len(figure.frame) == len(view.study.areas):
         return np.flatnonzero(figure.frame)
-    return extrapolation_dates.positions_in(figure.table, view.study)
+    return extrapolation_dates.area_positions(figure.table, view.study)
 
 
 def _areas_behind(positions: Index | None, view: View) -> Mask:

@@ -7,7 +7,7 @@ from components.text import official_words
 from components.text.blend_standing import BlendStanding
 from components.text.outlook import areas_in_words, outlook
 from components.view import View
-from core.evaluation.benchmark import in_households
+from core.evaluation.benchmark import is_household_universe
 from core.methods import registry
 from core.studies.office import Office
 from core.studies.study import date_label
@@ -42,7 +42,7 @@ def period(view: View) -> str:
 
 def universe_suffix(view: View) -> str:
     """What follows a list of areas, if not everyone there is counted."""
-    return ", people in households" if in_households(view.selection) else ""
+    return ", people in households" if is_household_universe(view.selection) else ""
 
 
 def lowercase_first(label: str) -> str:

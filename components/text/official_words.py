@@ -4,8 +4,8 @@ import numpy as np
 
 from components.view import View
 from core.arrays import Mask
-from core.evaluation.benchmark import in_households
-from core.evaluation.extrapolation_dates import official_is_extended, usual_start
+from core.evaluation.benchmark import is_household_universe
+from core.evaluation.extrapolation_dates import median_start, official_is_extended
 from core.studies.study import date_label
 
 
@@ -25,13 +25,13 @@ def describe_extension(view: View, areas: Mask, with_total: bool = True) -> str:
     office, target = name[0].upper() + name[1:], date_label(inputs.target)
     last = series.last[areas]
     if with_total and (last == last[0]).all():
-        everyone = " (with group quarters)" if in_households(view.selection) else ""
+        everyone = " (with group quarters)" if is_household_universe(view.selection) else ""
         return (
             f"{office} published {series.row(last[0])[areas].sum():,.0f}{everyone} for"
             f" {date_label(last[0])}; PopCompare extended that to {target}."
         )
     ends = np.where(np.isfinite(last) & (last < inputs.target), last, np.inf)
-    end = usual_start(ends, inputs.at_launch("population")[areas])
+    end = median_start(ends, inputs.at_launch("population")[areas])
     some = "" if (last[np.isfinite(last)] < inputs.target).all() else " for some areas"
     return (
         f"{office}'s estimates{some} end in {date_label(end)}; PopCompare extended them to"

@@ -10,7 +10,7 @@ from core.analysis.range_coverage import RangeSummary, summarize_ranges
 from core.arrays import Mask
 from core.errors import UserError
 from core.evaluation import filters
-from core.evaluation.benchmark import in_households
+from core.evaluation.benchmark import is_household_universe
 from core.evaluation.measures import percent_error
 from core.studies.kinds import COUNTIES
 from core.studies.study import date_label
@@ -24,7 +24,7 @@ NO_RANGE = "PopCompare gives no range for an estimate so small."
 
 
 def universe_noun(view: View) -> str:
-    return "people in households" if in_households(view.selection) else "people"
+    return "people in households" if is_household_universe(view.selection) else "people"
 
 
 def leading_method(view: View) -> str:
@@ -117,7 +117,7 @@ def describe_hit_rates(view: View, found: RangeSummary, members: Mask) -> str:
 def range_sentence(view: View, method: str, members: Mask) -> str:
     """The range of these areas, and how often such ranges held. Empty if the method has none."""
     results, about = view.results, view.study.about
-    if training.why_untaught(view.study) or not (results.final(method)[members] >= 0).any():
+    if training.why_no_training_data(view.study) or not (results.final(method)[members] >= 0).any():
         return ""
     if not (results.final(method)[members] > 0).any():
         return NO_RANGE

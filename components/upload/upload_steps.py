@@ -15,7 +15,7 @@ from components.view import View
 from core import method_availability, offered_methods, training
 from core.errors import UserError
 from core.methods import ratio_correlation, regression_indicators
-from core.progress import Progress, silent
+from core.progress import Progress, ignore_progress
 from core.settings import METHODS, Settings
 from core.storage import shared_cache
 from core.studies import catalog
@@ -24,7 +24,7 @@ from core.studies.study import Study
 from core.uploads import attachments, limits, store
 from core.uploads.reading_options import Account, Options
 from core.uploads.study import study_import
-from core.view_settings.pages import BRING
+from core.view_settings.pages import UPLOAD_KIND
 
 SENDING = ("Sending", None)
 REGRESSION = "ratio-correlation"
@@ -70,7 +70,11 @@ def progress_of(ticket: str) -> tuple[str, float | None]:
 
 
 def read_upload(
-    kind: str, sent: list[dict[str, str]], view: View, options: Options, progress: Progress = silent
+    kind: str,
+    sent: list[dict[str, str]],
+    view: View,
+    options: Options,
+    progress: Progress = ignore_progress,
 ) -> Upload:
     if not store.uploads_allowed():
         raise UserError("The operator of this server has turned uploads off.")
@@ -117,17 +121,17 @@ def _with_its_predictors(attachment: attachments.Attachment, after: Study, view:
     """The regression's indicators, with those that the file was brought for; empty if none was."""
     brought = [
         id
-        for id, symptom in regression_indicators.USERS_OWN.items()
+        for id, symptom in regression_indicators.USER_INDICATORS.items()
         if set(symptom.series) <= set(attachment.series)
-        and (id in regression_indicators.FOR_NO_OTHER_METHOD or view[BRING] == "indicators")
+        and (id in regression_indicators.REGRESSION_ONLY or view[UPLOAD_KIND] == "indicators")
     ]
     if not brought:
         return []
-    teachers = training.teachers_of(after)
+    teachers = training.training_studies_of(after)
     try:
-        so_far = ratio_correlation.learn(after.inputs, view.selection, teachers).predictors
+        so_far = ratio_correlation.fit_regression(after.inputs, view.selection, teachers).predictors
         predictors = list(dict.fromkeys([*so_far, *brought]))
-        ratio_correlation.learn(after.inputs, Settings.of(predictors=predictors), teachers)
+        ratio_correlation.fit_regression(after.inputs, Settings.of(predictors=predictors), teachers)
     except UserError:  # it does not cover both periods, which the method's notes then say
         return []
     return predictors

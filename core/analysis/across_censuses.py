@@ -12,7 +12,7 @@ from core.errors import UserError
 from core.evaluation import jackknife
 from core.evaluation.measures import MEASURES, RANKS
 from core.evaluation.results import Results
-from core.settings import DECLARED, METHODS, Settings
+from core.settings import DECLARED_SETTINGS, METHODS, Settings
 from core.studies import catalog
 from core.studies.study import Study
 
@@ -30,8 +30,8 @@ def results_at_each_census(results: Results) -> list[Results]:
     Earliest first. A census whose files are missing, or that has none of the areas, is left out.
     """
     found = [results] if results.study.truth else []
-    if not training.why_untaught(results.study):
-        others = (_same_in(study, results) for study in training.teachers_of(results.study))
+    if not training.why_no_training_data(results.study):
+        others = (_same_in(study, results) for study in training.training_studies_of(results.study))
         found += [other for other in others if other is not None]
     return sorted(found, key=census_year)
 
@@ -42,7 +42,7 @@ def _same_in(study: Study, results: Results) -> Results | None:
     if not methods:
         return None
     chosen = results.settings.within("selection", "method", "scoring").chosen
-    settings = Settings(tuple(pair for pair in chosen if not DECLARED[pair[0]].per_study))
+    settings = Settings(tuple(pair for pair in chosen if not DECLARED_SETTINGS[pair[0]].per_study))
     try:
         other = engine.run(study, settings.replace(study=study.about.id, **{METHODS.key: methods}))
     except UserError:  # such as a state that it lacks

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from core.methods.registry import Method
-from core.settings import DECLARED, Setting, Settings
+from core.settings import DECLARED_SETTINGS, Setting, Settings
 
 
 def _takes(method: Method, setting: Setting[Any]) -> bool:
@@ -23,7 +23,7 @@ def unused_keys(settings: Settings, methods: Sequence[Method]) -> list[str]:
     return [
         key
         for key, _ in settings.within("method").chosen
-        if not any(_takes(method, DECLARED[key]) for method in methods)
+        if not any(_takes(method, DECLARED_SETTINGS[key]) for method in methods)
     ]
 
 
@@ -33,8 +33,8 @@ def describe_settings(
     """A phrase for each changed setting that was applied, and to which methods if not to all."""
     left_out = {*unapplied, *unused_keys(settings, methods)}
     return [
-        phrase + partial_scope_note(DECLARED[key], methods)
-        if DECLARED[key].scope == "method"
+        phrase + partial_scope_note(DECLARED_SETTINGS[key], methods)
+        if DECLARED_SETTINGS[key].scope == "method"
         else phrase
         for (key, _), phrase in zip(settings.chosen, settings.in_words(), strict=True)
         if key not in left_out

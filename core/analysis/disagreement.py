@@ -9,7 +9,7 @@ from core import engine, offered_methods, training
 from core.analysis import past_errors
 from core.arrays import Array, Index, ratio
 from core.errors import UserError
-from core.evaluation.benchmark import in_universe
+from core.evaluation.benchmark import path_in_universe
 from core.evaluation.measures import percent_error
 from core.evaluation.results import Results
 from core.methods.blend import centred_log_ratio
@@ -72,7 +72,7 @@ class Disagreement:
         official = engine.estimate(
             offered_methods.methods_for(study)["bureau"], study, results.settings
         )
-        bureau = in_universe(official, study.inputs, results.settings)[-1]
+        bureau = path_in_universe(official, study.inputs, results.settings)[-1]
         finals = {id: results.final(id) for ids in grouped.values() for id in ids}
         if "housing-unit" in finals:  # without permits of its own, it is the county share
             silent = follows_county(study.inputs)
@@ -124,7 +124,11 @@ def back_test(results: Results) -> pd.DataFrame:
     `closer` those where it lay nearer to them. `share_of_gap` is the median percent of the way.
     """
     methods = [id for ids in independent_sources(results).values() for id in ids]
-    studies = [] if training.why_untaught(results.study) else training.teachers_of(results.study)
+    studies = (
+        []
+        if training.why_no_training_data(results.study)
+        else training.training_studies_of(results.study)
+    )
     runs = [
         past_errors.rerun_methods(results, study, ids)
         for study in studies

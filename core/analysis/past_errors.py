@@ -13,11 +13,16 @@ from core import engine, training
 from core.analysis.area_ranges import LEVELS, _to_the_horizon
 from core.arrays import Array, Mask, ratio
 from core.errors import UserError
-from core.evaluation.benchmark import UNIVERSE, benchmark_for, in_households, in_universe
-from core.evaluation.peer_groups import Likeness
+from core.evaluation.benchmark import (
+    UNIVERSE,
+    benchmark_for,
+    is_household_universe,
+    path_in_universe,
+)
+from core.evaluation.peer_groups import PeerClasses
 from core.evaluation.results import Results
 from core.methods.registry import Estimate, Method
-from core.settings import DECLARED, Settings
+from core.settings import DECLARED_SETTINGS, Settings
 from core.studies.study import Study
 
 
@@ -26,7 +31,7 @@ class PastErrors:
     """The areas of the earlier studies, end to end."""
 
     teachers: Sequence[Study]
-    likeness: Likeness
+    likeness: PeerClasses
     ratios: dict[str, Array]
     """Estimate over count, for each method; NaN in a study where it could not run."""
     counts: Sequence[Array] = ()
@@ -40,7 +45,7 @@ class PastErrors:
 
     def groups(self, study: Study, usable: Mask) -> Iterator[tuple[Mask, Mask, str]]:
         """Each class of the study's areas, with its peers in the past and their description."""
-        now = Likeness.of(study.inputs)
+        now = PeerClasses.of(study.inputs)
         for size, growth in now.classes:
             yield (
                 (now.size == size) & (now.growth == growth),
@@ -50,7 +55,9 @@ class PastErrors:
 
 def _portable(settings: Settings) -> Settings:
     """Settings that name one study's years or areas mean nothing in another."""
-    kept = tuple(p for p in settings.within("method").chosen if not DECLARED[p[0]].per_study)
+    kept = tuple(
+        p for p in settings.within("method").chosen if not DECLARED_SETTINGS[p[0]].per_study
+    )
     return Settings(kept).replace(universe=settings[UNIVERSE])
 
 
@@ -73,13 +80,13 @@ def _count(teacher: Study, settings: Settings) -> Array:
 
 
 def past_errors_of(results: Results) -> PastErrors:
-    teachers = training.teachers_of(results.study)
-    absent = training.absent_teachers(results.study)
+    teachers = training.training_studies_of(results.study)
+    absent = training.missing_training_notes(results.study)
     if not teachers:
         why = " ".join(absent) or "This study has none to learn from."
         raise UserError(f"Ranges and advice come from errors in another census. {why}")
     settings = _portable(results.settings)
-    if in_households(settings):  # their group quarters are in an optional file
+    if is_household_universe(settings):  # their group quarters are in an optional file
         uncounted = [t for t in teachers if "group_quarters" not in t.truth]
         if len(uncounted) < len(teachers):
             teachers = [teacher for teacher in teachers if teacher not in uncounted]
@@ -92,7 +99,7 @@ def past_errors_of(results: Results) -> PastErrors:
         if not can_run_in(results, id, teacher):
             return np.full(len(count), np.nan)
         made = _as_made(results.methods[id], teacher, teachers, settings)
-        return ratio(in_universe(made, teacher.inputs, settings)[-1], count)
+        return ratio(path_in_universe(made, teacher.inputs, settings)[-1], count)
 
     # Advice compares methods in the same areas, so one study must have run them all.
     ran = ([id for id in results.methods if can_run_in(results, id, t)] for t in reversed(teachers))
@@ -110,10 +117,10 @@ def past_errors_of(results: Results) -> PastErrors:
         raise UserError(
             "None of the chosen methods ran in another census, so there are no past errors."
         )
-    each = [Likeness.of(teacher.inputs) for teacher in teachers]
+    each = [PeerClasses.of(teacher.inputs) for teacher in teachers]
     return PastErrors(
         teachers,
-        Likeness(
+        PeerClasses(
             np.hstack([e.size for e in each]), np.hstack([e.growth for e in each]), each[0].sizes
         ),
         ratios,
@@ -132,7 +139,7 @@ def _as_made(
     """
     earlier = [study for study in known if study.inputs.target < teacher.inputs.target]
     if method.learning and not earlier:
-        return engine.cross_validated(method, teacher, settings)
+        return engine.cross_validated_estimate(method, teacher, settings)
     return engine.estimate(method, teacher, settings, earlier)
 
 

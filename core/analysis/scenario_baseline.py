@@ -48,7 +48,7 @@ def measured_years(inputs: Inputs) -> list[int]:
 
 
 def _irs_years(inputs: Inputs, settings: Settings) -> list[int]:
-    years = [int(year) for year in inputs.series[irs_years.names_for(settings)[0]].times]
+    years = [int(year) for year in inputs.series[irs_years.irs_variables_for(settings)[0]].times]
     return [y for y in years if y < inputs.target and str(y) not in settings[irs_years.SKIP_YEARS]]
 
 
@@ -73,7 +73,7 @@ def choose_base_years(
         )
     irs = _irs_years(inputs, settings)
     if not irs:
-        raise UserError(irs_years.NONE_LEFT)
+        raise UserError(irs_years.NO_YEARS_LEFT)
     moves = _within(irs, years)
     links = _within([year for year in irs if year in inputs.flows], moves)
     return BaseYears(years[-LATEST_YEARS:] if latest_vital else years, years, moves, links)
@@ -105,7 +105,7 @@ def base_years_used(
     return BaseYears(
         years_of("deaths", years, base.vital),
         years_of("international", years, base.international),
-        years_of(irs_years.names_for(settings)[0], irs, base.moves),
+        years_of(irs_years.irs_variables_for(settings)[0], irs, base.moves),
         base.links,
     )
 
@@ -147,7 +147,7 @@ def _migration(inputs: Inputs, settings: Settings, base: BaseYears) -> tuple[Mig
     """The base years as one mean year."""
     years = _irs_years(inputs, settings)
     parts = np.array(
-        [[*map(inputs.series[name].row, years)] for name in irs_years.names_for(settings)]
+        [[*map(inputs.series[name].row, years)] for name in irs_years.irs_variables_for(settings)]
     )
     stayed, came, left = np.where(np.isfinite(parts).all(axis=0), parts, np.nan)
     filers, incomplete = _mean(stayed + left, years, base.moves)

@@ -15,7 +15,11 @@ from core.evaluation.results import Results
 def total_range(results: Results, method: str, members: Mask, level: int) -> RangeSummary | None:
     """None for a method without past errors, and for areas that are not one or a whole state."""
     final = results.final(method)[members]
-    if training.why_untaught(results.study) or np.isnan(final).any() or not (final > 0).any():
+    if (
+        training.why_no_training_data(results.study)
+        or np.isnan(final).any()
+        or not (final > 0).any()
+    ):
         return None
     alone = replace(
         results,

@@ -12,7 +12,7 @@ STANDS_OUT_FROM = 90
 
 
 @dataclass(frozen=True)
-class Standing:
+class TraitPercentile:
     by: str
     """A key of TRAITS."""
     value: float
@@ -25,12 +25,12 @@ class Standing:
         return self.above >= STANDS_OUT_FROM
 
 
-def standings(study: Study, area: int) -> list[Standing]:
+def trait_percentiles(study: Study, area: int) -> list[TraitPercentile]:
     """For each trait that is known of the area."""
     found = []
     for by, trait in TRAITS.items():
         if study.inputs.has(trait.needs) and np.isfinite((values := trait.of(study))[area]):
             known, own = values[np.isfinite(values)], float(values[area])
             above = 100 * float((known < own).mean())
-            found.append(Standing(by, own, float(np.median(known)), above))
+            found.append(TraitPercentile(by, own, float(np.median(known)), above))
     return found

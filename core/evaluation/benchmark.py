@@ -41,18 +41,18 @@ class Benchmark:
         return "errors" if self.is_count else "differences"
 
 
-def in_households(settings: Settings) -> bool:
+def is_household_universe(settings: Settings) -> bool:
     return settings[UNIVERSE] == "household"
 
 
 def launch_population(inputs: Inputs, settings: Settings) -> Array:
     """The chosen population, as the launch census counted it."""
     people = inputs.at_launch("population")
-    return people - inputs.quarters[0] if in_households(settings) else people
+    return people - inputs.quarters[0] if is_household_universe(settings) else people
 
 
 def benchmark_for(study: Study, settings: Settings) -> Benchmark | None:
-    inputs, household = study.inputs, in_households(settings)
+    inputs, household = study.inputs, is_household_universe(settings)
     if household and not inputs.has("group_quarters"):
         raise UserError(f"universe=household needs group quarters, which {study.about.id} lacks.")
     if "population" in study.truth:
@@ -79,9 +79,9 @@ def benchmark_for(study: Study, settings: Settings) -> Benchmark | None:
     return None
 
 
-def in_universe(estimate: Estimate, inputs: Inputs, settings: Settings) -> Array:
+def path_in_universe(estimate: Estimate, inputs: Inputs, settings: Settings) -> Array:
     """The path of the chosen population. A method without group quarters keeps their share."""
-    if not in_households(settings):
+    if not is_household_universe(settings):
         return estimate.path
     if "group_quarters" in estimate.components:
         # A control may leave fewer people than live in group quarters.

@@ -43,7 +43,7 @@ def _tail_percent(sample_size: int | None) -> float:
 
 
 @dataclass(frozen=True)
-class Resampled:
+class BootstrapSample:
     """One measure for each method: as observed, and in each draw."""
 
     methods: list[str]
@@ -75,7 +75,7 @@ def draw_measure(estimates: Array, count: Array, clusters: Strings | None, measu
     return np.array(values)
 
 
-def resample(results: Results, measure: str) -> Resampled:
+def resample(results: Results, measure: str) -> BootstrapSample:
     """Neighbours err alike, so whole states are drawn; areas only when the states are too few."""
     scored = results.require_scored()
     estimates = np.array([results.final(id)[scored] for id in results.contenders])
@@ -85,7 +85,7 @@ def resample(results: Results, measure: str) -> Resampled:
     draws = _remembered(estimates, count, states if by_state else None, measure)
     observed = MEASURES[measure].formula(Errors(estimates, count))
     sample_size = state_count if by_state else len(count)
-    return Resampled(results.contenders, observed, draws, by_state, sample_size)
+    return BootstrapSample(results.contenders, observed, draws, by_state, sample_size)
 
 
 def _by_content(*arguments: object) -> bytes:

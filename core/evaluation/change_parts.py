@@ -8,8 +8,8 @@ from core.methods.control import ADJUSTMENT
 
 UNITS, OCCUPANCY, HOUSEHOLDS = "housing_units", "occupied", "households"
 SIZE, OCCUPANCY_AND_SIZE, QUARTERS = "household_size", "occupied_and_size", "group_quarters"
-AT_HOME, WHOLE = "in_households", "population"
-SHARED = ""
+IN_HOUSEHOLDS, WHOLE = "in_households", "population"
+ALL_METHODS = ""
 """In place of a method: the part is the same for all."""
 
 
@@ -18,12 +18,12 @@ def by_source(totals: Totals) -> pd.DataFrame:
     rows = []
     for part, by_method in totals.ledger().drop([LAUNCH, TARGET]).iterrows():
         if part != DOMESTIC and by_method.max() - by_method.min() < 0.5:
-            rows.append((part, SHARED, by_method.mean()))
+            rows.append((part, ALL_METHODS, by_method.mean()))
         else:
             rows += [(part, method, persons) for method, persons in by_method.items()]
     table = pd.DataFrame(rows, columns=["part", "method", "persons"])
     return table.sort_values(
-        "method", key=lambda ids: ids != SHARED, kind="stable", ignore_index=True
+        "method", key=lambda ids: ids != ALL_METHODS, kind="stable", ignore_index=True
     )
 
 
@@ -57,7 +57,7 @@ def by_housing_part(totals: Totals, method: str) -> pd.DataFrame:
     elif from_units.notna().all():
         parts = {UNITS: from_units, OCCUPANCY_AND_SIZE: at_home - from_units}
     else:
-        parts = {AT_HOME: at_home}
+        parts = {IN_HOUSEHOLDS: at_home}
     if QUARTERS in last and last[QUARTERS].isna().any() and QUARTERS in apart:
         apart[QUARTERS] = apart[QUARTERS].where(last[QUARTERS].notna())
     whole = {WHOLE: last["population"] - first["population"]}

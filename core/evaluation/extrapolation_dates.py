@@ -13,10 +13,10 @@ EXTRAPOLATED = "extrapolated_after"
 """The last column of data that rest on extrapolation: for each such row, the date it begins."""
 
 
-def usual_start(after: Array, people: Array) -> float:
+def median_start(after: Array, people: Array) -> float:
     """The date by which half of the people in the extrapolated areas are extrapolated.
 
-    >>> usual_start(np.array([2020, 2022, np.inf]), np.array([50, 9000, 70000]))
+    >>> median_start(np.array([2020, 2022, np.inf]), np.array([50, 9000, 70000]))
     2022.0
     """
     order = np.argsort(after)[: np.isfinite(after).sum()]
@@ -32,7 +32,7 @@ def official_is_extended(inputs: Inputs, areas: Mask) -> bool:
     return bool((np.isfinite(last) & (last < inputs.target)).any())
 
 
-def by_method(results: Results, ids: Iterable[str]) -> dict[str, Array]:
+def dates_by_method(results: Results, ids: Iterable[str]) -> dict[str, Array]:
     """For each of these methods that extrapolates, each area's last date with data."""
     wanted = set(ids)
     return {
@@ -42,17 +42,17 @@ def by_method(results: Results, ids: Iterable[str]) -> dict[str, Array]:
     }
 
 
-def usual_starts(after: Mapping[str, Array], areas: Mask, study: Study) -> dict[str, float]:
+def median_starts(after: Mapping[str, Array], areas: Mask, study: Study) -> dict[str, float]:
     """For each method that extrapolates in any of these areas."""
     people = study.inputs.at_launch("population")
     return {
-        id: usual_start(times[areas], people[areas])
+        id: median_start(times[areas], people[areas])
         for id, times in after.items()
         if np.isfinite(times[areas]).any()
     }
 
 
-def positions_in(table: pd.DataFrame, study: Study) -> Index | None:
+def area_positions(table: pd.DataFrame, study: Study) -> Index | None:
     """Each row's area, if the rows are areas."""
     if "area" not in table:
         return None
@@ -60,7 +60,7 @@ def positions_in(table: pd.DataFrame, study: Study) -> Index | None:
     return positions.to_numpy(int) if positions.notna().all() else None
 
 
-def by_row(
+def dates_by_row(
     table: pd.DataFrame,
     positions: Index | None,
     results: Results,

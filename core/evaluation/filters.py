@@ -36,7 +36,7 @@ def chosen_groups(study: Study, settings: Settings) -> dict[str, groupings.Group
     }
 
 
-def selected(study: Study, settings: Settings) -> Mask:
+def selected_areas(study: Study, settings: Settings) -> Mask:
     keep = np.ones(len(study.areas), bool)
     for group in chosen_groups(study, settings).values():
         keep &= group.members

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array, Mask, ratio
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.evaluation.benchmark import benchmark_for, launch_population
 from core.evaluation.measures import percent_error
 from core.evaluation.size_and_growth_classes import Preset, Span, spans
@@ -137,7 +137,7 @@ GROUPINGS = {
 def groups(by: str, study: Study, preset: Preset, settings: Settings = EVERYONE) -> list[Group]:
     """Groups that hold each area once. Areas that fit none form a last group."""
     if by not in GROUPINGS:
-        raise not_one_of("grouping", by, GROUPINGS)
+        raise unknown_value_error("grouping", by, GROUPINGS)
     if by.startswith("size-"):
         return [
             Group(f"{a.key},{b.key}", f"{a.label}; {b.label}", a.members & b.members)
@@ -168,10 +168,10 @@ def group_of(by: str, value: str, study: Study, settings: Settings = EVERYONE) -
         span = Span.parse(value, by)
         return Group(f"{by}:{span.key}", span.label(unit), span.holds(quantity(study, settings)))
     if by not in ("state", "region"):
-        raise not_one_of("grouping", by, [*QUANTITIES, "state", "region"])
+        raise unknown_value_error("grouping", by, [*QUANTITIES, "state", "region"])
     names = study.areas.states if by == "state" else study.areas.regions
     valid = {name.lower(): name for name in np.unique(names).tolist() if name}
     if value.lower() not in valid and value != "unknown":
-        raise not_one_of(by, value, valid.values())
+        raise unknown_value_error(by, value, valid.values())
     name = valid.get(value.lower(), "")
     return Group(f"{by}:{name}", study.areas.state_names.get(name, name), names == name)

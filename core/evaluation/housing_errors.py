@@ -8,7 +8,7 @@ import pandas as pd
 from core.arrays import Array, Mask, ratio
 from core.errors import MissingSourcesError, UserError
 from core.evaluation import measures
-from core.evaluation.benchmark import in_households
+from core.evaluation.benchmark import is_household_universe
 from core.evaluation.groupings import EVERYONE
 from core.evaluation.results import Results
 from core.methods.control import ADJUSTMENT
@@ -53,7 +53,9 @@ def score(name: str, estimate: Array, count: Array, selected: Mask) -> pd.DataFr
 
 
 def _parts_in(settings: Settings) -> list[str]:
-    return [part for part in PARTS if part != "group_quarters" or not in_households(settings)]
+    return [
+        part for part in PARTS if part != "group_quarters" or not is_household_universe(settings)
+    ]
 
 
 def by_part(
@@ -71,7 +73,7 @@ def one_part_at_a_time(
     """The error in population when one part is estimated and the others are counted."""
     counted, estimated = counted_parts(study), estimated_parts(estimate)
     count = study.truth["population"]
-    if in_households(settings):
+    if is_household_universe(settings):
         count = count - counted["group_quarters"]
         counted["group_quarters"] = np.zeros(len(count))
     return _joined(

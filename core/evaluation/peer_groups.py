@@ -16,7 +16,7 @@ FEWEST_PEERS = 50
 
 
 @dataclass(frozen=True)
-class Likeness:
+class PeerClasses:
     """Each area's class of size, and of earlier growth; -1 where that is not known."""
 
     size: Index
@@ -24,11 +24,11 @@ class Likeness:
     sizes: tuple[Span, ...] = SIZES
 
     @classmethod
-    def of(cls, inputs: Inputs) -> "Likeness":
+    def of(cls, inputs: Inputs) -> "PeerClasses":
         return inputs.derived("likeness", lambda: cls._classified(inputs))
 
     @classmethod
-    def _classified(cls, inputs: Inputs) -> "Likeness":
+    def _classified(cls, inputs: Inputs) -> "PeerClasses":
         sizes = standard_for(inputs).size
         size, growth = (
             np.select([span.holds(values) for span in classes], list(range(len(classes))), -1)

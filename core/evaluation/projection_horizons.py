@@ -18,7 +18,7 @@ LONGEST_HORIZON = 50
 
 
 def absolute_errors(study: Study, method: str) -> Array:
-    estimate = registry.built_in()[method].run(study.inputs, Settings())
+    estimate = registry.built_in_methods()[method].run(study.inputs, Settings())
     return np.abs(percent_error(estimate.final, study.truth["population"]))
 
 
@@ -38,7 +38,7 @@ def by_horizon(
         if base not in history.counts:  # the file of the early censuses is optional
             continue
         study = history.study(base, launch, target, smith)
-        keep = selected(study, settings)
+        keep = selected_areas(study, settings)
         for method in methods:
             pooled.setdefault((method, target - launch), []).append(
                 absolute_errors(study, method)[keep]
@@ -52,12 +52,12 @@ def by_horizon(
     return table.sort_values("horizon", kind="stable", ignore_index=True)
 
 
-def selected(study: Study, settings: Settings) -> Mask:
+def selected_areas(study: Study, settings: Settings) -> Mask:
     """A state that has no comparable county in some period just has none selected."""
     state = settings[filters.STATE].upper()
     if state and state not in study.areas.state_names:
         return np.zeros(len(study.areas), bool)
-    return filters.selected(study, settings)
+    return filters.selected_areas(study, settings)
 
 
 def regression_to_the_mean(
@@ -68,7 +68,7 @@ def regression_to_the_mean(
     for study in studies:
         earlier, launch = study.inputs.series["population"].values
         rates = [percent_error(launch, earlier), percent_error(study.truth["population"], launch)]
-        pairs.append(np.array(rates)[:, selected(study, settings)])
+        pairs.append(np.array(rates)[:, selected_areas(study, settings)])
     first, second = np.hstack(pairs)
     groups = {span.label("%"): span.holds(first) for span in classes} | {"All": np.isfinite(first)}
     rows = [
@@ -88,7 +88,7 @@ def regression_to_the_mean(
     )
 
 
-def limits_tested(
+def limit_coverage(
     past: Study, later: Study, method: str, classes: Sequence[Span], settings: Settings
 ) -> pd.DataFrame:
     """One period's 90th-percentile errors as limits for the next (Smith's Table 6)."""
@@ -96,7 +96,9 @@ def limits_tested(
     rows = []
     for span in (*classes, Span()):
         then, now = (
-            found[selected(study, settings) & span.holds(study.inputs.at_launch("population"))]
+            found[
+                selected_areas(study, settings) & span.holds(study.inputs.at_launch("population"))
+            ]
             for study, found in zip((past, later), errors, strict=True)
         )
         if len(then) and len(now):

@@ -9,7 +9,7 @@ import pandas as pd
 from core.arrays import Array, Index, Mask
 from core.errors import UserError
 from core.evaluation import filters, groupings, measures
-from core.evaluation.benchmark import Benchmark, in_households, in_universe
+from core.evaluation.benchmark import Benchmark, is_household_universe, path_in_universe
 from core.evaluation.size_and_growth_classes import preset_for
 from core.lazy import cached_property
 from core.methods import irs_years
@@ -56,7 +56,7 @@ class Results:
     def paths(self) -> dict[str, Array]:
         """Each method's yearly path for the chosen population."""
         inputs = self.study.inputs
-        return {id: in_universe(e, inputs, self.settings) for id, e in self.estimates.items()}
+        return {id: path_in_universe(e, inputs, self.settings) for id, e in self.estimates.items()}
 
     def final(self, method: str) -> Array:
         return self.paths[method][-1]
@@ -186,7 +186,7 @@ class Results:
         """What a reader must know before trusting these numbers."""
         about, inputs = self.study.about, self.study.inputs
         used = {name for method in self.methods.values() for name in method.needs}
-        used |= {HOUSEHOLD_UNIVERSE} if in_households(self.settings) else set()
+        used |= {HOUSEHOLD_UNIVERSE} if is_household_universe(self.settings) else set()
         notes = [*self.absent(), *self.census_like.values()]
         notes += [text for variable, text in inputs.cautions if not variable or variable in used]
         notes += uncontrolled_notes(self.methods.values(), self.settings)
@@ -196,7 +196,7 @@ class Results:
             " taken off. If it leaves them out, give its file a column universe, set to household."
             for id, method in self.methods.items()
             if method.kind == "own"
-            and in_households(self.settings)
+            and is_household_universe(self.settings)
             and "group_quarters" not in self.estimates[id].components
         ]
         notes += about.notes
@@ -230,7 +230,7 @@ class Results:
     def _years_of(self, flag: str, areas: Mask) -> str:
         if flag != irs_years.FILLED_IN:
             return ""
-        return irs_years.missing_years(self.study.inputs, self.settings, areas)
+        return irs_years.missing_years_note(self.study.inputs, self.settings, areas)
 
     def absent(self) -> list[str]:
         """Why some of the methods that were asked for are not here."""
@@ -264,7 +264,7 @@ class Results:
 
 
 def selection_of(study: Study, settings: Settings) -> Mask:
-    selected = filters.selected(study, settings)
+    selected = filters.selected_areas(study, settings)
     if not selected.any():
         chosen = " and ".join(f"{f.key}={settings[f]}" for f in filters.FILTERS if settings[f])
         raise UserError(f"No {study.about.unit} matches {chosen}. Loosen a filter.")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array, Mask
-from core.evaluation.benchmark import in_households
+from core.evaluation.benchmark import is_household_universe
 from core.evaluation.measures import percent_error
 from core.evaluation.results import Results
 from core.lazy import cached_property
@@ -116,7 +116,7 @@ class Totals:
             DEATHS: -parts["deaths"].sum(),
             INTERNATIONAL: parts["international"].sum(),
         }
-        if not in_households(self.results.settings):
+        if not is_household_universe(self.results.settings):
             quarters = parts.get("group_quarters", np.zeros(1))
             known[QUARTERS] = quarters[-1] - quarters[0]
         return known
@@ -133,7 +133,7 @@ class Totals:
         table = pd.DataFrame({key: self._housing(found) for key, found in stocks.items()})
         if ADJUSTMENT not in estimate.components:
             table = table.drop(ADJUSTMENT)
-        if in_households(results.settings):
+        if is_household_universe(results.settings):
             table.loc["population"] -= table.loc["group_quarters"]
             table = table.drop("group_quarters")
         errors = percent_error(table["estimate"].to_numpy(), table["census"].to_numpy())

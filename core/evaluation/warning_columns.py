@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.evaluation import extrapolation_dates
-from core.evaluation.benchmark import UNIVERSE, in_households
+from core.evaluation.benchmark import UNIVERSE, is_household_universe
 from core.evaluation.results import Results
 from core.methods.control import CONTROL, NO_TOTAL, takes_control
 from core.methods.registry import Method
@@ -19,7 +19,7 @@ CAUTION, FILES_MISSING, CONTROLLED_TO = "caution", "files_missing_from", "contro
 def with_universe(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Estimates of people in households say so in every row, so that they read back as such."""
     estimates = "area" in table and any(str(key).endswith("estimate") for key in table)
-    if estimates and in_households(settings):
+    if estimates and is_household_universe(settings):
         return table.assign(**{UNIVERSE.key: "household"})
     return table
 
@@ -46,14 +46,14 @@ def with_control(table: pd.DataFrame, results: Results, methods: Sequence[Method
         partly = f"{level}, but none for {', '.join(free)}" if free else level
         return table.assign(**{CONTROLLED_TO: "none" if len(free) == len(methods) else partly})
     held = table["method"].isin([m.id for m in methods if takes_control(m)]).to_numpy()
-    positions = extrapolation_dates.positions_in(table, results.study)
+    positions = extrapolation_dates.area_positions(table, results.study)
     for id, estimate in results.estimates.items():
         if positions is not None and NO_TOTAL in estimate.flags:
             held = held & ~((table["method"] == id) & estimate.flags[NO_TOTAL][positions])
     return table.assign(**{CONTROLLED_TO: np.where(held, level, "none")})
 
 
-def with_all(table: pd.DataFrame, results: Results) -> pd.DataFrame:
+def with_warning_columns(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     """A table of these results' scores or estimates, with the columns that its file would have."""
     study = results.study
     table = with_cautions(with_universe(table, results.settings), results.census_like)
@@ -62,9 +62,9 @@ def with_all(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     notes_of = {study.about.id: study.about.notes}
     notes_of |= dict.fromkeys(missing_files.teachers_behind(study, learns), ())
     table = with_files_missing(table, list(missing_files.lacks_of(notes_of)))
-    after = extrapolation_dates.by_method(results, results.methods)
-    if starts := extrapolation_dates.usual_starts(after, results.selected, study):
-        positions = extrapolation_dates.positions_in(table, study)
-        times = extrapolation_dates.by_row(table, positions, results, after, starts)
+    after = extrapolation_dates.dates_by_method(results, results.methods)
+    if starts := extrapolation_dates.median_starts(after, results.selected, study):
+        positions = extrapolation_dates.area_positions(table, study)
+        times = extrapolation_dates.dates_by_row(table, positions, results, after, starts)
         return extrapolation_dates.with_dates(table, times)
     return table

@@ -46,7 +46,7 @@ def official_growth(irs: IrsTotals, inputs: Inputs, settings: Settings) -> Array
     return np.where(usable, ratio(official[1:], official[:-1]), growth)
 
 
-def followed(path: Array, growth: Array) -> Array:
+def apply_growth(path: Array, growth: Array) -> Array:
     """The path, with `growth` in place of its own wherever that is given."""
     rows = [path[0]]
     for step, factor in enumerate(growth):

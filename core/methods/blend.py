@@ -8,13 +8,13 @@ import numpy as np
 from core.arrays import Array, Index, Mask, ratio
 from core.errors import UserError
 from core.methods import registry
-from core.methods.control import CONTROL, control_lacks, controlled
-from core.methods.registry import Estimate, Learning, Method, missing, register_built_in
+from core.methods.control import CONTROL, apply_control, missing_for_control
+from core.methods.registry import Estimate, Learning, Method, missing_inputs, register_built_in
 from core.settings import Settings, Several
 from core.studies.kinds import COUNTIES
 from core.studies.study import Areas, Inputs, Study
 
-HUBER, ROUNDS, FOLDS = 1.345, 40, 10
+HUBER_THRESHOLD, MAX_ITERATIONS, FOLDS = 1.345, 40, 10
 NATIONAL_CHANGE = ("births", "deaths", "international")
 
 CANDIDATES = {
@@ -49,11 +49,11 @@ def members_of(settings: Settings, inputs: Inputs | None = None) -> list[str]:
 
 
 def _runs(id: str, inputs: Inputs) -> bool:
-    return not registry.built_in()[id].unavailable(inputs, Settings())
+    return not registry.built_in_methods()[id].unavailable(inputs, Settings())
 
 
 @dataclass(frozen=True)
-class Lineup:
+class Participants:
     """The members and teachers that take part, and a sentence for each that does not."""
 
     members: list[str]
@@ -61,7 +61,7 @@ class Lineup:
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> "Lineup":
+    def of(cls, inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> "Participants":
         """It learns from the teacher that runs most members, and any other that runs those."""
         asked = members_of(settings, inputs)
         here = [id for id in asked if _runs(id, inputs)]
@@ -76,7 +76,7 @@ class Lineup:
                     if id in here
                     else ("here", inputs)
                 )
-                why = registry.built_in()[id].unavailable(there, Settings())
+                why = registry.built_in_methods()[id].unavailable(there, Settings())
                 notes.append(f"The blend does without “{CANDIDATES[id]}”: {where} {why}.")
         if not members:
             raise UserError(" ".join(notes))
@@ -91,7 +91,7 @@ class Lineup:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class MemberEstimates:
     """What the members say of one study, with a row for each time."""
 
     anchor: Array
@@ -101,7 +101,7 @@ class Evidence:
     incomplete: Mask
 
     @classmethod
-    def of(cls, inputs: Inputs, members: Sequence[str]) -> "Evidence":
+    def of(cls, inputs: Inputs, members: Sequence[str]) -> "MemberEstimates":
         anchor, others = _path(inputs, members[0]), members[1:]
         gaps = np.zeros((*anchor.shape, len(others)))
         for column, id in enumerate(others):
@@ -128,7 +128,7 @@ def _member(inputs: Inputs, id: str) -> tuple[Array, Array | None]:
     """Its path, and from when that is extrapolated. The rest is not worth its memory."""
 
     def run() -> tuple[Array, Array | None]:
-        estimate = registry.built_in()[id].run(inputs, Settings())
+        estimate = registry.built_in_methods()[id].run(inputs, Settings())
         return estimate.path, estimate.extrapolated_after
 
     return inputs.derived(("member", id), run)
@@ -150,21 +150,21 @@ def robust_fit(design: Array, outcome: Array) -> Array:
     known = np.isfinite(outcome)
     x, y, weight = design[known], outcome[known], np.ones(known.sum())
     slopes: Array = np.zeros(x.shape[1])
-    for _ in range(ROUNDS if len(slopes) else 0):
+    for _ in range(MAX_ITERATIONS if len(slopes) else 0):
         before, slopes = slopes, np.linalg.lstsq((x.T * weight) @ x, (x.T * weight) @ y)[0]
         if np.abs(slopes - before).max() < 1e-7:
             break
         miss = np.abs(y - x @ slopes)
-        weight = np.minimum(1, ratio(HUBER * 1.4826 * float(np.median(miss)), miss, 1))
+        weight = np.minimum(1, ratio(HUBER_THRESHOLD * 1.4826 * float(np.median(miss)), miss, 1))
     return slopes
 
 
-def _lesson(teacher: Study, members: Sequence[str]) -> tuple[Evidence, Array]:
-    evidence = Evidence.of(teacher.inputs, members)
+def _lesson(teacher: Study, members: Sequence[str]) -> tuple[MemberEstimates, Array]:
+    evidence = MemberEstimates.of(teacher.inputs, members)
     return evidence, centred_log_ratio(teacher.truth["population"], evidence.anchor[-1])
 
 
-def learn(teachers: Sequence[Study], members: Sequence[str]) -> Array:
+def fit_slopes(teachers: Sequence[Study], members: Sequence[str]) -> Array:
     lessons = [_lesson(teacher, members) for teacher in teachers]
     return robust_fit(
         np.vstack([e.gaps[-1] for e, _ in lessons]), np.hstack([y for _, y in lessons])
@@ -177,10 +177,10 @@ def weights(slopes: Array) -> Array:
 
 
 def blend(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> Estimate:
-    lineup = Lineup.of(inputs, settings, teachers)
+    lineup = Participants.of(inputs, settings, teachers)
     members, teachers = lineup.members, lineup.teachers
-    evidence, every_time = Evidence.of(inputs, members), slice(None)
-    path = evidence.blended(evidence.gaps @ learn(teachers, members), every_time)
+    evidence, every_time = MemberEstimates.of(inputs, members), slice(None)
+    path = evidence.blended(evidence.gaps @ fit_slopes(teachers, members), every_time)
     flags = {"A member of the blend has no estimate here, so it has no say": evidence.incomplete}
     later = [f"{t.inputs.target:.0f}" for t in teachers if t.inputs.target > inputs.target]
     reverse = (
@@ -196,7 +196,7 @@ def blend(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> Esti
         tuple(notes),
         np.min(ends, axis=0) if ends else None,
     )
-    return controlled(estimate, inputs, settings)
+    return apply_control(estimate, inputs, settings)
 
 
 def folds_of_states(areas: Areas) -> Index:
@@ -205,9 +205,9 @@ def folds_of_states(areas: Areas) -> Index:
     return (np.random.default_rng(0).permutation(int(states.max()) + 1) % FOLDS)[states]
 
 
-def cross_validated(study: Study, settings: Settings) -> Estimate:
+def cross_validated_estimate(study: Study, settings: Settings) -> Estimate:
     """Each state as estimated with weights from other states of the same census."""
-    evidence, outcome = _lesson(study, Lineup.of(study.inputs, settings, [study]).members)
+    evidence, outcome = _lesson(study, Participants.of(study.inputs, settings, [study]).members)
     fold = folds_of_states(study.areas)
     design, correction = evidence.gaps[-1], np.zeros(len(outcome))
     for held_out in (fold == number for number in range(FOLDS)):
@@ -215,7 +215,7 @@ def cross_validated(study: Study, settings: Settings) -> Estimate:
     estimate = Estimate(
         evidence.blended(correction)[None], {"group_quarters": study.inputs.quarters[-1:]}
     )
-    return controlled(estimate, study.inputs, settings)
+    return apply_control(estimate, study.inputs, settings)
 
 
 def _needs_teachers(inputs: Inputs, settings: Settings) -> Estimate:
@@ -224,14 +224,14 @@ def _needs_teachers(inputs: Inputs, settings: Settings) -> Estimate:
 
 def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
     """It does without a member that cannot run, as long as two are left to blend."""
-    if inputs.kind == COUNTIES and (lacks := missing(inputs, *NATIONAL_CHANGE)):
+    if inputs.kind == COUNTIES and (lacks := missing_inputs(inputs, *NATIONAL_CHANGE)):
         return lacks
     reasons = [
-        registry.built_in()[id].unavailable(inputs, Settings())
+        registry.built_in_methods()[id].unavailable(inputs, Settings())
         for id in members_of(settings, inputs)
     ]
     if reasons.count(None) >= 2:
-        return control_lacks(inputs, settings)
+        return missing_for_control(inputs, settings)
     return [reason.removeprefix("it needs ") for reason in reasons if reason]
 
 
@@ -254,6 +254,6 @@ register_built_in(
         ),
         settings=(MEMBERS, CONTROL),
         also_lacks=_lacks,
-        learning=Learning(blend, cross_validated),
+        learning=Learning(blend, cross_validated_estimate),
     )
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import Array, Mask
 from core.methods import after_last_irs_year, irs_years
-from core.methods.control import CONTROL, control_lacks, controlled
+from core.methods.control import CONTROL, apply_control, missing_for_control
 from core.methods.migration_rates import (
     Model,
     gross_rates,
@@ -15,7 +15,7 @@ from core.methods.migration_rates import (
     multiregional_rates,
     net_rates,
 )
-from core.methods.registry import Estimate, Method, missing, register_built_in
+from core.methods.registry import Estimate, Method, missing_inputs, register_built_in
 from core.settings import Choice, Settings, Switch
 from core.studies import input_gaps
 from core.studies.study import Inputs
@@ -49,10 +49,12 @@ CORRECT_COVERAGE = Switch(
 )
 
 
-def advance(model: Model, inputs: Inputs, settings: Settings) -> Estimate:
+def component_estimate(model: Model, inputs: Inputs, settings: Settings) -> Estimate:
     """P' = P + C + arrivals − departures, for the household population."""
     if settings[DOMESTIC] == "published":
-        return controlled(_finished(inputs, *_with_published_migration(inputs)), inputs, settings)
+        return apply_control(
+            _finished(inputs, *_with_published_migration(inputs)), inputs, settings
+        )
     irs = irs_years.totals_for(inputs, settings)
     rates, change = (
         irs_years.rates_by_step(model, inputs, settings),
@@ -89,7 +91,7 @@ def advance(model: Model, inputs: Inputs, settings: Settings) -> Estimate:
         _finished(inputs, people, moves, flags, irs_years.irs_notes(inputs, settings)),
         extrapolated_after=after_last_irs_year.extrapolated_after(irs, inputs, growth),
     )
-    return controlled(estimate, inputs, settings)
+    return apply_control(estimate, inputs, settings)
 
 
 def _with_published_migration(
@@ -121,9 +123,9 @@ def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
     names = input_gaps.WITH_FOREIGN if settings[irs_years.FOREIGN] else ()
     published = ("published_domestic",) if settings[DOMESTIC] == "published" else ()
     return (
-        missing(inputs, *names, *published)
+        missing_inputs(inputs, *names, *published)
         + input_gaps.lacks_own_years(inputs)
-        + control_lacks(inputs, settings)
+        + missing_for_control(inputs, settings)
     )
 
 
@@ -135,7 +137,7 @@ def _register(
         Method(
             id,
             label,
-            partial(advance, MODELS[id]),
+            partial(component_estimate, MODELS[id]),
             "estimate",
             order,
             colour,

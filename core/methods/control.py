@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from core.arrays import Array, Index, Mask, Strings, group_totals, ratio
-from core.methods.registry import Estimate, Method, missing
+from core.methods.registry import Estimate, Method, missing_inputs
 from core.settings import Choice, Settings
 from core.studies.hierarchy import NONE, Hierarchy, Level, hierarchy_of
 from core.studies.study import Inputs
@@ -49,7 +49,7 @@ def uncontrolled_notes(methods: Iterable[Method], settings: Settings) -> list[st
     return [f"{subject} not controlled to any total."]
 
 
-def control_lacks(inputs: Inputs, settings: Settings) -> list[str]:
+def missing_for_control(inputs: Inputs, settings: Settings) -> list[str]:
     """What the study would need for the chosen control, in words; empty if nothing."""
     level = settings[CONTROL]
     if level == "none":
@@ -58,16 +58,16 @@ def control_lacks(inputs: Inputs, settings: Settings) -> list[str]:
         return ["areas that lie within counties, to control them to their county"]
     if inputs.has("county_total") or (level != "county" and inputs.has("state_total")):
         return []
-    return missing(inputs, "official_population") and [f"{level} totals to control to"]
+    return missing_inputs(inputs, "official_population") and [f"{level} totals to control to"]
 
 
-def scaled_to(values: Array, totals: Array, groups: Strings | Index) -> Array:
+def scale_to_totals(values: Array, totals: Array, groups: Strings | Index) -> Array:
     """Scale within each group, so that it sums to its total. A group without one is left."""
     factor = ratio(totals, group_totals(values, groups))
     return values * np.where(factor > 0, factor, 1)
 
 
-def controlled(estimate: Estimate, inputs: Inputs, settings: Settings) -> Estimate:
+def apply_control(estimate: Estimate, inputs: Inputs, settings: Settings) -> Estimate:
     """The estimate, scaled with the counties' balances to the totals of the chosen level.
 
     Its path may hold only the last of the study's dates.
@@ -79,7 +79,7 @@ def controlled(estimate: Estimate, inputs: Inputs, settings: Settings) -> Estima
     path = np.vstack([np.tile(estimate.path[0], (len(inputs.times) - dates, 1)), estimate.path])
     units = hierarchy.split(path)
     totals = control_totals(hierarchy, units, level)
-    scaled = scaled_to(units, totals, hierarchy.groups(level))
+    scaled = scale_to_totals(units, totals, hierarchy.groups(level))
     has_estimate = np.isfinite(units[-1])
     moved = 100 * np.abs(ratio(scaled[-1], units[-1]) - 1)
     far = (
@@ -128,7 +128,7 @@ def _official_units(hierarchy: Hierarchy, units: Array, level: Level) -> tuple[A
     if level != "county":
         upward["state"] = hierarchy.given_totals("state")
     for holder, totals in upward.items():
-        people = scaled_to(people, totals, hierarchy.groups(holder))
+        people = scale_to_totals(people, totals, hierarchy.groups(holder))
         has_total |= totals[-1] > 0
     return people, has_total
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import Array, ratio
-from core.methods.control import CONTROL, control_lacks, controlled
+from core.methods.control import CONTROL, apply_control, missing_for_control
 from core.methods.registry import Estimate, Method, register_built_in
 from core.settings import Settings
 from core.studies.hierarchy import hierarchy_of
@@ -24,12 +24,12 @@ def county_growth(inputs: Inputs) -> Array:
 def county_share(inputs: Inputs, settings: Settings) -> Estimate:
     path = inputs.at_launch("population") * county_growth(inputs)
     flags = {"Its county has no estimate, so it has no county share": np.isnan(path[-1])}
-    return controlled(Estimate(path, flags=flags), inputs, settings)
+    return apply_control(Estimate(path, flags=flags), inputs, settings)
 
 
 def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
     if inputs.has("county_growth") or inputs.has("county_total"):
-        return control_lacks(inputs, settings)
+        return missing_for_control(inputs, settings)
     return ["areas that lie within counties, and those counties' estimates"]
 
 

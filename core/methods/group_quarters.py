@@ -3,12 +3,12 @@
 import numpy as np
 
 from core.arrays import Array, ratio
-from core.methods.household_counts import Technique, needing
+from core.methods.household_counts import Technique, input_check
 from core.settings import Settings
 from core.studies.study import Inputs
 
 
-def official(inputs: Inputs, settings: Settings, in_households: Array) -> Array:
+def from_official_estimate(inputs: Inputs, settings: Settings, in_households: Array) -> Array:
     return inputs.quarters
 
 
@@ -32,13 +32,15 @@ def from_facilities(inputs: Inputs, settings: Settings, in_households: Array) ->
 
 
 TECHNIQUES = {
-    "official": Technique("The official estimate", official, reads=("group_quarters",)),
+    "official": Technique(
+        "The official estimate", from_official_estimate, reads=("group_quarters",)
+    ),
     "constant": Technique("Constant", constant),
     "share": Technique("Constant share", constant_share),
     "facilities": Technique(
         "Your facility counts",
         from_facilities,
-        needing("facility_population", "group_quarters"),
+        input_check("facility_population", "group_quarters"),
         ("facility_population",),
     ),
 }

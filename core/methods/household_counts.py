@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import Array, ratio
 from core.methods import after_last_irs_year, housing_stock, irs_ratio
 from core.methods.county_share import county_growth
-from core.methods.registry import missing
+from core.methods.registry import missing_inputs
 from core.settings import Settings
 from core.studies import input_gaps
 from core.studies.area_marks import follows_county
@@ -29,11 +29,11 @@ class Technique:
     """The records that it follows after the launch, whose holes and ends must be told."""
 
 
-def needing(*names: str) -> Callable[[Inputs], list[str]]:
-    return lambda inputs: missing(inputs, *names)
+def input_check(*names: str) -> Callable[[Inputs], list[str]]:
+    return lambda inputs: missing_inputs(inputs, *names)
 
 
-def lacks_earlier(inputs: Inputs, *names: str) -> list[str]:
+def missing_at_earlier_census(inputs: Inputs, *names: str) -> list[str]:
     """A trend needs each variable at the census before the launch, too."""
     earlier = inputs.earlier_censuses
     return [
@@ -43,7 +43,7 @@ def lacks_earlier(inputs: Inputs, *names: str) -> list[str]:
     ]
 
 
-def before_launch(inputs: Inputs, name: str) -> Array:
+def at_earlier_census(inputs: Inputs, name: str) -> Array:
     return inputs.series[name].at(inputs.earlier_censuses)
 
 
@@ -92,7 +92,7 @@ def from_official_units(inputs: Inputs, settings: Settings) -> Array:
 
 
 def from_trend(inputs: Inputs, settings: Settings) -> Array:
-    return trend(inputs, before_launch(inputs, "households"), inputs.at_launch("households"))
+    return trend(inputs, at_earlier_census(inputs, "households"), inputs.at_launch("households"))
 
 
 def _indicator(inputs: Inputs, name: str) -> tuple[Array, Array]:
@@ -100,7 +100,7 @@ def _indicator(inputs: Inputs, name: str) -> tuple[Array, Array]:
     if name != "returns":
         # A record that stops at the launch says nothing of the change since.
         goes_on = inputs.series[name].last > inputs.launch
-        return np.where(goes_on, inputs.by_date(name), np.nan), before_launch(inputs, name)
+        return np.where(goes_on, inputs.by_date(name), np.nan), at_earlier_census(inputs, name)
     stayed, _, left = (
         inputs.series[part].on(inputs.earlier_censuses) for part in input_gaps.RETURNS
     )
@@ -112,17 +112,19 @@ def from_ratio(name: str, extrapolate: bool, inputs: Inputs, settings: Settings)
     path, earlier = _indicator(inputs, name)
     households = ratio(path, path[0])
     if extrapolate:
-        then, now = before_launch(inputs, "households"), inputs.at_launch("households")
+        then, now = at_earlier_census(inputs, "households"), inputs.at_launch("households")
         households *= trend(inputs, ratio(then, earlier), ratio(now, path[0]))
     if name != "returns":
         return households
     irs = input_gaps.irs_totals(inputs, input_gaps.RETURNS)
-    return after_last_irs_year.followed(
+    return after_last_irs_year.apply_growth(
         households, after_last_irs_year.official_growth(irs, inputs, settings)
     )
 
 
-def after_last_returns(inputs: Inputs, settings: Settings) -> tuple[Array | None, tuple[str, ...]]:
+def returns_extrapolation(
+    inputs: Inputs, settings: Settings
+) -> tuple[Array | None, tuple[str, ...]]:
     """From when households that rest on IRS returns are extrapolated, and the note that says so."""
     irs = input_gaps.irs_totals(inputs, input_gaps.RETURNS)
     growth = after_last_irs_year.official_growth(irs, inputs, settings)
@@ -132,14 +134,14 @@ def after_last_returns(inputs: Inputs, settings: Settings) -> tuple[Array | None
 
 
 def _ratio_lacks(names: tuple[str, ...], extrapolate: bool, inputs: Inputs) -> list[str]:
-    if lacks := missing(inputs, *names):
+    if lacks := missing_inputs(inputs, *names):
         return lacks
     times = inputs.series[names[0]].times
     # An IRS pair is dated by its start, and so reaches a year further than its date says.
     needed = inputs.launch if names == input_gaps.RETURNS else inputs.launch + 0.5
     if times[0] > inputs.launch or times[-1] < needed:
         return [f"{label_of(names[0])} both at the launch and after it"]
-    return lacks_earlier(inputs, "households", *names[:1]) if extrapolate else []
+    return missing_at_earlier_census(inputs, "households", *names[:1]) if extrapolate else []
 
 
 INDICATORS = {
@@ -152,12 +154,12 @@ TECHNIQUES = {
     "permits": Technique(
         "Building permits",
         from_permits,
-        needing("housing_units", "permits_single", "permits_multi"),
+        input_check("housing_units", "permits_single", "permits_multi"),
     ),
     "official-units": Technique(
         "The official housing units",
         from_official_units,
-        needing("official_housing_units"),
+        input_check("official_housing_units"),
         ("official_housing_units",),
     ),
     **{
@@ -173,5 +175,7 @@ TECHNIQUES = {
         for extrapolate in (False, True)
     },
     "constant": Technique("Constant", constant),
-    "trend": Technique("Trend", from_trend, lambda inputs: lacks_earlier(inputs, "households")),
+    "trend": Technique(
+        "Trend", from_trend, lambda inputs: missing_at_earlier_census(inputs, "households")
+    ),
 }

@@ -5,7 +5,7 @@ import numpy as np
 from core.arrays import Array, Mask, ratio
 from core.methods import household_counts as counts
 from core.methods.household_counts import Technique
-from core.methods.registry import missing
+from core.methods.registry import missing_inputs
 from core.settings import Settings
 from core.studies.study import Inputs
 from core.studies.variables import GRADES
@@ -30,7 +30,7 @@ def _has_quarters(inputs: Inputs) -> Mask:
 
 def _lacks_two_censuses(inputs: Inputs) -> list[str]:
     quarters = ["group_quarters"] if _has_quarters(inputs).all() else []
-    return counts.lacks_earlier(inputs, "households", *quarters)
+    return counts.missing_at_earlier_census(inputs, "households", *quarters)
 
 
 def from_trend(inputs: Inputs, settings: Settings, households: Array) -> Array:
@@ -53,7 +53,7 @@ def from_state_and_mix(inputs: Inputs, settings: Settings, households: Array) ->
 
 
 def _lacks_state_and_mix(inputs: Inputs) -> list[str]:
-    if inputs.has("state_household_size") or not missing(inputs, *MIX):
+    if inputs.has("state_household_size") or not missing_inputs(inputs, *MIX):
         return []
     return ["the state's household size by year, or households and their size by structure type"]
 
@@ -91,7 +91,7 @@ def from_regression(inputs: Inputs, settings: Settings, households: Array) -> Ar
     Each area takes the fit on the predictors that it has, among those that enough areas have.
     """
     earlier, launch = inputs.earlier_censuses, inputs.launch
-    then, now = counts.before_launch(inputs, "households"), inputs.at_launch("households")
+    then, now = counts.at_earlier_census(inputs, "households"), inputs.at_launch("households")
     size = size_at(inputs, launch)
     x = _per_household(inputs, earlier, launch, now) - _per_household(
         inputs, earlier, earlier, then

@@ -33,7 +33,7 @@ SETTINGS = (LOSS, COMPLETION, SINGLE_LAG, MULTI_LAG)
 LAGS = {"single": SINGLE_LAG, "multi": MULTI_LAG}
 
 
-def permitted_between(permits: Series, start: float, end: float) -> Array:
+def permits_between(permits: Series, start: float, end: float) -> Array:
     """Permits spread evenly over each calendar year. An unreported year adds none."""
     total = np.zeros(permits.values.shape[1])
     for year in range(math.floor(start), math.ceil(end)):
@@ -55,7 +55,7 @@ def stock(launch: Array, inputs: Inputs, settings: Settings, kinds: tuple[str, .
         surviving = units[-1] * (1 - settings[LOSS] / 100) ** length
         for kind in kinds:
             start = year + _lead(settings, kind)
-            permitted = permitted_between(inputs.series[f"permits_{kind}"], start, start + length)
+            permitted = permits_between(inputs.series[f"permits_{kind}"], start, start + length)
             surviving += permitted * settings[COMPLETION] / 100
         units.append(surviving)
     return np.array(units)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array, Mask, ratio
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.methods import group_quarters, household_counts, household_sizes, housing_stock
 from core.methods.after_last_irs_year import AFTER_IRS
-from core.methods.control import CONTROL, control_lacks, controlled
+from core.methods.control import CONTROL, apply_control, missing_for_control
 from core.methods.household_counts import Technique
 from core.methods.registry import Estimate, Method, register_built_in
 from core.settings import Settings, Several, Text
@@ -60,13 +60,15 @@ def parse_overrides(text: str) -> list[tuple[str, Part, str | float]]:
         if not area:
             raise OVERRIDES.refuse(entry, "AREA:PART=TECHNIQUE or AREA:PART=NUMBER")
         if key not in PARTS:
-            raise not_one_of("part in overrides", key, PARTS)
+            raise unknown_value_error("part in overrides", key, PARTS)
         try:
             number = float(value)
         except ValueError:
             number = math.nan
         if value not in PARTS[key].techniques and not 0 <= number < 1e10:
-            raise not_one_of(f"{key} in overrides", value, [*PARTS[key].techniques, "or a number"])
+            raise unknown_value_error(
+                f"{key} in overrides", value, [*PARTS[key].techniques, "or a number"]
+            )
         found.append((area, PARTS[key], value if math.isnan(number) else number))
     return found
 
@@ -168,7 +170,7 @@ def housing_unit(inputs: Inputs, settings: Settings) -> Estimate:
         tuple(dict.fromkeys(notes)),
         extrapolated if np.isfinite(extrapolated).any() else None,
     )
-    return controlled(estimate, inputs, settings)
+    return apply_control(estimate, inputs, settings)
 
 
 def _areas_by_technique(part: Part, inputs: Inputs, settings: Settings) -> dict[str, Mask]:
@@ -189,7 +191,7 @@ def _gaps_of(
     if id == "permits":
         return housing_stock.permit_gaps(inputs, settings)
     if id.startswith("irs-returns"):
-        after, notes = household_counts.after_last_returns(inputs, settings)
+        after, notes = household_counts.returns_extrapolation(inputs, settings)
         return series_coverage.Gaps(
             {}, notes, np.full(len(areas), np.inf) if after is None else after
         )
@@ -208,7 +210,7 @@ def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
     ]
     return [
         lack for part, id in used for lack in part.techniques[id].lacks(inputs)
-    ] + control_lacks(inputs, settings)
+    ] + missing_for_control(inputs, settings)
 
 
 register_built_in(

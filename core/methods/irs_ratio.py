@@ -4,7 +4,7 @@ import numpy as np
 
 from core.arrays import Array, ratio
 from core.methods import after_last_irs_year
-from core.methods.control import CONTROL, control_lacks, controlled
+from core.methods.control import CONTROL, apply_control, missing_for_control
 from core.methods.irs_years import FILLED_IN, YEARS_CARRIED_FORWARD
 from core.methods.registry import Estimate, Method, register_built_in
 from core.settings import Settings
@@ -37,7 +37,7 @@ def notes(irs: input_gaps.IrsTotals, inputs: Inputs, growth: Array) -> tuple[str
 def irs_ratio(inputs: Inputs, settings: Settings) -> Estimate:
     irs = input_gaps.irs_totals(inputs, input_gaps.WITH_FOREIGN)
     growth = after_last_irs_year.official_growth(irs, inputs, settings)
-    exemptions = after_last_irs_year.followed(filers(inputs, input_gaps.WITH_FOREIGN), growth)
+    exemptions = after_last_irs_year.apply_growth(filers(inputs, input_gaps.WITH_FOREIGN), growth)
     in_households = (inputs.at_launch("population") - inputs.quarters[0]) * ratio(
         exemptions, exemptions[0]
     )
@@ -52,7 +52,7 @@ def irs_ratio(inputs: Inputs, settings: Settings) -> Estimate:
         notes(irs, inputs, growth),
         after_last_irs_year.extrapolated_after(irs, inputs, growth),
     )
-    return controlled(estimate, inputs, settings)
+    return apply_control(estimate, inputs, settings)
 
 
 register_built_in(
@@ -75,7 +75,7 @@ register_built_in(
         needs=input_gaps.WITH_FOREIGN,
         settings=(after_last_irs_year.AFTER_IRS, CONTROL),
         also_lacks=lambda inputs, settings: (
-            input_gaps.lacks_own_years(inputs) + control_lacks(inputs, settings)
+            input_gaps.lacks_own_years(inputs) + missing_for_control(inputs, settings)
         ),
     )
 )

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from core.arrays import Mask
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.methods import after_last_irs_year
 from core.methods.after_last_irs_year import AFTER_IRS, SECTION
 from core.methods.migration_rates import Migration, Model, Rates, mean_rates, rates_where
@@ -17,7 +17,7 @@ YEARS_CARRIED_FORWARD = 3
 MOST_YEARS_NAMED = 5
 FILLED_IN = "A missing IRS year was filled in from the nearest one"
 NO_COMPLETE_YEAR = "No IRS year is complete, so there is no domestic migration"
-NONE_LEFT = "skip_years leaves out every IRS year. Keep at least one."
+NO_YEARS_LEFT = "skip_years leaves out every IRS year. Keep at least one."
 
 SMOOTH = Choice(
     "smooth",
@@ -49,12 +49,12 @@ FOREIGN = Switch(
 SETTINGS = (SMOOTH, SKIP_YEARS, FOREIGN, AFTER_IRS)
 
 
-def names_for(settings: Settings) -> tuple[str, str, str]:
+def irs_variables_for(settings: Settings) -> tuple[str, str, str]:
     return input_gaps.WITH_FOREIGN if settings[FOREIGN] else input_gaps.DOMESTIC
 
 
 def totals_for(inputs: Inputs, settings: Settings) -> input_gaps.IrsTotals:
-    return input_gaps.irs_totals(inputs, names_for(settings))
+    return input_gaps.irs_totals(inputs, irs_variables_for(settings))
 
 
 def _named(inputs: Inputs, irs: input_gaps.IrsTotals, year: int) -> csr_array:
@@ -77,10 +77,10 @@ def yearly_rates(model: Model, inputs: Inputs, settings: Settings) -> dict[int, 
     rates = inputs.derived((model, settings[FOREIGN]), every_year)
     for year in settings[SKIP_YEARS]:
         if year not in map(str, rates):
-            raise not_one_of(SKIP_YEARS.key, year, map(str, rates))
+            raise unknown_value_error(SKIP_YEARS.key, year, map(str, rates))
     kept = {year: rates[year] for year in rates if str(year) not in settings[SKIP_YEARS]}
     if not kept:
-        raise UserError(NONE_LEFT)
+        raise UserError(NO_YEARS_LEFT)
     return kept
 
 
@@ -104,7 +104,7 @@ def _rates_until(
 ) -> list[Rates]:
     rates = {year: found for year, found in every_year.items() if year <= last}
     if not rates:
-        raise UserError(NONE_LEFT)
+        raise UserError(NO_YEARS_LEFT)
     reach = int(settings[SMOOTH]) // 2
 
     def for_year(year: int) -> Rates:
@@ -125,9 +125,9 @@ def irs_flags(irs: input_gaps.IrsTotals) -> dict[str, Mask]:
     }
 
 
-def missing_years(inputs: Inputs, settings: Settings, areas: Mask) -> str:
+def missing_years_note(inputs: Inputs, settings: Settings, areas: Mask) -> str:
     """A sentence that names the years filled in for these areas; empty if there are none."""
-    for names in (names_for(settings), input_gaps.WITH_FOREIGN):
+    for names in (irs_variables_for(settings), input_gaps.WITH_FOREIGN):
         if not all(map(inputs.has, names)):
             continue
         irs = input_gaps.irs_totals(inputs, names)

@@ -31,7 +31,7 @@ def _as_given(name: str, inputs: Inputs, settings: Settings) -> Estimate:
     return Estimate(path, {"group_quarters": inputs.quarters}, notes=tuple(notes))
 
 
-def is_given(method: Method) -> bool:
+def is_own_estimate(method: Method) -> bool:
     """Whether it only repeats estimates that are among the inputs."""
     return isinstance(method.run, partial) and method.run.func is _as_given
 

@@ -17,7 +17,7 @@ CEILING = 1e15
 
 
 @dataclass(frozen=True)
-class Base:
+class BasePeriod:
     """The counts at the start and end of each area's base period, and k: base periods ahead."""
 
     a: Array
@@ -26,22 +26,22 @@ class Base:
     inputs: Inputs
 
     @classmethod
-    def of(cls, inputs: Inputs) -> "Base":
+    def of(cls, inputs: Inputs) -> "BasePeriod":
         starts = inputs.earlier_censuses
         a = inputs.series["population"].on(starts)
         k = (inputs.times - inputs.launch)[:, None] / (inputs.launch - starts)
         return cls(a, np.where(np.isnan(a), np.nan, inputs.at_launch("population")), k, inputs)
 
 
-def line(p: Base) -> Array:
+def line(p: BasePeriod) -> Array:
     return np.maximum(p.b + p.k * (p.b - p.a), 0)
 
 
-def expo(p: Base) -> Array:
+def expo(p: BasePeriod) -> Array:
     return np.minimum(p.b * ratio(p.b, p.a) ** p.k, CEILING)
 
 
-def shift(p: Base) -> Array:
+def shift(p: BasePeriod) -> Array:
     inputs, states = p.inputs, p.inputs.areas.state_numbers
     state_a, state_b = np.full_like(p.a, np.nan), np.full_like(p.b, np.nan)
     for start in np.unique(inputs.earlier_censuses):
@@ -59,20 +59,20 @@ def shift(p: Base) -> Array:
     return state * np.maximum(share_b + p.k * (share_b - share_a), 0)
 
 
-def average(p: Base) -> Array:
+def average(p: BasePeriod) -> Array:
     return (line(p) + expo(p) + shift(p)) / 3
 
 
-def composite(p: Base) -> Array:
+def composite(p: BasePeriod) -> Array:
     rapid = p.b >= RAPID_GROWTH * p.a
     return np.where(p.b < p.a, expo(p), np.where(rapid, (line(p) + shift(p)) / 2, average(p)))
 
 
 def _register(
-    order: int, formula: Callable[[Base], Array], label: str, colour: str, *texts: str
+    order: int, formula: Callable[[BasePeriod], Array], label: str, colour: str, *texts: str
 ) -> None:
     def run(inputs: Inputs, settings: Settings) -> Estimate:
-        base = Base.of(inputs)
+        base = BasePeriod.of(inputs)
         flags = {"It has no comparable earlier count, so it has no projection": np.isnan(base.a)}
         return Estimate(formula(base), flags=flags)
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Array, Index, Strings, ratio, sums
+from core.arrays import Array, Index, Strings, ratio, sums_by_group
 from core.methods import push_pull_levels as levels
 from core.methods import school_enrollment
 from core.methods.component_methods import VITAL
-from core.methods.control import CONTROL, control_lacks, controlled
+from core.methods.control import CONTROL, apply_control, missing_for_control
 from core.methods.push_pull_levels import BASE_YEARS, Level
-from core.methods.registry import Estimate, Method, missing, register_built_in
+from core.methods.registry import Estimate, Method, missing_inputs, register_built_in
 from core.settings import Number, Settings, Switch
 from core.studies import series_coverage
 from core.studies.study import Inputs
@@ -43,8 +43,8 @@ def medicare_migrants(level: Level, step: int) -> Array:
 
 def town_rate(base_rate: Array, expected: Array, county: Index, county_migrants: Array) -> Array:
     """Its own base rate, plus (county's migrants − Σ E·m_b) / Σ E."""
-    unexplained = county_migrants - sums(county, expected * base_rate)
-    return base_rate + ratio(unexplained, sums(county, expected), 0)[county]
+    unexplained = county_migrants - sums_by_group(county, expected * base_rate)
+    return base_rate + ratio(unexplained, sums_by_group(county, expected), 0)[county]
 
 
 @dataclass
@@ -76,8 +76,8 @@ class Tier:
             migrants = medicare_migrants(level, step)
         self.aged = np.maximum(expected + migrants, 0)
         if upper and settings[TOP_DOWN]:
-            self.young *= ratio(upper.young, sums(self.above, self.young), 1)[self.above]
-            self.aged *= ratio(upper.aged, sums(self.above, self.aged), 1)[self.above]
+            self.young *= ratio(upper.young, sums_by_group(self.above, self.young), 1)[self.above]
+            self.aged *= ratio(upper.aged, sums_by_group(self.above, self.aged), 1)[self.above]
         self.aged_migrants = self.aged - expected
 
 
@@ -137,15 +137,17 @@ def push_pull(inputs: Inputs, settings: Settings) -> Estimate:
     read = [
         *VITAL,
         "dormitories",
-        *school_enrollment.FOLLOWED[settings[school_enrollment.GRADES_USED]],
+        *school_enrollment.GRADE_SPANS[settings[school_enrollment.GRADES_USED]],
     ]
     if levels.splits_ages(inputs):
-        read += [*levels.AGED, "medicare", "county_medicare"]
+        read += [*levels.AGE_65_VARIABLES, "medicare", "county_medicare"]
     autumns = levels.base_years(inputs) + [year for year, length in inputs.steps if length == 1]
-    flags |= series_coverage.flags(inputs, read) | school_enrollment.unreported(inputs, autumns)
+    flags |= series_coverage.flags(inputs, read) | school_enrollment.missing_adjustment_flags(
+        inputs, autumns
+    )
     carried = series_coverage.carried_after(inputs, read)
     estimate = Estimate(path, parts, flags, _notes(inputs, settings), carried)
-    return controlled(estimate, inputs, settings)
+    return apply_control(estimate, inputs, settings)
 
 
 def _notes(inputs: Inputs, settings: Settings) -> tuple[str, ...]:
@@ -165,14 +167,16 @@ def _notes(inputs: Inputs, settings: Settings) -> tuple[str, ...]:
 
 def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
     lacks = []
-    if missing(inputs, *school_enrollment.FOLLOWED[settings[school_enrollment.GRADES_USED]]):
+    if missing_inputs(
+        inputs, *school_enrollment.GRADE_SPANS[settings[school_enrollment.GRADES_USED]]
+    ):
         lacks.append("school enrolment by grade, from six years before the launch")
     if not any(
         inputs.has(n) and inputs.series[n].times[0] < inputs.launch
         for n in ("irs_in", "past_migration")
     ):
         lacks.append("net domestic migration in the five years before the launch")
-    return lacks + control_lacks(inputs, settings)
+    return lacks + missing_for_control(inputs, settings)
 
 
 register_built_in(

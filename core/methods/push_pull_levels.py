@@ -4,14 +4,14 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from core.arrays import Array, Index, ratio, sums
+from core.arrays import Array, Index, ratio, sums_by_group
 from core.methods import school_enrollment
 from core.settings import Settings
 from core.studies import input_gaps
 from core.studies.study import Inputs
 
 BASE_YEARS = 5
-AGED = ("population_65", "turning_65", "deaths_65")
+AGE_65_VARIABLES = ("population_65", "turning_65", "deaths_65")
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Level:
 
     def summed(self, group: Index) -> "Level":
         def total(values: Array) -> Array:
-            rows = [sums(group, row) for row in np.atleast_2d(values)]
+            rows = [sums_by_group(group, row) for row in np.atleast_2d(values)]
             return np.array(rows) if values.ndim > 1 else rows[0]
 
         return Level(*(total(getattr(self, field.name)) for field in fields(self)))
@@ -48,7 +48,9 @@ def base_years(inputs: Inputs) -> list[int]:
 
 
 def splits_ages(inputs: Inputs) -> bool:
-    return all(map(inputs.has, AGED)) and (inputs.has("medicare") or inputs.has("county_medicare"))
+    return all(map(inputs.has, AGE_65_VARIABLES)) and (
+        inputs.has("medicare") or inputs.has("county_medicare")
+    )
 
 
 def _mean(rows: list[Array]) -> Array:

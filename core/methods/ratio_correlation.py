@@ -9,9 +9,9 @@ from core.arrays import Array, Index, Mask, Strings, group_totals, ratio
 from core.errors import UserError
 from core.methods import after_last_irs_year
 from core.methods.blend import FOLDS, folds_of_states
-from core.methods.control import CONTROL, control_lacks, controlled
+from core.methods.control import CONTROL, apply_control, missing_for_control
 from core.methods.registry import Estimate, Learning, Method, register_built_in
-from core.methods.regression_indicators import IN_HAND, SYMPTOMS, USERS_OWN
+from core.methods.regression_indicators import BUILT_IN_INDICATORS, INDICATORS, USER_INDICATORS
 from core.settings import Settings, Several
 from core.studies import input_gaps
 from core.studies.hierarchy import hierarchy_of
@@ -23,7 +23,7 @@ PREDICTORS = Several(
     "predictors",
     "Indicators of the regression",
     (),
-    {id: symptom.label for id, symptom in SYMPTOMS.items()},
+    {id: symptom.label for id, symptom in INDICATORS.items()},
     help=(
         "By default, whichever of births, deaths, IRS returns, exemptions and housing units cover"
         " both periods; with none of those, whichever of your own do."
@@ -46,9 +46,9 @@ def _earlier_changes(past: Inputs, inputs: Inputs) -> dict[str, Array]:
     """A record that only `inputs` has, such as a user's, is taken for the same areas."""
     here = np.array([inputs.areas.position.get(code, -1) for code in past.areas.codes.tolist()])
     changes = {}
-    for id, symptom in SYMPTOMS.items():
+    for id, symptom in INDICATORS.items():
         first, *_, last = symptom.since_launch(past, Settings())
-        if id in USERS_OWN and np.isnan(first).all() and past.target <= inputs.launch:
+        if id in USER_INDICATORS and np.isnan(first).all() and past.target <= inputs.launch:
             first, last = (
                 np.where(here >= 0, symptom.at_census(inputs, time)[here], np.nan)
                 for time in (past.launch, past.target)
@@ -58,7 +58,7 @@ def _earlier_changes(past: Inputs, inputs: Inputs) -> dict[str, Array]:
 
 
 @dataclass(frozen=True)
-class Lesson:
+class TrainingPeriod:
     """Share ratios between two censuses: of population, and of each indicator by its id."""
 
     period: str
@@ -66,7 +66,7 @@ class Lesson:
     indicators: dict[str, Array]
 
     @classmethod
-    def from_study(cls, teacher: Study, inputs: Inputs) -> "Lesson":
+    def from_study(cls, teacher: Study, inputs: Inputs) -> "TrainingPeriod":
         past, states = teacher.inputs, teacher.areas.state_numbers
         indicators = inputs.derived(
             ("earlier share ratios", past.fingerprint), lambda: _earlier_changes(past, inputs)
@@ -75,7 +75,7 @@ class Lesson:
         return cls(f"{past.launch:.0f} to {past.target:.0f}", counted, indicators)
 
     @classmethod
-    def from_own_past(cls, inputs: Inputs, earlier: float) -> "Lesson":
+    def from_own_past(cls, inputs: Inputs, earlier: float) -> "TrainingPeriod":
         states, launch, counts = (
             inputs.areas.state_numbers,
             inputs.launch,
@@ -83,7 +83,7 @@ class Lesson:
         )
         indicators = {
             id: share_ratio(s.at_census(inputs, launch), s.at_census(inputs, earlier), states)
-            for id, s in SYMPTOMS.items()
+            for id, s in INDICATORS.items()
         }
         counted = share_ratio(counts.row(launch), counts.row(earlier), states)
         return cls(f"{earlier:.0f} to {launch:.0f}", counted, indicators)
@@ -103,7 +103,7 @@ class Fit:
 
     @classmethod
     def of(
-        cls, lessons: Sequence[Lesson], predictors: list[str], among: Mask | bool = True
+        cls, lessons: Sequence[TrainingPeriod], predictors: list[str], among: Mask | bool = True
     ) -> "Fit":
         y = np.hstack([lesson.population for lesson in lessons])
         columns = [np.hstack([lesson.indicators[id] for lesson in lessons]) for id in predictors]
@@ -128,21 +128,21 @@ def _changes(inputs: Inputs, settings: Settings, id: str) -> Array:
     """An indicator's share ratio since the launch, with a row for each time."""
 
     def computed() -> Array:
-        path = SYMPTOMS[id].since_launch(inputs, settings)
+        path = INDICATORS[id].since_launch(inputs, settings)
         return share_ratio(path, np.broadcast_to(path[0], path.shape), inputs.areas.state_numbers)
 
     return inputs.derived(("share ratios", id, settings[after_last_irs_year.AFTER_IRS]), computed)
 
 
-def learn(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> Fit:
+def fit_regression(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> Fit:
     """From other studies or, with none, from the study's own earlier period.
 
     A UserError says what it needs, without a subject.
     """
     if teachers:
-        lessons = [Lesson.from_study(teacher, inputs) for teacher in teachers]
+        lessons = [TrainingPeriod.from_study(teacher, inputs) for teacher in teachers]
     elif earlier := inputs.earlier_census():
-        lessons = [Lesson.from_own_past(inputs, earlier)]
+        lessons = [TrainingPeriod.from_own_past(inputs, earlier)]
     else:
         raise UserError("a count from before the launch, to learn from")
 
@@ -151,12 +151,12 @@ def learn(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> Fit:
         return learned and bool(np.isfinite(_changes(inputs, settings, id)[-1]).any())
 
     asked = settings[PREDICTORS]
-    if lacking := [SYMPTOMS[id].label for id in asked if not covers_both_periods(id)]:
+    if lacking := [INDICATORS[id].label for id in asked if not covers_both_periods(id)]:
         raise UserError(f"“{lacking[0]}” at both censuses of the earlier period, and at the target")
     predictors = (
         list(asked)
-        or list(filter(covers_both_periods, IN_HAND))
-        or list(filter(covers_both_periods, USERS_OWN))
+        or list(filter(covers_both_periods, BUILT_IN_INDICATORS))
+        or list(filter(covers_both_periods, USER_INDICATORS))
     )
     if not predictors:
         raise UserError("an indicator that covers both the earlier period and this one")
@@ -231,41 +231,41 @@ def _applied(inputs: Inputs, settings: Settings, predictors: list[str], slopes: 
 def ratio_correlation(
     inputs: Inputs, settings: Settings, teachers: Sequence[Study] = ()
 ) -> Estimate:
-    fit = learn(inputs, settings, teachers)
+    fit = fit_regression(inputs, settings, teachers)
     estimate = _applied(inputs, settings, fit.predictors, fit.coefficients)
-    estimate = replace(estimate, notes=(*estimate.notes, *unused(inputs, fit)))
-    return controlled(estimate, inputs, settings)
+    estimate = replace(estimate, notes=(*estimate.notes, *unused_indicator_notes(inputs, fit)))
+    return apply_control(estimate, inputs, settings)
 
 
-def unused(inputs: Inputs, fit: Fit) -> list[str]:
+def unused_indicator_notes(inputs: Inputs, fit: Fit) -> list[str]:
     """A series that is merely at hand must not pass for one of the indicators."""
     idle = [
         id
-        for id, symptom in USERS_OWN.items()
+        for id, symptom in USER_INDICATORS.items()
         if id not in fit.predictors and all(map(inputs.has, symptom.series))
     ]
     if not idle:
         return []
     return [
-        f"Not used by the regression: {', '.join(SYMPTOMS[id].label.lower() for id in idle)}. A"
+        f"Not used by the regression: {', '.join(INDICATORS[id].label.lower() for id in idle)}. A"
         " series with figures for both periods can be added, as in"
         f" predictors={','.join([*fit.predictors, idle[0]])}."
     ]
 
 
-def cross_validated(study: Study, settings: Settings) -> Estimate:
+def cross_validated_estimate(study: Study, settings: Settings) -> Estimate:
     """Each state as estimated with coefficients from other states of the same census."""
-    predictors = learn(study.inputs, settings, [study]).predictors
-    lesson = Lesson.from_study(study, study.inputs)
+    predictors = fit_regression(study.inputs, settings, [study]).predictors
+    lesson = TrainingPeriod.from_study(study, study.inputs)
     fold = folds_of_states(study.areas)
     slopes = np.array([Fit.of([lesson], predictors, fold != n).coefficients for n in range(FOLDS)])
     estimate = _applied(study.inputs, settings, predictors, slopes[fold])
-    return controlled(estimate, study.inputs, settings)
+    return apply_control(estimate, study.inputs, settings)
 
 
 def _cannot_learn(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> str | None:
     try:
-        learn(inputs, settings, teachers)
+        fit_regression(inputs, settings, teachers)
     except UserError as need:
         return f"it needs {need}"
     return None
@@ -293,8 +293,8 @@ register_built_in(
         also_lacks=lambda inputs, settings: (
             ["counties, or areas of your own"]
             if not inputs.kind.fills_states
-            else control_lacks(inputs, settings)
+            else missing_for_control(inputs, settings)
         ),
-        learning=Learning(ratio_correlation, cross_validated, _cannot_learn),
+        learning=Learning(ratio_correlation, cross_validated_estimate, _cannot_learn),
     )
 )

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from core import plugins
 from core.arrays import Array, Mask
-from core.errors import not_one_of
+from core.errors import unknown_value_error
 from core.settings import Setting, Settings
 from core.studies.study import EARLIER_CENSUS, Inputs, Study
 from core.studies.variables import VARIABLES, label_of
@@ -73,7 +73,7 @@ class Method:
 
     def unavailable(self, inputs: Inputs, settings: Settings) -> str | None:
         """Why the method cannot run on this study, or None if it can."""
-        lacks = missing(inputs, *self.needs) or self.also_lacks(inputs, settings)
+        lacks = missing_inputs(inputs, *self.needs) or self.also_lacks(inputs, settings)
         if not lacks:
             return None
         needed = "; ".join(dict.fromkeys(lacks))
@@ -91,7 +91,7 @@ def _is_among(name: str, needed: str) -> bool:
     return name in VARIABLES and label_of(name) in needed
 
 
-def missing(inputs: Inputs, *names: str) -> list[str]:
+def missing_inputs(inputs: Inputs, *names: str) -> list[str]:
     return [label_of(name) for name in names if not inputs.has(name)]
 
 
@@ -115,12 +115,12 @@ def register(method: Method) -> None:
 def unregister(id: str) -> None:
     """Remove a user's method. A built-in one that it replaced comes back."""
     if id not in _users:
-        raise not_one_of("method of your own", id, _users)
+        raise unknown_value_error("method of your own", id, _users)
     del _users[id]
 
 
 @contextlib.contextmanager
-def as_users(methods: Iterable[Method]) -> Iterator[None]:
+def override_user_methods(methods: Iterable[Method]) -> Iterator[None]:
     """Within this, these are the user's methods, whatever is registered."""
     token = _standing_in.set(tuple(methods))
     try:
@@ -129,28 +129,28 @@ def as_users(methods: Iterable[Method]) -> Iterator[None]:
         _standing_in.reset(token)
 
 
-def built_in() -> Mapping[str, Method]:
+def built_in_methods() -> Mapping[str, Method]:
     """As the files of `core` define them, whatever a user has registered in their place."""
     plugins.load("core.methods")
     return _built_in
 
 
-def users() -> tuple[Method, ...]:
+def user_methods() -> tuple[Method, ...]:
     standing_in = _standing_in.get()
     return tuple(_users.values()) if standing_in is None else standing_in
 
 
 def has_users_methods() -> bool:
     """If so, the hash of our code no longer says what a method's id stands for."""
-    return bool(users())
+    return bool(user_methods())
 
 
 def is_built_in(method: Method) -> bool:
     """Whether it computes with a built-in method's code. Its words may differ."""
-    ours = built_in().get(method.id)
+    ours = built_in_methods().get(method.id)
     return ours is not None and method.run is ours.run and method.learning is ours.learning
 
 
 def methods() -> dict[str, Method]:
-    found = {**built_in(), **{method.id: method for method in users()}}
+    found = {**built_in_methods(), **{method.id: method for method in user_methods()}}
     return dict(sorted(found.items(), key=lambda item: item[1].order))

@@ -13,12 +13,12 @@ from core.studies import input_gaps
 from core.studies.study import Inputs
 from core.studies.variables import GRADES, VARIABLES
 
-STALEST = 1
+MAX_YEARS_STALE = 1
 """In years. A record that stops longer than this before a census does not cover it."""
 
 
 @dataclass(frozen=True)
-class Symptom:
+class Indicator:
     """Both functions give NaN for an area that lacks the record."""
 
     label: str
@@ -42,28 +42,28 @@ def _recorded(names: tuple[str, ...], inputs: Inputs, time: float) -> Array:
     for name in names:
         series = inputs.series[name]
         when = time if VARIABLES[name].timing == "stock" else np.floor(time) - 1
-        near = (series.first <= when + STALEST) & (series.last >= when - STALEST)
+        near = (series.first <= when + MAX_YEARS_STALE) & (series.last >= when - MAX_YEARS_STALE)
         total += np.where(
             near, series.at(np.where(near, np.maximum(when, series.first), 0)), np.nan
         )
     return total
 
 
-def _of_series(label: str, *names: str) -> Symptom:
+def _of_series(label: str, *names: str) -> Indicator:
     def since_launch(inputs: Inputs, settings: Settings) -> Array:
         return np.array([_recorded(names, inputs, time) for time in inputs.times])
 
-    return Symptom(label, since_launch, partial(_recorded, names), names)
+    return Indicator(label, since_launch, partial(_recorded, names), names)
 
 
-def _of_the_irs(label: str, names: tuple[str, str, str]) -> Symptom:
+def _of_the_irs(label: str, names: tuple[str, str, str]) -> Indicator:
     def since_launch(inputs: Inputs, settings: Settings) -> Array:
         if not all(map(inputs.has, names)) or inputs.series[names[0]].times[-1] < inputs.launch:
             return np.array([_nothing(inputs)] * len(inputs.times))
         growth = after_last_irs_year.official_growth(
             input_gaps.irs_totals(inputs, names), inputs, settings
         )
-        return after_last_irs_year.followed(irs_ratio.filers(inputs, names), growth)
+        return after_last_irs_year.apply_growth(irs_ratio.filers(inputs, names), growth)
 
     def at_census(inputs: Inputs, time: float) -> Array:
         if not all(map(inputs.has, names)):
@@ -71,7 +71,7 @@ def _of_the_irs(label: str, names: tuple[str, str, str]) -> Symptom:
         stayed, _, left = (inputs.series[name].row(time) for name in names)
         return stayed + left
 
-    return Symptom(label, since_launch, at_census)
+    return Indicator(label, since_launch, at_census)
 
 
 def _estimated_units(inputs: Inputs, settings: Settings) -> Array:
@@ -88,14 +88,14 @@ def _counted_units(inputs: Inputs, time: float) -> Array:
     return inputs.series["housing_units"].row(time) if has_units else _nothing(inputs)
 
 
-IN_HAND = {
+BUILT_IN_INDICATORS = {
     "births": _of_series("Births", "births"),
     "deaths": _of_series("Deaths", "deaths"),
     "irs-returns": _of_the_irs("IRS returns", input_gaps.RETURNS),
     "irs-exemptions": _of_the_irs("IRS exemptions", input_gaps.WITH_FOREIGN),
-    "housing-units": Symptom("Housing units", _estimated_units, _counted_units),
+    "housing-units": Indicator("Housing units", _estimated_units, _counted_units),
 }
-USERS_OWN = {
+USER_INDICATORS = {
     "voters": _of_series("Registered voters", "voters"),
     "licences": _of_series("Driving licences", "licences"),
     "vehicles": _of_series("Registered vehicles", "vehicles"),
@@ -109,7 +109,7 @@ USERS_OWN = {
     "indicator-2": _of_series("Your second indicator", "other_indicator_2"),
     "indicator-3": _of_series("Your third indicator", "other_indicator_3"),
 }
-SYMPTOMS = IN_HAND | USERS_OWN
-FOR_NO_OTHER_METHOD = (
+INDICATORS = BUILT_IN_INDICATORS | USER_INDICATORS
+REGRESSION_ONLY = (
     "voters", "licences", "vehicles", "employment", "enrolment", "indicator-2", "indicator-3",
 )  # fmt: skip

@@ -8,27 +8,27 @@ from core.studies.study import Inputs
 from core.studies.variables import GRADES, label_of
 
 SECTION = "Push-pull method"
-FOLLOWED = {"k-12": GRADES, "1-12": GRADES[1:], "k-8": GRADES[:9], "1-8": GRADES[1:9]}
+GRADE_SPANS = {"k-12": GRADES, "1-12": GRADES[1:], "k-8": GRADES[:9], "1-8": GRADES[1:9]}
 SUSPICIOUS_DROP = 0.03
 
 GRADES_USED = Choice(
     "grades",
     "Grades followed",
     "k-12",
-    {key: key.upper().replace("-", " to ") for key in FOLLOWED},
+    {key: key.upper().replace("-", " to ") for key in GRADE_SPANS},
     help="Leave out kindergarten if its rules changed, and high school if dropouts are unknown.",
     section=SECTION,
     built_in=True,
 )
 
 
-def enrolled(inputs: Inputs, grades: tuple[str, ...], autumn: int) -> Array:
+def total_enrollment(inputs: Inputs, grades: tuple[str, ...], autumn: int) -> Array:
     """A missing autumn is interpolated. After an area's last, it has none."""
     records = [inputs.series[grade] for grade in grades]
     return np.sum([np.where(autumn <= r.last, r.at(autumn), np.nan) for r in records], axis=0)
 
 
-def unreported(inputs: Inputs, autumns: list[int]) -> dict[str, Mask]:
+def missing_adjustment_flags(inputs: Inputs, autumns: list[int]) -> dict[str, Mask]:
     """The areas that lack, in some autumn, an adjustment that the study has."""
     return {
         f"Some years of {label_of(name)} are missing, and count as none": np.isnan(
@@ -49,8 +49,10 @@ def net_pupils(inputs: Inputs, settings: Settings, autumn: int) -> Array:
     def known(name: str) -> Array | float:
         return np.nan_to_num(inputs.series[name].row(autumn)) if inputs.has(name) else 0
 
-    grades = FOLLOWED[settings[GRADES_USED]]
-    change = enrolled(inputs, grades[1:], autumn) - enrolled(inputs, grades[:-1], autumn - 1)
+    grades = GRADE_SPANS[settings[GRADES_USED]]
+    change = total_enrollment(inputs, grades[1:], autumn) - total_enrollment(
+        inputs, grades[:-1], autumn - 1
+    )
     dropouts = known("dropouts") if grades[-1] == GRADES[-1] else 0
     return (
         (change + dropouts) * 12 / (len(grades) - 1)
@@ -63,12 +65,12 @@ def kindergarten_warning(
     inputs: Inputs, settings: Settings, base_years: list[int]
 ) -> tuple[str, ...]:
     """A second year of kindergarten looks like pupils who left before the first grade."""
-    if GRADES[0] not in FOLLOWED[settings[GRADES_USED]]:
+    if GRADES[0] not in GRADE_SPANS[settings[GRADES_USED]]:
         return ()
 
     def progression(years: list[int]) -> float:
-        first = np.array([enrolled(inputs, GRADES[1:2], year) for year in years])
-        kindergarten = np.array([enrolled(inputs, GRADES[:1], year - 1) for year in years])
+        first = np.array([total_enrollment(inputs, GRADES[1:2], year) for year in years])
+        kindergarten = np.array([total_enrollment(inputs, GRADES[:1], year - 1) for year in years])
         both = np.isfinite(first + kindergarten)
         return first[both].sum() / max(kindergarten[both].sum(), 1)
 

@@ -166,7 +166,7 @@ def table_6(run: bool = True) -> Iterator[ComparedValue]:
         sizes = [*(span.label() for span in SIZES), "All"]
         ours = pd.DataFrame({"size": sizes, "p90_before": math.nan, "p90": math.nan})
         if run:
-            ours = projection_horizons.limits_tested(
+            ours = projection_horizons.limit_coverage(
                 studies[0], studies[1], method, SIZES, Settings()
             )
         for row, (before, after) in zip(ours.to_dict("records"), published, strict=True):

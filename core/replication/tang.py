@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.evaluation.measures import percent_error
-from core.progress import silent
+from core.progress import ignore_progress
 from core.replication.comparison import ComparedValue, Paper, PaperTable
 from core.sources import loading
 
@@ -34,7 +34,7 @@ ESTIMATES = {
 def table_2(run: bool = True) -> Iterator[ComparedValue]:
     counts = np.full(len(ESTIMATES), np.nan)
     if run:
-        census = loading.load(["county2k.zip"], silent)["county2k.zip"]
+        census = loading.load(["county2k.zip"], ignore_progress)["county2k.zip"]
         counts = census.loc[list(ESTIMATES), "population"].to_numpy()
     errors = percent_error(np.array(list(ESTIMATES.values()), float).T, counts)
     for column, published, ours in zip(

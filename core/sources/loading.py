@@ -77,7 +77,7 @@ def _read(source: Source) -> pd.DataFrame:
     with contextlib.suppress(OSError):
         for outdated in kept.parent.glob(f"{source.name}.*"):
             outdated.unlink()
-        with paths.written_atomically(kept) as scratch:
+        with paths.atomic_write(kept) as scratch:
             scratch.write_bytes(zlib.compress(buffer.getvalue(), 1))  # zlib carries a checksum
     return table
 

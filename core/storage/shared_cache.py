@@ -143,7 +143,7 @@ def shared_cache() -> Cache:
     return _open(
         paths.home(),
         redis_client.client(),
-        environment.megabytes("POPCOMPARE_CACHE_MB", DEFAULT_MEGABYTES),
+        environment.size_in_bytes("POPCOMPARE_CACHE_MB", DEFAULT_MEGABYTES),
     )
 
 

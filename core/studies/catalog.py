@@ -13,8 +13,8 @@ from typing import TypeVar
 import cachetools
 
 from core import plugins
-from core.errors import MissingSourcesError, UserError, not_one_of
-from core.progress import Progress, silent
+from core.errors import MissingSourcesError, UserError, unknown_value_error
+from core.progress import Progress, ignore_progress
 from core.settings import ADD, STUDY, Settings
 from core.storage.packing import DamagedError
 from core.studies import stored_format
@@ -41,7 +41,7 @@ def definitions() -> dict[str, Definition]:
 
 def definition_of(study_id: str) -> Definition:
     if study_id not in definitions():
-        raise not_one_of("study", study_id, definitions())
+        raise unknown_value_error("study", study_id, definitions())
     return DEFINITIONS[study_id]
 
 
@@ -67,7 +67,7 @@ def listed() -> dict[str, str]:
     return found
 
 
-def open_study(settings: Settings, progress: Progress = silent) -> Study:
+def open_study(settings: Settings, progress: Progress = ignore_progress) -> Study:
     """The study that the settings name, made as they say."""
     id = settings[STUDY] or default_study()
     own = _own_settings(id, settings)
@@ -82,7 +82,7 @@ def open_study(settings: Settings, progress: Progress = silent) -> Study:
         key = (id, version)
         study = _kept_open(key, lambda: _stored(id, "study", stored_format.from_bytes))
     else:
-        raise not_one_of("study", id, listed())
+        raise unknown_value_error("study", id, listed())
     if len(settings[ADD]) > MOST_ATTACHMENTS:
         raise ADD.refuse(ADD.format(settings[ADD]), f"at most {MOST_ATTACHMENTS} uploads")
 

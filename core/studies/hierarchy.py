@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from scipy.sparse import csr_array
 
-from core.arrays import Array, Index, Mask, Strings, group_totals, ratio, sums
+from core.arrays import Array, Index, Mask, Strings, group_totals, ratio, sums_by_group
 from core.lazy import cached_property
 from core.studies.counties import Counties
 from core.studies.study import Areas, Inputs, Series
@@ -112,7 +112,7 @@ class Hierarchy:
     def sum_by_area(self, units: Array) -> Array:
         """By date, the sum of each area's parts."""
         parts, count = ~self.is_balance, len(self.inputs.areas)
-        return np.array([sums(self.area[parts], row[parts], count) for row in units])
+        return np.array([sums_by_group(self.area[parts], row[parts], count) for row in units])
 
     def any_by_area(self, units: Mask) -> Mask:
         """The areas that have one of these units as a part."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import Array, Strings
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.storage import packing
 from core.studies import input_gaps, series_coverage, stored_format
 from core.studies.hierarchy import hierarchy_of
@@ -61,7 +61,7 @@ def read(
 ) -> tuple[Attachment, Account]:
     inputs = study.inputs
     if kind not in KINDS:
-        raise not_one_of("kind of file", kind, KINDS)
+        raise unknown_value_error("kind of file", kind, KINDS)
     cautions: tuple[tuple[str, str], ...] = ()
     codes = inputs.areas.codes
     if kind == "estimates":

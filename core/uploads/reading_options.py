@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.studies.study import date_label
 
 MOST_LISTED = 8
@@ -52,9 +52,9 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.decimal not in DECIMAL_MARKS:
-            raise not_one_of("decimal", self.decimal, ["point", "comma"])
+            raise unknown_value_error("decimal", self.decimal, ["point", "comma"])
         if self.skip not in ("", "true", "false"):
-            raise not_one_of("skip", self.skip, ["true", "false"])
+            raise unknown_value_error("skip", self.skip, ["true", "false"])
         if self.header and not (self.header.isdecimal() and 0 < float(self.header) < math.inf):
             raise UserError(f"header takes a row number, not “{self.header[:40]}”.")
 
@@ -62,7 +62,7 @@ class Options:
     def from_pairs(cls, pairs: Iterable[tuple[str, str]]) -> "Options":
         given, names = dict(pairs), [option.name for option in fields(cls)]
         for key in given.keys() - set(names):
-            raise not_one_of("reading option", key, names)
+            raise unknown_value_error("reading option", key, names)
         return cls(**given)
 
     def pairs(self) -> list[tuple[str, str]]:

@@ -70,7 +70,7 @@ def save(entry: Entry, payload: bytes, replace: bool = False) -> None:
     existed = version(entry.id)
     if existed and not replace:
         raise UserError(f"{entry.id} exists already. Choose another --id, or pass --replace.")
-    room = environment.megabytes("POPCOMPARE_UPLOAD_MB", DEFAULT_MEGABYTES)
+    room = environment.size_in_bytes("POPCOMPARE_UPLOAD_MB", DEFAULT_MEGABYTES)
     if not _shelf().put(entry.id, json.dumps(asdict(entry)).encode(), payload, room):
         raise UserError(
             f"The {room / 2**20:g} MB for users' data is full, so nothing was stored. Delete"

@@ -42,7 +42,7 @@ class DiskShelf:
                 sizes = {path.stem: path.stat().st_size for path in self._folder.glob("*.own")}
                 if not _fits(sizes, id, len(payload), room):
                     return False
-                with paths.written_atomically(self._path(id)) as scratch:
+                with paths.atomic_write(self._path(id)) as scratch:
                     scratch.write_bytes(entry + b"\n" + payload)
         except OSError as error:
             raise UserError(

@@ -48,11 +48,11 @@ NUMBER_TESTS: dict[str, Test] = {
     "notBlank": ("is not blank", lambda cells: cells.notna()),
 }
 MOST_CONDITIONS = 2
-MALFORMED = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
+PARSE_ERRORS = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
 @dataclass(frozen=True)
-class Rule:
+class FilterRule:
     """One condition on one column."""
 
     on_text: bool
@@ -60,7 +60,7 @@ class Rule:
     operands: tuple[Any, ...]
 
     @classmethod
-    def of(cls, condition: Condition) -> "Rule":
+    def of(cls, condition: Condition) -> "FilterRule":
         on_text = {"text": True, "number": False}[condition["filterType"]]
         test = (TEXT_TESTS if on_text else NUMBER_TESTS)[condition["type"]]
         operands = tuple(condition[key] for key in ("filter", "filterTo")[: test[0].count("{")])
@@ -83,7 +83,7 @@ class Rule:
 
 
 @dataclass(frozen=True)
-class Arrangement:
+class SortAndFilter:
     """By column key. A column that the table no longer has is passed over, as on the screen."""
 
     sort: Mapping[str, str] = field(default_factory=dict)
@@ -91,7 +91,7 @@ class Arrangement:
     filters: Mapping[str, Condition] = field(default_factory=dict)
 
     @classmethod
-    def parse(cls, text: str) -> "Arrangement":
+    def parse(cls, text: str) -> "SortAndFilter":
         try:
             state = json.loads(text or "{}")
             made = cls(state.get("sort", {}), state.get("filter", {}))
@@ -99,7 +99,7 @@ class Arrangement:
                 raise ValueError(made.sort)
             for model in made.filters.values():
                 _rules(model)
-        except MALFORMED as error:
+        except PARSE_ERRORS as error:
             raise GRID.refuse(
                 text, "what sorting or filtering the table puts in the address"
             ) from error
@@ -128,14 +128,14 @@ class Arrangement:
         ]
 
 
-def _rules(model: Condition) -> tuple[str, list[Rule]]:
+def _rules(model: Condition) -> tuple[str, list[FilterRule]]:
     conditions = model.get("conditions", [model])
     if not 0 < len(conditions) <= MOST_CONDITIONS:
         raise ValueError(conditions)
     joint = {"AND": "and", "OR": "or"}[model.get("operator", "AND")]
-    return joint, [Rule.of(condition) for condition in conditions]
+    return joint, [FilterRule.of(condition) for condition in conditions]
 
 
 GRID = Text(
-    "grid", "Order and filters of the table", "", Arrangement.parse, scope="view", built_in=True
+    "grid", "Order and filters of the table", "", SortAndFilter.parse, scope="view", built_in=True
 )

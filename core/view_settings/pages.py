@@ -7,7 +7,7 @@ from core.settings import Choice, Switch, Text
 
 METHOD = Text("method", "Method shown", "", scope="view", built_in=True)
 AREA = Text("area", "Area", "", scope="view", per_study=True, built_in=True)
-COLLECTED = Text("report", "Collected report", "", scope="view", built_in=True)
+COLLECTED_REPORT = Text("report", "Collected report", "", scope="view", built_in=True)
 """A packed `Collection`. Only its page and its files unpack it, so damage stops no other."""
 GROWTH_KIND = Choice(
     "growth_kind",
@@ -20,7 +20,7 @@ GROWTH_KIND = Choice(
     scope="view",
     built_in=True,
 )
-MISS_IN = Choice(
+ERROR_UNIT = Choice(
     "miss_in",
     "Largest in",
     "percent",
@@ -66,7 +66,7 @@ LIST_PLACES = Switch(
     "list_places", "Build the study of places to list them", False, scope="view", built_in=True
 )
 
-BRING = Choice(
+UPLOAD_KIND = Choice(
     "bring",
     "What are you bringing?",
     "estimates",

@@ -250,7 +250,7 @@ def test_a_study_that_the_disk_refuses_is_not_called_ready(publisher, monkeypatc
 
     support.command("data", "download", "other")
     monkeypatch.setattr(serve, "_become_gunicorn", lambda *_: None)
-    monkeypatch.setattr(paths, "written_atomically", no_room)
+    monkeypatch.setattr(paths, "atomic_write", no_room)
     said, state = "other was built but could not be stored", background_build.Status()
     outcome = support.command("data", "build", "other")
     assert (outcome.code, said in outcome.err, "ready" in outcome.err) == (2, True, False)

@@ -9,7 +9,7 @@ import pytest
 from core import engine
 from core.errors import UserError
 from core.methods import registry
-from core.settings import Choice, Number, Settings, Switch, declared
+from core.settings import Choice, Number, Settings, Switch, declared_settings
 from core.storage import estimate_cache
 from core.studies import catalog, stored_format
 from tests import support
@@ -17,14 +17,14 @@ from tests import support
 
 def test_every_setting_survives_a_url():
     values = {}
-    for key, setting in declared().items():
+    for key, setting in declared_settings().items():
         if isinstance(setting, Choice):
             values[key] = list(setting.choices)[-1]
         elif isinstance(setting, Number | Switch):
             values[key] = setting.high if isinstance(setting, Number) else not setting.default
     settings = Settings.of(**values)
     assert Settings.from_query(settings.to_query()) == settings
-    assert {key: settings[declared()[key]] for key in values} == values
+    assert {key: settings[declared_settings()[key]] for key in values} == values
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def counted(empty_home, monkeypatch):
         return net.run(inputs, settings)
 
     method = replace(net, run=run)
-    monkeypatch.setitem(registry.built_in(), "net", method)
+    monkeypatch.setitem(registry.built_in_methods(), "net", method)
     return method, calls
 
 

@@ -29,11 +29,11 @@ FACTOR = 1.0
 
 @pytest.fixture(autouse=True)
 def nothing_stays_registered(monkeypatch):
-    built_in = set(settings.declared())
+    built_in = set(settings.declared_settings())
     monkeypatch.setattr(registry, "_users", {})
     yield
-    for key in set(settings.DECLARED) - built_in:
-        del settings.DECLARED[key]
+    for key in set(settings.DECLARED_SETTINGS) - built_in:
+        del settings.DECLARED_SETTINGS[key]
 
 
 @pytest.fixture(scope="module")
@@ -229,7 +229,9 @@ def test_cores_register_is_never_stale_and_spoils_no_built_in_result():
             inputs.by_step("permits_single")[:] = 0
             return Estimate(np.full((len(inputs.times), len(inputs.areas)), own[setting]))
 
-        registry.register(replace(registry.built_in()["no-change"], run=run, settings=(setting,)))
+        registry.register(
+            replace(registry.built_in_methods()["no-change"], run=run, settings=(setting,))
+        )
         assert set(engine.compute(chosen).final("no-change")) == {level}
     registry._users.clear()
     assert final("no-change") == pytest.approx(launch)
@@ -316,7 +318,7 @@ def test_a_registered_method_runs_only_when_named_or_a_default():
 
 def test_a_method_registered_with_core_runs_where_every_method_does():
     study = popcompare.make_study(towns(), launch=2010, target=2020)
-    registry.register(replace(registry.built_in()["no-change"], id="mine", default=False))
+    registry.register(replace(registry.built_in_methods()["no-change"], id="mine", default=False))
     assert set(popcompare.compare(study).methods) == {"no-change", "mine"}
 
 

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from core import engine
 from core.methods import housing_unit, registry
-from core.progress import silent
+from core.progress import ignore_progress
 from core.settings import Settings
 from core.sources import loading
 from core.sources.manifest import api_name
@@ -219,7 +219,7 @@ def test_no_count_at_the_target_reaches_a_simulated_studys_methods():
 )
 def test_no_count_at_the_target_reaches_a_real_studys_methods(real, monkeypatch, id, counts):
     study, definition = catalog.open_study(Settings.of(study=id)), catalog.definition_of(id)
-    tables = loading.load(definition.present(), silent)
+    tables = loading.load(definition.present(), ignore_progress)
     for name in tables.keys() & counts:
         tables[name] = tables[name].assign(**2 * tables[name].select_dtypes("number"))
     monkeypatch.setattr(county_study, "county_shapes", lambda *_: None)  # slow, and no input

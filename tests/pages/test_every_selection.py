@@ -30,7 +30,7 @@ def uncounted(view):
 
 
 def untaught(view):
-    return training.why_untaught(view.study) is not None
+    return training.why_no_training_data(view.study) is not None
 
 
 def lacks(variable):

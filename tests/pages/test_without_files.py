@@ -36,10 +36,12 @@ def test_each_decade_is_launched_from_the_count_that_ends_the_one_before():
         np.testing.assert_array_equal(
             before.truth["population"], after.inputs.at_launch("population")
         )
-        assert before in training.teachers_of(after)
+        assert before in training.training_studies_of(after)
     for study in (earlier, counted, current):
         assert study.inputs.series["population"].times[-1] == study.inputs.launch
-        assert all(t.inputs.target <= study.inputs.launch for t in training.teachers_of(study))
+        assert all(
+            t.inputs.target <= study.inputs.launch for t in training.training_studies_of(study)
+        )
 
 
 def test_the_present_has_no_truth_and_no_record_from_later():

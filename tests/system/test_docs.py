@@ -4,7 +4,7 @@ import re
 import subprocess
 import sys
 
-from core.settings import declared
+from core.settings import declared_settings
 from tests import support
 
 PAGES = [support.ROOT / "README.md", *sorted((support.ROOT / "docs").glob("*.md"))]
@@ -22,7 +22,7 @@ def test_every_setting_that_changes_a_result_is_documented():
     manual = "\n".join(page.read_text() for page in PAGES)
     keys = [
         key
-        for key, setting in declared().items()
+        for key, setting in declared_settings().items()
         if setting.scope in ("study", "method", "scoring")
     ]
     assert [key for key in keys if f"`{key}" not in manual] == []

@@ -67,7 +67,7 @@ def scanner(monkeypatch):
 
 def test_a_brief_lock_is_waited_out(scanner, tmp_path):
     scanner["a"] = 3
-    with paths.written_atomically(tmp_path / "a") as scratch:
+    with paths.atomic_write(tmp_path / "a") as scratch:
         scratch.write_bytes(GOOD)
     assert [(file.name, file.read_bytes()) for file in tmp_path.iterdir()] == [("a", GOOD)]
 

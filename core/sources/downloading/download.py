@@ -17,7 +17,7 @@ import requests
 
 from core import paths
 from core.errors import UserError
-from core.progress import Progress, silent
+from core.progress import Progress, ignore_progress
 from core.sources.downloading import fetch_errors, provenance, second_copies
 from core.sources.downloading.fetch_errors import TEMPORARY_STATUSES as TEMPORARY_STATUSES
 from core.sources.downloading.fetch_errors import AbsentError, DiskError, FetchError, TemporaryError
@@ -71,7 +71,7 @@ def address(source: Source) -> str:
 
 def download(
     sources: Sequence[Source],
-    progress: Progress = silent,
+    progress: Progress = ignore_progress,
     patience: RetryPolicy | None = None,
     use_second_copies: bool | None = None,
 ) -> list[Failure]:
@@ -215,9 +215,7 @@ class _Run:
         source, copy = request.source, request.copy
         self._news.put(f"Downloading {'the second copy of ' if copy else ''}{source.name}")
         try:
-            with paths.written_atomically(
-                paths.download_folder() / source.name, keep=True
-            ) as scratch:
+            with paths.atomic_write(paths.download_folder() / source.name, keep=True) as scratch:
                 self._stream(host, request, scratch)
                 with scratch.open("rb") as file:
                     if page := fetch_errors.error_from_web_page(

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from core import paths
 from core.errors import UserError
-from core.progress import Progress, silent
+from core.progress import Progress, ignore_progress
 from core.sources.downloading import download, provenance
 from core.sources.downloading.fetch_errors import FetchError
 from core.sources.manifest import SOURCES, Source
@@ -30,7 +30,9 @@ class UnpackReport:
     unknown: list[str] = field(default_factory=list)
 
 
-def pack(sources: Sequence[Source], output: Path, progress: Progress = silent) -> list[Source]:
+def pack(
+    sources: Sequence[Source], output: Path, progress: Progress = ignore_progress
+) -> list[Source]:
     """Write those of the files that are here, with their origins. Returns them."""
     with frozen_file_listing():
         files = {source: file for source in sources if (file := source.find())}
@@ -41,7 +43,7 @@ def pack(sources: Sequence[Source], output: Path, progress: Progress = silent) -
     }
     try:
         with (
-            paths.written_atomically(output, keep=True) as scratch,
+            paths.atomic_write(output, keep=True) as scratch,
             zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive,
         ):
             for done, file in enumerate(files.values()):
@@ -54,7 +56,7 @@ def pack(sources: Sequence[Source], output: Path, progress: Progress = silent) -
     return list(files)
 
 
-def unpack(path: Path, progress: Progress = silent) -> UnpackReport:
+def unpack(path: Path, progress: Progress = ignore_progress) -> UnpackReport:
     """Keep each source file that its reader accepts. One that is refused replaces nothing.
 
     Members are known by base name, so a zip made by hand will do, and none can name a path.
@@ -107,7 +109,7 @@ def _keep(
         raise FetchError(f"it is larger than {download.LARGEST_MEGABYTES} MB")
     target = paths.download_folder() / source.name
     try:
-        with paths.written_atomically(target, keep=True) as scratch:
+        with paths.atomic_write(target, keep=True) as scratch:
             scratch.write_bytes(content)
             download.check_file(source, scratch)
             provenance.record_origin(source.name, origin)

@@ -27,7 +27,7 @@ def record_origin(name: str, origin: Origin | None) -> None:
     with contextlib.suppress(OSError):
         _path(name).unlink(missing_ok=True)
     if origin is not None:
-        with contextlib.suppress(OSError), paths.written_atomically(_path(name)) as scratch:
+        with contextlib.suppress(OSError), paths.atomic_write(_path(name)) as scratch:
             scratch.write_text(json.dumps(asdict(origin)), encoding="utf-8")
 
 

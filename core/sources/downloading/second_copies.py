@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from core import paths
-from core.errors import not_one_of
+from core.errors import unknown_value_error
 from core.sources.manifest import Source
 
 ENVIRONMENT_VARIABLE = "POPCOMPARE_SECOND_COPIES"
@@ -51,7 +51,7 @@ def are_allowed(asked: bool | None = None) -> bool:
         return asked
     if chosen := os.environ.get(ENVIRONMENT_VARIABLE, "").strip().lower():
         if chosen not in ("on", "off"):
-            raise not_one_of(f"value of {ENVIRONMENT_VARIABLE}", chosen, ("on", "off"))
+            raise unknown_value_error(f"value of {ENVIRONMENT_VARIABLE}", chosen, ("on", "off"))
         return chosen == "on"
     return not _refusal().exists()
 

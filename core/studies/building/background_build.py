@@ -260,7 +260,7 @@ def _lock() -> filelock.BaseFileLock:
 
 def _write(status: Status) -> bool:
     try:
-        with paths.written_atomically(paths.home() / "preparing.json") as scratch:
+        with paths.atomic_write(paths.home() / "preparing.json") as scratch:
             scratch.write_text(json.dumps(asdict(status)), encoding="utf-8")
     except OSError:
         return False

@@ -65,7 +65,7 @@ def _build_once(definition: Definition, own: Settings, path: Path, progress: Pro
         progress(f"Assembling {definition.id}", 1, 1)
         data = stored_format.to_bytes(_assembled(definition, tables, own, faults))
         try:
-            with paths.written_atomically(path) as scratch:
+            with paths.atomic_write(path) as scratch:
                 scratch.write_bytes(data)
             _prune(path)
         except OSError as error:

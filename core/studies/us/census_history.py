@@ -9,7 +9,7 @@ import pandas as pd
 from core import geography
 from core.arrays import Array, Mask
 from core.errors import MissingSourcesError, UserError
-from core.progress import silent
+from core.progress import ignore_progress
 from core.sources import loading
 from core.sources.manifest import files_on_disk
 from core.studies.missing_years_of_data import not_at_hand
@@ -45,7 +45,7 @@ class History:
     def reasons(self, years: tuple[int, ...], smith: bool) -> dict[str, Mask]:
         """Why counties are not comparable over these years."""
         codes = self.areas.codes
-        changed = geography.changed_between(years[0], years[-1], ("merged", "redrawn"))
+        changed = geography.counties_changed_between(years[0], years[-1], ("merged", "redrawn"))
         reasons = (
             {} if self.about.simulated else {"Its boundary changed": np.isin(codes, list(changed))}
         )
@@ -138,6 +138,6 @@ def load() -> History:
 @functools.lru_cache(maxsize=1)
 def _load(signature: str) -> History:
     tables, _ = loading.load_usable(
-        [name for name in FILES if name in files_on_disk()], FILES, silent
+        [name for name in FILES if name in files_on_disk()], FILES, ignore_progress
     )
     return from_tables(tables)

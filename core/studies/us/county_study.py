@@ -138,7 +138,7 @@ def county_inputs(
             for year, values in yearly.items():
                 rows[name][year] = carried(pd.Series(values, earlier_vintage.index), launch)
 
-    changed = geography.changed_between(launch, target, ("merged", "redrawn"))
+    changed = geography.counties_changed_between(launch, target, ("merged", "redrawn"))
     inputs = Inputs(
         areas,
         launch,

@@ -31,7 +31,7 @@ def on_codes(values: pd.Series, areas: Areas) -> Array:
 
 def earlier_count(values: pd.Series, areas: Areas, year: float, boundaries_of: float) -> Array:
     """An earlier census, missing where the county has been redrawn since."""
-    redrawn = geography.changed_between(year, boundaries_of, ("redrawn",))
+    redrawn = geography.counties_changed_between(year, boundaries_of, ("redrawn",))
     return np.where(np.isin(areas.codes, list(redrawn)), np.nan, on_codes(values, areas))
 
 

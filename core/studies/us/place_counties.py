@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from core.arrays import Array, Index, Mask, ratio, sums
+from core.arrays import Array, Index, Mask, ratio, sums_by_group
 from core.studies.area_marks import NO_COUNTY, SPANS_COUNTIES
 from core.studies.counties import Counties
 from core.studies.hierarchy import hierarchy_of, parent_positions
@@ -75,7 +75,7 @@ def county_series(people: csr_array, main: Index, official: Series) -> dict[str,
     as_county = np.where(main >= 0, (people @ growth.T).T, np.nan)
     rest = np.maximum(official.values[0] - people.sum(axis=0), 0) * growth
     known, size = main >= 0, official.values.shape[1]
-    total = rest + np.array([sums(main[known], row[known], size) for row in as_county])
+    total = rest + np.array([sums_by_group(main[known], row[known], size) for row in as_county])
     of_county = {"county_total": total, "county_remainder": rest}
     return {
         "county_growth": Series(official.times, ratio(as_county, as_county[0])),

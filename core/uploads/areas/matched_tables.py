@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from core.arrays import Array
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.uploads import limits
 from core.uploads.areas.matching import Matcher, digits_of
 from core.uploads.areas.row_areas import Naming
@@ -69,7 +69,7 @@ class MatchedTable:
         self.account.roles = dict(roles)
         for role in self.layout.roles.values():
             if role not in roles:
-                raise not_one_of("role", role, roles)
+                raise unknown_value_error("role", role, roles)
 
     def area_rows(self) -> list[Row]:
         """The rows of this study's areas. Each other row is accounted for."""
@@ -193,7 +193,7 @@ def match_table(sheet: Sheet, matcher: Matcher, options: Options, account: Accou
         layout = layouts.find_layout(sheet, options, matcher)
         _show_the_header(layout, account)
         if options.state and not matcher.state_of(options.state):
-            raise not_one_of("state", options.state, matcher.areas.state_names)
+            raise unknown_value_error("state", options.state, matcher.areas.state_names)
         columns = layouts.naming_columns(layout, matcher, options)
         wanted = row_filters.wanted_values(layout, options)
     except UserError as error:

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.uploads import limits
 from core.uploads.files import archives
 
@@ -97,7 +97,7 @@ def read_sheets(name: str, data: bytes, encoding: str = "") -> list[Sheet]:
 
 def decode(name: str, data: bytes, encoding: str = "") -> str:
     if encoding and encoding not in ENCODINGS:
-        raise not_one_of("encoding", encoding, ENCODINGS)
+        raise unknown_value_error("encoding", encoding, ENCODINGS)
     start = data[:400]
     if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         tried = ["utf-32"]

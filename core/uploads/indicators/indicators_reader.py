@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Array
-from core.errors import not_one_of
+from core.errors import unknown_value_error
 from core.studies.study import Inputs, Series
 from core.studies.variables import COUNTED, GRADES, VARIABLES
 from core.uploads import limits
@@ -198,7 +198,7 @@ def figures_and_spans(table: MatchedTable) -> tuple[dict[Key, Array], dict[str, 
         options.variable or layout.sheet.name or layout.sheet.file.rpartition(".")[0]
     )
     if options.variable and not given:
-        raise not_one_of("variable", options.variable, VARIABLES)
+        raise unknown_value_error("variable", options.variable, VARIABLES)
     columns = _columns(table, taken, given)
     _describe(table, columns, dates, by_variable)
     is_dated = bool(dates.columns or numbers.year_of(options.year))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Strings
-from core.errors import not_one_of
+from core.errors import unknown_value_error
 from core.storage import packing
 from core.storage.safe_csv import to_csv
 from core.studies import catalog
@@ -130,7 +130,7 @@ def template(kind: str, study: Study) -> bytes:
         )
         return to_csv(named.merge(years, how="cross").assign(**blank))
     if kind != "study":
-        raise not_one_of("template", kind, TEMPLATES)
+        raise unknown_value_error("template", kind, TEMPLATES)
     vocabulary = "\n".join(f"  {name}: {variable.label}" for name, variable in VARIABLES.items())
     return packing.zip_bytes(
         {name: text.encode() for name, text in EXAMPLE.items()}

@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from core.errors import UserError, not_one_of
-from core.progress import Progress, silent
+from core.errors import UserError, unknown_value_error
+from core.progress import Progress, ignore_progress
 from core.studies.kinds import COUNTIES, KINDS
 from core.studies.study import About, Study
 from core.uploads import limits
@@ -40,7 +40,7 @@ TABLES_FORMAT = 1
 
 
 def read_study(
-    given: Files, options: Options, progress: Progress = silent
+    given: Files, options: Options, progress: Progress = ignore_progress
 ) -> tuple[Study, Account]:
     from core.uploads.boundaries import (
         boundary_files,  # slow to import
@@ -110,7 +110,7 @@ def read_study(
     estimated = facts.get("estimated", [])
     for name in estimated:
         if variable_of(name) != QUARTERS:
-            raise not_one_of("value for “estimated”:", name, [QUARTERS])
+            raise unknown_value_error("value for “estimated”:", name, [QUARTERS])
     study = parts.study(about, launch, tuple(facts.get("caution", [])), bool(estimated))
     if drawn:
         key = "".join(facts.get("boundary_key", [])[-1:])
@@ -134,7 +134,7 @@ def read_study(
 def with_kind(study: Study, kind_id: str) -> Study:
     """The study as one of that kind, with its areas drawn as the kind's mark."""
     if (kind := KINDS.get(kind_id.lower())) is None:
-        raise not_one_of("kind of study", kind_id, KINDS)
+        raise unknown_value_error("kind of study", kind_id, KINDS)
     shapes = study.shapes
     if shapes and kind.map_mark == "circle":
         shapes = shapes.as_circles()
@@ -150,7 +150,7 @@ def _about(sheet: Sheet) -> tuple[About, float, float, dict[str, list[str]]]:
         key = key.lower().replace(" ", "_")
         if value and key not in ("key", "setting", "item"):
             if key not in FACTS:
-                raise not_one_of(f"entry in {sheet.label}:", key, FACTS)
+                raise unknown_value_error(f"entry in {sheet.label}:", key, FACTS)
             facts.setdefault(key, []).append(value[:500])
 
     def fact(key: str, default: str = "") -> str:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.lazy import cached_property
 from core.uploads.areas.matching import Matcher, digits_of, key_of
 from core.uploads.files.sheets import Cell, Sheet, text_of
@@ -113,7 +113,7 @@ class Layout:
         for keys in (self.keys, [key_of(heading.text) for heading in self.headings]):
             if key_of(text) in keys:
                 return keys.index(key_of(text))
-        raise not_one_of(what, text, filter(None, self.headers))
+        raise unknown_value_error(what, text, filter(None, self.headers))
 
     def key(self, column: int) -> str:
         """How an option names the column."""

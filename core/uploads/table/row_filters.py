@@ -1,6 +1,6 @@
 """The option `rows`: only the rows that have certain values are read."""
 
-from core.errors import not_one_of
+from core.errors import unknown_value_error
 from core.uploads.areas.matching import digits_of
 from core.uploads.areas.row_areas import Row
 from core.uploads.files.sheets import Cell, text_of
@@ -33,7 +33,7 @@ def kept_by_value(
         keys = set(map(_comparable, values))
         keep = {cell for cell in present if _comparable(cell) in keys}
         if not keep:
-            error = not_one_of(f"value of “{header}”:", values[0], map(text_of, present))
+            error = unknown_value_error(f"value of “{header}”:", values[0], map(text_of, present))
             raise RefusedError(str(error), account)
         reason = f"as {header} is not {' or '.join(values)}"
         for row in rows:

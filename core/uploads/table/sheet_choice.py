@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from core.errors import UserError, not_one_of
+from core.errors import UserError, unknown_value_error
 from core.uploads.files.sheets import Sheet
 from core.uploads.reading_options import (
     Account,
@@ -31,7 +31,7 @@ def best_sheet(
     """Read the sheet that the user named, or else the one that gives most and reads cleanly."""
     names = [sheet.name for sheet in sheets if sheet.name]
     if options.sheet and options.sheet not in names:
-        raise not_one_of("sheet", options.sheet, names)
+        raise unknown_value_error("sheet", options.sheet, names)
     found, refusals = [], []
     for sheet in sheets:
         if options.sheet in ("", sheet.name) and (len(sheets) == 1 or any(sheet.rows)):

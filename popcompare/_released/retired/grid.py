@@ -3,13 +3,10 @@
 from core.view_settings.grid import (
     DECIMALS,
     GRID,
-    MALFORMED,
     MOST_CONDITIONS,
     NUMBER_TESTS,
     TEXT_TESTS,
-    Arrangement,
     Condition,
-    Rule,
     Test,
 )
 

@@ -17,7 +17,7 @@ from components.text.difference_words import measure_of_differences
 from core.errors import UserError
 from core.evaluation.measures import MEASURES
 from core.methods import registry
-from core.settings import declared
+from core.settings import declared_settings
 from core.studies.office import SIMULATED_OFFICE
 from tests import support
 from web import page_callback
@@ -94,7 +94,7 @@ def test_no_report_or_note_names_the_bureau(query):
 
 def test_no_setting_names_the_bureau():
     """A setting that is not one study's own has the same words in all of them."""
-    shared = [setting for setting in declared().values() if setting.scope != "study"]
+    shared = [setting for setting in declared_settings().values() if setting.scope != "study"]
     words = [[s.label, s.help, dict(getattr(s, "choices", {}))] for s in shared]
     assert mentions(words) == set()
 

@@ -5,7 +5,7 @@ import pytest
 from components import figures
 from components.figures import pinned_comparison
 from core.analysis import sensitivity
-from core.settings import declared
+from core.settings import declared_settings
 from tests import support
 
 
@@ -22,11 +22,11 @@ from tests import support
     ],
 )
 def test_trials_follow_from_a_declaration(key, current, tried):
-    assert sensitivity.alternatives(declared()[key], current) == tried
+    assert sensitivity.alternatives(declared_settings()[key], current) == tried
 
 
 def test_a_list_of_several_is_changed_by_one_item():
-    setting = declared()["members"]
+    setting = declared_settings()["members"]
     for value in sensitivity.alternatives(setting, setting.default):
         assert len(set(value) ^ set(setting.default)) == 1
 

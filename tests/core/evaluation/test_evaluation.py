@@ -91,9 +91,9 @@ def test_areas_whose_boundaries_changed_can_be_left_out():
     study = support.random_study(0, count=3)
     marks = {BOUNDARY_CHANGED: np.array([False, True, False])}
     study = replace(study, inputs=replace(study.inputs, marks=marks))
-    assert filters.selected(study, Settings.of(exclude_changed=True)).tolist() == [
+    assert filters.selected_areas(study, Settings.of(exclude_changed=True)).tolist() == [
         True,
         False,
         True,
     ]
-    assert filters.selected(study, Settings()).all()
+    assert filters.selected_areas(study, Settings()).all()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.evaluation import area_percentiles
-from core.evaluation.peer_groups import Likeness
+from core.evaluation.peer_groups import PeerClasses
 from core.studies.study import About, Study
 from tests import support
 
@@ -13,7 +13,7 @@ def test_classes_hold_their_lower_limit_and_unknown_growth_has_none():
     inputs = support.inputs_of(
         population={1990: [2499, 2000, 10_000, np.nan], 2000: [2499, 2500, 9500, np.nan]}
     )
-    likeness = Likeness.of(inputs)
+    likeness = PeerClasses.of(inputs)
     assert (likeness.size.tolist(), likeness.growth.tolist()) == ([0, 1, 1, -1], [1, 3, 1, -1])
 
 
@@ -29,7 +29,7 @@ def test_classes_hold_their_lower_limit_and_unknown_growth_has_none():
     ],
 )
 def test_fewer_than_fifty_peers_widen_the_class(size, growth, unusable, peers, description):
-    likeness = Likeness(np.repeat([0, 0, 1, -1], 50), np.repeat([0, -1, 0, 0], 50))
+    likeness = PeerClasses(np.repeat([0, 0, 1, -1], 50), np.repeat([0, -1, 0, 0], 50))
     found, described = likeness.peers(size, growth, np.arange(200) >= unusable)
     assert (found.sum(), described) == (peers, description)
 
@@ -42,9 +42,11 @@ def test_an_area_stands_out_when_it_exceeds_nine_in_ten():
         international={2000: [1] * 11, 2001: [3] * 11},
     )
     study = Study(About("t", "T", "Invented"), inputs)
-    quarters, abroad = area_percentiles.standings(study, 9)
+    quarters, abroad = area_percentiles.trait_percentiles(study, 9)
     assert (quarters.value, quarters.median, quarters.above) == pytest.approx((9, 4.5, 90))
     assert (abroad.value, abroad.above) == pytest.approx((10, 0))
     assert quarters.stands_out
-    assert not area_percentiles.standings(study, 8)[0].stands_out
-    assert [standing.by for standing in area_percentiles.standings(study, 10)] == ["international"]
+    assert not area_percentiles.trait_percentiles(study, 8)[0].stands_out
+    assert [standing.by for standing in area_percentiles.trait_percentiles(study, 10)] == [
+        "international"
+    ]

@@ -35,12 +35,14 @@ def test_errors_are_pooled_over_every_launch(base, most_launches):
 
 def test_a_state_with_no_areas_selects_none():
     study = study_of(*[[100] * 3] * 3)
-    assert projection_horizons.selected(study, Settings.of(state="bb")).tolist() == [
+    assert projection_horizons.selected_areas(study, Settings.of(state="bb")).tolist() == [
         False,
         True,
         False,
     ]
-    assert projection_horizons.selected(study, Settings.of(state="cc")).tolist() == [False] * 3
+    assert (
+        projection_horizons.selected_areas(study, Settings.of(state="cc")).tolist() == [False] * 3
+    )
 
 
 def test_an_area_that_keeps_its_pace_did_not_grow_faster():
@@ -56,7 +58,7 @@ def test_an_area_that_keeps_its_pace_did_not_grow_faster():
 def test_one_periods_90th_percentile_as_the_limit_for_the_next():
     past = study_of([100] * 11, np.arange(100, 111), [100] * 11)
     later = study_of([100] * 4, [102, 109, 112, 122], [100] * 4)
-    table = projection_horizons.limits_tested(past, later, "no-change", spans(120), Settings())
+    table = projection_horizons.limit_coverage(past, later, "no-change", spans(120), Settings())
     assert table.iloc[:, 1:].to_numpy().tolist() == [
         ["Under 120", 3, 9, pytest.approx(11.4), pytest.approx(200 / 3)],
         ["All", 4, 9, pytest.approx(19), 50],

@@ -87,7 +87,9 @@ def test_rows_say_from_when_they_are_extrapolated():
     results = replace(results, estimates={**results.estimates, "bureau": bureau})
 
     def dates(table):
-        return warning_columns.with_all(table, results)[extrapolation_dates.EXTRAPOLATED].tolist()
+        return warning_columns.with_warning_columns(table, results)[
+            extrapolation_dates.EXTRAPOLATED
+        ].tolist()
 
     by_area = dates(results.estimate_table())
     assert by_area[::2] == ["July 2000", "", "April 2001", "April 2002"]
@@ -99,7 +101,7 @@ def test_rows_say_from_when_they_are_extrapolated():
 def test_a_table_gains_only_the_warnings_that_apply():
     table = pd.DataFrame({"area": ["001", "001"], "method": ["a", "b"], "estimate": [1, 2]})
     household = Settings.of(universe="household")
-    assert list(warning_columns.with_all(table, results_of())) == list(table)
+    assert list(warning_columns.with_warning_columns(table, results_of())) == list(table)
     assert warning_columns.with_universe(table, household)["universe"].tolist() == ["household"] * 2
     assert "universe" not in warning_columns.with_universe(table[["area"]], household)
     assert warning_columns.with_cautions(table, {"b": "Odd."})["caution"].tolist() == ["", "Odd."]

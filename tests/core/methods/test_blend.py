@@ -30,7 +30,7 @@ def test_the_blend_matches_its_formula():
     members = ["bureau", "net", "housing-unit"]
     bureau, *others = (support.run_method(id, study.inputs).final for id in members)
     logs = np.log(bureau)
-    for weight, other in zip(blend.learn([teacher], members), others, strict=True):
+    for weight, other in zip(blend.fit_slopes([teacher], members), others, strict=True):
         logs += weight * (np.log(other / bureau) - np.median(np.log(other / bureau)))
     made = blend.blend(study.inputs, Settings.of(members=members), [teacher])
     np.testing.assert_allclose(made.final, np.exp(logs) * bureau.sum() / np.exp(logs).sum())
@@ -56,7 +56,7 @@ def test_cross_validation_keeps_a_states_counts_from_its_own_weights(real):
     bureau, count = study.inputs.official[-1], study.truth["population"].copy()
     count[ohio] = bureau[ohio] * (count / bureau)[ohio][::-1]
     before, after = (
-        blend.cross_validated(s, Settings()).final
+        blend.cross_validated_estimate(s, Settings()).final
         for s in (study, replace(study, truth={"population": count}))
     )
     assert np.ptp((after / before)[ohio]) < 1e-9 < np.ptp((after / before)[~ohio])

@@ -27,5 +27,5 @@ def test_cross_validation_fits_each_fold_on_all_of_the_others():
     fold = blend.folds_of_states(areas)
     slopes = [blend.robust_fit(gap[fold != n, None], outcome[fold != n])[0] for n in range(10)]
     expected = bureau * np.exp(gap * np.take(slopes, fold))
-    estimate = blend.cross_validated(study, Settings.of(members="bureau,net"))
+    estimate = blend.cross_validated_estimate(study, Settings.of(members="bureau,net"))
     np.testing.assert_allclose(estimate.final, expected * bureau.sum() / expected.sum())

@@ -2,7 +2,7 @@
 
 import pytest
 
-from core.methods.projections import Base, expo, line, shift
+from core.methods.projections import BasePeriod, expo, line, shift
 from tests import support
 
 
@@ -18,5 +18,5 @@ from tests import support
 def test_decline_is_exponential_and_growth_by_half_is_never(launch, averaged):
     population = {1990: [1000, 5000], 2000: [launch, 9000]}
     inputs = support.inputs_of(2000, 2020, states=["AA", "AA"], population=population)
-    expected = sum(formula(Base.of(inputs))[-1, 0] for formula in averaged) / len(averaged)
+    expected = sum(formula(BasePeriod.of(inputs))[-1, 0] for formula in averaged) / len(averaged)
     assert support.run_method("composite", inputs).final[0] == pytest.approx(expected)

@@ -14,7 +14,7 @@ from components import figures
 from components.upload import upload_steps
 from core import engine, offered_methods
 from core.errors import UserError
-from core.methods.control import NO_TOTAL, controlled
+from core.methods.control import NO_TOTAL, apply_control
 from core.methods.registry import Estimate
 from core.settings import Settings
 from core.studies import catalog, stored_format
@@ -58,7 +58,7 @@ def attached(study, text, **options):
 
 def control(study, level, final):
     estimate = Estimate(np.array([study.inputs.at_launch("population"), final], float))
-    return controlled(estimate, study.inputs, Settings.of(control=level))
+    return apply_control(estimate, study.inputs, Settings.of(control=level))
 
 
 @given(seed=st.integers(0, 10_000), level=st.sampled_from(["county", "state", "nation"]))
@@ -117,7 +117,7 @@ def test_an_area_without_an_estimate_keeps_its_share_of_a_users_total():
     inputs = support.inputs_of(
         states=["AA"] * 2, population={2000: [100, 300]}, state_total={2001: [440, 440]}
     )
-    found = controlled(
+    found = apply_control(
         Estimate(np.array([[100, np.nan]] * 2)), inputs, Settings.of(control="state")
     )
     np.testing.assert_allclose(found.final, [110, np.nan])

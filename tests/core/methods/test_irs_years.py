@@ -34,7 +34,7 @@ def test_missing_years_are_named_with_the_number_of_areas():
     inputs = inputs_with_arrivals([[9, 9, 9], [np.nan, np.nan, 9], [np.nan, 9, 9], [9, 9, 9]])
 
     def sentence(*areas):
-        return irs_years.missing_years(inputs, Settings(), np.isin(range(3), areas))
+        return irs_years.missing_years_note(inputs, Settings(), np.isin(range(3), areas))
 
     assert sentence(0, 1) == "Missing: 2001-02, 2002-03 (for 1)."
     assert sentence(2) == ""
@@ -46,7 +46,7 @@ def test_missing_years_are_named_with_the_number_of_areas():
 )
 def test_many_missing_years_are_given_as_a_span(count, ending):
     inputs = inputs_with_arrivals([[9, 9, 9], *[[np.nan, 9, 9]] * count, [9, 9, 9]])
-    assert irs_years.missing_years(inputs, Settings(), np.arange(3) == 0).endswith(ending)
+    assert irs_years.missing_years_note(inputs, Settings(), np.arange(3) == 0).endswith(ending)
 
 
 def test_net_migration_is_flagged_only_beyond_a_quarter():

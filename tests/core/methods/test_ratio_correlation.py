@@ -67,7 +67,7 @@ def test_a_users_study_learns_from_its_earlier_decade(seed):
     ]
     np.testing.assert_allclose(estimate.final, expected)
     np.testing.assert_allclose(estimate.path[0], study.inputs.at_launch("population"))
-    fit = ratio_correlation.learn(study.inputs, Settings(), [])
+    fit = ratio_correlation.fit_regression(study.inputs, Settings(), [])
     np.testing.assert_allclose(fit.coefficients, slopes, atol=1e-8)
     assert fit.r_squared == pytest.approx(np.corrcoef(fit.observed, fit.fitted)[0, 1] ** 2)
 
@@ -86,11 +86,13 @@ def test_it_says_what_it_lacks():
 def test_counties_learn_from_the_other_census_alone(real):
     results = support.results("study=us-2020&methods=ratio-correlation")
     study = results.study
-    fit = ratio_correlation.learn(study.inputs, Settings(), training.teachers_of(study))
+    fit = ratio_correlation.fit_regression(
+        study.inputs, Settings(), training.training_studies_of(study)
+    )
     assert (fit.periods, len(fit.predictors)) == (["2000 to 2010"], 5)
     other = replace(study, truth={"population": study.truth["population"][::-1].copy()})
     again = ratio_correlation.ratio_correlation(
-        other.inputs, Settings(), training.teachers_of(other)
+        other.inputs, Settings(), training.training_studies_of(other)
     )
     np.testing.assert_array_equal(again.final, results.final("ratio-correlation"))
     assert results.final("ratio-correlation").sum() == pytest.approx(
@@ -111,7 +113,9 @@ def test_one_states_own_series_estimates_that_state(real):
     )
     assert (np.isfinite(results.final("ratio-correlation")) == florida).all()
     # These voters are a fixed share of the people, so the fit should rest on them alone.
-    fit = ratio_correlation.learn(attached.inputs, results.settings, training.teachers_of(attached))
+    fit = ratio_correlation.fit_regression(
+        attached.inputs, results.settings, training.training_studies_of(attached)
+    )
     assert len(fit.observed) == 67
     assert fit.coefficients == pytest.approx([0, 1, 0], abs=0.05)
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from core.methods import blend, ratio_correlation
-from core.methods.regression_indicators import SYMPTOMS
+from core.methods.regression_indicators import INDICATORS
 from core.settings import Settings
 from core.studies.study import About, Study
 from tests import support
@@ -59,14 +59,16 @@ def test_an_area_that_lacks_one_indicator_takes_its_others_and_one_that_lacks_al
 def test_a_users_record_is_matched_by_code_to_the_areas_of_an_earlier_study():
     past = support.inputs_of(1990, 2000, population={1990: [*PEOPLE[1990], 500]})
     earlier = Study(About("t", "T", ""), past, {"population": np.append(PEOPLE[2000], 500)})
-    voters = ratio_correlation.Lesson.from_study(earlier, inputs_with()).indicators["voters"]
+    voters = ratio_correlation.TrainingPeriod.from_study(earlier, inputs_with()).indicators[
+        "voters"
+    ]
     expected = ratio_correlation.share_ratio(PEOPLE[2000], PEOPLE[1990], IN_AA)
     np.testing.assert_allclose(voters, [*expected, np.nan])
 
 
 def test_the_fit_matches_the_textbooks_standard_errors():
     x, y = np.random.default_rng(1).normal(1, 0.1, (2, 6))
-    fit = ratio_correlation.Fit.of([ratio_correlation.Lesson("", y, {"x": x})], ["x"])
+    fit = ratio_correlation.Fit.of([ratio_correlation.TrainingPeriod("", y, {"x": x})], ["x"])
     line = stats.linregress(x, y)
     assert fit.coefficients == pytest.approx([line.intercept, line.slope])
     assert fit.errors == pytest.approx([line.intercept_stderr, line.stderr])
@@ -82,7 +84,7 @@ def test_a_stock_is_read_at_the_date_and_a_yearly_figure_for_the_year_before():
         "births": [np.nan, np.nan, 1995, 1999, 2005, 2005, np.nan],
     }.items():
         np.testing.assert_array_equal(
-            [SYMPTOMS[id].at_census(inputs, t)[0] for t in dates], expected
+            [INDICATORS[id].at_census(inputs, t)[0] for t in dates], expected
         )
 
 

@@ -9,7 +9,7 @@ import pytest
 from components.exports import export
 from components.report import report_export
 from core import paths
-from core.progress import silent
+from core.progress import ignore_progress
 from core.settings import Settings
 from core.sources import loading
 from core.sources.manifest import SOURCES
@@ -111,7 +111,7 @@ def test_a_parsed_table_follows_its_file_its_readers_arguments_and_its_check(
     def load(**changes):
         plain = {"reader": partial(pd.read_csv), "check": lambda table: None}
         monkeypatch.setitem(SOURCES, IRS.name, replace(IRS, **plain | changes))
-        return loading.load([IRS.name], silent)[IRS.name]["n"].tolist()
+        return loading.load([IRS.name], ignore_progress)[IRS.name]["n"].tolist()
 
     def refuse(table):
         raise ContentError("it is too short")

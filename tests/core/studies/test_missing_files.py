@@ -13,7 +13,7 @@ from core import engine, geography
 from core.analysis import area_ranges, method_advice, past_errors
 from core.analysis.range_coverage import CoverageTrial
 from core.errors import UserError
-from core.progress import silent
+from core.progress import ignore_progress
 from core.replication import migration_study
 from core.settings import Settings
 from core.sources import loading, manifest
@@ -31,7 +31,7 @@ COUNTY_STUDIES = ("us-2010", "us-2020", "us-current", "us-history")
 @pytest.fixture(scope="module")
 def tables(real):
     names = {name for id in COUNTY_STUDIES for name in catalog.definition_of(id).present()}
-    return loading.load(sorted(names), silent)
+    return loading.load(sorted(names), ignore_progress)
 
 
 @pytest.fixture
@@ -68,7 +68,7 @@ def test_the_launch_and_the_benchmark_are_enough(without, id):
     assert results.scored.sum() > 3100
     assert "outlines that come with" in said(results)
     drawn = np.diff(study.shapes.areas.shapes) > 0
-    redrawn = geography.changed_between(2010, 2030, ("merged", "redrawn"))
+    redrawn = geography.counties_changed_between(2010, 2030, ("merged", "redrawn"))
     assert set(study.areas.codes[~drawn]) <= redrawn
     assert all(label in said(results) for label in study.areas.labels[~drawn])
     if id != "us-history":

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from components import figures
 from core import engine
-from core.progress import silent
+from core.progress import ignore_progress
 from core.settings import Settings
 from core.sources import loading
 from core.sources.manifest import SOURCES
@@ -192,7 +192,7 @@ def test_single_places(real_places):
 
 @pytest.fixture(scope="module")
 def tables_2020(real_places):
-    return loading.load(catalog.definition_of("places-2020").present(), silent)
+    return loading.load(catalog.definition_of("places-2020").present(), ignore_progress)
 
 
 def test_the_benchmarks_figures_move_no_estimate(tables_2020):
@@ -256,7 +256,7 @@ def test_the_next_vintage_is_used_when_it_is_present(real_places, tmp_path):
     table.to_csv(tmp_path / "next.csv", index=False)
     definition = catalog.definition_of("places-current")
     assert "sub-est2025.csv" in [source.name for source in definition.awaited()]
-    tables = loading.load(definition.present(), silent)
+    tables = loading.load(definition.present(), ignore_progress)
     tables["sub-est2025.csv"] = SOURCES["sub-est2025.csv"].read(tmp_path / "next.csv")
     results = engine.run(definition.build(tables, Settings()), Settings.of(control="county"))
     study = results.study
