@@ -30,8 +30,8 @@ def create_app() -> dash.Dash:
         part.connect(made)
     for page in pages.all_pages().values():
         page.callbacks(made)
-    first_load.speed_up(made)
-    response_cache.keep_pages(made)
+    first_load.speed_up_first_load(made)
+    response_cache.cache_pages(made)
     guards.protect(made)  # last: it allows the inline scripts that there are by now
     return made
 

@@ -9,7 +9,7 @@ from core.errors import UserError
 
 def main() -> None:
     allocators.limit_allocators()
-    terminal.survive_any_encoding()
+    terminal.replace_unencodable_characters()
     if set(sys.argv[1:]) <= {"--help", "--version"}:
         overview()(prog_name="popcompare")  # this exits
     plugins.load("commands")

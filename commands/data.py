@@ -78,7 +78,7 @@ def _second_copies_among(sources: Sequence[Source]) -> list[str]:
     ]
 
 
-def fetch(chosen: Sequence[Definition], use_second_copies: bool | None) -> None:
+def download_sources(chosen: Sequence[Definition], use_second_copies: bool | None) -> None:
     """Download, saying first what will be fetched and afterwards how it went."""
     wanted, awaited = background_build.wanted(chosen), background_build.awaited(chosen)
     if wanted:
@@ -90,7 +90,7 @@ def fetch(chosen: Sequence[Definition], use_second_copies: bool | None) -> None:
         terminal.warn("Nothing to download." + (" Looking for newer releases." if awaited else ""))
     if second_copies.may_serve([*wanted, *awaited], use_second_copies):
         terminal.warn(f"{second_copies.NOTICE} --no-second-copies turns that off.")
-    with terminal.progress_shown() as progress:
+    with terminal.show_progress() as progress:
         problems = background_build.fetch_files(chosen, progress, use_second_copies)
     for line in [*problems, *_second_copies_among([*wanted, *awaited])]:
         terminal.warn(line)
@@ -105,7 +105,7 @@ def fetch(chosen: Sequence[Definition], use_second_copies: bool | None) -> None:
 def download(studies: Studies = None, second_copies: SecondCopies = None) -> None:
     """Fetch the missing files of studies, and of those they learn from. Finished files are kept."""
     chosen = _chosen(studies)
-    fetch(chosen, second_copies)
+    download_sources(chosen, second_copies)
     if unready := [definition.id for definition in chosen if definition.missing()]:
         raise UserError(f"Files are still missing for {', '.join(unready)}. The causes are above.")
 
@@ -117,7 +117,7 @@ def build(studies: Studies = None) -> None:
         if definition.missing() and not studies:
             terminal.warn(f"{definition.id}: skipped, because files are missing.")
             continue
-        with terminal.progress_shown() as progress:
+        with terminal.show_progress() as progress:
             study = catalog.open_study(Settings.of(study=definition.id), progress)
         if failures := background_build.storage_failures([definition]):
             raise UserError(failures[0])
@@ -138,7 +138,7 @@ def pack(
     sources = (
         _files_of(background_build.with_teachers(chosen)) if studies else list(SOURCES.values())
     )
-    with terminal.progress_shown() as progress:
+    with terminal.show_progress() as progress:
         packed = offline_archive.pack(sources, Path(output), progress)
     if lacking := background_build.wanted(chosen):
         terminal.warn(f"Not here, so not packed: {', '.join(source.name for source in lacking)}.")
@@ -148,7 +148,7 @@ def pack(
 @group.command()
 def unpack(file: Annotated[Path, typer.Argument(metavar="FILE.zip")]) -> None:
     """Take the source files from a zip. Each is checked like a download."""
-    with terminal.progress_shown() as progress:
+    with terminal.show_progress() as progress:
         result = offline_archive.unpack(file, progress)
     if result.unknown:
         more = ", …" if len(result.unknown) > 10 else ""

@@ -34,7 +34,7 @@ def _warn_of(extrapolated: str) -> None:
 
 def _save(file: export.File, output: str) -> None:
     _warn_of(file.extrapolation)
-    terminal.write(output, file.content)
+    terminal.write_output(output, file.content)
 
 
 def _print_heading(made: Figure) -> None:
@@ -60,11 +60,11 @@ def _as_text(value: Any) -> str:
     return f"{value:.3f}".rstrip("0").removesuffix(".") if isinstance(value, float) else str(value)
 
 
-def deliver(table: Table, view: View, output: str) -> None:
+def output_table(table: Table, view: View, output: str) -> None:
     _warn_of(table.extrapolation)
     if output:
         format = terminal.format_of(output, export.TABLES)
-        terminal.write(output, export.content(table, format, view))
+        terminal.write_output(output, export.content(table, format, view))
         return
     _print_heading(table)
     columns = table.columns
@@ -79,7 +79,7 @@ def estimate(view: View, output: TableFile = "") -> None:
     """Each area's estimate by each method, beside the census."""
     table = figures.make("estimates", view)
     assert isinstance(table, Table)
-    deliver(table, view, output)
+    output_table(table, view, output)
 
 
 @application.command()
@@ -108,7 +108,7 @@ def evaluate(
         source=figures.source_line(view),
         simulated=view.study.about.simulated,
     )
-    deliver(figures.with_warnings(table, view), view, output)
+    output_table(figures.with_warnings(table, view), view, output)
 
 
 @application.command()
@@ -139,7 +139,7 @@ def figure(
         return
     made = export.figure_with_title(kind, view)
     if isinstance(made, Table):
-        deliver(made, view, output)
+        output_table(made, view, output)
     else:
         _print_data(made)
     if note := made.note.replace(made.extrapolation, "").strip():

@@ -52,7 +52,7 @@ def read_attachment(
     attachment, account = temporary_attachments.read_for_a_state(
         kind, name, data, study, reading_options(read), state
     )
-    terminal.tell(account)
+    terminal.print_account(account)
     return attachment
 
 
@@ -94,7 +94,7 @@ def chosen_settings(
 def _with_files(
     settings: Settings, files: list[tuple[str, Path]], read: list[str] | None
 ) -> Settings:
-    with terminal.progress_shown() as progress:
+    with terminal.show_progress() as progress:
         study = catalog.open_study(settings, progress)
     attached = [read_attachment(kind, path, study, read, settings[STATE]) for kind, path in files]
     return temporary_attachments.with_attachments(settings, attached)
@@ -117,7 +117,7 @@ def with_selection(
         if unless and settings[unless]:
             command(View(settings), **options)
             return
-        with terminal.progress_shown() as progress:
+        with terminal.show_progress() as progress:
             view = View(settings, progress)
             results = view.results
         # A link may name a method that its page showed as unavailable; an option may not.

@@ -39,11 +39,11 @@ def serve(
         os.environ[SECOND_COPIES] = "on" if second_copies else "off"
     first = background_build.first_real()
     if download and background_build.wanted([first]):
-        data.fetch([first], second_copies)
+        data.download_sources([first], second_copies)
         if first.missing():
             terminal.warn(f"Warning: {first.id} still lacks files, so it cannot open.")
     real = [definition for definition in background_build.usual() if definition.required]
-    with terminal.progress_shown() as progress:
+    with terminal.show_progress() as progress:
         problems = background_build.build_all(real, progress)
     for problem in [*problems, *background_build.storage_failures(real)]:
         terminal.warn(f"Warning: {problem}")

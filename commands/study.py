@@ -41,9 +41,9 @@ def import_study(
 ) -> None:
     """Store a whole study, and print its id."""
     files = {name: data for path in paths for name, data in archives.from_disk(path).items()}
-    with terminal.progress_shown() as progress:
+    with terminal.show_progress() as progress:
         study, account = study_import.read_study(files, reading_options(read), progress)
-    terminal.tell(account)
+    terminal.print_account(account)
     if not dry_run:
         named = (
             re.sub("[^a-z0-9-]", "", "-".join(words(study.about.label)))[:50].strip("-") or "study"
@@ -66,7 +66,7 @@ def attach(
     dry_run: DryRun = False,
 ) -> None:
     """Store estimates or indicators for a study, and print the query that opens them."""
-    with terminal.progress_shown() as progress:
+    with terminal.show_progress() as progress:
         opened = catalog.open_study(Settings.of(study=study), progress)
     attachment = read_attachment(kind, file, opened, read)
     if not dry_run:
@@ -77,9 +77,9 @@ def attach(
 def export(id: str, output: Output) -> None:
     """Write any study as a zip of tables that can be imported again."""
     terminal.format_of(output, ["zip"])
-    with terminal.progress_shown() as progress:
+    with terminal.show_progress() as progress:
         study = catalog.open_study(Settings.of(study=id), progress)
-    terminal.write(output, study_export.study_zip(study))
+    terminal.write_output(output, study_export.study_zip(study))
 
 
 @group.command("list")
@@ -108,4 +108,4 @@ def template(
     opened = catalog.open_study(Settings.of(study="simulated" if kind == "study" else study))
     content = study_export.template(kind, opened)
     terminal.format_of(output, [study_export.TEMPLATES[kind]])
-    terminal.write(output, content)
+    terminal.write_output(output, content)

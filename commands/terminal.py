@@ -22,7 +22,7 @@ PLAIN_SIGNS = {
 }  # fmt: skip
 
 
-def survive_any_encoding() -> None:
+def replace_unencodable_characters() -> None:
     """Redirected output on Windows is in a code page that has no minus sign, among others."""
     codecs.register_error("plain", _plainly)
     for stream in (sys.stdout, sys.stderr):
@@ -42,7 +42,7 @@ def warn(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def tell(account: "Account") -> None:
+def print_account(account: "Account") -> None:
     """What was recognised in a user's file."""
     for line in [
         *(": ".join(fact) for fact in account.facts),
@@ -54,7 +54,7 @@ def tell(account: "Account") -> None:
 
 
 @contextlib.contextmanager
-def progress_shown() -> Iterator[Progress]:
+def show_progress() -> Iterator[Progress]:
     """A bar in a terminal; elsewhere, a line for each new step."""
     import rich.progress  # `--help` has no need of it
     from rich.console import Console
@@ -97,7 +97,7 @@ def format_of(output: str, valid: Sequence[str]) -> str:
     return format
 
 
-def write(output: str, content: bytes) -> None:
+def write_output(output: str, content: bytes) -> None:
     if output == "-":
         sys.stdout.buffer.write(content)
         return

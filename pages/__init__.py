@@ -72,10 +72,10 @@ def heading(title: str, text: str = "", *extras: Component | None) -> Component:
     return html.Div([lead, *extras], className="heading")
 
 
-def opening_study(study: str, path: str) -> Component:
+def open_study_button(study: str, path: str) -> Component:
     """A button to that page of the study, or of its stand-in while its files are missing."""
     shown = catalog.definition_of(catalog.or_stand_in(study))
-    return links.opening(
+    return links.fresh_link(
         f"Open {shown.label}", path, f"study={shown.id}", className="button primary"
     )
 

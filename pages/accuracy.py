@@ -7,8 +7,8 @@ from components.figures import accuracy
 from components.figures.across_censuses import has_other_censuses
 from components.figures.scores import MEASURE, measure_label, shown_measure
 from components.screen import cards, links
-from components.screen.controls import inline
-from components.screen.map_controls import unpick
+from components.screen.controls import inline_control
+from components.screen.map_controls import clear_selection_link
 from components.text import findings
 from components.view import View
 from core.evaluation.groupings import TRAITS
@@ -29,8 +29,8 @@ def introduction(view: View) -> Component:
     text = f"{findings.describe_scope(view)}. {meaning} Click a bar or a cell to see its areas on the map."
     measures = {key: measure_label(view, key) for key in MEASURES}
     choices = [
-        inline(view, MEASURE, measures, shown_measure(view), w=390),
-        *(inline(view, setting, w=390) for setting in (accuracy.GROWTH_KIND, CLASSES)),
+        inline_control(view, MEASURE, measures, shown_measure(view), w=390),
+        *(inline_control(view, setting, w=390) for setting in (accuracy.GROWTH_KIND, CLASSES)),
     ]
     return html.Div(
         [
@@ -40,11 +40,11 @@ def introduction(view: View) -> Component:
     )
 
 
-def by_growth(view: View) -> Component:
+def errors_by_growth(view: View) -> Component:
     return cards.card(f"errors-by-{view[accuracy.GROWTH_KIND]}", view)
 
 
-def by_trait(by: str) -> Block:
+def trait_block(by: str) -> Block:
     block = figure_block(f"errors-by-{by}", "half")
     return block.when(lambda view: view.study.inputs.has(TRAITS[by].needs))
 
@@ -56,7 +56,9 @@ def one_method(view: View) -> Component:
 
 
 def picked_map(view: View) -> Component:
-    return cards.card("map", view.but(show=None, beside=None, year=None), [unpick(view)])
+    return cards.card(
+        "map", view.but(show=None, beside=None, year=None), [clear_selection_link(view)]
+    )
 
 
 def spans_states(view: View) -> bool:
@@ -79,8 +81,8 @@ register(
             figure_block("scores"),
             figure_block("across-censuses", "half").when(has_other_censuses),
             figure_block("errors-by-size", "half"),
-            Block(by_growth, "half"),
-            *map(by_trait, TRAITS),
+            Block(errors_by_growth, "half"),
+            *map(trait_block, TRAITS),
             figure_block("errors-by-state", "half tall").when(spans_states),
             figure_block("errors-by-region", "half").when(spans_states),
             figure_block("closest-share", "half"),
@@ -89,7 +91,7 @@ register(
             figure_block("size-by-growth", "half"),
             figure_block("error-against-size", "half"),
             figure_block(
-                "largest-misses", "half tall", lambda view: [inline(view, accuracy.MISS_IN)]
+                "largest-misses", "half tall", lambda view: [inline_control(view, accuracy.MISS_IN)]
             ),
             figure_block("gaps-between-methods", "half").when(
                 lambda view: view.results.against.is_count

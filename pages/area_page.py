@@ -29,7 +29,7 @@ def introduction(view: View) -> Component:
     return heading(*summarize_area(view), report_links(view, view[AREA]))
 
 
-def its_counties(view: View) -> Component | None:
+def county_links(view: View) -> Component | None:
     """The trail has only the main one."""
     counties = county_place_links.counties_holding(
         view.study, view.study.areas.index_of(view[AREA])
@@ -44,14 +44,16 @@ def its_counties(view: View) -> Component | None:
     return html.Nav(chips, className="chips", **{"aria-label": "Its counties"})
 
 
-def its_places(view: View) -> Component | None:
+def places_card(view: View) -> Component | None:
     """A county's page waits for the study of places only when it is asked to."""
     definition = study_of_places(view)
     if definition is None:
         return None
     if definition.missing():
         text = "They are a study of their own, whose files are not downloaded."
-        button = links.opening("Get them", "/", f"study={definition.id}", className="button small")
+        button = links.fresh_link(
+            "Get them", "/", f"study={definition.id}", className="button small"
+        )
     elif is_ready(definition) or view[LIST_PLACES]:
         return cards.card("county-places", view)
     else:
@@ -80,7 +82,7 @@ def range_tabs(view: View) -> list[Component]:
     return [links.method_tabs(view.but(method=yearly_paths.method_with_range(view)), "Range of")]
 
 
-def chosen(view: View) -> bool:
+def has_chosen_area(view: View) -> bool:
     return view.area() is not None
 
 
@@ -92,11 +94,11 @@ def has_flows(view: View) -> bool:
     return bool(view.study.inputs.flows)
 
 
-def has_past(view: View) -> bool:
+def has_past_errors(view: View) -> bool:
     return not training.why_no_training_data(view.study)
 
 
-def to_choose_from(view: View) -> Component:
+def area_chooser(view: View) -> Component:
     return cards.card("map", view.but(show=None, beside=None, year=None))
 
 
@@ -105,7 +107,7 @@ def lacks_a_map(view: View) -> bool:
     return view.study.shapes is not None and not has_flows(view)
 
 
-EXPLAINING = (
+EXPLANATION_BLOCKS = (
     figure_block("path", "wide", range_tabs),
     figure_block("area-estimates", "narrow"),
     figure_block("sources-of-change", "half").when(has_components),
@@ -132,19 +134,19 @@ register(
         controls=Controls(filters=False),
         blocks=(
             Block(introduction),
-            Block(to_choose_from, "wide").when(lambda view: not chosen(view)),
+            Block(area_chooser, "wide").when(lambda view: not has_chosen_area(view)),
             figure_block("largest-misses", "narrow")
-            .when(lambda view: not chosen(view))
+            .when(lambda view: not has_chosen_area(view))
             .when(View.is_scored),
             *(
-                block.when(chosen)
+                block.when(has_chosen_area)
                 for block in (
-                    Block(its_counties),
+                    Block(county_links),
                     Block(flags),
-                    *EXPLAINING,
-                    figure_block("area-ranges", "half").when(has_past),
-                    figure_block("advice", "half").when(has_past),
-                    Block(its_places),
+                    *EXPLANATION_BLOCKS,
+                    figure_block("area-ranges", "half").when(has_past_errors),
+                    figure_block("advice", "half").when(has_past_errors),
+                    Block(places_card),
                     *FLOWS,
                     figure_block("area-map", "half", lambda view: [links.method_tabs(view)]).when(
                         lacks_a_map

@@ -5,21 +5,21 @@ from dash.development.base_component import Component
 
 from components.figures import blend_weights, ranges
 from components.screen import cards
-from components.screen.controls import inline
+from components.screen.controls import inline_control
 from components.screen.toolbar import options_and_value
 from components.text.blend_standing import blend_and_bureau_view
 from components.view import View
 from core import offered_methods
 from core.methods.blend import MEMBERS
 from core.offered_methods import blend_description
-from pages import Block, Page, figure_block, heading, opening_study, register
+from pages import Block, Page, figure_block, heading, open_study_button, register
 
 TITLE = "Can a blend beat the official estimate?"
 """For a study that cannot run the blend, whoever made its estimate."""
 
 
-def unavailable(reason: str) -> Component:
-    return heading(TITLE, reason, opening_study("us-2020", "/blend"))
+def unavailable_notice(reason: str) -> Component:
+    return heading(TITLE, reason, open_study_button("us-2020", "/blend"))
 
 
 def introduction(view: View) -> Component:
@@ -29,7 +29,7 @@ def introduction(view: View) -> Component:
     if view.study.inputs.kind.headline_measure == "wmape" and is_counted(view):
         title, figures = blend_weights.blend_finding(view)
         text = f"{figures} The blend {blend_description(office)}"
-    members = inline(view, MEMBERS, *options_and_value(view, MEMBERS))
+    members = inline_control(view, MEMBERS, *options_and_value(view, MEMBERS))
     return html.Div([heading(title, text), html.Div(members, className="row choices")])
 
 
@@ -52,7 +52,7 @@ FIGURES = (
     ).when(is_counted),
     Block(
         lambda view: cards.card(
-            "range-coverage", with_the_blend(view), [inline(view, ranges.LEVEL)]
+            "range-coverage", with_the_blend(view), [inline_control(view, ranges.LEVEL)]
         ),
         "wide",
     ).when(is_counted),
@@ -69,6 +69,6 @@ register(
         section="improve",
         blocks=(Block(introduction), *FIGURES),
         needs=blend_and_bureau_view,
-        instead=unavailable,
+        instead=unavailable_notice,
     )
 )

@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from components.figures import pinned_comparison, sensitivity
 from components.screen import cards, links
-from components.screen.controls import inline
+from components.screen.controls import inline_control
 from components.view import View
 from core.analysis import across_censuses
 from pages import Block, Page, figure_block, heading, register
@@ -15,7 +15,7 @@ def introduction(view: View) -> Component:
     pin, now = pinned_comparison.pinned_view(view), pinned_comparison.configuration(view).to_query()
     settings = pinned_comparison.configuration(pin).within("study", "method", "scoring").in_words()
     text = f"Pinned: {pin.study.about.label}, with {'; '.join(settings) or 'the default settings'}."
-    if differs(view):
+    if differs_from_pin(view):
         title = (
             pinned_comparison.describe_effect(view) or "What did this setting change, and where?"
         )
@@ -33,7 +33,7 @@ def introduction(view: View) -> Component:
     return heading(title, text, html.Div(actions, className="row"))
 
 
-def differs(view: View) -> bool:
+def differs_from_pin(view: View) -> bool:
     return bool(pinned_comparison.describe_changed_settings(view))
 
 
@@ -53,10 +53,10 @@ def method_tabs(view: View) -> list[Component]:
     return [links.tabs(view, "Settings of", "method", {"": "All"} | options, current)]
 
 
-def the_map(view: View) -> Component:
+def change_map(view: View) -> Component:
     """Until something differs from the pin, there is no change to map."""
-    if differs(view):
-        controls = [links.method_tabs(view), inline(view, pinned_comparison.CHANGE)]
+    if differs_from_pin(view):
+        controls = [links.method_tabs(view), inline_control(view, pinned_comparison.CHANGE)]
         return cards.card("compare-map", view, controls)
     return cards.card("map", view.but(show=None, beside=None), [links.method_tabs(view)])
 
@@ -70,9 +70,9 @@ register(
         blocks=(
             Block(introduction),
             figure_block("sensitivity", "half", method_tabs).when(can_try),
-            Block(the_map, "half"),
-            figure_block("compare-scores", "half").when(differs),
-            figure_block("compare-areas", "half").when(differs),
+            Block(change_map, "half"),
+            figure_block("compare-scores", "half").when(differs_from_pin),
+            figure_block("compare-areas", "half").when(differs_from_pin),
         ),
     )
 )

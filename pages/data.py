@@ -27,7 +27,7 @@ def introduction(view: View) -> Component:
     )
 
 
-def fetching(view: View) -> Component:
+def download_card(view: View) -> Component:
     status, local = background_build.status(), requester.is_at_this_machine()
     parts: list[Component] = [html.H2("Download")]
     if status.running:
@@ -98,9 +98,9 @@ def _study(definition: Definition, can_download: bool) -> Component:
     buttons = []
     if not definition.missing():
         query = f"study={definition.id}"
-        buttons.append(links.opening("Open", "/", query, className="button small"))
+        buttons.append(links.fresh_link("Open", "/", query, className="button small"))
         buttons.append(
-            links.opening("What was filled in", "/data", query, className="button small")
+            links.fresh_link("What was filled in", "/data", query, className="button small")
         )
     if can_download and background_build.wanted([definition]):
         label = "Get this study" if definition.missing() else "Get the rest"
@@ -159,7 +159,7 @@ def can_be_opened(view: View) -> bool:
     return not definition.missing() and not being_built
 
 
-def filled_in(view: View) -> Component | None:
+def filled_values_card(view: View) -> Component | None:
     return cards.card("gaps", view) if can_be_opened(view) else None
 
 
@@ -171,7 +171,7 @@ def callbacks(app: dash.Dash) -> None:
     @app.callback(Input("download", "n_clicks"), prevent_initial_call=True)
     def start(clicks: int | None) -> None:
         if clicks:
-            download_buttons.begin(background_build.usual())
+            download_buttons.start_downloads(background_build.usual())
 
     @app.callback(Input("second-copies", "checked"), prevent_initial_call=True)
     def choose(allow: bool) -> None:
@@ -191,9 +191,9 @@ register(
         section="data",
         blocks=(
             Block(introduction),
-            Block(fetching),
+            Block(download_card),
             Block(studies),
-            Block(filled_in),
+            Block(filled_values_card),
             figure_block("left-out").when(leaves_areas_out),
         ),
         selects=False,

@@ -10,7 +10,7 @@ from pages import Block, Page, figure_block, heading, register
 TITLE = "The housing-unit method, part by part"
 
 
-def needs(view: View) -> None:
+def require_housing_data(view: View) -> None:
     counted_parts(view.but(methods="housing-unit").results.study)
 
 
@@ -39,7 +39,7 @@ register(
             figure_block("techniques-household-size", "half"),
             figure_block("techniques-group-quarters", "half"),
         ),
-        needs=needs,
+        needs=require_housing_data,
         instead=lambda reason: heading(TITLE, reason),
     )
 )

@@ -33,16 +33,16 @@ def introduction(view: View) -> Component:
 
 def form(view: View) -> Component:
     if not store.uploads_allowed():
-        return cards.problem("The operator of this server has turned uploads off.")
+        return cards.problem_card("The operator of this server has turned uploads off.")
     return upload_form.form(view)
 
 
-def stored(view: View) -> Component:
+def stored_uploads(view: View) -> Component:
     owner = requester.owner()
     items = [
         html.Li(
             [
-                links.opening(entry.label, "/", entry.query),
+                links.fresh_link(entry.label, "/", entry.query),
                 html.Button(
                     "Delete",
                     id={"type": "delete", "id": entry.id},
@@ -108,7 +108,7 @@ def callbacks(app: dash.Dash) -> None:
             view = View(settings_from_query(query or ""))
             study = None if kind == "study" else view.study
             options = upload_corrections.options_after(edits)
-            with upload_steps.reporting(ticket) as progress:
+            with upload_steps.progress_reporter(ticket) as progress:
                 upload = upload_steps.read_upload(kind, files, view, options, progress)
             if dash.ctx.triggered_id == "upload-save":
                 entry = upload.save(requester.owner(create=True))
@@ -152,7 +152,7 @@ register(
         order=60,
         section="data",
         controls=Controls(methods=(), filters=False, search=False),
-        blocks=(Block(introduction), Block(form), Block(stored)),
+        blocks=(Block(introduction), Block(form), Block(stored_uploads)),
         callbacks=callbacks,
     )
 )

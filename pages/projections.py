@@ -5,10 +5,10 @@ from dash.development.base_component import Component
 
 from components.figures.projections import is_history
 from components.screen import links
-from components.screen.controls import inline
+from components.screen.controls import inline_control
 from components.view import View
 from core.studies.definitions import us_history
-from pages import Block, Page, figure_block, heading, opening_study, register
+from pages import Block, Page, figure_block, heading, open_study_button, register
 
 
 def introduction(view: View) -> Component:
@@ -17,7 +17,7 @@ def introduction(view: View) -> Component:
         "Smith's (1987) tests, for any censuses from 1900 to 2020.",
     )
     if not is_history(view):
-        button = opening_study("us-history", "/projections")
+        button = open_study_button("us-history", "/projections")
         return heading(title, f"{text} They need the study of all the censuses.", button)
     base, launch, target, _ = us_history.chosen(view.selection)
     ranges = {
@@ -26,10 +26,10 @@ def introduction(view: View) -> Component:
         us_history.TARGET: (launch + 10, 2030),
     }
     years = [
-        inline(view, setting, {str(y): str(y) for y in range(*ends, 10)})
+        inline_control(view, setting, {str(y): str(y) for y in range(*ends, 10)})
         for setting, ends in ranges.items()
     ]
-    sample = [] if view.study.about.simulated else [inline(view, us_history.SAMPLE)]
+    sample = [] if view.study.about.simulated else [inline_control(view, us_history.SAMPLE)]
     return html.Div(
         [
             heading(title, text),

@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from components.figures.regression import ID, fit_of
 from components.screen import cards, links
-from components.screen.controls import inline
+from components.screen.controls import inline_control
 from components.screen.toolbar import Controls
 from components.view import View
 from core import method_availability, offered_methods
@@ -23,7 +23,7 @@ def introduction(view: View) -> Component:
         {"path": "/own-data", UPLOAD_KIND.key: "indicators"},
         className="button small",
     )
-    choice = inline(view, PREDICTORS, value=tuple(fit_of(view).predictors))
+    choice = inline_control(view, PREDICTORS, value=tuple(fit_of(view).predictors))
     return html.Div(
         [
             heading(TITLE, offered_methods.methods_for(view.study)[ID].explanation, own),
@@ -32,12 +32,12 @@ def introduction(view: View) -> Component:
     )
 
 
-def unavailable(reason: str) -> Component:
+def unavailable_notice(reason: str) -> Component:
     usual = links.link(None, "Use the usual indicators", {PREDICTORS.key: ""}, className="button")
     return heading(TITLE, reason, usual if "at both censuses" in reason else None)
 
 
-def beside_the_others(view: View) -> View:
+def with_default_methods(view: View) -> View:
     methods = dict.fromkeys([ID, *method_availability.default_methods(view.study)])
     return view.but(methods=list(methods), method=None, beside=None, show=None, year=None)
 
@@ -53,12 +53,12 @@ register(
             Block(introduction),
             figure_block("regression-coefficients", "half"),
             figure_block("regression-fit", "half"),
-            Block(lambda view: cards.card("map", beside_the_others(view)), "wide"),
-            Block(lambda view: cards.card("scoreboard", beside_the_others(view)), "narrow").when(
+            Block(lambda view: cards.card("map", with_default_methods(view)), "wide"),
+            Block(lambda view: cards.card("scoreboard", with_default_methods(view)), "narrow").when(
                 View.is_scored
             ),
         ),
         needs=fit_of,
-        instead=unavailable,
+        instead=unavailable_notice,
     )
 )

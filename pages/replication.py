@@ -61,12 +61,12 @@ def table(position: int) -> Block:
     return Block(draw, "slot")
 
 
-def about_migration(view: View) -> bool:
+def is_about_migration(view: View) -> bool:
     return view[REPLICATE] == migration_study.PAPER.id
 
 
 def leads(view: View) -> Component:
-    items = [html.Li(links.opening(text, *where)) for text, where in LEADS.items()]
+    items = [html.Li(links.fresh_link(text, *where)) for text, where in LEADS.items()]
     text = (
         "Gross migration scales a county's arrivals by the nation's IRS coverage, and its"
         " departures by its own. Where the two differ, the gap becomes bias, as the chart below"
@@ -100,8 +100,8 @@ register(
         blocks=(
             Block(introduction),
             table(0),
-            Block(leads, "half").when(about_migration),
-            Block(coverage).when(about_migration),
+            Block(leads, "half").when(is_about_migration),
+            Block(coverage).when(is_about_migration),
             *map(table, range(1, MOST_TABLES)),
         ),
     )

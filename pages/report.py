@@ -17,7 +17,7 @@ from components.view import COLLECTED_REPORT, View
 from core.errors import UserError
 from pages import Block, Page, heading, register
 
-HOW = (
+INSTRUCTIONS = (
     "“+ Report”, under any map, chart or table, adds it here with its own study and settings. The"
     " report lives in the address: bookmark this page to keep it, or send the link to share it."
 )
@@ -73,19 +73,19 @@ def _entry(item: Item, position: int, count: int, within: View) -> Component:
     return html.Li([html.Div(picture, className="thumbnail"), form], className="card")
 
 
-def collected(view: View) -> Component:
+def collected_figures(view: View) -> Component:
     collection = Collection.unpack(view[COLLECTED_REPORT])
     count = len(collection.items)
     if not count:
         start = links.link(None, "Find some figures", {"path": "/"}, className="button primary")
         return html.Div(
-            [heading("Your report has no figures yet", HOW), start], className="collected"
+            [heading("Your report has no figures yet", INSTRUCTIONS), start], className="collected"
         )
     return html.Div(
         [
             heading(
                 f"Your report: {count} {'figure' if count == 1 else 'figures'}",
-                f"{HOW} It holds up to {MOST_FIGURES}.",
+                f"{INSTRUCTIONS} It holds up to {MOST_FIGURES}.",
                 report_files(f"{COLLECTED_REPORT.key}={collection.pack()}"),
             ),
             _title_field("Title of the report", collection.title, collected_report.UNTITLED),
@@ -113,7 +113,7 @@ register(
         "/report",
         "Your report",
         order=99,
-        blocks=(Block(collected),),
+        blocks=(Block(collected_figures),),
         selects=False,
         callbacks=connect,
     )

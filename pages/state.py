@@ -15,12 +15,12 @@ from core.evaluation.filters import STATE
 from pages import Block, Page, area_page, figure_block, heading, overview, register
 
 
-def chosen(view: View) -> bool:
+def has_chosen_state(view: View) -> bool:
     return bool(view[STATE])
 
 
 def introduction(view: View) -> Component:
-    if chosen(view):
+    if has_chosen_state(view):
         return heading(*summarize_area(view.but(area=None)), report_links(view))
     states = view.study.areas.state_names
     choices = [
@@ -32,7 +32,7 @@ def introduction(view: View) -> Component:
 
 
 def for_the_state(block: Block) -> Block:
-    return replace(block, draw=lambda view: block.draw(view.but(area=None))).when(chosen)
+    return replace(block, draw=lambda view: block.draw(view.but(area=None))).when(has_chosen_state)
 
 
 register(
@@ -44,12 +44,16 @@ register(
         tab=False,
         blocks=(
             Block(introduction, "finding"),
-            figure_block("map", "main-map", map_controls).when(chosen),
-            figure_block("scoreboard", "beside-map scores").when(View.is_scored).when(chosen),
-            figure_block("distribution", "half").when(View.is_scored).when(chosen),
-            Block(overview.both_censuses, "half").when(has_other_censuses).when(chosen),
-            figure_block("errors-by-area").when(View.is_scored).when(chosen),
-            *map(for_the_state, (*area_page.EXPLAINING, *area_page.FLOWS, *area_page.HOUSING)),
+            figure_block("map", "main-map", map_controls).when(has_chosen_state),
+            figure_block("scoreboard", "beside-map scores")
+            .when(View.is_scored)
+            .when(has_chosen_state),
+            figure_block("distribution", "half").when(View.is_scored).when(has_chosen_state),
+            Block(overview.both_censuses, "half").when(has_other_censuses).when(has_chosen_state),
+            figure_block("errors-by-area").when(View.is_scored).when(has_chosen_state),
+            *map(
+                for_the_state, (*area_page.EXPLANATION_BLOCKS, *area_page.FLOWS, *area_page.HOUSING)
+            ),
             for_the_state(figure_block("area-gaps")),
         ),
     )

@@ -9,7 +9,7 @@ from components.text.outlook import outlook
 from components.view import View
 from core.studies import catalog
 from core.studies.us import county_place_links
-from pages import Block, Page, figure_block, heading, opening_study, overview, register
+from pages import Block, Page, figure_block, heading, open_study_button, overview, register
 
 STUDY = "us-current"
 
@@ -27,7 +27,7 @@ def introduction(view: View) -> Component:
             if of_places
             else "Where might a planner look again?"
         )
-        button = opening_study(
+        button = open_study_button(
             county_place_links.PLACES_OF[STUDY] if of_places else STUDY, "/today"
         )
         return heading(title, "This page is about the years since the last census.", button)
@@ -44,12 +44,12 @@ def introduction(view: View) -> Component:
     )
 
 
-def chosen(view: View) -> bool:
+def has_chosen_area(view: View) -> bool:
     return view.area() is not None
 
 
 def lists_areas(view: View) -> bool:
-    return not chosen(view) and view.study.inputs.kind.lists_disagreements
+    return not has_chosen_area(view) and view.study.inputs.kind.lists_disagreements
 
 
 FIGURES = (
@@ -57,11 +57,11 @@ FIGURES = (
     figure_block("look-again", "narrow").when(lists_areas),
     figure_block("look-again-tested").when(lists_areas),
     figure_block("area-estimates", "narrow").when(
-        lambda view: not chosen(view) and not lists_areas(view)
+        lambda view: not has_chosen_area(view) and not lists_areas(view)
     ),
-    figure_block("path", "narrow", overview.path_controls).when(chosen),
-    figure_block("area-ranges", "wide").when(chosen),
-    figure_block("advice", "narrow").when(chosen),
+    figure_block("path", "narrow", overview.path_controls).when(has_chosen_area),
+    figure_block("area-ranges", "wide").when(has_chosen_area),
+    figure_block("advice", "narrow").when(has_chosen_area),
     Block(overview.notes),
 )
 

@@ -11,7 +11,7 @@ from core.analysis import scenario_baseline
 from core.methods.component_methods import MODELS, VITAL
 from core.studies.study import pair_label
 from core.view_settings import what_if
-from pages import Block, Page, figure_block, heading, opening_study, register
+from pages import Block, Page, figure_block, heading, open_study_button, register
 
 
 def introduction(view: View) -> Component:
@@ -30,8 +30,8 @@ def introduction(view: View) -> Component:
     )
 
 
-def unavailable(reason: str) -> Component:
-    elsewhere = opening_study("us-current", "/what-if")
+def unavailable_notice(reason: str) -> Component:
+    elsewhere = open_study_button("us-current", "/what-if")
     text = "A what-if needs births, deaths and IRS migration, which this selection lacks."
     return html.Div([heading("What if?", text, elsewhere), html.P(reason, className="muted")])
 
@@ -105,6 +105,6 @@ register(
             figure_block("scenario-path"),
         ),
         needs=lambda view: view.but(methods=list(MODELS)).results,
-        instead=unavailable,
+        instead=unavailable_notice,
     )
 )

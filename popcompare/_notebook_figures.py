@@ -23,7 +23,7 @@ SAVED_DPI = 300
 
 @contextlib.contextmanager
 def _in_our_style(letters: str) -> Iterator[None]:
-    with matplotlib.style.context("default"), fonts.used_for(letters):
+    with matplotlib.style.context("default"), fonts.font_context(letters):
         yield
 
 
@@ -50,7 +50,7 @@ class StyledFigure(Figure):
 
 def figure(made: specs.Figure, view: View) -> Figure:
     with _in_our_style(files.letters_of(made)):
-        made = files.owning_up(made, view[PAPER])
+        made = files.with_missing_letters_note(made, view[PAPER])
         drawn = files.lay_out(made, view[PAPER], view[PALETTE] == "grey", StyledFigure).figure
     assert isinstance(drawn, StyledFigure)
     drawn.letters = files.letters_of(made)

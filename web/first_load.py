@@ -20,7 +20,7 @@ from core.settings import STUDY
 from core.studies import catalog
 
 LIBRARIES = "_dash-component-suites/"
-NOT_AT_FIRST = re.compile(r'<script src="[^"]*/(dash_ag_grid|dash_table)/[^"]*"></script>')
+DEFERRED_SCRIPTS = re.compile(r'<script src="[^"]*/(dash_ag_grid|dash_table)/[^"]*"></script>')
 RENDERER = (
     "var renderer = new DashRenderer("
     "{request_pre: (payload) => (payload.hasGrid = Boolean(window.dash_ag_grid))});"
@@ -66,12 +66,12 @@ def _send_grid_when_needed(app: dash.Dash) -> None:
         return response
 
 
-def speed_up(app: dash.Dash) -> None:
+def speed_up_first_load(app: dash.Dash) -> None:
     compressed: dict[str, bytes] = {}
     render: Callable[..., str] = app.interpolate_index
 
     def index(metas: str, scripts: str, **parts: str) -> str:
-        needed = NOT_AT_FIRST.sub("", scripts)
+        needed = DEFERRED_SCRIPTS.sub("", scripts)
         return render(metas=metas + outlines_hint(app), scripts=needed, **parts)
 
     app.interpolate_index = index

@@ -45,15 +45,15 @@ def place_in_queue() -> Iterator[None]:
         _waiting.release()
 
 
-def after_earlier_exports(export: Callable[[], T]) -> T:
+def run_on_export_thread(export: Callable[[], T]) -> T:
     """Run an export on the one thread for them, because matplotlib is not thread-safe."""
     return _exporter.submit(export).result()
 
 
-def in_turn(export: Callable[[], T]) -> T:
+def run_queued_export(export: Callable[[], T]) -> T:
     """Take a place in the queue, and run the export when its turn comes."""
     with place_in_queue():
-        return after_earlier_exports(export)
+        return run_on_export_thread(export)
 
 
 class _Line:
@@ -77,7 +77,7 @@ class _Line:
 _pages = _Line()
 
 
-def after_earlier_pages(draw: Callable[[], T]) -> T:
+def run_queued_page(draw: Callable[[], T]) -> T:
     """Python runs one thread at a time: pages drawn together all finish late, and starve exports.
 
     A slow page does not hold up the rest for long.

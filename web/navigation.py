@@ -19,7 +19,7 @@ def _leading_to(page: pages.Page, view: View | None) -> dict[str, str]:
         study = county_place_links.PLACES_OF.get(page.study, study)
     if view and study not in ("", view.selection[STUDY]):
         return (
-            dict.fromkeys([*toolbar.outdated_by_another_study(view), "methods"], "")
+            dict.fromkeys([*toolbar.study_specific_keys(view), "methods"], "")
             | changes
             | {"study": study}
         )

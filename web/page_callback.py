@@ -24,10 +24,10 @@ from web import navigation, page_shell
 
 log = logging.getLogger(__name__)
 Draw = Callable[[View], Component | None]
-UNEXPECTED = "Something went wrong in PopCompare itself. The server's log has the details."
+UNEXPECTED_ERROR = "Something went wrong in PopCompare itself. The server's log has the details."
 
 
-def draw(
+def draw_page(
     path: str, query: str, drawn: dict[str, Any], afresh: bool = False
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The slots to replace, and the record of what the browser will then hold.
@@ -123,10 +123,12 @@ def _only(content: Component) -> dict[str, Draw]:
 
 def _without_files(view: View) -> Component | None:
     definition = catalog.definitions().get(view.selection[STUDY])
-    offer = download_buttons.offer(definition) if definition and definition.missing() else None
+    offer = (
+        download_buttons.download_offer(definition) if definition and definition.missing() else None
+    )
     if offer is None:
         return None
-    again = links.opening("Start again", "/", "", className="button")
+    again = links.fresh_link("Start again", "/", "", className="button")
     title = pages.heading("This study's files are not here yet", "", again)
     return html.Div([title, offer], className="full")
 
@@ -161,10 +163,10 @@ def _guarded(block: pages.Block) -> Draw:
             chosen = [
                 (k, text) for k, text in view.settings.within("view").pairs() if k in view.read
             ]
-            content = cards.problem(str(error), *_undo(chosen))
+            content = cards.problem_card(str(error), *_undo(chosen))
         except Exception:
             log.exception("A block could not be drawn")
-            content = cards.problem(UNEXPECTED)
+            content = cards.problem_card(UNEXPECTED_ERROR)
         return None if content is None else html.Div(content, className=block.layout)
 
     return guarded
@@ -178,14 +180,14 @@ def _undo(pairs: list[tuple[str, str]]) -> list[Component]:
 
 
 def _refusal(error: UserError, query: str) -> Component:
-    again = links.opening("Start again", "/", "", className="button primary")
+    again = links.fresh_link("Start again", "/", "", className="button primary")
     data = (
-        links.opening("Data page", "/data", "", className="button")
+        links.fresh_link("Data page", "/data", "", className="button")
         if isinstance(error, MissingSourcesError)
         else None
     )
     undo = _undo(parse_qsl(query.removeprefix("?")))
-    body = cards.problem(str(error), *filter(None, [again, data]), *undo)
+    body = cards.problem_card(str(error), *filter(None, [again, data]), *undo)
     return html.Div([pages.heading("This view cannot be shown"), body], className="full")
 
 
@@ -206,12 +208,12 @@ def connect(app: dash.Dash) -> None:
         try:
             afresh = dash.ctx.triggered_id == "redraw"
             with source.frozen_file_listing():
-                changed, record = draw(path, query or "", drawn or {}, afresh)
+                changed, record = draw_page(path, query or "", drawn or {}, afresh)
         except Exception:
             log.exception("A page could not be drawn")
             record = {slot: ["unknown", None] for slot in page_shell.SLOTS}
             changed = dict.fromkeys(page_shell.SLOTS[1:]) | {
-                "block-0": _refusal(UserError(UNEXPECTED), query or "")
+                "block-0": _refusal(UserError(UNEXPECTED_ERROR), query or "")
             }
         return [record, no_update, *(changed.get(slot, no_update) for slot in page_shell.SLOTS)]
 

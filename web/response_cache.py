@@ -16,48 +16,48 @@ from core.errors import UnavailableError
 from core.storage import cache_keys, packing, redis_client, shared_cache, single_flight
 from core.uploads import store
 from web import guards, response_keys
-from web.response_keys import Circumstances
+from web.response_keys import ResponseKey
 
 log = logging.getLogger(__name__)
 LARGEST_BYTES = 16 * 2**20
 """A larger answer would push too much else out of the cache."""
 PROBLEM = b"card problem"
-Answer = tuple[dict[str, Any], bytes]
+CachedResponse = tuple[dict[str, Any], bytes]
 """The metadata and body of a response."""
 
 
-def file(format: str, make: Callable[[], File]) -> File:
+def cached_file(format: str, make: Callable[[], File]) -> File:
     """The file that this request asks for. Only one that must be made waits its turn."""
     request = flask.request
     query = request.query_string.decode(errors="replace")
 
-    def made() -> Answer:
+    def made() -> CachedResponse:
         found = make()
         return {"name": found.name, "extrapolation": found.extrapolation}, found.content
 
-    now = partial(response_keys.of_a_file, format, query)
+    now = partial(response_keys.file_key, format, query)
     about, content = _answer(
-        [request.path, query], now, made, guards.after_earlier_exports, guards.place_in_queue
+        [request.path, query], now, made, guards.run_on_export_thread, guards.place_in_queue
     )
     return File(about["name"], content, about["extrapolation"])
 
 
-def keep_pages(app: dash.Dash) -> None:
+def cache_pages(app: dash.Dash) -> None:
     cache_keys.make_key(
         cache_keys.all_code_hash()
     )  # hash the software now, as it has just been imported
     endpoint = f"{app.config.routes_pathname_prefix}_dash-update-component"
     dispatch: Callable[[], Any] = app.server.view_functions[endpoint]
 
-    def drawn() -> Answer:
+    def drawn() -> CachedResponse:
         return {}, dispatch().get_data()
 
     def update() -> Any:
         query = _query_of_page(app)
         if query is None:
             return dispatch()
-        now = partial(response_keys.of_a_page, query)
-        _, content = _answer([flask.request.get_data()], now, drawn, guards.after_earlier_pages)
+        now = partial(response_keys.page_key, query)
+        _, content = _answer([flask.request.get_data()], now, drawn, guards.run_queued_page)
         return flask.Response(content, mimetype="application/json")
 
     app.server.view_functions[endpoint] = update
@@ -77,11 +77,11 @@ def _query_of_page(app: dash.Dash) -> str | None:
 
 def _answer(
     asked: list[object],
-    now: Callable[[], Circumstances | None],
-    make: Callable[[], Answer],
-    in_turn: Callable[[Callable[[], Answer]], Answer],
+    now: Callable[[], ResponseKey | None],
+    make: Callable[[], CachedResponse],
+    in_turn: Callable[[Callable[[], CachedResponse]], CachedResponse],
     admission: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext,
-) -> Answer:
+) -> CachedResponse:
     """The cached response, or else a new one, for which the request waits within `admission`."""
     before, failures = now(), redis_client.failure_count()
     if before is None:
@@ -90,7 +90,7 @@ def _answer(
     key = cache_keys.make_key(cache_keys.all_code_hash(), asked, before.key)
     key = key if before.uploads else shared_cache.BUILT_IN_PREFIX + key
 
-    def make_and_keep() -> Answer:
+    def make_and_keep() -> CachedResponse:
         flask.g.cache = "miss"
         try:
             # Another worker may make it while this one waits.
@@ -124,7 +124,7 @@ def _is_worth_keeping(content: bytes) -> bool:
     return len(content) <= LARGEST_BYTES and PROBLEM not in content
 
 
-def _recall(key: str) -> Answer | None:
+def _recall(key: str) -> CachedResponse | None:
     data = shared_cache.shared_cache().get(key)
     if data is None:
         return None

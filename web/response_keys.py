@@ -24,13 +24,13 @@ FORMATS_WITHOUT_TYPE = ("csv", "xlsx", "geojson", "gpkg")
 
 
 @dataclass(frozen=True)
-class Circumstances:
+class ResponseKey:
     key: str
     uploads: dict[str, str | None]
     """The version of each upload that the response may read or list, by id."""
 
 
-def of_a_file(format: str, query: str) -> Circumstances | None:
+def file_key(format: str, query: str) -> ResponseKey | None:
     """What a file depends on now, or None if it must not be cached."""
     fonts = () if format in FORMATS_WITHOUT_TYPE else _font_files()
     # A county's report lists its cities and towns only once their study is built.
@@ -42,7 +42,7 @@ def of_a_file(format: str, query: str) -> Circumstances | None:
         return None
 
 
-def of_a_page(query: str) -> Circumstances | None:
+def page_key(query: str) -> ResponseKey | None:
     """The same for a page, which also lists studies, shows their downloads and knows who asks."""
     status, owner = background_build.status(), requester.owner()
     if status.running:
@@ -57,7 +57,7 @@ def of_a_page(query: str) -> Circumstances | None:
         return None
 
 
-def _of_any_response(entries: list[store.Entry], *inputs: object) -> Circumstances | None:
+def _of_any_response(entries: list[store.Entry], *inputs: object) -> ResponseKey | None:
     if _has_outside_code():
         return None
     uploads = store.versions(entry.id for entry in entries)
@@ -67,7 +67,7 @@ def _of_any_response(entries: list[store.Entry], *inputs: object) -> Circumstanc
     key = cache_keys.make_key(
         cache_keys.all_code_hash(), sources, options, entries, uploads, inputs
     )
-    return Circumstances(key, uploads)
+    return ResponseKey(key, uploads)
 
 
 def _is_an_option(name: str) -> bool:

@@ -21,7 +21,7 @@ from core.settings import Settings
 from web import response_cache
 
 routes = flask.Blueprint("popcompare", __name__)
-A_YEAR = 365 * 24 * 3600
+SECONDS_IN_A_YEAR = 365 * 24 * 3600
 LARGEST_PANEL = 10_000
 
 
@@ -32,7 +32,7 @@ def requested_view() -> View:
 
 
 @routes.errorhandler(UserError)
-def refuse(error: UserError) -> flask.Response:
+def user_error_response(error: UserError) -> flask.Response:
     if isinstance(error, UnavailableError):
         return flask.Response(f"{error}\n", 503, {"Retry-After": "10"}, mimetype="text/plain")
     return flask.Response(f"{error}\n", 400, mimetype="text/plain")
@@ -45,7 +45,7 @@ def health() -> flask.Response:
 
 def attachment(make: Callable[[View], export.File]) -> flask.Response:
     format = flask.request.path.rpartition(".")[2]
-    file = response_cache.file(format, partial(make, requested_view()))
+    file = response_cache.cached_file(format, partial(make, requested_view()))
     response = flask.Response(file.content, mimetype=file.media_type)
     response.headers.set("Content-Disposition", "attachment", filename=file.name)
     return response
@@ -67,12 +67,12 @@ def template(kind: str, format: str) -> flask.Response:
 
 
 @routes.get("/export/<kind>.<format>")
-def exported(kind: str, format: str) -> flask.Response:
+def export_figure(kind: str, format: str) -> flask.Response:
     return attachment(partial(export.export, kind, format))
 
 
 @routes.get("/find.json")
-def find() -> flask.Response:
+def find_areas() -> flask.Response:
     """The areas that match `text`, in the study of the page whose query is `query`.
 
     With `states`, the states that match come first. With `elsewhere`, cities or counties from
@@ -102,7 +102,7 @@ def hover(kind: str) -> flask.Response:
 
 @routes.get("/small-maps.json")
 def small_map_fills() -> flask.Response:
-    return flask.jsonify(small_maps.fills(requested_view()))
+    return flask.jsonify(small_maps.fills_payload(requested_view()))
 
 
 @routes.get("/paint/<kind>.json")
@@ -131,7 +131,7 @@ def outlines(fingerprint: str, state: str = "", level: int = 0) -> flask.Respons
     response.content_encoding = "gzip" if packed else None  # type: ignore[assignment]
     response.vary.add("Accept-Encoding")
     if shapes and fingerprint == shapes.fingerprint:
-        response.cache_control.max_age = A_YEAR
+        response.cache_control.max_age = SECONDS_IN_A_YEAR
     return response
 
 
@@ -142,9 +142,9 @@ def _outlines(selection: Settings, fingerprint: str, state: str, level: int) -> 
     if not ground.frame.any():
         raise UserError("That state is not in that region.")
     if not state:
-        payload = outline_paths.whole(ground, map_frame.sizes_of(study)[ground.frame])
+        payload = outline_paths.whole_map_payload(ground, map_frame.sizes_of(study)[ground.frame])
     elif ground.has_detail and state in ground.state_list and level in map_zoom.LEVEL_FROM_ZOOM:
-        payload = outline_paths.of_state(ground, state, level)
+        payload = outline_paths.state_payload(ground, state, level)
     else:
         raise UserError("This map has no such detailed outlines.")
     return gzip.compress(json.dumps(payload, separators=(",", ":")).encode(), 5, mtime=0)

@@ -22,7 +22,7 @@ PAPERS = {
     "slide": (40 / 3, 7.5, 0.45, 15),
 }
 """Width, height if it is fixed, and margin in inches; then the size of the type."""
-UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+METADATA_WITHOUT_DATES = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 log = logging.getLogger(__name__)
 
@@ -85,13 +85,15 @@ def _texts_in(value: object) -> Iterator[str]:
             yield from _texts_in(getattr(value, field.name))
 
 
-def owning_up(figure: Figure, paper: str = "page") -> Figure:
+def with_missing_letters_note(figure: Figure, paper: str = "page") -> Figure:
     """If it prints letters that no font has, its note and the log say so."""
     letters = letters_of(figure)
-    if not fonts.lacking(letters):
+    if not fonts.missing_letters_note(letters):
         return figure
-    with fonts.used_for(letters), lay_out(figure, paper, grey=False) as trial:
-        lacking = fonts.lacking("".join(text.get_text() for text in trial.figure.findobj(Text)))
+    with fonts.font_context(letters), lay_out(figure, paper, grey=False) as trial:
+        lacking = fonts.missing_letters_note(
+            "".join(text.get_text() for text in trial.figure.findobj(Text))
+        )
     if not lacking:
         return figure
     log.warning("Warning: “%s”: %s", figure.title, lacking)
@@ -105,12 +107,12 @@ def render(
     title = f"Simulated data: {figure.title}" if figure.simulated else figure.title
     file = io.BytesIO()
     letters = letters_of(figure)
-    if fonts.lacking(letters):
-        figure = owning_up(figure, paper)
-    with fonts.used_for(letters), lay_out(figure, paper, grey) as sheet:
+    if fonts.missing_letters_note(letters):
+        figure = with_missing_letters_note(figure, paper)
+    with fonts.font_context(letters), lay_out(figure, paper, grey) as sheet:
         if format == "png":
             return png.encode(sheet.pixels(dpi), dpi, title)
-        metadata = {"Title": title} | UNDATED[format]
+        metadata = {"Title": title} | METADATA_WITHOUT_DATES[format]
         sheet.figure.savefig(file, format=format, dpi=dpi, metadata=metadata)
     if format == "svg":
         stand_ins = b"'Liberation Sans', Arial, Helvetica, sans-serif"

@@ -20,16 +20,16 @@ REGULAR, BOLD = (
     ROOT / "data" / "fonts" / f"LiberationSans-{weight}.ttf" for weight in ("Regular", "Bold")
 )
 # Liberation Sans has Arial's widths, so an SVG keeps its layout on a machine that has either.
-OURS = ("Liberation Sans", "DejaVu Sans")
-PREFERRED = (
+BUNDLED_FAMILIES = ("Liberation Sans", "DejaVu Sans")
+PREFERRED_FAMILIES = (
     "Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "Malgun Gothic", "Apple SD Gothic Neo",
     "Noto Sans Devanagari", "Nirmala UI", "Noto Sans Thai", "Leelawadee UI", "Thonburi",
 )  # fmt: skip
 """Those of Linux, Windows and macOS that look well beside ours. Any other font may follow."""
-INVISIBLE = ("Cc", "Cf", "Zl", "Zp")
+INVISIBLE_CATEGORIES = ("Cc", "Cf", "Zl", "Zp")
 MOST_LETTERS_NAMED = 3
 STYLE: dict[Any, Any] = {
-    "font.family": list(OURS),
+    "font.family": list(BUNDLED_FAMILIES),
     "text.parse_math": False,  # a "$" in a user's label is a dollar sign
     "text.hinting": "no_hinting",
     "svg.fonttype": "none",
@@ -57,7 +57,7 @@ def system_families() -> tuple[str, ...]:
     # A font of last resort claims every letter, and draws each as a box.
     others = [name for name in names if "lastresort" not in name.lower().replace(" ", "")]
     others.sort(key=lambda name: ("Sans" not in name, name))
-    return tuple(dict.fromkeys([*(name for name in PREFERRED if name in names), *others]))
+    return tuple(dict.fromkeys([*(name for name in PREFERRED_FAMILIES if name in names), *others]))
 
 
 def _font(family: str) -> FT2Font:
@@ -76,13 +76,13 @@ def _letters_of(family: str) -> NDArray[np.uint32]:
 @functools.lru_cache(maxsize=65536)
 def family_of(letter: str) -> str | None:
     """The first font that has the letter."""
-    if letter.isascii() or unicodedata.category(letter) in INVISIBLE:
-        return OURS[0]
+    if letter.isascii() or unicodedata.category(letter) in INVISIBLE_CATEGORIES:
+        return BUNDLED_FAMILIES[0]
 
     def first_among(families: Iterable[str]) -> str | None:
         return next((name for name in families if ord(letter) in _letters_of(name)), None)
 
-    return first_among(OURS) or first_among(system_families())
+    return first_among(BUNDLED_FAMILIES) or first_among(system_families())
 
 
 def is_plain(text: str) -> bool:
@@ -93,20 +93,20 @@ def is_plain(text: str) -> bool:
 @functools.lru_cache(maxsize=65536)
 def _is_plain_letter(letter: str) -> bool:
     return (
-        family_of(letter) == OURS[0]
+        family_of(letter) == BUNDLED_FAMILIES[0]
         and unicodedata.category(letter) not in ("Mn", "Cf")
         and unicodedata.bidirectional(letter) not in ("R", "AL")
     )
 
 
 def families_for(text: str) -> tuple[str, ...]:
-    needed = {family_of(letter) for letter in set(text)} - {None, *OURS}
+    needed = {family_of(letter) for letter in set(text)} - {None, *BUNDLED_FAMILIES}
     if not needed:
-        return OURS
-    return (*OURS, *(name for name in system_families() if name in needed))
+        return BUNDLED_FAMILIES
+    return (*BUNDLED_FAMILIES, *(name for name in system_families() if name in needed))
 
 
-def lacking(text: str) -> str:
+def missing_letters_note(text: str) -> str:
     """A sentence on the letters that no font has; empty if there are none."""
     letters = sorted(letter for letter in set(text) if family_of(letter) is None)
     if not letters:
@@ -126,11 +126,11 @@ def _has_postscript_outlines(family: str) -> bool:
 
 
 @contextlib.contextmanager
-def used_for(text: str) -> Iterator[None]:
-    """Draw and save within this. Whoever does so tells the reader what is `lacking`."""
+def font_context(text: str) -> Iterator[None]:
+    """Draw and save within this. Whoever does so tells the reader what is `missing_letters_note`."""
     families = families_for(text)
     # matplotlib would embed PostScript outlines as if they were TrueType, which viewers reject.
-    as_drawings = any(map(_has_postscript_outlines, families[len(OURS) :]))
+    as_drawings = any(map(_has_postscript_outlines, families[len(BUNDLED_FAMILIES) :]))
     chosen = {"font.family": list(families), "pdf.fonttype": 3 if as_drawings else 42}
     with matplotlib.rc_context(STYLE | chosen), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")

@@ -52,7 +52,7 @@ def _path(outlines: Outlines) -> Path:
     return Path(outlines.points, codes)
 
 
-def paint(
+def paint_panel(
     axes: Axes, figure: Map, panel: Panel, seen: Window, looks: Mapping[int, Look], grey: bool
 ) -> None:
     parts, times, count = _parts(figure, seen), figure.zoom[0], len(panel.classes)
@@ -124,7 +124,9 @@ def _circles(
     axes.add_collection(collection, autolim=False)
 
 
-def write(axes: Axes, found: Names, panel: Panel, seen: Window, looks: Mapping[int, Look]) -> None:
+def write_labels(
+    axes: Axes, found: Names, panel: Panel, seen: Window, looks: Mapping[int, Look]
+) -> None:
     leaders = [seen.to_plane(name.leader) for name in found.names if name.leader is not None]
     if leaders:
         axes.add_collection(

@@ -123,8 +123,8 @@ def body(figure: Map, style: Style, room: float | None) -> Block:
                 )
             axes = sheet.axes(x + gap / 2, y + above, width - gap, height)
             looks = looks_of(figure.scale, style.grey)
-            map_layers.paint(axes, figure, panel, seen, looks, style.grey)
-            map_layers.write(axes, names[position], panel, seen, looks)
+            map_layers.paint_panel(axes, figure, panel, seen, looks, style.grey)
+            map_layers.write_labels(axes, names[position], panel, seen, looks)
 
     captions = " ".join(dict.fromkeys(found.caption for found in names)).strip()
     key = stack([key, paragraph(captions, style.width, style.size * 0.8, colour=MUTED)])

@@ -68,7 +68,7 @@ def height_of(flowables: Sequence[Flowable]) -> float:
     )
 
 
-class Drawn(Flowable):
+class DrawingSpace(Flowable):
     """Room for something that matplotlib draws."""
 
     def __init__(self, block: sheet.Block, drawings: Drawings, width: float = WIDTH) -> None:
@@ -81,7 +81,7 @@ class Drawn(Flowable):
 
 
 @dataclass(frozen=True)
-class Setter:
+class Typesetter:
     drawings: Drawings
     grey: bool
 
@@ -91,7 +91,7 @@ class Setter:
             # matplotlib shapes every script and embeds every kind of font; ReportLab does not.
             text = f"{type.bullet} {text}"
             block = sheet.paragraph(text, WIDTH / inch, type.size, type.bold, colour)
-            drawn = Drawn(block, self.drawings)
+            drawn = DrawingSpace(block, self.drawings)
             drawn.spaceBefore, drawn.spaceAfter = type.before, type.after
             return drawn
         style = ParagraphStyle(
@@ -117,8 +117,8 @@ class Setter:
 class Picture:
     """A map or chart. It shrinks or grows somewhat, rather than leave part of a page empty."""
 
-    def __init__(self, figure: Figure, setter: Setter) -> None:
-        self.figure, self.setter = files.owning_up(figure), setter
+    def __init__(self, figure: Figure, setter: Typesetter) -> None:
+        self.figure, self.setter = files.with_missing_letters_note(figure), setter
         self.style = sheet.Style(WIDTH / inch, FIGURE_SIZE, setter.grey)
         self.natural = files.compose(self.figure, self.style)
         height = self.natural.height * inch
@@ -138,7 +138,7 @@ class Picture:
             fitted = beside_the_next if makes_way else min(room - 1, self.most)
             if fitted != height:
                 block = files.compose(self.figure, self.style, fitted / inch)
-        drawn = Drawn(block, self.setter.drawings)
+        drawn = DrawingSpace(block, self.setter.drawings)
         drawn.spaceAfter = GAP
         return [drawn]
 
@@ -146,7 +146,7 @@ class Picture:
 class Listing:
     """A table. A long one runs over pages under its headings, and has its notes at the top."""
 
-    def __init__(self, table: Table, setter: Setter) -> None:
+    def __init__(self, table: Table, setter: Typesetter) -> None:
         self.table, self.setter = table, setter
         self.cells = table.cells(MOST_ROWS)
         small = Type(FIGURE_SIZE * 0.8, colour=MUTED)
@@ -155,9 +155,9 @@ class Listing:
             (table.title, Type(FIGURE_SIZE * 1.4, True)),
             (table.subtitle, Type(FIGURE_SIZE, colour=MUTED)),
         )
-        note = f"{table.note} {tables.cut_short(table, MOST_ROWS)}".strip()
+        note = f"{table.note} {tables.truncation_note(table, MOST_ROWS)}".strip()
         foot = self._texts((note, small), (table.source, small))
-        self.size, parts = tables.in_a_document(table, self.cells, WIDTH / inch)
+        self.size, parts = tables.document_layout(table, self.cells, WIDTH / inch)
         body = [flowable for part in parts for flowable in (Spacer(0, 4), self._grid(part))]
         if len(self.cells) * len(parts) <= tables.MOST_ROWS_KEPT_TOGETHER:
             self.flowables = [*head, *body, Spacer(0, 5), *foot]
@@ -230,8 +230,8 @@ class Listing:
             return text
         width = min(inches, max(sheet.width_of(line, self.size, bold) for line in lines))
         block = sheet.paragraph(text, inches, self.size, bold)
-        return Drawn(block, self.setter.drawings, width * inch)
+        return DrawingSpace(block, self.setter.drawings, width * inch)
 
 
-def exhibit(figure: Figure, setter: Setter) -> Picture | Listing:
+def exhibit(figure: Figure, setter: Typesetter) -> Picture | Listing:
     return Listing(figure, setter) if isinstance(figure, Table) else Picture(figure, setter)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 BITS, RGBA, NO_FILTER, IN_METRES = 8, 6, 0, 1
 METRES_AN_INCH = 0.0254
-EFFORT = 2
+COMPRESSION_LEVEL = 2
 
 
 def encode(rgba: NDArray[np.uint8], dpi: float, title: str) -> bytes:
@@ -25,7 +25,7 @@ def encode(rgba: NDArray[np.uint8], dpi: float, title: str) -> bytes:
         b"IHDR": struct.pack(">IIBBBBB", width, height, BITS, RGBA, 0, 0, 0),
         b"pHYs": struct.pack(">IIB", density, density, IN_METRES),
         b"iTXt": b"Title" + bytes(5) + title.encode(),  # not compressed, and in no named language
-        b"IDAT": isal_zlib.compress(rows.data, EFFORT),
+        b"IDAT": isal_zlib.compress(rows.data, COMPRESSION_LEVEL),
         b"IEND": b"",
     }
     return SIGNATURE + b"".join(_chunk(kind, data) for kind, data in chunks.items())

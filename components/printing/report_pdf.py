@@ -20,8 +20,8 @@ from components.printing.pdf_parts import (
     SIDE_MARGIN,
     TYPES,
     WIDTH,
-    Setter,
     Type,
+    Typesetter,
 )
 from components.report.report_outline import MOST_ROWS, Passage, Report
 from components.specs import Figure, Table
@@ -68,7 +68,7 @@ class Bookmark(Flowable):
 class ContentsLine(Flowable):
     """Its page number is a form, which is filled in once that page is reached."""
 
-    def __init__(self, entry: Entry, setter: Setter) -> None:
+    def __init__(self, entry: Entry, setter: Typesetter) -> None:
         super().__init__()
         self.entry, self.setter = entry, setter
         self.width, self.height = WIDTH, CONTENTS_PITCH
@@ -90,7 +90,7 @@ class ContentsLine(Flowable):
 
 
 class Document(BaseDocTemplate):
-    def __init__(self, file: io.BytesIO, report: Report, setter: Setter) -> None:
+    def __init__(self, file: io.BytesIO, report: Report, setter: Typesetter) -> None:
         super().__init__(
             file,
             pagesize=LETTER,
@@ -178,7 +178,7 @@ class Document(BaseDocTemplate):
         canvas.save()
 
 
-def _story(report: Report, setter: Setter) -> list[Flowable]:
+def _story(report: Report, setter: Typesetter) -> list[Flowable]:
     story: list[Flowable] = []
     for number, part in enumerate(report.outline()):
         if isinstance(part, Figure):
@@ -193,7 +193,7 @@ def _story(report: Report, setter: Setter) -> list[Flowable]:
     return _with_contents(story, setter)
 
 
-def _with_contents(story: list[Flowable], setter: Setter) -> list[Flowable]:
+def _with_contents(story: list[Flowable], setter: Typesetter) -> list[Flowable]:
     """After the summary and cautions, so that the first page opens on the finding."""
     entries = [part for part in story if isinstance(part, Entry)]
     first_figure = next((n for n, entry in enumerate(entries) if not entry.is_heading), 0)
@@ -213,11 +213,11 @@ def _owning_up(report: Report) -> Report:
     for part in report.outline():
         if isinstance(part, Passage):
             texts.append(part.text)
-        elif isinstance(part, Table) and fonts.lacking(files.letters_of(part)):
+        elif isinstance(part, Table) and fonts.missing_letters_note(files.letters_of(part)):
             texts += [part.title, part.subtitle, part.note, part.source]
             texts += [column.label for column in part.columns]
             texts += ["".join(row) for row in part.cells(MOST_ROWS)]
-    if lacking := fonts.lacking("".join(texts)):
+    if lacking := fonts.missing_letters_note("".join(texts)):
         files.log.warning("Warning: “%s”: %s", report.title, lacking)
         return replace(report, cautions=[lacking, *report.cautions])
     return report
@@ -229,7 +229,7 @@ def render(report: Report, grey: bool) -> bytes:
         part.text if isinstance(part, Passage) else files.letters_of(part)
         for part in report.outline()
     ]
-    setter, file = Setter(Drawings(), grey), io.BytesIO()
-    with fonts.used_for("".join(texts)):
+    setter, file = Typesetter(Drawings(), grey), io.BytesIO()
+    with fonts.font_context("".join(texts)):
         Document(file, report, setter).write(_story(report, setter))
         return setter.drawings.joined_to(file.getvalue())

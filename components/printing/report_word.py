@@ -116,11 +116,11 @@ def _add_table(document: Document, table: Table, grey: bool) -> None:
     subtitle = f"{SIMULATED}. {table.subtitle}" if table.simulated else table.subtitle
     last = document.add_paragraph(_text(subtitle), "Table Subtitle")
     cells = table.cells(MOST_ROWS)
-    size, parts = tables.in_a_document(table, cells, WIDTH)
+    size, parts = tables.document_layout(table, cells, WIDTH)
     for widths in parts:
         last._p.addnext(parse_xml(_grid(table, cells, widths, size, grey)))
         last = document.add_paragraph(style="Table Note")  # or Word would join two grids
-    notes = (table.note, tables.cut_short(table, MOST_ROWS), table.source)
+    notes = (table.note, tables.truncation_note(table, MOST_ROWS), table.source)
     last.add_run(_text(" ".join(filter(None, notes))))
 
 

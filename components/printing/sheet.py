@@ -24,7 +24,7 @@ POINT = 1 / 72
 LEADING = 1.3
 BOX_WIDTH = 1.15
 """In ems: the box that stands for a letter which no font has."""
-FONTS = list(fonts.OURS)  # their released name
+FONTS = list(fonts.BUNDLED_FAMILIES)  # their released name
 
 matplotlib.rcParams.update(fonts.STYLE)
 
@@ -124,7 +124,7 @@ def width_of(text: str, size: float, bold: bool = False) -> float:
 
 @functools.lru_cache(maxsize=16384)
 def _piece_width(piece: str, bold: bool) -> float:
-    if fonts.lacking(piece):
+    if fonts.missing_letters_note(piece):
         return len(piece) * BOX_WIDTH
     font = font_manager.FontProperties(
         family=list(fonts.families_for(piece)), weight="bold" if bold else "normal", size=1

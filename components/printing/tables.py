@@ -64,7 +64,7 @@ def column_widths(
     return [{p: widths[p] + spare for p in part} for part, spare in zip(parts, spares, strict=True)]
 
 
-def in_a_document(
+def document_layout(
     table: Table, cells: list[list[str]], width: float
 ) -> tuple[float, list[dict[int, float]]]:
     """The type's size and the columns. Smaller type and wrapped names beat a continuation."""
@@ -76,7 +76,7 @@ def in_a_document(
     return min(tried, key=lambda found: len(found[1]))
 
 
-def cut_short(table: Table, rows: int) -> str:
+def truncation_note(table: Table, rows: int) -> str:
     """What to say under a table that shows only so many rows."""
     total = len(table.displayed)
     if total <= rows:
@@ -93,7 +93,7 @@ def _set(table: Table, most: int, style: Style) -> Block:
             for row, texts in enumerate([header, *cells], -1)
         ]
         blocks.append(Block(size * POINT * 0.9))
-    blocks.append(paragraph(cut_short(table, most), style.width, size * 0.9, colour=MUTED))
+    blocks.append(paragraph(truncation_note(table, most), style.width, size * 0.9, colour=MUTED))
     return stack(blocks)
 
 

@@ -50,13 +50,13 @@ def _body(figure: Figure, kind: str, view: View) -> list[Component]:
 
 def _key(trace: Trace) -> Component:
     faded = f"{trace.colour}{round(255 * trace.opacity):02x}"
-    return maps.key(trace.label, faded, KEY_SHAPES.get(trace.mark, ""))
+    return maps.legend_key(trace.label, faded, KEY_SHAPES.get(trace.mark, ""))
 
 
 def _chart_body(chart: Chart, kind: str) -> list[Component]:
     keys = [_key(chart.traces[position]) for position in chart_layout.legend_traces(chart)]
     if chart.extrapolated_span:
-        keys.append(maps.key("Extrapolated", palettes.SHADE_KEY, ""))
+        keys.append(maps.legend_key("Extrapolated", palettes.SHADE_KEY, ""))
     plots = [
         html.Div(
             dcc.Graph(
@@ -70,7 +70,7 @@ def _chart_body(chart: Chart, kind: str) -> list[Component]:
             style={"minHeight": charts.height_of(column)},
             **{"aria-label": f"{chart.title}. The CSV link below gives its numbers."},
         )
-        for number, column in enumerate(charts.columns_of(chart))
+        for number, column in enumerate(charts.split_into_columns(chart))
     ]
     return [
         html.Div(keys, className="legend"),
@@ -102,7 +102,7 @@ def _downloads(figure: Figure, kind: str, view: View) -> Component:
     return html.Div(found, className="downloads")
 
 
-def problem(message: str, *actions: Component) -> Component:
+def problem_card(message: str, *actions: Component) -> Component:
     return html.Div(
         [html.P(message), html.Div(list(actions), className="chips")],
         className="card problem",

@@ -21,7 +21,7 @@ LINE_PIXELS, LEADER_PIXELS, AXIS_PIXELS = 14, 14, 40
 HOVER_CHARACTERS = 44
 
 
-def plain(text: str, width: int = 0) -> str:
+def escape_label(text: str, width: int = 0) -> str:
     """plotly reads tags, entities and %{…} in labels; a user's text must stay text."""
     lines = [text]
     if width and len(text) > width:
@@ -38,7 +38,7 @@ def _brief(label: str) -> str:
     return re.sub(r"(?<![\d,])(\d{1,3}),000(?![\d,])", r"\1k", label)
 
 
-def columns_of(chart: Chart) -> list[Chart]:
+def split_into_columns(chart: Chart) -> list[Chart]:
     """A long list of dots runs on in columns, side by side."""
     if not chart.is_a_list:
         return [chart]
@@ -56,7 +56,9 @@ def height_of(chart: Chart) -> int:
         row = 13 * bars + 14
     else:
         row = 9 * bars + 24 if bars else 19
-    lines = max(plain(label, ROW_LABEL_CHARACTERS).count("<br>") + 1 for label in chart.categories)
+    lines = max(
+        escape_label(label, ROW_LABEL_CHARACTERS).count("<br>") + 1 for label in chart.categories
+    )
     if not chart.is_a_list:
         row = max(row, (LINE_PIXELS + 1) * lines + 3)
     return 70 + len(chart.categories) * row
@@ -76,20 +78,20 @@ def _beyond_the_row(trace: Trace, chart: Chart) -> list[str]:
     """What each mark's name adds to its row's, which heads the box."""
     rows = (chart.categories[round(float(row))] for row in trace.x)
     rests = (n.removeprefix(row).strip(",: ") for n, row in zip(trace.names, rows, strict=True))
-    return [f"<br>{plain(rest, HOVER_CHARACTERS)}" if rest else "" for rest in rests]
+    return [f"<br>{escape_label(rest, HOVER_CHARACTERS)}" if rest else "" for rest in rests]
 
 
 def _traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
     along, across = ("y", "x") if chart.sideways else ("x", "y")
     value = f"%{{{across}:{chart.format}}}"
     where = "%{hovertext}" if trace.names else "%{x:.6~r}"
-    named = f"{plain(trace.label)}: " if trace.label else ""
+    named = f"{escape_label(trace.label)}: " if trace.label else ""
     reading = "" if trace.mark == "cloud" else f"<br>{named}<b>{value}</b>"
     common = {
         along: _values(trace.x),
         across: _values(trace.y),
-        "name": plain(trace.label),
-        "hovertext": [plain(name, HOVER_CHARACTERS) for name in trace.names],
+        "name": escape_label(trace.label),
+        "hovertext": [escape_label(name, HOVER_CHARACTERS) for name in trace.names],
         "customdata": list(trace.links),
         "hovertemplate": f"{where}{reading}<extra></extra>",
     }
@@ -139,7 +141,7 @@ def _beside(chart: Chart, labels: list[chart_layout.EndLabel], side: str) -> lis
     places = chart_layout.spaced_positions([label.y for label in labels], gap, low, high)
     return [
         {
-            "text": plain(label.text),
+            "text": escape_label(label.text),
             "x": label.x,
             "y": label.y,
             "ax": LEADER_PIXELS if side == "right" else -LEADER_PIXELS,
@@ -158,7 +160,7 @@ def _beside(chart: Chart, labels: list[chart_layout.EndLabel], side: str) -> lis
 
 def _value_beside(label: chart_layout.EndLabel) -> dict[str, Any]:
     place = {"x": label.x, "y": label.y, "xanchor": "left", "xshift": 2}
-    return place | {"text": plain(label.text), "showarrow": False, "font": {"size": 11}}
+    return place | {"text": escape_label(label.text), "showarrow": False, "font": {"size": 11}}
 
 
 def _pixels(letter: str) -> float:
@@ -215,7 +217,7 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
         width = ROW_LABEL_CHARACTERS if chart.sideways else CLASS_LABEL_CHARACTERS
         along |= {
             "tickvals": list(range(count)),
-            "ticktext": [plain(_brief(c), width) for c in chart.categories],
+            "ticktext": [escape_label(_brief(c), width) for c in chart.categories],
             "tickangle": 0,
         }
         along |= {"range": [count - 0.5, -0.5] if chart.sideways else [-0.5, count - 0.5]}
@@ -230,7 +232,7 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
             along["range"] = [min(float(trace.x[0]) for trace in chart.traces), ends[0].x + 0.01]
     x, y = (values, along) if chart.sideways else (along, values)
     x["title"] = {
-        "text": plain(chart.y_label if chart.sideways else chart.x_label, 48),
+        "text": escape_label(chart.y_label if chart.sideways else chart.x_label, 48),
         "standoff": 8,
         "font": {"size": 12},
     }

@@ -14,7 +14,7 @@ Options = Mapping[str, str] | Sequence[dict[str, Any]]
 TYPING_PAUSE_MS = 600
 
 
-def bound(
+def binding_properties(
     setting: Setting[Any], value: Any, place: str = "page", clears: Sequence[str] = (), **state: Any
 ) -> dict[str, Any]:
     """The properties that tie a control to the address. `state` overrides what the script reads."""
@@ -49,7 +49,7 @@ def control(
     text = setting.format(value)
     default = setting.format(setting.default)
     words = {"label": setting.label, "description": setting.help or None}
-    common = bound(setting, value, place, clears) | words | props
+    common = binding_properties(setting, value, place, clears) | words | props
     if isinstance(setting, Switch):
         return dmc.Switch(**common | {"id": common["id"] | {"type": "switch"}}, checked=value)
     if isinstance(setting, Number):
@@ -75,7 +75,7 @@ def control(
     return dmc.Select(**common, data=options, value=text or None, maxDropdownHeight=360)
 
 
-def optional(
+def clearable_select(
     view: View, setting: Setting[Any], options: Options, blank: str, **props: Any
 ) -> Component:
     """A choice that can be cleared."""
@@ -85,7 +85,7 @@ def optional(
     )
 
 
-def inline(view: View, setting: Setting[Any], *arguments: Any, **props: Any) -> Component:
+def inline_control(view: View, setting: Setting[Any], *arguments: Any, **props: Any) -> Component:
     """A small control with its label beside it."""
     return control(
         view, setting, *arguments, size="xs", className="inline", description=None, **props

@@ -29,17 +29,17 @@ def button(
     )
 
 
-def forewarning(sources: Sequence[Source]) -> list[Any]:
+def second_copy_notice(sources: Sequence[Source]) -> list[Any]:
     """Words for a paragraph beside a button, if a second copy might be used."""
     try:
         if not second_copies.may_serve(sources):
             return []
     except UserError as error:
         return [str(error)]
-    return [second_copies.NOTICE, " ", links.opening("Change that", "/data", "")]
+    return [second_copies.NOTICE, " ", links.fresh_link("Change that", "/data", "")]
 
 
-def failures(status: background_build.Status) -> Component | None:
+def failure_notice(status: background_build.Status) -> Component | None:
     """What went wrong, in brief. The causes name folders, so only the operator sees them."""
     problems = background_build.unmended(status)
     if not problems:
@@ -49,27 +49,29 @@ def failures(status: background_build.Status) -> Component | None:
         return html.P([text, html.Code("popcompare data download")], className="failures")
     more = len(problems) - 1
     rest = f"The Data page has {more} more" if more else "Data page"
-    return html.P([problems[0], " ", links.opening(rest, "/data", "")], className="failures")
+    return html.P([problems[0], " ", links.fresh_link(rest, "/data", "")], className="failures")
 
 
-def offer(definition: Definition) -> Component | None:
+def download_offer(definition: Definition) -> Component | None:
     """In place of a study that lacks its files: the way to get them, or how that is going."""
     if not requester.is_at_this_machine():
         return None
     status = background_build.status()
     if status.running:
-        return html.Div([build_progress.progress_panel(status, definition.id), failures(status)])
+        return html.Div(
+            [build_progress.progress_panel(status, definition.id), failure_notice(status)]
+        )
     parts = [
         html.H2(f"Get “{definition.label}”"),
         html.P(definition.summary),
         html.Div(button(definition, style="primary"), className="row"),
-        html.P(forewarning(background_build.wanted([definition])), className="muted"),
-        failures(status) if status.was_download_for(definition.id) else None,
+        html.P(second_copy_notice(background_build.wanted([definition])), className="muted"),
+        failure_notice(status) if status.was_download_for(definition.id) else None,
     ]
     return html.Section(parts, className="card prose offer")
 
 
-def begin(definitions: Sequence[Definition]) -> None:
+def start_downloads(definitions: Sequence[Definition]) -> None:
     """From a button's callback."""
     if not requester.is_at_this_machine():
         return
@@ -88,4 +90,4 @@ def connect(app: dash.Dash) -> None:
         if pressed and len(dash.ctx.triggered) == 1 and dash.ctx.triggered[0]["value"]:
             definition = catalog.definitions().get(pressed["study"])
             if definition:
-                begin([definition])
+                start_downloads([definition])

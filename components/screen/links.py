@@ -16,7 +16,7 @@ def address(path: str, query: str = "") -> str:
     return dash.get_relative_path(path) + (f"?{query}" if query else "")
 
 
-def changing(changes: Mapping[str, str]) -> dict[str, Any]:
+def change_attribute(changes: Mapping[str, str]) -> dict[str, Any]:
     """The attribute that assets/navigation.js applies to the live address on a click."""
     return {"data-set": json.dumps(changes)}
 
@@ -27,20 +27,20 @@ def link(view: View | None, label: Any, changes: Mapping[str, str], **props: Any
     With `query`, it leads to a whole other configuration.
     """
     if "query" in changes:
-        return opening(label, changes["path"], changes["query"], **props)
+        return fresh_link(label, changes["path"], changes["query"], **props)
     pairs = (dict(view.selection.pairs()) if view else {}) | dict(changes)
     path = pairs.pop("path", None)
     query = urlencode({key: text for key, text in pairs.items() if text}, safe=",:")
     href = address(path, query) if path else f"?{query}"
-    return html.A(label, href=href, **changing(changes), **props)
+    return html.A(label, href=href, **change_attribute(changes), **props)
 
 
-def opening(label: Any, path: str, query: str, **props: Any) -> html.A:
+def fresh_link(label: Any, path: str, query: str, **props: Any) -> html.A:
     """A link to a whole other configuration: nothing carries over."""
     return html.A(label, href=address(path, query), **{"data-open": "true"}, **props)
 
 
-def opening_here(label: Any, query: str, **props: Any) -> html.A:
+def fresh_link_to_this_page(label: Any, query: str, **props: Any) -> html.A:
     """The same, on whichever page the reader is."""
     return html.A(label, href=f"?{query}", **{"data-open": "true"}, **props)
 

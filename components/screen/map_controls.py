@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from components.figures import maps
 from components.maps import map_frame, map_year
 from components.screen import links, small_maps
-from components.screen.controls import bound, inline
+from components.screen.controls import binding_properties, inline_control
 from components.view import View
 from core.evaluation.extrapolation_dates import median_start
 
@@ -16,15 +16,17 @@ from core.evaluation.extrapolation_dates import median_start
 def map_controls(view: View, *more: Component) -> list[Component | None]:
     quantity, results = maps.shown_quantity(view), view.results
     others = {id: view.label(id) for id in results.methods if id != view.method()}
-    choices = [inline(view, maps.SHOW, maps.quantities(view), quantity)]
+    choices = [inline_control(view, maps.SHOW, maps.quantities(view), quantity)]
     if quantity in maps.PER_METHOD and others:
         beside = tuple(maps.panel_methods(view)[1:])
         most, blank = maps.MOST_PANELS - 1, "" if beside else "Another method"
-        choices.append(inline(view, maps.BESIDE, others, beside, maxValues=most, placeholder=blank))
+        choices.append(
+            inline_control(view, maps.BESIDE, others, beside, maxValues=most, placeholder=blank)
+        )
     elif quantity == "difference" and others:
-        choices.append(inline(view, maps.VERSUS, others, maps.method_pair(view)[1]))
-    fields = [*choices, year_slider(view, quantity), unpick(view), *more]
-    return [small_maps.row(view), html.Div(fields, className="row map-choices")]
+        choices.append(inline_control(view, maps.VERSUS, others, maps.method_pair(view)[1]))
+    fields = [*choices, year_slider(view, quantity), clear_selection_link(view), *more]
+    return [small_maps.small_map_row(view), html.Div(fields, className="row map-choices")]
 
 
 def year_slider(view: View, quantity: str) -> Component | None:
@@ -53,7 +55,7 @@ def year_slider(view: View, quantity: str) -> Component | None:
         thumbSize=16,
         thumbLabel="Year",
         thumbProps={"aria-valuetext": f"{date}. {remark}".strip()},
-        **bound(
+        **binding_properties(
             map_year.YEAR,
             f"{times[step]:g}",
             clears=[] if yearly else [maps.SHOW.key],
@@ -81,7 +83,7 @@ def _measured_until(view: View, quantity: str) -> float:
     return min(dates)
 
 
-def unpick(view: View) -> Component | None:
+def clear_selection_link(view: View) -> Component | None:
     if not view[map_frame.PICK]:
         return None
     return links.link(

@@ -107,7 +107,7 @@ def map_body(figure: Map, kind: str, view: View) -> list[Component]:
     return [_legend(figure), html.Div(className=f"map panels-{count}{many}", **drawn)]
 
 
-def key(label: str, colour: str, shape: str = "") -> Component:
+def legend_key(label: str, colour: str, shape: str = "") -> Component:
     return html.Span(label, className=f"key {shape}", style={"--key": colour})
 
 
@@ -116,9 +116,11 @@ def _legend(figure: Map) -> Component:
     special = {NO_DATA: ("No data", NO_DATA_COLOUR), NOT_SELECTED: (figure.faded, "transparent")}
     if figure.shapes.points:  # circles that are not selected are not drawn
         del special[NOT_SELECTED]
-    extras = [key(*entry, "boxed") for code, entry in special.items() if figure.has(code)]
+    extras = [legend_key(*entry, "boxed") for code, entry in special.items() if figure.has(code)]
     if scale.names:
-        return html.Div([*map(key, scale.names, scale.colours), *extras], className="legend of-map")
+        return html.Div(
+            [*map(legend_key, scale.names, scale.colours), *extras], className="legend of-map"
+        )
     steps = [
         html.Span(style={"--key": colour}, **{"data-tick": tick})
         for colour, tick in zip(scale.colours, ["", *scale.ticks()], strict=True)

@@ -9,7 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 from PIL import Image, ImageDraw
 
-from components.screen.maps import key
+from components.screen.maps import legend_key
 from core.arrays import Mask
 from core.studies.geometry.shapes import Shapes
 from core.studies.study import Study
@@ -37,9 +37,9 @@ def match_map(study: Study, codes: Sequence[str]) -> Component | None:
         place = f" in {areas.state_names[states[0]]}" if states[0] else ""
     caption = f"{matched.sum():,} of {shown.sum():,} {study.about.units}{place}"
     picture = base64.b64encode(_png(shapes, matched[shown])).decode()
-    keys = [key("Read", MATCHED)]
+    keys = [legend_key("Read", MATCHED)]
     if not matched[shown].all():
-        keys.append(key("No figure", UNMATCHED))
+        keys.append(legend_key("No figure", UNMATCHED))
     return html.Figure(
         [
             html.Img(

@@ -14,7 +14,7 @@ from core.studies import catalog
 from core.studies.building import background_build
 from core.studies.definition import Definition
 
-GET = "Get the real Census and IRS data"
+DOWNLOAD_LABEL = "Get the real Census and IRS data"
 
 
 def notices(view: View) -> Component:
@@ -38,7 +38,7 @@ def _simulated(real: Definition) -> Component:
     way, warning = _way_to_real_data(real, status)
     small_print = html.P(warning, className="small-print") if warning else None
     has_failed = status.was_download_for(real.id) and real.missing()
-    failures = download_buttons.failures(status) if has_failed else None
+    failures = download_buttons.failure_notice(status) if has_failed else None
     text = html.Div([html.P(words), small_print])
     return html.Div([text, way, failures], className="notice simulated")
 
@@ -51,13 +51,19 @@ def _way_to_real_data(
         return build_progress.progress_panel(status, real.id, then_open=True), []
     if not real.missing():
         query = f"study={real.id}"
-        return links.opening_here("Open the real data", query, className="button primary"), []
+        return links.fresh_link_to_this_page(
+            "Open the real data", query, className="button primary"
+        ), []
     if status.running:
         return build_progress.progress_panel(status), []
-    label = GET if background_build.first_real().missing() else "Get the real data for this page"
+    label = (
+        DOWNLOAD_LABEL
+        if background_build.first_real().missing()
+        else "Get the real data for this page"
+    )
     if not requester.is_at_this_machine():
-        return links.opening(label, "/data", "", className="button primary"), []
-    warning = download_buttons.forewarning(background_build.wanted([real]))
+        return links.fresh_link(label, "/data", "", className="button primary"), []
+    warning = download_buttons.second_copy_notice(background_build.wanted([real]))
     return download_buttons.button(real, label, "primary"), warning
 
 
@@ -72,4 +78,4 @@ def _failed_download(view: View) -> Component | None:
     if not lacking:
         return None
     text = f"The download is incomplete: it lacks {describe_size(lacking)}. "
-    return html.P([text, links.opening("See why, and try again", "/data", "")])
+    return html.P([text, links.fresh_link("See why, and try again", "/data", "")])

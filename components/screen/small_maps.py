@@ -37,7 +37,7 @@ def _scores(view: View, measure: str) -> dict[str, float]:
     return results.overall(measure)
 
 
-def row(view: View) -> Component:
+def small_map_row(view: View) -> Component:
     by_method = maps.shown_quantity(view) in (*maps.PER_METHOD, "difference")
     current, also = (view.method(), {}) if by_method else (None, {maps.SHOW.key: ""})
     measure = view.study.inputs.kind.headline_measure
@@ -65,7 +65,7 @@ def row(view: View) -> Component:
     )
 
 
-def fills(view: View) -> dict[str, Any]:
+def fills_payload(view: View) -> dict[str, Any]:
     drawn = maps.method_maps(view, _quantity(view), list(view.results.methods))
     return paint_payload(drawn, "map", view)
 

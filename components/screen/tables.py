@@ -54,7 +54,7 @@ def _row(table: Table, position: int, texts: list[str], view: View) -> Component
                 **({"style": {"background": shade}} if shade else {}),
             )
         )
-    return html.Tr(cells, **(links.changing(changes) if changes else {}))
+    return html.Tr(cells, **(links.change_attribute(changes) if changes else {}))
 
 
 def _grid(table: Table, shown: pd.DataFrame, kind: str) -> Component:

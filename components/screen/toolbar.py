@@ -9,7 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.screen import links
-from components.screen.controls import area_search, bound, control, optional
+from components.screen.controls import area_search, binding_properties, clearable_select, control
 from components.screen.notices import notices as notices
 from components.view import View
 from core import method_availability, offered_methods
@@ -51,7 +51,7 @@ def toolbar(view: View, controls: Controls = EVERY_CONTROL) -> Component:
     about = view.study.about
     studies = catalog.listed()
     studies.setdefault(about.id, about.label)
-    outdated = outdated_by_another_study(view)
+    outdated = study_specific_keys(view)
     fields = [control(view, STUDY, studies, about.id, clears=outdated, className="study")]
     if controls.methods is None:
         fields.append(_method_menu(view))
@@ -78,7 +78,7 @@ def chosen_state(view: View) -> str:
 
 
 def _state_choice(view: View) -> Component:
-    return optional(
+    return clearable_select(
         view,
         filters.STATE,
         view.study.areas.state_names,
@@ -114,7 +114,7 @@ def _method_menu(view: View) -> Component:
         )
         groups[KINDS[method.kind]].append(box)
     kinds = [html.Fieldset([html.Legend(kind), *boxes]) for kind, boxes in groups.items() if boxes]
-    ticks = dmc.CheckboxGroup(kinds, value=list(chosen), **bound(METHODS, chosen))
+    ticks = dmc.CheckboxGroup(kinds, value=list(chosen), **binding_properties(METHODS, chosen))
     count = f"{len(chosen)} methods" if len(chosen) != 1 else "1 method"
     return html.Details(
         [html.Summary(count, className="button"), html.Div(ticks, className="menu-items")],
@@ -195,7 +195,7 @@ def _filters(view: View) -> list[Component]:
     fields = []
     if regions:
         clears = ["zoom", "state", "area"]
-        fields.append(optional(view, filters.REGION, regions, "All", clears=clears))
+        fields.append(clearable_select(view, filters.REGION, regions, "All", clears=clears))
     for setting, classes, unit in (
         (filters.SIZE, preset.size, ""),
         (filters.GROWTH, preset.growth, "%"),
@@ -203,11 +203,11 @@ def _filters(view: View) -> list[Component]:
         options = {span.key: span.label(unit) for span in classes}
         if view[setting]:
             options.setdefault(view[setting], Span.parse(view[setting], setting.key).label(unit))
-        fields.append(optional(view, setting, options, "All"))
+        fields.append(clearable_select(view, setting, options, "All"))
     return fields
 
 
-def outdated_by_another_study(view: View) -> list[str]:
+def study_specific_keys(view: View) -> list[str]:
     """The settings whose values belong to the current study."""
     keys = [key for key, s in DECLARED_SETTINGS.items() if s.scope == "study" or s.per_study]
     if view.selection[ADD] or view.selection[STUDY] not in catalog.definitions():

@@ -97,5 +97,5 @@ def preview(account: Account | None, refusal: str = "") -> list[Component]:
     """What was recognised, without the means to correct it."""
     parts: list[Component] = [html.P(refusal, className="notice", role="alert")] if refusal else []
     if account is not None:
-        parts += [*upload_preview.recognised(account), upload_preview.omissions(account)]
+        parts += [*upload_preview.account_summary(account), upload_preview.omissions(account)]
     return parts

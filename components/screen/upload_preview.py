@@ -43,7 +43,7 @@ def preview(reading: Reading) -> Component:
     summary = [
         title,
         _refusal(reading),
-        *recognised(account, SEEN_IN_THE_GRID if account.grid else ()),
+        *account_summary(account, SEEN_IN_THE_GRID if account.grid else ()),
     ]
     picture = match_map(study, account.codes) if study else None
     inputs = study.inputs if study and reading.kind != "study" else None
@@ -59,7 +59,7 @@ def preview(reading: Reading) -> Component:
     return html.Div(parts, className="answer", tabIndex=-1, **stamp)
 
 
-def recognised(account: Account, shown_elsewhere: Sequence[str] = ()) -> list[Component]:
+def account_summary(account: Account, shown_elsewhere: Sequence[str] = ()) -> list[Component]:
     """Its cautions, facts and notes."""
     parts: list[Component] = [
         html.P(

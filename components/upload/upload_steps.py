@@ -49,7 +49,7 @@ def _progress_key(ticket: str) -> str:
 
 
 @contextlib.contextmanager
-def reporting(ticket: str) -> Iterator[Progress]:
+def progress_reporter(ticket: str) -> Iterator[Progress]:
     """Through the cache, because another worker may be the one that is asked."""
 
     def report(doing: str, done: float, total: float) -> None:

@@ -45,7 +45,7 @@ def test_a_zoom_loads_finer_outlines_only_for_the_states_in_sight(page, site):
 
 def test_circles_can_be_hovered_clicked_and_recoloured(page, site):
     figure = figures.make("map", with_circles("state=MA"))
-    payload = outlines.whole(figure.ground, figure.sizes)
+    payload = outlines.whole_map_payload(figure.ground, figure.sizes)
     page.route("**/outlines/*", lambda route: route.fulfill(json=payload))
     page.goto(f"{site}/?study=simulated&state=MA&show=estimated-growth")
     expect(page.locator(".size-key")).to_contain_text("or fewer")

@@ -212,7 +212,7 @@ def test_failures_are_shown_before_anything_is_built(publisher, at_this_machine,
 
     def build_all(*_):
         monkeypatch.setattr(background_build, "status", lambda: reported[-1])
-        shown.append(str(data_page.fetching(None)))
+        shown.append(str(data_page.download_card(None)))
         return []
 
     monkeypatch.setattr(background_build, "build_all", build_all)
@@ -284,7 +284,7 @@ def test_the_data_page_names_the_mirror_but_not_its_password(
     empty_home, at_this_machine, monkeypatch
 ):
     monkeypatch.setenv("POPCOMPARE_MIRROR", "http://me:secret@127.0.0.1:9/files")
-    assert "from the mirror 127.0.0.1:9, so second" in str(data_page.fetching(None))
+    assert "from the mirror 127.0.0.1:9, so second" in str(data_page.download_card(None))
 
 
 def test_work_whose_server_died_is_said_to_be_interrupted(empty_home):

@@ -72,7 +72,7 @@ def test_progress_is_kept_by_ticket_while_a_study_is_read(empty_home):
         for name, data in TABLES.items()
     ]
     view, seen = support.view("study=simulated"), []
-    with upload_steps.reporting("mine") as report:
+    with upload_steps.progress_reporter("mine") as report:
 
         def watched(*step):
             report(*step)

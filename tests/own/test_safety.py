@@ -11,7 +11,7 @@ import docx
 import openpyxl
 import pytest
 
-from components.screen.charts import plain
+from components.screen.charts import escape_label
 from components.upload import upload_steps
 from core.errors import UserError
 from core.storage import packing
@@ -153,7 +153,7 @@ def test_users_text_stays_text_in_every_file(empty_home, client):
     assert id not in str(list(book["Settings and sources"].values))
     assert NASTY in docx.Document(io.BytesIO(get("report.docx"))).paragraphs[0].text
     assert read({"s.zip": get("study.zip")}).areas.names.tolist() == [NASTY, "@b", "-c"]
-    assert plain(NASTY) == '=1+$x^$ &lt;b&gt;%&#123;y}&lt;/b&gt; "é"'
+    assert escape_label(NASTY) == '=1+$x^$ &lt;b&gt;%&#123;y}&lt;/b&gt; "é"'
 
 
 def test_the_operator_can_turn_uploads_off(monkeypatch):

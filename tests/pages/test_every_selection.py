@@ -95,7 +95,7 @@ def has_content(kind, figure):
 def shown(monkeypatch):
     """The figures and the refusals of the pages that are drawn."""
     made, refusals = [], []
-    make, problem = figures.make, cards.problem
+    make, problem = figures.make, cards.problem_card
 
     def recording_make(kind, view):
         made.append((kind, make(kind, view)))
@@ -106,7 +106,7 @@ def shown(monkeypatch):
         return problem(message, *actions)
 
     monkeypatch.setattr(figures, "make", recording_make)
-    monkeypatch.setattr(cards, "problem", recording_problem)
+    monkeypatch.setattr(cards, "problem_card", recording_problem)
     return made, refusals
 
 

@@ -12,14 +12,14 @@ from web import page_callback
 
 def draw(path, query, drawn=None):
     with app.server.test_request_context():
-        return page_callback.draw(path, query, drawn or {})
+        return page_callback.draw_page(path, query, drawn or {})
 
 
 def assert_every_page_draws(query, caplog):
     for path in pages.all_pages():
         changed, _ = draw(path, query)
         assert "block-0" in changed
-        assert page_callback.UNEXPECTED not in to_json_plotly(changed), (
+        assert page_callback.UNEXPECTED_ERROR not in to_json_plotly(changed), (
             f"{path}?{query}\n{caplog.text}"
         )
 

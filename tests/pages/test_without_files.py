@@ -73,7 +73,7 @@ def test_the_invented_estimate_errs_and_is_ranked_only_on_request():
 )
 def test_a_page_teaches_and_never_names_the_bureau(no_files, client, path, query, kind):
     assert path in pages.all_pages()
-    changed, record = page_callback.draw(path, query, {})
+    changed, record = page_callback.draw_page(path, query, {})
     assert "study=simulated" in record["selection"]
     del changed["notices"]  # it offers the real data
     text = json.dumps(changed, default=page_callback._plain)

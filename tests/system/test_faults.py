@@ -180,7 +180,7 @@ def test_pages_answer_while_exports_wait_and_a_full_queue_says_so(client, monkey
             "/export/map.png?study=simulated"
         )
 
-    page, refused = guards.in_turn(meanwhile)
+    page, refused = guards.run_queued_export(meanwhile)
     assert page.status_code == 200
     assert (refused.status_code, refused.headers["Retry-After"]) == (503, "10")
     assert client.get("/export/scoreboard.csv?study=simulated").status_code == 200

@@ -48,7 +48,7 @@ def came(response):
 
 def test_a_file_comes_again_unchanged_and_without_waiting_its_turn(client, mine):
     first = client.get(mine)
-    again = guards.in_turn(lambda: client.get(mine))  # it would wait for itself
+    again = guards.run_queued_export(lambda: client.get(mine))  # it would wait for itself
     assert (came(first), came(again)) == ("miss", "hit")
     assert again.data == first.data
     for header in ("Content-Type", "Content-Disposition"):
@@ -85,12 +85,12 @@ def test_a_replaced_study_gives_new_answers_and_a_deleted_one_none(client, towns
     ],
 )
 def test_an_upload_counts_wherever_the_address_names_it(mine, query):
-    before = response_keys.of_a_file("csv", query)
-    unrelated = response_keys.of_a_file("csv", "study=simulated")
+    before = response_keys.file_key("csv", query)
+    unrelated = response_keys.file_key("csv", "study=simulated")
     store.remove("mine")
     assert before is not None
-    assert response_keys.of_a_file("csv", query) != before
-    assert response_keys.of_a_file("csv", "study=simulated") == unrelated
+    assert response_keys.file_key("csv", query) != before
+    assert response_keys.file_key("csv", "study=simulated") == unrelated
 
 
 def test_nothing_is_remembered_beside_a_users_method_or_figure(client, mine, monkeypatch):
@@ -163,7 +163,7 @@ def test_a_request_that_shares_an_export_takes_a_place_in_the_queue(client, mine
 
 
 def test_a_slow_page_does_not_hold_up_the_next():
-    assert guards.after_earlier_pages(lambda: guards.after_earlier_pages(lambda: "next")) == "next"
+    assert guards.run_queued_page(lambda: guards.run_queued_page(lambda: "next")) == "next"
 
 
 def test_a_png_holds_its_pixels_size_and_title():

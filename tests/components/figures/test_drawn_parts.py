@@ -74,7 +74,7 @@ def test_the_housing_parts_add_up_and_match_a_sum_by_hand(real_households, setti
 
 def test_every_county_of_texas_is_named_on_screen_and_in_files(real):
     made = make("errors-by-area", "study=us-2020&state=TX")
-    columns = charts.columns_of(made)
+    columns = charts.split_into_columns(made)
     names = itertools.chain.from_iterable(column.categories for column in columns)
     assert list(filter(None, names)) == list(made.categories) and len(made.categories) == 254
     assert np.hstack([c.traces[0].y for c in columns]).tolist() == list(made.traces[0].y)

@@ -75,7 +75,7 @@ def test_no_figure_names_the_bureau(query):
 def test_no_page_names_the_bureau(client, query):
     found = {}
     for path in pages.all_pages().keys() - {"/data", "/replication"}:  # these are of real data
-        changed, _ = page_callback.draw(path, query, {})
+        changed, _ = page_callback.draw_page(path, query, {})
         changed.pop("notices", None)  # it offers the real data
         found[path] = mentions(json.dumps(changed, default=page_callback._plain))
     assert {path: texts for path, texts in found.items() if texts} == {}

@@ -45,7 +45,7 @@ def keys():
         "parsed": loading._parsed_path(IRS, b"content"),
         "built": study_cache.path_of(catalog.definition_of(TOWNS), Settings()),
         "estimate": estimate_cache.estimate_key(["inputs"], "net", Settings()),
-        "file": response_keys.of_a_file("csv", "").key,
+        "file": response_keys.file_key("csv", "").key,
     }
 
 
