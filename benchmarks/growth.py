@@ -27,7 +27,7 @@ def study_of(size: int) -> Study:
         "growth", "Simulated tracts", simulated_study.SOURCE, "tract", "tracts", simulated=True
     )
     return simulated_study.simulate(
-        about, made, simulated.faults(Settings.of(suppression=0)), 0, with_agency=False
+        about, made, simulated.tax_record_faults(Settings.of(suppression=0)), 0, with_agency=False
     )
 
 

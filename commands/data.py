@@ -35,7 +35,11 @@ SecondCopies = Annotated[
 
 
 def _chosen(studies: list[str] | None) -> list[Definition]:
-    return [catalog.definition_of(id) for id in studies] if studies else background_build.usual()
+    return (
+        [catalog.definition_of(id) for id in studies]
+        if studies
+        else background_build.default_studies()
+    )
 
 
 def _files_of(definitions: Sequence[Definition]) -> list[Source]:
@@ -80,10 +84,13 @@ def _second_copies_among(sources: Sequence[Source]) -> list[str]:
 
 def download_sources(chosen: Sequence[Definition], use_second_copies: bool | None) -> None:
     """Download, saying first what will be fetched and afterwards how it went."""
-    wanted, awaited = background_build.wanted(chosen), background_build.awaited(chosen)
+    wanted, awaited = (
+        background_build.sources_to_download(chosen),
+        background_build.awaited_sources(chosen),
+    )
     if wanted:
         terminal.warn(f"Downloading {describe_size(wanted)}, into {paths.download_folder()}")
-        teachers = [d.id for d in background_build.with_teachers(chosen) if d not in chosen]
+        teachers = [d.id for d in background_build.with_training_studies(chosen) if d not in chosen]
         if teachers:
             terminal.warn(f"This includes {' and '.join(teachers)}, for the blend and the ranges.")
     else:
@@ -136,11 +143,13 @@ def pack(
     terminal.format_of(output, ["zip"])
     chosen = _chosen(studies)
     sources = (
-        _files_of(background_build.with_teachers(chosen)) if studies else list(SOURCES.values())
+        _files_of(background_build.with_training_studies(chosen))
+        if studies
+        else list(SOURCES.values())
     )
     with terminal.show_progress() as progress:
         packed = offline_archive.pack(sources, Path(output), progress)
-    if lacking := background_build.wanted(chosen):
+    if lacking := background_build.sources_to_download(chosen):
         terminal.warn(f"Not here, so not packed: {', '.join(source.name for source in lacking)}.")
     terminal.warn(f"Wrote {output}, with {len(packed)} of the source files.")
 

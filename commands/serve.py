@@ -37,12 +37,12 @@ def serve(
         ) from error
     if second_copies is not None:  # for the pages' buttons too
         os.environ[SECOND_COPIES] = "on" if second_copies else "off"
-    first = background_build.first_real()
-    if download and background_build.wanted([first]):
+    first = background_build.first_real_study()
+    if download and background_build.sources_to_download([first]):
         data.download_sources([first], second_copies)
         if first.missing():
             terminal.warn(f"Warning: {first.id} still lacks files, so it cannot open.")
-    real = [definition for definition in background_build.usual() if definition.required]
+    real = [definition for definition in background_build.default_studies() if definition.required]
     with terminal.show_progress() as progress:
         problems = background_build.build_all(real, progress)
     for problem in [*problems, *background_build.storage_failures(real)]:

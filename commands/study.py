@@ -10,7 +10,7 @@ from commands import application, terminal
 from commands.selection import Reading, read_attachment, reading_options
 from core.settings import Settings
 from core.studies import catalog
-from core.studies.name_words import words
+from core.studies.name_words import normalized_words
 from core.uploads import store
 from core.uploads.files import archives
 from core.uploads.study import study_export, study_import
@@ -46,7 +46,8 @@ def import_study(
     terminal.print_account(account)
     if not dry_run:
         named = (
-            re.sub("[^a-z0-9-]", "", "-".join(words(study.about.label)))[:50].strip("-") or "study"
+            re.sub("[^a-z0-9-]", "", "-".join(normalized_words(study.about.label)))[:50].strip("-")
+            or "study"
         )
         id = (
             store.private_id()

@@ -15,20 +15,23 @@ def suggestions(study: Study, text: str, states: bool, elsewhere: bool) -> list[
     keys = name_words.search_states(areas, text) if states else []
     found = [{"value": f"state:{key}", "label": areas.state_names[key]} for key in keys]
     matches = _matches(study.inputs, text, study.inputs.kind != COUNTIES)
-    if not elsewhere or not name_words.words(text):
+    if not elsewhere or not name_words.normalized_words(text):
         return found + matches
 
-    other = county_place_links.searched_beside(study.about.id)
+    other = county_place_links.companion_study_id(study.about.id)
     of_places, directory = (
         other in county_place_links.COUNTIES_OF,
-        county_place_links.directory(other),
+        county_place_links.area_directory(other),
     )
     if directory is None:
         return found + matches or [_way_to_get(other, of_places)]
     matches += _matches(directory, text, of_places, f"study:{other}:", loosely=not matches)
-    asked = "".join(name_words.words(text))
+    asked = "".join(name_words.normalized_words(text))
     return found + sorted(
-        matches, key=lambda match: not "".join(name_words.words(match["label"])).startswith(asked)
+        matches,
+        key=lambda match: (
+            not "".join(name_words.normalized_words(match["label"])).startswith(asked)
+        ),
     )
 
 
@@ -38,12 +41,14 @@ def _matches(
     """Many places share a name, so theirs come with their size at the launch."""
     areas, people = inputs.areas, inputs.at_launch("population")
     positions = (
-        name_words.search(inputs, text, MOST_PLACES)
+        name_words.search_areas(inputs, text, MOST_PLACES)
         if of_places
-        else name_words.search(inputs, text)
+        else name_words.search_areas(inputs, text)
     )
     if not loosely:
-        positions = [i for i in positions if _begins_words(areas, i, name_words.words(text))]
+        positions = [
+            i for i in positions if _begins_words(areas, i, name_words.normalized_words(text))
+        ]
     return [
         {
             "value": f"{prefix}{areas.codes[i]}",
@@ -56,7 +61,7 @@ def _matches(
 def _begins_words(areas: Areas, area: int, asked: list[str]) -> bool:
     """As "ana" does not in Louisiana."""
     state = areas.state_names.get(areas.states[area], "")
-    own = name_words.words(f"{areas.labels[area]} {state} {areas.codes[area]}")
+    own = name_words.normalized_words(f"{areas.labels[area]} {state} {areas.codes[area]}")
     return "".join(own).startswith("".join(asked)) or all(
         any(word.startswith(start) for word in own) for start in asked
     )

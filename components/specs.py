@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array, Index, Mask
-from core.studies.geometry.map_geometry import Ground
+from core.studies.geometry.map_geometry import MapGeometry
 from core.studies.geometry.shapes import Shapes
 from core.studies.office import CENSUS_BUREAU, Office
 from core.view_settings.grid import SortAndFilter
@@ -211,7 +211,7 @@ class Panel:
 
 @dataclass(frozen=True, kw_only=True)
 class Map(Figure):
-    ground: Ground
+    ground: MapGeometry
     sizes: Array
     """Each area's population: it sizes a circle, and the largest are named first."""
     panels: Sequence[Panel]

@@ -7,7 +7,7 @@ from core.settings import Settings
 from core.sources.readers.file_reading import SourceError
 from core.studies import catalog, missing_files
 from core.studies.definition import Definition
-from core.studies.missing_years_of_data import not_at_hand
+from core.studies.missing_years_of_data import describe_absent_files
 from core.studies.study import Study
 
 
@@ -20,7 +20,7 @@ def _teachers_and_absent(study: Study) -> tuple[list[Study], dict[str, str]]:
     teachers, absent = [], {}
     for definition in _teaching(study):
         if missing := definition.missing():
-            absent[definition.id] = not_at_hand([source.name for source in missing])
+            absent[definition.id] = describe_absent_files([source.name for source in missing])
             continue
         try:
             teachers.append(catalog.open_study(Settings.of(study=definition.id)))
@@ -60,5 +60,5 @@ def gap_notes(method: Method, studies: Sequence[Study]) -> list[str]:
     return [
         f"What “{method.label}” learns may differ with complete files: {lacks}."
         for study in studies
-        if (lacks := missing_files.in_words(study.about.id, study.about.notes))
+        if (lacks := missing_files.describe_missing_files(study.about.id, study.about.notes))
     ]

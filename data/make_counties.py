@@ -37,7 +37,7 @@ def main(wheel: Path) -> None:
     totals = index_by_county(totals, totals["STATE"], totals["COUNTY"])
     areas = county_tables.county_areas(totals["CTYNAME"])
     degrees = shapes.set_index("GEOID").geometry[areas.codes].to_numpy()
-    flat = map_projection.united_states(
+    flat = map_projection.project_united_states(
         shapely.coverage_simplify(degrees, TOLERANCE_DEGREES), areas.states
     )
     arrays = {f"shapes/{name}": values for name, values in flat.arrays().items()}

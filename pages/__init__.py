@@ -74,7 +74,7 @@ def heading(title: str, text: str = "", *extras: Component | None) -> Component:
 
 def open_study_button(study: str, path: str) -> Component:
     """A button to that page of the study, or of its stand-in while its files are missing."""
-    shown = catalog.definition_of(catalog.or_stand_in(study))
+    shown = catalog.definition_of(catalog.study_or_stand_in(study))
     return links.fresh_link(
         f"Open {shown.label}", path, f"study={shown.id}", className="button primary"
     )

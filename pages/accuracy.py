@@ -66,7 +66,7 @@ def spans_states(view: View) -> bool:
 
 
 def has_irs(view: View) -> bool:
-    return all(map(view.study.inputs.has, input_gaps.DOMESTIC))
+    return all(map(view.study.inputs.has, input_gaps.IRS_DOMESTIC))
 
 
 register(

@@ -34,7 +34,7 @@ def download_card(view: View) -> Component:
         parts.append(build_progress.progress_panel(status))
     else:
         parts += _what_is_missing(local)
-    if local and (problems := background_build.unmended(status)):
+    if local and (problems := background_build.unresolved_problems(status)):
         when = "so far" if status.running and status.fetching else "last time"
         summary = html.Summary(f"What went wrong {when} ({len(problems)})")
         listed = html.Ul([html.Li(text) for text in problems])
@@ -43,8 +43,11 @@ def download_card(view: View) -> Component:
 
 
 def _what_is_missing(local: bool) -> list[Component]:
-    usual = background_build.usual()
-    wanted, awaited = background_build.wanted(usual), background_build.awaited(usual)
+    usual = background_build.default_studies()
+    wanted, awaited = (
+        background_build.sources_to_download(usual),
+        background_build.awaited_sources(usual),
+    )
     size = download.describe_size(wanted)
     if wanted:
         needed = any(definition.missing() for definition in usual)
@@ -62,7 +65,7 @@ def _what_is_missing(local: bool) -> list[Component]:
             className="button primary" if wanted else "button",
         )
         parts.append(html.Div(button, className="row"))
-    lacking = background_build.wanted(list(catalog.definitions().values()))
+    lacking = background_build.sources_to_download(list(catalog.definitions().values()))
     if local and (lacking or awaited):
         parts.append(_second_copies_choice())
     if lacking:
@@ -102,7 +105,7 @@ def _study(definition: Definition, can_download: bool) -> Component:
         buttons.append(
             links.fresh_link("What was filled in", "/data", query, className="button small")
         )
-    if can_download and background_build.wanted([definition]):
+    if can_download and background_build.sources_to_download([definition]):
         label = "Get this study" if definition.missing() else "Get the rest"
         buttons.append(download_buttons.button(definition, label))
     parts = [
@@ -171,7 +174,7 @@ def callbacks(app: dash.Dash) -> None:
     @app.callback(Input("download", "n_clicks"), prevent_initial_call=True)
     def start(clicks: int | None) -> None:
         if clicks:
-            download_buttons.start_downloads(background_build.usual())
+            download_buttons.start_downloads(background_build.default_studies())
 
     @app.callback(Input("second-copies", "checked"), prevent_initial_call=True)
     def choose(allow: bool) -> None:

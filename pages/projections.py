@@ -19,7 +19,7 @@ def introduction(view: View) -> Component:
     if not is_history(view):
         button = open_study_button("us-history", "/projections")
         return heading(title, f"{text} They need the study of all the censuses.", button)
-    base, launch, target, _ = us_history.chosen(view.selection)
+    base, launch, target, _ = us_history.chosen_years_and_sample(view.selection)
     ranges = {
         us_history.BASE: (1900, launch),
         us_history.LAUNCH: (base + 10, target),

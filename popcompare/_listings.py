@@ -14,7 +14,11 @@ def studies() -> pd.DataFrame:
     """The built-in studies and the imported ones, with whether their files are here."""
     built_in = catalog.definitions()
     rows = [(id, d.label, catalog.readiness(d)) for id, d in built_in.items()]
-    rows += [(id, label, "Ready") for id, label in catalog.listed().items() if id not in built_in]
+    rows += [
+        (id, label, "Ready")
+        for id, label in catalog.public_study_labels().items()
+        if id not in built_in
+    ]
     return pd.DataFrame(rows, columns=["study", "label", "status"])
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from core.errors import UserError
 from core.studies import catalog
-from core.studies.name_words import words
+from core.studies.name_words import normalized_words
 from core.studies.study import Study
 from core.uploads.reading_options import Account
 from core.uploads.study import study_import
@@ -105,7 +105,7 @@ def make_study(
         raise UserError(_dataframes.in_pythons_terms(_renamed(str(error), names))) from None
     account = _with_names(account, names)
     _dataframes.warn_of(account)
-    id = re.sub("[^a-z0-9-]", "", "-".join(words(name))).strip("-") or "study"
+    id = re.sub("[^a-z0-9-]", "", "-".join(normalized_words(name))).strip("-") or "study"
     if id in catalog.definitions():
         id = f"my-{id}"
     study = replace(study, about=replace(study.about, id=id))

@@ -58,7 +58,7 @@ def own_answers(monkeypatch):
 @pytest.fixture(scope="session")
 def real():
     """The files that `popcompare data download` fetches."""
-    if reason := real_files.why_lacking(background_build.usual()):
+    if reason := real_files.why_lacking(background_build.default_studies()):
         pytest.skip(reason)
 
 

@@ -14,7 +14,7 @@ from core.studies.us import county_place_links
 
 def _leading_to(page: pages.Page, view: View | None) -> dict[str, str]:
     changes = {"path": page.path}
-    study = catalog.or_stand_in(page.study) if page.study else ""
+    study = catalog.study_or_stand_in(page.study) if page.study else ""
     if view and view.selection[STUDY] in county_place_links.COUNTIES_OF:
         study = county_place_links.PLACES_OF.get(page.study, study)
     if view and study not in ("", view.selection[STUDY]):

@@ -26,10 +26,10 @@ def is_history(view: View) -> bool:
 def _years(view: View) -> tuple[int, int, int, bool]:
     if not is_history(view):
         raise UserError("This figure is for study=us-history, or simulated-history.")
-    return us_history.chosen(view.selection)
+    return us_history.chosen_years_and_sample(view.selection)
 
 
-def _counts(view: View) -> census_history.History:
+def _counts(view: View) -> census_history.CensusHistory:
     return century.history() if view.study.about.simulated else census_history.load()
 
 

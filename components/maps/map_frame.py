@@ -15,7 +15,7 @@ from core.arrays import Array, Mask
 from core.errors import UserError
 from core.evaluation import filters, groupings
 from core.settings import DECLARED_SETTINGS, Settings
-from core.studies.geometry.map_geometry import Ground, ground_of
+from core.studies.geometry.map_geometry import MapGeometry, map_geometry_of
 from core.studies.study import Study
 from core.view_settings.maps import GREATEST_ZOOM as GREATEST_ZOOM
 from core.view_settings.maps import LABELS, PICK, ZOOM, parse_zoom
@@ -40,10 +40,10 @@ def frame_of(study: Study, settings: Settings) -> Mask:
     return frame
 
 
-def geometry_for(study: Study, settings: Settings) -> Ground:
+def geometry_for(study: Study, settings: Settings) -> MapGeometry:
     frame = frame_of(study, settings)
     assert study.shapes is not None
-    return ground_of(study.shapes, study.areas, frame)
+    return map_geometry_of(study.shapes, study.areas, frame)
 
 
 def scale_for_study(scale: Scale, study: Study) -> Scale:

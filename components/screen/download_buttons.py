@@ -21,7 +21,7 @@ def button(
     definition: Definition, label: str = "Get this study", style: str = "small"
 ) -> Component:
     """It fetches the study's files and its teachers', and states their size."""
-    size = download.describe_size(background_build.wanted([definition]))
+    size = download.describe_size(background_build.sources_to_download([definition]))
     return html.Button(
         f"{label} ({size})",
         id={"type": "get-study", "study": definition.id},
@@ -41,7 +41,7 @@ def second_copy_notice(sources: Sequence[Source]) -> list[Any]:
 
 def failure_notice(status: background_build.Status) -> Component | None:
     """What went wrong, in brief. The causes name folders, so only the operator sees them."""
-    problems = background_build.unmended(status)
+    problems = background_build.unresolved_problems(status)
     if not problems:
         return None
     if not requester.is_at_this_machine():
@@ -65,7 +65,10 @@ def download_offer(definition: Definition) -> Component | None:
         html.H2(f"Get “{definition.label}”"),
         html.P(definition.summary),
         html.Div(button(definition, style="primary"), className="row"),
-        html.P(second_copy_notice(background_build.wanted([definition])), className="muted"),
+        html.P(
+            second_copy_notice(background_build.sources_to_download([definition])),
+            className="muted",
+        ),
         failure_notice(status) if status.was_download_for(definition.id) else None,
     ]
     return html.Section(parts, className="card prose offer")

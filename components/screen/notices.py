@@ -21,7 +21,7 @@ def notices(view: View) -> Component:
     """What the reader must know first: that the data is invented, or that a method cannot run."""
     found = []
     if view.study.about.simulated:
-        found.append(_simulated(background_build.real_for(view.study.about.id)))
+        found.append(_simulated(background_build.real_study_for(view.study.about.id)))
     elif failed := _failed_download(view):
         found.append(html.Div(failed, className="notice"))
     with contextlib.suppress(UserError):  # the page itself shows that error
@@ -58,12 +58,12 @@ def _way_to_real_data(
         return build_progress.progress_panel(status), []
     label = (
         DOWNLOAD_LABEL
-        if background_build.first_real().missing()
+        if background_build.first_real_study().missing()
         else "Get the real data for this page"
     )
     if not requester.is_at_this_machine():
         return links.fresh_link(label, "/data", "", className="button primary"), []
-    warning = download_buttons.second_copy_notice(background_build.wanted([real]))
+    warning = download_buttons.second_copy_notice(background_build.sources_to_download([real]))
     return download_buttons.button(real, label, "primary"), warning
 
 
@@ -73,7 +73,9 @@ def _failed_download(view: View) -> Component | None:
     if not status.lost or not definition or not requester.is_at_this_machine():
         return None
     lacking = [
-        source for source in background_build.wanted([definition]) if source.name in status.lost
+        source
+        for source in background_build.sources_to_download([definition])
+        if source.name in status.lost
     ]
     if not lacking:
         return None

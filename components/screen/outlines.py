@@ -7,7 +7,7 @@ import numpy as np
 
 from components.maps import map_zoom
 from core.arrays import Array
-from core.studies.geometry.map_geometry import Ground
+from core.studies.geometry.map_geometry import MapGeometry
 from core.studies.geometry.shapes import Outlines, Shapes
 
 GRID = 8000
@@ -48,7 +48,7 @@ def _payload(shapes: Shapes, borders: list[str]) -> dict[str, Any]:
     }
 
 
-def whole_map_payload(ground: Ground, sizes: Array) -> dict[str, Any]:
+def whole_map_payload(ground: MapGeometry, sizes: Array) -> dict[str, Any]:
     """`parts` cuts the borders up by state, so that a zoom can replace some."""
     shapes = ground.whole
     borders = _paths(shapes.borders, shapes)
@@ -80,7 +80,7 @@ def whole_map_payload(ground: Ground, sizes: Array) -> dict[str, Any]:
     return payload
 
 
-def state_payload(ground: Ground, state: str, level: int) -> dict[str, Any]:
+def state_payload(ground: MapGeometry, state: str, level: int) -> dict[str, Any]:
     shapes, frame = ground.of_state(state, level), ground.whole
     return {
         "areas": [] if shapes.points else _paths(shapes.areas, frame, 10),

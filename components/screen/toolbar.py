@@ -49,7 +49,7 @@ EVERY_CONTROL = Controls()
 
 def toolbar(view: View, controls: Controls = EVERY_CONTROL) -> Component:
     about = view.study.about
-    studies = catalog.listed()
+    studies = catalog.public_study_labels()
     studies.setdefault(about.id, about.label)
     outdated = study_specific_keys(view)
     fields = [control(view, STUDY, studies, about.id, clears=outdated, className="study")]
@@ -184,7 +184,7 @@ def options_and_value(view: View, setting: Setting[Any]) -> tuple[dict[str, str]
             for id, label in labels.items()
             if id in members or not offered[id].unavailable(inputs, Settings())
         }, tuple(members)
-    if setting is SKIP_YEARS and all(map(inputs.has, input_gaps.DOMESTIC)):
+    if setting is SKIP_YEARS and all(map(inputs.has, input_gaps.IRS_DOMESTIC)):
         return {str(year): pair_label(year) for year in input_gaps.irs_totals(inputs).years}, None
     return None, None
 

@@ -57,7 +57,7 @@ def form(view: View) -> Component:
         html.Div(drop, className="uploader", **{"data-most-bytes": limits.FILE_BYTES}),
         html.P(
             "CSV, TSV, xls or xlsx; for a study, also zip, GeoJSON, TopoJSON, GeoPackage or"
-            f" shapefile. {limits.in_words()}",
+            f" shapefile. {limits.describe_limits()}",
             className="muted",
         ),
     ]

@@ -17,7 +17,7 @@ def with_missing_file_note(figure: Made, views: Sequence[View], methods: Sequenc
     """The figure as it is, if the studies of these views and their teachers have every file."""
     notes = {view.study.about.id: view.study.about.notes for view in views}
     learns = figure.from_back_tests or any(method.learning for method in methods)
-    teachers = [id for view in views for id in missing_files.teachers_behind(view.study, learns)]
+    teachers = [id for view in views for id in missing_files.training_study_ids(view.study, learns)]
     return _saying(figure, notes | {id: () for id in teachers if id not in notes})
 
 
@@ -28,7 +28,7 @@ def with_missing_file_note_from_rows(figure: Made) -> Made:
 
 
 def _saying(figure: Made, notes_of: Mapping[str, Sequence[str]]) -> Made:
-    lacks = missing_files.lacks_of(notes_of)
+    lacks = missing_files.missing_files_by_study(notes_of)
     if not lacks:
         return figure
     sentence = (

@@ -46,7 +46,7 @@ def base_growth(inputs: Inputs) -> Array:
 
 
 def coverage(study: Study) -> Array:
-    if not all(map(study.inputs.has, input_gaps.DOMESTIC)):
+    if not all(map(study.inputs.has, input_gaps.IRS_DOMESTIC)):
         raise UserError(f"IRS coverage needs IRS data, which {study.about.id} lacks.")
     return 100 * input_gaps.irs_coverage(study.inputs)
 

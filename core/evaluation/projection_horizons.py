@@ -12,7 +12,7 @@ from core.evaluation.size_and_growth_classes import Span
 from core.methods import registry
 from core.settings import Settings
 from core.studies.study import Study
-from core.studies.us.census_history import YEARS, History
+from core.studies.us.census_history import YEARS, CensusHistory
 
 LONGEST_HORIZON = 50
 
@@ -30,7 +30,11 @@ def _periods(base_length: int) -> Iterator[tuple[int, int, int]]:
 
 
 def by_horizon(
-    history: History, base_length: int, smith: bool, methods: Sequence[str], settings: Settings
+    history: CensusHistory,
+    base_length: int,
+    smith: bool,
+    methods: Sequence[str],
+    settings: Settings,
 ) -> pd.DataFrame:
     """Errors pooled over every launch. Long horizons have a few enormous misses, so use medians."""
     pooled: dict[tuple[str, int], list[Array]] = {}

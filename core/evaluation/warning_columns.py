@@ -60,8 +60,8 @@ def with_warning_columns(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     table = with_control(table, results, list(results.methods.values()))
     learns = any(method.learning for method in results.methods.values())
     notes_of = {study.about.id: study.about.notes}
-    notes_of |= dict.fromkeys(missing_files.teachers_behind(study, learns), ())
-    table = with_files_missing(table, list(missing_files.lacks_of(notes_of)))
+    notes_of |= dict.fromkeys(missing_files.training_study_ids(study, learns), ())
+    table = with_files_missing(table, list(missing_files.missing_files_by_study(notes_of)))
     after = extrapolation_dates.dates_by_method(results, results.methods)
     if starts := extrapolation_dates.median_starts(after, results.selected, study):
         positions = extrapolation_dates.area_positions(table, study)

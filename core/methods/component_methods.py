@@ -120,11 +120,11 @@ def _finished(
 
 
 def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
-    names = input_gaps.WITH_FOREIGN if settings[irs_years.FOREIGN] else ()
+    names = input_gaps.IRS_WITH_FOREIGN if settings[irs_years.FOREIGN] else ()
     published = ("published_domestic",) if settings[DOMESTIC] == "published" else ()
     return (
         missing_inputs(inputs, *names, *published)
-        + input_gaps.lacks_own_years(inputs)
+        + input_gaps.missing_irs_data(inputs)
         + missing_for_control(inputs, settings)
     )
 
@@ -151,7 +151,7 @@ def _register(
                 "in, out: IRS exemptions that moved.  T: those that stayed, plus out."
             ),
             assumes=assumes,
-            needs=(*VITAL, *input_gaps.DOMESTIC, *([FLOWS] if id == "multiregional" else [])),
+            needs=(*VITAL, *input_gaps.IRS_DOMESTIC, *([FLOWS] if id == "multiregional" else [])),
             settings=(*irs_years.SETTINGS, DOMESTIC, *corrections, CONTROL),
             also_lacks=_lacks,
             default=True,

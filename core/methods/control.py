@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import Array, Index, Mask, Strings, group_totals, ratio
 from core.methods.registry import Estimate, Method, missing_inputs
 from core.settings import Choice, Settings
-from core.studies.hierarchy import NONE, Hierarchy, Level, hierarchy_of
+from core.studies.hierarchy import NO_POSITION, Hierarchy, Level, hierarchy_of
 from core.studies.study import Inputs
 from core.studies.total_checks import FAR_PERCENT
 
@@ -108,7 +108,7 @@ def control_totals(hierarchy: Hierarchy, units: Array, level: Level) -> Array:
     official, has_total = _official_units(hierarchy, units, level)
     groups = hierarchy.groups(level)
     totals = group_totals(np.where(np.isnan(units), np.nan, official), groups)
-    is_covered = (groups != NONE) & (group_totals(has_total.astype(float), groups) > 0)
+    is_covered = (groups != NO_POSITION) & (group_totals(has_total.astype(float), groups) > 0)
     return np.where(is_covered, totals, np.nan)
 
 

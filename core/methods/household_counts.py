@@ -102,9 +102,9 @@ def _indicator(inputs: Inputs, name: str) -> tuple[Array, Array]:
         goes_on = inputs.series[name].last > inputs.launch
         return np.where(goes_on, inputs.by_date(name), np.nan), at_earlier_census(inputs, name)
     stayed, _, left = (
-        inputs.series[part].on(inputs.earlier_censuses) for part in input_gaps.RETURNS
+        inputs.series[part].on(inputs.earlier_censuses) for part in input_gaps.IRS_RETURNS
     )
-    return irs_ratio.filers(inputs, input_gaps.RETURNS), stayed + left
+    return irs_ratio.filers(inputs, input_gaps.IRS_RETURNS), stayed + left
 
 
 def from_ratio(name: str, extrapolate: bool, inputs: Inputs, settings: Settings) -> Array:
@@ -116,7 +116,7 @@ def from_ratio(name: str, extrapolate: bool, inputs: Inputs, settings: Settings)
         households *= trend(inputs, ratio(then, earlier), ratio(now, path[0]))
     if name != "returns":
         return households
-    irs = input_gaps.irs_totals(inputs, input_gaps.RETURNS)
+    irs = input_gaps.irs_totals(inputs, input_gaps.IRS_RETURNS)
     return after_last_irs_year.apply_growth(
         households, after_last_irs_year.official_growth(irs, inputs, settings)
     )
@@ -126,7 +126,7 @@ def returns_extrapolation(
     inputs: Inputs, settings: Settings
 ) -> tuple[Array | None, tuple[str, ...]]:
     """From when households that rest on IRS returns are extrapolated, and the note that says so."""
-    irs = input_gaps.irs_totals(inputs, input_gaps.RETURNS)
+    irs = input_gaps.irs_totals(inputs, input_gaps.IRS_RETURNS)
     growth = after_last_irs_year.official_growth(irs, inputs, settings)
     return after_last_irs_year.extrapolated_after(irs, inputs, growth), irs_ratio.notes(
         irs, inputs, growth
@@ -138,7 +138,7 @@ def _ratio_lacks(names: tuple[str, ...], extrapolate: bool, inputs: Inputs) -> l
         return lacks
     times = inputs.series[names[0]].times
     # An IRS pair is dated by its start, and so reaches a year further than its date says.
-    needed = inputs.launch if names == input_gaps.RETURNS else inputs.launch + 0.5
+    needed = inputs.launch if names == input_gaps.IRS_RETURNS else inputs.launch + 0.5
     if times[0] > inputs.launch or times[-1] < needed:
         return [f"{label_of(names[0])} both at the launch and after it"]
     return missing_at_earlier_census(inputs, "households", *names[:1]) if extrapolate else []
@@ -167,7 +167,7 @@ TECHNIQUES = {
             f"Ratio to {label}, extrapolated" if extrapolate else f"Ratio to {label}",
             partial(from_ratio, name, extrapolate),
             partial(
-                _ratio_lacks, input_gaps.RETURNS if name == "returns" else (name,), extrapolate
+                _ratio_lacks, input_gaps.IRS_RETURNS if name == "returns" else (name,), extrapolate
             ),
             () if name == "returns" else (name,),
         )

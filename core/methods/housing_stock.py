@@ -89,18 +89,18 @@ def permit_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
             late |= starts
             notes.append(
                 f"A lag of {settings[LAGS[kind]]:g} months needs {label_of(name)} from {years[0]}."
-                f" They start {series_coverage.ending(inputs, name, permits.listed_from, starts)}, so the"
+                f" They start {series_coverage.describe_record_end(inputs, name, permits.listed_from, starts)}, so the"
                 " first year stands for those before it."
             )
         if (ends := listed & (permits.listed_until < years[-1])).any():
-            early |= ends & series_coverage.before_most(permits.listed_until)
+            early |= ends & series_coverage.ends_before_most(permits.listed_until)
             carried = np.where(ends, np.minimum(carried, permits.listed_until + 1 - lead), carried)
             first, last = permits.listed_until[ends].min(), permits.listed_until[ends].max()
             when = f"{first:.0f}" if first == last else f"a year from {first:.0f} to {last:.0f}"
-            where = "" if (ends == listed).all() else series_coverage.where(inputs, ends)
+            where = "" if (ends == listed).all() else series_coverage.describe_areas(inputs, ends)
             notes.append(f"Permits end with {when}{where}; later years repeat it.")
     if official_instead.any():
-        official = series_coverage.carried_after(inputs, ["official_housing_units"])
+        official = series_coverage.carried_forward_after(inputs, ["official_housing_units"])
         carried = np.where(official_instead, official, carried)
     flags = {
         "No permit office reported in some years, so no building is counted for them": (

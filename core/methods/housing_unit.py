@@ -195,11 +195,11 @@ def _gaps_of(
         return series_coverage.Gaps(
             {}, notes, np.full(len(areas), np.inf) if after is None else after
         )
-    names = series_coverage.followed(inputs, part.techniques[id].reads)
+    names = series_coverage.interpolated_variables(inputs, part.techniques[id].reads)
     return series_coverage.Gaps(
         series_coverage.flags(inputs, names),
         tuple(note for name in names for note in series_coverage.notes(inputs, name, areas)),
-        series_coverage.carried_after(inputs, names),
+        series_coverage.carried_forward_after(inputs, names),
     )
 
 

@@ -35,9 +35,11 @@ def notes(irs: input_gaps.IrsTotals, inputs: Inputs, growth: Array) -> tuple[str
 
 
 def irs_ratio(inputs: Inputs, settings: Settings) -> Estimate:
-    irs = input_gaps.irs_totals(inputs, input_gaps.WITH_FOREIGN)
+    irs = input_gaps.irs_totals(inputs, input_gaps.IRS_WITH_FOREIGN)
     growth = after_last_irs_year.official_growth(irs, inputs, settings)
-    exemptions = after_last_irs_year.apply_growth(filers(inputs, input_gaps.WITH_FOREIGN), growth)
+    exemptions = after_last_irs_year.apply_growth(
+        filers(inputs, input_gaps.IRS_WITH_FOREIGN), growth
+    )
     in_households = (inputs.at_launch("population") - inputs.quarters[0]) * ratio(
         exemptions, exemptions[0]
     )
@@ -72,10 +74,10 @@ register_built_in(
             " group quarters"
         ),
         assumes="The share of people who are on a matched return does not change.",
-        needs=input_gaps.WITH_FOREIGN,
+        needs=input_gaps.IRS_WITH_FOREIGN,
         settings=(after_last_irs_year.AFTER_IRS, CONTROL),
         also_lacks=lambda inputs, settings: (
-            input_gaps.lacks_own_years(inputs) + missing_for_control(inputs, settings)
+            input_gaps.missing_irs_data(inputs) + missing_for_control(inputs, settings)
         ),
     )
 )

@@ -10,7 +10,7 @@ from core.methods.after_last_irs_year import AFTER_IRS, SECTION
 from core.methods.migration_rates import Migration, Model, Rates, mean_rates, rates_where
 from core.settings import Choice, Settings, Several, Switch
 from core.studies import input_gaps
-from core.studies.missing_years_of_data import neighbours
+from core.studies.missing_years_of_data import nearest_years
 from core.studies.study import Inputs, pair_label
 
 YEARS_CARRIED_FORWARD = 3
@@ -50,7 +50,7 @@ SETTINGS = (SMOOTH, SKIP_YEARS, FOREIGN, AFTER_IRS)
 
 
 def irs_variables_for(settings: Settings) -> tuple[str, str, str]:
-    return input_gaps.WITH_FOREIGN if settings[FOREIGN] else input_gaps.DOMESTIC
+    return input_gaps.IRS_WITH_FOREIGN if settings[FOREIGN] else input_gaps.IRS_DOMESTIC
 
 
 def totals_for(inputs: Inputs, settings: Settings) -> input_gaps.IrsTotals:
@@ -111,7 +111,7 @@ def _rates_until(
         if year > last:
             return recent_rates(rates)
         near = [other for other in rates if abs(other - year) <= reach]
-        return mean_rates([rates[other] for other in near or neighbours(year, rates)])
+        return mean_rates([rates[other] for other in near or nearest_years(year, rates)])
 
     return [for_year(year) for year, _ in inputs.steps]
 
@@ -127,7 +127,7 @@ def irs_flags(irs: input_gaps.IrsTotals) -> dict[str, Mask]:
 
 def missing_years_note(inputs: Inputs, settings: Settings, areas: Mask) -> str:
     """A sentence that names the years filled in for these areas; empty if there are none."""
-    for names in (irs_variables_for(settings), input_gaps.WITH_FOREIGN):
+    for names in (irs_variables_for(settings), input_gaps.IRS_WITH_FOREIGN):
         if not all(map(inputs.has, names)):
             continue
         irs = input_gaps.irs_totals(inputs, names)

@@ -6,7 +6,7 @@ from functools import partial
 
 from core.methods.registry import Estimate, Method
 from core.settings import Settings
-from core.studies.name_words import words
+from core.studies.name_words import normalized_words
 from core.studies.study import Inputs
 from core.studies.variables import OWN_ESTIMATE
 from core.uploads.estimates import to_target_date
@@ -17,13 +17,13 @@ COLOURS = ("#7b3294", "#b2182b", "#00838f", "#6d8b00", "#ad5f00", "#3949ab")
 
 def _as_given(name: str, inputs: Inputs, settings: Settings) -> Estimate:
     series, label = inputs.series[name], name.removeprefix(OWN_ESTIMATE)
-    path = to_target_date.path(series, inputs.times, inputs.at_launch("population"))
+    path = to_target_date.estimates_by_date(series, inputs.times, inputs.at_launch("population"))
     notes = to_target_date.notes(label, series, inputs.launch, inputs.target)
     notes += [text for concerned, text in inputs.cautions if concerned == name]
     if IN_HOUSEHOLDS not in name:
         return Estimate(path, notes=tuple(notes))
     in_households = inputs.at_launch("population") - inputs.quarters[0]
-    path = to_target_date.path(series, inputs.times, in_households) + inputs.quarters
+    path = to_target_date.estimates_by_date(series, inputs.times, in_households) + inputs.quarters
     notes.append(
         f"“{label}” leaves out group quarters. For a total population, the study's estimate of"
         " them is added."
@@ -43,7 +43,10 @@ def own_methods(inputs: Inputs, taken: Collection[str]) -> dict[str, Method]:
     for name in (name for name in inputs.series if name.startswith(OWN_ESTIMATE)):
         label = name.removeprefix(OWN_ESTIMATE)
         plain = label.removesuffix(" (simulated)").replace(IN_HOUSEHOLDS, "")
-        id = re.sub("[^a-z0-9-]", "", "-".join(words(plain))).strip("-")[:60] or "estimate"
+        id = (
+            re.sub("[^a-z0-9-]", "", "-".join(normalized_words(plain))).strip("-")[:60]
+            or "estimate"
+        )
         while id in taken or id in found:
             id = f"my-{id}"
         found[id] = Method(

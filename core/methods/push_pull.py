@@ -145,7 +145,7 @@ def push_pull(inputs: Inputs, settings: Settings) -> Estimate:
     flags |= series_coverage.flags(inputs, read) | school_enrollment.missing_adjustment_flags(
         inputs, autumns
     )
-    carried = series_coverage.carried_after(inputs, read)
+    carried = series_coverage.carried_forward_after(inputs, read)
     estimate = Estimate(path, parts, flags, _notes(inputs, settings), carried)
     return apply_control(estimate, inputs, settings)
 

@@ -67,9 +67,9 @@ def _base_mean(inputs: Inputs, name: str) -> Array:
 def _base_migrants(inputs: Inputs, young: Array, aged_migrants: Array) -> Array:
     """Counted if the study has them, else from IRS rates: m · P₀, with P₀ = P − 5 · m · P₀."""
     counted = _base_mean(inputs, "past_migration") - aged_migrants
-    if not all(map(inputs.has, input_gaps.DOMESTIC)):
+    if not all(map(inputs.has, input_gaps.IRS_DOMESTIC)):
         return counted
-    irs = input_gaps.filled_totals(inputs, input_gaps.DOMESTIC, base_years(inputs))
+    irs = input_gaps.filled_totals(inputs, input_gaps.IRS_DOMESTIC, base_years(inputs))
     rate = np.where(irs.covered, irs.net_rate.mean(axis=0), np.nan)
     return np.where(np.isnan(counted), rate * ratio(young, 1 + BASE_YEARS * rate), counted)
 

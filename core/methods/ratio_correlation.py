@@ -217,7 +217,8 @@ def _applied(inputs: Inputs, settings: Settings, predictors: list[str], slopes: 
     if not {"irs-returns", "irs-exemptions"} & set(predictors):
         return Estimate(path, parts, flags)
     irs = input_gaps.irs_totals(
-        inputs, input_gaps.RETURNS if "irs-returns" in predictors else input_gaps.WITH_FOREIGN
+        inputs,
+        input_gaps.IRS_RETURNS if "irs-returns" in predictors else input_gaps.IRS_WITH_FOREIGN,
     )
     followed = after_last_irs_year.official_growth(irs, inputs, settings)
     notes = after_last_irs_year.notes(

@@ -91,8 +91,8 @@ def _counted_units(inputs: Inputs, time: float) -> Array:
 BUILT_IN_INDICATORS = {
     "births": _of_series("Births", "births"),
     "deaths": _of_series("Deaths", "deaths"),
-    "irs-returns": _of_the_irs("IRS returns", input_gaps.RETURNS),
-    "irs-exemptions": _of_the_irs("IRS exemptions", input_gaps.WITH_FOREIGN),
+    "irs-returns": _of_the_irs("IRS returns", input_gaps.IRS_RETURNS),
+    "irs-exemptions": _of_the_irs("IRS exemptions", input_gaps.IRS_WITH_FOREIGN),
     "housing-units": Indicator("Housing units", _estimated_units, _counted_units),
 }
 USER_INDICATORS = {

@@ -49,13 +49,13 @@ def default_study() -> str:
     return next(id for id, definition in definitions().items() if not definition.missing())
 
 
-def or_stand_in(study_id: str) -> str:
+def study_or_stand_in(study_id: str) -> str:
     """That study, or the simulated one of its kind while its files are missing."""
     definition = definition_of(study_id)
     return definition.stand_in if definition.stand_in and definition.missing() else study_id
 
 
-def listed() -> dict[str, str]:
+def public_study_labels() -> dict[str, str]:
     """The studies that anyone may see, with their labels. Private uploads are never among them."""
     found = {
         id: f"{d.label} (files missing)" if d.missing() else d.label
@@ -82,7 +82,7 @@ def open_study(settings: Settings, progress: Progress = ignore_progress) -> Stud
         key = (id, version)
         study = _kept_open(key, lambda: _stored(id, "study", stored_format.from_bytes))
     else:
-        raise unknown_value_error("study", id, listed())
+        raise unknown_value_error("study", id, public_study_labels())
     if len(settings[ADD]) > MOST_ATTACHMENTS:
         raise ADD.refuse(ADD.format(settings[ADD]), f"at most {MOST_ATTACHMENTS} uploads")
 
@@ -186,7 +186,7 @@ def save_attachment(attachment: Attachment, shown_with: Settings, owner: str = "
     return entry
 
 
-def hold(attachment: Attachment) -> str:
+def hold_attachment(attachment: Attachment) -> str:
     """An id for the setting `add` that lasts only as long as this process."""
     id = f"file-{hashlib.sha256(attachment.to_bytes()).hexdigest()[:12]}"
     _held[id] = attachment

@@ -51,5 +51,5 @@ class Definition:
 DEFINITIONS: dict[str, Definition] = {}
 
 
-def define(definition: Definition) -> None:
+def register_definition(definition: Definition) -> None:
     DEFINITIONS[definition.id] = definition

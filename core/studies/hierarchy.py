@@ -16,7 +16,7 @@ from core.studies.counties import Counties
 from core.studies.study import Areas, Inputs, Series
 
 Level = Literal["nation", "state", "county"]
-NONE = -1
+NO_POSITION = -1
 """The area of a balance, and the county of an area that lies in none."""
 
 
@@ -33,7 +33,7 @@ class Hierarchy:
 
     @property
     def is_balance(self) -> Mask:
-        return np.asarray(self.area == NONE)
+        return np.asarray(self.area == NO_POSITION)
 
     def groups(self, level: Level) -> Index:
         """A number for each unit's nation, state or county."""
@@ -144,7 +144,9 @@ def largest_by_group(values: Array, groups: Index, count: int) -> Array:
 
 def parent_positions(areas: Areas, counties: Areas) -> Index:
     """The position among the counties of each area's parent, or NONE."""
-    return np.array([counties.position.get(code, NONE) for code in areas.parents.tolist()], int)
+    return np.array(
+        [counties.position.get(code, NO_POSITION) for code in areas.parents.tolist()], int
+    )
 
 
 def _build(inputs: Inputs) -> Hierarchy:
@@ -156,8 +158,8 @@ def _build(inputs: Inputs) -> Hierarchy:
     return Hierarchy(
         inputs,
         counties,
-        area=np.concatenate([area, np.full(len(balances), NONE)]),
-        county=np.concatenate([parts.col, np.full(len(loose), NONE), balances]),
+        area=np.concatenate([area, np.full(len(balances), NO_POSITION)]),
+        county=np.concatenate([parts.col, np.full(len(loose), NO_POSITION), balances]),
         states=np.concatenate([areas.states[area], counties.areas.states]),
         launch=np.concatenate(
             [parts.data, inputs.at_launch("population")[loose], counties.balance]

@@ -11,9 +11,9 @@ from core.studies.study import NO_USABLE_PERMITS, PERMITS_FILLED_IN, Inputs, pai
 from core.studies.variables import label_of
 
 EXTREME_NET_RATE = 0.25
-DOMESTIC = ("irs_stayers", "irs_in", "irs_out")
-WITH_FOREIGN = ("irs_stayers", "irs_in_all", "irs_out_all")
-RETURNS = ("returns_stayers", "returns_in_all", "returns_out_all")
+IRS_DOMESTIC = ("irs_stayers", "irs_in", "irs_out")
+IRS_WITH_FOREIGN = ("irs_stayers", "irs_in_all", "irs_out_all")
+IRS_RETURNS = ("returns_stayers", "returns_in_all", "returns_out_all")
 PERMITS = ("permits_single", "permits_multi")
 
 
@@ -65,7 +65,7 @@ class IrsTotals:
         return np.where(self.within_ends, ratio(self.arrivals - self.departures, self.filers, 0), 0)
 
 
-def last_irs_year(inputs: Inputs, name: str = DOMESTIC[0]) -> int | None:
+def last_irs_year(inputs: Inputs, name: str = IRS_DOMESTIC[0]) -> int | None:
     """The last pair that the study as a whole has: one that half of its covered areas have."""
     if inputs.last_irs_year is not None or not inputs.has(name):
         return inputs.last_irs_year
@@ -74,7 +74,7 @@ def last_irs_year(inputs: Inputs, name: str = DOMESTIC[0]) -> int | None:
     return int(series.times[2 * areas >= areas.max()][-1])
 
 
-def irs_totals(inputs: Inputs, names: tuple[str, str, str] = DOMESTIC) -> IrsTotals:
+def irs_totals(inputs: Inputs, names: tuple[str, str, str] = IRS_DOMESTIC) -> IrsTotals:
     """The study's own IRS years, filled in."""
     years = [year for year, _ in inputs.steps if year <= inputs.series[names[0]].times[-1]]
 
@@ -100,7 +100,7 @@ def filled_totals(inputs: Inputs, names: tuple[str, str, str], years: list[int])
     return IrsTotals(years, filled[0], filled[1], filled[2], taken_from, covered)
 
 
-def lacks_own_years(inputs: Inputs) -> list[str]:
+def missing_irs_data(inputs: Inputs) -> list[str]:
     ends_early = inputs.series["irs_stayers"].times[-1] < inputs.launch
     return ["IRS data from the launch on"] if ends_early else []
 
@@ -149,7 +149,7 @@ def _data_behind(mark: str) -> str:
 
 def _gap_table(inputs: Inputs) -> pd.DataFrame:
     rows: list[tuple[int | np.integer, str, str, str]] = []
-    if all(map(inputs.has, DOMESTIC)):
+    if all(map(inputs.has, IRS_DOMESTIC)):
         irs = irs_totals(inputs)
         for row, area in np.argwhere(irs.filled):
             source = pair_label(irs.years[irs.taken_from[row, area]])

@@ -9,7 +9,7 @@ from core.arrays import Mask
 from core.studies.study import Inputs
 
 
-def measured_ends(inputs: Inputs, year: int) -> tuple[Mask, Mask]:
+def measured_destinations_and_origins(inputs: Inputs, year: int) -> tuple[Mask, Mask]:
     """The destinations whose arrivals were published that year, and the origins they could name.
 
     An origin can be named though its own file is missing, since flows are read at the destination.
@@ -28,6 +28,6 @@ def measured_ends(inputs: Inputs, year: int) -> tuple[Mask, Mask]:
 def mean_flows(inputs: Inputs, years: Sequence[int]) -> csr_array:
     """A year counts for a flow only if both its ends were measured; then unnamed is zero."""
     total = sum((inputs.flows[year] for year in years[1:]), inputs.flows[years[0]]).tocoo()
-    ends = [measured_ends(inputs, year) for year in years]
+    ends = [measured_destinations_and_origins(inputs, year) for year in years]
     measured = np.sum([to[total.row] & origin[total.col] for to, origin in ends], axis=0)
     return csr_array((total.data / np.maximum(measured, 1), (total.row, total.col)), total.shape)

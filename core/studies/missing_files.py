@@ -10,11 +10,11 @@ from core.sources.manifest import (
     is_boundary_file,
 )
 from core.studies import catalog
-from core.studies.missing_years_of_data import named
+from core.studies.missing_years_of_data import join_file_names
 from core.studies.study import Study
 
 
-def lacking(study_id: str, notes: Sequence[str] = ()) -> list[str]:
+def missing_file_names(study_id: str, notes: Sequence[str] = ()) -> list[str]:
     """Those that are missing, and those that the study's notes say are damaged.
 
     Boundaries change no number, and what needs the Census API is refused without it. The newest
@@ -29,18 +29,20 @@ def lacking(study_id: str, notes: Sequence[str] = ()) -> list[str]:
     return [s.name for s in absent if not (s.awaited or s.needs_key or is_boundary_file(s))]
 
 
-def in_words(study_id: str, notes: Sequence[str] = ()) -> str:
+def describe_missing_files(study_id: str, notes: Sequence[str] = ()) -> str:
     """Such as "us-2010 lacks hu-est2010.csv". Empty if it lacks nothing."""
-    names = lacking(study_id, notes)
-    return f"{study_id} lacks {named(names)}" if names else ""
+    names = missing_file_names(study_id, notes)
+    return f"{study_id} lacks {join_file_names(names)}" if names else ""
 
 
-def lacks_of(notes_of: Mapping[str, Sequence[str]]) -> dict[str, str]:
-    """`in_words` for those that lack a file, of some studies' ids with their notes."""
-    return {id: words for id, notes in notes_of.items() if (words := in_words(id, notes))}
+def missing_files_by_study(notes_of: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """`describe_missing_files` for those that lack a file, of some studies' ids with their notes."""
+    return {
+        id: words for id, notes in notes_of.items() if (words := describe_missing_files(id, notes))
+    }
 
 
-def teachers_behind(study: Study, learns: bool) -> list[str]:
+def training_study_ids(study: Study, learns: bool) -> list[str]:
     """Before a census, ranges and advice come from earlier ones, whatever the methods."""
     definition = catalog.definitions().get(study.about.id)
     if definition and (learns or study.inputs.awaits_census):

@@ -10,9 +10,9 @@ MOST_MISSING_YEARS = 3
 MOST_NAMED = 4
 
 
-def named(names: Sequence[str]) -> str:
+def join_file_names(names: Sequence[str]) -> str:
     """
-    >>> named(["a"]), named(["a", "b"]), named(["a", "b", "c", "d", "e"])
+    >>> join_file_names(["a"]), join_file_names(["a", "b"]), join_file_names(["a", "b", "c", "d", "e"])
     ('a', 'a and b', 'a, b, c and 2 more files')
     """
     if len(names) > MOST_NAMED:
@@ -20,12 +20,12 @@ def named(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def not_at_hand(names: Sequence[str]) -> str:
+def describe_absent_files(names: Sequence[str]) -> str:
     """
-    >>> not_at_hand(["a.csv"]), not_at_hand(["a.csv", "b.csv"])
+    >>> describe_absent_files(["a.csv"]), describe_absent_files(["a.csv", "b.csv"])
     ('a.csv is not at hand', 'a.csv and b.csv are not at hand')
     """
-    return f"{named(names)} {'is' if len(names) == 1 else 'are'} not at hand"
+    return f"{join_file_names(names)} {'is' if len(names) == 1 else 'are'} not at hand"
 
 
 def missing_years(expected: range, present: Collection[int]) -> list[int]:
@@ -38,25 +38,25 @@ def missing_years(expected: range, present: Collection[int]) -> list[int]:
     return [year for year in range(expected[0], last + 1) if year not in present]
 
 
-def most_missing(expected: range) -> int:
+def most_missing_years(expected: range) -> int:
     return min(MOST_MISSING_YEARS, len(expected) // 2)
 
 
-def too_many(names: Sequence[str], expected: range) -> str:
-    most = most_missing(expected)
+def describe_too_many_missing(names: Sequence[str], expected: range) -> str:
+    most = most_missing_years(expected)
     years = "1 year is" if most == 1 else f"{most} years are"
-    return f"Too much is missing, as at most {years} filled in: {not_at_hand(names)}."
+    return f"Too much is missing, as at most {years} filled in: {describe_absent_files(names)}."
 
 
-def neighbours(year: int, present: Iterable[int]) -> list[int]:
+def nearest_years(year: int, present: Iterable[int]) -> list[int]:
     """The nearest year on each side that has one."""
     years = sorted(present)
     return [y for y in years if y < year][-1:] + [y for y in years if y > year][:1]
 
 
-def between(year: int, rows: Mapping[int, Array]) -> Array:
+def interpolate_year(year: int, rows: Mapping[int, Array]) -> Array:
     """On the line between its neighbours; an area that has only one of them takes that."""
-    near = neighbours(year, rows)
+    near = nearest_years(year, rows)
     if len(near) == 1:
         return rows[near[0]]
     before, after = rows[near[0]], rows[near[1]]

@@ -10,10 +10,10 @@ from core.studies.study import Areas, Inputs
 ABBREVIATIONS = {"saint": "st", "sainte": "ste", "fort": "ft", "mount": "mt", "&": "and"}
 
 
-def words(name: str) -> list[str]:
+def normalized_words(name: str) -> list[str]:
     """Lower-case words without accents or punctuation.
 
-    >>> words("Doña Ana"), words("Saint Mary's")
+    >>> normalized_words("Doña Ana"), normalized_words("Saint Mary's")
     (['dona', 'ana'], ['st', 'marys'])
     """
     plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
@@ -21,9 +21,9 @@ def words(name: str) -> list[str]:
     return [ABBREVIATIONS.get(word, word) for word in found]
 
 
-def search(inputs: Inputs, query: str, most: int = 12) -> list[int]:
+def search_areas(inputs: Inputs, query: str, most: int = 12) -> list[int]:
     """The areas whose name, state or code has every word of the query: best match, then largest."""
-    asked = words(query)
+    asked = normalized_words(query)
     joined, sizes = "".join(asked), np.nan_to_num(inputs.at_launch("population"))
     index = inputs.derived("search", lambda: _index(inputs.areas)) if asked else []
     found = [
@@ -42,17 +42,22 @@ def search(inputs: Inputs, query: str, most: int = 12) -> list[int]:
 
 def search_states(areas: Areas, query: str) -> list[str]:
     """The states with that abbreviation, or whose name starts so, given three letters."""
-    asked = "".join(words(query))
+    asked = "".join(normalized_words(query))
     return [
         key
         for key, name in areas.state_names.items()
-        if asked == key.casefold() or (len(asked) >= 3 and "".join(words(name)).startswith(asked))
+        if asked == key.casefold()
+        or (len(asked) >= 3 and "".join(normalized_words(name)).startswith(asked))
     ]
 
 
 def _index(areas: Areas) -> list[tuple[str, str]]:
     index = []
     for name, state, code in zip(areas.names, areas.states, areas.codes, strict=True):
-        others = words(f"{state} {areas.state_names.get(state, '')} {code} {code.lstrip('0')}")
-        index.append(("".join(words(name)), " ".join(["", *words(name), *others])))
+        others = normalized_words(
+            f"{state} {areas.state_names.get(state, '')} {code} {code.lstrip('0')}"
+        )
+        index.append(
+            ("".join(normalized_words(name)), " ".join(["", *normalized_words(name), *others]))
+        )
     return index

@@ -7,13 +7,18 @@ import numpy as np
 
 from core.arrays import Array, Mask
 from core.studies.study import Inputs, date_label
-from core.studies.variables import COUNTED, GRADES, VARIABLES, label_of
+from core.studies.variables import CENSUS_ONLY_VARIABLES, GRADES, VARIABLES, label_of
 
 LONGEST_INTERVAL = 1.5
 """In years. Figures further apart than this have a year missing between them."""
-EXTENDED = ("official_population", "official_housing_units", "state_total", "county_total")
+EXTRAPOLATED_VARIABLES = (
+    "official_population",
+    "official_housing_units",
+    "state_total",
+    "county_total",
+)
 """After their last date these go on changing. Others are held."""
-READ_OTHERWISE = (
+UNINTERPOLATED_PREFIXES = (
     "past_", "irs_", "returns_", "permits_", "state_projection", "dropouts", "pupil",
 )  # fmt: skip
 INDICATORS = ("electric_customers", "homestead_exemptions", "other_indicator")
@@ -32,20 +37,24 @@ class Gaps:
     """For each area, the time after which they are carried on; infinite if they never are."""
 
 
-def followed(inputs: Inputs, names: Iterable[str]) -> list[str]:
+def interpolated_variables(inputs: Inputs, names: Iterable[str]) -> list[str]:
     """Those of these variables that the study has, and that are interpolated and carried on."""
-    return [name for name in names if inputs.has(name) and is_followed(name)]
+    return [name for name in names if inputs.has(name) and is_interpolated_variable(name)]
 
 
-def is_followed(name: str) -> bool:
-    return name in VARIABLES and name not in COUNTED and not name.startswith(READ_OTHERWISE)
+def is_interpolated_variable(name: str) -> bool:
+    return (
+        name in VARIABLES
+        and name not in CENSUS_ONLY_VARIABLES
+        and not name.startswith(UNINTERPOLATED_PREFIXES)
+    )
 
 
 def dates_read(inputs: Inputs, name: str) -> Array:
     return inputs.times if VARIABLES[name].timing == "stock" else inputs.times[:-1]
 
 
-def interpolated(inputs: Inputs, name: str) -> Mask:
+def interpolated_cells(inputs: Inputs, name: str) -> Mask:
     """A row for each of `dates_read`: the areas whose figure then bridges a missing year."""
 
     def bridging() -> Mask:
@@ -62,7 +71,7 @@ def ends_early(inputs: Inputs, name: str) -> Mask:
     if name in GRADES:
         return np.zeros(len(last), bool)
     needed = inputs.target if VARIABLES[name].timing == "stock" else np.floor(inputs.target) - 1
-    return np.isfinite(last) & (last < needed) & ~without_a_ratio(inputs, name)
+    return np.isfinite(last) & (last < needed) & ~lacks_launch_ratio(inputs, name)
 
 
 def jumps(inputs: Inputs, name: str) -> Mask:
@@ -73,7 +82,7 @@ def jumps(inputs: Inputs, name: str) -> Mask:
     return np.asarray(((after > GREATEST_JUMP * before) | (before > GREATEST_JUMP * after)).any(0))
 
 
-def without_a_ratio(inputs: Inputs, name: str) -> Mask:
+def lacks_launch_ratio(inputs: Inputs, name: str) -> Mask:
     """The areas whose indicator does not reach from the launch to some time after it."""
     if name not in INDICATORS:
         return np.zeros(len(inputs.areas), bool)
@@ -83,47 +92,49 @@ def without_a_ratio(inputs: Inputs, name: str) -> Mask:
     )
 
 
-def before_most(ends: Array) -> Mask:
+def ends_before_most(ends: Array) -> Mask:
     """Where most records end is the study's limit: it gets a note, and flags no area."""
     known = ends[np.isfinite(ends)]
     return ends < (np.median(known) if len(known) else -np.inf)
 
 
-def carried_after(inputs: Inputs, names: Iterable[str]) -> Array:
+def carried_forward_after(inputs: Inputs, names: Iterable[str]) -> Array:
     """The time after which any of these is carried on, for each area; infinite if none is."""
     after = np.full(len(inputs.areas), np.inf)
-    for name in followed(inputs, names):
+    for name in interpolated_variables(inputs, names):
         last = inputs.series[name].last
         known_until = last if VARIABLES[name].timing == "stock" else last + 1
         after = np.where(ends_early(inputs, name), np.minimum(after, known_until), after)
     return np.maximum(after, inputs.launch)
 
 
-def subject(name: str) -> str:
+def variable_label(name: str) -> str:
     return "autumn enrolment" if name in GRADES else label_of(name)
 
 
-def what_follows(name: str) -> str:
-    if name in EXTENDED:
+def describe_carry_forward(name: str) -> str:
+    if name in EXTRAPOLATED_VARIABLES:
         return "the last change is carried on"
     return "the last figure stands for later years"
 
 
-def last_date(name: str, time: float) -> str:
+def last_date_label(name: str, time: float) -> str:
     is_dated = VARIABLES[name].timing == "stock" and (time % 1 or name.endswith("_total"))
     return date_label(time) if is_dated else f"{time:g}"
 
 
 def flags(inputs: Inputs, names: Iterable[str]) -> dict[str, Mask]:
     found: dict[str, Mask] = {}
-    for name in followed(inputs, names):
-        holes = f"Some years of {subject(name)} are missing, and were interpolated"
+    for name in interpolated_variables(inputs, names):
+        holes = f"Some years of {variable_label(name)} are missing, and were interpolated"
         found[holes] = np.logical_or(
-            interpolated(inputs, name).any(axis=0), found.get(holes, False)
+            interpolated_cells(inputs, name).any(axis=0), found.get(holes, False)
         )
-        ending = f"Its record of {subject(name)} ends early; {what_follows(name)}"
-        found[f"Its figure for {subject(name)} halves or doubles in a year"] = jumps(inputs, name)
-        found[ending] = ends_early(inputs, name) & before_most(inputs.series[name].last)
+        ending = f"Its record of {variable_label(name)} ends early; {describe_carry_forward(name)}"
+        found[f"Its figure for {variable_label(name)} halves or doubles in a year"] = jumps(
+            inputs, name
+        )
+        found[ending] = ends_early(inputs, name) & ends_before_most(inputs.series[name].last)
         if name == "group_quarters":
             found[NO_QUARTERS] = np.isnan(inputs.at_launch(name))
     return {text: areas for text, areas in found.items() if areas.any()}
@@ -132,24 +143,26 @@ def flags(inputs: Inputs, names: Iterable[str]) -> dict[str, Mask]:
 def gap_rows(inputs: Inputs) -> list[tuple[int, str, str, str]]:
     """For the table of gaps: area, year, data and note."""
     rows: set[tuple[int, str, str, str]] = set()
-    for name in followed(inputs, [name for name in inputs.series if name not in EXTENDED]):
-        data, dates = subject(name), dates_read(inputs, name)
+    for name in interpolated_variables(
+        inputs, [name for name in inputs.series if name not in EXTRAPOLATED_VARIABLES]
+    ):
+        data, dates = variable_label(name), dates_read(inputs, name)
         data = data[0].upper() + data[1:]
-        for row, area in np.argwhere(interpolated(inputs, name)).tolist():
+        for row, area in np.argwhere(interpolated_cells(inputs, name)).tolist():
             rows.add((area, f"{np.floor(dates[row]):.0f}", data, "Missing; interpolated"))
         for area in np.flatnonzero(jumps(inputs, name)).tolist():
             rows.add((area, "All", data, "Halves or doubles in a year; kept"))
         last = inputs.series[name].last
-        for area in np.flatnonzero(ends_early(inputs, name) & before_most(last)).tolist():
-            note = f"Its record ends here; {what_follows(name)}"
-            rows.add((area, last_date(name, last[area]), data, note))
+        for area in np.flatnonzero(ends_early(inputs, name) & ends_before_most(last)).tolist():
+            note = f"Its record ends here; {describe_carry_forward(name)}"
+            rows.add((area, last_date_label(name, last[area]), data, note))
     if inputs.has("group_quarters"):
         lacking = np.flatnonzero(np.isnan(inputs.at_launch("group_quarters"))).tolist()
         rows |= {(area, "All", "Group quarters", NO_QUARTERS) for area in lacking}
     return sorted(rows)
 
 
-def where(inputs: Inputs, areas: Mask) -> str:
+def describe_areas(inputs: Inputs, areas: Mask) -> str:
     """Words that name these areas, unless they are all."""
     labels = inputs.areas.labels[areas]
     if areas.all():
@@ -157,19 +170,19 @@ def where(inputs: Inputs, areas: Mask) -> str:
     return f" for {' and '.join(labels)}" if len(labels) <= 2 else f" for {len(labels):,} areas"
 
 
-def ending(inputs: Inputs, name: str, last: Array, areas: Mask) -> str:
+def describe_record_end(inputs: Inputs, name: str, last: Array, areas: Mask) -> str:
     """When and where a record ends, as in "in 2014 for Elm"."""
-    first, final = (last_date(name, time) for time in (last[areas].min(), last[areas].max()))
+    first, final = (last_date_label(name, time) for time in (last[areas].min(), last[areas].max()))
     when = f"in {first}" if first == final else f"between {first} and {final}"
-    return when + where(inputs, areas)
+    return when + describe_areas(inputs, areas)
 
 
 def notes(inputs: Inputs, name: str, areas: Mask) -> tuple[str, ...]:
     """For a method that carries the official record of these areas on."""
-    if name not in EXTENDED or not (early := ends_early(inputs, name) & areas).any():
+    if name not in EXTRAPOLATED_VARIABLES or not (early := ends_early(inputs, name) & areas).any():
         return ()
-    when = ending(inputs, name, inputs.series[name].last, early)
-    return (f"The {label_of(name)} end {when}; {what_follows(name)}.",)
+    when = describe_record_end(inputs, name, inputs.series[name].last, early)
+    return (f"The {label_of(name)} end {when}; {describe_carry_forward(name)}.",)
 
 
 def cautions(
@@ -178,28 +191,30 @@ def cautions(
     """What a user must be told of their own records, for these areas or for all."""
     among = np.ones(len(inputs.areas), bool) if among is None else among
     texts = []
-    for name in followed(inputs, names):
+    for name in interpolated_variables(inputs, names):
         if (early := ends_early(inputs, name) & among).any():
-            when = ending(inputs, name, inputs.series[name].last, early)
-            texts.append(f"Your figures for {subject(name)} end {when}; {what_follows(name)}.")
-        if (unusable := without_a_ratio(inputs, name) & among).any():
+            when = describe_record_end(inputs, name, inputs.series[name].last, early)
             texts.append(
-                f"Your figures for {subject(name)} give no estimate{where(inputs, unusable)}: that"
+                f"Your figures for {variable_label(name)} end {when}; {describe_carry_forward(name)}."
+            )
+        if (unusable := lacks_launch_ratio(inputs, name) & among).any():
+            texts.append(
+                f"Your figures for {variable_label(name)} give no estimate{describe_areas(inputs, unusable)}: that"
                 f" takes one for {date_label(inputs.launch)} and one after it."
             )
         if (jumping := jumps(inputs, name) & among).any():
             texts.append(
-                f"Your figures for {subject(name)} halve or double in a year"
-                f"{where(inputs, jumping)}. They are used as given; leave a missing year blank."
+                f"Your figures for {variable_label(name)} halve or double in a year"
+                f"{describe_areas(inputs, jumping)}. They are used as given; leave a missing year blank."
             )
-        if (holes := interpolated(inputs, name).any(axis=0) & among).any():
+        if (holes := interpolated_cells(inputs, name).any(axis=0) & among).any():
             texts.append(
-                f"Some years of {subject(name)} are missing{where(inputs, holes)}; they are"
+                f"Some years of {variable_label(name)} are missing{describe_areas(inputs, holes)}; they are"
                 " interpolated."
             )
         if name == "group_quarters" and (lacking := np.isnan(inputs.at_launch(name))).any():
             texts.append(
-                f"There are no group quarters at the launch{where(inputs, lacking)}, so everyone"
+                f"There are no group quarters at the launch{describe_areas(inputs, lacking)}, so everyone"
                 " there counts as a household member."
             )
     return tuple(("", text) for text in dict.fromkeys(texts))

@@ -91,7 +91,7 @@ def _counties_in(arrays: dict[str, Any], area_count: int) -> Counties | None:
 
 def _from_format_1(study: Study) -> Study:
     """Format 1 could hold the target's count among the inputs, and told of fewer gaps."""
-    study = census_leaks.mended(study)
+    study = census_leaks.repair_stored_study(study)
     inputs = study.inputs
     kept = [caution for caution in inputs.cautions if not HELD_IN_FORMAT_1.fullmatch(caution[1])]
     cautions = dict.fromkeys([*kept, *series_coverage.cautions(inputs, inputs.series)])

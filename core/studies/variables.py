@@ -87,7 +87,7 @@ VARIABLES = {
     "state_household_size": Variable("the state's persons per household", "stock", level="state"),
 }
 
-COUNTED = (
+CENSUS_ONLY_VARIABLES = (
     "population", "housing_units", "households", "population_65", "single_units", "multi_units",
     "single_households", "multi_households", "single_household_size", "multi_household_size",
 )  # fmt: skip

@@ -12,11 +12,11 @@ from core.studies import input_gaps, series_coverage, stored_format
 from core.studies.hierarchy import hierarchy_of
 from core.studies.study import Areas, Inputs, Series, Study, date_label
 from core.studies.total_checks import cautions_on_totals
-from core.studies.variables import COUNTED, OWN_ESTIMATE, VARIABLES
+from core.studies.variables import CENSUS_ONLY_VARIABLES, OWN_ESTIMATE, VARIABLES
 from core.uploads import census_leaks
 from core.uploads.estimates import census_lookalikes, estimates_reader, to_target_date
 from core.uploads.estimates.expected_sizes import Sizes
-from core.uploads.files.sheets import clean, text_of
+from core.uploads.files.sheets import clean_cell, text_of
 from core.uploads.indicators import county_figures, indicators_reader
 from core.uploads.reading_options import Account, Options, RefusedError
 
@@ -73,7 +73,9 @@ def read(
     by_county = codes is not inputs.areas.codes
     covered = np.any([np.isfinite(s.values).any(axis=0) for s in series.values()], axis=0)
     kept = {variable: Series(s.times, s.values[:, covered]) for variable, s in series.items()}
-    attachment = Attachment(text_of(clean(name))[:80], codes[covered], kept, cautions, by_county)
+    attachment = Attachment(
+        text_of(clean_cell(name))[:80], codes[covered], kept, cautions, by_county
+    )
     if kind == "indicators":
         by_area = county_figures.spread_to_areas(series, inputs) if by_county else series
         usable, late = _usable(by_area, study)
@@ -103,7 +105,7 @@ def _read_indicators(
         raise (refusal or error) from None
 
 
-def in_time(
+def known_by_target(
     series: Mapping[str, Series], launch: float, target: float
 ) -> tuple[dict[str, Series], list[str]]:
     """Only what was known by the target date, and no census after the launch."""
@@ -111,7 +113,7 @@ def in_time(
     for name, found in series.items():
         if name.startswith(OWN_ESTIMATE) or name == "state_projection":
             known = np.ones(len(found.times), bool)
-        elif name in COUNTED:
+        elif name in CENSUS_ONLY_VARIABLES:
             known = found.times <= launch
         else:
             timing = VARIABLES[name].timing
@@ -121,7 +123,7 @@ def in_time(
         if not known.all():
             why = (
                 "only a census gives it, and methods see none after the launch"
-                if name in COUNTED
+                if name in CENSUS_ONLY_VARIABLES
                 else f"it was not known by {date_label(target)}"
             )
             first = found.times[~known][0]
@@ -134,8 +136,8 @@ def in_time(
 
 
 def _usable(series: Mapping[str, Series], study: Study) -> tuple[dict[str, Series], list[str]]:
-    uncounted, withheld = census_leaks.screened(series, study)
-    usable, late = in_time(uncounted, study.inputs.launch, study.inputs.target)
+    uncounted, withheld = census_leaks.withhold_census_counts(series, study)
+    usable, late = known_by_target(uncounted, study.inputs.launch, study.inputs.target)
     return usable, withheld + late
 
 
@@ -170,13 +172,13 @@ def _overruled(inputs: Inputs, given: Mapping[str, Series]) -> list[tuple[str, s
     ]
 
 
-def held_cautions(series: Mapping[str, Series], target: float) -> tuple[tuple[str, str], ...]:
+def early_end_cautions(series: Mapping[str, Series], target: float) -> tuple[tuple[str, str], ...]:
     """For series apart from a study. `records.cautions` says the same area by area."""
     return tuple(
         ("", f"Your figures for {VARIABLES[name].label} end in {found.times[-1]:g}; {follows}.")
         for name, found in series.items()
-        if series_coverage.is_followed(name) and found.times[-1] < target - 1
-        for follows in [series_coverage.what_follows(name)]
+        if series_coverage.is_interpolated_variable(name) and found.times[-1] < target - 1
+        for follows in [series_coverage.describe_carry_forward(name)]
     )
 
 
@@ -200,7 +202,7 @@ def _with_county_figures(study: Study, given: Mapping[str, Series]) -> tuple[Inp
     """The inputs with these series added to their counties', and what to say of them."""
     inputs = study.inputs
     assert inputs.counties
-    usable, _ = in_time(given, inputs.launch, inputs.target)
+    usable, _ = known_by_target(given, inputs.launch, inputs.target)
     series = dict(inputs.counties.series)
     series |= {name: _merged(series.get(name), found, True) for name, found in usable.items()}
     inputs = county_figures.with_county_series(inputs, series)
@@ -232,8 +234,8 @@ def attach(study: Study, attachment: Attachment) -> Study:
         if not attachment.by_county:
             by_county = county_figures.gather_by_county(by_area, inputs)
         inputs, notes = _with_county_figures(study, {name: by_county[name] for name in names})
-    uncounted, withheld = census_leaks.screened(placed, study)
-    usable, _ = in_time(uncounted, inputs.launch, inputs.target)
+    uncounted, withheld = census_leaks.withhold_census_counts(placed, study)
+    usable, _ = known_by_target(uncounted, inputs.launch, inputs.target)
     notes += withheld
 
     series, doubts = dict(inputs.series), []

@@ -1,6 +1,6 @@
 """Keep the target census out of a user's inputs.
 
-Most of what a census counts is known by its name (`variables.COUNTED`). Group quarters and
+Most of what a census counts is known by its name (`variables.CENSUS_ONLY_VARIABLES`). Group quarters and
 totals are also estimated between censuses, so a figure for the target date may be either.
 """
 
@@ -11,14 +11,14 @@ import numpy as np
 
 from core.arrays import Array, group_totals
 from core.studies.study import Inputs, Series, Study, date_label
-from core.studies.variables import COUNTED, label_of
+from core.studies.variables import CENSUS_ONLY_VARIABLES, label_of
 
 QUARTERS = "group_quarters"
 SAME_WITHIN = 0.5
 """In persons or units."""
 
 
-def counts_of(study: Study) -> dict[str, Array]:
+def census_counts_by_input(study: Study) -> dict[str, Array]:
     """What each input would be at the target, if it were the census itself."""
     truth, areas = study.truth, study.areas
     counts = {
@@ -39,7 +39,7 @@ def copies_the_count(series: Series, count: Array, inputs: Inputs) -> bool:
     return bool(2 * (np.abs(given - count)[telling] < SAME_WITHIN).sum() > telling.sum())
 
 
-def kept_between_censuses(series: Series, inputs: Inputs) -> bool:
+def has_intercensal_figures(series: Series, inputs: Inputs) -> bool:
     return bool(((series.times > inputs.launch) & (series.times < inputs.target)).any())
 
 
@@ -61,7 +61,7 @@ def _withheld(
 def _copies(series: Mapping[str, Series], study: Study) -> list[str]:
     return [
         name
-        for name, count in counts_of(study).items()
+        for name, count in census_counts_by_input(study).items()
         if name in series and copies_the_count(series[name], count, study.inputs)
     ]
 
@@ -77,12 +77,14 @@ def _doubt(target: float) -> str:
     )
 
 
-def screened(series: Mapping[str, Series], study: Study) -> tuple[dict[str, Series], list[str]]:
+def withhold_census_counts(
+    series: Mapping[str, Series], study: Study
+) -> tuple[dict[str, Series], list[str]]:
     """An attachment's series, on the study's areas, without the count; and what to say of it."""
     target, names = study.inputs.target, _copies(series, study)
     doubts = []
     if _has_quarters_at_target(series, study) and QUARTERS not in names:
-        if any(name in series and series[name].has(target) for name in COUNTED):
+        if any(name in series and series[name].has(target) for name in CENSUS_ONLY_VARIABLES):
             names.append(QUARTERS)
         elif QUARTERS not in study.truth:
             doubts.append(_doubt(target))
@@ -90,7 +92,7 @@ def screened(series: Mapping[str, Series], study: Study) -> tuple[dict[str, Seri
     return kept, notes + doubts
 
 
-def separated(study: Study, quarters_estimated: bool) -> tuple[Study, list[str]]:
+def move_counts_to_truth(study: Study, quarters_estimated: bool) -> tuple[Study, list[str]]:
     """Group quarters at the target are the count, unless they are said or seen to be estimates.
 
     They are seen to be if they end a yearly record, and the census has other figures.
@@ -99,7 +101,7 @@ def separated(study: Study, quarters_estimated: bool) -> tuple[Study, list[str]]
     names = _copies(inputs.series, study)
     if _has_quarters_at_target(inputs.series, study) and QUARTERS not in names:
         quarters = inputs.series[QUARTERS]
-        seen = QUARTERS in truth and kept_between_censuses(quarters, inputs)
+        seen = QUARTERS in truth and has_intercensal_figures(quarters, inputs)
         if not (quarters_estimated or seen):
             names.append(QUARTERS)
             truth.setdefault(QUARTERS, quarters.row(inputs.target))
@@ -107,13 +109,13 @@ def separated(study: Study, quarters_estimated: bool) -> tuple[Study, list[str]]
     return replace(study, inputs=replace(inputs, series=series), truth=truth), notes
 
 
-def mended(study: Study) -> Study:
+def repair_stored_study(study: Study) -> Study:
     """A study whose tables are no longer at hand. A yearly record stays, with a caution."""
     inputs = study.inputs
-    yearly = _has_quarters_at_target(inputs.series, study) and kept_between_censuses(
+    yearly = _has_quarters_at_target(inputs.series, study) and has_intercensal_figures(
         inputs.series[QUARTERS], inputs
     )
-    study, notes = separated(study, quarters_estimated=yearly)
+    study, notes = move_counts_to_truth(study, quarters_estimated=yearly)
     if yearly and QUARTERS not in study.truth:
         notes.append(_doubt(inputs.target))
     cautions = inputs.cautions + tuple(("", note) for note in notes)

@@ -23,7 +23,7 @@ def check(amount: int, limit: int, what: str, name: str) -> None:
         raise UserError(f"{name} has too many {what}: the limit is {size}.")
 
 
-def in_words() -> str:
+def describe_limits() -> str:
     return (
         f"Up to {FILE_BYTES // MEGABYTE} MB ({UNPACKED_BYTES // MEGABYTE} MB unpacked), {ROWS:,}"
         f" rows, {COLUMNS} columns, {CELLS:,} cells in a file, and {VERTICES:,} vertices."

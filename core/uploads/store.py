@@ -12,7 +12,7 @@ from typing import Literal
 from core import environment, paths
 from core.errors import UserError
 from core.storage import redis_client, shared_cache
-from core.uploads.store_backends import DiskShelf, RedisShelf, Shelf
+from core.uploads.store_backends import DiskBackend, RedisBackend, StoreBackend
 
 DEFAULT_MEGABYTES = 2048
 ID_FORM = re.compile(r"[a-z0-9][a-z0-9-]{0,59}")
@@ -57,9 +57,9 @@ def uploads_allowed() -> bool:
     return os.environ.get("POPCOMPARE_UPLOADS", "on").lower() not in ("off", "false", "no", "0")
 
 
-def _shelf() -> Shelf:
+def _shelf() -> StoreBackend:
     client = redis_client.client()
-    return RedisShelf(client) if client else DiskShelf(paths.home() / "own")
+    return RedisBackend(client) if client else DiskBackend(paths.home() / "own")
 
 
 def save(entry: Entry, payload: bytes, replace: bool = False) -> None:

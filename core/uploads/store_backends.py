@@ -15,7 +15,7 @@ SMALLEST_CHARGE = 2**16
 """Each entry counts as at least this many bytes, which also bounds their number."""
 
 
-class Shelf(Protocol):
+class StoreBackend(Protocol):
     def put(self, id: str, entry: bytes, payload: bytes, room: int) -> bool: ...
     def get(self, id: str) -> tuple[bytes, bytes] | None: ...
     def version(self, id: str) -> str | None: ...
@@ -27,7 +27,7 @@ def _fits(sizes: dict[str, int], id: str, size: int, room: int) -> bool:
     return sum(max(n, SMALLEST_CHARGE) for n in (sizes | {id: size}).values()) <= room
 
 
-class DiskShelf:
+class DiskBackend:
     """One file for each entry: a line of JSON, then the payload."""
 
     def __init__(self, folder: Path) -> None:
@@ -78,7 +78,7 @@ class DiskShelf:
             ) from error
 
 
-class RedisShelf:
+class RedisBackend:
     """Four hashes by id, changed together in one transaction."""
 
     ENTRIES, PAYLOADS, SIZES, VERSIONS = (

@@ -36,7 +36,7 @@ def with_attachments(settings: Settings, attachments: Sequence[Attachment]) -> S
     if not attachments:
         return settings
     before = offered_methods.methods_for(catalog.open_study(settings))
-    settings = settings.replace(add=[*settings[ADD], *map(catalog.hold, attachments)])
+    settings = settings.replace(add=[*settings[ADD], *map(catalog.hold_attachment, attachments)])
     new = [
         id for id in offered_methods.methods_for(catalog.open_study(settings)) if id not in before
     ]

@@ -151,24 +151,26 @@ def test_a_page_downloads_in_a_fresh_process(empty_home, monkeypatch):
         while background_build.status().running and time.monotonic() < deadline:
             time.sleep(0.1)
     status = background_build.status()
-    assert list(status.lost) == [source.name for source in background_build.wanted([definition])]
+    assert list(status.lost) == [
+        source.name for source in background_build.sources_to_download([definition])
+    ]
     [problem] = status.problems
     mirror = url.removeprefix("http://")
     assert f"5 files were not downloaded: the mirror {mirror} answered 404" in problem
     assert (status.built, status.broke_off) == ([], False)
 
     (empty_home / "sources" / next(iter(status.lost))).write_bytes(GOOD)
-    assert background_build.unmended(status)[0].startswith("4 files were")
+    assert background_build.unresolved_problems(status)[0].startswith("4 files were")
 
 
 def test_one_cause_is_told_once_whatever_the_host(empty_home):
-    studies = background_build.with_teachers([background_build.first_real()])
+    studies = background_build.with_training_studies([background_build.first_real_study()])
     lost = {
         s.name: f"the certificate for {s.url.split('/')[2]} is not trusted"
         + (download.SAME_CAUSE_ENDING if s.name in second_copies.copies_by_name() else "")
-        for s in background_build.wanted(studies)
+        for s in background_build.sources_to_download(studies)
     }
-    [text] = download_failures.told(lost, studies)
+    [text] = download_failures.describe_download_failures(lost, studies)
     assert text.count("certificate") == 1
     assert "www2.census.gov (and www.irs.gov, data.nber.org) is not trusted" in text
     assert "us-2020 and us-2010 cannot open" in text
@@ -187,10 +189,13 @@ def test_one_cause_is_told_once_whatever_the_host(empty_home):
 def test_a_lost_file_is_told_with_its_real_cost(empty_home, name, cost):
     study = catalog.definition_of("us-2020")
     assert (
-        "open" not in download_failures.told({name: "it broke"}, [study])[0].partition(" Save ")[0]
+        "open"
+        not in download_failures.describe_download_failures({name: "it broke"}, [study])[
+            0
+        ].partition(" Save ")[0]
     )
     put(empty_home, *study.required)
-    [text] = download_failures.told({name: "it broke"}, [study])
+    [text] = download_failures.describe_download_failures({name: "it broke"}, [study])
     assert "us-2020 can open" in text
     assert cost in text
 
@@ -217,7 +222,9 @@ def test_failures_are_shown_before_anything_is_built(publisher, at_this_machine,
 
     monkeypatch.setattr(background_build, "build_all", build_all)
     state = background_build.Status(True, fetching=["main"])
-    background_build.carry_out([DEFINITIONS["main"]], state, lambda s: reported.append(deepcopy(s)))
+    background_build.download_and_build(
+        [DEFINITIONS["main"]], state, lambda s: reported.append(deepcopy(s))
+    )
     assert "gone.csv was not downloaded" in shown[0]
 
 
@@ -233,7 +240,7 @@ def test_a_download_that_failed_in_a_terminal_is_on_the_first_screen(
 ):
     monkeypatch.setattr(serve, "_become_gunicorn", lambda *_: None)
     monkeypatch.setitem(DEFINITIONS, "main", replace(DEFINITIONS["main"], required=("gone.csv",)))
-    monkeypatch.setattr(background_build, "real_for", lambda _: DEFINITIONS["main"])
+    monkeypatch.setattr(background_build, "real_study_for", lambda _: DEFINITIONS["main"])
     support.command(*command, *([support.free_port()] if "serve" in command else []))
     assert "gone.csv was not downloaded: the server answered 404" in notice_on("simulated", True)
 
@@ -255,10 +262,10 @@ def test_a_study_that_the_disk_refuses_is_not_called_ready(publisher, monkeypatc
     outcome = support.command("data", "build", "other")
     assert (outcome.code, said in outcome.err, "ready" in outcome.err) == (2, True, False)
     assert said in support.command("serve", "--port", support.free_port()).err
-    background_build.carry_out([DEFINITIONS["other"]], state, lambda _: None)
-    assert said in background_build.unmended(state)[0]
+    background_build.download_and_build([DEFINITIONS["other"]], state, lambda _: None)
+    assert said in background_build.unresolved_problems(state)[0]
     monkeypatch.setattr(catalog, "is_stored", lambda _: True)
-    assert background_build.unmended(state) == []
+    assert background_build.unresolved_problems(state) == []
 
 
 def test_a_stand_in_offers_its_own_real_study(empty_home, at_this_machine):

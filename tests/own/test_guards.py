@@ -20,7 +20,7 @@ from core.sources.manifest import api_name
 from core.studies import catalog, input_gaps
 from core.studies.study import About, Inputs, Series, Study
 from core.studies.us import county_study
-from core.studies.variables import COUNTED, GRADES, VARIABLES
+from core.studies.variables import CENSUS_ONLY_VARIABLES, GRADES, VARIABLES
 from core.uploads import attachments
 from core.uploads.reading_options import Options
 from core.uploads.study import study_export, study_import
@@ -74,7 +74,7 @@ def whole_study(counted=True):
     for name in VARIABLES:
         last = TARGET - (1 if name in GRADES else 3)
         series[name] = invented(
-            name, [1990, LAUNCH] if name in COUNTED else range(1990, last + 1), rng
+            name, [1990, LAUNCH] if name in CENSUS_ONLY_VARIABLES else range(1990, last + 1), rng
         )
     # The first area stays out of the regression's fit, in which size gives no weight.
     homes = series["households"].values.copy()
@@ -84,7 +84,10 @@ def whole_study(counted=True):
     inputs = Inputs(
         AREAS, LAUNCH, TARGET, series, {year: csr_array(moves) for year in range(LAUNCH, 2003)}
     )
-    truth = {name: invented(name, [TARGET], rng).values[0] for name in (*COUNTED, "group_quarters")}
+    truth = {
+        name: invented(name, [TARGET], rng).values[0]
+        for name in (*CENSUS_ONLY_VARIABLES, "group_quarters")
+    }
     return Study(About("whole", "Whole", "Invented"), inputs, truth if counted else {})
 
 
@@ -186,7 +189,12 @@ def test_no_count_at_the_target_reaches_an_imported_studys_methods(arrangement):
 
 @pytest.mark.parametrize(
     "names",
-    [(*COUNTED, "group_quarters"), ("group_quarters",), ("official_population",), ("state_total",)],
+    [
+        (*CENSUS_ONLY_VARIABLES, "group_quarters"),
+        ("group_quarters",),
+        ("official_population",),
+        ("state_total",),
+    ],
 )
 def test_no_count_at_the_target_is_attached(names):
     study = whole_study()

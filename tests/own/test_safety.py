@@ -18,7 +18,7 @@ from core.storage import packing
 from core.studies import catalog
 from core.uploads import attachments, limits, store
 from core.uploads.files import archives, sheets
-from core.uploads.files.sheets import collector_paused
+from core.uploads.files.sheets import pause_garbage_collection
 from core.uploads.reading_options import Options
 from core.uploads.study import study_export
 from tests import support
@@ -179,7 +179,7 @@ def test_an_upload_that_ends_as_another_begins_leaves_the_collector_running(monk
 
     with monkeypatch.context() as patch:
         patch.setattr(gc, "isenabled", paused_by_an_upload_that_then_ends)
-        with collector_paused():
+        with pause_garbage_collection():
             pass
     running = gc.isenabled()
     gc.enable()

@@ -165,7 +165,10 @@ def test_the_commands_import_list_export_and_remove(empty_home, tmp_path):
     assert "exists already" in support.command("study", "import", tmp_path / "t.zip").err
     private = support.command("study", "import", tmp_path / "t.zip", "--private").out.strip()
     assert private in support.command("study", "list").out
-    assert ("example-towns" in catalog.listed(), private in catalog.listed()) == (True, False)
+    assert (
+        "example-towns" in catalog.public_study_labels(),
+        private in catalog.public_study_labels(),
+    ) == (True, False)
     (tmp_path / "e.csv").write_text("town,Ours\nAshby,3350\n")
     query = support.command(
         "study", "attach", "estimates", tmp_path / "e.csv", "--study", private

@@ -88,7 +88,7 @@ def test_replicas_share_the_cache_and_uploads_and_outlive_redis(shared, tmp_path
         assert (refused.status_code, "Redis) is not available" in refused.text) == (503, True)
         with pytest.raises(UserError, match=r"Redis\) is not available"):
             catalog.save_study(read(TABLES), store.private_id())
-        assert "simulated" in catalog.listed()
+        assert "simulated" in catalog.public_study_labels()
 
 
 def test_a_deleted_upload_leaves_nothing_in_redis(shared, client):

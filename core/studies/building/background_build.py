@@ -25,7 +25,7 @@ from core.studies.definition import Definition
 
 log = logging.getLogger(__name__)
 SECONDS_BETWEEN_REPORTS = 0.25
-UNEXPECTED = "An unexpected error stopped the work. The server's log has the details."
+UNEXPECTED_ERROR = "An unexpected error stopped the work. The server's log has the details."
 _NOT_STORED = " was built but could not be stored in "
 
 
@@ -50,39 +50,39 @@ class Status:
         return study_id in (*self.fetching, *self.lost_for)
 
 
-def usual() -> list[Definition]:
+def default_studies() -> list[Definition]:
     """The built-in studies that nobody has to ask for by name."""
     return [d for d in catalog.definitions().values() if not d.on_request]
 
 
-def first_real() -> Definition:
+def first_real_study() -> Definition:
     """The study that is the default once its files are here."""
-    return next(definition for definition in usual() if definition.required)
+    return next(definition for definition in default_studies() if definition.required)
 
 
-def real_for(study_id: str) -> Definition:
+def real_study_for(study_id: str) -> Definition:
     """The study that a simulated one stands in for; else one that can open, or the first."""
     real = [d for d in catalog.definitions().values() if d.required]
     own = [d for d in real if d.stand_in == study_id]
-    return next(iter(own or [d for d in real if not d.missing()]), first_real())
+    return next(iter(own or [d for d in real if not d.missing()]), first_real_study())
 
 
-def with_teachers(definitions: Sequence[Definition]) -> list[Definition]:
+def with_training_studies(definitions: Sequence[Definition]) -> list[Definition]:
     """These studies, and then those that their blends and ranges learn from."""
     teachers = [catalog.definition_of(id) for d in definitions for id in d.learns_from]
     return list({d.id: d for d in (*definitions, *teachers)}.values())
 
 
-def wanted(definitions: Sequence[Definition]) -> list[Source]:
+def sources_to_download(definitions: Sequence[Definition]) -> list[Source]:
     """The missing files that are known to be published."""
-    studies = with_teachers(definitions)
+    studies = with_training_studies(definitions)
     return download.downloadable_sources([s for d in studies for s in d.missing(optional=True)])
 
 
-def awaited(definitions: Sequence[Definition]) -> list[Source]:
+def awaited_sources(definitions: Sequence[Definition]) -> list[Source]:
     """The newer releases that are worth looking for."""
     return download.downloadable_sources(
-        [s for d in with_teachers(definitions) for s in d.awaited()]
+        [s for d in with_training_studies(definitions) for s in d.awaited()]
     )
 
 
@@ -108,11 +108,14 @@ def _fetch(
     use_second_copies: bool | None = None,
 ) -> None:
     """Download, and note in `state` what was lost."""
-    sources, studies = [*wanted(definitions), *awaited(definitions)], with_teachers(definitions)
+    sources, studies = (
+        [*sources_to_download(definitions), *awaited_sources(definitions)],
+        with_training_studies(definitions),
+    )
     failures = download.download(sources, progress, use_second_copies=use_second_copies)
     state.lost = {failure.source.name: failure.cause for failure in failures}
     state.lost_for = [definition.id for definition in studies]
-    state.problems += download_failures.told(state.lost, studies)
+    state.problems += download_failures.describe_download_failures(state.lost, studies)
 
 
 def build_all(definitions: Sequence[Definition], progress: Progress) -> list[str]:
@@ -153,14 +156,14 @@ def status() -> Status:
     return found
 
 
-def unmended(status: Status) -> list[str]:
+def unresolved_problems(status: Status) -> list[str]:
     """Its problems, less the files that have come since and the studies stored since."""
     here = files_on_disk()
     lost = {n: cause for n, cause in status.lost.items() if n in SOURCES and n not in here}
     studies = [d for id, d in catalog.definitions().items() if id in status.lost_for]
     others = [text for text in status.problems if download_failures.NOT_DOWNLOADED not in text]
     return [
-        *download_failures.told(lost, studies),
+        *download_failures.describe_download_failures(lost, studies),
         *(text for text in others if not _is_stored_now(text)),
     ]
 
@@ -191,7 +194,7 @@ def start(definitions: Sequence[Definition], fetch: bool) -> bool:
     return True
 
 
-def carry_out(
+def download_and_build(
     definitions: Sequence[Definition], state: Status, report: Callable[[Status], object]
 ) -> None:
     """Do the work, keeping `state` up to date and reporting it as it changes."""
@@ -206,7 +209,7 @@ def carry_out(
 
     if state.fetching:
         _fetch(definitions, state, progress)
-        definitions = with_teachers(definitions)
+        definitions = with_training_studies(definitions)
         report(state)
     for definition in definitions:
         if problems := build_all([definition], progress):
@@ -223,10 +226,10 @@ def _work(definitions: Sequence[Definition], state: Status, lock: filelock.BaseF
         if state.fetching:
             state = _in_a_fresh_process(state)
         else:
-            carry_out(definitions, state, _write)
+            download_and_build(definitions, state, _write)
     except Exception:
         log.exception("Preparing the studies failed")
-        state.problems.append(UNEXPECTED)
+        state.problems.append(UNEXPECTED_ERROR)
         state.broke_off = True
     finally:
         state.running = False
@@ -249,7 +252,7 @@ def _in_a_fresh_process(state: Status) -> Status:
             _write(state)
     if process.returncode:
         log.error("The download's process ended with code %d", process.returncode)
-        state.problems.append(UNEXPECTED)
+        state.problems.append(UNEXPECTED_ERROR)
         state.broke_off = True
     return state
 

@@ -8,13 +8,13 @@ from core.sources.downloading import fetch_errors
 from core.sources.downloading.download import SAME_CAUSE_ENDING
 from core.sources.manifest import SOURCES, Source, is_boundary_file, yearly_series
 from core.studies.definition import Definition
-from core.studies.missing_years_of_data import named
+from core.studies.missing_years_of_data import join_file_names
 
 NOT_DOWNLOADED = " not downloaded: "
 ANY_HOST = "\0"
 
 
-def told(lost: Mapping[str, str], studies: Sequence[Definition]) -> list[str]:
+def describe_download_failures(lost: Mapping[str, str], studies: Sequence[Definition]) -> list[str]:
     """A paragraph for each cause, given the cause of each file's loss."""
     publishers = {fetch_errors.host_of(source.url) for source in SOURCES.values()}
     host = re.compile("|".join(map(re.escape, sorted(publishers, key=len, reverse=True))))
@@ -31,7 +31,7 @@ def told(lost: Mapping[str, str], studies: Sequence[Definition]) -> list[str]:
             cause = shared.replace(ANY_HOST, _all_of(list(dict.fromkeys(hosts))))
             if any(lost[name].endswith(SAME_CAUSE_ENDING) for name in names):
                 cause += "; for the second copies, likewise"
-            what = f"{len(names)} files were{NOT_DOWNLOADED}{cause}. They are {named(names)}."
+            what = f"{len(names)} files were{NOT_DOWNLOADED}{cause}. They are {join_file_names(names)}."
             advice = (
                 "The Data page and “popcompare data list” give each one's address, to save it in"
                 f" the folder {paths.download_folder()}"

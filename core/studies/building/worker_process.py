@@ -21,7 +21,9 @@ def main(ids: list[str]) -> None:
         print(json.dumps(asdict(status)), file=lines, flush=True)
 
     try:
-        background_build.carry_out([catalog.definition_of(id) for id in ids], state, report)
+        background_build.download_and_build(
+            [catalog.definition_of(id) for id in ids], state, report
+        )
     except UserError as error:
         state.problems.append(str(error))
         report(state)

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from core.sources.loading import Tables
 from core.sources.place_manifest import NEXT_ESTIMATES, NEXT_VINTAGE, place_permit_names
-from core.studies.definition import Definition, define
+from core.studies.definition import Definition, register_definition
 from core.studies.us import county_study, place_study
-from core.studies.us.place_study import GAZETTEER_2000, GAZETTEER_2010, LATEST, Period
+from core.studies.us.place_study import GAZETTEER_2000, GAZETTEER_2010, LATEST_VINTAGE, Period
 
 VINTAGE_2009, VINTAGE_2019 = "sub-est2009-ip.csv", "sub-est2019_all.csv"
 ANNEXATION = (
@@ -16,7 +16,7 @@ ANNEXATION = (
 
 
 def _define(period: Period, summary: str, order: int, learns_from: tuple[str, ...]) -> None:
-    define(
+    register_definition(
         Definition(
             period.id,
             period.label,
@@ -43,7 +43,7 @@ _define(
         counties="co-est2020-alldata.csv",
         boundaries="cb_2020_us_county_20m.zip",
         permit_years=range(2009, 2020),
-        benchmark=(LATEST, "base"),
+        benchmark=(LATEST_VINTAGE, "base"),
         count_label="the revised 2020 census",
         earlier=VINTAGE_2009,
         notes=(
@@ -81,7 +81,7 @@ CURRENT = Period(
     "US cities and towns, 2020 to 2024",
     2020,
     2024 + county_study.JULY,
-    launching=LATEST,
+    launching=LATEST_VINTAGE,
     counted_units=GAZETTEER_2010,
     counties="co-est2025-alldata.csv",
     boundaries="cb_2024_us_county_20m.zip",
@@ -105,7 +105,7 @@ def _newest_period(tables: Tables) -> Period:
     )
 
 
-define(
+register_definition(
     Definition(
         CURRENT.id,
         "US cities and towns since 2020",

@@ -2,9 +2,9 @@
 
 from core.settings import Number, Settings
 from core.sources.loading import Tables
-from core.studies.definition import Definition, define
+from core.studies.definition import Definition, register_definition
 from core.studies.simulation import places, simulated_study
-from core.studies.simulation.tax_records import Faults
+from core.studies.simulation.tax_records import TaxRecordFaults
 from core.studies.study import About, Study
 
 LABEL = "Simulated counties"
@@ -27,19 +27,19 @@ SUPPRESSION = Number(
 SETTINGS = (COVERAGE, UNEVENNESS, NOISE, SUPPRESSION, SEED)
 
 
-def faults(settings: Settings) -> Faults:
+def tax_record_faults(settings: Settings) -> TaxRecordFaults:
     coverage, unevenness, noise = (settings[s] / 100 for s in (COVERAGE, UNEVENNESS, NOISE))
-    return Faults(coverage, unevenness, noise, settings[SUPPRESSION])
+    return TaxRecordFaults(coverage, unevenness, noise, settings[SUPPRESSION])
 
 
 def build(tables: Tables, settings: Settings) -> Study:
     about = About("simulated", LABEL, simulated_study.SOURCE, simulated=True)
     return simulated_study.simulate(
-        about, places.real_counties(), faults(settings), int(settings[SEED])
+        about, places.real_counties(), tax_record_faults(settings), int(settings[SEED])
     )
 
 
-define(
+register_definition(
     Definition(
         "simulated",
         LABEL,

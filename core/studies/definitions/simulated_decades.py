@@ -2,7 +2,7 @@
 
 from core.settings import Settings
 from core.sources.loading import Tables
-from core.studies.definition import Definition, define
+from core.studies.definition import Definition, register_definition
 from core.studies.definitions import simulated
 from core.studies.simulation import places, simulated_study
 from core.studies.study import About, Study
@@ -15,7 +15,7 @@ def _decade(id: str, label: str, shift: int, settings: Settings) -> Study:
     return simulated_study.simulate(
         About(id, label, simulated_study.SOURCE, simulated=True),
         places.real_counties(),
-        simulated.faults(settings),
+        simulated.tax_record_faults(settings),
         int(settings[simulated.SEED]),
         shift=shift,
     )
@@ -31,7 +31,7 @@ def build_current(tables: Tables, settings: Settings) -> Study:
     )
 
 
-define(
+register_definition(
     Definition(
         "simulated-earlier",
         EARLIER,
@@ -41,7 +41,7 @@ define(
         settings=simulated.SETTINGS,
     )
 )
-define(
+register_definition(
     Definition(
         "simulated-current",
         CURRENT,

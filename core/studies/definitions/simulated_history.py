@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from core.settings import Settings
 from core.sources.loading import Tables
-from core.studies.definition import Definition, define
+from core.studies.definition import Definition, register_definition
 from core.studies.definitions import us_history
 from core.studies.simulation import century, places
 from core.studies.study import Study
@@ -18,7 +18,7 @@ def build(tables: Tables, settings: Settings) -> Study:
     return replace(study, shapes=places.real_counties().shapes)
 
 
-define(
+register_definition(
     Definition(
         century.ABOUT.id,
         "Simulated counties, 1900 to 2020",

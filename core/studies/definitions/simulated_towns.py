@@ -4,7 +4,7 @@ import numpy as np
 
 from core.settings import Settings
 from core.sources.loading import Tables
-from core.studies.definition import Definition, define
+from core.studies.definition import Definition, register_definition
 from core.studies.definitions.simulated import SEED
 from core.studies.simulation import places, simulated_study
 from core.studies.study import About, Study
@@ -24,7 +24,7 @@ def build(tables: Tables, settings: Settings) -> Study:
     return simulated_study.simulate(about, made, None, seed)
 
 
-define(
+register_definition(
     Definition(
         "simulated-towns",
         LABEL,

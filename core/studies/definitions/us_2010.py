@@ -4,8 +4,8 @@ from core.errors import MissingSourcesError
 from core.settings import Choice, Settings
 from core.sources.loading import Tables
 from core.sources.manifest import api_name
-from core.studies.definition import Definition, define
-from core.studies.missing_years_of_data import not_at_hand
+from core.studies.definition import Definition, register_definition
+from core.studies.missing_years_of_data import describe_absent_files
 from core.studies.study import HOUSEHOLD_UNIVERSE, About, Study
 from core.studies.us import county_study, county_tables
 
@@ -27,7 +27,7 @@ def build(tables: Tables, settings: Settings) -> Study:
     components = f"co-est{vintage}-alldata.csv"
     if components not in tables:
         raise MissingSourcesError(
-            f"vintage={vintage} cannot run: {not_at_hand([components])}. Get it on the Data page."
+            f"vintage={vintage} cannot run: {describe_absent_files([components])}. Get it on the Data page."
         )
     history = tables.get("cencounts.csv")
     inputs = county_study.county_inputs(
@@ -43,22 +43,22 @@ def build(tables: Tables, settings: Settings) -> Study:
     )
     if vintage == 2009:
         late = "Vintage 2009 ends in July 2009; its last year's change is carried on to April 2010."
-        inputs = county_study.cautioned(inputs, late, ["official_population", "births"])
+        inputs = county_study.with_caution(inputs, late, ["official_population", "births"])
     truth = county_study.census_truth(tables, "co-est00int-tot.csv", 2010, inputs.areas)
     if "group_quarters" not in truth and "co-est2020-alldata.csv" in tables:
         base = tables["co-est2020-alldata.csv"]["GQESTIMATESBASE2010"]
         base = base.drop("51019").rename(index={"02063": "02261", "02066": "02261"})
-        truth["group_quarters"] = county_tables.on_codes(base, inputs.areas)
+        truth["group_quarters"] = county_tables.align_to_areas(base, inputs.areas)
         caution = (
             f"Without {api_name(2010)}, counted group quarters are Vintage 2020's base, "
             "which does not tell Bedford city from Bedford County."
         )
-        inputs = county_study.cautioned(inputs, caution, [HOUSEHOLD_UNIVERSE])
+        inputs = county_study.with_caution(inputs, caution, [HOUSEHOLD_UNIVERSE])
     study = Study(About("us-2010", LABEL, county_study.SOURCE), inputs, truth)
     return county_study.with_shapes(study, tables, BOUNDARIES)
 
 
-define(
+register_definition(
     Definition(
         "us-2010",
         LABEL,

@@ -5,8 +5,8 @@ from dataclasses import replace
 from core.settings import Settings
 from core.sources.loading import Tables
 from core.sources.manifest import api_name
-from core.studies.definition import Definition, define
-from core.studies.missing_years_of_data import not_at_hand
+from core.studies.definition import Definition, register_definition
+from core.studies.missing_years_of_data import describe_absent_files
 from core.studies.study import About, Inputs, Series, Study
 from core.studies.us import county_study, county_tables
 
@@ -18,11 +18,11 @@ def _with_april_estimate(inputs: Inputs, tables: Tables) -> Inputs:
     if APRIL not in tables:
         text = (
             "The Bureau's estimate for April 2020 is interpolated between its July estimates:"
-            f" {not_at_hand([APRIL])}."
+            f" {describe_absent_files([APRIL])}."
         )
-        return county_study.cautioned(inputs, text)
+        return county_study.with_caution(inputs, text)
     julys = inputs.series["official_population"]
-    april = county_tables.on_codes(tables[APRIL]["POPESTIMATE042020"], inputs.areas)
+    april = county_tables.align_to_areas(tables[APRIL]["POPESTIMATE042020"], inputs.areas)
     official = Series.of(dict(zip(julys.times[:-1], julys.values, strict=False)) | {2020: april})
     return replace(inputs, series={**inputs.series, "official_population": official})
 
@@ -49,7 +49,7 @@ def build(tables: Tables, settings: Settings) -> Study:
     return county_study.with_shapes(study, tables, BOUNDARIES)
 
 
-define(
+register_definition(
     Definition(
         "us-2020",
         LABEL,

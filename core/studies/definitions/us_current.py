@@ -9,8 +9,8 @@ from core import geography
 from core.settings import Settings
 from core.sources.loading import Tables
 from core.sources.manifest import CURRENT_VINTAGE, HOUSING_VINTAGES, api_name, housing_name
-from core.studies.definition import Definition, define
-from core.studies.name_words import words
+from core.studies.definition import Definition, register_definition
+from core.studies.name_words import normalized_words
 from core.studies.study import NO_USABLE_PERMITS, About, Areas, Study
 from core.studies.us import county_study, county_tables
 
@@ -24,14 +24,18 @@ IRS_YEARS = (2010, *range(2015, CURRENT_VINTAGE))
 def _newest_units(tables: Tables, areas: Areas) -> tuple[pd.DataFrame | None, tuple[str, ...]]:
     """The latest vintage whose names are this study's counties, by code; and why any is passed."""
     codes = {
-        tuple(words(f"{name}, {areas.state_names[state]}")): code
+        tuple(normalized_words(f"{name}, {areas.state_names[state]}")): code
         for code, name, state in zip(areas.codes, areas.names, areas.states, strict=True)
     }
     notes: tuple[str, ...] = ()
     for file in reversed([file for file in HOUSING_FILES if file in tables]):
-        unknown = [name for name in tables[file].index if tuple(words(name)) not in codes]
+        unknown = [
+            name for name in tables[file].index if tuple(normalized_words(name)) not in codes
+        ]
         if not unknown:
-            return tables[file].rename(index=lambda name: codes[tuple(words(name))]), notes
+            return tables[file].rename(
+                index=lambda name: codes[tuple(normalized_words(name))]
+            ), notes
         notes += (f"{file} is not used: it names a county that {COMPONENTS} lacks, {unknown[0]}.",)
     return None, notes
 
@@ -60,7 +64,7 @@ def build(tables: Tables, settings: Settings) -> Study:
     return county_study.with_shapes(study, tables, BOUNDARIES)
 
 
-define(
+register_definition(
     Definition(
         "us-current",
         LABEL,

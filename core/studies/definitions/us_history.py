@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from core.settings import Choice, Settings
 from core.sources.loading import Tables
-from core.studies.definition import Definition, define
+from core.studies.definition import Definition, register_definition
 from core.studies.study import Study
 from core.studies.us import census_history, county_study
 
@@ -30,7 +30,7 @@ SAMPLE = Choice(
 )
 
 
-def chosen(settings: Settings) -> tuple[int, int, int, bool]:
+def chosen_years_and_sample(settings: Settings) -> tuple[int, int, int, bool]:
     return (
         int(settings[BASE]),
         int(settings[LAUNCH]),
@@ -40,7 +40,10 @@ def chosen(settings: Settings) -> tuple[int, int, int, bool]:
 
 
 def build(tables: Tables, settings: Settings) -> Study:
-    counts, (base, launch, target, smith) = census_history.from_tables(tables), chosen(settings)
+    counts, (base, launch, target, smith) = (
+        census_history.from_tables(tables),
+        chosen_years_and_sample(settings),
+    )
     study = counts.study(base, launch, target, smith)
     if BOUNDARIES not in tables:
         return county_study.with_shapes(study, tables, BOUNDARIES)
@@ -48,7 +51,7 @@ def build(tables: Tables, settings: Settings) -> Study:
     return replace(study, shapes=shapes.take(counts.comparable((base, launch, target), smith)))
 
 
-define(
+register_definition(
     Definition(
         "us-history",
         "US counties, 1900 to 2020",

@@ -12,7 +12,7 @@ from core.studies.study import Areas
 BEDFORD_CITY, BEDFORD_COUNTY = "51515", "51019"
 
 
-def for_counties(areas: Areas) -> Shapes:
+def bundled_county_shapes(areas: Areas) -> Shapes:
     """A renamed county keeps its outline. One that the outlines lack has none."""
     shipped = places.real_counties()
     shapes, position = shipped.shapes, dict(shipped.areas.position)
@@ -48,6 +48,8 @@ def for_counties(areas: Areas) -> Shapes:
 
 def _bedford_city() -> shapely.Geometry:
     """It joined the county around it in 2013, so only the detailed outlines of 2010 have it."""
-    degrees = county_outlines.shipped(county_outlines.IN_2010[BEDFORD_CITY])[BEDFORD_CITY]
+    degrees = county_outlines.read_outlines(county_outlines.MEMBERS_OF_2010[BEDFORD_CITY])[
+        BEDFORD_CITY
+    ]
     [flat] = map_projection.to_national_plane(np.array([degrees]), np.array(["VA"]))
     return shapely.simplify(flat, map_projection.NATIONAL_TOLERANCE_METRES / 4)

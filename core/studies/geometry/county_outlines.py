@@ -18,7 +18,7 @@ from core.studies.geometry.shapes import Outlines
 FILE = ROOT / "data" / "county_outlines.zip"
 STEPS = 10_000
 """To a degree: a step is 11 metres at most."""
-IN_2010 = {"02270": "02-2010", "51515": "51-2010"}
+MEMBERS_OF_2010 = {"02270": "02-2010", "51515": "51-2010"}
 """The file has the counties of 2016. These codes tell of a state as it was in 2010."""
 SEEDS_ACROSS = 400
 Counties = dict[str, shapely.Geometry]
@@ -33,7 +33,7 @@ def encode(counties: pd.Series) -> bytes:
     return lzma.compress(packing.pack({}, arrays))
 
 
-def shipped(member: str) -> Counties:
+def read_outlines(member: str) -> Counties:
     with zipfile.ZipFile(FILE) as archive:
         _, arrays = packing.unpack(lzma.decompress(archive.read(member)))
     points = arrays["steps"].T.copy().view("<i4").cumsum(axis=0)
@@ -41,13 +41,13 @@ def shipped(member: str) -> Counties:
     return dict(zip(arrays["codes"].tolist(), found, strict=True))
 
 
-def of_state(state: str, coarse: Mapping[str, shapely.Geometry | None]) -> Counties:
+def state_boundaries(state: str, coarse: Mapping[str, shapely.Geometry | None]) -> Counties:
     """All the land of the state with this FIPS code, on the codes of `coarse` where it has them.
 
     A county that is newer than the file is cut from its forerunners along its `coarse` boundary.
     """
-    older = [name for code, name in IN_2010.items() if code in coarse and code[:2] == state]
-    counties = shipped(older[0] if older else state)
+    older = [name for code, name in MEMBERS_OF_2010.items() if code in coarse and code[:2] == state]
+    counties = read_outlines(older[0] if older else state)
     for old, new in geography.successors(set(coarse)).items():
         if old in counties:
             counties[new] = shapely.union_all([counties.pop(old), counties.get(new)])
@@ -99,9 +99,9 @@ def _surface(shape: shapely.Geometry) -> shapely.Geometry:
     return shapely.multipolygons(parts[shapely.get_dimensions(parts) == 2])
 
 
-def in_degrees(coarse: Mapping[str, shapely.Geometry | None]) -> Geometries:
+def detailed_boundaries(coarse: Mapping[str, shapely.Geometry | None]) -> Geometries:
     """A boundary for each code, or None if neither the file nor `coarse` has one."""
     found: Counties = {}
     for state in {code[:2] for code in coarse}:
-        found |= of_state(state, coarse)
+        found |= state_boundaries(state, coarse)
     return np.array([_surface(found[code]) if code in found else None for code in coarse], object)

@@ -23,7 +23,7 @@ FIPS = {state.abbreviation: code for code, state in STATES.items()}
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class MapGeometry:
     shapes: Shapes
     areas: Areas
     frame: Mask
@@ -62,19 +62,19 @@ class Ground:
         if len(self.state_list) > 1 or self.frame.all():
             return self._coarse
         if self.has_detail:
-            return detailed(self, self.state_list[0], 0)
+            return detailed_state_shapes(self, self.state_list[0], 0)
         if self.shapes.degrees is not None and len(self._coarse.borders) == 1:
             from core.studies.geometry import map_projection
 
             true = true_geometries(self.shapes, self.areas, self.frame)
-            return map_projection.anywhere(true, self.states)
+            return map_projection.project_locally(true, self.states)
         return self._coarse
 
     def of_state(self, state: str, level: int | None) -> Shapes:
         """One state's part of the frame, on the plane of `whole`; with a level, in more detail."""
         if level is None:
             return self.whole.only(self.states == state)
-        return detailed(self, state, level)
+        return detailed_state_shapes(self, state, level)
 
     @cached_property
     def boxes(self) -> dict[str, tuple[Array, Array]]:
@@ -88,7 +88,7 @@ class Ground:
             from core.studies.geometry import map_projection
 
             chosen = self.whole.areas.take(np.isin(np.arange(len(self.states)), lacking))
-            found = map_projection.innermost(map_projection.polygons(chosen))
+            found = map_projection.innermost_points(map_projection.polygons(chosen))
             self._anchors.update(zip(lacking, found, strict=True))
         return np.array([self._anchors[at] for at in positions.tolist()]).reshape(-1, 3)
 
@@ -106,14 +106,14 @@ class Ground:
         return inside
 
 
-def ground_of(shapes: Shapes, areas: Areas, frame: Mask) -> Ground:
+def map_geometry_of(shapes: Shapes, areas: Areas, frame: Mask) -> MapGeometry:
     """The same object for the same frame, so that its outlines are worked out once."""
     return _ground_of(shapes, areas, frame.tobytes())
 
 
 @functools.lru_cache(maxsize=24)
-def _ground_of(shapes: Shapes, areas: Areas, frame: bytes) -> Ground:
-    return Ground(shapes, areas, np.frombuffer(frame, bool))
+def _ground_of(shapes: Shapes, areas: Areas, frame: bytes) -> MapGeometry:
+    return MapGeometry(shapes, areas, np.frombuffer(frame, bool))
 
 
 def _counties(shapes: Shapes, areas: Areas, keep: Mask) -> dict[str, object]:
@@ -128,13 +128,13 @@ def _counties(shapes: Shapes, areas: Areas, keep: Mask) -> dict[str, object]:
 
 
 @functools.lru_cache(maxsize=128)
-def detailed(ground: Ground, state: str, level: int) -> Shapes:
+def detailed_state_shapes(ground: MapGeometry, state: str, level: int) -> Shapes:
     from core.studies.geometry import county_outlines, map_projection
 
     shapes, keep = ground.shapes, ground.frame & (ground.areas.states == state)
     own = {} if shapes.points else _counties(shapes, ground.areas, keep)
     # The land includes counties that the study leaves out: they show as holes.
-    land = county_outlines.of_state(FIPS[state], own)
+    land = county_outlines.state_boundaries(FIPS[state], own)
     land |= {code: None for code in own if code not in land}
     codes = [*own, *(code for code in land if code not in own)]
     states = np.full(len(codes), state)
@@ -158,7 +158,7 @@ def true_geometries(shapes: Shapes, areas: Areas, keep: Mask) -> "Geometries":
 
     if shapes.of_counties:
         whole_states = np.isin(areas.states, areas.states[keep])
-        return county_outlines.in_degrees(_counties(shapes, areas, whole_states))[
+        return county_outlines.detailed_boundaries(_counties(shapes, areas, whole_states))[
             keep[whole_states]
         ]
     found = np.full(int(keep.sum()), None, object)

@@ -32,17 +32,17 @@ MANY_AREAS, FEW_VERTICES = 12_000, 40
 WESTERNMOST_MAIN_HAWAIIAN_ISLAND = -161
 
 
-def united_states(degrees: Geometries, states: Strings) -> Shapes:
+def project_united_states(degrees: Geometries, states: Strings) -> Shapes:
     """Albers equal-area, with Alaska and Hawaii as insets. A missing shape is None."""
     flat, tilt = to_national_plane(degrees, states), _tilt(degrees, states)
     shapes = flat_shapes(flat, states, tilt, NATIONAL_TOLERANCE_METRES)
     return replace(shapes, degrees=true_outlines(degrees))
 
 
-def places(
+def project_places(
     longitudes: Array, latitudes: Array, states: Strings, counties: Shapes, county_states: Strings
 ) -> Shapes:
-    """Points over the counties that `united_states` drew. A missing position is NaN."""
+    """Points over the counties that `project_united_states` drew. A missing position is NaN."""
     known = np.isfinite(longitudes) & np.isfinite(latitudes)
     degrees = np.full(len(states), None, object)
     degrees[known] = shapely.points(longitudes[known], latitudes[known])
@@ -82,7 +82,7 @@ def from_national_plane(flat: Geometries, states: Strings) -> Geometries:
     return degrees
 
 
-def anywhere(degrees: Geometries, groups: Strings) -> Shapes:
+def project_locally(degrees: Geometries, groups: Strings) -> Shapes:
     """An equal-area projection centred on the areas, even if they straddle the date line."""
     longitude, latitude = np.radians(shapely.get_coordinates(degrees)).T
     middle = np.degrees([np.angle(np.exp(1j * longitude).mean()), latitude.mean()])
@@ -168,7 +168,7 @@ def polygons(outlines: Outlines, steps: float = 1) -> Geometries:
     )
 
 
-def innermost(flat: Geometries) -> Array:
+def innermost_points(flat: Geometries) -> Array:
     """For each shape: x and y of the point farthest inside, and its distance from the edge."""
     found = np.full((len(flat), 3), np.nan)
     drawn = shapely.area(flat) > 0

@@ -16,7 +16,7 @@ OUTLINES = ("areas", "borders", "degrees", "backdrop")
 FLAGS = ("of_counties", "points")
 
 
-def turned(points: Array, angle: float) -> Array:
+def rotate_points(points: Array, angle: float) -> Array:
     return points @ np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
 
 
@@ -45,7 +45,7 @@ class Outlines:
         return Outlines(points, np.arange(drawn.sum() + 1), np.append(0, np.cumsum(drawn)))
 
     def turned(self, angle: float) -> "Outlines":
-        return replace(self, points=turned(self.points, angle))
+        return replace(self, points=rotate_points(self.points, angle))
 
     def take(self, keep: Mask) -> "Outlines":
         ring_counts, point_counts = np.diff(self.shapes), np.diff(self.rings)
@@ -147,7 +147,7 @@ class Shapes:
             self,
             areas=self.areas.turned(angle),
             borders=self.borders.turned(angle),
-            centres=turned(self.centres, angle),
+            centres=rotate_points(self.centres, angle),
             tilt=self.tilt - angle,
             backdrop=None if self.backdrop is None else self.backdrop.turned(angle),
         )

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from core.arrays import Array
-from core.studies.simulation.people import FIRST_YEAR, YEARS, People, regional
+from core.studies.simulation.people import FIRST_YEAR, YEARS, People, regional_noise
 from core.studies.simulation.places import Places
 from core.studies.study import Series
 
@@ -30,13 +30,13 @@ class Homes:
 
 def build_homes(places: Places, people: People, rng: Generator) -> Homes:
     count, elapsed = len(places.sizes), np.arange(len(YEARS) + 1)[:, None]
-    drift = -0.002 + 0.0015 * regional(places, rng)
+    drift = -0.002 + 0.0015 * regional_noise(places, rng)
     births_per_head = people.births / np.maximum(people.in_households[:-1], 1)
     families = np.vstack([np.zeros(count), np.cumsum(births_per_head - births_per_head.mean(), 0)])
-    size = 2.55 * np.exp(0.06 * regional(places, rng) + drift * elapsed + 0.5 * families)
+    size = 2.55 * np.exp(0.06 * regional_noise(places, rng) + drift * elapsed + 0.5 * families)
     households = people.in_households / size
 
-    occupancy = np.clip(0.86 + 0.05 * regional(places, rng), 0.5, 0.96)
+    occupancy = np.clip(0.86 + 0.05 * regional_noise(places, rng), 0.5, 0.96)
     multi_share = np.clip(0.12 + 0.06 * np.log(places.sizes / 25_000), 0.02, 0.6)
     loss = 0.003 * rng.lognormal(0, 0.5, count)
     single, multi = ([households[0] / occupancy * s] for s in (1 - multi_share, multi_share))

@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from core.arrays import Array, group_totals, ratio
 from core.studies.simulation.homes import Homes
-from core.studies.simulation.people import FIRST_YEAR, LAUNCH, YEARS, People, regional
+from core.studies.simulation.people import FIRST_YEAR, LAUNCH, YEARS, People, regional_noise
 from core.studies.simulation.places import Places
 from core.studies.study import Series
 from core.studies.variables import GRADES
@@ -16,20 +16,20 @@ GRADE_SHARE = 0.0128
 DROPOUT_RATE = 0.03
 
 
-def yearly(rows: Array | list[Array], first: int = FIRST_YEAR) -> Series:
+def annual_series(rows: Array | list[Array], first: int = FIRST_YEAR) -> Series:
     return Series(np.arange(first, first + len(rows), dtype=float), np.array(rows, float))
 
 
-def at_launch(history: Array) -> Series:
-    return yearly(history[AT_LAUNCH : AT_LAUNCH + 1], LAUNCH)
+def launch_series(history: Array) -> Series:
+    return annual_series(history[AT_LAUNCH : AT_LAUNCH + 1], LAUNCH)
 
 
-def drifting(values: Array, level: Array | float, step: float, rng: Generator) -> Array:
+def drifting_record(values: Array, level: Array | float, step: float, rng: Generator) -> Array:
     """A record that follows `values` at some level, with a random walk in that level."""
     return np.rint(values * level * np.exp(np.cumsum(rng.normal(0, step, values.shape), axis=0)))
 
 
-def ages(places: Places, people: People, rng: Generator) -> dict[str, Series]:
+def older_population_records(places: Places, people: People, rng: Generator) -> dict[str, Series]:
     """Three in four deaths are of the aged, who move half as readily as others."""
     aged = [
         np.rint(
@@ -43,21 +43,23 @@ def ages(places: Places, people: People, rng: Generator) -> dict[str, Series]:
         deaths.append(np.minimum(rng.binomial(died.astype(int), 0.75), aged[-1]))
         migrants.append(np.rint(moved * 0.5 * ratio(aged[-1], total, 0)))
         aged.append(np.maximum(aged[-1] + turning[-1] - deaths[-1] + migrants[-1], 0))
-    medicare = drifting(np.array(aged), rng.uniform(0.93, 0.99, len(places.sizes)), 0.002, rng)
+    medicare = drifting_record(
+        np.array(aged), rng.uniform(0.93, 0.99, len(places.sizes)), 0.002, rng
+    )
     series = {
-        "population_65": at_launch(np.array(aged)),
-        "turning_65": yearly(turning[AT_LAUNCH:], LAUNCH),
-        "deaths_65": yearly(deaths[AT_LAUNCH:], LAUNCH),
-        "past_migration_65": yearly(migrants[:AT_LAUNCH]),
+        "population_65": launch_series(np.array(aged)),
+        "turning_65": annual_series(turning[AT_LAUNCH:], LAUNCH),
+        "deaths_65": annual_series(deaths[AT_LAUNCH:], LAUNCH),
+        "past_migration_65": annual_series(migrants[:AT_LAUNCH]),
     }
     if (places.areas.parents == "").all():
-        return series | {"medicare": yearly(medicare)}
+        return series | {"medicare": annual_series(medicare)}
     # As in life, towns have no Medicare or IRS figures, but the census asks where people lived.
-    series["past_migration"] = yearly(people.net_moves[:AT_LAUNCH])
-    return series | {"county_medicare": yearly(group_totals(medicare, places.areas.parents))}
+    series["past_migration"] = annual_series(people.net_moves[:AT_LAUNCH])
+    return series | {"county_medicare": annual_series(group_totals(medicare, places.areas.parents))}
 
 
-def schools(people: People, rng: Generator) -> dict[str, Series]:
+def school_records(people: People, rng: Generator) -> dict[str, Series]:
     """Cohorts move up a grade a year, and gain or lose their share of each year's migrants."""
     pupils = [rng.poisson(np.tile(people.in_households[0] * GRADE_SHARE, (len(GRADES), 1)))]
     records: dict[str, list[Array]] = {"dropouts": [], "pupil_deaths": [], "pupils_from_abroad": []}
@@ -78,16 +80,19 @@ def schools(people: People, rng: Generator) -> dict[str, Series]:
             records[name].append(counts.sum(axis=0))
     by_grade = np.array(pupils).transpose(1, 0, 2)
     enrolment = {
-        grade: yearly(rows, FIRST_YEAR - 1) for grade, rows in zip(GRADES, by_grade, strict=True)
+        grade: annual_series(rows, FIRST_YEAR - 1)
+        for grade, rows in zip(GRADES, by_grade, strict=True)
     }
-    return enrolment | {name: yearly(rows) for name, rows in records.items()}
+    return enrolment | {name: annual_series(rows) for name, rows in records.items()}
 
 
-def housing(places: Places, people: People, homes: Homes, rng: Generator) -> dict[str, Series]:
+def housing_records(
+    places: Places, people: People, homes: Homes, rng: Generator
+) -> dict[str, Series]:
     count, states = len(places.sizes), places.areas.states
     # Some empty homes keep their power on; only owners claim a homestead exemption.
     connected = homes.households + 0.3 * (homes.units - homes.households)
-    owners = np.clip(0.62 + 0.06 * regional(places, rng), 0.3, 0.9)
+    owners = np.clip(0.62 + 0.06 * regional_noise(places, rng), 0.3, 0.9)
     in_multi = np.minimum(
         homes.multi_units * homes.households / homes.units * 0.95, homes.households
     )
@@ -95,17 +100,19 @@ def housing(places: Places, people: People, homes: Homes, rng: Generator) -> dic
     single_size = people.in_households / (in_single + 0.75 * in_multi)
     state_size = group_totals(people.in_households, states) / group_totals(homes.households, states)
     return {
-        "electric_customers": yearly(
-            drifting(connected, rng.uniform(0.95, 1.05, count), 0.006, rng)
+        "electric_customers": annual_series(
+            drifting_record(connected, rng.uniform(0.95, 1.05, count), 0.006, rng)
         ),
-        "homestead_exemptions": yearly(drifting(homes.households, owners, 0.009, rng)),
-        "single_units": at_launch(homes.single_units),
-        "multi_units": at_launch(homes.multi_units),
-        "single_households": at_launch(in_single),
-        "multi_households": at_launch(in_multi),
-        "single_household_size": at_launch(single_size),
-        "multi_household_size": at_launch(0.75 * single_size),
-        "state_household_size": yearly(state_size * _survey_error(states, 0.003, rng)),
+        "homestead_exemptions": annual_series(
+            drifting_record(homes.households, owners, 0.009, rng)
+        ),
+        "single_units": launch_series(homes.single_units),
+        "multi_units": launch_series(homes.multi_units),
+        "single_households": launch_series(in_single),
+        "multi_households": launch_series(in_multi),
+        "single_household_size": launch_series(single_size),
+        "multi_household_size": launch_series(0.75 * single_size),
+        "state_household_size": annual_series(state_size * _survey_error(states, 0.003, rng)),
     }
 
 
@@ -118,13 +125,19 @@ def agency_records(
     places: Places, people: People, homes: Homes, rng: Generator
 ) -> dict[str, Series]:
     quarters, parents = people.group_quarters, places.areas.parents
-    series = ages(places, people, rng) | schools(people, rng) | housing(places, people, homes, rng)
-    series["dormitories"] = yearly(np.rint(quarters * rng.uniform(0.2, 0.6, len(places.sizes))))
-    series["facility_population"] = yearly(drifting(quarters, 0.85, 0.005, rng))
+    series = (
+        older_population_records(places, people, rng)
+        | school_records(people, rng)
+        | housing_records(places, people, homes, rng)
+    )
+    series["dormitories"] = annual_series(
+        np.rint(quarters * rng.uniform(0.2, 0.6, len(places.sizes)))
+    )
+    series["facility_population"] = annual_series(drifting_record(quarters, 0.85, 0.005, rng))
     if (parents != "").all():
         # Someone else's county estimates: the truth, with an error that grows from the launch on.
         error = np.cumprod(_survey_error(parents, 0.006, rng)[AT_LAUNCH + 1 :], axis=0)
-        series["county_total"] = yearly(
+        series["county_total"] = annual_series(
             group_totals(people.total[AT_LAUNCH + 1 :], parents) * error, LAUNCH + 1
         )
     return series

@@ -43,7 +43,7 @@ class People:
         return self.in_households[step] + change / 2
 
 
-def regional(places: Places, rng: Generator) -> Array:
+def regional_noise(places: Places, rng: Generator) -> Array:
     """A standard score in which neighbours are alike: half broad waves, half local chance."""
     waves = places.shapes.centres @ rng.normal(0, 1 / 4e5, (2, 12)) + rng.uniform(0, 2 * np.pi, 12)
     return (np.cos(waves).sum(axis=1) / np.sqrt(6) + rng.normal(size=len(waves))) / np.sqrt(2)
@@ -69,7 +69,7 @@ def _links(places: Places, rng: Generator) -> tuple[Index, Index, Array]:
     return origin, destination, ties / sizes[origin]
 
 
-def live(places: Places, rng: Generator, shift: int = 0) -> People:
+def simulate_people(places: Places, rng: Generator, shift: int = 0) -> People:
     """The same people, in the twenty years that start `shift` years after FIRST_YEAR.
 
     Years before FIRST_YEAR are a second run from the same start, read backwards.
@@ -77,10 +77,10 @@ def live(places: Places, rng: Generator, shift: int = 0) -> People:
     count = len(places.sizes)
     origin, destination, rates = _links(places, rng)
     urban = np.log(places.sizes / np.median(places.sizes))
-    youth = regional(places, rng) + 0.3 * urban
+    youth = regional_noise(places, rng) + 0.3 * urban
     birth_rate, death_rate = 0.012 * np.exp(0.15 * youth), 0.0098 * np.exp(-0.18 * youth)
     foreign_rate = 0.0006 * np.exp(0.45 * urban) * rng.lognormal(0, 0.5, count)
-    appeal = 0.07 * regional(places, rng) + 0.02 * urban
+    appeal = 0.07 * regional_noise(places, rng) + 0.02 * urban
 
     quarters = np.rint(places.sizes * np.minimum(rng.lognormal(-3.9, 0.8, count), 0.3))
 
@@ -92,7 +92,7 @@ def live(places: Places, rng: Generator, shift: int = 0) -> People:
             deaths.append(rng.binomial(people[-1].astype(int), death_rate))
             international.append(rng.poisson(people[-1] * foreign_rate))
             change = births[-1] - deaths[-1] + international[-1]
-            appeal = 0.95 * appeal + 0.02 * regional(places, rng)
+            appeal = 0.95 * appeal + 0.02 * regional_noise(places, rng)
             pull = np.exp(appeal[destination] - appeal[origin])
             expected = np.sqrt(people[-1][origin] * people[-1][destination] * places.sizes[origin])
             moved = rng.poisson(expected / np.sqrt(places.sizes[destination]) * rates * pull)

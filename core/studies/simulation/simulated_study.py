@@ -8,9 +8,9 @@ from core.arrays import Array
 from core.studies.simulation.homes import build_homes
 from core.studies.simulation.indicators import agency_records
 from core.studies.simulation.official import official_estimates
-from core.studies.simulation.people import FIRST_YEAR, LAUNCH, TARGET, YEARS, live
+from core.studies.simulation.people import FIRST_YEAR, LAUNCH, TARGET, YEARS, simulate_people
 from core.studies.simulation.places import Places
-from core.studies.simulation.tax_records import Faults, tax_records
+from core.studies.simulation.tax_records import TaxRecordFaults, tax_records
 from core.studies.study import About, Inputs, Series, Study
 from core.studies.variables import VARIABLES
 
@@ -18,11 +18,11 @@ SOURCE = "simulated data; county shapes from the U.S. Census Bureau"
 IRS_LAG_YEARS = 3
 
 
-def censuses(history: Array) -> Series:
+def census_series(history: Array) -> Series:
     return Series.of({year: history[year - FIRST_YEAR] for year in (FIRST_YEAR, LAUNCH)})
 
 
-def _reported_group_quarters(true: Array, faults: Faults | None) -> Series:
+def _reported_group_quarters(true: Array, faults: TaxRecordFaults | None) -> Series:
     """The figure at the target is a year old, unless the records are asked to be perfect."""
     perfect = faults is not None and faults.coverage == 1 and faults.noise == 0
     reported = true if perfect else np.vstack([true[:-1], true[-2]])
@@ -32,7 +32,7 @@ def _reported_group_quarters(true: Array, faults: Faults | None) -> Series:
 def simulate(
     about: About,
     places: Places,
-    faults: Faults | None,
+    faults: TaxRecordFaults | None,
     seed: int,
     with_agency: bool = True,
     shift: int = 0,
@@ -46,7 +46,7 @@ def simulate(
     if shift:  # each decade's records have errors of their own
         records = np.random.default_rng([seed, LAUNCH + shift]).spawn(4)
     housing, tax, agency, office = records
-    people = live(places, life, shift)
+    people = simulate_people(places, life, shift)
     homes = build_homes(places, people, housing)
     irs, flows = tax_records(places, people, faults, tax) if faults else ({}, {})
     years = np.array(YEARS, float)
@@ -55,7 +55,7 @@ def simulate(
         "households": homes.households,
         "housing_units": homes.units,
     }
-    series = {name: censuses(history) for name, history in counted.items()}
+    series = {name: census_series(history) for name, history in counted.items()}
     series |= {n: Series(years, getattr(people, n)) for n in ("births", "deaths", "international")}
     series["group_quarters"] = _reported_group_quarters(people.group_quarters, faults)
     series |= agency_records(places, people, homes, agency) if with_agency else {}

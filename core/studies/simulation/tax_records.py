@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.sparse import csr_array
 
-from core.studies.simulation.people import FIRST_YEAR, LAUNCH, TARGET, People, regional
+from core.studies.simulation.people import FIRST_YEAR, LAUNCH, TARGET, People, regional_noise
 from core.studies.simulation.places import Places
 from core.studies.study import Series
 
@@ -15,7 +15,7 @@ YEARS_BEFORE_LAUNCH = 5
 
 
 @dataclass(frozen=True)
-class Faults:
+class TaxRecordFaults:
     coverage: float
     """The share of people on a matched return, in the middle area."""
     unevenness: float
@@ -26,10 +26,10 @@ class Faults:
 
 
 def tax_records(
-    places: Places, people: People, faults: Faults, rng: Generator
+    places: Places, people: People, faults: TaxRecordFaults, rng: Generator
 ) -> tuple[dict[str, Series], dict[int, csr_array]]:
     count, origin, destination = len(places.sizes), people.origin, people.destination
-    missed = (1 - faults.coverage) * np.exp(faults.unevenness * regional(places, rng))
+    missed = (1 - faults.coverage) * np.exp(faults.unevenness * regional_noise(places, rng))
     coverage = 1 - np.minimum(missed, 0.9)
     # Movers resemble both ends. Either end alone would make one method right by construction.
     movers_coverage = np.sqrt(coverage[origin] * coverage[destination])

@@ -12,7 +12,7 @@ from core.errors import MissingSourcesError, UserError
 from core.progress import ignore_progress
 from core.sources import loading
 from core.sources.manifest import files_on_disk
-from core.studies.missing_years_of_data import not_at_hand
+from core.studies.missing_years_of_data import describe_absent_files
 from core.studies.study import About, Areas, Inputs, Series, Study
 from core.studies.us import county_tables
 
@@ -36,7 +36,7 @@ NEWEST_NAMES = {
 
 
 @dataclass(frozen=True)
-class History:
+class CensusHistory:
     areas: Areas
     counts: dict[int, Array]
     """For each census whose file is at hand."""
@@ -52,7 +52,7 @@ class History:
         for year in years + SMITH_YEARS if smith else years:
             if year not in self.counts:
                 raise MissingSourcesError(
-                    f"This needs the {year} census, and {not_at_hand([FILE_OF[year]])}. Get it on"
+                    f"This needs the {year} census, and {describe_absent_files([FILE_OF[year]])}. Get it on"
                     " the Data page."
                 )
             reasons[f"It has no count in {year}"] = ~(self.counts[year] > 0)
@@ -107,13 +107,13 @@ class History:
         )
 
 
-def from_tables(tables: loading.Tables) -> History:
+def from_tables(tables: loading.Tables) -> CensusHistory:
     """A renamed county has one row, under its latest code."""
     renamed = {c.old[0]: c.new[0] for c in geography.CHANGES if c.kind == "renamed"}
     found = {name: tables[name].rename(index=renamed) for name in FILES if name in tables}
     if not found:
         raise MissingSourcesError(
-            f"This needs the census counts, and {not_at_hand(FILES)}. Get them on the Data page."
+            f"This needs the census counts, and {describe_absent_files(FILES)}. Get them on the Data page."
         )
     found = {name: table.groupby(level=0).first() for name, table in found.items()}
     counts = pd.DataFrame(
@@ -128,15 +128,15 @@ def from_tables(tables: loading.Tables) -> History:
         if name in found:
             names = names.combine_first(found[name]["name"])
     areas = county_tables.county_areas(names.reindex(counts.index).fillna(counts.index.to_series()))
-    return History(areas, {year: counts[year].to_numpy(float) for year in counts})
+    return CensusHistory(areas, {year: counts[year].to_numpy(float) for year in counts})
 
 
-def load() -> History:
+def load() -> CensusHistory:
     return _load(loading.signature(FILES))
 
 
 @functools.lru_cache(maxsize=1)
-def _load(signature: str) -> History:
+def _load(signature: str) -> CensusHistory:
     tables, _ = loading.load_usable(
         [name for name in FILES if name in files_on_disk()], FILES, ignore_progress
     )

@@ -23,7 +23,7 @@ PLACES_OF = {"us-2020": "places-2020", "us-current": "places-current", "us-2010"
 COUNTIES_OF = {places: counties for counties, places in PLACES_OF.items()}
 
 
-def searched_beside(study_id: str) -> str:
+def companion_study_id(study_id: str) -> str:
     """The counties for a study of places. For any other, places: of its period if possible."""
     if study_id in COUNTIES_OF:
         return COUNTIES_OF[study_id]
@@ -32,7 +32,7 @@ def searched_beside(study_id: str) -> str:
     return next((id for id in ids if not catalog.definition_of(id).missing()), ids[0])
 
 
-def directory(study_id: str) -> Inputs | None:
+def area_directory(study_id: str) -> Inputs | None:
     """A study's areas and their launch populations. None if its files are absent or damaged."""
     definition = catalog.definition_of(study_id)
     if definition.missing():
@@ -68,7 +68,7 @@ def counties_holding(study: Study, area: int) -> dict[str, str]:
     """The codes and names of a place's counties, the main one first. Empty for any other area."""
     if study.about.id not in COUNTIES_OF:
         return {}
-    counties = directory(COUNTIES_OF[study.about.id])
+    counties = area_directory(COUNTIES_OF[study.about.id])
     if counties is None:
         return {}
     code, known = str(study.areas.codes[area]), counties.areas.position

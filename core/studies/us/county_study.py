@@ -13,7 +13,7 @@ from core.sources.manifest import api_name, irs_names, permits_name
 from core.studies import input_gaps, missing_years_of_data
 from core.studies.area_marks import IMPUTED_PERMITS, MUCH_IMPUTED
 from core.studies.geometry.shapes import Shapes
-from core.studies.missing_years_of_data import not_at_hand
+from core.studies.missing_years_of_data import describe_absent_files
 from core.studies.study import (
     BOUNDARY_CHANGED,
     EARLIER_CENSUS,
@@ -43,7 +43,9 @@ IRS_CAUTIONS = {
         " then on do not compare directly with earlier ones."
     ),
 }
-DIFFERS = "With years filled in, estimates and scores differ from those with complete files."
+FILLED_YEARS_CAUTION = (
+    "With years filled in, estimates and scores differ from those with complete files."
+)
 
 
 def irs_files(years: Iterable[int]) -> tuple[str, ...]:
@@ -107,14 +109,14 @@ def county_inputs(
     rows["group_quarters"] = july_series(vintage, "GQESTIMATESBASE", "GQESTIMATES", launch)
     cautions: list[tuple[str, str]] = []
     if units is not None:
-        official = {date: county_tables.on_codes(units[date], areas) for date in units}
+        official = {date: county_tables.align_to_areas(units[date], areas) for date in units}
         rows["official_housing_units"] = official
         rows["housing_units"] = {launch: official[launch]}
     else:
-        lacking = f"The file {not_at_hand([units_file])}"
+        lacking = f"The file {describe_absent_files([units_file])}"
         cautions.append(("official_housing_units", f"{lacking}."))
         if (counted_units := _counted_units(tables, launch)) is not None:
-            rows["housing_units"] = {launch: county_tables.on_codes(counted_units, areas)}
+            rows["housing_units"] = {launch: county_tables.align_to_areas(counted_units, areas)}
             cautions.append(("", f"{lacking}, so housing units start from the {launch} census."))
         else:
             cautions.append(("housing_units", f"{lacking}."))
@@ -123,10 +125,10 @@ def county_inputs(
     if earlier_count is not None:
         rows["population"][before] = carried(earlier_count, before)
     elif earlier_file:
-        cautions.append((EARLIER_CENSUS, f"The file {not_at_hand([earlier_file])}."))
+        cautions.append((EARLIER_CENSUS, f"The file {describe_absent_files([earlier_file])}."))
     if (census := tables.get(api_name(launch))) is not None:
         # Occupancy carries over to the vintage's boundaries better than a count does.
-        counted = {name: county_tables.on_codes(census[name], areas) for name in census}
+        counted = {name: county_tables.align_to_areas(census[name], areas) for name in census}
         occupancy = counted["households"] / counted["housing_units"]
         rows["households"] = {launch: occupancy * rows["housing_units"][launch]}
         if (census := tables.get(api_name(before))) is not None:
@@ -151,7 +153,7 @@ def county_inputs(
     return _with_irs(_with_permits(inputs, tables), tables, irs_years, expected)
 
 
-def cautioned(inputs: Inputs, text: str, about: Iterable[str] = ("",)) -> Inputs:
+def with_caution(inputs: Inputs, text: str, about: Iterable[str] = ("",)) -> Inputs:
     return replace(inputs, cautions=(*inputs.cautions, *((name, text) for name in about)))
 
 
@@ -166,28 +168,28 @@ def _with_permits(inputs: Inputs, tables: Tables) -> Inputs:
     of_use = range(expected.start, int(np.ceil(inputs.target)))
     present = [year for year in of_use if permits_name(year) in tables]
     missing = missing_years_of_data.missing_years(expected, present)
-    if len(missing) > missing_years_of_data.most_missing(expected):
-        text = missing_years_of_data.too_many(permit_files(missing), expected)
-        return cautioned(inputs, text, input_gaps.PERMITS)
+    if len(missing) > missing_years_of_data.most_missing_years(expected):
+        text = missing_years_of_data.describe_too_many_missing(permit_files(missing), expected)
+        return with_caution(inputs, text, input_gaps.PERMITS)
     series, marks = dict(inputs.series), dict(inputs.marks)
     for kind in ("single", "multi"):
         known = {
-            year: county_tables.on_codes(tables[permits_name(year)][kind], inputs.areas)
+            year: county_tables.align_to_areas(tables[permits_name(year)][kind], inputs.areas)
             for year in present
         }
         filled = {
-            year: missing_years_of_data.between(year, known)
+            year: missing_years_of_data.interpolate_year(year, known)
             for year in missing
             if year < present[-1]
         }
         series[f"permits_{kind}"] = Series.of(known | filled)
         for year, values in filled.items():
-            sources = " and ".join(map(str, missing_years_of_data.neighbours(year, present)))
+            sources = " and ".join(map(str, missing_years_of_data.nearest_years(year, present)))
             marks[f"{PERMITS_FILLED_IN} for {year}, from {sources}"] = np.isfinite(values)
     every_year = pd.concat([tables[permits_name(year)] for year in present])
     if "imputed" in every_year:
         imputed, single, multi = (
-            county_tables.on_codes(every_year[kind], inputs.areas)
+            county_tables.align_to_areas(every_year[kind], inputs.areas)
             for kind in ("imputed", "single", "multi")
         )
         marks[IMPUTED_PERMITS] = imputed >= MUCH_IMPUTED * np.maximum(single + multi, 1)
@@ -196,9 +198,9 @@ def _with_permits(inputs: Inputs, tables: Tables) -> Inputs:
         return inputs
     text = (
         f"Permits for {', '.join(map(str, missing))} are filled in from the nearest years:"
-        f" {not_at_hand(permit_files(missing))}."
+        f" {describe_absent_files(permit_files(missing))}."
     )
-    return cautioned(cautioned(inputs, text), DIFFERS)
+    return with_caution(with_caution(inputs, text), FILLED_YEARS_CAUTION)
 
 
 def _with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: range) -> Inputs:
@@ -210,9 +212,15 @@ def _with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: ra
     }
     missing = missing_years_of_data.missing_years(expected, pairs)
     files = [name for name in irs_files(missing) if name not in tables]
-    if sum(year in expected for year in missing) > missing_years_of_data.most_missing(expected):
-        names = dict.fromkeys((*input_gaps.DOMESTIC, *input_gaps.WITH_FOREIGN, *input_gaps.RETURNS))
-        return cautioned(inputs, missing_years_of_data.too_many(files, expected), names)
+    if sum(year in expected for year in missing) > missing_years_of_data.most_missing_years(
+        expected
+    ):
+        names = dict.fromkeys(
+            (*input_gaps.IRS_DOMESTIC, *input_gaps.IRS_WITH_FOREIGN, *input_gaps.IRS_RETURNS)
+        )
+        return with_caution(
+            inputs, missing_years_of_data.describe_too_many_missing(files, expected), names
+        )
     totals, flows = county_tables.irs_inputs(pairs, inputs.areas)
     inputs = replace(
         inputs,
@@ -223,21 +231,19 @@ def _with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: ra
         # One about a pair that is yet to come still says why the data are hard to carry on.
         if inputs.launch <= year < inputs.target and (year in pairs or year > expected[-1]):
             unused = "" if year in pairs else " They are not among the study's files."
-            inputs = cautioned(inputs, caution + unused, ["irs_in"])
+            inputs = with_caution(inputs, caution + unused, ["irs_in"])
     if not missing:
         return inputs
-    text = (
-        f"IRS data for {', '.join(map(pair_label, missing))} are filled in: {not_at_hand(files)}."
-    )
+    text = f"IRS data for {', '.join(map(pair_label, missing))} are filled in: {describe_absent_files(files)}."
     if expected[0] in missing or expected[-1] in missing:
         text += " Ratios to IRS filers rest on the first and last years, so they suffer most."
-    return cautioned(cautioned(inputs, text, ["irs_in"]), DIFFERS, ["irs_in"])
+    return with_caution(with_caution(inputs, text, ["irs_in"]), FILLED_YEARS_CAUTION, ["irs_in"])
 
 
 def census_truth(tables: Tables, count: str, year: int, areas: Areas) -> dict[str, Array]:
     census = tables.get(api_name(year), pd.DataFrame())
-    truth = {name: county_tables.on_codes(census[name], areas) for name in census}
-    return truth | {"population": county_tables.on_codes(tables[count]["population"], areas)}
+    truth = {name: county_tables.align_to_areas(census[name], areas) for name in census}
+    return truth | {"population": county_tables.align_to_areas(tables[count]["population"], areas)}
 
 
 def with_shapes(study: Study, tables: Tables, boundaries: str) -> Study:
@@ -248,8 +254,8 @@ def with_shapes(study: Study, tables: Tables, boundaries: str) -> Study:
         bundled_outlines,  # slow to import, and needed only while building
     )
 
-    shapes = bundled_outlines.for_counties(study.areas)
-    note = f"The map has the outlines that come with PopCompare: {not_at_hand([boundaries])}."
+    shapes = bundled_outlines.bundled_county_shapes(study.areas)
+    note = f"The map has the outlines that come with PopCompare: {describe_absent_files([boundaries])}."
     if undrawn := study.areas.labels[np.diff(shapes.areas.shapes) == 0].tolist():
         note += f" These are estimated but not drawn: {'; '.join(undrawn)}."
     about = replace(study.about, notes=(*study.about.notes, note))
@@ -263,5 +269,7 @@ def county_shapes(boundaries: pd.DataFrame, areas: Areas) -> Shapes:
 
     by_code = boundaries["geometry"].rename(index=geography.successors(set(areas.position)))
     found = dict(by_code.items()) | dict(boundaries["geometry"].items())
-    shapes = map_projection.united_states(np.array([*map(found.get, areas.codes)]), areas.states)
+    shapes = map_projection.project_united_states(
+        np.array([*map(found.get, areas.codes)]), areas.states
+    )
     return replace(shapes, of_counties=True)

@@ -23,7 +23,7 @@ def county_areas(names: pd.Series) -> Areas:
     )
 
 
-def on_codes(values: pd.Series, areas: Areas) -> Array:
+def align_to_areas(values: pd.Series, areas: Areas) -> Array:
     """Renamed counties carry over and merged ones are summed; a county with no row is NaN."""
     moved = values.rename(index=geography.successors(set(areas.position)))
     return moved.groupby(level=0).sum(min_count=1).reindex(areas.codes).to_numpy(float)
@@ -32,7 +32,7 @@ def on_codes(values: pd.Series, areas: Areas) -> Array:
 def earlier_count(values: pd.Series, areas: Areas, year: float, boundaries_of: float) -> Array:
     """An earlier census, missing where the county has been redrawn since."""
     redrawn = geography.counties_changed_between(year, boundaries_of, ("redrawn",))
-    return np.where(np.isin(areas.codes, list(redrawn)), np.nan, on_codes(values, areas))
+    return np.where(np.isin(areas.codes, list(redrawn)), np.nan, align_to_areas(values, areas))
 
 
 def irs_inputs(

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 
 import pandas as pd
 
-from core.studies.name_words import words
+from core.studies.name_words import normalized_words
 
 KINDS_OF_PLACE = {"city", "town", "village", "borough", "municipality", "township"}
 
@@ -14,7 +14,7 @@ def _stem(name: str) -> str:
     >>> _stem("Methuen Town city") == _stem("Methuen city")
     True
     """
-    parts = words(name)
+    parts = normalized_words(name)
     while len(parts) > 1 and parts[-1] in KINDS_OF_PLACE:
         parts.pop()
     return " ".join(parts)
@@ -27,7 +27,7 @@ def _paired(old: Mapping[str, Hashable], new: Mapping[str, Hashable]) -> dict[st
     return {str(code): code_of[key] for code, key in before.items() if key in code_of}
 
 
-def recoded(
+def changed_codes(
     old_names: pd.Series,
     new_names: pd.Series,
     old_features: pd.Series | None = None,

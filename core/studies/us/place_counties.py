@@ -43,7 +43,9 @@ def counties_of(
     return found
 
 
-def split(launch: Array, lies_in: Sequence[Sequence[int]], county_launch: Array) -> csr_array:
+def split_among_counties(
+    launch: Array, lies_in: Sequence[Sequence[int]], county_launch: Array
+) -> csr_array:
     """Launch population, with a row for each place and a column for each county.
 
     A place that spans counties fills the room that smaller places leave in its first county.
@@ -95,7 +97,7 @@ def series_by_place(inputs: Inputs) -> dict[str, Series]:
 
 
 @dataclass(frozen=True)
-class InCounties:
+class CountyAssignment:
     areas: Areas
     """With each place's main county as its parent."""
     series: dict[str, Series]
@@ -104,7 +106,7 @@ class InCounties:
     counties: Counties | None = None
 
 
-def in_counties(
+def assign_to_counties(
     areas: Areas,
     launch: int,
     base: Array,
@@ -112,7 +114,7 @@ def in_counties(
     parts: pd.DataFrame,
     parts_are_of_the_launch: bool,
     distances: Distances,
-) -> InCounties:
+) -> CountyAssignment:
     """`vintage` is the counties' own, and `parts` has a row for each place and county.
 
     The parts' populations are read only if they are the launch's: later ones come from a count.
@@ -122,7 +124,7 @@ def in_counties(
         county_study.july_series(vintage, "ESTIMATESBASE", "POPESTIMATE", launch)
     )
     lies_in = counties_of(areas.codes.tolist(), parts, counties, distances)
-    people = split(base, lies_in, county_official.values[0])
+    people = split_among_counties(base, lies_in, county_official.values[0])
     main = np.array([found[0] if found else -1 for found in lies_in])
     if parts_are_of_the_launch:
         people, main = _as_listed(people, main, parts, areas, counties)
@@ -138,7 +140,7 @@ def in_counties(
         if county != main[place]
     )
     marks = {SPANS_COUNTIES: np.array([len(found) > 1 for found in lies_in]), NO_COUNTY: main < 0}
-    return InCounties(
+    return CountyAssignment(
         replace(areas, parents=np.where(main >= 0, counties.codes[main], "")),
         county_series(people, main, county_official),
         marks,

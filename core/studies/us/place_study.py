@@ -20,7 +20,7 @@ from core.studies.area_marks import (
     RECODED,
 )
 from core.studies.kinds import PLACES, StudyKind
-from core.studies.missing_years_of_data import not_at_hand
+from core.studies.missing_years_of_data import describe_absent_files
 from core.studies.study import EARLIER_CENSUS, About, Inputs, Series, Study
 from core.studies.us import county_study, county_tables, place_codes, place_counties, place_permits
 
@@ -28,7 +28,7 @@ SOURCE = "U.S. Census Bureau"
 GAZETTEER_2000, GAZETTEER_2010 = "places2k.zip", "Gaz_places_national.zip"
 GAZETTEER_2025 = "2025_Gaz_place_national.zip"
 GAZETTEERS = (GAZETTEER_2025, GAZETTEER_2010, GAZETTEER_2000)
-LATEST = "sub-est2024.csv"
+LATEST_VINTAGE = "sub-est2024.csv"
 """The one vintage that is sure to list each place's parts by county."""
 
 
@@ -65,7 +65,7 @@ class Period:
 
     @property
     def optional(self) -> tuple[str, ...]:
-        names = [self.earlier, LATEST, self.counties, self.boundaries, *GAZETTEERS]
+        names = [self.earlier, LATEST_VINTAGE, self.counties, self.boundaries, *GAZETTEERS]
         names += self.permit_files
         return tuple(name for name in dict.fromkeys(names) if name and name not in self.required)
 
@@ -77,7 +77,9 @@ def _later_codes(old: pd.DataFrame, new: pd.DataFrame | None, tables: Tables) ->
         tables[name]["feature"] if name in tables else None
         for name in (GAZETTEER_2010, GAZETTEER_2025)
     ]
-    return place_codes.recoded(whole_places(old)["name"], whole_places(new)["name"], *features)
+    return place_codes.changed_codes(
+        whole_places(old)["name"], whole_places(new)["name"], *features
+    )
 
 
 def _rows(table: pd.DataFrame, codes: pd.Index, other_codes: Mapping[str, str]) -> pd.DataFrame:
@@ -121,8 +123,8 @@ def _with_earlier_count(
     if before is None:
         if not period.earlier:
             return inputs
-        why = f"There is no earlier count: {not_at_hand([period.earlier])}."
-        return county_study.cautioned(inputs, why, [EARLIER_CENSUS])
+        why = f"There is no earlier count: {describe_absent_files([period.earlier])}."
+        return county_study.with_caution(inputs, why, [EARLIER_CENSUS])
     base, earlier = places["base"].to_numpy(), before["base"].to_numpy()
     if "count" in places:  # what it annexed since the launch's census had people before, too
         earlier = earlier * np.nan_to_num(ratio(base, places["count"].to_numpy()), nan=1)
@@ -139,12 +141,12 @@ def _with_housing(
 ) -> Inputs:
     """Boundaries move, so the launch's units are its people at the counted persons per unit."""
     if counted is None:
-        why = f"No housing units are counted: {not_at_hand([period.counted_units])}."
-        return county_study.cautioned(inputs, why, ["housing_units"])
+        why = f"No housing units are counted: {describe_absent_files([period.counted_units])}."
+        return county_study.with_caution(inputs, why, ["housing_units"])
     series, marks = place_permits.permits(tables, period.permit_years, inputs.areas, own)
     if absent := [name for name in period.permit_files if name not in tables]:
-        why = f"Some permits are missing: {not_at_hand(absent)}."
-        inputs = county_study.cautioned(inputs, why, [""] if series else input_gaps.PERMITS)
+        why = f"Some permits are missing: {describe_absent_files(absent)}."
+        inputs = county_study.with_caution(inputs, why, [""] if series else input_gaps.PERMITS)
     per_person = ratio(counted["housing_units"].to_numpy(), counted["population"].to_numpy())
     units = np.where(per_person > 0, inputs.at_launch("population") * per_person, np.nan)
     if series:
@@ -178,13 +180,13 @@ def _on_the_map(
     of_counties = Study(study.about, Inputs(counties, period.launch, period.target, {}))
     backdrop = county_study.with_shapes(of_counties, tables, period.boundaries).shapes
     assert backdrop is not None
-    shapes = map_projection.places(
+    shapes = map_projection.project_places(
         degrees[:, 0], degrees[:, 1], inputs.areas.states, backdrop, counties.states
     )
     inputs = replace(inputs, marks={**inputs.marks, NOT_ON_THE_MAP: np.isnan(degrees[:, 0])})
     if vintage is None:
-        why = f"Places are not put in their counties: {not_at_hand([period.counties])}."
-        return replace(study, inputs=county_study.cautioned(inputs, why), shapes=shapes)
+        why = f"Places are not put in their counties: {describe_absent_files([period.counties])}."
+        return replace(study, inputs=county_study.with_caution(inputs, why), shapes=shapes)
 
     outlines, centres = map_projection.polygons(backdrop.areas), shapely.points(shapes.centres)
 
@@ -194,8 +196,10 @@ def _on_the_map(
         return np.nan_to_num(shapely.distance(centres[place], outlines[candidates]), nan=np.inf)
 
     is_current = period.benchmark is None
-    listing = tables[period.launching if is_current or LATEST not in tables else LATEST]
-    placed = place_counties.in_counties(
+    listing = tables[
+        period.launching if is_current or LATEST_VINTAGE not in tables else LATEST_VINTAGE
+    ]
+    placed = place_counties.assign_to_counties(
         inputs.areas,
         period.launch,
         inputs.at_launch("population"),
@@ -231,7 +235,9 @@ def build(period: Period, tables: Tables) -> Study:
     launching, before = tables[period.launching], tables.get(period.earlier)
     scoring = tables[period.benchmark[0]] if period.benchmark else None
     later = _later_codes(launching, scoring, tables)
-    latest = _later_codes(launching, tables.get(LATEST) if period.benchmark else None, tables)
+    latest = _later_codes(
+        launching, tables.get(LATEST_VINTAGE) if period.benchmark else None, tables
+    )
     became = {} if before is None else _later_codes(before, launching, tables)
     earlier = {new: old for old, new in became.items()}
     own = became | {other: code for codes in (later, latest) for code, other in codes.items()}

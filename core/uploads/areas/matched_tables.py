@@ -14,7 +14,7 @@ from core.uploads import limits
 from core.uploads.areas.matching import Matcher, digits_of
 from core.uploads.areas.row_areas import Naming
 from core.uploads.areas.row_areas import Row as Row
-from core.uploads.files.sheets import Cell, Sheet, collector_paused, text_of
+from core.uploads.files.sheets import Cell, Sheet, pause_garbage_collection, text_of
 from core.uploads.reading_options import (
     DECIMAL_MARKS,
     Account,
@@ -187,7 +187,7 @@ class MatchedTable:
         return found
 
 
-@collector_paused()
+@pause_garbage_collection()
 def match_table(sheet: Sheet, matcher: Matcher, options: Options, account: Account) -> MatchedTable:
     try:
         layout = layouts.find_layout(sheet, options, matcher)

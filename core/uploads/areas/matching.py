@@ -10,7 +10,7 @@ from typing import Literal
 from core import geography
 from core.geography import STATES
 from core.lazy import cached_property
-from core.studies.name_words import words
+from core.studies.name_words import normalized_words
 from core.studies.study import Areas
 
 SUFFIX = re.compile(
@@ -86,12 +86,12 @@ class Match:
 
 @functools.lru_cache(2**14)
 def key_of(text: str) -> str:
-    return "".join(words(text))
+    return "".join(normalized_words(text))
 
 
 @functools.lru_cache(2**14)
 def _bare(name: str) -> tuple[str, str]:
-    spaced = " ".join(words(name))
+    spaced = " ".join(normalized_words(name))
     found = SUFFIX.fullmatch(spaced)
     return (found[1].replace(" ", ""), found[2]) if found else (spaced.replace(" ", ""), "")
 

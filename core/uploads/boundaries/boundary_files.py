@@ -25,7 +25,7 @@ from core.errors import UserError
 from core.studies.geometry.map_projection import Geometries
 from core.uploads import limits
 from core.uploads.boundaries import topojson
-from core.uploads.boundaries.polygons import Polygons, not_polygons
+from core.uploads.boundaries.polygons import PolygonBuilder, not_polygons_error
 from core.uploads.files import sheets
 from core.uploads.files.archives import Files
 
@@ -35,7 +35,7 @@ OUTSIDE_REFERENCE = re.compile(
     r"EXTENSION|PARAMETERFILE|PROJ4|PROJ-based|GEOIDMODEL|REMARK|\+\w+=", re.IGNORECASE
 )
 QUERY_SECONDS = 20
-SHAPE = "position of its shape"
+SHAPE_POSITION_KEY = "position of its shape"
 ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
 
@@ -81,7 +81,7 @@ def read_boundaries(name: str, files: Files, labels: Collection[str] = ()) -> Bo
         not (shapely.get_dimensions(found) == 2).any()
         or (shapely.get_dimensions(found[~shapely.is_missing(found)]) != 2).any()
     ):
-        raise not_polygons(name)
+        raise not_polygons_error(name)
     points = np.abs(shapely.get_coordinates(found))
     fits_degrees = bool((points <= (360, 90)).all())
     if not len(points) or not (points < 1e10).all() or (crs is not None and not fits_degrees):
@@ -91,7 +91,7 @@ def read_boundaries(name: str, files: Files, labels: Collection[str] = ()) -> Bo
     )
 
 
-Read = tuple[Geometries, list[dict[str, Any]], pyproj.CRS | None]
+ParsedFeatures = tuple[Geometries, list[dict[str, Any]], pyproj.CRS | None]
 
 
 def _from_wkt(text: str, name: str) -> pyproj.CRS:
@@ -105,7 +105,7 @@ def _from_wkt(text: str, name: str) -> pyproj.CRS:
     return pyproj.CRS.from_wkt(text)
 
 
-def _json(name: str, files: Files, labels: Collection[str]) -> Read:
+def _json(name: str, files: Files, labels: Collection[str]) -> ParsedFeatures:
     data = files[name]
     # Counted before parsing, so that a refusal costs no memory.
     nesting = max(
@@ -113,12 +113,12 @@ def _json(name: str, files: Files, labels: Collection[str]) -> Read:
         data.count(b",") // 5,
     )
     limits.check(nesting, limits.VERTICES, "vertices", name)
-    polygons = Polygons(name)
+    polygons = PolygonBuilder(name)
 
     def gathered(entry: dict[str, Any]) -> dict[str, Any]:
         """Each feature gives up its points as it is parsed, so that they never all are lists."""
         if entry.get("type") == "Feature" and "geometry" in entry:
-            entry[SHAPE] = polygons.add(polygons.parts_of(entry.pop("geometry")))
+            entry[SHAPE_POSITION_KEY] = polygons.add(polygons.parts_of(entry.pop("geometry")))
         return entry
 
     document = json.loads(sheets.decode(name, data), object_hook=gathered)
@@ -138,7 +138,9 @@ def _json(name: str, files: Files, labels: Collection[str]) -> Read:
     if any("rings" in (feature.get("geometry") or ()) for feature in features[:1]):
         raise UserError(f"{name} is Esri's JSON. Export it as GeoJSON or a shapefile.")
     positions = [
-        f[SHAPE] if SHAPE in f else polygons.add(polygons.parts_of(f.get("geometry")))
+        f[SHAPE_POSITION_KEY]
+        if SHAPE_POSITION_KEY in f
+        else polygons.add(polygons.parts_of(f.get("geometry")))
         for f in features
     ]
     crs = _named(document.get("crs"), name)
@@ -167,7 +169,7 @@ def _named(declared: dict[str, Any] | None, name: str) -> pyproj.CRS | None:
     return pyproj.CRS.from_authority(code[1], code[2])
 
 
-def _shapefile(name: str, files: Files) -> Read:
+def _shapefile(name: str, files: Files) -> ParsedFeatures:
     by_ending = {
         n.lower()[-4:]: data for n, data in files.items() if n.lower()[:-4] == name.lower()[:-4]
     }
@@ -184,7 +186,7 @@ def _shapefile(name: str, files: Files) -> Read:
         **parts, encoding="utf-8" if utf8 else "latin-1", encodingErrors="replace"
     )
     limits.check(len(reader), limits.AREAS, "features", name)
-    polygons = Polygons(name)
+    polygons = PolygonBuilder(name)
     for shape in reader.iterShapes():
         if len(shape.parts) == 1 and "POLYGON" in shape.shapeTypeName:
             polygons.add([[shape.points]])
@@ -215,7 +217,7 @@ def _database(data: bytes) -> Iterator[sqlite3.Connection]:
         yield database
 
 
-def _geopackage(name: str, files: Files) -> Read:
+def _geopackage(name: str, files: Files) -> ParsedFeatures:
     with _database(files[name]) as database:
 
         def rows(table: str, most: int) -> list[dict[str, Any]]:

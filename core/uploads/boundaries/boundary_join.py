@@ -13,7 +13,7 @@ from core.studies.geometry.shapes import STEPS_PER_DEGREE, Shapes
 from core.studies.study import Areas
 from core.uploads.areas.matching import Matcher
 from core.uploads.boundaries.boundary_files import Boundaries
-from core.uploads.files.sheets import clean, text_of
+from core.uploads.files.sheets import clean_cell, text_of
 from core.uploads.reading_options import Account, some
 
 MOST_ATTRIBUTES_TRIED = 80
@@ -21,7 +21,7 @@ MOST_ATTRIBUTES_TRIED = 80
 
 def _areas_of(boundaries: Boundaries, matcher: Matcher, attribute: str, step: int = 1) -> list[int]:
     labels = [
-        text_of(clean(row.get(attribute) or ""))[:200] for row in boundaries.attributes[::step]
+        text_of(clean_cell(row.get(attribute) or ""))[:200] for row in boundaries.attributes[::step]
     ]
     return [matcher.match(label).area if label else -1 for label in labels]
 
@@ -48,7 +48,9 @@ def _gathered(boundaries: Boundaries, found: Index, count: int) -> tuple[Geometr
     return geometries, tilt
 
 
-def join(boundaries: Boundaries, matcher: Matcher, attribute: str, account: Account) -> Shapes:
+def join_boundaries(
+    boundaries: Boundaries, matcher: Matcher, attribute: str, account: Account
+) -> Shapes:
     """By the attribute that the study names, or else the one that matches the most areas."""
     areas, name, step = matcher.areas, boundaries.name, len(boundaries.attributes) // 500 + 1
     tried = [attribute] if attribute else list(boundaries.attributes[0])[:MOST_ATTRIBUTES_TRIED]
@@ -90,8 +92,8 @@ def join(boundaries: Boundaries, matcher: Matcher, attribute: str, account: Acco
     if not boundaries.in_degrees:
         return map_projection.flat_shapes(geometries, groups, tilt, 0)
     if len({"AK", "HI", "TX"} & set(areas.state_names)) > 1:
-        return map_projection.united_states(geometries, areas.states)
-    return map_projection.anywhere(geometries, groups)
+        return map_projection.project_united_states(geometries, areas.states)
+    return map_projection.project_locally(geometries, groups)
 
 
 def to_geojson(shapes: Shapes, areas: Areas, true: bool = False) -> bytes:

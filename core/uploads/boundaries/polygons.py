@@ -15,11 +15,11 @@ from core.uploads import limits
 Ring = Sequence[Sequence[float]]
 
 
-def not_polygons(name: str) -> UserError:
+def not_polygons_error(name: str) -> UserError:
     return UserError(f"{name} must hold polygons, and no points or lines.")
 
 
-class Polygons:
+class PolygonBuilder:
     def __init__(self, name: str) -> None:
         self._name, self._coordinates = name, array("d")
         self._ring_ends, self._part_ends, self._shape_ends = [0], [0], [0]
@@ -54,7 +54,7 @@ class Polygons:
             polygons = [g for g in geometry["geometries"] if g["type"].endswith("Polygon")]
             return [part for g in polygons for part in self.parts_of(g, key)]
         if kind not in ("Polygon", "MultiPolygon"):
-            raise not_polygons(self._name)
+            raise not_polygons_error(self._name)
         return [geometry[key]] if kind == "Polygon" else geometry[key]
 
     def built(self) -> Geometries:

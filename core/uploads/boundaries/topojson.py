@@ -6,7 +6,7 @@ import numpy as np
 
 from core.errors import UserError
 from core.uploads import limits
-from core.uploads.boundaries.polygons import Polygons, Ring, not_polygons
+from core.uploads.boundaries.polygons import PolygonBuilder, Ring, not_polygons_error
 
 
 def layers_of(topology: dict[str, Any], name: str) -> dict[str, list[dict[str, Any]]]:
@@ -17,7 +17,7 @@ def layers_of(topology: dict[str, Any], name: str) -> dict[str, list[dict[str, A
         if any(str(feature.get("type")).endswith("Polygon") for feature in features):
             layers[title] = features
     if not layers:
-        raise not_polygons(name)
+        raise not_polygons_error(name)
     limits.check(len(layers), limits.FILES, "layers", name)
     return layers
 
@@ -38,7 +38,7 @@ def arcs_of(topology: dict[str, Any]) -> list[list[list[float]]]:
 
 
 def add_features(
-    features: list[dict[str, Any]], arcs: list[Any], polygons: Polygons, name: str
+    features: list[dict[str, Any]], arcs: list[Any], polygons: PolygonBuilder, name: str
 ) -> None:
     vertices = 0
 

@@ -19,7 +19,7 @@ from core.uploads.estimates.estimate_columns import Columns, series_column
 from core.uploads.estimates.estimate_dates import Dating
 from core.uploads.estimates.estimate_series import Source
 from core.uploads.estimates.expected_sizes import Sizes
-from core.uploads.files.sheets import Cell, Sheet, collector_paused, read_sheets, text_of
+from core.uploads.files.sheets import Cell, Sheet, pause_garbage_collection, read_sheets, text_of
 from core.uploads.reading_options import (
     DECIMAL_MARKS,
     ROLES,
@@ -66,7 +66,7 @@ def read_estimates(
     return found.at_target(Sizes.of(inputs)), account
 
 
-@collector_paused()
+@pause_garbage_collection()
 def read_series(
     name: str, data: bytes, inputs: Inputs, options: Options
 ) -> tuple[Estimates, Account]:

@@ -36,7 +36,7 @@ def at_target(series: Series, launch: float, counted: Array, target: float) -> A
     return np.where(_reaches(series, target), extended, np.nan)
 
 
-def path(series: Series, times: Array, counted: Array) -> Array:
+def estimates_by_date(series: Series, times: Array, counted: Array) -> Array:
     """A row for each time. Those between the launch and an area's first date stay missing."""
     found = np.array([series.extended(time) for time in times])
     found[-1] = at_target(series, times[0], counted, times[-1])

@@ -50,7 +50,7 @@ def _add(files: Files, path: str, content: bytes) -> None:
     limits.check(len(files), limits.FILES, "files", "The upload")
 
 
-def unpacked(given: Files, depth: int = 2) -> Files:
+def unpack_zips(given: Files, depth: int = 2) -> Files:
     """Every file by its base name, with zips opened: a study's zip may hold a zipped shapefile."""
     files: Files = {}
     budget = limits.UNPACKED_BYTES - sum(map(len, given.values()))
@@ -65,7 +65,7 @@ def unpacked(given: Files, depth: int = 2) -> Files:
             if not member.is_dir() and _wanted(member.filename):
                 _add(files, member.filename, _member(archive, member, name))
                 budget -= member.file_size
-    return files if files == given else unpacked(files, depth - 1)
+    return files if files == given else unpack_zips(files, depth - 1)
 
 
 def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> bytes:

@@ -33,7 +33,7 @@ INVISIBLE = re.compile(
 )
 PLAIN = re.compile(r"[!-&(-<>-~]*")
 """Printable ASCII with no space and no guard, which needs no cleaning."""
-SHIELDED = re.compile(r"""'([=+\-@].*)|="(.*)\"""")
+FORMULA_GUARD = re.compile(r"""'([=+\-@].*)|="(.*)\"""")
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Sheet:
         return f"{self.file}, sheet “{self.name}”" if self.name else self.file
 
 
-def clean(cell: object) -> Cell:
+def clean_cell(cell: object) -> Cell:
     """Without padding, control characters, or the guard that keeps text from being a formula."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell)
@@ -58,7 +58,7 @@ def clean(cell: object) -> Cell:
     if PLAIN.fullmatch(text):
         return text
     text = " ".join(INVISIBLE.sub(" ", unicodedata.normalize("NFC", text)).split())
-    shielded = SHIELDED.fullmatch(text)
+    shielded = FORMULA_GUARD.fullmatch(text)
     return shielded[1] or shielded[2] if shielded else text
 
 
@@ -67,7 +67,7 @@ def text_of(cell: Cell) -> str:
 
 
 @contextlib.contextmanager
-def collector_paused() -> Iterator[None]:
+def pause_garbage_collection() -> Iterator[None]:
     """A million rows hold no cycles, and searching them for some takes most of the time."""
     if not gc.isenabled():  # whoever paused it starts it again, perhaps in another thread
         yield
@@ -79,10 +79,10 @@ def collector_paused() -> Iterator[None]:
         gc.enable()
 
 
-@collector_paused()
+@pause_garbage_collection()
 def read_sheets(name: str, data: bytes, encoding: str = "") -> list[Sheet]:
     """By content, not by the file's ending."""
-    name = text_of(clean(name))[: limits.NAME_LENGTH]
+    name = text_of(clean_cell(name))[: limits.NAME_LENGTH]
     limits.check(len(data), limits.FILE_BYTES, "bytes", name)
     if data.startswith((archives.ZIP_MAGIC, XLS_MAGIC)):
         return _workbook(name, data)
@@ -152,7 +152,7 @@ def _delimited(name: str, text: str) -> Sheet:
     limits.check(text.count(separator) + lines, limits.CELLS, "cells", name)
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     rows: list[list[Cell]] = []
-    unpaired_quote, cleaned = text.count('"') % 2, functools.lru_cache(2**16)(clean)
+    unpaired_quote, cleaned = text.count('"') % 2, functools.lru_cache(2**16)(clean_cell)
     try:
         for row in reader:
             while row and not row[-1]:
@@ -194,6 +194,8 @@ def _workbook(name: str, data: bytes) -> list[Sheet]:
     if what := found.get("too many"):
         limits.check(most[what] + 1, most[what], what, name)
     return [
-        Sheet(name, text_of(clean(title)), [[clean(cell) for cell in row] for row in rows])
+        Sheet(
+            name, text_of(clean_cell(title)), [[clean_cell(cell) for cell in row] for row in rows]
+        )
         for title, rows in found["sheets"]
     ]

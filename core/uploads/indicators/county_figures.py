@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Strings
-from core.studies.hierarchy import NONE, hierarchy_of, largest_by_group, parent_positions
+from core.studies.hierarchy import NO_POSITION, hierarchy_of, largest_by_group, parent_positions
 from core.studies.study import Inputs, Series
 from core.studies.us import place_counties
 from core.studies.variables import VARIABLES
@@ -66,7 +66,9 @@ def spread_to_areas(by_county: Mapping[str, Series], inputs: Inputs) -> dict[str
     """Each area takes the figure of its main county."""
     parent = parent_positions(inputs.areas, hierarchy_of(inputs).counties.areas)
     return {
-        name: Series(series.times, np.where(parent == NONE, np.nan, series.values[:, parent]))
+        name: Series(
+            series.times, np.where(parent == NO_POSITION, np.nan, series.values[:, parent])
+        )
         for name, series in by_county.items()
     }
 

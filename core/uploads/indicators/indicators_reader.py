@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import Array
 from core.errors import unknown_value_error
 from core.studies.study import Inputs, Series
-from core.studies.variables import COUNTED, GRADES, VARIABLES
+from core.studies.variables import CENSUS_ONLY_VARIABLES, GRADES, VARIABLES
 from core.uploads import limits
 from core.uploads.areas import matched_tables
 from core.uploads.areas.matched_tables import MatchedTable, Row
@@ -151,7 +151,7 @@ def _dated_series(
         if heading.when and not heading.is_period and not is_aside:
             if not is_count and (not has_others or numbers.year_of(layout.headers[column])):
                 series.setdefault(heading.series, {})[column] = (None, heading.when)
-            elif is_count and variable in COUNTED:
+            elif is_count and variable in CENSUS_ONLY_VARIABLES:
                 return {column: (None, heading.when)}
     if len(series) > 1:
         choices = [
@@ -171,7 +171,7 @@ def _dated_series(
 def _time(variable: str, when: When, month: int | None) -> float:
     """A stock stands at its date, in the heading's or title's month. Others belong to a year."""
     if VARIABLES[variable].timing == "stock":
-        return when.time(None if variable in COUNTED else month)
+        return when.time(None if variable in CENSUS_ONLY_VARIABLES else month)
     return float(when.year - 1 if isinstance(when, headings.FiscalEnd) else when.year)
 
 

@@ -12,7 +12,7 @@ from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.census_leaks import QUARTERS
 from core.uploads.files import archives
 from core.uploads.files.archives import Files
-from core.uploads.files.sheets import Sheet, clean, read_sheets, text_of
+from core.uploads.files.sheets import Sheet, clean_cell, read_sheets, text_of
 from core.uploads.indicators.indicators_reader import variable_of
 from core.uploads.reading_options import Account, Options, some
 from core.uploads.study import area_table
@@ -47,7 +47,7 @@ def read_study(
         boundary_join,
     )
 
-    files, account = archives.unpacked(given), Account()
+    files, account = archives.unpack_zips(given), Account()
     drawn = [name for name in files if name.lower().endswith(boundary_files.ENDINGS)]
     tabular = [
         name
@@ -104,7 +104,7 @@ def read_study(
     areas = listed.areas
     del opened, by_role, listed  # their rows take more memory than the boundaries
     for step, name in enumerate(later, 1):
-        progress(f"Reading {text_of(clean(name))}", step, steps)
+        progress(f"Reading {text_of(clean_cell(name))}", step, steps)
         parts.add_file(name, files[name])
 
     estimated = facts.get("estimated", [])
@@ -118,7 +118,9 @@ def read_study(
         labels = {*areas.codes.tolist(), *areas.names.tolist()}
         outlines = boundary_files.read_boundaries(drawn[0], files, labels)
         progress("Drawing the map", steps - 2, steps)
-        study = replace(study, shapes=boundary_join.join(outlines, parts.matcher, key, account))
+        study = replace(
+            study, shapes=boundary_join.join_boundaries(outlines, parts.matcher, key, account)
+        )
     study = with_kind(study, facts.get("kind", [COUNTIES.id])[-1])
     account.codes = areas.codes.tolist()
     account.source[:0] = [

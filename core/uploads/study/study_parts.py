@@ -16,7 +16,7 @@ from core.uploads.areas import matched_tables
 from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.estimates import census_lookalikes, estimates_reader
 from core.uploads.estimates.expected_sizes import Sizes
-from core.uploads.files.sheets import Cell, Sheet, clean, read_sheets, text_of
+from core.uploads.files.sheets import Cell, Sheet, clean_cell, read_sheets, text_of
 from core.uploads.indicators import indicators_reader
 from core.uploads.indicators.indicators_reader import Key
 from core.uploads.reading_options import DECIMAL_MARKS, Account, Options, some
@@ -50,7 +50,7 @@ class Parts:
     """Read into `own` last, since the launch populations tell what their columns are."""
 
     def add_file(self, name: str, data: bytes) -> None:
-        unopened = Sheet(text_of(clean(name))[: limits.NAME_LENGTH], "", [])
+        unopened = Sheet(text_of(clean_cell(name))[: limits.NAME_LENGTH], "", [])
         role = role_of(unopened)
         holds_figures = role not in UNREAD + OF_THEIR_OWN_KIND and not role.startswith("flows")
         if not (holds_figures and self._plain(plain_tables.from_csv(data), unopened, role)):
@@ -222,7 +222,7 @@ class Parts:
             name: replace(found, spans=self.spans.get(name))
             for name, found in indicators_reader.as_series(self.figures, "The study").items()
         }
-        series, late = attachments.in_time(given, launch, self.target)
+        series, late = attachments.known_by_target(given, launch, self.target)
         self.account.notes += late
         at_launch = (
             series["population"].row(launch)
@@ -253,7 +253,7 @@ class Parts:
             year: matrix for year, matrix in self.flows.items() if launch <= year < self.target
         }
         inputs = Inputs(areas, launch, self.target, series, flows, self.marks)
-        study, withheld = census_leaks.separated(
+        study, withheld = census_leaks.move_counts_to_truth(
             Study(about, inputs, self.truth), quarters_estimated
         )
         self.account.notes += withheld

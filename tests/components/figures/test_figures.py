@@ -28,7 +28,7 @@ def make(kind, query=""):
 )
 def test_search(typed, first):
     study = support.view("study=simulated").study
-    assert study.areas.codes[name_words.search(study.inputs, typed)[0]] == first
+    assert study.areas.codes[name_words.search_areas(study.inputs, typed)[0]] == first
 
 
 def test_no_data_has_its_own_class_and_the_ends_are_open():

@@ -46,7 +46,7 @@ def test_an_unbuilt_study_is_searched_in_its_files_and_stays_unbuilt(
     built = support.view(f"study={study}").study.areas
     monkeypatch.setattr(catalog, "is_built", lambda definition: False)
     monkeypatch.setattr(catalog, "open_study", lambda *_: pytest.fail("It was opened"))
-    listed = set(county_place_links.directory(study).areas.codes)
+    listed = set(county_place_links.area_directory(study).areas.codes)
     assert listed <= set(built.codes)
     assert len(listed) > 0.99 * len(built)
 

@@ -42,7 +42,7 @@ def with_circles(query=""):
         shapely.points(counties.shapes.centres), counties.areas.states
     )
     states = counties.areas.states
-    shapes = map_projection.places(
+    shapes = map_projection.project_places(
         *shapely.get_coordinates(points).T, states, counties.shapes, states
     )
     view.study = stored_format.from_bytes(
@@ -59,7 +59,7 @@ def assert_fills(pieces, land):
 
 @functools.cache
 def land_of(member):
-    return shapely.union_all(list(county_outlines.shipped(member).values()))
+    return shapely.union_all(list(county_outlines.read_outlines(member).values()))
 
 
 def test_a_state_is_drawn_in_detail():
@@ -74,14 +74,16 @@ def test_a_state_is_drawn_in_detail():
 
 
 def test_neighbouring_states_share_their_border_exactly():
-    pieces = [s for state in ("09", "25", "44") for s in county_outlines.shipped(state).values()]
+    pieces = [
+        s for state in ("09", "25", "44") for s in county_outlines.read_outlines(state).values()
+    ]
     assert shapely.area(pieces).sum() == pytest.approx(shapely.union_all(pieces).area, rel=1e-6)
     assert (land_of("09") & land_of("25")).length > 1.5
 
 
 @pytest.mark.parametrize(("code", "state"), [("51515", "51"), ("46113", "46"), ("02270", "02")])
 def test_counties_of_2010_have_outlines(code, state):
-    counties = county_outlines.of_state(state, {code: None})
+    counties = county_outlines.state_boundaries(state, {code: None})
     assert counties[code].area > 0
     if state != "02":
         assert_fills(list(counties.values()), land_of(state))
@@ -91,7 +93,7 @@ def test_newer_counties_share_out_their_forerunners_land():
     left, bottom, right, top = land_of("09").bounds
     edges = np.linspace(left + 0.05, right - 0.05, 10)  # short of the coast, as coarse ones are
     strips = shapely.box(edges[:-1], bottom + 0.2, edges[1:], top - 0.1)
-    found = county_outlines.of_state(
+    found = county_outlines.state_boundaries(
         "09", dict(zip(geography.CONNECTICUT_REGIONS, strips, strict=True))
     )
     assert sorted(found) == list(geography.CONNECTICUT_REGIONS)
@@ -206,7 +208,7 @@ def test_true_boundaries_keep_their_holes_and_parts():
             shapely.box(10.2, 50.2, 10.4, 50.4),
         ]
     )
-    shapes = map_projection.anywhere(given, np.full(3, ""))
+    shapes = map_projection.project_locally(given, np.full(3, ""))
     again = map_projection.polygons(shapes.degrees, 1_000_000)
     assert again[0].equals(given[0]) and again[1].is_empty and again[2].equals(given[2])
 

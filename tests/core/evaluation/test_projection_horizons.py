@@ -7,7 +7,7 @@ from core.evaluation import projection_horizons
 from core.evaluation.size_and_growth_classes import spans
 from core.settings import Settings
 from core.studies.study import About, Study
-from core.studies.us.census_history import YEARS, History
+from core.studies.us.census_history import YEARS, CensusHistory
 from tests import support
 
 ABOUT = About("t", "T", "Invented", simulated=True)
@@ -22,7 +22,7 @@ def study_of(earlier, launch, count):
 def test_errors_are_pooled_over_every_launch(base, most_launches):
     growth = np.array([1.0, 1.1, 1.5])
     counts = {year: 1000 * growth**decade for decade, year in enumerate(YEARS)}
-    history = History(support.areas(3), counts, ABOUT)
+    history = CensusHistory(support.areas(3), counts, ABOUT)
     table = projection_horizons.by_horizon(history, base, False, ["no-change"], Settings())
     launches = most_launches - np.arange(5)
     errors = 100 * (1 - growth ** -np.arange(1, 6)[:, None])

@@ -29,8 +29,8 @@ def ending_early(seed, counted=False):
     study = support.random_study(seed)
     series = {
         name: {year: study.inputs.series[like].row(year) for year in (2000, 2001)}
-        for names in (input_gaps.DOMESTIC, input_gaps.WITH_FOREIGN, input_gaps.RETURNS)
-        for name, like in zip(names, input_gaps.DOMESTIC, strict=True)
+        for names in (input_gaps.IRS_DOMESTIC, input_gaps.IRS_WITH_FOREIGN, input_gaps.IRS_RETURNS)
+        for name, like in zip(names, input_gaps.IRS_DOMESTIC, strict=True)
     }
     inputs = support.with_series(study.inputs, **series)
     return replace(study, inputs=inputs, truth=study.truth if counted else {})
@@ -77,7 +77,7 @@ def test_a_later_pair_extends_only_its_own_areas(method, settings, after_irs):
     study, given_for = ending_early(3), 5
     pair = {
         name: Series.of({2002: study.inputs.series[name].row(2001)[:given_for] * factor})
-        for names in (input_gaps.DOMESTIC, input_gaps.WITH_FOREIGN, input_gaps.RETURNS)
+        for names in (input_gaps.IRS_DOMESTIC, input_gaps.IRS_WITH_FOREIGN, input_gaps.IRS_RETURNS)
         for name, factor in zip(names, (1, 1.1, 1), strict=True)
     }
     attached = attachments.attach(study, Attachment("pair", study.areas.codes[:given_for], pair))

@@ -82,7 +82,10 @@ def test_years_after_the_last_pair_use_the_mean_of_three(model):
     inputs = random_study(2, years=5).inputs
     short = with_series(
         inputs,
-        **{n: {y: inputs.series[n].row(y) for y in range(2000, 2004)} for n in input_gaps.DOMESTIC},
+        **{
+            n: {y: inputs.series[n].row(y) for y in range(2000, 2004)}
+            for n in input_gaps.IRS_DOMESTIC
+        },
     )
     estimate = run_method(model, short)
     expected = naive(model, inputs, lambda year: [2001, 2002, 2003] if year == 2004 else [year])

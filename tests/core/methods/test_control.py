@@ -173,7 +173,7 @@ def test_county_totals_pass_through_the_page_and_warn_under_figures():
     assert attachment.by_county
     assert "(12 in April 2019, which extends to" in account.cautions[0]
     assert upload_steps._in_its_state(attachment, view.study, Settings()) == Settings()
-    query = f"study=simulated-towns&add={catalog.hold(attachment)}&control=county"
+    query = f"study=simulated-towns&add={catalog.hold_attachment(attachment)}&control=county"
     note = figures.make("scoreboard", support.view(query)).note
     assert "is far below" in note and "Where you gave totals" in note
 

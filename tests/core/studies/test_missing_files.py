@@ -57,8 +57,10 @@ def said(results):
 
 def test_a_missing_year_lies_between_its_neighbours():
     rows = {2003: np.array([10.0, np.nan, np.nan]), 2006: np.array([40.0, 7, np.nan])}
-    np.testing.assert_array_equal(missing_years_of_data.between(2004, rows), [20, 7, np.nan])
-    np.testing.assert_array_equal(missing_years_of_data.between(2002, rows), rows[2003])
+    np.testing.assert_array_equal(
+        missing_years_of_data.interpolate_year(2004, rows), [20, 7, np.nan]
+    )
+    np.testing.assert_array_equal(missing_years_of_data.interpolate_year(2002, rows), rows[2003])
 
 
 @pytest.mark.parametrize("id", COUNTY_STUDIES)
@@ -155,7 +157,9 @@ def test_a_figure_names_what_its_study_and_its_teachers_lack(real, monkeypatch):
     assert set(data["files_missing_from"]) == {"us-2020 and us-2010"}
     blended = engine.compute(Settings.of(study="us-2020", methods="blend"))
     assert f"{teachers}." in said(blended)
-    assert "co2016a.txt" in missing_files.lacking("us-2020", ["co2016a.txt is not usable: empty."])
+    assert "co2016a.txt" in missing_files.missing_file_names(
+        "us-2020", ["co2016a.txt is not usable: empty."]
+    )
 
 
 def test_past_the_limit_only_the_methods_of_that_series_go(without):

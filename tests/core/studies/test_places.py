@@ -118,11 +118,11 @@ def test_a_new_code_is_matched_only_where_that_is_sure():
         }
     )
     features = pd.Series({"121": 7.0, "391": 8.0}), pd.Series({"122": 7.0, "393": 9.0})
-    assert place_codes.recoded(old, new, *features) == {"251": "252", "121": "122"}
+    assert place_codes.changed_codes(old, new, *features) == {"251": "252", "121": "122"}
 
 
 def test_a_place_overflows_its_first_county_into_its_others():
-    people = place_counties.split(
+    people = place_counties.split_among_counties(
         np.array([900.0, 40, 30]), [[0, 1, 2], [0], [1, 0]], np.array([340.0, 430, 800])
     )
     assert people.toarray().tolist() == [[300, 200, 400], [40, 0, 0], [0, 30, 0]]
@@ -133,7 +133,7 @@ def test_county_control_keeps_every_person_of_every_county(seed):
     rng = np.random.default_rng(seed)
     launch, counties = rng.uniform(10, 100, 6), rng.uniform(700, 900, (2, 3))
     lies_in = [[0], [0, 1], [1], [2, 0], [2], [1, 2]]
-    people = place_counties.split(launch, lies_in, counties[0])
+    people = place_counties.split_among_counties(launch, lies_in, counties[0])
     main = np.array([found[0] for found in lies_in])
     series = place_counties.county_series(people, main, Series(np.array([2000.0, 2001]), counties))
     inputs = support.inputs_of(
