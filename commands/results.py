@@ -15,12 +15,12 @@ from components.figures.scores import columns_for
 from components.report import report_export
 from components.specs import Column, Figure, Table
 from components.text import findings
-from components.view import COLLECTED_REPORT, View
+from components.view import View
 from core import offered_methods
 from core.evaluation.groupings import GROUPINGS
 from core.evaluation.measures import MEASURES
 from core.view_settings.maps import BESIDE, VERSUS
-from core.view_settings.pages import METHOD
+from core.view_settings.pages import COLLECTED_REPORT, METHOD
 
 TableFile = Annotated[
     str, typer.Option("--output", "-o", metavar="FILE", help="A .csv or .xlsx file, or - for CSV.")

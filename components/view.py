@@ -14,7 +14,6 @@ from core.settings import Setting, Settings, Text
 from core.studies import catalog
 from core.studies.study import Study
 from core.view_settings.pages import AREA, METHOD
-from core.view_settings.pages import COLLECTED_REPORT as COLLECTED_REPORT
 
 T = TypeVar("T")
 

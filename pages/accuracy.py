@@ -15,6 +15,7 @@ from core.evaluation.groupings import TRAITS
 from core.evaluation.measures import MEASURES
 from core.evaluation.size_and_growth_classes import CLASSES
 from core.studies import input_gaps
+from core.view_settings.pages import ERROR_UNIT
 from pages import Block, Page, figure_block, heading, register
 
 
@@ -91,7 +92,7 @@ register(
             figure_block("size-by-growth", "half"),
             figure_block("error-against-size", "half"),
             figure_block(
-                "largest-misses", "half tall", lambda view: [inline_control(view, accuracy.MISS_IN)]
+                "largest-misses", "half tall", lambda view: [inline_control(view, ERROR_UNIT)]
             ),
             figure_block("gaps-between-methods", "half").when(
                 lambda view: view.results.against.is_count

@@ -12,7 +12,8 @@ from components.view import View
 from core.paths import download_folder
 from core.settings import STUDY
 from core.sources.downloading import download, provenance, second_copies
-from core.sources.manifest import SOURCES, files_on_disk
+from core.sources.manifest import SOURCES
+from core.sources.source import files_on_disk
 from core.studies import catalog
 from core.studies.building import background_build
 from core.studies.definition import Definition

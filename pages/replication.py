@@ -5,11 +5,12 @@ from urllib.parse import quote
 from dash import html
 from dash.development.base_component import Component
 
-from components.figures.replication import PAPERS, REPLICATE
+from components.figures.replication import PAPERS
 from components.screen import cards, links
 from components.view import METHOD, View, settings_from_query
 from core.replication import migration_study
 from core.studies import catalog
+from core.view_settings.pages import REPLICATE
 from pages import Block, Page, heading, register
 
 MOST_TABLES = max(len(paper.tables) for paper in PAPERS.values())

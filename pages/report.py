@@ -13,8 +13,10 @@ from components.report import collected_report
 from components.report.collection import MOST_FIGURES, Collection, Item
 from components.screen import links
 from components.screen.report_links import report_files
-from components.view import COLLECTED_REPORT, View
+from components.view import View
 from core.errors import UserError
+from core.view_settings.files import LONGEST_TITLE
+from core.view_settings.pages import COLLECTED_REPORT
 from pages import Block, Page, heading, register
 
 INSTRUCTIONS = (
@@ -33,7 +35,7 @@ def _title_field(label: str, value: str, usual: str, **position: int) -> Compone
         label=label,
         value=value,
         placeholder=usual,
-        inputProps={"maxLength": export.LONGEST_TITLE},
+        inputProps={"maxLength": LONGEST_TITLE},
     )
     return html.Div(field, **_editing(action="retitle", **position))
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from core.sources import manifest
+from core.sources.source import files_on_disk
 
 NEWER_THAN_THE_TESTS = ("countyinflow2223.csv", "countyoutflow2223.csv")
 """With the awaited releases, these would move the figures that the tests expect."""
@@ -14,7 +15,7 @@ ABOUT_HOUSEHOLDS = ("universe=household", "housing-error", "housing-scenarios", 
 # On import: the tests then point POPCOMPARE_HOME and POPCOMPARE_SOURCES elsewhere.
 FOUND = {
     name: (folder / file).absolute()
-    for name, (folder, file) in manifest.files_on_disk().items()
+    for name, (folder, file) in files_on_disk().items()
     if name in manifest.SOURCES
 }
 

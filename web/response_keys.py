@@ -9,7 +9,7 @@ from urllib.parse import unquote_plus
 from components import figures
 from components.report.collection import Collection
 from components.screen import requester
-from components.view import COLLECTED_REPORT, settings_from_query
+from components.view import settings_from_query
 from core.errors import UserError
 from core.methods import registry
 from core.sources import loading
@@ -19,6 +19,7 @@ from core.studies import catalog
 from core.studies.building import background_build
 from core.studies.us import county_place_links
 from core.uploads import store
+from core.view_settings.pages import COLLECTED_REPORT
 
 FORMATS_WITHOUT_TYPE = ("csv", "xlsx", "geojson", "gpkg")
 

@@ -13,6 +13,7 @@ from components.exports import spreadsheets
 from components.maps import map_zoom
 from components.specs import NOT_SELECTED, Figure, Map, Table
 from components.view import View
+from core.analysis.applied_settings import partial_scope_note
 from core.errors import UserError, unknown_value_error
 from core.evaluation import warning_columns
 from core.evaluation.extrapolation_dates import EXTRAPOLATED
@@ -22,7 +23,6 @@ from core.studies.geometry import geodata
 from core.uploads import store
 from core.uploads.study import study_export
 from core.view_settings.files import FOR_EXCEL, PALETTE, PAPER, PREVIEW, TITLE
-from core.view_settings.files import LONGEST_TITLE as LONGEST_TITLE
 
 MEDIA_TYPES = {
     "png": "image/png",
@@ -192,6 +192,6 @@ def metadata_table(figure: Figure, view: View) -> pd.DataFrame:
         for key, setting in used.items():
             value = view.selection[setting]
             rows.append((f"{setting.label} ({key})", setting.describe(value)))
-            if value != setting.default and (only := figures.partial_scope_note(setting, methods)):
+            if value != setting.default and (only := partial_scope_note(setting, methods)):
                 rows.append(("Note", f"{setting.label}{only}."))
     return pd.DataFrame([row for row in rows if row[1]], columns=["item", "value"])

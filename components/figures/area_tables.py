@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from components.figures import figure
-from components.figures.change_ledger import PARTS, component_methods, components, ledger_table
-from components.figures.error_spread import MOST_AREAS_CHARTED, errors_by_area
+from components.figures.change_ledger import ledger_table
 from components.figures.long_tables import GAP_COLUMNS
 from components.figures.scores import headline_measures, ranking
 from components.figures.yearly_paths import areas_in_focus, totals_in_focus
@@ -19,13 +18,6 @@ from core.evaluation.peer_groups import PeerClasses
 from core.evaluation.selection_totals import Totals
 from core.studies import input_gaps
 from core.studies.study import date_label
-
-# Those that are defined elsewhere can still be imported from here.
-__all__ = [
-    "MOST_AREAS_CHARTED", "PARTS", "area_estimates", "area_gaps", "component_methods",
-    "components", "errors_by_area", "explanation", "ledger", "ledger_table", "similar_areas",
-    "totals",
-]  # fmt: skip
 
 
 def totals(view: View) -> pd.DataFrame:

@@ -5,8 +5,6 @@ import pandas as pd
 
 from components import palettes
 from components.figures import figure
-from components.figures.advice import advice as advice
-from components.figures.advice import advice_back_test as advice_back_test
 from components.figures.advice import required_area, testable_past_errors
 from components.figures.long_tables import AREA_COLUMNS
 from components.figures.scores import FEWEST_RELIABLE

@@ -18,7 +18,6 @@ from core.replication import comparison
 from core.replication.comparison import Paper, PaperTable
 from core.sources.readers.file_reading import SourceError
 from core.view_settings.pages import PAPERS
-from core.view_settings.pages import REPLICATE as REPLICATE
 
 KEY = "Shaded figures differ, and a dash cannot be run."
 WIDE = 6

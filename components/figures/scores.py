@@ -8,14 +8,12 @@ import numpy as np
 import pandas as pd
 
 from components.figures import figure
-from components.figures.error_spread import distribution as distribution
 from components.specs import Cell, Chart, Column, Table, Trace
 from components.text import findings
 from components.text.difference_words import COMPARISON_COLUMNS, measure_of_differences
 from components.view import View
 from core.evaluation.groupings import GROUPINGS, TRAITS
-from core.evaluation.measures import MEASURES, Measure
-from core.evaluation.measures import RANKS as RANKS
+from core.evaluation.measures import MEASURES, RANKS, Measure
 from core.methods import blend
 from core.studies.office import CENSUS_BUREAU, Office
 from core.view_settings.pages import MEASURE

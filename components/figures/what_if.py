@@ -29,11 +29,7 @@ from core.methods import irs_years
 from core.methods.component_methods import CORRECT_COVERAGE, DOMESTIC, MODELS
 from core.methods.control import CONTROL
 from core.studies.us import county_study
-from core.view_settings.what_if import APPLY_TO as APPLY_TO
-from core.view_settings.what_if import FLOW_CHANGES as FLOW_CHANGES
 from core.view_settings.what_if import MODEL, UNTIL
-from core.view_settings.what_if import PLACES as PLACES
-from core.view_settings.what_if import VITAL_CHANGES as VITAL_CHANGES
 
 MOST_LISTED = 12
 

@@ -17,7 +17,6 @@ from core.evaluation import filters, groupings
 from core.settings import DECLARED_SETTINGS, Settings
 from core.studies.geometry.map_geometry import MapGeometry, map_geometry_of
 from core.studies.study import Study
-from core.view_settings.maps import GREATEST_ZOOM as GREATEST_ZOOM
 from core.view_settings.maps import LABELS, PICK, ZOOM, parse_zoom
 
 MOST_AREAS_DRAWN = 12_000

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from components import chart_layout
-from components.chart_layout import GROUP_WIDTH as GROUP_WIDTH
 from components.palettes import INK, MUTED, RULE, SHADE_KEY
 from components.printing import legends
 from components.printing.legends import Look

@@ -8,7 +8,6 @@ from components.maps import map_labels, map_zoom
 from components.palettes import MUTED, NO_DATA_COLOUR
 from components.printing import legends, map_layers
 from components.printing.legends import Look
-from components.printing.map_layers import FEW_AREAS as FEW_AREAS
 from components.printing.sheet import (
     LEADING,
     POINT,

@@ -10,10 +10,11 @@ from components.report import report_contents
 from components.report.collection import Collection, Item
 from components.report.report_outline import Report, Section
 from components.specs import Figure
-from components.view import COLLECTED_REPORT, View, settings_from_query
+from components.view import View, settings_from_query
 from core.errors import UserError, unknown_value_error
 from core.methods.registry import Method
 from core.studies.study import Study
+from core.view_settings.pages import COLLECTED_REPORT
 
 UNTITLED = "Population estimates"
 ACTIONS = ("add", "remove", "move", "retitle")

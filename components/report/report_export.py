@@ -7,9 +7,10 @@ from components.exports import export
 from components.report import collected_report, report_contents
 from components.report.report_outline import Passage, Report
 from components.specs import Figure, Table
-from components.view import COLLECTED_REPORT, View
+from components.view import View
 from core.errors import unknown_value_error
 from core.storage import packing
+from core.view_settings.pages import COLLECTED_REPORT
 
 FORMATS = {"pdf": "PDF", "docx": "Word", "zip": "Figures and data"}
 ALWAYS_ZIPPED = (

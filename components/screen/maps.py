@@ -12,8 +12,6 @@ from components import palettes
 from components.maps import map_frame, map_labels, map_zoom
 from components.palettes import NO_DATA_COLOUR
 from components.screen import links
-from components.screen.outlines import GRID as GRID
-from components.screen.outlines import outlines_payload as outlines_payload
 from components.specs import NO_DATA, NOT_SELECTED, Map, show
 from components.view import View
 from core.studies.geometry.shapes import Shapes

@@ -10,7 +10,6 @@ from dash.development.base_component import Component
 
 from components.screen import links
 from components.screen.controls import area_search, binding_properties, clearable_select, control
-from components.screen.notices import notices as notices
 from components.view import View
 from core import method_availability, offered_methods
 from core.evaluation import filters

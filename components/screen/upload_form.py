@@ -6,7 +6,6 @@ from dash.development.base_component import Component
 
 from components.exports import export
 from components.screen import links, upload_preview
-from components.screen.upload_preview import MOST_ROWS_LISTED as MOST_ROWS_LISTED
 from components.upload.upload_steps import SENDING
 from components.view import View
 from core.uploads import limits

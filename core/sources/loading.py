@@ -14,8 +14,9 @@ import pandas as pd
 
 from core import paths
 from core.progress import Progress
-from core.sources.manifest import SOI, SOURCES, Source, files_on_disk
+from core.sources.manifest import SOI, SOURCES, Source
 from core.sources.readers.file_reading import SourceError, translate_read_errors
+from core.sources.source import files_on_disk
 from core.storage import cache_keys
 
 Tables = dict[str, pd.DataFrame]

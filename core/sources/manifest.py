@@ -19,10 +19,14 @@ from core.sources.readers import (
     irs_migration,
 )
 from core.sources.readers.file_reading import ContentError
-from core.sources.source import POPEST, SOI, WWW2, Source, county_table_check, source_in_folder
-from core.sources.source import TOTAL_TOLERANCE as TOTAL_TOLERANCE
-from core.sources.source import Check as Check
-from core.sources.source import files_on_disk as files_on_disk
+from core.sources.source import (
+    POPEST,
+    SOI,
+    WWW2,
+    Source,
+    county_table_check,
+    source_in_folder,
+)
 
 LAST_WORKBOOK_YEAR = 2010
 CURRENT_VINTAGE = 2025

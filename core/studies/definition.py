@@ -6,7 +6,8 @@ from typing import Any
 
 from core.settings import Setting, Settings
 from core.sources.loading import Tables
-from core.sources.manifest import SOURCES, Source, files_on_disk
+from core.sources.manifest import SOURCES, Source
+from core.sources.source import files_on_disk
 from core.studies.study import Study
 
 

@@ -2,13 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from core.sources.manifest import (
-    LAST_KNOWN_PAIR,
-    SOURCES,
-    files_on_disk,
-    irs_names,
-    is_boundary_file,
-)
+from core.sources.manifest import LAST_KNOWN_PAIR, SOURCES, irs_names, is_boundary_file
+from core.sources.source import files_on_disk
 from core.studies import catalog
 from core.studies.missing_years_of_data import join_file_names
 from core.studies.study import Study

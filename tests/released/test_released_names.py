@@ -18,7 +18,8 @@ import pytest
 
 import app
 import pages
-from components.screen import maps, upload_form
+from components.screen import upload_form
+from components.screen.outlines import outlines_payload
 from core.uploads.reading_options import Account
 from popcompare._released.table import MOVED_MODULES, ROWS, Name
 from tests import support
@@ -125,7 +126,7 @@ def test_a_page_under_another_joins_its_section(monkeypatch):
 def test_outlines_of_bare_shapes_are_those_that_the_map_gets():
     shapes = support.view("study=simulated-towns").study.shapes
     address = f"/outlines/{shapes.fingerprint}.json?study=simulated-towns"
-    served, payload = app.server.test_client().get(address).data, maps.outlines_payload(shapes)
+    served, payload = app.server.test_client().get(address).data, outlines_payload(shapes)
     assert set(payload) == {"size", "areas", "borders"}
     assert payload.items() <= json.loads(served).items()
 

@@ -19,13 +19,16 @@ from core import paths
 from core.errors import UserError
 from core.progress import Progress, ignore_progress
 from core.sources.downloading import fetch_errors, provenance, second_copies
-from core.sources.downloading.fetch_errors import TEMPORARY_STATUSES as TEMPORARY_STATUSES
-from core.sources.downloading.fetch_errors import AbsentError, DiskError, FetchError, TemporaryError
-from core.sources.downloading.host_pacing import (
-    SILENCES_BEFORE_GIVING_UP_ON_A_HOST as SILENCES_BEFORE_GIVING_UP_ON_A_HOST,
+from core.sources.downloading.fetch_errors import (
+    AbsentError,
+    DiskError,
+    FetchError,
+    TemporaryError,
 )
-from core.sources.downloading.host_pacing import USER_AGENT as USER_AGENT
-from core.sources.downloading.host_pacing import Host, RetryPolicy
+from core.sources.downloading.host_pacing import (
+    Host,
+    RetryPolicy,
+)
 from core.sources.downloading.second_copies import SecondCopy
 from core.sources.manifest import Source
 

@@ -18,7 +18,8 @@ from core.errors import UserError
 from core.progress import Progress
 from core.settings import Settings
 from core.sources.downloading import download
-from core.sources.manifest import SOURCES, Source, files_on_disk
+from core.sources.manifest import SOURCES, Source
+from core.sources.source import files_on_disk
 from core.studies import catalog
 from core.studies.building import download_failures
 from core.studies.definition import Definition

@@ -11,7 +11,7 @@ from core.arrays import Array, Mask
 from core.errors import MissingSourcesError, UserError
 from core.progress import ignore_progress
 from core.sources import loading
-from core.sources.manifest import files_on_disk
+from core.sources.source import files_on_disk
 from core.studies.missing_years_of_data import describe_absent_files
 from core.studies.study import About, Areas, Inputs, Series, Study
 from core.studies.us import county_tables

@@ -12,8 +12,7 @@ from core.arrays import Array
 from core.errors import UserError, unknown_value_error
 from core.uploads import limits
 from core.uploads.areas.matching import Matcher, digits_of
-from core.uploads.areas.row_areas import Naming
-from core.uploads.areas.row_areas import Row as Row
+from core.uploads.areas.row_areas import Naming, Row
 from core.uploads.files.sheets import Cell, Sheet, pause_garbage_collection, text_of
 from core.uploads.reading_options import (
     DECIMAL_MARKS,
@@ -22,13 +21,12 @@ from core.uploads.reading_options import (
     Column,
     Options,
     Question,
+    RefusedError,
 )
-from core.uploads.reading_options import RefusedError as RefusedError
 from core.uploads.table import headings, numbers, row_dates, row_filters
 from core.uploads.table import layout as layouts
 from core.uploads.table.headings import When
 from core.uploads.table.layout import BREAKDOWN, Layout
-from core.uploads.table.sheet_choice import best_sheet as best_sheet
 
 K = TypeVar("K", bound=Hashable)
 SAMPLE_ROWS, SAMPLE_COLUMNS = 5, 10

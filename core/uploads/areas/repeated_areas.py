@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Array
-from core.uploads.areas.matched_tables import MatchedTable, Row
+from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.matching import OTHER_LEVEL, Match, digits_of, has_suffix, key_of
-from core.uploads.areas.row_areas import BLOCK_TOTAL
+from core.uploads.areas.row_areas import BLOCK_TOTAL, Row
 from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import text_of
 from core.uploads.reading_options import Choice, Question

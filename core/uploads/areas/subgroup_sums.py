@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from core.uploads.areas import repeated_areas
-from core.uploads.areas.matched_tables import MatchedTable, Row
+from core.uploads.areas.matched_tables import MatchedTable
+from core.uploads.areas.row_areas import Row
 from core.uploads.estimates.estimate_series import AREAS_JUDGED, POSSIBLE
 from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import Cell, text_of

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from core.studies.study import date_label
 from core.uploads import limits
 from core.uploads.areas import matched_tables
-from core.uploads.areas.matched_tables import MatchedTable, Row
+from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.matching import key_of
+from core.uploads.areas.row_areas import Row
 from core.uploads.estimates import estimate_series, to_target_date
 from core.uploads.estimates.estimate_dates import Dating
 from core.uploads.estimates.estimate_series import Source

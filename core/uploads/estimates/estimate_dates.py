@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from core.lazy import cached_property
 from core.studies.study import date_label
 from core.uploads.areas import repeated_areas
-from core.uploads.areas.matched_tables import MatchedTable, Row
+from core.uploads.areas.matched_tables import MatchedTable
+from core.uploads.areas.row_areas import Row
 from core.uploads.estimates import estimate_series, to_target_date
 from core.uploads.estimates.estimate_series import Source
 from core.uploads.estimates.expected_sizes import Sizes

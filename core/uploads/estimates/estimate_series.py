@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.studies.study import date_label
-from core.uploads.areas.matched_tables import Row
+from core.uploads.areas.row_areas import Row
 from core.uploads.estimates import to_target_date
 from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.table import headings, numbers

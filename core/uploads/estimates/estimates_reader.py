@@ -9,13 +9,14 @@ from core.studies.study import Inputs, Series, date_label
 from core.studies.variables import OWN_ESTIMATE
 from core.uploads import limits
 from core.uploads.areas import matched_tables, repeated_areas, subgroup_sums
-from core.uploads.areas.matched_tables import MatchedTable, Row
+from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.matching import Matcher, key_of
+from core.uploads.areas.row_areas import Row
 from core.uploads.estimates import estimate_series, outlier_figures, to_target_date
-from core.uploads.estimates.estimate_columns import METHOD_HEADERS as METHOD_HEADERS
-from core.uploads.estimates.estimate_columns import NOT_ESTIMATES as NOT_ESTIMATES
-from core.uploads.estimates.estimate_columns import VALUE_HEADERS as VALUE_HEADERS
-from core.uploads.estimates.estimate_columns import Columns, series_column
+from core.uploads.estimates.estimate_columns import (
+    Columns,
+    series_column,
+)
 from core.uploads.estimates.estimate_dates import Dating
 from core.uploads.estimates.estimate_series import Source
 from core.uploads.estimates.expected_sizes import Sizes
@@ -27,6 +28,7 @@ from core.uploads.reading_options import (
     Choice,
     Options,
     Question,
+    RefusedError,
     some,
 )
 from core.uploads.table import numbers, row_layouts
@@ -82,7 +84,7 @@ def read_series(
     sheets = [row_layouts.arranged(sheet, matcher, options) for sheet in sheets]
     found, account = best_sheet(sheets, options, read)
     if not found.series:
-        raise matched_tables.RefusedError(
+        raise RefusedError(
             f"{name} has no usable estimate once its problem rows are left out.", account
         )
     return found, account

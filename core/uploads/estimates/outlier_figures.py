@@ -3,7 +3,8 @@
 import numpy as np
 
 from core.studies.study import date_label
-from core.uploads.areas.matched_tables import MatchedTable, Row
+from core.uploads.areas.matched_tables import MatchedTable
+from core.uploads.areas.row_areas import Row
 from core.uploads.estimates.estimate_series import Source
 from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.reading_options import some

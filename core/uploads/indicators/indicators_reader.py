@@ -12,8 +12,9 @@ from core.studies.study import Inputs, Series
 from core.studies.variables import CENSUS_ONLY_VARIABLES, GRADES, VARIABLES
 from core.uploads import limits
 from core.uploads.areas import matched_tables
-from core.uploads.areas.matched_tables import MatchedTable, Row
+from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.matching import Match, Matcher, digits_of, key_of
+from core.uploads.areas.row_areas import Row
 from core.uploads.files.sheets import Cell, Sheet, read_sheets, text_of
 from core.uploads.indicators import variable_questions
 from core.uploads.reading_options import ROLES, Account, Choice, Options, Question

@@ -16,9 +16,10 @@ from core.errors import UserError
 from core.progress import ignore_progress
 from core.replication import migration_study
 from core.settings import Settings
-from core.sources import loading, manifest
+from core.sources import loading
 from core.sources.manifest import SOURCES, api_name, irs_names, permits_name
 from core.sources.readers.file_reading import SourceError
+from core.sources.source import files_on_disk
 from core.studies import catalog, input_gaps, missing_files, missing_years_of_data
 from core.studies.geometry import map_projection
 from core.studies.us import county_study
@@ -147,7 +148,7 @@ def test_a_figure_names_what_its_study_and_its_teachers_lack(real, monkeypatch):
 
     assert "complete files" not in note("blend-gain")
     gone = ("co2015a.txt", "hu-est2010.csv", "cb_2020_us_county_20m.zip", api_name(2020))
-    here = {name: at for name, at in manifest.files_on_disk().items() if name not in gone}
+    here = {name: at for name, at in files_on_disk().items() if name not in gone}
     monkeypatch.setattr(missing_files, "at_hand", lambda: here)
     own, teachers = "us-2020 lacks co2015a.txt", "us-2010 lacks hu-est2010.csv"
     assert note("closest-share").endswith(f"complete files: {own}.")
@@ -205,11 +206,7 @@ def test_the_blend_and_ranges_survive_a_teacher_that_lacks_a_member(without, mon
 
 def test_the_blend_and_ranges_survive_an_absent_teacher(real, monkeypatch):
     study = catalog.open_study(Settings.of(study="us-current"))
-    here = {
-        name: at
-        for name, at in manifest.files_on_disk().items()
-        if name != "co-est2010-alldata.csv"
-    }
+    here = {name: at for name, at in files_on_disk().items() if name != "co-est2010-alldata.csv"}
     monkeypatch.setattr("core.studies.definition.at_hand", lambda: here)
     results = run(study, "blend,bureau")
     assert "Nothing is learned from us-2010: co-est2010-alldata.csv" in said(results)
