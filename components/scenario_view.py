@@ -73,7 +73,7 @@ def base_of(view: View) -> scenario_baseline.BaseYears:
 
 def _start(view: View, model: str) -> Array:
     """The count, else the Bureau's estimate, else the model's."""
-    study, results = view.study, view.but(methods=model).results
+    study, results = view.study, view.with_settings(methods=model).results
     if "population" in study.truth:
         return study.truth["population"]
     if study.inputs.has("official_population"):
@@ -92,7 +92,7 @@ def baseline_and_scenario(view: View, model: str) -> tuple[ScenarioProjection, S
         for scenario in (Scenario(), scenario_of(view))
     )
     if is_household_universe(view.selection):
-        return alone.of_households(), changed.of_households()
+        return alone.without_group_quarters(), changed.without_group_quarters()
     return alone, changed
 
 

@@ -150,13 +150,13 @@ class Chart(Figure):
     """Lines are named at their ends, where there is room, and not in the legend."""
 
     @property
-    def shaded(self) -> bool:
+    def has_calendar_years(self) -> bool:
         """Whether it runs over calendar years, so that extrapolated ones can be shaded."""
         return self.x_scale == "years" and "year" in self.table
 
     @property
     def extrapolated_span(self) -> tuple[float, float] | None:
-        if self.extrapolated_after is None or not self.shaded:
+        if self.extrapolated_after is None or not self.has_calendar_years:
             return None
         end = float(self.table["year"].max())
         # The last point of a chart of steps can be the only one that is extrapolated.

@@ -58,7 +58,7 @@ class View:
         """A view of results that are at hand. They are used unless `changes` select others."""
         view = cls(results.settings)
         view._outcome.study, view._outcome.results = results.study, results
-        return view.but(**changes)
+        return view.with_settings(**changes)
 
     def __getitem__(self, setting: Setting[T]) -> T:
         self.read.add(setting.key)
@@ -82,7 +82,7 @@ class View:
     def results(self) -> Results:
         return self._outcome.results
 
-    def but(self, **changes: object) -> "View":
+    def with_settings(self, **changes: object) -> "View":
         """A view with other settings, whose reads count as this one's."""
         other = View(self.settings.replace(**changes), self._progress, self.shared)
         other.read = self.read
@@ -99,7 +99,7 @@ class View:
         return value
 
     def unfiltered(self) -> "View":
-        return self.but(**{setting.key: None for setting in filters.FILTERS})
+        return self.with_settings(**{setting.key: None for setting in filters.FILTERS})
 
     def is_scored(self) -> bool:
         return self.results.benchmark is not None

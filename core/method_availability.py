@@ -21,7 +21,7 @@ def why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
     if reason or not method.learning:
         return reason
     teachers = training_studies_of(study)
-    if method.learning.cannot_learn:
+    if method.learning.why_cannot_learn:
         return _cannot_learn(method, study, settings, teachers)
     if not teachers:
         return " ".join(["it has no study to learn from.", *missing_training_notes(study)]).rstrip(
@@ -33,9 +33,9 @@ def why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
 def _cannot_learn(
     method: Method, study: Study, settings: Settings, teachers: Sequence[Study]
 ) -> str | None:
-    assert method.learning and method.learning.cannot_learn
+    assert method.learning and method.learning.why_cannot_learn
     own = settings.only(method.settings)
-    check = partial(method.learning.cannot_learn, study.inputs, own, teachers)
+    check = partial(method.learning.why_cannot_learn, study.inputs, own, teachers)
     if own.chosen or not registry.is_built_in(method):
         return check()
     return study.inputs.derived((method.id, *(teacher.fingerprint for teacher in teachers)), check)
@@ -44,7 +44,7 @@ def _cannot_learn(
 def why_unavailable(method: Method, study: Study, settings: Settings) -> str | None:
     """This opens no other study."""
     untaught = why_no_training_data(study) if method.learning else None
-    if untaught and method.learning and method.learning.cannot_learn:
+    if untaught and method.learning and method.learning.why_cannot_learn:
         lacks = method.unavailable(study.inputs, settings)
         return lacks or _cannot_learn(method, study, settings, [])
     return untaught or method.unavailable(study.inputs, settings)

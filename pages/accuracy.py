@@ -58,7 +58,7 @@ def one_method(view: View) -> Component:
 
 def picked_map(view: View) -> Component:
     return cards.card(
-        "map", view.but(show=None, beside=None, year=None), [clear_selection_link(view)]
+        "map", view.with_settings(show=None, beside=None, year=None), [clear_selection_link(view)]
     )
 
 

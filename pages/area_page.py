@@ -79,7 +79,11 @@ def component_tabs(view: View) -> list[Component]:
 def range_tabs(view: View) -> list[Component]:
     if not yearly_paths.has_range(view):
         return []
-    return [links.method_tabs(view.but(method=yearly_paths.method_with_range(view)), "Range of")]
+    return [
+        links.method_tabs(
+            view.with_settings(method=yearly_paths.method_with_range(view)), "Range of"
+        )
+    ]
 
 
 def has_chosen_area(view: View) -> bool:
@@ -99,7 +103,7 @@ def has_past_errors(view: View) -> bool:
 
 
 def area_chooser(view: View) -> Component:
-    return cards.card("map", view.but(show=None, beside=None, year=None))
+    return cards.card("map", view.with_settings(show=None, beside=None, year=None))
 
 
 def lacks_a_map(view: View) -> bool:

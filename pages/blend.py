@@ -34,7 +34,7 @@ def introduction(view: View) -> Component:
 
 
 def with_the_blend(view: View) -> View:
-    return view.but(methods=list(dict.fromkeys(["blend", *view.results.methods])))
+    return view.with_settings(methods=list(dict.fromkeys(["blend", *view.results.methods])))
 
 
 def is_counted(view: View) -> bool:
@@ -47,7 +47,9 @@ FIGURES = (
     Block(
         lambda view: cards.card(
             "map",
-            view.but(methods="blend,bureau", method=None, beside="bureau", show=None, year=None),
+            view.with_settings(
+                methods="blend,bureau", method=None, beside="bureau", show=None, year=None
+            ),
         )
     ).when(is_counted),
     Block(

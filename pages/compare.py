@@ -58,7 +58,7 @@ def change_map(view: View) -> Component:
     if differs_from_pin(view):
         controls = [links.method_tabs(view), inline_control(view, pinned_comparison.CHANGE)]
         return cards.card("compare-map", view, controls)
-    return cards.card("map", view.but(show=None, beside=None), [links.method_tabs(view)])
+    return cards.card("map", view.with_settings(show=None, beside=None), [links.method_tabs(view)])
 
 
 register(

@@ -11,7 +11,7 @@ TITLE = "The housing-unit method, part by part"
 
 
 def require_housing_data(view: View) -> None:
-    counted_parts(view.but(methods="housing-unit").results.study)
+    counted_parts(view.with_settings(methods="housing-unit").results.study)
 
 
 def introduction(view: View) -> Component:

@@ -39,7 +39,7 @@ def unavailable_notice(reason: str) -> Component:
 
 def with_default_methods(view: View) -> View:
     methods = dict.fromkeys([ID, *method_availability.default_methods(view.study)])
-    return view.but(methods=list(methods), method=None, beside=None, show=None, year=None)
+    return view.with_settings(methods=list(methods), method=None, beside=None, show=None, year=None)
 
 
 register(

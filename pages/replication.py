@@ -81,7 +81,7 @@ def leads(view: View) -> Component:
 
 def coverage(view: View) -> Component:
     query = SIMULATED if catalog.definition_of("us-2010").missing() else migration_study.QUERY
-    own = View(settings_from_query(query)).but(
+    own = View(settings_from_query(query)).with_settings(
         method=view[METHOD] if view[METHOD] in migration_study.METHODS else "gross"
     )
     return cards.card(

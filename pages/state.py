@@ -21,7 +21,7 @@ def has_chosen_state(view: View) -> bool:
 
 def introduction(view: View) -> Component:
     if has_chosen_state(view):
-        return heading(*summarize_area(view.but(area=None)), report_links(view))
+        return heading(*summarize_area(view.with_settings(area=None)), report_links(view))
     states = view.study.areas.state_names
     choices = [
         links.link(view, name, {"state": key, "region": ""}, className="chip")
@@ -32,7 +32,9 @@ def introduction(view: View) -> Component:
 
 
 def for_the_state(block: Block) -> Block:
-    return replace(block, draw=lambda view: block.draw(view.but(area=None))).when(has_chosen_state)
+    return replace(block, draw=lambda view: block.draw(view.with_settings(area=None))).when(
+        has_chosen_state
+    )
 
 
 register(

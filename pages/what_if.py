@@ -104,7 +104,7 @@ register(
             figure_block("scenario-assumptions"),
             figure_block("scenario-path"),
         ),
-        needs=lambda view: view.but(methods=list(MODELS)).results,
+        needs=lambda view: view.with_settings(methods=list(MODELS)).results,
         instead=unavailable_notice,
     )
 )

@@ -79,7 +79,7 @@ def compare(
         _dataframes.warn_of(account)
     for note in results.absent():
         warnings.warn(note, stacklevel=2)
-    for note in results.flagged():
+    for note in results.flag_notes():
         if NEGATIVE in note or INFINITE in note:
             warnings.warn(note, stacklevel=2)
     return Comparison(results, [*_make_study.readings_of(study), *readings], study)

@@ -140,7 +140,7 @@ class Comparison:
                 key: [one_of_the_chosen(name, view.results.methods, key) for name in names]
                 for key, names in asked.items()
             }
-            view = view.but(**ids)
+            view = view.with_settings(**ids)
             return export.figure_with_title(kind, view), view
 
     def notes(self) -> list[str]:
@@ -172,7 +172,7 @@ class Comparison:
             lines.append(self._headline().to_string(index=False))
         except UserError as error:
             lines += [f"Methods: {', '.join(self.methods)}", str(error)]
-        lines += self.results.census_like.values()
+        lines += self.results.census_lookalike_cautions.values()
         if NO_CENSUS in self.notes():
             lines.append(NO_CENSUS)
         if others := [note for note in self.notes() if note not in lines]:

@@ -40,7 +40,7 @@ def draw_page(
         if page is None:
             raise unknown_value_error("page", path, pages.all_pages())
         if page.study and not view.settings[STUDY]:
-            view = view.but(study=catalog.study_or_stand_in(page.study))
+            view = view.with_settings(study=catalog.study_or_stand_in(page.study))
         selection, plan = view.selection.to_query(), _plan(page, view, query)
     except UserError as error:
         view, selection, afresh = View(settings_from_query("")), "", True

@@ -173,7 +173,7 @@ def _notes_behind(figure: Figure, view: View) -> list[str]:
             return notes
     if figure.methods:
         with contextlib.suppress(UserError):
-            notes += view.but(methods=figure.methods).results.notes()
+            notes += view.with_settings(methods=figure.methods).results.notes()
     return list(dict.fromkeys(notes))
 
 

@@ -54,7 +54,7 @@ def advice(view: View) -> Table:
         else f"How the methods did in {view.study.about.units} like {name}",
         subtitle=(
             f"In {past.label}, {leader} missed by {table['mape'][0]:.2f}% on average{runner_up},"
-            f" in {advised.peers[area]:,.0f} cases with {advised.described[area]}."
+            f" in {advised.peers[area]:,.0f} cases with {advised.peer_descriptions[area]}."
         ),
         note="Among the chosen methods, and using only what is known before a census. What did"
         " best at one census may not at the next." + (f" {past.caveat}" if past.caveat else ""),

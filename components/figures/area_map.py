@@ -17,7 +17,9 @@ def area_map(view: View) -> Map:
     if area is None:
         raise UserError("area-map needs the setting area, an area's code.")
     plain = dict.fromkeys(("show", "beside", "year", "pick"))
-    among = view.unfiltered().but(state=str(areas.states[area]), zoom=view[FLOW_ZOOM], **plain)
+    among = view.unfiltered().with_settings(
+        state=str(areas.states[area]), zoom=view[FLOW_ZOOM], **plain
+    )
     drawn = main_map(among)
     subtitle = f"{drawn.subtitle} {areas.names[area]} is outlined."
     return replace(drawn, subtitle=subtitle, zoom_key=FLOW_ZOOM.key)

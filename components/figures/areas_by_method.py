@@ -47,7 +47,7 @@ def _cells(methods: Sequence[str], rows_and_methods: np.ndarray) -> frozenset[Ce
 @figure("misses-by-method")
 def misses_by_method(view: View) -> Table:
     results, about = view.results, view.study.about
-    worst = results.worst_missed(LISTED_MISSES)
+    worst = results.worst_missed_areas(LISTED_MISSES)
     values = _errors(view)
     table = _listing(view, worst, values)
     sizes = np.abs([results.percent_error(id)[worst] for id in results.contenders]).T

@@ -55,10 +55,10 @@ def disagreement(view: View) -> list[tuple[Column, Array]]:
 def _details(found: Disagreement, office: Office) -> list[tuple[Column, Array]]:
     return [
         (Column("official", office.short_label, ",.0f"), found.bureau),
-        (Column("median_estimate", "Median of the sources", ",.0f"), found.middle),
+        (Column("median_estimate", "Median of the sources", ",.0f"), found.source_median),
         (Column("percent_difference", "Difference (%)", "+.1f"), found.percent),
         (Column("same_side", "Sources on that side", ".0f"), found.same_side),
-        (Column("sources", "Sources in all", ".0f"), found.heard),
+        (Column("sources", "Sources in all", ".0f"), found.source_count),
     ]
 
 

@@ -46,7 +46,7 @@ def figure_applies(kind: str, view: View) -> bool:
 
 @figure("housing-parts")
 def housing_parts(view: View) -> Table:
-    totals, name = totals_in_focus(view.but(methods=METHOD))
+    totals, name = totals_in_focus(view.with_settings(methods=METHOD))
     parts = totals.housing_parts(METHOD)
     if not splits_change(view):
         parts = parts.dropna(how="all")
@@ -88,7 +88,7 @@ CHANGES = {
 
 @figure("housing-change")
 def housing_change(view: View) -> Chart:
-    totals, name = totals_in_focus(view.but(methods=METHOD))
+    totals, name = totals_in_focus(view.with_settings(methods=METHOD))
     changes = change_parts.by_housing_part(totals, METHOD)
     labels = [CHANGES[part] for part in changes.index]
     sides = {
@@ -154,11 +154,11 @@ def _errors_table(
 
 
 def _estimate(view: View, **changes: object) -> Estimate:
-    return view.but(methods=METHOD, **changes).results.estimates[METHOD]
+    return view.with_settings(methods=METHOD, **changes).results.estimates[METHOD]
 
 
 def _with_control(view: View, table: pd.DataFrame) -> pd.DataFrame:
-    results = view.but(methods=METHOD).results
+    results = view.with_settings(methods=METHOD).results
     return housing_errors.with_control(table, results, METHOD)
 
 
@@ -203,7 +203,7 @@ def scenarios(view: View) -> Table:
 @figure("housing-error-chart")
 def error_chart(view: View) -> Chart:
     """The table of `housing-scenarios`, beside the error of the whole."""
-    alone, results = scenarios(view), view.but(methods=METHOD).results
+    alone, results = scenarios(view), view.with_settings(methods=METHOD).results
     whole = housing_errors.score(
         "all", results.final(METHOD), results.against.values, results.selected
     )

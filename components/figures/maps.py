@@ -194,7 +194,7 @@ def _growth(view: View) -> Map:
         growth, methods = view.results.growth, []
         title = f"Population growth, by {view.results.against.label}"
     else:
-        official, methods = view.but(methods="bureau").results.paths["bureau"], ["bureau"]
+        official, methods = view.with_settings(methods="bureau").results.paths["bureau"], ["bureau"]
         growth = percent_error(official[step], view.results.launch)
         office = view.study.about.office.short_name
         title = f"Population growth to {map_year.date_of(view, step)}, by {office}'s estimate"

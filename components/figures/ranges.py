@@ -196,7 +196,7 @@ def range_whiskers(view: View) -> Chart:
             row |= {f"low_{level}": low, f"high_{level}": high}
             row[f"held_{level}"] = found.held if found else np.nan
             if found:
-                of_states, census = found.of_states, found.census
+                of_states, census = found.is_state_total, found.census
         rows.append(row)
         local_rows.append({level: _own_tally(found) for level, found in by_level.items()})
         records.append(_record(by_level[max(LEVELS)], state))
@@ -240,7 +240,7 @@ def _own_tally(found: RangeSummary | None) -> CoverageTally:
     """The record of a state's own total, or of the areas in one area's state."""
     if found is None:
         return CoverageTally()
-    return found.own_state if found.of_states else found.local_areas
+    return found.own_state if found.is_state_total else found.local_areas
 
 
 def _record(found: RangeSummary | None, state: str) -> str:
@@ -252,7 +252,7 @@ def _record(found: RangeSummary | None, state: str) -> str:
     text, own = f"held {found.held:.0f}%", _own_tally(found)
     if not (state and own.tested):
         return text
-    if found.of_states:
+    if found.is_state_total:
         return f"{text}, {'also' if own.held else 'not'} in {state}"
     return f"{text}, {own.percent:.0f}% in {state}"
 

@@ -28,7 +28,7 @@ HOW_TO_READ = (
 
 def fit_of(view: View) -> Fit:
     """Raises the engine's own refusal if the method cannot run."""
-    study = view.but(methods=ID).results.study
+    study = view.with_settings(methods=ID).results.study
     return ratio_correlation.fit_regression(
         study.inputs, view.selection, training.training_studies_of(study)
     )

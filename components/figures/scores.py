@@ -81,7 +81,7 @@ def ranking(
     view: View, scores: pd.DataFrame, keys: Iterable[str], title: str, subtitle: str
 ) -> Table:
     """Best first, and in bold. With no census the methods keep their usual order."""
-    counted, doubted = view.results.against.is_count, list(view.results.census_like)
+    counted, doubted = view.results.against.is_count, list(view.results.census_lookalike_cautions)
     if counted:
         # What was made from the census comes last, and is never the best.
         lead = view.study.inputs.kind.headline_measure

@@ -103,7 +103,7 @@ def _focus(view: View) -> tuple[Mask, str]:
     """The area that is clicked, else the chosen ones, else the selection."""
     chosen, areas = scenario_of(view).chosen, view.study.areas
     if not chosen or view.area() is not None:
-        return areas_in_focus(view.but(methods=view[MODEL]))
+        return areas_in_focus(view.with_settings(methods=view[MODEL]))
     members = np.isin(np.arange(len(areas)), chosen)
     if len(chosen) == 1:
         return members, str(areas.labels[chosen[0]])
@@ -181,7 +181,7 @@ def scenario_path(view: View) -> Chart:
     members, name = _focus(view)
     table: dict[str, Array] = {}
     traces = []
-    for model in view.but(methods=list(MODELS)).results.methods:
+    for model in view.with_settings(methods=list(MODELS)).results.methods:
         alone, changed = baseline_and_scenario(view, model)
         table |= {
             "year": alone.times,

@@ -81,7 +81,7 @@ def _by_result(view: View, by: str, value: str) -> groupings.Group:
         return groupings.Group(
             by, span.label("%"), span.holds(results.percent_error(view.method()))
         )
-    method = view.but(method=value).method()
+    method = view.with_settings(method=value).method()
     position = results.contenders.index(method) if method in results.contenders else -1
     return groupings.Group(by, view.label(method), results.closest == position)
 

@@ -26,14 +26,14 @@ def edit_collection(request: Mapping[str, Any]) -> Collection:
     if action not in ACTIONS:
         raise unknown_value_error("action", str(action), ACTIONS)
     if action == "add":
-        return collection.adding(_item(str(request.get("kind")), str(request.get("query"))))
+        return collection.with_item(_item(str(request.get("kind")), str(request.get("query"))))
     if action == "remove":
-        return collection.without(_position(request, "position"))
+        return collection.without_item(_position(request, "position"))
     if action == "move":
-        return collection.moving(_position(request, "position"), _position(request, "to"))
+        return collection.with_item_moved(_position(request, "position"), _position(request, "to"))
     title = export.TITLE.parse(" ".join(str(request.get("title", "")).split()))
     position = _position(request, "position") if "position" in request else None
-    return collection.retitling(position, title)
+    return collection.with_title(position, title)
 
 
 def _position(request: Mapping[str, Any], key: str) -> int:

@@ -61,7 +61,7 @@ class Collection:
         packed = zlib.compress(json.dumps(rows, ensure_ascii=False).encode(), 9)
         return FORMAT + base64.urlsafe_b64encode(packed).decode().rstrip("=")
 
-    def adding(self, item: Item) -> "Collection":
+    def with_item(self, item: Item) -> "Collection":
         """As it is, if it has that figure already."""
         if any((held.kind, held.query) == (item.kind, item.query) for held in self.items):
             return self
@@ -69,16 +69,16 @@ class Collection:
             raise UserError(f"A report holds at most {MOST_FIGURES} figures. Remove one first.")
         return replace(self, items=(*self.items, item))._fitting()
 
-    def without(self, position: int) -> "Collection":
+    def without_item(self, position: int) -> "Collection":
         self._at(position)
         return replace(self, items=self.items[:position] + self.items[position + 1 :])
 
-    def moving(self, position: int, to: int) -> "Collection":
+    def with_item_moved(self, position: int, to: int) -> "Collection":
         self._at(to)
-        others = self.without(position).items
+        others = self.without_item(position).items
         return replace(self, items=(*others[:to], self.items[position], *others[to:]))
 
-    def retitling(self, position: int | None, title: str) -> "Collection":
+    def with_title(self, position: int | None, title: str) -> "Collection":
         """A figure or, with no position, the report."""
         if position is None:
             return replace(self, title=title)._fitting()

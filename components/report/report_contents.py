@@ -74,8 +74,8 @@ def _in_focus(view: View) -> View:
     if view[METHOD]:
         return view
     if view.study.truth and view.results.scored.any():
-        return view.but(method=report_summary.ranked_methods(view)[0])
-    return view.but(method="bureau") if "bureau" in view.results.methods else view
+        return view.with_settings(method=report_summary.ranked_methods(view)[0])
+    return view.with_settings(method="bureau") if "bureau" in view.results.methods else view
 
 
 def _of_the_selection(asked: View) -> Report:
@@ -135,13 +135,13 @@ def _own_estimates(view: View) -> Section:
         kinds = ["largest-misses"]
         if id != view.method():  # or else the report has these already
             kinds += ["map", "gaps-between-methods"] if view.study.truth else ["map"]
-        for kind, figure in available_figures(view.but(method=id), *kinds).items():
+        for kind, figure in available_figures(view.with_settings(method=id), *kinds).items():
             made[f"own-{number}-{kind}"] = figure
     return Section("The added estimates", made)
 
 
 def _of_one_area(asked: View, area: int) -> Report:
-    its_state = asked.unfiltered().but(state=str(asked.study.areas.states[area]))
+    its_state = asked.unfiltered().with_settings(state=str(asked.study.areas.states[area]))
     view = _in_focus(its_state)
     name, text = summarize_area(view)
     unit = view.study.about.unit
@@ -195,7 +195,7 @@ def _report(
 def general_cautions(view: View) -> list[str]:
     """Those that hold whichever areas are selected."""
     results = view.results
-    of_areas = results.flagged() + results.left_out()
+    of_areas = results.flag_notes() + results.left_out()
     return [note for note in results.notes() if note not in of_areas]
 
 
@@ -203,7 +203,7 @@ def cautions_of_areas(view: View) -> list[str]:
     """Of the area in focus, or else of the selected ones."""
     results, area = view.results, view.area()
     if area is None:
-        return results.flagged() + results.left_out()
+        return results.flag_notes() + results.left_out()
     return results.flags_of(area)
 
 

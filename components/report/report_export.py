@@ -25,7 +25,7 @@ def export_report(format: str, view: View) -> export.File:
         raise unknown_value_error("report type", format, FORMATS)
     report = (collected_report if view[COLLECTED_REPORT] else report_contents).report_for(view)
     report = replace(report, title=view[export.TITLE] or report.title)
-    named_for = view.but(study="collected") if view[COLLECTED_REPORT] else view
+    named_for = view.with_settings(study="collected") if view[COLLECTED_REPORT] else view
     name = export.file_name(named_for, "report", format, report.simulated)
     if format == "zip":
         return export.File(name, _bundle(report, _further_data(view), view), report.extrapolation)

@@ -142,7 +142,7 @@ def _errors_of_totals(view: View) -> str:
 def _range_of_totals(view: View) -> str:
     """Lowest and highest, which ranks nothing."""
     totals, _ = totals_in_focus(view)
-    people = totals.estimated_here()
+    people = totals.final_totals()
     if not people or np.isnan(totals.launch):
         return ""
     if len(people) > 1 and round(min(people.values())) == round(max(people.values())):

@@ -27,7 +27,7 @@ MOST_ROOMY = 7
 def _quantity(view: View) -> str:
     """The main map's, if each method has its own; otherwise the one that the study opens on."""
     shown = maps.shown_quantity(view)
-    return shown if shown in maps.PER_METHOD else maps.shown_quantity(view.but(show=None))
+    return shown if shown in maps.PER_METHOD else maps.shown_quantity(view.with_settings(show=None))
 
 
 def _scores(view: View, measure: str) -> dict[str, float]:

@@ -63,7 +63,7 @@ def _without_a_count(view: View, totals: Totals) -> list[str]:
             sure := outlook.range_sentence(view, "bureau", totals.members)
         ):
             sentences.append(sure)
-    if made := totals.estimated_here():
+    if made := totals.final_totals():
         ends = dict.fromkeys(
             f"{total:,.0f} ({show(totals.growth(total), '+.1f')}%)"
             for total in (min(made.values()), max(made.values()))
@@ -77,7 +77,7 @@ def _without_a_count(view: View, totals: Totals) -> list[str]:
 
 def _ranking(view: View, totals: Totals, estimates: pd.DataFrame) -> str:
     """The closest and furthest methods, in whole persons. One made from the census is neither."""
-    table = estimates[~estimates["method"].isin(list(view.results.census_like))]
+    table = estimates[~estimates["method"].isin(list(view.results.census_lookalike_cautions))]
     if table.empty:
         return "No independent estimate is scored against it."
 

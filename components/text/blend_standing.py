@@ -13,7 +13,7 @@ GAIN_MEASURES = {"mape": "mean", "medape": "median", "wmape": "population-weight
 
 
 def blend_and_bureau_view(view: View) -> View:
-    pair = view.but(methods="blend,bureau")
+    pair = view.with_settings(methods="blend,bureau")
     if pair.results.unavailable:
         raise UserError(" ".join(pair.results.unavailable.values()))
     return pair

@@ -40,7 +40,11 @@ def with_extrapolation_note(figure: Made, view: View, methods: Sequence[Method])
         by_row = extrapolation_dates.dates_by_row(
             figure.table, positions, view.results, after, starts
         )
-    shading = " Shading marks those years." if isinstance(figure, Chart) and figure.shaded else ""
+    shading = (
+        " Shading marks those years."
+        if isinstance(figure, Chart) and figure.has_calendar_years
+        else ""
+    )
     rests = np.isfinite(by_row) & _reaches_past(figure.table, by_row, view)
     return replace(
         figure,
@@ -63,7 +67,7 @@ def _by_method(view: View, methods: Sequence[Method]) -> dict[str, Array]:
         return {}
     results = view.results
     if not set(ids) <= set(results.methods):
-        results = view.but(methods=ids).results
+        results = view.with_settings(methods=ids).results
     return extrapolation_dates.dates_by_method(results, ids)
 
 

@@ -90,8 +90,8 @@ def main_finding(view: View) -> tuple[str, str]:
     key = view.study.inputs.kind.headline_measure
     errors = results.overall(key)
     ranked = sorted(errors, key=errors.__getitem__)
-    doubted = [id for id in ranked if id in results.census_like]
-    unranked = " ".join(results.census_like[id] for id in doubted)
+    doubted = [id for id in ranked if id in results.census_lookalike_cautions]
+    unranked = " ".join(results.census_lookalike_cautions[id] for id in doubted)
     if doubted == ranked:
         return f"No independent estimate is scored against {results.against.label}.", unranked
     rounded = {id: f"{show(value, '.2f')}%" for id, value in errors.items()}

@@ -105,7 +105,7 @@ def describe_hit_rates(view: View, found: RangeSummary, members: Mask) -> str:
             f"{locality_suffix(view, members)} ({local.percent:.0f}%)"
         )
     opening = f"At the {found.census} census, such ranges held for"
-    if not found.of_states:
+    if not found.is_state_total:
         return f"{opening} {of_areas}."
     of_states = f"{show(found.held, '.0f')}% of {state_totals_noun(view)}"
     areas = view.study.areas
@@ -134,11 +134,11 @@ def range_sentence(view: View, method: str, members: Mask) -> str:
     else:
         cities = members & (results.launch >= CITY) & (results.final(method) > 0)
         if view.study.inputs.kind != COUNTIES and 0 < cities.sum() < members.sum():
-            typical = summarize_ranges(alone, method, cities, LEVEL).typical
+            typical = summarize_ranges(alone, method, cities, LEVEL).median_half_width
             text += (
                 f" is typically ±{typical:.1f}% for a city of {CITY:,} or more, and"
-                f" ±{found.typical:.1f}% over places of all sizes"
+                f" ±{found.median_half_width:.1f}% over places of all sizes"
             )
         else:
-            text += f" for a typical {about.unit} is ±{found.typical:.1f}%"
+            text += f" for a typical {about.unit} is ±{found.median_half_width:.1f}%"
     return f"{text}. {describe_hit_rates(view, found, members)}"

@@ -20,6 +20,10 @@ def with_own_estimate_notes(figure: Made, view: View, methods: Sequence[Method])
     results = view.results
     own = [id for id in own if id in results.methods]
     notes = [note for id in own for note in results.notes_on_own(id) if note not in figure.note]
-    doubted = {id: results.census_like[id] for id in own if id in results.census_like}
+    doubted = {
+        id: results.census_lookalike_cautions[id]
+        for id in own
+        if id in results.census_lookalike_cautions
+    }
     table = warning_columns.with_cautions(figure.table, doubted)
     return replace(figure, table=table, note=" ".join([figure.note, *notes]).strip())

@@ -57,11 +57,11 @@ def _centred(estimate: Array, bureau: Array) -> Array:
 @dataclass(frozen=True)
 class Disagreement:
     bureau: Array
-    middle: Array
+    source_median: Array
     """The median of the sources, each centred on the nation."""
     same_side: Array
     """How many sources lie clearly on the median's side of the Bureau."""
-    heard: Array
+    source_count: Array
     """How many have an estimate for the area."""
     gaps: dict[str, Array]
     """Each source's percent gap from the Bureau, after centring."""
@@ -94,15 +94,15 @@ class Disagreement:
 
     @property
     def percent(self) -> Array:
-        return percent_error(self.middle, self.bureau)
+        return percent_error(self.source_median, self.bureau)
 
     def listed(self) -> Index:
         """The larger areas where the sources agree, by the size of the gap.
 
         One source alone is no agreement, unless there is no other anywhere.
         """
-        enough = self.heard >= np.clip(self.heard.max(), 1, 2)
-        agreed = enough & (self.same_side == self.heard)
+        enough = self.source_count >= np.clip(self.source_count.max(), 1, 2)
+        agreed = enough & (self.same_side == self.source_count)
         found = np.flatnonzero(agreed & (self.bureau >= SMALLEST_LISTED_POPULATION))
         return found[np.argsort(-np.abs(self.percent[found]), kind="stable")]
 
@@ -140,7 +140,7 @@ def back_test(results: Results) -> pd.DataFrame:
     rows = []
     for then in sorted(runs, key=lambda run: run.study.inputs.target):
         found, count = Disagreement.of(then), then.against.values
-        way = ratio(count - found.bureau, found.middle - found.bureau)
+        way = ratio(count - found.bureau, found.source_median - found.bureau)
         listed = way[found.listed()]
         listed = listed[np.isfinite(listed)]
         for part, ways in (("top", listed[:SHORT_LIST_LENGTH]), ("all", listed)):

@@ -17,7 +17,7 @@ class Advice:
     closest: Array
     """The percent of those peers where it was closest."""
     peers: Array
-    described: list[str]
+    peer_descriptions: list[str]
 
     @property
     def choice(self) -> np.ndarray:

@@ -106,7 +106,7 @@ class CoverageTrial:
         states = np.unique(study.areas.states[np.isfinite(final + count)])
         return dict(zip(states.tolist(), outcomes.tolist(), strict=True))
 
-    def held_for_states(self, method: str, level: int) -> float:
+    def percent_held_for_states(self, method: str, level: int) -> float:
         """The percent of states whose count fell inside the range of their total."""
         return percent_held(np.array(list(self.state_outcomes(method, level).values())))
 
@@ -117,10 +117,10 @@ class RangeSummary:
 
     ends: tuple[float, float] | None
     """The range of the total, which only one area or one whole state has."""
-    typical: float
+    median_half_width: float
     """Half the width of the median area's range, as a percent of its estimate."""
     held: float
-    of_states: bool
+    is_state_total: bool
     """Whether `ends` and `held` are about states' totals."""
     census: int
     all_areas: CoverageTally = CoverageTally()
@@ -139,9 +139,9 @@ def summarize_ranges(results: Results, method: str, members: Mask, level: int) -
     outcomes = trial.outcomes(method)[level]
     found = RangeSummary(
         ends=_ends(final[0], spreads[0]) if len(final) == 1 else None,
-        typical=float(np.median(50 * (spreads - 1 / spreads)[final > 0])),
+        median_half_width=float(np.median(50 * (spreads - 1 / spreads)[final > 0])),
         held=percent_held(outcomes),
-        of_states=False,
+        is_state_total=False,
         census=trial.census,
         all_areas=CoverageTally.of(outcomes),
         local_areas=CoverageTally.of(outcomes[trial.local_areas(areas, members)]),
@@ -153,7 +153,7 @@ def summarize_ranges(results: Results, method: str, members: Mask, level: int) -
         found,
         ends=_ends(final.sum(), area_ranges.state_range_factor(results, past, method, level)),
         held=percent_held(np.array(list(by_state.values()))),
-        of_states=True,
+        is_state_total=True,
         own_state=CoverageTally.of(np.array([by_state.get(areas.states[members][0], np.nan)])),
     )
 

@@ -45,7 +45,7 @@ class ScenarioProjection:
     international: Array = field(default_factory=_not_told_apart)
     quarters: Array = field(default_factory=lambda: np.zeros(()))
 
-    def of_households(self) -> "ScenarioProjection":
+    def without_group_quarters(self) -> "ScenarioProjection":
         return replace(self, path=self.path - self.quarters, quarters=np.zeros_like(self.quarters))
 
 

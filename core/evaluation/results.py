@@ -104,9 +104,11 @@ class Results:
     @property
     def _unranked(self) -> tuple[int, ...]:
         """The places among `contenders` of what was made from the census."""
-        return tuple(n for n, id in enumerate(self.contenders) if id in self.census_like)
+        return tuple(
+            n for n, id in enumerate(self.contenders) if id in self.census_lookalike_cautions
+        )
 
-    def worst_missed(self, count: int) -> Index:
+    def worst_missed_areas(self, count: int) -> Index:
         """Every method's worst miss in percent, then its next worst, until there are enough."""
         scored = np.flatnonzero(self.require_scored())
         misses = np.abs([self.percent_error(id)[scored] for id in self.contenders])
@@ -169,7 +171,7 @@ class Results:
         )
 
     @cached_property
-    def census_like(self) -> dict[str, str]:
+    def census_lookalike_cautions(self) -> dict[str, str]:
         """A caution for each of the user's methods that seems to have been made from the census."""
         found = {
             id: census_lookalikes.caution(method.label, self.estimates[id].final, self.study)
@@ -180,14 +182,17 @@ class Results:
 
     def notes_on_own(self, method: str) -> list[str]:
         """What must be said wherever one of the user's methods is scored."""
-        return [*filter(None, [self.census_like.get(method)]), *self.estimates[method].notes]
+        return [
+            *filter(None, [self.census_lookalike_cautions.get(method)]),
+            *self.estimates[method].notes,
+        ]
 
     def notes(self) -> list[str]:
         """What a reader must know before trusting these numbers."""
         about, inputs = self.study.about, self.study.inputs
         used = {name for method in self.methods.values() for name in method.needs}
         used |= {HOUSEHOLD_UNIVERSE} if is_household_universe(self.settings) else set()
-        notes = [*self.absent(), *self.census_like.values()]
+        notes = [*self.absent(), *self.census_lookalike_cautions.values()]
         notes += [text for variable, text in inputs.cautions if not variable or variable in used]
         notes += uncontrolled_notes(self.methods.values(), self.settings)
         notes += [note for estimate in self.estimates.values() for note in estimate.notes]
@@ -200,7 +205,7 @@ class Results:
             and "group_quarters" not in self.estimates[id].components
         ]
         notes += about.notes
-        return list(dict.fromkeys(notes + self.flagged() + self.left_out()))
+        return list(dict.fromkeys(notes + self.flag_notes() + self.left_out()))
 
     def flags(self) -> dict[str, Mask]:
         """What any of the methods has to say of single areas."""
@@ -210,7 +215,7 @@ class Results:
                 found[text] = areas | found.get(text, False)
         return found
 
-    def flagged(self) -> list[str]:
+    def flag_notes(self) -> list[str]:
         """A sentence for each flag that a selected area carries."""
         areas, notes = self.study.areas, []
         for text, flagged in self.flags().items():

@@ -54,7 +54,7 @@ class Totals:
         """In percent, since the launch."""
         return float(percent_error(np.array(people), np.array(self.launch)))
 
-    def estimated_here(self) -> dict[str, float]:
+    def final_totals(self) -> dict[str, float]:
         """Each total at the target, but for baselines and projections."""
         return {
             id: float(self.path(id)[-1])

@@ -56,7 +56,7 @@ def with_control(table: pd.DataFrame, results: Results, methods: Sequence[Method
 def with_warning_columns(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     """A table of these results' scores or estimates, with the columns that its file would have."""
     study = results.study
-    table = with_cautions(with_universe(table, results.settings), results.census_like)
+    table = with_cautions(with_universe(table, results.settings), results.census_lookalike_cautions)
     table = with_control(table, results, list(results.methods.values()))
     learns = any(method.learning for method in results.methods.values())
     notes_of = {study.about.id: study.about.notes}

@@ -114,7 +114,7 @@ class MemberEstimates:
         total = np.where(np.isnan(anchor), 0, people).sum(axis=1)
         return cls(anchor, np.nan_to_num(gaps), total, np.isnan(gaps[-1]).sum(axis=1) > 0)
 
-    def blended(self, correction: Array, time: int | slice = -1) -> Array:
+    def blended_population(self, correction: Array, time: int | slice = -1) -> Array:
         raw = self.anchor[time] * np.exp(correction)
         return raw * (self.total[time] / np.nansum(raw, axis=-1))[..., None]
 
@@ -180,7 +180,7 @@ def blend(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> Esti
     lineup = Participants.of(inputs, settings, teachers)
     members, teachers = lineup.members, lineup.teachers
     evidence, every_time = MemberEstimates.of(inputs, members), slice(None)
-    path = evidence.blended(evidence.gaps @ fit_slopes(teachers, members), every_time)
+    path = evidence.blended_population(evidence.gaps @ fit_slopes(teachers, members), every_time)
     flags = {"A member of the blend has no estimate here, so it has no say": evidence.incomplete}
     later = [f"{t.inputs.target:.0f}" for t in teachers if t.inputs.target > inputs.target]
     reverse = (
@@ -213,7 +213,8 @@ def cross_validated_estimate(study: Study, settings: Settings) -> Estimate:
     for held_out in (fold == number for number in range(FOLDS)):
         correction[held_out] = design[held_out] @ robust_fit(design[~held_out], outcome[~held_out])
     estimate = Estimate(
-        evidence.blended(correction)[None], {"group_quarters": study.inputs.quarters[-1:]}
+        evidence.blended_population(correction)[None],
+        {"group_quarters": study.inputs.quarters[-1:]},
     )
     return apply_control(estimate, study.inputs, settings)
 
@@ -253,7 +254,7 @@ register_built_in(
             "What the members knew that the Bureau missed in one decade, they know in the next."
         ),
         settings=(MEMBERS, CONTROL),
-        also_lacks=_lacks,
+        check_inputs=_lacks,
         learning=Learning(blend, cross_validated_estimate),
     )
 )

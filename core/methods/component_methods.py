@@ -153,7 +153,7 @@ def _register(
             assumes=assumes,
             needs=(*VITAL, *input_gaps.IRS_DOMESTIC, *([FLOWS] if id == "multiregional" else [])),
             settings=(*irs_years.SETTINGS, DOMESTIC, *corrections, CONTROL),
-            also_lacks=_lacks,
+            check_inputs=_lacks,
             default=True,
         )
     )

@@ -48,6 +48,6 @@ register_built_in(
         formula="P = P(launch) · county / county(launch)",
         assumes="Every part of a county grows at the same rate.",
         settings=(CONTROL,),
-        also_lacks=_lacks,
+        check_inputs=_lacks,
     )
 )

@@ -38,7 +38,7 @@ def permits_between(permits: Series, start: float, end: float) -> Array:
     total = np.zeros(permits.values.shape[1])
     for year in range(math.floor(start), math.ceil(end)):
         share = min(end, year + 1) - max(start, year)
-        issued = permits.nearest_listed(year)
+        issued = permits.nearest_covered_year(year)
         total += share * np.where(np.isnan(issued), 0, issued)
     return total
 
@@ -83,7 +83,7 @@ def permit_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
         name, lead = f"permits_{kind}", _lead(settings, kind)
         permits = inputs.series[name]
         years = range(math.floor(inputs.launch + lead), math.ceil(inputs.target + lead))
-        blank |= np.isnan([permits.nearest_listed(year) for year in years]).any(axis=0)
+        blank |= np.isnan([permits.nearest_covered_year(year) for year in years]).any(axis=0)
         listed = np.isfinite(permits.listed_until) & ~unusable
         if (starts := listed & (permits.listed_from > years[0])).any():
             late |= starts

@@ -243,7 +243,7 @@ register_built_in(
             AFTER_IRS,
             CONTROL,
         ),
-        also_lacks=_lacks,
+        check_inputs=_lacks,
         default=True,
     )
 )

@@ -76,7 +76,7 @@ register_built_in(
         assumes="The share of people who are on a matched return does not change.",
         needs=input_gaps.IRS_WITH_FOREIGN,
         settings=(after_last_irs_year.AFTER_IRS, CONTROL),
-        also_lacks=lambda inputs, settings: (
+        check_inputs=lambda inputs, settings: (
             input_gaps.missing_irs_data(inputs) + missing_for_control(inputs, settings)
         ),
     )

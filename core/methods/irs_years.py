@@ -59,7 +59,7 @@ def totals_for(inputs: Inputs, settings: Settings) -> input_gaps.IrsTotals:
 
 def _named(inputs: Inputs, irs: input_gaps.IrsTotals, year: int) -> csr_array:
     """A year that is missing altogether takes its named flows from where it takes its totals."""
-    source = year if year in inputs.flows else irs.stands_for(year)
+    source = year if year in inputs.flows else irs.source_year(year)
     return inputs.flows.get(source, csr_array((len(inputs.areas),) * 2))
 
 

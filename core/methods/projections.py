@@ -94,7 +94,7 @@ def _register(
             explanation,
             equation + notation,
             assumes,
-            also_lacks=lacks,
+            check_inputs=lacks,
         )
     )
 

@@ -93,10 +93,10 @@ def _tiers(level: Level, parents: Strings, states: Strings) -> list[Tier]:
     else:
         towns = tier(level, parents, is_town=True)
         tiers = [
-            tier(level.summed(towns.above), states[np.unique(parents, return_index=True)[1]]),
+            tier(level.sum_by_group(towns.above), states[np.unique(parents, return_index=True)[1]]),
             towns,
         ]
-    return [tier(tiers[0].level.summed(tiers[0].above), np.unique(states)), *tiers]
+    return [tier(tiers[0].level.sum_by_group(tiers[0].above), np.unique(states)), *tiers]
 
 
 def push_pull(inputs: Inputs, settings: Settings) -> Estimate:
@@ -204,6 +204,6 @@ register_built_in(
         ),
         needs=VITAL,
         settings=(school_enrollment.GRADES_USED, PARENTS, TOP_DOWN, CONTROL),
-        also_lacks=_lacks,
+        check_inputs=_lacks,
     )
 )

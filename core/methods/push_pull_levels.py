@@ -32,7 +32,7 @@ class Level:
     medicare: Array
     """A row for each time."""
 
-    def summed(self, group: Index) -> "Level":
+    def sum_by_group(self, group: Index) -> "Level":
         def total(values: Array) -> Array:
             rows = [sums_by_group(group, row) for row in np.atleast_2d(values)]
             return np.array(rows) if values.ndim > 1 else rows[0]

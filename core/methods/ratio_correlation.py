@@ -291,7 +291,7 @@ register_built_in(
         ),
         assumes="That the indicators relate to population as they did in the earlier decade.",
         settings=(PREDICTORS, after_last_irs_year.AFTER_IRS, CONTROL),
-        also_lacks=lambda inputs, settings: (
+        check_inputs=lambda inputs, settings: (
             ["counties, or areas of your own"]
             if not inputs.kind.fills_states
             else missing_for_control(inputs, settings)

@@ -41,7 +41,7 @@ class Learning:
     run: Callable[[Inputs, Settings, Sequence[Study]], Estimate]
     cross_validated: Callable[[Study, Settings], Estimate]
     """Its final estimates within one study, each made without its own area's count."""
-    cannot_learn: Callable[[Inputs, Settings, Sequence[Study]], str | None] | None = None
+    why_cannot_learn: Callable[[Inputs, Settings, Sequence[Study]], str | None] | None = None
     """Why it cannot from these studies, if it cannot. A method that has this is also asked with
     none, and may then learn from the study's own earlier period."""
 
@@ -59,7 +59,7 @@ class Method:
     assumes: str
     needs: tuple[str, ...] = ()
     settings: tuple[Setting[Any], ...] = ()
-    also_lacks: Callable[[Inputs, Settings], list[str]] = lambda inputs, settings: []
+    check_inputs: Callable[[Inputs, Settings], list[str]] = lambda inputs, settings: []
     """What it lacks that `needs` cannot say, such as the inputs of a chosen technique."""
     default: bool = False
     learning: Learning | None = None
@@ -73,7 +73,7 @@ class Method:
 
     def unavailable(self, inputs: Inputs, settings: Settings) -> str | None:
         """Why the method cannot run on this study, or None if it can."""
-        lacks = missing_inputs(inputs, *self.needs) or self.also_lacks(inputs, settings)
+        lacks = missing_inputs(inputs, *self.needs) or self.check_inputs(inputs, settings)
         if not lacks:
             return None
         needed = "; ".join(dict.fromkeys(lacks))

@@ -48,7 +48,7 @@ class IrsTotals:
         borrowed = self.taken_from != np.arange(len(self.years))[:, None]
         return borrowed & self.covered & self.within_ends
 
-    def stands_for(self, year: int) -> int:
+    def source_year(self, year: int) -> int:
         """The year itself; or if no area has it, the one that most are filled in from."""
         row = self.years.index(year)
         sources = self.taken_from[row, self.covered]

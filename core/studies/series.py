@@ -86,7 +86,7 @@ class Series:
         rows = np.searchsorted(self.times, dates).clip(max=len(self.times) - 1)
         return np.where(self.times[rows] == dates, self.values[rows, np.arange(len(rows))], np.nan)
 
-    def nearest_listed(self, year: int) -> Array:
+    def nearest_covered_year(self, year: int) -> Array:
         """The values for that year. Beyond those that an area's source covers, its ends repeat."""
         if year not in self._years:
             values = self.on(np.minimum(np.maximum(year, self.listed_from), self.listed_until))

@@ -115,7 +115,7 @@ def test_a_state_offices_file_is_one_method_with_no_options(pattern, study, coun
     id, results = only_method(read(f"local/{pattern}", study)[1])
     errors = np.abs(results.percent_error(id)[results.scored])
     assert (len(errors), errors.mean()) == (count, pytest.approx(mape, abs=0.06))
-    assert not results.census_like
+    assert not results.census_lookalike_cautions
 
 
 def test_the_census_neither_wins_the_headline_nor_leaves_without_a_caution():

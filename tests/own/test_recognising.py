@@ -236,5 +236,8 @@ def test_a_headings_month_keeps_an_indicator_from_after_the_target_out():
 def test_what_is_too_close_to_the_census_is_doubted(off, doubted):
     rows = [f"{code},{people * 1.15 * (1 + off):.0f}" for code, (*_, people) in COUNTIES.items()]
     study, account = attach("\n".join(["fips,Ours", *rows]))
-    assert (bool(account.cautions), "ours" in run(study).census_like) == (doubted, doubted)
-    assert not run(replace(study, truth={})).census_like
+    assert (bool(account.cautions), "ours" in run(study).census_lookalike_cautions) == (
+        doubted,
+        doubted,
+    )
+    assert not run(replace(study, truth={})).census_lookalike_cautions

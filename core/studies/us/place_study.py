@@ -40,7 +40,7 @@ class Period:
     label: str
     launch: int
     target: float
-    launching: str
+    launch_vintage: str
     """The vintage that gives the launch and the Bureau's estimates."""
     counted_units: str
     """The gazetteer whose persons per housing unit stand for the launch's."""
@@ -57,7 +57,9 @@ class Period:
 
     @property
     def required(self) -> tuple[str, ...]:
-        return (self.launching, self.benchmark[0]) if self.benchmark else (self.launching,)
+        return (
+            (self.launch_vintage, self.benchmark[0]) if self.benchmark else (self.launch_vintage,)
+        )
 
     @property
     def permit_files(self) -> list[str]:
@@ -99,7 +101,7 @@ def _chosen_places(
     period: Period, tables: Tables, later: Mapping[str, str]
 ) -> tuple[pd.DataFrame, dict[str, Array], list[tuple[str, str, str]]]:
     """The launching vintage's rows that are in the study, their counts, and those left out."""
-    places = whole_places(tables[period.launching])
+    places = whole_places(tables[period.launch_vintage])
     left_out = _listed(places[places["base"] <= 0], "It had no people at the launch")
     if period.benchmark is None:
         return places[places["base"] > 0], {}, sorted(left_out)
@@ -197,7 +199,7 @@ def _on_the_map(
 
     is_current = period.benchmark is None
     listing = tables[
-        period.launching if is_current or LATEST_VINTAGE not in tables else LATEST_VINTAGE
+        period.launch_vintage if is_current or LATEST_VINTAGE not in tables else LATEST_VINTAGE
     ]
     placed = place_counties.assign_to_counties(
         inputs.areas,
@@ -221,7 +223,7 @@ def _on_the_map(
 def _vintage_notes(period: Period) -> list[str]:
     """A note if the counties' totals are of a later vintage than the places' estimates."""
     places, counties = (
-        re.findall(r"\d{4}", name)[0] for name in (period.launching, period.counties)
+        re.findall(r"\d{4}", name)[0] for name in (period.launch_vintage, period.counties)
     )
     if places == counties:
         return []
@@ -232,7 +234,7 @@ def _vintage_notes(period: Period) -> list[str]:
 
 
 def build(period: Period, tables: Tables) -> Study:
-    launching, before = tables[period.launching], tables.get(period.earlier)
+    launching, before = tables[period.launch_vintage], tables.get(period.earlier)
     scoring = tables[period.benchmark[0]] if period.benchmark else None
     later = _later_codes(launching, scoring, tables)
     latest = _later_codes(

@@ -6,10 +6,10 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from popcompare._released.retired.grid import Arrangement
 
 from components.exports import export
 from core.errors import UserError
-from popcompare._released.retired.grid import Arrangement
 from tests import support
 
 TABLE = pd.DataFrame(
@@ -76,7 +76,7 @@ def test_a_state_that_no_grid_wrote_is_refused(state):
 
 def test_a_workbook_says_how_it_was_filtered():
     state = {"sort": {"launch": "desc"}, "filter": {"launch": number("greaterThan", 150_000)}}
-    view = support.view("study=simulated&state=RI").but(grid=json.dumps(state))
+    view = support.view("study=simulated&state=RI").with_settings(grid=json.dumps(state))
     content = export.export("areas", "xlsx", view).content
     book = pd.read_excel(io.BytesIO(content), None, dtype=str, engine="openpyxl")
     assert book["Data"]["area"].tolist() == ["44007", "44003"]

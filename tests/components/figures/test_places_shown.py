@@ -99,7 +99,7 @@ def test_the_blend_of_places_tells_its_own_story(real_places):
     assert title == "For places, the blend does not beat the Census Bureau"
     assert "mean error is no lower (9.65% against 9.53%)" in figures_given
     assert figures_given.endswith("That weighted gain could be noise.")
-    note = figures.make("blend-gain", view.but(state="RI")).note
+    note = figures.make("blend-gain", view.with_settings(state="RI")).note
     assert blend_weights.FIXED_BEFOREHAND in note
     assert "third design" not in note
 
@@ -137,7 +137,7 @@ def test_an_extended_estimate_does_not_pass_for_the_bureaus(real_places):
     for kind in ("area-estimates", "path", "area-ranges", "range-whiskers"):
         assert PUBLISHED in figures.make(kind, view).note
     in_general = "The Bureau's estimates end in July 2019; PopCompare extended them to April 2020."
-    assert in_general in report_summary.summary(view.but(area=None, state="CA"), {})[0]
+    assert in_general in report_summary.summary(view.with_settings(area=None, state="CA"), {})[0]
     listed = figures.make("county-places", support.view("study=us-2020&area=06007"))
     assert in_general in listed.note
     assert set(listed.table["extrapolated_after"]) == {"July 2019"}
@@ -145,7 +145,7 @@ def test_an_extended_estimate_does_not_pass_for_the_bureaus(real_places):
 
 def paradise_at(bureau, no_change):
     """A view of Paradise in which the two methods end at these figures."""
-    view = support.view(f"{PARADISE}&methods=bureau,no-change").but()
+    view = support.view(f"{PARADISE}&methods=bureau,no-change").with_settings()
     estimates = {}
     for id, people in (("bureau", bureau), ("no-change", no_change)):
         path = view.results.estimates[id].path.copy()
@@ -210,7 +210,9 @@ def test_a_countys_report_never_builds_the_places(real_places, monkeypatch):
 
 def test_a_states_places_are_dots_and_the_nations_have_wide_bands(real_places):
     view = support.view("study=places-2020&methods=bureau")
-    assert "cloud" in {t.mark for t in figures.make("distribution", view.but(state="IL")).traces}
+    assert "cloud" in {
+        t.mark for t in figures.make("distribution", view.with_settings(state="IL")).traces
+    }
     (line,) = figures.make("distribution", view).traces
     assert len(line.x) == len(line.y)
     assert max(line.y[0], line.y[-1]) < max(line.y) / 10
@@ -241,6 +243,6 @@ def test_a_place_is_mapped_in_its_state_whatever_the_main_maps_zoom(real_places)
 def test_accuracy_and_sensitivity_weigh_places_unless_asked_otherwise(real_places):
     view = support.view("study=places-2020&state=RI&methods=housing-unit")
     assert "wmape" in figures.make("size-by-growth", view).table
-    assert "mape" in figures.make("size-by-growth", view.but(measure="mape")).table
+    assert "mape" in figures.make("size-by-growth", view.with_settings(measure="mape")).table
     trials = figures.make("sensitivity", view).table.query("census == 2020")
     assert trials["wmape_before"].to_numpy() == pytest.approx(view.results.scores()["wmape"][0])

@@ -44,7 +44,7 @@ def test_the_irs_methods_have_one_voice():
     irs, homes = [1.1, 1.1, 1, 1, 0.99], [1.02, 0.9, 1, 1, 1]
     found = Disagreement.of(with_gaps(net=irs, gross=irs, multiregional=irs, housing_unit=homes))
     assert found.percent[:2].tolist() == pytest.approx([6, 0])
-    assert (found.same_side[0], found.heard[0]) == (2, 2)
+    assert (found.same_side[0], found.source_count[0]) == (2, 2)
     assert found.listed().tolist() == [0]
 
 
@@ -142,7 +142,7 @@ def test_ranges_say_how_often_they_held_in_2020(real, universe):
 
 def test_new_jersey_is_told_its_own_hit_rate(real):
     state = support.view("study=us-current&methods=bureau&state=NJ")
-    county = state.but(state=None, area="34003")
+    county = state.with_settings(state=None, area="34003")
     own = "91% of counties overall, and for 8 of 21 counties in New Jersey (38%)"
     for view in (state, county):
         for text in (summarize_area(view)[1], report_contents.report_for(view).summary[0]):

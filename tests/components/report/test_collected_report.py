@@ -53,15 +53,15 @@ def test_a_full_report_still_fits_in_a_request_line():
     collection, letters = Collection(), random.Random(0)
     for number in range(MOST_FIGURES):
         query = f"study=us-2020&methods=net,gross,bureau&area={12001 + 2 * number}&state=FL"
-        collection = collection.adding(
+        collection = collection.with_item(
             Item("path", query, f"Figure {number}. The paths in Florida")
         )
     with pytest.raises(UserError, match="at most 40 figures"):
-        collection.adding(OHIO)
+        collection.with_item(OHIO)
     with pytest.raises(UserError, match="has no room"):
         for position in range(MOST_FIGURES):
             title = "".join(chr(letters.randrange(0x4E00, 0x9000)) for _ in range(200))
-            collection = collection.retitling(position, title)
+            collection = collection.with_title(position, title)
     assert len(collection.pack()) <= LONGEST_PACKED < 4094 - 1000
 
 

@@ -86,7 +86,7 @@ def test_no_report_or_note_names_the_bureau(query):
     view = support.view(query)
     made = [
         report_contents.report_for(view),
-        report_contents.report_for(view.but(area=None)),
+        report_contents.report_for(view.with_settings(area=None)),
         view.results.notes(),
     ]
     assert mentions(made) == set()

@@ -7,7 +7,7 @@ from tests import support
 
 def test_a_filled_in_irs_year_is_named(real):
     results = support.results("study=us-2020&state=VA")
-    [note] = [note for note in results.flagged() if FILLED_IN in note]
+    [note] = [note for note in results.flag_notes() if FILLED_IN in note]
     assert "Missing: 2013-14" in note
     albemarle = results.study.areas.position["51003"]
     assert f"{FILLED_IN}. Missing: 2013-14." in results.flags_of(albemarle)

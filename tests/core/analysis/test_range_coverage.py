@@ -41,4 +41,4 @@ def test_ranges_hold_at_their_levels_for_each_size_and_for_states(monkeypatch, y
             assert range_coverage.percent_held(outcomes[level][areas]) == pytest.approx(
                 level, abs=3.5
             )
-        assert trial.held_for_states("bureau", level) == pytest.approx(level, abs=4.5)
+        assert trial.percent_held_for_states("bureau", level) == pytest.approx(level, abs=4.5)

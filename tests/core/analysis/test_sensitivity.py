@@ -66,7 +66,7 @@ def test_an_applied_change_leads_with_what_it_did():
         pinned_comparison.describe_effect(view)
         == f"Gross migration: MAPE {way} from {before:.2f}% to {now:.2f}%"
     )
-    made = figures.make("sensitivity", view.but(method="gross"))
+    made = figures.make("sensitivity", view.with_settings(method="gross"))
     assert "further changes" in made.title
     assert sum("back to the default" in label for label in made.categories) == 1
 

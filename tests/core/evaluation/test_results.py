@@ -62,9 +62,9 @@ def test_people_in_households_on_both_sides(count, against):
 
 
 def test_the_worst_misses_take_each_methods_worst_first():
-    assert results_of().worst_missed(2).tolist() == [3, 1]
-    assert results_of().worst_missed(3).tolist() == [3, 0, 1]
-    assert results_of([100, 200, 400, 1100]).worst_missed(2).tolist() == [0, 1]
+    assert results_of().worst_missed_areas(2).tolist() == [3, 1]
+    assert results_of().worst_missed_areas(3).tolist() == [3, 0, 1]
+    assert results_of([100, 200, 400, 1100]).worst_missed_areas(2).tolist() == [0, 1]
 
 
 def test_a_count_of_one_is_scored_and_areas_left_out_are_counted_within_the_selection():
@@ -118,6 +118,6 @@ def test_a_filled_in_year_is_named_beside_its_flag():
     results = engine.run(replace(study, inputs=inputs), Settings.of(methods="net"))
     assert results.flags_of(0) == [f"{irs_years.FILLED_IN}. Missing: 2001-02."]
     assert results.flags_of(1) == []
-    assert results.flagged() == [
+    assert results.flag_notes() == [
         f"Flagged for Area 0, AA: “{irs_years.FILLED_IN}.” Missing: 2001-02."
     ]

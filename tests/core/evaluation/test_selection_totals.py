@@ -67,7 +67,7 @@ def test_totals_are_listed_closest_first():
         "percent_error": pytest.approx([100 * 120 / 2600, -100 * 300 / 2600]),
         "growth": pytest.approx([36, 15]),
     }
-    assert totals.estimated_here() == {"net": 2300, "gross": 2720}
+    assert totals.final_totals() == {"net": 2300, "gross": 2720}
     assert totals.notes() == []
 
 

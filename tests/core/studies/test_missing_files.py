@@ -110,7 +110,7 @@ def test_filled_years_are_flagged_and_never_zero(without, tables):
     filled = "Its permits are filled in for 2015, from 2014 and 2016"
     assert notes == {"Missing; taken from 2011-12", filled}
     assert run(study).flags()[filled][autauga]
-    assert input_gaps.irs_totals(study.inputs).stands_for(2012) == 2011
+    assert input_gaps.irs_totals(study.inputs).source_year(2012) == 2011
 
 
 def test_a_pair_that_is_filled_in_has_no_caution_of_its_own(without):
