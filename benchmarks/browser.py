@@ -53,13 +53,13 @@ def write_baseline_data(study: str, path: Path) -> None:
     assert shapes is not None
     features = []
     for position, (code, state) in enumerate(zip(areas.codes.tolist(), areas.states, strict=True)):
-        projection, scale, centre = map_projection.INSETS.get(
+        projection, scale, center = map_projection.INSETS.get(
             state, (map_projection.LOWER_48, 1, (0, 0))
         )
         flat = shapely.orient_polygons(
             map_projection.polygon(shapes.areas, position), exterior_cw=True
         )
-        x, y = ((shapely.get_coordinates(flat) - centre) / scale).T
+        x, y = ((shapely.get_coordinates(flat) - center) / scale).T
         degrees = _unproject(projection)(x, y, inverse=True)
         shape = shapely.set_coordinates(flat, np.column_stack(degrees).round(4))
         features.append(

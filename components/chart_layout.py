@@ -27,7 +27,7 @@ def end_labels(chart: Chart) -> list[EndLabel]:
     """For each line that reaches the right edge, in a chart that names its lines there."""
     found = []
     for position, trace in enumerate(chart.traces):
-        if chart.labelled and trace.mark in LINES and trace.label and np.isfinite(trace.y[-1]):
+        if chart.labeled and trace.mark in LINES and trace.label and np.isfinite(trace.y[-1]):
             text = f"{trace.texts[-1]}  {trace.label}" if trace.texts else trace.label
             found.append(EndLabel(text, position, float(trace.x[-1]), float(trace.y[-1])))
     return found
@@ -60,9 +60,9 @@ def spaced_positions(wanted: Sequence[float], gap: float, low: float, high: floa
         runs.append([place])
         while len(runs) > 1 and np.mean(runs[-2]) > np.mean(runs[-1]):
             runs[-2:] = [runs[-2] + runs[-1]]
-    centres = np.array([np.mean(run) for run in runs for _ in run])
+    centers = np.array([np.mean(run) for run in runs for _ in run])
     places = np.empty(len(order))
-    places[order] = np.clip(centres, low, high - steps.max(initial=0)) + steps
+    places[order] = np.clip(centers, low, high - steps.max(initial=0)) + steps
     return list(places.tolist())
 
 
@@ -117,7 +117,7 @@ def _rows(trace: Trace, start: int, stop: int) -> Trace:
     keep = np.flatnonzero((np.rint(places) >= start) & (np.rint(places) < stop))
     lists = {
         name: [values[row] for row in keep]
-        for name in ("y", "low", "names", "links", "texts", "colours")
+        for name in ("y", "low", "names", "links", "texts", "colors")
         if (values := getattr(trace, name)) is not None and len(values)
     }
     return replace(trace, x=places[keep] - start, **lists)  # type: ignore[arg-type]

@@ -5,12 +5,12 @@ from dataclasses import replace
 from components.specs import Scale
 
 INK, MUTED, RULE = "#222222", "#5c5c5c", "#dedede"
-NO_DATA_COLOUR = "#a4a8ae"
+NO_DATA_COLOR = "#a4a8ae"
 CENSUS_COLOR = "#4a5361"
 """Bars that stand for a census."""
 WARNING = "#9a3d00"
 
-# Blue against red stays apart under the common kinds of colour blindness.
+# Blue against red stays apart under the common kinds of color blindness.
 DIVERGING = (
     "#274b8f", "#4583bd", "#8cbcdc", "#cfe4ef", "#f6f1dc",
     "#fbd3a7", "#f29b61", "#d55637", "#96202a",
@@ -23,26 +23,26 @@ SEQUENTIAL = ("#f4f7d4", "#cbe9b9", "#85cdbb", "#45b0c2", "#2386b8", "#26539f", 
 SHADES = ("#fdf6e7", "#fde6bd", "#fbcf92", "#f7b071", "#ef8f5d")
 
 
-def is_dark(colour: str) -> bool:
+def is_dark(color: str) -> bool:
     """Whether white reads better on it than ink does.
 
     >>> is_dark("#96202a"), is_dark("#f29b61"), is_dark("transparent")
     (True, False, False)
     """
-    if not colour.startswith("#"):
+    if not color.startswith("#"):
         return False
-    red, green, blue = bytes.fromhex(colour[1:7])
+    red, green, blue = bytes.fromhex(color[1:7])
     return 0.299 * red + 0.587 * green + 0.114 * blue < 130
 
 
-def diverging_scale(label: str, *edges: float, colours: tuple[str, ...] = DIVERGING) -> Scale:
-    return Scale("diverging", label, colours, (*(-edge for edge in reversed(edges)), *edges))
+def diverging_scale(label: str, *edges: float, colors: tuple[str, ...] = DIVERGING) -> Scale:
+    return Scale("diverging", label, colors, (*(-edge for edge in reversed(edges)), *edges))
 
 
 PERCENT = diverging_scale("Error (%): below zero is too low, above is too high", 2, 5, 10, 20)
 PERSONS = diverging_scale("Error (persons)", 250, 1_000, 5_000, 25_000)
 GAP = diverging_scale("Difference (%)", 0.5, 2, 5, 10)
-GROWTH = replace(PERCENT, label="Growth (%)", colours=BROWN_GREEN)
+GROWTH = replace(PERCENT, label="Growth (%)", colors=BROWN_GREEN)
 POPULATION = Scale("sequential", "Persons", SEQUENTIAL, (2_500, 1e4, 25_000, 1e5, 250_000, 1e6))
 COVERAGE = Scale(
     "sequential",

@@ -113,7 +113,7 @@ class Table(Figure):
 class Trace:
     label: str
     mark: Literal["bars", "line", "dashes", "slope", "dots", "cloud", "band", "spans", "counts"]
-    colour: str
+    color: str
     x: Sequence[Any] | Array
     """Numbers, or for a chart with `categories`, positions among them."""
     y: Sequence[float] | Array
@@ -123,7 +123,7 @@ class Trace:
     links: Sequence[Mapping[str, str]] = ()
     texts: Sequence[str] = ()
     """Written at the end of each bar, or at both ends of a line."""
-    colours: Sequence[str] = ()
+    colors: Sequence[str] = ()
     """One for each mark. `colour` then serves for the key, and in grey."""
     opacity: float = 1
     thickness: float = 0.5
@@ -146,7 +146,7 @@ class Chart(Figure):
     y_range: tuple[float, float] | None = None
     reference: float | None = None
     """A level to mark with a line."""
-    labelled: bool = False
+    labeled: bool = False
     """Lines are named at their ends, where there is room, and not in the legend."""
 
     @property
@@ -179,7 +179,7 @@ class Scale:
 
     kind: Literal["diverging", "sequential", "categories"]
     label: str
-    colours: Sequence[str]
+    colors: Sequence[str]
     edges: Sequence[float] = ()
     format: str = ",g"
     names: Sequence[str] = ()

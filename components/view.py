@@ -122,8 +122,8 @@ class View:
     def label(self, method: str) -> str:
         return offered_methods.methods_for(self.study)[method].label
 
-    def colour(self, method: str) -> str:
-        return offered_methods.methods_for(self.study)[method].colour
+    def color(self, method: str) -> str:
+        return offered_methods.methods_for(self.study)[method].color
 
     @cached_property
     def place(self) -> str:

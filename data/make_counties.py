@@ -25,7 +25,7 @@ from core.studies.simulation.places import COUNTIES_FILE
 from core.studies.us import county_tables
 
 TOLERANCE_DEGREES = 0.035
-GRID_METRES = 128
+GRID_METERS = 128
 
 
 def main(wheel: Path) -> None:
@@ -42,7 +42,7 @@ def main(wheel: Path) -> None:
     )
     arrays = {f"shapes/{name}": values for name, values in flat.arrays().items()}
     for name in ("shapes/areas.points", "shapes/borders.points"):
-        arrays[name] = np.rint(arrays[name] / GRID_METRES) * GRID_METRES  # compresses better
+        arrays[name] = np.rint(arrays[name] / GRID_METERS) * GRID_METERS  # compresses better
     arrays |= {"codes": areas.codes, "names": areas.names}
     arrays["sizes"] = totals["ESTIMATESBASE2010"].to_numpy(np.int32)
     COUNTIES_FILE.write_bytes(lzma.compress(packing.pack({}, arrays), preset=9))

@@ -48,7 +48,7 @@ def method_tabs(view: View) -> list[Component]:
     methods = sensitivity.adjustable_methods(view)
     if len(methods) == 1:
         return []
-    options = {id: [links.dot(view.colour(id)), view.label(id)] for id in methods}
+    options = {id: [links.dot(view.color(id)), view.label(id)] for id in methods}
     current = sensitivity.varied_method(view)
     return [links.tabs(view, "Settings of", "method", {"": "All"} | options, current)]
 

@@ -48,7 +48,7 @@ def _describe(method: Method, view: View) -> Component:
         [
             html.H3(
                 [
-                    links.dot(method.colour),
+                    links.dot(method.color),
                     method.label,
                     html.Span(method.id, className="badge plain"),
                 ]

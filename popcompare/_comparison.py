@@ -158,7 +158,7 @@ class Comparison:
             notes += [*account.cautions, *account.notes, *account.omissions()]
         return list(dict.fromkeys(notes))
 
-    def recognised(self) -> pd.DataFrame:
+    def recognized(self) -> pd.DataFrame:
         """How your study's tables, `estimates` and `indicators` were read."""
         facts = []
         for account in self._readings:

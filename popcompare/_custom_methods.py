@@ -9,7 +9,7 @@ from typing import Any, TypeVar, overload
 
 from core.errors import UserError, unknown_value_error
 from core.methods import registry
-from core.methods.own_estimates import COLOURS
+from core.methods.own_estimates import COLORS
 from core.methods.registry import Estimate, Method
 from core.settings import Number, Setting, Settings, Switch, Text, is_built_in
 from core.studies.study import Inputs
@@ -29,7 +29,7 @@ def register_method(
     *,
     label: str = "",
     needs: Iterable[str] = (),
-    colour: str = "",
+    color: str = "",
     default: bool = False,
 ) -> Callable[[Function], Function]: ...
 
@@ -41,7 +41,7 @@ def register_method(
     *,
     label: str = "",
     needs: Iterable[str] = (),
-    colour: str = "",
+    color: str = "",
     default: bool = False,
 ) -> Function: ...
 
@@ -52,7 +52,7 @@ def register_method(
     *,
     label: str = "",
     needs: Iterable[str] = (),
-    colour: str = "",
+    color: str = "",
     default: bool = False,
 ) -> Callable[..., Any]:
     """Make a function a method, or replace one of yours. Without `function` it is a decorator.
@@ -81,16 +81,14 @@ def register_method(
     others = (method for method in registry.methods().values() if method.id != id)
     if (label or id).casefold() in {method.label.casefold() for method in others}:
         raise UserError(f"Another method is called “{label or id}”. Give this one another label.")
-    if colour and not re.fullmatch("#[0-9a-fA-F]{6}", colour):
-        raise UserError(f"“{colour}” is not a colour such as #444444.")
+    if color and not re.fullmatch("#[0-9a-fA-F]{6}", color):
+        raise UserError(f"“{color}” is not a colour such as #444444.")
     needs = (needs,) if isinstance(needs, str) else tuple(needs)
     for name in needs:
         if name not in (*VARIABLES, FLOWS):
             raise unknown_value_error("variable", name, dict.fromkeys([*VARIABLES, FLOWS]))
     if function is None:
-        return partial(
-            register_method, id, label=label, needs=needs, colour=colour, default=default
-        )
+        return partial(register_method, id, label=label, needs=needs, color=color, default=default)
 
     defaults = _defaults_of(function, id)
     own = tuple(_setting(key, value, label or id) for key, value in defaults.items())
@@ -103,7 +101,7 @@ def register_method(
             "estimate",
             order=AFTER_THE_BUILT_IN,
             # From the far end: users' files of estimates take theirs from the start.
-            colour=colour or COLOURS[::-1][ids.index(id) % len(COLOURS)],
+            color=color or COLORS[::-1][ids.index(id) % len(COLORS)],
             explanation=inspect.getdoc(function) or "A method that you wrote.",
             formula="As in your function.",
             assumes="That it was written without the census that it is scored on.",

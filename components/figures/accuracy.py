@@ -90,7 +90,7 @@ def error_scatter(
         notes.append(f"An even sample of {len(drawn):,} is drawn.")
     traces = [
         Trace(
-            findings.capitalize_first(view.study.about.units), "cloud", view.colour(method), across,
+            findings.capitalize_first(view.study.about.units), "cloud", view.color(method), across,
             np.clip(errors[drawn], -SCATTER_LIMIT, SCATTER_LIMIT),
             names=[f"{areas.labels[i]}: {show(errors[i], '+.1f')}%" for i in drawn],
             links=[{"path": "/county", "area": code} for code in areas.codes[drawn].tolist()],
@@ -181,7 +181,7 @@ def _shares(view: View, scores: pd.DataFrame, key: str, pick: str, title: str, n
         Trace(
             "",
             "bars",
-            view.colour(id),
+            view.color(id),
             [row],
             [share],
             None,
@@ -263,5 +263,5 @@ def gaps_between_methods(view: View) -> Table:
             Column("interval", "95% interval", "s"),
             Column("verdict", "Verdict"),
         ],
-        swatches=[view.colour(id) for id in table["against"]],
+        swatches=[view.color(id) for id in table["against"]],
     )

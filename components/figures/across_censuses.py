@@ -54,7 +54,7 @@ def across_censuses(view: View) -> Chart:
         Trace(
             view.label(id),
             "slope",
-            view.colour(id),
+            view.color(id),
             range(len(years)),
             row,
             names=[f"Against {results.against.label}" for results in found],
@@ -88,7 +88,7 @@ def across_censuses(view: View) -> Chart:
         format=measure.format,
         from_zero=False,
         reference=censuses.BEST_VALUES.get(key),
-        labelled=True,
+        labeled=True,
         from_back_tests=True,
     )
 

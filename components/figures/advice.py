@@ -65,7 +65,7 @@ def advice(view: View) -> Table:
             Column("mape", "MAPE then", ".2f"),
             Column("closest", "Closest then (%)", ".1f"),
         ],
-        swatches=[view.colour(id) for id in table["method"]],
+        swatches=[view.color(id) for id in table["method"]],
         strong=frozenset({(0, "mape")} if counted else ()),
         from_back_tests=True,
     )

@@ -52,7 +52,7 @@ def area_estimates(view: View) -> Table:
         table=table,
         shown=table.assign(method=[findings.method_label(view, id) for id in table["method"]]),
         columns=columns,
-        swatches=[view.colour(id) for id in table["method"]],
+        swatches=[view.color(id) for id in table["method"]],
     )
 
 

@@ -75,7 +75,7 @@ def weights(view: View) -> Table:
         table=table,
         shown=table.assign(member=[view.label(id) for id in members]),
         columns=[Column("member", "Member"), Column("weight", "Weight", ".2f")],
-        swatches=[view.colour(id) for id in members],
+        swatches=[view.color(id) for id in members],
         methods=["blend"],
         unapplied=[
             CONTROL.key,

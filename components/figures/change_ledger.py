@@ -51,8 +51,8 @@ def components(view: View) -> Chart:
         note="The last part of a year is shown at its yearly rate." if lengths[-1] < 1 else "",
         table=pd.DataFrame({"year": times[:-1]} | {key: parts[key] for key in PARTS}),
         traces=[
-            Trace(label, "line", colour, times[:-1], parts[key] / lengths)
-            for key, (label, colour) in PARTS.items()
+            Trace(label, "line", color, times[:-1], parts[key] / lengths)
+            for key, (label, color) in PARTS.items()
         ],
         x_label="",
         y_label="Persons a year",
@@ -60,7 +60,7 @@ def components(view: View) -> Chart:
         unapplied=[CONTROL.key, UNIVERSE.key],
         format=",.0f",
         x_scale="years",
-        labelled=True,
+        labeled=True,
     )
 
 
@@ -89,15 +89,15 @@ def sources_of_change(view: View) -> Chart:
     totals, name = _with_components(view)
     table = change_parts.by_source(totals)
     table = table[(table["part"] != ADJUSTED) | (table["method"] != IMPLIED)]
-    labels, colours = [], []
+    labels, colors = [], []
     for part, id in zip(table["part"], table["method"], strict=True):
         if id == change_parts.ALL_METHODS:
             labels.append(part)
-            colours.append(palettes.NO_DATA_COLOUR)
+            colors.append(palettes.NO_DATA_COLOR)
         else:
             by = "implied by the count" if id == IMPLIED else view.label(id)
             labels.append(f"{'Domestic' if part == DOMESTIC else part}: {by}")
-            colours.append(palettes.CENSUS_COLOR if id == IMPLIED else view.colour(id))
+            colors.append(palettes.CENSUS_COLOR if id == IMPLIED else view.color(id))
     subtitle = f"{population_label(view)}, {findings.period(view)}."
     notes = ["Grey parts are the same for every method."]
     if (table["method"] == IMPLIED).any():
@@ -111,7 +111,7 @@ def sources_of_change(view: View) -> Chart:
         table["persons"].to_numpy(),
         names=labels,
         texts=[show(persons, "+,.0f") for persons in table["persons"]],
-        colours=colours,
+        colors=colors,
     )
     return Chart(
         title=f"{name}: what added people, and what took them away",

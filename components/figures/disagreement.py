@@ -41,7 +41,7 @@ def _centering(office: Office) -> str:
     )
 
 
-SCALE, CENTRED = _scale(CENSUS_BUREAU), _centering(CENSUS_BUREAU)  # released names
+SCALE, CENTERED = _scale(CENSUS_BUREAU), _centering(CENSUS_BUREAU)  # released names
 
 
 def independent_methods(view: View) -> list[str]:

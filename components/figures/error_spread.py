@@ -67,7 +67,7 @@ def errors_by_area(view: View) -> Chart:
             Trace(
                 findings.method_label(view, id),
                 "dots",
-                view.colour(id),
+                view.color(id),
                 range(len(drawn)),
                 np.clip(values, -edge, edge),
                 names=[
@@ -131,7 +131,7 @@ def distribution(view: View) -> Chart:
             Trace(
                 findings.method_label(view, id),
                 "line",
-                view.colour(id),
+                view.color(id),
                 range(-reach - width // 2, reach + width, width),
                 shares[id],
                 names=[span.label("%") for span in bins],
@@ -161,7 +161,7 @@ def _strips(view: View, errors: dict[str, Array], drawn: Index, edge: float) -> 
         high,
         low,
         halves,
-        colours=[view.colour(id) for id in errors],
+        colors=[view.color(id) for id in errors],
         opacity=0.22,
         thickness=0.8,
     )
@@ -172,7 +172,7 @@ def _strips(view: View, errors: dict[str, Array], drawn: Index, edge: float) -> 
             Trace(
                 "",
                 "cloud",
-                view.colour(id),
+                view.color(id),
                 row + STRIP_HALF_WIDTH * across,
                 np.clip(values, -edge, edge),
                 names=[

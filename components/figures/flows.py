@@ -21,7 +21,7 @@ from core.studies.mean_named_flows import mean_flows
 from core.view_settings.maps import FLOW_ZOOM
 
 MOST_LISTED = 12
-NEIGHBOURHOOD_ZOOM = 3.0
+NEIGHBORHOOD_ZOOM = 3.0
 SCALE = Scale(
     "sequential", "IRS exemptions a year", palettes.SEQUENTIAL, (10, 30, 100, 300, 1000, 3000)
 )
@@ -97,7 +97,7 @@ def flow_map(view: View) -> Map:
     )
     zoom = map_frame.parse_zoom(view[FLOW_ZOOM])
     if not view[FLOW_ZOOM] and view.area() is not None and len(members) > 1000 and not large:
-        zoom = _neighbourhood(drawn, int(members.argmax()))
+        zoom = _neighborhood(drawn, int(members.argmax()))
     return map_zoom.with_insets_note(
         replace(
             drawn,
@@ -112,13 +112,13 @@ def flow_map(view: View) -> Map:
     )
 
 
-def _neighbourhood(drawn: Map, area: int) -> tuple[float, float, float]:
+def _neighborhood(drawn: Map, area: int) -> tuple[float, float, float]:
     """The zoom around an area; for one in an inset, on that inset."""
     ground, state = drawn.ground, str(drawn.ground.states[area])
-    (low, high), centre, times = drawn.shapes.bounds, drawn.shapes.centres[area], NEIGHBOURHOOD_ZOOM
+    (low, high), center, times = drawn.shapes.bounds, drawn.shapes.centers[area], NEIGHBORHOOD_ZOOM
     if ground.has_insets and state in INSET_STATES:
         first, last = ground.boxes[state]
-        centre, times = (first + last) / 2, float(((high - low) / (last - first)).min())
+        center, times = (first + last) / 2, float(((high - low) / (last - first)).min())
     margin = 0.5 / times
-    across, up = np.clip(np.nan_to_num((centre - low) / (high - low), nan=0.5), margin, 1 - margin)
+    across, up = np.clip(np.nan_to_num((center - low) / (high - low), nan=0.5), margin, 1 - margin)
     return times, float(across), float(1 - up)

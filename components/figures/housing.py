@@ -92,7 +92,7 @@ def housing_change(view: View) -> Chart:
     changes = change_parts.by_housing_part(totals, METHOD)
     labels = [CHANGES[part] for part in changes.index]
     sides = {
-        "estimate": ("Estimated", view.colour(METHOD)),
+        "estimate": ("Estimated", view.color(METHOD)),
         "census": ("Counted", palettes.CENSUS_COLOR),
     }
     title = f"{name}: what each part of the housing-unit method adds"
@@ -109,13 +109,13 @@ def housing_change(view: View) -> Chart:
             Trace(
                 label,
                 "bars",
-                colour,
+                color,
                 range(len(labels)),
                 changes[side].to_numpy(),
                 names=labels,
                 texts=[show(persons, "+,.0f") for persons in changes[side]],
             )
-            for side, (label, colour) in sides.items()
+            for side, (label, color) in sides.items()
             if side in changes
         ],
         categories=labels,
@@ -214,7 +214,7 @@ def error_chart(view: View) -> Chart:
     bars = Trace(
         "",
         "bars",
-        view.colour(METHOD),
+        view.color(METHOD),
         range(len(table)),
         table["mape"].to_numpy(),
         names=labels[: len(table)],

@@ -21,7 +21,7 @@ from core.studies.study import date_label
 from core.view_settings.maps import BESIDE, QUANTITIES, SHOW, VERSUS
 
 MOST_PANELS = 4
-TIE_COLOUR = "#efe9d2"
+TIE_COLOR = "#efe9d2"
 
 SPREAD = Scale(
     "sequential",
@@ -209,8 +209,8 @@ def _growth(view: View) -> Map:
 def _closest(view: View) -> Map:
     results = view.results
     names = [findings.method_label(view, id) for id in results.contenders]
-    colours = [*map(view.colour, results.contenders), TIE_COLOUR]
-    scale = Scale("categories", "Closest method", colours, names=[*names, "A tie"])
+    colors = [*map(view.color, results.contenders), TIE_COLOR]
+    scale = Scale("categories", "Closest method", colors, names=[*names, "A tie"])
     title = f"The method closest to {results.against.label}"
     return county_map(view, {"": results.closest}, scale, _misses(view), title, _where(view))
 

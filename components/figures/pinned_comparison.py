@@ -184,7 +184,7 @@ def compare_scores(view: View) -> Table:
         shown=table.assign(method=table["method"].map(view.label)),
         note=_note(view),
         columns=_columns_for(view, columns),
-        swatches=[view.colour(id) for id in table["method"]],
+        swatches=[view.color(id) for id in table["method"]],
         links=[{"method": id} for id in table["method"]],
     )
     return _stamped(view, made)

@@ -56,7 +56,7 @@ def error_by_horizon(view: View) -> Chart:
         Trace(
             view.label(id),
             "line",
-            view.colour(id),
+            view.color(id),
             rows["horizon"].to_numpy(float),
             rows["medape"].to_numpy(),
         )
@@ -76,7 +76,7 @@ def error_by_horizon(view: View) -> Chart:
         y_label="Median absolute error (%)",
         format=".1f",
         x_scale="years",
-        labelled=True,
+        labeled=True,
     )
 
 

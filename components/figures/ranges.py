@@ -176,7 +176,7 @@ def ranges_of_area(view: View) -> Table:
             Column("estimate", "Estimate", ",.0f"),
             *(column for level in LEVELS for column in _range_columns(view, members, level)),
         ],
-        swatches=[view.colour(id) for id in table["method"]],
+        swatches=[view.color(id) for id in table["method"]],
     )
 
 
@@ -276,7 +276,7 @@ def _whiskers(view: View, table: pd.DataFrame, labels: list[str]) -> list[Trace]
                 high,
                 low,
                 names,
-                colours=[view.colour(id) for id in table["method"]],
+                colors=[view.color(id) for id in table["method"]],
                 opacity=opacity,
                 thickness=thickness,
             )
@@ -315,7 +315,7 @@ def range_coverage(view: View) -> Table:
             Column("method", "Method"),
             *(Column(label, label + thin[label], ".1f") for label in groups),
         ],
-        swatches=[view.colour(id) for id in past.ratios],
+        swatches=[view.color(id) for id in past.ratios],
         shades={
             (row, key): palettes.SHADES[1]
             for key in groups

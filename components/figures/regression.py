@@ -95,7 +95,7 @@ def fitted_against_counted(view: View) -> Chart:
             Trace(
                 findings.capitalize_first(view.study.about.units),
                 "cloud",
-                view.colour(ID),
+                view.color(ID),
                 x,
                 y,
                 None,

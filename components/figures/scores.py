@@ -110,7 +110,7 @@ def ranking(
         table=scores,
         shown=scores.assign(method=[findings.method_label(view, id) for id in scores["method"]]),
         columns=[Column("method", "Method"), *columns_for(view, keys)],
-        swatches=[view.colour(id) for id in scores["method"]],
+        swatches=[view.color(id) for id in scores["method"]],
         links=[{"method": id} for id in scores["method"]],
         strong=best_cells(independent, keys) if counted else frozenset(),
     )
@@ -147,7 +147,7 @@ def errors_by(by: str, view: View) -> Chart:
         Trace(
             findings.method_label(view, id),
             "dots" if many else "bars",
-            view.colour(id),
+            view.color(id),
             range(len(groups)),
             row,
             names=[

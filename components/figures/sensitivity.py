@@ -97,11 +97,11 @@ def _bars(
 ) -> Trace:
     rows = table[table["census"] == year].set_index(TRIAL).reindex(drawn.index)
     key = view.study.inputs.kind.headline_measure
-    colours = [view.colour(id) for *_, id in drawn.index]
+    colors = [view.color(id) for *_, id in drawn.index]
     return Trace(
         f"{year} census" if not view.study.about.simulated else str(year),
         "bars",
-        colours[0] if len(set(colours)) == 1 else palettes.MUTED,
+        colors[0] if len(set(colors)) == 1 else palettes.MUTED,
         range(len(drawn)),
         rows["change"].to_numpy(),
         names=[
@@ -112,7 +112,7 @@ def _bars(
         ],
         links=[_applying(*trial) for trial in drawn.index],
         texts=[show(change, "+.2f") for change in rows["change"]],
-        colours=colours,
+        colors=colors,
         opacity=1 if year == lead else OTHER_CENSUS_OPACITY,
     )
 

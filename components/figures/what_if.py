@@ -192,7 +192,7 @@ def scenario_path(view: View) -> Chart:
             Trace(
                 view.label(model),
                 "line",
-                view.colour(model),
+                view.color(model),
                 alone.times,
                 table[f"{model}_scenario"],
             )
@@ -202,7 +202,7 @@ def scenario_path(view: View) -> Chart:
                 Trace(
                     f"{view.label(model)}, unchanged",
                     "dashes",
-                    view.colour(model),
+                    view.color(model),
                     alone.times,
                     table[f"{model}_baseline"],
                 )
@@ -224,7 +224,7 @@ def scenario_path(view: View) -> Chart:
         y_label=population_label(view),
         format=",.0f",
         x_scale="years",
-        labelled=not describe_scenario(view),
+        labeled=not describe_scenario(view),
         from_zero=False,
     )
 

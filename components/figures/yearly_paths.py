@@ -78,7 +78,7 @@ def _band(view: View, totals: Totals) -> tuple[list[Trace], dict[str, Array], li
         f" {outlook.describe_hit_rates(view, found, totals.members)}"
     )
     columns = {f"{method}_low_{level}": low, f"{method}_high_{level}": high}
-    return [Trace(label, "band", view.colour(method), times, high, low)], columns, [note]
+    return [Trace(label, "band", view.color(method), times, high, low)], columns, [note]
 
 
 @figure("path")
@@ -90,7 +90,7 @@ def path(view: View) -> Chart:
         Trace(
             findings.method_label(view, id),
             "dashes" if method.kind in ("projection", "own") or id == "no-change" else "line",
-            method.colour,
+            method.color,
             inputs.times,
             table[id],
         )
@@ -115,5 +115,5 @@ def path(view: View) -> Chart:
         format=",.0f",
         x_scale="years",
         from_zero=False,
-        labelled=len(totals.methods) <= MOST_LINES_NAMED,
+        labeled=len(totals.methods) <= MOST_LINES_NAMED,
     )

@@ -159,7 +159,7 @@ class _Layout:
             half[0] <= overhang * room and half[1] <= 1.3 * room for _, half in self.forms(area)
         )
 
-    def mostly_on(self, area: int, centres: Array, half: Array) -> Mask:
+    def mostly_on(self, area: int, centers: Array, half: Array) -> Mask:
         import shapely
 
         from core.studies.geometry import (
@@ -167,19 +167,19 @@ class _Layout:
         )
 
         outline = map_projection.polygon(self.figure.ground.whole.areas, area)
-        samples = self.seen.to_plane((centres[:, None] + SAMPLES * half).reshape(-1, 2))
-        within = shapely.contains_xy(outline, *samples.T).reshape(len(centres), -1)
+        samples = self.seen.to_plane((centers[:, None] + SAMPLES * half).reshape(-1, 2))
+        within = shapely.contains_xy(outline, *samples.T).reshape(len(centers), -1)
         return np.asarray(within.mean(axis=1) > 0.5)
 
     def set_on(self, area: int, at: Array, room: float, among_unnamed: bool = False) -> bool:
         """Among unnamed areas, a name that lay mostly on a neighbour would pass for its name."""
         forms = self.forms(area)
         for lines, half in forms if forms[0][1][0] <= 1.3 * room else reversed(forms):
-            centres = at + SHIFTS * room
-            boxes = np.hstack([centres - half, centres + half])
+            centers = at + SHIFTS * room
+            boxes = np.hstack([centers - half, centers + half])
             free = self.free(boxes)
             if among_unnamed and free.any():
-                free &= self.mostly_on(area, centres, half)
+                free &= self.mostly_on(area, centers, half)
             if free.any():
                 best = int(free.argmax())
                 inside = best == 0 and np.hypot(*half) <= 1.3 * room
@@ -194,12 +194,12 @@ class _Layout:
         ends = starts + ways * (far * self.size - dot)[:, None]
         options = []
         for wrapped, (lines, half) in enumerate(self.forms(area)):
-            centres = ends + np.clip(ways * 2, -1, 1) * half
-            boxes = np.hstack([centres - half, centres + half])
+            centers = ends + np.clip(ways * 2, -1, 1) * half
+            boxes = np.hstack([centers - half, centers + half])
             cost = 0.7 * far + 0.6 * wrapped
             if not points:
-                samples = self.seen.to_plane((centres[:, None] + SAMPLES * half).reshape(-1, 2))
-                on_land = self.figure.ground.on_land(samples).reshape(len(centres), -1)
+                samples = self.seen.to_plane((centers[:, None] + SAMPLES * half).reshape(-1, 2))
+                on_land = self.figure.ground.on_land(samples).reshape(len(centers), -1)
                 covers = np.where(on_land.any(axis=1), (1 + on_land.mean(axis=1)) / 2, 0)
                 cost = cost + COST_OF_LAND * covers
             free = self.free(boxes)
@@ -223,7 +223,7 @@ def place_labels(
     """Every name if all fit, in the larger type or the smaller; or else the notable ones."""
     if not needs_labels(figure):
         return Names()
-    ground, at = figure.ground, seen.from_plane(figure.ground.whole.centres)
+    ground, at = figure.ground, seen.from_plane(figure.ground.whole.centers)
     shown = (panel.classes != NOT_SELECTED) | (np.arange(len(at)) == figure.outlined)
     shown &= ~np.isin(ground.states, map_zoom.hidden_states(figure)) & np.isfinite(at[:, 0])
     if figure.zoom[0] > 1:
@@ -307,7 +307,7 @@ def _set_notable(layout: _Layout, areas: Index) -> None:
             and not layout.set_beside(notable[i], at[i], 0, REACHES[:5])
         )
 
-    # One that its neighbours' names have hemmed in goes first in the next attempt.
+    # One that its neighbors' names have hemmed in goes first in the next attempt.
     order, attempts = list(range(len(notable))), []
     for _ in range(ATTEMPTS):
         missed = set_in(order)

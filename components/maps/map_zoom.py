@@ -20,21 +20,21 @@ class Window:
     """A box on the screen or the page, and the part of the plane that it shows."""
 
     size: Array
-    centre: Array
+    center: Array
     scale: float
     """Pixels or points to a unit of the plane."""
 
     @property
     def corners(self) -> tuple[Array, Array]:
         half = self.size / self.scale / 2
-        return self.centre - half, self.centre + half
+        return self.center - half, self.center + half
 
     def from_plane(self, points: Array) -> Array:
         """From the box's top left."""
-        return (points - self.centre) * [self.scale, -self.scale] + self.size / 2
+        return (points - self.center) * [self.scale, -self.scale] + self.size / 2
 
     def to_plane(self, points: Array) -> Array:
-        return (points - self.size / 2) / [self.scale, -self.scale] + self.centre
+        return (points - self.size / 2) / [self.scale, -self.scale] + self.center
 
 
 def _zoomed(figure: Map) -> tuple[Array, Array]:
@@ -45,8 +45,8 @@ def _zoomed(figure: Map) -> tuple[Array, Array]:
 
 
 def window(figure: Map, width: float, height: float, margin: float = 0) -> Window:
-    size, (centre, span) = np.array([width, height], float), _zoomed(figure)
-    return Window(size, centre, float((size / span).min()) / (1 + margin))
+    size, (center, span) = np.array([width, height], float), _zoomed(figure)
+    return Window(size, center, float((size / span).min()) / (1 + margin))
 
 
 def detail_level(figure: Map) -> int | None:
@@ -59,14 +59,14 @@ def hidden_states(figure: Map) -> list[str]:
     ground = figure.ground
     if figure.zoom[0] < INSETS_GO_FROM_ZOOM or not ground.has_insets:
         return []
-    centre, span = _zoomed(figure)
+    center, span = _zoomed(figure)
     hidden = []
     for state in (state for state in INSET_STATES if state in ground.boxes):
         low, high = ground.boxes[state]
-        if ((low <= centre) & (centre <= high)).all():
+        if ((low <= center) & (center <= high)).all():
             if figure.regional:
                 return [other for other in ground.state_list if other != state]
-        elif figure.regional or (abs((low + high) / 2 - centre) > span / 2).any():
+        elif figure.regional or (abs((low + high) / 2 - center) > span / 2).any():
             hidden.append(state)
     return hidden
 

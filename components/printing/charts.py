@@ -21,32 +21,32 @@ MARKER_EMS = {"counts": 0.7}
 MOST_WIDTH_FOR_NAMES = 0.45
 
 
-def look_of(trace: Trace, position: int, grey: bool) -> Look:
+def look_of(trace: Trace, position: int, gray: bool) -> Look:
     if trace.mark == "counts":
         return Look(INK, marker="D")
     if trace.mark == "band":
-        return Look(("#555555" if grey else trace.colour) + f"{round(255 * BAND_OPACITY):02x}")
+        return Look(("#555555" if gray else trace.color) + f"{round(255 * BAND_OPACITY):02x}")
     opacity = f"{round(255 * trace.opacity):02x}"
     if trace.mark == "spans":
-        return Look(("#555555" if grey else trace.colour) + opacity)
+        return Look(("#555555" if gray else trace.color) + opacity)
     if trace.mark == "bars":
-        return legends.grey_fill(position) if grey else Look(trace.colour + opacity)
-    colour = ("#1a1a1a", "#777777")[position % 2] if grey else trace.colour
+        return legends.gray_fill(position) if gray else Look(trace.color + opacity)
+    color = ("#1a1a1a", "#777777")[position % 2] if gray else trace.color
     marker = legends.MARKERS[position % len(legends.MARKERS)]
     if trace.mark in ("dots", "cloud"):
-        return Look(colour, marker=marker if grey and trace.mark == "dots" else "o")
-    if grey:
-        return Look(colour, marker=marker, dashes=legends.DASHES[position // 2 % 4])
+        return Look(color, marker=marker if gray and trace.mark == "dots" else "o")
+    if gray:
+        return Look(color, marker=marker, dashes=legends.DASHES[position // 2 % 4])
     if trace.mark == "slope":
-        return Look(colour, marker="o", dashes=legends.DASHES[0])
-    return Look(colour, dashes=legends.DASHES[1] if trace.mark == "dashes" else "-")
+        return Look(color, marker="o", dashes=legends.DASHES[0])
+    return Look(color, dashes=legends.DASHES[1] if trace.mark == "dashes" else "-")
 
 
 def body(chart: Chart, style: Style, room: float | None) -> Block:
     size = style.size * 0.92
-    looks = [look_of(trace, place, style.grey) for place, trace in enumerate(chart.traces)]
+    looks = [look_of(trace, place, style.gray) for place, trace in enumerate(chart.traces)]
     if _room_for(chart_layout.end_labels(chart), size) > MOST_WIDTH_FOR_NAMES * style.width:
-        chart = replace(chart, labelled=False)
+        chart = replace(chart, labeled=False)
     entries = [(chart.traces[i].label, looks[i]) for i in chart_layout.legend_traces(chart)]
     if chart.extrapolated_span:
         entries.append(("Extrapolated", Look(SHADE_KEY)))
@@ -56,7 +56,7 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
     )
     upright_label, flat_label = (chart.x_label, chart.y_label)[:: 1 if sideways else -1]
     head = stack(
-        [legends.keys(entries, style), paragraph(upright_label, style.width, size, colour=MUTED)]
+        [legends.keys(entries, style), paragraph(upright_label, style.width, size, color=MUTED)]
     )
     foot = wrap(flat_label, style.width * 0.9, size)
     foot_height = len(foot) * 1.3 * size * POINT + 0.03
@@ -119,9 +119,9 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
         left, right = edges[0][0], edges[-1][1]
         for row, line in enumerate(foot):
             half = width_of(line, size) / 2
-            centre = min((left + right) / 2, style.width - half)
+            center = min((left + right) / 2, style.width - half)
             sheet.text(
-                centre,
+                center,
                 top + height + 0.03 + row * 1.3 * size * POINT,
                 line,
                 size,
@@ -184,7 +184,7 @@ def _beside(
             annotation_clip=False,
             arrowprops={
                 "arrowstyle": "-",
-                "color": looks[label.trace].colour,
+                "color": looks[label.trace].color,
                 "linewidth": 0.7,
                 "relpos": (0 if side == "right" else 1, 0.5),
                 "patchA": None,
@@ -200,24 +200,24 @@ def _plot(
     draw_bars = axes.barh if sideways else axes.bar
     for trace, look in zip(chart.traces, looks, strict=True):
         x, y = np.asarray(trace.x, float), np.asarray(trace.y, float)
-        own = [] if style.grey else [(colour, trace.opacity) for colour in trace.colours]
+        own = [] if style.gray else [(color, trace.opacity) for color in trace.colors]
         if trace.mark == "bars":
             width = chart_layout.GROUP_WIDTH / chart.bars_in_a_group
             draw_bars(
                 x + chart_layout.bar_offset(chart, bars.index(id(trace))),
                 y,
                 width * 0.92,
-                color=own or look.colour,
+                color=own or look.color,
                 hatch=look.hatch,
                 edgecolor=look.edge,
                 linewidth=0.4,
             )
         elif trace.mark == "spans":
             low = np.asarray(trace.low, float)
-            draw_bars(x, y - low, trace.thickness, low, color=own or look.colour, linewidth=0)
+            draw_bars(x, y - low, trace.thickness, low, color=own or look.color, linewidth=0)
         elif trace.mark == "band":
-            low, edge = np.asarray(trace.low, float), look.colour[:7]
-            axes.fill_between(x, low, y, color=look.colour, linewidth=0)
+            low, edge = np.asarray(trace.low, float), look.color[:7]
+            axes.fill_between(x, low, y, color=look.color, linewidth=0)
             axes.plot(x, low, x, y, color=edge, linewidth=0.5, linestyle=":")
         else:
             known = np.isfinite(y)
@@ -225,7 +225,7 @@ def _plot(
             small = trace.mark == "cloud" and known.sum() > 30
             axes.plot(
                 *((y[known], x[known]) if sideways else (x[known], y[known])),
-                color=look.colour,
+                color=look.color,
                 linestyle=look.dashes or "none",
                 marker=look.marker,
                 linewidth=style.size * 0.16,
@@ -263,7 +263,7 @@ def _dress(axes: Axes, chart: Chart, sideways: bool, size: float) -> None:
     elif chart_layout.start_labels(chart):
         axes.set_xlim(-0.005, len(chart.categories) - 0.995)
         along.grid(color=RULE, linewidth=0.6)
-        if chart.labelled:  # each value is written beside its mark
+        if chart.labeled:  # each value is written beside its mark
             values.set_ticks([])
         else:
             axes.set_xlim(-0.3, len(chart.categories) - 0.9)
@@ -275,7 +275,7 @@ def _dress(axes: Axes, chart: Chart, sideways: bool, size: float) -> None:
         along.set_minor_locator(ticker.NullLocator())
         along.set_major_formatter(lambda value, _: show(value, ",.0f"))
     elif chart.x_scale == "years":
-        if chart.labelled:
+        if chart.labeled:
             axes.set_xmargin(0)
         along.set_major_locator(ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         along.set_major_formatter(lambda value, _: f"{value:.0f}")

@@ -29,22 +29,22 @@ log = logging.getLogger(__name__)
 
 def compose(figure: Figure, style: Style, height: float | None = None) -> Block:
     width, size = style.width, style.size
-    muted, warning = (INK, INK) if style.grey else (MUTED, WARNING)
+    muted, warning = (INK, INK) if style.gray else (MUTED, WARNING)
     head = stack(
         [
             paragraph(SIMULATED if figure.simulated else "", width, size, True, warning),
             paragraph(figure.title, width, size * 1.4, True),
-            paragraph(figure.subtitle, width, size, colour=muted),
+            paragraph(figure.subtitle, width, size, color=muted),
             Block(0.8 * size * POINT),
         ]
     )
     small = [
-        paragraph(text, width, size * 0.8, colour=muted) for text in (figure.note, figure.source)
+        paragraph(text, width, size * 0.8, color=muted) for text in (figure.note, figure.source)
     ]
     foot = stack([Block(0.5 * size * POINT), *small])
     room = None if height is None else height - head.height - foot.height
     if room is not None and room < height / 2 and size > 6:  # type: ignore[operator]
-        return compose(figure, Style(width, size * 0.85, style.grey), height)
+        return compose(figure, Style(width, size * 0.85, style.gray), height)
     if isinstance(figure, Map):
         body = maps.body(figure, style, room)
     elif isinstance(figure, Chart):
@@ -55,9 +55,9 @@ def compose(figure: Figure, style: Style, height: float | None = None) -> Block:
     return stack([head, body, foot])
 
 
-def lay_out(figure: Figure, paper: str, grey: bool, kind: type[Drawing] = Drawing) -> Sheet:
+def lay_out(figure: Figure, paper: str, gray: bool, kind: type[Drawing] = Drawing) -> Sheet:
     width, height, margin, size = PAPERS[paper]
-    block = compose(figure, Style(width - 2 * margin, size, grey), height and height - 2 * margin)
+    block = compose(figure, Style(width - 2 * margin, size, gray), height and height - 2 * margin)
     sheet = Sheet.blank(width, height or block.height + 2 * margin, margin, kind)
     block.draw(sheet, 0)
     return sheet
@@ -90,7 +90,7 @@ def with_missing_letters_note(figure: Figure, paper: str = "page") -> Figure:
     letters = letters_of(figure)
     if not fonts.missing_letters_note(letters):
         return figure
-    with fonts.font_context(letters), lay_out(figure, paper, grey=False) as trial:
+    with fonts.font_context(letters), lay_out(figure, paper, gray=False) as trial:
         lacking = fonts.missing_letters_note(
             "".join(text.get_text() for text in trial.figure.findobj(Text))
         )
@@ -101,7 +101,7 @@ def with_missing_letters_note(figure: Figure, paper: str = "page") -> Figure:
 
 
 def render(
-    figure: Figure, format: str, paper: str = "page", grey: bool = False, dpi: int = 300
+    figure: Figure, format: str, paper: str = "page", gray: bool = False, dpi: int = 300
 ) -> bytes:
     """The same figure always gives the same bytes."""
     title = f"Simulated data: {figure.title}" if figure.simulated else figure.title
@@ -109,7 +109,7 @@ def render(
     letters = letters_of(figure)
     if fonts.missing_letters_note(letters):
         figure = with_missing_letters_note(figure, paper)
-    with fonts.font_context(letters), lay_out(figure, paper, grey) as sheet:
+    with fonts.font_context(letters), lay_out(figure, paper, gray) as sheet:
         if format == "png":
             return png.encode(sheet.pixels(dpi), dpi, title)
         metadata = {"Title": title} | METADATA_WITHOUT_DATES[format]

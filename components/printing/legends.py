@@ -9,7 +9,7 @@ from matplotlib.patches import Circle, Rectangle
 from components.palettes import INK, MUTED
 from components.printing.sheet import POINT, Block, Sheet, Style, paragraph, stack, width_of, wrap
 
-GREYS = ("#1a1a1a", "#9c9c9c", "#ffffff", "#5f5f5f", "#dcdcdc", "#ffffff")
+GRAYS = ("#1a1a1a", "#9c9c9c", "#ffffff", "#5f5f5f", "#dcdcdc", "#ffffff")
 HATCHES = ("", "", "//////", "", "", "......", "xxxx", "\\\\\\\\\\\\", "----")
 MARKERS = "os^v<>PXph*"
 DASHES = ("-", (0, (5, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)))
@@ -17,7 +17,7 @@ DASHES = ("-", (0, (5, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)))
 
 @dataclass(frozen=True)
 class Look:
-    colour: str
+    color: str
     hatch: str = ""
     marker: str = ""
     dashes: object = None
@@ -25,9 +25,9 @@ class Look:
     edge: str = "none"
 
 
-def grey_fill(position: int) -> Look:
+def gray_fill(position: int) -> Look:
     hatch = HATCHES[position % len(HATCHES)]
-    return Look("#ffffff" if hatch else GREYS[position % len(GREYS)], hatch, edge=INK)
+    return Look("#ffffff" if hatch else GRAYS[position % len(GRAYS)], hatch, edge=INK)
 
 
 def swatch(sheet: Sheet, x: float, y: float, width: float, height: float, look: Look) -> None:
@@ -38,7 +38,7 @@ def swatch(sheet: Sheet, x: float, y: float, width: float, height: float, look: 
             Line2D(
                 [left, left + width / 2, left + width],
                 level,
-                color=look.colour,
+                color=look.color,
                 linewidth=1.4,
                 linestyle=look.dashes or "none",  # type: ignore[arg-type]
                 marker=look.marker or None,
@@ -52,7 +52,7 @@ def swatch(sheet: Sheet, x: float, y: float, width: float, height: float, look: 
                 (left, bottom),
                 width,
                 height,
-                facecolor=look.colour,
+                facecolor=look.color,
                 edgecolor=look.edge,
                 hatch=look.hatch,
                 hatchcolor=INK,
@@ -92,8 +92,8 @@ def circles(label: str, marks: Sequence[tuple[str, float]], style: Style) -> Blo
     def draw(sheet: Sheet, top: float) -> None:
         x, middle = 0.0, top + height / 2
         for text, radius in marks:
-            centre = sheet.at(x + radius, middle)
-            sheet.add(Circle(centre, radius, facecolor="none", edgecolor=MUTED, linewidth=0.5))
+            center = sheet.at(x + radius, middle)
+            sheet.add(Circle(center, radius, facecolor="none", edgecolor=MUTED, linewidth=0.5))
             x += 2 * radius + 0.4 * em
             sheet.text(x, middle - 0.65 * em, text, size, color=MUTED)
             x += width_of(text, size) + 1.3 * em

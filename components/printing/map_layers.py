@@ -53,7 +53,7 @@ def _path(outlines: Outlines) -> Path:
 
 
 def paint_panel(
-    axes: Axes, figure: Map, panel: Panel, seen: Window, looks: Mapping[int, Look], grey: bool
+    axes: Axes, figure: Map, panel: Panel, seen: Window, looks: Mapping[int, Look], gray: bool
 ) -> None:
     parts, times, count = _parts(figure, seen), figure.zoom[0], len(panel.classes)
     borders = [shapes.borders for shapes, _ in parts]
@@ -76,14 +76,14 @@ def paint_panel(
         _circles(axes, figure, panel, seen, looks)
         return
     hairline = float(np.clip(1.3 * inches * times / math.sqrt(count), 0.05, 0.35))
-    line = "#737373" if grey or count / times**2 < FEW_AREAS else "white"
+    line = "#737373" if gray or count / times**2 < FEW_AREAS else "white"
     if figure.holes:
         land = looks[NO_DATA]
-        _add(axes, borders, fc=land.colour, lw=0, hatch=land.hatch, hatchcolor=INK)
+        _add(axes, borders, fc=land.color, lw=0, hatch=land.hatch, hatchcolor=INK)
     for key, look in looks.items():
         areas = [shapes.areas.take(panel.classes[at] == key) for shapes, at in parts]
         edge = "#cccccc" if key == NOT_SELECTED else line
-        fill = {"fc": look.colour, "hatch": look.hatch, "hatchcolor": INK}
+        fill = {"fc": look.color, "hatch": look.hatch, "hatchcolor": INK}
         # On so thin a line, round corners cannot be seen, and only take longer.
         _add(axes, areas, ec=edge, lw=hairline, joinstyle="bevel", **fill)
     _add(axes, borders, fc="none", ec="#424242", lw=border)
@@ -98,7 +98,7 @@ def _circles(
     """The largest first, so that none hides a smaller one. In grey, a square is below zero."""
     ground = figure.ground
     radii = map_zoom.circles(figure.sizes).radii * map_zoom.circle_scale(figure, seen)
-    at, reach = seen.from_plane(ground.whole.centres), radii[:, None]
+    at, reach = seen.from_plane(ground.whole.centers), radii[:, None]
     drawn = ((at > -reach) & (at < seen.size + reach)).all(axis=1) & (panel.classes != NOT_SELECTED)
     drawn &= ~np.isin(ground.states, map_zoom.hidden_states(figure))
     order = np.flatnonzero(drawn)[np.argsort(-figure.sizes[drawn], kind="stable")]
@@ -113,10 +113,10 @@ def _circles(
         if any(look.hatch for look in chosen)
         else [circle],
         sizes=radii[order] ** 2,
-        offsets=ground.whole.centres[order],
+        offsets=ground.whole.centers[order],
         offset_transform=axes.transData,
         transform=IdentityTransform(),
-        facecolors=[look.colour for look in chosen],
+        facecolors=[look.color for look in chosen],
         edgecolors=np.where(outlined, "#000000", "#4a4f57").tolist(),
         linewidths=np.where(outlined, 1.2, np.clip(radii[order] * 0.12, 0.08, 0.35)),
         zorder=2,
@@ -141,10 +141,10 @@ def write_labels(
     for name in found.names:
         look = looks[int(panel.classes[name.area])]
         plain = name.inside and not look.hatch
-        light = plain and palettes.is_dark(to_hex(look.colour))
+        light = plain and palettes.is_dark(to_hex(look.color))
         halo = Stroke(
             linewidth=found.size * 0.26,
-            foreground=look.colour if plain else "white",
+            foreground=look.color if plain else "white",
             joinstyle="round",
         )
         for row, line in enumerate(name.lines):

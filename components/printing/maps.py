@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from components.maps import map_labels, map_zoom
-from components.palettes import MUTED, NO_DATA_COLOUR
+from components.palettes import MUTED, NO_DATA_COLOR
 from components.printing import legends, map_layers
 from components.printing.legends import Look
 from components.printing.sheet import (
@@ -27,13 +27,13 @@ TALLEST = 0.95
 """A map's greatest height, as a share of its width."""
 
 
-def looks_of(scale: Scale, grey: bool) -> dict[int, Look]:
-    special = {NOT_SELECTED: Look("#ffffff", edge="#cccccc"), NO_DATA: Look(NO_DATA_COLOUR)}
-    count = len(scale.colours)
-    if not grey:
-        return dict(enumerate(map(Look, scale.colours))) | special
+def looks_of(scale: Scale, gray: bool) -> dict[int, Look]:
+    special = {NOT_SELECTED: Look("#ffffff", edge="#cccccc"), NO_DATA: Look(NO_DATA_COLOR)}
+    count = len(scale.colors)
+    if not gray:
+        return dict(enumerate(map(Look, scale.colors))) | special
     if scale.kind == "categories":
-        looks = [legends.grey_fill(position) for position in range(count)]
+        looks = [legends.gray_fill(position) for position in range(count)]
     elif scale.kind == "sequential":
         looks = [Look(str(level)) for level in np.linspace(0.93, 0.15, count)]
     else:  # darker is further from zero, and hatched is below it
@@ -45,15 +45,15 @@ def looks_of(scale: Scale, grey: bool) -> dict[int, Look]:
 
 
 def legend(figure: Map, style: Style) -> Block:
-    scale, looks = figure.scale, looks_of(figure.scale, style.grey)
-    classes = [looks[position] for position in range(len(scale.colours))]
+    scale, looks = figure.scale, looks_of(figure.scale, style.gray)
+    classes = [looks[position] for position in range(len(scale.colors))]
     names = {NO_DATA: "No data", NOT_SELECTED: figure.faded}
     extras = [(name, looks[key]) for key, name in names.items() if figure.has(key)]
     if figure.shapes.points:
         extras = [(name, look) for name, look in extras if name != figure.faded]
-        if style.grey:  # a small circle has no room for hatching
-            classes = [Look(look.colour, edge=MUTED) for look in classes]
-            extras = [(name, Look(look.colour, edge=MUTED)) for name, look in extras]
+        if style.gray:  # a small circle has no room for hatching
+            classes = [Look(look.color, edge=MUTED) for look in classes]
+            extras = [(name, Look(look.color, edge=MUTED)) for name, look in extras]
             if scale.kind == "diverging":
                 extras.insert(0, ("Squares are below zero", Look(MUTED, marker="s")))
     if scale.names:
@@ -121,12 +121,12 @@ def body(figure: Map, style: Style, room: float | None) -> Block:
                     x + width / 2, y + line * pitch, text, style.size, weight=weight, ha="center"
                 )
             axes = sheet.axes(x + gap / 2, y + above, width - gap, height)
-            looks = looks_of(figure.scale, style.grey)
-            map_layers.paint_panel(axes, figure, panel, seen, looks, style.grey)
+            looks = looks_of(figure.scale, style.gray)
+            map_layers.paint_panel(axes, figure, panel, seen, looks, style.gray)
             map_layers.write_labels(axes, names[position], panel, seen, looks)
 
     captions = " ".join(dict.fromkeys(found.caption for found in names)).strip()
-    key = stack([key, paragraph(captions, style.width, style.size * 0.8, colour=MUTED)])
+    key = stack([key, paragraph(captions, style.width, style.size * 0.8, color=MUTED)])
     if points:
         inches = map_zoom.circle_scale(figure, seen) * POINT
         marks = [(text, share * inches) for text, share in map_zoom.circles(figure.sizes).key]

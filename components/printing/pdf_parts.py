@@ -42,7 +42,7 @@ pdfmetrics.registerFont(TTFont(BOLD, str(fonts.BOLD)))
 class Type:
     size: float
     bold: bool = False
-    colour: str = INK
+    color: str = INK
     before: float = 0
     after: float = 0
     hanging: float = 0
@@ -52,7 +52,7 @@ class Type:
 TYPES = {
     "warning": Type(11, True, WARNING, after=6),
     "title": Type(22, True, after=4),
-    "subtitle": Type(11, colour=MUTED, after=10),
+    "subtitle": Type(11, color=MUTED, after=10),
     "heading": Type(15, True, before=12, after=8),
     "subheading": Type(9.5, True, before=3),
     "lead": Type(11.5, after=8),
@@ -83,14 +83,14 @@ class DrawingSpace(Flowable):
 @dataclass(frozen=True)
 class Typesetter:
     drawings: Drawings
-    grey: bool
+    gray: bool
 
     def text(self, text: str, type: Type) -> Flowable:
-        colour = INK if self.grey else type.colour
+        color = INK if self.gray else type.color
         if not fonts.is_plain(text):
             # matplotlib shapes every script and embeds every kind of font; ReportLab does not.
             text = f"{type.bullet} {text}"
-            block = sheet.paragraph(text, WIDTH / inch, type.size, type.bold, colour)
+            block = sheet.paragraph(text, WIDTH / inch, type.size, type.bold, color)
             drawn = DrawingSpace(block, self.drawings)
             drawn.spaceBefore, drawn.spaceAfter = type.before, type.after
             return drawn
@@ -99,7 +99,7 @@ class Typesetter:
             fontName=BOLD if type.bold else REGULAR,
             fontSize=type.size,
             leading=type.size * sheet.LEADING,
-            textColor=self.colour(colour),
+            textColor=self.color(color),
             spaceBefore=type.before,
             spaceAfter=type.after,
             leftIndent=type.hanging,
@@ -110,8 +110,8 @@ class Typesetter:
         )
         return Paragraph(escape(text), style, type.bullet or None)
 
-    def colour(self, colour: str) -> Color:
-        return Color(*[float(tables.as_grey(colour))] * 3) if self.grey else toColor(colour)
+    def color(self, color: str) -> Color:
+        return Color(*[float(tables.as_gray(color))] * 3) if self.gray else toColor(color)
 
 
 class Picture:
@@ -119,7 +119,7 @@ class Picture:
 
     def __init__(self, figure: Figure, setter: Typesetter) -> None:
         self.figure, self.setter = files.with_missing_letters_note(figure), setter
-        self.style = sheet.Style(WIDTH / inch, FIGURE_SIZE, setter.grey)
+        self.style = sheet.Style(WIDTH / inch, FIGURE_SIZE, setter.gray)
         self.natural = files.compose(self.figure, self.style)
         height = self.natural.height * inch
         has_rows = isinstance(figure, Chart) and figure.sideways
@@ -149,11 +149,11 @@ class Listing:
     def __init__(self, table: Table, setter: Typesetter) -> None:
         self.table, self.setter = table, setter
         self.cells = table.cells(MOST_ROWS)
-        small = Type(FIGURE_SIZE * 0.8, colour=MUTED)
+        small = Type(FIGURE_SIZE * 0.8, color=MUTED)
         head = self._texts(
             (SIMULATED if table.simulated else "", Type(FIGURE_SIZE, True, WARNING)),
             (table.title, Type(FIGURE_SIZE * 1.4, True)),
-            (table.subtitle, Type(FIGURE_SIZE, colour=MUTED)),
+            (table.subtitle, Type(FIGURE_SIZE, color=MUTED)),
         )
         note = f"{table.note} {tables.truncation_note(table, MOST_ROWS)}".strip()
         foot = self._texts((note, small), (table.source, small))
@@ -175,24 +175,24 @@ class Listing:
         return [self.setter.text(text, type) for text, type in texts if text]
 
     def _grid(self, widths: dict[int, float]) -> Flowable:
-        table, colour = self.table, self.setter.colour
+        table, color = self.table, self.setter.color
         pad, leading = 0.44 * self.size, self.size * sheet.LEADING
         space = 4.5 if len(self.cells) <= tables.MOST_ROWS_KEPT_TOGETHER else 2.5
-        key = 1.15 * self.size if table.swatches and not self.setter.grey else 0
+        key = 1.15 * self.size if table.swatches and not self.setter.gray else 0
         columns = {position: table.columns[position] for position in widths}
         points = {p: width * inch - (key if p == 0 else 0) for p, width in widths.items()}
         # The first column of the grid holds the swatches, and has no width without them.
         style: list[tuple[Any, ...]] = [
             ("FONT", (0, 0), (-1, -1), REGULAR, self.size, leading),
             ("FONT", (0, 0), (-1, 0), BOLD, self.size, leading),
-            ("TEXTCOLOR", (0, 0), (-1, -1), colour(INK)),
+            ("TEXTCOLOR", (0, 0), (-1, -1), color(INK)),
             ("VALIGN", (0, 0), (-1, -1), "TOP"),
             ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
             *((f"{side}PADDING", (0, 0), (-1, -1), pad) for side in ("LEFT", "RIGHT")),
             *((f"{side}PADDING", (0, 0), (-1, -1), space / 2) for side in ("TOP", "BOTTOM")),
             ("LEFTPADDING", (0, 0), (1, -1), 0),
-            ("LINEBELOW", (0, 1), (-1, -1), 0.5, colour(RULE)),
-            ("LINEBELOW", (0, 0), (-1, 0), 0.6, colour(INK)),
+            ("LINEBELOW", (0, 1), (-1, -1), 0.5, color(RULE)),
+            ("LINEBELOW", (0, 0), (-1, 0), 0.6, color(INK)),
         ]
         for x, column in enumerate(columns.values(), 1):
             if column.format:
@@ -201,14 +201,14 @@ class Listing:
         for y, texts in enumerate([[column.label for column in table.columns], *self.cells]):
             row: list[str | Flowable] = ["■" if y and key else ""]
             if y and key:
-                style.append(("TEXTCOLOR", (0, y), (0, y), colour(table.swatches[y - 1])))
+                style.append(("TEXTCOLOR", (0, y), (0, y), color(table.swatches[y - 1])))
             tallest = 1
             for x, (position, column) in enumerate(columns.items(), 1):
                 strong = (y - 1, column.key) in table.strong
                 if strong:
                     style.append(("FONTNAME", (x, y), (x, y), BOLD))
                 if shade := table.shades.get((y - 1, column.key)):
-                    style.append(("BACKGROUND", (x, y), (x, y), colour(shade)))
+                    style.append(("BACKGROUND", (x, y), (x, y), color(shade)))
                 room, bold = (points[position] - 2 * pad) / inch, strong or y == 0
                 lines = sheet.wrap(texts[position], room, self.size, bold)
                 tallest = max(tallest, len(lines))

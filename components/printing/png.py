@@ -11,8 +11,8 @@ from isal import isal_zlib
 from numpy.typing import NDArray
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
-BITS, RGBA, NO_FILTER, IN_METRES = 8, 6, 0, 1
-METRES_AN_INCH = 0.0254
+BITS, RGBA, NO_FILTER, IN_METERS = 8, 6, 0, 1
+METERS_AN_INCH = 0.0254
 COMPRESSION_LEVEL = 2
 
 
@@ -20,10 +20,10 @@ def encode(rgba: NDArray[np.uint8], dpi: float, title: str) -> bytes:
     height, width, _ = rgba.shape
     rows = np.empty((height, 1 + 4 * width), np.uint8)
     rows[:, 0], rows[:, 1:] = NO_FILTER, rgba.reshape(height, -1)
-    density = round(dpi / METRES_AN_INCH)
+    density = round(dpi / METERS_AN_INCH)
     chunks = {
         b"IHDR": struct.pack(">IIBBBBB", width, height, BITS, RGBA, 0, 0, 0),
-        b"pHYs": struct.pack(">IIB", density, density, IN_METRES),
+        b"pHYs": struct.pack(">IIB", density, density, IN_METERS),
         b"iTXt": b"Title" + bytes(5) + title.encode(),  # not compressed, and in no named language
         b"IDAT": isal_zlib.compress(rows.data, COMPRESSION_LEVEL),
         b"IEND": b"",

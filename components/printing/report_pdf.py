@@ -77,12 +77,12 @@ class ContentsLine(Flowable):
         canvas, label = self.canv, self.entry.label
         if fonts.is_plain(label):
             canvas.setFont(REGULAR, CONTENTS_SIZE)
-            canvas.setFillColor(self.setter.colour(INK))
+            canvas.setFillColor(self.setter.color(INK))
             canvas.drawString(0, 4, label)
         else:
             block = sheet.paragraph(label, WIDTH / inch, CONTENTS_SIZE)
             self.setter.drawings.place(canvas, block, 0, 1)
-        canvas.setStrokeColor(self.setter.colour(RULE))
+        canvas.setStrokeColor(self.setter.color(RULE))
         canvas.setLineWidth(0.5)
         canvas.line(0, 0, WIDTH, 0)
         canvas.linkRect("", self.entry.key, (0, 0, WIDTH, CONTENTS_PITCH), relative=1)
@@ -157,7 +157,7 @@ class Document(BaseDocTemplate):
     def _end_page(self, canvas: Canvas, _: object) -> None:
         canvas.saveState()
         canvas.setFont(REGULAR, FOOTER_SIZE)
-        canvas.setFillColor(self.setter.colour(MUTED))
+        canvas.setFillColor(self.setter.color(MUTED))
         canvas.drawRightString(SIDE_MARGIN + WIDTH, FOOTER_LEVEL, f"Page {self.page}")
         made_by = " · ".join(filter(None, ["PopCompare", self.report.warning]))
         canvas.drawString(SIDE_MARGIN, FOOTER_LEVEL, made_by)
@@ -171,7 +171,7 @@ class Document(BaseDocTemplate):
         for key, page in self.pages_of_headings.items():
             canvas.beginForm(f"page-of-{key}")
             canvas.setFont(REGULAR, CONTENTS_SIZE)
-            canvas.setFillColor(self.setter.colour(INK))
+            canvas.setFillColor(self.setter.color(INK))
             canvas.drawRightString(WIDTH, 4, str(page))
             canvas.endForm()
         canvas.showOutline()
@@ -223,13 +223,13 @@ def _owning_up(report: Report) -> Report:
     return report
 
 
-def render(report: Report, grey: bool) -> bytes:
+def render(report: Report, gray: bool) -> bytes:
     report = _owning_up(report)
     texts = [
         part.text if isinstance(part, Passage) else files.letters_of(part)
         for part in report.outline()
     ]
-    setter, file = Typesetter(Drawings(), grey), io.BytesIO()
+    setter, file = Typesetter(Drawings(), gray), io.BytesIO()
     with fonts.font_context("".join(texts)):
         Document(file, report, setter).write(_story(report, setter))
         return setter.drawings.joined_to(file.getvalue())

@@ -52,16 +52,16 @@ def _text(text: str) -> str:
     return NOT_IN_XML.sub(" ", text)
 
 
-def _set_styles(document: Document, grey: bool) -> None:
+def _set_styles(document: Document, gray: bool) -> None:
     styles = document.styles
     for name, (size, bold, before, after) in STYLES.items():
         style = styles[name] if name in styles else styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
-        style.element.get_or_add_rPr().clear()  # the template's theme fonts and colours
+        style.element.get_or_add_rPr().clear()  # the template's theme fonts and colors
         style.font.name, style.font.size, style.font.bold = "Arial", Pt(size), bold
         spacing = style.paragraph_format
         spacing.space_before, spacing.space_after = Pt(before), Pt(after)
         spacing.line_spacing = 1 if name == "Table Text" else 1.1
-    for name in () if grey else ("Subtitle", "Table Subtitle", "Table Note"):
+    for name in () if gray else ("Subtitle", "Table Subtitle", "Table Note"):
         styles[name].font.color.rgb = RGBColor.from_string(MUTED[1:])
     styles["Table Subtitle"].paragraph_format.keep_with_next = True
     reference = styles["Reference"].paragraph_format
@@ -69,13 +69,13 @@ def _set_styles(document: Document, grey: bool) -> None:
 
 
 def _cell(
-    table: Table, row: int, position: int, text: str, keep: bool, size: float, grey: bool
+    table: Table, row: int, position: int, text: str, keep: bool, size: float, gray: bool
 ) -> str:
     column, header = table.columns[position], row < 0
     rule = (INK if header else RULE)[1:]
     look = f'<w:tcBorders><w:bottom w:val="single" w:sz="4" w:color="{rule}"/></w:tcBorders>'
     if shade := table.shades.get((row, column.key)):
-        fill = f"{round(255 * float(tables.as_grey(shade))):02x}" * 3 if grey else shade[1:]
+        fill = f"{round(255 * float(tables.as_gray(shade))):02x}" * 3 if gray else shade[1:]
         look += f'<w:shd w:val="clear" w:fill="{fill}"/>'
     if header:
         look += '<w:vAlign w:val="bottom"/>'
@@ -92,14 +92,14 @@ def _cell(
 
 
 def _grid(
-    table: Table, cells: list[list[str]], widths: dict[int, float], size: float, grey: bool
+    table: Table, cells: list[list[str]], widths: dict[int, float], size: float, gray: bool
 ) -> str:
     """As XML: python-docx takes a minute to fill in every county cell by cell."""
     rows, short = [], len(cells) <= tables.MOST_ROWS_KEPT_TOGETHER
     for row, texts in enumerate([[column.label for column in table.columns], *cells], -1):
         repeated = "<w:tblHeader/>" if row < 0 else ""
         content = "".join(
-            _cell(table, row, p, texts[p], short or row < 2, size, grey) for p in widths
+            _cell(table, row, p, texts[p], short or row < 2, size, gray) for p in widths
         )
         rows.append(f"<w:tr><w:trPr><w:cantSplit/>{repeated}</w:trPr>{content}</w:tr>")
     columns = "".join(f'<w:gridCol w:w="{round(w * TWIPS_IN_AN_INCH)}"/>' for w in widths.values())
@@ -111,22 +111,22 @@ def _grid(
     )
 
 
-def _add_table(document: Document, table: Table, grey: bool) -> None:
+def _add_table(document: Document, table: Table, gray: bool) -> None:
     document.add_heading(_text(table.title), 2)
     subtitle = f"{SIMULATED}. {table.subtitle}" if table.simulated else table.subtitle
     last = document.add_paragraph(_text(subtitle), "Table Subtitle")
     cells = table.cells(MOST_ROWS)
     size, parts = tables.document_layout(table, cells, WIDTH)
     for widths in parts:
-        last._p.addnext(parse_xml(_grid(table, cells, widths, size, grey)))
+        last._p.addnext(parse_xml(_grid(table, cells, widths, size, gray)))
         last = document.add_paragraph(style="Table Note")  # or Word would join two grids
     notes = (table.note, tables.truncation_note(table, MOST_ROWS), table.source)
     last.add_run(_text(" ".join(filter(None, notes))))
 
 
-def _add_picture(document: Document, figure: Figure, grey: bool) -> None:
+def _add_picture(document: Document, figure: Figure, gray: bool) -> None:
     picture = document.add_picture(
-        io.BytesIO(files.render(figure, "png", grey=grey)), Inches(WIDTH)
+        io.BytesIO(files.render(figure, "png", gray=gray)), Inches(WIDTH)
     )
     if (excess := picture.height / Inches(TALLEST_PICTURE)) > 1:
         picture.width, picture.height = int(picture.width / excess), int(picture.height / excess)
@@ -145,20 +145,20 @@ def _set_page(document: Document, report: Report) -> None:
     footer._p.append(parse_xml(number))
 
 
-def render(report: Report, grey: bool) -> bytes:
+def render(report: Report, gray: bool) -> bytes:
     document = docx.Document()
     properties = document.core_properties
     properties.title = _text(report.title)[:255]
     properties.author, properties.comments = "PopCompare", ""
-    _set_styles(document, grey)
+    _set_styles(document, gray)
     _set_page(document, report)
     for part in report.outline():
         if isinstance(part, Passage):
             document.add_paragraph(_text(part.text), STYLE_OF_ROLE[part.role])
         elif isinstance(part, Table):
-            _add_table(document, part, grey)
+            _add_table(document, part, gray)
         else:
-            _add_picture(document, part, grey)
+            _add_picture(document, part, gray)
     file = io.BytesIO()
     document.save(file)
     with zipfile.ZipFile(file) as dated:

@@ -35,7 +35,7 @@ class Style:
     """Of the printed area."""
     size: float
     """Of body text, in points."""
-    grey: bool = False
+    gray: bool = False
 
 
 @dataclass(frozen=True)
@@ -165,12 +165,12 @@ def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:
     return lines
 
 
-def paragraph(text: str, width: float, size: float, bold: bool = False, colour: str = INK) -> Block:
+def paragraph(text: str, width: float, size: float, bold: bool = False, color: str = INK) -> Block:
     lines, pitch = wrap(text, width, size, bold), size * POINT * LEADING
 
     def draw(sheet: Sheet, top: float) -> None:
         weight = "bold" if bold else "normal"
         for row, line in enumerate(lines):
-            sheet.text(0, top + row * pitch, line, size, color=colour, weight=weight)
+            sheet.text(0, top + row * pitch, line, size, color=color, weight=weight)
 
     return Block(len(lines) * pitch, draw)

@@ -29,7 +29,7 @@ def body(table: Table, style: Style, room: float | None) -> Block:
     """Where the room is fixed, the type shrinks first, and then the last rows go."""
     rows, size = MOST_ROWS, style.size
     while True:
-        block = _set(table, rows, Style(style.width, size, style.grey))
+        block = _set(table, rows, Style(style.width, size, style.gray))
         if room is None or block.height <= room or rows == 1:
             return Block(room or block.height, block.draw)
         if size > style.size * SMALLEST_SHARE_OF_SIZE:
@@ -89,19 +89,19 @@ def _set(table: Table, most: int, style: Style) -> Block:
     header, blocks = [column.label for column in table.columns], []
     for columns in column_widths(table, cells, style.width, size):
         blocks += [
-            _row(table, row, texts, columns, size, style.grey)
+            _row(table, row, texts, columns, size, style.gray)
             for row, texts in enumerate([header, *cells], -1)
         ]
         blocks.append(Block(size * POINT * 0.9))
-    blocks.append(paragraph(truncation_note(table, most), style.width, size * 0.9, colour=MUTED))
+    blocks.append(paragraph(truncation_note(table, most), style.width, size * 0.9, color=MUTED))
     return stack(blocks)
 
 
 def _row(
-    table: Table, row: int, texts: list[str], columns: dict[int, float], size: float, grey: bool
+    table: Table, row: int, texts: list[str], columns: dict[int, float], size: float, gray: bool
 ) -> Block:
     em, header = size * POINT, row < 0
-    indent = 1.15 * em if table.swatches and not header and not grey else 0
+    indent = 1.15 * em if table.swatches and not header and not gray else 0
     bold = {p: header or (row, table.columns[p].key) in table.strong for p in columns}
     lines = {
         p: wrap(texts[p], width - 0.89 * em - (indent if p == 0 else 0), size, bold[p])
@@ -115,7 +115,7 @@ def _row(
             column = table.columns[position]
             if shade := table.shades.get((row, column.key)):
                 legends.swatch(
-                    sheet, x, top, width, height, Look(as_grey(shade) if grey else shade)
+                    sheet, x, top, width, height, Look(as_gray(shade) if gray else shade)
                 )
             if indent and position == 0:
                 legends.swatch(
@@ -143,6 +143,6 @@ def _row(
     return Block(height, draw)
 
 
-def as_grey(colour: str) -> str:
-    red, green, blue = bytes.fromhex(colour[1:])
+def as_gray(color: str) -> str:
+    red, green, blue = bytes.fromhex(color[1:])
     return str((0.3 * red + 0.59 * green + 0.11 * blue) / 255)

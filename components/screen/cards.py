@@ -49,7 +49,7 @@ def _body(figure: Figure, kind: str, view: View) -> list[Component]:
 
 
 def _key(trace: Trace) -> Component:
-    faded = f"{trace.colour}{round(255 * trace.opacity):02x}"
+    faded = f"{trace.color}{round(255 * trace.opacity):02x}"
     return maps.legend_key(trace.label, faded, KEY_SHAPES.get(trace.mark, ""))
 
 

@@ -98,11 +98,11 @@ def _traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
     if _hovers_by_row(chart):
         common["hovertext"] = _beyond_the_row(trace, chart) if trace.names else [""] * len(trace.y)
         common["hovertemplate"] = f"{named}<b>{value}</b>%{{hovertext}}<extra></extra>"
-    colour = list(trace.colours) or trace.colour
+    color = list(trace.colors) or trace.color
     bar = {
         "type": "bar",
         "orientation": "h" if chart.sideways else "v",
-        "marker": {"color": colour, "opacity": trace.opacity},
+        "marker": {"color": color, "opacity": trace.opacity},
     }
     if trace.mark == "bars":
         return [common | bar]
@@ -111,17 +111,17 @@ def _traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
         span = {across: _values(lengths), "base": _values(trace.low), "width": trace.thickness}
         return [common | bar | span | {"hovertemplate": f"{where}<extra></extra>"}]
     if trace.mark == "band":
-        dotted = {"width": 0.8, "dash": "dot", "color": trace.colour}
+        dotted = {"width": 0.8, "dash": "dot", "color": trace.color}
         edge = {"mode": "lines", "line": dotted, "hoverinfo": "skip", "x": common["x"]}
-        filled = {"y": common["y"], "fill": "tonexty", "fillcolor": f"{trace.colour}30"}
+        filled = {"y": common["y"], "fill": "tonexty", "fillcolor": f"{trace.color}30"}
         return [edge | {"y": _values(trace.low)}, edge | filled]
     if trace.mark in chart_layout.LINES:
         dash = "dash" if trace.mark == "dashes" else "solid"
         line = {
             "mode": "lines+markers" if trace.mark == "slope" else "lines",
             "connectgaps": True,
-            "line": {"color": trace.colour, "width": 2.2, "dash": dash},
-            "marker": {"color": trace.colour, "size": 9},
+            "line": {"color": trace.color, "width": 2.2, "dash": dash},
+            "marker": {"color": trace.color, "size": 9},
             "cliponaxis": False,
         }
         return [common | line]
@@ -130,7 +130,7 @@ def _traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
         "cloud": {"size": 4, "opacity": 0.5} if len(trace.y) > 200 else {"size": 7, "opacity": 0.8},
         "counts": {"size": 10, "symbol": "diamond", "line": {"color": "white", "width": 1.5}},
     }
-    marker = {"color": colour} | markers[trace.mark]
+    marker = {"color": color} | markers[trace.mark]
     return [common | {"mode": "markers", "marker": marker, "cliponaxis": False}]
 
 
@@ -151,7 +151,7 @@ def _beside(chart: Chart, labels: list[chart_layout.EndLabel], side: str) -> lis
             "yanchor": "middle",
             "arrowhead": 0,
             "arrowwidth": 1.2,
-            "arrowcolor": chart.traces[label.trace].colour,
+            "arrowcolor": chart.traces[label.trace].color,
             "borderpad": 1,
         }
         for label, place in zip(labels, places, strict=True)

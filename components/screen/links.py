@@ -53,11 +53,11 @@ def tabs(view: View, label: str, key: str, options: Mapping[str, Any], current: 
     return html.Nav(items, className="tabs", **{"aria-label": label})
 
 
-def dot(colour: str) -> html.Span:
-    return html.Span(className="dot", style={"background": colour})
+def dot(color: str) -> html.Span:
+    return html.Span(className="dot", style={"background": color})
 
 
 def method_tabs(view: View, label: str = "Method shown", among: Sequence[str] = ()) -> html.Nav:
     ids = list(among or view.results.methods)
-    options = {id: [dot(view.colour(id)), view.label(id)] for id in ids}
+    options = {id: [dot(view.color(id)), view.label(id)] for id in ids}
     return tabs(view, label, "method", options, view.method() if view.method() in ids else ids[0])

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 
 from components import palettes
 from components.maps import map_frame, map_labels, map_zoom
-from components.palettes import NO_DATA_COLOUR
+from components.palettes import NO_DATA_COLOR
 from components.screen import links
 from components.specs import NO_DATA, NOT_SELECTED, Map, show
 from components.view import View
@@ -35,19 +35,19 @@ def outlines_address(shapes: Shapes, framed_by: tuple[tuple[str, str], ...]) -> 
     return links.address(f"/outlines/{shapes.fingerprint}.json", urlencode(framed_by))
 
 
-def _colours(figure: Map) -> list[str]:
+def _colors(figure: Map) -> list[str]:
     """By class, from NOT_SELECTED up."""
-    return ["transparent", NO_DATA_COLOUR, *figure.scale.colours]
+    return ["transparent", NO_DATA_COLOR, *figure.scale.colors]
 
 
 def closeup_payload(figure: Map, width: int, height: int) -> dict[str, Any]:
     """For panels of this size in pixels: the names, and where the finer outlines are."""
     from components.printing.maps import em_width  # matplotlib is slow to import
 
-    seen, level, colours = (
+    seen, level, colors = (
         map_zoom.window(figure, width, height),
         map_zoom.detail_level(figure),
-        _colours(figure),
+        _colors(figure),
     )
     panels = []
     for panel in figure.panels:
@@ -57,7 +57,7 @@ def closeup_payload(figure: Map, width: int, height: int) -> dict[str, Any]:
                 "lines": [(line, round(em_width(line) * found.size, 1)) for line in name.lines],
                 "box": name.box.round(1).tolist(),
                 "light": name.inside
-                and palettes.is_dark(colours[panel.classes[name.area] - NOT_SELECTED]),
+                and palettes.is_dark(colors[panel.classes[name.area] - NOT_SELECTED]),
                 "dot": None if name.dot is None else name.dot.round(1).tolist(),
                 "leader": None if name.leader is None else name.leader.round(1).tolist(),
             }
@@ -81,7 +81,7 @@ def paint_payload(figure: Map, kind: str, view: View) -> dict[str, Any]:
         "closeup": links.address(f"/closeup/SIZE/{kind}.json", view.query()) if close else None,
         "hidden": map_zoom.hidden_states(figure),
         "labels": view[map_frame.LABELS],
-        "colours": _colours(figure),
+        "colours": _colors(figure),
         "panels": [
             {
                 "label": p.label,
@@ -91,7 +91,7 @@ def paint_payload(figure: Map, kind: str, view: View) -> dict[str, Any]:
             for p in figure.panels
         ],
         "outlined": figure.outlined,
-        "land": NO_DATA_COLOUR if figure.holes else "none",
+        "land": NO_DATA_COLOR if figure.holes else "none",
         "zoom": figure.zoom,
         "zoomKey": figure.zoom_key,
         "title": figure.title,
@@ -105,23 +105,23 @@ def map_body(figure: Map, kind: str, view: View) -> list[Component]:
     return [_legend(figure), html.Div(className=f"map panels-{count}{many}", **drawn)]
 
 
-def legend_key(label: str, colour: str, shape: str = "") -> Component:
-    return html.Span(label, className=f"key {shape}", style={"--key": colour})
+def legend_key(label: str, color: str, shape: str = "") -> Component:
+    return html.Span(label, className=f"key {shape}", style={"--key": color})
 
 
 def _legend(figure: Map) -> Component:
     scale = figure.scale
-    special = {NO_DATA: ("No data", NO_DATA_COLOUR), NOT_SELECTED: (figure.faded, "transparent")}
+    special = {NO_DATA: ("No data", NO_DATA_COLOR), NOT_SELECTED: (figure.faded, "transparent")}
     if figure.shapes.points:  # circles that are not selected are not drawn
         del special[NOT_SELECTED]
     extras = [legend_key(*entry, "boxed") for code, entry in special.items() if figure.has(code)]
     if scale.names:
         return html.Div(
-            [*map(legend_key, scale.names, scale.colours), *extras], className="legend of-map"
+            [*map(legend_key, scale.names, scale.colors), *extras], className="legend of-map"
         )
     steps = [
-        html.Span(style={"--key": colour}, **{"data-tick": tick})
-        for colour, tick in zip(scale.colours, ["", *scale.ticks()], strict=True)
+        html.Span(style={"--key": color}, **{"data-tick": tick})
+        for color, tick in zip(scale.colors, ["", *scale.ticks()], strict=True)
     ]
     ramp = html.Div([html.Div(scale.label), html.Div(steps, className="ramp")], className="scale")
     return html.Div([ramp, *extras], className="legend of-map")

@@ -71,16 +71,16 @@ def _png(shapes: Shapes, matched: Mask) -> bytes:
         line = LINE if len(outlines) <= MOST_OUTLINED else None
         # Largest first, so that a hole is cut before the area within it is drawn.
         for ring in np.argsort(-np.where(sizes < 0, -1.001 * sizes, sizes)).tolist():
-            colour = MATCHED if matched[owners[ring]] else UNMATCHED
+            color = MATCHED if matched[owners[ring]] else UNMATCHED
             corners = points[ends[ring] : ends[ring + 1]].ravel().tolist()
-            draw.polygon(corners, colour if sizes[ring] >= 0 else (0, 0, 0, 0))
+            draw.polygon(corners, color if sizes[ring] >= 0 else (0, 0, 0, 0))
             if line:
                 draw.line(corners, line, 2)
     if shapes.points:
-        centres = placed(shapes.centres)
-        for these, colour in ((~matched, UNMATCHED), (matched, MATCHED)):
-            for centre in centres[these & np.isfinite(centres[:, 0])].tolist():
-                draw.circle(centre, DOT_RADIUS if len(centres) < 2000 else DOT_RADIUS / 2, colour)
+        centers = placed(shapes.centers)
+        for these, color in ((~matched, UNMATCHED), (matched, MATCHED)):
+            for center in centers[these & np.isfinite(centers[:, 0])].tolist():
+                draw.circle(center, DOT_RADIUS if len(centers) < 2000 else DOT_RADIUS / 2, color)
     borders = placed(shapes.borders.points)
     for start, end in zip(shapes.borders.rings, shapes.borders.rings[1:], strict=False):
         draw.line(borders[start:end].ravel().tolist(), BORDER, 2)

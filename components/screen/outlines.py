@@ -67,8 +67,8 @@ def whole_map_payload(ground: MapGeometry, sizes: Array) -> dict[str, Any]:
                 _paths(shapes.backdrop.take(shapes.backdrop_of == at), shapes)
             )
     if shapes.points:
-        found, placed = map_zoom.circles(sizes), np.isfinite(shapes.centres[:, 0])
-        x, y = np.nan_to_num(_on_grid(shapes.centres, shapes)).round(1).T.tolist()
+        found, placed = map_zoom.circles(sizes), np.isfinite(shapes.centers[:, 0])
+        x, y = np.nan_to_num(_on_grid(shapes.centers, shapes)).round(1).T.tolist()
         order = np.argsort(-sizes, kind="stable")
         payload["circles"] = {
             "x": x,

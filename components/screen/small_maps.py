@@ -52,7 +52,7 @@ def small_map_row(view: View) -> Component:
                 view,
                 [html.Canvas(**{"aria-hidden": "true"}), html.Span(caption, className="caption")],
                 also | {"method": id},
-                style={"--key": view.colour(id)},
+                style={"--key": view.color(id)},
                 title=findings.method_label(view, id),
                 **{"aria-current": str(id == current).lower()},
             )
@@ -95,7 +95,7 @@ def hover_with_every_method(figure: Map, view: View) -> dict[str, Any]:
         "rows": [
             {
                 "label": view.label(id),
-                "colour": view.colour(id),
+                "colour": view.color(id),
                 "shown": id in (figure.methods or ()),
                 "values": [numbers(id, key) for key in headings],
             }

@@ -109,7 +109,7 @@ def _method_menu(view: View) -> Component:
             description=reason and f"Unavailable: {reason}",
             # With none ticked, the address would mean the usual ones again.
             disabled=bool(reason) or chosen == (id,),
-            color=method.colour,
+            color=method.color,
         )
         groups[KINDS[method.kind]].append(box)
     kinds = [html.Fieldset([html.Legend(kind), *boxes]) for kind, boxes in groups.items() if boxes]

@@ -22,7 +22,7 @@ MOST_ROWS_LISTED = 200
 HEADERS_OFFERED = 30
 FOR_A_WHOLE_STUDY = {"decimal", "encoding", "skip"}
 SEEN_IN_THE_GRID = ("Header", "Columns not read")
-RECOGNISE = {"": "Recognise it"}
+RECOGNIZE = {"": "Recognise it"}
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ def _toolbar(reading: Reading) -> Component:
         blank = (
             {"": f"Recognised: {' and '.join(found)}"}
             if found and not options.header
-            else RECOGNISE
+            else RECOGNIZE
         )
         parts.append(_menu("Header row", "header", blank | rows, options))
     if reading.corrected:
@@ -182,7 +182,7 @@ def _more(reading: Reading) -> Component:
     options, study, fields = reading.options, reading.study, []
 
     def menu(label: str, option: str, choices: Mapping[str, str]) -> None:
-        fields.append(_menu(label, option, RECOGNISE | dict(choices), options))
+        fields.append(_menu(label, option, RECOGNIZE | dict(choices), options))
 
     if reading.kind == "study":
         headers = reading.account.headers if study else []

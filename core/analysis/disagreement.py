@@ -12,7 +12,7 @@ from core.errors import UserError
 from core.evaluation.benchmark import path_in_universe
 from core.evaluation.measures import percent_error
 from core.evaluation.results import Results
-from core.methods.blend import centred_log_ratio
+from core.methods.blend import centered_log_ratio
 from core.methods.housing_unit import HOUSEHOLDS
 from core.methods.registry import Method
 from core.settings import Settings
@@ -47,11 +47,11 @@ def independent_sources(results: Results) -> dict[str, list[str]]:
     return found
 
 
-def _centred(estimate: Array, bureau: Array) -> Array:
+def _centered(estimate: Array, bureau: Array) -> Array:
     """Less its median gap from the Bureau. An estimate of a few areas says nothing of that gap."""
     if (estimate > 0).mean() <= 0.5:
         return estimate
-    return bureau * np.exp(centred_log_ratio(estimate, bureau))
+    return bureau * np.exp(centered_log_ratio(estimate, bureau))
 
 
 @dataclass(frozen=True)
@@ -77,10 +77,10 @@ class Disagreement:
         if "housing-unit" in finals:  # without permits of its own, it is the county share
             silent = follows_county(study.inputs)
             finals["housing-unit"] = np.where(silent, np.nan, finals["housing-unit"])
-        centred = pd.DataFrame({id: _centred(final, bureau) for id, final in finals.items()})
-        if list(centred) == ["housing-unit"]:  # imputed permits are no evidence by themselves
-            centred.loc[study.inputs.mark(IMPUTED_PERMITS), "housing-unit"] = np.nan
-        voices = pd.DataFrame({name: centred[ids].median(axis=1) for name, ids in grouped.items()})
+        centered = pd.DataFrame({id: _centered(final, bureau) for id, final in finals.items()})
+        if list(centered) == ["housing-unit"]:  # imputed permits are no evidence by themselves
+            centered.loc[study.inputs.mark(IMPUTED_PERMITS), "housing-unit"] = np.nan
+        voices = pd.DataFrame({name: centered[ids].median(axis=1) for name, ids in grouped.items()})
         middle = voices.median(axis=1).to_numpy()
         gaps = {str(name): percent_error(voices[name].to_numpy(), bureau) for name in voices}
         agreeing = np.array(list(gaps.values())) * np.sign(middle - bureau) >= SMALLEST_GAP

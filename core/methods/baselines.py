@@ -33,7 +33,7 @@ register_built_in(
         bureau,
         "baseline",
         order=80,
-        colour="#5f6d85",
+        color="#5f6d85",
         explanation="The Census Bureau's own estimate, published before it knew the count. It adds "
         "births, deaths and migration to the last census, treats people of 65 and over and group "
         "quarters apart, accepts local challenges, and is raked to a national total.",
@@ -51,7 +51,7 @@ register_built_in(
         no_change,
         "baseline",
         order=90,
-        colour="#b0aa9c",
+        color="#b0aa9c",
         explanation="The launch population, held still. A method that cannot beat it adds nothing.",
         formula="P(target) = P(launch)",
         assumes="No area grows or shrinks.",

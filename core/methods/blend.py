@@ -136,11 +136,11 @@ def _member(inputs: Inputs, id: str) -> tuple[Array, Array | None]:
 
 def _gap(inputs: Inputs, id: str, anchor: str) -> Array:
     return inputs.derived(
-        ("gap", id, anchor), lambda: centred_log_ratio(_path(inputs, id), _path(inputs, anchor))
+        ("gap", id, anchor), lambda: centered_log_ratio(_path(inputs, id), _path(inputs, anchor))
     )
 
 
-def centred_log_ratio(values: Array, base: Array) -> Array:
+def centered_log_ratio(values: Array, base: Array) -> Array:
     logs = np.log(np.where((values > 0) & (base > 0), ratio(values, base), np.nan))
     return logs - np.nanmedian(logs, axis=-1, keepdims=True)
 
@@ -161,7 +161,7 @@ def robust_fit(design: Array, outcome: Array) -> Array:
 
 def _lesson(teacher: Study, members: Sequence[str]) -> tuple[MemberEstimates, Array]:
     evidence = MemberEstimates.of(teacher.inputs, members)
-    return evidence, centred_log_ratio(teacher.truth["population"], evidence.anchor[-1])
+    return evidence, centered_log_ratio(teacher.truth["population"], evidence.anchor[-1])
 
 
 def fit_slopes(teachers: Sequence[Study], members: Sequence[str]) -> Array:
@@ -243,7 +243,7 @@ register_built_in(
         _needs_teachers,
         "estimate",
         order=5,
-        colour="#8a4fbf",
+        color="#8a4fbf",
         explanation="Starts from the Census Bureau's estimate, and moves it part of the way toward "
         "other methods. How far is learned from another census. The result adds up to the Bureau's "
         "total for all the areas.",

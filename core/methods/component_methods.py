@@ -130,7 +130,7 @@ def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
 
 
 def _register(
-    id: str, label: str, order: int, colour: str, why: str, arrivals: str, assumes: str
+    id: str, label: str, order: int, color: str, why: str, arrivals: str, assumes: str
 ) -> None:
     corrections = () if id == "net" else (CORRECT_COVERAGE,)
     register_built_in(
@@ -140,7 +140,7 @@ def _register(
             partial(component_estimate, MODELS[id]),
             "estimate",
             order,
-            colour,
+            color,
             explanation=(
                 "Adds births, deaths and international migration to the last census, year "
                 f"by year, and takes domestic migration from IRS address changes. {why}"

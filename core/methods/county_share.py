@@ -40,7 +40,7 @@ register_built_in(
         county_share,
         "estimate",
         order=26,
-        colour="#d55e00",
+        color="#d55e00",
         explanation=(
             "Lets a city or town grow as the official estimate says that its county did. One that"
             " spans counties grows as each of its parts' counties did."

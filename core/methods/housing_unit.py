@@ -220,7 +220,7 @@ register_built_in(
         housing_unit,
         "estimate",
         order=20,
-        colour="#cc79a7",
+        color="#cc79a7",
         explanation=(
             "Counts homes instead of people (Smith and Cody, 2013). By default, permits add to the"
             " housing stock after a lag, a small share is lost each year, and occupancy and"

@@ -64,7 +64,7 @@ register_built_in(
         irs_ratio,
         "estimate",
         order=25,
-        colour="#56b4e9",
+        color="#56b4e9",
         explanation=(
             "Lets the household population grow as the number of people on tax returns has "
             "grown. It is weak alone, but its errors differ from the other methods'."

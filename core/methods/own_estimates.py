@@ -12,7 +12,7 @@ from core.studies.variables import OWN_ESTIMATE
 from core.uploads.estimates import to_target_date
 from core.uploads.estimates.estimates_reader import IN_HOUSEHOLDS
 
-COLOURS = ("#7b3294", "#b2182b", "#00838f", "#6d8b00", "#ad5f00", "#3949ab")
+COLORS = ("#7b3294", "#b2182b", "#00838f", "#6d8b00", "#ad5f00", "#3949ab")
 
 
 def _as_given(name: str, inputs: Inputs, settings: Settings) -> Estimate:
@@ -55,7 +55,7 @@ def own_methods(inputs: Inputs, taken: Collection[str]) -> dict[str, Method]:
             partial(_as_given, name),
             "own",
             order=100,
-            colour=COLOURS[len(found) % len(COLOURS)],
+            color=COLORS[len(found) % len(COLORS)],
             explanation="Estimates that you supplied.",
             formula="As given; interpolated or carried to the target date where they have another.",
             assumes="That they were made without the census that they are scored on.",

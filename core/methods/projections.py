@@ -69,7 +69,7 @@ def composite(p: BasePeriod) -> Array:
 
 
 def _register(
-    order: int, formula: Callable[[BasePeriod], Array], label: str, colour: str, *texts: str
+    order: int, formula: Callable[[BasePeriod], Array], label: str, color: str, *texts: str
 ) -> None:
     def run(inputs: Inputs, settings: Settings) -> Estimate:
         base = BasePeriod.of(inputs)
@@ -90,7 +90,7 @@ def _register(
             run,
             "projection",
             order,
-            colour,
+            color,
             explanation,
             equation + notation,
             assumes,

@@ -186,7 +186,7 @@ register_built_in(
         push_pull,
         "estimate",
         order=30,
-        colour="#b8860b",
+        color="#b8860b",
         explanation=(
             "Starts from each area's migration rate in the five years before the census, and moves"
             " it as school enrolment and dormitories show the area growing more or less attractive"

@@ -279,7 +279,7 @@ register_built_in(
         ratio_correlation,
         "estimate",
         order=27,
-        colour="#332288",
+        color="#332288",
         explanation=(
             "Learns from an earlier decade how an area's share of its state's people moved with its"
             " shares of births, deaths, tax returns, homes or records of your own, and applies that"

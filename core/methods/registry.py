@@ -53,7 +53,7 @@ class Method:
     run: Callable[[Inputs, Settings], Estimate]
     kind: Literal["estimate", "projection", "baseline", "own"]
     order: int
-    colour: str
+    color: str
     explanation: str
     formula: str
     assumes: str

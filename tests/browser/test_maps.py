@@ -43,7 +43,7 @@ def test_a_zoom_loads_finer_outlines_only_for_the_states_in_sight(page, site):
     expect(page.locator(".map-names text")).to_have_count(0)
 
 
-def test_circles_can_be_hovered_clicked_and_recoloured(page, site):
+def test_circles_can_be_hovered_clicked_and_recolored(page, site):
     figure = figures.make("map", with_circles("state=MA"))
     payload = outlines.whole_map_payload(figure.ground, figure.sizes)
     page.route("**/outlines/*", lambda route: route.fulfill(json=payload))

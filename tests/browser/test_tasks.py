@@ -67,10 +67,10 @@ def test_compare_two_methods_share_the_link_and_export(site, page, tmp_path):
     tab.press("Enter")
     expect(page.locator(".map-panel h3").first).to_have_text("Gross migration")
     expect(tab).to_be_focused()
-    colours, link = fills(page), page.url
+    colors, link = fills(page), page.url
 
     open_map(page, link, 58)
-    assert (fills(page), page.locator(".map svg").first.get_attribute("viewBox")) == (colours, box)
+    assert (fills(page), page.locator(".map svg").first.get_attribute("viewBox")) == (colors, box)
 
     card(page, "map").get_by_role("button", name="Export…").click()
     page.get_by_label("Title", exact=True).fill("Two methods in Alaska")

@@ -374,7 +374,7 @@ def test_an_agencys_headings_work_in_every_table_and_the_result_says_which_were_
     )
     found = popcompare.compare(study, "no-change")
     assert found.scores()["mape"][0] == pytest.approx(15)
-    for texts in (found.notes(), found.recognised()["value"]):
+    for texts in (found.notes(), found.recognized()["value"]):
         assert any("`areas`" in text and "taken from “GEOID20”" in text for text in texts)
 
 
@@ -499,7 +499,7 @@ def test_a_gis_file_is_told_how_to_come_in():
             three_towns(**arguments)
 
 
-def test_metres_that_claim_to_be_degrees_are_refused():
+def test_meters_that_claim_to_be_degrees_are_refused():
     with pytest.raises(UserError, match="set_crs"):
         three_towns(towns(32619).set_crs(4326, allow_override=True))
 

@@ -100,7 +100,7 @@ def test_progress_is_reported_step_by_step():
 @pytest.mark.parametrize(
     "second", [(1, 0, 2, 1), (0.5, 0, 2, 1), (1, 0.2, 2, 0.7), (0.2, 0.2, 0.4, 0.4), (0, 0, 1, 1)]
 )
-def test_a_border_is_the_union_whether_or_not_neighbours_fit(second):
+def test_a_border_is_the_union_whether_or_not_neighbors_fit(second):
     boxes = np.array([shapely.box(0, 0, 1, 1), shapely.box(*second)])
     shapes = map_projection.flat_shapes(boxes, np.array(["S", "S"]), np.zeros(2), 0)
     border, union = map_projection.polygon(shapes.borders, 0), shapely.union_all(boxes)

@@ -75,7 +75,7 @@ def test_boundaries_in_any_format_and_projection(tmp_path, ending, crs):
             )
         }
     ).shapes
-    assert np.argsort(shapes.centres[:, 0]).tolist() == [2, 1, 0]
+    assert np.argsort(shapes.centers[:, 0]).tolist() == [2, 1, 0]
     assert [map_projection.polygon(shapes.areas, i).area / 1e6 for i in range(3)] == pytest.approx(
         [91.95] * 3, rel=0.005
     )

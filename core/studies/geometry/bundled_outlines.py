@@ -25,13 +25,13 @@ def bundled_county_shapes(areas: Areas) -> Shapes:
         map_projection.polygon(shapes.areas, row) if row >= 0 else shapely.MultiPolygon()
         for row in rows.tolist()
     ]
-    centres = np.where(found[:, None], shapes.centres[rows], np.nan)
+    centers = np.where(found[:, None], shapes.centers[rows], np.nan)
     tilt = np.where(found, shapes.tilt[rows], 0)
     if BEDFORD_CITY in areas.position:
         city, county = areas.position[BEDFORD_CITY], areas.position[BEDFORD_COUNTY]
         polygons[city] = _bedford_city()
         polygons[county] = shapely.difference(polygons[county], polygons[city])
-        centres[[city, county]] = shapely.get_coordinates(
+        centers[[city, county]] = shapely.get_coordinates(
             shapely.point_on_surface([polygons[city], polygons[county]])
         )
         tilt[city] = tilt[county]
@@ -40,7 +40,7 @@ def bundled_county_shapes(areas: Areas) -> Shapes:
         map_projection.outlines(np.array(polygons)),
         shapes.borders,
         np.array([border_of[state] for state in areas.states]),
-        centres,
+        centers,
         tilt,
         of_counties=True,
     )
@@ -52,4 +52,4 @@ def _bedford_city() -> shapely.Geometry:
         BEDFORD_CITY
     ]
     [flat] = map_projection.to_national_plane(np.array([degrees]), np.array(["VA"]))
-    return shapely.simplify(flat, map_projection.NATIONAL_TOLERANCE_METRES / 4)
+    return shapely.simplify(flat, map_projection.NATIONAL_TOLERANCE_METERS / 4)

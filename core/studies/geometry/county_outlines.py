@@ -81,7 +81,7 @@ def _share_out(land: shapely.Geometry, heirs: Counties) -> Counties:
         shape | (shapely.union_all(cells[owner[first] == heir]) - claimed)
         for heir, shape in enumerate(shapes)
     ]
-    # One set of lines makes all the pieces, so that neighbours have the very same edges.
+    # One set of lines makes all the pieces, so that neighbors have the very same edges.
     lines = shapely.union_all(shapely.boundary([land, *zones]), grid_size=0.1 / STEPS)
     pieces = shapely.get_parts(shapely.polygonize(shapely.get_parts(lines)))
     inside = shapely.point_on_surface(pieces)

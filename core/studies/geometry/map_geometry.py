@@ -83,7 +83,7 @@ class MapGeometry:
     def anchors(self, positions: Index) -> Array:
         """For these areas of the frame: x and y of the point farthest inside, and its clearance."""
         if self.whole.points:
-            return np.column_stack([self.whole.centres[positions], np.zeros(len(positions))])
+            return np.column_stack([self.whole.centers[positions], np.zeros(len(positions))])
         if lacking := sorted(set(positions.tolist()) - self._anchors.keys()):
             from core.studies.geometry import map_projection
 

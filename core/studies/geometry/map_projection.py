@@ -17,7 +17,7 @@ from core.studies.geometry.shapes import STEPS_PER_DEGREE, Outlines, Shapes
 Geometries: TypeAlias = NDArray[Any]
 
 LOWER_48 = "+proj=aea +lat_1=29.5 +lat_2=45.5 +lat_0=23 +lon_0=-96 +ellps=GRS80"
-# Each inset's own equal-area projection, its scale, and where its centre goes, in metres.
+# Each inset's own equal-area projection, its scale, and where its center goes, in meters.
 INSETS = {
     "AK": (
         "+proj=aea +lat_1=55 +lat_2=65 +lat_0=62 +lon_0=-154 +ellps=GRS80",
@@ -26,7 +26,7 @@ INSETS = {
     ),
     "HI": ("+proj=aea +lat_1=8 +lat_2=18 +lat_0=20.5 +lon_0=-157 +ellps=GRS80", 1, (-7.5e5, 4e5)),
 }
-NATIONAL_TOLERANCE_METRES = 1200
+NATIONAL_TOLERANCE_METERS = 1200
 STEPS_ACROSS = 2500
 MANY_AREAS, FEW_VERTICES = 12_000, 40
 WESTERNMOST_MAIN_HAWAIIAN_ISLAND = -161
@@ -35,7 +35,7 @@ WESTERNMOST_MAIN_HAWAIIAN_ISLAND = -161
 def project_united_states(degrees: Geometries, states: Strings) -> Shapes:
     """Albers equal-area, with Alaska and Hawaii as insets. A missing shape is None."""
     flat, tilt = to_national_plane(degrees, states), _tilt(degrees, states)
-    shapes = flat_shapes(flat, states, tilt, NATIONAL_TOLERANCE_METRES)
+    shapes = flat_shapes(flat, states, tilt, NATIONAL_TOLERANCE_METERS)
     return replace(shapes, degrees=true_outlines(degrees))
 
 
@@ -64,19 +64,19 @@ def to_national_plane(degrees: Geometries, states: Strings) -> Geometries:
     flat = np.full(len(degrees), None, object)
     lower = ~np.isin(states, list(INSETS))
     flat[lower] = _project(degrees[lower], LOWER_48)
-    for state, (projection, scale, centre) in INSETS.items():
+    for state, (projection, scale, center) in INSETS.items():
         inset = degrees[states == state]
         if state == "HI":  # Honolulu County's uninhabited islets stretch for 2,000 km
             inset = shapely.clip_by_rect(inset, WESTERNMOST_MAIN_HAWAIIAN_ISLAND, 0, 0, 90)
-        flat[states == state] = _project(inset, projection, scale, centre)
+        flat[states == state] = _project(inset, projection, scale, center)
     return flat
 
 
 def from_national_plane(flat: Geometries, states: Strings) -> Geometries:
     degrees = np.full(len(flat), None, object)
     for state in np.unique(states).tolist():
-        projection, scale, centre = INSETS.get(state, (LOWER_48, 1, (0, 0)))
-        x, y = ((shapely.get_coordinates(flat[states == state]) - centre) / scale).T
+        projection, scale, center = INSETS.get(state, (LOWER_48, 1, (0, 0)))
+        x, y = ((shapely.get_coordinates(flat[states == state]) - center) / scale).T
         points = np.column_stack(_projection(projection)(x, y, inverse=True))
         degrees[states == state] = shapely.set_coordinates(flat[states == state], points)
     return degrees
@@ -99,18 +99,18 @@ _projection = functools.lru_cache(maxsize=8)(pyproj.Proj)
 
 
 def _project(
-    degrees: Geometries, projection: str, scale: float = 1, centre: tuple[float, float] = (0, 0)
+    degrees: Geometries, projection: str, scale: float = 1, center: tuple[float, float] = (0, 0)
 ) -> Geometries:
     project = _projection(projection)
-    return shapely.transform(degrees, lambda xy: np.column_stack(project(*xy.T)) * scale + centre)
+    return shapely.transform(degrees, lambda xy: np.column_stack(project(*xy.T)) * scale + center)
 
 
 def _tilt(degrees: Geometries, states: Strings) -> Array:
     tilt = np.zeros(len(degrees))
-    centres = shapely.bounds(shapely.centroid(degrees))[:, :2]
-    lower = ~np.isin(states, list(INSETS)) & np.isfinite(centres[:, 0])
+    centers = shapely.bounds(shapely.centroid(degrees))[:, :2]
+    lower = ~np.isin(states, list(INSETS)) & np.isfinite(centers[:, 0])
     if lower.any():
-        factors = _projection(LOWER_48).get_factors(*centres[lower].T)
+        factors = _projection(LOWER_48).get_factors(*centers[lower].T)
         tilt[lower] = -np.radians(factors.meridian_convergence)
     return tilt
 
@@ -122,13 +122,13 @@ def flat_shapes(flat: Geometries, groups: Strings, tilt: Array, tolerance: float
     drawn &= ~shapely.is_empty(flat)
     # So many areas are drawn a part at a time, and plain ones have no vertex to spare there.
     plain = len(flat) > MANY_AREAS and shapely.get_num_coordinates(flat).mean() <= FEW_VERTICES
-    if tolerance and not plain:  # simplifying as a coverage keeps neighbours free of gaps
+    if tolerance and not plain:  # simplifying as a coverage keeps neighbors free of gaps
         flat[drawn] = _valid(shapely.coverage_simplify(flat[drawn], tolerance))
     names, border_of = np.unique(groups, return_inverse=True)
     borders = np.array([_union(flat[border_of == group]) for group in range(len(names))])
     inside = shapely.point_on_surface(flat)
-    centres = shapely.bounds(inside)[:, :2]
-    return Shapes(outlines(flat), outlines(borders), border_of, centres, tilt)
+    centers = shapely.bounds(inside)[:, :2]
+    return Shapes(outlines(flat), outlines(borders), border_of, centers, tilt)
 
 
 def _valid(geometries: Geometries) -> Geometries:
@@ -175,11 +175,11 @@ def innermost_points(flat: Geometries) -> Array:
     radii = shapely.maximum_inscribed_circle(flat[drawn], np.sqrt(shapely.area(flat[drawn])) / 40)
     found[drawn, :2] = shapely.get_coordinates(shapely.get_point(radii, 0))
     found[drawn, 2] = shapely.length(radii)
-    # In an oblong, any point along the middle is as far inside: its centre looks best.
-    centres = shapely.centroid(flat[drawn])
-    clear = shapely.distance(centres, shapely.boundary(flat[drawn]))
-    central = shapely.contains(flat[drawn], centres) & (clear > 0.8 * found[drawn, 2])
-    found[np.flatnonzero(drawn)[central], :2] = shapely.get_coordinates(centres[central])
+    # In an oblong, any point along the middle is as far inside: its center looks best.
+    centers = shapely.centroid(flat[drawn])
+    clear = shapely.distance(centers, shapely.boundary(flat[drawn]))
+    central = shapely.contains(flat[drawn], centers) & (clear > 0.8 * found[drawn, 2])
+    found[np.flatnonzero(drawn)[central], :2] = shapely.get_coordinates(centers[central])
     return found
 
 

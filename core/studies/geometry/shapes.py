@@ -64,7 +64,7 @@ class Shapes:
     """The outline of each larger area, such as a state."""
     border_of: Index
     """For each area, its outline among `borders`."""
-    centres: Array
+    centers: Array
     tilt: Array
     """The angle in radians that turns each area so that north is up."""
     degrees: Outlines | None = None
@@ -80,13 +80,13 @@ class Shapes:
 
     @cached_property
     def fingerprint(self) -> str:
-        drawn = (self.areas.points, self.borders.points, self.centres)
+        drawn = (self.areas.points, self.borders.points, self.centers)
         return hashlib.sha256(b"".join(part.tobytes() for part in drawn)).hexdigest()[:16]
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
         points = np.vstack(
-            [self.centres if self.points else self.areas.points, self.borders.points]
+            [self.centers if self.points else self.areas.points, self.borders.points]
         )
         points = points[np.isfinite(points[:, 0])]
         return (
@@ -99,7 +99,7 @@ class Shapes:
             self,
             areas=self.areas.take(keep),
             border_of=self.border_of[keep],
-            centres=self.centres[keep],
+            centers=self.centers[keep],
             tilt=self.tilt[keep],
             degrees=None if self.degrees is None else self.degrees.take(keep),
         )
@@ -147,13 +147,13 @@ class Shapes:
             self,
             areas=self.areas.turned(angle),
             borders=self.borders.turned(angle),
-            centres=rotate_points(self.centres, angle),
+            centers=rotate_points(self.centers, angle),
             tilt=self.tilt - angle,
             backdrop=None if self.backdrop is None else self.backdrop.turned(angle),
         )
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        arrays = {"border_of": self.border_of, "centres": self.centres, "tilt": self.tilt}
+        arrays = {"border_of": self.border_of, "centres": self.centers, "tilt": self.tilt}
         for part in OUTLINES:
             if (outlines := getattr(self, part)) is not None:
                 arrays |= {f"{part}.{key}": value for key, value in vars(outlines).items()}
@@ -164,6 +164,7 @@ class Shapes:
     @classmethod
     def from_arrays(cls, arrays: dict[str, NDArray[Any]]) -> "Shapes":
         fields: dict[str, Any] = {key: a for key, a in arrays.items() if "." not in key}
+        fields["centers"] = fields.pop("centres")  # as it is spelled in the stored format
         for part in OUTLINES:
             if f"{part}.points" in arrays:
                 keys = ("points", "rings", "shapes")

@@ -79,11 +79,11 @@ def school_records(people: People, rng: Generator) -> dict[str, Series]:
         for name, counts in zip(records, (left, died, abroad), strict=True):
             records[name].append(counts.sum(axis=0))
     by_grade = np.array(pupils).transpose(1, 0, 2)
-    enrolment = {
+    enrollment = {
         grade: annual_series(rows, FIRST_YEAR - 1)
         for grade, rows in zip(GRADES, by_grade, strict=True)
     }
-    return enrolment | {name: annual_series(rows) for name, rows in records.items()}
+    return enrollment | {name: annual_series(rows) for name, rows in records.items()}
 
 
 def housing_records(

@@ -45,7 +45,7 @@ class People:
 
 def regional_noise(places: Places, rng: Generator) -> Array:
     """A standard score in which neighbours are alike: half broad waves, half local chance."""
-    waves = places.shapes.centres @ rng.normal(0, 1 / 4e5, (2, 12)) + rng.uniform(0, 2 * np.pi, 12)
+    waves = places.shapes.centers @ rng.normal(0, 1 / 4e5, (2, 12)) + rng.uniform(0, 2 * np.pi, 12)
     return (np.cos(waves).sum(axis=1) / np.sqrt(6) + rng.normal(size=len(waves))) / np.sqrt(2)
 
 
@@ -53,14 +53,14 @@ def _links(places: Places, rng: Generator) -> tuple[Index, Index, Array]:
     """Gravity ties to the nearest areas and to a few large ones: never areas × areas."""
     from scipy.spatial import KDTree  # slow to import, and needed only while building
 
-    centres, sizes, count = places.shapes.centres, places.sizes, len(places.sizes)
-    near = KDTree(centres).query(centres, min(NEAR_PARTNERS + 1, count))[1]
+    centers, sizes, count = places.shapes.centers, places.sizes, len(places.sizes)
+    near = KDTree(centers).query(centers, min(NEAR_PARTNERS + 1, count))[1]
     far = rng.choice(count, (count, FAR_PARTNERS), p=sizes / sizes.sum())
     one, other = np.repeat(np.arange(count), near.shape[1] + FAR_PARTNERS), np.hstack([near, far])
     pairs = np.unique([one * count + other.ravel(), other.ravel() * count + one])
     origin, destination = np.divmod(pairs[pairs // count != pairs % count], count)
-    kilometres = np.hypot(*(centres[origin] - centres[destination]).T) / 1000
-    ties = sizes[origin] * sizes[destination] / (kilometres + 30) ** 1.5
+    kilometers = np.hypot(*(centers[origin] - centers[destination]).T) / 1000
+    ties = sizes[origin] * sizes[destination] / (kilometers + 30) ** 1.5
     # Scaling both ends alike keeps the ties symmetric, so no area grows merely by its position.
     movers = MOVE_RATE * sizes * rng.lognormal(0, 0.2, count)
     for _ in range(20):

@@ -55,13 +55,13 @@ def subdivide(counties: Places, keep: Mask, towns: int, rng: Generator) -> Place
         old.regions[county],
         old.codes[county],
     )
-    centres = shapely.get_coordinates(shapely.point_on_surface(flat))
+    centers = shapely.get_coordinates(shapely.point_on_surface(flat))
     outlines = counties.shapes.areas.take(keep)
     shapes = Shapes(
         map_projection.outlines(flat),
         outlines,
         np.searchsorted(kept, county),
-        centres,
+        centers,
         counties.shapes.tilt[county],
         map_projection.true_outlines(map_projection.from_national_plane(flat, areas.states)),
     )

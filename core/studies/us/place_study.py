@@ -190,12 +190,12 @@ def _on_the_map(
         why = f"Places are not put in their counties: {describe_absent_files([period.counties])}."
         return replace(study, inputs=county_study.with_caution(inputs, why), shapes=shapes)
 
-    outlines, centres = map_projection.polygons(backdrop.areas), shapely.points(shapes.centres)
+    outlines, centers = map_projection.polygons(backdrop.areas), shapely.points(shapes.centers)
 
     def distances(place: int, candidates: list[int]) -> Array:
         if np.isnan(degrees[place, 0]):
             return np.full(len(candidates), np.inf)
-        return np.nan_to_num(shapely.distance(centres[place], outlines[candidates]), nan=np.inf)
+        return np.nan_to_num(shapely.distance(centers[place], outlines[candidates]), nan=np.inf)
 
     is_current = period.benchmark is None
     listing = tables[

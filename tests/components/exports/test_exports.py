@@ -40,8 +40,8 @@ def visible_boxes(figure):
     ]
 
 
-def assert_tidy(made, paper, grey=False):
-    figure = files.lay_out(made, paper, grey).figure
+def assert_tidy(made, paper, gray=False):
+    figure = files.lay_out(made, paper, gray).figure
     boxes = visible_boxes(figure)
     for text, box in boxes:
         assert figure.bbox.contains(box.x0, box.y0) and figure.bbox.contains(box.x1, box.y1), (
@@ -72,14 +72,14 @@ def test_no_label_is_clipped_or_overlaps_at_any_size(real, kind):
         ("errors-by-area", "state=TX"),
     ],
 )
-def test_crowded_figures_stay_tidy_in_grey_with_a_long_title(kind, query):
+def test_crowded_figures_stay_tidy_in_gray_with_a_long_title(kind, query):
     made = figures.make(kind, support.view(f"study=simulated&{query}"))
     for paper in files.PAPERS:
-        assert_tidy(replace(made, title=LONG_TITLE), paper, grey=True)
+        assert_tidy(replace(made, title=LONG_TITLE), paper, gray=True)
 
 
 @pytest.mark.parametrize(("paper", "width"), [("page", 1950), ("column", 1020), ("slide", 4000)])
-def test_png_is_300_dpi_and_grey_is_grey(client, paper, width):
+def test_png_is_300_dpi_and_gray_is_gray(client, paper, width):
     image = Image.open(
         io.BytesIO(
             client.get(f"/export/map.png?study=simulated&state=IA&paper={paper}&palette=grey").data

@@ -14,7 +14,7 @@ from core.errors import UserError
 from core.evaluation.selection_totals import Totals
 from tests import support
 
-CENTRE = "study=us-2020&area=42027&universe=household"
+CENTER = "study=us-2020&area=42027&universe=household"
 
 
 def make(kind, query):
@@ -68,20 +68,20 @@ def test_a_state_with_areas_left_out_is_not_called_whole(real):
 
 def test_people_in_households_are_one_population(real_households):
     launch, count = 137_019, 138_157
-    text = report_contents.report_for(support.view(CENTRE)).summary[0]
+    text = report_contents.report_for(support.view(CENTER)).summary[0]
     assert text.startswith(
         f"It had {launch:,} people in households in April 2010. The 2020 census gives {count:,}."
     )
-    row = make("areas", CENTRE).table.set_index("area").loc["42027"]
-    on_the_map = make("map", f"{CENTRE}&show=growth").table.set_index("area").loc["42027"]
+    row = make("areas", CENTER).table.set_index("area").loc["42027"]
+    on_the_map = make("map", f"{CENTER}&show=growth").table.set_index("area").loc["42027"]
     for found in (row, on_the_map):
         assert found["launch"] == launch
         assert found["growth"] == pytest.approx(100 * (count / launch - 1))
-    ledger = make("ledger", CENTRE).table.set_index("part")
+    ledger = make("ledger", CENTER).table.set_index("part")
     assert ledger.loc[["At the launch", "At the target"], "implied"].tolist() == [launch, count]
     assert ledger.loc["At the target", "net"] == pytest.approx(row["net_estimate"])
     np.testing.assert_allclose(ledger.iloc[:-1].sum(), ledger.iloc[-1])
-    people = make("housing-parts", CENTRE).table.set_index("part").loc["People in households"]
+    people = make("housing-parts", CENTER).table.set_index("part").loc["People in households"]
     assert people[["launch", "estimate", "census"]].tolist() == pytest.approx(
         [launch, row["housing-unit_estimate"], count]
     )

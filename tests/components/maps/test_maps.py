@@ -39,7 +39,7 @@ def with_circles(query=""):
     """The simulated counties as places, each a point where its county is."""
     view, counties = support.view(f"study=simulated&{query}"), real_counties()
     points = map_projection.from_national_plane(
-        shapely.points(counties.shapes.centres), counties.areas.states
+        shapely.points(counties.shapes.centers), counties.areas.states
     )
     states = counties.areas.states
     shapes = map_projection.project_places(
@@ -73,7 +73,7 @@ def test_a_state_is_drawn_in_detail():
     assert fine.centroid.distance(rough.centroid) < 3000
 
 
-def test_neighbouring_states_share_their_border_exactly():
+def test_neighboring_states_share_their_border_exactly():
     pieces = [
         s for state in ("09", "25", "44") for s in county_outlines.read_outlines(state).values()
     ]

@@ -101,7 +101,7 @@ def test_a_reports_text_and_tables_fall_back_too(installed, squares, has_font):
         installed.append(squares)
     sections = [Section("Towns", {"towns": replace(TABLE, table=TOWNS[1:])})]
     report = Report(title=NAMES[0], subtitle="", sections=sections, notes=[], references=[])
-    text = text_of(report_pdf.render(report, grey=False))
+    text = text_of(report_pdf.render(report, gray=False))
     assert (NO_FONT not in text) == has_font
     assert not has_font or all(name in text for name in NAMES)
 

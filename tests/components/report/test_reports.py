@@ -28,7 +28,7 @@ def iowa(shared_home):
 
 @pytest.fixture(scope="module")
 def pdf(iowa):
-    return PdfReader(io.BytesIO(report_pdf.render(iowa, grey=False)))
+    return PdfReader(io.BytesIO(report_pdf.render(iowa, gray=False)))
 
 
 def test_a_report_compares_every_method(iowa):
@@ -77,16 +77,16 @@ def test_no_page_but_the_last_is_half_empty(iowa, monkeypatch):
         lambda document: left.append(document.frame._y - pdf_parts.END_MARGIN),
     )
     monkeypatch.setattr(report_pdf.Drawings, "joined_to", lambda drawings, pdf: pdf)
-    report_pdf.render(iowa, grey=False)
+    report_pdf.render(iowa, gray=False)
     assert len(left) > 5 and max(left[:-1]) < 0.4 * pdf_parts.HEIGHT
 
 
 @pytest.mark.parametrize("format", [report_pdf, report_word])
 def test_the_same_report_gives_the_same_bytes(iowa, format, monkeypatch):
     short = replace(iowa, sections=[Section("One", {"path": iowa.figures["path"]})])
-    first = format.render(short, grey=True)
+    first = format.render(short, gray=True)
     monkeypatch.setattr("time.time", lambda: 2e9)
-    assert format.render(short, grey=True) == first
+    assert format.render(short, gray=True) == first
 
 
 def test_an_area_in_word_and_in_a_zip(tmp_path):
@@ -128,7 +128,7 @@ def test_the_users_estimates_have_a_section_and_a_rank(tmp_path, monkeypatch):
     ours = pd.DataFrame({"fips": counts["area"], "Ours": np.rint(counts["census"] * 1.001)})
     ours.to_csv(tmp_path / "ours.csv", index=False)
     made = []
-    monkeypatch.setattr(report_pdf, "render", lambda report, grey: made.append(report) or b"")
+    monkeypatch.setattr(report_pdf, "render", lambda report, gray: made.append(report) or b"")
     ran = support.command(
         "report", "--url", f"?{IOWA}", "--add", tmp_path / "ours.csv", "-o", tmp_path / "r.pdf"
     )

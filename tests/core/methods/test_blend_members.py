@@ -23,7 +23,7 @@ def test_cross_validation_fits_each_fold_on_all_of_the_others():
     areas = support.areas(60, [f"S{n % 12}" for n in range(60)])
     study = replace(study, inputs=replace(study.inputs, areas=areas))
     bureau, net = (support.run_method(id, study.inputs).final for id in ("bureau", "net"))
-    gap, outcome = (blend.centred_log_ratio(v, bureau) for v in (net, study.truth["population"]))
+    gap, outcome = (blend.centered_log_ratio(v, bureau) for v in (net, study.truth["population"]))
     fold = blend.folds_of_states(areas)
     slopes = [blend.robust_fit(gap[fold != n, None], outcome[fold != n])[0] for n in range(10)]
     expected = bureau * np.exp(gap * np.take(slopes, fold))

@@ -10,7 +10,7 @@ from tests import support
 from tests.support import run_method, with_series
 
 
-def enrolment(gains, base_gain):
+def enrollment(gains, base_gain):
     """Every cohort gains `base_gain` pupils a year before 2000, and `gains` in autumn 2000."""
     rows, pupils_now = {grade: {} for grade in GRADES}, np.full((13, len(gains)), 100.0)
     for year in range(1994, 2001):
@@ -33,7 +33,7 @@ def places(gains, base_gain=1, **options):
         deaths={2000: each(90)},
         international={2000: each(40)},
         past_migration={year: each(100) for year in range(1995, 2000)},
-        **enrolment(gains, base_gain),
+        **enrollment(gains, base_gain),
         **options,
     )
 
@@ -135,7 +135,7 @@ def test_control_runs_from_the_state_down():
     )
 
 
-def test_an_area_without_enrolment_has_no_estimate():
+def test_an_area_without_enrollment_has_no_estimate():
     estimate = run_method("push-pull", places([3, np.nan]))
     assert np.isnan(estimate.final).tolist() == [False, True]
     assert estimate.final[0] == pytest.approx(run_method("push-pull", places([3])).final[0])

@@ -56,7 +56,7 @@ def said(results):
     return " ".join(results.notes())
 
 
-def test_a_missing_year_lies_between_its_neighbours():
+def test_a_missing_year_lies_between_its_neighbors():
     rows = {2003: np.array([10.0, np.nan, np.nan]), 2006: np.array([40.0, 7, np.nan])}
     np.testing.assert_array_equal(
         missing_years_of_data.interpolate_year(2004, rows), [20, 7, np.nan]
@@ -129,7 +129,7 @@ def test_bedford_city_is_cut_from_the_outline_of_its_county(without):
         map_projection.polygon(study.shapes.areas, study.areas.position[code])
         for code in ("51515", "51019")
     )
-    assert city.area / 1e6 == pytest.approx(17.8, rel=0.15)  # square kilometres
+    assert city.area / 1e6 == pytest.approx(17.8, rel=0.15)  # square kilometers
     assert shapely.convex_hull(county).contains(city)
     assert (city & county).area < 0.001 * city.area
 
