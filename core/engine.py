@@ -52,18 +52,21 @@ def _with_warnings(method: Method, study: Study, settings: Settings) -> Estimate
 
 
 def estimate(
-    method: Method, study: Study, settings: Settings, teachers: Sequence[Study] | None = None
+    method: Method,
+    study: Study,
+    settings: Settings,
+    training_studies: Sequence[Study] | None = None,
 ) -> Estimate:
-    """The method gets the inputs, its own settings and its teachers; nothing else is in the key."""
+    """The method gets the inputs, its own settings and its training_studies; nothing else is in the key."""
     own, learning = settings.only(method.settings), method.learning
     inputs = _inputs_for(method, study)
     if learning is None:
         return _cached(method, own, [study.inputs.fingerprint], lambda: method.run(inputs, own))
-    taught = training_studies_of(study) if teachers is None else teachers
+    taught = training_studies_of(study) if training_studies is None else training_studies
     seen = [study.inputs.fingerprint, *(teacher.fingerprint for teacher in taught)]
     made = _cached(method, own, seen, lambda: learning.run(inputs, own, taught))
     notes = [
-        *(missing_training_notes(study) if teachers is None else ()),
+        *(missing_training_notes(study) if training_studies is None else ()),
         *gap_notes(method, taught),
     ]
     return replace(made, notes=(*made.notes, *notes)) if notes else made

@@ -10,7 +10,6 @@ from components.text.control_notes import with_control_notes
 from components.view import View
 from core import offered_methods, plugins
 from core.analysis import applied_settings
-from core.analysis.applied_settings import partial_scope_note
 from core.errors import unknown_value_error
 from core.evaluation import warning_columns
 from core.methods.registry import Method

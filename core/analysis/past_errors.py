@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from core import engine, training
-from core.analysis.area_ranges import LEVELS, _to_the_horizon
 from core.arrays import Array, Mask, ratio
 from core.errors import UserError
 from core.evaluation.benchmark import (
@@ -141,25 +140,3 @@ def _as_made(
     if method.learning and not earlier:
         return engine.cross_validated_estimate(method, teacher, settings)
     return engine.estimate(method, teacher, settings, earlier)
-
-
-def range_factors(results: Results, past: PastErrors, method: str) -> dict[int, Array]:
-    """The factor by which each area may be off: a percentile of its peers' absolute log errors."""
-    study = results.study
-    errors = np.abs(np.log(np.maximum(past.ratios[method], 1e-3)))
-    widths = np.full((len(LEVELS), len(study.areas)), np.nan)
-    for members, peers, _ in past.groups(study, np.isfinite(errors)):
-        # This plotting position is the one that a new area falls below at the stated rate.
-        widths[:, members] = np.percentile(errors[peers], LEVELS, method="weibull")[:, None]
-    return dict(zip(LEVELS, np.exp(widths * _to_the_horizon(results, past, method)), strict=True))
-
-
-def range_around(estimate: Array, spread: Array | float) -> tuple[Array, Array]:
-    """The low and high ends. NaN where they would claim certainty, or the estimate is nobody.
-
-    >>> range_around(np.array([100.0, 1, 0]), 1.25)
-    (array([80., nan, nan]), array([125.,  nan,  nan]))
-    """
-    low, high = estimate / spread, estimate * spread
-    has_range = (np.rint(low) < np.rint(high)) & (np.rint(estimate) > 0)
-    return np.where(has_range, low, np.nan), np.where(has_range, high, np.nan)

@@ -74,7 +74,7 @@ class CoverageTrial:
         final = self.results.final(method)
         return {
             level: range_outcomes((final / spread, final * spread), count)
-            for level, spread in past_errors.range_factors(self.results, self.past, method).items()
+            for level, spread in area_ranges.range_factors(self.results, self.past, method).items()
         }
 
     def held(self, method: str) -> dict[int, float]:
@@ -135,7 +135,7 @@ def summarize_ranges(results: Results, method: str, members: Mask, level: int) -
     """Areas' errors partly cancel, so their ranges are never added up."""
     areas, past = results.study.areas, past_errors.past_errors_of(results)
     trial, final = CoverageTrial.of(results, past), results.final(method)[members]
-    spreads = past_errors.range_factors(results, past, method)[level][members]
+    spreads = area_ranges.range_factors(results, past, method)[level][members]
     outcomes = trial.outcomes(method)[level]
     found = RangeSummary(
         ends=_ends(final[0], spreads[0]) if len(final) == 1 else None,
@@ -159,5 +159,5 @@ def summarize_ranges(results: Results, method: str, members: Mask, level: int) -
 
 
 def _ends(estimate: float, spread: float) -> tuple[float, float] | None:
-    low, high = past_errors.range_around(np.array(estimate), spread)
+    low, high = area_ranges.range_around(np.array(estimate), spread)
     return None if np.isnan(low) else (float(low), float(high))

@@ -60,8 +60,8 @@ class Naming:
         if self.matcher.level == "place" and self.layout.keys[self.area] in COUNTY_HEADERS:
             raise RefusedError(
                 f"{self.layout.sheet.label} lists counties, and this study's areas are cities and"
-                " towns. Add it to a study of counties; or, if these are totals to control to, bring"
-                " it as indicators with the variable county_total.",
+                " towns. Add it to a study of counties; or, if these are totals to control to,"
+                " bring it as indicators with the variable county_total.",
                 self.account,
             )
         labels, states = self.layout.texts(self.area), self.layout.texts(self.state)

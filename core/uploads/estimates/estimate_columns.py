@@ -164,7 +164,8 @@ class Columns:
         last = max(times)
         for source in series:
             source.reason = (
-                f"its series ends in {date_label(last)}, over {to_target_date.MONTHS_CARRIED} months before"
+                f"its series ends in {date_label(last)}, over"
+                f" {to_target_date.MONTHS_CARRIED} months before"
                 f" {date_label(target)}"
             )
         forced = [source for source in series if source.forced and source.time is not None]

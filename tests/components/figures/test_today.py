@@ -174,7 +174,7 @@ def test_a_state_whose_areas_were_redrawn_keeps_its_record(real):
 
 def test_no_range_has_ends_that_round_alike():
     estimates = np.random.default_rng(0).uniform(0, 8, 500).round(1)
-    low, high = past_errors.range_around(estimates, 1.15)
+    low, high = area_ranges.range_around(estimates, 1.15)
     given = np.isfinite(low)
     assert (np.rint(low[given]) < np.rint(high[given])).all()
     assert given[estimates >= 4].all() and not given[estimates < 0.5].any()
