@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from tests import support
 from tests.browser.actions import card
 from tests.browser.test_uploads import bring, correct
-from tests.own import files
+from tests.core.uploads import files
 
 
 @pytest.fixture(scope="module")

@@ -4,8 +4,8 @@ from playwright.sync_api import expect
 
 from core.storage import packing
 from tests.browser.actions import card
-from tests.own.test_safety import NASTY
-from tests.own.test_studies import TABLES, squares
+from tests.core.uploads.test_safety import NASTY
+from tests.core.uploads.test_studies import TABLES, squares
 
 
 def bring(page, name, content):

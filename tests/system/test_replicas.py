@@ -16,7 +16,7 @@ from core.studies import catalog
 from core.uploads import store
 from tests import support
 from tests.core.storage.test_cache_keys import check_that_deletion_leaves_nothing
-from tests.own.test_studies import TABLES, read
+from tests.core.uploads.test_studies import TABLES, read
 
 
 @pytest.fixture

@@ -23,7 +23,7 @@ from core.studies.geometry import county_outlines, geodata, map_projection
 from core.studies.simulation.places import real_counties
 from core.uploads.study import study_export
 from tests import support
-from tests.own.test_studies import TABLES, read, squares
+from tests.core.uploads.test_studies import TABLES, read, squares
 
 
 def made(query, kind="map"):
@@ -194,7 +194,7 @@ def test_a_users_boundaries_survive_storage_and_export_unless_stored_in_format_1
     ):
         found = geodata.with_boundaries(table, kept)
         np.testing.assert_allclose(found.bounds, squares(4326).bounds.iloc[[0, 2]], atol=1e-6)
-    stored = (support.ROOT / "tests/own/format-1/example-towns.own").read_bytes()
+    stored = (support.ROOT / "tests/core/uploads/format-1/example-towns.own").read_bytes()
     with pytest.raises(UserError, match="earlier PopCompare"):
         geodata.with_boundaries(table, stored_format.from_bytes(stored.partition(b"\n")[2]))
 

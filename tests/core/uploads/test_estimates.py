@@ -13,7 +13,7 @@ from core.uploads.estimates.estimates_reader import read_estimates
 from core.uploads.reading_options import Options
 from core.uploads.study import study_import
 from tests import support
-from tests.own import files
+from tests.core.uploads import files
 
 
 def counties():

@@ -24,7 +24,7 @@ from core.uploads.files import archives
 from core.uploads.reading_options import Options
 from core.uploads.study import study_export, study_import
 from tests import support
-from tests.own import files
+from tests.core.uploads import files
 from tests.pages.test_pages import assert_every_page_draws
 
 TABLES = {name: text.encode() for name, text in study_export.EXAMPLE.items()}
@@ -220,7 +220,7 @@ def test_storage_is_capped_and_only_the_uploader_deletes(empty_home, monkeypatch
 def test_format_1_still_opens_and_a_newer_one_is_refused(empty_home):
     """The files in format-1 were stored by the first release, from the invented template."""
     (empty_home / "own").mkdir(parents=True)
-    for path in (support.ROOT / "tests/own/format-1").iterdir():
+    for path in (support.ROOT / "tests/core/uploads/format-1").iterdir():
         (empty_home / "own" / path.name).write_bytes(path.read_bytes())
     [query] = [entry.query for entry in store.entries() if entry.kind == "attachment"]
     results = support.results(query)

@@ -14,7 +14,7 @@ from core.uploads import attachments
 from core.uploads.reading_options import Options, RefusedError
 from core.uploads.study import study_export, study_import
 from core.uploads.table import headings
-from tests.own import files
+from tests.core.uploads import files
 
 COUNTIES = {
     "01001": ("Autauga County", "AL", 50_000),

@@ -9,8 +9,8 @@ from core.studies.geometry import map_projection
 from core.uploads import limits
 from core.uploads.reading_options import Options
 from core.uploads.study import plain_tables, study_import
-from tests.own import files
-from tests.own.test_studies import TABLES, read
+from tests.core.uploads import files
+from tests.core.uploads.test_studies import TABLES, read
 
 CODES = [f"T{n:02d}" for n in range(12)]
 LONG = ["area", "variable", "year", "value"]

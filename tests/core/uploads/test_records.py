@@ -15,7 +15,7 @@ from core.studies.study import Series
 from core.uploads.reading_options import Options
 from core.uploads.study import study_export, study_import
 from tests import support
-from tests.own.test_indicators import attached
+from tests.core.uploads.test_indicators import attached
 
 NO_OFFICE = "No permit office reported in some years, so no building is counted for them"
 
@@ -43,7 +43,7 @@ def flagged(estimate, words):
 
 def stored(name, home):
     (home / "own").mkdir(parents=True)
-    [path] = (support.ROOT / "tests/own").glob(f"format-*/{name}.own")
+    [path] = (support.ROOT / "tests/core/uploads").glob(f"format-*/{name}.own")
     (home / "own" / path.name).write_bytes(path.read_bytes())
     return catalog.open_study(Settings.of(study=name))
 

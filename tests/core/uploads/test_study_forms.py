@@ -12,7 +12,7 @@ from core.uploads.files import archives
 from core.uploads.reading_options import Options
 from core.uploads.study import study_import
 from tests import support
-from tests.own.test_studies import TABLES, read
+from tests.core.uploads.test_studies import TABLES, read
 
 STUDY = {"study.csv": b"key,value\nlaunch,2011\ntarget,2021\n"}
 # West and east share arc 0; east has a hole, and an island that has shrunk to a line.

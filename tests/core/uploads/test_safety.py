@@ -22,8 +22,8 @@ from core.uploads.files.sheets import pause_garbage_collection
 from core.uploads.reading_options import Options
 from core.uploads.study import study_export
 from tests import support
-from tests.own import files
-from tests.own.test_studies import TABLES, read, squares
+from tests.core.uploads import files
+from tests.core.uploads.test_studies import TABLES, read, squares
 
 
 def bomb():

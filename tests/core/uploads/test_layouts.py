@@ -5,7 +5,7 @@ import pytest
 from core.uploads import attachments
 from core.uploads.reading_options import Options, RefusedError
 from core.uploads.table import headings, titles
-from tests.own.test_recognizing import COUNTIES, attach, finals, refusal, run, study_of
+from tests.core.uploads.test_recognizing import COUNTIES, attach, finals, refusal, run, study_of
 
 BOTH = {"01001": 54000, "01003": 200000}
 

@@ -12,7 +12,7 @@ from components.upload import upload_corrections, upload_steps
 from core.errors import UserError
 from core.uploads.reading_options import Options
 from tests import support
-from tests.own.test_studies import TABLES, read, squares
+from tests.core.uploads.test_studies import TABLES, read, squares
 
 
 def column(option, key, value):
