@@ -72,7 +72,7 @@ def heading(title: str, text: str = "", *extras: Component | None) -> Component:
     return html.Div([lead, *extras], className="heading")
 
 
-def open_study_button(study: str, path: str) -> Component:
+def opening_study(study: str, path: str) -> Component:
     """A button to that page of the study, or of its stand-in while its files are missing."""
     shown = catalog.definition_of(catalog.study_or_stand_in(study))
     return links.fresh_link(

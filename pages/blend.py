@@ -12,14 +12,14 @@ from components.view import View
 from core import offered_methods
 from core.methods.blend import MEMBERS
 from core.offered_methods import blend_description
-from pages import Block, Page, figure_block, heading, open_study_button, register
+from pages import Block, Page, figure_block, heading, opening_study, register
 
 TITLE = "Can a blend beat the official estimate?"
 """For a study that cannot run the blend, whoever made its estimate."""
 
 
 def unavailable_notice(reason: str) -> Component:
-    return heading(TITLE, reason, open_study_button("us-2020", "/blend"))
+    return heading(TITLE, reason, opening_study("us-2020", "/blend"))
 
 
 def introduction(view: View) -> Component:

@@ -8,7 +8,7 @@ from components.screen import links
 from components.screen.controls import inline_control
 from components.view import View
 from core.studies.definitions import us_history
-from pages import Block, Page, figure_block, heading, open_study_button, register
+from pages import Block, Page, figure_block, heading, opening_study, register
 
 
 def introduction(view: View) -> Component:
@@ -17,7 +17,7 @@ def introduction(view: View) -> Component:
         "Smith's (1987) tests, for any censuses from 1900 to 2020.",
     )
     if not is_history(view):
-        button = open_study_button("us-history", "/projections")
+        button = opening_study("us-history", "/projections")
         return heading(title, f"{text} They need the study of all the censuses.", button)
     base, launch, target, _ = us_history.chosen_years_and_sample(view.selection)
     ranges = {

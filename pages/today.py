@@ -9,7 +9,7 @@ from components.text.outlook import outlook
 from components.view import View
 from core.studies import catalog
 from core.studies.us import county_place_links
-from pages import Block, Page, figure_block, heading, open_study_button, overview, register
+from pages import Block, Page, figure_block, heading, opening_study, overview, register
 
 STUDY = "us-current"
 
@@ -27,7 +27,7 @@ def introduction(view: View) -> Component:
             if of_places
             else "Where might a planner look again?"
         )
-        button = open_study_button(
+        button = opening_study(
             county_place_links.PLACES_OF[STUDY] if of_places else STUDY, "/today"
         )
         return heading(title, "This page is about the years since the last census.", button)

@@ -11,7 +11,7 @@ from core.analysis import scenario_baseline
 from core.methods.component_methods import MODELS, VITAL
 from core.studies.study import pair_label
 from core.view_settings import what_if
-from pages import Block, Page, figure_block, heading, open_study_button, register
+from pages import Block, Page, figure_block, heading, opening_study, register
 
 
 def introduction(view: View) -> Component:
@@ -31,7 +31,7 @@ def introduction(view: View) -> Component:
 
 
 def unavailable_notice(reason: str) -> Component:
-    elsewhere = open_study_button("us-current", "/what-if")
+    elsewhere = opening_study("us-current", "/what-if")
     text = "A what-if needs births, deaths and IRS migration, which this selection lacks."
     return html.Div([heading("What if?", text, elsewhere), html.P(reason, className="muted")])
 

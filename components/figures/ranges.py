@@ -12,8 +12,8 @@ from components.figures.yearly_paths import has_range, population_label, totals_
 from components.specs import Chart, Column, Table, Trace, show
 from components.text import findings, outlook
 from components.view import View
-from core.analysis import area_ranges, past_errors, total_ranges
-from core.analysis.area_ranges import LEVELS
+from core.analysis import past_errors, total_ranges
+from core.analysis.area_ranges import LEVELS, ranges_by_level
 from core.analysis.range_coverage import CoverageTally, CoverageTrial, RangeSummary, percent_held
 from core.arrays import Mask
 from core.errors import UserError
@@ -88,7 +88,7 @@ def range_table(
     trial = CoverageTrial.of(results, past)
     local, local_label = trial.local_areas(areas, keep), _local_areas(view, keep)
     for id in results.methods:
-        ends = area_ranges.ranges(results, past, id).values() if id in past.ratios else []
+        ends = ranges_by_level(results, past, id).values() if id in past.ratios else []
         found = dict(zip(ENDS, (end[keep] for pair in ends for end in pair), strict=False))
         own = {
             "area": areas.codes[keep],

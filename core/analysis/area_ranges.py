@@ -24,7 +24,9 @@ def _to_the_horizon(results: Results, past: PastErrors, method: str) -> float:
     )
 
 
-def ranges(results: Results, past: PastErrors, method: str) -> dict[int, tuple[Array, Array]]:
+def ranges_by_level(
+    results: Results, past: PastErrors, method: str
+) -> dict[int, tuple[Array, Array]]:
     """Each area's low and high ends at each level."""
     final = results.final(method)
     return {

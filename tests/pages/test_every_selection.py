@@ -69,6 +69,7 @@ REFUSALS = {
     "Ratio-correlation.* is unavailable in": lambda view: untaught(view) or lacks("births")(view),
     "Blend is unavailable in": untaught,
     "This needs the Bureau's estimates": lacks("official_population"),
+    "This needs the simulated office's estimates": lacks("official_population"),
     "Choose a migration method": lacks("irs_in"),
     "IRS coverage needs IRS data": lacks("irs_in"),
     "This study has no flows": lacks("irs_in"),

@@ -74,6 +74,14 @@ def test_a_moved_module_is_the_same_object_under_both_names():
         assert importlib.import_module(old) is importlib.import_module(new)
 
 
+def test_no_living_name_hides_an_old_one():
+    def look_up(name):
+        return attrgetter(name.path)(importlib.import_module(name.module))
+
+    names = {old: new for old, new in ROWS.items() if old.path.isidentifier()}
+    assert [old for old, new in names.items() if look_up(old) is not look_up(new)] == []
+
+
 @pytest.mark.parametrize(
     "program",
     [

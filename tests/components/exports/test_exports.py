@@ -105,7 +105,7 @@ def test_a_wide_table_does_not_continue_for_an_empty_column(real, client):
         return ">Flags<" in client.get(f"/export/areas.svg?study=us-2020&state={state}").text
 
     assert flags_are_printed("AK")
-    assert not flags_are_printed("AL")
+    assert not flags_are_printed("RI")
 
 
 def test_a_maps_file_holds_the_areas_that_the_screen_shows(client):

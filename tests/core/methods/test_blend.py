@@ -93,7 +93,8 @@ def everything(monkeypatch):
     found = engine.compute(Settings.of(study="us-2020", methods=list(registry.methods())))
     past = past_errors.past_errors_of(found)
     ranges = {
-        id: np.array(list(area_ranges.ranges(found, past, id).values())) for id in found.methods
+        id: np.array(list(area_ranges.ranges_by_level(found, past, id).values()))
+        for id in found.methods
     }
     return found, ranges, method_advice.advice_by_area(found, past).choice
 
@@ -133,7 +134,7 @@ def test_a_range_is_the_peers_percentile_scaled_to_the_horizon(real):
             errors += np.abs(np.log(then.final(method) / then.against.values))[
                 (launch >= 250_000) & (launch >= 1.15 * earlier)
             ].tolist()
-        low, high = (end[area] for end in area_ranges.ranges(now, past, method)[90])
+        low, high = (end[area] for end in area_ranges.ranges_by_level(now, past, method)[90])
         assert np.log(high / low) / 2 == pytest.approx(
             factor * np.percentile(errors, 90, method="weibull")
         )

@@ -166,16 +166,16 @@ def test_files_and_commands_say_what_is_not_controlled():
 def test_county_totals_pass_through_the_page_and_warn_under_figures():
     view = support.view("study=simulated-towns")
     county = view.study.areas.parents[0]
-    text = f"county,year,county_total\n{county},2019,12"
+    text = f"county,year,county_total\n{county},2030,12"
     attachment, account = attachments.read(
         "indicators", "a.csv", text.encode(), view.study, Options()
     )
     assert attachment.by_county
-    assert "(12 in April 2019, which extends to" in account.cautions[0]
+    assert "(12 in April 2030) is far below" in account.cautions[0]
     assert upload_steps._in_its_state(attachment, view.study, Settings()) == Settings()
     query = f"study=simulated-towns&add={catalog.hold_attachment(attachment)}&control=county"
     note = figures.make("scoreboard", support.view(query)).note
-    assert "is far below" in note and "Where you gave totals" in note
+    assert "is far below" in note and "stand in for the official ones" in note
 
 
 def test_county_totals_are_refused_where_no_area_lies_in_a_county():

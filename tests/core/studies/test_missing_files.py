@@ -198,7 +198,7 @@ def test_the_blend_and_ranges_survive_a_teacher_that_lacks_a_member(without, mon
     assert "learns nothing from us-2010" in said(today)
     past = past_errors.past_errors_of(today)
     assert "“Housing unit” has no errors from 2010" in past.caveat
-    low, high = area_ranges.ranges(today, past, "housing-unit")[90]
+    low, high = area_ranges.ranges_by_level(today, past, "housing-unit")[90]
     assert (low < high).mean() > 0.99
     assert area_ranges.state_range_factor(today, past, "housing-unit", 90) > 1
     assert np.isfinite(method_advice.advice_by_area(today, past).mape).mean() > 0.99
