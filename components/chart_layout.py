@@ -1,4 +1,4 @@
-"""Where a chart's parts go, as far as the screen and files agree on it."""
+"""Chart layout that the screen and file renderers share: labels, ranges and page splits."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,12 +10,12 @@ from components.specs import Chart, Trace
 LINES = ("line", "dashes", "slope")
 GROUP_WIDTH = 0.8
 MARGIN = 0.05
-"""Beyond the outermost marks, as a share of the distance between them."""
+"""The padding beyond the outermost marks, as a share of the distance between them."""
 
 
 @dataclass(frozen=True)
 class EndLabel:
-    """Words beside the end of a line or a bar."""
+    """A label beside the end of a line or a bar."""
 
     text: str
     trace: int
@@ -24,7 +24,7 @@ class EndLabel:
 
 
 def end_labels(chart: Chart) -> list[EndLabel]:
-    """For each line that reaches the right edge, in a chart that names its lines there."""
+    """Return a label for each line that reaches the right edge, if the chart labels lines there."""
     found = []
     for position, trace in enumerate(chart.traces):
         if chart.labeled and trace.mark in LINES and trace.label and np.isfinite(trace.y[-1]):
@@ -34,6 +34,7 @@ def end_labels(chart: Chart) -> list[EndLabel]:
 
 
 def start_labels(chart: Chart) -> list[EndLabel]:
+    """Return a label with the first value of each line that has `texts`."""
     return [
         EndLabel(trace.texts[0], position, float(trace.x[0]), float(trace.y[0]))
         for position, trace in enumerate(chart.traces)
@@ -42,13 +43,13 @@ def start_labels(chart: Chart) -> list[EndLabel]:
 
 
 def legend_traces(chart: Chart) -> list[int]:
-    """The traces that still need a key."""
+    """Return the positions of the traces that need a legend entry, having no end label."""
     named = {label.trace for label in end_labels(chart)}
     return [i for i, trace in enumerate(chart.traces) if trace.label and i not in named]
 
 
 def spaced_positions(wanted: Sequence[float], gap: float, low: float, high: float) -> list[float]:
-    """Places in the same order and `gap` apart, as near as can be to those wanted.
+    """Return positions as near as possible to `wanted`, in order and at least `gap` apart.
 
     >>> spaced_positions([5, 5, 9], gap=2, low=0, high=9)
     [4.0, 6.0, 9.0]
@@ -67,7 +68,7 @@ def spaced_positions(wanted: Sequence[float], gap: float, low: float, high: floa
 
 
 def bar_labels(chart: Chart) -> list[EndLabel]:
-    """Always to the right, of the bar or of zero, where no category's name can be in the way."""
+    """Return each bar's label, right of the bar or of zero, clear of the category names."""
     bars = [(i, trace) for i, trace in enumerate(chart.traces) if trace.mark == "bars"]
     return [
         EndLabel(text, position, max(float(value), 0), float(row) + bar_offset(chart, place))
@@ -78,12 +79,12 @@ def bar_labels(chart: Chart) -> list[EndLabel]:
 
 
 def bar_offset(chart: Chart, place: int) -> float:
-    """From the middle of a category to the middle of one of its bars."""
+    """Return the distance from the middle of a category to the middle of one of its bars."""
     return GROUP_WIDTH * ((place + 0.5) / chart.bars_in_a_group - 0.5) if chart.grouped else 0
 
 
 def value_range(chart: Chart) -> tuple[float, float]:
-    """The ends of the axis of values."""
+    """Return the lower and upper limits of the value axis."""
     if chart.y_range:
         return chart.y_range
     ends = [end for trace in chart.traces for end in (trace.y, trace.low) if end is not None]
@@ -96,7 +97,7 @@ def value_range(chart: Chart) -> tuple[float, float]:
 
 
 def split_chart(chart: Chart, parts: int) -> list[Chart]:
-    """A long list of categories cut into equal runs on one scale, for columns or for pages."""
+    """Split a chart's categories into equal parts on one scale, for columns or pages."""
     if parts < 2:
         return [chart]
     rows, scale = -(-len(chart.categories) // parts), value_range(chart)
@@ -113,6 +114,7 @@ def split_chart(chart: Chart, parts: int) -> list[Chart]:
 
 
 def _rows(trace: Trace, start: int, stop: int) -> Trace:
+    """Return the part of a trace that lies in the categories from `start` up to `stop`."""
     places = np.asarray(trace.x, float)
     keep = np.flatnonzero((np.rint(places) >= start) & (np.rint(places) < stop))
     lists = {

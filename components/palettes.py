@@ -1,4 +1,4 @@
-"""Colours and classes. They are fixed, so that two maps can be compared."""
+"""Colors and map classes. They are fixed, so that two maps can be compared."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ from components.specs import Scale
 INK, MUTED, RULE = "#222222", "#5c5c5c", "#dedede"
 NO_DATA_COLOR = "#a4a8ae"
 CENSUS_COLOR = "#4a5361"
-"""Bars that stand for a census."""
+"""The color of bars that stand for a census."""
 WARNING = "#9a3d00"
 
 # Blue against red stays apart under the common kinds of color blindness.
@@ -24,7 +24,7 @@ SHADES = ("#fdf6e7", "#fde6bd", "#fbcf92", "#f7b071", "#ef8f5d")
 
 
 def is_dark(color: str) -> bool:
-    """Whether white reads better on it than ink does.
+    """Return whether white text is easier to read on this color than dark text.
 
     >>> is_dark("#96202a"), is_dark("#f29b61"), is_dark("transparent")
     (True, False, False)
@@ -36,6 +36,7 @@ def is_dark(color: str) -> bool:
 
 
 def diverging_scale(label: str, *edges: float, colors: tuple[str, ...] = DIVERGING) -> Scale:
+    """Return a diverging scale with these positive class edges mirrored around zero."""
     return Scale("diverging", label, colors, (*(-edge for edge in reversed(edges)), *edges))
 
 
@@ -57,10 +58,10 @@ EDGES_FOR_PLACES = {
     GAP.edges: diverging_scale("", 1, 5, 10, 20).edges,
     POPULATION.edges: (100, 500, 2_500, 1e4, 50_000, 250_000),
 }
-"""Places are smaller than counties, and their percent errors larger."""
+"""Class edges for places, by the edges for counties: places are smaller, and errors larger."""
 LAND = "#eceef1"
-"""Under circles."""
+"""The color of the land under a map's circles."""
 
 SHADE, SHADE_OPACITY = "#808080", 0.14
-"""Behind extrapolated years."""
+"""The shading behind extrapolated years."""
 SHADE_KEY = f"{SHADE}{round(255 * SHADE_OPACITY):02x}"

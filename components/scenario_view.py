@@ -1,4 +1,4 @@
-"""From an address to its scenario: what is changed, the base years, and the two futures."""
+"""A view's what-if scenario: its changes, its base years, and its projections."""
 
 from functools import partial
 
@@ -34,6 +34,7 @@ _CHANGED = {
 
 
 def scenario_of(view: View) -> Scenario:
+    """Return the scenario that the view's what-if settings describe."""
     chosen = tuple(view.study.areas.index_of(code) for code in view[PLACES])
     shares = {setting.key: view[setting] / 100 for setting in VITAL_CHANGES + FLOW_CHANGES}
     if not chosen and (shares["inflow"] or shares["outflow"] or view[APPLY_TO] == "chosen"):
@@ -44,7 +45,7 @@ def scenario_of(view: View) -> Scenario:
 
 
 def describe_scenario(view: View) -> str:
-    """The scenario in words; empty if nothing is changed."""
+    """Return the scenario in words, or an empty string if nothing is changed."""
     scenario = scenario_of(view)
     names = view.study.areas.labels[list(scenario.chosen)].tolist()
     places = "; ".join(names[:3])
@@ -62,6 +63,7 @@ def describe_scenario(view: View) -> str:
 
 
 def base_of(view: View) -> scenario_baseline.BaseYears:
+    """Return the years whose rates the what-if carries forward."""
     inputs = view.study.inputs
     if reason := registry.methods()["net"].unavailable(inputs, view.selection):
         raise UserError(f"A what-if cannot run on this study: {reason}.")
@@ -72,7 +74,7 @@ def base_of(view: View) -> scenario_baseline.BaseYears:
 
 
 def _start(view: View, model: str) -> Array:
-    """The count, else the Bureau's estimate, else the model's."""
+    """Return the starting population: the count, else the official estimate, else the model's."""
     study, results = view.study, view.with_settings(methods=model).results
     if "population" in study.truth:
         return study.truth["population"]
@@ -82,7 +84,7 @@ def _start(view: View, model: str) -> Array:
 
 
 def baseline_and_scenario(view: View, model: str) -> tuple[ScenarioProjection, ScenarioProjection]:
-    """Left alone, and changed."""
+    """Return the model's projections without and with the scenario's changes."""
     start, until, base = _start(view, model), int(view[UNTIL]), base_of(view)
     project = partial(
         scenarios.project_scenario, view.study.inputs, view.selection, model, start, until
@@ -97,11 +99,13 @@ def baseline_and_scenario(view: View, model: str) -> tuple[ScenarioProjection, S
 
 
 def assumptions_of(view: View) -> scenario_baseline.Assumptions:
+    """Return the baseline's assumed births, deaths and migration for each area."""
     start = _start(view, view[MODEL])
     return scenario_baseline.assumptions(view.study.inputs, view.selection, start, base_of(view))
 
 
 def years_used(view: View, members: Mask) -> scenario_baseline.BaseYears:
+    """Return the base years that the assumptions for these areas actually come from."""
     return scenario_baseline.base_years_used(
         members, view.study.inputs, view.selection, base_of(view)
     )

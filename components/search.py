@@ -1,4 +1,4 @@
-"""What the search box suggests. assets/search.js follows each entry's value."""
+"""The search box's suggestions. assets/search.js acts on the value of the one chosen."""
 
 from core.studies import catalog, name_words
 from core.studies.kinds import COUNTIES
@@ -6,11 +6,15 @@ from core.studies.study import Areas, Inputs, Study
 from core.studies.us import county_place_links
 
 MOST_PLACES = 30
-"""Enough for every Springfield."""
+"""The most places to suggest: enough for every Springfield."""
 
 
 def suggestions(study: Study, text: str, states: bool, elsewhere: bool) -> list[dict[str, str]]:
-    """States if asked for; then the study's areas, and those of its counterpart if asked for."""
+    """Return the value and label of each area that matches the text.
+
+    With `states`, matching states come first. With `elsewhere`, the companion study is searched
+    too: that of places for counties, and that of counties for places.
+    """
     areas = study.areas
     keys = name_words.search_states(areas, text) if states else []
     found = [{"value": f"state:{key}", "label": areas.state_names[key]} for key in keys]
@@ -38,7 +42,7 @@ def suggestions(study: Study, text: str, states: bool, elsewhere: bool) -> list[
 def _matches(
     inputs: Inputs, text: str, of_places: bool, prefix: str = "", loosely: bool = True
 ) -> list[dict[str, str]]:
-    """Many places share a name, so theirs come with their size at the launch."""
+    """Return the matching areas. Many places share a name, so they show their launch population."""
     areas, people = inputs.areas, inputs.at_launch("population")
     positions = (
         name_words.search_areas(inputs, text, MOST_PLACES)
@@ -59,7 +63,10 @@ def _matches(
 
 
 def _begins_words(areas: Areas, area: int, asked: list[str]) -> bool:
-    """As "ana" does not in Louisiana."""
+    """Return whether the search terms begin words of the area's label, state or code.
+
+    For example, "ana" does not match Louisiana.
+    """
     state = areas.state_names.get(areas.states[area], "")
     own = name_words.normalized_words(f"{areas.labels[area]} {state} {areas.codes[area]}")
     return "".join(own).startswith("".join(asked)) or all(
@@ -68,6 +75,7 @@ def _begins_words(areas: Areas, area: int, asked: list[str]) -> bool:
 
 
 def _way_to_get(study_id: str, of_places: bool) -> dict[str, str]:
+    """Return a suggestion that leads to a study which cannot be searched yet."""
     what = "Cities and towns" if of_places else "Counties"
     why = "are not downloaded" if catalog.definition_of(study_id).missing() else "cannot be read"
     return {"value": f"study:{study_id}:", "label": f"No match here. {what} {why}…"}

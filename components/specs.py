@@ -1,4 +1,4 @@
-"""A figure is plain data. One renderer draws it on the screen, another in files."""
+"""Figures as plain data. One renderer draws them on the screen, another in files."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -20,7 +20,7 @@ Cell = tuple[int, str]
 
 
 def show(value: Any, format: str = "") -> str:
-    """A value as a reader sees it. Missing is a dash, never zero.
+    """Return a value formatted for a reader. A missing value is a dash, never zero.
 
     >>> show(-1234.5, ",.0f"), show(float("nan"), ".1f"), show(-0.001, "+.1f")
     ('−1,234', '–', '0.0')
@@ -35,6 +35,8 @@ def show(value: Any, format: str = "") -> str:
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a table, or a line of a map's hover text."""
+
     key: str
     label: str
     format: str = ""
@@ -43,6 +45,7 @@ class Column:
 
 
 def benchmark_column(is_count: bool, office: Office = CENSUS_BUREAU) -> Column:
+    """Return the column for the census count or, without one, the official estimate."""
     if is_count:
         return Column("census", "Count", ",.0f")
     return Column("official", office.short_label, ",.0f")
@@ -50,35 +53,39 @@ def benchmark_column(is_count: bool, office: Office = CENSUS_BUREAU) -> Column:
 
 @dataclass(frozen=True, kw_only=True)
 class Figure:
+    """What every table, chart and map has: its text, its data and its provenance."""
+
     title: str
     subtitle: str = ""
     note: str = ""
     table: pd.DataFrame
-    """The numbers behind it: what its CSV file holds."""
+    """The numbers behind the figure, which its CSV file holds."""
     source: str = ""
-    """Left empty, it is the study's source with the settings that differ from the defaults."""
+    """The source line. If empty, `figures.make` gives the study's, with the changed settings."""
     simulated: bool = False
     methods: Sequence[str] | None = None
-    """The methods behind its numbers, if not all the chosen ones. It claims only their settings."""
+    """The methods behind the figure, if not all the chosen ones. Only their settings are cited."""
     unapplied: Sequence[str] = ()
-    """The keys of other settings that play no part in it."""
+    """The keys of other settings that have no effect on the figure."""
     of_the_selection: bool = True
-    """False if it is drawn from other studies than the chosen one, whose notes do not apply."""
+    """False if the figure comes from other studies, so that the chosen one's notes do not apply."""
     from_back_tests: bool = False
-    """Its numbers come from earlier censuses, not from what this study extrapolates."""
+    """Whether the numbers come from earlier censuses, not from this study's extrapolations."""
     extrapolated_after: float | None = None
-    """Left empty, it is found from the methods behind the figure."""
+    """The date after which numbers are extrapolated. If None, it is found from the methods."""
     extrapolation: str = ""
-    """The sentence of `note` that says so."""
+    """The sentence of `note` that describes the extrapolation."""
     incomplete: tuple[str, ...] = ()
-    """The studies behind it that lack some of their files, which `note` names."""
+    """The ids of the studies behind the figure that lack some files, which `note` names."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Table(Figure):
+    """A figure that is displayed as a table."""
+
     columns: Sequence[Column]
     shown: pd.DataFrame | None = None
-    """What is displayed, where that is not `table` itself."""
+    """The rows to display, if they differ from `table`."""
     swatches: Sequence[str] = ()
     links: Sequence[Mapping[str, str] | None] = ()
     """For each row, the settings that a click changes; the key `path` names another page."""
@@ -87,10 +94,10 @@ class Table(Figure):
     shades: Mapping[Cell, str] = field(default_factory=dict)
     if_empty: str = "There is nothing to list for this selection."
     arrangement: SortAndFilter | None = None
-    """For a table that the browser sorts and filters: how the reader has left it."""
+    """The reader's sort order and filters, for a table that the browser sorts and filters."""
 
     def arranged(self) -> "Table":
-        """The rows that the browser shows, in its order."""
+        """Return the table sorted and filtered as it is in the browser."""
         if self.arrangement is None:
             return self
         filters = self.arrangement.in_words({c.key: c.label for c in self.columns})
@@ -104,6 +111,7 @@ class Table(Figure):
         return self.table if self.shown is None else self.shown
 
     def cells(self, most: int | None = None) -> list[list[str]]:
+        """Return the formatted text of the displayed rows, or of the first `most` of them."""
         rows = self.displayed.iloc[:most]
         texts = [[show(value, c.format) for value in rows[c.key].tolist()] for c in self.columns]
         return [list(row) for row in zip(*texts, strict=True)]
@@ -111,6 +119,8 @@ class Table(Figure):
 
 @dataclass(frozen=True)
 class Trace:
+    """One series of a chart."""
+
     label: str
     mark: Literal["bars", "line", "dashes", "slope", "dots", "cloud", "band", "spans", "counts"]
     color: str
@@ -118,44 +128,47 @@ class Trace:
     """Numbers, or for a chart with `categories`, positions among them."""
     y: Sequence[float] | Array
     low: Sequence[float] | Array | None = None
-    """A band, or each of some spans, runs from `low` to `y`."""
+    """The lower ends of a band or of spans, whose upper ends are `y`."""
     names: Sequence[str] = ()
     links: Sequence[Mapping[str, str]] = ()
     texts: Sequence[str] = ()
-    """Written at the end of each bar, or at both ends of a line."""
+    """Labels for the end of each bar, or for both ends of a line."""
     colors: Sequence[str] = ()
-    """One for each mark. `colour` then serves for the key, and in grey."""
+    """A color for each mark. The trace's own color then serves for the legend, and in gray."""
     opacity: float = 1
     thickness: float = 0.5
-    """Of spans, as a share of a category's room."""
+    """The thickness of spans, as a share of a category's width."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Chart(Figure):
+    """A figure that is drawn as bars, lines or dots on two axes."""
+
     traces: Sequence[Trace]
     x_label: str
     y_label: str
     format: str = ".2f"
     categories: Sequence[str] = ()
     sideways: bool = False
-    """Categories run down the side."""
+    """Whether the categories run down the side."""
     grouped: bool = True
-    """Each trace's bars stand beside the others'. If not, each has categories of its own."""
+    """Whether the traces' bars stand side by side. If not, each trace has its own categories."""
     x_scale: Literal["linear", "log", "years"] = "linear"
     from_zero: bool = True
     y_range: tuple[float, float] | None = None
     reference: float | None = None
-    """A level to mark with a line."""
+    """A value to mark with a line."""
     labeled: bool = False
-    """Lines are named at their ends, where there is room, and not in the legend."""
+    """Whether lines are named at their ends, where there is room, instead of in the legend."""
 
     @property
     def has_calendar_years(self) -> bool:
-        """Whether it runs over calendar years, so that extrapolated ones can be shaded."""
+        """Whether the x axis is calendar years, so that extrapolated ones can be shaded."""
         return self.x_scale == "years" and "year" in self.table
 
     @property
     def extrapolated_span(self) -> tuple[float, float] | None:
+        """The first and last date to shade as extrapolated, or None."""
         if self.extrapolated_after is None or not self.has_calendar_years:
             return None
         end = float(self.table["year"].max())
@@ -164,18 +177,19 @@ class Chart(Figure):
 
     @property
     def is_a_list(self) -> bool:
-        """Rows of dots, which can run on in another column."""
+        """Whether the chart is rows of dots, which can continue in another column."""
         return self.sideways and all(trace.mark == "dots" for trace in self.traces)
 
     @property
     def bars_in_a_group(self) -> int:
+        """The number of bars that stand side by side in one category."""
         count = sum(trace.mark == "bars" for trace in self.traces)
         return count if self.grouped else min(count, 1)
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Classes of a map: between `edges`, or one for each of `names`."""
+    """A map's classes: the intervals between `edges`, or one for each of `names`."""
 
     kind: Literal["diverging", "sequential", "categories"]
     label: str
@@ -185,10 +199,12 @@ class Scale:
     names: Sequence[str] = ()
 
     def classify(self, values: Array) -> Index:
+        """Return each value's class, or NO_DATA where it is missing."""
         classes = np.nan_to_num(values) if self.names else np.digitize(values, self.edges)
         return np.where(np.isfinite(values), classes, NO_DATA).astype(int)
 
     def ticks(self) -> list[str]:
+        """Return the legend's label for each edge."""
         sign = "+" if self.kind == "diverging" else ""
         return [_short(edge, sign) for edge in self.edges]
 
@@ -202,41 +218,45 @@ def _short(number: float, sign: str) -> str:
 
 @dataclass(frozen=True)
 class Panel:
+    """One of a figure's side-by-side maps: each area's class and value."""
+
     label: str
     classes: Index
     values: Array
     score: str = ""
-    """A line under the label."""
+    """A line of text under the label."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Map(Figure):
+    """A figure that is drawn as one or more maps on the same scale."""
+
     ground: MapGeometry
     sizes: Array
-    """Each area's population: it sizes a circle, and the largest are named first."""
+    """Each area's population, which sizes its circle. The largest areas are labeled first."""
     panels: Sequence[Panel]
     scale: Scale
     columns: Sequence[Column]
-    """What hovering shows."""
+    """The columns that hovering shows."""
     outlined: int | None = None
     """An area to outline, by its position in the frame."""
     zoom: tuple[float, float, float] = (1, 0.5, 0.5)
-    """The magnification, and the centre as shares of the frame from its top left."""
+    """The magnification, and the center as shares of the frame from its top left."""
 
     zoom_key: str = "zoom"
     framed_by: tuple[tuple[str, str], ...] = ()
     """The settings that decide the frame, by which the browser fetches its outlines."""
     faded: str = "Not selected"
     holes: bool = False
-    """Some land within the borders is not in the study, and shows as having no data."""
+    """Whether some land within the borders is not in the study, and shows as having no data."""
     labels: str = "auto"
-    """What is written on the areas: one of `mapping.LABELS`."""
+    """What is written on the areas: a choice of the setting `labels`."""
     regional: bool = False
-    """Zoomed, it shows a neighbourhood, so an inset never stands beside the mainland."""
+    """Whether a zoom shows one area's surroundings, so that no inset shows beside the mainland."""
 
     @property
     def shapes(self) -> Shapes:
-        """The whole study's."""
+        """The shapes of the whole study, including areas outside the frame."""
         return self.ground.shapes
 
     @property
@@ -245,6 +265,7 @@ class Map(Figure):
         return self.ground.frame
 
     def has(self, special: int) -> bool:
+        """Return whether the legend needs a special class: NO_DATA or NOT_SELECTED."""
         return (self.holes and special == NO_DATA) or any(
             (panel.classes == special).any() for panel in self.panels
         )

@@ -1,4 +1,4 @@
-"""One address's worth of state: its settings, and the results that follow from them."""
+"""The state that one address holds: its settings, and the results that follow from them."""
 
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
@@ -21,13 +21,13 @@ TRACKING_KEYS = ("utm_", "fbclid", "gclid")
 
 
 def settings_from_query(query: str) -> Settings:
-    """The settings in a query, without the keys that mail and social sites add to links."""
+    """Return the settings in a query, ignoring the tracking keys that sites add to links."""
     pairs = parse_qsl(query.removeprefix("?"))
     return Settings.from_pairs(pair for pair in pairs if not pair[0].startswith(TRACKING_KEYS))
 
 
 class _Outcome:
-    """A selection's study and results, made on first use. Views of one selection share them."""
+    """A selection's study and results, computed on first use and shared by its views."""
 
     def __init__(self, selection: Settings, progress: Progress) -> None:
         self.selection, self.progress = selection, progress
@@ -43,7 +43,10 @@ class _Outcome:
 
 
 class View:
-    """It records which view settings are read, so that a page redraws only what they change."""
+    """An address's settings, with their study and results computed on first use.
+
+    A view records which settings are read, so that a page redraws only what a change affects.
+    """
 
     def __init__(
         self, settings: Settings, progress: Progress = ignore_progress, shared: bool = False
@@ -55,7 +58,7 @@ class View:
 
     @classmethod
     def of(cls, results: Results, **changes: object) -> "View":
-        """A view of results that are at hand. They are used unless `changes` select others."""
+        """Return a view that reuses these results, unless `changes` alter the selection."""
         view = cls(results.settings)
         view._outcome.study, view._outcome.results = results.study, results
         return view.with_settings(**changes)
@@ -66,7 +69,7 @@ class View:
 
     @cached_property
     def selection(self) -> Settings:
-        """All that decides the results, with the study named even if it is the default."""
+        """The settings that decide the results, with the study named even if it is the default."""
         chosen = self.settings.within("selection", "study", "method", "scoring")
         return chosen.replace(study=dict(chosen.chosen).get("study") or catalog.default_study())
 
@@ -83,7 +86,7 @@ class View:
         return self._outcome.results
 
     def with_settings(self, **changes: object) -> "View":
-        """A view with other settings, whose reads count as this one's."""
+        """Return a view with these settings changed. Its reads are recorded in this view too."""
         other = View(self.settings.replace(**changes), self._progress, self.shared)
         other.read = self.read
         if other.selection == self.selection:
@@ -91,7 +94,10 @@ class View:
         return other
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """For what several figures of a selection need. The key holds any view settings."""
+        """Return `compute()`, cached for all views of this selection.
+
+        The key must include any view settings that the value depends on.
+        """
         kept = self._outcome.kept
         if key not in kept:
             kept[key] = compute()
@@ -99,24 +105,30 @@ class View:
         return value
 
     def unfiltered(self) -> "View":
+        """Return this view without its area filters."""
         return self.with_settings(**{setting.key: None for setting in filters.FILTERS})
 
     def is_scored(self) -> bool:
+        """Return whether there is a count or an official estimate to score against."""
         return self.results.benchmark is not None
 
     def query(self, **changes: object) -> str:
-        """The query that gives the same figure again: the selection, and what has been read."""
+        """Return the query that reproduces a figure: the selection and the settings read so far."""
         read = {key: text for key, text in self.settings.pairs() if key in self.read}
         return self.selection.replace(**(read | changes)).to_query()
 
     def method(self, setting: Text = METHOD, position: int = 0) -> str:
-        """The method in focus. One that has since been unticked gives way to a chosen one."""
+        """Return the id of the method in focus.
+
+        If the setting names none of the chosen methods, it is the chosen one at `position`.
+        """
         asked, chosen = self[setting], list(self.results.methods)
         if asked and asked not in offered_methods.methods_for(self.study):
             raise unknown_value_error(setting.key, asked, offered_methods.methods_for(self.study))
         return asked if asked in chosen else chosen[min(position, len(chosen) - 1)]
 
     def area(self) -> int | None:
+        """Return the position of the area in focus, or None if there is none."""
         return self.study.areas.index_of(self[AREA]) if self[AREA] else None
 
     def label(self, method: str) -> str:

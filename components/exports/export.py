@@ -1,4 +1,4 @@
-"""Any figure or table as a file. The dashboard's addresses and the command line both end here."""
+"""Exports any figure or table as a file, for both the dashboard and the command line."""
 
 import codecs
 import contextlib
@@ -39,16 +39,18 @@ PICTURES, TABLES = ("png", "svg", "pdf"), ("csv", "xlsx")
 GIS = ("geojson", "gpkg")
 FORMATS = PICTURES + TABLES + GIS
 MOST_CELLS = {"csv": 5_000_000, "zip": 5_000_000, "xlsx": 1_000_000}
-"""On a server. Pictures are bounded by their paper, and by the areas that a map draws."""
+"""The limits on a shared server. Pictures are bounded by their paper and a map's area limit."""
 PREVIEW_DPI = {"page": 130, "column": 170, "slide": 70}
 
 
 @dataclass(frozen=True)
 class File:
+    """An exported file's name and bytes."""
+
     name: str
     content: bytes
     extrapolation: str = ""
-    """What in it is extrapolated, in words."""
+    """A sentence on which of the file's numbers are extrapolated."""
 
     @property
     def media_type(self) -> str:
@@ -56,6 +58,7 @@ class File:
 
 
 def file_name(view: View, kind: str, format: str, simulated: bool) -> str:
+    """Return an ASCII file name that gives the study and kind, and says if it is simulated."""
     study = store.without_private_ids(view.selection[STUDY])
     words = f"{study[:24]} {kind}"
     if simulated and "simulated" not in study:
@@ -65,18 +68,19 @@ def file_name(view: View, kind: str, format: str, simulated: bool) -> str:
 
 
 def figure_as_displayed(kind: str, view: View) -> Figure:
-    """With a table's rows as the user left them."""
+    """Build a figure, with a table's rows sorted and filtered as the user left them."""
     figure = figures.make(kind, view)
     return figure.arranged() if isinstance(figure, Table) else figure
 
 
 def figure_with_title(kind: str, view: View) -> Figure:
-    """With the user's title too."""
+    """Build a figure as it is displayed, with the user's title if there is one."""
     figure = figure_as_displayed(kind, view)
     return replace(figure, title=view[TITLE] or figure.title)
 
 
 def export(kind: str, format: str, view: View) -> File:
+    """Return a figure of this kind as a file in this format."""
     if format not in FORMATS:
         raise unknown_value_error("file type", format, FORMATS)
     figure = figure_with_title(kind, view)
@@ -85,6 +89,7 @@ def export(kind: str, format: str, view: View) -> File:
 
 
 def export_study(view: View) -> File:
+    """Return the study's tables as a zip file."""
     inputs = view.study.inputs
     cells = sum(s.values.size for s in inputs.series.values()) + sum(
         f.nnz for f in inputs.flows.values()
@@ -97,6 +102,7 @@ def export_study(view: View) -> File:
 
 
 def template(kind: str, view: View) -> File:
+    """Return an upload template of this kind, filled in for the study."""
     filled = study_export.template(kind, view.study)
     if study_export.TEMPLATES[kind] == "csv":
         filled = _as_asked(filled, view)
@@ -104,16 +110,17 @@ def template(kind: str, view: View) -> File:
 
 
 def link_query(format: str, query: str) -> str:
-    """The query of a page's download link: its CSV files are for people, who use Excel."""
+    """Return the query for a page's download link, which asks for CSV files that suit Excel."""
     return f"{query}&{FOR_EXCEL.key}=true" if format in ("csv", "zip") else query
 
 
 def _as_asked(csv: bytes, view: View) -> bytes:
-    """Excel reads a CSV as UTF-8 only if it begins with a byte-order mark."""
+    """Return the CSV, with a byte-order mark if it is for Excel, which needs one to read UTF-8."""
     return codecs.BOM_UTF8 + csv if view[FOR_EXCEL] else csv
 
 
 def _cap(cells: int, format: str, view: View) -> None:
+    """Raise UserError if a file has more cells than a shared server allows."""
     if view.shared and cells > MOST_CELLS[format]:
         raise UserError(
             f"That file would have {cells:,} cells; this server makes {format} files of up to "
@@ -122,6 +129,7 @@ def _cap(cells: int, format: str, view: View) -> None:
 
 
 def content(figure: Figure, format: str, view: View) -> bytes:
+    """Return the bytes of a figure's file in this format."""
     if format in PICTURES:
         from components.printing import files  # matplotlib is slow to import
 
@@ -139,7 +147,7 @@ def content(figure: Figure, format: str, view: View) -> bytes:
 
 
 def gis_formats(figure: Figure, view: View) -> tuple[str, ...]:
-    """Those that a page offers for this figure."""
+    """Return the GIS formats that a page offers for this figure."""
     return GIS if isinstance(figure, Map) and geodata.has_true_boundaries(view.study) else ()
 
 
@@ -155,6 +163,7 @@ def _gis_file(figure: Figure, format: str, view: View) -> bytes:
 
 
 def data_of(figure: Figure) -> pd.DataFrame:
+    """Return the table that a figure's data files hold, with its warning columns."""
     table = figure.table
     if isinstance(figure, Map):
         table = table[figure.panels[0].classes != NOT_SELECTED]
@@ -164,7 +173,7 @@ def data_of(figure: Figure) -> pd.DataFrame:
 
 
 def _notes_behind(figure: Figure, view: View) -> list[str]:
-    """Those of the chosen methods, and of any others that the figure is drawn from."""
+    """Return the notes of the chosen methods, and of any others that the figure uses."""
     notes = list(view.study.about.notes)
     # A figure that has methods of its own, or none, is drawn even if the chosen ones cannot run.
     with contextlib.suppress(UserError):
@@ -178,6 +187,7 @@ def _notes_behind(figure: Figure, view: View) -> list[str]:
 
 
 def metadata_table(figure: Figure, view: View) -> pd.DataFrame:
+    """Return a workbook's sheet of the figure's title, notes, source and settings."""
     rows = [("Simulated data", "These are not real people.")] if figure.simulated else []
     rows += [("Title", figure.title), ("About", figure.subtitle), ("Note", figure.note)]
     rows += [

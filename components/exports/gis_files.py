@@ -16,7 +16,7 @@ pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"}
 
 
 def to_geojson(frame: GeoDataFrame, about: Mapping[str, str]) -> bytes:
-    """As RFC 7946 asks: WGS 84, and outer rings anticlockwise."""
+    """Return the frame as GeoJSON, as RFC 7946 asks: WGS 84, and outer rings counterclockwise."""
     shapes = shapely.transform(frame.geometry.to_numpy(), lambda xy: xy.round(DECIMALS))
     geometries = shapely.to_geojson(shapely.orient_polygons(shapes))
     table = frame.drop(columns=frame.geometry.name).replace([np.inf, -np.inf], np.nan)
@@ -31,6 +31,7 @@ def to_geojson(frame: GeoDataFrame, about: Mapping[str, str]) -> bytes:
 
 
 def to_geopackage(frame: GeoDataFrame, about: Mapping[str, str]) -> bytes:
+    """Return the frame as a GeoPackage, with `about` as the layer's metadata."""
     file = io.BytesIO()
     pyogrio.write_dataframe(
         frame,

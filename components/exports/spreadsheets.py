@@ -11,7 +11,7 @@ LONGEST_SHEET_NAME = 31
 
 
 def with_simulated_mark(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
-    """Every row of simulated data says so, since rows get copied out of files."""
+    """Return the table with each row marked if simulated, since rows get copied out of files."""
     if not simulated:
         return table
     if "name" in table:
@@ -20,7 +20,7 @@ def with_simulated_mark(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
 
 
 def _fitted(sheets: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame]]:
-    """A table that is too long for Excel goes on in "Data (2)" and so on, each with the heading."""
+    """Yield each sheet's name and rows. A table too long for Excel goes on in "Data (2)", etc."""
     rows = ROWS_IN_A_SHEET - 1
     for name, table in sheets.items():
         yield name, table.iloc[:rows]
@@ -33,6 +33,7 @@ def _fitted(sheets: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFr
 
 
 def to_xlsx(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """Return a workbook with a sheet for each table."""
     import xlsxwriter
 
     file = io.BytesIO()

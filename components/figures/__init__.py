@@ -1,4 +1,4 @@
-"""Every figure and table, by kind. A module here registers its own with `@figure`."""
+"""The registry of figures and tables, by kind. Each module here adds its own with `@figure`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -20,6 +20,8 @@ _KINDS: dict[str, Callable[[View], Figure]] = {}
 
 
 def figure(kind: str) -> Callable[[Maker], Maker]:
+    """Return a decorator that registers a function as the builder of this kind of figure."""
+
     def register(make: Maker) -> Maker:
         _KINDS[kind] = make
         return make
@@ -28,16 +30,18 @@ def figure(kind: str) -> Callable[[Maker], Maker]:
 
 
 def kinds() -> list[str]:
+    """Return every kind of figure, sorted."""
     plugins.load(__name__)
     return sorted(_KINDS)
 
 
 def figure_builders() -> list[Callable[[View], Figure]]:
+    """Return the function that builds each kind of figure."""
     return [_KINDS[kind] for kind in kinds()]
 
 
 def make(kind: str, view: View) -> Figure:
-    """The figure, stamped with its source, its settings, and whether it is simulated."""
+    """Build a figure, with its source line, its warnings, and whether it is simulated."""
     if kind not in kinds():
         raise unknown_value_error("figure", kind, kinds())
     made = _KINDS[kind](view)
@@ -49,7 +53,7 @@ def make(kind: str, view: View) -> Figure:
 
 
 def with_warnings(made: Made, view: View) -> Made:
-    """Whatever in it is extrapolated, in doubt, or made without some of the files."""
+    """Return the figure with notes on extrapolation, own estimates, controls and missing files."""
     methods = methods_behind(view, made)
     made = extrapolation_notes.with_extrapolation_note(made, view, methods)
     made = own_estimate_notes.with_own_estimate_notes(made, view, methods)
@@ -58,13 +62,14 @@ def with_warnings(made: Made, view: View) -> Made:
 
 
 def methods_behind(view: View, made: Figure | None = None) -> list[Method]:
+    """Return the methods that a figure uses: its own if it names them, else the chosen ones."""
     if made is None or made.methods is None:
         return list(view.results.methods.values())
     return [offered_methods.methods_for(view.study)[id] for id in made.methods]
 
 
 def source_line(view: View, made: Figure | None = None) -> str:
-    """With the changed settings that were applied, and to which methods if not to all."""
+    """Return the study's source, with the changed settings that applied and to which methods."""
     changed = view.selection.within("study", "method", "scoring")
     # A figure that has no use for the chosen methods must not run them for this line.
     unapplied = made.unapplied if made else ()

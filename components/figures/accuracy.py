@@ -21,12 +21,14 @@ MOST_POINTS = 5000
 
 
 def scored_method(view: View) -> str:
+    """Return the method in focus or, if that one is not scored, the first that is."""
     method, contenders = view.method(), view.results.contenders
     return method if method in contenders else contenders[0]
 
 
 @figure("size-by-growth")
 def size_by_growth(view: View) -> Table:
+    """Return a table of one method's error by population size and growth."""
     results, method = view.results, scored_method(view)
     key, by = shown_measure(view), view[GROWTH_KIND]
     sizes, growths = results.groups("size"), results.groups(by)
@@ -73,6 +75,7 @@ def size_by_growth(view: View) -> Table:
 def error_scatter(
     view: View, x: np.ndarray, key: str, x_label: str, against: str, log: bool
 ) -> Chart:
+    """Return a scatter plot of each area's percent error against `x`, for the method in focus."""
     results, method, areas = view.results, scored_method(view), view.study.areas
     keep = np.flatnonzero(results.require_scored() & (x > 0))
     errors, miss = results.percent_error(method), results.against.miss
@@ -116,12 +119,14 @@ def error_scatter(
 
 @figure("error-against-size")
 def error_against_size(view: View) -> Chart:
+    """Return a scatter plot of percent error against launch population."""
     size = view.results.launch
     return error_scatter(view, size, "launch", "Population at launch (log scale)", "size", log=True)
 
 
 @figure("largest-misses")
 def largest_misses(view: View) -> Table:
+    """Return a table of the areas that the method in focus missed by most."""
     results, method, areas = view.results, scored_method(view), view.study.areas
     estimate, against = results.final(method), results.against
     table = pd.DataFrame(
@@ -158,6 +163,10 @@ def largest_misses(view: View) -> Table:
 
 @figure("closest-share")
 def closest_share(view: View) -> Chart:
+    """Return a chart of how often each method is closest to the count.
+
+    Without a count, it shows how often each is above the official estimate.
+    """
     if not view.results.against.is_count:
         scores = view.results.scores(only=(*RANKS, "positive"))
         office = view.study.about.office
@@ -174,7 +183,7 @@ def closest_share(view: View) -> Chart:
 
 
 def _shares(view: View, scores: pd.DataFrame, key: str, pick: str, title: str, note: str) -> Chart:
-    """A bar for each method. A click applies `pick` to it, or picks where it is closest."""
+    """Return a bar for each method. A click applies `pick`, or picks where it is closest."""
     ids, units = scores["method"].tolist(), view.study.about.units
     labels = [findings.method_label(view, id) for id in ids]
     traces = [
@@ -206,7 +215,9 @@ def _shares(view: View, scores: pd.DataFrame, key: str, pick: str, title: str, n
 
 
 def verdict(low: float, high: float, lower_is_better: bool | None, format: str = ".2f") -> str:
-    """An interval that is printed as ending at zero has not been seen to exclude it.
+    """Return in words whether a gap's confidence interval excludes zero, and on which side.
+
+    An interval with an end that prints as zero does not count as excluding it.
 
     >>> verdict(-0.17, -0.004, True), verdict(-0.17, -0.006, True)
     ('Could be noise', 'Really better')
@@ -220,6 +231,7 @@ def verdict(low: float, high: float, lower_is_better: bool | None, format: str =
 
 @figure("gaps-between-methods")
 def gaps_between_methods(view: View) -> Table:
+    """Return a table of bootstrap tests of the method in focus against each other method."""
     results, method, key = view.results, scored_method(view), shown_measure(view)
     units, measure = view.study.about.units, MEASURES[key]
     if len(results.contenders) < 2 or results.scored.sum() < bootstrap.FEWEST_AREAS:

@@ -17,11 +17,11 @@ from core.settings import DECLARED_SETTINGS
 NUMBER_WORDS = ("two", "three", "four", "five", "six", "seven", "eight", "nine")
 ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 Scores = dict[int, dict[str, float]]
-"""By census and method."""
+"""Scores by census year and method."""
 
 
 def has_other_censuses(view: View) -> bool:
-    """Whether a page should offer the figure."""
+    """Return whether there are two censuses to compare, so that a page can offer the figure."""
     return (
         not training.why_no_training_data(view.study)
         and len(censuses.results_at_each_census(view.results)) > 1
@@ -29,6 +29,7 @@ def has_other_censuses(view: View) -> bool:
 
 
 def _counted(view: View) -> list[Results]:
+    """Return the results at each census, or raise UserError if there are fewer than two."""
     found = censuses.results_at_each_census(view.results)
     if len(found) < 2:
         reason = (
@@ -40,6 +41,7 @@ def _counted(view: View) -> list[Results]:
 
 @figure("across-censuses")
 def across_censuses(view: View) -> Chart:
+    """Return a slope chart of each method's score at each census."""
     asked = shown_measure(view)
     key = asked if censuses.can_rank(asked) else view.study.inputs.kind.headline_measure
     found, measure = _counted(view), MEASURES[key]
@@ -94,7 +96,7 @@ def across_censuses(view: View) -> Chart:
 
 
 def _rivals(view: View, found: list[Results]) -> list[str]:
-    """Those that the title ranks. Baselines compete only where little else does."""
+    """Return the methods that the title ranks. Baselines count only if under two others do."""
     fair = [
         id
         for id in view.results.methods
@@ -107,6 +109,7 @@ def _rivals(view: View, found: list[Results]) -> list[str]:
 
 
 def _within_noise(view: View, fronts: dict[int, list[str]]) -> list[str]:
+    """Return a note on the methods whose gap behind a census's best could be noise."""
     gaps = [
         f"{_names(view, behind)} behind {view.label(best)} in {year}"
         for year, (best, *behind) in fronts.items()
@@ -121,6 +124,7 @@ def _names(view: View, methods: list[str]) -> str:
 
 
 def _unranked(view: View, rivals: list[str]) -> list[str]:
+    """Return a note on the baselines that are drawn but not ranked."""
     methods = view.results.methods.values()
     others = [m.label for m in methods if m.kind == "baseline" and m.id not in rivals]
     return (
@@ -147,7 +151,7 @@ def _notes(view: View, found: list[Results]) -> list[str]:
 
 
 def study_only_settings_notes(view: View) -> list[str]:
-    """A note on the chosen settings that apply to this study alone."""
+    """Return a note on the chosen settings that apply to this study alone, if there are any."""
     settings = [
         DECLARED_SETTINGS[key] for key, _ in view.selection.within("study", "method").chosen
     ]
@@ -158,7 +162,10 @@ def study_only_settings_notes(view: View) -> list[str]:
 def _finding(
     view: View, values: Scores, key: str, fronts: dict[int, list[str]], thin: bool = False
 ) -> str:
-    """Between the first census and the last. `fronts` has those within noise of each one's best."""
+    """Return the title, which compares the rankings at the first census and the last.
+
+    `fronts` holds, for each census, the best method and those within noise of it.
+    """
     first, last = min(values), max(values)
     rivals = list(values[first])
     if len(rivals) < 2:
@@ -196,7 +203,7 @@ def _finding(
 
 
 def _outdone(view: View, latest: Results, places: dict[str, int], rivals: list[str]) -> str:
-    """A title must not name a leader over the head of an estimate that it could not rank."""
+    """Return the title's addition that names any unranked estimate which beat its leader."""
     if len(rivals) < 2:
         return ""
     best, in_reverse = (

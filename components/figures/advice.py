@@ -1,4 +1,4 @@
-"""Which method has served areas like this one, and the test of that advice."""
+"""Which method has done best in areas like this one, and a back-test of that advice."""
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from core.studies.kinds import PLACES
 
 
 def required_area(view: View) -> int:
+    """Return the position of the area in focus, or raise UserError if there is none."""
     area = view.area()
     if area is None:
         raise UserError("This figure needs the setting area, an area's code.")
@@ -22,6 +23,7 @@ def required_area(view: View) -> int:
 
 
 def testable_past_errors(view: View) -> past_errors.PastErrors:
+    """Return the past errors, or raise UserError if there is no census to test them on."""
     if not view.results.against.is_count:
         counted = "places-2020" if view.study.inputs.kind == PLACES else "us-2020"
         raise UserError(f"There is no census yet to test this on. Choose {counted}.")
@@ -30,6 +32,7 @@ def testable_past_errors(view: View) -> past_errors.PastErrors:
 
 @figure("advice")
 def advice(view: View) -> Table:
+    """Return a table of each method's past error in areas like the one in focus."""
     area, past = required_area(view), past_errors.past_errors_of(view.results)
     advised = method_advice.advice_by_area(view.results, past)
     table = pd.DataFrame(
@@ -73,6 +76,7 @@ def advice(view: View) -> Table:
 
 @figure("advice-tested")
 def advice_back_test(view: View) -> Table:
+    """Return a table that scores following the advice beside using each method everywhere."""
     results, past = view.results, testable_past_errors(view)
     advised, scored = (
         method_advice.advice_by_area(results, past),

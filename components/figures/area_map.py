@@ -1,4 +1,4 @@
-"""One area among the others of its state."""
+"""A map of one area among the others of its state."""
 
 from dataclasses import replace
 
@@ -12,7 +12,10 @@ from core.view_settings.maps import FLOW_ZOOM
 
 @figure("area-map")
 def area_map(view: View) -> Map:
-    """It stands in for the flow map, and takes its zoom: the main map's is of another frame."""
+    """Return the main map of the area's state, with the area outlined.
+
+    It stands in for the flow map and uses that map's zoom, as the main map's is for another frame.
+    """
     area, areas = view.area(), view.study.areas
     if area is None:
         raise UserError("area-map needs the setting area, an area's code.")

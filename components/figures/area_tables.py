@@ -21,17 +21,18 @@ from core.studies.study import date_label
 
 
 def totals(view: View) -> pd.DataFrame:
-    """Each method's estimate for the area in focus, closest first."""
+    """Return each method's estimate for the areas in focus, closest first."""
     return Totals(view.results, areas_in_focus(view)[0]).estimates()
 
 
 def ledger(view: View) -> pd.DataFrame:
-    """From launch to target, part by part, with the migration that the count implies."""
+    """Return the components of change from launch to target, with the count's implied migration."""
     return ledger_table(view).table.set_index("part")
 
 
 @figure("area-estimates")
 def area_estimates(view: View) -> Table:
+    """Return a table of each method's total for the areas in focus, with its error or growth."""
     (found, name), against = totals_in_focus(view), view.results.benchmark
     table, inputs = found.estimates(), view.study.inputs
     columns = [Column("method", "Method"), Column("estimate", "Estimate", ",.0f")]
@@ -58,6 +59,7 @@ def area_estimates(view: View) -> Table:
 
 @figure("similar-areas")
 def similar_areas(view: View) -> Table:
+    """Return a ranking of the methods in other areas of similar size and earlier growth."""
     area, units = view.area(), view.study.about.units
     if area is None:
         raise UserError("similar-areas needs the setting area, an area's code.")
@@ -84,6 +86,7 @@ def similar_areas(view: View) -> Table:
 
 @figure("area-gaps")
 def area_gaps(view: View) -> Table:
+    """Return a table of the inputs that were filled in or flagged for the areas in focus."""
     members, name = areas_in_focus(view)
     table = input_gaps.gap_table(view.study.inputs)
     return Table(

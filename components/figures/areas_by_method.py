@@ -1,4 +1,4 @@
-"""Areas down the side and every chosen method across: the worst misses, and the whole list."""
+"""Tables with a row for each area and a column for each method: the worst misses, and all."""
 
 from collections.abc import Sequence
 
@@ -25,7 +25,7 @@ def _listing(view: View, rows: Index, values: dict[Column, Array]) -> pd.DataFra
 
 
 def _named_briefly(view: View, table: pd.DataFrame, rows: Index) -> pd.DataFrame:
-    """Within one state, its name need not be repeated."""
+    """Return the table with the state left out of the names, if all its areas share one."""
     areas = view.study.areas
     return table.assign(name=areas.names[rows]) if len(set(areas.states[rows])) == 1 else table
 
@@ -46,6 +46,7 @@ def _cells(methods: Sequence[str], rows_and_methods: np.ndarray) -> frozenset[Ce
 
 @figure("misses-by-method")
 def misses_by_method(view: View) -> Table:
+    """Return a table of every method's worst-missed areas, with all methods' errors there."""
     results, about = view.results, view.study.about
     worst = results.worst_missed_areas(LISTED_MISSES)
     values = _errors(view)
@@ -70,7 +71,7 @@ def misses_by_method(view: View) -> Table:
 
 @figure("appendix")
 def appendix(view: View) -> Table:
-    """Errors where there is a count, and otherwise the estimates themselves."""
+    """Return a table of every area: each method's error or, without a count, its estimate."""
     results, about = view.results, view.study.about
     every = listed = np.flatnonzero(results.selected)
     title, notes = f"Every {about.unit}, by every method", []

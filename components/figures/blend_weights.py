@@ -30,6 +30,7 @@ BY_CONSTRUCTION = (
 
 
 def _disclosure(view: View) -> str:
+    """Return the caveat on how far the blend's gain may be due to hindsight."""
     inputs = view.study.inputs
     if view.study.about.simulated:
         return BY_CONSTRUCTION
@@ -40,7 +41,7 @@ def _disclosure(view: View) -> str:
 
 
 def blend_finding(view: View) -> tuple[str, str]:
-    """Whether the blend beats the Bureau, in a title; then by each measure. It takes a count."""
+    """Return a title on whether the blend beats the Bureau, and the evidence. It needs a count."""
     standing = BlendStanding.of(view)
     outcome = "beats" if standing.beats else "does not beat"
     figures = findings.join_words([standing.in_words(key) for key in GAIN_MEASURES])
@@ -52,6 +53,7 @@ def blend_finding(view: View) -> tuple[str, str]:
 
 @figure("blend-weights")
 def weights(view: View) -> Table:
+    """Return a table of the weight that the blend learned for each member."""
     study = blend_and_bureau_view(view).study
     lineup = blend.Participants.of(
         study.inputs, view.selection, training.training_studies_of(study)
@@ -87,6 +89,7 @@ def weights(view: View) -> Table:
 
 @figure("blend-gain")
 def gain(view: View) -> Table:
+    """Return a table of the blend's gain over the official estimate, with bootstrap intervals."""
     pair = blend_and_bureau_view(view)
     if not pair.results.against.is_count:
         counted = "places-2020" if pair.study.inputs.kind == PLACES else "us-2020 or us-2010"

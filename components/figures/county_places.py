@@ -19,23 +19,23 @@ METHODS = ("bureau", "housing-unit", "county-share")
 
 
 def study_of_places(view: View) -> Definition | None:
-    """The one that covers this study's counties over the same period."""
+    """Return the study of places that covers this study's counties and period, if any."""
     id = county_place_links.PLACES_OF.get(view.study.about.id)
     return catalog.definition_of(id) if id else None
 
 
 def is_ready(definition: Definition) -> bool:
-    """Whether its places can be listed with no download and no build."""
+    """Return whether a study can be opened with no download and no build."""
     return not definition.missing() and catalog.is_built(definition)
 
 
 def area_link(study_id: str, code: str) -> dict[str, str]:
-    """A link to an area of another study. No setting carries over."""
+    """Return a link to an area of another study. No setting carries over."""
     return {"path": "/county", "query": f"study={study_id}&area={code}"}
 
 
 def _unlike_the_county(county: View, places: View) -> str:
-    """Even a city that is a whole county has other figures here than as a county."""
+    """Return a note on why even a city that is a whole county has other figures as a place."""
     reasons = [
         "here the housing-unit method uses total population per unit, with no group quarters",
         f"{places.study.about.office.short_name}'s figures come from its estimates for cities and"
@@ -53,6 +53,7 @@ def _unlike_the_county(county: View, places: View) -> str:
 
 @figure("county-places")
 def county_places(view: View) -> Table:
+    """Return a table of the places in the county in focus, with each method's error."""
     definition, county = study_of_places(view), view.area()
     if definition is None or county is None:
         raise UserError(

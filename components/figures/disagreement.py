@@ -45,10 +45,12 @@ SCALE, CENTERED = _scale(CENSUS_BUREAU), _centering(CENSUS_BUREAU)  # released n
 
 
 def independent_methods(view: View) -> list[str]:
+    """Return the ids of the methods that are compared with the official estimate."""
     return [id for ids in independent_sources(view.results).values() for id in ids]
 
 
 def disagreement(view: View) -> list[tuple[Column, Array]]:
+    """Return the columns and values that describe each area's gap from the official estimate."""
     return _details(Disagreement.of(view.results), view.study.about.office)
 
 
@@ -71,6 +73,7 @@ def _each_source(view: View, found: Disagreement) -> list[tuple[Column, Array]]:
 
 
 def _sources(view: View) -> str:
+    """Return the compared sources in words."""
     median = "the median of " if len(independent_sources(view.results)) > 1 else ""
     return median + findings.join_words(
         [
@@ -81,11 +84,12 @@ def _sources(view: View) -> str:
 
 
 def _after_the_data(view: View) -> str:
+    """Return the methods' note on the years after the IRS data end, or an empty string."""
     return " ".join([note for note in view.results.notes() if note.startswith("IRS data end")][:1])
 
 
 def _weakness(view: View) -> str:
-    """For cities and towns, a warning with the list's record at past censuses."""
+    """Return a warning for cities and towns, with the list's record at past censuses."""
     if view.study.inputs.kind.lists_disagreements:
         return ""
     try:
@@ -102,6 +106,7 @@ def _weakness(view: View) -> str:
 
 @figure("disagreement-map")
 def disagreement_map(view: View) -> Map:
+    """Return a map of the sources' median gap from the official estimate."""
     found, office = Disagreement.of(view.results), view.study.about.office
     return county_map(
         view,
@@ -117,6 +122,7 @@ def disagreement_map(view: View) -> Map:
 
 @figure("look-again")
 def areas_to_review(view: View) -> Table:
+    """Return a table of the areas where every source is on one side of the official estimate."""
     areas, found = view.study.areas, Disagreement.of(view.results)
     each_source, listed = _each_source(view, found), found.listed()
     office = view.study.about.office
@@ -154,6 +160,7 @@ def _out_of(hits: pd.Series, cases: pd.Series) -> list[str]:
 
 @figure("look-again-tested")
 def review_list_back_test(view: View) -> Table:
+    """Return a table of how often the list of areas to review was right at past censuses."""
     table, units = back_test(view.results), view.study.about.units
     office = view.study.about.office.short_name
     top = table[table["part"] == "top"].sum(numeric_only=True)

@@ -1,4 +1,4 @@
-"""Every area's error: by name, and as a spread."""
+"""Charts of every area's error: area by area, and as a distribution."""
 
 import numpy as np
 import pandas as pd
@@ -15,22 +15,23 @@ from core.studies.kinds import COUNTIES
 
 MOST_AREAS_DRAWN_SINGLY = 300
 MOST_AREAS_CHARTED = 30
-"""Of a selection that is too large to draw in full."""
+"""The number of areas drawn from a selection that is too large to draw in full."""
 MOST_PLACES_AS_DOTS = 1500
-"""Enough for any state."""
+"""Enough for the places of any state."""
 NEAREST_EDGE, EDGE_PERCENTILE = 25, 98
 STRIP_HALF_WIDTH = 0.3
 GOLDEN_RATIO = 0.618034
 
 
 def _edge(errors: list[Array]) -> float:
-    """Where the axis stops, so that one tiny area's miss does not flatten all the others."""
+    """Return the axis limit, set so that one tiny area's miss does not flatten all the others."""
     usual, largest = np.percentile(np.abs(errors), [EDGE_PERCENTILE, 100])
     edge = max(NEAREST_EDGE, 5 * float(np.ceil(usual / 5)))
     return edge if largest > 1.5 * edge else np.inf
 
 
 def _beyond(errors: list[Array], edge: float) -> list[str]:
+    """Return a note on the errors that lie beyond the axis limit, if there are any."""
     beyond = int((np.abs(errors) > edge).sum())
     return [f"Drawn at the edge: {beyond:,} beyond ±{edge:.0f}%."] if beyond else []
 
@@ -41,6 +42,7 @@ def _links(view: View, drawn: Index) -> list[dict[str, str]]:
 
 @figure("errors-by-area")
 def errors_by_area(view: View) -> Chart:
+    """Return a dot chart of each area's percent error, by method."""
     results, areas, about = view.results, view.study.areas, view.study.about
     drawn = scored = np.flatnonzero(results.require_scored())
     one_state, notes = len(set(areas.states[scored])) == 1, []
@@ -88,6 +90,7 @@ def errors_by_area(view: View) -> Chart:
 
 @figure("distribution")
 def distribution(view: View) -> Chart:
+    """Return a chart of each method's errors: a dot for each area, or a histogram if many."""
     results, kind = view.results, view.study.inputs.kind
     width, reach = kind.error_bands
     scored, bins = results.require_scored(), spans(*range(-reach, reach + 1, width))
@@ -146,7 +149,7 @@ def distribution(view: View) -> Chart:
 
 
 def _strips(view: View, errors: dict[str, Array], drawn: Index, edge: float) -> list[Trace]:
-    """A row for each method. Neighbours in value are set far apart across the row."""
+    """Return a strip plot with a row for each method. Similar values are jittered far apart."""
     labels, rows = view.study.areas.labels[drawn].tolist(), range(len(errors))
     low, middle, high = np.percentile(list(errors.values()), [25, 50, 75], axis=1)
     halves = [

@@ -32,7 +32,10 @@ NOTE = (
 
 
 def flows_in_focus(view: View) -> tuple[Mask, str, Array, Array]:
-    """The area in focus, and its mean yearly named flows from and to each area outside it."""
+    """Return the areas in focus, their name, and their arrivals and departures by other area.
+
+    The flows are yearly means of those that the IRS names.
+    """
     flows, (members, name) = view.study.inputs.flows, areas_in_focus(view)
     if not flows:
         raise UserError("This study has no flows between areas.")
@@ -47,6 +50,7 @@ def _period(view: View) -> str:
 
 @figure("flows")
 def main_partners(view: View) -> Table:
+    """Return a table of the main origins and destinations of the areas in focus."""
     _, name, arrivals, departures = flows_in_focus(view)
     areas = view.study.areas
     table = pd.DataFrame(
@@ -79,6 +83,7 @@ def main_partners(view: View) -> Table:
 
 @figure("flow-map")
 def flow_map(view: View) -> Map:
+    """Return maps of where movers to the areas in focus came from, and where leavers went."""
     members, name, arrivals, departures = flows_in_focus(view)
     details = [
         (Column("arrivals", "Came from here", ",.0f"), arrivals),
@@ -113,7 +118,7 @@ def flow_map(view: View) -> Map:
 
 
 def _neighborhood(drawn: Map, area: int) -> tuple[float, float, float]:
-    """The zoom around an area; for one in an inset, on that inset."""
+    """Return the zoom around an area or, if it lies in an inset, on that inset."""
     ground, state = drawn.ground, str(drawn.ground.states[area])
     (low, high), center, times = drawn.shapes.bounds, drawn.shapes.centers[area], NEIGHBORHOOD_ZOOM
     if ground.has_insets and state in INSET_STATES:

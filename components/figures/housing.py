@@ -1,4 +1,4 @@
-"""The parts of the housing-unit method."""
+"""Figures on the parts of the housing-unit method, and on the error of each."""
 
 from dataclasses import replace
 from functools import partial
@@ -38,7 +38,10 @@ def splits_change(view: View) -> bool:
 
 
 def figure_applies(kind: str, view: View) -> bool:
-    """Places have no households to split a change by, and only some have counted units."""
+    """Return whether this kind of housing figure can be offered for the view.
+
+    Places have no households to split a change by, and only some have counted units.
+    """
     if METHOD not in view.results.methods:
         return False
     return splits_change(view) or (kind == "housing-parts" and view.area() is not None)
@@ -46,6 +49,7 @@ def figure_applies(kind: str, view: View) -> bool:
 
 @figure("housing-parts")
 def housing_parts(view: View) -> Table:
+    """Return a table of each part at the launch, as estimated, and as counted."""
     totals, name = totals_in_focus(view.with_settings(methods=METHOD))
     parts = totals.housing_parts(METHOD)
     if not splits_change(view):
@@ -88,6 +92,7 @@ CHANGES = {
 
 @figure("housing-change")
 def housing_change(view: View) -> Chart:
+    """Return a chart of the change in population due to each part, estimated and counted."""
     totals, name = totals_in_focus(view.with_settings(methods=METHOD))
     changes = change_parts.by_housing_part(totals, METHOD)
     labels = [CHANGES[part] for part in changes.index]
@@ -164,6 +169,7 @@ def _with_control(view: View, table: pd.DataFrame) -> pd.DataFrame:
 
 @figure("housing-error-by-part")
 def error_by_part(view: View) -> Table:
+    """Return a table of the error in each part's own estimate."""
     table = housing_errors.by_part(
         view.study, _estimate(view), view.results.selected, view.selection
     )
@@ -182,6 +188,7 @@ def error_by_part(view: View) -> Table:
 
 @figure("housing-scenarios")
 def scenarios(view: View) -> Table:
+    """Return a table of the error in population when only one part is estimated."""
     table = housing_errors.one_part_at_a_time(
         view.study, _estimate(view), view.results.selected, view.selection
     )
@@ -202,7 +209,7 @@ def scenarios(view: View) -> Table:
 
 @figure("housing-error-chart")
 def error_chart(view: View) -> Chart:
-    """The table of `housing-scenarios`, beside the error of the whole."""
+    """Return the errors of `housing-scenarios` as a chart, beside the whole method's error."""
     alone, results = scenarios(view), view.with_settings(methods=METHOD).results
     whole = housing_errors.score(
         "all", results.final(METHOD), results.against.values, results.selected
@@ -236,6 +243,7 @@ def error_chart(view: View) -> Chart:
 
 
 def techniques(key: str, view: View) -> Table:
+    """Return a table that scores each technique for estimating one part."""
     part, study = housing_unit.PARTS[key], view.study
     counted = housing_errors.counted_parts(study)[key]
     lacking = {id: technique.lacks(study.inputs) for id, technique in part.techniques.items()}

@@ -24,6 +24,7 @@ GAP_COLUMNS = (
 
 @figure("estimates")
 def estimates(view: View) -> Table:
+    """Return a table with a row for each selected area and method."""
     return Table(
         title="Estimates",
         subtitle=f"{population_label(view)}: {view.place}, {findings.period(view)}.",
@@ -40,6 +41,7 @@ def estimates(view: View) -> Table:
 
 @figure("gaps")
 def data_gaps(view: View) -> Table:
+    """Return a table of every input that was filled in or flagged."""
     return Table(
         title=f"{view.study.about.label}: data that was filled in or flagged",
         subtitle=f"Every {view.study.about.unit} and year.",
@@ -52,6 +54,7 @@ def data_gaps(view: View) -> Table:
 
 @figure("areas")
 def areas(view: View) -> Table:
+    """Return a table with a row for each selected area: its estimates, errors and flags."""
     results, study = view.results, view.study
     data = [(Column("launch", "At launch", ",.0f"), results.launch)]
     if against := results.benchmark:

@@ -34,7 +34,7 @@ YEARLY = ("estimate", "estimated-growth", "spread", "difference")
 
 
 def quantities(view: View) -> dict[str, str]:
-    """What the map can show, in words that suit the study."""
+    """Return the label of each quantity that the map can show, worded for the study."""
     against = view.results.benchmark
     if against is None or against.is_count:
         return QUANTITIES
@@ -48,7 +48,7 @@ def quantities(view: View) -> dict[str, str]:
 
 
 def shown_quantity(view: View) -> str:
-    """Without a count there is no error to open on, and no method is the closest."""
+    """Return the quantity to map. Without a count, the default is not an error or a ranking."""
     against, asked = view.results.benchmark, view[SHOW]
     if against is None:
         return "estimate" if asked in (SHOW.default, "error") else asked
@@ -61,19 +61,23 @@ def shown_quantity(view: View) -> str:
 
 
 def is_yearly(view: View, quantity: str) -> bool:
-    """Between the censuses there is no error, and growth is known only from the Bureau."""
+    """Return whether a quantity can be mapped for the years before the target.
+
+    Between censuses there is no error, and growth is known only from the official estimate.
+    """
     if quantity == "growth":
         return view.study.inputs.has("official_population")
     return quantity in YEARLY
 
 
 def shown_step(view: View, quantity: str) -> int:
-    """The mapped date's place along the paths."""
+    """Return the index of the mapped date in the methods' paths."""
     asked = map_year.asked_step(view)
     return asked if is_yearly(view, quantity) else len(view.study.inputs.times) - 1
 
 
 def panel_methods(view: View) -> list[str]:
+    """Return the methods to map side by side, starting with the one in focus."""
     for id in view[BESIDE]:
         if id not in offered_methods.methods_for(view.study):
             raise unknown_value_error(BESIDE.key, id, offered_methods.methods_for(view.study))
@@ -84,6 +88,7 @@ def panel_methods(view: View) -> list[str]:
 
 
 def method_pair(view: View) -> tuple[str, str]:
+    """Return the two methods whose difference is mapped."""
     first, second = view.method(), view.method(VERSUS, 1)
     others = [id for id in view.results.methods if id != first]
     if not others:
@@ -93,6 +98,7 @@ def method_pair(view: View) -> tuple[str, str]:
 
 @figure("map")
 def main_map(view: View) -> Map:
+    """Return the map of the chosen quantity at the chosen date."""
     quantity = shown_quantity(view)
     drawn, step = _of_quantity(view, quantity), shown_step(view, quantity)
     if step != map_year.asked_step(view):
@@ -125,7 +131,7 @@ def _count(view: View) -> list[tuple[Column, Array]]:
 
 
 def method_details(view: View, method: str, quantity: str) -> dict[str, tuple[Column, Array]]:
-    """A method's numbers at the mapped date, by the quantity that each is."""
+    """Return a method's columns and values at the mapped date, keyed by quantity."""
     results, label = view.results, findings.method_label(view, method)
     step, path = shown_step(view, quantity), results.paths[method]
     found = {"estimate": (Column(f"{method}_estimate", label, ",.0f"), path[step])}
@@ -148,7 +154,7 @@ def method_details(view: View, method: str, quantity: str) -> dict[str, tuple[Co
 
 
 def method_maps(view: View, quantity: str, methods: list[str]) -> Map:
-    """A panel for each method."""
+    """Return a map of the quantity with a panel for each method."""
     step = shown_step(view, quantity)
     numbers = {
         findings.method_label(view, id): method_details(view, id, quantity) for id in methods

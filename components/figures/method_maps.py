@@ -1,4 +1,4 @@
-"""Every chosen method as a small map, on the same classes."""
+"""A small map for each chosen method, all on the same classes."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ from core.studies.study import date_label
 
 @figure("method-maps")
 def method_maps(view: View) -> Map:
-    """Errors, with each method's score, where there is a census; or else estimated growth."""
+    """Return a map of each method's errors, with its score; without a census, of its growth."""
     results, against = view.results, view.results.benchmark
     methods = list(results.methods)
     details = []

@@ -29,14 +29,14 @@ UNCHANGED_BELOW = 0.005
 
 
 def configuration(view: View) -> Settings:
-    """What a pin holds. Methods and filters are not in it: both sides follow the current ones."""
+    """Return the settings that a pin holds. Both sides use the current methods and filters."""
     return view.selection.within("study", "method", "scoring").replace(
         study=view.selection[STUDY], add=view.selection[ADD]
     )
 
 
 def pinned_view(view: View) -> View:
-    """Until something is pinned, the study's defaults are."""
+    """Return the view of the pinned configuration or, with no pin, of the study's defaults."""
     chosen = Settings.from_query(view[PIN]).within("selection", "study", "method", "scoring")
     study = chosen[STUDY] or view.selection[STUDY]
     chosen = (
@@ -49,6 +49,7 @@ def pinned_view(view: View) -> View:
 
 
 def describe_changed_settings(view: View) -> list[str]:
+    """Return a phrase for each setting that differs from the pinned configuration."""
     before, now = configuration(pinned_view(view)), configuration(view)
     settings = [DECLARED_SETTINGS[key] for key in dict(before.chosen + now.chosen)]
     return [
@@ -61,7 +62,7 @@ def describe_changed_settings(view: View) -> list[str]:
 
 @dataclass(frozen=True)
 class Change:
-    """One method on both sides, on the current study's areas. NaN where a side lacks one."""
+    """One method's results, pinned and now, for the current study's areas; NaN where missing."""
 
     before: Array
     now: Array
@@ -70,14 +71,17 @@ class Change:
 
     @property
     def percent(self) -> Array:
+        """The percent change in each estimate."""
         return percent_error(self.now, self.before)
 
     @property
     def in_error(self) -> Array:
+        """The change in each absolute percent error, in points."""
         return np.abs(self.error_now) - np.abs(self.error_before)
 
 
 def change_of(view: View, method: str) -> Change:
+    """Return a method's estimates and errors under the pinned and the current configuration."""
     old, new = pinned_view(view).results, view.results
     if method not in old.methods:
         raise UserError(
@@ -107,7 +111,7 @@ def _subtitle(view: View) -> str:
 
 
 def _uncounted(view: View) -> bool:
-    """Whether either side has only the Bureau's estimate to be measured against."""
+    """Return whether either side is scored against an official estimate instead of a count."""
     sides = (view.results.benchmark, pinned_view(view).results.benchmark)
     return any(side is not None and not side.is_count for side in sides)
 
@@ -126,7 +130,7 @@ def _mean(values: Array | Mask, keep: Mask) -> float:
 
 
 def _stamped(view: View, made: Made) -> Made:
-    """Both sides' sources count: the pinned one may be simulated though the current one is not."""
+    """Return the figure with both sides' sources, and marked simulated if either side is."""
     old, new = pinned_view(view).study.about, view.study.about
     extra = f" Pinned: {old.source}." if old.source != new.source else ""
     sides = [view, pinned_view(view)]
@@ -140,6 +144,7 @@ def _stamped(view: View, made: Made) -> Made:
 
 @figure("compare-scores")
 def compare_scores(view: View) -> Table:
+    """Return a table of each method's MAPE under the pinned and the current configuration."""
     rows = []
     for id in [id for id in pinned_view(view).results.methods if id in view.results.methods]:
         change = change_of(view, id)
@@ -191,7 +196,10 @@ def compare_scores(view: View) -> Table:
 
 
 def describe_effect(view: View) -> str:
-    """What the change did to the method in view; if nothing, to the one that it moved most."""
+    """Return a sentence on how the change affected the method in focus.
+
+    If that method did not move, the sentence is about the one that moved most.
+    """
     try:
         scores = compare_scores(view).table.set_index("method")
     except UserError:  # the cards give the reason, and the heading must keep its Unpin
@@ -226,6 +234,7 @@ DETAILS = (
 
 @figure("compare-map")
 def compare_map(view: View) -> Map:
+    """Return a map of the change in the estimate or error of the method in focus."""
     change, label = change_of(view, view.method()), view.label(view.method())
     if view[CHANGE] == "estimate":
         values, what, legend = change.percent, "the estimate", "Change in the estimate (%)"
@@ -244,6 +253,7 @@ def compare_map(view: View) -> Map:
 
 @figure("compare-areas")
 def compare_areas(view: View) -> Table:
+    """Return a table of the areas whose estimates changed most."""
     change, areas = change_of(view, view.method()), view.study.areas
     table = pd.DataFrame(
         {"area": areas.codes, "name": areas.labels}

@@ -20,10 +20,12 @@ SMITH = PRESETS["smith-1987"]
 
 
 def is_history(view: View) -> bool:
+    """Return whether the study is a century of censuses, real or simulated."""
     return view.study.about.id in (census_history.ABOUT.id, century.ABOUT.id)
 
 
 def _years(view: View) -> tuple[int, int, int, bool]:
+    """Return the base, launch and target years, and whether Smith's sample is used."""
     if not is_history(view):
         raise UserError("This figure is for study=us-history, or simulated-history.")
     return us_history.chosen_years_and_sample(view.selection)
@@ -34,7 +36,7 @@ def _counts(view: View) -> census_history.CensusHistory:
 
 
 def _earlier(view: View) -> Study | None:
-    """The same base period and horizon, ending where this projection is launched."""
+    """Return the study with the same base period and horizon that ends at this one's launch."""
     base, launch, target, smith = _years(view)
     back = target - launch
     return (
@@ -46,6 +48,7 @@ def _earlier(view: View) -> Study | None:
 
 @figure("error-by-horizon")
 def error_by_horizon(view: View) -> Chart:
+    """Return a chart of each projection's median error by the number of years ahead."""
     base, launch, _, smith = _years(view)
     methods = list(view.results.methods)
     table = projection_horizons.by_horizon(
@@ -82,6 +85,7 @@ def error_by_horizon(view: View) -> Chart:
 
 @figure("regression-to-the-mean")
 def regression_to_the_mean(view: View) -> Table:
+    """Return a table of growth in one decade against growth in the next."""
     _base, launch, _, smith = _years(view)
     decades = [
         year for year in range(launch - 10, launch + 1, 10) if year - 10 in _counts(view).counts
@@ -108,6 +112,7 @@ def regression_to_the_mean(view: View) -> Table:
 
 @figure("limits-tested")
 def limits_back_test(view: View) -> Table:
+    """Return a table of how often one period's 90th-percentile errors covered the next's."""
     past, (_, launch, target, _) = _earlier(view), _years(view)
     if past is None:
         raise UserError("No earlier period of this length fits after 1900. Choose later years.")
@@ -133,6 +138,7 @@ def limits_back_test(view: View) -> Table:
 
 @figure("left-out")
 def excluded_areas(view: View) -> Table:
+    """Return a table of the areas that the study leaves out, with the reasons."""
     about = view.study.about
     return Table(
         title=f"{findings.capitalize_first(about.units)} that are left out",

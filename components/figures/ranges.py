@@ -1,4 +1,4 @@
-"""Ranges from past errors, and the test of them."""
+"""Figures of the ranges drawn from past errors, and of how often those ranges held."""
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,7 @@ HAS_RANGE, TOO_SMALL, UNKNOWN = (
 
 
 def _basis(view: View, past: past_errors.PastErrors, of_states: bool = False) -> str:
+    """Return a note on which past errors the ranges come from, and what they assume."""
     inputs = view.study.inputs
     peers = f"{view.study.about.units} of like size"
     if (past.likeness.growth >= 0).any():
@@ -63,12 +64,13 @@ def _local_areas(view: View, members: Mask) -> str:
 
 
 def _local_columns(tallies: dict[int, CoverageTally], areas: str) -> dict[str, object]:
-    """The hit rates of the selection, or of one area's state."""
+    """Return the columns for the hit rates of the selection, or of one area's state."""
     rates = {f"held_here_{level}": tally.percent for level, tally in tallies.items()}
     return {**rates, "tested_here": max(t.tested for t in tallies.values()), "here": areas}
 
 
 def _held(view: View, trial: CoverageTrial, members: Mask) -> str:
+    """Return the note that explains the column "Held"."""
     if not trial.past.ratios:
         return "“Held” is blank: testing such ranges takes the errors of a second census."
     text = (
@@ -83,7 +85,7 @@ def _held(view: View, trial: CoverageTrial, members: Mask) -> str:
 def range_table(
     view: View, past: past_errors.PastErrors, keep: np.ndarray
 ) -> tuple[pd.DataFrame, str]:
-    """The ranges, with how often each held, and the note that explains them."""
+    """Return a table of the ranges, with how often each held, and the note that explains it."""
     results, areas, parts = view.results, view.study.areas, []
     trial = CoverageTrial.of(results, past)
     local, local_label = trial.local_areas(areas, keep), _local_areas(view, keep)
@@ -117,6 +119,7 @@ def _with_range_notes(table: pd.DataFrame, past: past_errors.PastErrors) -> pd.D
 
 @figure("ranges")
 def ranges(view: View) -> Table:
+    """Return a table of every selected area's estimates and ranges."""
     table, note = range_table(view, past_errors.past_errors_of(view.results), view.results.selected)
     local_levels = LEVELS if _has_local_rate(view, view.results.selected) else ()
     return Table(
@@ -182,6 +185,7 @@ def ranges_of_area(view: View) -> Table:
 
 @figure("range-whiskers")
 def range_whiskers(view: View) -> Chart:
+    """Return a chart of each method's estimate and ranges, for one area or one whole state."""
     results, past = view.results, past_errors.past_errors_of(view.results)
     if not has_range(view):
         raise UserError("Only one area, or one whole state, has a range. Choose either.")
@@ -237,14 +241,14 @@ def range_whiskers(view: View) -> Chart:
 
 
 def _own_tally(found: RangeSummary | None) -> CoverageTally:
-    """The record of a state's own total, or of the areas in one area's state."""
+    """Return the local hits: of a state's own total, or of the areas in one area's state."""
     if found is None:
         return CoverageTally()
     return found.own_state if found.is_state_total else found.local_areas
 
 
 def _record(found: RangeSummary | None, state: str) -> str:
-    """How often a range held, in a few words: everywhere, and then in the state."""
+    """Return in a few words how often a range held: everywhere, and then in the state."""
     if found is None:
         return "no range"
     if np.isnan(found.held):
@@ -287,6 +291,7 @@ def _whiskers(view: View, table: pd.DataFrame, labels: list[str]) -> list[Trace]
 
 @figure("range-coverage")
 def range_coverage(view: View) -> Table:
+    """Return a table of how often each method's ranges held the count, by population size."""
     results, past, level = view.results, testable_past_errors(view), int(view[LEVEL])
     groups = {group.label: group.members for group in results.groups("size")} | {
         "All": results.selected

@@ -17,7 +17,7 @@ from core.methods.regression_indicators import INDICATORS
 ID = "ratio-correlation"
 MOST_POINTS = 5000
 AXIS_LIMITS = (-40, 60)
-"""In percent. A few booms would otherwise squeeze every other area into a corner."""
+"""The axis limits, in percent. Without them, a few booms would squeeze the rest into a corner."""
 HOW_TO_READ = (
     "A coefficient of 0.5 turns a 10% gain in an area's share of its state's indicator into"
     " a 5% gain in its share of the people. Indicators that move together, such as returns"
@@ -27,7 +27,7 @@ HOW_TO_READ = (
 
 
 def fit_of(view: View) -> Fit:
-    """Raises the engine's own refusal if the method cannot run."""
+    """Return the fitted regression, or raise the engine's UserError if the method cannot run."""
     study = view.with_settings(methods=ID).results.study
     return ratio_correlation.fit_regression(
         study.inputs, view.selection, training.training_studies_of(study)
@@ -44,6 +44,7 @@ def _learned_from(view: View, fit: Fit) -> str:
 
 @figure("regression-coefficients")
 def coefficients(view: View) -> Table:
+    """Return a table of the regression's coefficients and standard errors."""
     fit = fit_of(view)
     table = pd.DataFrame(
         {
@@ -75,6 +76,7 @@ def coefficients(view: View) -> Table:
 
 @figure("regression-fit")
 def fitted_against_counted(view: View) -> Chart:
+    """Return a scatter plot of counted against fitted change in the training period."""
     fit = fit_of(view)
     fitted, counted = 100 * (fit.fitted - 1), 100 * (fit.observed - 1)
     every = -(-len(fitted) // MOST_POINTS)

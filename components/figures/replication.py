@@ -25,6 +25,7 @@ WIDE = 6
 
 
 def published_comparison(paper: Paper, table: PaperTable, view: View) -> Table:
+    """Return one of a paper's tables, with the published value and ours in each cell."""
     try:
         values, needed = list(table.compute()), ""
     except UserError as error:
@@ -82,6 +83,7 @@ for _paper in PAPERS.values():
 
 @figure("error-against-coverage")
 def error_against_coverage(view: View) -> Chart:
+    """Return a scatter plot of percent error against IRS coverage at the launch."""
     label = "IRS coverage at the launch (%)"
     return error_scatter(
         view, groupings.coverage(view.study), "coverage", label, "IRS coverage", log=False

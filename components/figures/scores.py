@@ -22,10 +22,11 @@ HEADLINE_MEASURES = ("mape", "medape", "malpe", "over_10", "best_share")
 WEIGHTED_MEASURES = ("wmape", "mape", "medape", "malpe", "best_share")
 MOST_UPRIGHT_GROUPS = 8
 FEWEST_RELIABLE = 20
-"""Groups with fewer areas than this say little."""
+"""The fewest areas for which a group's score is taken to be reliable."""
 
 
 def headline_measures(view: View) -> tuple[str, ...]:
+    """Return the keys of the scoreboard's measures for this study."""
     return (
         WEIGHTED_MEASURES
         if view.study.inputs.kind.headline_measure == "wmape"
@@ -34,17 +35,18 @@ def headline_measures(view: View) -> tuple[str, ...]:
 
 
 def shown_measure(view: View) -> str:
-    """For figures of one measure: the one asked for, or else the one that ranks the methods."""
+    """Return the measure for a one-measure figure: the one asked for, else the ranking one."""
     asked = view[MEASURE]
     return view.study.inputs.kind.headline_measure if asked == MEASURE.default else asked
 
 
 def measure_columns(keys: Iterable[str]) -> list[Column]:
+    """Return a table column for each of these measures."""
     return [Column(k, MEASURES[k].short, MEASURES[k].format, MEASURES[k].explanation) for k in keys]
 
 
 def columns_for(view: View, keys: Iterable[str]) -> list[Column]:
-    """With no census, errors are only differences, and no method is the closest."""
+    """Return the measures' columns. With no census, they are differences, and omit ranks."""
     if view.results.against.is_count:
         return measure_columns(keys)
     columns = measure_columns(key for key in keys if key not in RANKS)
@@ -52,7 +54,7 @@ def columns_for(view: View, keys: Iterable[str]) -> list[Column]:
 
 
 def difference_column(column: Column, office: Office = CENSUS_BUREAU) -> Column:
-    """A column of errors, labeled for a study with no census. Any other column is unchanged."""
+    """Return an error column relabeled for a study with no census; any other is unchanged."""
     if column.key in MEASURES:
         measure = measure_of_differences(column.key, office)
         return replace(column, label=measure.short, help=measure.explanation)
@@ -61,13 +63,14 @@ def difference_column(column: Column, office: Office = CENSUS_BUREAU) -> Column:
 
 
 def measure_for(view: View, key: str) -> Measure:
-    """The measure, worded as an error or, with no census, as a difference."""
+    """Return the measure, worded as an error or, with no census, as a difference."""
     if view.results.against.is_count:
         return MEASURES[key]
     return measure_of_differences(key, view.study.about.office)
 
 
 def best_cells(table: pd.DataFrame, keys: Iterable[str]) -> frozenset[Cell]:
+    """Return the cell with the best score in each measure's column."""
     cells = set()
     for key in keys:
         values, direction = table[key].to_numpy(), MEASURES[key].lower_is_better
@@ -80,7 +83,7 @@ def best_cells(table: pd.DataFrame, keys: Iterable[str]) -> frozenset[Cell]:
 def ranking(
     view: View, scores: pd.DataFrame, keys: Iterable[str], title: str, subtitle: str
 ) -> Table:
-    """Best first, and in bold. With no census the methods keep their usual order."""
+    """Return a table of scores, best first and in bold. With no census, nothing is ranked."""
     counted, doubted = view.results.against.is_count, list(view.results.census_lookalike_cautions)
     if counted:
         # What was made from the census comes last, and is never the best.
@@ -118,6 +121,7 @@ def ranking(
 
 @figure("scoreboard")
 def scoreboard(view: View) -> Table:
+    """Return the ranking of the methods by the headline measures."""
     subtitle = f"{findings.describe_scope(view)}."
     office = view.study.about.office.short_name
     title = "Scoreboard" if view.results.against.is_count else f"Differences from {office}"
@@ -126,6 +130,7 @@ def scoreboard(view: View) -> Table:
 
 @figure("scores")
 def every_measure(view: View) -> Table:
+    """Return the ranking of the methods with every measure."""
     subtitle = f"{findings.describe_scope(view)}."
     return ranking(view, view.results.scores(), MEASURES, "Every measure", subtitle)
 
@@ -135,6 +140,7 @@ def measure_label(view: View, key: str) -> str:
 
 
 def errors_by(by: str, view: View) -> Chart:
+    """Return a chart of each method's score in each group of a grouping."""
     results, key = view.results, shown_measure(view)
     names = view.study.areas.state_names if by == "state" else {}
     groups = sorted(results.groups(by), key=lambda group: names.get(group.label, ""))

@@ -19,12 +19,12 @@ TRIAL = ["setting", "value", "method"]
 
 
 def adjustable_methods(view: View) -> list[str]:
-    """The chosen methods that have a setting to try."""
+    """Return the chosen methods that have a setting to vary."""
     return [id for id in view.results.methods if sensitivity.trials(view.results, id)]
 
 
 def varied_method(view: View) -> str:
-    """The one method whose settings are listed; empty for all of them."""
+    """Return the one method whose settings are varied, or an empty string for all methods."""
     if len(methods := adjustable_methods(view)) == 1:
         return methods[0]
     return view[METHOD] if view[METHOD] in methods else ""
@@ -32,6 +32,7 @@ def varied_method(view: View) -> str:
 
 @figure("sensitivity")
 def sensitivity_chart(view: View) -> Chart:
+    """Return a chart of the change in error from changing each setting on its own."""
     counted, only = across_censuses.results_at_each_census(view.results), varied_method(view)
     if not counted:
         raise UserError("There is no census yet, so what a setting does to the error is not known.")
@@ -88,6 +89,7 @@ def _label(view: View, key: str, text: str) -> str:
 
 
 def _applying(key: str, text: str, method: str) -> dict[str, str]:
+    """Return the link that applies a trial's value and puts its method in focus."""
     setting = DECLARED_SETTINGS[key]
     return {key: "" if setting.parse(text) == setting.default else text, METHOD.key: method}
 
@@ -118,6 +120,7 @@ def _bars(
 
 
 def _finding(method: str, changes: pd.DataFrame, lead: int, further: bool) -> str:
+    """Return the title: how many changes cut the error, and how many did at every census."""
     helps = changes <= -NO_CHANGE_BELOW
     helped, tried = int(helps[lead].sum()), int(changes[lead].notna().sum())
     what = "further changes" if further else "changes"

@@ -1,4 +1,4 @@
-"""What sets an area apart, of the things that can mislead a method."""
+"""An area's traits that can mislead a method, and whether it stands out for them."""
 
 import math
 
@@ -14,7 +14,7 @@ from core.evaluation.area_percentiles import STANDS_OUT_FROM, TraitPercentile, t
 from core.evaluation.groupings import TRAITS
 
 SHORT_NAMES = {"international": "international migration"}
-"""For the traits whose labels are too long for a list."""
+"""Names for the traits whose labels are too long for a list."""
 
 
 def _value(by: str, value: float) -> str:
@@ -26,11 +26,12 @@ def _name(standing: TraitPercentile) -> str:
 
 
 def _says_something(found: list[TraitPercentile]) -> bool:
-    """One ordinary trait is no portrait."""
+    """Return whether the traits are worth showing: there are several, or one stands out."""
     return len(found) > 1 or any(standing.stands_out for standing in found)
 
 
 def has_traits(view: View) -> bool:
+    """Return whether the area in focus has traits that are worth showing."""
     area = view.area()
     return area is not None and _says_something(trait_percentiles(view.study, area))
 
@@ -44,6 +45,7 @@ def _dates(found: list[TraitPercentile]) -> str:
 
 
 def traits_sentence(view: View, area: int) -> str:
+    """Return a sentence on the traits for which an area stands out; empty if little is known."""
     found, units = trait_percentiles(view.study, area), view.study.about.units
     unusual = [
         f"{TRAITS[s.by].label.lower()} ({_value(s.by, s.value)}, above {math.floor(s.above)}% of"
@@ -59,6 +61,7 @@ def traits_sentence(view: View, area: int) -> str:
 
 @figure("area-traits")
 def area_traits(view: View) -> Table:
+    """Return a table of the traits of the area in focus, against those of all areas."""
     area, about = view.area(), view.study.about
     if area is None:
         raise UserError("area-traits needs the setting area, an area's code.")

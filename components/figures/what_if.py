@@ -1,4 +1,4 @@
-"""A scenario against the same model left alone."""
+"""Figures that compare a what-if scenario with the same model's baseline."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -50,7 +50,7 @@ CAVEAT = (
 
 
 def _scenario_figure(kind: str) -> Callable[[Callable[[View], Figure]], Callable[[View], Figure]]:
-    """Registers a figure that is extrapolated from the study's target on."""
+    """Return a decorator that registers a figure as extrapolated after the study's target."""
 
     def register(make: Callable[[View], Figure]) -> Callable[[View], Figure]:
         @figure(kind)
@@ -70,7 +70,7 @@ def _scenario_figure(kind: str) -> Callable[[Callable[[View], Figure]], Callable
 
 
 def _with_assumptions(table: pd.DataFrame, view: View) -> pd.DataFrame:
-    """A row for an area also gives what is assumed for it, a year, at first."""
+    """Return the table with each area's first-year assumptions, if its rows are areas."""
     if "area" not in table:
         return table
     rows = table["area"].map(view.study.areas.position).to_numpy()
@@ -81,7 +81,7 @@ def _with_assumptions(table: pd.DataFrame, view: View) -> pd.DataFrame:
 
 
 def _assumed(view: View, future: ScenarioProjection, members: Mask, whose: str) -> str:
-    """The assumptions as numbers, for a figure's note."""
+    """Return a note that gives the first year's assumptions as numbers."""
     base = years_used(view, members)
     first = {
         k: show(v, ",.0f") for k, v in scenarios.yearly_component_totals(future, 0, members).items()
@@ -100,7 +100,7 @@ def _assumed_for_selection(view: View) -> str:
 
 
 def _focus(view: View) -> tuple[Mask, str]:
-    """The area that is clicked, else the chosen ones, else the selection."""
+    """Return the areas to show and their name: the clicked, else the chosen, else the selected."""
     chosen, areas = scenario_of(view).chosen, view.study.areas
     if not chosen or view.area() is not None:
         return areas_in_focus(view.with_settings(methods=view[MODEL]))
@@ -131,6 +131,7 @@ def _details(view: View) -> list[tuple[Column, Array]]:
 
 @_scenario_figure("scenario-map")
 def scenario_map(view: View) -> Map:
+    """Return a map of the scenario's effect or, if nothing is changed, of baseline growth."""
     details = _details(view)
     if words := describe_scenario(view):
         title, values, scale = f"The effect by {view[UNTIL]}", details[-1][1], EFFECT
@@ -147,6 +148,7 @@ def scenario_map(view: View) -> Map:
 
 @_scenario_figure("scenario-areas")
 def scenario_areas(view: View) -> Table:
+    """Return a table of the areas that the scenario affects most."""
     areas, details = view.study.areas, _details(view)
     table = pd.DataFrame(
         {"area": areas.codes, "name": areas.labels} | {c.key: values for c, values in details}
@@ -178,6 +180,7 @@ def scenario_areas(view: View) -> Table:
 
 @_scenario_figure("scenario-path")
 def scenario_path(view: View) -> Chart:
+    """Return a chart of each model's yearly path, with and without the scenario."""
     members, name = _focus(view)
     table: dict[str, Array] = {}
     traces = []
@@ -231,6 +234,7 @@ def scenario_path(view: View) -> Chart:
 
 @_scenario_figure("scenario-assumptions")
 def scenario_assumptions(view: View) -> Table:
+    """Return a table of the yearly births, deaths and moves that are assumed."""
     members, name = _focus(view)
     base = years_used(view, members)
     alone, changed = baseline_and_scenario(view, view[MODEL])
@@ -267,6 +271,7 @@ def scenario_assumptions(view: View) -> Table:
 
 
 def _about_the_base(view: View, base: scenario_baseline.BaseYears, members: Mask) -> list[str]:
+    """Return the notes on the base years and on the gaps in their data."""
     notes = ["Immigrants are held as a number, and the others as rates."]
     if members.sum() > 1:
         notes.append(f"Moves include those between these {view.study.about.units}.")

@@ -21,7 +21,10 @@ MOST_LINES_NAMED = 8
 
 
 def areas_in_focus(view: View) -> tuple[Mask, str]:
-    """The chosen area; without one, all the selected areas, whatever the methods cover."""
+    """Return the mask and name of the areas in focus: the chosen area, else all selected.
+
+    Areas are included whether or not the methods cover them.
+    """
     area, study = view.area(), view.study
     if area is not None:
         return np.arange(len(study.areas)) == area, str(study.areas.labels[area])
@@ -38,7 +41,7 @@ def areas_in_focus(view: View) -> tuple[Mask, str]:
 
 
 def totals_in_focus(view: View) -> tuple[Totals, str]:
-    """Their totals and their name. At least one method has a total."""
+    """Return the totals and name of the areas in focus. Raises UserError if no method has one."""
     members, name = areas_in_focus(view)
     totals = Totals(view.results, members)
     if not totals.methods:
@@ -47,23 +50,24 @@ def totals_in_focus(view: View) -> tuple[Totals, str]:
 
 
 def population_label(view: View) -> str:
+    """Return the label for the chosen population: everyone, or people in households."""
     return "People in households" if is_household_universe(view.selection) else "Population"
 
 
 def has_range(view: View) -> bool:
-    """One area has a range, and so has one whole state; a sum of other areas has none."""
+    """Return whether the areas in focus have a range: only one area or one whole state does."""
     members, _ = areas_in_focus(view)
     whole = members.sum() == 1 or view.study.areas.are_one_whole_state(members)
     return bool(whole) and not training.why_no_training_data(view.study)
 
 
 def method_with_range(view: View) -> str:
-    """With no count to rank them by, the official estimate leads until another is asked for."""
+    """Return the method whose range is drawn. With no count, the default is the official one."""
     return view.method() if view[METHOD] or view.study.truth else outlook.leading_method(view)
 
 
 def _band(view: View, totals: Totals) -> tuple[list[Trace], dict[str, Array], list[str]]:
-    """One method's range along its path: what to draw, its columns, and its note."""
+    """Return the traces, data columns and notes for one method's range along its path."""
     if not has_range(view):
         return [], {}, []
     method, level = method_with_range(view), outlook.LEVEL
@@ -83,6 +87,7 @@ def _band(view: View, totals: Totals) -> tuple[list[Trace], dict[str, Array], li
 
 @figure("path")
 def path(view: View) -> Chart:
+    """Return a chart of each method's yearly path for the areas in focus."""
     results, inputs = view.results, view.study.inputs
     totals, name = totals_in_focus(view)
     table = {"year": inputs.times} | {id: totals.path(id) for id in results.methods}

@@ -24,7 +24,7 @@ MOST_CIRCLES_DRAWN = 50_000
 
 
 def frame_of(study: Study, settings: Settings) -> Mask:
-    """A state or region is drawn alone; the other filters only fade areas."""
+    """Return the areas to draw. A state or region is drawn alone; other filters only fade areas."""
     if study.shapes is None:
         raise UserError("This study has no boundaries, so it has no map. Everything else works.")
     frame = np.ones(len(study.areas), bool)
@@ -40,20 +40,21 @@ def frame_of(study: Study, settings: Settings) -> Mask:
 
 
 def geometry_for(study: Study, settings: Settings) -> MapGeometry:
+    """Return the geometry of the areas that a map with these settings draws."""
     frame = frame_of(study, settings)
     assert study.shapes is not None
     return map_geometry_of(study.shapes, study.areas, frame)
 
 
 def scale_for_study(scale: Scale, study: Study) -> Scale:
-    """The scale, with the classes that suit the study's kind of area."""
+    """Return the scale with the class edges that suit the study's kind of area."""
     if study.shapes is None or not study.shapes.points:
         return scale
     return replace(scale, edges=palettes.EDGES_FOR_PLACES.get(tuple(scale.edges), scale.edges))
 
 
 def frame_settings(selection: Settings) -> tuple[tuple[str, str], ...]:
-    """The settings that decide which outlines a map needs."""
+    """Return the settings that decide which outlines a map needs, as pairs of key and value."""
     keys = ("study", "state", "region")
     return tuple(
         p for p in selection.pairs() if p[0] in keys or DECLARED_SETTINGS[p[0]].scope == "study"
@@ -61,7 +62,7 @@ def frame_settings(selection: Settings) -> tuple[tuple[str, str], ...]:
 
 
 def picked_areas(view: View) -> tuple[Mask, str]:
-    """The areas of the clicked bar or row, and their description."""
+    """Return the areas of the clicked bar or row, and their description."""
     members, labels = np.ones(len(view.study.areas), bool), []
     for key in view[PICK]:
         by, _, value = key.partition(":")
@@ -96,7 +97,11 @@ def county_map(
     note: str = "",
     shown: Mask | None = None,
 ) -> Map:
-    """A panel for each layer, on one scale. `details` are the hover text and the file's columns."""
+    """Return a map with a panel for each layer, all on one scale.
+
+    `details` give the hover text and the data file's columns. Areas outside `shown` are faded; by
+    default, those that are not selected and picked.
+    """
     study = view.study
     ground, scale = geometry_for(study, view.selection), scale_for_study(scale, study)
     frame = ground.frame
@@ -131,4 +136,5 @@ def county_map(
 
 
 def sizes_of(study: Study) -> Array:
+    """Return each area's launch population, with zero where it is missing."""
     return np.nan_to_num(study.inputs.at_launch("population"))

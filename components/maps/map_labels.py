@@ -1,4 +1,4 @@
-"""Where the areas' names go on a map, so that none overlaps. Screen and files both ask here."""
+"""Places area names on a map so that none overlap, for both the screen and files."""
 
 import itertools
 import re
@@ -13,7 +13,7 @@ from components.specs import NOT_SELECTED, Map, Panel, Scale, show
 from core.arrays import Array, Index, Mask
 
 Measure = Callable[[str], float]
-"""The width of a text, in ems."""
+"""A function that returns the width of a text, in ems."""
 
 KINDS_OF_COUNTY = re.compile(
     r" (County|Parish|(City and )?Borough|Census Area|Municipality|Planning Region)$"
@@ -24,14 +24,14 @@ KINDS_OF_PLACE = re.compile(
 )
 MOST_FOR_ALL = 260
 MOST_TO_FILL_IN, FEW_LEFT = 140, 8
-"""Among so few areas, others are named after the notable ones; the last few with lines."""
+"""Up to so many areas, the rest are named after the notable ones; the last few with lines."""
 ROOMY = 20
-"""Among so few, a name stands beside an area rather than overhang it."""
+"""Up to so many areas, a name goes beside an area rather than overhang it."""
 MOST_IN_UNASKED_FRAME = 500
 EXTREMES = 3
-"""Named at each end of the scale."""
+"""The number of areas that are named at each end of the scale."""
 LINE, PADDING, DOT = 1.12, 0.14, 0.17
-"""In ems, as are the distances below."""
+"""The line height, padding and dot radius. They are in ems, as are the distances below."""
 REACHES = (0.3, 1.0, 1.9, 3.0, 4.4, 6.2, 8.5)
 COST_OF_LAND = 3.0
 ATTEMPTS = 4
@@ -40,7 +40,7 @@ SAMPLES = np.array([(x, y) for x in (-0.9, -0.45, 0, 0.45, 0.9) for y in (-0.7, 
 DIRECTIONS = np.array([(np.cos(a), np.sin(a)) for a in np.radians(
     [0, 180, 270, 90, 330, 210, 30, 150, 300, 240, 60, 120])])  # fmt: skip
 SQUARE_ON = 4
-"""The first directions. Only there is a name plainly its dot's without a line."""
+"""The number of DIRECTIONS along the axes. Only there can a name go without a line to its dot."""
 SHIFTS = np.vstack(
     [[0, 0], *(DIRECTIONS[[2, 3, 0, 1, 4, 5, 6, 7]] * far for far in (0.3, 0.6, 0.85))]
 )
@@ -48,26 +48,31 @@ SHIFTS = np.vstack(
 
 @dataclass(frozen=True)
 class Name:
+    """One area's label, and where it goes."""
+
     area: int
     lines: tuple[str, ...]
     box: Array
     """Left, top, right and bottom."""
     inside: bool = False
-    """It lies within its area, so that area's colour is behind it."""
+    """Whether the label lies within its area, so that the area's color is behind it."""
     dot: Array | None = None
-    """Where the area is, if the name stands beside it."""
+    """The area's position, if the label stands beside it."""
     leader: Array | None = None
     """The two ends of a line to the area."""
 
 
 @dataclass(frozen=True)
 class Names:
+    """A panel's labels, their type size, and a caption for when some do not fit."""
+
     names: list[Name] = field(default_factory=list)
     size: float = 0
     caption: str = ""
 
 
 def needs_labels(figure: Map) -> bool:
+    """Return whether to label the map's areas: as asked or, by default, if it is close enough."""
     if figure.labels != "auto":
         return figure.labels != "none"
     ground = figure.ground
@@ -76,7 +81,8 @@ def needs_labels(figure: Map) -> bool:
 
 
 def short_name(name: str, place: bool = False) -> str:
-    """
+    """Return an area's name without its legal kind, such as "County" or, for a place, "city".
+
     >>> short_name("Dukes County"), short_name("Salem city"), short_name("Iowa City city", True)
     ('Dukes', 'Salem city', 'Iowa City')
     """
@@ -91,7 +97,7 @@ def _value(value: float, scale: Scale) -> str:
 
 
 def _wrapped(name: str) -> list[tuple[str, ...]]:
-    """On one line, and on two if it can be broken."""
+    """Return the ways to write a name: on one line, and on two if it can be broken."""
     breaks = [
         found.end() for found in re.finditer(r"[ -]", name) if 4 < found.end() < len(name) - 2
     ]
@@ -102,7 +108,7 @@ def _wrapped(name: str) -> list[tuple[str, ...]]:
 
 
 class _Layout:
-    """Names are set one at a time, each in the best place that is still free."""
+    """A panel's labels so far. Each is added in the best position that is still free."""
 
     def __init__(
         self, figure: Map, panel: Panel, seen: Window, size: float, measure: Measure
@@ -121,7 +127,7 @@ class _Layout:
         self.taken, self.names = np.empty((0, 4)), list[Name]()
 
     def forms(self, area: int) -> list[tuple[tuple[str, ...], Array]]:
-        """Each way to write the name, with half its width and height."""
+        """Return each way to write an area's label, with half its width and height."""
         figure = self.figure
         name = short_name(str(self.all_names[area]), figure.shapes.points)
         bare = name.removesuffix(" city")
@@ -140,6 +146,7 @@ class _Layout:
         ]
 
     def free(self, boxes: Array) -> Mask:
+        """Return which boxes lie inside the window and overlap nothing that is taken."""
         apart = (boxes[:, None, :2] >= self.taken[:, 2:]) | (
             boxes[:, None, 2:] <= self.taken[:, :2]
         )
@@ -147,6 +154,7 @@ class _Layout:
         return np.asarray(np.all(apart.any(axis=2), axis=1) & within.all(axis=1))
 
     def reserve(self, points: Array, half: float | Array) -> None:
+        """Keep later labels out of a box of this half-size around each point."""
         self.taken = np.vstack([self.taken, np.hstack([points - half, points + half])])
 
     def add(self, name: Name) -> bool:
@@ -155,11 +163,13 @@ class _Layout:
         return True
 
     def fits_on(self, area: int, room: float, overhang: float) -> bool:
+        """Return whether a label fits an area with this inner radius, within the overhang."""
         return any(
             half[0] <= overhang * room and half[1] <= 1.3 * room for _, half in self.forms(area)
         )
 
     def mostly_on(self, area: int, centers: Array, half: Array) -> Mask:
+        """Return whether a label at each of these centers would lie mostly on its own area."""
         import shapely
 
         from core.studies.geometry import (
@@ -172,7 +182,10 @@ class _Layout:
         return np.asarray(within.mean(axis=1) > 0.5)
 
     def set_on(self, area: int, at: Array, room: float, among_unnamed: bool = False) -> bool:
-        """Among unnamed areas, a name that lay mostly on a neighbour would pass for its name."""
+        """Put a label on its area, and return whether there was room.
+
+        With `among_unnamed` it must lie mostly on the area, or it would pass for a neighbor's name.
+        """
         forms = self.forms(area)
         for lines, half in forms if forms[0][1][0] <= 1.3 * room else reversed(forms):
             centers = at + SHIFTS * room
@@ -187,7 +200,10 @@ class _Layout:
         return False
 
     def set_beside(self, area: int, at: Array, radius: float, reaches: tuple[float, ...]) -> bool:
-        """Over the sea if that is near, and with a line to the area if it is not adjacent."""
+        """Put a label beside its area, and return whether there was room.
+
+        It goes over water if that is near, and has a line to the area if it is not adjacent.
+        """
         points, dot = self.figure.shapes.points, DOT * self.size
         ways, far = np.tile(DIRECTIONS, (len(reaches), 1)), np.repeat(reaches, len(DIRECTIONS))
         starts = at + ways * (radius if points else 2 * dot)
@@ -220,7 +236,7 @@ class _Layout:
 def place_labels(
     figure: Map, panel: Panel, seen: Window, sizes: tuple[float, float], measure: Measure
 ) -> Names:
-    """Every name if all fit, in the larger type or the smaller; or else the notable ones."""
+    """Return a panel's labels: all if they fit in either type size, or else the notable ones."""
     if not needs_labels(figure):
         return Names()
     ground, at = figure.ground, seen.from_plane(figure.ground.whole.centers)
@@ -249,11 +265,13 @@ def place_labels(
 
 
 def _anchors(layout: _Layout, areas: Index) -> tuple[Array, Array]:
+    """Return each area's label point in the window, and the clear radius around it."""
     found = layout.figure.ground.anchors(areas)
     return layout.seen.from_plane(found[:, :2]), found[:, 2] * layout.seen.scale
 
 
 def _set_all(layout: _Layout, areas: Index) -> bool:
+    """Label every visible area, and return whether they all fit."""
     at, room = _anchors(layout, areas)
     in_sight = ((at > 0) & (at < layout.seen.size)).all(axis=1)
     areas, at, room = areas[in_sight], at[in_sight], room[in_sight]
@@ -277,15 +295,17 @@ def _set_all(layout: _Layout, areas: Index) -> bool:
 
 
 def _most_named(layout: _Layout) -> int:
+    """Return how many notable areas the window has room to name."""
     return int(np.clip(layout.seen.size.prod() / layout.size**2 / 110, 4, 32))
 
 
 def _largest(figure: Map, areas: Index) -> Index:
-    """From the most populous down, after the outlined one."""
+    """Return the areas from the most populous down, with the outlined one first."""
     return areas[np.lexsort((-figure.sizes[areas], areas != figure.outlined))]
 
 
 def _set_notable(layout: _Layout, areas: Index) -> None:
+    """Label the most populous areas and the extremes, then others if the areas are few."""
     figure, values = layout.figure, layout.panel.values
     largest, known = _largest(figure, areas), areas[np.isfinite(values[areas])]
     rising = known[np.argsort(values[known], kind="stable")]
@@ -297,7 +317,7 @@ def _set_notable(layout: _Layout, areas: Index) -> None:
     on = np.array([layout.fits_on(*pair, 1.7) for pair in zip(notable, room, strict=True)], bool)
 
     def set_in(order: list[int]) -> list[int]:
-        """Returns those that found no place."""
+        """Lay out the labels afresh in this order, and return those that did not fit."""
         layout.clear()
         layout.reserve(at[~on], DOT * layout.size)
         return sorted(
@@ -332,8 +352,11 @@ def _set_notable(layout: _Layout, areas: Index) -> None:
 
 
 def _set_cities(layout: _Layout, areas: Index) -> None:
-    """Beside their circles. Next to a far larger city, a name would seem to be that city's: there
-    only the most populous are named, with a line."""
+    """Label the largest cities beside their circles.
+
+    Next to a far larger city, a name would seem to be that city's, so there only the most populous
+    are named, with a line.
+    """
     figure, most = layout.figure, _most_named(layout)
     cities = _largest(figure, areas)[: 4 * most]
     at, _ = _anchors(layout, cities)

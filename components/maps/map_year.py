@@ -7,12 +7,12 @@ from core.view_settings.maps import YEAR
 
 
 def years(view: View) -> dict[str, float]:
-    """The dates after the launch, as an address names them."""
+    """Return the dates after the launch, keyed by how an address writes them."""
     return {f"{time:g}": time for time in view.study.inputs.times[1:].tolist()}
 
 
 def asked_step(view: View) -> int:
-    """The year's place along a method's path."""
+    """Return the index of the chosen year in a method's path; by default, the target's."""
     known = list(years(view))
     asked = view[YEAR] or known[-1]
     if asked not in known:
@@ -21,8 +21,10 @@ def asked_step(view: View) -> int:
 
 
 def is_target(view: View, step: int) -> bool:
+    """Return whether this index in a path is the target date."""
     return step == len(view.study.inputs.times) - 1
 
 
 def date_of(view: View, step: int) -> str:
+    """Return the date at this index in a path, in words."""
     return date_label(view.study.inputs.times[step])

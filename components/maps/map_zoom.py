@@ -26,36 +26,43 @@ class Window:
 
     @property
     def corners(self) -> tuple[Array, Array]:
+        """The lower left and upper right corners of the visible part of the plane."""
         half = self.size / self.scale / 2
         return self.center - half, self.center + half
 
     def from_plane(self, points: Array) -> Array:
-        """From the box's top left."""
+        """Return points of the plane as offsets from the box's top left."""
         return (points - self.center) * [self.scale, -self.scale] + self.size / 2
 
     def to_plane(self, points: Array) -> Array:
+        """Return offsets from the box's top left as points of the plane."""
         return (points - self.size / 2) / [self.scale, -self.scale] + self.center
 
 
 def _zoomed(figure: Map) -> tuple[Array, Array]:
-    """The centre and the span of the zoom."""
+    """Return the center and the span of the zoom, in the plane."""
     (low, high), (times, across, down) = figure.ground.whole.bounds, figure.zoom
     span = np.maximum(high - low, 1e-9)
     return np.array([low[0] + across * span[0], high[1] - down * span[1]]), span / times
 
 
 def window(figure: Map, width: float, height: float, margin: float = 0) -> Window:
+    """Return the window that fits the map's zoom into a box of this size."""
     size, (center, span) = np.array([width, height], float), _zoomed(figure)
     return Window(size, center, float((size / span).min()) / (1 + margin))
 
 
 def detail_level(figure: Map) -> int | None:
+    """Return the level of outline detail for the map's zoom, or None for the coarsest."""
     reached = [level for level, times in LEVEL_FROM_ZOOM.items() if figure.zoom[0] >= times]
     return max(reached) if reached and figure.ground.has_detail else None
 
 
 def hidden_states(figure: Map) -> list[str]:
-    """Zoomed in, an inset would pass for the mainland's neighbour, so it shows only if sought."""
+    """Return the states to hide at the map's zoom.
+
+    Zoomed in, an inset would pass for the mainland's neighbor, so it shows only if zoomed on.
+    """
     ground = figure.ground
     if figure.zoom[0] < INSETS_GO_FROM_ZOOM or not ground.has_insets:
         return []
@@ -72,6 +79,7 @@ def hidden_states(figure: Map) -> list[str]:
 
 
 def visible_states(figure: Map, seen: Window) -> list[str]:
+    """Return the states that overlap the window and are not hidden."""
     (first, last), hidden = seen.corners, hidden_states(figure)
     return [
         state
@@ -81,7 +89,7 @@ def visible_states(figure: Map, seen: Window) -> list[str]:
 
 
 def with_insets_note(figure: Map) -> Map:
-    """The map, with a note on the insets if they show beside the mainland."""
+    """Return the map with a note on the insets, if they show beside the mainland."""
     hidden = set(hidden_states(figure))
     shown = figure.ground.has_insets and not (hidden >= set(INSET_STATES) or "TX" in hidden)
     if not shown or INSETS_NOTE in figure.note:
@@ -91,14 +99,18 @@ def with_insets_note(figure: Map) -> Map:
 
 @dataclass(frozen=True)
 class Circles:
-    """Radii are shares of the map's longer side. A zoom enlarges them by its square root."""
+    """The radii of a map's circles, and the label and radius of each circle in its legend.
+
+    Radii are shares of the map's longer side. A zoom enlarges them by its square root.
+    """
 
     radii: Array
     key: list[tuple[str, float]]
 
 
 def _round_down(number: float) -> float:
-    """
+    """Return the number rounded down to 1, 2 or 5 times a power of ten.
+
     >>> _round_down(8_175_133), _round_down(140)
     (5000000, 100)
     """
@@ -107,13 +119,13 @@ def _round_down(number: float) -> float:
 
 
 def circle_scale(figure: Map, seen: Window) -> float:
-    """Pixels or points for a radius of 1."""
+    """Return the size in pixels or points of a radius of 1."""
     extent = float(np.ptp(figure.ground.whole.bounds, axis=0).max())
     return extent * seen.scale / math.sqrt(figure.zoom[0])
 
 
 def circles(sizes: Array) -> Circles:
-    """A circle's area is in proportion to its population, down to the least that can be seen."""
+    """Return circles whose areas are proportional to population, down to a visible minimum."""
     greatest, least = (0.034, 0.0012) if len(sizes) > MANY_CIRCLES else (0.055, 0.005)
     largest = max(float(sizes.max(initial=1)), 1)
     floor, top = _round_down(largest * (least / greatest) ** 2), _round_down(largest)

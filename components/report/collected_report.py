@@ -1,4 +1,4 @@
-"""A report of the user's own: changing its list of figures, and making them."""
+"""A report of figures that the user collected: editing the list, and building the report."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -21,7 +21,7 @@ ACTIONS = ("add", "remove", "move", "retitle")
 
 
 def edit_collection(request: Mapping[str, Any]) -> Collection:
-    """The collection `report` after an `action` of the page's script."""
+    """Return the collection in the request's `report`, after the `action` that the page sent."""
     collection, action = Collection.unpack(str(request.get("report") or "")), request.get("action")
     if action not in ACTIONS:
         raise unknown_value_error("action", str(action), ACTIONS)
@@ -52,11 +52,12 @@ def _item(kind: str, query: str) -> Item:
 
 
 def view_of(item: Item, within: View) -> View:
+    """Return the view of an item's own query, under the same server limits as `within`."""
     return View(settings_from_query(item.query), shared=within.shared)
 
 
 def _cautions(view: View) -> list[str]:
-    """Each says which study and areas it is about, as the figures may differ in both."""
+    """Return a figure's cautions, each naming its study and areas, which vary by figure."""
     study, area = view.study.about.label, view.area()
     place = view.place if area is None else view.study.areas.labels[area]
     return [f"{study}: {text}" for text in report_contents.general_cautions(view)] + [
@@ -65,6 +66,7 @@ def _cautions(view: View) -> list[str]:
 
 
 def report_for(within: View) -> Report:
+    """Build the report of the figures collected in the view's address."""
     collection = Collection.unpack(within[COLLECTED_REPORT])
     if not collection.items:
         raise UserError("The collected report has no figures. Add some from the dashboard's pages.")

@@ -20,21 +20,26 @@ DAMAGED = (
 
 @dataclass(frozen=True)
 class Item:
+    """One collected figure."""
+
     kind: str
     query: str
-    """Its own study and settings, whatever the rest of the address says."""
+    """The figure's own study and settings, whatever the rest of the address says."""
     title: str = ""
-    """Empty for the figure's usual one."""
+    """The user's title, or empty for the figure's usual one."""
 
 
 @dataclass(frozen=True)
 class Collection:
+    """A collected report's title and figures, in order."""
+
     title: str = ""
     items: tuple[Item, ...] = ()
 
     @classmethod
     def unpack(cls, text: str) -> "Collection":
-        """
+        """Return the collection that `pack` encoded, or raise UserError if it is damaged.
+
         >>> one = Collection("Towns", (Item("map", "study=us-2020&state=FL"),))
         >>> Collection.unpack(one.pack()) == one
         True
@@ -55,6 +60,7 @@ class Collection:
         return found
 
     def pack(self) -> str:
+        """Return the collection compressed into text that is safe in an address."""
         if self == Collection():
             return ""
         rows = [self.title, *map(astuple, self.items)]
@@ -62,7 +68,7 @@ class Collection:
         return FORMAT + base64.urlsafe_b64encode(packed).decode().rstrip("=")
 
     def with_item(self, item: Item) -> "Collection":
-        """As it is, if it has that figure already."""
+        """Return the collection with this figure added, unless it has it already."""
         if any((held.kind, held.query) == (item.kind, item.query) for held in self.items):
             return self
         if len(self.items) == MOST_FIGURES:
@@ -70,16 +76,18 @@ class Collection:
         return replace(self, items=(*self.items, item))._fitting()
 
     def without_item(self, position: int) -> "Collection":
+        """Return the collection without the figure at this position."""
         self._at(position)
         return replace(self, items=self.items[:position] + self.items[position + 1 :])
 
     def with_item_moved(self, position: int, to: int) -> "Collection":
+        """Return the collection with one figure moved to another position."""
         self._at(to)
         others = self.without_item(position).items
         return replace(self, items=(*others[:to], self.items[position], *others[to:]))
 
     def with_title(self, position: int | None, title: str) -> "Collection":
-        """A figure or, with no position, the report."""
+        """Return the collection with a new title for a figure or, with no position, the report."""
         if position is None:
             return replace(self, title=title)._fitting()
         items = list(self.items)
@@ -92,6 +100,7 @@ class Collection:
         return self.items[position]
 
     def _fitting(self) -> "Collection":
+        """Return the collection, or raise UserError if it is too long for an address."""
         if len(self.pack()) > LONGEST_PACKED:
             raise UserError(
                 "The report lives in the address, which has no room for that. Remove a figure or"

@@ -43,12 +43,13 @@ AREA_KINDS = tuple(kind for kinds in AREA_SECTIONS.values() for kind in kinds)
 
 
 def report_for(view: View) -> Report:
+    """Build the report on the area in focus or, without one, on the selection."""
     area = view.area()
     return _of_the_selection(view) if area is None else _of_one_area(view, area)
 
 
 def available_figures(view: View, *kinds: str) -> dict[str, Figure]:
-    """Those that this study and selection can give, and that hold something."""
+    """Return by kind those of these figures that can be built for the view and are not empty."""
     made = {}
     for kind in kinds:
         if not _is_wanted(view, kind):
@@ -70,7 +71,7 @@ def _is_wanted(view: View, kind: str) -> bool:
 
 
 def _in_focus(view: View) -> View:
-    """Where a figure shows one method: the one asked for, else the best, else the official one."""
+    """Return the view focused on the method asked for, else the best, else the official one."""
     if view[METHOD]:
         return view
     if view.study.truth and view.results.scored.any():
@@ -93,6 +94,7 @@ def _of_the_selection(asked: View) -> Report:
 
 
 def _scored(view: View) -> list[Section]:
+    """Return the sections for a study with a count."""
     count, units = int(view.results.scored.sum()), view.study.about.units
     misses = ["misses-by-method"] if count > FEWEST_FOR_GROUPS else []
     if count <= MOST_CHARTED_ONE_BY_ONE:
@@ -116,6 +118,7 @@ def _scored(view: View) -> list[Section]:
 
 
 def _unscored(view: View) -> list[Section]:
+    """Return the sections for a study with no count."""
     differing = ("method-maps", "scoreboard", "disagreement-map", "look-again")
     return [
         Section(
@@ -193,14 +196,14 @@ def _report(
 
 
 def general_cautions(view: View) -> list[str]:
-    """Those that hold whichever areas are selected."""
+    """Return the cautions that hold whichever areas are selected."""
     results = view.results
     of_areas = results.flag_notes() + results.left_out()
     return [note for note in results.notes() if note not in of_areas]
 
 
 def cautions_of_areas(view: View) -> list[str]:
-    """Of the area in focus, or else of the selected ones."""
+    """Return the cautions on the area in focus, or else on the selected areas."""
     results, area = view.results, view.area()
     if area is None:
         return results.flag_notes() + results.left_out()
@@ -208,11 +211,12 @@ def cautions_of_areas(view: View) -> list[str]:
 
 
 def method_notes(methods: Iterable[Method]) -> list[tuple[str, str]]:
+    """Return the label and description of each distinct method."""
     return list({(m.label, f"{m.explanation} Assumptions: {m.assumes}"): None for m in methods})
 
 
 def references(studies: Sequence[Study]) -> list[str]:
-    """The papers, and the data that these studies were made from."""
+    """Return the citations of the papers, and of the data that these studies were made from."""
     cited = set(citations.PAPERS.values())
     for study in studies:
         definition = catalog.definitions().get(study.about.id)

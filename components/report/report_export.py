@@ -17,10 +17,11 @@ ALWAYS_ZIPPED = (
     "errors-by-size", "errors-by-growth", "distribution", "gaps-between-methods", "largest-misses",
     "errors-by-area",
 )  # fmt: skip
-"""Programs look for these by name."""
+"""The figures that the zip holds even if the report omits them: programs look for them by name."""
 
 
 def export_report(format: str, view: View) -> export.File:
+    """Return the view's report, standard or collected, as a file in this format."""
     if format not in FORMATS:
         raise unknown_value_error("report type", format, FORMATS)
     report = (collected_report if view[COLLECTED_REPORT] else report_contents).report_for(view)
@@ -36,7 +37,7 @@ def export_report(format: str, view: View) -> export.File:
 
 
 def _further_data(view: View) -> dict[str, Figure]:
-    """What the zip holds even where the documents do not."""
+    """Return the figures that the zip holds even where the documents do not."""
     if view[COLLECTED_REPORT]:
         return {}
     kinds = ALWAYS_ZIPPED if view.area() is None else ()
@@ -50,6 +51,7 @@ def _underlined(heading: str) -> str:
 
 
 def _bundle(report: Report, further: dict[str, Figure], view: View) -> bytes:
+    """Return a zip of the report's text, and of each figure's data and pictures."""
     lines = [f"{report.warning}."] if report.warning else []
     names = iter(report.figures)
     for part in report.outline():

@@ -11,39 +11,46 @@ Role = Literal[
     "warning", "title", "subtitle", "heading", "subheading", "lead", "body", "point", "reference"
 ]
 MOST_ROWS = 3500
-"""Of a table in a document: some 70 pages."""
+"""The most rows of a table in a document: some 70 pages."""
 
 
 @dataclass(frozen=True)
 class Passage:
+    """A heading or paragraph, whose role decides its style."""
+
     role: Role
     text: str
 
 
 @dataclass(frozen=True)
 class Section:
+    """A heading and the figures under it."""
+
     heading: str
     figures: Mapping[str, Figure]
-    """By the names of their files in a zip."""
+    """The figures, keyed by the names of their files in a zip."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
+    """A report's text and figures, for any format."""
+
     title: str
     subtitle: str
     summary: Sequence[str] = ()
     cautions: Sequence[str] = ()
     sections: Sequence[Section]
     notes: Sequence[tuple[str, str]]
-    """Each with a heading."""
+    """The notes on the methods, each as a heading and a text."""
     references: Sequence[str]
     appendix: Mapping[str, Figure] = field(default_factory=dict)
     extrapolation: str = ""
     in_order: bool = False
-    """The user chose the figures' order, so none may move up to fill a page."""
+    """Whether the user chose the figures' order, so that none may move up to fill a page."""
 
     @property
     def figures(self) -> dict[str, Figure]:
+        """Every figure by name, including those of the appendix."""
         parts = [*(section.figures for section in self.sections), self.appendix]
         return {name: figure for part in parts for name, figure in part.items()}
 
@@ -53,6 +60,7 @@ class Report:
 
     @property
     def warning(self) -> str:
+        """The warning that some or all of the data are simulated, or an empty string."""
         if not self.simulated:
             return ""
         if self.in_order and not all(figure.simulated for figure in self.figures.values()):
@@ -60,6 +68,7 @@ class Report:
         return SIMULATED
 
     def outline(self) -> list[Passage | Figure]:
+        """Return the report's passages and figures in reading order."""
         return [part for part in self._parts() if isinstance(part, Figure) or part.text]
 
     def _parts(self) -> Iterator[Passage | Figure]:

@@ -16,6 +16,7 @@ from core.studies.study import date_label
 
 
 def summary(view: View, made: Mapping[str, Figure]) -> list[str]:
+    """Return the paragraphs of the summary, given the report's figures by kind."""
     finding = " ".join(findings.main_finding(view)).strip()
     place = outlook.areas_in_words(view, int(view.results.selected.sum()))
     if not view.study.truth:
@@ -32,7 +33,7 @@ def summary(view: View, made: Mapping[str, Figure]) -> list[str]:
 
 
 def ranked_methods(view: View) -> list[str]:
-    """The methods, best first. Only for a study with a count."""
+    """Return the methods, best first. The study must have a count."""
     errors = view.results.overall(view.study.inputs.kind.headline_measure)
     return sorted(errors, key=errors.__getitem__)
 
@@ -42,6 +43,7 @@ def _kept(*paragraphs: str) -> list[str]:
 
 
 def describe_purpose(view: View, place: str) -> str:
+    """Return a paragraph on what the report compares, and how errors are measured."""
     results, inputs = view.results, view.study.inputs
     count = len(results.methods)
     does = f"compares {count} ways" if count > 1 else "follows one way"
@@ -94,7 +96,7 @@ def _the_best_in_detail(view: View) -> str:
 
 
 def _across_censuses(view: View, across: Figure) -> str:
-    """The figure's finding. It may name another leader than the lead does, so say why."""
+    """Return the across-censuses finding, and why its leader may differ from the report's."""
     methods = view.results.methods.values()
     baselines = [method.label for method in methods if method.kind == "baseline"]
     if baselines and len(methods) - len(baselines) > 1:
@@ -140,7 +142,7 @@ def _errors_of_totals(view: View) -> str:
 
 
 def _range_of_totals(view: View) -> str:
-    """Lowest and highest, which ranks nothing."""
+    """Return a sentence on the lowest and highest estimated totals, without ranking them."""
     totals, _ = totals_in_focus(view)
     people = totals.final_totals()
     if not people or np.isnan(totals.launch):

@@ -15,11 +15,12 @@ from core.studies.us import county_place_links
 
 FAR_OFF = 25
 """A miss of more than this percent is not called the closest. A miss below the count cannot pass
-100%, so otherwise an estimate of nobody would beat any that was over twice the count."""
+100%, so otherwise an estimate of zero would beat any that was over twice the count.
+"""
 
 
 def summarize_area(view: View) -> tuple[str, str]:
-    """The area's name, and its result in a few sentences."""
+    """Return the name of the areas in focus, and their result in a few sentences."""
     members, name = areas_in_focus(view)
     totals, against = Totals(view.results, members), view.results.benchmark
     tell = _against_the_count if against and against.is_count else _without_a_count
@@ -42,7 +43,10 @@ def _at_launch(view: View, totals: Totals) -> str:
 
 
 def _without_a_count(view: View, totals: Totals) -> list[str]:
-    """The estimate and its growth. Closeness to the Bureau is not accuracy, so none is ranked."""
+    """Return sentences on the estimates and their growth.
+
+    No method is ranked, since closeness to the official estimate is not accuracy.
+    """
     results, inputs = view.results, view.study.inputs
     sentences = [_at_launch(view, totals)]
     if np.isfinite(official := totals.benchmark):
@@ -76,7 +80,10 @@ def _without_a_count(view: View, totals: Totals) -> list[str]:
 
 
 def _ranking(view: View, totals: Totals, estimates: pd.DataFrame) -> str:
-    """The closest and furthest methods, in whole persons. One made from the census is neither."""
+    """Return a sentence on the closest and furthest methods, compared in whole persons.
+
+    A method that seems to be made from the census is left out.
+    """
     table = estimates[~estimates["method"].isin(list(view.results.census_lookalike_cautions))]
     if table.empty:
         return "No independent estimate is scored against it."
@@ -106,6 +113,7 @@ def _ranking(view: View, totals: Totals, estimates: pd.DataFrame) -> str:
 
 
 def _against_the_count(view: View, totals: Totals) -> list[str]:
+    """Return sentences on the count, the methods' errors, and the implied migration."""
     sentences = [_at_launch(view, totals)]
     table = totals.estimates().dropna(subset="percent_error")
     if table.empty:

@@ -13,6 +13,7 @@ GAIN_MEASURES = {"mape": "mean", "medape": "median", "wmape": "population-weight
 
 
 def blend_and_bureau_view(view: View) -> View:
+    """Return a view of only the blend and the official estimate, or raise UserError."""
     pair = view.with_settings(methods="blend,bureau")
     if pair.results.unavailable:
         raise UserError(" ".join(pair.results.unavailable.values()))
@@ -21,6 +22,8 @@ def blend_and_bureau_view(view: View) -> View:
 
 @dataclass(frozen=True)
 class BlendStanding:
+    """The scores of the blend and the official estimate, and whether the gain is significant."""
+
     scores: pd.DataFrame
     gain_is_real: bool
     """Whether the weighted gain's 95% interval, as printed, excludes zero."""
@@ -28,7 +31,7 @@ class BlendStanding:
 
     @classmethod
     def of(cls, view: View) -> "BlendStanding":
-        """It takes a count."""
+        """Score the blend against the official estimate. The study must have a count."""
         results, is_real = blend_and_bureau_view(view).results, False
         if results.scored.sum() >= bootstrap.FEWEST_AREAS:
             *_, high = bootstrap.resample(results, "wmape").gap("blend", "bureau")
@@ -37,13 +40,16 @@ class BlendStanding:
         return cls(scores, is_real, view.study.about.office)
 
     def wins(self, measure: str) -> bool:
+        """Return whether the blend has the lower error by this measure."""
         return bool(self.scores.loc["blend", measure] < self.scores.loc["bureau", measure])
 
     @property
     def beats(self) -> bool:
+        """Whether the blend wins by every measure, and its weighted gain is significant."""
         return self.gain_is_real and all(map(self.wins, GAIN_MEASURES))
 
     def in_words(self, measure: str) -> str:
+        """Return a clause that compares the two errors by this measure."""
         blend, bureau = self.scores.loc[["blend", "bureau"], measure]
         return (
             f"its {GAIN_MEASURES[measure]} error is {'lower' if self.wins(measure) else 'no lower'}"
@@ -52,10 +58,11 @@ class BlendStanding:
 
     @property
     def weighted_gain(self) -> str:
+        """A phrase on whether the weighted gain is more than noise."""
         return f"weighted gain {'is more than' if self.gain_is_real else 'could be'} noise"
 
     def caveat(self) -> str:
-        """For a headline in which the blend has the lower weighted error."""
+        """Return the caveat for a headline in which the blend has the lower weighted error."""
         if self.beats:
             return f"The blend's {self.weighted_gain}."
         reasons = [self.in_words(key) for key in GAIN_MEASURES if not self.wins(key)][:1]

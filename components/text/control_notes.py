@@ -1,4 +1,4 @@
-"""What a figure must say of the chosen control: which of its methods were not controlled."""
+"""A figure's notes on the methods that the chosen control does not apply to."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +15,7 @@ Made = TypeVar("Made", bound=Figure)
 
 
 def with_control_notes(figure: Made, view: View, methods: Sequence[Method]) -> Made:
-    """The figure with the column `controlled_to`, and with notes on the totals behind it."""
+    """Return the figure with a note on each uncontrolled method, and the column `controlled_to`."""
     if not methods:
         return figure
     inputs, table = view.study.inputs, figure.table

@@ -7,7 +7,7 @@ from core.studies.office import Office
 
 
 def measure_of_differences(key: str, office: Office) -> Measure:
-    """The measure with this key, worded as a distance from the office's estimate."""
+    """Return the measure with this key, worded as a distance from the office's estimate."""
     label, short, explanation = _words(office).get(key) or _own_words(MEASURES[key])
     return replace(MEASURES[key], label=label, short=short, explanation=explanation)
 
@@ -17,7 +17,7 @@ def _own_words(measure: Measure) -> tuple[str, str, str]:
 
 
 def _words(office: Office) -> dict[str, tuple[str, str, str]]:
-    """The label, the short label and the explanation, by the measure's key."""
+    """Return each measure's label, short label and explanation, by its key."""
     name = office.short_name
     # fmt: off
     return {

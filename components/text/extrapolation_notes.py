@@ -1,4 +1,4 @@
-"""Says in a figure's note, its data and its drawing which of its numbers are extrapolated."""
+"""Marks a figure's extrapolated numbers in its note, its data and its drawing."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,7 +19,7 @@ Made = TypeVar("Made", bound=Figure)
 
 
 def with_extrapolation_note(figure: Made, view: View, methods: Sequence[Method]) -> Made:
-    """The figure as it is, unless it rests on extrapolation by one of these methods."""
+    """Return the figure with a note and a column on whatever these methods extrapolate in it."""
     if figure.from_back_tests:
         return figure
     if figure.extrapolated_after is not None:
@@ -56,12 +56,13 @@ def with_extrapolation_note(figure: Made, view: View, methods: Sequence[Method])
 
 
 def describe_extrapolation(view: View) -> str:
-    """What the chosen methods extrapolate for the area or the selection; empty if nothing."""
+    """Return what the chosen methods extrapolate for the areas in focus; empty if nothing."""
     blank = Figure(title="", table=pd.DataFrame())
     return with_extrapolation_note(blank, view, list(view.results.methods.values())).extrapolation
 
 
 def _by_method(view: View, methods: Sequence[Method]) -> dict[str, Array]:
+    """Return, for each method, the date after which each area's estimate is extrapolated."""
     ids = [method.id for method in methods]
     if not ids:
         return {}
@@ -72,17 +73,19 @@ def _by_method(view: View, methods: Sequence[Method]) -> dict[str, Array]:
 
 
 def _begun_before(date: float, after: dict[str, Array]) -> dict[str, Array]:
+    """Return the extrapolation dates, with infinity for those that are not before `date`."""
     return {id: np.where(times < date, times, np.inf) for id, times in after.items()}
 
 
 def _positions(figure: Figure, view: View) -> Index | None:
-    """Each row's area, if the rows are areas."""
+    """Return the position of each row's area, or None if the rows are not areas."""
     if isinstance(figure, Map) and len(figure.frame) == len(view.study.areas):
         return np.flatnonzero(figure.frame)
     return extrapolation_dates.area_positions(figure.table, view.study)
 
 
 def _areas_behind(positions: Index | None, view: View) -> Mask:
+    """Return the areas that a figure covers: its rows, the area in focus, or the selection."""
     every = np.arange(len(view.study.areas))
     if positions is not None:
         return np.isin(every, positions)
@@ -92,7 +95,10 @@ def _areas_behind(positions: Index | None, view: View) -> Mask:
 
 
 def _reaches_past(table: pd.DataFrame, after: Array, view: View) -> Mask:
-    """Rows that stop short of the target are steps, each for the year from its date on."""
+    """Return which rows lie after their extrapolation dates.
+
+    If the table stops short of the target, each row stands for the year that starts on its date.
+    """
     if "year" not in table or not pd.api.types.is_numeric_dtype(table["year"]):
         return np.ones(len(table), bool)
     years = table["year"].to_numpy(float)
@@ -120,6 +126,7 @@ def _of_methods(starts: dict[str, float], view: View) -> str:
 
 
 def _exceptions(after: dict[str, Array], starts: dict[str, float], areas: Mask, view: View) -> str:
+    """Return sentences on the areas where extrapolation begins earlier than usual, or never."""
     earlier = areas & np.any([times < starts[id] for id, times in after.items()], axis=0)
     never = areas & np.isinf(list(after.values())).all(axis=0)
     return "".join(

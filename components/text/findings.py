@@ -1,4 +1,4 @@
-"""Findings in sentences."""
+"""The main finding in sentences, and the phrases that figures' titles and notes share."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ SIMULATED = "SIMULATED DATA: these are not real people"
 
 
 def no_census_warning(office: Office) -> str:
-    """The warning that goes with distances from an official estimate."""
+    """Return the warning that closeness to an official estimate is not accuracy."""
     return (
         "There is no census yet, so nothing is ranked:"
         f" being close to {office.short_name} is not being accurate."
@@ -24,7 +24,8 @@ def no_census_warning(office: Office) -> str:
 
 
 def join_words(items: Sequence[str], last: str = "and") -> str:
-    """
+    """Return the items as a list in a sentence.
+
     >>> join_words(["a", "b", "c"])
     'a, b and c'
     """
@@ -32,21 +33,23 @@ def join_words(items: Sequence[str], last: str = "and") -> str:
 
 
 def capitalize_first(text: str) -> str:
+    """Return the text with its first letter in upper case, and the rest unchanged."""
     return text[:1].upper() + text[1:]
 
 
 def period(view: View) -> str:
+    """Return the study's period, such as "April 2010 to April 2020"."""
     inputs = view.study.inputs
     return f"{date_label(inputs.launch)} to {date_label(inputs.target)}"
 
 
 def universe_suffix(view: View) -> str:
-    """What follows a list of areas, if not everyone there is counted."""
+    """Return ", people in households" if only they are counted, or else an empty string."""
     return ", people in households" if is_household_universe(view.selection) else ""
 
 
 def lowercase_first(label: str) -> str:
-    """One of our own labels, without its opening capital. Never a name, or a user's label.
+    """Return one of our own labels without its opening capital. Not for names or users' labels.
 
     >>> lowercase_first("Ratio to IRS returns"), lowercase_first("IRS coverage")
     ('ratio to IRS returns', 'IRS coverage')
@@ -55,30 +58,31 @@ def lowercase_first(label: str) -> str:
 
 
 def describe_scope(view: View) -> str:
-    """Who is scored, and against what."""
+    """Return a phrase on which areas are scored, and against what."""
     results = view.results
     return f"{scored_areas(view)}{universe_suffix(view)}, against {results.against.label}"
 
 
 def scored_areas(view: View) -> str:
+    """Return the scored areas in words, such as "88 counties in Ohio"."""
     return areas_in_words(view, int(view.results.scored.sum()))
 
 
 def with_no_census_warning(view: View, note: str = "") -> str:
-    """A figure's note, with the warning that distances from the Bureau need."""
+    """Return a figure's note, with a warning added if there is no census to score against."""
     if view.results.against.is_count:
         return note
     return f"{note} {no_census_warning(view.study.about.office)}".strip()
 
 
 def method_label(view: View, method: str) -> str:
-    """Projections use nothing after the launch, so they are labelled apart from estimates."""
+    """Return a method's label, marked if it is a projection or an extended official estimate."""
     label = official_words.label(view, method, view.results.selected)
     return f"{label} (projection)" if view.results.methods[method].kind == "projection" else label
 
 
 def main_finding(view: View) -> tuple[str, str]:
-    """The main result in a sentence, and a second that puts it in context."""
+    """Return the main result in a sentence, and a second text that puts it in context."""
     results = view.results
     if results.benchmark is None:
         return (
@@ -129,6 +133,7 @@ def main_finding(view: View) -> tuple[str, str]:
 
 
 def _largest_and_smallest(view: View, method: str) -> str:
+    """Return a sentence on a method's error in the largest and the smallest size class."""
     sizes = view.results.scores("size", ("mape",))
     sizes = sizes[sizes["method"] == method]
     if len(sizes) < 2:
@@ -143,6 +148,7 @@ def _largest_and_smallest(view: View, method: str) -> str:
 
 
 def _subject(view: View, method: str) -> str:
+    """Return a method's name as the subject of a sentence."""
     kind, name = view.results.methods[method].kind, _in_passing(view, method)
     if not registry.is_built_in(view.results.methods[method]):
         return name if kind == "own" else f"the {name} {kind}"
@@ -154,6 +160,7 @@ def _subject(view: View, method: str) -> str:
 
 
 def _in_passing(view: View, method: str) -> str:
+    """Return a method's name for the middle of a sentence."""
     label = view.label(method)
     if not registry.is_built_in(view.results.methods[method]):
         return f"“{label}”"

@@ -1,4 +1,4 @@
-"""Says in a figure's note and data that it rests on a study which lacks some of its files."""
+"""A figure's note that it rests on a study which lacks some of its files."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ Made = TypeVar("Made", bound=Figure)
 
 
 def with_missing_file_note(figure: Made, views: Sequence[View], methods: Sequence[Method]) -> Made:
-    """The figure as it is, if the studies of these views and their teachers have every file."""
+    """Return the figure with a note on any files that its studies or training studies lack."""
     notes = {view.study.about.id: view.study.about.notes for view in views}
     learns = figure.from_back_tests or any(method.learning for method in methods)
     teachers = [id for view in views for id in missing_files.training_study_ids(view.study, learns)]
@@ -22,7 +22,7 @@ def with_missing_file_note(figure: Made, views: Sequence[View], methods: Sequenc
 
 
 def with_missing_file_note_from_rows(figure: Made) -> Made:
-    """For a table whose every row has the query that gives it."""
+    """Return the table with a note on any files lacked by the studies in its column `query`."""
     ids = (dict(parse_qsl(query)).get("study", "") for query in figure.table["query"].unique())
     return _saying(figure, dict.fromkeys(ids, ()))
 

@@ -1,4 +1,4 @@
-"""Words that tell a published official estimate from PopCompare's extension of it."""
+"""Wording that distinguishes a published official estimate from PopCompare's extension of it."""
 
 import numpy as np
 
@@ -10,14 +10,14 @@ from core.studies.study import date_label
 
 
 def label(view: View, method: str, areas: Mask) -> str:
-    """The method's label, which says so if it is an official estimate that was extended."""
+    """Return the method's label, with "extended" added for an extended official estimate."""
     if method == "bureau" and official_is_extended(view.study.inputs, areas):
         return f"{view.label(method)}, extended"
     return view.label(method)
 
 
 def describe_extension(view: View, areas: Mask, with_total: bool = True) -> str:
-    """What was published for these areas and when, and who extended it. Empty if nobody did."""
+    """Return what was published for these areas and how it was extended; empty if it was not."""
     inputs = view.study.inputs
     if not official_is_extended(inputs, areas):
         return ""

@@ -24,16 +24,17 @@ NO_RANGE = "PopCompare gives no range for an estimate so small."
 
 
 def universe_noun(view: View) -> str:
+    """Return "people", or "people in households" if only they are counted."""
     return "people in households" if is_household_universe(view.selection) else "people"
 
 
 def leading_method(view: View) -> str:
-    """The official estimate, where it is chosen: leading with it favours none of the others."""
+    """Return the method to lead with: the official estimate if chosen, which favors no other."""
     return "bureau" if "bureau" in view.results.methods else next(iter(view.results.methods))
 
 
 def method_as_subject(view: View, method: str) -> str:
-    """The method's name at the start of a sentence."""
+    """Return the method's name for the start of a sentence."""
     if method == "bureau":
         name = view.study.about.office.name
         return name[0].upper() + name[1:]
@@ -41,7 +42,7 @@ def method_as_subject(view: View, method: str) -> str:
 
 
 def outlook(view: View) -> tuple[str, str]:
-    """The estimate and its growth in a sentence, and its range in a second."""
+    """Return a sentence on the estimate and its growth, and a second text on its range."""
     results, inputs, method = view.results, view.study.inputs, leading_method(view)
     members = results.selected & np.isfinite(results.final(method))
     if not members.any():
@@ -64,11 +65,12 @@ def outlook(view: View) -> tuple[str, str]:
 
 
 def partial_total_note(view: View, members: Mask) -> str:
-    """What keeps a sum of places from passing for a state's population, or the nation's."""
+    """Return the caveat that a sum of places is not a whole population, where it applies."""
     return OUTSIDE_PLACES if not view.study.inputs.kind.fills_states and members.sum() > 1 else ""
 
 
 def state_totals_noun(view: View) -> str:
+    """Return what to call states' totals, which for places are only sums of places."""
     return "states" if view.study.inputs.kind.fills_states else "states' sums of places"
 
 
@@ -80,12 +82,13 @@ def _place(view: View, members: Mask) -> str:
 
 
 def areas_in_words(view: View, number: int) -> str:
+    """Return a number of the selected areas in words, such as "88 counties in Ohio"."""
     limits = view.place.removeprefix(view.study.about.units)
     return view.results.count_of(number) + limits
 
 
 def locality_suffix(view: View, members: Mask) -> str:
-    """Where a local hit rate applies, as in " in Ohio": one area's state, or the selection."""
+    """Return where a local hit rate applies, as " in Ohio": one area's state, or the selection."""
     areas = view.study.areas
     if members.sum() == 1:
         state = areas.state_names.get(areas.states[members][0])
@@ -94,7 +97,7 @@ def locality_suffix(view: View, members: Mask) -> str:
 
 
 def describe_hit_rates(view: View, found: RangeSummary, members: Mask) -> str:
-    """How often such ranges held at a census: everywhere, and here."""
+    """Return sentences on how often such ranges held at a census, overall and locally."""
     if np.isnan(found.held):
         return "Such ranges could not be tested on another census."
     units, local = view.study.about.units, found.local_areas
@@ -115,7 +118,7 @@ def describe_hit_rates(view: View, found: RangeSummary, members: Mask) -> str:
 
 
 def range_sentence(view: View, method: str, members: Mask) -> str:
-    """The range of these areas, and how often such ranges held. Empty if the method has none."""
+    """Return these areas' range in words, and how often such ranges held; empty if none."""
     results, about = view.results, view.study.about
     if training.why_no_training_data(view.study) or not (results.final(method)[members] >= 0).any():
         return ""

@@ -1,4 +1,4 @@
-"""What a figure must say of the user's own estimates in it."""
+"""A figure's notes and cautions on the user's own estimates."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +13,10 @@ Made = TypeVar("Made", bound=Figure)
 
 
 def with_own_estimate_notes(figure: Made, view: View, methods: Sequence[Method]) -> Made:
-    """The notes go under the figure. A CSV has no such place, so a caution gets a column too."""
+    """Return the figure with the notes on the user's estimates in it.
+
+    A CSV file has no place for a note, so a caution also gets a column.
+    """
     own = [method.id for method in methods if method.kind == "own"]
     if not own:
         return figure
