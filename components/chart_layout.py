@@ -25,12 +25,12 @@ class EndLabel:
 
 def end_labels(chart: Chart) -> list[EndLabel]:
     """Return a label for each line that reaches the right edge, if the chart labels lines there."""
-    found = []
+    labels = []
     for position, trace in enumerate(chart.traces):
         if chart.labeled and trace.mark in LINES and trace.label and np.isfinite(trace.y[-1]):
             text = f"{trace.texts[-1]}  {trace.label}" if trace.texts else trace.label
-            found.append(EndLabel(text, position, float(trace.x[-1]), float(trace.y[-1])))
-    return found
+            labels.append(EndLabel(text, position, float(trace.x[-1]), float(trace.y[-1])))
+    return labels
 
 
 def start_labels(chart: Chart) -> list[EndLabel]:
@@ -44,8 +44,8 @@ def start_labels(chart: Chart) -> list[EndLabel]:
 
 def legend_traces(chart: Chart) -> list[int]:
     """Return the positions of the traces that need a legend entry, having no end label."""
-    named = {label.trace for label in end_labels(chart)}
-    return [i for i, trace in enumerate(chart.traces) if trace.label and i not in named]
+    end_labeled = {label.trace for label in end_labels(chart)}
+    return [i for i, trace in enumerate(chart.traces) if trace.label and i not in end_labeled]
 
 
 def spaced_positions(wanted: Sequence[float], gap: float, low: float, high: float) -> list[float]:
@@ -106,14 +106,14 @@ def split_chart(chart: Chart, parts: int) -> list[Chart]:
         replace(
             chart,
             categories=padded[start : start + rows],
-            traces=[_rows(trace, start, start + rows) for trace in chart.traces],
+            traces=[_slice_trace(trace, start, start + rows) for trace in chart.traces],
             y_range=scale,
         )
         for start in range(0, len(chart.categories), rows)
     ]
 
 
-def _rows(trace: Trace, start: int, stop: int) -> Trace:
+def _slice_trace(trace: Trace, start: int, stop: int) -> Trace:
     """Return the part of a trace that lies in the categories from `start` up to `stop`."""
     places = np.asarray(trace.x, float)
     keep = np.flatnonzero((np.rint(places) >= start) & (np.rint(places) < stop))

@@ -23,7 +23,7 @@ from core.view_settings.what_if import (
     VITAL_RATES,
 )
 
-_CHANGED = {
+_CHANGE_NAMES = {
     "births": "births",
     "deaths": "deaths",
     "international": "international migration",
@@ -56,7 +56,7 @@ def describe_scenario(view: View) -> str:
         (VITAL_CHANGES, "everywhere" if scenario.everywhere else f"in {places}"),
         (FLOW_CHANGES, f"for {places}"),
     ):
-        changes = [f"{_CHANGED[s.key]} {show(view[s], '+g')}%" for s in settings if view[s]]
+        changes = [f"{_CHANGE_NAMES[s.key]} {show(view[s], '+g')}%" for s in settings if view[s]]
         if changes:
             parts.append(f"{findings.join_words(changes)} {where}")
     return findings.capitalize_first("; ".join(parts))
@@ -73,7 +73,7 @@ def base_of(view: View) -> scenario_baseline.BaseYears:
     )
 
 
-def _start(view: View, model: str) -> Array:
+def _starting_population(view: View, model: str) -> Array:
     """Return the starting population: the count, else the official estimate, else the model's."""
     study, results = view.study, view.with_settings(methods=model).results
     if "population" in study.truth:
@@ -85,22 +85,22 @@ def _start(view: View, model: str) -> Array:
 
 def baseline_and_scenario(view: View, model: str) -> tuple[ScenarioProjection, ScenarioProjection]:
     """Return the model's projections without and with the scenario's changes."""
-    start, until, base = _start(view, model), int(view[UNTIL]), base_of(view)
+    start, until, base = _starting_population(view, model), int(view[UNTIL]), base_of(view)
     project = partial(
         scenarios.project_scenario, view.study.inputs, view.selection, model, start, until
     )
-    alone, changed = (
+    baseline, changed = (
         view.once((model, until, scenario, base), partial(project, scenario, base))
         for scenario in (Scenario(), scenario_of(view))
     )
     if is_household_universe(view.selection):
-        return alone.without_group_quarters(), changed.without_group_quarters()
-    return alone, changed
+        return baseline.without_group_quarters(), changed.without_group_quarters()
+    return baseline, changed
 
 
 def assumptions_of(view: View) -> scenario_baseline.Assumptions:
     """Return the baseline's assumed births, deaths and migration for each area."""
-    start = _start(view, view[MODEL])
+    start = _starting_population(view, view[MODEL])
     return scenario_baseline.assumptions(view.study.inputs, view.selection, start, base_of(view))
 
 

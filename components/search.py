@@ -17,10 +17,10 @@ def suggestions(study: Study, text: str, states: bool, elsewhere: bool) -> list[
     """
     areas = study.areas
     keys = name_words.search_states(areas, text) if states else []
-    found = [{"value": f"state:{key}", "label": areas.state_names[key]} for key in keys]
+    state_matches = [{"value": f"state:{key}", "label": areas.state_names[key]} for key in keys]
     matches = _matches(study.inputs, text, study.inputs.kind != COUNTIES)
     if not elsewhere or not name_words.normalized_words(text):
-        return found + matches
+        return state_matches + matches
 
     other = county_place_links.companion_study_id(study.about.id)
     of_places, directory = (
@@ -28,10 +28,10 @@ def suggestions(study: Study, text: str, states: bool, elsewhere: bool) -> list[
         county_place_links.area_directory(other),
     )
     if directory is None:
-        return found + matches or [_way_to_get(other, of_places)]
+        return state_matches + matches or [_unavailable_study_suggestion(other, of_places)]
     matches += _matches(directory, text, of_places, f"study:{other}:", loosely=not matches)
     asked = "".join(name_words.normalized_words(text))
-    return found + sorted(
+    return state_matches + sorted(
         matches,
         key=lambda match: (
             not "".join(name_words.normalized_words(match["label"])).startswith(asked)
@@ -51,7 +51,9 @@ def _matches(
     )
     if not loosely:
         positions = [
-            i for i in positions if _begins_words(areas, i, name_words.normalized_words(text))
+            i
+            for i in positions
+            if _matches_word_starts(areas, i, name_words.normalized_words(text))
         ]
     return [
         {
@@ -62,7 +64,7 @@ def _matches(
     ]
 
 
-def _begins_words(areas: Areas, area: int, asked: list[str]) -> bool:
+def _matches_word_starts(areas: Areas, area: int, asked: list[str]) -> bool:
     """Return whether the search terms begin words of the area's label, state or code.
 
     For example, "ana" does not match Louisiana.
@@ -74,7 +76,7 @@ def _begins_words(areas: Areas, area: int, asked: list[str]) -> bool:
     )
 
 
-def _way_to_get(study_id: str, of_places: bool) -> dict[str, str]:
+def _unavailable_study_suggestion(study_id: str, of_places: bool) -> dict[str, str]:
     """Return a suggestion that leads to a study which cannot be searched yet."""
     what = "Cities and towns" if of_places else "Counties"
     why = "are not downloaded" if catalog.definition_of(study_id).missing() else "cannot be read"

@@ -206,10 +206,10 @@ class Scale:
     def ticks(self) -> list[str]:
         """Return the legend's label for each edge."""
         sign = "+" if self.kind == "diverging" else ""
-        return [_short(edge, sign) for edge in self.edges]
+        return [_short_number(edge, sign) for edge in self.edges]
 
 
-def _short(number: float, sign: str) -> str:
+def _short_number(number: float, sign: str) -> str:
     for size, suffix in ((1e6, "M"), (1e3, "k")):
         if abs(number) >= size:
             return show(number / size, f"{sign}g") + suffix

@@ -98,10 +98,10 @@ class View:
 
         The key must include any view settings that the value depends on.
         """
-        kept = self._outcome.kept
-        if key not in kept:
-            kept[key] = compute()
-        value: T = kept[key]
+        cache = self._outcome.kept
+        if key not in cache:
+            cache[key] = compute()
+        value: T = cache[key]
         return value
 
     def unfiltered(self) -> "View":

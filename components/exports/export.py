@@ -94,7 +94,7 @@ def export_study(view: View) -> File:
     cells = sum(s.values.size for s in inputs.series.values()) + sum(
         f.nnz for f in inputs.flows.values()
     )
-    _cap(cells, "zip", view)
+    _check_size(cells, "zip", view)
     return File(
         file_name(view, "study", "zip", view.study.about.simulated),
         study_export.study_zip(view.study),
@@ -103,10 +103,10 @@ def export_study(view: View) -> File:
 
 def template(kind: str, view: View) -> File:
     """Return an upload template of this kind, filled in for the study."""
-    filled = study_export.template(kind, view.study)
+    file_bytes = study_export.template(kind, view.study)
     if study_export.TEMPLATES[kind] == "csv":
-        filled = _as_asked(filled, view)
-    return File(f"popcompare-{kind}-template.{study_export.TEMPLATES[kind]}", filled)
+        file_bytes = _with_excel_mark(file_bytes, view)
+    return File(f"popcompare-{kind}-template.{study_export.TEMPLATES[kind]}", file_bytes)
 
 
 def link_query(format: str, query: str) -> str:
@@ -114,12 +114,12 @@ def link_query(format: str, query: str) -> str:
     return f"{query}&{FOR_EXCEL.key}=true" if format in ("csv", "zip") else query
 
 
-def _as_asked(csv: bytes, view: View) -> bytes:
+def _with_excel_mark(csv: bytes, view: View) -> bytes:
     """Return the CSV, with a byte-order mark if it is for Excel, which needs one to read UTF-8."""
     return codecs.BOM_UTF8 + csv if view[FOR_EXCEL] else csv
 
 
-def _cap(cells: int, format: str, view: View) -> None:
+def _check_size(cells: int, format: str, view: View) -> None:
     """Raise UserError if a file has more cells than a shared server allows."""
     if view.shared and cells > MOST_CELLS[format]:
         raise UserError(
@@ -138,9 +138,9 @@ def content(figure: Figure, format: str, view: View) -> bytes:
     if format in GIS:
         return _gis_file(figure, format, view)
     table = data_of(figure)
-    _cap(table.size, format, view)
+    _check_size(table.size, format, view)
     if format == "csv":
-        return _as_asked(safe_csv.to_csv(table), view)
+        return _with_excel_mark(safe_csv.to_csv(table), view)
     return spreadsheets.to_xlsx(
         {"Data": table, "Settings and sources": metadata_table(figure, view)}
     )

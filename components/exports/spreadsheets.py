@@ -19,7 +19,7 @@ def with_simulated_mark(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
     return table.assign(data_source="simulated")
 
 
-def _fitted(sheets: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame]]:
+def _split_sheets(sheets: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame]]:
     """Yield each sheet's name and rows. A table too long for Excel goes on in "Data (2)", etc."""
     rows = ROWS_IN_A_SHEET - 1
     for name, table in sheets.items():
@@ -41,7 +41,7 @@ def to_xlsx(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     with xlsxwriter.Workbook(file, options) as book:
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})  # the same bytes each time
         heading = book.add_format({"bold": True, "bottom": 1})
-        for name, table in _fitted(sheets):
+        for name, table in _split_sheets(sheets):
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
             for position, key in enumerate(table):

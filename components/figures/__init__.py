@@ -15,7 +15,7 @@ from core.evaluation import warning_columns
 from core.methods.registry import Method
 
 Maker = TypeVar("Maker", bound=Callable[[View], Figure])
-Made = TypeVar("Made", bound=Figure)
+FigureT = TypeVar("FigureT", bound=Figure)
 _KINDS: dict[str, Callable[[View], Figure]] = {}
 
 
@@ -44,15 +44,15 @@ def make(kind: str, view: View) -> Figure:
     """Build a figure, with its source line, its warnings, and whether it is simulated."""
     if kind not in kinds():
         raise unknown_value_error("figure", kind, kinds())
-    made = _KINDS[kind](view)
-    made = replace(made, table=warning_columns.with_universe(made.table, view.selection))
-    if made.source:
-        return made
-    made = with_warnings(made, view)
-    return replace(made, source=source_line(view, made), simulated=view.study.about.simulated)
+    result = _KINDS[kind](view)
+    result = replace(result, table=warning_columns.with_universe(result.table, view.selection))
+    if result.source:
+        return result
+    result = with_warnings(result, view)
+    return replace(result, source=source_line(view, result), simulated=view.study.about.simulated)
 
 
-def with_warnings(made: Made, view: View) -> Made:
+def with_warnings(made: FigureT, view: View) -> FigureT:
     """Return the figure with notes on extrapolation, own estimates, controls and missing files."""
     methods = methods_behind(view, made)
     made = extrapolation_notes.with_extrapolation_note(made, view, methods)

@@ -85,18 +85,18 @@ def error_scatter(
         key: x[keep],
         "percent_error": errors[keep],
     }
-    drawn = keep[:: -(-len(keep) // MOST_POINTS) or 1]
-    across = x[drawn] if log else np.clip(x[drawn], *COVERAGE_LIMITS)
-    beyond = int(((np.abs(errors[drawn]) > SCATTER_LIMIT) | (across != x[drawn])).sum())
+    sample = keep[:: -(-len(keep) // MOST_POINTS) or 1]
+    across = x[sample] if log else np.clip(x[sample], *COVERAGE_LIMITS)
+    beyond = int(((np.abs(errors[sample]) > SCATTER_LIMIT) | (across != x[sample])).sum())
     notes = [f"{results.count_of(beyond)} beyond the axes: drawn at the edge."] if beyond else []
-    if len(drawn) < len(keep):
-        notes.append(f"An even sample of {len(drawn):,} is drawn.")
+    if len(sample) < len(keep):
+        notes.append(f"An even sample of {len(sample):,} is drawn.")
     traces = [
         Trace(
             findings.capitalize_first(view.study.about.units), "cloud", view.color(method), across,
-            np.clip(errors[drawn], -SCATTER_LIMIT, SCATTER_LIMIT),
-            names=[f"{areas.labels[i]}: {show(errors[i], '+.1f')}%" for i in drawn],
-            links=[{"path": "/county", "area": code} for code in areas.codes[drawn].tolist()],
+            np.clip(errors[sample], -SCATTER_LIMIT, SCATTER_LIMIT),
+            names=[f"{areas.labels[i]}: {show(errors[i], '+.1f')}%" for i in sample],
+            links=[{"path": "/county", "area": code} for code in areas.codes[sample].tolist()],
         )
     ]  # fmt: skip
     if len(keep) >= 100:
@@ -171,7 +171,7 @@ def closest_share(view: View) -> Chart:
         scores = view.results.scores(only=(*RANKS, "positive"))
         office = view.study.about.office
         title = f"How often each method is above {office.short_name}"
-        return _shares(
+        return _share_chart(
             view, scores, "positive", "error:0..", title, findings.no_census_warning(office)
         )
     scores = view.results.scores(only=RANKS).sort_values(
@@ -179,10 +179,12 @@ def closest_share(view: View) -> Chart:
     )
     ties = max(100 - scores["best_share"].sum(), 0)
     note = f"Ties, in whole persons, are the other {ties:.1f}%."
-    return _shares(view, scores, "best_share", "", "How often each method is closest", note)
+    return _share_chart(view, scores, "best_share", "", "How often each method is closest", note)
 
 
-def _shares(view: View, scores: pd.DataFrame, key: str, pick: str, title: str, note: str) -> Chart:
+def _share_chart(
+    view: View, scores: pd.DataFrame, key: str, pick: str, title: str, note: str
+) -> Chart:
     """Return a bar for each method. A click applies `pick`, or picks where it is closest."""
     ids, units = scores["method"].tolist(), view.study.about.units
     labels = [findings.method_label(view, id) for id in ids]
@@ -256,7 +258,7 @@ def gaps_between_methods(view: View) -> Table:
         )
     signed = f"+{measure.format.lstrip('+')}"
     intervals = [f"{show(low, signed)} to {show(high, signed)}" for *_, low, high in rows]
-    drawn = (
+    sampling_unit = (
         "whole states"
         if resampled.by_state
         else f"single {units} (too few states), which understates the noise"
@@ -265,7 +267,7 @@ def gaps_between_methods(view: View) -> Table:
         title=f"{view.label(method)}: {question}",
         subtitle=f"Its {short} less each other method's. {findings.describe_scope(view)}.",
         note=findings.with_no_census_warning(
-            view, f"Paired bootstrap: {len(resampled.draws):,} seeded draws of {drawn}."
+            view, f"Paired bootstrap: {len(resampled.draws):,} seeded draws of {sampling_unit}."
         ),
         table=table,
         shown=table.assign(against=table["against"].map(view.label), interval=intervals),

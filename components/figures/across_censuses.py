@@ -28,15 +28,15 @@ def has_other_censuses(view: View) -> bool:
     )
 
 
-def _counted(view: View) -> list[Results]:
+def _results_by_census(view: View) -> list[Results]:
     """Return the results at each census, or raise UserError if there are fewer than two."""
-    found = censuses.results_at_each_census(view.results)
-    if len(found) < 2:
+    by_census = censuses.results_at_each_census(view.results)
+    if len(by_census) < 2:
         reason = (
             training.why_no_training_data(view.study) or "these areas and methods are in only one"
         )
         raise UserError(f"A ranking can be followed only across two censuses: {reason}.")
-    return found
+    return by_census
 
 
 @figure("across-censuses")
@@ -44,9 +44,9 @@ def across_censuses(view: View) -> Chart:
     """Return a slope chart of each method's score at each census."""
     asked = shown_measure(view)
     key = asked if censuses.can_rank(asked) else view.study.inputs.kind.headline_measure
-    found, measure = _counted(view), MEASURES[key]
-    years = [censuses.census_year(results) for results in found]
-    scores = [results.overall(key) for results in found]
+    by_census, measure = _results_by_census(view), MEASURES[key]
+    years = [censuses.census_year(results) for results in by_census]
+    scores = [results.overall(key) for results in by_census]
     values = {
         id: [at_census.get(id, math.nan) for at_census in scores]
         for id in view.results.methods
@@ -59,30 +59,35 @@ def across_censuses(view: View) -> Chart:
             view.color(id),
             range(len(years)),
             row,
-            names=[f"Against {results.against.label}" for results in found],
+            names=[f"Against {results.against.label}" for results in by_census],
             links=[{"method": id}] * len(years),
             texts=[show(value, measure.format) for value in row],
         )
         for id, row in values.items()
     ]
-    rivals = _rivals(view, found)
+    rivals = _rivals(view, by_census)
     ranked = {years[end]: {id: values[id][end] for id in rivals} for end in (0, -1)}
-    fronts = {
-        years[end]: censuses.front_runners(found[end], ranked[years[end]], key)
+    front_runners = {
+        years[end]: censuses.front_runners(by_census[end], ranked[years[end]], key)
         for end in (0, -1)
         if len(rivals) > 1
     }
-    sizes = [int(results.scored.sum()) for results in found]
+    sizes = [int(results.scored.sum()) for results in by_census]
     counts = [f"{size:,} in {year}" for size, year in zip(sizes, years, strict=True)]
     scored = f"{sizes[0]:,} at each census" if len(set(sizes)) == 1 else findings.join_words(counts)
-    finding = _finding(view, ranked, key, fronts, thin=min(sizes) < FEWEST_RELIABLE)
+    finding = _title(view, ranked, key, front_runners, thin=min(sizes) < FEWEST_RELIABLE)
     return Chart(
-        title=finding + _outdone(view, found[-1], censuses.ranks(scores[-1], key), rivals),
+        title=finding
+        + _unranked_winners_suffix(view, by_census[-1], censuses.ranks(scores[-1], key), rivals),
         subtitle=f"{findings.capitalize_first(view.place)}{findings.universe_suffix(view)}: {scored}.",
         note=" ".join(
-            [*_within_noise(view, fronts), *_unranked(view, rivals), *_notes(view, found)]
+            [
+                *_noise_notes(view, front_runners),
+                *_unranked_notes(view, rivals),
+                *_notes(view, by_census),
+            ]
         ),
-        table=censuses.scores_by_census(found, key),
+        table=censuses.scores_by_census(by_census, key),
         traces=traces,
         categories=[str(year) for year in years],
         x_label="",
@@ -95,24 +100,25 @@ def across_censuses(view: View) -> Chart:
     )
 
 
-def _rivals(view: View, found: list[Results]) -> list[str]:
+def _rivals(view: View, by_census: list[Results]) -> list[str]:
     """Return the methods that the title ranks. Baselines count only if under two others do."""
     fair = [
         id
         for id in view.results.methods
         if all(
-            id in r.methods and id not in censuses.methods_trained_on_later_census(r) for r in found
+            id in r.methods and id not in censuses.methods_trained_on_later_census(r)
+            for r in by_census
         )
     ]
-    made_here = [id for id in fair if view.results.methods[id].kind != "baseline"]
-    return made_here if len(made_here) > 1 else fair
+    non_baselines = [id for id in fair if view.results.methods[id].kind != "baseline"]
+    return non_baselines if len(non_baselines) > 1 else fair
 
 
-def _within_noise(view: View, fronts: dict[int, list[str]]) -> list[str]:
+def _noise_notes(view: View, front_runners: dict[int, list[str]]) -> list[str]:
     """Return a note on the methods whose gap behind a census's best could be noise."""
     gaps = [
         f"{_names(view, behind)} behind {view.label(best)} in {year}"
-        for year, (best, *behind) in fronts.items()
+        for year, (best, *behind) in front_runners.items()
         if behind
     ]
     opening = "By a paired test of each, these gaps could be noise"
@@ -123,7 +129,7 @@ def _names(view: View, methods: list[str]) -> str:
     return findings.join_words([view.label(id) for id in methods])
 
 
-def _unranked(view: View, rivals: list[str]) -> list[str]:
+def _unranked_notes(view: View, rivals: list[str]) -> list[str]:
     """Return a note on the baselines that are drawn but not ranked."""
     methods = view.results.methods.values()
     others = [m.label for m in methods if m.kind == "baseline" and m.id not in rivals]
@@ -132,9 +138,9 @@ def _unranked(view: View, rivals: list[str]) -> list[str]:
     )
 
 
-def _notes(view: View, found: list[Results]) -> list[str]:
+def _notes(view: View, by_census: list[Results]) -> list[str]:
     notes = []
-    for results in found:
+    for results in by_census:
         year = censuses.census_year(results)
         if absent := [view.label(id) for id in view.results.methods if id not in results.methods]:
             notes.append(f"Not available for {year}: {', '.join(absent)}.")
@@ -143,7 +149,7 @@ def _notes(view: View, found: list[Results]) -> list[str]:
             for id in censuses.methods_trained_on_later_census(results)
         ]
     notes += study_only_settings_notes(view)
-    if min(results.scored.sum() for results in found) < FEWEST_RELIABLE:
+    if min(results.scored.sum() for results in by_census) < FEWEST_RELIABLE:
         notes.append(
             f"With fewer than {FEWEST_RELIABLE} {view.study.about.units}, one can decide the order."
         )
@@ -159,8 +165,8 @@ def study_only_settings_notes(view: View) -> list[str]:
     return [f"Not carried to another census: {'; '.join(own)}."] if own else []
 
 
-def _finding(
-    view: View, values: Scores, key: str, fronts: dict[int, list[str]], thin: bool = False
+def _title(
+    view: View, values: Scores, key: str, front_runners: dict[int, list[str]], thin: bool = False
 ) -> str:
     """Return the title, which compares the rankings at the first census and the last.
 
@@ -177,7 +183,7 @@ def _finding(
     kinds = {view.results.methods[id].kind for id in rivals}
     field = f"{count} {'estimates' if kinds == {'estimate'} else 'methods'}"
     best, none = ("the better", "neither") if len(rivals) == 2 else ("the best", "none")
-    before, after = fronts[first], fronts[last]
+    before, after = front_runners[first], front_runners[last]
     leader, successor = view.label(before[0]), view.label(after[0])
     if len(before) == 1 and before == after:
         if then == now:
@@ -188,7 +194,7 @@ def _finding(
         opening = f"{leader} was {standing} of {field} in {first}"
         if len(rivals) == 2:
             return f"{opening}, and {successor} in {last}"
-        came = "last" if now[before[0]] == len(rivals) else _place(now[before[0]])
+        came = "last" if now[before[0]] == len(rivals) else _ordinal(now[before[0]])
         when = f", when {successor} led" if len(after) == 1 else ""
         return f"{opening}, but {came} in {last}{when}"
     if len(before) == 1:
@@ -202,7 +208,9 @@ def _finding(
     return f"{findings.capitalize_first(none)} of the {field} clearly led, in {first} or in {last}"
 
 
-def _outdone(view: View, latest: Results, places: dict[str, int], rivals: list[str]) -> str:
+def _unranked_winners_suffix(
+    view: View, latest: Results, places: dict[str, int], rivals: list[str]
+) -> str:
     """Return the title's addition that names any unranked estimate which beat its leader."""
     if len(rivals) < 2:
         return ""
@@ -219,5 +227,5 @@ def _outdone(view: View, latest: Results, places: dict[str, int], rivals: list[s
     return f". {_names(view, ahead)} scored better than these in {year}" if ahead else ""
 
 
-def _place(rank: int) -> str:
+def _ordinal(rank: int) -> str:
     return ORDINALS[rank - 2] if rank - 2 < len(ORDINALS) else f"number {rank}"

@@ -25,8 +25,8 @@ def required_area(view: View) -> int:
 def testable_past_errors(view: View) -> past_errors.PastErrors:
     """Return the past errors, or raise UserError if there is no census to test them on."""
     if not view.results.against.is_count:
-        counted = "places-2020" if view.study.inputs.kind == PLACES else "us-2020"
-        raise UserError(f"There is no census yet to test this on. Choose {counted}.")
+        study_with_count = "places-2020" if view.study.inputs.kind == PLACES else "us-2020"
+        raise UserError(f"There is no census yet to test this on. Choose {study_with_count}.")
     return past_errors.past_errors_of(view.results)
 
 
@@ -46,14 +46,14 @@ def advice(view: View) -> Table:
     if table.empty:
         raise UserError("None of the chosen methods has both an estimate here and past errors.")
     labels = [findings.method_label(view, id) for id in table["method"]]
-    name, counted = view.study.areas.labels[area], bool(view.study.truth)
-    leader = "it" if counted else f"“{labels[0]}”"
+    name, has_count = view.study.areas.labels[area], bool(view.study.truth)
+    leader = "it" if has_count else f"“{labels[0]}”"
     runner_up = (
         f", ahead of “{labels[1]}” at {show(table['mape'][1], '.2f')}%" if len(table) > 1 else ""
     )
     return Table(
         title=f"Which method for {name}? {labels[0]}"
-        if counted
+        if has_count
         else f"How the methods did in {view.study.about.units} like {name}",
         subtitle=(
             f"In {past.label}, {leader} missed by {table['mape'][0]:.2f}% on average{runner_up},"
@@ -69,7 +69,7 @@ def advice(view: View) -> Table:
             Column("closest", "Closest then (%)", ".1f"),
         ],
         swatches=[view.color(id) for id in table["method"]],
-        strong=frozenset({(0, "mape")} if counted else ()),
+        strong=frozenset({(0, "mape")} if has_count else ()),
         from_back_tests=True,
     )
 

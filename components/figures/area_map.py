@@ -19,10 +19,10 @@ def area_map(view: View) -> Map:
     area, areas = view.area(), view.study.areas
     if area is None:
         raise UserError("area-map needs the setting area, an area's code.")
-    plain = dict.fromkeys(("show", "beside", "year", "pick"))
-    among = view.unfiltered().with_settings(
-        state=str(areas.states[area]), zoom=view[FLOW_ZOOM], **plain
+    cleared = dict.fromkeys(("show", "beside", "year", "pick"))
+    state_view = view.unfiltered().with_settings(
+        state=str(areas.states[area]), zoom=view[FLOW_ZOOM], **cleared
     )
-    drawn = main_map(among)
-    subtitle = f"{drawn.subtitle} {areas.names[area]} is outlined."
-    return replace(drawn, subtitle=subtitle, zoom_key=FLOW_ZOOM.key)
+    state_map = main_map(state_view)
+    subtitle = f"{state_map.subtitle} {areas.names[area]} is outlined."
+    return replace(state_map, subtitle=subtitle, zoom_key=FLOW_ZOOM.key)

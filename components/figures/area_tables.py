@@ -33,23 +33,23 @@ def ledger(view: View) -> pd.DataFrame:
 @figure("area-estimates")
 def area_estimates(view: View) -> Table:
     """Return a table of each method's total for the areas in focus, with its error or growth."""
-    (found, name), against = totals_in_focus(view), view.results.benchmark
-    table, inputs = found.estimates(), view.study.inputs
+    (sums, name), against = totals_in_focus(view), view.results.benchmark
+    table, inputs = sums.estimates(), view.study.inputs
     columns = [Column("method", "Method"), Column("estimate", "Estimate", ",.0f")]
     if against and against.is_count:
         columns += [Column("error", "Error", "+,.0f"), Column("percent_error", "Error (%)", "+.1f")]
-        subtitle = f"Against {against.label}: {show(found.benchmark, ',.0f')}"
+        subtitle = f"Against {against.label}: {show(sums.benchmark, ',.0f')}"
         subtitle += f" {universe_noun(view)}."
     else:
         columns.append(Column("growth", "Growth (%)", "+.1f"))
         subtitle = (
-            f"For {date_label(inputs.target)}, from {show(found.launch, ',.0f')} {universe_noun(view)}"
+            f"For {date_label(inputs.target)}, from {show(sums.launch, ',.0f')} {universe_noun(view)}"
             f" in {date_label(inputs.launch)}. With no count, they are not ranked."
         )
     return Table(
         title=f"{name}: the estimates",
         subtitle=subtitle,
-        note=" ".join(found.notes()),
+        note=" ".join(sums.notes()),
         table=table,
         shown=table.assign(method=[findings.method_label(view, id) for id in table["method"]]),
         columns=columns,
@@ -70,10 +70,10 @@ def similar_areas(view: View) -> Table:
     others = nation.results.require_scored() & (np.arange(len(view.study.areas)) != area)
     if not others.any():
         raise UserError(f"There are no other {units} to compare with.")
-    peers, described = likeness.peers(likeness.size[area], likeness.growth[area], others)
-    scores = nation.results.scores_for({described: peers})
+    peers, description = likeness.peers(likeness.size[area], likeness.growth[area], others)
+    scores = nation.results.scores_for({description: peers})
     subtitle = (
-        f"{peers.sum():,} other {units} with {described}, against {view.results.against.label}."
+        f"{peers.sum():,} other {units} with {description}, against {view.results.against.label}."
     )
     return ranking(
         nation,

@@ -21,10 +21,10 @@ LARGEST_LISTED = 1000
 def _listing(view: View, rows: Index, values: dict[Column, Array]) -> pd.DataFrame:
     areas = view.study.areas
     table = {"area": areas.codes[rows], "name": areas.labels[rows]}
-    return pd.DataFrame(table | {column.key: found[rows] for column, found in values.items()})
+    return pd.DataFrame(table | {column.key: numbers[rows] for column, numbers in values.items()})
 
 
-def _named_briefly(view: View, table: pd.DataFrame, rows: Index) -> pd.DataFrame:
+def _with_short_names(view: View, table: pd.DataFrame, rows: Index) -> pd.DataFrame:
     """Return the table with the state left out of the names, if all its areas share one."""
     areas = view.study.areas
     return table.assign(name=areas.names[rows]) if len(set(areas.states[rows])) == 1 else table
@@ -62,7 +62,7 @@ def misses_by_method(view: View) -> Table:
             " Bold is the largest in its column.",
         ),
         table=table,
-        shown=_named_briefly(view, table, worst),
+        shown=_with_short_names(view, table, worst),
         columns=[Column("name", findings.capitalize_first(about.unit)), *values],
         strong=_cells(results.contenders, np.argwhere(sizes == sizes.max(axis=0))),
         links=[{"path": "/county", "area": code} for code in table["area"]],
@@ -94,14 +94,14 @@ def appendix(view: View) -> Table:
         for id in results.methods:
             column = Column(f"{id}_estimate", findings.method_label(view, id), ",.0f")
             values[column] = results.final(id)
-    if not np.isfinite([found[listed] for found in values.values()]).all():
+    if not np.isfinite([numbers[listed] for numbers in values.values()]).all():
         notes.append("A dash means that there is no figure.")
     return Table(
         title=title,
         subtitle=f"{what}. {population_label(view)}: {view.place}, {findings.period(view)}.",
         note=" ".join(notes),
         table=_listing(view, every, values),
-        shown=_named_briefly(view, _listing(view, listed, values), listed),
+        shown=_with_short_names(view, _listing(view, listed, values), listed),
         columns=[
             Column("name", findings.capitalize_first(about.unit)),
             Column("area", "Code"),

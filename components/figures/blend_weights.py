@@ -58,11 +58,13 @@ def weights(view: View) -> Table:
     lineup = blend.Participants.of(
         study.inputs, view.selection, training.training_studies_of(study)
     )
-    members, teachers = lineup.members, lineup.teachers
+    members, training_studies = lineup.members, lineup.teachers
     table = pd.DataFrame(
-        {"member": members, "weight": blend.weights(blend.fit_slopes(teachers, members))}
+        {"member": members, "weight": blend.weights(blend.fit_slopes(training_studies, members))}
     )
-    censuses = findings.join_words([f"{teacher.inputs.target:.0f}" for teacher in teachers])
+    censuses = findings.join_words(
+        [f"{training_study.inputs.target:.0f}" for training_study in training_studies]
+    )
     return Table(
         title="The blend's weights",
         subtitle=f"Learned from the census of {censuses}. They sum to 1.",
@@ -92,8 +94,10 @@ def gain(view: View) -> Table:
     """Return a table of the blend's gain over the official estimate, with bootstrap intervals."""
     pair = blend_and_bureau_view(view)
     if not pair.results.against.is_count:
-        counted = "places-2020" if pair.study.inputs.kind == PLACES else "us-2020 or us-2010"
-        raise UserError(f"There is no census yet to test the blend on. Choose {counted}.")
+        study_with_count = (
+            "places-2020" if pair.study.inputs.kind == PLACES else "us-2020 or us-2010"
+        )
+        raise UserError(f"There is no census yet to test the blend on. Choose {study_with_count}.")
     rows = []
     for key in GAIN_MEASURES:
         resampled = bootstrap.resample(pair.results, key)
@@ -106,13 +110,13 @@ def gain(view: View) -> Table:
         f"{show(low, '+.2f')} to {show(high, '+.2f')}"
         for low, high in zip(table["low"], table["high"], strict=True)
     ]
-    drawn = "whole states" if resampled.by_state else f"single {pair.study.about.units}"
+    sampling_unit = "whole states" if resampled.by_state else f"single {pair.study.about.units}"
     return Table(
         title=f"{pair.label('blend')} against {pair.study.about.office.name}",
         subtitle=f"{findings.describe_scope(pair)}. In percent.",
         methods=list(pair.results.methods),
         note=(
-            f"Paired bootstrap: {len(resampled.draws):,} seeded draws of {drawn}."
+            f"Paired bootstrap: {len(resampled.draws):,} seeded draws of {sampling_unit}."
             f" {_disclosure(pair)}"
         ),
         table=table,

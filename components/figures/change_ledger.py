@@ -32,7 +32,7 @@ def component_methods(view: View) -> list[str]:
     return Totals(view.results, areas_in_focus(view)[0]).component_methods
 
 
-def _with_components(view: View) -> tuple[Totals, str]:
+def _totals_with_components(view: View) -> tuple[Totals, str]:
     totals, name = totals_in_focus(view)
     if not totals.component_methods:
         raise UserError("Choose a migration method to see births, deaths and migration.")
@@ -42,7 +42,7 @@ def _with_components(view: View) -> tuple[Totals, str]:
 @figure("components")
 def components(view: View) -> Chart:
     """Return a chart of yearly births, deaths and migration for the areas in focus."""
-    totals, name = _with_components(view)
+    totals, name = _totals_with_components(view)
     methods = totals.component_methods
     method = view.method() if view.method() in methods else methods[0]
     parts, times = totals.yearly_parts(method), view.study.inputs.times
@@ -69,7 +69,7 @@ def components(view: View) -> Chart:
 @figure("ledger")
 def ledger_table(view: View) -> Table:
     """Return a table of each method's components of change from launch to target."""
-    totals, name = _with_components(view)
+    totals, name = _totals_with_components(view)
     ledger = totals.ledger()
     names = {id: "Implied by the count" if id == IMPLIED else view.label(id) for id in ledger}
     table, domestic = ledger.reset_index(), list(ledger.index).index(DOMESTIC)
@@ -90,7 +90,7 @@ def ledger_table(view: View) -> Table:
 @figure("sources-of-change")
 def sources_of_change(view: View) -> Chart:
     """Return a bar chart of the people that each component added or took away."""
-    totals, name = _with_components(view)
+    totals, name = _totals_with_components(view)
     table = change_parts.by_source(totals)
     table = table[(table["part"] != ADJUSTED) | (table["method"] != IMPLIED)]
     labels, colors = [], []

@@ -34,7 +34,7 @@ def area_link(study_id: str, code: str) -> dict[str, str]:
     return {"path": "/county", "query": f"study={study_id}&area={code}"}
 
 
-def _unlike_the_county(county: View, places: View) -> str:
+def _county_difference_note(county: View, places: View) -> str:
     """Return a note on why even a city that is a whole county has other figures as a place."""
     reasons = [
         "here the housing-unit method uses total population per unit, with no group quarters",
@@ -77,16 +77,16 @@ def county_places(view: View) -> Table:
     spans = study.inputs.mark(SPANS_COUNTIES)[rows]
     table = pd.DataFrame(
         {"area": study.areas.codes[rows], "name": study.areas.names[rows]}
-        | {column.key: found[rows] for column, found in values.items()}
+        | {column.key: numbers[rows] for column, numbers in values.items()}
         | {"spans_counties": spans}
     )
     notes = [
-        _unlike_the_county(view, places),
+        _county_difference_note(view, places),
         "Each method has its default settings. Unincorporated areas are not listed.",
     ]
     if spans.any():
         notes.append("* Partly in another county; its figures are for the whole place.")
-    listed = Table(
+    result = Table(
         title=f"Cities and towns of {view.study.areas.labels[county]}",
         subtitle=(
             f"{results.count_of(len(rows))}, largest first. {findings.period(places)}, against"
@@ -102,7 +102,7 @@ def county_places(view: View) -> Table:
         of_the_selection=False,
         methods=(),
     )
-    listed = extrapolation_notes.with_extrapolation_note(
-        listed, places, list(results.methods.values())
+    result = extrapolation_notes.with_extrapolation_note(
+        result, places, list(results.methods.values())
     )
-    return missing_file_notes.with_missing_file_note(listed, [places], ())
+    return missing_file_notes.with_missing_file_note(result, [places], ())

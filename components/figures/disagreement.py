@@ -35,13 +35,13 @@ def _scale(office: Office) -> Scale:
     )
 
 
-def _centering(office: Office) -> str:
+def _centering_note(office: Office) -> str:
     return (
         f"Each method is first centered, so that its median gap from {office.short_name} is zero."
     )
 
 
-SCALE, CENTERED = _scale(CENSUS_BUREAU), _centering(CENSUS_BUREAU)  # released names
+SCALE, CENTERED = _scale(CENSUS_BUREAU), _centering_note(CENSUS_BUREAU)  # released names
 
 
 def independent_methods(view: View) -> list[str]:
@@ -54,25 +54,25 @@ def disagreement(view: View) -> list[tuple[Column, Array]]:
     return _details(Disagreement.of(view.results), view.study.about.office)
 
 
-def _details(found: Disagreement, office: Office) -> list[tuple[Column, Array]]:
+def _details(comparison: Disagreement, office: Office) -> list[tuple[Column, Array]]:
     return [
-        (Column("official", office.short_label, ",.0f"), found.bureau),
-        (Column("median_estimate", "Median of the sources", ",.0f"), found.source_median),
-        (Column("percent_difference", "Difference (%)", "+.1f"), found.percent),
-        (Column("same_side", "Sources on that side", ".0f"), found.same_side),
-        (Column("sources", "Sources in all", ".0f"), found.source_count),
+        (Column("official", office.short_label, ",.0f"), comparison.bureau),
+        (Column("median_estimate", "Median of the sources", ",.0f"), comparison.source_median),
+        (Column("percent_difference", "Difference (%)", "+.1f"), comparison.percent),
+        (Column("same_side", "Sources on that side", ".0f"), comparison.same_side),
+        (Column("sources", "Sources in all", ".0f"), comparison.source_count),
     ]
 
 
-def _each_source(view: View, found: Disagreement) -> list[tuple[Column, Array]]:
-    labels = {name: IRS if name == IRS else view.label(name) for name in found.gaps}
+def _source_columns(view: View, comparison: Disagreement) -> list[tuple[Column, Array]]:
+    labels = {name: IRS if name == IRS else view.label(name) for name in comparison.gaps}
     return [
         (Column(f"{name.lower()}_difference", f"{labels[name]} (%)", "+.1f"), gap)
-        for name, gap in found.gaps.items()
+        for name, gap in comparison.gaps.items()
     ]
 
 
-def _sources(view: View) -> str:
+def _describe_sources(view: View) -> str:
     """Return the compared sources in words."""
     median = "the median of " if len(independent_sources(view.results)) > 1 else ""
     return median + findings.join_words(
@@ -83,12 +83,12 @@ def _sources(view: View) -> str:
     )
 
 
-def _after_the_data(view: View) -> str:
+def _irs_end_note(view: View) -> str:
     """Return the methods' note on the years after the IRS data end, or an empty string."""
     return " ".join([note for note in view.results.notes() if note.startswith("IRS data end")][:1])
 
 
-def _weakness(view: View) -> str:
+def _places_warning(view: View) -> str:
     """Return a warning for cities and towns, with the list's record at past censuses."""
     if view.study.inputs.kind.lists_disagreements:
         return ""
@@ -107,26 +107,26 @@ def _weakness(view: View) -> str:
 @figure("disagreement-map")
 def disagreement_map(view: View) -> Map:
     """Return a map of the sources' median gap from the official estimate."""
-    found, office = Disagreement.of(view.results), view.study.about.office
+    comparison, office = Disagreement.of(view.results), view.study.about.office
     return county_map(
         view,
-        {"": found.percent},
+        {"": comparison.percent},
         _scale(office),
-        _details(found, office) + _each_source(view, found),
+        _details(comparison, office) + _source_columns(view, comparison),
         f"Where the methods disagree with {office.name}",
         f"{findings.capitalize_first(view.place)}, {date_label(view.study.inputs.target)}."
-        f" {findings.capitalize_first(_sources(view))}.",
-        f"{_centering(office)} {_after_the_data(view)}".strip(),
+        f" {findings.capitalize_first(_describe_sources(view))}.",
+        f"{_centering_note(office)} {_irs_end_note(view)}".strip(),
     )
 
 
 @figure("look-again")
 def areas_to_review(view: View) -> Table:
     """Return a table of the areas where every source is on one side of the official estimate."""
-    areas, found = view.study.areas, Disagreement.of(view.results)
-    each_source, listed = _each_source(view, found), found.listed()
+    areas, comparison = view.study.areas, Disagreement.of(view.results)
+    each_source, listed = _source_columns(view, comparison), comparison.listed()
     office = view.study.about.office
-    details = _details(found, office) + each_source
+    details = _details(comparison, office) + each_source
     table = pd.DataFrame(
         {"area": areas.codes, "name": areas.labels} | {c.key: values for c, values in details}
     ).iloc[listed[view.results.selected[listed]]]
@@ -137,8 +137,8 @@ def areas_to_review(view: View) -> Table:
             f" source is at least {SMALLEST_GAP}% from {office.short_name}, on the same side."
         ),
         note=(
-            f"{_weakness(view)} A difference is a reason to look, not an error. The order is by"
-            f" {_sources(view)}. {_centering(office)} {_after_the_data(view)}"
+            f"{_places_warning(view)} A difference is a reason to look, not an error. The order is by"
+            f" {_describe_sources(view)}. {_centering_note(office)} {_irs_end_note(view)}"
         ).strip(),
         table=table,
         shown=table.head(SHORT_LIST_LENGTH),
@@ -152,7 +152,7 @@ def areas_to_review(view: View) -> Table:
     )
 
 
-def _out_of(hits: pd.Series, cases: pd.Series) -> list[str]:
+def _hit_counts(hits: pd.Series, cases: pd.Series) -> list[str]:
     return [
         f"{hit:,} ({100 * hit / n:.0f}%)" if n else "–" for hit, n in zip(hits, cases, strict=True)
     ]
@@ -185,8 +185,8 @@ def review_list_back_test(view: View) -> Table:
         table=table,
         shown=table.assign(
             census=lists,
-            same_direction=_out_of(table["same_direction"], table["n"]),
-            closer=_out_of(table["closer"], table["n"]),
+            same_direction=_hit_counts(table["same_direction"], table["n"]),
+            closer=_hit_counts(table["closer"], table["n"]),
         ),
         columns=[
             Column("census", "List"),

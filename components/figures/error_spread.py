@@ -23,60 +23,64 @@ STRIP_HALF_WIDTH = 0.3
 GOLDEN_RATIO = 0.618034
 
 
-def _edge(errors: list[Array]) -> float:
+def _axis_limit(errors: list[Array]) -> float:
     """Return the axis limit, set so that one tiny area's miss does not flatten all the others."""
     usual, largest = np.percentile(np.abs(errors), [EDGE_PERCENTILE, 100])
     edge = max(NEAREST_EDGE, 5 * float(np.ceil(usual / 5)))
     return edge if largest > 1.5 * edge else np.inf
 
 
-def _beyond(errors: list[Array], edge: float) -> list[str]:
+def _off_scale_notes(errors: list[Array], edge: float) -> list[str]:
     """Return a note on the errors that lie beyond the axis limit, if there are any."""
     beyond = int((np.abs(errors) > edge).sum())
     return [f"Drawn at the edge: {beyond:,} beyond ±{edge:.0f}%."] if beyond else []
 
 
-def _links(view: View, drawn: Index) -> list[dict[str, str]]:
-    return [{"path": "/county", "area": code} for code in view.study.areas.codes[drawn].tolist()]
+def _links(view: View, positions: Index) -> list[dict[str, str]]:
+    return [
+        {"path": "/county", "area": code} for code in view.study.areas.codes[positions].tolist()
+    ]
 
 
 @figure("errors-by-area")
 def errors_by_area(view: View) -> Chart:
     """Return a dot chart of each area's percent error, by method."""
     results, areas, about = view.results, view.study.areas, view.study.about
-    drawn = scored = np.flatnonzero(results.require_scored())
+    positions = scored = np.flatnonzero(results.require_scored())
     one_state, notes = len(set(areas.states[scored])) == 1, []
     if len(scored) > MOST_AREAS_DRAWN_SINGLY:
         most = MOST_AREAS_DRAWN_SINGLY if one_state else MOST_AREAS_CHARTED
-        drawn = np.sort(scored[np.argsort(-results.against.values[scored], kind="stable")[:most]])
+        positions = np.sort(
+            scored[np.argsort(-results.against.values[scored], kind="stable")[:most]]
+        )
         notes.append(f"The {most} largest are drawn; the data file has all.")
-    names = areas.names[drawn].tolist()
+    names = areas.names[positions].tolist()
     if about.unit == "county":
         names = [short_name(name) for name in names]
     if not one_state:
-        pairs = zip(names, areas.states[drawn].tolist(), strict=True)
+        pairs = zip(names, areas.states[positions].tolist(), strict=True)
         names = [f"{name}, {state}" if state else name for name, state in pairs]
     errors = {id: results.percent_error(id) for id in results.contenders}
-    shown = [values[drawn] for values in errors.values()]
-    edge = _edge(shown)
+    shown = [values[positions] for values in errors.values()]
+    edge = _axis_limit(shown)
     table = {"area": areas.codes[scored], "name": areas.labels[scored]}
     return Chart(
         title=f"Percent {results.against.miss} of each {about.unit}, by method",
         subtitle=f"{findings.describe_scope(view)}.",
-        note=" ".join([*notes, *_beyond(shown, edge)]),
+        note=" ".join([*notes, *_off_scale_notes(shown, edge)]),
         table=pd.DataFrame(table | {f"{id}_percent_error": e[scored] for id, e in errors.items()}),
         traces=[
             Trace(
                 findings.method_label(view, id),
                 "dots",
                 view.color(id),
-                range(len(drawn)),
+                range(len(positions)),
                 np.clip(values, -edge, edge),
                 names=[
                     name if abs(value) <= edge else f"{name}: {show(value, '+.1f')}%, off the scale"
                     for name, value in zip(names, values, strict=True)
                 ],
-                links=_links(view, drawn),
+                links=_links(view, positions),
             )
             for id, values in zip(errors, shown, strict=True)
         ],
@@ -107,7 +111,7 @@ def distribution(view: View) -> Chart:
         f"{findings.describe_scope(view)}.",
     )
     if scored.sum() <= (MOST_AREAS_DRAWN_SINGLY if kind == COUNTIES else MOST_PLACES_AS_DOTS):
-        edge = _edge(list(errors.values()))
+        edge = _axis_limit(list(errors.values()))
         key = (
             f"A dot for each {view.study.about.unit}. The bar holds the middle half, and the"
             " diamond is the median. The data file counts them in bands."
@@ -115,7 +119,7 @@ def distribution(view: View) -> Chart:
         return Chart(
             title=title,
             subtitle=subtitle,
-            note=" ".join([key, *_beyond(list(errors.values()), edge)]),
+            note=" ".join([key, *_off_scale_notes(list(errors.values()), edge)]),
             table=table,
             traces=_strips(view, errors, np.flatnonzero(scored), edge),
             categories=[findings.method_label(view, id) for id in errors],
@@ -148,9 +152,9 @@ def distribution(view: View) -> Chart:
     )
 
 
-def _strips(view: View, errors: dict[str, Array], drawn: Index, edge: float) -> list[Trace]:
+def _strips(view: View, errors: dict[str, Array], positions: Index, edge: float) -> list[Trace]:
     """Return a strip plot with a row for each method. Similar values are jittered far apart."""
-    labels, rows = view.study.areas.labels[drawn].tolist(), range(len(errors))
+    labels, rows = view.study.areas.labels[positions].tolist(), range(len(errors))
     low, middle, high = np.percentile(list(errors.values()), [25, 50, 75], axis=1)
     halves = [
         f"The middle half: {show(a, '+.1f')} to {show(b, '+.1f')}%"
@@ -168,7 +172,7 @@ def _strips(view: View, errors: dict[str, Array], drawn: Index, edge: float) -> 
         opacity=0.22,
         thickness=0.8,
     )
-    clouds, links = [], _links(view, drawn)
+    clouds, links = [], _links(view, positions)
     for row, (id, values) in enumerate(errors.items()):
         across = (values.argsort().argsort() * GOLDEN_RATIO + 0.5) % 1 * 2 - 1
         clouds.append(

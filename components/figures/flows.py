@@ -90,7 +90,7 @@ def flow_map(view: View) -> Map:
         (Column("departures", "Went here", ",.0f"), departures),
     ]
     large = len(members) > map_frame.MOST_AREAS_DRAWN
-    drawn = map_frame.county_map(
+    base_map = map_frame.county_map(
         view if large else view.unfiltered(),
         {"Came from": arrivals, "Went to": departures},
         SCALE,
@@ -102,10 +102,10 @@ def flow_map(view: View) -> Map:
     )
     zoom = map_frame.parse_zoom(view[FLOW_ZOOM])
     if not view[FLOW_ZOOM] and view.area() is not None and len(members) > 1000 and not large:
-        zoom = _neighborhood(drawn, int(members.argmax()))
+        zoom = _zoom_around(base_map, int(members.argmax()))
     return map_zoom.with_insets_note(
         replace(
-            drawn,
+            base_map,
             note=NOTE,
             zoom=zoom,
             zoom_key=FLOW_ZOOM.key,
@@ -117,10 +117,14 @@ def flow_map(view: View) -> Map:
     )
 
 
-def _neighborhood(drawn: Map, area: int) -> tuple[float, float, float]:
+def _zoom_around(base_map: Map, area: int) -> tuple[float, float, float]:
     """Return the zoom around an area or, if it lies in an inset, on that inset."""
-    ground, state = drawn.ground, str(drawn.ground.states[area])
-    (low, high), center, times = drawn.shapes.bounds, drawn.shapes.centers[area], NEIGHBORHOOD_ZOOM
+    ground, state = base_map.ground, str(base_map.ground.states[area])
+    (low, high), center, times = (
+        base_map.shapes.bounds,
+        base_map.shapes.centers[area],
+        NEIGHBORHOOD_ZOOM,
+    )
     if ground.has_insets and state in INSET_STATES:
         first, last = ground.boxes[state]
         center, times = (first + last) / 2, float(((high - low) / (last - first)).min())

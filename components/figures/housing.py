@@ -210,11 +210,11 @@ def scenarios(view: View) -> Table:
 @figure("housing-error-chart")
 def error_chart(view: View) -> Chart:
     """Return the errors of `housing-scenarios` as a chart, beside the whole method's error."""
-    alone, results = scenarios(view), view.with_settings(methods=METHOD).results
+    by_part, results = scenarios(view), view.with_settings(methods=METHOD).results
     whole = housing_errors.score(
         "all", results.final(METHOD), results.against.values, results.selected
     )
-    parts = alone.table[alone.table["part"].isin(housing_errors.PARTS)]
+    parts = by_part.table[by_part.table["part"].isin(housing_errors.PARTS)]
     table = pd.concat([parts, whole.rename(columns={"method": "part"})], ignore_index=True)
     labels = [*(LABELS[part] for part in parts["part"]), "All together"]
     worst = LABELS[parts.set_index("part")["mape"].idxmax()] if len(parts) else "No part"
@@ -246,8 +246,10 @@ def techniques(key: str, view: View) -> Table:
     """Return a table that scores each technique for estimating one part."""
     part, study = housing_unit.PARTS[key], view.study
     counted = housing_errors.counted_parts(study)[key]
-    lacking = {id: technique.lacks(study.inputs) for id, technique in part.techniques.items()}
-    usable = [id for id in lacking if not lacking[id]]
+    missing_inputs = {
+        id: technique.lacks(study.inputs) for id, technique in part.techniques.items()
+    }
+    usable = [id for id in missing_inputs if not missing_inputs[id]]
     estimates = {
         id: housing_errors.estimated_parts(_estimate(view, **{key: id}, overrides=None))[key]
         for id in usable
@@ -258,10 +260,10 @@ def techniques(key: str, view: View) -> Table:
         ignore_index=True,
     )
     table = table.rename(columns={"method": "technique"})
-    needs = dict.fromkeys(lack for lacks in lacking.values() for lack in lacks)
+    needs = dict.fromkeys(lack for lacks in missing_inputs.values() for lack in lacks)
     note = f"Other techniques would need {'; '.join(needs)}." if needs else ""
     labels = [part.techniques[id].label for id in table["technique"]]
-    made = _errors_table(
+    result = _errors_table(
         view,
         table,
         Column("technique", "Technique"),
@@ -270,7 +272,7 @@ def techniques(key: str, view: View) -> Table:
         note,
     )
     return replace(
-        made,
+        result,
         unapplied=[key, CONTROL.key, UNIVERSE.key, housing_unit.OVERRIDES.key],
         links=[{key: id} for id in table["technique"]],
         strong=best_cells(table, housing_errors.MEASURES),

@@ -100,29 +100,29 @@ def method_pair(view: View) -> tuple[str, str]:
 def main_map(view: View) -> Map:
     """Return the map of the chosen quantity at the chosen date."""
     quantity = shown_quantity(view)
-    drawn, step = _of_quantity(view, quantity), shown_step(view, quantity)
+    result, step = _quantity_map(view, quantity), shown_step(view, quantity)
     if step != map_year.asked_step(view):
-        note = f"{drawn.note} This cannot be mapped year by year.".strip()
-        return replace(drawn, note=note)
+        note = f"{result.note} This cannot be mapped year by year.".strip()
+        return replace(result, note=note)
     if map_year.is_target(view, step):
-        return drawn
-    return replace(drawn, table=drawn.table.assign(year=view.study.inputs.times[step]))
+        return result
+    return replace(result, table=result.table.assign(year=view.study.inputs.times[step]))
 
 
-def _of_quantity(view: View, quantity: str) -> Map:
+def _quantity_map(view: View, quantity: str) -> Map:
     if quantity in PER_METHOD:
         return method_maps(view, quantity, panel_methods(view))
     maps = {
-        "growth": _growth,
-        "closest": _closest,
-        "spread": _spread,
-        "difference": _difference,
-        "coverage": _coverage,
+        "growth": _growth_map,
+        "closest": _closest_map,
+        "spread": _spread_map,
+        "difference": _difference_map,
+        "coverage": _coverage_map,
     }
     return maps[quantity](view)
 
 
-def _count(view: View) -> list[tuple[Column, Array]]:
+def _benchmark_details(view: View) -> list[tuple[Column, Array]]:
     against = view.results.benchmark
     if against is None:
         return []
@@ -134,23 +134,23 @@ def method_details(view: View, method: str, quantity: str) -> dict[str, tuple[Co
     """Return a method's columns and values at the mapped date, keyed by quantity."""
     results, label = view.results, findings.method_label(view, method)
     step, path = shown_step(view, quantity), results.paths[method]
-    found = {"estimate": (Column(f"{method}_estimate", label, ",.0f"), path[step])}
+    details = {"estimate": (Column(f"{method}_estimate", label, ",.0f"), path[step])}
     scorable = results.benchmark and map_year.is_target(view, step)
     if quantity in ("error", "persons") or (quantity != "estimate" and scorable):
         miss = results.against.miss
-        found["persons"] = (
+        details["persons"] = (
             Column(f"{method}_error", f"– {miss} (persons)", "+,.0f"),
             path[step] - results.against.values,
         )
-        found["error"] = (
+        details["error"] = (
             Column(f"{method}_percent_error", f"– {miss} (%)", "+.1f"),
             results.percent_error(method),
         )
-    found["estimated-growth"] = (
+    details["estimated-growth"] = (
         Column(f"{method}_growth", f"{label}: growth (%)", "+.1f"),
         percent_error(path[step], path[0]),
     )
-    return found
+    return details
 
 
 def method_maps(view: View, quantity: str, methods: list[str]) -> Map:
@@ -159,15 +159,15 @@ def method_maps(view: View, quantity: str, methods: list[str]) -> Map:
     numbers = {
         findings.method_label(view, id): method_details(view, id, quantity) for id in methods
     }
-    layers = {label: found[quantity][1] for label, found in numbers.items()}
-    growths = [found.pop("estimated-growth") for found in numbers.values()]
-    details = _count(view) if map_year.is_target(view, step) else []
-    details += [detail for found in numbers.values() for detail in found.values()]
+    layers = {label: by_quantity[quantity][1] for label, by_quantity in numbers.items()}
+    growths = [by_quantity.pop("estimated-growth") for by_quantity in numbers.values()]
+    details = _benchmark_details(view) if map_year.is_target(view, step) else []
+    details += [detail for by_quantity in numbers.values() for detail in by_quantity.values()]
     details += growths if quantity == "estimated-growth" else []
     what, scale = _what_and_scale(view, quantity, map_year.date_of(view, step))
     title = f"{findings.join_words(list(layers))}: {what}"
-    drawn = county_map(view, layers, scale, details, title, _where(view, step))
-    return replace(drawn, methods=methods)
+    result = county_map(view, layers, scale, details, title, _subtitle(view, step))
+    return replace(result, methods=methods)
 
 
 def _what_and_scale(view: View, quantity: str, date: str) -> tuple[str, Scale]:
@@ -185,16 +185,16 @@ def _what_and_scale(view: View, quantity: str, date: str) -> tuple[str, Scale]:
     return f"{what} {'against' if against.is_count else 'from'} {against.label}", scale
 
 
-def _where(view: View, step: int = -1) -> str:
+def _subtitle(view: View, step: int = -1) -> str:
     period = f"{map_year.date_of(view, 0)} to {map_year.date_of(view, step)}"
     return f"{findings.capitalize_first(view.place)}{findings.universe_suffix(view)}, {period}."
 
 
-def _when(view: View, step: int) -> str:
+def _date_suffix(view: View, step: int) -> str:
     return "" if map_year.is_target(view, step) else f" in {map_year.date_of(view, step)}"
 
 
-def _growth(view: View) -> Map:
+def _growth_map(view: View) -> Map:
     step = shown_step(view, "growth")
     if map_year.is_target(view, step):
         growth, methods = view.results.growth, []
@@ -208,22 +208,24 @@ def _growth(view: View) -> Map:
         (Column("launch", "At the launch", ",.0f"), view.results.launch),
         (Column("growth", "Growth (%)", "+.1f"), growth),
     ]
-    drawn = county_map(view, {"": growth}, palettes.GROWTH, details, title, _where(view, step))
-    return replace(drawn, methods=methods)
+    result = county_map(view, {"": growth}, palettes.GROWTH, details, title, _subtitle(view, step))
+    return replace(result, methods=methods)
 
 
-def _closest(view: View) -> Map:
+def _closest_map(view: View) -> Map:
     results = view.results
     names = [findings.method_label(view, id) for id in results.contenders]
     colors = [*map(view.color, results.contenders), TIE_COLOR]
     scale = Scale("categories", "Closest method", colors, names=[*names, "A tie"])
     title = f"The method closest to {results.against.label}"
-    return county_map(view, {"": results.closest}, scale, _misses(view), title, _where(view))
+    return county_map(
+        view, {"": results.closest}, scale, _error_details(view), title, _subtitle(view)
+    )
 
 
-def _misses(view: View) -> list[tuple[Column, Array]]:
+def _error_details(view: View) -> list[tuple[Column, Array]]:
     results = view.results
-    return _count(view) + [
+    return _benchmark_details(view) + [
         (
             Column(f"{id}_percent_error", f"{findings.method_label(view, id)} (%)", "+.1f"),
             results.percent_error(id),
@@ -232,40 +234,40 @@ def _misses(view: View) -> list[tuple[Column, Array]]:
     ]
 
 
-def _estimates(view: View, methods: Iterable[str], step: int) -> list[tuple[Column, Array]]:
+def _estimate_details(view: View, methods: Iterable[str], step: int) -> list[tuple[Column, Array]]:
     paths = view.results.paths
     return [(Column(f"{id}_estimate", view.label(id), ",.0f"), paths[id][step]) for id in methods]
 
 
-def _spread(view: View) -> Map:
+def _spread_map(view: View) -> Map:
     step = shown_step(view, "spread")
-    found = percent_spread(view.results, step)
+    spreads = percent_spread(view.results, step)
     if map_year.is_target(view, step):
-        details = _misses(view)
+        details = _error_details(view)
     else:
-        details = _estimates(view, view.results.methods, step)
-    details.append((Column("spread", "Spread (%)", ".1f"), found))
-    title = f"How far apart the chosen methods are{_when(view, step)}"
-    return county_map(view, {"": found}, SPREAD, details, title, _where(view, step))
+        details = _estimate_details(view, view.results.methods, step)
+    details.append((Column("spread", "Spread (%)", ".1f"), spreads))
+    title = f"How far apart the chosen methods are{_date_suffix(view, step)}"
+    return county_map(view, {"": spreads}, SPREAD, details, title, _subtitle(view, step))
 
 
-def _difference(view: View) -> Map:
+def _difference_map(view: View) -> Map:
     pair, step = method_pair(view), shown_step(view, "difference")
     first, second = map(view.label, pair)
     gap = percent_error(*(view.results.paths[id][step] for id in pair))
-    details = _estimates(view, pair, step)
+    details = _estimate_details(view, pair, step)
     details.append((Column("percent_difference", "Difference (%)", "+.1f"), gap))
-    details += _count(view) if map_year.is_target(view, step) else []
+    details += _benchmark_details(view) if map_year.is_target(view, step) else []
     scale = replace(palettes.GAP, label=f"Difference (%): above zero, “{first}” is higher")
-    title = f"{first} against {second}{_when(view, step)}"
-    drawn = county_map(view, {"": gap}, scale, details, title, _where(view, step))
-    return replace(drawn, methods=pair)
+    title = f"{first} against {second}{_date_suffix(view, step)}"
+    result = county_map(view, {"": gap}, scale, details, title, _subtitle(view, step))
+    return replace(result, methods=pair)
 
 
-def _coverage(view: View) -> Map:
+def _coverage_map(view: View) -> Map:
     coverage = groupings.coverage(view.study)
     details = [(Column("coverage", "IRS coverage (%)", ".1f"), coverage)]
     subtitle = f"{findings.capitalize_first(view.place)}, {date_label(view.study.inputs.launch)}."
     title = "How much of the population the IRS data cover"
-    drawn = county_map(view, {"": coverage}, palettes.COVERAGE, details, title, subtitle)
-    return replace(drawn, methods=(), unapplied=[UNIVERSE.key])
+    result = county_map(view, {"": coverage}, palettes.COVERAGE, details, title, subtitle)
+    return replace(result, methods=(), unapplied=[UNIVERSE.key])

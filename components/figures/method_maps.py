@@ -39,9 +39,11 @@ def method_maps(view: View) -> Map:
         (Column(f"{id}_{key}", f"{labels[id]}: {what} (%)", "+.1f"), values[id]) for id in methods
     ]
     subtitle = f"{findings.capitalize_first(view.place)}{findings.universe_suffix(view)}, {findings.period(view)}."
-    drawn = map_frame.county_map(view, values, scale, details, title, subtitle)
+    base_map = map_frame.county_map(view, values, scale, details, title, subtitle)
     panels = [
         replace(panel, label=labels[id], score=lines.get(id, ""))
-        for id, panel in zip(methods, drawn.panels, strict=True)
+        for id, panel in zip(methods, base_map.panels, strict=True)
     ]
-    return replace(drawn, panels=panels, labels="none" if drawn.labels == "auto" else drawn.labels)
+    return replace(
+        base_map, panels=panels, labels="none" if base_map.labels == "auto" else base_map.labels
+    )

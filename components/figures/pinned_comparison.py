@@ -22,7 +22,7 @@ from core.settings import ADD, DECLARED_SETTINGS, STUDY, Settings
 from core.uploads import store
 from core.view_settings.pages import CHANGE, PIN
 
-Made = TypeVar("Made", Map, Table)
+FigureT = TypeVar("FigureT", Map, Table)
 
 MOST_LISTED = 12
 UNCHANGED_BELOW = 0.005
@@ -110,7 +110,7 @@ def _subtitle(view: View) -> str:
     )
 
 
-def _uncounted(view: View) -> bool:
+def _lacks_count(view: View) -> bool:
     """Return whether either side is scored against an official estimate instead of a count."""
     sides = (view.results.benchmark, pinned_view(view).results.benchmark)
     return any(side is not None and not side.is_count for side in sides)
@@ -118,27 +118,29 @@ def _uncounted(view: View) -> bool:
 
 def _columns_for(view: View, columns: Sequence[Column]) -> list[Column]:
     office = view.study.about.office
-    return [difference_column(column, office) if _uncounted(view) else column for column in columns]
+    return [
+        difference_column(column, office) if _lacks_count(view) else column for column in columns
+    ]
 
 
 def _note(view: View) -> str:
-    return findings.no_census_warning(view.study.about.office) if _uncounted(view) else ""
+    return findings.no_census_warning(view.study.about.office) if _lacks_count(view) else ""
 
 
 def _mean(values: Array | Mask, keep: Mask) -> float:
     return float(values[keep].mean()) if keep.any() else np.nan
 
 
-def _stamped(view: View, made: Made) -> Made:
+def _with_both_sources(view: View, result: FigureT) -> FigureT:
     """Return the figure with both sides' sources, and marked simulated if either side is."""
     old, new = pinned_view(view).study.about, view.study.about
     extra = f" Pinned: {old.source}." if old.source != new.source else ""
     sides = [view, pinned_view(view)]
-    made = missing_file_notes.with_missing_file_note(
-        made, sides, [m for side in sides for m in side.results.methods.values()]
+    result = missing_file_notes.with_missing_file_note(
+        result, sides, [m for side in sides for m in side.results.methods.values()]
     )
     return replace(
-        made, source=source_line(view, made) + extra, simulated=old.simulated or new.simulated
+        result, source=source_line(view, result) + extra, simulated=old.simulated or new.simulated
     )
 
 
@@ -182,7 +184,7 @@ def compare_scores(view: View) -> Table:
         Column("moved", "Moved by (%)", ".2f", "The mean absolute percent change in the estimate."),
     ]
     table = pd.DataFrame(rows, columns=[column.key for column in columns])
-    made = Table(
+    result = Table(
         title="What changed",
         subtitle=_subtitle(view),
         table=table,
@@ -192,7 +194,7 @@ def compare_scores(view: View) -> Table:
         swatches=[view.color(id) for id in table["method"]],
         links=[{"method": id} for id in table["method"]],
     )
-    return _stamped(view, made)
+    return _with_both_sources(view, result)
 
 
 def describe_effect(view: View) -> str:
@@ -215,7 +217,7 @@ def describe_effect(view: View) -> str:
     if id not in scores.index:
         return ""
     row, label = scores.loc[id], view.label(id)
-    if _uncounted(view) or np.isnan(row["change"]):
+    if _lacks_count(view) or np.isnan(row["change"]):
         return f"{label}: the estimates moved by {row['moved']:.2f}% on average"
     before, now = show(row["mape_pinned"], ".2f"), show(row["mape_now"], ".2f")
     if before == now:
@@ -240,15 +242,15 @@ def compare_map(view: View) -> Map:
         values, what, legend = change.percent, "the estimate", "Change in the estimate (%)"
     else:
         office = view.study.about.office.short_name
-        miss = f"difference from {office}" if _uncounted(view) else "error"
+        miss = f"difference from {office}" if _lacks_count(view) else "error"
         values, what = change.in_error, f"the {miss}"
         legend = f"Change in absolute {miss} (points): below zero is closer"
     details = [(column, getattr(change, column.key)) for column in _columns_for(view, DETAILS)]
     scale = replace(palettes.GAP, label=legend)
-    drawn = county_map(
+    base_map = county_map(
         view, {"": values}, scale, details, f"{label}: where {what} changed", _subtitle(view)
     )
-    return _stamped(view, replace(drawn, methods=[view.method()]))
+    return _with_both_sources(view, replace(base_map, methods=[view.method()]))
 
 
 @figure("compare-areas")
@@ -261,7 +263,7 @@ def compare_areas(view: View) -> Table:
     )
     table = table[view.results.selected & (np.abs(change.percent) > UNCHANGED_BELOW)]
     table = table.sort_values("percent", key=abs, ascending=False, kind="stable")
-    made = Table(
+    result = Table(
         title=f"{view.label(view.method())}: the largest changes",
         subtitle=_subtitle(view),
         table=table,
@@ -274,4 +276,4 @@ def compare_areas(view: View) -> Table:
         links=[{"path": "/county", "area": code} for code in table["area"].head(MOST_LISTED)],
         methods=[view.method()],
     )
-    return _stamped(view, made)
+    return _with_both_sources(view, result)

@@ -31,16 +31,16 @@ def _years(view: View) -> tuple[int, int, int, bool]:
     return us_history.chosen_years_and_sample(view.selection)
 
 
-def _counts(view: View) -> census_history.CensusHistory:
+def _history(view: View) -> census_history.CensusHistory:
     return century.history() if view.study.about.simulated else census_history.load()
 
 
-def _earlier(view: View) -> Study | None:
+def _earlier_study(view: View) -> Study | None:
     """Return the study with the same base period and horizon that ends at this one's launch."""
     base, launch, target, smith = _years(view)
     back = target - launch
     return (
-        _counts(view).study(base - back, launch - back, launch, smith)
+        _history(view).study(base - back, launch - back, launch, smith)
         if base - back >= census_history.YEARS[0]
         else None
     )
@@ -52,9 +52,9 @@ def error_by_horizon(view: View) -> Chart:
     base, launch, _, smith = _years(view)
     methods = list(view.results.methods)
     table = projection_horizons.by_horizon(
-        _counts(view), launch - base, smith, methods, view.selection
+        _history(view), launch - base, smith, methods, view.selection
     )
-    first_launch = min(_counts(view).counts) + launch - base
+    first_launch = min(_history(view).counts) + launch - base
     traces = [
         Trace(
             view.label(id),
@@ -88,9 +88,9 @@ def regression_to_the_mean(view: View) -> Table:
     """Return a table of growth in one decade against growth in the next."""
     _base, launch, _, smith = _years(view)
     decades = [
-        year for year in range(launch - 10, launch + 1, 10) if year - 10 in _counts(view).counts
+        year for year in range(launch - 10, launch + 1, 10) if year - 10 in _history(view).counts
     ]
-    studies = [_counts(view).study(year - 10, year, year + 10, smith) for year in decades]
+    studies = [_history(view).study(year - 10, year, year + 10, smith) for year in decades]
     return Table(
         title="Extreme growth moderates",
         subtitle=(
@@ -113,7 +113,7 @@ def regression_to_the_mean(view: View) -> Table:
 @figure("limits-tested")
 def limits_back_test(view: View) -> Table:
     """Return a table of how often one period's 90th-percentile errors covered the next's."""
-    past, (_, launch, target, _) = _earlier(view), _years(view)
+    past, (_, launch, target, _) = _earlier_study(view), _years(view)
     if past is None:
         raise UserError("No earlier period of this length fits after 1900. Choose later years.")
     return Table(

@@ -32,7 +32,7 @@ HAS_RANGE, TOO_SMALL, UNKNOWN = (
 """The values of the column `range_note`, for files that have no place for a note."""
 
 
-def _basis(view: View, past: past_errors.PastErrors, of_states: bool = False) -> str:
+def _basis_note(view: View, past: past_errors.PastErrors, of_states: bool = False) -> str:
     """Return a note on which past errors the ranges come from, and what they assume."""
     inputs = view.study.inputs
     peers = f"{view.study.about.units} of like size"
@@ -69,7 +69,7 @@ def _local_columns(tallies: dict[int, CoverageTally], areas: str) -> dict[str, o
     return {**rates, "tested_here": max(t.tested for t in tallies.values()), "here": areas}
 
 
-def _held(view: View, trial: CoverageTrial, members: Mask) -> str:
+def _held_note(view: View, trial: CoverageTrial, members: Mask) -> str:
     """Return the note that explains the column "Held"."""
     if not trial.past.ratios:
         return "“Held” is blank: testing such ranges takes the errors of a second census."
@@ -91,8 +91,8 @@ def range_table(
     local, local_label = trial.local_areas(areas, keep), _local_areas(view, keep)
     for id in results.methods:
         ends = ranges_by_level(results, past, id).values() if id in past.ratios else []
-        found = dict(zip(ENDS, (end[keep] for pair in ends for end in pair), strict=False))
-        own = {
+        limits = dict(zip(ENDS, (end[keep] for pair in ends for end in pair), strict=False))
+        estimates = {
             "area": areas.codes[keep],
             "name": areas.labels[keep],
             "method": id,
@@ -102,10 +102,10 @@ def range_table(
         held = {f"held_{level}": percent_held(outcomes[level]) for level in LEVELS}
         tallies = {level: CoverageTally.of(outcomes[level][local]) for level in LEVELS}
         tested = {"held_at_census": trial.census} | _local_columns(tallies, local_label)
-        parts.append(pd.DataFrame(own | dict.fromkeys(ENDS, np.nan) | found | held | tested))
+        parts.append(pd.DataFrame(estimates | dict.fromkeys(ENDS, np.nan) | limits | held | tested))
     table = pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
     table = _with_range_notes(table, past)
-    note = f"{_basis(view, past)} {_held(view, trial, keep)}"
+    note = f"{_basis_note(view, past)} {_held_note(view, trial, keep)}"
     if (table["range_note"] == TOO_SMALL).any():
         note += " An estimate has no range if it is zero, or so small that both ends round alike."
     return table, note
@@ -195,15 +195,17 @@ def range_whiskers(view: View) -> Chart:
     for id in totals.methods:
         row: dict[str, object] = {"method": id, "estimate": totals.path(id)[-1]}
         by_level = {n: total_ranges.total_range(results, id, totals.members, n) for n in LEVELS}
-        for level, found in by_level.items():
-            low, high = found.ends if found and found.ends else (np.nan, np.nan)
+        for level, total_range in by_level.items():
+            low, high = total_range.ends if total_range and total_range.ends else (np.nan, np.nan)
             row |= {f"low_{level}": low, f"high_{level}": high}
-            row[f"held_{level}"] = found.held if found else np.nan
-            if found:
-                of_states, census = found.is_state_total, found.census
+            row[f"held_{level}"] = total_range.held if total_range else np.nan
+            if total_range:
+                of_states, census = total_range.is_state_total, total_range.census
         rows.append(row)
-        local_rows.append({level: _own_tally(found) for level, found in by_level.items()})
-        records.append(_record(by_level[max(LEVELS)], state))
+        local_rows.append(
+            {level: _local_tally(total_range) for level, total_range in by_level.items()}
+        )
+        records.append(_describe_record(by_level[max(LEVELS)], state))
     if not census:
         raise UserError(
             "None of the chosen methods has a range here. That takes past errors, and an estimate"
@@ -223,7 +225,7 @@ def range_whiskers(view: View) -> Chart:
         title=f"{name}: each estimate and its range",
         subtitle=subtitle,
         note=(
-            f"{_basis(view, past, of_states)} “Held” is the percent of all {peers} whose {census}"
+            f"{_basis_note(view, past, of_states)} “Held” is the percent of all {peers} whose {census}"
             f" count fell inside such a {widest}% range, made without that census."
             + (f" After it comes the record in {state} alone." if state else "")
         ),
@@ -240,23 +242,23 @@ def range_whiskers(view: View) -> Chart:
     )
 
 
-def _own_tally(found: RangeSummary | None) -> CoverageTally:
+def _local_tally(total_range: RangeSummary | None) -> CoverageTally:
     """Return the local hits: of a state's own total, or of the areas in one area's state."""
-    if found is None:
+    if total_range is None:
         return CoverageTally()
-    return found.own_state if found.is_state_total else found.local_areas
+    return total_range.own_state if total_range.is_state_total else total_range.local_areas
 
 
-def _record(found: RangeSummary | None, state: str) -> str:
+def _describe_record(total_range: RangeSummary | None, state: str) -> str:
     """Return in a few words how often a range held: everywhere, and then in the state."""
-    if found is None:
+    if total_range is None:
         return "no range"
-    if np.isnan(found.held):
+    if np.isnan(total_range.held):
         return "not tested"
-    text, own = f"held {found.held:.0f}%", _own_tally(found)
+    text, own = f"held {total_range.held:.0f}%", _local_tally(total_range)
     if not (state and own.tested):
         return text
-    if found.is_state_total:
+    if total_range.is_state_total:
         return f"{text}, {'also' if own.held else 'not'} in {state}"
     return f"{text}, {own.percent:.0f}% in {state}"
 
@@ -312,7 +314,7 @@ def range_coverage(view: View) -> Table:
     return Table(
         title=f"Did PopCompare's {level}% ranges hold {results.against.label}?",
         subtitle=f"The percent of {view.place} whose count fell inside, by population.",
-        note=f"{_basis(view, past)} Shaded: more than {TOLERANCE} points from {level}%."
+        note=f"{_basis_note(view, past)} Shaded: more than {TOLERANCE} points from {level}%."
         + (f" * Fewer than {FEWEST_RELIABLE}." if any(thin.values()) else ""),
         table=table,
         shown=shown.assign(method=labels),

@@ -34,7 +34,7 @@ def fit_of(view: View) -> Fit:
     )
 
 
-def _learned_from(view: View, fit: Fit) -> str:
+def _describe_training(view: View, fit: Fit) -> str:
     cases = view.study.about.units if len(fit.periods) == 1 else "cases"
     indicators = findings.join_words(
         [findings.lowercase_first(INDICATORS[id].label) for id in fit.predictors]
@@ -57,7 +57,7 @@ def coefficients(view: View) -> Table:
     )
     return Table(
         title=f"{view.label(ID)}: the coefficients",
-        subtitle=f"{_learned_from(view, fit)} R² is {fit.r_squared:.2f}.",
+        subtitle=f"{_describe_training(view, fit)} R² is {fit.r_squared:.2f}.",
         note=" ".join(
             [*ratio_correlation.unused_indicator_notes(view.study.inputs, fit), HOW_TO_READ]
         ),
@@ -90,7 +90,7 @@ def fitted_against_counted(view: View) -> Chart:
     names = [f"Fitted {a:+.1f}%, counted {b:+.1f}%" for a, b in zip(x, y, strict=True)]
     return Chart(
         title=f"The regression explains {fit.r_squared:.0%} of how shares of people changed",
-        subtitle=_learned_from(view, fit),
+        subtitle=_describe_training(view, fit),
         note=" ".join(notes),
         table=pd.DataFrame({"fitted_percent_change": fitted, "counted_percent_change": counted}),
         traces=[

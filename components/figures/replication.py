@@ -41,12 +41,12 @@ def published_comparison(paper: Paper, table: PaperTable, view: View) -> Table:
     )
     between, where = ("\n", "above") if len(columns) > WIDE else (" / ", "/")
     shown = {"row": rows} | {column: [""] * len(rows) for column in columns}
-    shades, opens = {}, {}
+    shades, links = {}, {}
     for value in values:
         row = rows.index(value.row)
         ours = show(value.ours, value.format.replace(".1f", ".2f"))
         shown[value.column][row] = f"{show(value.published, value.format)}{between}{ours}"
-        opens[row] = {"path": table.page, "query": value.query} if value.query else None
+        links[row] = {"path": table.page, "query": value.query} if value.query else None
         if value.agrees is False:
             shades[row, value.column] = palettes.SHADES[1]
     frame = comparison.as_frame(values)
@@ -59,7 +59,7 @@ def published_comparison(paper: Paper, table: PaperTable, view: View) -> Table:
             if (n := counts.get(key))
         ]
     )
-    made = Table(
+    result = Table(
         title=f"{paper.name}. {table.title}",
         subtitle=f"Published {where} ours, which cannot be run yet. {needed}"
         if needed
@@ -71,9 +71,9 @@ def published_comparison(paper: Paper, table: PaperTable, view: View) -> Table:
         shown=pd.DataFrame(shown),
         columns=[Column("row", table.row_heading), *(Column(c, c, "s") for c in columns)],
         shades=shades,
-        links=[opens[row] for row in range(len(rows))],
+        links=[links[row] for row in range(len(rows))],
     )
-    return missing_file_notes.with_missing_file_note_from_rows(made)
+    return missing_file_notes.with_missing_file_note_from_rows(result)
 
 
 for _paper in PAPERS.values():

@@ -84,11 +84,14 @@ def ranking(
     view: View, scores: pd.DataFrame, keys: Iterable[str], title: str, subtitle: str
 ) -> Table:
     """Return a table of scores, best first and in bold. With no census, nothing is ranked."""
-    counted, doubted = view.results.against.is_count, list(view.results.census_lookalike_cautions)
-    if counted:
+    has_count, census_like = (
+        view.results.against.is_count,
+        list(view.results.census_lookalike_cautions),
+    )
+    if has_count:
         # What was made from the census comes last, and is never the best.
         lead = view.study.inputs.kind.headline_measure
-        order = np.lexsort((scores[lead], scores["method"].isin(doubted)))
+        order = np.lexsort((scores[lead], scores["method"].isin(census_like)))
         scores = scores.iloc[order].reset_index(drop=True)
         note = (
             "Bold is best in its column. All are percents, but RMSE."
@@ -105,7 +108,7 @@ def ranking(
             view.selection, view.study.inputs
         ):
             note += f" The blend starts from {view.study.about.office.short_name}'s estimate."
-    independent = scores[~scores["method"].isin(doubted)]
+    independent = scores[~scores["method"].isin(census_like)]
     return Table(
         title=title,
         subtitle=subtitle,
@@ -115,7 +118,7 @@ def ranking(
         columns=[Column("method", "Method"), *columns_for(view, keys)],
         swatches=[view.color(id) for id in scores["method"]],
         links=[{"method": id} for id in scores["method"]],
-        strong=best_cells(independent, keys) if counted else frozenset(),
+        strong=best_cells(independent, keys) if has_count else frozenset(),
     )
 
 

@@ -33,11 +33,14 @@ def varied_method(view: View) -> str:
 @figure("sensitivity")
 def sensitivity_chart(view: View) -> Chart:
     """Return a chart of the change in error from changing each setting on its own."""
-    counted, only = across_censuses.results_at_each_census(view.results), varied_method(view)
-    if not counted:
+    by_census, sole_method = (
+        across_censuses.results_at_each_census(view.results),
+        varied_method(view),
+    )
+    if not by_census:
         raise UserError("There is no census yet, so what a setting does to the error is not known.")
-    methods = [only] if only else adjustable_methods(view)
-    table = sensitivity.effects(counted, methods)
+    methods = [sole_method] if sole_method else adjustable_methods(view)
+    table = sensitivity.effects(by_census, methods)
     if table.empty:
         raise UserError("None of the chosen methods has a setting that can be changed here.")
     changes = table.pivot_table("change", TRIAL, "census")
@@ -48,24 +51,24 @@ def sensitivity_chart(view: View) -> Chart:
 
     moves = (changes.abs() >= NO_CHANGE_BELOW).any(axis=1)
     drawn = changes[moves] if moves.any() else changes
-    if not only:
+    if not sole_method:
         drawn = drawn[~drawn.index.get_level_values("setting").duplicated()]
     labels = [
-        _label(view, key, text) if only else f"{_label(view, key, text)} ({view.label(id)})"
+        _label(view, key, text) if sole_method else f"{_label(view, key, text)} ({view.label(id)})"
         for key, text, id in drawn.index
     ]
     in_reverse = [
         f"For {across_censuses.census_year(results)}, {view.label(id)} learned from a later census."
-        for results in counted
+        for results in by_census
         for id in across_censuses.methods_trained_on_later_census(results)
         if id in methods
     ]
     further = bool(view.selection.within("method").chosen)
     start = " from the current settings" if further else ""
     return Chart(
-        title=_finding(view.label(only) if only else "", changes, lead, further),
+        title=_title(view.label(sole_method) if sole_method else "", changes, lead, further),
         subtitle=f"Each changed on its own{start}, for {view.place}. Below zero, the error falls.",
-        note=" ".join([*_notes(view, changes, drawn, only, lead), *in_reverse]),
+        note=" ".join([*_notes(view, changes, drawn, sole_method, lead), *in_reverse]),
         table=table,
         traces=[_bars(view, table, drawn, labels, year, lead) for year in drawn.columns],
         categories=labels,
@@ -88,7 +91,7 @@ def _label(view: View, key: str, text: str) -> str:
     return f"{setting.label}: {setting.describe(value)}{undoing}"
 
 
-def _applying(key: str, text: str, method: str) -> dict[str, str]:
+def _trial_link(key: str, text: str, method: str) -> dict[str, str]:
     """Return the link that applies a trial's value and puts its method in focus."""
     setting = DECLARED_SETTINGS[key]
     return {key: "" if setting.parse(text) == setting.default else text, METHOD.key: method}
@@ -112,14 +115,14 @@ def _bars(
                 labels, rows[f"{key}_before"], rows[f"{key}_after"], strict=True
             )
         ],
-        links=[_applying(*trial) for trial in drawn.index],
+        links=[_trial_link(*trial) for trial in drawn.index],
         texts=[show(change, "+.2f") for change in rows["change"]],
         colors=colors,
         opacity=1 if year == lead else OTHER_CENSUS_OPACITY,
     )
 
 
-def _finding(method: str, changes: pd.DataFrame, lead: int, further: bool) -> str:
+def _title(method: str, changes: pd.DataFrame, lead: int, further: bool) -> str:
     """Return the title: how many changes cut the error, and how many did at every census."""
     helps = changes <= -NO_CHANGE_BELOW
     helped, tried = int(helps[lead].sum()), int(changes[lead].notna().sum())
@@ -137,10 +140,10 @@ def _finding(method: str, changes: pd.DataFrame, lead: int, further: bool) -> st
 
 
 def _notes(
-    view: View, changes: pd.DataFrame, drawn: pd.DataFrame, only: str, lead: int
+    view: View, changes: pd.DataFrame, drawn: pd.DataFrame, sole_method: str, lead: int
 ) -> list[str]:
     notes = []
-    if not only:
+    if not sole_method:
         notes.append(
             f"Each setting is drawn once, with the value and method that do best in {lead}; the"
             " data file has every trial."

@@ -25,38 +25,38 @@ def _name(standing: TraitPercentile) -> str:
     return SHORT_NAMES.get(standing.by) or findings.lowercase_first(TRAITS[standing.by].label)
 
 
-def _says_something(found: list[TraitPercentile]) -> bool:
+def _is_worth_showing(traits: list[TraitPercentile]) -> bool:
     """Return whether the traits are worth showing: there are several, or one stands out."""
-    return len(found) > 1 or any(standing.stands_out for standing in found)
+    return len(traits) > 1 or any(standing.stands_out for standing in traits)
 
 
 def has_traits(view: View) -> bool:
     """Return whether the area in focus has traits that are worth showing."""
     area = view.area()
-    return area is not None and _says_something(trait_percentiles(view.study, area))
+    return area is not None and _is_worth_showing(trait_percentiles(view.study, area))
 
 
-def _dates(found: list[TraitPercentile]) -> str:
-    if all(standing.by != "international" for standing in found):
+def _dates(traits: list[TraitPercentile]) -> str:
+    if all(standing.by != "international" for standing in traits):
         return "At the launch."
-    if len(found) == 1:
+    if len(traits) == 1:
         return "Over the period."
     return "Migration is over the period; the rest, at the launch."
 
 
 def traits_sentence(view: View, area: int) -> str:
     """Return a sentence on the traits for which an area stands out; empty if little is known."""
-    found, units = trait_percentiles(view.study, area), view.study.about.units
+    traits, units = trait_percentiles(view.study, area), view.study.about.units
     unusual = [
         f"{TRAITS[s.by].label.lower()} ({_value(s.by, s.value)}, above {math.floor(s.above)}% of"
         f" {units})"
-        for s in found
+        for s in traits
         if s.stands_out
     ]
     if unusual:
         return f"It stands out for its {findings.join_words(unusual)}."
-    names = findings.join_words([_name(standing) for standing in found], "or")
-    return f"It does not stand out for its {names}." if _says_something(found) else ""
+    names = findings.join_words([_name(standing) for standing in traits], "or")
+    return f"It does not stand out for its {names}." if _is_worth_showing(traits) else ""
 
 
 @figure("area-traits")
@@ -65,32 +65,32 @@ def area_traits(view: View) -> Table:
     area, about = view.area(), view.study.about
     if area is None:
         raise UserError("area-traits needs the setting area, an area's code.")
-    if not (found := trait_percentiles(view.study, area)):
+    if not (traits := trait_percentiles(view.study, area)):
         raise UserError(
             f"Nothing is known of this {about.unit}'s group quarters, housing units or"
             " international migration."
         )
     table = pd.DataFrame(
-        [(s.by, s.value, s.median, s.above, s.stands_out) for s in found],
+        [(s.by, s.value, s.median, s.above, s.stands_out) for s in traits],
         columns=["trait", "value", "median", "percent_below", "stands_out"],
     )
-    unusual = [standing for standing in found if standing.stands_out]
-    verdict = f"does not stand out on {'these' if len(found) > 1 else 'this'}"
+    unusual = [standing for standing in traits if standing.stands_out]
+    verdict = f"does not stand out on {'these' if len(traits) > 1 else 'this'}"
     if unusual:
         verdict = f"stands out for its {findings.join_words([_name(s) for s in unusual])}"
     return Table(
         title=f"{view.study.areas.labels[area]} {verdict}",
-        subtitle=f"Among all the study's {about.units}. {_dates(found)}",
+        subtitle=f"Among all the study's {about.units}. {_dates(traits)}",
         note=" ".join(
             [f"To stand out is to be above {STANDS_OUT_FROM}% of them."]
             + [TRAITS[standing.by].why for standing in unusual]
         ),
         table=table,
         shown=table.assign(
-            trait=[TRAITS[s.by].label for s in found],
-            value=[_value(s.by, s.value) for s in found],
-            median=[_value(s.by, s.median) for s in found],
-            percent_below=[math.floor(s.above) for s in found],
+            trait=[TRAITS[s.by].label for s in traits],
+            value=[_value(s.by, s.value) for s in traits],
+            median=[_value(s.by, s.median) for s in traits],
+            percent_below=[math.floor(s.above) for s in traits],
         ),
         columns=[
             Column("trait", "Trait"),
@@ -98,6 +98,6 @@ def area_traits(view: View) -> Table:
             Column("median", f"Median {about.unit}", "s"),
             Column("percent_below", f"{findings.capitalize_first(about.units)} below it (%)", "d"),
         ],
-        shades={(row, "value"): palettes.SHADES[1] for row, s in enumerate(found) if s.stands_out},
+        shades={(row, "value"): palettes.SHADES[1] for row, s in enumerate(traits) if s.stands_out},
         methods=(),
     )

@@ -54,11 +54,11 @@ def _scenario_figure(kind: str) -> Callable[[Callable[[View], Figure]], Callable
 
     def register(make: Callable[[View], Figure]) -> Callable[[View], Figure]:
         @figure(kind)
-        def stamped(view: View) -> Figure:
-            made = make(view)
+        def build(view: View) -> Figure:
+            result = make(view)
             return replace(
-                made,
-                table=_with_assumptions(made.table, view),
+                result,
+                table=_with_assumptions(result.table, view),
                 methods=[view[MODEL]],
                 unapplied=[setting.key for setting in UNAPPLIED],
                 extrapolated_after=view.study.inputs.target,
@@ -80,7 +80,7 @@ def _with_assumptions(table: pd.DataFrame, view: View) -> pd.DataFrame:
     return table.assign(**assumed, lacks_base_years=lacking)
 
 
-def _assumed(view: View, future: ScenarioProjection, members: Mask, whose: str) -> str:
+def _assumptions_note(view: View, future: ScenarioProjection, members: Mask, whose: str) -> str:
     """Return a note that gives the first year's assumptions as numbers."""
     base = years_used(view, members)
     first = {
@@ -94,9 +94,9 @@ def _assumed(view: View, future: ScenarioProjection, members: Mask, whose: str) 
     )
 
 
-def _assumed_for_selection(view: View) -> str:
+def _selection_assumptions_note(view: View) -> str:
     changed = baseline_and_scenario(view, view[MODEL])[1]
-    return _assumed(view, changed, view.results.selected, f"all {view.place}")
+    return _assumptions_note(view, changed, view.results.selected, f"all {view.place}")
 
 
 def _focus(view: View) -> tuple[Mask, str]:
@@ -110,21 +110,21 @@ def _focus(view: View) -> tuple[Mask, str]:
     return members, f"The {len(chosen)} chosen {view.study.about.units}"
 
 
-def _model(view: View) -> str:
+def _model_note(view: View) -> str:
     whom = " People in households." if is_household_universe(view.selection) else ""
     return f"Model: {view.label(view[MODEL])}.{whom}"
 
 
 def _details(view: View) -> list[tuple[Column, Array]]:
-    alone, changed = baseline_and_scenario(view, view[MODEL])
+    baseline, changed = baseline_and_scenario(view, view[MODEL])
     return [
-        (Column("start", f"In {int(alone.times[0])}", ",.0f"), alone.path[0]),
-        (Column("baseline", "Unchanged", ",.0f"), alone.path[-1]),
+        (Column("start", f"In {int(baseline.times[0])}", ",.0f"), baseline.path[0]),
+        (Column("baseline", "Unchanged", ",.0f"), baseline.path[-1]),
         (Column("scenario", "In the scenario", ",.0f"), changed.path[-1]),
-        (Column("effect", "Effect", "+,.0f"), changed.path[-1] - alone.path[-1]),
+        (Column("effect", "Effect", "+,.0f"), changed.path[-1] - baseline.path[-1]),
         (
             Column("percent_effect", "Effect (%)", "+.2f"),
-            percent_error(changed.path[-1], alone.path[-1]),
+            percent_error(changed.path[-1], baseline.path[-1]),
         ),
     ]
 
@@ -139,11 +139,11 @@ def scenario_map(view: View) -> Map:
         title, scale = f"Growth to {view[UNTIL]} at the base years' rates", palettes.GROWTH
         words, values = "Nothing is changed", percent_error(details[1][1], details[0][1])
     covered = assumptions_of(view).migration.filers > 0
-    note = f"{_assumed_for_selection(view)} {CAVEAT}"
+    note = f"{_selection_assumptions_note(view)} {CAVEAT}"
     if not covered.all():
         note += " Grey areas have no IRS data, and so no domestic moves."
     layer = {"": np.where(covered, values, np.nan)}
-    return county_map(view, layer, scale, details, title, f"{words}. {_model(view)}", note)
+    return county_map(view, layer, scale, details, title, f"{words}. {_model_note(view)}", note)
 
 
 @_scenario_figure("scenario-areas")
@@ -162,11 +162,11 @@ def scenario_areas(view: View) -> Table:
             f"The largest {'effects' if describe_scenario(view) else view.study.about.units} in"
             f" {view[UNTIL]}"
         ),
-        subtitle=f"{describe_scenario(view) or 'Nothing is changed'}. {_model(view)}",
+        subtitle=f"{describe_scenario(view) or 'Nothing is changed'}. {_model_note(view)}",
         note=(
             f"Over the whole study, the effect is {show(nation, '+,.0f')} people. Moves create"
             " nobody, but movers take on the birth and death rates of their new homes."
-            f" {_assumed_for_selection(view)}"
+            f" {_selection_assumptions_note(view)}"
         ),
         table=table,
         shown=table.head(MOST_LISTED),
@@ -185,10 +185,10 @@ def scenario_path(view: View) -> Chart:
     table: dict[str, Array] = {}
     traces = []
     for model in view.with_settings(methods=list(MODELS)).results.methods:
-        alone, changed = baseline_and_scenario(view, model)
+        baseline, changed = baseline_and_scenario(view, model)
         table |= {
-            "year": alone.times,
-            f"{model}_baseline": alone.path[:, members].sum(axis=1),
+            "year": baseline.times,
+            f"{model}_baseline": baseline.path[:, members].sum(axis=1),
             f"{model}_scenario": changed.path[:, members].sum(axis=1),
         }
         traces.append(
@@ -196,7 +196,7 @@ def scenario_path(view: View) -> Chart:
                 view.label(model),
                 "line",
                 view.color(model),
-                alone.times,
+                baseline.times,
                 table[f"{model}_scenario"],
             )
         )
@@ -206,7 +206,7 @@ def scenario_path(view: View) -> Chart:
                     f"{view.label(model)}, unchanged",
                     "dashes",
                     view.color(model),
-                    alone.times,
+                    baseline.times,
                     table[f"{model}_baseline"],
                 )
             )
@@ -220,7 +220,7 @@ def scenario_path(view: View) -> Chart:
     return Chart(
         title=f"{name}: to {view[UNTIL]}",
         subtitle=f"{describe_scenario(view) or 'Nothing is changed'}.",
-        note=f"{_assumed(view, shown, members, name)} {CAVEAT}",
+        note=f"{_assumptions_note(view, shown, members, name)} {CAVEAT}",
         table=pd.DataFrame(table),
         traces=traces,
         x_label="",
@@ -237,7 +237,7 @@ def scenario_assumptions(view: View) -> Table:
     """Return a table of the yearly births, deaths and moves that are assumed."""
     members, name = _focus(view)
     base = years_used(view, members)
-    alone, changed = baseline_and_scenario(view, view[MODEL])
+    baseline, changed = baseline_and_scenario(view, view[MODEL])
     years = (base.vital, base.vital, base.international, base.moves, base.moves)
     table = pd.DataFrame(
         {
@@ -245,7 +245,7 @@ def scenario_assumptions(view: View) -> Table:
             "base_years": dict(
                 zip(ASSUMPTION_LABELS, map(scenario_baseline.describe_years, years), strict=True)
             ),
-            "baseline": scenarios.yearly_component_totals(alone, 0, members),
+            "baseline": scenarios.yearly_component_totals(baseline, 0, members),
             "scenario": scenarios.yearly_component_totals(changed, 0, members),
             "scenario_at_end": scenarios.yearly_component_totals(changed, -1, members),
         }
@@ -257,7 +257,7 @@ def scenario_assumptions(view: View) -> Table:
             f"People a year. {describe_scenario(view) or 'Nothing is changed'}."
             f" Model: {view.label(view[MODEL])}."
         ),
-        note=" ".join(_about_the_base(view, base, members)),
+        note=" ".join(_base_year_notes(view, base, members)),
         table=table,
         columns=[
             Column("assumption", "Assumption"),
@@ -270,7 +270,7 @@ def scenario_assumptions(view: View) -> Table:
     )
 
 
-def _about_the_base(view: View, base: scenario_baseline.BaseYears, members: Mask) -> list[str]:
+def _base_year_notes(view: View, base: scenario_baseline.BaseYears, members: Mask) -> list[str]:
     """Return the notes on the base years and on the gaps in their data."""
     notes = ["Immigrants are held as a number, and the others as rates."]
     if members.sum() > 1:

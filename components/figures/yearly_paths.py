@@ -71,15 +71,17 @@ def _band(view: View, totals: Totals) -> tuple[list[Trace], dict[str, Array], li
     if not has_range(view):
         return [], {}, []
     method, level = method_with_range(view), outlook.LEVEL
-    found = total_ranges.total_range(view.results, method, totals.members, level)
-    if found is None or found.ends is None:
+    total_range = total_ranges.total_range(view.results, method, totals.members, level)
+    if total_range is None or total_range.ends is None:
         return [], {}, []
-    low, high = total_ranges.range_along_path(view.results, method, totals.members, found.ends)
+    low, high = total_ranges.range_along_path(
+        view.results, method, totals.members, total_range.ends
+    )
     label = f"PopCompare's {level}% range for {view.label(method)}"
     times = view.study.inputs.times
     note = (
         f"The range is PopCompare's, and its width before {date_label(times[-1])} is assumed."
-        f" {outlook.describe_hit_rates(view, found, totals.members)}"
+        f" {outlook.describe_hit_rates(view, total_range, totals.members)}"
     )
     columns = {f"{method}_low_{level}": low, f"{method}_high_{level}": high}
     return [Trace(label, "band", view.color(method), times, high, low)], columns, [note]
@@ -106,8 +108,8 @@ def path(view: View) -> Chart:
     counts[0] = totals.launch
     if results.benchmark and results.benchmark.is_count:
         counts[-1] = totals.benchmark
-    counted = "Simulated truth" if view.study.about.simulated else "Census"
-    traces.append(Trace(counted, "counts", palettes.INK, inputs.times, counts))
+    count_label = "Simulated truth" if view.study.about.simulated else "Census"
+    traces.append(Trace(count_label, "counts", palettes.INK, inputs.times, counts))
     band, band_columns, band_notes = _band(view, totals)
     return Chart(
         title=f"{name}: the path of each method",

@@ -67,7 +67,7 @@ def picked_areas(view: View) -> tuple[Mask, str]:
     for key in view[PICK]:
         by, _, value = key.partition(":")
         if by in ("closest", "error"):
-            group = _by_result(view, by, value)
+            group = _group_by_result(view, by, value)
         else:
             group = groupings.group_of(by, value, view.study, view.selection)
         members &= group.members
@@ -75,7 +75,7 @@ def picked_areas(view: View) -> tuple[Mask, str]:
     return members, "; ".join(labels)
 
 
-def _by_result(view: View, by: str, value: str) -> groupings.Group:
+def _group_by_result(view: View, by: str, value: str) -> groupings.Group:
     results = view.results
     if by == "error":
         span = groupings.Span.parse(value, PICK.key)
@@ -114,7 +114,7 @@ def county_map(
         for label, values in layers.items()
     ]
     area = view.area()
-    drawn = Map(
+    result = Map(
         title=title,
         subtitle=subtitle,
         note=note,
@@ -132,7 +132,7 @@ def county_map(
         framed_by=frame_settings(view.selection),
         labels=view[LABELS],
     )
-    return map_zoom.with_insets_note(drawn)
+    return map_zoom.with_insets_note(result)
 
 
 def sizes_of(study: Study) -> Array:

@@ -96,10 +96,10 @@ def _value(value: float, scale: Scale) -> str:
     return show(value, f"{sign},.0f")
 
 
-def _wrapped(name: str) -> list[tuple[str, ...]]:
+def _line_breaks(name: str) -> list[tuple[str, ...]]:
     """Return the ways to write a name: on one line, and on two if it can be broken."""
     breaks = [
-        found.end() for found in re.finditer(r"[ -]", name) if 4 < found.end() < len(name) - 2
+        match.end() for match in re.finditer(r"[ -]", name) if 4 < match.end() < len(name) - 2
     ]
     if not breaks:
         return [(name,)]
@@ -133,7 +133,7 @@ class _Layout:
         bare = name.removesuffix(" city")
         if bare != name and np.char.startswith(self.all_names.astype(str), bare).sum() == 1:
             name = bare
-        forms = _wrapped(name)
+        forms = _line_breaks(name)
         if figure.labels == "values" and not figure.scale.names:
             forms = [(*lines, _value(self.panel.values[area], figure.scale)) for lines in forms]
         return [
@@ -266,8 +266,8 @@ def place_labels(
 
 def _anchors(layout: _Layout, areas: Index) -> tuple[Array, Array]:
     """Return each area's label point in the window, and the clear radius around it."""
-    found = layout.figure.ground.anchors(areas)
-    return layout.seen.from_plane(found[:, :2]), found[:, 2] * layout.seen.scale
+    anchors = layout.figure.ground.anchors(areas)
+    return layout.seen.from_plane(anchors[:, :2]), anchors[:, 2] * layout.seen.scale
 
 
 def _set_all(layout: _Layout, areas: Index) -> bool:
@@ -284,22 +284,22 @@ def _set_all(layout: _Layout, areas: Index) -> bool:
         return False
     layout.reserve(at[small], DOT * layout.size)
     order = np.argsort(room, kind="stable")
-    left = [i for i in order if small[i] or not layout.set_on(areas[i], at[i], room[i])]
+    unplaced = [i for i in order if small[i] or not layout.set_on(areas[i], at[i], room[i])]
     # A zoom cuts the areas at its edge, and their names may go with them.
     edge = 3 * layout.size if layout.figure.zoom[0] > 1 else 0
-    return len(left) <= most_beside and all(
+    return len(unplaced) <= most_beside and all(
         layout.set_beside(areas[i], at[i], 0, REACHES)
         or not ((at[i] > edge) & (at[i] < layout.seen.size - edge)).all()
-        for i in left
+        for i in unplaced
     )
 
 
-def _most_named(layout: _Layout) -> int:
+def _label_capacity(layout: _Layout) -> int:
     """Return how many notable areas the window has room to name."""
     return int(np.clip(layout.seen.size.prod() / layout.size**2 / 110, 4, 32))
 
 
-def _largest(figure: Map, areas: Index) -> Index:
+def _by_population(figure: Map, areas: Index) -> Index:
     """Return the areas from the most populous down, with the outlined one first."""
     return areas[np.lexsort((-figure.sizes[areas], areas != figure.outlined))]
 
@@ -307,12 +307,12 @@ def _largest(figure: Map, areas: Index) -> Index:
 def _set_notable(layout: _Layout, areas: Index) -> None:
     """Label the most populous areas and the extremes, then others if the areas are few."""
     figure, values = layout.figure, layout.panel.values
-    largest, known = _largest(figure, areas), areas[np.isfinite(values[areas])]
+    largest, known = _by_population(figure, areas), areas[np.isfinite(values[areas])]
     rising = known[np.argsort(values[known], kind="stable")]
     ends = {"diverging": [rising[::-1], rising], "sequential": [rising[::-1]]}
     first = zip(largest[:EXTREMES], *ends.get(figure.scale.kind, []), strict=False)
     ranked = np.array(list(dict.fromkeys([*itertools.chain(*first), *largest])), int)
-    notable, rest = np.split(ranked, [_most_named(layout)])
+    notable, rest = np.split(ranked, [_label_capacity(layout)])
     at, room = _anchors(layout, notable)
     on = np.array([layout.fits_on(*pair, 1.7) for pair in zip(notable, room, strict=True)], bool)
 
@@ -338,7 +338,7 @@ def _set_notable(layout: _Layout, areas: Index) -> None:
     _, layout.taken, layout.names = max(attempts, key=lambda attempt: attempt[0])
     if len(areas) > MOST_TO_FILL_IN:
         return
-    left = [
+    unplaced = [
         (area, point)
         for area, point, clear in zip(rest, *_anchors(layout, rest), strict=True)
         if not (
@@ -346,7 +346,7 @@ def _set_notable(layout: _Layout, areas: Index) -> None:
             and layout.set_on(area, point, clear, among_unnamed=True)
         )
     ]
-    for area, point in left if len(left) <= FEW_LEFT else []:
+    for area, point in unplaced if len(unplaced) <= FEW_LEFT else []:
         if layout.free(np.tile(point, (1, 2))).all():
             layout.set_beside(area, point, 0, REACHES)
 
@@ -357,8 +357,8 @@ def _set_cities(layout: _Layout, areas: Index) -> None:
     Next to a far larger city, a name would seem to be that city's, so there only the most populous
     are named, with a line.
     """
-    figure, most = layout.figure, _most_named(layout)
-    cities = _largest(figure, areas)[: 4 * most]
+    figure, most = layout.figure, _label_capacity(layout)
+    cities = _by_population(figure, areas)[: 4 * most]
     at, _ = _anchors(layout, cities)
     radii = map_zoom.circles(figure.sizes).radii[cities] * map_zoom.circle_scale(
         figure, layout.seen

@@ -39,7 +39,7 @@ class Window:
         return (points - self.size / 2) / [self.scale, -self.scale] + self.center
 
 
-def _zoomed(figure: Map) -> tuple[Array, Array]:
+def _center_and_span(figure: Map) -> tuple[Array, Array]:
     """Return the center and the span of the zoom, in the plane."""
     (low, high), (times, across, down) = figure.ground.whole.bounds, figure.zoom
     span = np.maximum(high - low, 1e-9)
@@ -48,7 +48,7 @@ def _zoomed(figure: Map) -> tuple[Array, Array]:
 
 def window(figure: Map, width: float, height: float, margin: float = 0) -> Window:
     """Return the window that fits the map's zoom into a box of this size."""
-    size, (center, span) = np.array([width, height], float), _zoomed(figure)
+    size, (center, span) = np.array([width, height], float), _center_and_span(figure)
     return Window(size, center, float((size / span).min()) / (1 + margin))
 
 
@@ -66,7 +66,7 @@ def hidden_states(figure: Map) -> list[str]:
     ground = figure.ground
     if figure.zoom[0] < INSETS_GO_FROM_ZOOM or not ground.has_insets:
         return []
-    center, span = _zoomed(figure)
+    center, span = _center_and_span(figure)
     hidden = []
     for state in (state for state in INSET_STATES if state in ground.boxes):
         low, high = ground.boxes[state]

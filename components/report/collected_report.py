@@ -70,7 +70,7 @@ def report_for(within: View) -> Report:
     collection = Collection.unpack(within[COLLECTED_REPORT])
     if not collection.items:
         raise UserError("The collected report has no figures. Add some from the dashboard's pages.")
-    made: dict[str, Figure] = {}
+    by_name: dict[str, Figure] = {}
     methods: list[Method] = []
     studies: list[Study] = []
     cautions: dict[str, None] = {}
@@ -81,17 +81,17 @@ def report_for(within: View) -> Report:
             title = export.TITLE.parse(item.title) or figure.title
         except UserError as error:
             raise UserError(f"Figure {number} of the report cannot be made. {error}") from error
-        made[f"{number:02d}-{item.kind}"] = replace(figure, title=title)
+        by_name[f"{number:02d}-{item.kind}"] = replace(figure, title=title)
         if not item.kind.startswith("paper-"):  # those span studies, and name their own sources
             methods += figures.methods_behind(view, figure)
             studies.append(view.study)
             cautions |= dict.fromkeys(_cautions(view))
-    extrapolated = dict.fromkeys(figure.extrapolation for figure in made.values())
+    extrapolated = dict.fromkeys(figure.extrapolation for figure in by_name.values())
     return Report(
         title=export.TITLE.parse(collection.title) or UNTITLED,
         subtitle=" ".join(dict.fromkeys(f"{study.about.label}." for study in studies)),
         cautions=list(cautions),
-        sections=[Section("", made)],
+        sections=[Section("", by_name)],
         notes=report_contents.method_notes(methods),
         references=report_contents.references(studies),
         extrapolation=" ".join(filter(None, extrapolated)),

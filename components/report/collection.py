@@ -50,14 +50,16 @@ class Collection:
             packed = base64.urlsafe_b64decode(text.removeprefix(FORMAT) + "==")
             unpacker = zlib.decompressobj()
             title, *rows = json.loads(unpacker.decompress(packed, LONGEST_UNPACKED))
-            found = cls(title, tuple(Item(*row) for row in rows))
+            collection = cls(title, tuple(Item(*row) for row in rows))
             # Only text can be joined, and only whole characters can be encoded.
-            "".join([title, *(part for item in found.items for part in astuple(item))]).encode()
+            "".join(
+                [title, *(part for item in collection.items for part in astuple(item))]
+            ).encode()
         except (ValueError, TypeError, RecursionError, zlib.error) as error:
             raise UserError(DAMAGED) from error
-        if not unpacker.eof or len(found.items) > MOST_FIGURES:
+        if not unpacker.eof or len(collection.items) > MOST_FIGURES:
             raise UserError(DAMAGED)
-        return found
+        return collection
 
     def pack(self) -> str:
         """Return the collection compressed into text that is safe in an address."""
@@ -69,7 +71,7 @@ class Collection:
 
     def with_item(self, item: Item) -> "Collection":
         """Return the collection with this figure added, unless it has it already."""
-        if any((held.kind, held.query) == (item.kind, item.query) for held in self.items):
+        if any((other.kind, other.query) == (item.kind, item.query) for other in self.items):
             return self
         if len(self.items) == MOST_FIGURES:
             raise UserError(f"A report holds at most {MOST_FIGURES} figures. Remove one first.")

@@ -45,18 +45,18 @@ AREA_KINDS = tuple(kind for kinds in AREA_SECTIONS.values() for kind in kinds)
 def report_for(view: View) -> Report:
     """Build the report on the area in focus or, without one, on the selection."""
     area = view.area()
-    return _of_the_selection(view) if area is None else _of_one_area(view, area)
+    return _selection_report(view) if area is None else _area_report(view, area)
 
 
 def available_figures(view: View, *kinds: str) -> dict[str, Figure]:
     """Return by kind those of these figures that can be built for the view and are not empty."""
-    made = {}
+    by_name = {}
     for kind in kinds:
         if not _is_wanted(view, kind):
             continue
         with contextlib.suppress(UserError):
-            made[kind] = figures.make(kind, view)
-    return {kind: figure for kind, figure in made.items() if len(figure.table)}
+            by_name[kind] = figures.make(kind, view)
+    return {kind: figure for kind, figure in by_name.items() if len(figure.table)}
 
 
 def _is_wanted(view: View, kind: str) -> bool:
@@ -70,7 +70,7 @@ def _is_wanted(view: View, kind: str) -> bool:
     return kind != "area-traits" or traits.has_traits(view)
 
 
-def _in_focus(view: View) -> View:
+def _with_method_in_focus(view: View) -> View:
     """Return the view focused on the method asked for, else the best, else the official one."""
     if view[METHOD]:
         return view
@@ -79,21 +79,21 @@ def _in_focus(view: View) -> View:
     return view.with_settings(method="bureau") if "bureau" in view.results.methods else view
 
 
-def _of_the_selection(asked: View) -> Report:
-    view = _in_focus(asked)
-    sections = _scored(view) if view.study.truth else _unscored(view)
-    made = {kind: figure for section in sections for kind, figure in section.figures.items()}
+def _selection_report(asked: View) -> Report:
+    view = _with_method_in_focus(asked)
+    sections = _scored_sections(view) if view.study.truth else _unscored_sections(view)
+    by_name = {kind: figure for section in sections for kind, figure in section.figures.items()}
     return _report(
         asked,
         view.place,
-        report_summary.summary(view, made),
+        report_summary.summary(view, by_name),
         view.results.notes(),
         sections,
         available_figures(view, "appendix"),
     )
 
 
-def _scored(view: View) -> list[Section]:
+def _scored_sections(view: View) -> list[Section]:
     """Return the sections for a study with a count."""
     count, units = int(view.results.scored.sum()), view.study.about.units
     misses = ["misses-by-method"] if count > FEWEST_FOR_GROUPS else []
@@ -109,7 +109,7 @@ def _scored(view: View) -> list[Section]:
             available_figures(view, "scoreboard", "method-maps", "gaps-between-methods", "map"),
         ),
         Section("Both censuses", available_figures(view, "across-censuses")),
-        _own_estimates(view),
+        _own_estimates_section(view),
         Section("Where the methods miss", available_figures(view, *misses)),
         Section(
             f"The {units} together", available_figures(view, "area-estimates", "path", *CHANGE)
@@ -117,7 +117,7 @@ def _scored(view: View) -> list[Section]:
     ]
 
 
-def _unscored(view: View) -> list[Section]:
+def _unscored_sections(view: View) -> list[Section]:
     """Return the sections for a study with no count."""
     differing = ("method-maps", "scoreboard", "disagreement-map", "look-again")
     return [
@@ -125,27 +125,27 @@ def _unscored(view: View) -> list[Section]:
             "The estimates",
             available_figures(view, "area-estimates", "path", "range-whiskers", "map"),
         ),
-        _own_estimates(view),
+        _own_estimates_section(view),
         Section("Where the methods differ", available_figures(view, *differing)),
         Section("Where the change came from", available_figures(view, *CHANGE, "components")),
     ]
 
 
-def _own_estimates(view: View) -> Section:
-    made = {}
+def _own_estimates_section(view: View) -> Section:
+    by_name = {}
     own = [id for id, method in view.results.methods.items() if method.kind == "own"]
     for number, id in enumerate(own, 1):
         kinds = ["largest-misses"]
         if id != view.method():  # or else the report has these already
             kinds += ["map", "gaps-between-methods"] if view.study.truth else ["map"]
         for kind, figure in available_figures(view.with_settings(method=id), *kinds).items():
-            made[f"own-{number}-{kind}"] = figure
-    return Section("The added estimates", made)
+            by_name[f"own-{number}-{kind}"] = figure
+    return Section("The added estimates", by_name)
 
 
-def _of_one_area(asked: View, area: int) -> Report:
+def _area_report(asked: View, area: int) -> Report:
     its_state = asked.unfiltered().with_settings(state=str(asked.study.areas.states[area]))
-    view = _in_focus(its_state)
+    view = _with_method_in_focus(its_state)
     name, text = summarize_area(view)
     unit = view.study.about.unit
     cautions = general_cautions(view) + cautions_of_areas(view)

@@ -46,7 +46,7 @@ def _further_data(view: View) -> dict[str, Figure]:
     )
 
 
-def _underlined(heading: str) -> str:
+def _text_heading(heading: str) -> str:
     return f"{heading}\n{'-' * len(heading)}"
 
 
@@ -58,7 +58,7 @@ def _bundle(report: Report, further: dict[str, Figure], view: View) -> bytes:
         if not isinstance(part, Passage):
             lines.append(f"{next(names)}: {part.title}")
         elif part.role != "warning":
-            lines.append(_underlined(part.text) if part.role == "heading" else part.text)
+            lines.append(_text_heading(part.text) if part.role == "heading" else part.text)
     members = {"README.txt": "\n\n".join(lines).encode()}
     for name, figure in (further | report.figures).items():
         members[f"data/{name}.csv"] = export.content(figure, "csv", view)

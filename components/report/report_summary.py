@@ -20,12 +20,12 @@ def summary(view: View, made: Mapping[str, Figure]) -> list[str]:
     finding = " ".join(findings.main_finding(view)).strip()
     place = outlook.areas_in_words(view, int(view.results.selected.sum()))
     if not view.study.truth:
-        return _kept(finding, describe_purpose(view, place), _range_of_totals(view))
+        return _nonempty(finding, describe_purpose(view, place), _range_of_totals(view))
     across = made.get("across-censuses")
-    return _kept(
+    return _nonempty(
         finding,
         describe_purpose(view, place),
-        _the_best_in_detail(view),
+        _best_method_paragraph(view),
         _across_censuses(view, across) if across and len(view.results.methods) > 1 else "",
         _own_estimates(view),
         _errors_of_totals(view),
@@ -38,7 +38,7 @@ def ranked_methods(view: View) -> list[str]:
     return sorted(errors, key=errors.__getitem__)
 
 
-def _kept(*paragraphs: str) -> list[str]:
+def _nonempty(*paragraphs: str) -> list[str]:
     return [text for text in paragraphs if text]
 
 
@@ -67,7 +67,7 @@ def describe_purpose(view: View, place: str) -> str:
     )
 
 
-def _the_best_in_detail(view: View) -> str:
+def _best_method_paragraph(view: View) -> str:
     results, best = view.results, ranked_methods(view)[0]
     scores = results.scores().set_index("method").loc[best]
     if scores["n"] < 2:

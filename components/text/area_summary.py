@@ -23,32 +23,32 @@ def summarize_area(view: View) -> tuple[str, str]:
     """Return the name of the areas in focus, and their result in a few sentences."""
     members, name = areas_in_focus(view)
     totals, against = Totals(view.results, members), view.results.benchmark
-    tell = _against_the_count if against and against.is_count else _without_a_count
+    describe = _scored_sentences if against and against.is_count else _unscored_sentences
     area = view.area()
-    sentences = [*tell(view, totals), outlook.partial_total_note(view, members)]
+    sentences = [*describe(view, totals), outlook.partial_total_note(view, members)]
     if area is not None:
-        sentences = [_its_counties(view, area), *sentences, traits_sentence(view, area)]
+        sentences = [_counties_sentence(view, area), *sentences, traits_sentence(view, area)]
     return name, " ".join(filter(None, [*sentences, *totals.notes()]))
 
 
-def _its_counties(view: View, area: int) -> str:
+def _counties_sentence(view: View, area: int) -> str:
     counties = list(county_place_links.counties_holding(view.study, area).values())
     return f"It lies in {findings.join_words(counties)}." if counties else ""
 
 
-def _at_launch(view: View, totals: Totals) -> str:
+def _launch_sentence(view: View, totals: Totals) -> str:
     date = date_label(view.study.inputs.launch)
     who = "They" if outlook.partial_total_note(view, totals.members) else "It"
     return f"{who} had {show(totals.launch, ',.0f')} {universe_noun(view)} in {date}."
 
 
-def _without_a_count(view: View, totals: Totals) -> list[str]:
+def _unscored_sentences(view: View, totals: Totals) -> list[str]:
     """Return sentences on the estimates and their growth.
 
     No method is ranked, since closeness to the official estimate is not accuracy.
     """
     results, inputs = view.results, view.study.inputs
-    sentences = [_at_launch(view, totals)]
+    sentences = [_launch_sentence(view, totals)]
     if np.isfinite(official := totals.benchmark):
         extension = official_words.describe_extension(view, totals.members)
         subject = (
@@ -64,22 +64,22 @@ def _without_a_count(view: View, totals: Totals) -> list[str]:
             f" from {show(totals.launch, ',.0f')} in {date_label(inputs.launch)}.",
         ]
         if "bureau" in totals.methods and (
-            sure := outlook.range_sentence(view, "bureau", totals.members)
+            range_text := outlook.range_sentence(view, "bureau", totals.members)
         ):
-            sentences.append(sure)
-    if made := totals.final_totals():
+            sentences.append(range_text)
+    if estimates_here := totals.final_totals():
         ends = dict.fromkeys(
             f"{total:,.0f} ({show(totals.growth(total), '+.1f')}%)"
-            for total in (min(made.values()), max(made.values()))
+            for total in (min(estimates_here.values()), max(estimates_here.values()))
         )
-        who = f"The {len(made)} estimates made here give"
-        if len(made) == 1:
-            who = f"“{view.label(next(iter(made)))}” gives"
+        who = f"The {len(estimates_here)} estimates made here give"
+        if len(estimates_here) == 1:
+            who = f"“{view.label(next(iter(estimates_here)))}” gives"
         sentences.append(f"{who} {' to '.join(ends)} for {date_label(inputs.target)}.")
     return [*sentences, outlook.NOT_RANKED]
 
 
-def _ranking(view: View, totals: Totals, estimates: pd.DataFrame) -> str:
+def _ranking_sentence(view: View, totals: Totals, estimates: pd.DataFrame) -> str:
     """Return a sentence on the closest and furthest methods, compared in whole persons.
 
     A method that seems to be made from the census is left out.
@@ -112,16 +112,16 @@ def _ranking(view: View, totals: Totals, estimates: pd.DataFrame) -> str:
     return f"Closest{tie}: {with_errors(closest)}. Furthest: {with_errors(table.tail(1))}."
 
 
-def _against_the_count(view: View, totals: Totals) -> list[str]:
+def _scored_sentences(view: View, totals: Totals) -> list[str]:
     """Return sentences on the count, the methods' errors, and the implied migration."""
-    sentences = [_at_launch(view, totals)]
+    sentences = [_launch_sentence(view, totals)]
     table = totals.estimates().dropna(subset="percent_error")
     if table.empty:
         return [*sentences, "It cannot be scored."]
     sentences.append(
         f"{findings.capitalize_first(view.results.against.label)} gives {totals.benchmark:,.0f}."
     )
-    sentences.append(_ranking(view, totals, table))
+    sentences.append(_ranking_sentence(view, totals, table))
     if "bureau" in totals.methods:
         sentences.append(official_words.describe_extension(view, totals.members))
     if totals.component_methods:

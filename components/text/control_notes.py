@@ -11,10 +11,10 @@ from core.methods.control import CONTROL, takes_control, uncontrolled_notes
 from core.methods.registry import Method
 from core.studies.total_checks import cautions_on_totals, has_given_totals
 
-Made = TypeVar("Made", bound=Figure)
+FigureT = TypeVar("FigureT", bound=Figure)
 
 
-def with_control_notes(figure: Made, view: View, methods: Sequence[Method]) -> Made:
+def with_control_notes(figure: FigureT, view: View, methods: Sequence[Method]) -> FigureT:
     """Return the figure with a note on each uncontrolled method, and the column `controlled_to`."""
     if not methods:
         return figure

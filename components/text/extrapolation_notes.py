@@ -15,10 +15,10 @@ from core.evaluation import extrapolation_dates
 from core.methods.registry import Method
 from core.studies.study import date_label
 
-Made = TypeVar("Made", bound=Figure)
+FigureT = TypeVar("FigureT", bound=Figure)
 
 
-def with_extrapolation_note(figure: Made, view: View, methods: Sequence[Method]) -> Made:
+def with_extrapolation_note(figure: FigureT, view: View, methods: Sequence[Method]) -> FigureT:
     """Return the figure with a note and a column on whatever these methods extrapolate in it."""
     if figure.from_back_tests:
         return figure
@@ -27,9 +27,9 @@ def with_extrapolation_note(figure: Made, view: View, methods: Sequence[Method])
         by_row = np.full(len(figure.table), start)
         sentence = f"Everything after {date_label(start)} is extrapolated."
     else:
-        after = _by_method(view, methods)
+        after = _dates_by_method(view, methods)
         if isinstance(figure, Map) and "year" in figure.table:
-            after = _begun_before(figure.table["year"].max(), after)
+            after = _dates_before(figure.table["year"].max(), after)
         positions = _positions(figure, view) if after else None
         areas = _areas_behind(positions, view) if after else np.zeros(0, bool)
         starts = extrapolation_dates.median_starts(after, areas, view.study) if after else {}
@@ -45,10 +45,12 @@ def with_extrapolation_note(figure: Made, view: View, methods: Sequence[Method])
         if isinstance(figure, Chart) and figure.has_calendar_years
         else ""
     )
-    rests = np.isfinite(by_row) & _reaches_past(figure.table, by_row, view)
+    is_extrapolated = np.isfinite(by_row) & _reaches_past(figure.table, by_row, view)
     return replace(
         figure,
-        table=extrapolation_dates.with_dates(figure.table, np.where(rests, by_row, np.inf)),
+        table=extrapolation_dates.with_dates(
+            figure.table, np.where(is_extrapolated, by_row, np.inf)
+        ),
         note=f"{figure.note} {sentence}{shading}".strip(),
         extrapolated_after=start,
         extrapolation=sentence,
@@ -61,7 +63,7 @@ def describe_extrapolation(view: View) -> str:
     return with_extrapolation_note(blank, view, list(view.results.methods.values())).extrapolation
 
 
-def _by_method(view: View, methods: Sequence[Method]) -> dict[str, Array]:
+def _dates_by_method(view: View, methods: Sequence[Method]) -> dict[str, Array]:
     """Return, for each method, the date after which each area's estimate is extrapolated."""
     ids = [method.id for method in methods]
     if not ids:
@@ -72,7 +74,7 @@ def _by_method(view: View, methods: Sequence[Method]) -> dict[str, Array]:
     return extrapolation_dates.dates_by_method(results, ids)
 
 
-def _begun_before(date: float, after: dict[str, Array]) -> dict[str, Array]:
+def _dates_before(date: float, after: dict[str, Array]) -> dict[str, Array]:
     """Return the extrapolation dates, with infinity for those that are not before `date`."""
     return {id: np.where(times < date, times, np.inf) for id, times in after.items()}
 
@@ -108,7 +110,7 @@ def _reaches_past(table: pd.DataFrame, after: Array, view: View) -> Mask:
 
 def _sentence(starts: dict[str, float], areas: Mask, view: View) -> str:
     others = {id: time for id, time in starts.items() if id != "bureau"}
-    sentences = [_of_methods(others, view)] if others else []
+    sentences = [_methods_sentence(others, view)] if others else []
     if "bureau" in starts:
         sentences.append(
             official_words.describe_extension(view, areas, with_total=areas.sum() == 1)
@@ -116,7 +118,7 @@ def _sentence(starts: dict[str, float], areas: Mask, view: View) -> str:
     return " ".join(sentences)
 
 
-def _of_methods(starts: dict[str, float], view: View) -> str:
+def _methods_sentence(starts: dict[str, float], view: View) -> str:
     phrases = [
         f"after {date_label(time)} for "
         + findings.join_words([view.label(id) for id in starts if starts[id] == time])

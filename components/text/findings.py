@@ -120,19 +120,19 @@ def main_finding(view: View) -> tuple[str, str]:
                 f" {results.against.label}, off by {rounded[best]} and {rounded['bureau']} across"
                 f" {scored_areas(view)}, weighted by population."
             )
-    rest = join_words([f"{_in_passing(view, id)} ({rounded[id]})" for id in others[:5]])
+    rest = join_words([f"{_name_in_sentence(view, id)} ({rounded[id]})" for id in others[:5]])
     second = f"{doubt} Next came {rest}." if others else doubt
     if key == "wmape":
-        second += f" {_largest_and_smallest(view, best)}"
+        second += f" {_size_extremes_sentence(view, best)}"
     if doubted:
-        names = join_words([_in_passing(view, id) for id in doubted])
+        names = join_words([_name_in_sentence(view, id) for id in doubted])
         second += f" Not ranked, as too close to the census to be independent of it: {names}."
     if "bureau" in results.methods:
         second += f" {official_words.describe_extension(view, results.scored, with_total=False)}"
     return first, second.strip()
 
 
-def _largest_and_smallest(view: View, method: str) -> str:
+def _size_extremes_sentence(view: View, method: str) -> str:
     """Return a sentence on a method's error in the largest and the smallest size class."""
     sizes = view.results.scores("size", ("mape",))
     sizes = sizes[sizes["method"] == method]
@@ -149,7 +149,7 @@ def _largest_and_smallest(view: View, method: str) -> str:
 
 def _subject(view: View, method: str) -> str:
     """Return a method's name as the subject of a sentence."""
-    kind, name = view.results.methods[method].kind, _in_passing(view, method)
+    kind, name = view.results.methods[method].kind, _name_in_sentence(view, method)
     if not registry.is_built_in(view.results.methods[method]):
         return name if kind == "own" else f"the {name} {kind}"
     if method == "no-change":
@@ -159,7 +159,7 @@ def _subject(view: View, method: str) -> str:
     return f"the {name} {kind}" if kind in ("estimate", "projection") else name
 
 
-def _in_passing(view: View, method: str) -> str:
+def _name_in_sentence(view: View, method: str) -> str:
     """Return a method's name for the middle of a sentence."""
     label = view.label(method)
     if not registry.is_built_in(view.results.methods[method]):

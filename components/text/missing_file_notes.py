@@ -10,24 +10,28 @@ from components.view import View
 from core.methods.registry import Method
 from core.studies import missing_files
 
-Made = TypeVar("Made", bound=Figure)
+FigureT = TypeVar("FigureT", bound=Figure)
 
 
-def with_missing_file_note(figure: Made, views: Sequence[View], methods: Sequence[Method]) -> Made:
+def with_missing_file_note(
+    figure: FigureT, views: Sequence[View], methods: Sequence[Method]
+) -> FigureT:
     """Return the figure with a note on any files that its studies or training studies lack."""
     notes = {view.study.about.id: view.study.about.notes for view in views}
     learns = figure.from_back_tests or any(method.learning for method in methods)
-    teachers = [id for view in views for id in missing_files.training_study_ids(view.study, learns)]
-    return _saying(figure, notes | {id: () for id in teachers if id not in notes})
+    training_ids = [
+        id for view in views for id in missing_files.training_study_ids(view.study, learns)
+    ]
+    return _with_note(figure, notes | {id: () for id in training_ids if id not in notes})
 
 
-def with_missing_file_note_from_rows(figure: Made) -> Made:
+def with_missing_file_note_from_rows(figure: FigureT) -> FigureT:
     """Return the table with a note on any files lacked by the studies in its column `query`."""
     ids = (dict(parse_qsl(query)).get("study", "") for query in figure.table["query"].unique())
-    return _saying(figure, dict.fromkeys(ids, ()))
+    return _with_note(figure, dict.fromkeys(ids, ()))
 
 
-def _saying(figure: Made, notes_of: Mapping[str, Sequence[str]]) -> Made:
+def _with_note(figure: FigureT, notes_of: Mapping[str, Sequence[str]]) -> FigureT:
     lacks = missing_files.missing_files_by_study(notes_of)
     if not lacks:
         return figure

@@ -59,8 +59,8 @@ def outlook(view: View) -> tuple[str, str]:
         f" {date_label(inputs.target)}, {'down' if growth < 0 else 'up'}"
         f" {show(abs(growth), '.1f')}% since {date_label(inputs.launch)}."
     )
-    sure = range_sentence(view, method, members)
-    rest = [extension, sure, partial_total_note(view, members), NOT_RANKED]
+    range_text = range_sentence(view, method, members)
+    rest = [extension, range_text, partial_total_note(view, members), NOT_RANKED]
     return first, " ".join(filter(None, rest))
 
 
@@ -125,23 +125,23 @@ def range_sentence(view: View, method: str, members: Mask) -> str:
     if not (results.final(method)[members] > 0).any():
         return NO_RANGE
     try:
-        alone = engine.run(view.study, view.selection.replace(methods=method))
-        found = summarize_ranges(alone, method, members, LEVEL)
+        method_results = engine.run(view.study, view.selection.replace(methods=method))
+        total_range = summarize_ranges(method_results, method, members, LEVEL)
     except UserError:  # no past errors of this method, or of this population
         return ""
     text = f"PopCompare's {LEVEL}% range"
-    if found.ends is not None:
-        text += f" for that estimate is {found.ends[0]:,.0f} to {found.ends[1]:,.0f}"
+    if total_range.ends is not None:
+        text += f" for that estimate is {total_range.ends[0]:,.0f} to {total_range.ends[1]:,.0f}"
     elif members.sum() == 1:
         return NO_RANGE
     else:
         cities = members & (results.launch >= CITY) & (results.final(method) > 0)
         if view.study.inputs.kind != COUNTIES and 0 < cities.sum() < members.sum():
-            typical = summarize_ranges(alone, method, cities, LEVEL).median_half_width
+            typical = summarize_ranges(method_results, method, cities, LEVEL).median_half_width
             text += (
                 f" is typically ±{typical:.1f}% for a city of {CITY:,} or more, and"
-                f" ±{found.median_half_width:.1f}% over places of all sizes"
+                f" ±{total_range.median_half_width:.1f}% over places of all sizes"
             )
         else:
-            text += f" for a typical {about.unit} is ±{found.median_half_width:.1f}%"
-    return f"{text}. {describe_hit_rates(view, found, members)}"
+            text += f" for a typical {about.unit} is ±{total_range.median_half_width:.1f}%"
+    return f"{text}. {describe_hit_rates(view, total_range, members)}"

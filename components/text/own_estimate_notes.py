@@ -9,10 +9,10 @@ from components.view import View
 from core.evaluation import warning_columns
 from core.methods.registry import Method
 
-Made = TypeVar("Made", bound=Figure)
+FigureT = TypeVar("FigureT", bound=Figure)
 
 
-def with_own_estimate_notes(figure: Made, view: View, methods: Sequence[Method]) -> Made:
+def with_own_estimate_notes(figure: FigureT, view: View, methods: Sequence[Method]) -> FigureT:
     """Return the figure with the notes on the user's estimates in it.
 
     A CSV file has no place for a note, so a caution also gets a column.
@@ -23,10 +23,10 @@ def with_own_estimate_notes(figure: Made, view: View, methods: Sequence[Method])
     results = view.results
     own = [id for id in own if id in results.methods]
     notes = [note for id in own for note in results.notes_on_own(id) if note not in figure.note]
-    doubted = {
+    cautions = {
         id: results.census_lookalike_cautions[id]
         for id in own
         if id in results.census_lookalike_cautions
     }
-    table = warning_columns.with_cautions(figure.table, doubted)
+    table = warning_columns.with_cautions(figure.table, cautions)
     return replace(figure, table=table, note=" ".join([figure.note, *notes]).strip())
