@@ -1,1 +1,1 @@
-"""The engine run again: at other censuses, with other settings, and into the future."""
+"""Analyses that run the engine again: at other censuses, with other settings, and as what-ifs."""

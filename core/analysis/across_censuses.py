@@ -1,4 +1,4 @@
-"""One selection at each census that can score it, and how the methods ranked there."""
+"""The same comparison at each census that can score it, and the methods' ranks there."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,17 +17,19 @@ from core.studies import catalog
 from core.studies.study import Study
 
 BEST_VALUES = {"malpe": 0, "positive": 50}
-"""Of the measures that are best in the middle."""
+"""The ideal value of each measure for which neither lower nor higher is better."""
 
 
 def census_year(results: Results) -> int:
+    """Return the year of the results' target date."""
     return round(results.study.inputs.target)
 
 
 def results_at_each_census(results: Results) -> list[Results]:
-    """These results if there is a count, and the like in each study that this one learns from.
+    """Return the same comparison at each census that can score it, earliest first.
 
-    Earliest first. A census whose files are missing, or that has none of the areas, is left out.
+    The list has `results` itself if its study has a count, and a run in each training study. A
+    census whose files are missing, or that has none of the selected areas, is left out.
     """
     found = [results] if results.study.truth else []
     if not training.why_no_training_data(results.study):
@@ -37,7 +39,10 @@ def results_at_each_census(results: Results) -> list[Results]:
 
 
 def _same_in(study: Study, results: Results) -> Results | None:
-    """The same filters and settings, for the methods that can run there."""
+    """The comparison run in another study, or None if nothing can be scored there.
+
+    It keeps the filters and settings, and the methods that can run in that study.
+    """
     methods = [id for id in results.methods if past_errors.can_run_in(results, id, study)]
     if not methods:
         return None
@@ -55,7 +60,7 @@ def _same_in(study: Study, results: Results) -> Results | None:
 
 
 def methods_trained_on_later_census(results: Results) -> list[str]:
-    """The methods that were taught by a later census than the one that scores them."""
+    """Return the ids of the methods trained on a later census than the one that scores them."""
     definition = catalog.definitions().get(results.study.about.id)
     if not (definition and definition.learns_in_reverse):
         return []
@@ -63,11 +68,12 @@ def methods_trained_on_later_census(results: Results) -> list[str]:
 
 
 def can_rank(measure: str) -> bool:
+    """Return whether a measure has a best value or direction by which to rank methods."""
     return MEASURES[measure].lower_is_better is not None or measure in BEST_VALUES
 
 
 def ranks(values: Mapping[str, float], measure: str) -> dict[str, int]:
-    """1 is best. Values that look the same when shown share a rank.
+    """Return each method's rank, 1 being best. Scores that display the same share a rank.
 
     >>> ranks({"a": -1.0, "b": 0.501, "c": 0.5, "d": 2.0}, "malpe")
     {'a': 3, 'b': 1, 'c': 1, 'd': 4}
@@ -80,13 +86,17 @@ def ranks(values: Mapping[str, float], measure: str) -> dict[str, int]:
 
 
 def _badness(value: float, measure: str) -> float:
+    """A score converted so that lower is always better."""
     if measure in BEST_VALUES:
         return abs(value - BEST_VALUES[measure])
     return value if MEASURES[measure].lower_is_better else -value
 
 
 def front_runners(results: Results, values: Mapping[str, float], measure: str) -> list[str]:
-    """Of the methods with these scores, the best and those behind it by what could be noise."""
+    """Return the best method and those within the jackknife margin of it, best first.
+
+    `values` holds each method's score on `measure`.
+    """
     badness = {id: _badness(value, measure) for id, value in values.items()}
     in_order, scored = sorted(badness, key=badness.__getitem__), results.scored
     methods = results.contenders if measure in RANKS else in_order
@@ -104,7 +114,7 @@ def front_runners(results: Results, values: Mapping[str, float], measure: str) -
 
 
 def scores_by_census(censuses: list[Results], measure: str) -> pd.DataFrame:
-    """A row for each census and method: `census`, `method`, `n`, the measure and `rank`."""
+    """Return a row per census and method: `census`, `method`, `n`, the measure and `rank`."""
     rows = []
     for results in censuses:
         values, count = results.overall(measure), int(results.scored.sum())

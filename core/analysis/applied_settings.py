@@ -1,4 +1,4 @@
-"""Which of the chosen settings were applied, so that nothing claims one that played no part."""
+"""Which changed settings affected a comparison, so that no output cites one that did not."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -8,18 +8,18 @@ from core.settings import DECLARED_SETTINGS, Setting, Settings
 
 
 def _takes(method: Method, setting: Setting[Any]) -> bool:
-    """By key, since a user's setting may have been declared again."""
+    """Whether a method takes a setting. Keys are compared: a user may declare a setting again."""
     return any(own.key == setting.key for own in method.settings)
 
 
 def partial_scope_note(setting: Setting[Any], methods: Sequence[Method]) -> str:
-    """What to add to a setting that only some of the methods take."""
+    """Return " (only for ...)" if only some of the methods take a setting, and otherwise ""."""
     reached = [method.label for method in methods if _takes(method, setting)]
     return f" (only for {', '.join(reached)})" if len(reached) < len(methods) else ""
 
 
 def unused_keys(settings: Settings, methods: Sequence[Method]) -> list[str]:
-    """The keys of the changed method settings that none of these methods takes."""
+    """Return the keys of the changed method settings that none of these methods takes."""
     return [
         key
         for key, _ in settings.within("method").chosen
@@ -30,7 +30,10 @@ def unused_keys(settings: Settings, methods: Sequence[Method]) -> list[str]:
 def describe_settings(
     settings: Settings, methods: Sequence[Method], unapplied: Collection[str] = ()
 ) -> list[str]:
-    """A phrase for each changed setting that was applied, and to which methods if not to all."""
+    """Return a phrase for each changed setting that was applied.
+
+    A phrase names the methods that took the setting, unless all of them did.
+    """
     left_out = {*unapplied, *unused_keys(settings, methods)}
     return [
         phrase + partial_scope_note(DECLARED_SETTINGS[key], methods)

@@ -12,12 +12,17 @@ LEVELS = (80, 90)
 
 
 def horizon_factor(method: Method, years: float, past_years: float) -> float:
-    """An estimate's yearly errors partly cancel, so they add as a square root; a trend's do not."""
+    """Return the factor that scales a log error over `past_years` to a horizon of `years`.
+
+    An estimate's yearly errors partly cancel, so they grow as the square root of time. A
+    projection's do not, and grow in proportion to it.
+    """
     steady = method.kind == "projection" or method.id == "no-change"
     return (years / past_years) ** (1 if steady else 0.5)
 
 
 def _to_the_horizon(results: Results, past: PastErrors, method: str) -> float:
+    """The factor that scales a method's past log errors to this study's horizon."""
     now, then = results.study.inputs, past.teachers[0].inputs
     return horizon_factor(
         results.methods[method], now.target - now.launch, then.target - then.launch
@@ -36,7 +41,7 @@ def ranges_by_level(
 
 
 def state_totals(study: Study, estimate: Array, count: Array) -> tuple[Array, Array]:
-    """Each state's estimate and count, over its areas that have both."""
+    """Return each state's total estimate and count, over its areas that have both."""
     both = np.isfinite(estimate + count)
     state = np.unique(study.areas.state_numbers[both], return_inverse=True)[1]
     estimates, counts = (np.bincount(state, v[both]).astype(float) for v in (estimate, count))
@@ -44,7 +49,7 @@ def state_totals(study: Study, estimate: Array, count: Array) -> tuple[Array, Ar
 
 
 def state_range_factor(results: Results, past: PastErrors, method: str, level: int) -> float:
-    """The factor by which a state's total may be off. Its peers are all the states of the past."""
+    """Return the factor by which a state's total may be off, from all states' past errors."""
     starts = np.cumsum([len(count) for count in past.counts])[:-1]
     each = zip(past.teachers, np.split(past.ratios[method], starts), past.counts, strict=True)
     estimates, counts = np.hstack(
@@ -55,7 +60,10 @@ def state_range_factor(results: Results, past: PastErrors, method: str, level: i
 
 
 def range_factors(results: Results, past: PastErrors, method: str) -> dict[int, Array]:
-    """The factor by which each area may be off: a percentile of its peers' absolute log errors."""
+    """Return, for each level, the factor by which each area's estimate may be off.
+
+    It comes from that percentile of the absolute log errors of the area's past peers.
+    """
     study = results.study
     errors = np.abs(np.log(np.maximum(past.ratios[method], 1e-3)))
     widths = np.full((len(LEVELS), len(study.areas)), np.nan)
@@ -66,7 +74,9 @@ def range_factors(results: Results, past: PastErrors, method: str) -> dict[int, 
 
 
 def range_around(estimate: Array, spread: Array | float) -> tuple[Array, Array]:
-    """The low and high ends. NaN where they would claim certainty, or the estimate is nobody.
+    """Return the low and high ends of the range `estimate / spread` to `estimate * spread`.
+
+    Both are NaN where they round to the same number, or where the estimate rounds to zero or less.
 
     >>> range_around(np.array([100.0, 1, 0]), 1.25)
     (array([80., nan, nan]), array([125.,  nan,  nan]))

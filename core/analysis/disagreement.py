@@ -1,4 +1,4 @@
-"""Where independent sources disagree with the Bureau, and whether a census has borne them out."""
+"""Areas where independent sources disagree with the Bureau, tested against past censuses."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ IRS = "IRS"
 SMALLEST_LISTED_POPULATION = 10_000
 SHORT_LIST_LENGTH = 15
 SMALLEST_GAP = 1
-"""In percent. A source nearer to the Bureau than this takes no side."""
+"""The percent gap from the Bureau's estimate below which a source counts on neither side."""
 
 
 def _rests_on_irs(method: Method, settings: Settings) -> bool:
@@ -31,9 +31,10 @@ def _rests_on_irs(method: Method, settings: Settings) -> bool:
 
 
 def independent_sources(results: Results) -> dict[str, list[str]]:
-    """The chosen estimates that owe nothing to the Bureau's, or to another census.
+    """Return the ids of the chosen independent methods, grouped by their source of data.
 
-    The IRS methods are one source. County share is none: it is the Bureau's county estimate.
+    Independent methods use neither the Bureau's estimates nor another census. All IRS methods count
+    as one source. County share is excluded, since it rests on the Bureau's county estimate.
     """
     found: dict[str, list[str]] = {}
     for id, method in results.methods.items():
@@ -48,7 +49,10 @@ def independent_sources(results: Results) -> dict[str, list[str]]:
 
 
 def _centered(estimate: Array, bureau: Array) -> Array:
-    """Less its median gap from the Bureau. An estimate of a few areas says nothing of that gap."""
+    """An estimate with its median gap from the Bureau's removed.
+
+    One that covers half the areas or fewer is returned unchanged: it cannot show the national gap.
+    """
     if (estimate > 0).mean() <= 0.5:
         return estimate
     return bureau * np.exp(centered_log_ratio(estimate, bureau))
@@ -56,18 +60,21 @@ def _centered(estimate: Array, bureau: Array) -> Array:
 
 @dataclass(frozen=True)
 class Disagreement:
+    """How the independent sources compare with the Bureau's estimate in each area."""
+
     bureau: Array
     source_median: Array
-    """The median of the sources, each centred on the nation."""
+    """The median of the sources' estimates, each with its national gap removed."""
     same_side: Array
     """How many sources lie clearly on the median's side of the Bureau."""
     source_count: Array
-    """How many have an estimate for the area."""
+    """How many sources have an estimate for the area."""
     gaps: dict[str, Array]
-    """Each source's percent gap from the Bureau, after centring."""
+    """Each source's percent gap from the Bureau, after centering."""
 
     @classmethod
     def of(cls, results: Results) -> "Disagreement":
+        """Compare the results' independent sources with the Bureau at the target date."""
         grouped, study = independent_sources(results), results.study
         official = engine.estimate(
             offered_methods.methods_for(study)["bureau"], study, results.settings
@@ -94,12 +101,13 @@ class Disagreement:
 
     @property
     def percent(self) -> Array:
+        """The percent gap between the sources' median and the Bureau's estimate."""
         return percent_error(self.source_median, self.bureau)
 
     def listed(self) -> Index:
-        """The larger areas where the sources agree, by the size of the gap.
+        """Return the indexes of the larger areas where all sources agree, largest gap first.
 
-        One source alone is no agreement, unless there is no other anywhere.
+        An area needs two sources, unless no area has more than one.
         """
         enough = self.source_count >= np.clip(self.source_count.max(), 1, 2)
         agreed = enough & (self.same_side == self.source_count)
@@ -108,9 +116,9 @@ class Disagreement:
 
 
 def percent_spread(results: Results, step: int = -1) -> Array:
-    """The highest less the lowest estimate, as a percent of their median. It takes two.
+    """Return each area's highest minus lowest estimate, as a percent of their median.
 
-    `step` is the date's place along the paths.
+    It is NaN with fewer than two estimates. `step` is the index of the date in the paths.
     """
     estimates = pd.DataFrame({id: path[step] for id, path in results.paths.items()})
     apart = (estimates.max(axis=1) - estimates.min(axis=1)).where(estimates.count(axis=1) > 1)
@@ -118,10 +126,12 @@ def percent_spread(results: Results, step: int = -1) -> Array:
 
 
 def back_test(results: Results) -> pd.DataFrame:
-    """The list as it would have stood before each census, for the nation, against that census.
+    """Return a table that tests the national list of disagreements against each census.
 
-    `same_direction` counts the places where the count lay on the sources' side of the Bureau, and
-    `closer` those where it lay nearer to them. `share_of_gap` is the median percent of the way.
+    The list is rebuilt as it would have stood before that census. `same_direction` counts the areas
+    where the count lay on the sources' side of the Bureau, and `closer` those where it lay nearer
+    to the sources. `share_of_gap` is the median percent of the way from the Bureau's estimate to
+    the sources' at which the count lay.
     """
     methods = [id for ids in independent_sources(results).values() for id in ids]
     studies = (

@@ -11,21 +11,28 @@ from core.evaluation.results import Results
 
 @dataclass(frozen=True)
 class Advice:
+    """How each method did in the past among areas like each of today's."""
+
     methods: list[str]
     mape: Array
-    """Among each area's past peers: a row for each method."""
+    """The MAPE among each area's past peers, with a row for each method."""
     closest: Array
-    """The percent of those peers where it was closest."""
+    """The percent of those peers where each method was closest to the count."""
     peers: Array
+    """The number of each area's past peers."""
     peer_descriptions: list[str]
 
     @property
     def choice(self) -> np.ndarray:
+        """For each area, the index in `methods` of the method with the lowest past MAPE."""
         return self.mape.argmin(axis=0)
 
 
 def advice_by_area(results: Results, past: PastErrors) -> Advice:
-    """For each area, how each method did in areas like it. One with no estimate there is last."""
+    """Return how each method did among each area's past peers.
+
+    A method with no estimate for an area gets an infinite MAPE there, so it ranks last.
+    """
     methods, count = list(past.ratios), len(results.study.areas)
     errors = 100 * np.abs(np.array(list(past.ratios.values())) - 1)
     mape, closest = np.empty((2, len(methods), count))
@@ -40,6 +47,7 @@ def advice_by_area(results: Results, past: PastErrors) -> Advice:
 
 
 def advised_estimate(results: Results, advised: Advice) -> Array:
+    """Return each area's estimate by the method that is advised for it."""
     return np.take_along_axis(
         np.array([results.final(id) for id in advised.methods]), advised.choice[None], 0
     )[0]

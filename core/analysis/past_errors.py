@@ -27,23 +27,27 @@ from core.studies.study import Study
 
 @dataclass(frozen=True)
 class PastErrors:
-    """The areas of the earlier studies, end to end."""
+    """The methods' errors in a study's training studies, with those studies' areas concatenated."""
 
     teachers: Sequence[Study]
     likeness: PeerClasses
     ratios: dict[str, Array]
-    """Estimate over count, for each method; NaN in a study where it could not run."""
+    """Each method's estimate divided by the count; NaN in a study where it could not run."""
     counts: Sequence[Array] = ()
-    """Each study's, of the same population as the estimates."""
+    """Each training study's census counts, for the same universe as the estimates."""
     caveat: str = ""
-    """Which studies, or which methods' errors in them, it does without."""
+    """Sentences on the studies that are left out, and on methods that could not run in one."""
 
     @property
     def label(self) -> str:
+        """The training studies' census years, such as "2010 and 2020"."""
         return " and ".join(f"{teacher.inputs.target:.0f}" for teacher in self.teachers)
 
     def groups(self, study: Study, usable: Mask) -> Iterator[tuple[Mask, Mask, str]]:
-        """Each class of the study's areas, with its peers in the past and their description."""
+        """Yield each size and growth class as its areas, their past peers and a description.
+
+        Peers are drawn only from the past areas that are `usable`.
+        """
         now = PeerClasses.of(study.inputs)
         for size, growth in now.classes:
             yield (
@@ -53,7 +57,7 @@ class PastErrors:
 
 
 def _portable(settings: Settings) -> Settings:
-    """Settings that name one study's years or areas mean nothing in another."""
+    """The method settings and universe, without any that name one study's years or areas."""
     kept = tuple(
         p for p in settings.within("method").chosen if not DECLARED_SETTINGS[p[0]].per_study
     )
@@ -61,6 +65,7 @@ def _portable(settings: Settings) -> Settings:
 
 
 def can_run_in(results: Results, id: str, study: Study) -> bool:
+    """Return whether one of the results' methods can run in another study. Uploads cannot."""
     method = results.methods[id]
     return method.kind != "own" and not method.unavailable(
         study.inputs, _portable(results.settings)
@@ -68,7 +73,7 @@ def can_run_in(results: Results, id: str, study: Study) -> bool:
 
 
 def rerun_methods(results: Results, study: Study, methods: Sequence[str]) -> Results:
-    """Methods with the same settings and population, on the whole of another study."""
+    """Return the methods' results for all of another study, with the same settings and universe."""
     return engine.run(study, _portable(results.settings).replace(methods=list(methods)))
 
 
@@ -79,6 +84,10 @@ def _count(teacher: Study, settings: Settings) -> Array:
 
 
 def past_errors_of(results: Results) -> PastErrors:
+    """Return the chosen methods' errors in the training studies of the results' study.
+
+    Raises `UserError` if there is no training study, or none of the methods can run in one.
+    """
     teachers = training.training_studies_of(results.study)
     absent = training.missing_training_notes(results.study)
     if not teachers:
@@ -131,10 +140,10 @@ def past_errors_of(results: Results) -> PastErrors:
 def _as_made(
     method: Method, teacher: Study, known: Sequence[Study], settings: Settings
 ) -> Estimate:
-    """A past estimate that did not see its own count.
+    """A method's estimate for a training study, made without that study's count.
 
-    A method that learns must not learn from anything later either, so where it has no earlier
-    census it is cross-validated instead.
+    A method that learns must not learn from a later census either, so where there is no earlier one
+    it is cross-validated instead.
     """
     earlier = [study for study in known if study.inputs.target < teacher.inputs.target]
     if method.learning and not earlier:

@@ -1,4 +1,4 @@
-"""How often ranges held, at a census that they were not learned from."""
+"""Coverage of ranges: how often they held the count of a census that they were not built from."""
 
 from dataclasses import dataclass, replace
 
@@ -12,7 +12,7 @@ from core.studies.study import Areas
 
 
 def range_outcomes(ends: tuple[Array, Array], count: Array) -> Array:
-    """1 where the range holds the count and 0 where it does not; NaN without both.
+    """Return 1 where the range holds the count, 0 where it does not, and NaN without both.
 
     >>> range_outcomes((np.array([1.0, 1, np.nan]), np.array([3.0, 3, 3])), np.array([3.0, 4, 2]))
     array([ 1.,  0., nan])
@@ -22,18 +22,20 @@ def range_outcomes(ends: tuple[Array, Array], count: Array) -> Array:
 
 
 def percent_held(outcomes: Array) -> float:
+    """Return the percent of the tested ranges that held their count; NaN if none was tested."""
     return float(100 * np.nanmean(outcomes)) if np.isfinite(outcomes).any() else np.nan
 
 
 @dataclass(frozen=True)
 class CoverageTally:
-    """How many ranges held their count, of how many that were tested."""
+    """How many ranges were tested, and how many of them held their count."""
 
     held: int = 0
     tested: int = 0
 
     @classmethod
     def of(cls, outcomes: Array) -> "CoverageTally":
+        """Count outcomes that are 1 (held), 0 (missed) or NaN (not tested)."""
         return cls(int(np.nansum(outcomes)), int(np.isfinite(outcomes).sum()))
 
     @property
@@ -43,14 +45,14 @@ class CoverageTally:
 
 @dataclass(frozen=True)
 class CoverageTrial:
-    """A study with a count, and the other censuses that its ranges come from."""
+    """A test of ranges: results for a study with a count, and errors from other censuses."""
 
     results: Results
     past: past_errors.PastErrors
 
     @classmethod
     def of(cls, results: Results, past: past_errors.PastErrors) -> "CoverageTrial":
-        """The study itself if it has been counted; if not, the latest that it learns from."""
+        """Return the test on this study if it has a count, else on its last training study."""
         if results.study.truth:
             return cls(results, past)
         latest = max(past.teachers, key=lambda teacher: teacher.inputs.target)
@@ -66,7 +68,7 @@ class CoverageTrial:
         return round(self.results.study.inputs.target)
 
     def outcomes(self, method: str) -> dict[int, Array]:
-        """At each level, whether each area's range held its count."""
+        """Return, for each level, whether each area's range held its count: 1, 0 or NaN."""
         count = self.results.against.values
         if method not in self.past.ratios:
             return dict.fromkeys(area_ranges.LEVELS, np.full(len(count), np.nan))
@@ -78,13 +80,14 @@ class CoverageTrial:
         }
 
     def held(self, method: str) -> dict[int, float]:
-        """At each level, the percent of all areas whose count fell inside, whatever is selected."""
+        """Return, for each level, the percent of ranges that held, ignoring any selection."""
         return {level: percent_held(found) for level, found in self.outcomes(method).items()}
 
     def local_areas(self, areas: Areas, members: Mask) -> Mask:
-        """The tested areas that stand for these members: for one area, those of its state.
+        """Return a mask of the tested areas that correspond to `members` of `areas`.
 
-        A whole state is matched as a state, because its areas may have been redrawn since.
+        A single area stands for its whole state. A whole state is matched by state and not by area
+        code, because its areas may have been redrawn since.
         """
         tested = self.results.study.areas
         states = np.unique(areas.states[members])
@@ -95,7 +98,7 @@ class CoverageTrial:
         return np.isin(tested.states, states) | np.isin(tested.codes, codes)
 
     def state_outcomes(self, method: str, level: int) -> dict[str, float]:
-        """For each state, whether the range of its total held its count."""
+        """Return, for each state, 1 if the range of its total held its count and otherwise 0."""
         if method not in self.past.ratios:
             return {}
         study, final = self.results.study, self.results.final(method)
@@ -107,32 +110,37 @@ class CoverageTrial:
         return dict(zip(states.tolist(), outcomes.tolist(), strict=True))
 
     def percent_held_for_states(self, method: str, level: int) -> float:
-        """The percent of states whose count fell inside the range of their total."""
+        """Return the percent of states whose count fell inside the range of their total."""
         return percent_held(np.array(list(self.state_outcomes(method, level).values())))
 
 
 @dataclass(frozen=True)
 class RangeSummary:
-    """How sure one method is of a selection, and how often that has been borne out."""
+    """One method's range for a selection of areas, and how often such ranges have held."""
 
     ends: tuple[float, float] | None
     """The range of the total, which only one area or one whole state has."""
     median_half_width: float
     """Half the width of the median area's range, as a percent of its estimate."""
     held: float
+    """The percent of the tested ranges that held their count."""
     is_state_total: bool
     """Whether `ends` and `held` are about states' totals."""
     census: int
+    """The year of the census on which the ranges were tested."""
     all_areas: CoverageTally = CoverageTally()
-    """The ranges of single areas, over the whole study."""
+    """The coverage of single areas' ranges, over the whole study."""
     local_areas: CoverageTally = CoverageTally()
-    """The same within the selection, or within one area's state."""
+    """The coverage of single areas' ranges within the selection, or within one area's state."""
     own_state: CoverageTally = CoverageTally()
-    """The range of this state's total, if `of_states`."""
+    """Whether the range of this state's total held, if `is_state_total`."""
 
 
 def summarize_ranges(results: Results, method: str, members: Mask, level: int) -> RangeSummary:
-    """Areas' errors partly cancel, so their ranges are never added up."""
+    """Return a method's range for the selected areas at one level, with its tested coverage.
+
+    Areas' errors partly cancel, so their ranges are never added up.
+    """
     areas, past = results.study.areas, past_errors.past_errors_of(results)
     trial, final = CoverageTrial.of(results, past), results.final(method)[members]
     spreads = area_ranges.range_factors(results, past, method)[level][members]

@@ -1,4 +1,4 @@
-"""What a what-if assumes: each area's means over the base years in which it was measured."""
+"""A what-if's baseline: each area's mean rates over the base years in which it was measured."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,27 +21,32 @@ LATEST_YEARS = 3
 
 @dataclass(frozen=True)
 class BaseYears:
-    """The years behind each assumption. 2010 is April 2010 to April 2011."""
+    """The base years of each assumption. 2010 means April 2010 to April 2011."""
 
     vital: tuple[int, ...]
     international: tuple[int, ...]
     moves: tuple[int, ...]
     links: tuple[int, ...]
-    """The years of named flows that say where the movers come from."""
+    """The years of the county-to-county flows that give the migrants' origins."""
 
 
 @dataclass(frozen=True)
 class Assumptions:
+    """Each area's baseline: crude rates, yearly international migrants, and domestic migration."""
+
     birth_rate: Array
     death_rate: Array
     international: Array
     migration: Migration
     incomplete: Mask
-    """Areas that lack some of the base years."""
+    """A mask of the areas that lack some of the base years."""
 
 
 def measured_years(inputs: Inputs) -> list[int]:
-    """Whole years with births, deaths and international migration of their own."""
+    """Return the whole years that have data on births, deaths and international migration.
+
+    If there is none, the list holds the first year with data, or the launch year.
+    """
     shared = set.intersection(*(set(inputs.series[name].times.tolist()) for name in VITAL))
     whole = sorted(int(year) for year in shared if year + 1 <= inputs.target)
     return whole or [int(min(shared, default=inputs.launch))]
@@ -59,8 +64,10 @@ def choose_base_years(
     last: int | None = None,
     latest_vital: bool = True,
 ) -> BaseYears:
-    """By default a long run. Migration swings, so it takes all of it. Birth and death rates drift
-    as people age and do not swing back, so with `latest_vital` they take only its end.
+    """Return the base years from `first` to `last`; by default the latest `LONG_RUN_YEARS`.
+
+    Migration swings, so it uses the whole span. Birth and death rates drift as people age and do
+    not swing back, so with `latest_vital` they use only the span's last `LATEST_YEARS`.
     """
     measured = measured_years(inputs)
     last = measured[-1] if last is None else last
@@ -80,20 +87,27 @@ def choose_base_years(
 
 
 def _within(years: Sequence[int], span: Sequence[int]) -> tuple[int, ...]:
-    """Those in the span; if there are none, the nearest."""
+    """The years that lie in the span or, if there are none, those nearest to it."""
     distance = {year: max(span[0] - year, year - span[-1], 0) for year in years}
     nearest = min(distance.values(), default=0)
     return tuple(year for year in years if distance[year] == nearest)
 
 
 def _used(known: Mask, wanted: Mask) -> Mask:
+    """A mask, by year and area, of the wanted years with data.
+
+    An area with data in none of the wanted years gets all the years that it has.
+    """
     return np.where(known[wanted].any(axis=0), known & wanted[:, None], known)
 
 
 def base_years_used(
     members: Mask, inputs: Inputs, settings: Settings, base: BaseYears
 ) -> BaseYears:
-    """The years that these areas' means rest on. Redrawn areas lack those before the change."""
+    """Return the base years behind these areas' means.
+
+    They can differ from `base`, because a redrawn area lacks the years before its change.
+    """
 
     def years_of(name: str, years: list[int], chosen: tuple[int, ...]) -> tuple[int, ...]:
         known = np.isfinite([inputs.series[name].row(year)[members] for year in years])
@@ -122,7 +136,7 @@ def _mean(values: Array, years: Sequence[int], chosen: Sequence[int]) -> tuple[A
 
 
 def _population(inputs: Inputs, start: Array, time: float) -> Array:
-    """On the line between the dates either side: an earlier census, the launch, and the start."""
+    """The population at `time`, interpolated between earlier censuses, the launch and `start`."""
     launch = inputs.at_launch("population")
     if time < inputs.launch:
         earlier = inputs.series["population"].at(time)
@@ -131,7 +145,7 @@ def _population(inputs: Inputs, start: Array, time: float) -> Array:
 
 
 def assumptions(inputs: Inputs, settings: Settings, start: Array, base: BaseYears) -> Assumptions:
-    """`start` is the population at the target date."""
+    """Return each area's mean rates over the base years. `start` is its target-date population."""
     years = measured_years(inputs)
     births, deaths, abroad = (np.array([*map(inputs.series[n].row, years)]) for n in VITAL)
     people = np.array([_population(inputs, start, year + 0.5) for year in years])
@@ -144,7 +158,7 @@ def assumptions(inputs: Inputs, settings: Settings, start: Array, base: BaseYear
 
 
 def _migration(inputs: Inputs, settings: Settings, base: BaseYears) -> tuple[Migration, Mask]:
-    """The base years as one mean year."""
+    """Domestic migration in the mean base year, and a mask of the areas that lack some years."""
     years = _irs_years(inputs, settings)
     parts = np.array(
         [[*map(inputs.series[name].row, years)] for name in irs_years.irs_variables_for(settings)]
@@ -161,7 +175,8 @@ def _migration(inputs: Inputs, settings: Settings, base: BaseYears) -> tuple[Mig
 
 
 def describe_years(years: Sequence[int]) -> str:
-    """
+    """Return base years as text, with consecutive years joined into spans.
+
     >>> describe_years([2010, 2015, 2016, 2017])
     '2010-11, 2015-16 to 2017-18'
     """

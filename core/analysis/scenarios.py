@@ -1,4 +1,4 @@
-"""What if: the migration models carried on from the base years, with some of them changed."""
+"""What-if projections: migration models run forward from baseline rates, with some changed."""
 
 from dataclasses import dataclass, field, replace
 
@@ -15,7 +15,7 @@ from core.studies.study import Inputs
 
 @dataclass(frozen=True)
 class Scenario:
-    """Changes as shares: 0.1 is a tenth more."""
+    """Changes to the baseline, as shares: 0.1 is a tenth more."""
 
     births: float = 0
     deaths: float = 0
@@ -23,17 +23,20 @@ class Scenario:
     inflow: float = 0
     outflow: float = 0
     chosen: tuple[int, ...] = ()
-    """The areas whose flows change."""
+    """The indexes of the areas whose inflow and outflow change."""
     everywhere: bool = True
-    """Whether births, deaths and international migration change in every area, or only in those."""
+    """Whether births, deaths and international migration change in all areas, or in `chosen`."""
 
 
 def _not_told_apart() -> Array:
+    """The default for a component that is not given separately from `change`."""
     return np.full((), np.nan)
 
 
 @dataclass(frozen=True)
 class ScenarioProjection:
+    """A projected population by date and area, with its components of change by step."""
+
     times: Array
     path: Array
     change: Array
@@ -46,17 +49,22 @@ class ScenarioProjection:
     quarters: Array = field(default_factory=lambda: np.zeros(()))
 
     def without_group_quarters(self) -> "ScenarioProjection":
+        """Return the projection of the household population alone."""
         return replace(self, path=self.path - self.quarters, quarters=np.zeros_like(self.quarters))
 
 
 def _scaled(shape: Array, total: float) -> Array:
+    """Values scaled to sum to `total`, or unchanged if they sum to zero."""
     return shape * total / shape.sum() if shape.sum() else shape
 
 
 def arrivals_and_departures(
     rates: Rates, base: Array, chosen: Mask, scenario: Scenario
 ) -> tuple[Array, Array]:
-    """A year's arrivals and departures. Whoever is added to one is added to the other somewhere."""
+    """Return each area's domestic arrivals and departures in one year of a scenario.
+
+    Every added arrival is an added departure elsewhere, and the reverse.
+    """
     departures = rates.leaving * base
     arrivals = _scaled(rates.arrivals(base), departures.sum())
     more_in = np.where(chosen, scenario.inflow * arrivals, 0)
@@ -80,9 +88,10 @@ def project_scenario(
     scenario: Scenario,
     base: scenario_baseline.BaseYears | None = None,
 ) -> ScenarioProjection:
-    """From `start`, the total population at the target date. Group quarters are held.
+    """Return a scenario's projection to `until`, from the target date's total population `start`.
 
-    Births and deaths are crude rates, so nobody ages; international migration is a number.
+    Group quarters are held constant. Births and deaths are crude rates, so nobody ages, and
+    international migration is a fixed yearly number.
     """
     if until <= inputs.target:
         raise UserError(f"until must be after this study's target, {inputs.target:g}.")
@@ -119,7 +128,7 @@ def project_scenario(
 
 
 def yearly_components(future: ScenarioProjection, step: int) -> dict[str, Array]:
-    """What happens to each area in one step, at its yearly rate."""
+    """Return each area's components of change in one step, as amounts per year."""
     length = np.diff(future.times)[step]
     parts = {
         "births": future.births,
@@ -134,7 +143,7 @@ def yearly_components(future: ScenarioProjection, step: int) -> dict[str, Array]
 def yearly_component_totals(
     future: ScenarioProjection, step: int, members: Mask
 ) -> dict[str, float]:
-    """The same for these areas together."""
+    """Return the components of change in one step, as amounts per year summed over `members`."""
     return {
         name: float(part[members].sum()) for name, part in yearly_components(future, step).items()
     }

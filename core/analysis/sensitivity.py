@@ -1,4 +1,4 @@
-"""What each method setting does to the error, when it alone is changed."""
+"""Sensitivity: how a method's error changes when one setting at a time is changed."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,24 +17,29 @@ from core.settings import Choice, Number, Setting, Several, Switch
 from core.studies.kinds import COUNTIES
 
 SHARE_OF_RANGE = 0.1
-"""A number is tried this share of its allowed range lower and higher."""
+"""A numeric setting is tried lower and higher by this share of its allowed range."""
 WIDEST_RANGE, SHARE_OF_VALUE = 1e9, 0.25
-"""A wider range is no limit, as with a function's arguments. Then the value itself is the guide."""
+"""A setting with a wider range counts as unbounded, like an argument of a user's function.
+
+It is tried lower and higher by `SHARE_OF_VALUE` of its value.
+"""
 
 
 @dataclass(frozen=True)
 class SettingTrial:
+    """One alternative value to try for one setting."""
+
     setting: Setting[Any]
     value: Any
 
     @property
     def text(self) -> str:
-        """The value as an address holds it."""
+        """The value as it is written in a URL."""
         return self.setting.format(self.value)
 
 
 def alternatives(setting: Setting[Any], current: Any) -> list[Any]:
-    """The values to try, from the declaration alone. Free text, years and areas have none."""
+    """Return the other values to try for a setting. Free text, years and areas have none."""
     if setting.per_study:
         return []
     if isinstance(setting, Switch):
@@ -56,7 +61,10 @@ def alternatives(setting: Setting[Any], current: Any) -> list[Any]:
 
 
 def _around(setting: Number, current: float) -> list[float]:
-    """A little lower and higher, and the default. A whole number stays one: it may be a count."""
+    """The values to try for an unbounded number: a little lower and higher, and the default.
+
+    A whole number stays whole, since it may be a count.
+    """
     step = SHARE_OF_VALUE * (abs(current) or abs(setting.default) or 1)
     if setting.whole or isinstance(setting.default, int):
         step = max(round(step), 1)
@@ -69,7 +77,10 @@ def _toggled(items: tuple[str, ...], item: str) -> tuple[str, ...]:
 
 
 def trials(results: Results, method: str) -> list[SettingTrial]:
-    """For places the blend has one design, so no other members are tried against the count."""
+    """Return every alternative value to try for a method's settings.
+
+    For places the blend has a fixed design, so other members are not tried against the count.
+    """
     fixed = () if results.study.inputs.kind == COUNTIES else (MEMBERS,)
     return [
         SettingTrial(setting, value)
@@ -80,7 +91,11 @@ def trials(results: Results, method: str) -> list[SettingTrial]:
 
 
 def effects(counted: list[Results], methods: list[str]) -> pd.DataFrame:
-    """A row for each trial, method and census where it can run. Below zero, the error fell."""
+    """Return the error before and after each trial: a row per trial, method and census.
+
+    `counted` holds the results at each census. Trials that cannot run are left out. A negative
+    `change` means that the error fell.
+    """
     rows = [
         row
         for results in counted

@@ -1,4 +1,4 @@
-"""The ranges of one area or one whole state, at the target and along the way."""
+"""The range of one area's or one whole state's total, at the target date and before it."""
 
 from dataclasses import replace
 
@@ -13,7 +13,10 @@ from core.evaluation.results import Results
 
 
 def total_range(results: Results, method: str, members: Mask, level: int) -> RangeSummary | None:
-    """None for a method without past errors, and for areas that are not one or a whole state."""
+    """Return the range of the total of `members`, with its tested coverage.
+
+    Returns None if the method has no past errors, or `members` is not one area or one whole state.
+    """
     final = results.final(method)[members]
     if (
         training.why_no_training_data(results.study)
@@ -36,7 +39,10 @@ def total_range(results: Results, method: str, members: Mask, level: int) -> Ran
 def range_along_path(
     results: Results, method: str, members: Mask, ends: tuple[float, float]
 ) -> tuple[Array, Array]:
-    """From nothing at the launch to `ends` at the target, widening as ranges do with a horizon."""
+    """Return the low and high ends of the total's range at each date.
+
+    The range has no width at the launch and widens by `horizon_factor` to `ends` at the target.
+    """
     inputs, path = results.study.inputs, results.paths[method][:, members].sum(axis=1)
     shares = [
         area_ranges.horizon_factor(results.methods[method], years, inputs.target - inputs.launch)

@@ -1,4 +1,4 @@
-"""A published table beside ours, and one rule for calling two figures alike."""
+"""The types that set a paper's figures beside ours, and the rule for when two figures agree."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -15,17 +15,20 @@ AGREEMENT_RULE = (
 
 @dataclass(frozen=True)
 class ComparedValue:
+    """One cell of a paper's table: the published figure and ours."""
+
     row: str
     column: str
     published: float
     ours: float
-    """NaN if it cannot be run."""
+    """NaN if our figure cannot be computed."""
     format: str = ".1f"
     query: str = ""
-    """The dashboard's configuration that gives our figure."""
+    """The dashboard's query string that gives our figure."""
 
     @property
     def agrees(self) -> bool | None:
+        """Whether our figure is within the tolerance of the published one; None without ours."""
         if math.isnan(self.ours):
             return None
         tolerance = max(RELATIVE_TOLERANCE * abs(self.published), SMALLEST_TOLERANCE[self.format])
@@ -34,27 +37,32 @@ class ComparedValue:
 
 @dataclass(frozen=True)
 class PaperTable:
+    """One table of a paper, and the function that recomputes it."""
+
     id: str
     title: str
     row_heading: str
     note: str
     compute: Callable[..., Iterable[ComparedValue]]
-    """With `run=False` it reads no file, and gives the published figures alone."""
+    """Yields the table's cells. With `run=False` it reads no file, and our figures are NaN."""
     page: str = "/"
 
 
 @dataclass(frozen=True)
 class Paper:
+    """A published paper and the tables of it that are recomputed."""
+
     id: str
     name: str
     citation: str
     source: str
     reading: str
-    """What can and cannot be run. How much agrees is counted, not written here."""
+    """A note on what can and cannot be run. How much agrees is counted, not written here."""
     tables: Sequence[PaperTable]
 
 
 def as_frame(values: Sequence[ComparedValue]) -> pd.DataFrame:
+    """Return a row for each cell, with both figures and a verdict on their agreement."""
     verdicts = {True: "agrees", False: "differs", None: "cannot be run"}
     rows = [(v.row, v.column, v.published, v.ours, verdicts[v.agrees], v.query) for v in values]
     return pd.DataFrame(rows, columns=["row", "column", "published", "ours", "verdict", "query"])

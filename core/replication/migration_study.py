@@ -52,10 +52,12 @@ TABLE_2 = (
 
 
 def _format(measure: str) -> str:
+    """A measure's number format, with the paper's one decimal."""
     return MEASURES[measure].format.replace(".2f", ".1f")
 
 
 def table_1(run: bool = True) -> Iterator[ComparedValue]:
+    """Yield the cells of Table 1: each measure for the three methods, over all counties."""
     scores = (
         engine.compute(Settings.from_query(QUERY)).scores().set_index("method") if run else None
     )
@@ -72,6 +74,7 @@ def table_1(run: bool = True) -> Iterator[ComparedValue]:
 
 
 def table_2(run: bool = True) -> Iterator[ComparedValue]:
+    """Yield the cells of Table 2: county counts and measures by size and growth class."""
     preset = PRESETS["migration-study"]
     rows = [(f"{a.label()}; {b.label('%')}", "", "") for a in preset.size for b in preset.growth]
     scores: dict[tuple[str, str], dict[str, float]] = {}

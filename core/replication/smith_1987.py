@@ -81,15 +81,18 @@ ERRORS = {
 
 
 def query(launch: int, target: int = 0) -> str:
+    """Return the query string for Smith's sample. The target defaults to ten years after launch."""
     years = f"base={launch - 10}&launch={launch}&target={target or launch + 10}"
     return f"study=us-history&sample=smith-1987&{years}&classes=smith-1987"
 
 
 def study(launch: int, target: int = 0) -> Study:
+    """Return the study of Smith's sample. The target defaults to ten years after launch."""
     return census_history.load().study(launch - 10, launch, target or launch + 10, smith=True)
 
 
 def error_table(run: bool = True) -> Iterator[ComparedValue]:
+    """Yield the cells for the three techniques' MAPE and MALPE, which the paper's text gives."""
     methods = ("line", "expo", "shift")
     for (launch, target), published in ERRORS.items():
         scores = dict.fromkeys(published, (math.nan,) * len(methods))
@@ -126,6 +129,7 @@ def class_table(
     mean_growth: bool = False,
     run: bool = True,
 ) -> Iterator[ComparedValue]:
+    """Yield the cells of a table of county counts, or mean growth, by class and launch year."""
     for position, launch in enumerate(LAUNCHES):
         size: Array = np.empty(0)
         growth = size
@@ -147,6 +151,7 @@ def class_table(
 
 
 def table_3(run: bool = True) -> Iterator[ComparedValue]:
+    """Yield the cells of Table 3: counties by growth, and the percent that then grew faster."""
     ours = pd.DataFrame({"growth": [*(span.label("%") for span in GROWTHS), "All"]})
     if run:
         ours = projection_horizons.regression_to_the_mean(
@@ -161,6 +166,7 @@ def table_3(run: bool = True) -> Iterator[ComparedValue]:
 
 
 def table_6(run: bool = True) -> Iterator[ComparedValue]:
+    """Yield the cells of Table 6: 90th-percentile errors by size, for 1970 and 1980."""
     studies = [study(launch) for launch in LAUNCHES] if run else []
     for method, published in TABLE_6.items():
         sizes = [*(span.label() for span in SIZES), "All"]

@@ -80,6 +80,7 @@ def _row(
 
 
 def table_2(run: bool = True) -> Iterator[ComparedValue]:
+    """Yield the cells of Table 2: errors in population, by size and growth."""
     for selection, (name, published) in TABLE_2.items():
         query = f"{QUERY}&{selection}".removesuffix("&size=")
         yield from _row(name, published, _scores(query, run), query)
@@ -88,6 +89,7 @@ def table_2(run: bool = True) -> Iterator[ComparedValue]:
 def _parts(
     published: Mapping[str, Sequence[float]], alone: bool, run: bool = True
 ) -> Iterator[ComparedValue]:
+    """Yield the errors of each part of the method or, if `alone`, of estimating only that part."""
     if not run:
         for name, values in published.items():
             yield from _row(name, values, {}, "")
@@ -102,6 +104,7 @@ def _parts(
 def _techniques(
     part: str, published: Mapping[str, tuple[str, Sequence[float]]], run: bool = True
 ) -> Iterator[ComparedValue]:
+    """Yield the errors of each technique for one part: households or household size."""
     if not run:
         for name, (_, values) in published.items():
             yield from _row(name, values, {}, "")
@@ -121,6 +124,7 @@ def _techniques(
 
 
 def table_9(run: bool = True) -> Iterator[ComparedValue]:
+    """Yield the cells of Table 9: the errors of the Census Bureau's county estimates."""
     query = QUERY.replace("housing-unit", "bureau")
     yield from _row("The Census Bureau", BUREAU, _scores(query, run), query)
 

@@ -67,6 +67,7 @@ def _row(name: str, published: dict[str, float], query: str, run: bool) -> Itera
 def table_3(
     by: str, classes: Sequence[Span], rows: Sequence[Sequence[float]], run: bool = True
 ) -> Iterator[ComparedValue]:
+    """Yield the cells of Table 3: errors for places, in classes of "size" or "growth"."""
     unit = "%" if by == "growth" else ""
     for span, row in zip(classes, rows, strict=True):
         published = dict(zip(COLUMNS, row, strict=True))
@@ -75,6 +76,7 @@ def table_3(
 
 
 def table_9(run: bool = True) -> Iterator[ComparedValue]:
+    """Yield the cells of Table 9: the errors of the Census Bureau's estimates for places."""
     published = dict(zip(("mape", "malpe"), BUREAU, strict=True))
     yield from _row("The Census Bureau", published, f"{FLORIDA}&methods=bureau", run)
 

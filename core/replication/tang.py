@@ -32,6 +32,7 @@ ESTIMATES = {
 
 
 def table_2(run: bool = True) -> Iterator[ComparedValue]:
+    """Yield the cells of Table 2: the MAPE of the paper's estimates against Census 2000."""
     counts = np.full(len(ESTIMATES), np.nan)
     if run:
         census = loading.load(["county2k.zip"], ignore_progress)["county2k.zip"]

@@ -1,4 +1,4 @@
-"""Read many source files, the slow ones only once."""
+"""Reading many source files in parallel, with a cache of the tables that are slow to parse."""
 
 import contextlib
 import hashlib
@@ -23,7 +23,7 @@ Tables = dict[str, pd.DataFrame]
 
 
 def signature(names: Iterable[str]) -> str:
-    """Changes when any of these files is added, removed or replaced."""
+    """Return a hash that changes when any of the named files is added, removed or replaced."""
     facts, here = [], files_on_disk()
     for folder, file in (here[name] for name in names if name in here):
         with contextlib.suppress(OSError):  # reading it will say what is wrong
@@ -33,7 +33,7 @@ def signature(names: Iterable[str]) -> str:
 
 
 def load(names: Iterable[str], progress: Progress) -> Tables:
-    """The checked table of each file, by name."""
+    """Return each named file's checked table. A missing or damaged one raises `SourceError`."""
     tables, _ = load_usable(names, (), progress)
     return tables
 
@@ -41,7 +41,10 @@ def load(names: Iterable[str], progress: Progress) -> Tables:
 def load_usable(
     names: Iterable[str], dispensable: Collection[str], progress: Progress
 ) -> tuple[Tables, list[str]]:
-    """The same, less the dispensable files that are damaged; and what is wrong with those."""
+    """Return the checked tables by name, and the fault of each file that was left out.
+
+    Only `dispensable` files are left out when they cannot be read; others raise `SourceError`.
+    """
     sources = [SOURCES[name] for name in names]
     total, done = sum(source.megabytes for source in sources), 0.0
     tables, faults = {}, []
@@ -62,7 +65,7 @@ def load_usable(
 
 
 def _read(source: Source) -> pd.DataFrame:
-    """IRS files take seconds and serve several studies, so their tables are kept."""
+    """A source's checked table. IRS tables are cached: they are slow and serve several studies."""
     path = source.find()
     if path is None or not source.url.startswith(SOI):
         return source.read()
@@ -84,7 +87,7 @@ def _read(source: Source) -> pd.DataFrame:
 
 
 def _parsed_path(source: Source, content: bytes) -> Path:
-    """Where the table is kept. Its key holds only the reader's code, since parsing is slow."""
+    """The path of a cached table. Only the reader's code is in its key, since parsing is slow."""
     reader = partial(source.reader)  # a partial of a partial is one, with all its arguments
     code = cache_keys.module_code_hash(reader.func.__module__)
     call = [reader.func.__qualname__, reader.args, reader.keywords]

@@ -30,16 +30,16 @@ from core.sources.source import (
 
 LAST_WORKBOOK_YEAR = 2010
 CURRENT_VINTAGE = 2025
-"""The latest population estimates. They decide how far newer IRS and permit files are of use."""
+"""The latest vintage of population estimates. Later IRS and permit files are of no use."""
 LAST_KNOWN_PAIR, LAST_KNOWN_PERMITS, LAST_KNOWN_HOUSING = 2022, 2024, 2024
-"""Later releases are awaited."""
+"""The latest years known to be published. Files for later years are marked `awaited`."""
 HOUSING_VINTAGES = range(
     LAST_KNOWN_HOUSING, min(max(datetime.date.today().year, CURRENT_VINTAGE + 1), 2030)
 )
 
 
 def _reaches_wyoming(codes: pd.Series | pd.Index) -> None:
-    """The files run in order of state, so one that is cut at a line's end lacks the last."""
+    """Raise if the last county is absent. Files are in state order, so it shows a cut-off one."""
     if codes.astype(int).max() < 56041:
         raise ContentError("it stops before the end of Wyoming; it may be cut off")
 
@@ -64,7 +64,7 @@ def _check_flows(table: pd.DataFrame) -> None:
 
 
 def irs_names(year: int) -> tuple[str, ...]:
-    """The files of the pair of tax years that starts in `year`."""
+    """Return the names of the IRS files for the pair of tax years that starts in `year`."""
     pair = f"{year % 100:02d}{(year + 1) % 100:02d}"
     if year < 2004:
         return (f"{year}to{year + 1}countymigration.zip",)
@@ -74,23 +74,27 @@ def irs_names(year: int) -> tuple[str, ...]:
 
 
 def permits_name(year: int) -> str:
+    """Return the name of a year's file of county building permits."""
     return f"co{year}a.txt"
 
 
 def housing_name(vintage: int) -> str:
+    """Return the name of a vintage's workbook of county housing units."""
     return f"CO-EST{vintage}-HU.xlsx"
 
 
 def api_name(year: int) -> str:
+    """Return the file name under which a census's response from the Census API is saved."""
     return f"census{year}-counties.json"
 
 
 def is_boundary_file(source: Source) -> bool:
+    """Return whether a source is a file of county boundaries."""
     return source.reader is county_boundaries.read_boundaries
 
 
 def yearly_series(source: Source) -> str:
-    """The county series of which the file is one year, if it is."""
+    """Return "IRS data" or "permits" for a file that is one year of that county series, or ""."""
     if source.check is _check_flows:
         return "IRS data"
     return "permits" if source.check is _check_permits else ""
@@ -194,7 +198,10 @@ def _yearly() -> Iterator[Source]:
 
 
 def _check_boundaries(year: int, areas: int, code: str, table: pd.DataFrame) -> None:
-    """`code` is a county that tells this year's boundaries from others with as many counties."""
+    """Raise unless the boundaries are this year's.
+
+    `code` is a county that tells them from another year's with as many counties.
+    """
     county_table_check(areas, areas)(table)
     if code not in table.index:
         raise ContentError(f"it lacks county {code}, so its boundaries are not those of {year}")

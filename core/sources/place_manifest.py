@@ -17,10 +17,11 @@ PERMIT_REGIONS = {
     "so": ("South", "54"),
     "we": ("West", "56"),
 }
-"""By their files' prefix: the region, and the code of its last state."""
+"""Each region's name and the code of its last state, by the prefix of its permit files."""
 
 
 def place_permit_names(year: int) -> tuple[str, ...]:
+    """Return the names of a year's four regional files of permits by place."""
     return tuple(f"{prefix}{year}a.txt" for prefix in PERMIT_REGIONS)
 
 
@@ -39,11 +40,12 @@ def _check_offices(last_state: str, table: pd.DataFrame) -> None:
 
 
 NEXT_VINTAGE = 2025
-"""Its estimates and that year's permits are used when they are here, and are never missing."""
+"""This vintage's estimates and permits are used if present, but never count as missing."""
 NEXT_ESTIMATES = f"sub-est{NEXT_VINTAGE}.csv"
 
 
 def sources(last_permits: int) -> Iterator[Source]:
+    """Yield the estimates, gazetteers and permits. Permits after `last_permits` are awaited."""
     for name, first, last, base, july, count, total, megabytes in (
         ("sub-est2009-ip.csv", 2000, 2009, "POPBASE_2000", "POP_", "", 0, 2.0),
         ("sub-est2019_all.csv", 2010, 2019, "ESTIMATESBASE2010", "POPESTIMATE", "CENSUS2010POP",

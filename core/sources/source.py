@@ -1,4 +1,4 @@
-"""What a source file is, where it is found, and the check that most of them share."""
+"""The `Source` type, the listing of source files on disk, and the check that most files share."""
 
 import contextlib
 import os
@@ -24,7 +24,10 @@ _held_listing: ContextVar[Listing | None] = ContextVar("listing", default=None)
 
 
 def files_on_disk() -> Listing:
-    """The folder and file of each name. One listing is far cheaper than a look for each file."""
+    """Return the folder and file name of each source file on disk, by its name without ".gz".
+
+    One listing of the folders is far cheaper than looking for each file.
+    """
     if (held := _held_listing.get()) is not None:
         return held
     found: dict[str, tuple[Path, str]] = {}
@@ -37,7 +40,7 @@ def files_on_disk() -> Listing:
 
 @contextlib.contextmanager
 def frozen_file_listing() -> Iterator[None]:
-    """For work that adds no files, but asks dozens of times which there are."""
+    """Reuse one listing of the source folders, for work that asks often and adds no files."""
     token = _held_listing.set(files_on_disk())
     try:
         yield
@@ -47,23 +50,27 @@ def frozen_file_listing() -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Source:
+    """A publisher's file: its name and address, its reader, and the check of its content."""
+
     name: str
     url: str
     holds: str
+    """What the file contains, in words for users."""
     megabytes: float
-    """About how large the download is."""
+    """The approximate size of the download."""
     reader: Callable[[Path], pd.DataFrame]
     check: Check
     needs_key: bool = False
     awaited: bool = False
-    """It may not be published yet: it is used when it is here, and never counts as missing."""
+    """Whether it may be unpublished yet. If so it is used when present, and is never missing."""
 
     def find(self) -> Path | None:
+        """Return the file's path in the source folders, or None if it is absent."""
         folder_and_name = files_on_disk().get(self.name)
         return Path(*folder_and_name) if folder_and_name else None
 
     def read(self, path: Path | None = None) -> pd.DataFrame:
-        """The checked table, from the source folders or from `path`."""
+        """Return the checked table, from the source folders or from `path`."""
         found = path or self.find()
         if found is None:
             raise SourceError(f"{self.name} is missing.", self.advice())
@@ -73,6 +80,7 @@ class Source:
         return table
 
     def advice(self, folder: Path | None = None) -> str:
+        """Return a sentence that tells a user how to save the file by hand."""
         url = f"{self.url}&key=YOUR_KEY" if self.needs_key else self.url
         return f"Save {url} as {self.name} in the folder {folder or paths.download_folder()}"
 
@@ -80,7 +88,10 @@ class Source:
 def county_table_check(
     fewest: int, most: int, column: Hashable = None, total: float = 0, units: str = "counties"
 ) -> Check:
-    """Each county once, about as many as expected, and a column that sums to the nation."""
+    """Return a check that a table lists each area once and has `fewest` to `most` of them.
+
+    Given a `total`, it also checks that `column` sums to about that national figure.
+    """
 
     def check(table: pd.DataFrame) -> None:
         if table.index.has_duplicates:
@@ -102,4 +113,5 @@ def source_in_folder(
     reader: Callable[[Path], pd.DataFrame],
     check: Check,
 ) -> Source:
+    """Return the source whose address is `name` within the publisher's `folder` URL."""
     return Source(name, f"{folder}/{name}", holds, megabytes, reader, check)

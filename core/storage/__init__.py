@@ -1,1 +1,1 @@
-"""Bytes at rest: the caches, their keys, and the container for all that is stored."""
+"""Storage: the caches, their keys, and the binary container for everything that is stored."""

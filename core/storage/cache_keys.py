@@ -18,9 +18,10 @@ _NOT_SHIPPED = ("tests", "benchmarks", "examples")
 
 
 def make_key(code: str, *inputs: object) -> str:
-    """The key of what `code` computes from `inputs`, whose reprs must show all that they hold.
+    """Return the cache key of the value that `code` computes from `inputs`.
 
-    `code` is `core_code()`, `all_code()` or `module_code(name)`.
+    `code` is `core_code_hash()`, `all_code_hash()` or `module_code_hash(name)`. The repr of each
+    input must show its whole content.
     """
     return hashlib.sha256(repr([code, libraries_hash(), inputs]).encode()).hexdigest()
 
@@ -47,9 +48,10 @@ def all_code_hash() -> str:
 
 @functools.cache
 def module_code_hash(name: str) -> str:
-    """A hash of a module and of our modules that it imports, directly or not.
+    """Return a hash of a module and of our modules that it imports, directly or not.
 
-    It is for slow work that reads no shipped data, and that should outlast edits to other code.
+    Use it for slow work that reads no shipped data and whose cached result should survive edits to
+    unrelated code.
     """
     found: set[Path] = set()
     names = [name]
@@ -82,7 +84,7 @@ def _files_run_by_import(name: str) -> Iterator[Path]:
 
 
 def _imported_names(path: Path) -> Iterator[str]:
-    """The full dotted name of all that a file imports, within its functions too."""
+    """The full dotted name of everything that a file imports, inside its functions too."""
     package = path.relative_to(ROOT).parent.parts
     for node in ast.walk(ast.parse(path.read_bytes())):
         if isinstance(node, ast.Import):

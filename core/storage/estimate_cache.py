@@ -1,4 +1,4 @@
-"""Estimates by key: first from this process's memory, then from the shared cache."""
+"""The cache of methods' estimates: this process's memory first, then the shared cache."""
 
 import logging
 import threading
@@ -27,6 +27,7 @@ def estimate_key(fingerprints: list[str], method_id: str, settings: Settings) ->
 
 
 def get_or_compute(key: str, compute: Callable[[], Estimate]) -> Estimate:
+    """Return the read-only estimate stored under `key`, computing and storing it if need be."""
     with _lock:
         if entry := _recent.get(key):
             return entry[0]
@@ -45,14 +46,14 @@ def get_or_compute(key: str, compute: Callable[[], Estimate]) -> Estimate:
 
 
 def read_only_copy(estimate: Estimate) -> Estimate:
-    """A read-only copy, as the cache would give."""
+    """Return a read-only copy of an estimate, like one from the cache, without storing it."""
     copy = _unpack(_pack(estimate))
     assert copy is not None
     return copy
 
 
 def clear_memory() -> None:
-    """Empty this process's memory, as a restart would."""
+    """Empty this process's in-memory cache, as a restart would. The shared cache is kept."""
     with _lock:
         _recent.clear()
 
@@ -67,6 +68,7 @@ def _pack(estimate: Estimate) -> bytes:
 
 
 def _unpack(data: bytes) -> Estimate | None:
+    """The estimate in a cache entry, or None if the entry is damaged."""
     try:
         header, arrays = packing.unpack(data)
     except packing.DamagedError as error:

@@ -1,4 +1,4 @@
-"""Named arrays and a JSON header as bytes: checksummed, and never pickled."""
+"""A binary container for named arrays and a JSON header: checksummed, and never pickled."""
 
 import io
 import json
@@ -16,11 +16,14 @@ ALIGNMENT = 16
 
 
 class DamagedError(ValueError):
-    """The bytes are not what was written."""
+    """Stored bytes fail their checksum or are not in the container's format."""
 
 
 def pack(header: Mapping[str, Any], arrays: Mapping[str, NDArray[Any]]) -> bytes:
-    """Layout: magic, CRC-32 of the rest, length of the JSON, the JSON, then the raw arrays."""
+    """Return a header and named arrays as bytes.
+
+    The layout is `MAGIC`, a CRC-32 of the rest, the JSON's length, the JSON, then the raw arrays.
+    """
     index = [(name, array.dtype.str, array.shape) for name, array in arrays.items()]
     text = json.dumps({"header": header, "arrays": index}).encode()
     pieces: list[bytes | memoryview] = [len(text).to_bytes(4, "little"), text, _padding(len(text))]
@@ -39,7 +42,7 @@ def _padding(length: int) -> bytes:
 
 
 def unpack(data: bytes) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
-    """The header, and read-only arrays that share memory with `data`."""
+    """Return the header in packed bytes, and read-only arrays that share memory with `data`."""
     checksum = int.from_bytes(data[8:12], "little")
     if len(data) < 16 or data[:8] != MAGIC or crc32(memoryview(data)[12:]) != checksum:
         raise DamagedError("its checksum does not match")
@@ -55,13 +58,13 @@ def unpack(data: bytes) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
 
 
 def arrays_under(folder: str, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
-    """The arrays named `folder/…`, by the rest of their names."""
+    """Return the arrays whose names start with `folder/`, keyed by the rest of their names."""
     prefix = f"{folder}/"
     return {key.removeprefix(prefix): a for key, a in arrays.items() if key.startswith(prefix)}
 
 
 def zip_bytes(members: Mapping[str, bytes]) -> bytes:
-    """A zip without dates, so that the same members give the same bytes."""
+    """Return a zip archive without dates, so that the same members give the same bytes."""
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in members.items():

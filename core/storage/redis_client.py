@@ -1,4 +1,4 @@
-"""The Redis that replicas share, if POPCOMPARE_REDIS_URL names one, and whether it answers."""
+"""The client of the Redis that replicas share (POPCOMPARE_REDIS_URL), and that server's health."""
 
 import contextlib
 import functools
@@ -15,7 +15,7 @@ from core.errors import UnavailableError, UserError
 log = logging.getLogger(__name__)
 CONNECT_SECONDS, ANSWER_SECONDS = 1, 5
 BRIEF_SECONDS = 0.5
-"""The wait for what a request can do without, such as a cache entry."""
+"""The timeout for commands that a request can do without, such as reading a cache entry."""
 PING_INTERVAL_SECONDS = 2
 """The time between background pings to a Redis that has stopped answering."""
 _UNAVAILABLE = (
@@ -26,7 +26,7 @@ _UNAVAILABLE = (
 
 @dataclass
 class _Health:
-    """What this process knows of one Redis."""
+    """Whether one Redis server answers this process, and a client for it with short timeouts."""
 
     brief_client: Any
     is_down: bool = False
@@ -50,6 +50,7 @@ _health: dict[Any, _Health] = {}
 
 
 def client() -> Any | None:
+    """Return the client for POPCOMPARE_REDIS_URL, or None if that is not set."""
     url = os.environ.get("POPCOMPARE_REDIS_URL")
     return _connect(url) if url else None
 
@@ -81,7 +82,7 @@ def connection(client: Any, essential: bool) -> Iterator[Any]:
 
 
 def failure_count() -> int:
-    """How often this process has had to do without Redis."""
+    """Return how many times this process has failed to use Redis."""
     return sum(health.failures for health in list(_health.values()))
 
 

@@ -6,11 +6,12 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def _inert(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
 
 
 def to_csv(table: pd.DataFrame, decimals: int | None = 4) -> bytes:
-    """Without `decimals`, every digit is kept."""
+    """Return a table as CSV bytes, rounded to `decimals`. None keeps every digit."""
     texts = {key: table[key].map(_inert) for key in table.select_dtypes(exclude="number")}
     safe = (table if decimals is None else table.round(decimals)).assign(**texts)
     digits = "%.17g" if decimals is None else "%.15g"

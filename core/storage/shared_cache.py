@@ -1,4 +1,4 @@
-"""A bounded store of bytes that workers share. It may forget, but it never fails a request."""
+"""A size-limited cache of bytes that workers share. It may lose entries, but fails no request."""
 
 import contextlib
 import functools
@@ -20,10 +20,12 @@ log = logging.getLogger(__name__)
 DEFAULT_MEGABYTES = 512
 REST_SECONDS = redis_client.PING_INTERVAL_SECONDS
 BUILT_IN_PREFIX = "built-in-"
-"""The start of a key whose value is known to hold nothing of any upload."""
+"""The prefix of keys whose values are known to hold no uploaded data."""
 
 
 class Cache(Protocol):
+    """The interface of the disk and Redis caches. A storage failure counts as a miss."""
+
     def get(self, key: str) -> bytes | None: ...
     def put(self, key: str, value: bytes) -> None: ...
     def drop_user_data(self) -> None:
@@ -31,7 +33,7 @@ class Cache(Protocol):
 
 
 class _BytesOnly(diskcache.Disk):
-    """diskcache would unpickle whatever a tampered row told it to."""
+    """A diskcache backend that never unpickles, since a tampered row could run code."""
 
     def get(self, key: Any, raw: bool) -> Any:
         return key if raw else None
@@ -43,6 +45,8 @@ class _BytesOnly(diskcache.Disk):
 
 
 class DiskCache:
+    """A cache in a folder, limited to `limit` bytes."""
+
     def __init__(self, folder: Path, limit: int) -> None:
         self._folder, self._limit = folder, limit
 
@@ -90,7 +94,10 @@ class DiskCache:
 
 
 class RedisCache:
-    """It bounds itself, oldest out first: Redis's own eviction would take uploads too."""
+    """A cache in Redis, limited to `limit` bytes.
+
+    It evicts its own oldest entries, because Redis's eviction would remove uploads too.
+    """
 
     KEYS = ("popcompare:cache:values", "popcompare:cache:order", "popcompare:cache:bytes")
     PUT = """
@@ -140,6 +147,7 @@ class RedisCache:
 
 
 def shared_cache() -> Cache:
+    """Return the Redis cache if Redis is configured, and otherwise the disk cache."""
     return _open(
         paths.home(),
         redis_client.client(),

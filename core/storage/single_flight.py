@@ -1,4 +1,4 @@
-"""Work that many threads want at the same moment is done once."""
+"""Sharing one computation among the threads that ask for it at the same time."""
 
 import threading
 from collections.abc import Callable, Hashable
@@ -12,7 +12,10 @@ _lock = threading.Lock()
 
 
 def single_flight(key: Hashable, work: Callable[[], T]) -> T:
-    """Do the work, or share the result or error of a thread that is at it. Nothing is kept."""
+    """Return `work()`, or the result of another thread's running call with the same key.
+
+    That call's error is shared too. Nothing is cached once it ends.
+    """
     ours: Future[T] = Future()
     with _lock:
         outcome: Future[T] = _under_way.setdefault(key, ours)

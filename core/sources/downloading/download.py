@@ -39,6 +39,8 @@ SAME_CAUSE_ENDING = "; for the second copy, likewise"
 
 @dataclass(frozen=True)
 class Failure:
+    """A source file that was not downloaded, and why."""
+
     source: Source
     cause: str
 
@@ -54,17 +56,18 @@ class _Request:
 
 
 def downloadable_sources(sources: Sequence[Source]) -> list[Source]:
-    """Each source once, without those that need a Census API key if there is none."""
+    """Return the sources without repeats, and without those that need an API key if none is set."""
     return list({s.name: s for s in sources if _api_key() or not s.needs_key}.values())
 
 
 def describe_size(sources: Sequence[Source]) -> str:
+    """Return the number and size of the files as text, such as "3 files, about 12 MB"."""
     megabytes = max(sum(source.megabytes for source in sources), 1)
     return f"{len(sources)} file{'' if len(sources) == 1 else 's'}, about {megabytes:.0f} MB"
 
 
 def address(source: Source) -> str:
-    """The publisher's address, or the same name under POPCOMPARE_MIRROR."""
+    """Return a source's URL: the publisher's, or its name under POPCOMPARE_MIRROR."""
     if mirror := os.environ.get("POPCOMPARE_MIRROR"):
         return f"{mirror.rstrip('/')}/{source.name}"
     if source.needs_key:
@@ -78,9 +81,9 @@ def download(
     patience: RetryPolicy | None = None,
     use_second_copies: bool | None = None,
 ) -> list[Failure]:
-    """Ask the publishers, and then the second copies for what they did not send.
+    """Download the files from their publishers, then from second copies, and return the failures.
 
-    One file that fails does not stop the others. An awaited one that is absent has not failed.
+    One file that fails does not stop the others. An awaited file that is absent is not a failure.
     """
     copies = second_copies.copies_by_name() if second_copies.are_allowed(use_second_copies) else {}
     run = _Run(sources, progress, patience or RetryPolicy())
@@ -111,7 +114,7 @@ def download(
 
 
 def mirror_host() -> str:
-    """Empty if there is no mirror."""
+    """Return the host of POPCOMPARE_MIRROR, or "" if there is no mirror."""
     return fetch_errors.host_of(os.environ.get("POPCOMPARE_MIRROR", ""))
 
 
@@ -139,7 +142,7 @@ def _api_key() -> str:
 
 
 class _Run:
-    """A thread for each host. Progress is reported from the caller's own thread."""
+    """One download, with a thread for each host. Progress is reported on the caller's thread."""
 
     def __init__(
         self, sources: Sequence[Source], progress: Progress, patience: RetryPolicy
@@ -152,7 +155,7 @@ class _Run:
         self._stop = threading.Event()
 
     def fetch(self, wanted: Sequence[_Request]) -> dict[str, FetchError]:
-        """Returns the error of each file that was not kept."""
+        """Fetch the files, and return the error of each one that was not saved, by name."""
         by_host: dict[str, list[_Request]] = {}
         for request in wanted:
             by_host.setdefault(fetch_errors.host_of(request.address), []).append(request)
@@ -166,7 +169,10 @@ class _Run:
         return {name: error for job in jobs for name, error in job.result().items()}
 
     def _started(self, name: str, queued: list[_Request]) -> Future[dict[str, FetchError]]:
-        """A daemon thread, unlike an executor's, does not keep Ctrl+C waiting on a silent host."""
+        """Start a thread that fetches one host's files, and return the future of its errors.
+
+        A daemon thread, unlike an executor's, does not keep Ctrl+C waiting on a silent host.
+        """
         job: Future[dict[str, FetchError]] = Future()
 
         def work() -> None:
@@ -186,6 +192,10 @@ class _Run:
         self._progress(self._doing, sum(self._megabytes.values()), self._total)
 
     def _fetch_from(self, host: Host, queued: list[_Request]) -> dict[str, FetchError]:
+        """Fetch a host's files in turn, and return the errors by name.
+
+        A file that failed temporarily gets one more try if the host has since sent another.
+        """
         errors: dict[str, FetchError] = {}
         unlucky: list[tuple[_Request, int]] = []
         for request in queued:
@@ -210,11 +220,12 @@ class _Run:
         return None
 
     def _advance(self, source: Source, megabytes: float) -> None:
-        """Never backwards, though a file is begun again."""
+        """Record a file's progress, which never goes backward even if the file is restarted."""
         reached = min(megabytes, source.megabytes)
         self._megabytes[source.name] = max(self._megabytes[source.name], reached)
 
     def _keep(self, host: Host, request: _Request) -> None:
+        """Download one file, check it, and only then put it in the download folder."""
         source, copy = request.source, request.copy
         self._news.put(f"Downloading {'the second copy of ' if copy else ''}{source.name}")
         try:
@@ -251,7 +262,7 @@ class _Run:
 
 
 def _recover(source: Source) -> bool:
-    """Put in place an earlier download that a lock held up. Returns whether there was one."""
+    """Put in place an earlier download that a file lock blocked. Return whether there was one."""
     try:
         return paths.recover_kept_file(paths.download_folder() / source.name)
     except OSError as error:
@@ -266,7 +277,7 @@ def _disk_error(error: OSError) -> DiskError:
 
 
 def _origin(request: _Request, size: int) -> provenance.Origin:
-    """Its address has neither the API key nor a mirror's password."""
+    """The record of where a file came from, without the API key or a mirror's password."""
     today = datetime.date.today().isoformat()
     if request.copy:
         return provenance.Origin(provenance.SECOND_COPY, request.address, today, size)

@@ -19,7 +19,7 @@ PROXY_SIGN_IN = "wants a sign-in; set HTTPS_PROXY to http://USER:PASSWORD@HOST:P
 
 
 class FetchError(Exception):
-    """Trying again would not help."""
+    """A file could not be fetched. Retrying will not help, unless a subclass says so."""
 
 
 class AbsentError(FetchError):
@@ -27,22 +27,24 @@ class AbsentError(FetchError):
 
 
 class DiskError(FetchError):
-    """The fault is this machine's, so no other address would help."""
+    """The file could not be saved on this machine, so no other address would help."""
 
 
 class ClosedHostError(FetchError):
-    """Nor would asking this host for any other file."""
+    """The host cannot be used for this file or any other."""
 
 
 class TemporaryError(FetchError):
-    """Trying again might help."""
+    """A failure that may be temporary, so retrying might help."""
 
 
 class SilentHostError(TemporaryError):
-    """Nothing came back."""
+    """The host could not be reached, or did not answer."""
 
 
 class ThrottledError(TemporaryError):
+    """The server asked for fewer requests."""
+
     def __init__(self, cause: str, seconds: float | None) -> None:
         super().__init__(cause)
         self.seconds = seconds
@@ -50,11 +52,12 @@ class ThrottledError(TemporaryError):
 
 
 def host_of(address: str) -> str:
-    """The host and port, without any password before them."""
+    """Return an address's host and port, without any user name or password."""
     return urlsplit(address if "//" in address else f"//{address}").netloc.rpartition("@")[2]
 
 
 def error_from_status(response: requests.Response) -> FetchError:
+    """Return the error for a response whose HTTP status is not 200."""
     status = response.status_code
     cause, asked = f"the server answered {status}", _retry_after(response)
     if status == 407:
@@ -67,7 +70,7 @@ def error_from_status(response: requests.Response) -> FetchError:
 
 
 def error_from_web_page(start: bytes, needs_key: bool) -> FetchError | None:
-    """What a web page in place of data means. None if these bytes are not the start of one."""
+    """Return the error for a web page sent in place of data, or None if `start` is not a page."""
     text = start.decode(errors="replace").lstrip("\ufeff \r\n\t")
     if not text.startswith("<"):
         return None
@@ -85,6 +88,7 @@ def error_from_web_page(start: bytes, needs_key: bool) -> FetchError | None:
 
 
 def error_from_exception(error: requests.RequestException, address: str) -> FetchError:
+    """Return the error for an exception that `requests` raised while fetching `address`."""
     host, chain = host_of(address), list(_chain(error))
     if untrusted := [link for link in chain if isinstance(link, ssl.SSLCertVerificationError)]:
         return ClosedHostError(

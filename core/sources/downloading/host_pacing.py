@@ -1,4 +1,4 @@
-"""One host, asked politely: a file at a time, at a steady pace, and never sooner than it says."""
+"""Pacing and retrying of requests to one host: one file at a time, honoring Retry-After."""
 
 import ssl
 import threading
@@ -28,21 +28,23 @@ THROTTLED_WAIT_FACTOR = 10
 
 @dataclass(frozen=True)
 class RetryPolicy:
+    """The limits on attempts, waits and timeouts in a download."""
+
     attempts: int = 5
     first_wait: float = 1
     """Seconds before the second attempt. Each later wait is twice as long."""
     timeout: float = 30
     """Seconds to connect, and seconds of silence afterwards."""
     deadline: float = 900
-    """Seconds for a whole file, however slowly it drips."""
+    """Seconds allowed for a whole file, even if data is still arriving."""
     pace: float = 0.5
     """Seconds between the starts of requests to one host."""
     longest_wait: float = 120
-    """Seconds for which a host may put us off, since it last sent a file."""
+    """The total seconds of waiting that a host may ask for since it last sent a file."""
 
 
 class _SystemTrust(requests.adapters.HTTPAdapter):
-    """Also trusts the system's certificates, among which an agency puts its own."""
+    """An HTTPS adapter that also trusts the system's certificates, where agencies add theirs."""
 
     def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
         options["ssl_context"] = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
@@ -54,6 +56,8 @@ class _SystemTrust(requests.adapters.HTTPAdapter):
 
 
 class Host:
+    """The session with one host, which paces and retries requests and gives up on a dead host."""
+
     def __init__(
         self, name: str, patience: RetryPolicy, say: Callable[[str], None], stop: threading.Event
     ) -> None:
@@ -71,7 +75,7 @@ class Host:
         self._put_off = 0.0
 
     def ask(self, fetch: Callable[[], None], once: bool = False) -> None:
-        """Call `fetch` until it works or patience ends; then its last error is raised."""
+        """Call `fetch` until it succeeds, or raise its last error when the retries run out."""
         if self._closed_because:
             raise ClosedHostError(self._closed_because)
         once = once or self._failures >= FAILURES_BEFORE_TRYING_ONLY_ONCE
@@ -99,6 +103,7 @@ class Host:
         self._failures, self._silences, self._put_off = 0, 0, 0.0
 
     def check_stop(self) -> None:
+        """Raise `ClosedHostError` if the download has been stopped."""
         if self._stop.is_set():
             raise ClosedHostError("the download was stopped")
 
@@ -109,6 +114,7 @@ class Host:
         return state.attempt_number >= most
 
     def _in_turn(self, fetch: Callable[[], None]) -> None:
+        """Wait until the next request is allowed, then call `fetch`."""
         wait = self._not_before - time.monotonic()
         if wait > max(self._pace, 1):
             self._say(f"Waiting {wait:.0f} seconds before asking {self.name} again")

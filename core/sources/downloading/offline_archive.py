@@ -24,16 +24,18 @@ DAMAGED_ZIP_ERRORS = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError
 
 @dataclass
 class UnpackReport:
+    """The names of an archive's files that were kept, refused or not recognized."""
+
     kept: list[str] = field(default_factory=list)
     refused: dict[str, str] = field(default_factory=dict)
-    """The cause, by name."""
+    """Why each refused file was refused, by name."""
     unknown: list[str] = field(default_factory=list)
 
 
 def pack(
     sources: Sequence[Source], output: Path, progress: Progress = ignore_progress
 ) -> list[Source]:
-    """Write those of the files that are here, with their origins. Returns them."""
+    """Zip the source files that are on disk, with their origins, and return those sources."""
     with frozen_file_listing():
         files = {source: file for source in sources if (file := source.find())}
     if not files:
@@ -57,9 +59,10 @@ def pack(
 
 
 def unpack(path: Path, progress: Progress = ignore_progress) -> UnpackReport:
-    """Keep each source file that its reader accepts. One that is refused replaces nothing.
+    """Save each source file in a zip that its reader accepts, and return what became of each.
 
-    Members are known by base name, so a zip made by hand will do, and none can name a path.
+    A refused file replaces nothing. Members are matched by base name, so a zip made by hand works,
+    and no member can choose its own path.
     """
     try:
         archive = zipfile.ZipFile(path)
@@ -118,6 +121,7 @@ def _keep(
 
 
 def _origins_in(archive: zipfile.ZipFile) -> dict[str, provenance.Origin]:
+    """The origins that an archive records, by file name; empty if they are absent or damaged."""
     with (
         contextlib.suppress(
             *DAMAGED_ZIP_ERRORS, KeyError, OSError, ValueError, TypeError, AttributeError

@@ -12,18 +12,20 @@ PUBLISHER, MIRROR, SECOND_COPY = "the publisher", "the mirror", "the second copy
 
 @dataclass(frozen=True)
 class Origin:
+    """Where and when one file was downloaded."""
+
     kind: str
     address: str
     date: str
     size: int
-    """In bytes. A file of another size was put there by hand, and the record is not about it."""
+    """In bytes. A file of another size was put there by hand, so this record does not apply."""
 
     def __str__(self) -> str:
         return f"from {self.kind}, {self.date}"
 
 
 def record_origin(name: str, origin: Origin | None) -> None:
-    """Store a file's origin, or forget it. A failure to do so must not cost the file itself."""
+    """Store a file's origin, or delete it if None. Errors are ignored, so the file is not lost."""
     with contextlib.suppress(OSError):
         _path(name).unlink(missing_ok=True)
     if origin is not None:
@@ -32,7 +34,7 @@ def record_origin(name: str, origin: Origin | None) -> None:
 
 
 def origin_of(name: str, file: Path | None) -> Origin | None:
-    """The origin of `file`, which is in use under this name, if it was downloaded."""
+    """Return the origin of `file`, in use as the source `name`; None if it was not downloaded."""
     if file != paths.download_folder() / name:
         return None
     try:

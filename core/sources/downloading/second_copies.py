@@ -1,4 +1,4 @@
-"""Copies of the publishers' files at fixed commits of public repositories, for when one fails."""
+"""Fallback copies of the publishers' files, at fixed commits of public repositories."""
 
 import csv
 import functools
@@ -21,10 +21,13 @@ NOTICE = (
 
 @dataclass(frozen=True)
 class SecondCopy:
+    """The address and Git hash of a fallback copy of one file."""
+
     address: str
     git_blob_sha1: str
 
     def matches(self, path: Path) -> bool:
+        """Return whether a file has this copy's known hash."""
         content = path.read_bytes()
         blob = b"blob %d\0" % len(content) + content
         # A FIPS-mode machine allows SHA-1 only with this flag. The reader checks the file as well.
@@ -33,18 +36,23 @@ class SecondCopy:
 
 @functools.cache
 def copies_by_name() -> dict[str, SecondCopy]:
+    """Return the second copy of each source file that has one, by name."""
     with (paths.ROOT / "data" / "second-copies.csv").open(encoding="utf-8", newline="") as file:
         rows = csv.DictReader(file)
         return {row["file"]: SecondCopy(row["address"], row["git_blob_sha1"]) for row in rows}
 
 
 def is_operators_choice() -> bool:
-    """The environment decides, so the Data page cannot."""
+    """Return whether the environment decides on second copies, so that the Data page cannot."""
     return bool(os.environ.get(ENVIRONMENT_VARIABLE) or os.environ.get("POPCOMPARE_MIRROR"))
 
 
 def are_allowed(asked: bool | None = None) -> bool:
-    """A mirror replaces every address. Otherwise: as asked, the variable, or the stored choice."""
+    """Return whether second copies may be used.
+
+    They never are with a mirror, which replaces every address. Otherwise `asked` decides, then
+    POPCOMPARE_SECOND_COPIES, then the stored choice.
+    """
     if os.environ.get("POPCOMPARE_MIRROR"):
         return False
     if asked is not None:
@@ -57,11 +65,12 @@ def are_allowed(asked: bool | None = None) -> bool:
 
 
 def may_serve(sources: Iterable[Source], asked: bool | None = None) -> bool:
+    """Return whether second copies are allowed and any of these sources has one."""
     return are_allowed(asked) and any(source.name in copies_by_name() for source in sources)
 
 
 def store_choice(allow: bool) -> None:
-    """Store the choice, for every later download on this machine."""
+    """Store whether second copies are allowed, for every later download on this machine."""
     if allow:
         _refusal().unlink(missing_ok=True)
     else:
@@ -70,4 +79,5 @@ def store_choice(allow: bool) -> None:
 
 
 def _refusal() -> Path:
+    """The path of the marker file whose presence turns second copies off."""
     return paths.home() / "no-second-copies"

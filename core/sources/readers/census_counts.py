@@ -27,7 +27,7 @@ API_VARIABLES = {
 
 
 def read_historical(path: Path) -> pd.DataFrame:
-    """Counts for 1900 to 1990, a column for each year; no count is NaN."""
+    """Return the counts for 1900 to 1990, a column for each year. A missing count is NaN."""
     years = {f"POP{year}": year for year in range(1900, 2000, 10)}
     table = read_csv(path, ["FIPS", "NAME", *years])
     fips = pd.to_numeric(table["FIPS"])
@@ -38,6 +38,7 @@ def read_historical(path: Path) -> pd.DataFrame:
 
 
 def read_2000(path: Path) -> pd.DataFrame:
+    """Return the 2000 census's `population` and `housing_units`, from the county gazetteer."""
     members = zip_members(read_bytes(path))
     if "county2k.txt" not in members:
         raise ContentError("it does not hold county2k.txt")
@@ -50,20 +51,24 @@ def read_2000(path: Path) -> pd.DataFrame:
 
 
 def read_2010(path: Path) -> pd.DataFrame:
-    """Only the count: the file's yearly columns were fitted to it."""
+    """Return the 2010 count and county names. The file's yearly estimates are left out.
+
+    They were fitted to that count.
+    """
     return county_estimates.read_columns(path, ["CENSUS2010POP"], names=True).rename(
         columns={"CENSUS2010POP": "population"}
     )
 
 
 def read_2020(path: Path) -> pd.DataFrame:
+    """Return the 2020 census's `population`, from the file of centers of population."""
     table = read_csv(path, ["STATEFP", "COUNTYFP", "POPULATION"])
     table = index_by_county(table, table["STATEFP"], table["COUNTYFP"])
     return as_numbers(table[["POPULATION"]]).set_axis(["population"], axis=1)
 
 
 def read_api(path: Path, year: int) -> pd.DataFrame:
-    """Population, group quarters, housing units and households, as the Census API gives them."""
+    """Return population, group quarters, housing units and households from a Census API file."""
     header, *rows = json.loads(decode(read_bytes(path)))
     table = pd.DataFrame(rows, columns=header)
     require_columns(table, [*API_VARIABLES[year], "state", "county"])

@@ -12,7 +12,7 @@ PARTS = (".shp", ".shx", ".dbf", ".prj")
 
 
 def read_boundaries(path: Path) -> pd.DataFrame:
-    """Each county's `geometry` in degrees."""
+    """Return each county's `geometry` in degrees, from a zipped shapefile."""
     import geopandas  # slow to import, and needed only while building
 
     members = zip_members(read_bytes(path))

@@ -21,7 +21,7 @@ YEARLY = ("POPESTIMATE", "BIRTHS", "DEATHS", "INTERNATIONALMIG", "DOMESTICMIG", 
 def read_columns(
     path: Path, columns: list[str], names: bool = False, vintage: int | None = None
 ) -> pd.DataFrame:
-    """The county rows of the given columns, and no others: some are fitted to a later census."""
+    """Return only the given columns, by county: some others are fitted to a later census."""
     table = read_csv(path, ["SUMLEV", "STATE", "COUNTY", *columns, *(["CTYNAME"] if names else [])])
     if vintage and f"POPESTIMATE{vintage + 1}" in table:
         raise ContentError(f"it has estimates for {vintage + 1}, so it is not Vintage {vintage}")
@@ -32,19 +32,23 @@ def read_columns(
 
 
 def read_components(path: Path, first: int, last: int) -> pd.DataFrame:
-    """A vintage's base, July estimates and components of change."""
+    """Return a vintage's base, July estimates and components of change, by county."""
     yearly = [f"{stem}{year}" for stem in YEARLY for year in range(first, last + 1)]
     bases = [f"ESTIMATESBASE{first}", f"GQESTIMATESBASE{first}"]
     return read_columns(path, [*bases, *yearly], names=True, vintage=last)
 
 
 def read_housing_2010(path: Path) -> pd.DataFrame:
-    """Housing units. Columns are dates: a whole year is April 1, and July 1 is a quarter more."""
+    """Return housing units for 2000 to 2010, by county.
+
+    Columns are dates: a whole year is April 1, and July 1 is a quarter more.
+    """
     dates = {"HUESTBASE2000": 2000.0, "HUEST_042010": 2010.0}
     return _dated(path, dates | {f"HUEST_07{year}": year + 0.25 for year in range(2000, 2010)})
 
 
 def read_housing_2020(path: Path) -> pd.DataFrame:
+    """Return housing units for 2010 to 2020, by county, dated as in `read_housing_2010`."""
     dates = {"HUESTIMATESBASE2010": 2010.0, "HUESTIMATE042020": 2020.0}
     return _dated(path, dates | {f"HUESTIMATE{year}": year + 0.25 for year in range(2010, 2020)})
 
@@ -54,7 +58,10 @@ def _dated(path: Path, dates: dict[str, float]) -> pd.DataFrame:
 
 
 def read_housing_workbook(path: Path, vintage: int) -> pd.DataFrame:
-    """The same by "County, State": the workbooks since 2020 have no codes."""
+    """Return housing units since 2020 by "County, State", since these workbooks have no codes.
+
+    Columns are dated as in `read_housing_2010`.
+    """
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
     sheet = f"CO-EST{vintage}-HU"
     if sheet not in workbook.sheet_names:
@@ -71,4 +78,5 @@ def read_housing_workbook(path: Path, vintage: int) -> pd.DataFrame:
 
 
 def read_housing_2024(path: Path) -> pd.DataFrame:
+    """Return the housing units in the Vintage 2024 workbook."""
     return read_housing_workbook(path, 2024)

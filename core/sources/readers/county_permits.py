@@ -15,11 +15,11 @@ from core.sources.readers.file_reading import (
 
 UNIT_FIELDS = {7: "1 unit", 10: "2 units", 13: "3-4 units", 16: "5+ units"}
 REPORTED_AFTER = 12
-"""The same units as the offices reported them stand this many fields further on."""
+"""The offset from each field of units to the field of those that offices actually reported."""
 
 
 def read_permits(path: Path, year: int) -> pd.DataFrame:
-    """Units permitted in `single`-unit and `multi`-unit buildings, by county.
+    """Return the units permitted in `single`-unit and `multi`-unit buildings, by county.
 
     `imputed` is how many of them the survey estimated, for months that went unreported.
     """

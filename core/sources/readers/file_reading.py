@@ -1,4 +1,4 @@
-"""What every reader needs: a file's bytes, its text, and one error for a bad one."""
+"""Helpers that the readers share: bytes, text, CSV and zip, and the errors for a bad file."""
 
 import contextlib
 import gzip
@@ -18,7 +18,7 @@ GZIP_MAGIC = b"\x1f\x8b"
 
 
 class SourceError(UserError):
-    """A source file is not what its name promises."""
+    """A source file is missing, damaged, or not the file that its name says."""
 
     def __init__(self, fault: str, advice: str = "") -> None:
         super().__init__(f"{fault} {advice}".strip())
@@ -27,12 +27,12 @@ class SourceError(UserError):
 
 
 class ContentError(ValueError):
-    """Raised by a reader; `translate_read_errors` adds the file's name and what to do."""
+    """A reader found wrong content. `translate_read_errors` adds the file's name and advice."""
 
 
 @contextlib.contextmanager
 def translate_read_errors(name: str, advice: str = "") -> Iterator[None]:
-    """Turn whatever a damaged file makes a parser raise into one clear error."""
+    """Turn whatever a damaged file makes a parser raise into a `SourceError` that names it."""
     try:
         yield
     except (
@@ -48,7 +48,7 @@ def translate_read_errors(name: str, advice: str = "") -> Iterator[None]:
 
 
 def read_bytes(path: Path) -> bytes:
-    """The file's content, unpacked if it is gzipped."""
+    """Return a file's content, unpacked if gzipped. An empty file or a web page is refused."""
     data = path.read_bytes()
     if data.startswith(GZIP_MAGIC):
         data = gzip.decompress(data)
@@ -60,7 +60,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes) -> str:
-    """Census files are Latin-1 or UTF-8; a spreadsheet may have saved them as UTF-16."""
+    """Return a file's text. Census files are Latin-1 or UTF-8; a spreadsheet may save UTF-16."""
     if data.startswith((b"\xff\xfe", b"\xfe\xff")):
         return data.decode("utf-16")
     try:
@@ -70,7 +70,7 @@ def decode(data: bytes) -> str:
 
 
 def read_csv(path: Path, required: Iterable[str]) -> pd.DataFrame:
-    """A CSV file with its headers in capitals."""
+    """Return a CSV file's table, with its headers in capitals and the `required` ones checked."""
     table = pd.read_csv(io.StringIO(decode(read_bytes(path))), low_memory=False, index_col=False)
     table.columns = table.columns.str.strip().str.upper()
     require_columns(table, required)
@@ -78,12 +78,13 @@ def read_csv(path: Path, required: Iterable[str]) -> pd.DataFrame:
 
 
 def require_columns(table: pd.DataFrame, required: Iterable[str]) -> None:
+    """Raise `ContentError` if the table lacks any of the required columns."""
     if missing := [column for column in required if column not in table]:
         raise ContentError(f"it lacks the column {', '.join(missing[:5])}")
 
 
 def as_numbers(table: pd.DataFrame) -> pd.DataFrame:
-    """The table as numbers; a blank or a word is an error that names its place."""
+    """Return the table as floats. A blank or a word raises an error that names its cell."""
     values = table.apply(pd.to_numeric, errors="coerce").astype(float)
     if values.isna().any(axis=None):
         column = values.columns[values.isna().any()][0]
@@ -93,7 +94,7 @@ def as_numbers(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def index_by_county(table: pd.DataFrame, state: pd.Series, county: pd.Series) -> pd.DataFrame:
-    """The rows of counties in the 50 states and DC, indexed by five-character code."""
+    """Return the rows of counties in the 50 states and DC, indexed by five-character code."""
     state, county = state.astype(float).astype(int), county.astype(float).astype(int)
     codes = (state * 1000 + county).astype(str).str.zfill(5)
     wanted = codes.str[:2].isin(STATES) & (county > 0)
@@ -101,7 +102,7 @@ def index_by_county(table: pd.DataFrame, state: pd.Series, county: pd.Series) ->
 
 
 def zip_members(data: bytes) -> dict[str, bytes]:
-    """A zip's files by lower-case base name, whatever folders they are in."""
+    """Return a zip's files by lower-case base name, whatever folders they are in."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         return {
             Path(member.filename.replace("\\", "/")).name.lower(): archive.read(member)

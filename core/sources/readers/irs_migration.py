@@ -49,7 +49,7 @@ _KNOWN_TOTALS = {
 
 
 def read_workbooks(path: Path, year: int) -> pd.DataFrame:
-    """A zip with a workbook for each state and direction, for the pair that starts in `year`."""
+    """Return the flows of the tax years that start in `year`, from a zip of state workbooks."""
     pattern = DIRECTION_FIRST if year >= FIRST_YEAR_DIRECTION_FIRST else STATE_FIRST
     states = {state.abbreviation.lower() for state in STATES.values()}
     rows: dict[str, list[list[object]]] = {"i": [], "o": []}
@@ -83,7 +83,7 @@ def _tax_years(year: int) -> str:
 
 
 def read_national(path: Path, year: int, inflow: bool) -> pd.DataFrame:
-    """One national CSV file, from 2011-12 on."""
+    """Return the flows in one national CSV file, the format from 2011-12 on."""
     text = decode(read_bytes(path))
     first_column = "y2_statefips" if inflow else "y1_statefips"
     if not text.lstrip('" \r\n').lower().startswith(first_column):
@@ -100,7 +100,10 @@ def read_national(path: Path, year: int, inflow: bool) -> pd.DataFrame:
 
 
 def _recognized_year(flows: pd.DataFrame, inflow: bool) -> int | None:
-    """The year whose totals these are. None for a new or revised file, which is taken on trust."""
+    """The year whose known totals match these flows.
+
+    None for a new or revised file, which is taken on trust.
+    """
     flows = flows[flows["own"] // 1000 != _KANSAS]
     stayers = flows.loc[flows["own"] == flows["other"], "exemptions"].sum()
     migrants = flows.loc[flows["other"] == ALL_MIGRANTS, "exemptions"].sum()
@@ -112,6 +115,7 @@ def _recognized_year(flows: pd.DataFrame, inflow: bool) -> int | None:
 
 
 def _tidy(cells: pd.DataFrame, inflow: bool, year: int) -> pd.DataFrame:
+    """The table of flows in a file's raw cells, without headings, repeats or miscoded rows."""
     # Headings, the row of column numbers and footnotes are the rows without four codes.
     values = cells.apply(pd.to_numeric, errors="coerce")
     values = values[(values[[0, 1, 2, 3]] >= 0).all(axis=1)]
@@ -133,7 +137,10 @@ def _tidy(cells: pd.DataFrame, inflow: bool, year: int) -> pd.DataFrame:
 
 
 def _without_illinois_total(table: pd.DataFrame) -> pd.DataFrame:
-    """In 2003-04 the state's totals carry Cass County's code; they exceed its stayers."""
+    """The 2003-04 inflows without Illinois's totals, which carry Cass County's code.
+
+    They are recognized by exceeding that county's non-migrants.
+    """
     cass = table["own"] == CASS_COUNTY_ILLINOIS
     stayers = table.loc[cass & (table["other"] == CASS_COUNTY_ILLINOIS), "exemptions"].min()
     return table[~(cass & (table["other"] >= ALL_MIGRANTS) & (table["exemptions"] > stayers))]

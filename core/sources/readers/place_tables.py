@@ -21,9 +21,9 @@ from core.sources.readers.file_reading import (
 
 PLACE_LEVEL, PART_LEVEL = 162, 157
 NO_PLACE = (0, 99_990)
-"""What stands for a place's code in the rows of the rest of a county."""
+"""The place codes that mark a row as the balance of a county."""
 UNITS_AFTER_THE_NAME = (2, 5, 8, 11)
-"""Of units in buildings of 1, 2, 3-4, and 5 or more."""
+"""The offsets from the Name column to the units in buildings of 1, 2, 3-4, and 5 or more."""
 
 
 def _codes(state: pd.Series, rest: pd.Series, digits: int) -> pd.Series:
@@ -39,11 +39,11 @@ def _in_the_states(table: pd.DataFrame, codes: pd.Series) -> pd.DataFrame:
 def read_estimates(
     path: Path, base: str, julys: Mapping[int, str], count: str = ""
 ) -> pd.DataFrame:
-    """Each place, and its part in each county where the file has those.
+    """Return a row for each place, and for its part in each county where the file has those.
 
-    The columns are `name`, `county` (blank for a whole place), `base`, each July's year and, if
-    the file has it, the census `count`, which is missing for a place that did not exist. A part
-    also has the base of its county's `balance`: the people who live in no place.
+    The columns are `name`, `county` (blank for a whole place), `base`, each July's year and, if the
+    file has it, the census `count`, which is missing for a place that did not exist. A part also
+    has the base of its county's `balance`: the people who live in no place.
     """
     figures = {base: "base"} | {column: year for year, column in julys.items()}
     required = ["SUMLEV", "STATE", "PLACE", "NAME", *figures]
@@ -69,10 +69,12 @@ def read_estimates(
 
 
 def whole_places(estimates: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of whole places, without those of their parts in each county."""
     return estimates[estimates["county"] == ""]
 
 
 def _only_text(path: Path) -> io.StringIO:
+    """The content of the one text file in a zip."""
     texts = [data for name, data in zip_members(read_bytes(path)).items() if name.endswith(".txt")]
     if len(texts) != 1:
         raise ContentError(f"it holds {len(texts)} text files, not one")
@@ -80,7 +82,7 @@ def _only_text(path: Path) -> io.StringIO:
 
 
 def read_gazetteer_2000(path: Path) -> pd.DataFrame:
-    """Counted `population` and `housing_units`, and each place's `longitude` and `latitude`."""
+    """Return each place's 2000 `population`, `housing_units`, `longitude` and `latitude`."""
     fields = {
         "code": (2, 9),
         "population": (73, 82),
@@ -95,7 +97,11 @@ def read_gazetteer_2000(path: Path) -> pd.DataFrame:
 
 
 def read_gazetteer(path: Path, separator: str, counted: bool) -> pd.DataFrame:
-    """The same from a later gazetteer, with the `feature` number, which outlasts a new code."""
+    """Return each place's `longitude`, `latitude` and `feature` number from a later gazetteer.
+
+    The feature number survives a change of code. If `counted`, the table also has the 2010
+    `population` and `housing_units`.
+    """
     fields = {"INTPTLONG": "longitude", "INTPTLAT": "latitude"}
     if counted:
         fields |= {"POP10": "population", "HU10": "housing_units"}
@@ -110,7 +116,7 @@ def read_gazetteer(path: Path, separator: str, counted: bool) -> pd.DataFrame:
 
 
 def read_permits(path: Path, year: int) -> pd.DataFrame:
-    """`single` and `multi` units by permit office, and its `place` if that year's file names it.
+    """Return `single` and `multi` units by permit office, and its `place` if the file names it.
 
     `imputed` is how many of those units the survey estimated, for months that went unreported.
     """
