@@ -31,14 +31,16 @@ def results_at_each_census(results: Results) -> list[Results]:
     The list has `results` itself if its study has a count, and a run in each training study. A
     census whose files are missing, or that has none of the selected areas, is left out.
     """
-    found = [results] if results.study.truth else []
+    censuses = [results] if results.study.truth else []
     if not training.why_no_training_data(results.study):
-        others = (_same_in(study, results) for study in training.training_studies_of(results.study))
-        found += [other for other in others if other is not None]
-    return sorted(found, key=census_year)
+        others = (
+            _rerun_in(study, results) for study in training.training_studies_of(results.study)
+        )
+        censuses += [other for other in others if other is not None]
+    return sorted(censuses, key=census_year)
 
 
-def _same_in(study: Study, results: Results) -> Results | None:
+def _rerun_in(study: Study, results: Results) -> Results | None:
     """The comparison run in another study, or None if nothing can be scored there.
 
     It keeps the filters and settings, and the methods that can run in that study.
@@ -107,9 +109,11 @@ def front_runners(results: Results, values: Mapping[str, float], measure: str) -
         measure,
         methods.index(in_order[0]),
     )
-    best, places = badness[in_order[0]], ranks(values, measure)
+    best, rank_of = badness[in_order[0]], ranks(values, measure)
     return [
-        id for id in in_order if places[id] == 1 or badness[id] - best <= margins[methods.index(id)]
+        id
+        for id in in_order
+        if rank_of[id] == 1 or badness[id] - best <= margins[methods.index(id)]
     ]
 
 
@@ -118,6 +122,6 @@ def scores_by_census(censuses: list[Results], measure: str) -> pd.DataFrame:
     rows = []
     for results in censuses:
         values, count = results.overall(measure), int(results.scored.sum())
-        places = ranks(values, measure)
-        rows += [(census_year(results), id, count, values[id], places[id]) for id in values]
+        rank_of = ranks(values, measure)
+        rows += [(census_year(results), id, count, values[id], rank_of[id]) for id in values]
     return pd.DataFrame(rows, columns=["census", "method", "n", measure, "rank"])

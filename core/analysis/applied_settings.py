@@ -14,8 +14,8 @@ def _takes(method: Method, setting: Setting[Any]) -> bool:
 
 def partial_scope_note(setting: Setting[Any], methods: Sequence[Method]) -> str:
     """Return " (only for ...)" if only some of the methods take a setting, and otherwise ""."""
-    reached = [method.label for method in methods if _takes(method, setting)]
-    return f" (only for {', '.join(reached)})" if len(reached) < len(methods) else ""
+    labels = [method.label for method in methods if _takes(method, setting)]
+    return f" (only for {', '.join(labels)})" if len(labels) < len(methods) else ""
 
 
 def unused_keys(settings: Settings, methods: Sequence[Method]) -> list[str]:

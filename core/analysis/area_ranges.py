@@ -21,22 +21,22 @@ def horizon_factor(method: Method, years: float, past_years: float) -> float:
     return (years / past_years) ** (1 if steady else 0.5)
 
 
-def _to_the_horizon(results: Results, past: PastErrors, method: str) -> float:
+def _horizon_factor_for(results: Results, past: PastErrors, method: str) -> float:
     """The factor that scales a method's past log errors to this study's horizon."""
-    now, then = results.study.inputs, past.teachers[0].inputs
+    current, training = results.study.inputs, past.teachers[0].inputs
     return horizon_factor(
-        results.methods[method], now.target - now.launch, then.target - then.launch
+        results.methods[method], current.target - current.launch, training.target - training.launch
     )
 
 
 def ranges_by_level(
     results: Results, past: PastErrors, method: str
 ) -> dict[int, tuple[Array, Array]]:
-    """Each area's low and high ends at each level."""
+    """Return, for each level, the low and high ends of each area's range."""
     final = results.final(method)
     return {
-        level: range_around(final, spread)
-        for level, spread in range_factors(results, past, method).items()
+        level: range_around(final, factor)
+        for level, factor in range_factors(results, past, method).items()
     }
 
 
@@ -51,12 +51,12 @@ def state_totals(study: Study, estimate: Array, count: Array) -> tuple[Array, Ar
 def state_range_factor(results: Results, past: PastErrors, method: str, level: int) -> float:
     """Return the factor by which a state's total may be off, from all states' past errors."""
     starts = np.cumsum([len(count) for count in past.counts])[:-1]
-    each = zip(past.teachers, np.split(past.ratios[method], starts), past.counts, strict=True)
+    by_study = zip(past.teachers, np.split(past.ratios[method], starts), past.counts, strict=True)
     estimates, counts = np.hstack(
-        [state_totals(teacher, ratios * count, count) for teacher, ratios, count in each]
+        [state_totals(study, ratios * count, count) for study, ratios, count in by_study]
     )
     width = np.percentile(np.abs(np.log(estimates / counts)), level, method="weibull")
-    return float(np.exp(width * _to_the_horizon(results, past, method)))
+    return float(np.exp(width * _horizon_factor_for(results, past, method)))
 
 
 def range_factors(results: Results, past: PastErrors, method: str) -> dict[int, Array]:
@@ -70,7 +70,9 @@ def range_factors(results: Results, past: PastErrors, method: str) -> dict[int, 
     for members, peers, _ in past.groups(study, np.isfinite(errors)):
         # This plotting position is the one that a new area falls below at the stated rate.
         widths[:, members] = np.percentile(errors[peers], LEVELS, method="weibull")[:, None]
-    return dict(zip(LEVELS, np.exp(widths * _to_the_horizon(results, past, method)), strict=True))
+    return dict(
+        zip(LEVELS, np.exp(widths * _horizon_factor_for(results, past, method)), strict=True)
+    )
 
 
 def range_around(estimate: Array, spread: Array | float) -> tuple[Array, Array]:

@@ -36,16 +36,18 @@ def independent_sources(results: Results) -> dict[str, list[str]]:
     Independent methods use neither the Bureau's estimates nor another census. All IRS methods count
     as one source. County share is excluded, since it rests on the Bureau's county estimate.
     """
-    found: dict[str, list[str]] = {}
+    ids_by_source: dict[str, list[str]] = {}
     for id, method in results.methods.items():
         if method.kind in ("estimate", "own") and not method.learning and id != "county-share":
-            found.setdefault(IRS if _rests_on_irs(method, results.settings) else id, []).append(id)
-    if not found or not results.study.inputs.has("official_population"):
+            ids_by_source.setdefault(
+                IRS if _rests_on_irs(method, results.settings) else id, []
+            ).append(id)
+    if not ids_by_source or not results.study.inputs.has("official_population"):
         raise UserError(
             f"This needs {results.study.about.office.short_name}'s estimates, and at least one"
             " method that estimates without them."
         )
-    return found
+    return ids_by_source
 
 
 def _centered(estimate: Array, bureau: Array) -> Array:
@@ -75,27 +77,29 @@ class Disagreement:
     @classmethod
     def of(cls, results: Results) -> "Disagreement":
         """Compare the results' independent sources with the Bureau at the target date."""
-        grouped, study = independent_sources(results), results.study
+        ids_by_source, study = independent_sources(results), results.study
         official = engine.estimate(
             offered_methods.methods_for(study)["bureau"], study, results.settings
         )
         bureau = path_in_universe(official, study.inputs, results.settings)[-1]
-        finals = {id: results.final(id) for ids in grouped.values() for id in ids}
+        finals = {id: results.final(id) for ids in ids_by_source.values() for id in ids}
         if "housing-unit" in finals:  # without permits of its own, it is the county share
-            silent = follows_county(study.inputs)
-            finals["housing-unit"] = np.where(silent, np.nan, finals["housing-unit"])
+            lacks_permits = follows_county(study.inputs)
+            finals["housing-unit"] = np.where(lacks_permits, np.nan, finals["housing-unit"])
         centered = pd.DataFrame({id: _centered(final, bureau) for id, final in finals.items()})
         if list(centered) == ["housing-unit"]:  # imputed permits are no evidence by themselves
             centered.loc[study.inputs.mark(IMPUTED_PERMITS), "housing-unit"] = np.nan
-        voices = pd.DataFrame({name: centered[ids].median(axis=1) for name, ids in grouped.items()})
-        middle = voices.median(axis=1).to_numpy()
-        gaps = {str(name): percent_error(voices[name].to_numpy(), bureau) for name in voices}
-        agreeing = np.array(list(gaps.values())) * np.sign(middle - bureau) >= SMALLEST_GAP
+        by_source = pd.DataFrame(
+            {name: centered[ids].median(axis=1) for name, ids in ids_by_source.items()}
+        )
+        median = by_source.median(axis=1).to_numpy()
+        gaps = {str(name): percent_error(by_source[name].to_numpy(), bureau) for name in by_source}
+        agreeing = np.array(list(gaps.values())) * np.sign(median - bureau) >= SMALLEST_GAP
         return cls(
             bureau,
-            middle,
+            median,
             agreeing.sum(axis=0).astype(float),
-            voices.count(axis=1).to_numpy(float),
+            by_source.count(axis=1).to_numpy(float),
             gaps,
         )
 
@@ -111,8 +115,8 @@ class Disagreement:
         """
         enough = self.source_count >= np.clip(self.source_count.max(), 1, 2)
         agreed = enough & (self.same_side == self.source_count)
-        found = np.flatnonzero(agreed & (self.bureau >= SMALLEST_LISTED_POPULATION))
-        return found[np.argsort(-np.abs(self.percent[found]), kind="stable")]
+        indexes = np.flatnonzero(agreed & (self.bureau >= SMALLEST_LISTED_POPULATION))
+        return indexes[np.argsort(-np.abs(self.percent[indexes]), kind="stable")]
 
 
 def percent_spread(results: Results, step: int = -1) -> Array:
@@ -121,8 +125,8 @@ def percent_spread(results: Results, step: int = -1) -> Array:
     It is NaN with fewer than two estimates. `step` is the index of the date in the paths.
     """
     estimates = pd.DataFrame({id: path[step] for id, path in results.paths.items()})
-    apart = (estimates.max(axis=1) - estimates.min(axis=1)).where(estimates.count(axis=1) > 1)
-    return 100 * ratio(apart.to_numpy(), estimates.median(axis=1).to_numpy())
+    width = (estimates.max(axis=1) - estimates.min(axis=1)).where(estimates.count(axis=1) > 1)
+    return 100 * ratio(width.to_numpy(), estimates.median(axis=1).to_numpy())
 
 
 def back_test(results: Results) -> pd.DataFrame:
@@ -148,15 +152,19 @@ def back_test(results: Results) -> pd.DataFrame:
     if not runs:
         raise UserError("There is no census on which these methods' list can be tested.")
     rows = []
-    for then in sorted(runs, key=lambda run: run.study.inputs.target):
-        found, count = Disagreement.of(then), then.against.values
-        way = ratio(count - found.bureau, found.source_median - found.bureau)
-        listed = way[found.listed()]
-        listed = listed[np.isfinite(listed)]
-        for part, ways in (("top", listed[:SHORT_LIST_LENGTH]), ("all", listed)):
-            share = 100 * np.median(ways) if len(ways) else np.nan
-            census = round(then.study.inputs.target)
-            rows.append((census, part, len(ways), (ways > 0).sum(), share, (ways > 0.5).sum()))
+    for past_results in sorted(runs, key=lambda run: run.study.inputs.target):
+        disagreement, count = Disagreement.of(past_results), past_results.against.values
+        gap_shares = ratio(
+            count - disagreement.bureau, disagreement.source_median - disagreement.bureau
+        )
+        listed_shares = gap_shares[disagreement.listed()]
+        listed_shares = listed_shares[np.isfinite(listed_shares)]
+        for part, shares in (("top", listed_shares[:SHORT_LIST_LENGTH]), ("all", listed_shares)):
+            share = 100 * np.median(shares) if len(shares) else np.nan
+            census = round(past_results.study.inputs.target)
+            rows.append(
+                (census, part, len(shares), (shares > 0).sum(), share, (shares > 0.5).sum())
+            )
     return pd.DataFrame(
         rows, columns=["census", "part", "n", "same_direction", "share_of_gap", "closer"]
     )

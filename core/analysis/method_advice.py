@@ -1,4 +1,4 @@
-"""Which method has done best in areas like each one."""
+"""Advice on which method to use in each area, from past errors in similar areas."""
 
 from dataclasses import dataclass
 
@@ -36,14 +36,14 @@ def advice_by_area(results: Results, past: PastErrors) -> Advice:
     methods, count = list(past.ratios), len(results.study.areas)
     errors = 100 * np.abs(np.array(list(past.ratios.values())) - 1)
     mape, closest = np.empty((2, len(methods), count))
-    sizes, described = np.empty(count), np.empty(count, object)
-    for members, peers, words in past.groups(results.study, np.isfinite(errors).all(axis=0)):
+    peer_counts, descriptions = np.empty(count), np.empty(count, object)
+    for members, peers, description in past.groups(results.study, np.isfinite(errors).all(axis=0)):
         mape[:, members] = errors[:, peers].mean(axis=1, keepdims=True)
         wins = np.bincount(errors[:, peers].argmin(axis=0), minlength=len(methods))
         closest[:, members] = 100 * wins[:, None] / peers.sum()
-        sizes[members], described[members] = peers.sum(), words
+        peer_counts[members], descriptions[members] = peers.sum(), description
     mape[np.isnan([results.final(id) for id in methods])] = np.inf
-    return Advice(methods, mape, closest, sizes, described.tolist())
+    return Advice(methods, mape, closest, peer_counts, descriptions.tolist())
 
 
 def advised_estimate(results: Results, advised: Advice) -> Array:

@@ -1,7 +1,7 @@
-"""What past errors say about today's estimates: ranges, and advice on which method to use.
+"""Methods' errors at other censuses, which are the basis of ranges and of advice.
 
-Only the studies that a study learns from are consulted, and areas are compared only by what is
-known before a census.
+Only a study's training studies are used, and areas are compared only by what is known before a
+census.
 """
 
 from collections.abc import Iterator, Sequence
@@ -41,44 +41,46 @@ class PastErrors:
     @property
     def label(self) -> str:
         """The training studies' census years, such as "2010 and 2020"."""
-        return " and ".join(f"{teacher.inputs.target:.0f}" for teacher in self.teachers)
+        return " and ".join(f"{study.inputs.target:.0f}" for study in self.teachers)
 
     def groups(self, study: Study, usable: Mask) -> Iterator[tuple[Mask, Mask, str]]:
         """Yield each size and growth class as its areas, their past peers and a description.
 
         Peers are drawn only from the past areas that are `usable`.
         """
-        now = PeerClasses.of(study.inputs)
-        for size, growth in now.classes:
+        current = PeerClasses.of(study.inputs)
+        for size, growth in current.classes:
             yield (
-                (now.size == size) & (now.growth == growth),
+                (current.size == size) & (current.growth == growth),
                 *self.likeness.peers(size, growth, usable),
             )
 
 
-def _portable(settings: Settings) -> Settings:
+def _portable_settings(settings: Settings) -> Settings:
     """The method settings and universe, without any that name one study's years or areas."""
-    kept = tuple(
-        p for p in settings.within("method").chosen if not DECLARED_SETTINGS[p[0]].per_study
+    pairs = tuple(
+        pair
+        for pair in settings.within("method").chosen
+        if not DECLARED_SETTINGS[pair[0]].per_study
     )
-    return Settings(kept).replace(universe=settings[UNIVERSE])
+    return Settings(pairs).replace(universe=settings[UNIVERSE])
 
 
 def can_run_in(results: Results, id: str, study: Study) -> bool:
     """Return whether one of the results' methods can run in another study. Uploads cannot."""
     method = results.methods[id]
     return method.kind != "own" and not method.unavailable(
-        study.inputs, _portable(results.settings)
+        study.inputs, _portable_settings(results.settings)
     )
 
 
 def rerun_methods(results: Results, study: Study, methods: Sequence[str]) -> Results:
     """Return the methods' results for all of another study, with the same settings and universe."""
-    return engine.run(study, _portable(results.settings).replace(methods=list(methods)))
+    return engine.run(study, _portable_settings(results.settings).replace(methods=list(methods)))
 
 
-def _count(teacher: Study, settings: Settings) -> Array:
-    benchmark = benchmark_for(teacher, settings)
+def _census_count(study: Study, settings: Settings) -> Array:
+    benchmark = benchmark_for(study, settings)
     assert benchmark is not None
     return benchmark.values
 
@@ -93,7 +95,7 @@ def past_errors_of(results: Results) -> PastErrors:
     if not teachers:
         why = " ".join(absent) or "This study has none to learn from."
         raise UserError(f"Ranges and advice come from errors in another census. {why}")
-    settings = _portable(results.settings)
+    settings = _portable_settings(results.settings)
     if is_household_universe(settings):  # their group quarters are in an optional file
         uncounted = [t for t in teachers if "group_quarters" not in t.truth]
         if len(uncounted) < len(teachers):
@@ -101,12 +103,12 @@ def past_errors_of(results: Results) -> PastErrors:
             absent += tuple(
                 f"{t.about.id} has no count of people in households." for t in uncounted
             )
-    counts = [_count(teacher, settings) for teacher in teachers]
+    counts = [_census_count(teacher, settings) for teacher in teachers]
 
     def ratios_in(teacher: Study, id: str, count: Array) -> Array:
         if not can_run_in(results, id, teacher):
             return np.full(len(count), np.nan)
-        made = _as_made(results.methods[id], teacher, teachers, settings)
+        made = _out_of_sample_estimate(results.methods[id], teacher, teachers, settings)
         return ratio(path_in_universe(made, teacher.inputs, settings)[-1], count)
 
     # Advice compares methods in the same areas, so one study must have run them all.
@@ -137,15 +139,15 @@ def past_errors_of(results: Results) -> PastErrors:
     )
 
 
-def _as_made(
-    method: Method, teacher: Study, known: Sequence[Study], settings: Settings
+def _out_of_sample_estimate(
+    method: Method, study: Study, training_studies: Sequence[Study], settings: Settings
 ) -> Estimate:
     """A method's estimate for a training study, made without that study's count.
 
     A method that learns must not learn from a later census either, so where there is no earlier one
     it is cross-validated instead.
     """
-    earlier = [study for study in known if study.inputs.target < teacher.inputs.target]
+    earlier = [other for other in training_studies if other.inputs.target < study.inputs.target]
     if method.learning and not earlier:
-        return engine.cross_validated_estimate(method, teacher, settings)
-    return engine.estimate(method, teacher, settings, earlier)
+        return engine.cross_validated_estimate(method, study, settings)
+    return engine.estimate(method, study, settings, earlier)

@@ -55,13 +55,13 @@ class CoverageTrial:
         """Return the test on this study if it has a count, else on its last training study."""
         if results.study.truth:
             return cls(results, past)
-        latest = max(past.teachers, key=lambda teacher: teacher.inputs.target)
-        ran = [id for id in past.ratios if past_errors.can_run_in(results, id, latest)]
-        then = past_errors.rerun_methods(results, latest, ran or ["no-change"])
+        latest = max(past.teachers, key=lambda study: study.inputs.target)
+        methods = [id for id in past.ratios if past_errors.can_run_in(results, id, latest)]
+        latest_results = past_errors.rerun_methods(results, latest, methods or ["no-change"])
         try:
-            return cls(then, past_errors.past_errors_of(then))
+            return cls(latest_results, past_errors.past_errors_of(latest_results))
         except UserError:  # it has no other census, so the ranges stand untested
-            return cls(then, replace(past, ratios={}))
+            return cls(latest_results, replace(past, ratios={}))
 
     @property
     def census(self) -> int:
@@ -81,7 +81,7 @@ class CoverageTrial:
 
     def held(self, method: str) -> dict[int, float]:
         """Return, for each level, the percent of ranges that held, ignoring any selection."""
-        return {level: percent_held(found) for level, found in self.outcomes(method).items()}
+        return {level: percent_held(outcomes) for level, outcomes in self.outcomes(method).items()}
 
     def local_areas(self, areas: Areas, members: Mask) -> Mask:
         """Return a mask of the tested areas that correspond to `members` of `areas`.
@@ -145,7 +145,7 @@ def summarize_ranges(results: Results, method: str, members: Mask, level: int) -
     trial, final = CoverageTrial.of(results, past), results.final(method)[members]
     spreads = area_ranges.range_factors(results, past, method)[level][members]
     outcomes = trial.outcomes(method)[level]
-    found = RangeSummary(
+    summary = RangeSummary(
         ends=_ends(final[0], spreads[0]) if len(final) == 1 else None,
         median_half_width=float(np.median(50 * (spreads - 1 / spreads)[final > 0])),
         held=percent_held(outcomes),
@@ -155,10 +155,10 @@ def summarize_ranges(results: Results, method: str, members: Mask, level: int) -
         local_areas=CoverageTally.of(outcomes[trial.local_areas(areas, members)]),
     )
     if len(final) == 1 or not areas.are_one_whole_state(members):
-        return found
+        return summary
     by_state = trial.state_outcomes(method, level)
     return replace(
-        found,
+        summary,
         ends=_ends(final.sum(), area_ranges.state_range_factor(results, past, method, level)),
         held=percent_held(np.array(list(by_state.values()))),
         is_state_total=True,

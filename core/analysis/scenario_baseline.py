@@ -81,19 +81,19 @@ def choose_base_years(
     irs = _irs_years(inputs, settings)
     if not irs:
         raise UserError(irs_years.NO_YEARS_LEFT)
-    moves = _within(irs, years)
-    links = _within([year for year in irs if year in inputs.flows], moves)
+    moves = _years_in_span(irs, years)
+    links = _years_in_span([year for year in irs if year in inputs.flows], moves)
     return BaseYears(years[-LATEST_YEARS:] if latest_vital else years, years, moves, links)
 
 
-def _within(years: Sequence[int], span: Sequence[int]) -> tuple[int, ...]:
+def _years_in_span(years: Sequence[int], span: Sequence[int]) -> tuple[int, ...]:
     """The years that lie in the span or, if there are none, those nearest to it."""
     distance = {year: max(span[0] - year, year - span[-1], 0) for year in years}
     nearest = min(distance.values(), default=0)
     return tuple(year for year in years if distance[year] == nearest)
 
 
-def _used(known: Mask, wanted: Mask) -> Mask:
+def _usable_years(known: Mask, wanted: Mask) -> Mask:
     """A mask, by year and area, of the wanted years with data.
 
     An area with data in none of the wanted years gets all the years that it has.
@@ -111,9 +111,9 @@ def base_years_used(
 
     def years_of(name: str, years: list[int], chosen: tuple[int, ...]) -> tuple[int, ...]:
         known = np.isfinite([inputs.series[name].row(year)[members] for year in years])
-        used = _used(known, np.isin(years, chosen))
-        found = [year for year, areas in zip(years, used, strict=True) if areas.any()]
-        return tuple(year for year in found if year in chosen) or tuple(found) or chosen
+        used = _usable_years(known, np.isin(years, chosen))
+        with_data = [year for year, areas in zip(years, used, strict=True) if areas.any()]
+        return tuple(year for year in with_data if year in chosen) or tuple(with_data) or chosen
 
     years, irs = measured_years(inputs), _irs_years(inputs, settings)
     return BaseYears(
@@ -124,18 +124,20 @@ def base_years_used(
     )
 
 
-def _mean(values: Array, years: Sequence[int], chosen: Sequence[int]) -> tuple[Array, Mask]:
+def _base_year_mean(
+    values: Array, years: Sequence[int], chosen: Sequence[int]
+) -> tuple[Array, Mask]:
     """Each area's mean over the chosen years that it has, and whether it lacks any.
 
     An area with none of them takes all its other years.
     """
     known, wanted = np.isfinite(values), np.isin(years, chosen)
-    used = _used(known, wanted)
+    used = _usable_years(known, wanted)
     mean = ratio(np.where(used, values, 0).sum(axis=0), used.sum(axis=0).astype(float), 0)
     return mean, np.asarray(~known[wanted].all(axis=0))
 
 
-def _population(inputs: Inputs, start: Array, time: float) -> Array:
+def _population_at(inputs: Inputs, start: Array, time: float) -> Array:
     """The population at `time`, interpolated between earlier censuses, the launch and `start`."""
     launch = inputs.at_launch("population")
     if time < inputs.launch:
@@ -148,28 +150,30 @@ def assumptions(inputs: Inputs, settings: Settings, start: Array, base: BaseYear
     """Return each area's mean rates over the base years. `start` is its target-date population."""
     years = measured_years(inputs)
     births, deaths, abroad = (np.array([*map(inputs.series[n].row, years)]) for n in VITAL)
-    people = np.array([_population(inputs, start, year + 0.5) for year in years])
-    birth_rate, lacks_births = _mean(ratio(births, people), years, base.vital)
-    death_rate, lacks_deaths = _mean(ratio(deaths, people), years, base.vital)
-    international, lacks_abroad = _mean(abroad, years, base.international)
-    migration, lacks_moves = _migration(inputs, settings, base)
+    people = np.array([_population_at(inputs, start, year + 0.5) for year in years])
+    birth_rate, lacks_births = _base_year_mean(ratio(births, people), years, base.vital)
+    death_rate, lacks_deaths = _base_year_mean(ratio(deaths, people), years, base.vital)
+    international, lacks_abroad = _base_year_mean(abroad, years, base.international)
+    migration, lacks_moves = _mean_migration(inputs, settings, base)
     incomplete = lacks_births | lacks_deaths | lacks_abroad | lacks_moves
     return Assumptions(birth_rate, death_rate, international, migration, incomplete)
 
 
-def _migration(inputs: Inputs, settings: Settings, base: BaseYears) -> tuple[Migration, Mask]:
+def _mean_migration(inputs: Inputs, settings: Settings, base: BaseYears) -> tuple[Migration, Mask]:
     """Domestic migration in the mean base year, and a mask of the areas that lack some years."""
     years = _irs_years(inputs, settings)
     parts = np.array(
         [[*map(inputs.series[name].row, years)] for name in irs_years.irs_variables_for(settings)]
     )
-    stayed, came, left = np.where(np.isfinite(parts).all(axis=0), parts, np.nan)
-    filers, incomplete = _mean(stayed + left, years, base.moves)
-    arrivals, departures = (_mean(part, years, base.moves)[0] for part in (came, left))
+    stayers, in_migrants, out_migrants = np.where(np.isfinite(parts).all(axis=0), parts, np.nan)
+    filers, incomplete = _base_year_mean(stayers + out_migrants, years, base.moves)
+    arrivals, departures = (
+        _base_year_mean(part, years, base.moves)[0] for part in (in_migrants, out_migrants)
+    )
     flows = csr_array((len(inputs.areas),) * 2)
     if base.links:
         # Each origin keeps its share of the arrivals, at the base years' level.
-        level = ratio(arrivals, _mean(came, years, base.links)[0], 0)
+        level = ratio(arrivals, _base_year_mean(in_migrants, years, base.links)[0], 0)
         flows = csr_array(diags_array(level) @ mean_named_flows.mean_flows(inputs, base.links))
     return Migration(filers, arrivals, departures, flows), incomplete
 

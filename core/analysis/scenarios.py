@@ -28,7 +28,7 @@ class Scenario:
     """Whether births, deaths and international migration change in all areas, or in `chosen`."""
 
 
-def _not_told_apart() -> Array:
+def _unknown_component() -> Array:
     """The default for a component that is not given separately from `change`."""
     return np.full((), np.nan)
 
@@ -43,9 +43,9 @@ class ScenarioProjection:
     """Births less deaths plus international migration, by step."""
     arrivals: Array
     departures: Array
-    births: Array = field(default_factory=_not_told_apart)
-    deaths: Array = field(default_factory=_not_told_apart)
-    international: Array = field(default_factory=_not_told_apart)
+    births: Array = field(default_factory=_unknown_component)
+    deaths: Array = field(default_factory=_unknown_component)
+    international: Array = field(default_factory=_unknown_component)
     quarters: Array = field(default_factory=lambda: np.zeros(()))
 
     def without_group_quarters(self) -> "ScenarioProjection":
@@ -53,7 +53,7 @@ class ScenarioProjection:
         return replace(self, path=self.path - self.quarters, quarters=np.zeros_like(self.quarters))
 
 
-def _scaled(shape: Array, total: float) -> Array:
+def _scale_to_total(shape: Array, total: float) -> Array:
     """Values scaled to sum to `total`, or unchanged if they sum to zero."""
     return shape * total / shape.sum() if shape.sum() else shape
 
@@ -66,7 +66,7 @@ def arrivals_and_departures(
     Every added arrival is an added departure elsewhere, and the reverse.
     """
     departures = rates.leaving * base
-    arrivals = _scaled(rates.arrivals(base), departures.sum())
+    arrivals = _scale_to_total(rates.arrivals(base), departures.sum())
     more_in = np.where(chosen, scenario.inflow * arrivals, 0)
     more_out = np.where(chosen, scenario.outflow * departures, 0)
     if rates.from_rest.any() or rates.from_named is not None:
@@ -74,8 +74,8 @@ def arrivals_and_departures(
         destinations = rates.arrivals(np.where(chosen, base, 0))
     else:  # net rates know no origins or destinations, so the rest of the nation shares the effect
         origins, destinations = np.where(chosen, 0, departures), np.where(chosen, 0, arrivals)
-    departures = departures + more_out + _scaled(np.maximum(origins, 0), more_in.sum())
-    arrivals = arrivals + more_in + _scaled(np.maximum(destinations, 0), more_out.sum())
+    departures = departures + more_out + _scale_to_total(np.maximum(origins, 0), more_in.sum())
+    arrivals = arrivals + more_in + _scale_to_total(np.maximum(destinations, 0), more_out.sum())
     return np.maximum(arrivals, 0), np.maximum(departures, 0)
 
 
@@ -96,15 +96,15 @@ def project_scenario(
     if until <= inputs.target:
         raise UserError(f"until must be after this study's target, {inputs.target:g}.")
     base = base or scenario_baseline.choose_base_years(inputs, settings)
-    assumed = scenario_baseline.assumptions(inputs, settings, start, base)
-    rates, covered = MODELS[model](assumed.migration), assumed.migration.filers > 0
+    baseline = scenario_baseline.assumptions(inputs, settings, start, base)
+    rates, covered = MODELS[model](baseline.migration), baseline.migration.filers > 0
     quarters = np.minimum(inputs.quarters[-1], start)
     people = [np.nan_to_num(start - quarters)]
     chosen = np.isin(np.arange(len(start)), scenario.chosen)
     changed = chosen | scenario.everywhere
-    birth_rate = assumed.birth_rate * np.where(changed, 1 + scenario.births, 1)
-    death_rate = assumed.death_rate * np.where(changed, 1 + scenario.deaths, 1)
-    yearly_from_abroad = assumed.international * np.where(changed, 1 + scenario.international, 1)
+    birth_rate = baseline.birth_rate * np.where(changed, 1 + scenario.births, 1)
+    death_rate = baseline.death_rate * np.where(changed, 1 + scenario.deaths, 1)
+    yearly_from_abroad = baseline.international * np.where(changed, 1 + scenario.international, 1)
 
     times = np.array([inputs.target, *np.arange(np.floor(inputs.target) + 1, until + 1)])
     steps = []
@@ -117,7 +117,7 @@ def project_scenario(
             rates, migration_base(people[-1], change, covered), chosen, scenario
         )
         departures = np.minimum(departures * length, people[-1] + change)
-        arrivals = _scaled(arrivals, departures.sum())
+        arrivals = _scale_to_total(arrivals, departures.sum())
         people.append(people[-1] + change + arrivals - departures)
         steps.append((change, arrivals, departures, births, deaths, international))
     change, arrivals, departures, births, deaths, international = np.transpose(steps, (1, 0, 2))

@@ -47,20 +47,20 @@ def alternatives(setting: Setting[Any], current: Any) -> list[Any]:
     if isinstance(setting, Choice):
         return [choice for choice in setting.choices if choice != current]
     if isinstance(setting, Number) and setting.high - setting.low > WIDEST_RANGE:
-        return _around(setting, current)
+        return _values_around(setting, current)
     if isinstance(setting, Number):
         steps = max(round(SHARE_OF_RANGE * (setting.high - setting.low) / setting.step), 1)
         nudged = (round(current + sign * steps * setting.step, 9) for sign in (-1, 1))
         within = (min(max(value, setting.low), setting.high) for value in nudged)
         return [value for value in within if value != current]
     if isinstance(setting, Several) and len(current) > 1:
-        return [_toggled(current, choice) for choice in setting.choices]
+        return [_toggle_item(current, choice) for choice in setting.choices]
     if isinstance(setting, Several):
         return [(choice,) for choice in setting.choices if (choice,) != current]
     return []
 
 
-def _around(setting: Number, current: float) -> list[float]:
+def _values_around(setting: Number, current: float) -> list[float]:
     """The values to try for an unbounded number: a little lower and higher, and the default.
 
     A whole number stays whole, since it may be a count.
@@ -68,11 +68,11 @@ def _around(setting: Number, current: float) -> list[float]:
     step = SHARE_OF_VALUE * (abs(current) or abs(setting.default) or 1)
     if setting.whole or isinstance(setting.default, int):
         step = max(round(step), 1)
-    tried = {round(current - step, 9), round(current + step, 9), setting.default} - {current}
-    return sorted(value for value in tried if setting.low <= value <= setting.high)
+    values = {round(current - step, 9), round(current + step, 9), setting.default} - {current}
+    return sorted(value for value in values if setting.low <= value <= setting.high)
 
 
-def _toggled(items: tuple[str, ...], item: str) -> tuple[str, ...]:
+def _toggle_item(items: tuple[str, ...], item: str) -> tuple[str, ...]:
     return tuple(other for other in items if other != item) if item in items else (*items, item)
 
 
@@ -123,6 +123,17 @@ def _effects_on(results: Results, id: str) -> Iterator[tuple[Any, ...]]:
         both = results.scored & np.isfinite(after)
         if both.any():
             weights = results.against.values[both] if weighted else None
-            then, now = (float(np.average(e[both], weights=weights)) for e in (before, after))
+            error_before, error_after = (
+                float(np.average(e[both], weights=weights)) for e in (before, after)
+            )
             census = across_censuses.census_year(results)
-            yield trial.setting.key, trial.text, id, census, int(both.sum()), then, now, now - then
+            yield (
+                trial.setting.key,
+                trial.text,
+                id,
+                census,
+                int(both.sum()),
+                error_before,
+                error_after,
+                error_after - error_before,
+            )

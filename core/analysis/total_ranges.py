@@ -24,16 +24,16 @@ def total_range(results: Results, method: str, members: Mask, level: int) -> Ran
         or not (final > 0).any()
     ):
         return None
-    alone = replace(
+    one_method = replace(
         results,
         methods={method: results.methods[method]},
         estimates={method: results.estimates[method]},
     )
     try:
-        found = summarize_ranges(alone, method, members, level)
+        summary = summarize_ranges(one_method, method, members, level)
     except UserError:  # no past errors of this method, or of this population
         return None
-    return found if found.ends else None
+    return summary if summary.ends else None
 
 
 def range_along_path(

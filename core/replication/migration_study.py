@@ -81,8 +81,8 @@ def table_2(run: bool = True) -> Iterator[ComparedValue]:
     if run:
         results = engine.compute(Settings.from_query(QUERY))
         # The paper has no row for a county whose size or growth is not known.
-        found = groups("size-growth", results.study, preset, results.settings)
-        cells = [cell for cell in found if "unknown" not in cell.key]
+        classes = groups("size-growth", results.study, preset, results.settings)
+        cells = [cell for cell in classes if "unknown" not in cell.key]
         table = results.scores_for({cell.key: cell.members for cell in cells})
         scores = table.set_index(["method", "group"]).to_dict("index")
         rows = [
@@ -90,8 +90,8 @@ def table_2(run: bool = True) -> Iterator[ComparedValue]:
             for cell in cells
         ]
     for (label, key, query), (count, *published) in zip(rows, TABLE_2, strict=True):
-        counted = scores.get(("net", key), {}).get("n", 0) if run else math.nan
-        yield ComparedValue(label, "Counties", count, counted, ",.0f", query)
+        our_count = scores.get(("net", key), {}).get("n", 0) if run else math.nan
+        yield ComparedValue(label, "Counties", count, our_count, ",.0f", query)
         columns = [(measure, id) for measure in TABLE_2_MEASURES for id in METHODS]
         for (measure, id), value in zip(columns, published, strict=True):
             ours = scores.get((id, key), {}).get(measure, math.nan)

@@ -158,8 +158,8 @@ def table_3(run: bool = True) -> Iterator[ComparedValue]:
             [*map(study, LAUNCHES)], GROWTHS, Settings()
         )
     for row, (count, share) in zip(ours.to_dict("records"), TABLE_3, strict=True):
-        counted, faster = row.get("n", math.nan), row.get("faster_share", math.nan)
-        yield ComparedValue(row["growth"], "Counties", count, counted, ",.0f", query(1970))
+        our_count, faster = row.get("n", math.nan), row.get("faster_share", math.nan)
+        yield ComparedValue(row["growth"], "Counties", count, our_count, ",.0f", query(1970))
         yield ComparedValue(
             row["growth"], "Grew faster next (%)", share, faster, ".1f", query(1970)
         )

@@ -24,8 +24,8 @@ Tables = dict[str, pd.DataFrame]
 
 def signature(names: Iterable[str]) -> str:
     """Return a hash that changes when any of the named files is added, removed or replaced."""
-    facts, here = [], files_on_disk()
-    for folder, file in (here[name] for name in names if name in here):
+    facts, on_disk = [], files_on_disk()
+    for folder, file in (on_disk[name] for name in names if name in on_disk):
         with contextlib.suppress(OSError):  # reading it will say what is wrong
             stat = os.stat(f"{folder}/{file}")  # noqa: PTH116 (joining Paths costs more)
             facts.append((str(folder), file, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
@@ -70,18 +70,18 @@ def _read(source: Source) -> pd.DataFrame:
     if path is None or not source.url.startswith(SOI):
         return source.read()
     with translate_read_errors(source.name, source.advice(path.parent)):
-        kept = _parsed_path(source, path.read_bytes())
+        cache_path = _parsed_path(source, path.read_bytes())
         with contextlib.suppress(OSError, zlib.error):
-            table = pd.read_feather(io.BytesIO(zlib.decompress(kept.read_bytes())))
+            table = pd.read_feather(io.BytesIO(zlib.decompress(cache_path.read_bytes())))
             source.check(table)  # the checks are not in the key, and may have changed
             return table
     table = source.read().reset_index(drop=True)
     buffer = io.BytesIO()
     table.to_feather(buffer, compression="uncompressed")
     with contextlib.suppress(OSError):
-        for outdated in kept.parent.glob(f"{source.name}.*"):
+        for outdated in cache_path.parent.glob(f"{source.name}.*"):
             outdated.unlink()
-        with paths.atomic_write(kept) as scratch:
+        with paths.atomic_write(cache_path) as scratch:
             scratch.write_bytes(zlib.compress(buffer.getvalue(), 1))  # zlib carries a checksum
     return table
 

@@ -38,7 +38,7 @@ HOUSING_VINTAGES = range(
 )
 
 
-def _reaches_wyoming(codes: pd.Series | pd.Index) -> None:
+def _check_reaches_wyoming(codes: pd.Series | pd.Index) -> None:
     """Raise if the last county is absent. Files are in state order, so it shows a cut-off one."""
     if codes.astype(int).max() < 56041:
         raise ContentError("it stops before the end of Wyoming; it may be cut off")
@@ -46,7 +46,7 @@ def _reaches_wyoming(codes: pd.Series | pd.Index) -> None:
 
 def _check_permits(table: pd.DataFrame) -> None:
     county_table_check(2900, 3150)(table)
-    _reaches_wyoming(table.index)
+    _check_reaches_wyoming(table.index)
 
 
 def _check_flows(table: pd.DataFrame) -> None:
@@ -58,7 +58,7 @@ def _check_flows(table: pd.DataFrame) -> None:
             )
         if not 190e6 < stayers.sum() < 290e6:
             raise ContentError(f"it has {stayers.sum():,.0f} non-migrants, not 190 to 290 million")
-        _reaches_wyoming(rows["own"])
+        _check_reaches_wyoming(rows["own"])
     if table.empty:
         raise ContentError("it has no county rows")
 
@@ -100,7 +100,7 @@ def yearly_series(source: Source) -> str:
     return "permits" if source.check is _check_permits else ""
 
 
-def _estimates() -> Iterator[Source]:
+def _estimate_sources() -> Iterator[Source]:
     evaluation = f"{POPEST}/datasets/2010/2010-eval-estimates"
     totals = f"{POPEST}/datasets/{{}}/counties/totals"
     for first, last, folder, areas, total, megabytes in (
@@ -137,7 +137,7 @@ def _estimates() -> Iterator[Source]:
         yield replace(source, awaited=vintage > LAST_KNOWN_HOUSING)
 
 
-def _counts() -> Iterator[Source]:
+def _count_sources() -> Iterator[Source]:
     yield source_in_folder(
         "cencounts.csv", "https://data.nber.org/census/population/cencounts",
         "Census counts, 1900 to 1990", 0.3,
@@ -171,7 +171,7 @@ def _counts() -> Iterator[Source]:
         )  # fmt: skip
 
 
-def _yearly() -> Iterator[Source]:
+def _permit_and_irs_sources() -> Iterator[Source]:
     for year in range(1999, CURRENT_VINTAGE + 1):
         source = source_in_folder(
             permits_name(year), f"{WWW2}/econ/bps/County", f"Building permits, {year}", 0.4,
@@ -207,7 +207,7 @@ def _check_boundaries(year: int, areas: int, code: str, table: pd.DataFrame) -> 
         raise ContentError(f"it lacks county {code}, so its boundaries are not those of {year}")
 
 
-def _boundaries() -> Iterator[Source]:
+def _boundary_sources() -> Iterator[Source]:
     for name, folder, year, areas, code, megabytes in (
         ("gz_2010_us_050_00_20m.zip", "GENZ2010", 2010, 3143, "51515", 1.3),
         ("cb_2020_us_county_20m.zip", "GENZ2020/shp", 2020, 3143, "02063", 0.9),
@@ -222,10 +222,10 @@ def _boundaries() -> Iterator[Source]:
 SOURCES = {
     source.name: source
     for source in (
-        *_estimates(),
-        *_counts(),
-        *_yearly(),
-        *_boundaries(),
+        *_estimate_sources(),
+        *_count_sources(),
+        *_permit_and_irs_sources(),
+        *_boundary_sources(),
         *place_manifest.sources(LAST_KNOWN_PERMITS),
     )
 }

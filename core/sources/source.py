@@ -20,7 +20,7 @@ TOTAL_TOLERANCE = 0.001
 Check = Callable[[pd.DataFrame], None]
 Listing = Mapping[str, tuple[Path, str]]
 
-_held_listing: ContextVar[Listing | None] = ContextVar("listing", default=None)
+_frozen_listing: ContextVar[Listing | None] = ContextVar("listing", default=None)
 
 
 def files_on_disk() -> Listing:
@@ -28,24 +28,24 @@ def files_on_disk() -> Listing:
 
     One listing of the folders is far cheaper than looking for each file.
     """
-    if (held := _held_listing.get()) is not None:
-        return held
-    found: dict[str, tuple[Path, str]] = {}
+    if (frozen := _frozen_listing.get()) is not None:
+        return frozen
+    listing: dict[str, tuple[Path, str]] = {}
     for folder in paths.source_folders():
         with contextlib.suppress(OSError):
             for file in sorted(os.listdir(folder)):  # noqa: PTH208 (iterdir is five times slower)
-                found.setdefault(file.removesuffix(".gz"), (folder, file))
-    return found
+                listing.setdefault(file.removesuffix(".gz"), (folder, file))
+    return listing
 
 
 @contextlib.contextmanager
 def frozen_file_listing() -> Iterator[None]:
     """Reuse one listing of the source folders, for work that asks often and adds no files."""
-    token = _held_listing.set(files_on_disk())
+    token = _frozen_listing.set(files_on_disk())
     try:
         yield
     finally:
-        _held_listing.reset(token)
+        _frozen_listing.reset(token)
 
 
 @dataclass(frozen=True)
@@ -71,11 +71,11 @@ class Source:
 
     def read(self, path: Path | None = None) -> pd.DataFrame:
         """Return the checked table, from the source folders or from `path`."""
-        found = path or self.find()
-        if found is None:
+        file = path or self.find()
+        if file is None:
             raise SourceError(f"{self.name} is missing.", self.advice())
-        with translate_read_errors(self.name, "" if path else self.advice(found.parent)):
-            table = self.reader(found)
+        with translate_read_errors(self.name, "" if path else self.advice(file.parent)):
+            table = self.reader(file)
             self.check(table)
         return table
 
@@ -99,8 +99,8 @@ def county_table_check(
         if not fewest <= len(table) <= most:
             expected = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
             raise ContentError(f"it has {len(table):,} {units}, not {expected}")
-        if total and abs((found := table[column].sum()) / total - 1) > TOTAL_TOLERANCE:
-            raise ContentError(f"its national total is {found:,.0f}, not about {total:,.0f}")
+        if total and abs((actual := table[column].sum()) / total - 1) > TOTAL_TOLERANCE:
+            raise ContentError(f"its national total is {actual:,.0f}, not about {total:,.0f}")
 
     return check
 

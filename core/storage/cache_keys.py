@@ -53,13 +53,13 @@ def module_code_hash(name: str) -> str:
     Use it for slow work that reads no shipped data and whose cached result should survive edits to
     unrelated code.
     """
-    found: set[Path] = set()
+    files: set[Path] = set()
     names = [name]
     while names:
-        for path in set(_files_run_by_import(names.pop())) - found:
-            found.add(path)
+        for path in set(_files_run_by_import(names.pop())) - files:
+            files.add(path)
             names += _imported_names(path)
-    return _hash_files(found)
+    return _hash_files(files)
 
 
 @functools.cache
@@ -77,10 +77,10 @@ def libraries_hash() -> str:
 
 def _files_run_by_import(name: str) -> Iterator[Path]:
     """Our files that importing this dotted name runs: its packages' and its own."""
-    place = ROOT
+    path = ROOT
     for part in name.split("."):
-        place /= part
-        yield from filter(Path.is_file, (place / "__init__.py", place.with_suffix(".py")))
+        path /= part
+        yield from filter(Path.is_file, (path / "__init__.py", path.with_suffix(".py")))
 
 
 def _imported_names(path: Path) -> Iterator[str]:

@@ -88,9 +88,9 @@ def failure_count() -> int:
 
 @functools.lru_cache(maxsize=4)
 def _connect(url: str) -> Any:
-    patient = _new_client(url, CONNECT_SECONDS, ANSWER_SECONDS)
-    _health[patient] = _Health(_new_client(url, BRIEF_SECONDS, BRIEF_SECONDS))
-    return patient
+    main_client = _new_client(url, CONNECT_SECONDS, ANSWER_SECONDS)
+    _health[main_client] = _Health(_new_client(url, BRIEF_SECONDS, BRIEF_SECONDS))
+    return main_client
 
 
 def _new_client(url: str, connect_seconds: float, answer_seconds: float) -> Any:

@@ -82,7 +82,7 @@ class DiskCache:
 
     def _recover(self, error: Exception) -> None:
         log.warning("The cache in %s is not usable (%s); recomputing.", self._folder, error)
-        if type(error) is sqlite3.DatabaseError:  # a damaged index; its subclasses are passing
+        if type(error) is sqlite3.DatabaseError:  # a damaged index; subclasses are temporary
             self.__dict__.pop("_store", None)
             self._remove_files("cache.db*")
             self._remove_files("*/*/*.val")
@@ -128,17 +128,19 @@ class RedisCache:
         self._client, self._limit = client, limit
 
     def get(self, key: str) -> bytes | None:
-        return self._ask(lambda redis: redis.hget(self.KEYS[0], key))
+        return self._run_command(lambda redis: redis.hget(self.KEYS[0], key))
 
     def put(self, key: str, value: bytes) -> None:
-        self._ask(lambda redis: redis.eval(self.PUT, 3, *self.KEYS, key, value, self._limit))
+        self._run_command(
+            lambda redis: redis.eval(self.PUT, 3, *self.KEYS, key, value, self._limit)
+        )
 
     def drop_user_data(self) -> None:
-        self._ask(
+        self._run_command(
             lambda redis: redis.eval(self.DROP, 3, *self.KEYS, BUILT_IN_PREFIX), essential=True
         )
 
-    def _ask(self, command: Callable[[Any], Any], essential: bool = False) -> Any:
+    def _run_command(self, command: Callable[[Any], Any], essential: bool = False) -> Any:
         try:
             with redis_client.connection(self._client, essential) as redis:
                 return command(redis)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-_under_way: dict[Hashable, Future[Any]] = {}
+_running: dict[Hashable, Future[Any]] = {}
 _lock = threading.Lock()
 
 
@@ -16,19 +16,19 @@ def single_flight(key: Hashable, work: Callable[[], T]) -> T:
 
     That call's error is shared too. Nothing is cached once it ends.
     """
-    ours: Future[T] = Future()
+    own_future: Future[T] = Future()
     with _lock:
-        outcome: Future[T] = _under_way.setdefault(key, ours)
-    if outcome is not ours:
-        return outcome.result()
+        shared_future: Future[T] = _running.setdefault(key, own_future)
+    if shared_future is not own_future:
+        return shared_future.result()
     try:
         try:
             result = work()
         finally:
             with _lock:
-                del _under_way[key]
+                del _running[key]
     except BaseException as error:
-        ours.set_exception(error)
+        own_future.set_exception(error)
         raise
-    ours.set_result(result)
+    own_future.set_result(result)
     return result

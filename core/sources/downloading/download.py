@@ -86,7 +86,7 @@ def download(
     One file that fails does not stop the others. An awaited file that is absent is not a failure.
     """
     copies = second_copies.copies_by_name() if second_copies.are_allowed(use_second_copies) else {}
-    run = _Run(sources, progress, patience or RetryPolicy())
+    run = _DownloadRun(sources, progress, patience or RetryPolicy())
     errors = run.fetch([_Request(source, address(source)) for source in sources])
     again = [
         _Request(source, copies[source.name].address, copies[source.name])
@@ -141,7 +141,7 @@ def _api_key() -> str:
     return os.environ.get("CENSUS_API_KEY", "").strip()
 
 
-class _Run:
+class _DownloadRun:
     """One download, with a thread for each host. Progress is reported on the caller's thread."""
 
     def __init__(
@@ -150,25 +150,27 @@ class _Run:
         self._progress, self._patience = progress, patience
         self._total = sum(source.megabytes for source in sources)
         self._megabytes = {source.name: 0.0 for source in sources}
-        self._doing = "Starting"
-        self._news: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self._last_message = "Starting"
+        self._messages: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._stop = threading.Event()
 
-    def fetch(self, wanted: Sequence[_Request]) -> dict[str, FetchError]:
+    def fetch(self, file_requests: Sequence[_Request]) -> dict[str, FetchError]:
         """Fetch the files, and return the error of each one that was not saved, by name."""
         by_host: dict[str, list[_Request]] = {}
-        for request in wanted:
+        for request in file_requests:
             by_host.setdefault(fetch_errors.host_of(request.address), []).append(request)
-        jobs = [self._started(name, queued) for name, queued in by_host.items()]
+        jobs = [self._start_host_thread(name, queued) for name, queued in by_host.items()]
         try:
-            while not all(job.done() for job in jobs) or not self._news.empty():
-                self._report()
+            while not all(job.done() for job in jobs) or not self._messages.empty():
+                self._report_progress()
         except BaseException:
             self._stop.set()
             raise
         return {name: error for job in jobs for name, error in job.result().items()}
 
-    def _started(self, name: str, queued: list[_Request]) -> Future[dict[str, FetchError]]:
+    def _start_host_thread(
+        self, name: str, queued: list[_Request]
+    ) -> Future[dict[str, FetchError]]:
         """Start a thread that fetches one host's files, and return the future of its errors.
 
         A daemon thread, unlike an executor's, does not keep Ctrl+C waiting on a silent host.
@@ -177,7 +179,7 @@ class _Run:
 
         def work() -> None:
             try:
-                host = Host(name, self._patience, self._news.put, self._stop)
+                host = Host(name, self._patience, self._messages.put, self._stop)
                 with host.session:
                     job.set_result(self._fetch_from(host, queued))
             except Exception as error:
@@ -186,10 +188,10 @@ class _Run:
         threading.Thread(target=work, daemon=True).start()
         return job
 
-    def _report(self) -> None:
+    def _report_progress(self) -> None:
         with contextlib.suppress(queue.Empty):
-            self._doing = self._news.get(timeout=0.1)
-        self._progress(self._doing, sum(self._megabytes.values()), self._total)
+            self._last_message = self._messages.get(timeout=0.1)
+        self._progress(self._last_message, sum(self._megabytes.values()), self._total)
 
     def _fetch_from(self, host: Host, queued: list[_Request]) -> dict[str, FetchError]:
         """Fetch a host's files in turn, and return the errors by name.
@@ -197,22 +199,22 @@ class _Run:
         A file that failed temporarily gets one more try if the host has since sent another.
         """
         errors: dict[str, FetchError] = {}
-        unlucky: list[tuple[_Request, int]] = []
+        temporary_failures: list[tuple[_Request, int]] = []
         for request in queued:
-            if error := self._try(host, request):
+            if error := self._try_request(host, request):
                 errors[request.source.name] = error
                 if isinstance(error, TemporaryError):
-                    unlucky.append((request, host.files_sent))
-        for request, sent_then in unlucky:
-            has_recovered = host.files_sent > sent_then
-            if has_recovered and not self._try(host, request, once=True):
+                    temporary_failures.append((request, host.files_sent))
+        for request, files_sent_before in temporary_failures:
+            has_recovered = host.files_sent > files_sent_before
+            if has_recovered and not self._try_request(host, request, once=True):
                 del errors[request.source.name]
         return errors
 
-    def _try(self, host: Host, request: _Request, once: bool = False) -> FetchError | None:
+    def _try_request(self, host: Host, request: _Request, once: bool = False) -> FetchError | None:
         try:
-            if not _recover(request.source):
-                host.ask(partial(self._keep, host, request), once)
+            if not _recover_locked_file(request.source):
+                host.ask(partial(self._save_file, host, request), once)
         except FetchError as error:
             return error
         finally:
@@ -221,13 +223,13 @@ class _Run:
 
     def _advance(self, source: Source, megabytes: float) -> None:
         """Record a file's progress, which never goes backward even if the file is restarted."""
-        reached = min(megabytes, source.megabytes)
-        self._megabytes[source.name] = max(self._megabytes[source.name], reached)
+        megabytes_done = min(megabytes, source.megabytes)
+        self._megabytes[source.name] = max(self._megabytes[source.name], megabytes_done)
 
-    def _keep(self, host: Host, request: _Request) -> None:
+    def _save_file(self, host: Host, request: _Request) -> None:
         """Download one file, check it, and only then put it in the download folder."""
         source, copy = request.source, request.copy
-        self._news.put(f"Downloading {'the second copy of ' if copy else ''}{source.name}")
+        self._messages.put(f"Downloading {'the second copy of ' if copy else ''}{source.name}")
         try:
             with paths.atomic_write(paths.download_folder() / source.name, keep=True) as scratch:
                 self._stream(host, request, scratch)
@@ -247,11 +249,11 @@ class _Run:
 
     def _stream(self, host: Host, request: _Request, scratch: Path) -> None:
         started, patience = time.monotonic(), self._patience
-        with host.session.get(request.address, stream=True, timeout=patience.timeout) as got:
-            if got.status_code != 200:
-                raise fetch_errors.error_from_status(got)
+        with host.session.get(request.address, stream=True, timeout=patience.timeout) as response:
+            if response.status_code != 200:
+                raise fetch_errors.error_from_status(response)
             with scratch.open("wb") as file:
-                for chunk in got.iter_content(2**16):
+                for chunk in response.iter_content(2**16):
                     host.check_stop()
                     file.write(chunk)
                     if file.tell() > LARGEST_MEGABYTES * 1e6:
@@ -261,7 +263,7 @@ class _Run:
                     self._advance(request.source, file.tell() / 1e6)
 
 
-def _recover(source: Source) -> bool:
+def _recover_locked_file(source: Source) -> bool:
     """Put in place an earlier download that a file lock blocked. Return whether there was one."""
     try:
         return paths.recover_kept_file(paths.download_folder() / source.name)
@@ -272,7 +274,7 @@ def _recover(source: Source) -> bool:
 def _disk_error(error: OSError) -> DiskError:
     if isinstance(error, paths.LockedError):
         return DiskError(f"{error.strerror}, and the next download will put it in place")
-    # Without a number it is the library's: REQUESTS_CA_BUNDLE names no file.
+    # An OSError without an errno comes from requests, when REQUESTS_CA_BUNDLE names no file.
     return DiskError(f"it could not be written ({error.strerror})" if error.errno else str(error))
 
 

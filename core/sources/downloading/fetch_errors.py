@@ -48,7 +48,7 @@ class ThrottledError(TemporaryError):
     def __init__(self, cause: str, seconds: float | None) -> None:
         super().__init__(cause)
         self.seconds = seconds
-        """How long the server asked us to stay away, if it said."""
+        """The wait in the server's Retry-After header, if it sent one."""
 
 
 def host_of(address: str) -> str:
@@ -59,14 +59,18 @@ def host_of(address: str) -> str:
 def error_from_status(response: requests.Response) -> FetchError:
     """Return the error for a response whose HTTP status is not 200."""
     status = response.status_code
-    cause, asked = f"the server answered {status}", _retry_after(response)
+    cause, retry_after = f"the server answered {status}", _retry_after(response)
     if status == 407:
         return ClosedHostError(f"{_proxy_for(response.url)} {PROXY_SIGN_IN}")
     if status in ABSENT_STATUSES:
         return AbsentError(cause)
     if status not in TEMPORARY_STATUSES:
         return FetchError(cause)
-    return ThrottledError(cause, asked) if status == 429 or asked else TemporaryError(cause)
+    return (
+        ThrottledError(cause, retry_after)
+        if status == 429 or retry_after
+        else TemporaryError(cause)
+    )
 
 
 def error_from_web_page(start: bytes, needs_key: bool) -> FetchError | None:
@@ -97,7 +101,7 @@ def error_from_exception(error: requests.RequestException, address: str) -> Fetc
             "the file in REQUESTS_CA_BUNDLE"
         )
     if isinstance(error, requests.exceptions.ProxyError):
-        return _of_proxy(chain, address)
+        return _proxy_error(chain, address)
     if isinstance(error, requests.exceptions.SSLError):
         return SilentHostError(f"no secure connection to {host} could be agreed")
     if isinstance(error, requests.exceptions.ChunkedEncodingError):
@@ -111,7 +115,7 @@ def error_from_exception(error: requests.RequestException, address: str) -> Fetc
     return FetchError(f"the request failed ({type(error).__name__})")
 
 
-def _of_proxy(chain: list[BaseException], address: str) -> FetchError:
+def _proxy_error(chain: list[BaseException], address: str) -> FetchError:
     proxy = _proxy_for(address)
     refusal = re.search(r"Tunnel connection failed: (\d+)", " ".join(map(str, chain)))
     if refusal is None:

@@ -69,10 +69,10 @@ class Host:
         self._pace = patience.pace
         self._not_before = 0.0
         self._closed_because = ""
-        # These three count from the last file that it sent.
+        # These three are reset whenever the host sends a file.
         self._failures = 0
         self._silences = 0
-        self._put_off = 0.0
+        self._seconds_throttled = 0.0
 
     def ask(self, fetch: Callable[[], None], once: bool = False) -> None:
         """Call `fetch` until it succeeds, or raise its last error when the retries run out."""
@@ -83,11 +83,11 @@ class Host:
             stop=tenacity.stop_after_attempt(1) if once else self._has_tried_enough,
             wait=tenacity.wait_exponential(multiplier=self.patience.first_wait),
             retry=tenacity.retry_if_exception_type(TemporaryError),
-            sleep=self._stay_away,
+            sleep=self._delay_next_request,
             reraise=True,
         )
         try:
-            retrying(self._in_turn, fetch)
+            retrying(self._fetch_when_allowed, fetch)
         except ClosedHostError as error:
             self._closed_because = str(error)
             raise
@@ -100,7 +100,7 @@ class Host:
             self._failures += 1
             raise
         self.files_sent += 1
-        self._failures, self._silences, self._put_off = 0, 0, 0.0
+        self._failures, self._silences, self._seconds_throttled = 0, 0, 0.0
 
     def check_stop(self) -> None:
         """Raise `ClosedHostError` if the download has been stopped."""
@@ -113,32 +113,32 @@ class Host:
             most = min(most, MOST_ATTEMPTS_IN_SILENCE)  # each may take a whole timeout
         return state.attempt_number >= most
 
-    def _in_turn(self, fetch: Callable[[], None]) -> None:
+    def _fetch_when_allowed(self, fetch: Callable[[], None]) -> None:
         """Wait until the next request is allowed, then call `fetch`."""
         wait = self._not_before - time.monotonic()
         if wait > max(self._pace, 1):
             self._say(f"Waiting {wait:.0f} seconds before asking {self.name} again")
         self._stop.wait(max(wait, 0))
         self.check_stop()
-        self._stay_away(self._pace)
+        self._delay_next_request(self._pace)
         try:
             fetch()
         except ThrottledError as error:
             self._slow_down(error)
             raise
 
-    def _stay_away(self, seconds: float) -> None:
+    def _delay_next_request(self, seconds: float) -> None:
         self._not_before = max(self._not_before, time.monotonic() + seconds)
 
     def _slow_down(self, error: ThrottledError) -> None:
         seconds = error.seconds
         if seconds is None:
             seconds = THROTTLED_WAIT_FACTOR * self.patience.first_wait
-        self._put_off += seconds
-        if self._put_off > self.patience.longest_wait:
+        self._seconds_throttled += seconds
+        if self._seconds_throttled > self.patience.longest_wait:
             raise ClosedHostError(
                 f"{error} and wants a wait of more than {self.patience.longest_wait:.0f} seconds; "
                 "try again later"
             )
-        self._stay_away(seconds)
+        self._delay_next_request(seconds)
         self._pace = min(2 * self._pace, MAX_SLOWDOWN_FACTOR * self.patience.pace)

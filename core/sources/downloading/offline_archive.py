@@ -40,7 +40,7 @@ def pack(
         files = {source: file for source in sources if (file := source.find())}
     if not files:
         raise UserError("There are no source files to pack. Run: popcompare data download")
-    known = {
+    origins = {
         s.name: asdict(o) for s, file in files.items() if (o := provenance.origin_of(s.name, file))
     }
     try:
@@ -52,7 +52,7 @@ def pack(
                 progress(f"Packing {file.name}", done, len(files))
                 is_packed = file.suffix in (".gz", ".zip", ".xlsx")
                 archive.write(file, file.name, zipfile.ZIP_STORED if is_packed else None)
-            archive.writestr(ORIGINS_FILE, json.dumps(known, indent=1))
+            archive.writestr(ORIGINS_FILE, json.dumps(origins, indent=1))
     except OSError as error:
         raise UserError(f"{output} cannot be made: {error.strerror}.") from error
     return list(files)
@@ -72,7 +72,7 @@ def unpack(path: Path, progress: Progress = ignore_progress) -> UnpackReport:
         raise UserError(f"{path} is not a zip file, or it is cut off.") from error
     result = UnpackReport()
     with archive:
-        known = _origins_in(archive)
+        origins = _origins_in(archive)
         members = [
             member
             for member in archive.infolist()
@@ -86,7 +86,7 @@ def unpack(path: Path, progress: Progress = ignore_progress) -> UnpackReport:
                 continue
             progress(f"Checking {name}", done, len(members))
             try:
-                _keep(archive, member, SOURCES[name], known.get(name))
+                _save_member(archive, member, SOURCES[name], origins.get(name))
                 result.kept.append(name)
             except FetchError as error:
                 result.refused[name] = str(error)
@@ -95,7 +95,7 @@ def unpack(path: Path, progress: Progress = ignore_progress) -> UnpackReport:
     return result
 
 
-def _keep(
+def _save_member(
     archive: zipfile.ZipFile,
     member: zipfile.ZipInfo,
     source: Source,
@@ -128,6 +128,6 @@ def _origins_in(archive: zipfile.ZipFile) -> dict[str, provenance.Origin]:
         ),
         archive.open(ORIGINS_FILE) as file,
     ):
-        listed = json.loads(file.read(MOST_ORIGINS_BYTES))
-        return {name: provenance.Origin(**fields) for name, fields in listed.items()}
+        records = json.loads(file.read(MOST_ORIGINS_BYTES))
+        return {name: provenance.Origin(**fields) for name, fields in records.items()}
     return {}

@@ -61,7 +61,7 @@ def are_allowed(asked: bool | None = None) -> bool:
         if chosen not in ("on", "off"):
             raise unknown_value_error(f"value of {ENVIRONMENT_VARIABLE}", chosen, ("on", "off"))
         return chosen == "on"
-    return not _refusal().exists()
+    return not _opt_out_path().exists()
 
 
 def may_serve(sources: Iterable[Source], asked: bool | None = None) -> bool:
@@ -72,12 +72,12 @@ def may_serve(sources: Iterable[Source], asked: bool | None = None) -> bool:
 def store_choice(allow: bool) -> None:
     """Store whether second copies are allowed, for every later download on this machine."""
     if allow:
-        _refusal().unlink(missing_ok=True)
+        _opt_out_path().unlink(missing_ok=True)
     else:
-        _refusal().parent.mkdir(parents=True, exist_ok=True)
-        _refusal().touch()
+        _opt_out_path().parent.mkdir(parents=True, exist_ok=True)
+        _opt_out_path().touch()
 
 
-def _refusal() -> Path:
+def _opt_out_path() -> Path:
     """The path of the marker file whose presence turns second copies off."""
     return paths.home() / "no-second-copies"

@@ -44,16 +44,20 @@ def read_housing_2010(path: Path) -> pd.DataFrame:
     Columns are dates: a whole year is April 1, and July 1 is a quarter more.
     """
     dates = {"HUESTBASE2000": 2000.0, "HUEST_042010": 2010.0}
-    return _dated(path, dates | {f"HUEST_07{year}": year + 0.25 for year in range(2000, 2010)})
+    return _read_dated_columns(
+        path, dates | {f"HUEST_07{year}": year + 0.25 for year in range(2000, 2010)}
+    )
 
 
 def read_housing_2020(path: Path) -> pd.DataFrame:
     """Return housing units for 2010 to 2020, by county, dated as in `read_housing_2010`."""
     dates = {"HUESTIMATESBASE2010": 2010.0, "HUESTIMATE042020": 2020.0}
-    return _dated(path, dates | {f"HUESTIMATE{year}": year + 0.25 for year in range(2010, 2020)})
+    return _read_dated_columns(
+        path, dates | {f"HUESTIMATE{year}": year + 0.25 for year in range(2010, 2020)}
+    )
 
 
-def _dated(path: Path, dates: dict[str, float]) -> pd.DataFrame:
+def _read_dated_columns(path: Path, dates: dict[str, float]) -> pd.DataFrame:
     return read_columns(path, list(dates)).rename(columns=dates).sort_index(axis=1)
 
 

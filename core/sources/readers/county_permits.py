@@ -36,8 +36,8 @@ def read_permits(path: Path, year: int) -> pd.DataFrame:
     # 2014 and 2015 repeat five rows.
     table = table[~table[list(UNIT_FIELDS)].reset_index().duplicated().to_numpy()]
     units = as_numbers(table[list(UNIT_FIELDS)].rename(columns=UNIT_FIELDS))
-    found = pd.DataFrame({"single": units.iloc[:, 0], "multi": units.iloc[:, 1:].sum(axis=1)})
+    permits = pd.DataFrame({"single": units.iloc[:, 0], "multi": units.iloc[:, 1:].sum(axis=1)})
     if len(rows[0]) > max(UNIT_FIELDS) + REPORTED_AFTER:
         reported = as_numbers(table[[field + REPORTED_AFTER for field in UNIT_FIELDS]])
-        found["imputed"] = units.sum(axis=1) - reported.sum(axis=1)
-    return found
+        permits["imputed"] = units.sum(axis=1) - reported.sum(axis=1)
+    return permits

@@ -23,7 +23,7 @@ class SourceError(UserError):
     def __init__(self, fault: str, advice: str = "") -> None:
         super().__init__(f"{fault} {advice}".strip())
         self.fault = fault
-        """Without the advice, which names a folder and so has no place in a report."""
+        """The message without the advice, which names a folder and so is unfit for reports."""
 
 
 class ContentError(ValueError):

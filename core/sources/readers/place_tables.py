@@ -58,10 +58,10 @@ def read_estimates(
     balances = as_numbers(rest[[base]])[base].groupby(rest["county"]).sum()
     table = table[level.isin([PLACE_LEVEL, PART_LEVEL]) & ~place.isin(NO_PLACE)]
     table = _in_the_states(table, _codes(table["STATE"], table["PLACE"], 5))
-    found = as_numbers(table[list(figures)]).rename(columns=figures)
+    estimates = as_numbers(table[list(figures)]).rename(columns=figures)
     if count:
-        found["count"] = pd.to_numeric(table[count], errors="coerce")
-    return found.assign(
+        estimates["count"] = pd.to_numeric(table[count], errors="coerce")
+    return estimates.assign(
         name=table["NAME"].str.strip(),
         county=table["county"].where(table["is_part"], ""),
         balance=table["county"].map(balances).fillna(0).where(table["is_part"]),
@@ -109,8 +109,8 @@ def read_gazetteer(path: Path, separator: str, counted: bool) -> pd.DataFrame:
     table.columns = table.columns.str.strip()
     require_columns(table, ["GEOID", "ANSICODE", *fields])
     table = _in_the_states(table, table["GEOID"].str.zfill(7))
-    found = as_numbers(table[list(fields)].apply(lambda column: column.str.strip()))
-    return found.rename(columns=fields).assign(
+    places = as_numbers(table[list(fields)].apply(lambda column: column.str.strip()))
+    return places.rename(columns=fields).assign(
         feature=pd.to_numeric(table["ANSICODE"], errors="coerce")
     )
 
@@ -140,8 +140,8 @@ def read_permits(path: Path, year: int) -> pd.DataFrame:
     table = _in_the_states(table, _codes(table[1], table[2], 6))
     table = table[~table.reset_index().duplicated().to_numpy()]
     units = as_numbers(table[positions])
-    found = pd.DataFrame({"single": units.iloc[:, 0], "multi": units.iloc[:, 1:].sum(axis=1)})
+    permits = pd.DataFrame({"single": units.iloc[:, 0], "multi": units.iloc[:, 1:].sum(axis=1)})
     if "1-unit rep" in first:
         reported = as_numbers(table[[position + REPORTED_AFTER for position in positions]])
-        found["imputed"] = units.sum(axis=1) - reported.sum(axis=1)
-    return found.assign(place=table["place"].to_numpy())
+        permits["imputed"] = units.sum(axis=1) - reported.sum(axis=1)
+    return permits.assign(place=table["place"].to_numpy())
