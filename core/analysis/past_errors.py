@@ -90,53 +90,80 @@ def past_errors_of(results: Results) -> PastErrors:
 
     Raises `UserError` if there is no training study, or none of the methods can run in one.
     """
-    teachers = training.training_studies_of(results.study)
-    absent = training.missing_training_notes(results.study)
-    if not teachers:
-        why = " ".join(absent) or "This study has none to learn from."
-        raise UserError(f"Ranges and advice come from errors in another census. {why}")
     settings = _portable_settings(results.settings)
-    if is_household_universe(settings):  # their group quarters are in an optional file
-        uncounted = [t for t in teachers if "group_quarters" not in t.truth]
-        if len(uncounted) < len(teachers):
-            teachers = [teacher for teacher in teachers if teacher not in uncounted]
-            absent += tuple(
-                f"{t.about.id} has no count of people in households." for t in uncounted
-            )
-    counts = [_census_count(teacher, settings) for teacher in teachers]
-
-    def ratios_in(teacher: Study, id: str, count: Array) -> Array:
-        if not can_run_in(results, id, teacher):
-            return np.full(len(count), np.nan)
-        made = _out_of_sample_estimate(results.methods[id], teacher, teachers, settings)
-        return ratio(path_in_universe(made, teacher.inputs, settings)[-1], count)
-
-    # Advice compares methods in the same areas, so one study must have run them all.
-    ran = ([id for id in results.methods if can_run_in(results, id, t)] for t in reversed(teachers))
+    studies, notes = _usable_training_studies(results.study, settings)
+    counts = [_census_count(study, settings) for study in studies]
     ratios = {
-        id: np.hstack([ratios_in(t, id, count) for t, count in zip(teachers, counts, strict=True)])
-        for id in max(ran, key=len)
+        id: _ratios_to_counts(results, id, studies, counts)
+        for id in _comparable_methods(results, studies)
     }
-    unrun = [
-        f"“{method.label}” has no errors from {teacher.inputs.target:.0f}, where it could not run."
-        for id, method in results.methods.items()
-        for teacher in teachers
-        if method.kind != "own" and not can_run_in(results, id, teacher)
-    ]
     if not ratios:
         raise UserError(
             "None of the chosen methods ran in another census, so there are no past errors."
         )
-    each = [PeerClasses.of(teacher.inputs) for teacher in teachers]
-    return PastErrors(
-        teachers,
-        PeerClasses(
-            np.hstack([e.size for e in each]), np.hstack([e.growth for e in each]), each[0].sizes
-        ),
-        ratios,
-        counts,
-        " ".join([*absent, *unrun]),
+    caveat = " ".join([*notes, *_notes_on_missing_errors(results, studies)])
+    return PastErrors(studies, _pooled_peer_classes(studies), ratios, counts, caveat)
+
+
+def _usable_training_studies(study: Study, settings: Settings) -> tuple[Sequence[Study], list[str]]:
+    """The training studies that can be scored, and a note on each one that is left out."""
+    studies = training.training_studies_of(study)
+    notes = list(training.missing_training_notes(study))
+    if not studies:
+        why = " ".join(notes) or "This study has none to learn from."
+        raise UserError(f"Ranges and advice come from errors in another census. {why}")
+    # A household count needs group quarters, which are in an optional file.
+    with_quarters = [other for other in studies if "group_quarters" in other.truth]
+    if not (is_household_universe(settings) and with_quarters):
+        return studies, notes
+    notes += [
+        f"{other.about.id} has no count of people in households."
+        for other in studies
+        if "group_quarters" not in other.truth
+    ]
+    return with_quarters, notes
+
+
+def _comparable_methods(results: Results, studies: Sequence[Study]) -> list[str]:
+    """The most methods that can run in one study, since advice compares them in the same areas."""
+    ids_by_study = (
+        [id for id in results.methods if can_run_in(results, id, study)]
+        for study in reversed(studies)
     )
+    return max(ids_by_study, key=len)
+
+
+def _ratios_to_counts(
+    results: Results, id: str, studies: Sequence[Study], counts: Sequence[Array]
+) -> Array:
+    """A method's estimate over the count in all the studies' areas; NaN where it cannot run."""
+    settings = _portable_settings(results.settings)
+    ratios = []
+    for study, count in zip(studies, counts, strict=True):
+        if can_run_in(results, id, study):
+            estimate = _out_of_sample_estimate(results.methods[id], study, studies, settings)
+            ratios.append(ratio(path_in_universe(estimate, study.inputs, settings)[-1], count))
+        else:
+            ratios.append(np.full(len(count), np.nan))
+    return np.hstack(ratios)
+
+
+def _notes_on_missing_errors(results: Results, studies: Sequence[Study]) -> list[str]:
+    """A sentence for each method and study where the method cannot run. Uploads get none."""
+    return [
+        f"“{method.label}” has no errors from {study.inputs.target:.0f}, where it could not run."
+        for id, method in results.methods.items()
+        for study in studies
+        if method.kind != "own" and not can_run_in(results, id, study)
+    ]
+
+
+def _pooled_peer_classes(studies: Sequence[Study]) -> PeerClasses:
+    """The size and growth classes of all the studies' areas, concatenated."""
+    by_study = [PeerClasses.of(study.inputs) for study in studies]
+    size = np.hstack([classes.size for classes in by_study])
+    growth = np.hstack([classes.growth for classes in by_study])
+    return PeerClasses(size, growth, by_study[0].sizes)
 
 
 def _out_of_sample_estimate(

@@ -46,18 +46,27 @@ def alternatives(setting: Setting[Any], current: Any) -> list[Any]:
         return [not current]
     if isinstance(setting, Choice):
         return [choice for choice in setting.choices if choice != current]
-    if isinstance(setting, Number) and setting.high - setting.low > WIDEST_RANGE:
-        return _values_around(setting, current)
     if isinstance(setting, Number):
-        steps = max(round(SHARE_OF_RANGE * (setting.high - setting.low) / setting.step), 1)
-        nudged = (round(current + sign * steps * setting.step, 9) for sign in (-1, 1))
-        within = (min(max(value, setting.low), setting.high) for value in nudged)
-        return [value for value in within if value != current]
-    if isinstance(setting, Several) and len(current) > 1:
-        return [_toggle_item(current, choice) for choice in setting.choices]
+        is_unbounded = setting.high - setting.low > WIDEST_RANGE
+        return _values_around(setting, current) if is_unbounded else _steps_within(setting, current)
     if isinstance(setting, Several):
-        return [(choice,) for choice in setting.choices if (choice,) != current]
+        return _other_selections(setting, current)
     return []
+
+
+def _steps_within(setting: Number, current: float) -> list[float]:
+    """The values to try for a bounded number: a share of its range lower and higher."""
+    steps = max(round(SHARE_OF_RANGE * (setting.high - setting.low) / setting.step), 1)
+    neighbors = (round(current + sign * steps * setting.step, 9) for sign in (-1, 1))
+    in_range = (min(max(value, setting.low), setting.high) for value in neighbors)
+    return [value for value in in_range if value != current]
+
+
+def _other_selections(setting: Several, current: tuple[str, ...]) -> list[tuple[str, ...]]:
+    """The selection with each choice added or removed; or, for a single choice, each other one."""
+    if len(current) > 1:
+        return [_toggle_item(current, choice) for choice in setting.choices]
+    return [(choice,) for choice in setting.choices if (choice,) != current]
 
 
 def _values_around(setting: Number, current: float) -> list[float]:
