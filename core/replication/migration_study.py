@@ -11,6 +11,7 @@ from core.replication.comparison import ComparedValue, Paper, PaperTable
 from core.settings import Settings
 
 METHODS = {"net": "Net", "gross": "Gross", "multiregional": "Multiregional"}
+_SHORT_LABELS = {"net": "net", "gross": "gross", "multiregional": "multi."}
 QUERY = (
     "study=us-2010&methods=net,gross,multiregional&vintage=2009&universe=household"
     "&exclude_changed=true&classes=migration-study"
@@ -95,7 +96,7 @@ def table_2(run: bool = True) -> Iterator[ComparedValue]:
         columns = [(measure, id) for measure in TABLE_2_MEASURES for id in METHODS]
         for (measure, id), value in zip(columns, published, strict=True):
             ours = scores.get((id, key), {}).get(measure, math.nan)
-            name = f"{MEASURES[measure].short}, {METHODS[id].lower().replace('regional', '.')}"
+            name = f"{MEASURES[measure].short}, {_SHORT_LABELS[id]}"
             yield ComparedValue(label, name, value, ours, _format(measure), query)
 
 

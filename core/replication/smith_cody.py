@@ -12,7 +12,8 @@ from core.replication import smith_cody_places
 from core.replication.comparison import ComparedValue, Paper, PaperTable
 from core.settings import Settings
 
-QUERY = "study=us-2010&state=FL&classes=smith-cody&methods=housing-unit"
+_FLORIDA = "study=us-2010&state=FL&classes=smith-cody"
+QUERY = f"{_FLORIDA}&methods=housing-unit"
 OWN_ESTIMATES = (
     "The published figures score the University of Florida's own estimates, which are not at hand. "
     "Ours score the default techniques, so they need not agree."
@@ -125,7 +126,7 @@ def _techniques(
 
 def table_9(run: bool = True) -> Iterator[ComparedValue]:
     """Yield the cells of Table 9: the errors of the Census Bureau's county estimates."""
-    query = QUERY.replace("housing-unit", "bureau")
+    query = f"{_FLORIDA}&methods=bureau"
     yield from _row("The Census Bureau", BUREAU, _scores(query, run), query)
 
 

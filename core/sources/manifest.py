@@ -125,7 +125,8 @@ def _estimate_sources() -> Iterator[Source]:
     )  # fmt: skip
     yield source_in_folder(
         "HU-EST2020_ALL.csv", f"{POPEST}/datasets/2010-2020/housing", "Housing units, 2010 to 2020",
-        0.4, county_estimates.read_housing_2020, county_table_check(3143, 3143, 2020.0, 140_471_587),
+        0.4, county_estimates.read_housing_2020,
+        county_table_check(3143, 3143, 2020.0, 140_471_587),
     )  # fmt: skip
     for vintage in HOUSING_VINTAGES:
         source = source_in_folder(
@@ -166,7 +167,8 @@ def _count_sources() -> Iterator[Source]:
         yield Source(
             api_name(year),
             f"https://api.census.gov/data/{year}/dec/{product}?get={variables}&for=county:*",
-            f"Households and group quarters, {year}", 0.1, partial(census_counts.read_api, year=year),
+            f"Households and group quarters, {year}", 0.1,
+            partial(census_counts.read_api, year=year),
             county_table_check(3141, 3143, "group_quarters", total), needs_key=True,
         )  # fmt: skip
 

@@ -16,7 +16,6 @@ from urllib.parse import quote, urlsplit
 import requests
 
 from core import paths
-from core.errors import UserError
 from core.progress import Progress, ignore_progress
 from core.sources.downloading import fetch_errors, provenance, second_copies
 from core.sources.downloading.fetch_errors import (
@@ -31,6 +30,7 @@ from core.sources.downloading.host_pacing import (
 )
 from core.sources.downloading.second_copies import SecondCopy
 from core.sources.manifest import Source
+from core.sources.readers.file_reading import SourceError
 
 LARGEST_MEGABYTES = 200
 PAGE_BYTES = 2**16
@@ -88,25 +88,21 @@ def download(
     copies = second_copies.copies_by_name() if second_copies.are_allowed(use_second_copies) else {}
     run = _DownloadRun(sources, progress, patience or RetryPolicy())
     errors = run.fetch([_Request(source, address(source)) for source in sources])
-    again = [
+    copy_requests = [
         _Request(source, copies[source.name].address, copies[source.name])
         for source in sources
         if source.name in errors
         and source.name in copies
         and not isinstance(errors[source.name], DiskError)
     ]
-    copy_errors = run.fetch(again)
-    for request in again:
+    copy_errors = run.fetch(copy_requests)
+    for request in copy_requests:
         name = request.source.name
-        first = errors.pop(name)
+        publisher_error = errors.pop(name)
         if name in copy_errors:
-            second = str(copy_errors[name])
-            hosts = fetch_errors.host_of(request.address), fetch_errors.host_of(request.source.url)
-            is_alike = second.replace(*hosts) == str(first)
-            ending = SAME_CAUSE_ENDING if is_alike else f"; for the second copy, {second}"
-            errors[name] = FetchError(f"{first}{ending}")
+            errors[name] = _combined_error(publisher_error, copy_errors[name])
     return [
-        Failure(source, _with_mirror(errors[source.name]))
+        Failure(source, _describe_error(errors[source.name]))
         for source in sources
         if source.name in errors
         and not (source.awaited and isinstance(errors[source.name], AbsentError))
@@ -118,23 +114,27 @@ def mirror_host() -> str:
     return fetch_errors.host_of(os.environ.get("POPCOMPARE_MIRROR", ""))
 
 
-def _with_mirror(error: FetchError) -> str:
-    """The advice that follows gives the publisher's address, which was not the one asked."""
-    cause, mirror = str(error), f"the mirror {mirror_host()}"
+def _combined_error(publisher_error: FetchError, copy_error: FetchError) -> FetchError:
+    """One error for a file that neither its publisher nor its second copy supplied."""
+    if copy_error.cause.is_like(publisher_error.cause):
+        return FetchError(f"{publisher_error}{SAME_CAUSE_ENDING}")
+    return FetchError(f"{publisher_error}; for the second copy, {copy_error}")
+
+
+def _describe_error(error: FetchError) -> str:
+    """The cause of a failure, naming any mirror: the advice after it gives the publisher's URL."""
     if not mirror_host() or isinstance(error, DiskError):
-        return cause
-    if cause.startswith("the server"):
-        return cause.replace("the server", mirror, 1)
-    return f"from {mirror}, {cause}"
+        return str(error)
+    mirror = f"the mirror {mirror_host()}"
+    return error.cause.describe(mirror) if error.cause.by_server else f"from {mirror}, {error}"
 
 
 def check_file(source: Source, file: Path) -> None:
     """Raise a FetchError unless the source's reader accepts the file."""
     try:
         source.read(file)
-    except UserError as error:
-        cause = str(error).removeprefix(f"{source.name} is not usable: ").rstrip(".")
-        raise FetchError(f"the file is not usable: {cause}") from None
+    except SourceError as error:
+        raise FetchError(f"the file is not usable: {error.cause}") from None
 
 
 def _api_key() -> str:

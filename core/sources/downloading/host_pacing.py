@@ -4,7 +4,7 @@ import ssl
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import requests
@@ -12,6 +12,7 @@ import tenacity
 import truststore
 
 from core.sources.downloading.fetch_errors import (
+    Cause,
     ClosedHostError,
     SilentHostError,
     TemporaryError,
@@ -68,7 +69,7 @@ class Host:
         self.files_sent = 0
         self._pace = patience.pace
         self._not_before = 0.0
-        self._closed_because = ""
+        self._closed_because: Cause | None = None
         # These three are reset whenever the host sends a file.
         self._failures = 0
         self._silences = 0
@@ -89,12 +90,12 @@ class Host:
         try:
             retrying(self._fetch_when_allowed, fetch)
         except ClosedHostError as error:
-            self._closed_because = str(error)
+            self._closed_because = error.cause
             raise
         except SilentHostError as error:
             self._silences += 1
             if self._silences >= SILENCES_BEFORE_GIVING_UP_ON_A_HOST:
-                self._closed_because = str(error)
+                self._closed_because = error.cause
             raise
         except TemporaryError:
             self._failures += 1
@@ -136,9 +137,10 @@ class Host:
             seconds = THROTTLED_WAIT_FACTOR * self.patience.first_wait
         self._seconds_throttled += seconds
         if self._seconds_throttled > self.patience.longest_wait:
-            raise ClosedHostError(
-                f"{error} and wants a wait of more than {self.patience.longest_wait:.0f} seconds; "
-                "try again later"
+            text = (
+                f"{error.cause.text} and wants a wait of more than "
+                f"{self.patience.longest_wait:.0f} seconds; try again later"
             )
+            raise ClosedHostError(replace(error.cause, text=text))
         self._delay_next_request(seconds)
         self._pace = min(2 * self._pace, MAX_SLOWDOWN_FACTOR * self.patience.pace)

@@ -20,10 +20,12 @@ GZIP_MAGIC = b"\x1f\x8b"
 class SourceError(UserError):
     """A source file is missing, damaged, or not the file that its name says."""
 
-    def __init__(self, fault: str, advice: str = "") -> None:
+    def __init__(self, fault: str, advice: str = "", cause: str = "") -> None:
         super().__init__(f"{fault} {advice}".strip())
         self.fault = fault
         """The message without the advice, which names a folder and so is unfit for reports."""
+        self.cause = cause
+        """What is wrong with the content, without the file's name. Empty for a missing file."""
 
 
 class ContentError(ValueError):
@@ -44,7 +46,7 @@ def translate_read_errors(name: str, advice: str = "") -> Iterator[None]:
             if isinstance(error, ContentError)
             else f"it cannot be read ({str(error).strip()})"
         )
-        raise SourceError(f"{name} is not usable: {cause}.", advice) from error
+        raise SourceError(f"{name} is not usable: {cause}.", advice, cause) from error
 
 
 def read_bytes(path: Path) -> bytes:

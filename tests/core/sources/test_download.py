@@ -4,6 +4,7 @@ import email.utils
 import hashlib
 import http.server
 import shutil
+import socket
 import ssl
 import subprocess
 import threading
@@ -14,19 +15,20 @@ from dataclasses import replace
 import pytest
 import requests
 
-from core.sources import manifest
-from core.sources.downloading import download, provenance, second_copies
+from core.sources.downloading import download, fetch_errors, provenance, second_copies
+from core.sources.downloading.host_pacing import RetryPolicy
 from core.sources.downloading.second_copies import SecondCopy
 from core.sources.manifest import SOURCES
+from core.sources.source import county_table_check
 from tests import support
 
 GOOD = b"STATEFP,COUNTYFP,POPULATION\n01,001,60\n01,003,40\n"
 REJECTED = b"<html><head><title>Request Rejected</title></head></html>"
-QUICK = download.Patience(attempts=3, first_wait=0, timeout=0.5, pace=0)
+QUICK = RetryPolicy(attempts=3, first_wait=0, timeout=0.5, pace=0)
 
 
 def source(name, at="http://127.0.0.1:1", **changes):
-    small = manifest.counties(2, 2, "population", 100)
+    small = county_table_check(2, 2, "population", 100)
     model = SOURCES["CenPop2020_Mean_CO.txt"]
     return replace(model, name=name, url=f"{at}/{name}", check=small, **changes)
 
@@ -298,3 +300,38 @@ def test_a_certificate_is_named_until_the_system_trusts_it(copies, monkeypatch, 
         assert f"the certificate for {host} is not trusted (self" in failure.cause
         monkeypatch.setenv("SSL_CERT_FILE", str(certificate))  # the system's store, on Linux
         assert download.download(wanted, patience=patience) == []
+
+
+def test_causes_that_differ_only_in_their_host_are_alike():
+    def cause(reason, host):
+        error = requests.ConnectionError()
+        error.__cause__ = reason
+        return fetch_errors.error_from_exception(error, f"https://{host}/file").cause
+
+    def certificate_error(code, message):
+        error = ssl.SSLCertVerificationError()
+        error.verify_code, error.verify_message = code, message
+        return error
+
+    def causes(host):
+        mismatch = certificate_error(62, f"Hostname mismatch, not valid for {host}")
+        reasons = [socket.gaierror(), mismatch, certificate_error(10, "expired"), None]
+        return [cause(reason, host) for reason in reasons]
+
+    for i, first in enumerate(causes("one.invalid")):
+        assert [first.is_like(other) for other in causes("two.invalid")] == [
+            i == j for j in range(4)
+        ]
+
+
+def test_a_mirror_is_named_as_the_server_or_before_another_cause(empty_home, monkeypatch):
+    def answer(name, handler):
+        return GOOD[:-10] if name == "short" else refuse(handler, 429, Retry_After="999")
+
+    with support.publisher(answer) as url:
+        monkeypatch.setenv("POPCOMPARE_MIRROR", url)
+        failures = download.download([source(name) for name in ("short", "a", "b")], patience=QUICK)
+    mirror = f"the mirror {url.removeprefix('http://')}"
+    throttled = f"{mirror} answered 429 and wants a wait of more than 120 seconds; try again later"
+    unusable = f"from {mirror}, the file is not usable: it has 1 counties, not 2"
+    assert [failure.cause for failure in failures] == [unusable, throttled, throttled]
