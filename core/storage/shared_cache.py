@@ -18,7 +18,6 @@ from core.storage import redis_client
 
 log = logging.getLogger(__name__)
 DEFAULT_MEGABYTES = 512
-REST_SECONDS = redis_client.PING_INTERVAL_SECONDS
 BUILT_IN_PREFIX = "built-in-"
 """The prefix of keys whose values are known to hold no uploaded data."""
 

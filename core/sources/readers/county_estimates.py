@@ -79,8 +79,3 @@ def read_housing_workbook(path: Path, vintage: int) -> pd.DataFrame:
     if any(len(row) < len(dates) for row in rows.values()):
         raise ContentError(f"it has no column for July {vintage}")
     return as_numbers(pd.DataFrame.from_dict(rows, orient="index", columns=dates))
-
-
-def read_housing_2024(path: Path) -> pd.DataFrame:
-    """Return the housing units in the Vintage 2024 workbook."""
-    return read_housing_workbook(path, 2024)

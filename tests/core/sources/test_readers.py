@@ -104,7 +104,7 @@ def test_housing_units_of_2024_come_by_name_from_their_own_sheet(write):
         sheet.append([name, 1, 2, 3, 4, 5, 6])
     sheet.append(["Source: U.S. Census Bureau, Population Division"])
     book.save(file)
-    table = county_estimates.read_housing_2024(write(file.getvalue()))
+    table = county_estimates.read_housing_workbook(write(file.getvalue()), 2024)
     assert table[2024.25].to_dict() == {"Elm County, Ohio": 6, "Oak County, Ohio": 6}
 
 
