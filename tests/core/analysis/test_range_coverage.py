@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from core import engine
+from core import engine, training
 from core.analysis import past_errors, range_coverage
 from core.settings import Settings
 from core.studies.study import About, Study
@@ -32,7 +32,7 @@ def simulated_study(rng, launch, years):
 def test_ranges_hold_at_their_levels_for_each_size_and_for_states(monkeypatch, years):
     rng = np.random.default_rng(years)
     earlier, later = simulated_study(rng, 2000, 10), simulated_study(rng, 2010, years)
-    monkeypatch.setattr(engine, "teachers_of", lambda study: [earlier])
+    monkeypatch.setattr(training, "training_studies_of", lambda study: [earlier])
     results = engine.run(later, Settings.of(methods="bureau"))
     trial = range_coverage.CoverageTrial.of(results, past_errors.past_errors_of(results))
     outcomes = trial.outcomes("bureau")

@@ -16,7 +16,6 @@ import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.sources import manifest
 from core.sources.manifest import SOURCES
 from core.sources.readers import (
     census_counts,
@@ -26,6 +25,7 @@ from core.sources.readers import (
     irs_migration,
 )
 from core.sources.readers.file_reading import SourceError
+from core.sources.source import county_table_check
 from core.studies.us import county_study, county_tables
 
 
@@ -307,7 +307,7 @@ def test_boundaries_in_a_nested_zip(write, tmp_path, columns):
 )
 def test_files_are_checked_by_content(write, text, cause):
     source = replace(
-        SOURCES["CenPop2020_Mean_CO.txt"], check=manifest.counties(2, 2, "population", 100)
+        SOURCES["CenPop2020_Mean_CO.txt"], check=county_table_check(2, 2, "population", 100)
     )
     with pytest.raises(SourceError, match=f"CenPop2020_Mean_CO.txt is not usable: .*{cause}"):
         source.read(write(text))
