@@ -2,31 +2,41 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields, replace
 
 from core.errors import UserError, unknown_value_error
 from core.studies.study import date_label
+from core.uploads.mapping.file_mapping import FileMapping
 
 MOST_LISTED = 8
 GRID_ROWS = 200
 ROLES = {
     "area": "Area",
+    "name": "Area's name, beside its code",
+    "type": "Area's type, such as town",
     "state": "State",
     "estimate": "Population estimate",
     "value": "Figures",
     "date": "Each row's date",
+    "month": "Each row's month or quarter",
     "series": "Each row's method or variable",
     "part": "Each row's part, to add up",
     "ignore": "Not read",
 }
 """What a column can be. In a file of indicators it can also be a variable, by its name."""
+REPEAT_RULES = {
+    "refuse": "Stop at an area that is listed twice",
+    "add": "Add up an area's rows",
+    "largest": "Read the largest of an area's rows",
+    "smallest": "Read the smallest of an area's rows",
+}
 DECIMAL_MARKS = {"": "", "point": ".", ".": ".", "comma": ",", ",": ","}
 
 
 @dataclass(frozen=True)
 class Options:
-    """Each is recognised from the file when left empty."""
+    """The user's corrections to the proposed mapping, as `--read` takes them."""
 
     sheet: str = ""
     header: str = ""
@@ -49,8 +59,21 @@ class Options:
     """Corrects some columns and leaves the rest as recognised: `Total=estimate; #4=ignore`."""
     dates: str = ""
     """Likewise their dates: `Total=2019-07-01`."""
+    assign: str = ""
+    """Rows by name or number, each with an area, `omit` or `restore`: `Boise=1608830; #9=omit`."""
+    repeats: str = ""
+    """One of `REPEAT_RULES`."""
+    month: str = ""
+    """For years that have none: `7` for the whole file, or `2019=7` for that column's series."""
+    mapping: str = ""
+    """A saved mapping's JSON, which stands in for the proposal. It is never a path."""
+    launch: str = ""
+    target: str = ""
+    """With `launch`, the dates of a study that is made from one table."""
 
     def __post_init__(self) -> None:
+        if self.repeats not in ("", *REPEAT_RULES):
+            raise unknown_value_error("repeats", self.repeats, REPEAT_RULES)
         if self.decimal not in DECIMAL_MARKS:
             raise unknown_value_error("decimal", self.decimal, ["point", "comma"])
         if self.skip not in ("", "true", "false"):
@@ -71,7 +94,7 @@ class Options:
         return [(name, value) for name, value in given if value]
 
     def with_column(self, option: str, key: str, value: str) -> "Options":
-        """With one column's entry in `roles` or `dates` set, or removed if the value is empty.
+        """With one entry in `roles`, `dates`, `month` or `assign` set, or removed if the value is empty.
 
         >>> Options(roles="A=area; B=ignore").with_column("roles", "B", "estimate").roles
         'A=area; B=estimate'
@@ -105,6 +128,13 @@ class Column:
     """Why it is not read, such as "a percent"."""
     values: tuple[str, ...] = ()
     """Its different values, if they are few and repeat, so that rows can be kept by them."""
+    date_from: str = ""
+    """heading, title, user or assumed."""
+    needs_month: bool = False
+    """Its years have no month of their own, so the option `month` applies."""
+    month: int | None = None
+    kept: tuple[str, ...] = ()
+    """The values whose rows are read, where not all are."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +146,17 @@ class GridRow:
     """title, header, read, left out or problem."""
     reason: str = ""
     """Why it is left out or is a problem. For a row that is read, its area."""
+    name: str = ""
+    """What the row itself calls its area."""
+    key: str = ""
+    """How the option `assign` names the row."""
+    area: str = ""
+    """The code of the area that it is matched to."""
+    nearest: tuple[tuple[str, str], ...] = ()
+    """For a row without an area, the codes and labels of those with the nearest names."""
+    can_restore: bool = False
+    by_hand: str = ""
+    """What the option `assign` says of it."""
 
 
 @dataclass(frozen=True)
@@ -129,6 +170,10 @@ class Choice:
 class Question:
     text: str
     choices: list[Choice]
+    option: str = ""
+    """The field of `Options` whose menu answers it."""
+    column: str = ""
+    """The key of the column that has that menu, if one does."""
 
 
 @dataclass
@@ -172,6 +217,10 @@ class Account:
     """Leaving out the problem rows would not give the result that the user means."""
     possible_states: set[str] = field(default_factory=set)
     """If it is refused for want of a state: those that nothing in it speaks against."""
+    mapping: FileMapping | None = None
+    """How the file was read, or as much as was decided before it was refused."""
+    name_row: Callable[[GridRow], GridRow] | None = field(default=None, repr=False)
+    """While the file is being read: adds a row's name, area and nearest names to it."""
 
     @property
     def facts(self) -> list[tuple[str, str]]:
@@ -202,14 +251,14 @@ class Account:
         self.fates[row] = ("problem", cause)
         self.needs_mending |= not skippable
 
-    def asking(self, cause: str, question: Question) -> "RefusedError":
+    def asking(self, cause: str, question: Question) -> "QuestionError":
         """A refusal that ends with the question, and the options that answer it."""
         self.question = question
         choices = [
             f"{choice.label} ({', '.join(f'{k}={v}' for k, v in choice.options.items())})"
             for choice in question.choices
         ]
-        return RefusedError(f"{cause} {question.text} {some(choices, 15, '; or ')}.", self)
+        return QuestionError(f"{cause} {question.text} {some(choices, 15, '; or ')}.", self)
 
     def omissions(self, most: int = MOST_LISTED) -> list[str]:
         return [
@@ -225,11 +274,10 @@ class Account:
                 raise self.asking(cause, self.question)
             fates = Counter(fate for fate, _ in self.fates.values())
             most_fail = fates["problem"] > max(fates["read"], MOST_LISTED) or not fates["read"]
+            advice = "leave such rows out with the option skip=true"
             if self.needs_mending or most_fail:
-                raise RefusedError(f"{cause} Mend the file, or correct how it is read.", self)
-            raise RefusedError(
-                f"{cause} Mend the file, or leave such rows out with the option skip=true.", self
-            )
+                advice = "correct how it is read"
+            raise ProblemRowsError(f"{cause} Mend the file, or {advice}.", self)
         self.question = None
         if self.problems:
             self.left_out["as you asked"], self.problems = self.problems, []
@@ -246,6 +294,14 @@ class RefusedError(UserError):
     def __init__(self, message: str, account: Account) -> None:
         super().__init__(message)
         self.account = account
+
+
+class QuestionError(RefusedError):
+    """The file can be read in several ways, which `account.question` offers."""
+
+
+class ProblemRowsError(RefusedError):
+    """The rows in `account.problems` cannot be read."""
 
 
 def _quoted(names: list[str]) -> str:

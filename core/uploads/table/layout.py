@@ -30,6 +30,10 @@ AREA_HEADERS = (
     "geography", "geographyname", "geoname", "locality", "jurisdiction", "parish", "town", "place",
     "placename", "city", "municipality", "tract",
 )  # fmt: skip
+COUNTY_HEADERS = (
+    "county", "countyname", "ctyname", "countyfips", "countyfp", "countyfp20", "countyfp10",
+    "statecounty", "parish",
+)  # fmt: skip
 STATE_HEADERS = (
     "state", "statefips", "statefp", "statecode", "fipsst", "st", "stusps", "stateabbr",
     "stateabbreviation", "statename", "stname", "statefp20", "statefp10", "stfips", "fipsstate",

@@ -10,27 +10,10 @@ from collections.abc import Iterable
 from core.uploads.files.sheets import Cell, text_of
 
 MISSING = {
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "n.a.",
-    "nan",
-    "null",
-    "none",
-    "-",
-    "--",
-    "–",
-    "—",
-    ".",
-    "..",
-    "(x)",
-    "(na)",
-    "x",
-    "*",
-    "(d)",
-    "(s)",
-}
+    "", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "-", "--", "–", "—", ".", "..", "...",
+    "…", ":", "x", "f", "*", "(x)", "(na)", "(d)", "(s)", "(l)", "(nm)",
+    *(f": {flag}" for flag in "bcdenpuz"),
+}  # fmt: skip
 LARGEST = 1e12
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 PLAIN_DECIMAL = re.compile(r"\d{1,11}(\.\d\d?)?", re.ASCII)
@@ -43,7 +26,7 @@ FORMS = {
     for mark, group in (".,", ",.")
 }
 FOOTNOTE_MARK = re.compile(
-    r"(?<=\d)(?: ?(?:[*†‡¹²³⁴⁵]+|[rpe]|\([a-z\d]\)|\[[a-z\d]\]|[a-z]/)| \d/)$"
+    r"(?<=\d)(?: ?(?:[*†‡¹²³⁴⁵]+|[rpe]|\([a-z\d]\)|\[[a-z\d]\]|[a-z]/)| \d/| [bdeps]{1,3})$"
     r"|^(?:[*†‡]+|\([rpe]\)|[rpe](?= )) ?(?=\d)"
 )
 MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}

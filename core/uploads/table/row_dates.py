@@ -23,6 +23,11 @@ def month_of(cell: Cell, key: str) -> int | None:
     return headings.read([text]).month
 
 
+def date_in_cell(cell: Cell) -> When | None:
+    """The year or date that a cell gives, in any form that a heading may have."""
+    return headings.read([text_of(cell)]).when
+
+
 class RowDates:
     def __init__(self, layout: Layout, plainly: Callable[[Cell], When | None]) -> None:
         """`plainly` reads a cell that is a year or a whole date."""

@@ -14,12 +14,15 @@ from core.uploads.table import layout as layouts
 from core.uploads.table.layout import ROWS_SEARCHED, Layout, filled, is_figure
 
 Rows = list[list[Cell]]
+LONGEST_STACK = 5000
+"""The rows searched for the header of another table."""
 CONTINUED = re.compile(r"(?i)\W*\bcont(inued|'?d)?\W*$|(?<=[a-z])\.\d$")
 
 
-def arranged(sheet: Sheet, matcher: Matcher, options: Options) -> Sheet:
+def arranged(sheet: Sheet, matcher: Matcher | None, options: Options) -> Sheet:
     """The sheet itself, if it needs nothing. Otherwise its remark says what was done."""
-    if not options.area and (turned := _turned(sheet, matcher)):
+    sheet = _one_table(sheet, matcher, options)
+    if matcher and not options.area and (turned := _turned(sheet, matcher)):
         return turned
     top = replace(sheet, rows=sheet.rows[: 3 * ROWS_SEARCHED])
     try:
@@ -31,6 +34,40 @@ def arranged(sheet: Sheet, matcher: Matcher, options: Options) -> Sheet:
 
 def _with(sheet: Sheet, rows: Rows, remark: str) -> Sheet:
     return replace(sheet, rows=rows, remark=f"{sheet.remark} {remark}".strip())
+
+
+def _area_heading(row: list[Cell]) -> str:
+    """The key of a header row's first cell, if that heads a column of areas."""
+    first = next((cell for cell in row if cell != ""), "")
+    key = key_of(first) if isinstance(first, str) else ""
+    is_header = key in layouts.AREA_HEADERS and filled(row) > 1 and not any(map(is_figure, row))
+    return key if is_header else ""
+
+
+def _one_table(sheet: Sheet, matcher: Matcher | None, options: Options) -> Sheet:
+    """Of tables of different kinds of area, one below the other, the one of the study's kind."""
+    rows, kinds = sheet.rows, dict[str, int]()
+    for n, row in enumerate(rows[:LONGEST_STACK]):
+        if (key := _area_heading(row)) and (not kinds or _table_end(rows[max(kinds.values()) : n])):
+            kinds.setdefault(key, n)
+    if len(kinds) < 2:
+        return sheet
+    ends = dict(itertools.pairwise([*kinds.values(), len(rows)]))
+    wants_counties = bool(matcher and matcher.level == "county")
+
+    def suitability(key: str) -> tuple[bool, bool, int]:
+        start = kinds[key]
+        is_chosen = start < int(options.header or 0) <= ends[start]
+        return is_chosen, (key in layouts.COUNTY_HEADERS) == wants_counties, ends[start] - start
+
+    start, first, notes = kinds[max(kinds, key=suitability)], min(ends), _table_end(rows)
+    kept = [
+        row if n < first or start <= n < ends[start] or n >= notes else []
+        for n, row in enumerate(rows)
+    ]
+    headers = " and ".join(str(n + 1) for n in ends)
+    remark = f"Tables start in rows {headers}. Only the one in row {start + 1} is read."
+    return _with(sheet, kept, f"{remark} The option header chooses another.")
 
 
 def _table_end(rows: Rows) -> int:
