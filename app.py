@@ -11,9 +11,10 @@ from web import first_load, guards, page_callback, page_shell, response_cache, r
 
 
 def create_app() -> dash.Dash:
+    """Return the Dash app, with its pages, routes, caches and security headers."""
     dash._dash_renderer._set_react_version("19.2.4")  # Mantine components 3 need React 19
     prefix = f"/{os.environ.get('POPCOMPARE_URL_PREFIX', '').strip('/')}/".replace("//", "/")
-    made = dash.Dash(
+    dashboard = dash.Dash(
         __name__,
         title="PopCompare",
         update_title=None,
@@ -24,16 +25,16 @@ def create_app() -> dash.Dash:
         compress=True,
         shared_storage=None,
     )
-    made.server.register_blueprint(routes.routes, url_prefix=prefix.rstrip("/"))
-    made.layout = page_shell.layout()
+    dashboard.server.register_blueprint(routes.routes, url_prefix=prefix.rstrip("/"))
+    dashboard.layout = page_shell.layout()
     for part in (download_buttons, page_callback, export_dialog, build_progress):
-        part.connect(made)
+        part.connect(dashboard)
     for page in pages.all_pages().values():
-        page.callbacks(made)
-    first_load.speed_up_first_load(made)
-    response_cache.cache_pages(made)
-    guards.protect(made)  # last: it allows the inline scripts that there are by now
-    return made
+        page.callbacks(dashboard)
+    first_load.speed_up_first_load(dashboard)
+    response_cache.cache_pages(dashboard)
+    guards.protect(dashboard)  # last: it allows the inline scripts that there are by now
+    return dashboard
 
 
 app = create_app()

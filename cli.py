@@ -8,6 +8,7 @@ from core.errors import UserError
 
 
 def main() -> None:
+    """Run the command in `sys.argv`. A UserError is printed, and the exit status is 2."""
     allocators.limit_allocators()
     terminal.replace_unencodable_characters()
     if set(sys.argv[1:]) <= {"--help", "--version"}:

@@ -18,7 +18,7 @@
     Object.assign(this, { classes, colours, hidden, outlined });
   }
 
-  // The colour of a circle, or nothing if it is not drawn.
+  // Returns a circle's color, or false if it is not drawn.
   fill(index) {
     const colour = this.classes.charCodeAt(index) - this.constructor.FIRST_COLOUR;
     return colour > 0 && !this.hidden.includes(this.outlines.states[index]) && this.colours[colour];
@@ -31,8 +31,8 @@
   draw([times, across, down]) {
     const { width, height } = this.canvas.getBoundingClientRect();
     const drawing = [width, height, devicePixelRatio, times, across, down, this.colours, this.hidden, this.outlined, this.classes].join();
-    if (!width || !height || !this.classes || drawing === this.drawn) return;
-    this.drawn = drawing;
+    if (!width || !height || !this.classes || drawing === this.lastDrawing) return;
+    this.lastDrawing = drawing;
     const [wide, tall] = this.outlines.size;
     this.scale = Math.min(width / wide, height / tall) * times;
     this.growth = this.scale / Math.sqrt(times);
@@ -63,11 +63,11 @@
     this.canvas.dataset.drawings = Number(this.canvas.dataset.drawings ?? 0) + 1; // for the benchmark
   }
 
-  // Nested circles, at the place along the top or bottom that hides the fewest places.
+  // Draws the size key, as nested circles, where along the top or bottom it hides the fewest places.
   drawKey(width, height) {
     const view = [width, height, this.left, this.top, this.scale].join();
-    if (view === this.keyed) return;
-    this.keyed = view;
+    if (view === this.keyDrawnFor) return;
+    this.keyDrawnFor = view;
     const sized = this.key.map(([text, radius]) => [text, radius * this.growth]);
     const marks = sized.filter(([, r], position) => r < 28 || position > 0);
     const widest = marks[0][1];
@@ -96,7 +96,7 @@
     this.ring(this.hoverRing, index);
   }
 
-  // The topmost circle under the pointer, or else the nearest within reach.
+  // Returns the index of the topmost circle under the pointer, or else of the nearest within reach.
   at(event) {
     const box = this.canvas.getBoundingClientRect();
     let [found, nearest] = [undefined, this.constructor.REACH_PIXELS];

@@ -1,8 +1,8 @@
-// What a map gets once it is painted: names, which the server places for the panel's size, and
+// The detail added to a painted map: labels, which the server places for the panel's size, and
 // finer outlines for the states that a zoom takes in.
 (window.mapParts ??= {}).Closeup = class {
   static WAIT_MS = 40;
-  static MOST_REMEMBERED = 80;
+  static MOST_CACHED = 80;
 
   constructor(map, make) {
     Object.assign(this, { map, make, loaded: new Map() });
@@ -41,7 +41,7 @@
     this.map.panels.forEach(({ names }, position) => this.write(names, answer?.panels[position], answer?.line));
     this.map.caption.textContent = answer?.panels.find((panel) => panel.caption)?.caption ?? "";
     this.showNames();
-    if (this.loaded.size > this.constructor.MOST_REMEMBERED) this.loaded.clear();
+    if (this.loaded.size > this.constructor.MOST_CACHED) this.loaded.clear();
     // All at once, so that a fine outline never stands beside a coarse one.
     const lacking = Object.values(wanted).filter((address) => !this.loaded.get(address));
     Promise.all(lacking.map(async (address) => this.loaded.set(address, await this.json(address)))).then(() => {

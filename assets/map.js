@@ -4,14 +4,14 @@
   const SVG = "http://www.w3.org/2000/svg";
   const FIRST_COLOUR = "a".charCodeAt(0);
   const GREATEST_ZOOM = 40;
-  const MOST_REMEMBERED = 8;
+  const MOST_CACHED = 8;
   const fetched = new Map();
   const maps = new Map();
   const go = (changes) => window.dash_clientside.popcompare.go(changes);
 
   function json(address) {
     if (!fetched.has(address)) {
-      if (fetched.size >= MOST_REMEMBERED) fetched.delete(fetched.keys().next().value);
+      if (fetched.size >= MOST_CACHED) fetched.delete(fetched.keys().next().value);
       const answer = fetch(address).then((r) => (r.ok ? r.json() : Promise.reject(r.status)));
       answer.catch(() => fetched.delete(address));
       fetched.set(address, answer);
@@ -20,8 +20,8 @@
   }
 
   function make(name, attributes = {}, text = "") {
-    const drawn = ["svg", "g", "path", "circle", "text"].includes(name);
-    const element = drawn ? document.createElementNS(SVG, name) : document.createElement(name);
+    const isSvg = ["svg", "g", "path", "circle", "text"].includes(name);
+    const element = isSvg ? document.createElementNS(SVG, name) : document.createElement(name);
     for (const key in attributes) element.setAttribute(key, attributes[key]);
     if (text) element.textContent = text;
     return element;
@@ -124,15 +124,15 @@
       const page = location.pathname;
       this.moving = setTimeout(() => {
         this.moving = null;
-        // Only the main map starts whole, so only there can "whole" be left unsaid.
-        const unsaid = times === 1 && this.zoomKey === "zoom";
-        const text = unsaid ? "" : this.zoom.map((n) => +n.toFixed(4)).join(",");
+        // Only the main map starts zoomed out, so only there can the address omit that zoom.
+        const isDefault = times === 1 && this.zoomKey === "zoom";
+        const text = isDefault ? "" : this.zoom.map((n) => +n.toFixed(4)).join(",");
         if (location.pathname === page) go({ [this.zoomKey]: text });
       }, 300);
     }
 
-    // Where the pointer is, as shares of the whole map.
-    pointed(svg, event) {
+    // Returns the pointer's position, as shares of the whole map.
+    pointerPosition(svg, event) {
       const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
       return [point.x / this.outlines.size[0], point.y / this.outlines.size[1]];
     }
@@ -141,16 +141,16 @@
       const areaAt = (event) => (circles ? circles.at(event) : event.target.index);
       let grab = null;
       svg.onpointerdown = (event) => {
-        grab = { at: this.pointed(svg, event), x: event.clientX, y: event.clientY, dragged: false };
+        grab = { at: this.pointerPosition(svg, event), x: event.clientX, y: event.clientY, dragged: false };
       };
       svg.onpointermove = (event) => {
         const far = grab && Math.hypot(event.clientX - grab.x, event.clientY - grab.y) > 4;
-        if (!event.buttons || this.zoom[0] === 1 || !(far || grab?.dragged)) return this.describe(event, areaAt(event));
+        if (!event.buttons || this.zoom[0] === 1 || !(far || grab?.dragged)) return this.showTooltip(event, areaAt(event));
         grab.dragged = tooltip.hidden = true;
-        const [x, y] = this.pointed(svg, event);
+        const [x, y] = this.pointerPosition(svg, event);
         this.move(this.zoom[0], this.zoom[1] + grab.at[0] - x, this.zoom[2] + grab.at[1] - y);
       };
-      svg.onpointerleave = (event) => this.describe(event, undefined);
+      svg.onpointerleave = (event) => this.showTooltip(event, undefined);
       svg.onclick = (event) => {
         const area = this.outlines.codes[areaAt(event)];
         if (!grab?.dragged && area) go({ area });
@@ -158,7 +158,7 @@
       svg.addEventListener("wheel", (event) => {
         if (!event.ctrlKey && !event.metaKey) return; // a plain wheel scrolls the page
         event.preventDefault();
-        const [[times, ...centre], at] = [this.zoom, this.pointed(svg, event)];
+        const [[times, ...centre], at] = [this.zoom, this.pointerPosition(svg, event)];
         const next = Math.min(times * Math.exp(-Math.sign(event.deltaY) * 0.2), GREATEST_ZOOM);
         this.move(next, ...at.map((share, axis) => share + ((centre[axis] - share) * times) / next));
       }, { passive: false });
@@ -171,7 +171,7 @@
       };
     }
 
-    async describe(event, index) {
+    async showTooltip(event, index) {
       this.pointedAt = index;
       for (const { hovered, paths, circles, view } of this.panels) {
         hovered.setAttribute("d", paths[index]?.getAttribute("d") ?? "");
@@ -223,7 +223,7 @@
   if (early) json(early).catch(() => null);
 
   const hosts = document.getElementsByClassName("map");
-  // Going back may undo a change that was painted ahead but that the page never heard of.
+  // Going back may undo a change that was painted ahead but never reached the page callback.
   addEventListener("popstate", () => [...hosts].forEach(draw));
   new MutationObserver(() => {
     for (const host of hosts) if (host.wanted !== host.dataset.map) draw(host);

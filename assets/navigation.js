@@ -18,7 +18,7 @@
     else announce();
   }
 
-  // A link to a whole other configuration drops every setting, but not the collected figures.
+  // A link that replaces every setting still keeps the collected figures.
   function withReport(search) {
     const report = new URLSearchParams(location.search).get("report");
     return report ? `${search}${search ? "&" : "?"}report=${encodeURIComponent(report)}` : search;
@@ -67,7 +67,7 @@
     dash.set_props("settings", { opened: !(settings.length && button.closest(".toolbar")) });
   }
 
-  // The page makes room for the settings. They are no modal dialog, whatever Mantine takes them for.
+  // The page makes room for the settings. Mantine marks the panel as modal, which it is not.
   function dock() {
     const panel = settings[0]?.closest("[role=dialog]");
     if (Boolean(panel) === document.documentElement.classList.contains("docked")) return;

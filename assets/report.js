@@ -6,9 +6,9 @@
 
   const status = Object.assign(document.createElement("div"), { className: "collecting", role: "status" });
   document.body.append(status);
-  let fading;
+  let hideTimer;
 
-  function say(text) {
+  function showStatus(text) {
     status.replaceChildren(`${text} `);
     if (!document.querySelector(".collected")) {
       const link = Object.assign(document.createElement("a"), { textContent: "See your report" });
@@ -17,11 +17,11 @@
       link.addEventListener("click", () => setTimeout(() => status.replaceChildren()));
       status.append(link);
     }
-    clearTimeout(fading);
-    fading = setTimeout(() => status.replaceChildren(), SHOWN_MS + 40 * text.length);
+    clearTimeout(hideTimer);
+    hideTimer = setTimeout(() => status.replaceChildren(), SHOWN_MS + 40 * text.length);
   }
 
-  // In turn, so that each of several quick changes builds on the last.
+  // Edits are queued, so that each of several quick changes builds on the last.
   let edits = Promise.resolve();
   function edit(request) {
     edits = edits
@@ -32,16 +32,16 @@
           headers: { "Content-Type": "application/json" },
           body: JSON.stringify({ ...request, report: before }),
         });
-        if (response.status === 400) return say(await response.text());
+        if (response.status === 400) return showStatus(await response.text());
         const { report, count } = await response.json();
         popcompare().go({ report });
         if (request.action !== "add") return;
-        say(report === before ? "That is in your report already." : `Added as figure ${count}.`);
+        showStatus(report === before ? "That is in your report already." : `Added as figure ${count}.`);
       })
-      .catch(() => say("The server did not answer, so the report is as it was."));
+      .catch(() => showStatus("The server did not answer, so the report is as it was."));
   }
 
-  // A card's download link follows its zoom, sorting and filters, so it says what is on show.
+  // A card's download link follows its zoom, sorting and filters, so its query describes the figure.
   function add(button) {
     const { search } = button.closest(".card").querySelector(".downloads a[download]");
     edit({ action: "add", kind: button.dataset.collect, query: search.slice(1) });

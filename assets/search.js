@@ -5,9 +5,9 @@
 
   async function find(key, text) {
     if (!text?.trim()) return [];
-    const asked = new URLSearchParams({ text, query: location.search });
-    if (key === "area") for (const also of ["states", "elsewhere"]) asked.set(also, "true");
-    const answer = await fetch(`${dash.popcompare.prefix()}find.json?${asked}`).catch(() => null);
+    const parameters = new URLSearchParams({ text, query: location.search });
+    if (key === "area") for (const also of ["states", "elsewhere"]) parameters.set(also, "true");
+    const answer = await fetch(`${dash.popcompare.prefix()}find.json?${parameters}`).catch(() => null);
     return answer?.ok ? answer.json() : [];
   }
 
@@ -41,7 +41,7 @@
     if (listOf(field)?.querySelector("[data-combobox-selected]")) return; // picked with the arrows
     const text = field.value;
     const [first] = await find(field.dataset.search, text);
-    const isAnOffer = /^study:.*:$/.test(first?.value); // to download, which takes a click
+    const isAnOffer = /^study:.*:$/.test(first?.value); // an offer to download needs a click
     if (first && !isAnOffer && field.value === text) choose(field, first.value);
   }, true);
 

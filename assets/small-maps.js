@@ -4,7 +4,7 @@
   const FIRST_COLOUR = "a".charCodeAt(0);
   const [WIDTH, HEIGHT] = [240, 150]; // twice what a small map is shown at
   const TURN_MS = 100;
-  const breathe = () => new Promise((done) => setTimeout(done));
+  const yieldToBrowser = () => new Promise((done) => setTimeout(done));
   const shapesOf = new WeakMap();
 
   function shapes(outlines) {
@@ -45,11 +45,11 @@
     const fills = await popcompare().json(address);
     const outlines = await popcompare().json(fills.outlines);
     await new Promise(requestAnimationFrame); // the large map comes first
-    // In few turns: each pause lets a chart in, which may take longer than all of these.
+    // Pause seldom: each pause lets a chart draw, which may take longer than all of these maps.
     let pauseAt = 0;
     for (const [position, { classes }] of fills.panels.entries()) {
       if (performance.now() > pauseAt) {
-        await breathe();
+        await yieldToBrowser();
         pauseAt = performance.now() + TURN_MS;
       }
       const canvas = row.querySelectorAll("canvas")[position];
@@ -71,7 +71,7 @@
     }
   }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-fills"] });
 
-  function written(value, { decimals, signed }) {
+  function formatNumber(value, { decimals, signed }) {
     if (value === null) return "–";
     const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
     return value.toLocaleString("en-US", { ...digits, signDisplay: signed ? "exceptZero" : "auto" }).replace("-", "−");
@@ -85,7 +85,7 @@
     const body = table.createTBody();
     for (const { label, colour, shown, values } of methods.rows) {
       const row = body.insertRow();
-      add(row, [label, ...methods.columns.map((column, position) => written(values[position][index], column))]);
+      add(row, [label, ...methods.columns.map((column, position) => formatNumber(values[position][index], column))]);
       row.classList.toggle("shown", shown);
       row.cells[0].className = "key";
       row.cells[0].style.setProperty("--key", colour);

@@ -11,7 +11,7 @@
     return within;
   };
 
-  // The answer redraws "1." as "1", and the next key would make 15 of 1.5. So the text is put back.
+  // The server's response redraws "1." as "1", and the next key would make 15 of 1.5. So the text is put back.
   let typed = null;
   document.addEventListener("input", ({ target }) => {
     if (target.matches(".mantine-NumberInput-input")) typed = { field: target, text: target.value, served: target.dataset.state };
@@ -22,7 +22,7 @@
   // React overrides the field's own setter, and would take a value set through it for its own.
   const { set } = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value");
   new MutationObserver(() => {
-    // Once for each answer: the field may refuse the text, as it does letters.
+    // Once for each response: the field may refuse the text, as it does letters.
     if (!typed || typed.field.dataset.state === typed.served || typed.field.value === typed.text) return;
     set.call(typed.field, typed.text);
     typed.field.dispatchEvent(new Event("input", { bubbles: true }));

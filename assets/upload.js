@@ -4,7 +4,7 @@
 
   let names = "";
   let edits = [];
-  // What a new preview takes over from the last one.
+  // The focus and scroll position that a new preview takes over from the last one.
   let kept = {};
 
   // dcc.Upload says nothing about a file that is too large, or that is chosen a second time.
@@ -60,11 +60,11 @@
     box.scrollTo(...(kept.scroll ?? [start, 0]));
   }
 
-  // Each answer has its own stamp. Its grid is drawn once, and its menus are set to what was used.
-  function dress(preview) {
+  // Each preview has its own stamp, so that its grid is drawn and its menus are set only once.
+  function initializePreview(preview) {
     const answer = preview?.querySelector("[data-answer]");
-    if (!answer || answer.dressed === answer.dataset.answer) return;
-    answer.dressed = answer.dataset.answer;
+    if (!answer || answer.initializedFor === answer.dataset.answer) return;
+    answer.initializedFor = answer.dataset.answer;
     preview.querySelectorAll("[data-file-grid]").forEach(drawGrid);
     for (const menu of preview.querySelectorAll("select[data-value]")) menu.value = menu.dataset.value;
     if (kept.focus && document.activeElement === document.body) {
@@ -79,7 +79,7 @@
   new MutationObserver(() => {
     // dcc.Upload's input cannot be given a label.
     uploaders[0]?.querySelector("input:not([aria-label])")?.setAttribute("aria-label", "Your files");
-    if (uploaders[0]) dress(document.getElementById("upload-preview"));
+    if (uploaders[0]) initializePreview(document.getElementById("upload-preview"));
     else [names, edits] = ["", []];
   }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-answer"] });
 

@@ -13,7 +13,7 @@ SUMMARIES = {
     "data": "The source files and the studies built from them.",
     "study": "Your own studies, estimates and indicators.",
 }
-"""So that `--help` need not import the commands. A test holds these to their docstrings."""
+"""Each command's summary, so that `--help` imports none. A test checks them against docstrings."""
 
 
 def _print_version(asked: bool) -> None:
@@ -24,7 +24,7 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-def _options(
+def _global_options(
     version: Annotated[
         bool,
         typer.Option(
@@ -35,9 +35,9 @@ def _options(
     pass
 
 
-def _without_commands() -> typer.Typer:
+def _empty_application() -> typer.Typer:
     return typer.Typer(
-        callback=_options,
+        callback=_global_options,
         help="Compare ways of estimating local population, scored against the census.",
         no_args_is_help=True,
         add_completion=False,
@@ -47,11 +47,11 @@ def _without_commands() -> typer.Typer:
 
 
 def overview() -> typer.Typer:
-    """It lists the commands, and can run none."""
-    listing = _without_commands()
+    """Return an application that lists the commands for `--help`, but cannot run them."""
+    listing = _empty_application()
     for name, summary in SUMMARIES.items():
         listing.command(name, help=summary)(lambda: None)
     return listing
 
 
-application = _without_commands()
+application = _empty_application()

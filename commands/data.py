@@ -1,4 +1,4 @@
-"""data list, download, build, pack and unpack."""
+"""The `data` commands: list, download, build, pack and unpack."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -34,7 +34,7 @@ SecondCopies = Annotated[
 ]
 
 
-def _chosen(studies: list[str] | None) -> list[Definition]:
+def _definitions_of(studies: list[str] | None) -> list[Definition]:
     return (
         [catalog.definition_of(id) for id in studies]
         if studies
@@ -50,7 +50,7 @@ def _files_of(definitions: Sequence[Definition]) -> list[Source]:
 @group.command("list")
 def list_studies(studies: Studies = None) -> None:
     """Each built-in study, and the files that it lacks."""
-    chosen, rows = _chosen(studies), []
+    chosen, rows = _definitions_of(studies), []
     for definition in chosen if studies else catalog.definitions().values():
         here = len(definition.present())
         lacking = definition.missing(optional=True)
@@ -69,37 +69,42 @@ def list_studies(studies: Studies = None) -> None:
         else:
             optional = "" if source.name in required else " (optional)"
             print(f"Missing{optional}: {source.name}  {source.url}")
-    for line in _second_copies_among(_files_of(chosen)):
+    for line in _second_copy_lines(_files_of(chosen)):
         print(line)
 
 
-def _second_copies_among(sources: Sequence[Source]) -> list[str]:
-    found = {source.name: provenance.origin_of(source.name, source.find()) for source in sources}
+def _second_copy_lines(sources: Sequence[Source]) -> list[str]:
+    """Return a line for each of the sources that was downloaded from a second copy."""
+    origins = {source.name: provenance.origin_of(source.name, source.find()) for source in sources}
     return [
         f"From the second copy: {name}  {origin.address}"
-        for name, origin in found.items()
+        for name, origin in origins.items()
         if origin and origin.kind == provenance.SECOND_COPY
     ]
 
 
 def download_sources(chosen: Sequence[Definition], use_second_copies: bool | None) -> None:
-    """Download, saying first what will be fetched and afterwards how it went."""
+    """Download the studies' missing files, printing the plan first and the outcome afterward."""
     wanted, awaited = (
         background_build.sources_to_download(chosen),
         background_build.awaited_sources(chosen),
     )
     if wanted:
         terminal.warn(f"Downloading {describe_size(wanted)}, into {paths.download_folder()}")
-        teachers = [d.id for d in background_build.with_training_studies(chosen) if d not in chosen]
-        if teachers:
-            terminal.warn(f"This includes {' and '.join(teachers)}, for the blend and the ranges.")
+        training_ids = [
+            d.id for d in background_build.with_training_studies(chosen) if d not in chosen
+        ]
+        if training_ids:
+            terminal.warn(
+                f"This includes {' and '.join(training_ids)}, for the blend and the ranges."
+            )
     else:
         terminal.warn("Nothing to download." + (" Looking for newer releases." if awaited else ""))
     if second_copies.may_serve([*wanted, *awaited], use_second_copies):
         terminal.warn(f"{second_copies.NOTICE} --no-second-copies turns that off.")
     with terminal.show_progress() as progress:
         problems = background_build.fetch_files(chosen, progress, use_second_copies)
-    for line in [*problems, *_second_copies_among([*wanted, *awaited])]:
+    for line in [*problems, *_second_copy_lines([*wanted, *awaited])]:
         terminal.warn(line)
     if newer := [source.name for source in awaited if source.find()]:
         terminal.warn(f"Newer releases were downloaded: {', '.join(newer)}.")
@@ -111,7 +116,7 @@ def download_sources(chosen: Sequence[Definition], use_second_copies: bool | Non
 @group.command()
 def download(studies: Studies = None, second_copies: SecondCopies = None) -> None:
     """Fetch the missing files of studies, and of those they learn from. Finished files are kept."""
-    chosen = _chosen(studies)
+    chosen = _definitions_of(studies)
     download_sources(chosen, second_copies)
     if unready := [definition.id for definition in chosen if definition.missing()]:
         raise UserError(f"Files are still missing for {', '.join(unready)}. The causes are above.")
@@ -120,7 +125,7 @@ def download(studies: Studies = None, second_copies: SecondCopies = None) -> Non
 @group.command()
 def build(studies: Studies = None) -> None:
     """Build studies now, so that they open at once later."""
-    for definition in _chosen(studies):
+    for definition in _definitions_of(studies):
         if definition.missing() and not studies:
             terminal.warn(f"{definition.id}: skipped, because files are missing.")
             continue
@@ -141,7 +146,7 @@ def pack(
 ) -> None:
     """Put the source files in one zip, for a machine with no internet."""
     terminal.format_of(output, ["zip"])
-    chosen = _chosen(studies)
+    chosen = _definitions_of(studies)
     sources = (
         _files_of(background_build.with_training_studies(chosen))
         if studies

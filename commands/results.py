@@ -1,4 +1,4 @@
-"""estimate, evaluate, figure and report."""
+"""The commands that give results: estimate, evaluate, figure and report."""
 
 from functools import partial
 from typing import Annotated, Any
@@ -27,26 +27,26 @@ TableFile = Annotated[
 ]
 
 
-def _warn_of(extrapolated: str) -> None:
+def _warn_of_extrapolation(extrapolated: str) -> None:
     if extrapolated:
         terminal.warn(f"Note: {extrapolated}")
 
 
 def _save(file: export.File, output: str) -> None:
-    _warn_of(file.extrapolation)
+    _warn_of_extrapolation(file.extrapolation)
     terminal.write_output(output, file.content)
 
 
-def _print_heading(made: Figure) -> None:
-    warning = "SIMULATED. " if made.simulated else ""
-    print(f"{warning}{made.title}. {made.subtitle}\n")
+def _print_heading(spec: Figure) -> None:
+    warning = "SIMULATED. " if spec.simulated else ""
+    print(f"{warning}{spec.title}. {spec.subtitle}\n")
 
 
-def _print_data(made: Figure) -> None:
-    """The numbers behind a chart or a map, under the headings of its CSV file."""
-    _warn_of(made.extrapolation)
-    _print_heading(made)
-    data = export.data_of(made)
+def _print_data(spec: Figure) -> None:
+    """Print the numbers behind a chart or a map, under the headings of its CSV file."""
+    _warn_of_extrapolation(spec.extrapolation)
+    _print_heading(spec)
+    data = export.data_of(spec)
     terminal.print_table(
         list(map(str, data.columns)),
         [list(map(_as_text, row)) for row in data.itertuples(index=False)],
@@ -61,7 +61,8 @@ def _as_text(value: Any) -> str:
 
 
 def output_table(table: Table, view: View, output: str) -> None:
-    _warn_of(table.extrapolation)
+    """Write the table to the file `output`, or print it if that is empty."""
+    _warn_of_extrapolation(table.extrapolation)
     if output:
         format = terminal.format_of(output, export.TABLES)
         terminal.write_output(output, export.content(table, format, view))
@@ -130,19 +131,24 @@ def figure(
 
     Without -o, its table is printed.
     """
-    for asked in (view.settings[METHOD], view.settings[VERSUS], *view.settings[BESIDE]):
-        if asked in offered_methods.methods_for(view.study) and asked not in view.results.methods:
-            terminal.warn(f"Note: {asked} is not among the chosen methods. Add it to --methods.")
+    for method_id in (view.settings[METHOD], view.settings[VERSUS], *view.settings[BESIDE]):
+        if (
+            method_id in offered_methods.methods_for(view.study)
+            and method_id not in view.results.methods
+        ):
+            terminal.warn(
+                f"Note: {method_id} is not among the chosen methods. Add it to --methods."
+            )
     if output:
         format = terminal.format_of(output, export.FORMATS)
         _save(export.export(kind, format, view), output)
         return
-    made = export.figure_with_title(kind, view)
-    if isinstance(made, Table):
-        output_table(made, view, output)
+    spec = export.figure_with_title(kind, view)
+    if isinstance(spec, Table):
+        output_table(spec, view, output)
     else:
-        _print_data(made)
-    if note := made.note.replace(made.extrapolation, "").strip():
+        _print_data(spec)
+    if note := spec.note.replace(spec.extrapolation, "").strip():
         terminal.warn(f"Note: {note}")
 
 

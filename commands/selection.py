@@ -40,12 +40,14 @@ def _assignments(option: str, given: list[str] | None) -> list[tuple[str, str]]:
 
 
 def reading_options(given: list[str] | None) -> Options:
+    """Return the reading options that the `--read KEY=VALUE` arguments set."""
     return Options.from_pairs(_assignments("--read", given))
 
 
 def read_attachment(
     kind: str, path: Path, study: Study, read: list[str] | None, state: str = ""
 ) -> Attachment:
+    """Return a file of estimates or indicators as an attachment, and print how it was read."""
     if path.is_dir():
         raise UserError(f"{path} is a folder. Name one file of {kind}.")
     [(name, data)] = archives.from_disk(path).items()
@@ -72,6 +74,7 @@ def chosen_settings(
     ] = None,
     read: Reading = None,
 ) -> Settings:
+    """Return the settings that the options select. Its parameters declare those options."""
     try:
         link = urlsplit(url)
     except ValueError:
@@ -96,24 +99,26 @@ def _with_files(
 ) -> Settings:
     with terminal.show_progress() as progress:
         study = catalog.open_study(settings, progress)
-    attached = [read_attachment(kind, path, study, read, settings[STATE]) for kind, path in files]
-    return temporary_attachments.with_attachments(settings, attached)
+    attachments = [
+        read_attachment(kind, path, study, read, settings[STATE]) for kind, path in files
+    ]
+    return temporary_attachments.with_attachments(settings, attachments)
 
 
 def with_selection(
     command: Callable[..., None], unless: Setting[str] | None = None
 ) -> Callable[..., None]:
-    """Give a command the selection's options in place of its first parameter, a View.
+    """Return the command with the selection's options in place of its first parameter, a View.
 
-    With the setting `unless`, the command has no use for the selection, so it is not opened.
+    If the setting `unless` has a value, the command does not need the study, so it is not opened.
     """
-    shared = inspect.signature(chosen_settings).parameters
-    own = list(inspect.signature(command).parameters.values())[1:]
+    selection_parameters = inspect.signature(chosen_settings).parameters
+    own_parameters = list(inspect.signature(command).parameters.values())[1:]
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
-        chosen = {name: options.pop(name) for name in shared}
-        settings = chosen_settings(**chosen)
+        selection = {name: options.pop(name) for name in selection_parameters}
+        settings = chosen_settings(**selection)
         if unless and settings[unless]:
             command(View(settings), **options)
             return
@@ -121,7 +126,7 @@ def with_selection(
             view = View(settings, progress)
             results = view.results
         # A link may name a method that its page showed as unavailable; an option may not.
-        if results.unavailable and not chosen["url"]:
+        if results.unavailable and not selection["url"]:
             raise UserError(" ".join(results.unavailable.values()))
         if view.study.about.simulated:
             terminal.warn(f"{SIMULATED}.")
@@ -129,7 +134,7 @@ def with_selection(
             terminal.warn(f"Note: {note}")
         command(view, **options)
 
-    parameters = [*own, *shared.values()]
+    parameters = [*own_parameters, *selection_parameters.values()]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

@@ -1,4 +1,4 @@
-"""serve."""
+"""The `serve` command, which runs the dashboard under gunicorn, or waitress on Windows."""
 
 import os
 import runpy
@@ -37,15 +37,17 @@ def serve(
         ) from error
     if second_copies is not None:  # for the pages' buttons too
         os.environ[SECOND_COPIES] = "on" if second_copies else "off"
-    first = background_build.first_real_study()
-    if download and background_build.sources_to_download([first]):
-        data.download_sources([first], second_copies)
-        if first.missing():
-            terminal.warn(f"Warning: {first.id} still lacks files, so it cannot open.")
-    real = [definition for definition in background_build.default_studies() if definition.required]
+    default_study = background_build.first_real_study()
+    if download and background_build.sources_to_download([default_study]):
+        data.download_sources([default_study], second_copies)
+        if default_study.missing():
+            terminal.warn(f"Warning: {default_study.id} still lacks files, so it cannot open.")
+    real_studies = [
+        definition for definition in background_build.default_studies() if definition.required
+    ]
     with terminal.show_progress() as progress:
-        problems = background_build.build_all(real, progress)
-    for problem in [*problems, *background_build.storage_failures(real)]:
+        problems = background_build.build_all(real_studies, progress)
+    for problem in [*problems, *background_build.storage_failures(real_studies)]:
         terminal.warn(f"Warning: {problem}")
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     terminal.warn(f"PopCompare is at http://{address}/ (Ctrl+C stops it)")
@@ -72,7 +74,7 @@ def _run_waitress(host: str, port: int) -> None:
 
 
 def _become_gunicorn(address: str, workers: int) -> None:
-    """A new process image, so that workers do not inherit the memory that building took."""
+    """Replace this process with gunicorn, so that workers do not inherit the builds' memory."""
     options = ["--bind", address, "--workers", str(workers), "--config", CONFIGURATION]
     options += ["--pythonpath", str(ROOT), "--log-level", "warning", "--graceful-timeout", "5"]
     options += ["--no-control-socket", "--preload"]

@@ -1,4 +1,4 @@
-"""study import, attach, export, list, remove and template."""
+"""The `study` commands: import, attach, export, list, remove and template."""
 
 import re
 from pathlib import Path
@@ -45,14 +45,14 @@ def import_study(
         study, account = study_import.read_study(files, reading_options(read), progress)
     terminal.print_account(account)
     if not dry_run:
-        named = (
+        slug = (
             re.sub("[^a-z0-9-]", "", "-".join(normalized_words(study.about.label)))[:50].strip("-")
             or "study"
         )
         id = (
             store.private_id()
             if private
-            else id or (f"my-{named}" if named in catalog.definitions() else named)
+            else id or (f"my-{slug}" if slug in catalog.definitions() else slug)
         )
         catalog.save_study(study, id, replace_existing=again)
         print(id)
@@ -68,10 +68,12 @@ def attach(
 ) -> None:
     """Store estimates or indicators for a study, and print the query that opens them."""
     with terminal.show_progress() as progress:
-        opened = catalog.open_study(Settings.of(study=study), progress)
-    attachment = read_attachment(kind, file, opened, read)
+        base_study = catalog.open_study(Settings.of(study=study), progress)
+    attachment = read_attachment(kind, file, base_study, read)
     if not dry_run:
-        print(f"?{catalog.save_attachment(attachment, Settings.of(study=opened.about.id)).query}")
+        print(
+            f"?{catalog.save_attachment(attachment, Settings.of(study=base_study.about.id)).query}"
+        )
 
 
 @group.command()
@@ -106,7 +108,7 @@ def template(
     study: StudyId = "",
 ) -> None:
     """Write a file to fill in."""
-    opened = catalog.open_study(Settings.of(study="simulated" if kind == "study" else study))
-    content = study_export.template(kind, opened)
+    base_study = catalog.open_study(Settings.of(study="simulated" if kind == "study" else study))
+    content = study_export.template(kind, base_study)
     terminal.format_of(output, [study_export.TEMPLATES[kind]])
     terminal.write_output(output, content)

@@ -1,4 +1,4 @@
-"""Results go to standard output or a file; progress and warnings go to standard error."""
+"""The commands' output: results to standard output or a file, and the rest to standard error."""
 
 import codecs
 import contextlib
@@ -23,14 +23,17 @@ PLAIN_SIGNS = {
 
 
 def replace_unencodable_characters() -> None:
-    """Redirected output on Windows is in a code page that has no minus sign, among others."""
-    codecs.register_error("plain", _plainly)
+    """Make standard output and error print ASCII for characters that their encoding lacks.
+
+    Redirected output on Windows is in a code page that has no minus sign, among others.
+    """
+    codecs.register_error("plain", _ascii_substitute)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="plain")
 
 
-def _plainly(error: UnicodeError) -> tuple[str, int]:
+def _ascii_substitute(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
     sign = error.object[error.start]
@@ -39,11 +42,12 @@ def _plainly(error: UnicodeError) -> tuple[str, int]:
 
 
 def warn(message: str) -> None:
+    """Print a message on standard error."""
     print(message, file=sys.stderr)
 
 
 def print_account(account: "Account") -> None:
-    """What was recognised in a user's file."""
+    """Print what was recognized in a user's file, on standard error."""
     for line in [
         *(": ".join(fact) for fact in account.facts),
         *account.cautions,
@@ -55,11 +59,11 @@ def print_account(account: "Account") -> None:
 
 @contextlib.contextmanager
 def show_progress() -> Iterator[Progress]:
-    """A bar in a terminal; elsewhere, a line for each new step."""
+    """Yield a progress callback that draws a bar in a terminal, or else prints each new step."""
     import rich.progress  # `--help` has no need of it
     from rich.console import Console
 
-    console, said = Console(stderr=True), ""
+    console, last_step = Console(stderr=True), ""
     columns = (
         rich.progress.BarColumn(),
         rich.progress.TextColumn("{task.description}", markup=False),
@@ -69,12 +73,12 @@ def show_progress() -> Iterator[Progress]:
     ) as bar:
         task = bar.add_task("", visible=False)
 
-        def report(doing: str, done: float, total: float) -> None:
-            nonlocal said
-            bar.update(task, description=doing, completed=done, total=total, visible=True)
-            if not console.is_terminal and doing != said:
-                warn(f"{done / total:4.0%} {doing}")
-            said = doing
+        def report(step: str, done: float, total: float) -> None:
+            nonlocal last_step
+            bar.update(task, description=step, completed=done, total=total, visible=True)
+            if not console.is_terminal and step != last_step:
+                warn(f"{done / total:4.0%} {step}")
+            last_step = step
 
         yield report
 
@@ -82,7 +86,7 @@ def show_progress() -> Iterator[Progress]:
 def print_table(
     header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool] = ()
 ) -> None:
-    """Plain columns, never cut to the terminal's width: a clipped number would mislead."""
+    """Print plain columns, never cut to the terminal's width: a clipped number would mislead."""
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     right = right or [False] * len(header)
     for row in (header, ["-" * width for width in widths], *rows):
@@ -91,6 +95,7 @@ def print_table(
 
 
 def format_of(output: str, valid: Sequence[str]) -> str:
+    """Return the output file's format ("csv" for "-"). Raise a UserError if it is not `valid`."""
     format = "csv" if output == "-" else Path(output).suffix.lower().removeprefix(".")
     if format not in valid:
         raise unknown_value_error("file type", format, valid)
@@ -98,6 +103,7 @@ def format_of(output: str, valid: Sequence[str]) -> str:
 
 
 def write_output(output: str, content: bytes) -> None:
+    """Write the content to the file `output` atomically, or to standard output for "-"."""
     if output == "-":
         sys.stdout.buffer.write(content)
         return

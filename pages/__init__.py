@@ -24,39 +24,44 @@ SECTIONS = {
 
 @dataclass(frozen=True)
 class Block:
+    """One part of a page: a function that draws it from the view, or returns None to omit it."""
+
     draw: Callable[[View], Component | None]
     layout: str = "full"
-    """Its place in the grid: a class in assets/layout.css."""
+    """The block's place in the grid: a class in assets/layout.css."""
 
     def when(self, applies: Callable[[View], bool]) -> "Block":
+        """Return a copy of the block that is drawn only for views where `applies` is true."""
         return Block(lambda view: self.draw(view) if applies(view) else None, self.layout)
 
 
 @dataclass(frozen=True)
 class Page:
+    """A page's path, blocks and controls, and its place in the navigation."""
+
     path: str
     label: str
     order: int
     blocks: Sequence[Block]
     selects: bool = True
-    """Whether it follows a study, and so has a toolbar."""
+    """Whether the page shows the selected study, and so has a toolbar."""
     needs: Callable[[View], object] = lambda view: None
-    """Raises a UserError if the selection leaves it nothing to show."""
+    """Raises a UserError if the selection leaves the page nothing to show."""
     instead: Callable[[str], Component] | None = None
-    """What it then shows, given the reason, if it has better than the usual refusal."""
+    """Draws what replaces the usual error page when `needs` raises, given the error's message."""
     study: str = ""
-    """The study that it is about: its tab opens that one, or its simulated stand-in."""
+    """The study that the page is about: its tab opens that one, or its simulated stand-in."""
     callbacks: Callable[[dash.Dash], None] = lambda app: None
     under: str = ""
     """The path of a page whose section it joins, in place of `section`."""
     own_label: str = ""
-    """Its name among its section's pages, if that is not `label`."""
+    """The page's name among its section's tabs, if that is not `label`."""
     section: str = ""
-    """A key of SECTIONS. Without one, it has a place of its own beside them."""
+    """A key of SECTIONS. Without one, the page is a section of its own."""
     tab: bool = True
     """False for the page of a place, which the map and the search lead to."""
     controls: Controls = field(default_factory=Controls)
-    """Those that affect it."""
+    """The toolbar's controls that affect the page."""
 
 
 def figure_block(
@@ -64,19 +69,21 @@ def figure_block(
     layout: str = "full",
     controls: Callable[[View], Sequence[Component | None]] = lambda view: (),
 ) -> Block:
+    """Return a block that shows the figure of this kind in a card, under the given controls."""
     return Block(lambda view: cards.card(kind, view, controls(view)), layout)
 
 
 def heading(title: str, text: str = "", *extras: Component | None) -> Component:
+    """Return a page's title and lead paragraph, with any extras beside them."""
     lead = html.Div([html.H1(title), html.P(text, className="lead") if text else None])
     return html.Div([lead, *extras], className="heading")
 
 
 def opening_study(study: str, path: str) -> Component:
-    """A button to that page of the study, or of its stand-in while its files are missing."""
-    shown = catalog.definition_of(catalog.study_or_stand_in(study))
+    """Return a button that opens the study at `path`, or its stand-in while files are missing."""
+    definition = catalog.definition_of(catalog.study_or_stand_in(study))
     return links.fresh_link(
-        f"Open {shown.label}", path, f"study={shown.id}", className="button primary"
+        f"Open {definition.label}", path, f"study={definition.id}", className="button primary"
     )
 
 
@@ -84,9 +91,11 @@ _PAGES: dict[str, Page] = {}
 
 
 def register(page: Page) -> None:
+    """Add a page to the dashboard."""
     _PAGES[page.path] = page
 
 
 def all_pages() -> dict[str, Page]:
+    """Return every page by its path, in navigation order."""
     plugins.load(__name__)
     return dict(sorted(_PAGES.items(), key=lambda item: item[1].order))

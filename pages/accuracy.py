@@ -1,4 +1,4 @@
-"""Any measure, by any grouping, and whether the gaps are real."""
+"""The Accuracy page: any measure, by any grouping, and whether methods differ significantly."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -20,6 +20,7 @@ from pages import Block, Page, figure_block, heading, register
 
 
 def introduction(view: View) -> Component:
+    """Return the heading, with the choice of measure and classes."""
     if view.results.against.is_count:
         title = "Where each method does well, and where it fails"
         meaning = MEASURES[shown_measure(view)].explanation
@@ -27,7 +28,8 @@ def introduction(view: View) -> Component:
         office = view.study.about.office
         title = f"Where each method departs from {office.short_name}"
         meaning = findings.no_census_warning(office)
-    text = f"{findings.describe_scope(view)}. {meaning} Click a bar or a cell to see its areas on the map."
+    scope = findings.describe_scope(view)
+    text = f"{scope}. {meaning} Click a bar or a cell to see its areas on the map."
     measures = {key: measure_label(view, key) for key in MEASURES}
     choices = [
         inline_control(view, MEASURE, measures, shown_measure(view), w=390),
@@ -42,31 +44,37 @@ def introduction(view: View) -> Component:
 
 
 def errors_by_growth(view: View) -> Component:
+    """Return the card of errors by the chosen kind of growth."""
     return cards.card(f"errors-by-{view[accuracy.GROWTH_KIND]}", view)
 
 
 def trait_block(by: str) -> Block:
+    """Return the block of errors by a trait, shown only if the study has that trait's data."""
     block = figure_block(f"errors-by-{by}", "half")
     return block.when(lambda view: view.study.inputs.has(TRAITS[by].needs))
 
 
 def one_method(view: View) -> Component:
+    """Return the divider, with method tabs, above the figures of a single method."""
     return html.Div(
         [html.H2("One method at a time"), links.method_tabs(view)], className="row divider"
     )
 
 
 def picked_map(view: View) -> Component:
+    """Return the error map, which highlights the areas of the bar or cell that was clicked."""
     return cards.card(
         "map", view.with_settings(show=None, beside=None, year=None), [clear_selection_link(view)]
     )
 
 
 def spans_states(view: View) -> bool:
+    """Whether the selected areas lie in more than one state."""
     return len(set(view.study.areas.states[view.results.selected])) > 1
 
 
 def has_irs(view: View) -> bool:
+    """Whether the study has IRS migration data."""
     return all(map(view.study.inputs.has, input_gaps.IRS_DOMESTIC))
 
 

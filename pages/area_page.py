@@ -1,4 +1,4 @@
-"""One area, and why it was missed."""
+"""The page of one area: its estimates, and why they missed."""
 
 from functools import partial
 
@@ -19,18 +19,19 @@ from pages import Block, Page, figure_block, heading, register
 
 
 def introduction(view: View) -> Component:
+    """Return the heading: the area's summary, or how to choose an area."""
     area, unit = view.area(), view.study.about.unit
     if area is None:
-        ways = (
+        instructions = (
             f"Type a name or code in the search box above, or click a {unit} on the map or in the"
             " list."
         )
-        return heading(f"Choose a {unit}", ways)
+        return heading(f"Choose a {unit}", instructions)
     return heading(*summarize_area(view), report_links(view, view[AREA]))
 
 
 def county_links(view: View) -> Component | None:
-    """The trail has only the main one."""
+    """Return links to a place's counties if it has several. The trail has only the main one."""
     counties = county_place_links.counties_holding(
         view.study, view.study.areas.index_of(view[AREA])
     )
@@ -45,7 +46,7 @@ def county_links(view: View) -> Component | None:
 
 
 def places_card(view: View) -> Component | None:
-    """A county's page waits for the study of places only when it is asked to."""
+    """Return the card of a county's cities and towns. Their study is built only on request."""
     definition = study_of_places(view)
     if definition is None:
         return None
@@ -66,17 +67,20 @@ def places_card(view: View) -> Component | None:
 
 
 def flags(view: View) -> Component | None:
+    """Return a notice of the methods' warnings about the area, or None if there are none."""
     area = view.area()
-    found = [] if area is None else view.results.flags_of(area)
-    return html.P(" ".join(sorted(found)), className="notice") if found else None
+    messages = [] if area is None else view.results.flags_of(area)
+    return html.P(" ".join(sorted(messages)), className="notice") if messages else None
 
 
 def component_tabs(view: View) -> list[Component]:
+    """Return the tabs that choose whose domestic migration is shown."""
     methods = change_ledger.component_methods(view)
     return [links.method_tabs(view, "Domestic migration from", methods)]
 
 
 def range_tabs(view: View) -> list[Component]:
+    """Return the tabs that choose whose range is drawn, if there is a range."""
     if not yearly_paths.has_range(view):
         return []
     return [
@@ -99,15 +103,17 @@ def has_flows(view: View) -> bool:
 
 
 def has_past_errors(view: View) -> bool:
+    """Whether a training study is available, from whose errors ranges and advice are made."""
     return not training.why_no_training_data(view.study)
 
 
 def area_chooser(view: View) -> Component:
+    """Return the map on which to click an area."""
     return cards.card("map", view.with_settings(show=None, beside=None, year=None))
 
 
 def lacks_a_map(view: View) -> bool:
-    """Where there are flows, their map shows the area."""
+    """Whether the area needs a map of its own. Where there are flows, their map shows it."""
     return view.study.shapes is not None and not has_flows(view)
 
 

@@ -1,4 +1,4 @@
-"""The blend, and the tests of the ranges and the advice."""
+"""The Blend page: its weights and gain, and the tests of the ranges and the advice."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -15,14 +15,16 @@ from core.offered_methods import blend_description
 from pages import Block, Page, figure_block, heading, opening_study, register
 
 TITLE = "Can a blend beat the official estimate?"
-"""For a study that cannot run the blend, whoever made its estimate."""
+"""The title where the blend cannot run. It names no office, so it suits any study."""
 
 
 def unavailable_notice(reason: str) -> Component:
+    """Return a heading that says why the blend cannot run, and links to a study where it can."""
     return heading(TITLE, reason, opening_study("us-2020", "/blend"))
 
 
 def introduction(view: View) -> Component:
+    """Return the heading, with the choice of the blend's members."""
     office = view.study.about.office
     title = f"Can a blend beat {office.name}?"
     text = offered_methods.methods_for(view.study)["blend"].explanation
@@ -34,10 +36,12 @@ def introduction(view: View) -> Component:
 
 
 def with_the_blend(view: View) -> View:
+    """Return the view with the blend first among its methods."""
     return view.with_settings(methods=list(dict.fromkeys(["blend", *view.results.methods])))
 
 
 def is_counted(view: View) -> bool:
+    """Whether the study has a census at its target date."""
     return bool(view.study.truth)
 
 

@@ -1,4 +1,4 @@
-"""What each setting does to the error, and a changed configuration against a pinned one."""
+"""The Settings page: each setting's effect on error, and changed settings against pinned ones."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -12,7 +12,11 @@ from pages import Block, Page, figure_block, heading, register
 
 
 def introduction(view: View) -> Component:
-    pin, now = pinned_comparison.pinned_view(view), pinned_comparison.configuration(view).to_query()
+    """Return the heading, with the pinned configuration and the buttons that change it."""
+    pin, current_query = (
+        pinned_comparison.pinned_view(view),
+        pinned_comparison.configuration(view).to_query(),
+    )
     settings = pinned_comparison.configuration(pin).within("study", "method", "scoring").in_words()
     text = f"Pinned: {pin.study.about.label}, with {'; '.join(settings) or 'the default settings'}."
     if differs_from_pin(view):
@@ -21,11 +25,11 @@ def introduction(view: View) -> Component:
         )
     else:
         title = "Which settings matter?"
-        ways = "Click a bar, or change a setting," if can_try(view) else "Change a setting"
-        text += f" {ways} to see where the estimates move."
+        instructions = "Click a bar, or change a setting," if can_try(view) else "Change a setting"
+        text += f" {instructions} to see where the estimates move."
     actions = [
         html.Button("Change a setting", className="button primary", **{"data-show": "settings"}),
-        links.link(view, "Pin this configuration", {"pin": now}, className="button"),
+        links.link(view, "Pin this configuration", {"pin": current_query}, className="button"),
         links.link(view, "Unpin", {"pin": ""}, className="button")
         if view[pinned_comparison.PIN]
         else None,
@@ -38,6 +42,7 @@ def differs_from_pin(view: View) -> bool:
 
 
 def can_try(view: View) -> bool:
+    """Whether the methods have settings to vary, and a census to score the variations on."""
     return bool(
         sensitivity.adjustable_methods(view)
         and across_censuses.results_at_each_census(view.results)
@@ -45,6 +50,7 @@ def can_try(view: View) -> bool:
 
 
 def method_tabs(view: View) -> list[Component]:
+    """Return the tabs that choose whose settings are varied, unless only one method has any."""
     methods = sensitivity.adjustable_methods(view)
     if len(methods) == 1:
         return []
@@ -54,7 +60,7 @@ def method_tabs(view: View) -> list[Component]:
 
 
 def change_map(view: View) -> Component:
-    """Until something differs from the pin, there is no change to map."""
+    """Return the map of changes from the pinned configuration, or of errors if nothing differs."""
     if differs_from_pin(view):
         controls = [links.method_tabs(view), inline_control(view, pinned_comparison.CHANGE)]
         return cards.card("compare-map", view, controls)

@@ -1,4 +1,4 @@
-"""Each study's files, what is missing, and what was filled in."""
+"""The Data page: each study's files, what is missing, and what was filled in."""
 
 from pathlib import Path
 
@@ -29,12 +29,13 @@ def introduction(view: View) -> Component:
 
 
 def download_card(view: View) -> Component:
+    """Return the card with the download's progress or its button, and any failures."""
     status, local = background_build.status(), requester.is_at_this_machine()
     parts: list[Component] = [html.H2("Download")]
     if status.running:
         parts.append(build_progress.progress_panel(status))
     else:
-        parts += _what_is_missing(local)
+        parts += _download_controls(local)
     if local and (problems := background_build.unresolved_problems(status)):
         when = "so far" if status.running and status.fetching else "last time"
         summary = html.Summary(f"What went wrong {when} ({len(problems)})")
@@ -43,7 +44,7 @@ def download_card(view: View) -> Component:
     return html.Section(parts, className="card prose")
 
 
-def _what_is_missing(local: bool) -> list[Component]:
+def _download_controls(local: bool) -> list[Component]:
     usual = background_build.default_studies()
     wanted, awaited = (
         background_build.sources_to_download(usual),
@@ -95,7 +96,7 @@ def _second_copies_choice() -> Component:
     )
 
 
-def _study(definition: Definition, can_download: bool) -> Component:
+def _study_card(definition: Definition, can_download: bool) -> Component:
     readiness = catalog.readiness(definition)
     if definition.missing():
         readiness = "On request" if definition.on_request else "Not downloaded"
@@ -113,12 +114,12 @@ def _study(definition: Definition, can_download: bool) -> Component:
         html.H2([definition.label, html.Span(readiness, className="badge plain")]),
         html.P(definition.summary),
         html.Div(buttons, className="row") if buttons else None,
-        _files(definition) if definition.required else None,
+        _file_list(definition) if definition.required else None,
     ]
     return html.Section(parts, className="card prose")
 
 
-def _files(definition: Definition) -> Component:
+def _file_list(definition: Definition) -> Component:
     found = files_on_disk()
     sources = [SOURCES[name] for name in definition.required + definition.optional]
     here = {
@@ -150,12 +151,14 @@ def _files(definition: Definition) -> Component:
 
 
 def studies(view: View) -> Component:
+    """Return a card for each built-in study, with its files and buttons."""
     can_download = requester.is_at_this_machine() and not background_build.status().running
-    tiles = [_study(definition, can_download) for definition in catalog.definitions().values()]
+    tiles = [_study_card(definition, can_download) for definition in catalog.definitions().values()]
     return html.Div(tiles, className="tiles")
 
 
 def can_be_opened(view: View) -> bool:
+    """Whether the selected study can open now: it has its files and is not being built."""
     definition = catalog.definitions().get(view.selection[STUDY])
     if definition is None:
         return True
@@ -164,6 +167,7 @@ def can_be_opened(view: View) -> bool:
 
 
 def filled_values_card(view: View) -> Component | None:
+    """Return the card of input values that were filled in, if the study can be opened."""
     return cards.card("gaps", view) if can_be_opened(view) else None
 
 
@@ -172,6 +176,8 @@ def leaves_areas_out(view: View) -> bool:
 
 
 def callbacks(app: dash.Dash) -> None:
+    """Register the callbacks of the download button and the second-copies checkbox."""
+
     @app.callback(Input("download", "n_clicks"), prevent_initial_call=True)
     def start(clicks: int | None) -> None:
         if clicks:

@@ -1,4 +1,4 @@
-"""Which part of the housing-unit method goes wrong, and which technique does best."""
+"""The Housing unit page: which part of that method goes wrong, and which technique does best."""
 
 from dash.development.base_component import Component
 
@@ -11,6 +11,7 @@ TITLE = "The housing-unit method, part by part"
 
 
 def require_housing_data(view: View) -> None:
+    """Raise a UserError unless the housing-unit method can run and its parts can be scored."""
     counted_parts(view.with_settings(methods="housing-unit").results.study)
 
 

@@ -1,4 +1,4 @@
-"""Each method's formula and assumptions, from its declaration."""
+"""The Methods page: each method's formula and assumptions, from its declaration."""
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -23,7 +23,7 @@ def introduction(view: View) -> Component:
 
 
 def _formula(method: Method, simulated: bool) -> Component:
-    """Typeset by the MathJax that Dash serves. A screen reader hears the plain text first."""
+    """Return the formula, typeset by Dash's MathJax. A screen reader hears the plain text first."""
     is_invented = simulated and method.id == "bureau"
     if method.id not in TYPESET or is_invented:
         return html.Pre(method.formula)
@@ -37,7 +37,7 @@ def _formula(method: Method, simulated: bool) -> Component:
     )
 
 
-def _describe(method: Method, view: View) -> Component:
+def _method_card(method: Method, view: View) -> Component:
     reason = method_availability.why_unavailable(method, view.study, view.selection)
     facts = {
         "Assumptions": method.assumes,
@@ -63,18 +63,23 @@ def _describe(method: Method, view: View) -> Component:
 
 
 def descriptions(view: View) -> Component:
+    """Return a card for each method, grouped by kind."""
     parts = []
     for kind, title in KINDS.items():
-        if found := [
-            _describe(m, view)
+        if method_cards := [
+            _method_card(m, view)
             for m in offered_methods.methods_for(view.study).values()
             if m.kind == kind
         ]:
-            parts += [html.H2(title, className="divider"), html.Div(found, className="tiles")]
+            parts += [
+                html.H2(title, className="divider"),
+                html.Div(method_cards, className="tiles"),
+            ]
     return html.Div(parts)
 
 
 def measures(view: View) -> Component:
+    """Return the card that explains each measure of error."""
     items = [
         html.Li([html.Strong(f"{m.short.rstrip('.')}. "), m.explanation]) for m in MEASURES.values()
     ]

@@ -1,4 +1,4 @@
-"""The first screen: the finding, the map and the scoreboard."""
+"""The Overview page, which is the first screen: the finding, the map and the scoreboard."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -14,19 +14,22 @@ from pages import Block, Page, figure_block, heading, register
 
 
 def finding(view: View) -> Component:
+    """Return the heading that states the main finding, with the report's links."""
     return heading(*findings.main_finding(view), report_links(view))
 
 
 def main_controls(view: View) -> list[Component | None]:
+    """Return the main map's controls, with a link to the chosen state's page."""
     state = toolbar.chosen_state(view)
     if not state:
         return map_controls(view)
     name = view.study.areas.state_names[state]
-    onward = links.link(view, f"Explain {name}", {"path": "/state"}, className="button small")
-    return map_controls(view, onward)
+    state_link = links.link(view, f"Explain {name}", {"path": "/state"}, className="button small")
+    return map_controls(view, state_link)
 
 
 def path_controls(view: View) -> list[Component]:
+    """Return the links above the population path, or a hint if no area is chosen."""
     unit = view.study.about.unit
     if view.area() is None:
         return [html.P(f"Click a {unit} on the map to see its own path.", className="muted")]
@@ -42,7 +45,7 @@ def path_controls(view: View) -> list[Component]:
 
 
 def has_other_censuses_built(view: View) -> bool:
-    """The first screen does not wait for another study to be built."""
+    """Whether other censuses can be shown without making the first screen wait for a build."""
     definition = catalog.definitions().get(view.study.about.id)
     others = [catalog.definition_of(id) for id in definition.learns_from] if definition else []
     built = all(catalog.is_built(other) for other in others if not other.missing())
@@ -50,15 +53,17 @@ def has_other_censuses_built(view: View) -> bool:
 
 
 def both_censuses(view: View) -> Component:
+    """Return the card that scores the methods at each census."""
     return cards.card("across-censuses", view)
 
 
 def notes(view: View) -> Component | None:
-    found = view.results.notes()
-    if not found:
+    """Return the card of notes on the results, or None if there are none."""
+    texts = view.results.notes()
+    if not texts:
         return None
     return html.Section(
-        [html.H2("About these numbers"), html.Ul([html.Li(n) for n in found])],
+        [html.H2("About these numbers"), html.Ul([html.Li(n) for n in texts])],
         className="card prose",
     )
 

@@ -1,4 +1,4 @@
-"""Bring your own estimates, indicators or study."""
+"""The Your data page, where users upload their own estimates, indicators or study."""
 
 from typing import Any
 
@@ -32,12 +32,14 @@ def introduction(view: View) -> Component:
 
 
 def form(view: View) -> Component:
+    """Return the upload form, or a notice if uploads are turned off."""
     if not store.uploads_allowed():
         return cards.problem_card("The operator of this server has turned uploads off.")
     return upload_form.form(view)
 
 
 def stored_uploads(view: View) -> Component:
+    """Return the card that lists this browser's uploads, each with a Delete button."""
     owner = requester.owner()
     items = [
         html.Li(
@@ -70,6 +72,7 @@ def stored_uploads(view: View) -> Component:
 
 
 def callbacks(app: dash.Dash) -> None:
+    """Register the callbacks that read, save and delete uploads, and that show the progress."""
     app.clientside_callback(
         ClientsideFunction("popcompare", "keepFiles"),
         Input("upload", "contents"),

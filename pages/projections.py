@@ -1,4 +1,4 @@
-"""A century of county projections."""
+"""The Projections page: a century of county projections."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -12,6 +12,7 @@ from pages import Block, Page, figure_block, heading, opening_study, register
 
 
 def introduction(view: View) -> Component:
+    """Return the heading, with the choice of years, or a button to the study that is needed."""
     title, text = (
         "How far can a projection see?",
         "Smith's (1987) tests, for any censuses from 1900 to 2020.",

@@ -1,4 +1,4 @@
-"""The ratio-correlation method: its indicators, what it learned, and how that fared."""
+"""The Regression page: the ratio-correlation method's indicators, coefficients and errors."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -17,6 +17,7 @@ TITLE = "Can records that follow population estimate it?"
 
 
 def introduction(view: View) -> Component:
+    """Return the heading, with the choice of indicators."""
     own = links.link(
         view,
         "Add a series of your own",
@@ -33,11 +34,13 @@ def introduction(view: View) -> Component:
 
 
 def unavailable_notice(reason: str) -> Component:
+    """Return the heading that says why the regression cannot run."""
     usual = links.link(None, "Use the usual indicators", {PREDICTORS.key: ""}, className="button")
     return heading(TITLE, reason, usual if "at both censuses" in reason else None)
 
 
 def with_default_methods(view: View) -> View:
+    """Return a view of the regression beside the study's default methods."""
     methods = dict.fromkeys([ID, *method_availability.default_methods(view.study)])
     return view.with_settings(methods=list(methods), method=None, beside=None, show=None, year=None)
 

@@ -1,4 +1,4 @@
-"""The four papers' tables beside ours."""
+"""The Papers page: the four papers' tables beside ours."""
 
 from urllib.parse import quote
 
@@ -39,6 +39,7 @@ LEADS = {
 
 
 def introduction(view: View) -> Component:
+    """Return the heading, with a tab for each paper."""
     paper = PAPERS[view[REPLICATE]]
     tabs = links.tabs(view, "Paper", REPLICATE.key, REPLICATE.choices, paper.id)
     text = f"{paper.reading} Click a row to open its configuration."
@@ -52,6 +53,8 @@ def introduction(view: View) -> Component:
 
 
 def table(position: int) -> Block:
+    """Return the block for the chosen paper's table at this position, if it has so many."""
+
     def draw(view: View) -> Component | None:
         tables = PAPERS[view[REPLICATE]].tables
         if position >= len(tables):
@@ -67,6 +70,7 @@ def is_about_migration(view: View) -> bool:
 
 
 def leads(view: View) -> Component:
+    """Return the card of links that test why our ranking may differ from the migration study's."""
     items = [html.Li(links.fresh_link(text, *where)) for text, where in LEADS.items()]
     text = (
         "Gross migration scales a county's arrivals by the nation's IRS coverage, and its"
@@ -80,14 +84,19 @@ def leads(view: View) -> Component:
 
 
 def coverage(view: View) -> Component:
+    """Return the chart of error against IRS coverage, on simulated data if files are missing."""
     query = SIMULATED if catalog.definition_of("us-2010").missing() else migration_study.QUERY
-    own = View(settings_from_query(query)).with_settings(
+    paper_view = View(settings_from_query(query)).with_settings(
         method=view[METHOD] if view[METHOD] in migration_study.METHODS else "gross"
     )
     return cards.card(
         "error-against-coverage",
-        own,
-        [links.tabs(view, "Method shown", METHOD.key, migration_study.METHODS, own.method())],
+        paper_view,
+        [
+            links.tabs(
+                view, "Method shown", METHOD.key, migration_study.METHODS, paper_view.method()
+            )
+        ],
     )
 
 

@@ -1,4 +1,4 @@
-"""The figures collected from other pages: their order, their titles, and the report's files."""
+"""The Your report page: the figures collected from other pages, their order and their titles."""
 
 import json
 
@@ -25,19 +25,19 @@ INSTRUCTIONS = (
 )
 
 
-def _editing(**request: object) -> dict[str, str]:
-    """The attribute that assets/report.js sends to the server on a click or a change."""
+def _edit_attribute(**request: object) -> dict[str, str]:
+    """Return the attribute that assets/report.js sends to the server on a click or a change."""
     return {"data-edit": json.dumps(request)}
 
 
-def _title_field(label: str, value: str, usual: str, **position: int) -> Component:
+def _title_field(label: str, value: str, placeholder: str, **position: int) -> Component:
     field = dmc.TextInput(
         label=label,
         value=value,
-        placeholder=usual,
+        placeholder=placeholder,
         inputProps={"maxLength": LONGEST_TITLE},
     )
-    return html.Div(field, **_editing(action="retitle", **position))
+    return html.Div(field, **_edit_attribute(action="retitle", **position))
 
 
 def _buttons(position: int, count: int) -> Component:
@@ -52,7 +52,7 @@ def _buttons(position: int, count: int) -> Component:
             className="button small",
             disabled=request.get("to") in (-1, count),
             **{"aria-label": f"{label}: figure {position + 1}"},
-            **_editing(position=position, **request),
+            **_edit_attribute(position=position, **request),
         )
         for label, request in actions.items()
     ]
@@ -63,19 +63,22 @@ def _entry(item: Item, position: int, count: int, within: View) -> Component:
     try:
         figure = export.figure_as_displayed(item.kind, collected_report.view_of(item, within))
     except UserError as error:
-        usual, picture = item.kind, None
-        about = html.P(f"This figure cannot be made. {error}", className="failures")
+        default_title, picture = item.kind, None
+        description = html.P(f"This figure cannot be made. {error}", className="failures")
     else:
-        usual = figure.title
-        about = html.P(f"{figure.subtitle} {figure.source}", className="muted")
+        default_title = figure.title
+        description = html.P(f"{figure.subtitle} {figure.source}", className="muted")
         address = links.address(f"/export/{item.kind}.png", f"{item.query}&preview=true")
-        picture = html.Img(src=address, alt=f"A preview: {usual}")
-    field = _title_field(f"Title of figure {position + 1}", item.title, usual, position=position)
-    form = html.Div([field, about, _buttons(position, count)])
+        picture = html.Img(src=address, alt=f"A preview: {default_title}")
+    field = _title_field(
+        f"Title of figure {position + 1}", item.title, default_title, position=position
+    )
+    form = html.Div([field, description, _buttons(position, count)])
     return html.Li([html.Div(picture, className="thumbnail"), form], className="card")
 
 
 def collected_figures(view: View) -> Component:
+    """Return the editable list of collected figures, with the report's download links."""
     collection = Collection.unpack(view[COLLECTED_REPORT])
     count = len(collection.items)
     if not count:
@@ -98,6 +101,8 @@ def collected_figures(view: View) -> Component:
 
 
 def connect(app: dash.Dash) -> None:
+    """Register the route that applies an edit to the collection and returns it packed."""
+
     @app.server.post(f"{app.config.routes_pathname_prefix}report/edit.json")
     def edit_report() -> flask.Response:
         request = flask.request.get_json(silent=True)

@@ -1,4 +1,4 @@
-"""A state as a whole, and the errors of its areas."""
+"""The page of one state: its total, and the errors of its areas."""
 
 from dataclasses import replace
 
@@ -20,6 +20,7 @@ def has_chosen_state(view: View) -> bool:
 
 
 def introduction(view: View) -> Component:
+    """Return the heading: the state's summary, or the states to choose from."""
     if has_chosen_state(view):
         return heading(*summarize_area(view.with_settings(area=None)), report_links(view))
     states = view.study.areas.state_names
@@ -32,6 +33,7 @@ def introduction(view: View) -> Component:
 
 
 def for_the_state(block: Block) -> Block:
+    """Return a block of the area page, drawn for the chosen state as a whole."""
     return replace(block, draw=lambda view: block.draw(view.with_settings(area=None))).when(
         has_chosen_state
     )

@@ -1,4 +1,4 @@
-"""Every area, in one sortable table."""
+"""The Table page: every area, in one sortable table."""
 
 import dash
 from dash import ClientsideFunction, Input
@@ -16,6 +16,7 @@ def introduction(view: View) -> Component:
 
 
 def callbacks(app: dash.Dash) -> None:
+    """Register the browser's callback that keeps the table's sorting and filters in the address."""
     grid = {"type": "grid", "kind": "areas"}
     app.clientside_callback(
         ClientsideFunction("popcompare", "rememberGrid"),

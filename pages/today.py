@@ -1,4 +1,4 @@
-"""This year's estimates, where they disagree with the Bureau, and how sure they are."""
+"""The Today page: the latest estimates, their ranges, and where they depart from the Bureau's."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -15,11 +15,13 @@ STUDY = "us-current"
 
 
 def is_current(view: View) -> bool:
+    """Whether the selected study covers the years since the last census."""
     stand_in = catalog.definition_of(STUDY).stand_in
     return view.study.about.id in (STUDY, stand_in, county_place_links.PLACES_OF[STUDY])
 
 
 def introduction(view: View) -> Component:
+    """Return the heading: the latest estimate and its range, or a button to the current study."""
     if not is_current(view):
         of_places = view.study.about.id in county_place_links.COUNTIES_OF
         title = (
@@ -31,13 +33,13 @@ def introduction(view: View) -> Component:
             county_place_links.PLACES_OF[STUDY] if of_places else STUDY, "/today"
         )
         return heading(title, "This page is about the years since the last census.", button)
-    estimate, sureness = outlook(view)
+    estimate, uncertainty = outlook(view)
     address = links.address(
         "/export/ranges.csv", export.link_query("csv", view.selection.to_query())
     )
     return heading(
         estimate,
-        f"{sureness} Click a {view.study.about.unit} for its own ranges.",
+        f"{uncertainty} Click a {view.study.about.unit} for its own ranges.",
         html.A(
             "All estimates and ranges (CSV)", href=address, download="", className="button small"
         ),
@@ -49,6 +51,7 @@ def has_chosen_area(view: View) -> bool:
 
 
 def lists_areas(view: View) -> bool:
+    """Whether to list areas to look at again. For places, that list is no better than chance."""
     return not has_chosen_area(view) and view.study.inputs.kind.lists_disagreements
 
 

@@ -1,4 +1,4 @@
-"""Change births, deaths or migration, and see the effect spread."""
+"""The What if page: change births, deaths or migration, and see the effect spread."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -31,12 +31,13 @@ def introduction(view: View) -> Component:
 
 
 def unavailable_notice(reason: str) -> Component:
+    """Return a heading that says why no scenario can run, and links to a study where one can."""
     elsewhere = opening_study("us-current", "/what-if")
     text = "A what-if needs births, deaths and IRS migration, which this selection lacks."
     return html.Div([heading("What if?", text, elsewhere), html.P(reason, className="muted")])
 
 
-def _places(view: View) -> list[Component]:
+def _area_chips(view: View) -> list[Component]:
     areas, codes = view.study.areas, view[what_if.PLACES]
 
     def chip(text: str, others: list[str]) -> Component:
@@ -68,6 +69,7 @@ def _base_controls(view: View) -> list[Component]:
 
 
 def controls(view: View) -> Component:
+    """Return the card of the scenario's controls and chosen areas."""
     years = {year: year for year in what_if.UNTIL.choices if int(year) > view.study.inputs.target}
     fields = [
         area_search(what_if.PLACES.key, f"Choose {view.study.about.units}"),
@@ -82,7 +84,7 @@ def controls(view: View) -> Component:
         *_base_controls(view),
     ]
     return html.Section(
-        [html.Div(fields, className="fields"), html.Div(_places(view), className="chips")],
+        [html.Div(fields, className="fields"), html.Div(_area_chips(view), className="chips")],
         className="card",
         **{"aria-label": "Scenario"},
     )

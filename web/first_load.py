@@ -1,4 +1,4 @@
-"""For a quick first visit: few scripts, compressed once, and outlines asked for early."""
+"""Speedups for a first visit: fewer scripts, compressed once, and outlines requested early."""
 
 import contextlib
 import gzip
@@ -28,7 +28,10 @@ RENDERER = (
 
 
 def outlines_hint(app: dash.Dash) -> str:
-    """With outlines at hand, the map is painted before plotly starts, which takes a second."""
+    """Return a meta tag with the address of the first map's outlines, or "" if it is unknown.
+
+    The browser fetches them early, and paints the map before plotly starts, which takes a second.
+    """
     request = flask.request
     if request.path == app.config.routes_pathname_prefix:
         with contextlib.suppress(UserError):
@@ -48,7 +51,10 @@ def outlines_hint(app: dash.Dash) -> str:
 
 
 def _send_grid_when_needed(app: dash.Dash) -> None:
-    """Dash loads the scripts that an answer lists under `dist` before it draws that answer."""
+    """Send the grid's script with the first response that holds a grid.
+
+    Dash loads the scripts that a response lists under `dist` before it draws that response.
+    """
     app.renderer = RENDERER
     name = build_fingerprint("dash_ag_grid.min.js", dash_ag_grid.__version__, 0)
     address = app.get_relative_path(f"/{LIBRARIES}dash_ag_grid/{name}")
@@ -67,6 +73,7 @@ def _send_grid_when_needed(app: dash.Dash) -> None:
 
 
 def speed_up_first_load(app: dash.Dash) -> None:
+    """Defer the grid's script, add the outlines hint, and compress each library only once."""
     compressed: dict[str, bytes] = {}
     render: Callable[..., str] = app.interpolate_index
 
@@ -85,7 +92,7 @@ def speed_up_first_load(app: dash.Dash) -> None:
             and response.status_code == 200
             and "gzip" in request.accept_encodings
         ):
-            # By the file, not the address: any version stamp in it gives the same file.
+            # Keyed by file name, since addresses with any version stamp give the same file.
             name = check_fingerprint(request.path)[0]
             if name not in compressed:
                 compressed[name] = gzip.compress(response.get_data(), 5)

@@ -1,4 +1,4 @@
-"""A script: gunicorn, but without the current folder on the import path.
+"""A script that runs gunicorn without the current folder on the import path.
 
 A file there named `dash.py` or `app.py` would otherwise be imported in place of ours.
 """
@@ -9,6 +9,8 @@ from gunicorn.app.wsgiapp import WSGIApplication
 
 
 class Application(WSGIApplication):
+    """Gunicorn's application, except that changing folder leaves `sys.path` alone."""
+
     def chdir(self) -> None:
         os.chdir(self.cfg.chdir)
 

@@ -1,4 +1,4 @@
-"""Where the reader is: the sections, a section's pages, and the trail back from a place."""
+"""The navigation links: the sections, a section's pages, and a place's breadcrumb trail."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -12,7 +12,8 @@ from core.studies import catalog
 from core.studies.us import county_place_links
 
 
-def _leading_to(page: pages.Page, view: View | None) -> dict[str, str]:
+def _changes_to_open(page: pages.Page, view: View | None) -> dict[str, str]:
+    """Return the address changes that open a page, switching to its own study if it has one."""
     changes = {"path": page.path}
     study = catalog.study_or_stand_in(page.study) if page.study else ""
     if view and view.selection[STUDY] in county_place_links.COUNTIES_OF:
@@ -32,19 +33,22 @@ def _section_of(page: pages.Page) -> str:
 
 
 def _tabs_by_section() -> dict[str, list[pages.Page]]:
-    found: dict[str, list[pages.Page]] = {label: [] for label in pages.SECTIONS.values()}
+    by_section: dict[str, list[pages.Page]] = {label: [] for label in pages.SECTIONS.values()}
     for page in pages.all_pages().values():
         if page.tab:
-            found.setdefault(_section_of(page), []).append(page)
-    return found
+            by_section.setdefault(_section_of(page), []).append(page)
+    return by_section
 
 
 def sections(current: pages.Page | None, view: View | None) -> Component:
-    """Each opens on its first page."""
-    here = current and _section_of(current)
+    """Return the links to the sections. Each opens the section's first page."""
+    current_section = current and _section_of(current)
     items = [
         links.link(
-            view, label, _leading_to(first, view), **{"aria-current": str(label == here).lower()}
+            view,
+            label,
+            _changes_to_open(first, view),
+            **{"aria-current": str(label == current_section).lower()},
         )
         for label, (first, *_) in _tabs_by_section().items()
     ]
@@ -52,28 +56,29 @@ def sections(current: pages.Page | None, view: View | None) -> Component:
 
 
 def tabs(current: pages.Page, view: View) -> Component | None:
-    family = _tabs_by_section()[_section_of(current)]
+    """Return the links to the pages of the current section, or None if it has only one."""
+    section_pages = _tabs_by_section()[_section_of(current)]
     items = [
         links.link(
             view,
             page.own_label or page.label,
-            _leading_to(page, view),
+            _changes_to_open(page, view),
             **{"aria-current": "page" if page is current else "false"},
         )
-        for page in family
+        for page in section_pages
     ]
     return html.Nav(items, className="pages", **{"aria-label": "Pages"}) if items[1:] else None
 
 
 def trail(current: pages.Page, view: View) -> Component:
-    """From the whole map, through the state and a place's county, to the area."""
+    """Return the breadcrumbs from the whole map, through the state and county, to the area."""
     areas = view.study.areas
     area = areas.position.get(view[AREA]) if current.path != "/state" else None
     state = toolbar.chosen_state(view) if area is None else str(areas.states[area])
-    wider = dict.fromkeys(("state", "region", "area", "zoom", "flow_zoom"), "")
-    steps = [(f"All {view.study.about.units}", wider | {"path": "/"})]
+    cleared = dict.fromkeys(("state", "region", "area", "zoom", "flow_zoom"), "")
+    steps = [(f"All {view.study.about.units}", cleared | {"path": "/"})]
     if state:
-        steps.append((areas.state_names[state], wider | {"path": "/state", "state": state}))
+        steps.append((areas.state_names[state], cleared | {"path": "/state", "state": state}))
     if area is not None:
         for code, name in list(county_place_links.counties_holding(view.study, area).items())[:1]:
             steps.append(

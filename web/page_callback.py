@@ -30,7 +30,7 @@ UNEXPECTED_ERROR = "Something went wrong in PopCompare itself. The server's log 
 def draw_page(
     path: str, query: str, drawn: dict[str, Any], afresh: bool = False
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The slots to replace, and the record of what the browser will then hold.
+    """Return the slots to replace, and the record of what the browser will then hold.
 
     For each slot the record has a digest of its content, and the view settings that it read.
     """
@@ -41,10 +41,10 @@ def draw_page(
             raise unknown_value_error("page", path, pages.all_pages())
         if page.study and not view.settings[STUDY]:
             view = view.with_settings(study=catalog.study_or_stand_in(page.study))
-        selection, plan = view.selection.to_query(), _plan(page, view, query)
+        selection, plan = view.selection.to_query(), _slot_functions(page, view, query)
     except UserError as error:
         view, selection, afresh = View(settings_from_query("")), "", True
-        plan = _only(_refusal(error, query))
+        plan = _single_block(_error_page(error, query))
         plan["navigation"] = lambda _: navigation.sections(page, None)
 
     record: dict[str, Any] = {"path": path, "selection": selection}
@@ -65,32 +65,35 @@ def draw_page(
 
 
 def _digest(content: Component) -> str:
-    """With sorted keys: Dash orders a component's properties differently in each process."""
-    text = json.dumps(content, sort_keys=True, default=_plain)
+    """Return a short hash of a component. Keys are sorted: Dash's order differs by process."""
+    text = json.dumps(content, sort_keys=True, default=_json_data)
     return hashlib.sha256(text.encode()).hexdigest()[:10]
 
 
-def _plain(value: Any) -> Any:
-    """Quicker than `to_plotly_json`, which looks for every property that there could be."""
+def _json_data(value: Any) -> Any:
+    """Return a component or array as JSON data, without `to_plotly_json`'s slow property search."""
     if not isinstance(value, Component):
         return value.tolist()
-    given = {key: v for key, v in vars(value).items() if not key.startswith(("_", "available_"))}
-    return [type(value).__module__, type(value).__name__, given]
+    properties = {
+        key: v for key, v in vars(value).items() if not key.startswith(("_", "available_"))
+    }
+    return [type(value).__module__, type(value).__name__, properties]
 
 
 def _view_keys() -> set[str]:
     return {key for key, setting in DECLARED_SETTINGS.items() if setting.scope == "view"}
 
 
-def _plan(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
+def _slot_functions(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
+    """Return the function that draws each slot of the page."""
     plan: dict[str, Draw] = {
         "navigation": partial(navigation.sections, page),
         "siblings": partial(navigation.tabs, page),
     }
     if not page.selects:
-        return plan | _blocks(page, view, query)
-    if waiting := _while_building(view) or _without_files(view):
-        return plan | _only(waiting)
+        return plan | _block_functions(page, view, query)
+    if waiting := _building_page(view) or _download_page(view):
+        return plan | _single_block(waiting)
     view.study  # noqa: B018 (without a study there are no controls either)
     plan |= {
         "toolbar": partial(toolbar.toolbar, controls=page.controls),
@@ -102,38 +105,41 @@ def _plan(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
     try:
         view.results  # noqa: B018
     except UserError as error:
-        plan |= _only(_refusal(error, query))
+        plan |= _single_block(_error_page(error, query))
     else:
-        plan |= _blocks(page, view, query)
+        plan |= _block_functions(page, view, query)
     return plan | {"notices": notices.notices}
 
 
-def _blocks(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
+def _block_functions(page: pages.Page, view: View, query: str) -> dict[str, Draw]:
+    """Return the function that draws each block, or an explanation if the page cannot be shown."""
     try:
         page.needs(view)
     except UserError as error:
-        shown = html.Div(page.instead(str(error)), className="full") if page.instead else None
-        return _only(_refusal(error, query) if shown is None else shown)
-    return {f"block-{n}": _guarded(block) for n, block in enumerate(page.blocks)}
+        fallback = html.Div(page.instead(str(error)), className="full") if page.instead else None
+        return _single_block(_error_page(error, query) if fallback is None else fallback)
+    return {f"block-{n}": _with_error_card(block) for n, block in enumerate(page.blocks)}
 
 
-def _only(content: Component) -> dict[str, Draw]:
+def _single_block(content: Component) -> dict[str, Draw]:
     return {"block-0": lambda _: content}
 
 
-def _without_files(view: View) -> Component | None:
+def _download_page(view: View) -> Component | None:
+    """Return the offer to download the study, if it lacks files and this visitor may get them."""
     definition = catalog.definitions().get(view.selection[STUDY])
     offer = (
         download_buttons.download_offer(definition) if definition and definition.missing() else None
     )
     if offer is None:
         return None
-    again = links.fresh_link("Start again", "/", "", className="button")
-    title = pages.heading("This study's files are not here yet", "", again)
+    restart = links.fresh_link("Start again", "/", "", className="button")
+    title = pages.heading("This study's files are not here yet", "", restart)
     return html.Div([title, offer], className="full")
 
 
-def _while_building(view: View) -> Component | None:
+def _building_page(view: View) -> Component | None:
+    """Start building the study in the background if needed, and return the progress panel."""
     definition = catalog.definitions().get(view.selection[STUDY])
     if (
         not definition
@@ -155,43 +161,48 @@ def _while_building(view: View) -> Component | None:
     return html.Div([title, build_progress.progress_panel(status, definition.id)], className="full")
 
 
-def _guarded(block: pages.Block) -> Draw:
-    def guarded(view: View) -> Component | None:
+def _with_error_card(block: pages.Block) -> Draw:
+    """Return a function that draws the block, or an error card if drawing it fails."""
+
+    def draw_block(view: View) -> Component | None:
         try:
             content = block.draw(view)
         except UserError as error:
-            chosen = [
+            settings_read = [
                 (k, text) for k, text in view.settings.within("view").pairs() if k in view.read
             ]
-            content = cards.problem_card(str(error), *_undo(chosen))
+            content = cards.problem_card(str(error), *_clearing_chips(settings_read))
         except Exception:
             log.exception("A block could not be drawn")
             content = cards.problem_card(UNEXPECTED_ERROR)
         return None if content is None else html.Div(content, className=block.layout)
 
-    return guarded
+    return draw_block
 
 
-def _undo(pairs: list[tuple[str, str]]) -> list[Component]:
+def _clearing_chips(pairs: list[tuple[str, str]]) -> list[Component]:
+    """Return a chip for each setting, which clears it."""
     return [
         links.link(None, f"{f'{key}={text}'[:60]} ✕", {key: ""}, className="chip")
         for key, text in pairs[:30]
     ]
 
 
-def _refusal(error: UserError, query: str) -> Component:
-    again = links.fresh_link("Start again", "/", "", className="button primary")
+def _error_page(error: UserError, query: str) -> Component:
+    restart = links.fresh_link("Start again", "/", "", className="button primary")
     data = (
         links.fresh_link("Data page", "/data", "", className="button")
         if isinstance(error, MissingSourcesError)
         else None
     )
-    undo = _undo(parse_qsl(query.removeprefix("?")))
-    body = cards.problem_card(str(error), *filter(None, [again, data]), *undo)
+    undo = _clearing_chips(parse_qsl(query.removeprefix("?")))
+    body = cards.problem_card(str(error), *filter(None, [restart, data]), *undo)
     return html.Div([pages.heading("This view cannot be shown"), body], className="full")
 
 
 def connect(app: dash.Dash) -> None:
+    """Register the page callback, and the browser's callbacks that change the address."""
+
     @app.callback(
         Output("drawn", "data"),
         Output("busy", "title"),
@@ -213,7 +224,7 @@ def connect(app: dash.Dash) -> None:
             log.exception("A page could not be drawn")
             record = {slot: ["unknown", None] for slot in page_shell.SLOTS}
             changed = dict.fromkeys(page_shell.SLOTS[1:]) | {
-                "block-0": _refusal(UserError(UNEXPECTED_ERROR), query or "")
+                "block-0": _error_page(UserError(UNEXPECTED_ERROR), query or "")
             }
         return [record, no_update, *(changed.get(slot, no_update) for slot in page_shell.SLOTS)]
 

@@ -1,4 +1,4 @@
-"""What stays on the screen from page to page."""
+"""The layout that every page shares: the header, the slots that pages fill, and the theme."""
 
 import dash_mantine_components as dmc
 from dash import dcc, html
@@ -67,6 +67,7 @@ def _slot(name: str) -> Component:
 
 
 def layout() -> Component:
+    """Return the app's layout, with empty slots for the page callback to fill."""
     toggle = dmc.ColorSchemeToggle(
         lightIcon="☀", darkIcon="☾", **{"aria-label": "Switch between light and dark"}
     )

@@ -1,4 +1,4 @@
-"""Files and pages that were asked for before come from the shared cache, without a wait."""
+"""The cache of exported files and drawn pages. A cached response skips the queues."""
 
 import contextlib
 import logging
@@ -20,51 +20,58 @@ from web.response_keys import ResponseKey
 
 log = logging.getLogger(__name__)
 LARGEST_BYTES = 16 * 2**20
-"""A larger answer would push too much else out of the cache."""
+"""A larger response would push too much else out of the cache."""
 PROBLEM = b"card problem"
 CachedResponse = tuple[dict[str, Any], bytes]
 """The metadata and body of a response."""
 
 
 def cached_file(format: str, make: Callable[[], File]) -> File:
-    """The file that this request asks for. Only one that must be made waits its turn."""
+    """Return the file that this request asks for. It is queued only if it is not cached."""
     request = flask.request
     query = request.query_string.decode(errors="replace")
 
-    def made() -> CachedResponse:
-        found = make()
-        return {"name": found.name, "extrapolation": found.extrapolation}, found.content
+    def make_response() -> CachedResponse:
+        file = make()
+        return {"name": file.name, "extrapolation": file.extrapolation}, file.content
 
-    now = partial(response_keys.file_key, format, query)
-    about, content = _answer(
-        [request.path, query], now, made, guards.run_on_export_thread, guards.place_in_queue
+    current_key = partial(response_keys.file_key, format, query)
+    metadata, content = _cached_response(
+        [request.path, query],
+        current_key,
+        make_response,
+        guards.run_on_export_thread,
+        guards.place_in_queue,
     )
-    return File(about["name"], content, about["extrapolation"])
+    return File(metadata["name"], content, metadata["extrapolation"])
 
 
 def cache_pages(app: dash.Dash) -> None:
+    """Wrap Dash's callback route so that the pages of studies are served from the cache."""
     cache_keys.make_key(
         cache_keys.all_code_hash()
     )  # hash the software now, as it has just been imported
     endpoint = f"{app.config.routes_pathname_prefix}_dash-update-component"
     dispatch: Callable[[], Any] = app.server.view_functions[endpoint]
 
-    def drawn() -> CachedResponse:
+    def draw_response() -> CachedResponse:
         return {}, dispatch().get_data()
 
     def update() -> Any:
         query = _query_of_page(app)
         if query is None:
             return dispatch()
-        now = partial(response_keys.page_key, query)
-        _, content = _answer([flask.request.get_data()], now, drawn, guards.run_queued_page)
+        current_key = partial(response_keys.page_key, query)
+        _, content = _cached_response(
+            [flask.request.get_data()], current_key, draw_response, guards.run_queued_page
+        )
         return flask.Response(content, mimetype="application/json")
 
     app.server.view_functions[endpoint] = update
 
 
 def _query_of_page(app: dash.Dash) -> str | None:
-    """If this request is for the page of a study, and not another callback."""
+    """Return the page's query if this request draws the page of a study, or else None."""
     match flask.request.get_json(silent=True):
         case {
             "output": str(output),
@@ -75,41 +82,45 @@ def _query_of_page(app: dash.Dash) -> str | None:
     return None
 
 
-def _answer(
-    asked: list[object],
-    now: Callable[[], ResponseKey | None],
+def _cached_response(
+    request_parts: list[object],
+    current_key: Callable[[], ResponseKey | None],
     make: Callable[[], CachedResponse],
-    in_turn: Callable[[Callable[[], CachedResponse]], CachedResponse],
+    run_queued: Callable[[Callable[[], CachedResponse]], CachedResponse],
     admission: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext,
 ) -> CachedResponse:
-    """The cached response, or else a new one, for which the request waits within `admission`."""
-    before, failures = now(), redis_client.failure_count()
-    if before is None:
-        with admission():
-            return in_turn(make)
-    key = cache_keys.make_key(cache_keys.all_code_hash(), asked, before.key)
-    key = key if before.uploads else shared_cache.BUILT_IN_PREFIX + key
+    """Return the cached response, or else a new one, for which the request waits in `admission`.
 
-    def make_and_keep() -> CachedResponse:
+    `current_key` is called again afterward: a response is not cached if its inputs changed
+    meanwhile.
+    """
+    initial_key, failures = current_key(), redis_client.failure_count()
+    if initial_key is None:
+        with admission():
+            return run_queued(make)
+    key = cache_keys.make_key(cache_keys.all_code_hash(), request_parts, initial_key.key)
+    key = key if initial_key.uploads else shared_cache.BUILT_IN_PREFIX + key
+
+    def make_and_cache() -> CachedResponse:
         flask.g.cache = "miss"
         try:
             # Another worker may make it while this one waits.
-            about, content = in_turn(lambda: _recall(key) or make())
-            # One made while Redis was away may lack an upload that it should show.
-            is_whole = redis_client.failure_count() == failures
-            if is_whole and _is_worth_keeping(content) and now() == before:
-                packed = packing.pack(about, {"content": np.frombuffer(content, np.uint8)})
+            metadata, content = run_queued(lambda: _read_cache(key) or make())
+            # A response made while Redis was down may lack an upload that it should show.
+            is_complete = redis_client.failure_count() == failures
+            if is_complete and _is_cacheable(content) and current_key() == initial_key:
+                packed = packing.pack(metadata, {"content": np.frombuffer(content, np.uint8)})
                 shared_cache.shared_cache().put(key, packed)
         finally:
-            _drop_if_deleted(before.uploads)
-        return about, content
+            _drop_if_deleted(initial_key.uploads)
+        return metadata, content
 
-    if found := _recall(key):
+    if cached := _read_cache(key):
         flask.g.cache = "hit"
-        return found
+        return cached
     with admission():
         flask.g.cache = "shared"
-        return single_flight.single_flight(key, make_and_keep)
+        return single_flight.single_flight(key, make_and_cache)
 
 
 def _drop_if_deleted(uploads: dict[str, str | None]) -> None:
@@ -119,18 +130,18 @@ def _drop_if_deleted(uploads: dict[str, str | None]) -> None:
             shared_cache.shared_cache().drop_user_data()
 
 
-def _is_worth_keeping(content: bytes) -> bool:
+def _is_cacheable(content: bytes) -> bool:
     """Large responses are not cached, nor are error pages, since errors may be temporary."""
     return len(content) <= LARGEST_BYTES and PROBLEM not in content
 
 
-def _recall(key: str) -> CachedResponse | None:
+def _read_cache(key: str) -> CachedResponse | None:
     data = shared_cache.shared_cache().get(key)
     if data is None:
         return None
     try:
-        about, arrays = packing.unpack(data)
+        metadata, arrays = packing.unpack(data)
     except packing.DamagedError as error:
         log.warning("A cache entry is damaged (%s); making it again.", error)
         return None
-    return about, arrays["content"].tobytes()
+    return metadata, arrays["content"].tobytes()

@@ -26,25 +26,30 @@ FORMATS_WITHOUT_TYPE = ("csv", "xlsx", "geojson", "gpkg")
 
 @dataclass(frozen=True)
 class ResponseKey:
+    """The hash of all that a response depends on, and the uploads among those things."""
+
     key: str
     uploads: dict[str, str | None]
     """The version of each upload that the response may read or list, by id."""
 
 
 def file_key(format: str, query: str) -> ResponseKey | None:
-    """What a file depends on now, or None if it must not be cached."""
+    """Return the current key of an exported file, or None if it must not be cached."""
     fonts = () if format in FORMATS_WITHOUT_TYPE else _font_files()
     # A county's report lists its cities and towns only once their study is built.
     places = catalog.built_versions(county_place_links.COUNTIES_OF)
     try:
-        named = _named_in(query, store.entries(essential=False))
-        return _of_any_response(named, fonts, places)
+        named = _uploads_named_in(query, store.entries(essential=False))
+        return _response_key(named, fonts, places)
     except UserError:
         return None
 
 
 def page_key(query: str) -> ResponseKey | None:
-    """The same for a page, which also lists studies, shows their downloads and knows who asks."""
+    """Return the current key of a page, or None if it must not be cached.
+
+    Unlike a file, a page also lists studies, shows their downloads and depends on who asks.
+    """
     status, owner = background_build.status(), requester.owner()
     if status.running:
         return None
@@ -52,13 +57,13 @@ def page_key(query: str) -> ResponseKey | None:
     try:
         entries = store.entries(essential=False)
         listed = [e for e in entries if not e.is_private or (owner and e.owner == owner)]
-        shown = [*_named_in(query, entries), *listed]
-        return _of_any_response(shown, status, built, owner, requester.is_at_this_machine())
+        shown = [*_uploads_named_in(query, entries), *listed]
+        return _response_key(shown, status, built, owner, requester.is_at_this_machine())
     except UserError:
         return None
 
 
-def _of_any_response(entries: list[store.Entry], *inputs: object) -> ResponseKey | None:
+def _response_key(entries: list[store.Entry], *inputs: object) -> ResponseKey | None:
     if _has_outside_code():
         return None
     uploads = store.versions(entry.id for entry in entries)
@@ -76,8 +81,8 @@ def _is_an_option(name: str) -> bool:
     return name.startswith(("POPCOMPARE_", "CENSUS_API_KEY")) and name != "POPCOMPARE_HOME"
 
 
-def _named_in(query: str, entries: list[store.Entry]) -> list[store.Entry]:
-    """The uploads whose ids are in the query, or in a query within it. No other can be read."""
+def _uploads_named_in(query: str, entries: list[store.Entry]) -> list[store.Entry]:
+    """Return the uploads whose ids are in the query or a nested one. No other can be read."""
     collected = Collection.unpack(settings_from_query(query)[COLLECTED_REPORT])
     text = " ".join([query, *(item.query for item in collected.items)])
     while (plainer := unquote_plus(text)) != text:

@@ -1,4 +1,4 @@
-"""A chart on a sheet."""
+"""A chart on a printed sheet: its layout, legend and labels."""
 
 from dataclasses import replace
 
@@ -22,6 +22,7 @@ MOST_WIDTH_FOR_NAMES = 0.45
 
 
 def look_of(trace: Trace, position: int, gray: bool) -> Look:
+    """Return the color, hatching, marker and dashes of the trace at this position."""
     if trace.mark == "counts":
         return Look(INK, marker="D")
     if trace.mark == "band":
@@ -45,7 +46,7 @@ def look_of(trace: Trace, position: int, gray: bool) -> Look:
 def body(chart: Chart, style: Style, room: float | None) -> Block:
     size = style.size * 0.92
     looks = [look_of(trace, place, style.gray) for place, trace in enumerate(chart.traces)]
-    if _room_for(chart_layout.end_labels(chart), size) > MOST_WIDTH_FOR_NAMES * style.width:
+    if _margin_for(chart_layout.end_labels(chart), size) > MOST_WIDTH_FOR_NAMES * style.width:
         chart = replace(chart, labeled=False)
     entries = [(chart.traces[i].label, looks[i]) for i in chart_layout.legend_traces(chart)]
     if chart.extrapolated_span:
@@ -61,13 +62,13 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
     foot = wrap(flat_label, style.width * 0.9, size)
     foot_height = len(foot) * 1.3 * size * POINT + 0.03
 
-    parts = chart_layout.split_chart(chart, _columns(chart, style))
+    parts = chart_layout.split_chart(chart, _column_count(chart, style))
     width = style.width / len(parts)
     label_size = min(size, LIST_TYPE) if len(parts) > 1 else size
     label_width = width * 0.42 if sideways else slot
     labels = [[wrap(label, label_width, label_size) for label in part.categories] for part in parts]
     if len(parts) > 1:
-        labels = [[[_cut(label, 18)] for label in part.categories] for part in parts]
+        labels = [[[_truncate(label, 18)] for label in part.categories] for part in parts]
     rows, lines = len(labels[0]), max(map(len, labels[0]), default=1)
     if room is not None:
         height = room - head.height - foot_height
@@ -79,14 +80,14 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
         named = len(chart_layout.end_labels(chart))
         height = max(style.width * 0.46, 2.0, 1.5 * named * size * POINT + 0.4)
     if sideways and (height - 0.35) / rows < 1.2 * lines * label_size * POINT:
-        labels = [[[_cut(" ".join(label), 64)] for label in part] for part in labels]
+        labels = [[[_truncate(" ".join(label), 64)] for label in part] for part in labels]
         label_size = min(label_size, (height - 0.4) / rows / 1.2 / POINT)
 
     def plot(sheet: Sheet, top: float, column: int) -> tuple[float, float]:
         part = parts[column]
         axes = sheet.axes(column * width, top, width, height)
-        _plot(axes, part, looks, sideways, style, label_size)
-        _dress(axes, part, sideways, size if len(parts) == 1 else label_size)
+        _draw_traces(axes, part, looks, sideways, style, label_size)
+        _style_axes(axes, part, sideways, size if len(parts) == 1 else label_size)
         if rows:
             texts = ["\n".join(label) for label in labels[column]]
             (axes.yaxis if sideways else axes.xaxis).set_ticks(
@@ -94,12 +95,12 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
             )
         starts, ends = chart_layout.start_labels(part), chart_layout.end_labels(part)
         values = chart_layout.bar_labels(part)
-        before = _room_for(starts, size)
-        after = max([_room_for(ends, size), *(width_of(v.text, label_size) for v in values)])
+        before = _margin_for(starts, size)
+        after = max([_margin_for(ends, size), *(width_of(v.text, label_size) for v in values)])
         if len(parts) > 1:
             after = size * POINT
         box = (column * width + before, top + 0.04, width - before - after, height - 0.04)
-        edges = _fit(sheet, axes, *box)
+        edges = _fit_axes(sheet, axes, *box)
         for label in values:
             axes.annotate(
                 label.text,
@@ -110,8 +111,8 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
                 color=INK,
                 va="center_baseline",
             )
-        _beside(axes, starts, looks, size, "left")
-        _beside(axes, ends, looks, size, "right")
+        _draw_leader_labels(axes, starts, looks, size, "left")
+        _draw_leader_labels(axes, ends, looks, size, "right")
         return edges
 
     def draw(sheet: Sheet, top: float) -> None:
@@ -132,12 +133,12 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
     return stack([head, Block(height + foot_height, draw)])
 
 
-def _cut(label: str, most: int) -> str:
+def _truncate(label: str, most: int) -> str:
     return label if len(label) <= most else f"{label[: most - 1]}…"
 
 
-def _columns(chart: Chart, style: Style) -> int:
-    """A long list of dots runs on in as many columns as fit."""
+def _column_count(chart: Chart, style: Style) -> int:
+    """Return the number of columns for the chart: as many as fit for a long list of dots."""
     if not chart.is_a_list or len(chart.categories) <= 1.5 * MOST_ROWS_IN_A_COLUMN:
         return 1
     fitting = int(style.width / (LIST_COLUMN_EMS * min(0.92 * style.size, LIST_TYPE + 1) * POINT))
@@ -155,15 +156,15 @@ def _row_ems(chart: Chart, lines: int) -> float:
     return max(1.35 * lines, marks)
 
 
-def _room_for(labels: list[chart_layout.EndLabel], size: float) -> float:
+def _margin_for(labels: list[chart_layout.EndLabel], size: float) -> float:
     leader = (LEADER_EMS + 0.4) * size * POINT
     return max((leader + width_of(label.text, size) for label in labels), default=0)
 
 
-def _beside(
+def _draw_leader_labels(
     axes: Axes, labels: list[chart_layout.EndLabel], looks: list[Look], size: float, side: str
 ) -> None:
-    """Labels that keep apart, each led to its line in the line's colour."""
+    """Draw labels that do not overlap, each with a leader in its line's color."""
     low, high = axes.get_ylim()
     a_point = (high - low) / (axes.bbox.height / axes.figure.dpi / POINT)
     gap = 1.2 * size * a_point
@@ -193,7 +194,7 @@ def _beside(
         )
 
 
-def _plot(
+def _draw_traces(
     axes: Axes, chart: Chart, looks: list[Look], sideways: bool, style: Style, size: float
 ) -> None:
     bars = [id(trace) for trace in chart.traces if trace.mark == "bars"]
@@ -237,7 +238,7 @@ def _plot(
             )
 
 
-def _dress(axes: Axes, chart: Chart, sideways: bool, size: float) -> None:
+def _style_axes(axes: Axes, chart: Chart, sideways: bool, size: float) -> None:
     along, values = (axes.yaxis, axes.xaxis) if sideways else (axes.xaxis, axes.yaxis)
     level = axes.axvline if sideways else axes.axhline
     axes.spines[:].set_visible(False)
@@ -253,7 +254,7 @@ def _dress(axes: Axes, chart: Chart, sideways: bool, size: float) -> None:
     if chart.y_range or any(trace.texts or trace.mark == "spans" for trace in chart.traces):
         (axes.set_xlim if sideways else axes.set_ylim)(chart_layout.value_range(chart))
     inches = axes.bbox.width / axes.figure.dpi
-    _numbers(values, 3 if sideways and inches < 4 and not chart.is_a_list else 5)
+    _set_number_ticks(values, 3 if sideways and inches < 4 and not chart.is_a_list else 5)
     if sideways:
         axes.set_ylim(len(chart.categories) - 0.5, -0.5)
         along.grid(chart.is_a_list)
@@ -280,18 +281,18 @@ def _dress(axes: Axes, chart: Chart, sideways: bool, size: float) -> None:
         along.set_major_locator(ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         along.set_major_formatter(lambda value, _: f"{value:.0f}")
     else:
-        _numbers(along, 6)
+        _set_number_ticks(along, 6)
 
 
-def _numbers(axis: Axis, most: int) -> None:
+def _set_number_ticks(axis: Axis, most: int) -> None:
     axis.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(lambda value, _: show(round(value, 9), ",.12g"))
 
 
-def _fit(
+def _fit_axes(
     sheet: Sheet, axes: Axes, x: float, top: float, width: float, height: float
 ) -> tuple[float, float]:
-    """Shrink the plot until its tick labels lie inside the box. Returns its left and right."""
+    """Shrink the axes until their tick labels lie inside the box. Return their left and right."""
     left = right = above = below = 0.0
     for _ in range(2):
         inner, dpi = axes.bbox, sheet.figure.dpi

@@ -28,6 +28,7 @@ log = logging.getLogger(__name__)
 
 
 def compose(figure: Figure, style: Style, height: float | None = None) -> Block:
+    """Return the figure's heading, body and notes as one block, fitted to `height` if given."""
     width, size = style.width, style.size
     muted, warning = (INK, INK) if style.gray else (MUTED, WARNING)
     head = stack(
@@ -38,10 +39,10 @@ def compose(figure: Figure, style: Style, height: float | None = None) -> Block:
             Block(0.8 * size * POINT),
         ]
     )
-    small = [
+    notes = [
         paragraph(text, width, size * 0.8, color=muted) for text in (figure.note, figure.source)
     ]
-    foot = stack([Block(0.5 * size * POINT), *small])
+    foot = stack([Block(0.5 * size * POINT), *notes])
     room = None if height is None else height - head.height - foot.height
     if room is not None and room < height / 2 and size > 6:  # type: ignore[operator]
         return compose(figure, Style(width, size * 0.85, style.gray), height)
@@ -56,6 +57,7 @@ def compose(figure: Figure, style: Style, height: float | None = None) -> Block:
 
 
 def lay_out(figure: Figure, paper: str, gray: bool, kind: type[Drawing] = Drawing) -> Sheet:
+    """Return a sheet of the given paper with the figure drawn on it."""
     width, height, margin, size = PAPERS[paper]
     block = compose(figure, Style(width - 2 * margin, size, gray), height and height - 2 * margin)
     sheet = Sheet.blank(width, height or block.height + 2 * margin, margin, kind)
@@ -64,7 +66,7 @@ def lay_out(figure: Figure, paper: str, gray: bool, kind: type[Drawing] = Drawin
 
 
 def letters_of(figure: Figure) -> str:
-    """Every letter that it could print."""
+    """Return every distinct character that the figure could print."""
     return "".join(set("".join(_texts_in(figure))))
 
 
@@ -86,24 +88,24 @@ def _texts_in(value: object) -> Iterator[str]:
 
 
 def with_missing_letters_note(figure: Figure, paper: str = "page") -> Figure:
-    """If it prints letters that no font has, its note and the log say so."""
+    """Return the figure with a note, also logged, if it prints letters that no font has."""
     letters = letters_of(figure)
     if not fonts.missing_letters_note(letters):
         return figure
     with fonts.font_context(letters), lay_out(figure, paper, gray=False) as trial:
-        lacking = fonts.missing_letters_note(
+        warning = fonts.missing_letters_note(
             "".join(text.get_text() for text in trial.figure.findobj(Text))
         )
-    if not lacking:
+    if not warning:
         return figure
-    log.warning("Warning: “%s”: %s", figure.title, lacking)
-    return replace(figure, note=f"{figure.note} {lacking}".strip())
+    log.warning("Warning: “%s”: %s", figure.title, warning)
+    return replace(figure, note=f"{figure.note} {warning}".strip())
 
 
 def render(
     figure: Figure, format: str, paper: str = "page", gray: bool = False, dpi: int = 300
 ) -> bytes:
-    """The same figure always gives the same bytes."""
+    """Return the figure as a PNG, SVG or PDF file. The same figure always gives the same bytes."""
     title = f"Simulated data: {figure.title}" if figure.simulated else figure.title
     file = io.BytesIO()
     letters = letters_of(figure)

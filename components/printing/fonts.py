@@ -25,7 +25,7 @@ PREFERRED_FAMILIES = (
     "Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "Malgun Gothic", "Apple SD Gothic Neo",
     "Noto Sans Devanagari", "Nirmala UI", "Noto Sans Thai", "Leelawadee UI", "Thonburi",
 )  # fmt: skip
-"""Those of Linux, Windows and macOS that look well beside ours. Any other font may follow."""
+"""Fonts of Linux, Windows and macOS that suit the bundled ones, and are tried before others."""
 INVISIBLE_CATEGORIES = ("Cc", "Cf", "Zl", "Zp")
 MOST_LETTERS_NAMED = 3
 STYLE: dict[Any, Any] = {
@@ -48,7 +48,10 @@ logging.getLogger(font_manager.__name__).addFilter(
 
 @functools.cache
 def system_families() -> tuple[str, ...]:
-    """The best first. The files are listed afresh: matplotlib's cache misses newer fonts."""
+    """Return the installed font families, best first.
+
+    The files are listed afresh, because matplotlib's cache misses newer fonts.
+    """
     manager, files = font_manager.fontManager, set(font_manager.findSystemFonts())
     for file in sorted(files - {entry.fname for entry in manager.ttflist}):
         with contextlib.suppress(OSError, RuntimeError, ValueError):  # damaged, or only bitmaps
@@ -61,8 +64,8 @@ def system_families() -> tuple[str, ...]:
 
 
 def _font(family: str) -> FT2Font:
-    described = font_manager.FontProperties(family=[family])
-    return font_manager.get_font(font_manager.findfont(described))
+    properties = font_manager.FontProperties(family=[family])
+    return font_manager.get_font(font_manager.findfont(properties))
 
 
 @functools.cache
@@ -75,7 +78,7 @@ def _letters_of(family: str) -> NDArray[np.uint32]:
 
 @functools.lru_cache(maxsize=65536)
 def family_of(letter: str) -> str | None:
-    """The first font that has the letter."""
+    """Return the first font family that has the letter, or None if none has it."""
     if letter.isascii() or unicodedata.category(letter) in INVISIBLE_CATEGORIES:
         return BUNDLED_FAMILIES[0]
 
@@ -86,7 +89,7 @@ def family_of(letter: str) -> str | None:
 
 
 def is_plain(text: str) -> bool:
-    """Whether our first font has all of it, and each letter simply follows the last."""
+    """Whether the main font has every letter, and the text needs no shaping or reordering."""
     return text.isascii() or all(map(_is_plain_letter, text))
 
 
@@ -100,6 +103,7 @@ def _is_plain_letter(letter: str) -> bool:
 
 
 def families_for(text: str) -> tuple[str, ...]:
+    """Return the bundled font families, followed by any system ones that the text needs."""
     needed = {family_of(letter) for letter in set(text)} - {None, *BUNDLED_FAMILIES}
     if not needed:
         return BUNDLED_FAMILIES
@@ -107,7 +111,7 @@ def families_for(text: str) -> tuple[str, ...]:
 
 
 def missing_letters_note(text: str) -> str:
-    """A sentence on the letters that no font has; empty if there are none."""
+    """Return a sentence on the letters that no font has, or "" if there are none."""
     letters = sorted(letter for letter in set(text) if family_of(letter) is None)
     if not letters:
         return ""
@@ -127,11 +131,14 @@ def _has_postscript_outlines(family: str) -> bool:
 
 @contextlib.contextmanager
 def font_context(text: str) -> Iterator[None]:
-    """Draw and save within this. Whoever does so tells the reader what is `missing_letters_note`."""
+    """Set matplotlib's fonts for drawing and saving the text.
+
+    Warnings of missing glyphs are silenced, so the caller must show `missing_letters_note`.
+    """
     families = families_for(text)
     # matplotlib would embed PostScript outlines as if they were TrueType, which viewers reject.
     as_drawings = any(map(_has_postscript_outlines, families[len(BUNDLED_FAMILIES) :]))
-    chosen = {"font.family": list(families), "pdf.fonttype": 3 if as_drawings else 42}
-    with matplotlib.rc_context(STYLE | chosen), warnings.catch_warnings():
+    font_settings = {"font.family": list(families), "pdf.fonttype": 3 if as_drawings else 42}
+    with matplotlib.rc_context(STYLE | font_settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         yield

@@ -1,4 +1,4 @@
-"""Legends that wrap to the width, and the looks that stay apart in grey."""
+"""Legends that wrap to the width, and fills and lines that can be told apart in gray."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ DASHES = ("-", (0, (5, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)))
 
 @dataclass(frozen=True)
 class Look:
+    """How a mark is printed: its color, hatching, marker, dashes and edge."""
+
     color: str
     hatch: str = ""
     marker: str = ""
@@ -26,11 +28,13 @@ class Look:
 
 
 def gray_fill(position: int) -> Look:
+    """Return the gray or hatched fill for the series at this position."""
     hatch = HATCHES[position % len(HATCHES)]
     return Look("#ffffff" if hatch else GRAYS[position % len(GRAYS)], hatch, edge=INK)
 
 
 def swatch(sheet: Sheet, x: float, y: float, width: float, height: float, look: Look) -> None:
+    """Draw a sample of the look in the given box: a line, a marker or a filled rectangle."""
     left, bottom = sheet.at(x, y + height)
     if look.dashes is not None or look.marker:
         level = [bottom + height / 2] * 3
@@ -62,6 +66,7 @@ def swatch(sheet: Sheet, x: float, y: float, width: float, height: float, look: 
 
 
 def keys(entries: Sequence[tuple[str, Look]], style: Style) -> Block:
+    """Return a legend of swatches and labels, wrapped to the width."""
     size = style.size * 0.92
     em = size * POINT
     placed, x, y = [], 0.0, 0.0
@@ -84,7 +89,7 @@ def keys(entries: Sequence[tuple[str, Look]], style: Style) -> Block:
 
 
 def circles(label: str, marks: Sequence[tuple[str, float]], style: Style) -> Block:
-    """A row of circles, each with its radius in inches and what it stands for."""
+    """Return a legend of circle sizes. Each mark is a label and a radius in inches."""
     size = style.size * 0.88
     em = size * POINT
     height = max(2 * max(radius for _, radius in marks), 1.2 * em) + 0.4 * em
@@ -102,6 +107,7 @@ def circles(label: str, marks: Sequence[tuple[str, float]], style: Style) -> Blo
 
 
 def ramp(label: str, looks: Sequence[Look], ticks: Sequence[str], style: Style) -> Block:
+    """Return a legend of adjoining classes, with a tick label at each boundary."""
     size = style.size * 0.88
     em = size * POINT
     step = min(style.width / len(looks), 4.2 * em)

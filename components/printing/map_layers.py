@@ -24,21 +24,21 @@ from core.arrays import Index
 from core.studies.geometry.shapes import Outlines, Shapes
 
 FEW_AREAS = 400
-"""Below this, white lines between pale areas are too faint."""
+"""With fewer areas than this, white lines between pale areas are too faint."""
 
 
-def _parts(figure: Map, seen: Window) -> list[tuple[Shapes, Index]]:
-    """The outlines in sight, each with its areas' positions in the frame."""
+def _visible_outlines(figure: Map, window: Window) -> list[tuple[Shapes, Index]]:
+    """Return the visible outlines, each with its areas' positions in the frame."""
     ground, level = figure.ground, map_zoom.detail_level(figure)
     if level is None and not map_zoom.hidden_states(figure):
         return [(ground.whole, np.arange(len(ground.states)))]
     return [
         (ground.of_state(state, level), np.flatnonzero(ground.states == state))
-        for state in map_zoom.visible_states(figure, seen)
+        for state in map_zoom.visible_states(figure, window)
     ]
 
 
-def _add(axes: Axes, outlines: Sequence[Outlines], **look: object) -> None:
+def _draw_outlines(axes: Axes, outlines: Sequence[Outlines], **look: object) -> None:
     look.setdefault("joinstyle", "round")
     if paths := [_path(part) for part in outlines if len(part.points)]:
         # add_patch would walk every vertex to find limits that are set anyway.
@@ -55,7 +55,8 @@ def _path(outlines: Outlines) -> Path:
 def paint_panel(
     axes: Axes, figure: Map, panel: Panel, seen: Window, looks: Mapping[int, Look], gray: bool
 ) -> None:
-    parts, times, count = _parts(figure, seen), figure.zoom[0], len(panel.classes)
+    """Draw a panel's areas or circles, and its borders."""
+    parts, times, count = _visible_outlines(figure, seen), figure.zoom[0], len(panel.classes)
     borders = [shapes.borders for shapes, _ in parts]
     inches = np.ptp(figure.ground.whole.bounds, axis=0)[0] * seen.scale / times / 72
     border = min(0.07 * inches + 0.05, 0.5 if len(figure.ground.state_list) == 1 else 0.6)
@@ -63,60 +64,62 @@ def paint_panel(
     axes.set(xlim=(left, right), ylim=(bottom, top))
     axes.set_axis_off()
     if figure.shapes.points:
-        _add(axes, borders, fc=LAND, lw=0)
+        _draw_outlines(axes, borders, fc=LAND, lw=0)
         backdrop = [shapes.backdrop for shapes, _ in parts if shapes.backdrop is not None]
-        _add(
+        _draw_outlines(
             axes,
             backdrop,
             fc="none",
             ec="#c4c8ce",
             lw=min(0.8 * border, 0.04 * border * times + 40 / count + 0.12),
         )
-        _add(axes, borders, fc="none", ec="#70747c", lw=border * 0.8)
-        _circles(axes, figure, panel, seen, looks)
+        _draw_outlines(axes, borders, fc="none", ec="#70747c", lw=border * 0.8)
+        _draw_circles(axes, figure, panel, seen, looks)
         return
     hairline = float(np.clip(1.3 * inches * times / math.sqrt(count), 0.05, 0.35))
     line = "#737373" if gray or count / times**2 < FEW_AREAS else "white"
     if figure.holes:
         land = looks[NO_DATA]
-        _add(axes, borders, fc=land.color, lw=0, hatch=land.hatch, hatchcolor=INK)
+        _draw_outlines(axes, borders, fc=land.color, lw=0, hatch=land.hatch, hatchcolor=INK)
     for key, look in looks.items():
         areas = [shapes.areas.take(panel.classes[at] == key) for shapes, at in parts]
         edge = "#cccccc" if key == NOT_SELECTED else line
         fill = {"fc": look.color, "hatch": look.hatch, "hatchcolor": INK}
         # On so thin a line, round corners cannot be seen, and only take longer.
-        _add(axes, areas, ec=edge, lw=hairline, joinstyle="bevel", **fill)
-    _add(axes, borders, fc="none", ec="#424242", lw=border)
+        _draw_outlines(axes, areas, ec=edge, lw=hairline, joinstyle="bevel", **fill)
+    _draw_outlines(axes, borders, fc="none", ec="#424242", lw=border)
     if figure.outlined is not None:
         outlined = [shapes.areas.take(at == figure.outlined) for shapes, at in parts]
-        _add(axes, outlined, fc="none", ec="black", lw=1.2)
+        _draw_outlines(axes, outlined, fc="none", ec="black", lw=1.2)
 
 
-def _circles(
-    axes: Axes, figure: Map, panel: Panel, seen: Window, looks: Mapping[int, Look]
+def _draw_circles(
+    axes: Axes, figure: Map, panel: Panel, window: Window, looks: Mapping[int, Look]
 ) -> None:
-    """The largest first, so that none hides a smaller one. In grey, a square is below zero."""
+    """Draw places, largest first so that none hides another. In gray, squares are below zero."""
     ground = figure.ground
-    radii = map_zoom.circles(figure.sizes).radii * map_zoom.circle_scale(figure, seen)
-    at, reach = seen.from_plane(ground.whole.centers), radii[:, None]
-    drawn = ((at > -reach) & (at < seen.size + reach)).all(axis=1) & (panel.classes != NOT_SELECTED)
-    drawn &= ~np.isin(ground.states, map_zoom.hidden_states(figure))
-    order = np.flatnonzero(drawn)[np.argsort(-figure.sizes[drawn], kind="stable")]
-    chosen = [looks[key] for key in panel.classes[order].tolist()]
+    radii = map_zoom.circles(figure.sizes).radii * map_zoom.circle_scale(figure, window)
+    at, reach = window.from_plane(ground.whole.centers), radii[:, None]
+    is_visible = ((at > -reach) & (at < window.size + reach)).all(axis=1) & (
+        panel.classes != NOT_SELECTED
+    )
+    is_visible &= ~np.isin(ground.states, map_zoom.hidden_states(figure))
+    order = np.flatnonzero(is_visible)[np.argsort(-figure.sizes[is_visible], kind="stable")]
+    circle_looks = [looks[key] for key in panel.classes[order].tolist()]
     circle = Path.unit_circle()
     square = Path(
         (np.asarray(Path.unit_rectangle().vertices) - 0.5) * math.sqrt(math.pi), closed=True
     )
     outlined = order == figure.outlined
     collection = PathCollection(
-        [square if look.hatch else circle for look in chosen]
-        if any(look.hatch for look in chosen)
+        [square if look.hatch else circle for look in circle_looks]
+        if any(look.hatch for look in circle_looks)
         else [circle],
         sizes=radii[order] ** 2,
         offsets=ground.whole.centers[order],
         offset_transform=axes.transData,
         transform=IdentityTransform(),
-        facecolors=[look.color for look in chosen],
+        facecolors=[look.color for look in circle_looks],
         edgecolors=np.where(outlined, "#000000", "#4a4f57").tolist(),
         linewidths=np.where(outlined, 1.2, np.clip(radii[order] * 0.12, 0.08, 0.35)),
         zorder=2,
@@ -127,6 +130,7 @@ def _circles(
 def write_labels(
     axes: Axes, found: Names, panel: Panel, seen: Window, looks: Mapping[int, Look]
 ) -> None:
+    """Draw a panel's placed labels, with their dots and leaders."""
     leaders = [seen.to_plane(name.leader) for name in found.names if name.leader is not None]
     if leaders:
         axes.add_collection(

@@ -1,4 +1,4 @@
-"""A map on a sheet."""
+"""A map on a printed sheet: its panels and legend."""
 
 import math
 
@@ -28,6 +28,7 @@ TALLEST = 0.95
 
 
 def looks_of(scale: Scale, gray: bool) -> dict[int, Look]:
+    """Return the look of each class of the scale, and of missing and unselected areas."""
     special = {NOT_SELECTED: Look("#ffffff", edge="#cccccc"), NO_DATA: Look(NO_DATA_COLOR)}
     count = len(scale.colors)
     if not gray:
@@ -45,6 +46,7 @@ def looks_of(scale: Scale, gray: bool) -> dict[int, Look]:
 
 
 def legend(figure: Map, style: Style) -> Block:
+    """Return the map's legend of classes."""
     scale, looks = figure.scale, looks_of(figure.scale, style.gray)
     classes = [looks[position] for position in range(len(scale.colors))]
     names = {NO_DATA: "No data", NOT_SELECTED: figure.faded}
@@ -63,8 +65,8 @@ def legend(figure: Map, style: Style) -> Block:
     )
 
 
-def _columns(count: int, aspect: float, width: float) -> int:
-    """As few as keep the panels together on one page."""
+def _column_count(count: int, aspect: float, width: float) -> int:
+    """Return the fewest columns that keep the panels together on one page."""
     narrow = width < NARROWEST_PAIR_OF_PANELS
     least = 1 if narrow and aspect <= 0.9 else min(count, 2)
     tallest = 2.6 if narrow else 1.0
@@ -73,6 +75,7 @@ def _columns(count: int, aspect: float, width: float) -> int:
 
 
 def body(figure: Map, style: Style, room: float | None) -> Block:
+    """Return the map's panels and legend as a block, `room` inches high if that is given."""
     low, high = figure.ground.whole.bounds
     aspect = float((high - low)[1] / (high - low)[0])
     count, gap, pitch = len(figure.panels), 0.08, style.size * POINT * LEADING
@@ -99,16 +102,16 @@ def body(figure: Map, style: Style, room: float | None) -> Block:
         return max(min(fits, style.width / columns * aspect), gap)
 
     if room is None:
-        columns = _columns(count, min(aspect, TALLEST), style.width)
+        columns = _column_count(count, min(aspect, TALLEST), style.width)
     else:
         columns = max(range(1, count + 1), key=panel_height)
     width, height, above = style.width / columns, panel_height(columns), heading(columns)
     offshore = map_labels.needs_labels(figure) and figure.zoom[0] == 1 and not points
     margin = MARGIN_FOR_NAMES if offshore else MARGIN
-    seen = map_zoom.window(figure, (width - gap) / POINT, height / POINT, margin)
+    window = map_zoom.window(figure, (width - gap) / POINT, height / POINT, margin)
     sizes = (max(0.78 * style.size, 6), max(0.6 * style.size, 5))
     names = [
-        map_labels.place_labels(figure, panel, seen, sizes, em_width) for panel in figure.panels
+        map_labels.place_labels(figure, panel, window, sizes, em_width) for panel in figure.panels
     ]
 
     def draw(sheet: Sheet, top: float) -> None:
@@ -122,19 +125,20 @@ def body(figure: Map, style: Style, room: float | None) -> Block:
                 )
             axes = sheet.axes(x + gap / 2, y + above, width - gap, height)
             looks = looks_of(figure.scale, style.gray)
-            map_layers.paint_panel(axes, figure, panel, seen, looks, style.gray)
-            map_layers.write_labels(axes, names[position], panel, seen, looks)
+            map_layers.paint_panel(axes, figure, panel, window, looks, style.gray)
+            map_layers.write_labels(axes, names[position], panel, window, looks)
 
-    captions = " ".join(dict.fromkeys(found.caption for found in names)).strip()
+    captions = " ".join(dict.fromkeys(labels.caption for labels in names)).strip()
     key = stack([key, paragraph(captions, style.width, style.size * 0.8, color=MUTED)])
     if points:
-        inches = map_zoom.circle_scale(figure, seen) * POINT
+        inches = map_zoom.circle_scale(figure, window) * POINT
         marks = [(text, share * inches) for text, share in map_zoom.circles(figure.sizes).key]
         key = stack([key, legends.circles("Population at the launch", marks, style)])
-    drawn = Block(math.ceil(count / columns) * (above + height + gap), draw)
-    spare = Block((room - drawn.height - key.height) / 2 if room else 0)
-    return stack([spare, drawn, spare, key])
+    panels = Block(math.ceil(count / columns) * (above + height + gap), draw)
+    spare = Block((room - panels.height - key.height) / 2 if room else 0)
+    return stack([spare, panels, spare, key])
 
 
 def em_width(text: str) -> float:
+    """Return the text's width in ems."""
     return width_of(text, 1) / POINT

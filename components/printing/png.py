@@ -17,6 +17,7 @@ COMPRESSION_LEVEL = 2
 
 
 def encode(rgba: NDArray[np.uint8], dpi: float, title: str) -> bytes:
+    """Return the pixels as a PNG file that records its resolution and title."""
     height, width, _ = rgba.shape
     rows = np.empty((height, 1 + 4 * width), np.uint8)
     rows[:, 0], rows[:, 1:] = NO_FILTER, rgba.reshape(height, -1)

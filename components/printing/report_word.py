@@ -48,7 +48,7 @@ STYLE_OF_ROLE = {
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def _text(text: str) -> str:
+def _xml_safe(text: str) -> str:
     return NOT_IN_XML.sub(" ", text)
 
 
@@ -68,7 +68,7 @@ def _set_styles(document: Document, gray: bool) -> None:
     reference.left_indent, reference.first_line_indent = Pt(18), Pt(-18)
 
 
-def _cell(
+def _cell_xml(
     table: Table, row: int, position: int, text: str, keep: bool, size: float, gray: bool
 ) -> str:
     column, header = table.columns[position], row < 0
@@ -84,22 +84,22 @@ def _cell(
     line += '<w:jc w:val="right"/>' if column.format else ""
     bold = "<w:b/>" if header or (row, column.key) in table.strong else ""
     type = f'<w:rPr>{bold}<w:sz w:val="{round(2 * size)}"/></w:rPr>'
-    words = "<w:br/>".join(f"<w:t>{part}</w:t>" for part in escape(_text(text)).split("\n"))
+    words = "<w:br/>".join(f"<w:t>{part}</w:t>" for part in escape(_xml_safe(text)).split("\n"))
     return (
         f"<w:tc><w:tcPr>{look}</w:tcPr><w:p><w:pPr>{line}</w:pPr><w:r>{type}{words}</w:r></w:p>"
         "</w:tc>"
     )
 
 
-def _grid(
+def _table_xml(
     table: Table, cells: list[list[str]], widths: dict[int, float], size: float, gray: bool
 ) -> str:
-    """As XML: python-docx takes a minute to fill in every county cell by cell."""
+    """Return the table as Word's XML: python-docx takes a minute for every county, cell by cell."""
     rows, short = [], len(cells) <= tables.MOST_ROWS_KEPT_TOGETHER
     for row, texts in enumerate([[column.label for column in table.columns], *cells], -1):
         repeated = "<w:tblHeader/>" if row < 0 else ""
         content = "".join(
-            _cell(table, row, p, texts[p], short or row < 2, size, gray) for p in widths
+            _cell_xml(table, row, p, texts[p], short or row < 2, size, gray) for p in widths
         )
         rows.append(f"<w:tr><w:trPr><w:cantSplit/>{repeated}</w:trPr>{content}</w:tr>")
     columns = "".join(f'<w:gridCol w:w="{round(w * TWIPS_IN_AN_INCH)}"/>' for w in widths.values())
@@ -112,16 +112,16 @@ def _grid(
 
 
 def _add_table(document: Document, table: Table, gray: bool) -> None:
-    document.add_heading(_text(table.title), 2)
+    document.add_heading(_xml_safe(table.title), 2)
     subtitle = f"{SIMULATED}. {table.subtitle}" if table.simulated else table.subtitle
-    last = document.add_paragraph(_text(subtitle), "Table Subtitle")
+    last = document.add_paragraph(_xml_safe(subtitle), "Table Subtitle")
     cells = table.cells(MOST_ROWS)
     size, parts = tables.document_layout(table, cells, WIDTH)
     for widths in parts:
-        last._p.addnext(parse_xml(_grid(table, cells, widths, size, gray)))
+        last._p.addnext(parse_xml(_table_xml(table, cells, widths, size, gray)))
         last = document.add_paragraph(style="Table Note")  # or Word would join two grids
     notes = (table.note, tables.truncation_note(table, MOST_ROWS), table.source)
-    last.add_run(_text(" ".join(filter(None, notes))))
+    last.add_run(_xml_safe(" ".join(filter(None, notes))))
 
 
 def _add_picture(document: Document, figure: Figure, gray: bool) -> None:
@@ -130,7 +130,7 @@ def _add_picture(document: Document, figure: Figure, gray: bool) -> None:
     )
     if (excess := picture.height / Inches(TALLEST_PICTURE)) > 1:
         picture.width, picture.height = int(picture.width / excess), int(picture.height / excess)
-    picture._inline.docPr.set("descr", _text(figure.title))  # python-docx has no alt text
+    picture._inline.docPr.set("descr", _xml_safe(figure.title))  # python-docx has no alt text
 
 
 def _set_page(document: Document, report: Report) -> None:
@@ -146,15 +146,16 @@ def _set_page(document: Document, report: Report) -> None:
 
 
 def render(report: Report, gray: bool) -> bytes:
+    """Return the report as a .docx file."""
     document = docx.Document()
     properties = document.core_properties
-    properties.title = _text(report.title)[:255]
+    properties.title = _xml_safe(report.title)[:255]
     properties.author, properties.comments = "PopCompare", ""
     _set_styles(document, gray)
     _set_page(document, report)
     for part in report.outline():
         if isinstance(part, Passage):
-            document.add_paragraph(_text(part.text), STYLE_OF_ROLE[part.role])
+            document.add_paragraph(_xml_safe(part.text), STYLE_OF_ROLE[part.role])
         elif isinstance(part, Table):
             _add_table(document, part, gray)
         else:

@@ -31,16 +31,18 @@ matplotlib.rcParams.update(fonts.STYLE)
 
 @dataclass(frozen=True)
 class Style:
+    """The width, type size and palette with which a figure is printed."""
+
     width: float
-    """Of the printed area."""
+    """The width of the printed area, in inches."""
     size: float
-    """Of body text, in points."""
+    """The size of body text, in points."""
     gray: bool = False
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Coordinates run from the top left of the printed area."""
+    """A matplotlib figure whose coordinates are inches from the top left of the printed area."""
 
     figure: Figure
     margin: float
@@ -49,6 +51,7 @@ class Sheet:
     def blank(
         cls, width: float, height: float, margin: float, kind: type[Figure] = Figure
     ) -> "Sheet":
+        """Return an empty white sheet of this size in inches."""
         figure = kind((width, height), dpi=144, facecolor="white")
         FigureCanvasAgg(figure)
         return cls(figure, margin)
@@ -57,7 +60,7 @@ class Sheet:
         return self
 
     def __exit__(self, *_: object) -> None:
-        """Free the pixels now: a figure is a cycle, and the collector comes round too seldom."""
+        """Free the pixels now: a figure is a reference cycle, which is collected too seldom."""
         vars(self.figure.canvas).pop("renderer", None)
         for axes in self.figure.axes:
             for artist in [*axes.patches, *axes.collections]:
@@ -66,7 +69,7 @@ class Sheet:
         self.figure.clear()
 
     def pixels(self, dpi: float) -> NDArray[np.uint8]:
-        """Rows of red, green, blue and opacity."""
+        """Return the drawn sheet as rows of red, green, blue and opacity."""
         self.figure.set_dpi(dpi)
         canvas = self.figure.canvas
         assert isinstance(canvas, FigureCanvasAgg)
@@ -74,14 +77,16 @@ class Sheet:
         return np.asarray(canvas.buffer_rgba())
 
     def at(self, x: float, y: float) -> tuple[float, float]:
+        """Return the point in matplotlib's inches, from the bottom left of the figure."""
         return self.margin + x, self.figure.get_figheight() - self.margin - y
 
     def add(self, artist: Artist) -> None:
+        """Add an artist whose coordinates come from `at`."""
         artist.set_transform(self.figure.dpi_scale_trans)
         self.figure.add_artist(artist)
 
     def text(self, x: float, y: float, text: str, size: float, **style: Any) -> None:
-        """One line, whose box starts at `y`."""
+        """Draw one line of text, whose box has its top at `y`."""
         style.setdefault("color", INK)
         left, base = self.at(x, y + size * POINT)
         self.figure.text(
@@ -91,23 +96,27 @@ class Sheet:
     def share(
         self, x: float, y: float, width: float, height: float
     ) -> tuple[float, float, float, float]:
+        """Return a box's left, bottom, width and height as shares of the figure."""
         left, bottom = self.at(x, y + height)
         across, up = self.figure.get_size_inches()
         return left / across, bottom / up, width / across, height / up
 
     def axes(self, x: float, y: float, width: float, height: float) -> Axes:
+        """Return new axes that fill the box."""
         return self.figure.add_axes(self.share(x, y, width, height))
 
 
 @dataclass(frozen=True)
 class Block:
-    """Something of a known height, drawn once its place is known."""
+    """A part of a sheet with a known height, drawn once its position is known."""
 
     height: float
     draw: Callable[[Sheet, float], None] = lambda sheet, top: None
 
 
 def stack(blocks: Sequence[Block]) -> Block:
+    """Return one block that holds the blocks from top to bottom."""
+
     def draw(sheet: Sheet, top: float) -> None:
         for block in blocks:
             block.draw(sheet, top)
@@ -117,6 +126,7 @@ def stack(blocks: Sequence[Block]) -> Block:
 
 
 def width_of(text: str, size: float, bold: bool = False) -> float:
+    """Return the text's width in inches, at a size in points."""
     # In some scripts letters join, so only whole words can be measured.
     pieces = text if fonts.is_plain(text) else re.split("( )", text)
     return sum(_piece_width(piece, bold) for piece in pieces) * size * POINT
@@ -137,7 +147,10 @@ def _piece_width(piece: str, bold: bool) -> float:
 
 
 def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:
-    """Lines that fit. A word that is too long for any line is broken, but never before a mark."""
+    """Return the text as lines that fit the width in inches.
+
+    A word that is too long for any line is broken, but never before a combining mark.
+    """
 
     def fits(line: str) -> bool:
         return width_of(line, size, bold) <= width + 1e-6
@@ -166,6 +179,7 @@ def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:
 
 
 def paragraph(text: str, width: float, size: float, bold: bool = False, color: str = INK) -> Block:
+    """Return the text as a block, wrapped to the width."""
     lines, pitch = wrap(text, width, size, bold), size * POINT * LEADING
 
     def draw(sheet: Sheet, top: float) -> None:

@@ -26,10 +26,10 @@ SMALLEST_SHARE_OF_SIZE = 0.6
 
 
 def body(table: Table, style: Style, room: float | None) -> Block:
-    """Where the room is fixed, the type shrinks first, and then the last rows go."""
+    """Return the table as a block. To fit `room`, the type shrinks and then the last rows go."""
     rows, size = MOST_ROWS, style.size
     while True:
-        block = _set(table, rows, Style(style.width, size, style.gray))
+        block = _table_block(table, rows, Style(style.width, size, style.gray))
         if room is None or block.height <= room or rows == 1:
             return Block(room or block.height, block.draw)
         if size > style.size * SMALLEST_SHARE_OF_SIZE:
@@ -41,7 +41,7 @@ def body(table: Table, style: Style, room: float | None) -> Block:
 def column_widths(
     table: Table, cells: list[list[str]], width: float, size: float, widest: float = 0.45
 ) -> list[dict[int, float]]:
-    """For the table and each continuation, the inches of each column by its position."""
+    """Return each column's inches by its position, for the table and for each continuation."""
     pad = size * POINT * 0.9
     widths = []
     for position, column in enumerate(table.columns):
@@ -67,29 +67,32 @@ def column_widths(
 def document_layout(
     table: Table, cells: list[list[str]], width: float
 ) -> tuple[float, list[dict[int, float]]]:
-    """The type's size and the columns. Smaller type and wrapped names beat a continuation."""
-    tried = []
+    """Return the type size and column widths for a table in a report.
+
+    Smaller type and wrapped names are preferred to a continuation.
+    """
+    layouts = []
     for size, widest in DOCUMENT_SETTINGS:
-        tried.append((size, column_widths(table, cells, width, size, widest)))
-        if len(tried[-1][1]) == 1:
+        layouts.append((size, column_widths(table, cells, width, size, widest)))
+        if len(layouts[-1][1]) == 1:
             break
-    return min(tried, key=lambda found: len(found[1]))
+    return min(layouts, key=lambda layout: len(layout[1]))
 
 
 def truncation_note(table: Table, rows: int) -> str:
-    """What to say under a table that shows only so many rows."""
+    """Return the note for a table cut to this many rows, or "" if no row is lost."""
     total = len(table.displayed)
     if total <= rows:
         return ""
     return f"The first {rows:,} of {total:,} rows. The CSV and xlsx files hold them all."
 
 
-def _set(table: Table, most: int, style: Style) -> Block:
+def _table_block(table: Table, most: int, style: Style) -> Block:
     cells, size = table.cells(most), style.size * 0.95
     header, blocks = [column.label for column in table.columns], []
     for columns in column_widths(table, cells, style.width, size):
         blocks += [
-            _row(table, row, texts, columns, size, style.gray)
+            _row_block(table, row, texts, columns, size, style.gray)
             for row, texts in enumerate([header, *cells], -1)
         ]
         blocks.append(Block(size * POINT * 0.9))
@@ -97,7 +100,7 @@ def _set(table: Table, most: int, style: Style) -> Block:
     return stack(blocks)
 
 
-def _row(
+def _row_block(
     table: Table, row: int, texts: list[str], columns: dict[int, float], size: float, gray: bool
 ) -> Block:
     em, header = size * POINT, row < 0
@@ -144,5 +147,6 @@ def _row(
 
 
 def as_gray(color: str) -> str:
+    """Return a hex color's lightness as a matplotlib gray, from "0" (black) to "1"."""
     red, green, blue = bytes.fromhex(color[1:])
     return str((0.3 * red + 0.59 * green + 0.11 * blue) / 255)

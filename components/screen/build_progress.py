@@ -1,4 +1,4 @@
-"""The progress of downloading and building."""
+"""The panel that shows the progress of downloading and building studies."""
 
 import time
 from typing import Any
@@ -22,18 +22,20 @@ def _bar(status: background_build.Status) -> list[Component]:
 def progress_panel(
     status: background_build.Status, study: str = "", then_open: bool = False
 ) -> Component:
-    """It polls while it is on the page, and redraws the page at a failure or when work is done.
+    """Return a progress bar that polls, and redraws the page at a failure or when work is done.
 
-    Given a study, it waits only for that one; `then_open` opens it on the same page.
+    Given a study, it waits only for that one; `then_open` opens that study on the same page.
     """
     bar = html.Div(_bar(status), id="preparing", role="status")
-    known = {"study": study, "open": then_open, "problems": len(status.problems)}
-    goal = dcc.Store(id="preparing-goal", data=known)
+    goal_data = {"study": study, "open": then_open, "problems": len(status.problems)}
+    goal = dcc.Store(id="preparing-goal", data=goal_data)
     poll = dcc.Interval(id="preparing-poll", interval=POLL_MS)
     return html.Div([bar, goal, poll], className="preparing")
 
 
 def connect(app: dash.Dash) -> None:
+    """Register the callback that updates the progress panel."""
+
     @app.callback(
         Output("preparing", "children"),
         Input("preparing-poll", "n_intervals"),
@@ -55,5 +57,5 @@ def connect(app: dash.Dash) -> None:
 
 
 def redraw() -> None:
-    """From a callback: draw the page again, though its address is the same."""
+    """Make the browser draw the page again at the same address. Call this from a callback."""
     dash.set_props("redraw", {"data": time.time()})

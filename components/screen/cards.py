@@ -1,4 +1,4 @@
-"""A figure with its title, notes and downloads."""
+"""Cards: a figure with its title, notes and downloads, or an error message."""
 
 import json
 from collections.abc import Sequence
@@ -25,6 +25,7 @@ KEY_SHAPES = {
 
 
 def card(kind: str, view: View, controls: Sequence[Component | None] = ()) -> Component:
+    """Return the figure of this kind in a card, with `controls` above it."""
     figure = figures.make(kind, view)
     badge = html.Span("Simulated", className="badge") if figure.simulated else None
     head = html.Header(
@@ -48,13 +49,13 @@ def _body(figure: Figure, kind: str, view: View) -> list[Component]:
     return _chart_body(figure, kind)
 
 
-def _key(trace: Trace) -> Component:
-    faded = f"{trace.color}{round(255 * trace.opacity):02x}"
-    return maps.legend_key(trace.label, faded, KEY_SHAPES.get(trace.mark, ""))
+def _trace_key(trace: Trace) -> Component:
+    translucent = f"{trace.color}{round(255 * trace.opacity):02x}"
+    return maps.legend_key(trace.label, translucent, KEY_SHAPES.get(trace.mark, ""))
 
 
 def _chart_body(chart: Chart, kind: str) -> list[Component]:
-    keys = [_key(chart.traces[position]) for position in chart_layout.legend_traces(chart)]
+    keys = [_trace_key(chart.traces[position]) for position in chart_layout.legend_traces(chart)]
     if chart.extrapolated_span:
         keys.append(maps.legend_key("Extrapolated", palettes.SHADE_KEY, ""))
     plots = [
@@ -83,7 +84,7 @@ def _downloads(figure: Figure, kind: str, view: View) -> Component:
     base, query = links.address(f"/export/{kind}"), view.query()
     is_table = isinstance(figure, Table)
     formats = export.TABLES if is_table else (*export.PICTURES, "csv")
-    found: list[Component] = [
+    buttons: list[Component] = [
         html.A(
             "GeoJSON" if format == "geojson" else format.upper(),
             href=f"{base}.{format}?{export.link_query(format, query)}",
@@ -94,15 +95,18 @@ def _downloads(figure: Figure, kind: str, view: View) -> Component:
     ]
     if not isinstance(figure, Table) or len(figure.displayed) <= tables.LONGEST_PLAIN:
         request = json.dumps({"base": base, "query": query, "title": figure.title})
-        found.append(html.Button("Export…", className="button small", **{"data-export": request}))
-    collects = {"data-collect": kind, "aria-label": f"Add to report: {figure.title}"}
-    found.append(
-        html.Button("+ Report", title="Add to report", className="button small", **collects)
+        buttons.append(html.Button("Export…", className="button small", **{"data-export": request}))
+    collect_attributes = {"data-collect": kind, "aria-label": f"Add to report: {figure.title}"}
+    buttons.append(
+        html.Button(
+            "+ Report", title="Add to report", className="button small", **collect_attributes
+        )
     )
-    return html.Div(found, className="downloads")
+    return html.Div(buttons, className="downloads")
 
 
 def problem_card(message: str, *actions: Component) -> Component:
+    """Return a card with an error message, and links that may resolve it."""
     return html.Div(
         [html.P(message), html.Div(list(actions), className="chips")],
         className="card problem",

@@ -1,4 +1,4 @@
-"""A chart as a plotly figure. Plain dictionaries: validating them would cost more than the data."""
+"""A chart as a plotly figure, in plain dictionaries because plotly's validation is slow."""
 
 import html
 import math
@@ -22,24 +22,24 @@ HOVER_CHARACTERS = 44
 
 
 def escape_label(text: str, width: int = 0) -> str:
-    """plotly reads tags, entities and %{…} in labels; a user's text must stay text."""
+    """Return text with plotly's tags, entities and %{…} escaped, wrapped to `width` if given."""
     lines = [text]
     if width and len(text) > width:
         lines = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
     return "<br>".join(html.escape(line, quote=False).replace("%{", "%&#123;") for line in lines)
 
 
-def _brief(label: str) -> str:
-    """Short enough to stand under a bar on a phone.
+def _abbreviate(label: str) -> str:
+    """Return the label with thousands abbreviated, to fit under a bar on a phone.
 
-    >>> _brief("10,000 to 250,000")
+    >>> _abbreviate("10,000 to 250,000")
     '10k to 250k'
     """
     return re.sub(r"(?<![\d,])(\d{1,3}),000(?![\d,])", r"\1k", label)
 
 
 def split_into_columns(chart: Chart) -> list[Chart]:
-    """A long list of dots runs on in columns, side by side."""
+    """Return a long list of dots as several charts to set side by side; any other as it is."""
     if not chart.is_a_list:
         return [chart]
     wanted = -(-len(chart.categories) // MOST_ROWS_IN_A_COLUMN)
@@ -47,6 +47,7 @@ def split_into_columns(chart: Chart) -> list[Chart]:
 
 
 def height_of(chart: Chart) -> int:
+    """Return the chart's least height in pixels."""
     if not chart.sideways:
         return max(300, 2 * AXIS_PIXELS + (LINE_PIXELS + 4) * len(chart_layout.end_labels(chart)))
     bars, marks = chart.bars_in_a_group, {trace.mark for trace in chart.traces}
@@ -64,18 +65,18 @@ def height_of(chart: Chart) -> int:
     return 70 + len(chart.categories) * row
 
 
-def _values(values: Any) -> list[float | None]:
+def _json_numbers(values: Any) -> list[float | None]:
     rounded = np.asarray(values, float).round(4).tolist()
     return [value if math.isfinite(value) else None for value in rounded]
 
 
 def _hovers_by_row(chart: Chart) -> bool:
-    """A bar may be too short to hit, so its whole row stands for it, in one box."""
+    """Whether one tooltip covers a whole row, since a bar may be too short to point at."""
     return bool(chart.sideways and chart.bars_in_a_group)
 
 
-def _beyond_the_row(trace: Trace, chart: Chart) -> list[str]:
-    """What each mark's name adds to its row's, which heads the box."""
+def _hover_suffixes(trace: Trace, chart: Chart) -> list[str]:
+    """Return each mark's name without its row's name, which already heads the tooltip."""
     rows = (chart.categories[round(float(row))] for row in trace.x)
     rests = (n.removeprefix(row).strip(",: ") for n, row in zip(trace.names, rows, strict=True))
     return [f"<br>{escape_label(rest, HOVER_CHARACTERS)}" if rest else "" for rest in rests]
@@ -88,15 +89,15 @@ def _traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
     named = f"{escape_label(trace.label)}: " if trace.label else ""
     reading = "" if trace.mark == "cloud" else f"<br>{named}<b>{value}</b>"
     common = {
-        along: _values(trace.x),
-        across: _values(trace.y),
+        along: _json_numbers(trace.x),
+        across: _json_numbers(trace.y),
         "name": escape_label(trace.label),
         "hovertext": [escape_label(name, HOVER_CHARACTERS) for name in trace.names],
         "customdata": list(trace.links),
         "hovertemplate": f"{where}{reading}<extra></extra>",
     }
     if _hovers_by_row(chart):
-        common["hovertext"] = _beyond_the_row(trace, chart) if trace.names else [""] * len(trace.y)
+        common["hovertext"] = _hover_suffixes(trace, chart) if trace.names else [""] * len(trace.y)
         common["hovertemplate"] = f"{named}<b>{value}</b>%{{hovertext}}<extra></extra>"
     color = list(trace.colors) or trace.color
     bar = {
@@ -108,13 +109,17 @@ def _traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
         return [common | bar]
     if trace.mark == "spans":
         lengths = np.asarray(trace.y, float) - np.asarray(trace.low, float)
-        span = {across: _values(lengths), "base": _values(trace.low), "width": trace.thickness}
+        span = {
+            across: _json_numbers(lengths),
+            "base": _json_numbers(trace.low),
+            "width": trace.thickness,
+        }
         return [common | bar | span | {"hovertemplate": f"{where}<extra></extra>"}]
     if trace.mark == "band":
         dotted = {"width": 0.8, "dash": "dot", "color": trace.color}
         edge = {"mode": "lines", "line": dotted, "hoverinfo": "skip", "x": common["x"]}
         filled = {"y": common["y"], "fill": "tonexty", "fillcolor": f"{trace.color}30"}
-        return [edge | {"y": _values(trace.low)}, edge | filled]
+        return [edge | {"y": _json_numbers(trace.low)}, edge | filled]
     if trace.mark in chart_layout.LINES:
         dash = "dash" if trace.mark == "dashes" else "solid"
         line = {
@@ -134,8 +139,10 @@ def _traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
     return [common | {"mode": "markers", "marker": marker, "cliponaxis": False}]
 
 
-def _beside(chart: Chart, labels: list[chart_layout.EndLabel], side: str) -> list[dict[str, Any]]:
-    """Labels that keep apart, each led to its line in the line's colour."""
+def _leader_annotations(
+    chart: Chart, labels: list[chart_layout.EndLabel], side: str
+) -> list[dict[str, Any]]:
+    """Return annotations that do not overlap, each with a leader in its line's color."""
     low, high = chart_layout.value_range(chart)
     gap = LINE_PIXELS * (high - low) / (height_of(chart) - AXIS_PIXELS)
     places = chart_layout.spaced_positions([label.y for label in labels], gap, low, high)
@@ -158,13 +165,13 @@ def _beside(chart: Chart, labels: list[chart_layout.EndLabel], side: str) -> lis
     ]
 
 
-def _value_beside(label: chart_layout.EndLabel) -> dict[str, Any]:
+def _value_annotation(label: chart_layout.EndLabel) -> dict[str, Any]:
     place = {"x": label.x, "y": label.y, "xanchor": "left", "xshift": 2}
     return place | {"text": escape_label(label.text), "showarrow": False, "font": {"size": 11}}
 
 
-def _pixels(letter: str) -> float:
-    """A little more than it takes in the usual fonts: the browser's own is not known here."""
+def _letter_pixels(letter: str) -> float:
+    """Return a generous estimate of a letter's width, since the browser's font is unknown."""
     if letter in "mwMW%" or unicodedata.east_asian_width(letter) in "WF":
         return 12
     if letter in " iljtfrI.,:'()-":
@@ -172,8 +179,10 @@ def _pixels(letter: str) -> float:
     return 9 if letter.isupper() else 7.2
 
 
-def _room_for(labels: list[chart_layout.EndLabel]) -> float:
-    return max((LEADER_PIXELS + 3 + sum(map(_pixels, label.text)) for label in labels), default=0)
+def _margin_for(labels: list[chart_layout.EndLabel]) -> float:
+    return max(
+        (LEADER_PIXELS + 3 + sum(map(_letter_pixels, label.text)) for label in labels), default=0
+    )
 
 
 def _shading(start: float, end: float) -> dict[str, Any]:
@@ -192,6 +201,7 @@ def _shading(start: float, end: float) -> dict[str, Any]:
 
 
 def plotly_figure(chart: Chart) -> dict[str, Any]:
+    """Return the chart as plotly's `data` and `layout`."""
     axis: dict[str, Any] = {
         "fixedrange": True,
         "automargin": True,
@@ -217,7 +227,7 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
         width = ROW_LABEL_CHARACTERS if chart.sideways else CLASS_LABEL_CHARACTERS
         along |= {
             "tickvals": list(range(count)),
-            "ticktext": [escape_label(_brief(c), width) for c in chart.categories],
+            "ticktext": [escape_label(_abbreviate(c), width) for c in chart.categories],
             "tickangle": 0,
         }
         along |= {"range": [count - 0.5, -0.5] if chart.sideways else [-0.5, count - 0.5]}
@@ -244,17 +254,17 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
     if span := chart.extrapolated_span:
         shapes.append(_shading(*span))
     beside_bars = chart_layout.bar_labels(chart)
-    right = max(14, _room_for([*ends, *beside_bars]))
+    right = max(14, _margin_for([*ends, *beside_bars]))
     layout = {
         "xaxis": x,
         "yaxis": y,
         "shapes": shapes,
         "annotations": [
-            *_beside(chart, starts, "left"),
-            *_beside(chart, ends, "right"),
-            *map(_value_beside, beside_bars),
+            *_leader_annotations(chart, starts, "left"),
+            *_leader_annotations(chart, ends, "right"),
+            *map(_value_annotation, beside_bars),
         ],
-        "margin": {"l": 8 + _room_for(starts), "r": right, "t": 8, "b": 8},
+        "margin": {"l": 8 + _margin_for(starts), "r": right, "t": 8, "b": 8},
         "showlegend": False,
         "bargap": 1 - chart_layout.GROUP_WIDTH,
         "barmode": "group" if chart.grouped else "overlay",

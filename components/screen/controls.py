@@ -17,17 +17,20 @@ TYPING_PAUSE_MS = 600
 def binding_properties(
     setting: Setting[Any], value: Any, place: str = "page", clears: Sequence[str] = (), **state: Any
 ) -> dict[str, Any]:
-    """The properties that tie a control to the address. `state` overrides what the script reads."""
-    usual: dict[str, Any] = {
+    """Return the properties that tie a control to the address.
+
+    `state` overrides what assets/navigation.js reads about the control.
+    """
+    default_state: dict[str, Any] = {
         "served": setting.format(value),
         "default": setting.format(setting.default),
         "clears": list(clears),
     }
     if isinstance(setting, Number):
-        usual["bounds"] = [setting.low, setting.high]
+        default_state["bounds"] = [setting.low, setting.high]
     return {
         "id": {"type": "control", "key": setting.key, "place": place},
-        "data-state": json.dumps(usual | state),
+        "data-state": json.dumps(default_state | state),
     }
 
 
@@ -40,16 +43,16 @@ def control(
     clears: Sequence[str] = (),
     **props: Any,
 ) -> Component:
-    """`options` and `value` stand in where they depend on the study.
+    """Return the input that suits the setting's type, tied to the address.
 
-    `clears` names the settings that a change makes meaningless. `place` tells apart two controls
-    of one setting.
+    Pass `options` and `value` where they depend on the study. `clears` names the settings that a
+    change makes meaningless. `place` tells apart two controls of one setting.
     """
     value = view[setting] if value is None else value
     text = setting.format(value)
     default = setting.format(setting.default)
-    words = {"label": setting.label, "description": setting.help or None}
-    common = binding_properties(setting, value, place, clears) | words | props
+    labels = {"label": setting.label, "description": setting.help or None}
+    common = binding_properties(setting, value, place, clears) | labels | props
     if isinstance(setting, Switch):
         return dmc.Switch(**common | {"id": common["id"] | {"type": "switch"}}, checked=value)
     if isinstance(setting, Number):
@@ -78,7 +81,7 @@ def control(
 def clearable_select(
     view: View, setting: Setting[Any], options: Options, blank: str, **props: Any
 ) -> Component:
-    """A choice that can be cleared."""
+    """Return a menu that can be cleared, and then shows `blank`."""
     clear = {"aria-label": f"Clear {setting.label.lower()}"}
     return control(
         view, setting, options, placeholder=blank, clearable=True, clearButtonProps=clear, **props
@@ -86,14 +89,14 @@ def clearable_select(
 
 
 def inline_control(view: View, setting: Setting[Any], *arguments: Any, **props: Any) -> Component:
-    """A small control with its label beside it."""
+    """Return a small control with its label beside it."""
     return control(
         view, setting, *arguments, size="xs", className="inline", description=None, **props
     )
 
 
 def area_search(key: str, label: str, placeholder: str = "Name or code", **props: Any) -> Component:
-    """The server suggests areas as one types. `key` is the setting that takes the choice."""
+    """Return a search box in which the server suggests areas. The choice goes to setting `key`."""
     return dmc.Select(
         id={"type": "search", "key": key},
         label=label,

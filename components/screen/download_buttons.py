@@ -1,4 +1,4 @@
-"""The buttons that start a download, and what is said before and after one."""
+"""The buttons that download a study's source files, and the notices before and after."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,7 +20,7 @@ from core.studies.definition import Definition
 def button(
     definition: Definition, label: str = "Get this study", style: str = "small"
 ) -> Component:
-    """It fetches the study's files and its teachers', and states their size."""
+    """Return a button that downloads a study and its training studies, and states the size."""
     size = download.describe_size(background_build.sources_to_download([definition]))
     return html.Button(
         f"{label} ({size})",
@@ -30,7 +30,7 @@ def button(
 
 
 def second_copy_notice(sources: Sequence[Source]) -> list[Any]:
-    """Words for a paragraph beside a button, if a second copy might be used."""
+    """Return the contents of a paragraph that warns of second copies, if any might be used."""
     try:
         if not second_copies.may_serve(sources):
             return []
@@ -40,7 +40,10 @@ def second_copy_notice(sources: Sequence[Source]) -> list[Any]:
 
 
 def failure_notice(status: background_build.Status) -> Component | None:
-    """What went wrong, in brief. The causes name folders, so only the operator sees them."""
+    """Return a brief notice of failed downloads, or None if there are none.
+
+    The causes name folders, so only the operator sees them.
+    """
     problems = background_build.unresolved_problems(status)
     if not problems:
         return None
@@ -53,7 +56,7 @@ def failure_notice(status: background_build.Status) -> Component | None:
 
 
 def download_offer(definition: Definition) -> Component | None:
-    """In place of a study that lacks its files: the way to get them, or how that is going."""
+    """Return the download button or progress for a study that lacks files; None if remote."""
     if not requester.is_at_this_machine():
         return None
     status = background_build.status()
@@ -75,7 +78,7 @@ def download_offer(definition: Definition) -> Component | None:
 
 
 def start_downloads(definitions: Sequence[Definition]) -> None:
-    """From a button's callback."""
+    """Start downloading the studies if the request is local. Call this from a button's callback."""
     if not requester.is_at_this_machine():
         return
     if background_build.start(definitions, fetch=True):
@@ -86,9 +89,11 @@ def start_downloads(definitions: Sequence[Definition]) -> None:
 
 
 def connect(app: dash.Dash) -> None:
+    """Register the callback of the download buttons."""
+
     @app.callback(Input({"type": "get-study", "study": ALL}, "n_clicks"), prevent_initial_call=True)
     def get_study(clicks: list[int | None]) -> None:
-        # It is also called when such buttons appear or go.
+        # Dash also calls this when such buttons appear or disappear.
         pressed = dash.ctx.triggered_id
         if pressed and len(dash.ctx.triggered) == 1 and dash.ctx.triggered[0]["value"]:
             definition = catalog.definitions().get(pressed["study"])

@@ -22,6 +22,7 @@ def _radios(setting: Choice) -> Component:
 
 
 def dialog() -> list[Component]:
+    """Return the export dialog and the store that says which figure it exports."""
     form = [
         dmc.TextInput(
             id="export-title",
@@ -62,6 +63,7 @@ def dialog() -> list[Component]:
 
 
 def connect(app: dash.Dash) -> None:
+    """Register the browser's callback that composes the preview's and the files' addresses."""
     app.clientside_callback(
         ClientsideFunction("popcompare", "exportAddresses"),
         Output("export-preview", "src"),

@@ -1,4 +1,4 @@
-"""What the main map shows, for which methods, and in which year."""
+"""The main map's controls: what it shows, for which methods, and in which year."""
 
 import dash_mantine_components as dmc
 import numpy as np
@@ -14,6 +14,7 @@ from core.evaluation.extrapolation_dates import median_start
 
 
 def map_controls(view: View, *more: Component) -> list[Component | None]:
+    """Return the row of small maps and the row of controls, which ends with `more`."""
     quantity, results = maps.shown_quantity(view), view.results
     others = {id: view.label(id) for id in results.methods if id != view.method()}
     choices = [inline_control(view, maps.SHOW, maps.quantities(view), quantity)]
@@ -30,7 +31,10 @@ def map_controls(view: View, *more: Component) -> list[Component | None]:
 
 
 def year_slider(view: View, quantity: str) -> Component | None:
-    """From a map that has no earlier years, such as the errors, it leads to growth."""
+    """Return the slider of years, or None if there is only one.
+
+    On a map that has no earlier years, such as the errors, sliding back switches to growth.
+    """
     years, times = map_year.years(view), view.study.inputs.times.tolist()
     if len(years) < 2:
         return None
@@ -84,6 +88,7 @@ def _measured_until(view: View, quantity: str) -> float:
 
 
 def clear_selection_link(view: View) -> Component | None:
+    """Return the chip that clears the areas picked from a chart, or None if none are picked."""
     if not view[map_frame.PICK]:
         return None
     return links.link(

@@ -21,6 +21,7 @@ NAME_PIXELS = (11.5, 9.5)
 
 
 def hover_payload(figure: Map) -> dict[str, Any]:
+    """Return the map's tooltips for the browser: each area's name and formatted values."""
     table = figure.table
     return {
         "names": table["name"].tolist(),
@@ -32,53 +33,57 @@ def hover_payload(figure: Map) -> dict[str, Any]:
 
 
 def outlines_address(shapes: Shapes, framed_by: tuple[tuple[str, str], ...]) -> str:
+    """Return the address of the outlines within the frame that these settings choose."""
     return links.address(f"/outlines/{shapes.fingerprint}.json", urlencode(framed_by))
 
 
 def _colors(figure: Map) -> list[str]:
-    """By class, from NOT_SELECTED up."""
+    """Return the color of each class, starting at NOT_SELECTED."""
     return ["transparent", NO_DATA_COLOR, *figure.scale.colors]
 
 
 def closeup_payload(figure: Map, width: int, height: int) -> dict[str, Any]:
-    """For panels of this size in pixels: the names, and where the finer outlines are."""
+    """Return the placed labels and finer outlines' addresses, for panels of this size in pixels."""
     from components.printing.maps import em_width  # matplotlib is slow to import
 
-    seen, level, colors = (
+    window, level, colors = (
         map_zoom.window(figure, width, height),
         map_zoom.detail_level(figure),
         _colors(figure),
     )
     panels = []
     for panel in figure.panels:
-        found = map_labels.place_labels(figure, panel, seen, NAME_PIXELS, em_width)
+        labels = map_labels.place_labels(figure, panel, window, NAME_PIXELS, em_width)
         names = [
             {
-                "lines": [(line, round(em_width(line) * found.size, 1)) for line in name.lines],
+                "lines": [(line, round(em_width(line) * labels.size, 1)) for line in name.lines],
                 "box": name.box.round(1).tolist(),
                 "light": name.inside
                 and palettes.is_dark(colors[panel.classes[name.area] - NOT_SELECTED]),
                 "dot": None if name.dot is None else name.dot.round(1).tolist(),
                 "leader": None if name.leader is None else name.leader.round(1).tolist(),
             }
-            for name in found.names
+            for name in labels.names
         ]
-        panels.append({"names": names, "size": found.size, "caption": found.caption})
+        panels.append({"names": names, "size": labels.size, "caption": labels.caption})
     base, query = f"/outlines/{figure.shapes.fingerprint}/{level}", urlencode(figure.framed_by)
-    states = map_zoom.visible_states(figure, seen) if level else []
+    states = map_zoom.visible_states(figure, window) if level else []
     detail = {state: links.address(f"{base}/{state}.json", query) for state in states}
     return {"panels": panels, "line": map_labels.LINE, "detail": detail}
 
 
 def paint_payload(figure: Map, kind: str, view: View) -> dict[str, Any]:
-    close = map_labels.needs_labels(figure) or map_zoom.detail_level(figure)
+    """Return what assets/map.js paints: each panel's classes, the colors, and data addresses."""
+    needs_closeup = map_labels.needs_labels(figure) or map_zoom.detail_level(figure)
     return {
         "kind": kind,
         "outlines": outlines_address(figure.shapes, figure.framed_by),
         "hover": links.address(
             f"/hover/{kind}.json", view.query(zoom=None, flow_zoom=None, pick=None, labels=None)
         ),
-        "closeup": links.address(f"/closeup/SIZE/{kind}.json", view.query()) if close else None,
+        "closeup": links.address(f"/closeup/SIZE/{kind}.json", view.query())
+        if needs_closeup
+        else None,
         "hidden": map_zoom.hidden_states(figure),
         "labels": view[map_frame.LABELS],
         "colours": _colors(figure),
@@ -99,13 +104,15 @@ def paint_payload(figure: Map, kind: str, view: View) -> dict[str, Any]:
 
 
 def map_body(figure: Map, kind: str, view: View) -> list[Component]:
-    drawn = {"data-map": json.dumps(paint_payload(figure, kind, view), separators=(",", ":"))}
+    """Return the map's legend, and the element in which assets/map.js draws it."""
+    attributes = {"data-map": json.dumps(paint_payload(figure, kind, view), separators=(",", ":"))}
     count = len(figure.panels)
     many = " many" if count > 4 else ""
-    return [_legend(figure), html.Div(className=f"map panels-{count}{many}", **drawn)]
+    return [_legend(figure), html.Div(className=f"map panels-{count}{many}", **attributes)]
 
 
 def legend_key(label: str, color: str, shape: str = "") -> Component:
+    """Return one entry of a legend. `shape` is a CSS class for its swatch."""
     return html.Span(label, className=f"key {shape}", style={"--key": color})
 
 

@@ -21,14 +21,17 @@ MOST_OUTLINED, DOT_RADIUS = 600, 7
 
 
 def match_map(study: Study, codes: Sequence[str]) -> Component | None:
-    """Of the states that the file touches, so that one state's gaps can be seen."""
+    """Return a map of the matched areas, or None without outlines or matches.
+
+    It shows only the states that the file touches, so that one state's gaps can be seen.
+    """
     areas = study.areas
     matched = np.isin(areas.codes, codes)
     if not study.shapes or not matched.any():
         return None
     states = np.unique(areas.states[matched])
     shown = np.isin(areas.states, states)
-    if shown.mean() > 0.5:  # a state that is lacking is then news
+    if shown.mean() > 0.5:  # a missing state is then worth showing
         shown[:] = True
     shapes = study.shapes.frame(shown)
     states = np.unique(areas.states[shown])
@@ -57,11 +60,11 @@ def _png(shapes: Shapes, matched: Mask) -> bytes:
     image = Image.new("RGBA", tuple(SIZE.tolist()))
     draw = ImageDraw.Draw(image)
 
-    def placed(points: np.ndarray) -> np.ndarray:
+    def to_pixels(points: np.ndarray) -> np.ndarray:
         return (points - (low + high) / 2) * (scale, -scale) + SIZE / 2
 
     outlines = shapes.areas
-    points, ends = placed(outlines.points), outlines.rings
+    points, ends = to_pixels(outlines.points), outlines.rings
     if len(points):
         (x, y), (next_x, next_y) = points.T, np.roll(points, -1, axis=0).T
         crossed = next_x * y - x * next_y
@@ -77,11 +80,11 @@ def _png(shapes: Shapes, matched: Mask) -> bytes:
             if line:
                 draw.line(corners, line, 2)
     if shapes.points:
-        centers = placed(shapes.centers)
+        centers = to_pixels(shapes.centers)
         for these, color in ((~matched, UNMATCHED), (matched, MATCHED)):
             for center in centers[these & np.isfinite(centers[:, 0])].tolist():
                 draw.circle(center, DOT_RADIUS if len(centers) < 2000 else DOT_RADIUS / 2, color)
-    borders = placed(shapes.borders.points)
+    borders = to_pixels(shapes.borders.points)
     for start, end in zip(shapes.borders.rings, shapes.borders.rings[1:], strict=False):
         draw.line(borders[start:end].ravel().tolist(), BORDER, 2)
     file = io.BytesIO()

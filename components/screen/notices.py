@@ -1,4 +1,4 @@
-"""What stands between the controls and the page."""
+"""The notices between the toolbar and the page."""
 
 import contextlib
 from typing import Any
@@ -18,35 +18,35 @@ DOWNLOAD_LABEL = "Get the real Census and IRS data"
 
 
 def notices(view: View) -> Component:
-    """What the reader must know first: that the data is invented, or that a method cannot run."""
-    found = []
+    """Return the notices to read first: simulated data, a failed download, or missing methods."""
+    items = []
     if view.study.about.simulated:
-        found.append(_simulated(background_build.real_study_for(view.study.about.id)))
-    elif failed := _failed_download(view):
-        found.append(html.Div(failed, className="notice"))
+        items.append(_simulated_notice(background_build.real_study_for(view.study.about.id)))
+    elif failure := _failed_download_notice(view):
+        items.append(html.Div(failure, className="notice"))
     with contextlib.suppress(UserError):  # the page itself shows that error
-        found += [html.P(text, className="notice") for text in view.results.absent()]
-    return html.Div(found, className="notices")
+        items += [html.P(text, className="notice") for text in view.results.absent()]
+    return html.Div(items, className="notices")
 
 
-def _simulated(real: Definition) -> Component:
+def _simulated_notice(real: Definition) -> Component:
     status = background_build.status()
     words = [
         html.Strong("Simulated data. "),
         "The people, their moves and their records are invented.",
     ]
-    way, warning = _way_to_real_data(real, status)
+    action, warning = _real_data_action(real, status)
     small_print = html.P(warning, className="small-print") if warning else None
     has_failed = status.was_download_for(real.id) and real.missing()
     failures = download_buttons.failure_notice(status) if has_failed else None
     text = html.Div([html.P(words), small_print])
-    return html.Div([text, way, failures], className="notice simulated")
+    return html.Div([text, action, failures], className="notice simulated")
 
 
-def _way_to_real_data(
+def _real_data_action(
     real: Definition, status: background_build.Status
 ) -> tuple[Component, list[Any]]:
-    """A link, a button or the progress; and what must be said before the button is pressed."""
+    """Return a link, button or progress bar for the real study, and any warning to go with it."""
     if status.running and real.id in status.fetching and real.id not in status.built:
         return build_progress.progress_panel(status, real.id, then_open=True), []
     if not real.missing():
@@ -67,8 +67,8 @@ def _way_to_real_data(
     return download_buttons.button(real, label, "primary"), warning
 
 
-def _failed_download(view: View) -> Component | None:
-    """A study opens as soon as it can, so what its download lost is told here."""
+def _failed_download_notice(view: View) -> Component | None:
+    """Return a notice of files that failed to download, since a study may open without them."""
     status, definition = background_build.status(), catalog.definitions().get(view.study.about.id)
     if not status.lost or not definition or not requester.is_at_this_machine():
         return None

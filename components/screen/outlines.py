@@ -35,7 +35,7 @@ def _paths(outlines: Outlines, frame: Shapes, parts: int = 1) -> list[str]:
 
 
 def outlines_payload(shapes: Shapes) -> dict[str, Any]:
-    """A path for each area, and one for all the borders."""
+    """Return an SVG path for each area, and one for all the borders."""
     return _payload(shapes, _paths(shapes.borders, shapes))
 
 
@@ -49,12 +49,16 @@ def _payload(shapes: Shapes, borders: list[str]) -> dict[str, Any]:
 
 
 def whole_map_payload(ground: MapGeometry, sizes: Array) -> dict[str, Any]:
-    """`parts` cuts the borders up by state, so that a zoom can replace some."""
+    """Return the whole map's outlines, area codes and, for places, circles.
+
+    `parts` divides the borders by state, so that a zoom can replace some with finer ones.
+    """
     shapes = ground.whole
     borders = _paths(shapes.borders, shapes)
     state_of = dict(zip(shapes.border_of.tolist(), ground.states.tolist(), strict=True))
     parts = [
-        {"state": state_of.get(at, ""), "length": len(path)} for at, path in enumerate(borders)
+        {"state": state_of.get(position, ""), "length": len(path)}
+        for position, path in enumerate(borders)
     ]
     payload = _payload(shapes, borders) | {
         "parts": parts,
@@ -62,25 +66,26 @@ def whole_map_payload(ground: MapGeometry, sizes: Array) -> dict[str, Any]:
         "states": ground.states.tolist(),
     }
     if shapes.backdrop is not None and shapes.backdrop_of is not None:
-        for at, part in enumerate(parts):
+        for position, part in enumerate(parts):
             part["backdrop"] = "".join(
-                _paths(shapes.backdrop.take(shapes.backdrop_of == at), shapes)
+                _paths(shapes.backdrop.take(shapes.backdrop_of == position), shapes)
             )
     if shapes.points:
-        found, placed = map_zoom.circles(sizes), np.isfinite(shapes.centers[:, 0])
+        circles, has_location = map_zoom.circles(sizes), np.isfinite(shapes.centers[:, 0])
         x, y = np.nan_to_num(_on_grid(shapes.centers, shapes)).round(1).T.tolist()
         order = np.argsort(-sizes, kind="stable")
         payload["circles"] = {
             "x": x,
             "y": y,
-            "r": (found.radii * GRID).round(1).tolist(),
-            "order": order[placed[order]].tolist(),
-            "key": [(text, share * GRID) for text, share in found.key],
+            "r": (circles.radii * GRID).round(1).tolist(),
+            "order": order[has_location[order]].tolist(),
+            "key": [(text, share * GRID) for text, share in circles.key],
         }
     return payload
 
 
 def state_payload(ground: MapGeometry, state: str, level: int) -> dict[str, Any]:
+    """Return one state's outlines at a level of detail, on the whole map's grid."""
     shapes, frame = ground.of_state(state, level), ground.whole
     return {
         "areas": [] if shapes.points else _paths(shapes.areas, frame, 10),

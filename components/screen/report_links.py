@@ -1,4 +1,4 @@
-"""One click for a report on what the page shows."""
+"""The links that download a report on what the page shows."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -10,12 +10,13 @@ from components.view import METHOD, View
 
 
 def report_links(view: View, area: str = "") -> Component:
-    """Unless the user has chosen a method to show, the report picks its own."""
+    """Return the links to the view's report, which picks its own method unless one is chosen."""
     method = view.method() if view[METHOD] else ""
     return report_files(view.selection.replace(area=area, method=method).to_query())
 
 
 def report_files(query: str) -> Component:
+    """Return a download link for each format of the report with this query."""
     buttons = [
         html.A(
             label,

@@ -1,4 +1,4 @@
-"""Who is asking."""
+"""Who made the current request: whether they are at this machine, and which uploads they own."""
 
 import ipaddress
 import secrets
@@ -22,20 +22,23 @@ def _is_loopback(host: str) -> bool:
 
 
 def is_at_this_machine() -> bool:
-    """The server listens on loopback alone, and no proxy or other site's name stands between."""
+    """Whether the server listens only on loopback, and was reached by that name with no proxy."""
     if not flask.has_request_context():
         return False
     request = flask.request
-    bound, asked = (
+    listening_host, requested_host = (
         request.environ.get("SERVER_NAME", ""),
         urlsplit(f"//{request.host}").hostname or "",
     )
     proxied = any(header in request.headers for header in PROXY_HEADERS)
-    return _is_loopback(bound) and _is_loopback(asked) and not proxied
+    return _is_loopback(listening_host) and _is_loopback(requested_host) and not proxied
 
 
 def owner(create: bool = False) -> str:
-    """What marks this browser's uploads as its own; empty if it has never uploaded."""
+    """Return the hash that marks this browser's uploads, or "" if it has never uploaded.
+
+    With `create`, set or renew the cookie from which the hash is made.
+    """
     secret = flask.request.cookies.get(OWNER_COOKIE, "")
     if create:
         secret = secret or secrets.token_urlsafe(32)

@@ -1,7 +1,7 @@
 """Every chosen method beside the main map: as a small map, and as a row of its tooltip.
 
-assets/small-maps.js draws both. Their numbers come apart from the page, so that a change of
-method does not send them again.
+assets/small-maps.js draws both. Their numbers are fetched separately from the page, so that a
+change of method does not send them again.
 """
 
 import math
@@ -25,7 +25,7 @@ MOST_ROOMY = 7
 
 
 def _quantity(view: View) -> str:
-    """The main map's, if each method has its own; otherwise the one that the study opens on."""
+    """Return the main map's quantity if it differs by method, or else the study's default one."""
     shown = maps.shown_quantity(view)
     return shown if shown in maps.PER_METHOD else maps.shown_quantity(view.with_settings(show=None))
 
@@ -38,8 +38,9 @@ def _scores(view: View, measure: str) -> dict[str, float]:
 
 
 def small_map_row(view: View) -> Component:
+    """Return a tile for each method, with its score and a canvas, that links to its large map."""
     by_method = maps.shown_quantity(view) in (*maps.PER_METHOD, "difference")
-    current, also = (view.method(), {}) if by_method else (None, {maps.SHOW.key: ""})
+    current, other_changes = (view.method(), {}) if by_method else (None, {maps.SHOW.key: ""})
     measure = view.study.inputs.kind.headline_measure
     scores, tiles = _scores(view, measure), []
     for id in view.results.methods:
@@ -51,7 +52,7 @@ def small_map_row(view: View) -> Component:
             links.link(
                 view,
                 [html.Canvas(**{"aria-hidden": "true"}), html.Span(caption, className="caption")],
-                also | {"method": id},
+                other_changes | {"method": id},
                 style={"--key": view.color(id)},
                 title=findings.method_label(view, id),
                 **{"aria-current": str(id == current).lower()},
@@ -66,12 +67,13 @@ def small_map_row(view: View) -> Component:
 
 
 def fills_payload(view: View) -> dict[str, Any]:
-    drawn = maps.method_maps(view, _quantity(view), list(view.results.methods))
-    return paint_payload(drawn, "map", view)
+    """Return what assets/small-maps.js paints: one panel for each method."""
+    figure = maps.method_maps(view, _quantity(view), list(view.results.methods))
+    return paint_payload(figure, "map", view)
 
 
 def hover_with_every_method(figure: Map, view: View) -> dict[str, Any]:
-    """The main map's tooltip, with a table in place of the rows of single methods."""
+    """Return the main map's tooltips, with one table of all methods in place of their rows."""
     results, quantity = view.results, maps.shown_quantity(view)
     details = {id: maps.method_details(view, id, quantity) for id in results.methods}
     first = next(iter(details.values()))
@@ -102,6 +104,8 @@ def hover_with_every_method(figure: Map, view: View) -> dict[str, Any]:
             for id in results.methods
         ],
     }
-    tabled = {column.key for found in details.values() for column, _ in found.values()}
-    others = [column for column in figure.columns if column.key not in tabled]
+    keys_in_table = {
+        column.key for method_details in details.values() for column, _ in method_details.values()
+    }
+    others = [column for column in figure.columns if column.key not in keys_in_table]
     return hover_payload(replace(figure, columns=others)) | {"methods": table}

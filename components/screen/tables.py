@@ -14,10 +14,11 @@ from core.view_settings.grid import DECIMALS, SortAndFilter
 
 LONGEST_PLAIN = 70
 MOST_GRID_ROWS = 25_000
-"""Every city and town fits."""
+"""Enough rows for every US city and town."""
 
 
 def table_body(table: Table, kind: str, view: View) -> Component:
+    """Return the table as HTML or as a grid, or its message if it has no rows."""
     shown = table.displayed
     if shown.empty:
         return html.P(table.if_empty, className="muted")
@@ -33,9 +34,9 @@ def table_body(table: Table, kind: str, view: View) -> Component:
         for c in table.columns
     ]
     rows = [_row(table, position, texts, view) for position, texts in enumerate(table.cells())]
-    whole = html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)])
+    element = html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)])
     return html.Div(
-        whole, className="scroll", tabIndex=0, role="group", **{"aria-label": table.title}
+        element, className="scroll", tabIndex=0, role="group", **{"aria-label": table.title}
     )
 
 
@@ -97,13 +98,16 @@ def _grid(table: Table, shown: pd.DataFrame, kind: str) -> Component:
         style={"height": "100%"},
     )
     # The grid's script comes late, and until then the grid takes no room.
-    room = html.Div(
+    container = html.Div(
         grid, className="grid-room", style={"height": "68vh" if table.arrangement else 420}
     )
-    more = (
+    truncation_note = (
         f"Only the first {MOST_GRID_ROWS:,} of {len(shown):,} rows are shown, sorted and filtered"
         " here. Narrow the selection, or download them all."
     )
     return html.Div(
-        [room, html.P(more, className="muted") if len(shown) > MOST_GRID_ROWS else None]
+        [
+            container,
+            html.P(truncation_note, className="muted") if len(shown) > MOST_GRID_ROWS else None,
+        ]
     )

@@ -31,10 +31,10 @@ KINDS = {
 
 @dataclass(frozen=True)
 class Controls:
-    """What a page offers besides the study."""
+    """The controls that a page offers besides the choice of study."""
 
     methods: tuple[str, ...] | None = None
-    """The methods that it is always about, if they are not the reader's to choose."""
+    """The methods that the page always shows, or None if the reader chooses them."""
     filters: bool = True
     search: bool = True
 
@@ -47,6 +47,7 @@ EVERY_CONTROL = Controls()
 
 
 def toolbar(view: View, controls: Controls = EVERY_CONTROL) -> Component:
+    """Return the bar with the study, methods, state, search box and settings button."""
     about = view.study.about
     studies = catalog.public_study_labels()
     studies.setdefault(about.id, about.label)
@@ -71,9 +72,9 @@ def toolbar(view: View, controls: Controls = EVERY_CONTROL) -> Component:
 
 
 def chosen_state(view: View) -> str:
-    """The state's key as the study spells it, or nothing."""
-    asked = view[filters.STATE].lower()
-    return next((key for key in view.study.areas.state_names if key.lower() == asked), "")
+    """Return the chosen state's key as the study spells it, or "" if there is none."""
+    state = view[filters.STATE].lower()
+    return next((key for key in view.study.areas.state_names if key.lower() == state), "")
 
 
 def _state_choice(view: View) -> Component:
@@ -107,47 +108,48 @@ def _method_menu(view: View) -> Component:
             value=id,
             label=method.label,
             description=reason and f"Unavailable: {reason}",
-            # With none ticked, the address would mean the usual ones again.
+            # The last one stays checked: an address with no methods means the defaults.
             disabled=bool(reason) or chosen == (id,),
             color=method.color,
         )
         groups[KINDS[method.kind]].append(box)
     kinds = [html.Fieldset([html.Legend(kind), *boxes]) for kind, boxes in groups.items() if boxes]
-    ticks = dmc.CheckboxGroup(kinds, value=list(chosen), **binding_properties(METHODS, chosen))
+    checkboxes = dmc.CheckboxGroup(kinds, value=list(chosen), **binding_properties(METHODS, chosen))
     count = f"{len(chosen)} methods" if len(chosen) != 1 else "1 method"
     return html.Details(
-        [html.Summary(count, className="button"), html.Div(ticks, className="menu-items")],
+        [html.Summary(count, className="button"), html.Div(checkboxes, className="menu-items")],
         className="menu",
     )
 
 
 def chips(view: View, controls: Controls = EVERY_CONTROL) -> Component | None:
-    """Whatever is folded away but changes the numbers stays in sight."""
-    found = []
+    """Return a chip for each changed setting that the toolbar does not show, or None if none is."""
+    items = []
     for key, value in view.selection.chosen:
         setting = DECLARED_SETTINGS[key]
         if setting is ADD:
-            forget = dict.fromkeys((key, METHODS.key, "method", "beside", "versus"), "")
+            cleared = dict.fromkeys((key, METHODS.key, "method", "beside", "versus"), "")
             label = f"With your data ({len(value)}) ✕"
-            found.append(links.link(view, label, forget, className="chip"))
+            items.append(links.link(view, label, cleared, className="chip"))
         elif setting not in (STUDY, METHODS, filters.STATE) and controls.has_settings:
             words = setting.describe(value)
             if setting in (filters.SIZE, filters.GROWTH):
                 words = Span.parse(value, key).label("%" if setting is filters.GROWTH else "")
             text = f"{setting.label}: {words[:60]}"
-            found.append(
+            items.append(
                 links.link(view, f"{text} ✕", {key: ""}, className="chip", title=f"Reset {text}")
             )
-    return html.Div(found, className="chips") if found else None
+    return html.Div(items, className="chips") if items else None
 
 
 def settings_panel(view: View, controls: Controls = EVERY_CONTROL) -> Component | None:
+    """Return the filters and the relevant settings by section, or None if the page has none."""
     if not controls.has_settings:
         return None
     sections: dict[str, list[Component]] = {"Filters": _filters(view) if controls.filters else []}
-    for setting in _relevant(view, controls.methods or _chosen_methods(view)):
-        made = control(view, setting, *options_and_value(view, setting), place="panel")
-        sections.setdefault(setting.section or "Study", []).append(made)
+    for setting in _relevant_settings(view, controls.methods or _chosen_methods(view)):
+        field = control(view, setting, *options_and_value(view, setting), place="panel")
+        sections.setdefault(setting.section or "Study", []).append(field)
     return html.Div(
         [
             html.Fieldset([html.Legend(title), *fields])
@@ -158,17 +160,19 @@ def settings_panel(view: View, controls: Controls = EVERY_CONTROL) -> Component 
     )
 
 
-def _relevant(view: View, methods: tuple[str, ...]) -> list[Setting[Any]]:
+def _relevant_settings(view: View, methods: tuple[str, ...]) -> list[Setting[Any]]:
     definition = catalog.definitions().get(view.study.about.id)
     offered = offered_methods.methods_for(view.study)
-    own = [s for id in methods for s in offered[id].settings]
+    method_settings = [s for id in methods for s in offered[id].settings]
     scoring = [s for s in DECLARED_SETTINGS.values() if s.scope == "scoring"]
-    found = dict.fromkeys([*(definition.settings if definition else ()), *scoring, *own])
-    return sorted(found, key=lambda setting: setting.section == "Control totals")
+    settings = dict.fromkeys(
+        [*(definition.settings if definition else ()), *scoring, *method_settings]
+    )
+    return sorted(settings, key=lambda setting: setting.section == "Control totals")
 
 
 def options_and_value(view: View, setting: Setting[Any]) -> tuple[dict[str, str] | None, Any]:
-    """Each is None unless it depends on the study."""
+    """Return a setting's options and value. Each is None unless it depends on the study."""
     inputs = view.study.inputs
     if setting is blend.MEMBERS:
         labels = blend.CANDIDATES | {"bureau": view.study.about.office.label}
@@ -207,7 +211,7 @@ def _filters(view: View) -> list[Component]:
 
 
 def study_specific_keys(view: View) -> list[str]:
-    """The settings whose values belong to the current study."""
+    """Return the keys of the settings that must be cleared when the study changes."""
     keys = [key for key, s in DECLARED_SETTINGS.items() if s.scope == "study" or s.per_study]
     if view.selection[ADD] or view.selection[STUDY] not in catalog.definitions():
         keys += [METHODS.key, "method", "beside", "versus", "state", "region"]

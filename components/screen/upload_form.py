@@ -79,7 +79,7 @@ def form(view: View) -> Component:
 
 
 def progress(doing: str, share: float | None) -> list[Component]:
-    """Without a share, the bar only shows that work goes on."""
+    """Return the current step and a progress bar, which is indeterminate without a share."""
     value = None if share is None else f"{share:.3f}"
     return [
         html.Progress(value=value, max="1", **{"aria-label": "Progress"}),

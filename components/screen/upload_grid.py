@@ -20,7 +20,7 @@ UNDATED_ROLES = ("area", "state", "date", "series", "part", "ignore")
 
 
 def grid(account: Account, options: Options, inputs: Inputs | None) -> Component:
-    """Without the study's inputs it has no menus."""
+    """Return the file's cells as a grid, with menus on the columns if `inputs` is given."""
     rows = _rows_shown(account)
     payload = {
         "columns": [_column(n, column, options) for n, column in enumerate(account.columns)],

@@ -1,4 +1,4 @@
-"""What was recognised in a user's files, with the means to correct it by a click."""
+"""The preview of an upload: what was recognized in the files, and controls to correct it."""
 
 import json
 import secrets
@@ -27,17 +27,20 @@ RECOGNIZE = {"": "Recognise it"}
 
 @dataclass(frozen=True)
 class Reading:
+    """One attempt to read an upload: the options used, what was found, and any refusal."""
+
     kind: str
     names: Sequence[str]
     options: Options
     account: Account
     study: Study | None
-    """The one that is brought or added to; None if a whole study is refused."""
+    """The study that is uploaded or added to; None if a whole study is refused."""
     refusal: str = ""
     corrected: bool = False
 
 
 def preview(reading: Reading) -> Component:
+    """Return the summary, grid and correction controls for a reading."""
     account, study = reading.account, reading.study
     title = html.Div(html.H2(_title(reading)), role="status")
     summary = [
@@ -52,7 +55,7 @@ def preview(reading: Reading) -> Component:
         _toolbar(reading),
         grid(account, reading.options, inputs) if account.columns and account.grid else None,
         omissions(account),
-        _more(reading),
+        _more_corrections(reading),
         _command(reading),
     ]
     stamp: dict[str, Any] = {"data-answer": secrets.token_hex(4)}
@@ -60,7 +63,7 @@ def preview(reading: Reading) -> Component:
 
 
 def account_summary(account: Account, shown_elsewhere: Sequence[str] = ()) -> list[Component]:
-    """Its cautions, facts and notes."""
+    """Return the account's cautions, facts and notes, without the facts in `shown_elsewhere`."""
     parts: list[Component] = [
         html.P(
             [html.Strong("Caution: "), text.removeprefix("Caution: ")], className="notice caution"
@@ -165,6 +168,7 @@ def _toolbar(reading: Reading) -> Component:
 
 
 def omissions(account: Account) -> Component:
+    """Return a collapsed list of the rows with problems, and of those left out for each reason."""
     listed = {"Problems": account.problems}
     listed |= {f"Left out, {reason}": rows for reason, rows in account.left_out.items()}
     parts = []
@@ -178,7 +182,7 @@ def omissions(account: Account) -> Component:
     return html.Div(parts, className="omissions")
 
 
-def _more(reading: Reading) -> Component:
+def _more_corrections(reading: Reading) -> Component:
     options, study, fields = reading.options, reading.study, []
 
     def menu(label: str, option: str, choices: Mapping[str, str]) -> None:

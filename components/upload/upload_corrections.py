@@ -21,16 +21,17 @@ MOST_EDITS = 500
 
 
 def options_after(edits: Iterable[Edit]) -> Options:
+    """Return the reading options that result from applying the edits in order."""
     options = Options()
     try:
         for edit in list(edits)[:MOST_EDITS]:
-            options = _applied(edit, options)
+            options = _apply_edit(edit, options)
     except (KeyError, TypeError, AttributeError) as error:
         raise UserError("The corrections did not arrive whole. Choose the file again.") from error
     return options
 
 
-def _applied(edit: Edit, options: Options) -> Options:
+def _apply_edit(edit: Edit, options: Options) -> Options:
     if "set" in edit:
         changes = {key: str(value).strip() for key, value in edit["set"].items()}
         # Another sheet or header has other columns.
@@ -56,15 +57,15 @@ def _applied(edit: Edit, options: Options) -> Options:
 
 
 def command(kind: str, names: Sequence[str], study: str, options: Options) -> str:
-    """What does the same on the command line."""
+    """Return the command line that reads the files with the same options."""
     words = ["import", *names] if kind == "study" else ["attach", kind, *names, "--study", study]
     for pair in options.pairs():
         words += ["--read", "=".join(pair)]
-    return " ".join(["popcompare", "study", *map(_quoted, words)])
+    return " ".join(["popcompare", "study", *map(_shell_word, words)])
 
 
-def _quoted(word: str) -> str:
-    """In double quotes where those are safe, because Windows knows no others."""
+def _shell_word(word: str) -> str:
+    """Return the word quoted for a shell, in double quotes where safe: Windows knows no others."""
     if re.fullmatch(r"[\w.=/-]+", word):
         return word
     return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
