@@ -12,7 +12,7 @@ from components.view import View
 from core.paths import download_folder
 from core.settings import STUDY
 from core.sources.downloading import download, provenance, second_copies
-from core.sources.manifest import SOURCES
+from core.sources.manifest import SOURCES, Source
 from core.sources.source import files_on_disk
 from core.studies import catalog
 from core.studies.building import background_build
@@ -45,19 +45,18 @@ def download_card(view: View) -> Component:
 
 
 def _download_controls(local: bool) -> list[Component]:
-    usual = background_build.default_studies()
+    defaults = background_build.default_studies()
     wanted, awaited = (
-        background_build.sources_to_download(usual),
-        background_build.awaited_sources(usual),
+        background_build.sources_to_download(defaults),
+        background_build.awaited_sources(defaults),
     )
     size = download.describe_size(wanted)
     if wanted:
-        needed = any(definition.missing() for definition in usual)
+        needed = any(definition.missing() for definition in defaults)
         text = f"The county studies lack {size}.{'' if needed else ' Each opens without them.'}"
+        text += " One study can be fetched below, with those that its blend and ranges learn from."
     else:
         text = "The county studies have every file that can be downloaded."
-    if wanted:
-        text += " One study can be fetched below, with those that its blend and ranges learn from."
     parts: list[Component] = [html.P(text)]
     if wanted or (awaited and local):
         button = html.Button(
@@ -119,27 +118,32 @@ def _study_card(definition: Definition, can_download: bool) -> Component:
     return html.Section(parts, className="card prose")
 
 
+def _absent_file_remarks(source: Source, definition: Definition) -> list[str]:
+    if source.awaited:
+        return ["used once it is published"]
+    remarks = ["missing"]
+    if source.name in definition.optional:
+        remarks.append("optional")
+    if source.needs_key:
+        remarks.append("needs CENSUS_API_KEY")
+    return remarks
+
+
 def _file_list(definition: Definition) -> Component:
-    found = files_on_disk()
+    on_disk = files_on_disk()
     sources = [SOURCES[name] for name in definition.required + definition.optional]
     here = {
-        s.name: provenance.origin_of(s.name, Path(*found[s.name]))
+        s.name: provenance.origin_of(s.name, Path(*on_disk[s.name]))
         for s in sources
-        if s.name in found
+        if s.name in on_disk
     }
     missing = [s.name for s in sources if s.name not in here and not s.awaited]
     rows = []
     for source in sorted(sources, key=lambda source: source.name not in missing):
         if source.name in here:
             remarks = ["here", str(here[source.name] or "")]
-        elif source.awaited:
-            remarks = ["used once it is published"]
         else:
-            remarks = ["missing"]
-            if source.name in definition.optional:
-                remarks.append("optional")
-            if source.needs_key:
-                remarks.append("needs CENSUS_API_KEY")
+            remarks = _absent_file_remarks(source, definition)
         link = html.A(source.name, href=source.url, rel="noreferrer")
         text = f" {source.holds}: {', '.join(filter(None, remarks))}"
         state = "missing" if source.name in missing else "here"

@@ -46,20 +46,37 @@ def draw_page(
         view, selection, afresh = View(settings_from_query("")), "", True
         plan = _single_block(_error_page(error, query))
         plan["navigation"] = lambda _: navigation.sections(page, None)
+    address = {"path": path, "selection": selection}
+    may_reuse = not afresh and all(drawn.get(key) == value for key, value in address.items())
+    changed, record = _draw_slots(plan, view, drawn, may_reuse)
+    return changed, address | record
 
-    record: dict[str, Any] = {"path": path, "selection": selection}
-    same = not afresh and all(drawn.get(key) == value for key, value in record.items())
-    values, changed = dict(view.settings.pairs()), {}
+
+def _draw_slots(
+    plan: dict[str, Draw], view: View, drawn: dict[str, Any], may_reuse: bool
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the slots whose content has changed, and each slot's record.
+
+    With `may_reuse`, a slot is not drawn again unless a view setting that it read has changed.
+    """
+    values, changed, record = dict(view.settings.pairs()), {}, {}
     for slot in page_shell.SLOTS:
         digest, read = drawn.get(slot) or (None, None)
-        if same and read is not None and all(values.get(key) == text for key, text in read.items()):
+        if (
+            may_reuse
+            and read is not None
+            and all(values.get(key) == text for key, text in read.items())
+        ):
             record[slot] = drawn[slot]
             continue
         view.read.clear()
         content = plan[slot](view) if slot in plan else None
-        fresh = None if content is None else _digest(content)
-        record[slot] = [fresh, {key: values.get(key) for key in sorted(view.read & _view_keys())}]
-        if fresh != digest:
+        new_digest = None if content is None else _digest(content)
+        record[slot] = [
+            new_digest,
+            {key: values.get(key) for key in sorted(view.read & _view_keys())},
+        ]
+        if new_digest != digest:
             changed[slot] = content
     return changed, record
 

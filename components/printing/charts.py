@@ -1,6 +1,7 @@
 """A chart on a printed sheet: its layout, legend and labels."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import ticker
@@ -43,25 +44,27 @@ def look_of(trace: Trace, position: int, gray: bool) -> Look:
     return Look(color, dashes=legends.DASHES[1] if trace.mark == "dashes" else "-")
 
 
-def body(chart: Chart, style: Style, room: float | None) -> Block:
-    size = style.size * 0.92
-    looks = [look_of(trace, place, style.gray) for place, trace in enumerate(chart.traces)]
-    if _margin_for(chart_layout.end_labels(chart), size) > MOST_WIDTH_FOR_NAMES * style.width:
-        chart = replace(chart, labeled=False)
+def _legend(chart: Chart, looks: list[Look], style: Style) -> Block:
     entries = [(chart.traces[i].label, looks[i]) for i in chart_layout.legend_traces(chart)]
     if chart.extrapolated_span:
         entries.append(("Extrapolated", Look(SHADE_KEY)))
-    slot = (style.width - 4 * size * POINT) / max(len(chart.categories), 1) - 0.6 * size * POINT
-    sideways = chart.sideways or any(
-        width_of(word, size) > slot for label in chart.categories for word in label.split()
-    )
-    upright_label, flat_label = (chart.x_label, chart.y_label)[:: 1 if sideways else -1]
-    head = stack(
-        [legends.keys(entries, style), paragraph(upright_label, style.width, size, color=MUTED)]
-    )
-    foot = wrap(flat_label, style.width * 0.9, size)
-    foot_height = len(foot) * 1.3 * size * POINT + 0.03
+    return legends.keys(entries, style)
 
+
+class _Columns(NamedTuple):
+    """The plots that stand side by side. Only a long list of dots has more than one."""
+
+    parts: list[Chart]
+    labels: list[list[list[str]]]
+    """For each part, the lines of each category's label."""
+    label_size: float
+    height: float
+
+
+def _lay_out_columns(
+    chart: Chart, style: Style, size: float, sideways: bool, slot: float, room: float | None
+) -> _Columns:
+    """Return the plots' labels and height. `slot` is the inches under each upright bar."""
     parts = chart_layout.split_chart(chart, _column_count(chart, style))
     width = style.width / len(parts)
     label_size = min(size, LIST_TYPE) if len(parts) > 1 else size
@@ -71,17 +74,43 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
         labels = [[[_truncate(label, 18)] for label in part.categories] for part in parts]
     rows, lines = len(labels[0]), max(map(len, labels[0]), default=1)
     if room is not None:
-        height = room - head.height - foot_height
+        height = room
     elif len(parts) > 1:
         height = rows * 1.2 * label_size * POINT + 0.45
     elif sideways:
         height = min(rows * _row_ems(chart, lines) * size * POINT + 0.35, 7.6)
     else:
-        named = len(chart_layout.end_labels(chart))
-        height = max(style.width * 0.46, 2.0, 1.5 * named * size * POINT + 0.4)
+        label_count = len(chart_layout.end_labels(chart))
+        height = max(style.width * 0.46, 2.0, 1.5 * label_count * size * POINT + 0.4)
     if sideways and (height - 0.35) / rows < 1.2 * lines * label_size * POINT:
         labels = [[[_truncate(" ".join(label), 64)] for label in part] for part in labels]
         label_size = min(label_size, (height - 0.4) / rows / 1.2 / POINT)
+    return _Columns(parts, labels, label_size, height)
+
+
+def body(chart: Chart, style: Style, room: float | None) -> Block:
+    """Return the chart's legend, plots and axis labels, `room` inches high if that is given."""
+    size = style.size * 0.92
+    looks = [look_of(trace, place, style.gray) for place, trace in enumerate(chart.traces)]
+    if _margin_for(chart_layout.end_labels(chart), size) > MOST_WIDTH_FOR_NAMES * style.width:
+        chart = replace(chart, labeled=False)
+    slot = (style.width - 4 * size * POINT) / max(len(chart.categories), 1) - 0.6 * size * POINT
+    sideways = chart.sideways or any(
+        width_of(word, size) > slot for label in chart.categories for word in label.split()
+    )
+    upright_label = chart.x_label if sideways else chart.y_label
+    flat_label = chart.y_label if sideways else chart.x_label
+    head = stack(
+        [_legend(chart, looks, style), paragraph(upright_label, style.width, size, color=MUTED)]
+    )
+    foot = wrap(flat_label, style.width * 0.9, size)
+    foot_height = len(foot) * 1.3 * size * POINT + 0.03
+
+    plot_room = None if room is None else room - head.height - foot_height
+    parts, labels, label_size, height = _lay_out_columns(
+        chart, style, size, sideways, slot, plot_room
+    )
+    width, rows = style.width / len(parts), len(labels[0])
 
     def plot(sheet: Sheet, top: float, column: int) -> tuple[float, float]:
         part = parts[column]
@@ -166,8 +195,8 @@ def _draw_leader_labels(
 ) -> None:
     """Draw labels that do not overlap, each with a leader in its line's color."""
     low, high = axes.get_ylim()
-    a_point = (high - low) / (axes.bbox.height / axes.figure.dpi / POINT)
-    gap = 1.2 * size * a_point
+    units_per_point = (high - low) / (axes.bbox.height / axes.figure.dpi / POINT)
+    gap = 1.2 * size * units_per_point
     places = chart_layout.spaced_positions(
         [label.y for label in labels], gap, low + gap / 2, high - gap / 2
     )
@@ -176,7 +205,7 @@ def _draw_leader_labels(
         axes.annotate(
             label.text,
             (label.x, label.y),
-            (across, (place - label.y) / a_point),
+            (across, (place - label.y) / units_per_point),
             textcoords="offset points",
             size=size,
             color=INK,
@@ -201,45 +230,52 @@ def _draw_traces(
     draw_bars = axes.barh if sideways else axes.bar
     for trace, look in zip(chart.traces, looks, strict=True):
         x, y = np.asarray(trace.x, float), np.asarray(trace.y, float)
-        own = [] if style.gray else [(color, trace.opacity) for color in trace.colors]
+        bar_colors = [] if style.gray else [(color, trace.opacity) for color in trace.colors]
         if trace.mark == "bars":
             width = chart_layout.GROUP_WIDTH / chart.bars_in_a_group
             draw_bars(
                 x + chart_layout.bar_offset(chart, bars.index(id(trace))),
                 y,
                 width * 0.92,
-                color=own or look.color,
+                color=bar_colors or look.color,
                 hatch=look.hatch,
                 edgecolor=look.edge,
                 linewidth=0.4,
             )
         elif trace.mark == "spans":
             low = np.asarray(trace.low, float)
-            draw_bars(x, y - low, trace.thickness, low, color=own or look.color, linewidth=0)
+            draw_bars(x, y - low, trace.thickness, low, color=bar_colors or look.color, linewidth=0)
         elif trace.mark == "band":
             low, edge = np.asarray(trace.low, float), look.color[:7]
             axes.fill_between(x, low, y, color=look.color, linewidth=0)
             axes.plot(x, low, x, y, color=edge, linewidth=0.5, linestyle=":")
         else:
-            known = np.isfinite(y)
-            crowd = trace.mark == "cloud" and known.sum() > 200
-            small = trace.mark == "cloud" and known.sum() > 30
-            axes.plot(
-                *((y[known], x[known]) if sideways else (x[known], y[known])),
-                color=look.color,
-                linestyle=look.dashes or "none",
-                marker=look.marker,
-                linewidth=style.size * 0.16,
-                markersize=size * (0.3 if small else MARKER_EMS.get(trace.mark, 0.55)),
-                markeredgewidth=0.5 if trace.mark == "counts" else 0,
-                markeredgecolor="white",
-                alpha=0.45 if crowd else 1,
-                clip_on=False,
-            )
+            _draw_line_or_points(axes, trace, look, sideways, style, size)
+
+
+def _draw_line_or_points(
+    axes: Axes, trace: Trace, look: Look, sideways: bool, style: Style, size: float
+) -> None:
+    x, y = np.asarray(trace.x, float), np.asarray(trace.y, float)
+    known = np.isfinite(y)
+    crowd = trace.mark == "cloud" and known.sum() > 200
+    small = trace.mark == "cloud" and known.sum() > 30
+    axes.plot(
+        *((y[known], x[known]) if sideways else (x[known], y[known])),
+        color=look.color,
+        linestyle=look.dashes or "none",
+        marker=look.marker,
+        linewidth=style.size * 0.16,
+        markersize=size * (0.3 if small else MARKER_EMS.get(trace.mark, 0.55)),
+        markeredgewidth=0.5 if trace.mark == "counts" else 0,
+        markeredgecolor="white",
+        alpha=0.45 if crowd else 1,
+        clip_on=False,
+    )
 
 
 def _style_axes(axes: Axes, chart: Chart, sideways: bool, size: float) -> None:
-    along, values = (axes.yaxis, axes.xaxis) if sideways else (axes.xaxis, axes.yaxis)
+    values = axes.xaxis if sideways else axes.yaxis
     level = axes.axvline if sideways else axes.axhline
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0, labelsize=size, labelcolor=INK, pad=size * 0.45)
@@ -256,12 +292,24 @@ def _style_axes(axes: Axes, chart: Chart, sideways: bool, size: float) -> None:
     inches = axes.bbox.width / axes.figure.dpi
     _set_number_ticks(values, 3 if sideways and inches < 4 and not chart.is_a_list else 5)
     if sideways:
-        axes.set_ylim(len(chart.categories) - 0.5, -0.5)
-        along.grid(chart.is_a_list)
-        axes.tick_params(labeltop=chart.is_a_list and len(chart.categories) > MOST_ROWS_IN_A_COLUMN)
-        for line in along.get_gridlines():
-            line.set(color="#efefef", linewidth=0.5)
-    elif chart_layout.start_labels(chart):
+        _style_rows(axes, chart)
+    else:
+        _style_x_axis(axes, chart, inches)
+
+
+def _style_rows(axes: Axes, chart: Chart) -> None:
+    """Set the range and grid of a sideways chart's categories."""
+    axes.set_ylim(len(chart.categories) - 0.5, -0.5)
+    axes.yaxis.grid(chart.is_a_list)
+    axes.tick_params(labeltop=chart.is_a_list and len(chart.categories) > MOST_ROWS_IN_A_COLUMN)
+    for line in axes.yaxis.get_gridlines():
+        line.set(color="#efefef", linewidth=0.5)
+
+
+def _style_x_axis(axes: Axes, chart: Chart, inches: float) -> None:
+    """Set the range and ticks of an upright chart's categories, years or sizes."""
+    along, values = axes.xaxis, axes.yaxis
+    if chart_layout.start_labels(chart):
         axes.set_xlim(-0.005, len(chart.categories) - 0.995)
         along.grid(color=RULE, linewidth=0.6)
         if chart.labeled:  # each value is written beside its mark

@@ -50,14 +50,14 @@ def legend(figure: Map, style: Style) -> Block:
     scale, looks = figure.scale, looks_of(figure.scale, style.gray)
     classes = [looks[position] for position in range(len(scale.colors))]
     names = {NO_DATA: "No data", NOT_SELECTED: figure.faded}
+    if figure.shapes.points:  # circles that are not selected are not drawn
+        del names[NOT_SELECTED]
     extras = [(name, looks[key]) for key, name in names.items() if figure.has(key)]
-    if figure.shapes.points:
-        extras = [(name, look) for name, look in extras if name != figure.faded]
-        if style.gray:  # a small circle has no room for hatching
-            classes = [Look(look.color, edge=MUTED) for look in classes]
-            extras = [(name, Look(look.color, edge=MUTED)) for name, look in extras]
-            if scale.kind == "diverging":
-                extras.insert(0, ("Squares are below zero", Look(MUTED, marker="s")))
+    if figure.shapes.points and style.gray:  # a small circle has no room for hatching
+        classes = [Look(look.color, edge=MUTED) for look in classes]
+        extras = [(name, Look(look.color, edge=MUTED)) for name, look in extras]
+        if scale.kind == "diverging":
+            extras.insert(0, ("Squares are below zero", Look(MUTED, marker="s")))
     if scale.names:
         return legends.keys([*zip(scale.names, classes, strict=True), *extras], style)
     return stack(

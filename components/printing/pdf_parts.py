@@ -194,9 +194,7 @@ class Listing:
             ("LINEBELOW", (0, 1), (-1, -1), 0.5, color(RULE)),
             ("LINEBELOW", (0, 0), (-1, 0), 0.6, color(INK)),
         ]
-        for x, column in enumerate(columns.values(), 1):
-            if column.format:
-                style.append(("ALIGN", (x, 0), (x, -1), "RIGHT"))
+        style += self._alignments(widths)
         rows, heights = [], []
         for y, texts in enumerate([[column.label for column in table.columns], *self.cells]):
             row: list[str | Flowable] = ["■" if y and key else ""]
@@ -205,10 +203,7 @@ class Listing:
             tallest = 1
             for x, (position, column) in enumerate(columns.items(), 1):
                 strong = (y - 1, column.key) in table.strong
-                if strong:
-                    style.append(("FONTNAME", (x, y), (x, y), BOLD))
-                if shade := table.shades.get((y - 1, column.key)):
-                    style.append(("BACKGROUND", (x, y), (x, y), color(shade)))
+                style += self._cell_style(x, y, column.key)
                 room, bold = (points[position] - 2 * pad) / inch, strong or y == 0
                 lines = sheet.wrap(texts[position], room, self.size, bold)
                 tallest = max(tallest, len(lines))
@@ -223,6 +218,23 @@ class Listing:
             repeatRows=1,
             rowSplitRange=(FEWEST_ROWS_ON_A_PAGE, -FEWEST_ROWS_ON_A_PAGE),
         )
+
+    def _alignments(self, widths: dict[int, float]) -> list[tuple[Any, ...]]:
+        """Return the commands that align the columns of numbers on the right."""
+        return [
+            ("ALIGN", (x, 0), (x, -1), "RIGHT")
+            for x, position in enumerate(widths, 1)
+            if self.table.columns[position].format
+        ]
+
+    def _cell_style(self, x: int, y: int, key: str) -> list[tuple[Any, ...]]:
+        """Return the commands that make a cell bold or shaded. Row 0 holds the headings."""
+        style: list[tuple[Any, ...]] = []
+        if (y - 1, key) in self.table.strong:
+            style.append(("FONTNAME", (x, y), (x, y), BOLD))
+        if shade := self.table.shades.get((y - 1, key)):
+            style.append(("BACKGROUND", (x, y), (x, y), self.setter.color(shade)))
+        return style
 
     def _cell(self, lines: list[str], inches: float, bold: bool) -> str | Flowable:
         text = "\n".join(lines)

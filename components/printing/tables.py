@@ -38,10 +38,8 @@ def body(table: Table, style: Style, room: float | None) -> Block:
             rows = min(rows, len(table.cells(rows))) - 1 or 1
 
 
-def column_widths(
-    table: Table, cells: list[list[str]], width: float, size: float, widest: float = 0.45
-) -> list[dict[int, float]]:
-    """Return each column's inches by its position, for the table and for each continuation."""
+def _natural_widths(table: Table, cells: list[list[str]], size: float) -> list[float]:
+    """Return the inches that each column needs if only its heading wraps."""
     pad = size * POINT * 0.9
     widths = []
     for position, column in enumerate(table.columns):
@@ -52,7 +50,15 @@ def column_widths(
         natural = max((width_of(text, size, True) for text in texts), default=0) + pad
         if table.swatches and position == 0:
             natural += 1.3 * pad
-        widths.append(min(natural, width * widest))
+        widths.append(natural)
+    return widths
+
+
+def column_widths(
+    table: Table, cells: list[list[str]], width: float, size: float, widest: float = 0.45
+) -> list[dict[int, float]]:
+    """Return each column's inches by its position, for the table and for each continuation."""
+    widths = [min(natural, width * widest) for natural in _natural_widths(table, cells, size)]
     parts: list[list[int]] = [[0]]
     for position in range(1, len(widths)):
         if len(parts[-1]) > 1 and sum(widths[p] for p in parts[-1]) + widths[position] > width:

@@ -19,6 +19,13 @@ BRIEF_FROM = 10_000
 MOST_ROWS_IN_A_COLUMN, MOST_COLUMNS = 24, 4
 LINE_PIXELS, LEADER_PIXELS, AXIS_PIXELS = 14, 14, 40
 HOVER_CHARACTERS = 44
+_AXIS: dict[str, Any] = {
+    "fixedrange": True,
+    "automargin": True,
+    "zeroline": False,
+    "showgrid": False,
+    "showspikes": False,
+}
 
 
 def escape_label(text: str, width: int = 0) -> str:
@@ -82,7 +89,8 @@ def _hover_suffixes(trace: Trace, chart: Chart) -> list[str]:
     return [f"<br>{escape_label(rest, HOVER_CHARACTERS)}" if rest else "" for rest in rests]
 
 
-def _traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
+def _points_and_tooltips(trace: Trace, chart: Chart) -> dict[str, Any]:
+    """Return the part of a plotly trace that does not depend on how its marks look."""
     along, across = ("y", "x") if chart.sideways else ("x", "y")
     value = f"%{{{across}:{chart.format}}}"
     where = "%{hovertext}" if trace.names else "%{x:.6~r}"
@@ -99,6 +107,14 @@ def _traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
     if _hovers_by_row(chart):
         common["hovertext"] = _hover_suffixes(trace, chart) if trace.names else [""] * len(trace.y)
         common["hovertemplate"] = f"{named}<b>{value}</b>%{{hovertext}}<extra></extra>"
+    if trace.mark == "spans":
+        common["hovertemplate"] = f"{where}<extra></extra>"
+    return common
+
+
+def _plotly_traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
+    """Return the plotly traces that draw one of ours: two for a band, and otherwise one."""
+    common = _points_and_tooltips(trace, chart)
     color = list(trace.colors) or trace.color
     bar = {
         "type": "bar",
@@ -110,11 +126,11 @@ def _traces(trace: Trace, chart: Chart) -> list[dict[str, Any]]:
     if trace.mark == "spans":
         lengths = np.asarray(trace.y, float) - np.asarray(trace.low, float)
         span = {
-            across: _json_numbers(lengths),
+            "x" if chart.sideways else "y": _json_numbers(lengths),
             "base": _json_numbers(trace.low),
             "width": trace.thickness,
         }
-        return [common | bar | span | {"hovertemplate": f"{where}<extra></extra>"}]
+        return [common | bar | span]
     if trace.mark == "band":
         dotted = {"width": 0.8, "dash": "dot", "color": trace.color}
         edge = {"mode": "lines", "line": dotted, "hoverinfo": "skip", "x": common["x"]}
@@ -200,21 +216,22 @@ def _shading(start: float, end: float) -> dict[str, Any]:
     }
 
 
-def plotly_figure(chart: Chart) -> dict[str, Any]:
-    """Return the chart as plotly's `data` and `layout`."""
-    axis: dict[str, Any] = {
-        "fixedrange": True,
-        "automargin": True,
-        "zeroline": False,
-        "showgrid": False,
-        "showspikes": False,
-    }
-    values = axis | {
+def _reference_line(value: float, sideways: bool) -> dict[str, Any]:
+    line = {"type": "line", "line": {"color": "#888", "width": 1.2, "dash": "dot"}}
+    if sideways:
+        return line | {"x0": value, "x1": value, "y0": 0, "y1": 1, "yref": "paper"}
+    return line | {"y0": value, "y1": value, "x0": 0, "x1": 1, "xref": "paper"}
+
+
+def _value_axis(
+    chart: Chart, starts: list[chart_layout.EndLabel], ends: list[chart_layout.EndLabel]
+) -> dict[str, Any]:
+    """Return the axis on which the values are read."""
+    values = _AXIS | {
         "showgrid": True,
         "zeroline": chart.from_zero,
         "tickformat": ",~f",
     }
-    starts, ends = chart_layout.start_labels(chart), chart_layout.end_labels(chart)
     if chart.y_range or ends or any(t.texts or t.mark == "spans" for t in chart.traces):
         values["range"] = chart_layout.value_range(chart)
     if chart.sideways and max(map(abs, chart_layout.value_range(chart))) >= BRIEF_FROM:
@@ -222,7 +239,14 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
     if starts:  # each value is written beside its mark
         values |= {"showticklabels": False, "showgrid": False}
     values |= {"rangemode": "tozero" if chart.from_zero else "normal", "ticklabelstandoff": 6}
-    along: dict[str, Any] = dict(axis)
+    return values
+
+
+def _position_axis(
+    chart: Chart, starts: list[chart_layout.EndLabel], ends: list[chart_layout.EndLabel]
+) -> dict[str, Any]:
+    """Return the axis of categories, years or sizes."""
+    along: dict[str, Any] = dict(_AXIS)
     if count := len(chart.categories):
         width = ROW_LABEL_CHARACTERS if chart.sideways else CLASS_LABEL_CHARACTERS
         along |= {
@@ -240,17 +264,20 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
         along |= {"tickformat": "d", "nticks": 7}
         if ends:
             along["range"] = [min(float(trace.x[0]) for trace in chart.traces), ends[0].x + 0.01]
+    return along
+
+
+def plotly_figure(chart: Chart) -> dict[str, Any]:
+    """Return the chart as plotly's `data` and `layout`."""
+    starts, ends = chart_layout.start_labels(chart), chart_layout.end_labels(chart)
+    values, along = _value_axis(chart, starts, ends), _position_axis(chart, starts, ends)
     x, y = (values, along) if chart.sideways else (along, values)
     x["title"] = {
         "text": escape_label(chart.y_label if chart.sideways else chart.x_label, 48),
         "standoff": 8,
         "font": {"size": 12},
     }
-    level = {"x0": chart.reference, "x1": chart.reference, "y0": 0, "y1": 1, "yref": "paper"}
-    if not chart.sideways:
-        level = {"y0": chart.reference, "y1": chart.reference, "x0": 0, "x1": 1, "xref": "paper"}
-    line = {"type": "line", "line": {"color": "#888", "width": 1.2, "dash": "dot"}} | level
-    shapes = [] if chart.reference is None else [line]
+    shapes = [] if chart.reference is None else [_reference_line(chart.reference, chart.sideways)]
     if span := chart.extrapolated_span:
         shapes.append(_shading(*span))
     beside_bars = chart_layout.bar_labels(chart)
@@ -274,7 +301,7 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
     }
-    data = [made for trace in chart.traces for made in _traces(trace, chart)]
+    data = [part for trace in chart.traces for part in _plotly_traces(trace, chart)]
     if chart.is_a_list and chart.y_range:  # a long column shows its scale at the top too
         above = {"overlaying": "x", "side": "top", "title": None, "showgrid": False}
         # Left to itself, plotly reads the ticks off the pixels of the lower axis, as 4.999838.

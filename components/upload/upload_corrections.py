@@ -31,17 +31,21 @@ def options_after(edits: Iterable[Edit]) -> Options:
     return options
 
 
+def _set_options(values: dict[str, Any], options: Options) -> Options:
+    changes = {key: str(value).strip() for key, value in values.items()}
+    # Another sheet or header has other columns.
+    outdated: tuple[str, ...] = ()
+    if changes.get("sheet", options.sheet) != options.sheet:
+        outdated = ("header", *ABOUT_COLUMNS)
+    elif changes.get("header", options.header) != options.header:
+        outdated = ABOUT_COLUMNS
+    kept = {key: value for key, value in options.pairs() if key not in outdated}
+    return Options.from_pairs((kept | changes).items())
+
+
 def _apply_edit(edit: Edit, options: Options) -> Options:
     if "set" in edit:
-        changes = {key: str(value).strip() for key, value in edit["set"].items()}
-        # Another sheet or header has other columns.
-        outdated: tuple[str, ...] = ()
-        if changes.get("sheet", options.sheet) != options.sheet:
-            outdated = ("header", *ABOUT_COLUMNS)
-        elif changes.get("header", options.header) != options.header:
-            outdated = ABOUT_COLUMNS
-        kept = {key: value for key, value in options.pairs() if key not in outdated}
-        return Options.from_pairs((kept | changes).items())
+        return _set_options(edit["set"], options)
     option, column, value = edit["option"], edit["column"], edit["value"]
     if option in ("rows", "more rows"):
         rows = assignments(options.rows, "rows")
