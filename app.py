@@ -7,7 +7,16 @@ import dash
 import pages
 from components.screen import build_progress, download_buttons, export_dialog
 from core.paths import ROOT
-from web import first_load, guards, page_callback, page_shell, response_cache, routes
+from web import (
+    cache_headers,
+    first_load,
+    page_callback,
+    page_shell,
+    request_log,
+    response_cache,
+    routes,
+    security_headers,
+)
 
 
 def create_app() -> dash.Dash:
@@ -33,7 +42,9 @@ def create_app() -> dash.Dash:
         page.callbacks(dashboard)
     first_load.speed_up_first_load(dashboard)
     response_cache.cache_pages(dashboard)
-    guards.protect(dashboard)  # last: it allows the inline scripts that there are by now
+    request_log.log_requests(dashboard)
+    cache_headers.add_cache_headers(dashboard)
+    security_headers.secure_app(dashboard)  # last: it allows the inline scripts that exist by now
     return dashboard
 
 

@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from popcompare import __version__
+
 SUMMARIES = {
     "estimate": "Each area's estimate by each method, beside the census.",
     "evaluate": "Score each method against the census.",
@@ -18,8 +20,6 @@ SUMMARIES = {
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from popcompare import __version__
-
         print(f"popcompare {__version__}")
         raise typer.Exit
 

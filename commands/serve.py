@@ -11,7 +11,7 @@ import typer
 from commands import application, data, terminal
 from core.errors import UserError
 from core.paths import ROOT
-from core.sources.downloading.second_copies import ENVIRONMENT_VARIABLE as SECOND_COPIES
+from core.sources.downloading.second_copies import ENVIRONMENT_VARIABLE
 from core.studies.building import background_build
 
 CONFIGURATION = str(ROOT / "gunicorn.conf.py")
@@ -36,7 +36,7 @@ def serve(
             f"Cannot listen on {host} port {port} ({error.strerror}). Try another --port."
         ) from error
     if second_copies is not None:  # for the pages' buttons too
-        os.environ[SECOND_COPIES] = "on" if second_copies else "off"
+        os.environ[ENVIRONMENT_VARIABLE] = "on" if second_copies else "off"
     default_study = background_build.first_real_study()
     if download and background_build.sources_to_download([default_study]):
         data.download_sources([default_study], second_copies)

@@ -6,9 +6,6 @@ from dash.development.base_component import Component
 
 import pages
 from components.screen import export_dialog
-from web import navigation as wayfinding
-
-navigation, siblings = wayfinding.sections, wayfinding.tabs
 
 BLOCK_SLOTS = max(len(page.blocks) for page in pages.all_pages().values())
 SLOTS = (

@@ -12,16 +12,16 @@ import numpy as np
 
 import pages
 from components.exports.export import File
+from components.screen import cards
 from core.errors import UnavailableError
 from core.storage import cache_keys, packing, redis_client, shared_cache, single_flight
 from core.uploads import store
-from web import guards, response_keys
+from web import request_queues, response_keys
 from web.response_keys import ResponseKey
 
 log = logging.getLogger(__name__)
 LARGEST_BYTES = 16 * 2**20
 """A larger response would push too much else out of the cache."""
-PROBLEM = b"card problem"
 CachedResponse = tuple[dict[str, Any], bytes]
 """The metadata and body of a response."""
 
@@ -40,8 +40,8 @@ def cached_file(format: str, make: Callable[[], File]) -> File:
         [request.path, query],
         current_key,
         make_response,
-        guards.run_on_export_thread,
-        guards.place_in_queue,
+        request_queues.run_on_export_thread,
+        request_queues.place_in_queue,
     )
     return File(metadata["name"], content, metadata["extrapolation"])
 
@@ -63,7 +63,7 @@ def cache_pages(app: dash.Dash) -> None:
             return dispatch()
         current_key = partial(response_keys.page_key, query)
         _, content = _cached_response(
-            [flask.request.get_data()], current_key, draw_response, guards.run_queued_page
+            [flask.request.get_data()], current_key, draw_response, request_queues.run_queued_page
         )
         return flask.Response(content, mimetype="application/json")
 
@@ -132,7 +132,7 @@ def _drop_if_deleted(uploads: dict[str, str | None]) -> None:
 
 def _is_cacheable(content: bytes) -> bool:
     """Large responses are not cached, nor are error pages, since errors may be temporary."""
-    return len(content) <= LARGEST_BYTES and PROBLEM not in content
+    return len(content) <= LARGEST_BYTES and not cards.request_has_problem()
 
 
 def _read_cache(key: str) -> CachedResponse | None:

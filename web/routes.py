@@ -13,7 +13,7 @@ from components.exports import export
 from components.maps import map_frame, map_zoom
 from components.report import report_export
 from components.screen import maps, small_maps
-from components.screen import outlines as outline_paths
+from components.screen.outlines import state_payload, whole_map_payload
 from components.specs import Map
 from components.view import View, settings_from_query
 from core.errors import UnavailableError, UserError
@@ -157,9 +157,9 @@ def _gzipped_outlines(selection: Settings, fingerprint: str, state: str, level: 
     if not ground.frame.any():
         raise UserError("That state is not in that region.")
     if not state:
-        payload = outline_paths.whole_map_payload(ground, map_frame.sizes_of(study)[ground.frame])
+        payload = whole_map_payload(ground, map_frame.sizes_of(study)[ground.frame])
     elif ground.has_detail and state in ground.state_list and level in map_zoom.LEVEL_FROM_ZOOM:
-        payload = outline_paths.state_payload(ground, state, level)
+        payload = state_payload(ground, state, level)
     else:
         raise UserError("This map has no such detailed outlines.")
     return gzip.compress(json.dumps(payload, separators=(",", ":")).encode(), 5, mtime=0)

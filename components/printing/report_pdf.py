@@ -31,9 +31,6 @@ ROOM_UNDER_A_HEADING = 0.6 * inch
 FEWEST_HEADINGS_FOR_CONTENTS = 5
 CONTENTS_SIZE, CONTENTS_PITCH = 9.5, 15
 FOOTER_SIZE, FOOTER_LEVEL = 7.5, 0.5 * inch
-# Released names, in inches.
-MARGIN = SIDE_MARGIN / inch
-SHORTEST_FIGURE, GAP = pdf_parts.SHORTEST_FIGURE / inch, pdf_parts.GAP / inch
 
 
 @dataclass(eq=False)

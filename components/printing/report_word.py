@@ -39,7 +39,6 @@ STYLES = {
     "Table Text": (8, False, 1.5, 1.5),
     "Table Note": (7.5, False, 4, 12),
 }
-TYPE_SIZES = {name: size for name, (size, *_) in STYLES.items()}  # a released name
 STYLE_OF_ROLE = {
     "warning": "Warning", "title": "Title", "subtitle": "Subtitle", "heading": "Heading 1",
     "subheading": "Heading 3", "lead": "Lead", "body": "Normal", "point": "List Bullet",

@@ -24,7 +24,6 @@ POINT = 1 / 72
 LEADING = 1.3
 BOX_WIDTH = 1.15
 """In ems: the box that stands for a letter which no font has."""
-FONTS = list(fonts.BUNDLED_FAMILIES)  # their released name
 
 matplotlib.rcParams.update(fonts.STYLE)
 

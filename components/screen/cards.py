@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 
+import flask
 from dash import dcc, html
 from dash.development.base_component import Component
 
@@ -107,8 +108,15 @@ def _downloads(figure: Figure, kind: str, view: View) -> Component:
 
 def problem_card(message: str, *actions: Component) -> Component:
     """Return a card with an error message, and links that may resolve it."""
+    if flask.has_request_context():
+        flask.g.has_problem = True
     return html.Div(
         [html.P(message), html.Div(list(actions), className="chips")],
         className="card problem",
         role="alert",
     )
+
+
+def request_has_problem() -> bool:
+    """Whether a problem card has been drawn for the current request."""
+    return bool(flask.g.get("has_problem"))

@@ -5,11 +5,10 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from components.exports import export
-from components.screen import links, upload_preview
+from components.screen import links
 from components.upload.upload_steps import SENDING
 from components.view import View
 from core.uploads import limits
-from core.uploads.reading_options import Account
 from core.uploads.study import study_export
 from core.view_settings.pages import UPLOAD_KIND
 
@@ -85,16 +84,3 @@ def progress(doing: str, share: float | None) -> list[Component]:
         html.Progress(value=value, max="1", **{"aria-label": "Progress"}),
         html.Span(f"{doing}…"),
     ]
-
-
-# Released names, for pages that bring a form of their own.
-def option_id(key: str) -> dict[str, str]:
-    return {"type": "reading", "key": key}
-
-
-def preview(account: Account | None, refusal: str = "") -> list[Component]:
-    """What was recognised, without the means to correct it."""
-    parts: list[Component] = [html.P(refusal, className="notice", role="alert")] if refusal else []
-    if account is not None:
-        parts += [*upload_preview.account_summary(account), upload_preview.omissions(account)]
-    return parts

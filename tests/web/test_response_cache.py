@@ -19,7 +19,7 @@ from core.storage import single_flight
 from core.studies import catalog
 from core.uploads import store
 from tests import support
-from web import guards, response_keys
+from web import request_queues, response_keys
 
 TOWNS = "simulated-towns"
 
@@ -41,19 +41,19 @@ def page(client, query, path="/table"):
     return client.post("/_dash-update-component", json=request)
 
 
-def came(response):
+def cache_status(response):
     assert response.status_code == 200, response.text
     return response.headers.get("X-Cache")
 
 
 def test_a_file_comes_again_unchanged_and_without_waiting_its_turn(client, mine):
     first = client.get(mine)
-    again = guards.run_queued_export(lambda: client.get(mine))  # it would wait for itself
-    assert (came(first), came(again)) == ("miss", "hit")
+    again = request_queues.run_queued_export(lambda: client.get(mine))  # it would wait for itself
+    assert (cache_status(first), cache_status(again)) == ("miss", "hit")
     assert again.data == first.data
     for header in ("Content-Type", "Content-Disposition"):
         assert again.headers[header] == first.headers[header]
-    assert came(client.get(f"{mine}&methods=no-change")) == "miss"
+    assert cache_status(client.get(f"{mine}&methods=no-change")) == "miss"
 
 
 def test_a_refusal_is_not_said_to_be_shared(client):
@@ -63,11 +63,11 @@ def test_a_refusal_is_not_said_to_be_shared(client):
 
 def test_a_replaced_study_gives_new_answers_and_a_deleted_one_none(client, towns, mine):
     first = client.get(mine)
-    assert [came(page(client, "study=mine")) for _ in range(2)] == ["miss", "hit"]
+    assert [cache_status(page(client, "study=mine")) for _ in range(2)] == ["miss", "hit"]
     doubled = replace(towns, truth={name: 2 * count for name, count in towns.truth.items()})
     catalog.save_study(doubled, "mine", replace_existing=True)
     assert client.get(mine).data != first.data
-    assert came(page(client, "study=mine")) == "miss"
+    assert cache_status(page(client, "study=mine")) == "miss"
     store.remove("mine")
     assert client.get(mine).status_code == 400
     assert "card problem" in page(client, "study=mine").text
@@ -93,15 +93,15 @@ def test_an_upload_counts_wherever_the_address_names_it(mine, query):
     assert response_keys.file_key("csv", "study=simulated") == unrelated
 
 
-def test_nothing_is_remembered_beside_a_users_method_or_figure(client, mine, monkeypatch):
-    assert came(client.get(mine)) == "miss"
+def test_nothing_is_cached_beside_a_users_method_or_figure(client, mine, monkeypatch):
+    assert cache_status(client.get(mine)) == "miss"
     with monkeypatch.context() as patch:
         patch.setattr(registry, "_users", {})
         registry.register(replace(registry.methods()["no-change"], label="Standing still"))
-        assert came(page(client, "study=mine")) is None
-        assert came(client.get(mine)) is None
+        assert cache_status(page(client, "study=mine")) is None
+        assert cache_status(client.get(mine)) is None
     monkeypatch.setitem(figures._KINDS, "mine", lambda view: None)
-    assert came(client.get(mine)) is None
+    assert cache_status(client.get(mine)) is None
 
 
 def test_a_page_lists_a_new_study_and_only_its_askers_uploads(client, towns, mine):
@@ -116,11 +116,16 @@ def test_a_page_lists_a_new_study_and_only_its_askers_uploads(client, towns, min
     assert id not in page(client, "study=mine", "/own-data").text
 
 
-def test_a_passing_fault_is_not_remembered(client, mine, monkeypatch):
+def test_a_temporary_error_is_not_cached(client, mine, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(figures, "make", lambda kind, view: 1 / 0)
         assert "card problem" in page(client, "study=mine", "/").text
     assert "card problem" not in page(client, "study=mine", "/").text
+
+
+def test_the_words_on_a_page_do_not_decide_whether_it_is_cached(client, towns, mine):
+    catalog.save_study(replace(towns, about=replace(towns.about, label="card problem")), "odd")
+    assert [cache_status(page(client, "study=odd")) for _ in range(2)] == ["miss", "hit"]
 
 
 def test_a_damaged_entry_is_made_again(client, mine, empty_home):
@@ -128,7 +133,7 @@ def test_a_damaged_entry_is_made_again(client, mine, empty_home):
     for path in (empty_home / "cache").rglob("*.val"):
         path.write_bytes(path.read_bytes()[:-20] + bytes(20))
     again = client.get(mine)
-    assert (came(again), again.data) == ("miss", first.data)
+    assert (cache_status(again), again.data) == ("miss", first.data)
 
 
 def test_equal_requests_at_one_moment_share_one_rendering(client, mine, monkeypatch):
@@ -149,7 +154,7 @@ def test_equal_requests_at_one_moment_share_one_rendering(client, mine, monkeypa
 
 
 def test_a_request_that_shares_an_export_takes_a_place_in_the_queue(client, mine, monkeypatch):
-    monkeypatch.setattr(guards, "_waiting", threading.BoundedSemaphore(2))
+    monkeypatch.setattr(request_queues, "_waiting", threading.BoundedSemaphore(2))
     finish, make = threading.Event(), export.export
     monkeypatch.setattr(export, "export", lambda *asked: finish.wait(60) and make(*asked))
     with ThreadPoolExecutor(5) as pool:
@@ -163,7 +168,10 @@ def test_a_request_that_shares_an_export_takes_a_place_in_the_queue(client, mine
 
 
 def test_a_slow_page_does_not_hold_up_the_next():
-    assert guards.run_queued_page(lambda: guards.run_queued_page(lambda: "next")) == "next"
+    assert (
+        request_queues.run_queued_page(lambda: request_queues.run_queued_page(lambda: "next"))
+        == "next"
+    )
 
 
 def test_a_png_holds_its_pixels_size_and_title():

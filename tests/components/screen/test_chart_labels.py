@@ -10,7 +10,7 @@ from tests import support
 
 @pytest.mark.parametrize("text", ["Census Bureau", "WMAPE 2020", "10.84  No change", "Blend"])
 def test_a_line_s_name_has_room(text):
-    room = charts._room_for([chart_layout.EndLabel(text, 0, 0, 0)])
+    room = charts._margin_for([chart_layout.EndLabel(text, 0, 0, 0)])
     assert room >= charts.LEADER_PIXELS + 2 + 12 * em_width(text)
 
 
