@@ -1,4 +1,4 @@
-// Places as circles, on a canvas over the map's lines: 19,000 SVG elements are slow to recolour.
+// Places as circles, on a canvas over the map's lines: 19,000 SVG elements are slow to recolor.
 (window.mapParts ??= {}).Circles = class {
   static FIRST_COLOUR = "a".charCodeAt(0);
   static REACH_PIXELS = 4;

@@ -104,7 +104,7 @@
   }
 
   // plotly gives a click to the mark last hovered, and looks for that only every 50 ms, so a quick
-  // click could miss or take a neighbour. Unhovering ends the wait.
+  // click could miss or take a neighbor. Unhovering ends the wait.
   document.addEventListener("mousedown", (event) => {
     if (!event.target.matches(".js-plotly-plot .nsewdrag")) return;
     const plot = event.target.closest(".js-plotly-plot");

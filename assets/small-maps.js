@@ -32,7 +32,7 @@
       pen.fillStyle = colour;
       areas.forEach((area, index) => classes.charCodeAt(index) - FIRST_COLOUR === position && pen.fill(area));
     });
-    // Neighbours leave faint seams, which would pale so small a map. Drawn over itself, it has none.
+    // Neighbors leave faint seams, which would pale so small a map. Drawn over itself, it has none.
     pen.resetTransform();
     pen.drawImage(canvas, 0, 0);
     pen.drawImage(canvas, 0, 0);

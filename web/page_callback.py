@@ -83,11 +83,11 @@ def _draw_slots(
 
 def _digest(content: Component) -> str:
     """Return a short hash of a component. Keys are sorted: Dash's order differs by process."""
-    text = json.dumps(content, sort_keys=True, default=_json_data)
+    text = json.dumps(content, sort_keys=True, default=_plain)
     return hashlib.sha256(text.encode()).hexdigest()[:10]
 
 
-def _json_data(value: Any) -> Any:
+def _plain(value: Any) -> Any:
     """Return a component or array as JSON data, without `to_plotly_json`'s slow property search."""
     if not isinstance(value, Component):
         return value.tolist()

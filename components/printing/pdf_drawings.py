@@ -12,7 +12,7 @@ from reportlab.pdfgen.canvas import Canvas
 from components.printing.sheet import POINT, Block, Sheet
 
 NAME = "/Drawings"
-"""What each page calls its own."""
+"""The name under which each page refers to its drawings."""
 
 
 class Drawings:
@@ -20,7 +20,7 @@ class Drawings:
         self._by_page: dict[int, list[tuple[Block, float, float]]] = defaultdict(list)
 
     def place(self, canvas: Canvas, block: Block, x: float = 0, y: float = 0) -> None:
-        """With its bottom left corner at this point of the canvas."""
+        """Place a drawing with its bottom left corner at this point of the canvas."""
         left, bottom = canvas.absolutePosition(x, y)
         top = (LETTER[1] - bottom) * POINT - block.height
         self._by_page[canvas.getPageNumber()].append((block, left * POINT, top))

@@ -25,9 +25,9 @@ SIDE_MARGIN, END_MARGIN = inch, 0.85 * inch
 WIDTH, HEIGHT = LETTER[0] - 2 * SIDE_MARGIN, LETTER[1] - 2 * END_MARGIN
 REGULAR, BOLD = "LiberationSans", "LiberationSans-Bold"
 FIGURE_SIZE = 8.5
-"""Of the type."""
+"""The size of a figure's type."""
 GAP = 20
-"""Under each figure and table."""
+"""The space under each figure and table."""
 SHORTEST_FIGURE = 3.4 * inch
 WIDEST_GAP = 0.4 * HEIGHT
 """Rather than leave this much of a page empty, a picture shrinks further than suits it."""

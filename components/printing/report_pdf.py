@@ -40,7 +40,7 @@ class Entry(Flowable):
     label: str
     is_heading: bool
     least: float
-    """The room that it needs."""
+    """The least height that the entry needs."""
     content: Any
     """A heading's flowable, or a figure's `Picture` or `Listing`."""
     key: str
@@ -63,7 +63,7 @@ class Bookmark(Flowable):
 
 
 class ContentsLine(Flowable):
-    """Its page number is a form, which is filled in once that page is reached."""
+    """A line of the contents. Its page number is a PDF form, filled in once that is known."""
 
     def __init__(self, entry: Entry, setter: Typesetter) -> None:
         super().__init__()

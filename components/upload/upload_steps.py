@@ -1,4 +1,4 @@
-"""From a browser's files to something stored. Until it is, the files stay in the browser."""
+"""The steps that read and store an upload. Until it is stored, the browser keeps the files."""
 
 import base64
 import binascii
@@ -37,11 +37,11 @@ _READING = threading.Lock()
 class Upload:
     account: Account
     save: Callable[[str], store.Entry]
-    """Stores it for this owner."""
+    """Stores the upload for this owner."""
     study: Study
-    """The one that is brought, or added to."""
+    """The study that is uploaded or added to."""
     page: str = "/"
-    """The one that shows what it changes."""
+    """The path of the page that shows what the upload changes."""
 
 
 def _progress_key(ticket: str) -> str:
@@ -50,7 +50,7 @@ def _progress_key(ticket: str) -> str:
 
 @contextlib.contextmanager
 def progress_reporter(ticket: str) -> Iterator[Progress]:
-    """Through the cache, because another worker may be the one that is asked."""
+    """Yield a progress callback that writes to the cache, since another worker may be polled."""
 
     def report(doing: str, done: float, total: float) -> None:
         step = json.dumps([doing, done / total if done else None])
@@ -63,7 +63,7 @@ def progress_reporter(ticket: str) -> Iterator[Progress]:
 
 
 def progress_of(ticket: str) -> tuple[str, float | None]:
-    """What is being done with the files that the browser sent with this ticket, and the share."""
+    """Return the current step of the upload with this ticket, and the share that is done."""
     found = shared_cache.shared_cache().get(_progress_key(ticket))
     doing, share = json.loads(found) if found else SENDING
     return doing, share
@@ -109,7 +109,7 @@ def read_upload(
 
 
 def _in_its_state(attachment: attachments.Attachment, study: Study, shown: Settings) -> Settings:
-    """A file of one state's areas would be lost on the nation's map."""
+    """Select the file's state if it has only one, whose areas a national map would hide."""
     areas = hierarchy_of(study.inputs).counties.areas if attachment.by_county else study.areas
     states = set(areas.states[np.isin(areas.codes, attachment.codes)].tolist())
     if len(states) != 1 or len(study.areas.state_names) < 2:
