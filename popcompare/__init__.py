@@ -13,12 +13,12 @@ from popcompare import _module_finder
 from popcompare._released import finder as _old_name_finder
 
 if TYPE_CHECKING:
-    from core.errors import UserError
     from popcompare._compare import compare
     from popcompare._comparison import Comparison
     from popcompare._custom_methods import register_method, unregister_method
     from popcompare._listings import figures, methods, studies
     from popcompare._make_study import make_study
+    from popcompare.core.errors import UserError  # where a type checker finds it in the wheel
 
 __version__ = "1.0.0"
 __all__ = [
@@ -43,13 +43,17 @@ _module_finder.install()
 _old_name_finder.install()
 
 
-def __getattr__(name: str) -> Any:
+def _import_on_first_use(name: str) -> Any:
     if name == "main":  # it must not import `core`, which may yet be a user's
         return importlib.import_module("popcompare._command").main
     if name not in _MODULES:
         raise AttributeError(f"module 'popcompare' has no attribute {name!r}")
     _module_finder.require("core")
     return getattr(importlib.import_module(_MODULES[name]), name)
+
+
+if not TYPE_CHECKING:  # a type checker would otherwise accept any misspelled name
+    __getattr__ = _import_on_first_use
 
 
 def __dir__() -> list[str]:

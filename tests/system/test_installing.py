@@ -22,6 +22,23 @@ assert popcompare.compare("simulated-towns", "no-change").figure("map").axes
 """
 
 
+A_USERS_SCRIPT = """
+import popcompare
+results = popcompare.compare("simulated")
+reveal_type(results)
+reveal_type(results.scores())
+reveal_type(popcompare.UserError("No"))
+popcompare.compare(state=25)
+popcompare.compair()
+"""
+
+
+@pytest.fixture(autouse=True)
+def no_checkout_on_the_path(monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    monkeypatch.delenv("MYPYPATH", raising=False)
+
+
 def run(*command, **options):
     return subprocess.run(
         list(map(str, command)), check=True, capture_output=True, text=True, **options
@@ -50,6 +67,51 @@ def install(requirement, folder):
     return folder / "bin"
 
 
+@pytest.fixture(scope="module")
+def wheel(repository, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", folder, repository)
+    [built] = folder.glob("*.whl")
+    return built
+
+
+def test_the_wheel_has_one_top_level_name(wheel):
+    tops = {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist()}
+    assert {top for top in tops if not top.endswith(".dist-info")} == {"popcompare"}
+
+
+def test_a_module_imports_by_its_installed_path(wheel, tmp_path):
+    program = "import popcompare.core.settings as a, core.settings as b; print(a is b, a.__file__)"
+    printed = run(install(wheel, tmp_path / "venv") / "python", "-c", program, cwd=tmp_path).stdout
+    assert printed.startswith(f"True {tmp_path}")
+
+
+def test_a_type_checker_sees_the_installed_librarys_types(wheel, tmp_path):
+    python = install(wheel, tmp_path / "venv") / "python"
+    (tmp_path / "script.py").write_text(A_USERS_SCRIPT)
+    # In place of pandas-stubs, which a user would install: pandas does not declare its types.
+    (tmp_path / "mypy.ini").write_text("[mypy]\n[mypy-pandas,pandas.core.api,pandas.core.frame]\nfollow_untyped_imports = True\n")  # fmt: skip
+    checked = subprocess.run(
+        [python, "-m", "mypy", "script.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    expected = [
+        'Revealed type is "popcompare._comparison.Comparison"',
+        'DataFrame"',
+        'Revealed type is "popcompare.core.errors.UserError"',
+        'Argument "state" to "compare" has incompatible type "int"',
+        'Module has no attribute "compair"',
+        "Found 2 errors",
+    ]
+    assert [text for text in expected if text not in checked.stdout] == [], checked.stdout
+
+
+def test_the_development_pins_include_all_the_others():
+    def pins(name):
+        return {line.split()[0] for line in (support.ROOT / name).read_text().splitlines()}
+
+    assert pins("requirements.txt") - pins("requirements-dev.txt") == set()
+
+
 def docker_command(instruction):
     line = re.search(
         rf"^{instruction}.*?(\[.*\])$", (support.ROOT / "Dockerfile").read_text(), re.M
@@ -58,13 +120,10 @@ def docker_command(instruction):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_serves_with_the_dockerfiles_commands(repository, tmp_path, source):
-    requirement = f"git+file://{repository}"
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, repository)
-        [requirement] = tmp_path.glob("*.whl")
-        tops = {name.split("/")[0] for name in zipfile.ZipFile(requirement).namelist()}
-        assert {top for top in tops if not top.endswith(".dist-info")} == {"popcompare"}
+def test_an_installed_copy_serves_with_the_dockerfiles_commands(
+    repository, wheel, tmp_path, source
+):
+    requirement = wheel if source == "wheel" else f"git+file://{repository}"
     programs = install(requirement, tmp_path / "venv")
     where = run(
         programs / "python", "-c", "import popcompare, core; print(core.__file__)", cwd=tmp_path
