@@ -16,13 +16,18 @@ from popcompare import _dataframes
 from popcompare._dataframes import Tabular
 
 MAY_BE_SERIAL = "id"
-"""A heading over codes, or over numbers that only count the rows."""
+"""A column with this heading may hold area codes, or only row numbers."""
 
 
 def attachment_from(
     kind: str, table: Tabular, study: Study, state: str, read: Mapping[str, object] | None
 ) -> tuple[Attachment, Account]:
-    def attempt(table: Tabular) -> tuple[Attachment, Account]:
+    """Return a table as an attachment to the study, and the account of how it was read.
+
+    An unnamed index of whole numbers gives the areas only if no column does.
+    """
+
+    def read_table(table: Tabular) -> tuple[Attachment, Account]:
         name, data = _dataframes.as_file(table, f"your {kind}")
         options = _dataframes.options(read, [table])
         try:
@@ -31,7 +36,7 @@ def attachment_from(
             raise UserError(_dataframes.in_pythons_terms(str(error))) from None
 
     if not isinstance(table, pd.DataFrame | pd.Series) or not _has_only_numbers(table):
-        return attempt(table)
+        return read_table(table)
     frame, by_index = pd.DataFrame(table), table.rename_axis("area")
     if not _are_codes(table.index, study):
         counts_rows = table.index.equals(pd.RangeIndex(len(table)))
@@ -40,18 +45,18 @@ def attachment_from(
                 f"Nothing in your {kind} says which area each figure is for: the index is only row"
                 " numbers. Index them by the areas' codes or names, or add a column of those."
             )
-        return attempt(table)
+        return read_table(table)
     if serials := [heading for heading in frame if key_of(str(heading)) == MAY_BE_SERIAL]:
         names_areas = _holds_a_code(frame[serials[0]], study)
-        return attempt(table if names_areas else by_index.drop(columns=serials))
+        return read_table(table if names_areas else by_index.drop(columns=serials))
     try:
-        return attempt(table)
+        return read_table(table)
     except UserError:  # only now: a filtered table's row numbers can look like codes too
-        return attempt(by_index)
+        return read_table(by_index)
 
 
 def _has_only_numbers(table: pd.DataFrame | pd.Series) -> bool:
-    """Under an unnamed index of whole numbers, and with no heading that surely means areas."""
+    """Whether a table is all numbers, with an unnamed integer index and no heading for areas."""
     frame = pd.DataFrame(table)
     headings = {key_of(str(heading)) for heading in frame} - {MAY_BE_SERIAL}
     return (

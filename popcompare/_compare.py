@@ -57,22 +57,27 @@ def compare(
     Raises:
         UserError: A name or value is wrong, a table cannot be read, or a method cannot run.
     """
-    _refuse_other_keys(settings)
-    named = {"state": _abbreviation(state), "region": region, "size": size, "growth": growth}
+    _check_setting_keys(settings)
+    filters = {
+        "state": _state_abbreviation(state),
+        "region": region,
+        "size": size,
+        "growth": growth,
+    }
     chosen = Settings.of(
-        study=id_of(study), methods=methods, universe=universe, **named, **settings
+        study=id_of(study), methods=methods, universe=universe, **filters, **settings
     )
-    opened, attached, readings = catalog.open_study(chosen), [], []
+    base_study, attachments, readings = catalog.open_study(chosen), [], []
     for kind, given in (("indicators", indicators), ("estimates", estimates)):
         for table in _dataframes.listed(given):
-            attachment, account = attachment_from(kind, table, opened, chosen[STATE], read)
-            attached.append(attachment)
+            attachment, account = attachment_from(kind, table, base_study, chosen[STATE], read)
+            attachments.append(attachment)
             readings.append(account)
     if chosen[METHODS]:
-        added = catalog.open_study(temporary_attachments.with_attachments(chosen, attached))
-        offered = offered_methods.methods_for(added)
+        full_study = catalog.open_study(temporary_attachments.with_attachments(chosen, attachments))
+        offered = offered_methods.methods_for(full_study)
         chosen = chosen.replace(methods=[id_among(name, offered) for name in chosen[METHODS]])
-    results = engine.compute(temporary_attachments.with_attachments(chosen, attached))
+    results = engine.compute(temporary_attachments.with_attachments(chosen, attachments))
     if results.unavailable:
         raise UserError(" ".join(results.unavailable.values()))
     for account in readings:
@@ -85,12 +90,13 @@ def compare(
     return Comparison(results, [*_make_study.readings_of(study), *readings], study)
 
 
-def _abbreviation(state: str | None) -> str | None:
+def _state_abbreviation(state: str | None) -> str | None:
     by_name = {name.casefold(): abbreviation for abbreviation, name in STATE_NAMES.items()}
     return by_name.get(str(state).casefold(), state)
 
 
-def _refuse_other_keys(settings: Mapping[str, object]) -> None:
+def _check_setting_keys(settings: Mapping[str, object]) -> None:
+    """Refuse a key that is no setting, or that changes only what a figure shows."""
     for key in settings:
         if key not in declared_settings():
             valid = sorted(
@@ -109,6 +115,7 @@ def _refuse_other_keys(settings: Mapping[str, object]) -> None:
 
 
 def id_of(study: str | Study | None) -> str:
+    """Return the id by which the catalog opens a study; for None, the default study's."""
     if isinstance(study, Study):
         return catalog.hold_study(study)
     if study is not None and not isinstance(study, str):

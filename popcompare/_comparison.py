@@ -1,4 +1,4 @@
-"""What `compare` returns."""
+"""`Comparison`: the result of `compare`, as tables and figures."""
 
 import contextlib
 import html
@@ -36,7 +36,7 @@ HEADINGS = {
     "medape": ("MedAPE (%)", "MedAPD (%)"),
     "malpe": ("Bias (%)", "Mean signed difference (%)"),
 }
-"""Each one's heading with a census, and without one."""
+"""Each measure's heading with a census, and without one."""
 MOST_NOTES_SHOWN = 5
 SIMULATED = "SIMULATED DATA: these are not real people."
 NO_CENSUS = (
@@ -53,7 +53,7 @@ class Comparison:
         self, results: Results, readings: Sequence[Account] = (), source: object = None
     ) -> None:
         self.results = results
-        """The engine's own, with its arrays."""
+        """The engine's `Results`, with its arrays."""
         self._readings = readings
         self._formulas = Formulas(results)
         self._source = source  # a study that is not stored can be found only while it is held
@@ -68,7 +68,7 @@ class Comparison:
         return {id: method.label for id, method in self.results.methods.items()}
 
     def scores(self, by: str | Sequence[str] | None = None) -> pd.DataFrame:
-        """The measures of error, with a row for each method.
+        """Return the measures of error, with a row for each method.
 
         Args:
             by: A grouping, such as "size", "growth" or "state", for a row for each group too.
@@ -77,20 +77,20 @@ class Comparison:
         results = self.results
         names = list(by) if isinstance(by, list | tuple) else [by]
         if not by:
-            return self._marked(results.scores())
+            return self._with_warning_columns(results.scores())
         masks = {}
         for groups in itertools.product(*(results.groups(str(name)) for name in names)):
             members = np.all([group.members for group in groups], axis=0)
             if (members & results.scored).any():
                 masks["; ".join(group.label for group in groups)] = members
-        return self._marked(results.scores_for(masks))
+        return self._with_warning_columns(results.scores_for(masks))
 
     def estimate_table(self) -> pd.DataFrame:
-        """A row for each area and method: the estimate, the census and the percent error."""
-        return self._marked(self.results.estimate_table())
+        """Return a row for each area and method: the estimate, the census and the percent error."""
+        return self._with_warning_columns(self.results.estimate_table())
 
     def geodataframe(self, method: str | None = None) -> "GeoDataFrame":
-        """A row for each area, with its boundary or point in longitude and latitude.
+        """Return a row for each area, with its boundary or point in longitude and latitude.
 
         Args:
             method: The one method whose `estimate` and `percent_error` to give. By default each
@@ -104,10 +104,10 @@ class Comparison:
             for id, rows in long.groupby("method", sort=False):
                 for column in ("estimate", "percent_error"):
                     table[f"{id}_{column}"] = rows[column].to_numpy()
-        return geodata.with_boundaries(self._marked(table), self.study)
+        return geodata.with_boundaries(self._with_warning_columns(table), self.study)
 
     def figure(self, kind: str = "map", **settings: object) -> "Figure":
-        """Any of the dashboard's figures as a matplotlib figure, with its title and source.
+        """Return any of the dashboard's figures as a matplotlib figure, with its title and source.
 
         Args:
             kind: One of `popcompare.figures()`.
@@ -117,17 +117,19 @@ class Comparison:
         _module_finder.require("components")
         from popcompare import _notebook_figures  # matplotlib is slow to import
 
-        return _notebook_figures.figure(*self._prepared(kind, settings))
+        return _notebook_figures.figure(*self._figure_and_view(kind, settings))
 
     def figure_data(self, kind: str = "map", **settings: object) -> pd.DataFrame:
-        """The numbers behind a figure, as its CSV file has them. The arguments are `figure`'s."""
+        """Return the numbers behind a figure, as in its CSV file. It takes `figure`'s arguments."""
         _module_finder.require("components")
         from components.exports import export
 
-        made, _ = self._prepared(kind, settings)
-        return export.data_of(made)
+        figure, _ = self._figure_and_view(kind, settings)
+        return export.data_of(figure)
 
-    def _prepared(self, kind: str, settings: Mapping[str, object]) -> "tuple[specs.Figure, View]":
+    def _figure_and_view(
+        self, kind: str, settings: Mapping[str, object]
+    ) -> "tuple[specs.Figure, View]":
         from components.exports import export
         from components.view import View
 
@@ -144,22 +146,22 @@ class Comparison:
             return export.figure_with_title(kind, view), view
 
     def notes(self) -> list[str]:
-        """What to know before trusting these numbers."""
+        """Return the notes and cautions to read before trusting these numbers."""
         benchmark = self.results.benchmark
         notes = [SIMULATED] if self.study.about.simulated else []
         if benchmark and not benchmark.is_count:
             notes.append(NO_CENSUS)
-        untaken = applied_settings.unused_keys(
+        unused_keys = applied_settings.unused_keys(
             self.results.settings, list(self.results.methods.values())
         )
-        notes += [f"Not applied: {key}, which none of these methods takes." for key in untaken]
+        notes += [f"Not applied: {key}, which none of these methods takes." for key in unused_keys]
         notes += self.results.notes()
         for account in self._readings:
             notes += [*account.cautions, *account.notes, *account.omissions()]
         return list(dict.fromkeys(notes))
 
     def recognized(self) -> pd.DataFrame:
-        """How your study's tables, `estimates` and `indicators` were read."""
+        """Return a table of how your study's tables, `estimates` and `indicators` were read."""
         facts = []
         for account in self._readings:
             facts += [*account.facts, *(("Note", note) for note in account.notes)]
@@ -169,7 +171,7 @@ class Comparison:
         lines = [SIMULATED] if self.study.about.simulated else []
         lines.append(self._heading())
         try:
-            lines.append(self._headline().to_string(index=False))
+            lines.append(self._headline_scores().to_string(index=False))
         except UserError as error:
             lines += [f"Methods: {', '.join(self.methods)}", str(error)]
         lines += self.results.census_lookalike_cautions.values()
@@ -184,7 +186,7 @@ class Comparison:
     def _repr_html_(self) -> str:
         notes = [note for note in self.notes() if note != SIMULATED]
         try:
-            table = self._headline().to_html(index=False, border=0)
+            table = self._headline_scores().to_html(index=False, border=0)
         except UserError as error:
             table = pd.DataFrame({"Method": list(self.methods.values())}).to_html(
                 index=False, border=0
@@ -215,7 +217,7 @@ class Comparison:
         )
         return f"{heading} ({'; '.join(changed)})" if changed else heading
 
-    def _headline(self) -> pd.DataFrame:
+    def _headline_scores(self) -> pd.DataFrame:
         keys = dict.fromkeys([self.study.inputs.kind.headline_measure, "mape", "medape", "malpe"])
         scores = self.results.scores(only=tuple(keys))
         table = pd.DataFrame({"Method": scores["method"].map(self.methods), "n": scores["n"]})
@@ -225,6 +227,6 @@ class Comparison:
             table[heading] = [format(value, MEASURES[key].format) for value in scores[key]]
         return table
 
-    def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
+    def _with_warning_columns(self, table: pd.DataFrame) -> pd.DataFrame:
         table = warning_columns.with_warning_columns(table, self.results)
         return table.assign(data_source="simulated") if self.study.about.simulated else table

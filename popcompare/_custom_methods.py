@@ -1,4 +1,4 @@
-"""A plain function as a method."""
+"""`register_method`: turns a user's plain function into a method."""
 
 import inspect
 import numbers
@@ -68,45 +68,31 @@ def register_method(
             setting of `compare`.
         label: Its name in tables and figures. By default the id.
         needs: The variables that it reads, such as "births". A study without them says so.
-        colour: Its colour in figures, such as "#444444".
+        color: Its color in figures, such as "#444444".
         default: Whether it also runs when `compare` is given no methods.
     """
-    if not isinstance(id, str) or not re.fullmatch(r"[\w-]+", id):
-        raise UserError(
-            "A method's id comes first, and has only letters, digits, hyphens and underscores, as"
-            ' in @register_method("my-method").'
-        )
-    if id in registry.built_in_methods():
-        raise UserError(f"{id} is a built-in method. Choose another id.")
-    others = (method for method in registry.methods().values() if method.id != id)
-    if (label or id).casefold() in {method.label.casefold() for method in others}:
-        raise UserError(f"Another method is called “{label or id}”. Give this one another label.")
+    _check_id_and_label(id, label)
     if color and not re.fullmatch("#[0-9a-fA-F]{6}", color):
         raise UserError(f"“{color}” is not a colour such as #444444.")
-    needs = (needs,) if isinstance(needs, str) else tuple(needs)
-    for name in needs:
-        if name not in (*VARIABLES, FLOWS):
-            raise unknown_value_error("variable", name, dict.fromkeys([*VARIABLES, FLOWS]))
+    needs = _known_variables(needs)
     if function is None:
         return partial(register_method, id, label=label, needs=needs, color=color, default=default)
 
-    defaults = _defaults_of(function, id)
-    own = tuple(_setting(key, value, label or id) for key, value in defaults.items())
-    ids = list(dict.fromkeys([*(method.id for method in registry.user_methods()), id]))
+    defaults = _setting_defaults(function, id)
+    declared = tuple(_declare_setting(key, value, label or id) for key, value in defaults.items())
     registry.register(
         Method(
             id,
             label or id,
-            partial(_run, id, function, own),
+            partial(_run_function, id, function, declared),
             "estimate",
             order=AFTER_THE_BUILT_IN,
-            # From the far end: users' files of estimates take theirs from the start.
-            color=color or COLORS[::-1][ids.index(id) % len(COLORS)],
+            color=color or _default_color(id),
             explanation=inspect.getdoc(function) or "A method that you wrote.",
             formula="As in your function.",
             assumes="That it was written without the census that it is scored on.",
             needs=needs,
-            settings=own,
+            settings=declared,
             default=default,
             only_when_named=not default,
         )
@@ -119,8 +105,37 @@ def unregister_method(id: str) -> None:
     registry.unregister(id)
 
 
-def _defaults_of(function: Callable[..., Any], id: str) -> Mapping[str, Any]:
-    """The arguments that become settings."""
+def _check_id_and_label(id: str, label: str) -> None:
+    """Refuse an id that is malformed or built in, and a label that another method has."""
+    if not isinstance(id, str) or not re.fullmatch(r"[\w-]+", id):
+        raise UserError(
+            "A method's id comes first, and has only letters, digits, hyphens and underscores, as"
+            ' in @register_method("my-method").'
+        )
+    if id in registry.built_in_methods():
+        raise UserError(f"{id} is a built-in method. Choose another id.")
+    others = (method for method in registry.methods().values() if method.id != id)
+    if (label or id).casefold() in {method.label.casefold() for method in others}:
+        raise UserError(f"Another method is called “{label or id}”. Give this one another label.")
+
+
+def _known_variables(needs: Iterable[str]) -> tuple[str, ...]:
+    """Return the variables' names as a tuple, refusing any that is unknown."""
+    names = (needs,) if isinstance(needs, str) else tuple(needs)
+    for name in names:
+        if name not in (*VARIABLES, FLOWS):
+            raise unknown_value_error("variable", name, dict.fromkeys([*VARIABLES, FLOWS]))
+    return names
+
+
+def _default_color(id: str) -> str:
+    """Return a color from the palette's far end, since uploaded estimates take the first ones."""
+    ids = list(dict.fromkeys([*(method.id for method in registry.user_methods()), id]))
+    return COLORS[::-1][ids.index(id) % len(COLORS)]
+
+
+def _setting_defaults(function: Callable[..., Any], id: str) -> Mapping[str, Any]:
+    """Return the name and default of each of the function's arguments that becomes a setting."""
     signature = inspect.signature(function)
     try:
         signature.bind("inputs")
@@ -137,7 +152,7 @@ def _defaults_of(function: Callable[..., Any], id: str) -> Mapping[str, Any]:
     return defaults
 
 
-def _setting(key: str, default: Any, section: str) -> Setting[Any]:
+def _declare_setting(key: str, default: Any, section: str) -> Setting[Any]:
     words = key.replace("_", " ").strip()
     label = words[:1].upper() + words[1:]
     if isinstance(default, bool):
@@ -147,19 +162,19 @@ def _setting(key: str, default: Any, section: str) -> Setting[Any]:
     return Number(key, label, default, -LARGEST_SETTING, LARGEST_SETTING, section=section)
 
 
-def _value(setting: Setting[Any], settings: Settings) -> Any:
-    """A whole number stays an int if the default is one, since it may be a count or an index."""
+def _argument_value(setting: Setting[Any], settings: Settings) -> Any:
+    """Return a setting's value, as an int where its default is one: it may be a count or index."""
     value = settings[setting]
     is_whole = isinstance(value, float) and value.is_integer()
     return int(value) if is_whole and isinstance(setting.default, numbers.Integral) else value
 
 
-def _run(
+def _run_function(
     id: str,
     function: Callable[..., Any],
-    own: Iterable[Setting[Any]],
+    declared: Iterable[Setting[Any]],
     inputs: Inputs,
     settings: Settings,
 ) -> Estimate:
-    made = function(inputs, **{setting.key: _value(setting, settings) for setting in own})
-    return as_an_estimate(made, inputs, id)
+    arguments = {setting.key: _argument_value(setting, settings) for setting in declared}
+    return as_an_estimate(function(inputs, **arguments), inputs, id)

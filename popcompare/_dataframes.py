@@ -1,4 +1,4 @@
-"""DataFrames as the files that the reader of users' data takes; and its answers, for Python."""
+"""Writes DataFrames as files for the readers of uploads, and passes on the readers' warnings."""
 
 import datetime
 import os
@@ -30,7 +30,7 @@ OPTION_ALONE = re.compile(rf"the option ({OPTIONS})\b")
 
 
 def in_pythons_terms(refusal: str) -> str:
-    """The reader names its options as a form or a command takes them.
+    """Return a reader's refusal, followed by how to give in Python the option that it names.
 
     >>> in_pythons_terms("Use the option skip=true.")
     'Use the option skip=true. Options go in read, as in read={"skip": "true"}.'
@@ -46,18 +46,20 @@ def in_pythons_terms(refusal: str) -> str:
 
 
 def warn_of(account: Account) -> None:
-    """What was left out or is in doubt must not pass unseen. It points at the user's own line."""
+    """Warn, at the user's own line, of everything that a reader left out or doubted."""
     for text in [*account.cautions, *account.omissions()]:
         warnings.warn(text, stacklevel=3)
 
 
 def listed(given: Tabular | Sequence[Tabular] | None) -> list[Tabular]:
+    """Return none, one or several tables as a list."""
     if given is None:
         return []
     return list(given) if isinstance(given, list | tuple) else [given]
 
 
 def options(read: Mapping[str, object] | None, tables: Sequence[Tabular]) -> Options:
+    """Return the reading options in `read`. For DataFrames the decimal mark is a point."""
     chosen = {
         key: str(value).lower() if isinstance(value, bool) else str(value)
         for key, value in (read or {}).items()
@@ -68,7 +70,7 @@ def options(read: Mapping[str, object] | None, tables: Sequence[Tabular]) -> Opt
 
 
 def as_file(table: Tabular, name: str) -> tuple[str, bytes]:
-    """A file keeps its own name."""
+    """Return a table's file name and bytes. A DataFrame gets `name`; a path keeps its own."""
     if isinstance(table, pd.DataFrame | pd.Series):
         return name, as_csv(table)
     if not isinstance(table, str | os.PathLike):
@@ -85,15 +87,16 @@ def as_file(table: Tabular, name: str) -> tuple[str, bytes]:
 
 
 def as_csv(table: pd.DataFrame | pd.Series) -> bytes:
+    """Return a table as CSV, without geometry, and with its index if that may name the areas."""
     if isinstance(table, pd.Series):
         table = table.to_frame("estimate" if table.name is None else table.name)
     plain = pd.DataFrame(table.loc[:, [str(kind) != "geometry" for kind in table.dtypes]])
     plain = _with_index_as_columns(plain.set_axis(list(map(_heading, plain.columns)), axis=1))
-    return plain.to_csv(index=False, float_format=_exactly, lineterminator="\n").encode()
+    return plain.to_csv(index=False, float_format=_number_as_text, lineterminator="\n").encode()
 
 
 def _with_index_as_columns(table: pd.DataFrame) -> pd.DataFrame:
-    """Unnamed whole numbers beside several columns, or beside codes, are only row numbers."""
+    """Return the table with its index as columns, unless the index only numbers the rows."""
     index = table.index
     stands_alone = table.shape[1] > 1 or any(key_of(str(c)) in CODE_HEADERS for c in table.columns)
     if index.names == [None] and pd.api.types.is_integer_dtype(index) and stands_alone:
@@ -112,21 +115,23 @@ def _heading(label: object) -> str:
         return " ".join(map(_heading, label)).strip()
     if isinstance(label, datetime.date):
         return label.isoformat()[:10]
-    return _exactly(label) if isinstance(label, float) else str(label)
+    return _number_as_text(label) if isinstance(label, float) else str(label)
 
 
-def _exactly(number: float) -> str:
-    """Codes and years turn into floats in a column that has a gap."""
+def _number_as_text(number: float) -> str:
+    """Return a number in full but without ".0": a gap turns codes and years into floats."""
     return repr(float(number)).removesuffix(".0")
 
 
 def has_geometry(table: object) -> bool:
+    """Whether the table is a GeoDataFrame with a column of geometry."""
     geopandas = sys.modules.get("geopandas")  # slow to import, and loaded if there is such a table
     is_geo = geopandas is not None and isinstance(table, geopandas.GeoDataFrame)
     return is_geo and getattr(table, "active_geometry_name", None) is not None
 
 
 def as_geojson(boundaries: "GeoDataFrame") -> bytes:
+    """Return boundaries as GeoJSON, in longitude and latitude if their projection is known."""
     if not has_geometry(boundaries):
         raise UserError(
             "The boundaries must be a GeoDataFrame with a column of geometry, as"

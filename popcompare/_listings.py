@@ -1,4 +1,4 @@
-"""What there is to choose from."""
+"""Lists of the studies, methods and figures that the library offers."""
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from popcompare._compare import id_of
 
 
 def studies() -> pd.DataFrame:
-    """The built-in studies and the imported ones, with whether their files are here."""
+    """Return a row for each built-in or imported study, with whether its files are here."""
     built_in = catalog.definitions()
     rows = [(id, d.label, catalog.readiness(d)) for id, d in built_in.items()]
     rows += [
@@ -23,23 +23,24 @@ def studies() -> pd.DataFrame:
 
 
 def methods(study: str | Study | None = None) -> pd.DataFrame:
-    """Every method, with the keys of its settings, and why it cannot run on the study if not."""
-    opened = catalog.open_study(Settings.of(study=id_of(study)))
+    """Return a row for each method, with its settings' keys and why it cannot run, if so."""
+    chosen_study = catalog.open_study(Settings.of(study=id_of(study)))
     rows = [
         {
             "method": id,
             "label": method.label,
             "explanation": method.explanation,
             "settings": ", ".join(setting.key for setting in method.settings),
-            "unavailable": method_availability.why_unavailable(method, opened, Settings()) or "",
+            "unavailable": method_availability.why_unavailable(method, chosen_study, Settings())
+            or "",
         }
-        for id, method in offered_methods.methods_for(opened).items()
+        for id, method in offered_methods.methods_for(chosen_study).items()
     ]
     return pd.DataFrame(rows)
 
 
 def figures() -> list[str]:
-    """The kinds that `Comparison.figure` takes."""
+    """Return the kinds of figure that `Comparison.figure` takes."""
     _module_finder.require("components")
     from components.figures import kinds
 

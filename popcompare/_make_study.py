@@ -44,7 +44,7 @@ def make_study(
     read: Mapping[str, object] | None = None,
     kind: Literal["counties", "towns", "places"] = "counties",
 ) -> Study:
-    """A study of any geography, for `compare`. It is not stored.
+    """Return a study of any geography, for `compare`. It is not stored.
 
     The tables are those of an imported study, as DataFrames or files' paths.
 
@@ -92,7 +92,7 @@ def make_study(
         read_as = role + Path(file).suffix
         files[read_as] = data
         is_frame = isinstance(table, pd.DataFrame | pd.Series)
-        names[read_as] = _argument(role, indicators) if is_frame else file
+        names[read_as] = _argument_name(role, indicators) if is_frame else file
     if boundaries is None and _dataframes.has_geometry(areas):
         boundaries, names["boundaries.geojson"] = areas, "`areas.geometry`"
     if boundaries is not None:
@@ -102,8 +102,10 @@ def make_study(
             files, _dataframes.options(read, list(given.values()))
         )
     except UserError as error:
-        raise UserError(_dataframes.in_pythons_terms(_renamed(str(error), names))) from None
-    account = _with_names(account, names)
+        raise UserError(
+            _dataframes.in_pythons_terms(_with_argument_names(str(error), names))
+        ) from None
+    account = _account_with_argument_names(account, names)
     _dataframes.warn_of(account)
     id = re.sub("[^a-z0-9-]", "", "-".join(normalized_words(name))).strip("-") or "study"
     if id in catalog.definitions():
@@ -114,26 +116,30 @@ def make_study(
 
 
 def readings_of(study: object) -> list[Account]:
-    """How its tables were read, if it comes from `make_study`."""
+    """Return the account of how a study's tables were read, if it comes from `make_study`."""
     return [_readings[study]] if isinstance(study, Study) and study in _readings else []
 
 
-def _argument(role: str, indicators: object) -> str:
+def _argument_name(role: str, indicators: object) -> str:
+    """Return how the user wrote the argument that a table came in, such as `indicators[0]`."""
     name, _, number = role.partition(" ")
     is_one_of_several = number and isinstance(indicators, list | tuple)
     return f"`{name}[{int(number) - 1}]`" if is_one_of_several else f"`{name}`"
 
 
-def _renamed(text: str, names: Mapping[str, str]) -> str:
-    """The reader speaks of the files that it was handed, which the user has never seen."""
+def _with_argument_names(text: str, names: Mapping[str, str]) -> str:
+    """Return a reader's message with `make_study`'s arguments in place of internal file names."""
     return re.sub("|".join(map(re.escape, names)), lambda found: names[found[0]], text)
 
 
-def _with_names(account: Account, names: Mapping[str, str]) -> Account:
+def _account_with_argument_names(account: Account, names: Mapping[str, str]) -> Account:
     return replace(
         account,
-        source=[(_renamed(item, names), _renamed(text, names)) for item, text in account.source],
-        notes=[_renamed(text, names) for text in account.notes],
-        cautions=[_renamed(text, names) for text in account.cautions],
-        left_out={_renamed(why, names): rows for why, rows in account.left_out.items()},
+        source=[
+            (_with_argument_names(item, names), _with_argument_names(text, names))
+            for item, text in account.source
+        ],
+        notes=[_with_argument_names(text, names) for text in account.notes],
+        cautions=[_with_argument_names(text, names) for text in account.cautions],
+        left_out={_with_argument_names(why, names): rows for why, rows in account.left_out.items()},
     )

@@ -1,4 +1,4 @@
-"""Methods as a notebook names them: by id, or by the name that tables show."""
+"""Finds a method by its id or by the label that tables show."""
 
 from collections.abc import Mapping
 
@@ -11,11 +11,11 @@ _QUALIFIERS = ("(simulated)", REVERSE_TEST)
 
 
 def id_among(name: str, methods: Mapping[str, Method]) -> str:
-    """The name itself if it is an id, or if it is not the name of exactly one method."""
+    """Return the id of the one method that has this name, or else the name unchanged."""
     if name in methods:
         return name
-    found = [id for id, method in methods.items() if _is_named(method, name)]
-    return found[0] if len(found) == 1 else name
+    matches = [id for id, method in methods.items() if _is_named(method, name)]
+    return matches[0] if len(matches) == 1 else name
 
 
 def _is_named(method: Method, name: str) -> bool:
@@ -25,6 +25,7 @@ def _is_named(method: Method, name: str) -> bool:
 
 
 def one_of_the_chosen(name: object, chosen: Mapping[str, Method], key: str = "method") -> str:
+    """Return the id of the compared method that has this name, and refuse any other name."""
     id = id_among(str(name), chosen)
     if id not in chosen:
         offered = ", ".join(f"{id} ({method.label})" for id, method in chosen.items())

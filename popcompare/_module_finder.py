@@ -22,32 +22,36 @@ NEEDS = {
 
 
 class Finder:
-    """For `sys.meta_path`. On `sys.path`, ours would beat a folder that has no `__init__.py`."""
+    """An import hook for our top-level modules.
+
+    Adding our folder to `sys.path` instead would hide a user's folder that has no `__init__.py`.
+    """
 
     @staticmethod
     def find_spec(name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         if name not in NEEDS:
             return None
-        if theirs := _users_own(name):
+        if theirs := _users_module(name):
             return theirs
         require(*NEEDS[name])
         return PathFinder.find_spec(name, [str(ROOT)])
 
 
 def install() -> None:
+    """Put the import hook in place, once."""
     if Finder not in sys.meta_path:
         sys.meta_path.insert(0, Finder)
 
 
 def require(*names: str) -> None:
-    """Refuse, naming the file, if one of these would be a user's module and not ours."""
+    """Raise ImportError, naming the file, if a user's module hides one of these of ours."""
     for name in names:
         spec = (
             getattr(sys.modules[name], "__spec__", None)
             if name in sys.modules
-            else _users_own(name)
+            else _users_module(name)
         )
-        if spec and (place := _place_of(spec)).resolve().parent != ROOT:
+        if spec and (place := _location_of(spec)).resolve().parent != ROOT:
             raise ImportError(
                 f"{place} has the name of PopCompare's own module “{name}”, and Python can load"
                 " only one of the two. Rename it, or work from another folder, and start Python"
@@ -60,15 +64,15 @@ def require(*names: str) -> None:
 def is_ours(package: str) -> bool:
     """Whether the loaded top-level package of this name is PopCompare's."""
     spec = getattr(sys.modules.get(package), "__spec__", None)
-    return spec is not None and _place_of(spec).resolve().parent in (ROOT, _HERE.parent)
+    return spec is not None and _location_of(spec).resolve().parent in (ROOT, _HERE.parent)
 
 
-def _users_own(name: str) -> ModuleSpec | None:
-    """What `import name` finds before it comes to ours. A folder with no code does not count."""
+def _users_module(name: str) -> ModuleSpec | None:
+    """Return the user's module that `import name` would find first, unless it holds no code."""
     folders = [Path(entry).resolve() for entry in sys.path]
     before_ours = sys.path[: folders.index(ROOT)] if ROOT in folders else sys.path
     spec = PathFinder.find_spec(name, before_ours)
-    if spec is None or (spec.origin is None and not any(_place_of(spec).rglob("*.py"))):
+    if spec is None or (spec.origin is None and not any(_location_of(spec).rglob("*.py"))):
         return None
     if spec.origin is None:
         # As a plain list: Python would otherwise search all of `sys.path` again, and find ours.
@@ -76,6 +80,6 @@ def _users_own(name: str) -> ModuleSpec | None:
     return spec
 
 
-def _place_of(spec: ModuleSpec) -> Path:
-    """Its folder if it is a package, and else its file."""
+def _location_of(spec: ModuleSpec) -> Path:
+    """Return a package's folder, or a module's file."""
     return Path(next(iter(spec.submodule_search_locations or ()), spec.origin or spec.name))

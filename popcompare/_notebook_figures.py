@@ -28,10 +28,10 @@ def _in_our_style(letters: str) -> Iterator[None]:
 
 
 class StyledFigure(Figure):
-    """It keeps its style whatever matplotlib's is, and shows in Jupyter without pyplot."""
+    """A figure that keeps our style whatever matplotlib's is, and shows without pyplot."""
 
     letters = ""
-    """All that it prints, which decides its fonts."""
+    """Every character in the figure, which decides its fonts."""
 
     def draw(self, renderer: RendererBase) -> None:
         with _in_our_style(self.letters):
@@ -49,20 +49,21 @@ class StyledFigure(Figure):
 
 
 def figure(made: specs.Figure, view: View) -> Figure:
+    """Return a figure laid out as a matplotlib figure, in the view's paper size and palette."""
     with _in_our_style(files.letters_of(made)):
         made = files.with_missing_letters_note(made, view[PAPER])
-        drawn = files.lay_out(made, view[PAPER], view[PALETTE] == "grey", StyledFigure).figure
-    assert isinstance(drawn, StyledFigure)
-    drawn.letters = files.letters_of(made)
-    _tie_to_the_page(drawn)
-    if not drawn.axes:  # a table; IPython takes a figure without axes for an empty one
-        drawn.add_axes((0, 0, 1, 1)).set_axis_off()
-    return drawn
+        styled = files.lay_out(made, view[PAPER], view[PALETTE] == "grey", StyledFigure).figure
+    assert isinstance(styled, StyledFigure)
+    styled.letters = files.letters_of(made)
+    _tie_to_the_page(styled)
+    if not styled.axes:  # a table; IPython takes a figure without axes for an empty one
+        styled.add_axes((0, 0, 1, 1)).set_axis_off()
+    return styled
 
 
-def _tie_to_the_page(drawn: Figure) -> None:
-    """What is placed in inches would stay behind when the figure is resized or cropped tight."""
-    width, height = drawn.get_size_inches()
-    on_the_page = Affine2D().scale(1 / width, 1 / height) + drawn.transFigure
-    for artist in [*drawn.texts, *drawn.artists]:
+def _tie_to_the_page(styled: Figure) -> None:
+    """Make text and lines that were placed in inches follow a resize or a tight crop."""
+    width, height = styled.get_size_inches()
+    on_the_page = Affine2D().scale(1 / width, 1 / height) + styled.transFigure
+    for artist in [*styled.texts, *styled.artists]:
         artist.set_transform(on_the_page)

@@ -20,21 +20,26 @@ from core.studies.study import Inputs
 
 
 class Formulas:
-    """The user's methods in some results, as they are registered now."""
+    """The user's methods behind some results, pinned as they were registered at the time."""
 
     def __init__(self, results: Results) -> None:
         self._results = results
         self._run_again: set[str] = set()
-        self._kept = [_watched(m, self._run_again) for m in registry.user_methods() if self._has(m)]
+        self._pinned = [
+            _recording_runs(m, self._run_again)
+            for m in registry.user_methods()
+            if self._is_in_results(m)
+        ]
 
-    def _has(self, method: Method) -> bool:
+    def _is_in_results(self, method: Method) -> bool:
         return method.id in self._results.methods
 
     @contextlib.contextmanager
     def kept(self) -> Iterator[None]:
-        others = [method for method in registry.user_methods() if not self._has(method)]
+        """Use the pinned methods within this block, and refuse if one gave different numbers."""
+        others = [method for method in registry.user_methods() if not self._is_in_results(method)]
         self._run_again.clear()
-        with registry.override_user_methods([*self._kept, *others]):
+        with registry.override_user_methods([*self._pinned, *others]):
             yield
         for id in sorted(self._run_again):
             self._require_unchanged(id)
@@ -49,7 +54,9 @@ class Formulas:
             )
 
 
-def _watched(method: Method, run_again: set[str]) -> Method:
+def _recording_runs(method: Method, run_again: set[str]) -> Method:
+    """Return the method, changed to add its id to `run_again` whenever it runs."""
+
     def run(inputs: Inputs, settings: Settings) -> Estimate:
         run_again.add(method.id)
         return method.run(inputs, settings)
