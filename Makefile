@@ -2,13 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench pin
+.PHONY: run test test-quick lint bench pin
 
 run: .venv/installed
 	$(BIN)/popcompare serve $(ARGS)
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+test-quick: .venv/installed-dev
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not (real_data or browser or system or slow)" $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

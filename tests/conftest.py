@@ -2,6 +2,7 @@ import os
 import shutil
 import socket
 import uuid
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,27 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )  # fmt: skip
 settings.load_profile("quick")
+
+MARK_OF_FIXTURE = {"real": "real_data", "chromium": "browser"}
+MARK_OF_FOLDER = {"browser": "browser", "system": "system"}
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects by these marks
+def pytest_collection_modifyitems(items):
+    """Mark each test with what it needs, so that `make test-quick` can leave it out."""
+    for item in items:
+        folder = item.nodeid.removeprefix("tests/").partition("/")[0]
+        marks = {MARK_OF_FOLDER.get(folder), *map(MARK_OF_FIXTURE.get, item.fixturenames)}
+        for mark in marks - {None}:
+            item.add_marker(mark)
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Print one line for each reason for skipping, however many tests it stopped."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in skipped)
+    for reason, count in reasons.most_common():
+        terminalreporter.write_line(f"{count} skipped: {reason}", yellow=True)
 
 
 @pytest.fixture(scope="session", autouse=True)
