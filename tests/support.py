@@ -4,6 +4,7 @@ import contextlib
 import http.server
 import io
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -44,6 +45,13 @@ def shared(pattern):
     if path is None:
         pytest.skip(f"../shared has no {pattern}, and PopCompare does not download it")
     return path
+
+
+def guides():
+    """The path and the code of the file that each guide in docs/contributing.md adds."""
+    text = (ROOT / "docs/contributing.md").read_text()
+    found = re.findall(r"## Add a (\w+)\n\nPut this in `(.*?)`.*?```python\n(.*?)```", text, re.S)
+    return {thing: (path, code) for thing, path, code in found}
 
 
 def view(query):

@@ -1,8 +1,6 @@
-"""The manual's links lead somewhere, and its examples run."""
+"""The manual's links and paths lead somewhere, and it covers the settings."""
 
 import re
-import subprocess
-import sys
 
 from core.settings import declared_settings
 from tests import support
@@ -19,35 +17,19 @@ def test_links_and_pictures_exist():
 
 
 def test_every_setting_that_changes_a_result_is_documented():
+    """In the manual, or by its own help, so that a new method needs only its one file."""
     manual = "\n".join(page.read_text() for page in PAGES)
     keys = [
         key
         for key, setting in declared_settings().items()
-        if setting.scope in ("study", "method", "scoring")
+        if setting.scope in ("study", "method", "scoring") and not setting.help
     ]
     assert [key for key in keys if f"`{key}" not in manual] == []
 
 
-def test_the_example_of_a_new_method_runs():
-    example = re.findall(
-        r"```python\n(.*?)```", (support.ROOT / "docs/architecture.md").read_text(), re.S
-    )[-1]
-    arguments = [
-        "evaluate",
-        "--study",
-        "simulated",
-        "--methods",
-        "natural-change,no-change",
-        "--set",
-        "natural_share=0",
-        "-o",
-        "-",
-    ]
-    ran = subprocess.run(
-        [sys.executable, "-c", f"{example}\nimport cli; cli.main()", *arguments],
-        cwd=support.ROOT,
-        capture_output=True,
-        text=True,
-    )
-    table = support.Outcome(ran.returncode, ran.stdout, ran.stderr).table()
-    assert table["mape"][0] == table["mape"][1]
+def test_the_paths_that_the_manual_names_exist():
+    folders = "commands|components|core|pages|popcompare|tests|web"
+    paths = {path for page in PAGES for path in re.findall(rf"`((?:{folders})/[\w/.*-]*)`", page.read_text())}  # fmt: skip
+    paths -= {path for path, _ in support.guides().values()}
+    assert len(paths) > 20
+    assert [path for path in paths if not any(support.ROOT.glob(path))] == []
