@@ -35,14 +35,19 @@ def is_dark(color: str) -> bool:
     return 0.299 * red + 0.587 * green + 0.114 * blue < 130
 
 
-def diverging_scale(label: str, *edges: float, colors: tuple[str, ...] = DIVERGING) -> Scale:
+def diverging_scale(
+    label: str, *edges: float, colors: tuple[str, ...] = DIVERGING, in_percent: bool = False
+) -> Scale:
     """Return a diverging scale with these positive class edges mirrored around zero."""
-    return Scale("diverging", label, colors, (*(-edge for edge in reversed(edges)), *edges))
+    mirrored = (*(-edge for edge in reversed(edges)), *edges)
+    return Scale("diverging", label, colors, mirrored, in_percent=in_percent)
 
 
-PERCENT = diverging_scale("Error (%): below zero is too low, above is too high", 2, 5, 10, 20)
+PERCENT = diverging_scale(
+    "Error (%): below zero is too low, above is too high", 2, 5, 10, 20, in_percent=True
+)
 PERSONS = diverging_scale("Error (persons)", 250, 1_000, 5_000, 25_000)
-GAP = diverging_scale("Difference (%)", 0.5, 2, 5, 10)
+GAP = diverging_scale("Difference (%)", 0.5, 2, 5, 10, in_percent=True)
 GROWTH = replace(PERCENT, label="Growth (%)", colors=BROWN_GREEN)
 POPULATION = Scale("sequential", "Persons", SEQUENTIAL, (2_500, 1e4, 25_000, 1e5, 250_000, 1e6))
 COVERAGE = Scale(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -51,6 +51,19 @@ def benchmark_column(is_count: bool, office: Office = CENSUS_BUREAU) -> Column:
     return Column("official", office.short_label, ",.0f")
 
 
+class SourceLine(str):
+    """The line "Source: ..." under a figure. `citation` holds the text after that label."""
+
+    citation: str
+
+    @classmethod
+    def of(cls, citation: str) -> Self:
+        """Return the line for this citation."""
+        line = cls(f"Source: {citation}")
+        line.citation = citation
+        return line
+
+
 @dataclass(frozen=True, kw_only=True)
 class Figure:
     """What every table, chart and map has: its text, its data and its provenance."""
@@ -77,6 +90,15 @@ class Figure:
     """The sentence of `note` that describes the extrapolation."""
     incomplete: tuple[str, ...] = ()
     """The ids of the studies behind the figure that lack some files, which `note` names."""
+
+    @property
+    def citation(self) -> str:
+        """The source without its label, for places that have a heading of their own."""
+        return self.source.citation if isinstance(self.source, SourceLine) else self.source
+
+    def with_notes(self, *sentences: str) -> Self:
+        """Return the figure with these sentences added to its note."""
+        return replace(self, note=" ".join([self.note, *sentences]).strip())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -197,6 +219,8 @@ class Scale:
     edges: Sequence[float] = ()
     format: str = ",g"
     names: Sequence[str] = ()
+    in_percent: bool = False
+    """Whether values that are written on the map get a decimal and a percent sign."""
 
     def classify(self, values: Array) -> Index:
         """Return each value's class, or NO_DATA where it is missing."""
@@ -253,6 +277,16 @@ class Map(Figure):
     """What is written on the areas: a choice of the setting `labels`."""
     regional: bool = False
     """Whether a zoom shows one area's surroundings, so that no inset shows beside the mainland."""
+    note_without_insets: str | None = None
+    """If `note` mentions the insets, the note for GIS files, which have none. Otherwise None."""
+
+    def with_notes(self, *sentences: str) -> Self:
+        """Return the map with these sentences added to both versions of its note."""
+        result = super().with_notes(*sentences)
+        if self.note_without_insets is None:
+            return result
+        note = " ".join([self.note_without_insets, *sentences]).strip()
+        return replace(result, note_without_insets=note)
 
     @property
     def shapes(self) -> Shapes:

@@ -140,8 +140,13 @@ class View:
     @cached_property
     def place(self) -> str:
         """The selected areas in words, such as "counties in Ohio, population 250,000 or more"."""
+        return self.study.about.units + self.place_suffix
+
+    @cached_property
+    def place_suffix(self) -> str:
+        """The filters in words, to follow the areas' noun: " in Ohio". Empty if there are none."""
         groups = filters.chosen_groups(self.study, self.selection)
-        text = self.study.about.units
+        text = ""
         if "state" in groups:
             text += f" in {groups['state'].label}"
         elif "region" in groups:

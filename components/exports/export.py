@@ -10,7 +10,6 @@ import pandas as pd
 
 from components import figures
 from components.exports import spreadsheets
-from components.maps import map_zoom
 from components.specs import NOT_SELECTED, Figure, Map, Table
 from components.view import View
 from core.analysis.applied_settings import partial_scope_note
@@ -157,8 +156,12 @@ def _gis_file(figure: Figure, format: str, view: View) -> bytes:
     from components.exports import gis_files  # GDAL is slow to load
 
     title = f"Simulated data: {figure.title}" if figure.simulated else figure.title
-    note = figure.note.replace(map_zoom.INSETS_NOTE, "").strip()
-    about = {"title": title, "about": f"{figure.subtitle} {note}".strip(), "source": figure.source}
+    note = figure.note if figure.note_without_insets is None else figure.note_without_insets
+    about = {
+        "title": title,
+        "about": f"{figure.subtitle} {note}".strip(),
+        "source": str(figure.source),
+    }
     return gis_files.WRITERS[format](geodata.with_boundaries(data_of(figure), view.study), about)
 
 
@@ -191,7 +194,7 @@ def metadata_table(figure: Figure, view: View) -> pd.DataFrame:
     rows = [("Simulated data", "These are not real people.")] if figure.simulated else []
     rows += [("Title", figure.title), ("About", figure.subtitle), ("Note", figure.note)]
     rows += [
-        ("Source", figure.source.removeprefix("Source: ")),
+        ("Source", figure.citation),
         ("Query", store.without_private_ids(view.query())),
     ]
     if figure.of_the_selection:

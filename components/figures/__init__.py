@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from components.specs import Figure
+from components.specs import Figure, SourceLine
 from components.text import extrapolation_notes, missing_file_notes, own_estimate_notes
 from components.text.control_notes import with_control_notes
 from components.view import View
@@ -68,7 +68,7 @@ def methods_behind(view: View, made: Figure | None = None) -> list[Method]:
     return [offered_methods.methods_for(view.study)[id] for id in made.methods]
 
 
-def source_line(view: View, made: Figure | None = None) -> str:
+def source_line(view: View, made: Figure | None = None) -> SourceLine:
     """Return the study's source, with the changed settings that applied and to which methods."""
     changed = view.selection.within("study", "method", "scoring")
     # A figure that has no use for the chosen methods must not run them for this line.
@@ -77,4 +77,4 @@ def source_line(view: View, made: Figure | None = None) -> str:
     methods = methods_behind(view, made) if for_methods else []
     phrases = applied_settings.describe_settings(changed, methods, unapplied)
     settings = f" Settings: {'; '.join(phrases)}." if phrases else ""
-    return f"Source: {view.study.about.source}. Computed with PopCompare.{settings}"
+    return SourceLine.of(f"{view.study.about.source}. Computed with PopCompare.{settings}")

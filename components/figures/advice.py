@@ -106,6 +106,6 @@ def advice_back_test(view: View) -> Table:
             *measure_columns(keys),
             Column("advised_share", "Advised for (%)", ".1f"),
         ],
-        strong=frozenset((labels.index("Following the advice"), key) for key in keys),
+        strong=frozenset((table["method"].tolist().index("advice"), key) for key in keys),
         from_back_tests=True,
     )

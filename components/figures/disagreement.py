@@ -1,7 +1,5 @@
 """Where the methods disagree with the Bureau: the places where a planner might look again."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from components import palettes
@@ -29,10 +27,8 @@ WEAK_FOR_PLACES = "For cities and towns, this list is a weak guide."
 
 
 def _scale(office: Office) -> Scale:
-    return replace(
-        palettes.diverging_scale("", 1, 2.5, 5, 10),
-        label=f"Difference (%): above zero, the methods find more people than {office.short_name}",
-    )
+    label = f"Difference (%): above zero, the methods find more people than {office.short_name}"
+    return palettes.diverging_scale(label, 1, 2.5, 5, 10, in_percent=True)
 
 
 def _centering_note(office: Office) -> str:

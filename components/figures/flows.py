@@ -107,6 +107,7 @@ def flow_map(view: View) -> Map:
         replace(
             base_map,
             note=NOTE,
+            note_without_insets=None,  # whether insets show depends on the new zoom
             zoom=zoom,
             zoom_key=FLOW_ZOOM.key,
             regional=True,

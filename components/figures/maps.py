@@ -28,6 +28,7 @@ SPREAD = Scale(
     "Highest less lowest estimate (% of their median)",
     palettes.SEQUENTIAL,
     (2, 4, 6, 10, 15, 25),
+    in_percent=True,
 )
 PER_METHOD = ("error", "persons", "estimate", "estimated-growth")
 YEARLY = ("estimate", "estimated-growth", "spread", "difference")
@@ -102,8 +103,7 @@ def main_map(view: View) -> Map:
     quantity = shown_quantity(view)
     result, step = _quantity_map(view, quantity), shown_step(view, quantity)
     if step != map_year.asked_step(view):
-        note = f"{result.note} This cannot be mapped year by year.".strip()
-        return replace(result, note=note)
+        return result.with_notes("This cannot be mapped year by year.")
     if map_year.is_target(view, step):
         return result
     return replace(result, table=result.table.assign(year=view.study.inputs.times[step]))

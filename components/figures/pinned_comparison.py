@@ -11,7 +11,7 @@ from components import palettes
 from components.figures import figure, source_line
 from components.figures.scores import difference_column
 from components.maps.map_frame import county_map
-from components.specs import Column, Map, Table, show
+from components.specs import Column, Map, SourceLine, Table, show
 from components.text import findings, missing_file_notes
 from components.view import View
 from core import offered_methods
@@ -140,7 +140,9 @@ def _with_both_sources(view: View, result: FigureT) -> FigureT:
         result, sides, [m for side in sides for m in side.results.methods.values()]
     )
     return replace(
-        result, source=source_line(view, result) + extra, simulated=old.simulated or new.simulated
+        result,
+        source=SourceLine.of(source_line(view, result).citation + extra),
+        simulated=old.simulated or new.simulated,
     )
 
 
@@ -246,7 +248,7 @@ def compare_map(view: View) -> Map:
         values, what = change.in_error, f"the {miss}"
         legend = f"Change in absolute {miss} (points): below zero is closer"
     details = [(column, getattr(change, column.key)) for column in _columns_for(view, DETAILS)]
-    scale = replace(palettes.GAP, label=legend)
+    scale = replace(palettes.GAP, label=legend, in_percent=view[CHANGE] == "estimate")
     base_map = county_map(
         view, {"": values}, scale, details, f"{label}: where {what} changed", _subtitle(view)
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from components import palettes
 from components.figures import figure
 from components.figures.accuracy import error_scatter
-from components.specs import Chart, Column, Table, show
+from components.specs import Chart, Column, SourceLine, Table, show
 from components.text import missing_file_notes
 from components.text.findings import join_words
 from components.view import View
@@ -65,7 +65,7 @@ def published_comparison(paper: Paper, table: PaperTable, view: View) -> Table:
         if needed
         else f"Published {where} ours. Of {len(values)} figures, {tally}.",
         note=" ".join(filter(None, [table.note, KEY, comparison.AGREEMENT_RULE])),
-        source=f"Source: {paper.citation}; {paper.source}. Computed with PopCompare.",
+        source=SourceLine.of(f"{paper.citation}; {paper.source}. Computed with PopCompare."),
         of_the_selection=False,
         table=frame,
         shown=pd.DataFrame(shown),

@@ -42,7 +42,9 @@ ASSUMPTION_LABELS = {
     "departures": "Domestic moves out",
 }
 UNAPPLIED = (CONTROL, DOMESTIC, CORRECT_COVERAGE, irs_years.SMOOTH)
-EFFECT = palettes.diverging_scale("Effect on the population (%)", 0.02, 0.1, 0.5, 2.5)
+EFFECT = palettes.diverging_scale(
+    "Effect on the population (%)", 0.02, 0.1, 0.5, 2.5, in_percent=True
+)
 CAVEAT = (
     "A what-if, not a forecast. Nobody ages, so where people are"
     " growing older it has too few deaths and runs high. Domestic moves are balanced nationally."

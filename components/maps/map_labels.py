@@ -91,7 +91,7 @@ def short_name(name: str, place: bool = False) -> str:
 
 def _value(value: float, scale: Scale) -> str:
     sign = "+" if scale.kind == "diverging" else ""
-    if "%" in scale.label:
+    if scale.in_percent:
         return show(value, f"{sign}.1f") + ("%" if np.isfinite(value) else "")
     return show(value, f"{sign},.0f")
 

@@ -92,9 +92,9 @@ def with_insets_note(figure: Map) -> Map:
     """Return the map with a note on the insets, if they show beside the mainland."""
     hidden = set(hidden_states(figure))
     shown = figure.ground.has_insets and not (hidden >= set(INSET_STATES) or "TX" in hidden)
-    if not shown or INSETS_NOTE in figure.note:
+    if not shown or figure.note_without_insets is not None:
         return figure
-    return replace(figure, note=f"{figure.note} {INSETS_NOTE}".strip())
+    return replace(figure.with_notes(INSETS_NOTE), note_without_insets=figure.note)
 
 
 @dataclass(frozen=True)

@@ -28,4 +28,4 @@ def with_control_notes(figure: FigureT, view: View, methods: Sequence[Method]) -
     notes = [note for note in notes if note not in figure.note]
     if not notes and table is figure.table:
         return figure
-    return replace(figure, table=table, note=" ".join([figure.note, *notes]).strip())
+    return replace(figure, table=table).with_notes(*notes)

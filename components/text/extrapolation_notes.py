@@ -47,11 +47,10 @@ def with_extrapolation_note(figure: FigureT, view: View, methods: Sequence[Metho
     )
     is_extrapolated = np.isfinite(by_row) & _reaches_past(figure.table, by_row, view)
     return replace(
-        figure,
+        figure.with_notes(sentence + shading),
         table=extrapolation_dates.with_dates(
             figure.table, np.where(is_extrapolated, by_row, np.inf)
         ),
-        note=f"{figure.note} {sentence}{shading}".strip(),
         extrapolated_after=start,
         extrapolation=sentence,
     )

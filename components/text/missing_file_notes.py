@@ -38,4 +38,4 @@ def _with_note(figure: FigureT, notes_of: Mapping[str, Sequence[str]]) -> Figure
     sentence = (
         f"These figures may differ from those with complete files: {'; '.join(lacks.values())}."
     )
-    return replace(figure, note=f"{figure.note} {sentence}".strip(), incomplete=tuple(lacks))
+    return replace(figure.with_notes(sentence), incomplete=tuple(lacks))

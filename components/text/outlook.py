@@ -83,8 +83,7 @@ def _place(view: View, members: Mask) -> str:
 
 def areas_in_words(view: View, number: int) -> str:
     """Return a number of the selected areas in words, such as "88 counties in Ohio"."""
-    limits = view.place.removeprefix(view.study.about.units)
-    return view.results.count_of(number) + limits
+    return view.results.count_of(number) + view.place_suffix
 
 
 def locality_suffix(view: View, members: Mask) -> str:
@@ -93,7 +92,7 @@ def locality_suffix(view: View, members: Mask) -> str:
     if members.sum() == 1:
         state = areas.state_names.get(areas.states[members][0])
         return f" in {state}" if state else ""
-    return view.place.removeprefix(view.study.about.units)
+    return view.place_suffix
 
 
 def describe_hit_rates(view: View, found: RangeSummary, members: Mask) -> str:

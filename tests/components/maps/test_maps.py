@@ -243,3 +243,20 @@ def test_among_unnamed_areas_a_name_is_on_its_own_or_has_a_dot(state):
 def test_the_largest_cities_are_named_even_beside_a_larger_one(real_places):
     found = names_on(figures.make("map", support.view("study=places-2020")))
     assert {"Philadelphia", "San Diego"} <= {" ".join(name.lines) for name in found.names}
+
+
+def test_only_pictures_mention_the_insets():
+    view = support.view("study=simulated&show=error&year=2015")
+    figure = figures.make("map", view)
+    assert figure.note.startswith(map_zoom.INSETS_NOTE)
+    assert figure.note == f"{map_zoom.INSETS_NOTE} {figure.note_without_insets}"
+    assert "cannot be mapped year by year" in figure.note_without_insets
+    assert made("state=OH").note_without_insets is None
+
+
+def test_a_workbook_gives_the_source_without_its_label():
+    view = support.view("study=simulated&state=RI")
+    for kind in ("map", "compare-map"):
+        figure = figures.make(kind, view)
+        rows = dict(export.metadata_table(figure, view).to_numpy())
+        assert figure.source == f"Source: {rows['Source']}"
