@@ -44,7 +44,8 @@ def size_by_growth(view: View) -> Table:
             if (pick := f"{size.key},{growth.key}") in own.index:
                 value, n = own.loc[pick, key], int(own.loc[pick, "n"])
                 shown[growth.key][row] = (
-                    f"{show(value, MEASURES[key].format)}{'*' if n < FEWEST_RELIABLE else ''}\nn = {n:,}"
+                    f"{show(value, MEASURES[key].format)}{'*' if n < FEWEST_RELIABLE else ''}"
+                    f"\nn = {n:,}"
                 )
                 cell_links[row, growth.key] = {"pick": pick}
                 if n >= FEWEST_RELIABLE:
@@ -60,8 +61,8 @@ def size_by_growth(view: View) -> Table:
             f" {findings.lowercase_first(groupings.GROUPINGS[by])}."
         ),
         note=(
-            f"Darker is further from zero. * Fewer than {FEWEST_RELIABLE} {view.study.about.units}: not"
-            " shaded, and not reliable."
+            f"Darker is further from zero. * Fewer than {FEWEST_RELIABLE}"
+            f" {view.study.about.units}: not shaded, and not reliable."
         ),
         table=pd.DataFrame(rows, columns=["method", "size", "growth", "n", key]),
         shown=pd.DataFrame(shown),

@@ -8,7 +8,7 @@ from components.specs import Chart, Trace, show
 from components.text import findings
 from components.view import View
 from core import training
-from core.analysis import across_censuses as censuses
+from core.analysis import across_censuses
 from core.errors import UserError
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
@@ -24,13 +24,13 @@ def has_other_censuses(view: View) -> bool:
     """Return whether there are two censuses to compare, so that a page can offer the figure."""
     return (
         not training.why_no_training_data(view.study)
-        and len(censuses.results_at_each_census(view.results)) > 1
+        and len(across_censuses.results_at_each_census(view.results)) > 1
     )
 
 
 def _results_by_census(view: View) -> list[Results]:
     """Return the results at each census, or raise UserError if there are fewer than two."""
-    by_census = censuses.results_at_each_census(view.results)
+    by_census = across_censuses.results_at_each_census(view.results)
     if len(by_census) < 2:
         reason = (
             training.why_no_training_data(view.study) or "these areas and methods are in only one"
@@ -40,46 +40,31 @@ def _results_by_census(view: View) -> list[Results]:
 
 
 @figure("across-censuses")
-def across_censuses(view: View) -> Chart:
+def across_censuses_chart(view: View) -> Chart:
     """Return a slope chart of each method's score at each census."""
     asked = shown_measure(view)
-    key = asked if censuses.can_rank(asked) else view.study.inputs.kind.headline_measure
+    key = asked if across_censuses.can_rank(asked) else view.study.inputs.kind.headline_measure
     by_census, measure = _results_by_census(view), MEASURES[key]
-    years = [censuses.census_year(results) for results in by_census]
+    years = [across_censuses.census_year(results) for results in by_census]
     scores = [results.overall(key) for results in by_census]
     values = {
         id: [at_census.get(id, math.nan) for at_census in scores]
         for id in view.results.methods
         if any(id in at_census for at_census in scores)
     }
-    traces = [
-        Trace(
-            view.label(id),
-            "slope",
-            view.color(id),
-            range(len(years)),
-            row,
-            names=[f"Against {results.against.label}" for results in by_census],
-            links=[{"method": id}] * len(years),
-            texts=[show(value, measure.format) for value in row],
-        )
-        for id, row in values.items()
-    ]
     rivals = _rivals(view, by_census)
     ranked = {years[end]: {id: values[id][end] for id in rivals} for end in (0, -1)}
     front_runners = {
-        years[end]: censuses.front_runners(by_census[end], ranked[years[end]], key)
+        years[end]: across_censuses.front_runners(by_census[end], ranked[years[end]], key)
         for end in (0, -1)
         if len(rivals) > 1
     }
-    sizes = [int(results.scored.sum()) for results in by_census]
-    counts = [f"{size:,} in {year}" for size, year in zip(sizes, years, strict=True)]
-    scored = f"{sizes[0]:,} at each census" if len(set(sizes)) == 1 else findings.join_words(counts)
-    finding = _title(view, ranked, key, front_runners, thin=min(sizes) < FEWEST_RELIABLE)
+    fewest = min(results.scored.sum() for results in by_census)
+    finding = _title(view, ranked, key, front_runners, thin=fewest < FEWEST_RELIABLE)
+    latest_ranks = across_censuses.ranks(scores[-1], key)
     return Chart(
-        title=finding
-        + _unranked_winners_suffix(view, by_census[-1], censuses.ranks(scores[-1], key), rivals),
-        subtitle=f"{findings.capitalize_first(view.place)}{findings.universe_suffix(view)}: {scored}.",
+        title=finding + _unranked_winners_suffix(view, by_census[-1], latest_ranks, rivals),
+        subtitle=_subtitle(view, by_census),
         note=" ".join(
             [
                 *_noise_notes(view, front_runners),
@@ -87,17 +72,42 @@ def across_censuses(view: View) -> Chart:
                 *_notes(view, by_census),
             ]
         ),
-        table=censuses.scores_by_census(by_census, key),
-        traces=traces,
+        table=across_censuses.scores_by_census(by_census, key),
+        traces=[_slope(view, id, row, by_census, measure.format) for id, row in values.items()],
         categories=[str(year) for year in years],
         x_label="",
         y_label=measure.label,
         format=measure.format,
         from_zero=False,
-        reference=censuses.BEST_VALUES.get(key),
+        reference=across_censuses.BEST_VALUES.get(key),
         labeled=True,
         from_back_tests=True,
     )
+
+
+def _slope(
+    view: View, method: str, scores: list[float], by_census: list[Results], format: str
+) -> Trace:
+    """Return the line through one method's score at each census."""
+    return Trace(
+        view.label(method),
+        "slope",
+        view.color(method),
+        range(len(scores)),
+        scores,
+        names=[f"Against {results.against.label}" for results in by_census],
+        links=[{"method": method}] * len(scores),
+        texts=[show(score, format) for score in scores],
+    )
+
+
+def _subtitle(view: View, by_census: list[Results]) -> str:
+    """Return the selection in words, with the number of areas scored at each census."""
+    sizes = [int(results.scored.sum()) for results in by_census]
+    years = map(across_censuses.census_year, by_census)
+    counts = [f"{size:,} in {year}" for size, year in zip(sizes, years, strict=True)]
+    scored = f"{sizes[0]:,} at each census" if len(set(sizes)) == 1 else findings.join_words(counts)
+    return f"{findings.capitalize_first(view.place)}{findings.universe_suffix(view)}: {scored}."
 
 
 def _rivals(view: View, by_census: list[Results]) -> list[str]:
@@ -106,7 +116,7 @@ def _rivals(view: View, by_census: list[Results]) -> list[str]:
         id
         for id in view.results.methods
         if all(
-            id in r.methods and id not in censuses.methods_trained_on_later_census(r)
+            id in r.methods and id not in across_censuses.methods_trained_on_later_census(r)
             for r in by_census
         )
     ]
@@ -141,12 +151,12 @@ def _unranked_notes(view: View, rivals: list[str]) -> list[str]:
 def _notes(view: View, by_census: list[Results]) -> list[str]:
     notes = []
     for results in by_census:
-        year = censuses.census_year(results)
+        year = across_censuses.census_year(results)
         if absent := [view.label(id) for id in view.results.methods if id not in results.methods]:
             notes.append(f"Not available for {year}: {', '.join(absent)}.")
         notes += [
             f"{view.label(id)} learned from a later census for {year}: the title does not rank it."
-            for id in censuses.methods_trained_on_later_census(results)
+            for id in across_censuses.methods_trained_on_later_census(results)
         ]
     notes += study_only_settings_notes(view)
     if min(results.scored.sum() for results in by_census) < FEWEST_RELIABLE:
@@ -170,18 +180,14 @@ def _title(
 ) -> str:
     """Return the title, which compares the rankings at the first census and the last.
 
-    `fronts` holds, for each census, the best method and those within noise of it.
+    `front_runners` holds, for each census, the best method and those within noise of it.
     """
     first, last = min(values), max(values)
     rivals = list(values[first])
     if len(rivals) < 2:
         return f"{MEASURES[key].label} at the {first} and {last} censuses"
-    then, now = (censuses.ranks(values[year], key) for year in (first, last))
-    count = (
-        NUMBER_WORDS[len(rivals) - 2] if len(rivals) - 2 < len(NUMBER_WORDS) else str(len(rivals))
-    )
-    kinds = {view.results.methods[id].kind for id in rivals}
-    field = f"{count} {'estimates' if kinds == {'estimate'} else 'methods'}"
+    then, now = (across_censuses.ranks(values[year], key) for year in (first, last))
+    field = _describe_rivals(view, rivals)
     best, none = ("the better", "neither") if len(rivals) == 2 else ("the best", "none")
     before, after = front_runners[first], front_runners[last]
     leader, successor = view.label(before[0]), view.label(after[0])
@@ -192,11 +198,7 @@ def _title(
     if len(before) < len(rivals) and before[0] not in after:
         standing = best if len(before) == 1 else "among the best"
         opening = f"{leader} was {standing} of {field} in {first}"
-        if len(rivals) == 2:
-            return f"{opening}, and {successor} in {last}"
-        came = "last" if now[before[0]] == len(rivals) else _ordinal(now[before[0]])
-        when = f", when {successor} led" if len(after) == 1 else ""
-        return f"{opening}, but {came} in {last}{when}"
+        return opening + _lost_lead_clause(view, now[before[0]], len(rivals), after, last)
     if len(before) == 1:
         return f"{leader} was {best} of {field} in {first}; in {last}, {none} clearly led"
     if len(after) == 1:
@@ -204,8 +206,26 @@ def _title(
         return f"{opening}; in {last}, {successor} did"
     if thin:
         return f"There are too few {view.study.about.units} to tell which of the {field} is {best}"
-    # Not "level": even a wide gap can be noise.
+    # The methods are not called equal, since even a wide gap can be noise.
     return f"{findings.capitalize_first(none)} of the {field} clearly led, in {first} or in {last}"
+
+
+def _describe_rivals(view: View, rivals: list[str]) -> str:
+    """Return the ranked methods' number and kind, such as "three estimates"."""
+    index = len(rivals) - 2
+    count = NUMBER_WORDS[index] if index < len(NUMBER_WORDS) else str(len(rivals))
+    kinds = {view.results.methods[id].kind for id in rivals}
+    return f"{count} {'estimates' if kinds == {'estimate'} else 'methods'}"
+
+
+def _lost_lead_clause(view: View, rank: int, out_of: int, leaders: list[str], year: int) -> str:
+    """Return the title's ending for a former leader that has fallen to this rank."""
+    successor = view.label(leaders[0])
+    if out_of == 2:
+        return f", and {successor} in {year}"
+    place = "last" if rank == out_of else _ordinal(rank)
+    when = f", when {successor} led" if len(leaders) == 1 else ""
+    return f", but {place} in {year}{when}"
 
 
 def _unranked_winners_suffix(
@@ -216,14 +236,14 @@ def _unranked_winners_suffix(
         return ""
     best, in_reverse = (
         min(places[id] for id in rivals),
-        censuses.methods_trained_on_later_census(latest),
+        across_censuses.methods_trained_on_later_census(latest),
     )
     ahead = [
         id
         for id, method in latest.methods.items()
         if method.kind != "baseline" and id not in in_reverse and places[id] < best
     ]
-    year = censuses.census_year(latest)
+    year = across_censuses.census_year(latest)
     return f". {_names(view, ahead)} scored better than these in {year}" if ahead else ""
 
 

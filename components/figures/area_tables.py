@@ -43,8 +43,9 @@ def area_estimates(view: View) -> Table:
     else:
         columns.append(Column("growth", "Growth (%)", "+.1f"))
         subtitle = (
-            f"For {date_label(inputs.target)}, from {show(sums.launch, ',.0f')} {universe_noun(view)}"
-            f" in {date_label(inputs.launch)}. With no count, they are not ranked."
+            f"For {date_label(inputs.target)}, from {show(sums.launch, ',.0f')}"
+            f" {universe_noun(view)} in {date_label(inputs.launch)}. With no count,"
+            " they are not ranked."
         )
     return Table(
         title=f"{name}: the estimates",

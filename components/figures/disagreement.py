@@ -129,12 +129,14 @@ def areas_to_review(view: View) -> Table:
     return Table(
         title="Places to look at again",
         subtitle=(
-            f"{findings.capitalize_first(view.place)} of {SMALLEST_LISTED_POPULATION:,} people or more, where every"
-            f" source is at least {SMALLEST_GAP}% from {office.short_name}, on the same side."
+            f"{findings.capitalize_first(view.place)} of {SMALLEST_LISTED_POPULATION:,} people"
+            f" or more, where every source is at least {SMALLEST_GAP}% from {office.short_name},"
+            " on the same side."
         ),
         note=(
-            f"{_places_warning(view)} A difference is a reason to look, not an error. The order is by"
-            f" {_describe_sources(view)}. {_centering_note(office)} {_irs_end_note(view)}"
+            f"{_places_warning(view)} A difference is a reason to look, not an error."
+            f" The order is by {_describe_sources(view)}. {_centering_note(office)}"
+            f" {_irs_end_note(view)}"
         ).strip(),
         table=table,
         shown=table.head(SHORT_LIST_LENGTH),

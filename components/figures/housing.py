@@ -144,7 +144,8 @@ def _errors_table(
     return Table(
         title=title,
         subtitle=(
-            f"{findings.capitalize_first(view.place)}, against {view.results.against.label}. In percent."
+            f"{findings.capitalize_first(view.place)}, against {view.results.against.label}."
+            " In percent."
         ),
         note=note,
         table=table,

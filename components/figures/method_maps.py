@@ -38,7 +38,8 @@ def method_maps(view: View) -> Map:
     details += [
         (Column(f"{id}_{key}", f"{labels[id]}: {what} (%)", "+.1f"), values[id]) for id in methods
     ]
-    subtitle = f"{findings.capitalize_first(view.place)}{findings.universe_suffix(view)}, {findings.period(view)}."
+    place = findings.capitalize_first(view.place) + findings.universe_suffix(view)
+    subtitle = f"{place}, {findings.period(view)}."
     base_map = map_frame.county_map(view, values, scale, details, title, subtitle)
     panels = [
         replace(panel, label=labels[id], score=lines.get(id, ""))

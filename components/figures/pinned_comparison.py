@@ -206,7 +206,7 @@ def describe_effect(view: View) -> str:
     """
     try:
         scores = compare_scores(view).table.set_index("method")
-    except UserError:  # the cards give the reason, and the heading must keep its Unpin
+    except UserError:  # the cards show the error, and the heading must keep its Unpin button
         return ""
     if scores["moved"].isna().all():
         return ""

@@ -94,8 +94,8 @@ def regression_to_the_mean(view: View) -> Table:
     return Table(
         title="Extreme growth moderates",
         subtitle=(
-            f"{findings.capitalize_first(view.place)}: each decade from {decades[0] - 10} to {launch},"
-            " against the next."
+            f"{findings.capitalize_first(view.place)}: each decade from {decades[0] - 10}"
+            f" to {launch}, against the next."
         ),
         table=projection_horizons.regression_to_the_mean(studies, SMITH.growth, view.selection),
         columns=[

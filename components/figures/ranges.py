@@ -17,6 +17,7 @@ from core.analysis.area_ranges import LEVELS, ranges_by_level
 from core.analysis.range_coverage import CoverageTally, CoverageTrial, RangeSummary, percent_held
 from core.arrays import Mask
 from core.errors import UserError
+from core.evaluation.selection_totals import Totals
 from core.studies.study import date_label
 from core.view_settings.pages import LEVEL
 
@@ -131,7 +132,11 @@ def ranges(view: View) -> Table:
             *AREA_COLUMNS,
             Column("method", "Method"),
             Column("estimate", "Estimate", ",.0f"),
-            *(Column(key, f"{key[-2:]}% range, {key[:-3]}", ",.0f") for key in ENDS),
+            *(
+                Column(f"{end}_{level}", f"{level}% range, {end}", ",.0f")
+                for level in LEVELS
+                for end in ("low", "high")
+            ),
             *(Column(f"held_{level}", f"{level}% range, held (%)", ".0f") for level in LEVELS),
             *(Column(f"held_here_{n}", f"{n}% range, held here (%)", ".0f") for n in local_levels),
         ],
@@ -149,6 +154,7 @@ def _range_columns(view: View, members: Mask, level: int) -> list[Column]:
 
 @figure("area-ranges")
 def ranges_of_area(view: View) -> Table:
+    """Return a table of each method's estimate and ranges for the area in focus."""
     area, past = required_area(view), past_errors.past_errors_of(view.results)
     members = np.arange(len(view.study.areas)) == area
     table, note = range_table(view, past, members)
@@ -191,42 +197,31 @@ def range_whiskers(view: View) -> Chart:
         raise UserError("Only one area, or one whole state, has a range. Choose either.")
     totals, name = totals_in_focus(view)
     state = str(view.study.areas.states[totals.members][0])
-    rows, local_rows, records, of_states, census = [], [], [], False, 0
-    for id in totals.methods:
-        row: dict[str, object] = {"method": id, "estimate": totals.path(id)[-1]}
-        by_level = {n: total_ranges.total_range(results, id, totals.members, n) for n in LEVELS}
-        for level, total_range in by_level.items():
-            low, high = total_range.ends if total_range and total_range.ends else (np.nan, np.nan)
-            row |= {f"low_{level}": low, f"high_{level}": high}
-            row[f"held_{level}"] = total_range.held if total_range else np.nan
-            if total_range:
-                of_states, census = total_range.is_state_total, total_range.census
-        rows.append(row)
-        local_rows.append(
-            {level: _local_tally(total_range) for level, total_range in by_level.items()}
-        )
-        records.append(_describe_record(by_level[max(LEVELS)], state))
-    if not census:
+    by_method = {
+        id: {
+            level: total_ranges.total_range(results, id, totals.members, level) for level in LEVELS
+        }
+        for id in totals.methods
+    }
+    summaries = [summary for row in by_method.values() for summary in row.values() if summary]
+    if not summaries or not summaries[-1].census:
         raise UserError(
             "None of the chosen methods has a range here. That takes past errors, and an estimate"
             " of more than a few people."
         )
-    table, widest = pd.DataFrame(rows).assign(held_at_census=census), max(LEVELS)
+    of_states, census, widest = summaries[-1].is_state_total, summaries[-1].census, max(LEVELS)
     here = name if of_states else _local_areas(view, totals.members)
-    table = table.join(pd.DataFrame([_local_columns(tallies, here) for tallies in local_rows]))
-    table = _with_range_notes(table, past)
+    table = _with_range_notes(_total_range_table(totals, by_method, census, here), past)
+    records = [_describe_record(by_level[widest], state) for by_level in by_method.values()]
     labels = [findings.method_label(view, id) for id in table["method"]]
-    count = totals.benchmark if view.study.truth and np.isfinite(totals.benchmark) else None
-    subtitle = f"{date_label(view.study.inputs.target)}."
-    if count is not None:
-        subtitle += f" The dotted line is {results.against.label}: {count:,.0f}."
+    count, subtitle = _count_and_subtitle(view, totals)
     peers = outlook.state_totals_noun(view) if of_states else view.study.about.units
     return Chart(
         title=f"{name}: each estimate and its range",
         subtitle=subtitle,
         note=(
-            f"{_basis_note(view, past, of_states)} “Held” is the percent of all {peers} whose {census}"
-            f" count fell inside such a {widest}% range, made without that census."
+            f"{_basis_note(view, past, of_states)} “Held” is the percent of all {peers} whose"
+            f" {census} count fell inside such a {widest}% range, made without that census."
             + (f" After it comes the record in {state} alone." if state else "")
         ),
         table=table,
@@ -240,6 +235,30 @@ def range_whiskers(view: View) -> Chart:
         from_zero=False,
         reference=count,
     )
+
+
+def _total_range_table(
+    totals: Totals, by_method: dict[str, dict[int, RangeSummary | None]], census: int, here: str
+) -> pd.DataFrame:
+    """Return a row for each method: its total, its range at each level, and their hit rates."""
+    rows = []
+    for id, by_level in by_method.items():
+        row: dict[str, object] = {"method": id, "estimate": totals.path(id)[-1]}
+        for level, summary in by_level.items():
+            low, high = summary.ends if summary and summary.ends else (np.nan, np.nan)
+            row |= {f"low_{level}": low, f"high_{level}": high}
+            row[f"held_{level}"] = summary.held if summary else np.nan
+        tallies = {level: _local_tally(summary) for level, summary in by_level.items()}
+        rows.append(row | {"held_at_census": census} | _local_columns(tallies, here))
+    return pd.DataFrame(rows)
+
+
+def _count_and_subtitle(view: View, totals: Totals) -> tuple[float | None, str]:
+    """Return the count to mark with a line, if there is one, and the subtitle that explains it."""
+    date = date_label(view.study.inputs.target)
+    if not (view.study.truth and np.isfinite(count := totals.benchmark)):
+        return None, f"{date}."
+    return count, f"{date}. The dotted line is {view.results.against.label}: {count:,.0f}."
 
 
 def _local_tally(total_range: RangeSummary | None) -> CoverageTally:

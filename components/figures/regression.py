@@ -39,7 +39,8 @@ def _describe_training(view: View, fit: Fit) -> str:
     indicators = findings.join_words(
         [findings.lowercase_first(INDICATORS[id].label) for id in fit.predictors]
     )
-    return f"Fitted to {indicators} in {len(fit.observed):,} {cases}, {findings.join_words(fit.periods)}."
+    periods = findings.join_words(fit.periods)
+    return f"Fitted to {indicators} in {len(fit.observed):,} {cases}, {periods}."
 
 
 @figure("regression-coefficients")

@@ -24,17 +24,33 @@ WIDE = 6
 """With more columns than this, the two figures of a cell go on two lines."""
 
 
+def _values_and_obstacle(table: PaperTable) -> tuple[list[comparison.Value], str]:
+    """Return the table's values and, if ours cannot be computed, the reason why."""
+    try:
+        return list(table.compute()), ""
+    except UserError as error:
+        published_only = [replace(value, query="") for value in table.compute(run=False)]
+        if isinstance(error, SourceError):
+            return published_only, f"{error.fault} Get it on the Data page."
+        return published_only, str(error)
+
+
+def _describe_verdicts(frame: pd.DataFrame) -> str:
+    """Return the count of each verdict in words, such as "5 agree and 1 differs"."""
+    counts = frame["verdict"].value_counts()
+    plurals = {"agrees": "agree", "differs": "differ", "cannot be run": "cannot be run"}
+    return join_words(
+        [
+            f"{n} {key if n == 1 else word}"
+            for key, word in plurals.items()
+            if (n := counts.get(key))
+        ]
+    )
+
+
 def published_comparison(paper: Paper, table: PaperTable, view: View) -> Table:
     """Return one of a paper's tables, with the published value and ours in each cell."""
-    try:
-        values, needed = list(table.compute()), ""
-    except UserError as error:
-        values = [replace(value, query="") for value in table.compute(run=False)]
-        needed = (
-            f"{error.fault} Get it on the Data page."
-            if isinstance(error, SourceError)
-            else str(error)
-        )
+    values, needed = _values_and_obstacle(table)
     rows, columns = (
         list(dict.fromkeys(v.row for v in values)),
         list(dict.fromkeys(v.column for v in values)),
@@ -50,20 +66,11 @@ def published_comparison(paper: Paper, table: PaperTable, view: View) -> Table:
         if value.agrees is False:
             shades[row, value.column] = palettes.SHADES[1]
     frame = comparison.as_frame(values)
-    counts = frame["verdict"].value_counts()
-    plurals = {"agrees": "agree", "differs": "differ", "cannot be run": "cannot be run"}
-    tally = join_words(
-        [
-            f"{n} {key if n == 1 else word}"
-            for key, word in plurals.items()
-            if (n := counts.get(key))
-        ]
-    )
     result = Table(
         title=f"{paper.name}. {table.title}",
         subtitle=f"Published {where} ours, which cannot be run yet. {needed}"
         if needed
-        else f"Published {where} ours. Of {len(values)} figures, {tally}.",
+        else f"Published {where} ours. Of {len(values)} figures, {_describe_verdicts(frame)}.",
         note=" ".join(filter(None, [table.note, KEY, comparison.AGREEMENT_RULE])),
         source=SourceLine.of(f"{paper.citation}; {paper.source}. Computed with PopCompare."),
         of_the_selection=False,

@@ -172,7 +172,10 @@ def errors_by(by: str, view: View) -> Chart:
     if any(thin):
         notes.append(f"* Fewer than {FEWEST_RELIABLE} {view.study.about.units}.")
     return Chart(
-        title=f"{findings.capitalize_first(results.against.miss)} by {findings.lowercase_first(GROUPINGS[by])}",
+        title=(
+            f"{findings.capitalize_first(results.against.miss)}"
+            f" by {findings.lowercase_first(GROUPINGS[by])}"
+        ),
         subtitle=f"{findings.describe_scope(view)}.",
         note=findings.with_no_census_warning(view, " ".join(notes)),
         table=scores,

@@ -44,6 +44,13 @@ def _dates(traits: list[TraitPercentile]) -> str:
     return "Migration is over the period; the rest, at the launch."
 
 
+def _verdict(traits: list[TraitPercentile]) -> str:
+    """Return the title's clause on the traits for which the area stands out."""
+    if names := [_name(trait) for trait in traits if trait.stands_out]:
+        return f"stands out for its {findings.join_words(names)}"
+    return f"does not stand out on {'these' if len(traits) > 1 else 'this'}"
+
+
 def traits_sentence(view: View, area: int) -> str:
     """Return a sentence on the traits for which an area stands out; empty if little is known."""
     traits, units = trait_percentiles(view.study, area), view.study.about.units
@@ -75,11 +82,8 @@ def area_traits(view: View) -> Table:
         columns=["trait", "value", "median", "percent_below", "stands_out"],
     )
     unusual = [standing for standing in traits if standing.stands_out]
-    verdict = f"does not stand out on {'these' if len(traits) > 1 else 'this'}"
-    if unusual:
-        verdict = f"stands out for its {findings.join_words([_name(s) for s in unusual])}"
     return Table(
-        title=f"{view.study.areas.labels[area]} {verdict}",
+        title=f"{view.study.areas.labels[area]} {_verdict(traits)}",
         subtitle=f"Among all the study's {about.units}. {_dates(traits)}",
         note=" ".join(
             [f"To stand out is to be above {STANDS_OUT_FROM}% of them."]

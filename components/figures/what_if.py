@@ -88,11 +88,13 @@ def _assumptions_note(view: View, future: ScenarioProjection, members: Mask, who
     first = {
         k: show(v, ",.0f") for k, v in scenarios.yearly_component_totals(future, 0, members).items()
     }
+    vital, international, moves = map(
+        scenario_baseline.describe_years, (base.vital, base.international, base.moves)
+    )
     return (
         f"A year, at first, for {whose}: {first['births']} births and {first['deaths']} deaths"
-        f" (rates of {scenario_baseline.describe_years(base.vital)}); {first['international']} net immigrants"
-        f" ({scenario_baseline.describe_years(base.international)}); {first['arrivals']} domestic moves in and"
-        f" {first['departures']} out ({scenario_baseline.describe_years(base.moves)})."
+        f" (rates of {vital}); {first['international']} net immigrants ({international});"
+        f" {first['arrivals']} domestic moves in and {first['departures']} out ({moves})."
     )
 
 
@@ -135,11 +137,12 @@ def _details(view: View) -> list[tuple[Column, Array]]:
 def scenario_map(view: View) -> Map:
     """Return a map of the scenario's effect or, if nothing is changed, of baseline growth."""
     details = _details(view)
+    by_key = {column.key: values for column, values in details}
     if words := describe_scenario(view):
-        title, values, scale = f"The effect by {view[UNTIL]}", details[-1][1], EFFECT
+        title, values, scale = f"The effect by {view[UNTIL]}", by_key["percent_effect"], EFFECT
     else:
         title, scale = f"Growth to {view[UNTIL]} at the base years' rates", palettes.GROWTH
-        words, values = "Nothing is changed", percent_error(details[1][1], details[0][1])
+        words, values = "Nothing is changed", percent_error(by_key["baseline"], by_key["start"])
     covered = assumptions_of(view).migration.filers > 0
     note = f"{_selection_assumptions_note(view)} {CAVEAT}"
     if not covered.all():
@@ -174,7 +177,7 @@ def scenario_areas(view: View) -> Table:
         shown=table.head(MOST_LISTED),
         columns=[
             Column("name", findings.capitalize_first(view.study.about.unit)),
-            *(column for column, _ in details[2:]),
+            *(column for column, _ in details if column.key not in ("start", "baseline")),
         ],
         links=[{"area": code} for code in table["area"].head(MOST_LISTED)],
     )

@@ -172,9 +172,8 @@ class _Layout:
         """Return whether a label at each of these centers would lie mostly on its own area."""
         import shapely
 
-        from core.studies.geometry import (
-            map_projection,  # slow to import, and a national map has no names
-        )
+        # Slow to import, and a national map has no names.
+        from core.studies.geometry import map_projection
 
         outline = map_projection.polygon(self.figure.ground.whole.areas, area)
         samples = self.seen.to_plane((centers[:, None] + SAMPLES * half).reshape(-1, 2))

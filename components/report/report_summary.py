@@ -86,7 +86,7 @@ def _best_method_paragraph(view: View) -> str:
     sizes = sizes[(sizes["method"] == best) & (sizes["n"] >= FEWEST_RELIABLE)]
     if (
         len(sizes) > 1 and view.study.inputs.kind.headline_measure == "mape"
-    ):  # or the finding says it
+    ):  # under WMAPE, the main finding already says this
         ends = [
             f"{size.mape:.2f}% where the population was {size.group.lower()}"
             for size in sizes.iloc[[0, -1]].itertuples()

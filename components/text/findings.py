@@ -91,45 +91,59 @@ def main_finding(view: View) -> tuple[str, str]:
         )
     if not results.against.is_count:
         return outlook(view)
-    key = view.study.inputs.kind.headline_measure
-    errors = results.overall(key)
+    return _finding_against_count(view)
+
+
+def _finding_against_count(view: View) -> tuple[str, str]:
+    """Return a sentence on which method came closest to the count, and a text on the others."""
+    results, key = view.results, view.study.inputs.kind.headline_measure
+    errors, cautions = results.overall(key), results.census_lookalike_cautions
     ranked = sorted(errors, key=errors.__getitem__)
-    doubted = [id for id in ranked if id in results.census_lookalike_cautions]
-    unranked = " ".join(results.census_lookalike_cautions[id] for id in doubted)
-    if doubted == ranked:
-        return f"No independent estimate is scored against {results.against.label}.", unranked
-    rounded = {id: f"{show(value, '.2f')}%" for id, value in errors.items()}
-    best, *others = [id for id in ranked if id not in doubted]
-    tied = [best, *(id for id in others if rounded[id] == rounded[best])]
-    others = [id for id in others if id not in tied]
-    names = join_words([_subject(view, id) for id in tied])
-    verb = "came closest to" if others else "missed"
-    link = ", off by" if others else " by"
-    first = (
-        f"{capitalize_first(names)} {verb} {results.against.label}{link} {rounded[best]} on average "
-        f"across {scored_areas(view)}{', weighted by population' if key == 'wmape' else ''}."
-    )
-    doubt = ""
-    if key == "wmape" and tied == ["blend"] and "bureau" in others:
-        standing = BlendStanding.of(view)
-        doubt = standing.caveat()
-        if others[0] == "bureau" and not standing.gain_is_real:
-            others.remove("bureau")
-            first = (
-                f"The blend and {view.study.about.office.name} came about equally close to"
-                f" {results.against.label}, off by {rounded[best]} and {rounded['bureau']} across"
-                f" {scored_areas(view)}, weighted by population."
-            )
-    rest = join_words([f"{_name_in_sentence(view, id)} ({rounded[id]})" for id in others[:5]])
-    second = f"{doubt} Next came {rest}." if others else doubt
+    lookalikes = [id for id in ranked if id in cautions]
+    if lookalikes == ranked:
+        reasons = " ".join(cautions[id] for id in lookalikes)
+        return f"No independent estimate is scored against {results.against.label}.", reasons
+    rounded = {id: f"{show(errors[id], '.2f')}%" for id in ranked if id not in cautions}
+    first, second = _ranking_sentences(view, rounded, weighted=key == "wmape")
     if key == "wmape":
-        second += f" {_size_extremes_sentence(view, best)}"
-    if doubted:
-        names = join_words([_name_in_sentence(view, id) for id in doubted])
+        second += f" {_size_extremes_sentence(view, next(iter(rounded)))}"
+    if lookalikes:
+        names = join_words([_name_in_sentence(view, id) for id in lookalikes])
         second += f" Not ranked, as too close to the census to be independent of it: {names}."
     if "bureau" in results.methods:
         second += f" {official_words.describe_extension(view, results.scored, with_total=False)}"
     return first, second.strip()
+
+
+def _ranking_sentences(view: View, errors: dict[str, str], weighted: bool) -> tuple[str, str]:
+    """Return texts on the leaders and the runners-up, given the printed errors, best first."""
+    lowest = next(iter(errors.values()))
+    leaders = [id for id in errors if errors[id] == lowest]
+    others = [id for id in errors if id not in leaders]
+    first = _leaders_sentence(view, leaders, lowest, weighted, has_rivals=bool(others))
+    caveat = ""
+    if weighted and leaders == ["blend"] and "bureau" in others:
+        standing = BlendStanding.of(view)
+        caveat = standing.caveat()
+        if others[0] == "bureau" and not standing.gain_is_real:
+            others.remove("bureau")
+            first = (
+                f"The blend and {view.study.about.office.name} came about equally close to"
+                f" {view.results.against.label}, off by {lowest} and {errors['bureau']} across"
+                f" {scored_areas(view)}, weighted by population."
+            )
+    runners_up = join_words([f"{_name_in_sentence(view, id)} ({errors[id]})" for id in others[:5]])
+    return first, f"{caveat} Next came {runners_up}." if others else caveat
+
+
+def _leaders_sentence(
+    view: View, leaders: list[str], error: str, weighted: bool, has_rivals: bool
+) -> str:
+    names = capitalize_first(join_words([_subject(view, id) for id in leaders]))
+    count = view.results.against.label
+    result = f"came closest to {count}, off by" if has_rivals else f"missed {count} by"
+    weighting = ", weighted by population" if weighted else ""
+    return f"{names} {result} {error} on average across {scored_areas(view)}{weighting}."
 
 
 def _size_extremes_sentence(view: View, method: str) -> str:

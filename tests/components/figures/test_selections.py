@@ -8,8 +8,8 @@ import pytest
 
 from components import figures
 from components.exports import export
-from components.figures import area_tables
 from components.report import report_contents
+from components.text.area_summary import summarize_area
 from core.errors import UserError
 from core.evaluation.selection_totals import Totals
 from tests import support
@@ -43,7 +43,7 @@ def test_every_state_is_whole_today(real):
     for state, name in study.areas.state_names.items():
         view = support.view(f"study=us-current&state={state}")
         official = study.inputs.official[-1][study.areas.states == state].sum()
-        title, text = area_tables.explanation(view)
+        title, text = summarize_area(view)
         assert title == name
         assert text.startswith(f"The Census Bureau's estimate for July 2025 is {official:,.0f} ")
         assert "Closest" not in text
