@@ -8,7 +8,16 @@ from components.specs import Chart, Trace, show
 from components.text import findings
 from components.view import View
 from core import training
-from core.analysis import across_censuses
+from core.analysis.across_censuses import (
+    BEST_VALUES,
+    can_rank,
+    census_year,
+    front_runners,
+    methods_trained_on_later_census,
+    ranks,
+    results_at_each_census,
+    scores_by_census,
+)
 from core.errors import UserError
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
@@ -24,13 +33,13 @@ def has_other_censuses(view: View) -> bool:
     """Return whether there are two censuses to compare, so that a page can offer the figure."""
     return (
         not training.why_no_training_data(view.study)
-        and len(across_censuses.results_at_each_census(view.results)) > 1
+        and len(results_at_each_census(view.results)) > 1
     )
 
 
 def _results_by_census(view: View) -> list[Results]:
     """Return the results at each census, or raise UserError if there are fewer than two."""
-    by_census = across_censuses.results_at_each_census(view.results)
+    by_census = results_at_each_census(view.results)
     if len(by_census) < 2:
         reason = (
             training.why_no_training_data(view.study) or "these areas and methods are in only one"
@@ -40,12 +49,12 @@ def _results_by_census(view: View) -> list[Results]:
 
 
 @figure("across-censuses")
-def across_censuses_chart(view: View) -> Chart:
+def across_censuses(view: View) -> Chart:
     """Return a slope chart of each method's score at each census."""
     asked = shown_measure(view)
-    key = asked if across_censuses.can_rank(asked) else view.study.inputs.kind.headline_measure
+    key = asked if can_rank(asked) else view.study.inputs.kind.headline_measure
     by_census, measure = _results_by_census(view), MEASURES[key]
-    years = [across_censuses.census_year(results) for results in by_census]
+    years = [census_year(results) for results in by_census]
     scores = [results.overall(key) for results in by_census]
     values = {
         id: [at_census.get(id, math.nan) for at_census in scores]
@@ -54,32 +63,32 @@ def across_censuses_chart(view: View) -> Chart:
     }
     rivals = _rivals(view, by_census)
     ranked = {years[end]: {id: values[id][end] for id in rivals} for end in (0, -1)}
-    front_runners = {
-        years[end]: across_censuses.front_runners(by_census[end], ranked[years[end]], key)
+    leaders = {
+        years[end]: front_runners(by_census[end], ranked[years[end]], key)
         for end in (0, -1)
         if len(rivals) > 1
     }
     fewest = min(results.scored.sum() for results in by_census)
-    finding = _title(view, ranked, key, front_runners, thin=fewest < FEWEST_RELIABLE)
-    latest_ranks = across_censuses.ranks(scores[-1], key)
+    finding = _title(view, ranked, key, leaders, thin=fewest < FEWEST_RELIABLE)
+    latest_ranks = ranks(scores[-1], key)
     return Chart(
         title=finding + _unranked_winners_suffix(view, by_census[-1], latest_ranks, rivals),
         subtitle=_subtitle(view, by_census),
         note=" ".join(
             [
-                *_noise_notes(view, front_runners),
+                *_noise_notes(view, leaders),
                 *_unranked_notes(view, rivals),
                 *_notes(view, by_census),
             ]
         ),
-        table=across_censuses.scores_by_census(by_census, key),
+        table=scores_by_census(by_census, key),
         traces=[_slope(view, id, row, by_census, measure.format) for id, row in values.items()],
         categories=[str(year) for year in years],
         x_label="",
         y_label=measure.label,
         format=measure.format,
         from_zero=False,
-        reference=across_censuses.BEST_VALUES.get(key),
+        reference=BEST_VALUES.get(key),
         labeled=True,
         from_back_tests=True,
     )
@@ -104,7 +113,7 @@ def _slope(
 def _subtitle(view: View, by_census: list[Results]) -> str:
     """Return the selection in words, with the number of areas scored at each census."""
     sizes = [int(results.scored.sum()) for results in by_census]
-    years = map(across_censuses.census_year, by_census)
+    years = map(census_year, by_census)
     counts = [f"{size:,} in {year}" for size, year in zip(sizes, years, strict=True)]
     scored = f"{sizes[0]:,} at each census" if len(set(sizes)) == 1 else findings.join_words(counts)
     return f"{findings.capitalize_first(view.place)}{findings.universe_suffix(view)}: {scored}."
@@ -115,20 +124,17 @@ def _rivals(view: View, by_census: list[Results]) -> list[str]:
     fair = [
         id
         for id in view.results.methods
-        if all(
-            id in r.methods and id not in across_censuses.methods_trained_on_later_census(r)
-            for r in by_census
-        )
+        if all(id in r.methods and id not in methods_trained_on_later_census(r) for r in by_census)
     ]
     non_baselines = [id for id in fair if view.results.methods[id].kind != "baseline"]
     return non_baselines if len(non_baselines) > 1 else fair
 
 
-def _noise_notes(view: View, front_runners: dict[int, list[str]]) -> list[str]:
+def _noise_notes(view: View, leaders: dict[int, list[str]]) -> list[str]:
     """Return a note on the methods whose gap behind a census's best could be noise."""
     gaps = [
         f"{_names(view, behind)} behind {view.label(best)} in {year}"
-        for year, (best, *behind) in front_runners.items()
+        for year, (best, *behind) in leaders.items()
         if behind
     ]
     opening = "By a paired test of each, these gaps could be noise"
@@ -151,12 +157,12 @@ def _unranked_notes(view: View, rivals: list[str]) -> list[str]:
 def _notes(view: View, by_census: list[Results]) -> list[str]:
     notes = []
     for results in by_census:
-        year = across_censuses.census_year(results)
+        year = census_year(results)
         if absent := [view.label(id) for id in view.results.methods if id not in results.methods]:
             notes.append(f"Not available for {year}: {', '.join(absent)}.")
         notes += [
             f"{view.label(id)} learned from a later census for {year}: the title does not rank it."
-            for id in across_censuses.methods_trained_on_later_census(results)
+            for id in methods_trained_on_later_census(results)
         ]
     notes += study_only_settings_notes(view)
     if min(results.scored.sum() for results in by_census) < FEWEST_RELIABLE:
@@ -176,20 +182,20 @@ def study_only_settings_notes(view: View) -> list[str]:
 
 
 def _title(
-    view: View, values: Scores, key: str, front_runners: dict[int, list[str]], thin: bool = False
+    view: View, values: Scores, key: str, leaders: dict[int, list[str]], thin: bool = False
 ) -> str:
     """Return the title, which compares the rankings at the first census and the last.
 
-    `front_runners` holds, for each census, the best method and those within noise of it.
+    `leaders` holds, for each census, the best method and those within noise of it.
     """
     first, last = min(values), max(values)
     rivals = list(values[first])
     if len(rivals) < 2:
         return f"{MEASURES[key].label} at the {first} and {last} censuses"
-    then, now = (across_censuses.ranks(values[year], key) for year in (first, last))
+    then, now = (ranks(values[year], key) for year in (first, last))
     field = _describe_rivals(view, rivals)
     best, none = ("the better", "neither") if len(rivals) == 2 else ("the best", "none")
-    before, after = front_runners[first], front_runners[last]
+    before, after = leaders[first], leaders[last]
     leader, successor = view.label(before[0]), view.label(after[0])
     if len(before) == 1 and before == after:
         if then == now:
@@ -236,14 +242,14 @@ def _unranked_winners_suffix(
         return ""
     best, in_reverse = (
         min(places[id] for id in rivals),
-        across_censuses.methods_trained_on_later_census(latest),
+        methods_trained_on_later_census(latest),
     )
     ahead = [
         id
         for id, method in latest.methods.items()
         if method.kind != "baseline" and id not in in_reverse and places[id] < best
     ]
-    year = across_censuses.census_year(latest)
+    year = census_year(latest)
     return f". {_names(view, ahead)} scored better than these in {year}" if ahead else ""
 
 

@@ -1,10 +1,8 @@
 """The tables about one area, or a whole selection: its estimates, its peers and its data."""
 
 import numpy as np
-import pandas as pd
 
 from components.figures import figure
-from components.figures.change_ledger import ledger_table
 from components.figures.long_tables import GAP_COLUMNS
 from components.figures.scores import headline_measures, ranking
 from components.figures.yearly_paths import areas_in_focus, totals_in_focus
@@ -15,19 +13,8 @@ from components.view import View
 from core.errors import UserError
 from core.evaluation.benchmark import UNIVERSE
 from core.evaluation.peer_groups import PeerClasses
-from core.evaluation.selection_totals import Totals
 from core.studies import input_gaps
 from core.studies.study import date_label
-
-
-def totals(view: View) -> pd.DataFrame:
-    """Return each method's estimate for the areas in focus, closest first."""
-    return Totals(view.results, areas_in_focus(view)[0]).estimates()
-
-
-def ledger(view: View) -> pd.DataFrame:
-    """Return the components of change from launch to target, with the count's implied migration."""
-    return ledger_table(view).table.set_index("part")
 
 
 @figure("area-estimates")

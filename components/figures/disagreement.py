@@ -19,10 +19,9 @@ from core.analysis.disagreement import (
 )
 from core.arrays import Array
 from core.errors import UserError
-from core.studies.office import CENSUS_BUREAU, Office
+from core.studies.office import Office
 from core.studies.study import date_label
 
-LISTED = SHORT_LIST_LENGTH  # its released name
 WEAK_FOR_PLACES = "For cities and towns, this list is a weak guide."
 
 
@@ -35,19 +34,6 @@ def _centering_note(office: Office) -> str:
     return (
         f"Each method is first centered, so that its median gap from {office.short_name} is zero."
     )
-
-
-SCALE, CENTERED = _scale(CENSUS_BUREAU), _centering_note(CENSUS_BUREAU)  # released names
-
-
-def independent_methods(view: View) -> list[str]:
-    """Return the ids of the methods that are compared with the official estimate."""
-    return [id for ids in independent_sources(view.results).values() for id in ids]
-
-
-def disagreement(view: View) -> list[tuple[Column, Array]]:
-    """Return the columns and values that describe each area's gap from the official estimate."""
-    return _details(Disagreement.of(view.results), view.study.about.office)
 
 
 def _details(comparison: Disagreement, office: Office) -> list[tuple[Column, Array]]:

@@ -15,7 +15,7 @@ from components.view import View
 from core.errors import UserError
 from core.evaluation import groupings
 from core.replication import comparison
-from core.replication.comparison import Paper, PaperTable
+from core.replication.comparison import ComparedValue, Paper, PaperTable
 from core.sources.readers.file_reading import SourceError
 from core.view_settings.pages import PAPERS
 
@@ -24,7 +24,7 @@ WIDE = 6
 """With more columns than this, the two figures of a cell go on two lines."""
 
 
-def _values_and_obstacle(table: PaperTable) -> tuple[list[comparison.Value], str]:
+def _values_and_obstacle(table: PaperTable) -> tuple[list[ComparedValue], str]:
     """Return the table's values and, if ours cannot be computed, the reason why."""
     try:
         return list(table.compute()), ""

@@ -32,15 +32,6 @@ AREA_SECTIONS = {
     "Gaps in the data": ("area-gaps",),
 }
 
-# Released names, for programs that pick figures by them.
-FEWEST_FOR_A_DISTRIBUTION = FEWEST_FOR_GROUPS
-SELECTION_KINDS = (
-    "scoreboard", "map", "errors-by-size", "errors-by-growth", "distribution",
-    "gaps-between-methods", "largest-misses",
-)  # fmt: skip
-STATE_KINDS = ("errors-by-area", "path", "ledger")
-AREA_KINDS = tuple(kind for kinds in AREA_SECTIONS.values() for kind in kinds)
-
 
 def report_for(view: View) -> Report:
     """Build the report on the area in focus or, without one, on the selection."""

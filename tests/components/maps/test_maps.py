@@ -246,7 +246,7 @@ def test_the_largest_cities_are_named_even_beside_a_larger_one(real_places):
 
 
 def test_only_pictures_mention_the_insets():
-    view = support.view("study=simulated&show=error&year=2015")
+    view = support.view("study=simulated&show=error&year=2025")
     figure = figures.make("map", view)
     assert figure.note.startswith(map_zoom.INSETS_NOTE)
     assert figure.note == f"{map_zoom.INSETS_NOTE} {figure.note_without_insets}"
