@@ -32,7 +32,7 @@ def _read(path: Path, state: str, county: str) -> pd.Series:
 
 
 def _simplified(counties: pd.Series) -> pd.Series:
-    """All at once, so that neighbours keep the same points, also across state lines."""
+    """Simplify all counties at once, so that neighbors share points, also across state lines."""
     simple = shapely.coverage_simplify(counties.to_numpy(), TOLERANCE_DEGREES)
     valid = shapely.make_valid(simple, method="structure", keep_collapsed=False)
     return pd.Series(shapely.set_precision(valid, 1 / county_outlines.STEPS), counties.index)
@@ -43,6 +43,7 @@ def _of(state: str, counties: pd.Series) -> pd.Series:
 
 
 def main(wheel: Path) -> None:
+    """Write data/county_outlines.zip from the files in the wheel."""
     with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(wheel) as archive:
         archive.extractall(folder)
         package = Path(folder, "_plotly_geo", "package_data")

@@ -55,6 +55,7 @@ ERROR_CLASSES, PUBLISHED_TOWNS = spans(1, 5, 10, 20, 30), (32, 169, 98, 45, 5, 2
 
 
 def read_towns(folder: Path) -> pd.DataFrame:
+    """Return each town's code, name, county, census counts and 2010 housing units."""
     towns = pd.read_csv(
         folder / "ma_towns_massgis2020.csv", dtype={"GEOID20": str, "FIPS_STCO2": str}
     )
@@ -73,7 +74,10 @@ def read_towns(folder: Path) -> pd.DataFrame:
 
 
 def read_permits(folder: Path, towns: pd.DataFrame) -> pd.DataFrame:
-    """Some towns' codes are stale in these files, so each stable id is matched once, by name."""
+    """Return the permits by town and year.
+
+    Some towns' codes are stale in these files, so each office's stable id is matched by name.
+    """
     rows = [
         row
         for year in range(2009, 2020)
@@ -96,6 +100,7 @@ def read_permits(folder: Path, towns: pd.DataFrame) -> pd.DataFrame:
 
 
 def write_study(source: Path, output: Path) -> None:
+    """Write the study's tables and boundaries to the folder `output`."""
     towns = read_towns(source)
     counties = (
         SOURCES["co-est2020.csv"].read().loc[sorted(set(towns["county"])), "POPESTIMATE042020"]
@@ -113,6 +118,7 @@ def write_study(source: Path, output: Path) -> None:
 
 
 def runs(study: Study, classes: str) -> dict[str, Results]:
+    """Return the results of the three methods compared, by name, with these size classes."""
     choices = {
         "Housing unit": {"methods": "housing-unit"},
         "Controlled to counties": {"methods": "housing-unit", "control": "county"},
@@ -125,6 +131,7 @@ def runs(study: Study, classes: str) -> dict[str, Results]:
 
 
 def mape_by_size(study: Study, classes: str) -> pd.DataFrame:
+    """Return each method's MAPE by size class, beside the published figures."""
     table = pd.DataFrame()
     for name, results in runs(study, classes).items():
         scores = pd.concat([results.scores("size"), results.scores()]).set_index("group")
@@ -133,6 +140,7 @@ def mape_by_size(study: Study, classes: str) -> pd.DataFrame:
 
 
 def towns_by_error(study: Study) -> pd.DataFrame:
+    """Return the number of towns in each class of absolute percent error, beside Tang's."""
     table = {
         name: [
             span.holds(np.abs(results.percent_error(results.contenders[0]))).sum()
@@ -146,6 +154,7 @@ def towns_by_error(study: Study) -> pd.DataFrame:
 
 
 def main(source: Path, output: Path) -> None:
+    """Write and import the study, then print its errors beside the published ones."""
     write_study(source, output)
     study, _ = study_import.read_study(archives.from_disk(output), Options())
     print(

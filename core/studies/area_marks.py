@@ -1,4 +1,4 @@
-"""What a study of cities and towns records of single places."""
+"""The notes that a study of cities and towns keeps on individual places."""
 
 from core.arrays import Mask
 from core.studies.study import PERMITS_FILLED_IN, Inputs
@@ -21,4 +21,5 @@ RECODED = "Its code changed, and it was matched by name or feature number"
 
 
 def follows_county(inputs: Inputs) -> Mask:
+    """Return the places whose housing grows with their county's, for lack of permits or units."""
     return inputs.mark(NO_PERMIT_OFFICE) | inputs.mark(NO_COUNTED_UNITS)

@@ -12,7 +12,10 @@ from core.lazy import cached_property
 
 @dataclass(frozen=True, eq=False)
 class Areas:
-    """`states`, `regions` and `parents` are larger areas that hold each one; blank if none."""
+    """The codes and names of a study's areas, in the order of every array.
+
+    `states`, `regions` and `parents` give the larger areas that hold each one; blank if none.
+    """
 
     codes: Strings
     names: Strings
@@ -31,6 +34,7 @@ class Areas:
 
     @cached_property
     def position(self) -> dict[str, int]:
+        """Each area's index, by its code."""
         return {code: index for index, code in enumerate(self.codes.tolist())}
 
     @cached_property
@@ -40,6 +44,7 @@ class Areas:
 
     @cached_property
     def state_names(self) -> dict[str, str]:
+        """Each state's full name by its abbreviation, sorted by name."""
         names = {s: STATE_NAMES.get(s, s) for s in np.unique(self.states).tolist() if s}
         return dict(sorted(names.items(), key=lambda item: item[1]))
 
@@ -49,12 +54,15 @@ class Areas:
         return np.unique(self.states, return_inverse=True)[1]
 
     def are_one_whole_state(self, members: Mask) -> bool:
+        """Return whether `members` selects all the areas of one state and no others."""
         return bool((members == (self.states == self.states[members][0])).all())
 
     def take(self, keep: Mask) -> "Areas":
+        """Return the areas that `keep` selects."""
         return Areas(*(getattr(self, name)[keep] for name in Areas.__annotations__))
 
     def index_of(self, code: str) -> int:
+        """Return the index of the area with this code. An unknown code raises `UserError`."""
         if code not in self.position:
             raise UserError(
                 f"Unknown area “{code[:80]}”. Valid values: this study's area codes, "

@@ -35,28 +35,31 @@ _held_studies: weakref.WeakValueDictionary[str, Study] = weakref.WeakValueDictio
 
 
 def definitions() -> dict[str, Definition]:
+    """Return the built-in studies' definitions by id, in display order."""
     plugins.load("core.studies.definitions")
     return dict(sorted(DEFINITIONS.items(), key=lambda item: item[1].order))
 
 
 def definition_of(study_id: str) -> Definition:
+    """Return a built-in study's definition. An unknown id raises `UserError`."""
     if study_id not in definitions():
         raise unknown_value_error("study", study_id, definitions())
     return DEFINITIONS[study_id]
 
 
 def default_study() -> str:
+    """Return the id of the first built-in study that has its required files."""
     return next(id for id, definition in definitions().items() if not definition.missing())
 
 
 def study_or_stand_in(study_id: str) -> str:
-    """That study, or the simulated one of its kind while its files are missing."""
+    """Return this id, or that of its simulated stand-in while its files are missing."""
     definition = definition_of(study_id)
     return definition.stand_in if definition.stand_in and definition.missing() else study_id
 
 
 def public_study_labels() -> dict[str, str]:
-    """The studies that anyone may see, with their labels. Private uploads are never among them."""
+    """Return the labels of the studies that anyone may see, by id. Private uploads are omitted."""
     found = {
         id: f"{d.label} (files missing)" if d.missing() else d.label
         for id, d in definitions().items()
@@ -68,7 +71,7 @@ def public_study_labels() -> dict[str, str]:
 
 
 def open_study(settings: Settings, progress: Progress = ignore_progress) -> Study:
-    """The study that the settings name, made as they say."""
+    """Return the study that the settings name, with their study settings and attachments."""
     id = settings[STUDY] or default_study()
     own = _own_settings(id, settings)
     if definition := definitions().get(id):
@@ -100,6 +103,7 @@ def open_study(settings: Settings, progress: Progress = ignore_progress) -> Stud
 
 
 def _kept_open(key: Hashable, open: Callable[[], Study]) -> Study:
+    """Return the study from the in-memory cache, calling `open` if it is not there."""
     with _open_lock:
         study = _open.get(key)
     if study is None:
@@ -131,6 +135,7 @@ def _require_files(definition: Definition) -> None:
 
 
 def _own_settings(id: str, settings: Settings) -> Settings:
+    """Return the settings that this study declares. Another study's setting raises `UserError`."""
     own = settings.only(definitions()[id].settings if id in definitions() else ())
     for key, _ in settings.within("study").chosen:
         if key not in dict(own.chosen):
@@ -140,17 +145,20 @@ def _own_settings(id: str, settings: Settings) -> Settings:
 
 
 def is_stored(definition: Definition) -> bool:
-    """Whether the built study is on disk, where the next process will find it."""
+    """Return whether the built study is on disk, where the next process will find it."""
     return study_cache.path_of(definition, Settings()).is_file()
 
 
 def is_built(definition: Definition) -> bool:
-    """Whether this process can open the study without building it."""
+    """Return whether this process can open the study without building it."""
     return study_cache.path_of(definition, Settings()) in _open or is_stored(definition)
 
 
 def built_versions(study_ids: Collection[str]) -> list[str]:
-    """Names that change whenever `is_built` does for one of these studies, and cost less to get."""
+    """Return the cache file names of those of these studies that are built.
+
+    They change whenever `is_built` does, and are cheaper to get.
+    """
     folder = study_cache.folder()
     with _open_lock:
         in_memory = [key for key in _open if isinstance(key, Path) and key.parent == folder]
@@ -159,6 +167,7 @@ def built_versions(study_ids: Collection[str]) -> list[str]:
 
 
 def readiness(definition: Definition) -> str:
+    """Return a short label that says whether the study is ready, unbuilt or missing files."""
     if missing := definition.missing():
         return f"{len(missing)} required file{'s' if len(missing) > 1 else ''} missing"
     return "Ready" if is_built(definition) or not definition.required else "Not yet built"
@@ -167,6 +176,7 @@ def readiness(definition: Definition) -> str:
 def save_study(
     study: Study, id: str, owner: str = "", replace_existing: bool = False
 ) -> store.Entry:
+    """Store a user's study under this id, and return its entry."""
     if id in definitions():
         raise UserError(f"{id} is a built-in study. Choose another --id.")
     entry = store.Entry(id, "study", study.about.label, f"study={id}", owner)
@@ -179,6 +189,7 @@ def save_study(
 
 
 def save_attachment(attachment: Attachment, shown_with: Settings, owner: str = "") -> store.Entry:
+    """Store an attachment under a new private id, and return its entry."""
     id = store.private_id()
     query = shown_with.replace(add=[*shown_with[ADD], id]).to_query()
     entry = store.Entry(id, "attachment", attachment.label, query, owner)
@@ -187,14 +198,14 @@ def save_attachment(attachment: Attachment, shown_with: Settings, owner: str = "
 
 
 def hold_attachment(attachment: Attachment) -> str:
-    """An id for the setting `add` that lasts only as long as this process."""
+    """Keep an attachment in memory until this process ends; return its id for the `add` setting."""
     id = f"file-{hashlib.sha256(attachment.to_bytes()).hexdigest()[:12]}"
     _held[id] = attachment
     return id
 
 
 def hold_study(study: Study) -> str:
-    """An id for the setting `study` that lasts only as long as the caller keeps the study."""
+    """Return an id for the `study` setting that is valid while the caller keeps the study."""
     for id, held in list(_held_studies.items()):
         if held is study:
             return id

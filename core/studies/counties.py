@@ -16,7 +16,7 @@ class Counties:
 
     areas: Areas
     parts: csr_array
-    """People at the launch: a row for each of the study's areas, a column for each county."""
+    """Launch population, with a row for each of the study's areas and a column for each county."""
     balance: Array
     """Each county's people at the launch who live in none of the study's areas."""
     series: Mapping[str, Series]

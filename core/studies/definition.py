@@ -1,4 +1,4 @@
-"""What declares a built-in study."""
+"""The declaration of a built-in study, and the registry of those declarations."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ from core.studies.study import Study
 
 @dataclass(frozen=True)
 class Definition:
+    """A built-in study's name, source files and settings, and the function that builds it."""
+
     id: str
     label: str
     summary: str
@@ -20,31 +22,33 @@ class Definition:
     """Its place in lists. The first study that has its files is the default."""
     build: Callable[[Tables, Settings], Study]
     required: tuple[str, ...] = ()
-    """Its launch and its benchmark."""
+    """The files that give the launch population and the benchmark."""
     optional: tuple[str, ...] = ()
-    """`build` does without any of these, and says what that costs."""
+    """The files that `build` can do without; it then adds a caution or a note."""
     settings: tuple[Setting[Any], ...] = ()
 
     learns_from: tuple[str, ...] = ()
-    """The studies whose counts may teach the blend, the ranges and the advice for this one."""
+    """The training studies for this one's blend, ranges and advice."""
     learns_in_reverse: bool = False
-    """They come later in time, so what is learned is only a test."""
+    """The training studies come later in time, so what is learned from them is only a test."""
     stand_in: str = ""
     """The simulated study that shows the same things while this one's files are missing."""
     on_request: bool = False
     """It is downloaded and built only when it is asked for by name."""
 
     def missing(self, optional: bool = False) -> list[Source]:
+        """Return the absent required files, and optional ones if asked, except awaited releases."""
         names = self.required + (self.optional if optional else ())
         here = files_on_disk() if names else {}
         return [SOURCES[name] for name in names if name not in here and not SOURCES[name].awaited]
 
     def awaited(self) -> list[Source]:
-        """Newer releases that it would use, and that are not here."""
+        """Return the newer releases that the study would use and that are not on disk."""
         here = files_on_disk()
         return [SOURCES[n] for n in self.optional if n not in here and SOURCES[n].awaited]
 
     def present(self) -> list[str]:
+        """Return the names of the study's files that are on disk."""
         here = files_on_disk()
         return [name for name in self.required + self.optional if name in here]
 
@@ -53,4 +57,5 @@ DEFINITIONS: dict[str, Definition] = {}
 
 
 def register_definition(definition: Definition) -> None:
+    """Add a built-in study to the registry."""
     DEFINITIONS[definition.id] = definition

@@ -17,7 +17,7 @@ from core.studies.study import Areas, Inputs, Series
 
 Level = Literal["nation", "state", "county"]
 NO_POSITION = -1
-"""The area of a balance, and the county of an area that lies in none."""
+"""The area index of a balance, and the county index of an area that lies in no county."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Hierarchy:
         return np.asarray(self.area == NO_POSITION)
 
     def groups(self, level: Level) -> Index:
-        """A number for each unit's nation, state or county."""
+        """Return a number for each unit's nation, state or county."""
         if level == "county":
             return self.county
         if level == "state":
@@ -44,14 +44,14 @@ class Hierarchy:
         return np.zeros(len(self.area), int)
 
     def group_label(self, level: Level, unit: int) -> str:
-        """The name of a unit's nation, state or county."""
+        """Return the name of a unit's nation, state or county."""
         if level == "county":
             return str(self.counties.areas.labels[self.county[unit]])
         state = str(self.states[unit]) if level == "state" else ""
         return self.inputs.areas.state_names.get(state, state) or "the whole study"
 
     def given_series(self, level: Level) -> Series | None:
-        """The user's totals for each unit's county or state, at their own dates."""
+        """Return the user's totals for each unit's county or state, at their own dates."""
         if level == "county" and (given := self.counties.series.get("county_total")):
             return Series(given.times, self._by_county(given.values))
         if level == "state" and (given := self.inputs.series.get("state_total")):
@@ -59,17 +59,17 @@ class Hierarchy:
         return None
 
     def given_totals(self, level: Level) -> Array:
-        """By date, the user's total for each unit's county or state; NaN where there is none."""
+        """Return the user's total for each unit's county or state, by date; NaN if none."""
         if (given := self.given_series(level)) is None:
             return np.full((len(self.inputs.times), len(self.area)), np.nan)
         return _since_launch(given, group_totals(self.launch, self.groups(level)), self.inputs)
 
     def county_launch(self) -> Array:
-        """Each county's people at the launch: its parts and its balance."""
+        """Return each county's launch population: its parts plus its balance."""
         return np.asarray(self.counties.parts.sum(axis=0) + self.counties.balance)
 
     def official_county_totals(self) -> Array:
-        """By date, the official estimate of each unit's county; NaN if the study has none."""
+        """Return the official estimate of each unit's county, by date; NaN if there is none."""
         official = self.counties.series.get("official_population")
         if official is None:
             return np.full((len(self.inputs.times), len(self.area)), np.nan)
@@ -88,14 +88,14 @@ class Hierarchy:
         return ratio(totals, totals[0])
 
     def state_launch(self) -> Array:
-        """For each of the study's areas, its state's people at the launch, balances included."""
+        """Return the launch population of each area's state, balances included."""
         by_area = np.zeros(len(self.inputs.areas))
         in_state = group_totals(self.launch, self.states)
         by_area[self.area[~self.is_balance]] = in_state[~self.is_balance]
         return by_area
 
     def split(self, path: Array) -> Array:
-        """By date, each unit's people, given a row of the areas' for each date.
+        """Return each unit's population by date, given each area's by date in `path`.
 
         An area is shared among its parts as at the launch, each part growing as its county does.
         A balance is the user's figure, or else grows as its county does.
@@ -110,32 +110,32 @@ class Hierarchy:
         return np.where(self.is_balance, grown, parts)
 
     def sum_by_area(self, units: Array) -> Array:
-        """By date, the sum of each area's parts."""
+        """Return the sum of each area's parts, by date."""
         parts, count = ~self.is_balance, len(self.inputs.areas)
         return np.array([sums_by_group(self.area[parts], row[parts], count) for row in units])
 
     def any_by_area(self, units: Mask) -> Mask:
-        """The areas that have one of these units as a part."""
+        """Return the areas that have one of these units as a part."""
         return np.asarray(self.sum_by_area(units[None].astype(float))[0] > 0)
 
     def _by_county(self, values: Array) -> Array:
-        """Rows by county as rows by unit. The added column is that of NONE."""
+        """Convert columns by county to columns by unit; NaN for a unit in no county."""
         return np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan)[:, self.county]
 
     def _by_state(self, values: Array) -> Array:
-        """Rows of a state's figure by area as rows by unit."""
+        """Convert state figures, repeated for each area, to columns by unit."""
         states = self.inputs.areas.states
         names, groups = np.unique(np.append(states, self.states), return_inverse=True)
         return largest_by_group(values, groups[: len(states)], len(names))[:, groups[len(states) :]]
 
 
 def hierarchy_of(inputs: Inputs) -> Hierarchy:
-    """The study's hierarchy. Without a list of parts, each area lies whole in its parent."""
+    """Return the study's hierarchy. Without a list of parts, each area lies whole in its parent."""
     return inputs.derived("hierarchy", lambda: _build(inputs))
 
 
 def largest_by_group(values: Array, groups: Index, count: int) -> Array:
-    """Each row's largest value in each numbered group; NaN if it has none. NONE is no group."""
+    """Return each row's largest value in each group, or NaN. Group -1 is ignored."""
     found = np.full((len(values), count + 1), np.nan)
     for row, largest in zip(values, found, strict=True):
         np.fmax.at(largest, groups, row)
@@ -143,7 +143,7 @@ def largest_by_group(values: Array, groups: Index, count: int) -> Array:
 
 
 def parent_positions(areas: Areas, counties: Areas) -> Index:
-    """The position among the counties of each area's parent, or NONE."""
+    """Return the index among the counties of each area's parent, or -1."""
     return np.array(
         [counties.position.get(code, NO_POSITION) for code in areas.parents.tolist()], int
     )
@@ -188,13 +188,13 @@ def _counties_from_parents(inputs: Inputs) -> Counties:
 
 
 def _by_date(series: Series, inputs: Inputs) -> Array:
-    """A row for each of the study's times. A first figure stands for the dates before it."""
+    """Return a row for each of the study's times. The first figure stands for earlier dates."""
     rows = np.array([series.extended(time) for time in inputs.times])
     return np.where(np.isnan(rows), series.on(series.first), rows)
 
 
 def _since_launch(totals: Series, at_launch: Array, inputs: Inputs) -> Array:
-    """A row for each of the study's times, from the launch's count through the later totals."""
+    """Return a row for each of the study's times, from the launch count through later totals."""
     later = totals.times > inputs.launch
     rows = dict(zip(totals.times[later], totals.values[later], strict=True))
     series = Series.of({inputs.launch: at_launch} | rows)

@@ -1,4 +1,4 @@
-"""Holes in a study's inputs, how they are filled, and the record of it."""
+"""Gaps in a study's IRS data and other inputs: how they are filled, and the table of them."""
 
 from dataclasses import dataclass, replace
 
@@ -19,7 +19,10 @@ PERMITS = ("permits_single", "permits_multi")
 
 @dataclass(frozen=True)
 class IrsTotals:
-    """A row for each year. Areas with no complete year are zero throughout."""
+    """IRS migration totals with missing years filled in: a row per year, a column per area.
+
+    Areas with no complete year are zero throughout.
+    """
 
     years: list[int]
     stayers: Array
@@ -28,28 +31,30 @@ class IrsTotals:
     taken_from: Index
     """The row that each figure comes from: its own, unless it was filled in."""
     covered: Mask
+    """The areas that have at least one complete year."""
     own_ends: Index | None = None
-    """Each area's last year, unless it is the last of `years` for all."""
+    """Each area's last year of data; None if that is the last of `years` for every area."""
 
     @property
     def ends(self) -> Index:
-        """Rows after an area's last year are there only because another area has them."""
+        """Each area's last year of data. Later rows exist only because other areas have them."""
         if self.own_ends is None:
             return np.full(len(self.covered), self.years[-1])
         return self.own_ends
 
     @property
     def filers(self) -> Array:
-        """Those who lived there at the start of the year."""
+        """The people on returns who lived in the area at the start of the year."""
         return self.stayers + self.departures
 
     @property
     def filled(self) -> Mask:
+        """The years and areas whose figures were taken from another year."""
         borrowed = self.taken_from != np.arange(len(self.years))[:, None]
         return borrowed & self.covered & self.within_ends
 
     def source_year(self, year: int) -> int:
-        """The year itself; or if no area has it, the one that most are filled in from."""
+        """Return `year`, or if no area has data for it, the year that most are filled in from."""
         row = self.years.index(year)
         sources = self.taken_from[row, self.covered]
         if not len(sources) or (sources == row).any():
@@ -58,15 +63,17 @@ class IrsTotals:
 
     @property
     def within_ends(self) -> Mask:
+        """The years and areas up to each area's last year of data."""
         return np.array(self.years)[:, None] <= self.ends
 
     @property
     def net_rate(self) -> Array:
+        """Net migrants per filer; zero after an area's last year of data."""
         return np.where(self.within_ends, ratio(self.arrivals - self.departures, self.filers, 0), 0)
 
 
 def last_irs_year(inputs: Inputs, name: str = IRS_DOMESTIC[0]) -> int | None:
-    """The last pair that the study as a whole has: one that half of its covered areas have."""
+    """Return the last pair of tax years that at least half of the covered areas have."""
     if inputs.last_irs_year is not None or not inputs.has(name):
         return inputs.last_irs_year
     series = inputs.series[name]
@@ -75,7 +82,7 @@ def last_irs_year(inputs: Inputs, name: str = IRS_DOMESTIC[0]) -> int | None:
 
 
 def irs_totals(inputs: Inputs, names: tuple[str, str, str] = IRS_DOMESTIC) -> IrsTotals:
-    """The study's own IRS years, filled in."""
+    """Return the IRS totals for the years from the launch on, with missing years filled in."""
     years = [year for year, _ in inputs.steps if year <= inputs.series[names[0]].times[-1]]
 
     def with_each_areas_end() -> IrsTotals:
@@ -88,7 +95,10 @@ def irs_totals(inputs: Inputs, names: tuple[str, str, str] = IRS_DOMESTIC) -> Ir
 
 
 def filled_totals(inputs: Inputs, names: tuple[str, str, str], years: list[int]) -> IrsTotals:
-    """A year that lacks any of the three takes all from the nearest, the earlier on a tie."""
+    """Return the IRS totals for these years. `names` are the stayers, arrivals and departures.
+
+    A year that lacks any of the three takes all from the nearest year, the earlier on a tie.
+    """
     parts = np.array([[inputs.series[name].row(year) for year in years] for name in names])
     complete = np.isfinite(parts).all(axis=0) & (parts[0] + parts[2] > 0)
     rows = np.arange(len(years))
@@ -101,24 +111,25 @@ def filled_totals(inputs: Inputs, names: tuple[str, str, str], years: list[int])
 
 
 def missing_irs_data(inputs: Inputs) -> list[str]:
+    """Return a description of what is missing if the IRS data end before the launch; else []."""
     ends_early = inputs.series["irs_stayers"].times[-1] < inputs.launch
     return ["IRS data from the launch on"] if ends_early else []
 
 
 def irs_coverage(inputs: Inputs) -> Array:
-    """IRS exemptions in the first year, as a share of the launch household population."""
+    """Return the first year's IRS exemptions as a share of the launch household population."""
     totals = irs_totals(inputs)
     people = inputs.at_launch("population") - inputs.quarters[0]
     return np.where(totals.covered, ratio(totals.filers[0], people), np.nan)
 
 
 def gap_table(inputs: Inputs) -> pd.DataFrame:
-    """Every area and year whose data was filled in or looks wrong."""
+    """Return a row for every area and year whose data was filled in or looks wrong."""
     return inputs.derived("gap_table", lambda: _gap_table(inputs))
 
 
 def _permit_rows(inputs: Inputs) -> list[tuple[int, str, str, str]]:
-    """Years that an area's source covers, and that lack either kind."""
+    """Return gap rows for years that an area's source covers but that lack a kind of permit."""
     kinds = [inputs.series[name] for name in PERMITS if inputs.has(name)]
     usable, rows = ~inputs.mark(NO_USABLE_PERMITS) & ~area_marks.follows_county(inputs), []
     for year in range(int(inputs.launch) - 1, inputs.steps[-1][0] + 1) if kinds else ():
@@ -141,6 +152,7 @@ def _permit_rows(inputs: Inputs) -> list[tuple[int, str, str, str]]:
 
 
 def _data_behind(mark: str) -> str:
+    """Return the kind of data that a mark concerns, for the table of gaps."""
     without_permits = (NO_USABLE_PERMITS, area_marks.NO_PERMIT_OFFICE)
     if mark.startswith(PERMITS_FILLED_IN) or mark in without_permits:
         return "Permits"

@@ -10,7 +10,7 @@ from core.studies.study import Inputs
 
 
 def measured_destinations_and_origins(inputs: Inputs, year: int) -> tuple[Mask, Mask]:
-    """The destinations whose arrivals were published that year, and the origins they could name.
+    """Return the destinations whose arrivals were published that year, and their possible origins.
 
     An origin can be named though its own file is missing, since flows are read at the destination.
     """
@@ -26,7 +26,10 @@ def measured_destinations_and_origins(inputs: Inputs, year: int) -> tuple[Mask, 
 
 
 def mean_flows(inputs: Inputs, years: Sequence[int]) -> csr_array:
-    """A year counts for a flow only if both its ends were measured; then unnamed is zero."""
+    """Return each flow's mean over the years in which both of its ends were measured.
+
+    In such a year, a flow that the IRS does not name counts as zero.
+    """
     total = sum((inputs.flows[year] for year in years[1:]), inputs.flows[years[0]]).tocoo()
     ends = [measured_destinations_and_origins(inputs, year) for year in years]
     measured = np.sum([to[total.row] & origin[total.col] for to, origin in ends], axis=0)

@@ -1,4 +1,4 @@
-"""The files that a study opens without, though its figures would use them."""
+"""The optional files that a study is missing and that would change its figures."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +10,7 @@ from core.studies.study import Study
 
 
 def missing_file_names(study_id: str, notes: Sequence[str] = ()) -> list[str]:
-    """Those that are missing, and those that the study's notes say are damaged.
+    """Return the names of the optional files that are missing, or that `notes` call damaged.
 
     Boundaries change no number, and what needs the Census API is refused without it. The newest
     IRS pair leaves no gap to fill, and the methods say where their data end.
@@ -25,20 +25,23 @@ def missing_file_names(study_id: str, notes: Sequence[str] = ()) -> list[str]:
 
 
 def describe_missing_files(study_id: str, notes: Sequence[str] = ()) -> str:
-    """Such as "us-2010 lacks hu-est2010.csv". Empty if it lacks nothing."""
+    """Return a phrase such as "us-2010 lacks hu-est2010.csv"; empty if nothing is missing."""
     names = missing_file_names(study_id, notes)
     return f"{study_id} lacks {join_file_names(names)}" if names else ""
 
 
 def missing_files_by_study(notes_of: Mapping[str, Sequence[str]]) -> dict[str, str]:
-    """`describe_missing_files` for those that lack a file, of some studies' ids with their notes."""
+    """Return that phrase by id for each study that lacks a file, given each study's notes by id."""
     return {
         id: words for id, notes in notes_of.items() if (words := describe_missing_files(id, notes))
     }
 
 
 def training_study_ids(study: Study, learns: bool) -> list[str]:
-    """Before a census, ranges and advice come from earlier ones, whatever the methods."""
+    """Return the ids of the available training studies that this study's results depend on.
+
+    They matter if a method `learns`, and always before a census, for the ranges and advice.
+    """
     definition = catalog.definitions().get(study.about.id)
     if definition and (learns or study.inputs.awaits_census):
         return [id for id in definition.learns_from if not catalog.definition_of(id).missing()]

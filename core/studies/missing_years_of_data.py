@@ -1,4 +1,4 @@
-"""What a study does without some of its yearly files, and the words that say so."""
+"""How a study fills in missing yearly files, and the messages that report them."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
@@ -11,7 +11,8 @@ MOST_NAMED = 4
 
 
 def join_file_names(names: Sequence[str]) -> str:
-    """
+    """Return file names as a list in words, cut short if there are many.
+
     >>> join_file_names(["a"]), join_file_names(["a", "b"]), join_file_names(["a", "b", "c", "d", "e"])
     ('a', 'a and b', 'a, b, c and 2 more files')
     """
@@ -21,7 +22,8 @@ def join_file_names(names: Sequence[str]) -> str:
 
 
 def describe_absent_files(names: Sequence[str]) -> str:
-    """
+    """Return a phrase saying that these files are absent.
+
     >>> describe_absent_files(["a.csv"]), describe_absent_files(["a.csv", "b.csv"])
     ('a.csv is not at hand', 'a.csv and b.csv are not at hand')
     """
@@ -29,7 +31,7 @@ def describe_absent_files(names: Sequence[str]) -> str:
 
 
 def missing_years(expected: range, present: Collection[int]) -> list[int]:
-    """Those expected, and any between them and a newer release, that are not present.
+    """Return the absent years, from the first expected to the last expected or present.
 
     >>> missing_years(range(2020, 2022), [2015, 2020, 2023])
     [2021, 2022]
@@ -39,23 +41,28 @@ def missing_years(expected: range, present: Collection[int]) -> list[int]:
 
 
 def most_missing_years(expected: range) -> int:
+    """Return how many of the expected years may be filled in."""
     return min(MOST_MISSING_YEARS, len(expected) // 2)
 
 
 def describe_too_many_missing(names: Sequence[str], expected: range) -> str:
+    """Return the message that too many yearly files are missing to fill in."""
     most = most_missing_years(expected)
     years = "1 year is" if most == 1 else f"{most} years are"
     return f"Too much is missing, as at most {years} filled in: {describe_absent_files(names)}."
 
 
 def nearest_years(year: int, present: Iterable[int]) -> list[int]:
-    """The nearest year on each side that has one."""
+    """Return the nearest present year before `year` and the nearest after it, where they exist."""
     years = sorted(present)
     return [y for y in years if y < year][-1:] + [y for y in years if y > year][:1]
 
 
 def interpolate_year(year: int, rows: Mapping[int, Array]) -> Array:
-    """On the line between its neighbours; an area that has only one of them takes that."""
+    """Return a missing year's values, interpolated linearly between the nearest years.
+
+    An area with a figure on only one side takes that figure.
+    """
     near = nearest_years(year, rows)
     if len(near) == 1:
         return rows[near[0]]

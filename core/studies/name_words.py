@@ -1,4 +1,4 @@
-"""Place names as people type them."""
+"""Normalize and search place names as people type them."""
 
 import re
 import unicodedata
@@ -11,7 +11,7 @@ ABBREVIATIONS = {"saint": "st", "sainte": "ste", "fort": "ft", "mount": "mt", "&
 
 
 def normalized_words(name: str) -> list[str]:
-    """Lower-case words without accents or punctuation.
+    """Return a name's words in lower case, abbreviated, without accents or punctuation.
 
     >>> normalized_words("Doña Ana"), normalized_words("Saint Mary's")
     (['dona', 'ana'], ['st', 'marys'])
@@ -22,7 +22,10 @@ def normalized_words(name: str) -> list[str]:
 
 
 def search_areas(inputs: Inputs, query: str, most: int = 12) -> list[int]:
-    """The areas whose name, state or code has every word of the query: best match, then largest."""
+    """Return the areas whose name, state or code has every word of the query, best first.
+
+    Names that start with the query come first, then larger areas.
+    """
     asked = normalized_words(query)
     joined, sizes = "".join(asked), np.nan_to_num(inputs.at_launch("population"))
     index = inputs.derived("search", lambda: _index(inputs.areas)) if asked else []
@@ -41,7 +44,7 @@ def search_areas(inputs: Inputs, query: str, most: int = 12) -> list[int]:
 
 
 def search_states(areas: Areas, query: str) -> list[str]:
-    """The states with that abbreviation, or whose name starts so, given three letters."""
+    """Return the states that the query abbreviates, or whose name it begins (3 letters or more)."""
     asked = "".join(normalized_words(query))
     return [
         key
@@ -52,6 +55,7 @@ def search_states(areas: Areas, query: str) -> list[str]:
 
 
 def _index(areas: Areas) -> list[tuple[str, str]]:
+    """Return each area's name without spaces, and the text of its name, state and code."""
     index = []
     for name, state, code in zip(areas.names, areas.states, areas.codes, strict=True):
         others = normalized_words(

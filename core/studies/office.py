@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Office:
-    """A simulation's official estimates are invented, and must not pass for the Bureau's."""
+    """The names of the office that makes the official estimates.
+
+    A simulation has an office of its own, so that invented estimates do not pass for the Bureau's.
+    """
 
     label: str
     """For a legend or a heading: "Census Bureau"."""

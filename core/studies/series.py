@@ -37,14 +37,16 @@ class Series:
 
     @classmethod
     def of(cls, rows: Mapping[Any, Any]) -> "Series":
+        """Return a series from a mapping of each time to its row of values."""
         times = sorted(rows)
         return cls(np.array(times, float), np.array([rows[time] for time in times], float))
 
     def has(self, time: float) -> bool:
+        """Return whether the series has a row for exactly that time."""
         return bool((self.times == time).any())
 
     def row(self, time: float) -> Array:
-        """The values for exactly that time, or all missing."""
+        """Return the values for exactly that time, or all NaN."""
         found = np.flatnonzero(self.times == time)
         return self.values[found[0]] if len(found) else np.full(self.values.shape[1], np.nan)
 
@@ -60,21 +62,23 @@ class Series:
 
     @property
     def listed_from(self) -> Array:
+        """The first date that each area's source covers."""
         return np.full(self.values.shape[1], self.times[0]) if self.spans is None else self.spans[0]
 
     @property
     def listed_until(self) -> Array:
+        """The last date that each area's source covers."""
         if self.spans is None:
             return np.full(self.values.shape[1], self.times[-1])
         return self.spans[1]
 
     def date_before(self, time: float | Array) -> Array:
-        """The date of each area's last figure before that time."""
+        """Return the date of each area's last figure before that time."""
         earlier = ~np.isnan(self.values) & (self.times[:, None] < time)
         return np.where(earlier, self.times[:, None], -np.inf).max(axis=0)
 
     def dates_around(self, time: float | Array) -> tuple[Array, Array]:
-        """The dates of each area's nearest figures: up to that time, and from it on."""
+        """Return the dates of each area's nearest figures at or before, and at or after, `time`."""
         known, dates = ~np.isnan(self.values), self.times[:, None]
         return (
             np.where(known & (dates <= time), dates, -np.inf).max(axis=0),
@@ -82,12 +86,12 @@ class Series:
         )
 
     def on(self, dates: Array) -> Array:
-        """Each area's value for exactly its own date, or missing."""
+        """Return each area's value on exactly its own entry of `dates`, or NaN."""
         rows = np.searchsorted(self.times, dates).clip(max=len(self.times) - 1)
         return np.where(self.times[rows] == dates, self.values[rows, np.arange(len(rows))], np.nan)
 
     def nearest_covered_year(self, year: int) -> Array:
-        """The values for that year. Beyond those that an area's source covers, its ends repeat."""
+        """Return the values for that year, or the nearest year that each area's source covers."""
         if year not in self._years:
             values = self.on(np.minimum(np.maximum(year, self.listed_from), self.listed_until))
             freeze(values)
@@ -95,11 +99,11 @@ class Series:
         return self._years[year]
 
     def latest(self, time: float) -> Array:
-        """The values for that time; after an area's last one, its last repeats."""
+        """Return the values for that time; after an area's last date, its last value."""
         return self.on(np.minimum(time, self.last))
 
     def at(self, time: float | Array) -> Array:
-        """Between an area's dates it lies on the line between them; after its last, it is held."""
+        """Return the values at `time`: interpolated, and held after an area's last date."""
         if np.ndim(time) == 0 and not np.isnan(exact := self.row(float(time))).any():
             return exact
         before, after = self.dates_around(time)
@@ -109,7 +113,7 @@ class Series:
         return np.where(between, (1 - weight) * start + weight * self.on(after), start)
 
     def extended(self, time: float) -> Array:
-        """As `at`, but after an area's last date its `yearly_change` goes on."""
+        """Return the values as `at` does, but extrapolated by `yearly_change` after the end."""
         values = self.at(time)
         going = (time > self.last) & np.isfinite(self.last)
         if not going.any():
@@ -119,7 +123,7 @@ class Series:
 
     @cached_property
     def yearly_change(self) -> Array:
-        """Each area's last change, by the year; or its usual one, if the last was a shock."""
+        """Each area's last change per year; or its usual change, if the last was a shock."""
         latest, usual = self._last_and_usual_change
         return np.nan_to_num(np.where(self.ends_in_a_shock, usual, latest))
 
@@ -134,7 +138,7 @@ class Series:
 
     @cached_property
     def _last_and_usual_change(self) -> tuple[Array, Array]:
-        """By the year: the last change, and the median of the three before it (0 if none)."""
+        """The last change per year, and the median of the three before it (0 if none)."""
         end, changes = self.last, []
         for _ in range(1 + CHANGES_COMPARED):
             start = self.date_before(end)
@@ -145,7 +149,7 @@ class Series:
         return changes[0], np.ma.median(earlier, axis=0).filled(0)
 
     def only(self, keep: Mask) -> "Series":
-        """With only these of its dates."""
+        """Return the series with only the dates that `keep` selects."""
         times = self.times[keep]
         if self.spans is None:
             return Series(times, self.values[keep])

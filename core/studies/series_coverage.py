@@ -1,4 +1,4 @@
-"""Where an area's record of a variable has holes or ends early, and how to say so."""
+"""Where an area's series has gaps or ends early, and the flags and cautions that report it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,32 +17,34 @@ EXTRAPOLATED_VARIABLES = (
     "state_total",
     "county_total",
 )
-"""After their last date these go on changing. Others are held."""
+"""Variables that are extrapolated after their last date. Others hold their last value."""
 UNINTERPOLATED_PREFIXES = (
     "past_", "irs_", "returns_", "permits_", "state_projection", "dropouts", "pupil",
 )  # fmt: skip
+"""Prefixes of the variables whose methods handle gaps themselves."""
 INDICATORS = ("electric_customers", "homestead_exemptions", "other_indicator")
-"""Households are held in proportion to these."""
+"""Indicators that households are assumed to grow in proportion to."""
 GREATEST_JUMP = 2
 NO_QUARTERS = "It has no group quarters at the launch, so everyone counts as a household member"
 
 
 @dataclass(frozen=True)
 class Gaps:
-    """What to say of the records that a technique rests on."""
+    """The flags and notes about gaps in the series that a technique uses."""
 
     flags: dict[str, Mask]
     notes: tuple[str, ...]
     carried_after: Array
-    """For each area, the time after which they are carried on; infinite if they never are."""
+    """For each area, the time after which a series is carried forward; infinite if none is."""
 
 
 def interpolated_variables(inputs: Inputs, names: Iterable[str]) -> list[str]:
-    """Those of these variables that the study has, and that are interpolated and carried on."""
+    """Return those of these variables that the study has and that are interpolated."""
     return [name for name in names if inputs.has(name) and is_interpolated_variable(name)]
 
 
 def is_interpolated_variable(name: str) -> bool:
+    """Return whether a variable's gaps are interpolated and its last figure carried forward."""
     return (
         name in VARIABLES
         and name not in CENSUS_ONLY_VARIABLES
@@ -51,11 +53,12 @@ def is_interpolated_variable(name: str) -> bool:
 
 
 def dates_read(inputs: Inputs, name: str) -> Array:
+    """Return the dates at which methods read this variable."""
     return inputs.times if VARIABLES[name].timing == "stock" else inputs.times[:-1]
 
 
 def interpolated_cells(inputs: Inputs, name: str) -> Mask:
-    """A row for each of `dates_read`: the areas whose figure then bridges a missing year."""
+    """Return a row for each of `dates_read`: the areas interpolated across a missing year."""
 
     def bridging() -> Mask:
         around = [inputs.series[name].dates_around(time) for time in dates_read(inputs, name)]
@@ -66,7 +69,10 @@ def interpolated_cells(inputs: Inputs, name: str) -> Mask:
 
 
 def ends_early(inputs: Inputs, name: str) -> Mask:
-    """Enrolment is not carried on, and a last part of a year needs no figure of its own."""
+    """Return the areas whose series ends before the last date that methods need.
+
+    Enrollment by grade is never carried forward, and a final partial year needs no figure.
+    """
     last = inputs.series[name].last
     if name in GRADES:
         return np.zeros(len(last), bool)
@@ -75,7 +81,10 @@ def ends_early(inputs: Inputs, name: str) -> Mask:
 
 
 def jumps(inputs: Inputs, name: str) -> Mask:
-    """An indicator that halves or doubles in a year has more likely been mistyped or redefined."""
+    """Return the areas whose indicator halves or doubles in a year.
+
+    Such a figure was more likely mistyped or redefined.
+    """
     if name not in INDICATORS:
         return np.zeros(len(inputs.areas), bool)
     before, after = inputs.by_date(name)[:-1], inputs.by_date(name)[1:]
@@ -83,7 +92,7 @@ def jumps(inputs: Inputs, name: str) -> Mask:
 
 
 def lacks_launch_ratio(inputs: Inputs, name: str) -> Mask:
-    """The areas whose indicator does not reach from the launch to some time after it."""
+    """Return the areas whose indicator does not reach from the launch to some time after it."""
     if name not in INDICATORS:
         return np.zeros(len(inputs.areas), bool)
     series = inputs.series[name]
@@ -93,13 +102,16 @@ def lacks_launch_ratio(inputs: Inputs, name: str) -> Mask:
 
 
 def ends_before_most(ends: Array) -> Mask:
-    """Where most records end is the study's limit: it gets a note, and flags no area."""
+    """Return the areas whose series ends before the median end.
+
+    An end that most areas share is a limit of the study, so it gets a note and flags no area.
+    """
     known = ends[np.isfinite(ends)]
     return ends < (np.median(known) if len(known) else -np.inf)
 
 
 def carried_forward_after(inputs: Inputs, names: Iterable[str]) -> Array:
-    """The time after which any of these is carried on, for each area; infinite if none is."""
+    """Return each area's time after which any of these variables is carried forward, or inf."""
     after = np.full(len(inputs.areas), np.inf)
     for name in interpolated_variables(inputs, names):
         last = inputs.series[name].last
@@ -109,21 +121,25 @@ def carried_forward_after(inputs: Inputs, names: Iterable[str]) -> Array:
 
 
 def variable_label(name: str) -> str:
+    """Return a variable's name for messages. All grades of enrollment share one."""
     return "autumn enrolment" if name in GRADES else label_of(name)
 
 
 def describe_carry_forward(name: str) -> str:
+    """Return a clause that says how the variable is carried past its last figure."""
     if name in EXTRAPOLATED_VARIABLES:
         return "the last change is carried on"
     return "the last figure stands for later years"
 
 
 def last_date_label(name: str, time: float) -> str:
+    """Return a series' last date in words: month and year for a stock, or else the year."""
     is_dated = VARIABLES[name].timing == "stock" and (time % 1 or name.endswith("_total"))
     return date_label(time) if is_dated else f"{time:g}"
 
 
 def flags(inputs: Inputs, names: Iterable[str]) -> dict[str, Mask]:
+    """Return each message about a gap in these variables, with the areas that it applies to."""
     found: dict[str, Mask] = {}
     for name in interpolated_variables(inputs, names):
         holes = f"Some years of {variable_label(name)} are missing, and were interpolated"
@@ -141,7 +157,7 @@ def flags(inputs: Inputs, names: Iterable[str]) -> dict[str, Mask]:
 
 
 def gap_rows(inputs: Inputs) -> list[tuple[int, str, str, str]]:
-    """For the table of gaps: area, year, data and note."""
+    """Return rows for the table of gaps: area, year, data and note."""
     rows: set[tuple[int, str, str, str]] = set()
     for name in interpolated_variables(
         inputs, [name for name in inputs.series if name not in EXTRAPOLATED_VARIABLES]
@@ -163,7 +179,7 @@ def gap_rows(inputs: Inputs) -> list[tuple[int, str, str, str]]:
 
 
 def describe_areas(inputs: Inputs, areas: Mask) -> str:
-    """Words that name these areas, unless they are all."""
+    """Return a phrase such as " for Elm" or " for 12 areas"; empty if the areas are all of them."""
     labels = inputs.areas.labels[areas]
     if areas.all():
         return ""
@@ -171,14 +187,14 @@ def describe_areas(inputs: Inputs, areas: Mask) -> str:
 
 
 def describe_record_end(inputs: Inputs, name: str, last: Array, areas: Mask) -> str:
-    """When and where a record ends, as in "in 2014 for Elm"."""
+    """Return when and where a series ends, as in "in 2014 for Elm"."""
     first, final = (last_date_label(name, time) for time in (last[areas].min(), last[areas].max()))
     when = f"in {first}" if first == final else f"between {first} and {final}"
     return when + describe_areas(inputs, areas)
 
 
 def notes(inputs: Inputs, name: str, areas: Mask) -> tuple[str, ...]:
-    """For a method that carries the official record of these areas on."""
+    """Return a note if an official series or total ends early for these areas."""
     if name not in EXTRAPOLATED_VARIABLES or not (early := ends_early(inputs, name) & areas).any():
         return ()
     when = describe_record_end(inputs, name, inputs.series[name].last, early)
@@ -188,7 +204,7 @@ def notes(inputs: Inputs, name: str, areas: Mask) -> tuple[str, ...]:
 def cautions(
     inputs: Inputs, names: Iterable[str], among: Mask | None = None
 ) -> tuple[tuple[str, str], ...]:
-    """What a user must be told of their own records, for these areas or for all."""
+    """Return cautions about gaps in a user's series, for the areas in `among` or for all."""
     among = np.ones(len(inputs.areas), bool) if among is None else among
     texts = []
     for name in interpolated_variables(inputs, names):

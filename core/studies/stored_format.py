@@ -21,6 +21,7 @@ HELD_IN_FORMAT_1 = re.compile(r"Your .* end in [\d.]+; the last figure stands fo
 
 
 def to_bytes(study: Study) -> bytes:
+    """Return a study packed in the current format."""
     inputs = study.inputs
     header = {
         "format": FORMAT_VERSION,
@@ -37,6 +38,7 @@ def to_bytes(study: Study) -> bytes:
 
 
 def check_format(header: dict[str, Any]) -> None:
+    """Raise `UserError` if the header is from a newer format than this program reads."""
     if header["format"] > FORMAT_VERSION:
         raise UserError(
             f"This was stored in format {header['format']} by a newer PopCompare; "
@@ -45,6 +47,7 @@ def check_format(header: dict[str, Any]) -> None:
 
 
 def series_in(arrays: dict[str, Any]) -> dict[str, Series]:
+    """Return the series held in unpacked arrays, by name."""
     times = packing.arrays_under("times", arrays)
     return {
         name: Series(times[name], arrays[f"values/{name}"], arrays.get(f"spans/{name}"))
@@ -53,7 +56,7 @@ def series_in(arrays: dict[str, Any]) -> dict[str, Series]:
 
 
 def from_bytes(data: bytes) -> Study:
-    """Raises `packing.DamagedError` if the bytes are not whole."""
+    """Return the study stored in `data`. Damaged bytes raise `packing.DamagedError`."""
     header, arrays = packing.unpack(data)
     check_format(header)
     under = partial(packing.arrays_under, arrays=arrays)
@@ -80,7 +83,7 @@ def from_bytes(data: bytes) -> Study:
 
 
 def _counties_in(arrays: dict[str, Any], area_count: int) -> Counties | None:
-    """Formats 1 and 2 had none: each of their areas lies whole in its parent."""
+    """Return the stored counties, or None: in formats 1 and 2 an area lies whole in its parent."""
     if not arrays:
         return None
     areas = Areas(**packing.arrays_under("areas", arrays))
@@ -90,7 +93,7 @@ def _counties_in(arrays: dict[str, Any], area_count: int) -> Counties | None:
 
 
 def _from_format_1(study: Study) -> Study:
-    """Format 1 could hold the target's count among the inputs, and told of fewer gaps."""
+    """Migrate from format 1, whose inputs could hold the target count and had fewer cautions."""
     study = census_leaks.repair_stored_study(study)
     inputs = study.inputs
     kept = [caution for caution in inputs.cautions if not HELD_IN_FORMAT_1.fullmatch(caution[1])]

@@ -28,7 +28,7 @@ HOUSEHOLD_UNIVERSE = "household universe"
 EARLIER_CENSUS = "earlier census"
 BOUNDARY_CHANGED = "Its boundary changed during the study"
 PERMITS_FILLED_IN = "Its permits are filled in"
-"""How the mark of a missing year of permits begins."""
+"""The start of every mark about permits that were filled in."""
 NO_USABLE_PERMITS = "It has no permits for most years, so it takes the official housing units"
 
 
@@ -43,7 +43,7 @@ class Inputs:
     flows: Mapping[int, csr_array] = field(default_factory=dict)
     """IRS exemptions by year: a row for each destination, a column for each origin."""
     marks: Mapping[str, Mask] = field(default_factory=dict)
-    """Facts about single areas, in words."""
+    """Notes on individual areas: each note's text, with the areas that it applies to."""
     cautions: tuple[tuple[str, str], ...] = ()
     """Warnings, each with what it concerns: a variable, HOUSEHOLD_UNIVERSE, or (blank) all.
 
@@ -52,9 +52,9 @@ class Inputs:
     awaits_census: bool = False
     """No count will score these estimates yet. `Study` sets it."""
     last_irs_year: int | None = None
-    """The study's own last pair, noted when a user attaches data, which may reach further."""
+    """The study's last pair of tax years before a user attached data, which may reach further."""
     counties: Counties | None = None
-    """For areas that may span counties, and that leave some of their people out."""
+    """The counties, if areas may span several and do not cover them fully."""
     kind: StudyKind = COUNTIES
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
@@ -75,6 +75,7 @@ class Inputs:
         return list(zip(self.times[:-1].astype(int).tolist(), np.diff(self.times), strict=True))
 
     def has(self, name: str) -> bool:
+        """Return whether the study has this variable."""
         return bool(self.flows) if name == FLOWS else name in self.series
 
     def _series_of(self, name: str) -> Series:
@@ -85,10 +86,11 @@ class Inputs:
         return self.series[name]
 
     def at_launch(self, name: str) -> Array:
+        """Return each area's value of a variable at the launch."""
         return self._series_of(name).at(self.launch)
 
     def by_step(self, name: str) -> Array:
-        """A row for each step; a part of a year takes its part of the yearly figure."""
+        """Return a row for each step. A partial year gets its share of the yearly figure."""
         series = self._series_of(name)
         return self.derived(
             ("by_step", name),
@@ -96,13 +98,13 @@ class Inputs:
         )
 
     def by_date(self, name: str) -> Array:
-        """A stock, with a row for each of `times`."""
+        """Return a stock variable with a row for each of `times`."""
         series = self._series_of(name)
         return self.derived(("by_date", name), lambda: np.array([*map(series.at, self.times)]))
 
     @cached_property
     def quarters(self) -> Array:
-        """Group quarters by date; none where the study does not tell them apart at the launch."""
+        """Group quarters by date; zero for an area that has no figure at the launch."""
         if self.has("group_quarters"):
             quarters = self.by_date("group_quarters")
             return np.where(np.isnan(quarters[0]), 0, quarters)
@@ -110,17 +112,20 @@ class Inputs:
 
     @cached_property
     def official(self) -> Array:
+        """The official population estimates by date, extrapolated after they end."""
         return np.array([self.series["official_population"].extended(t) for t in self.times])
 
     @cached_property
     def natural_and_foreign_change(self) -> Array:
+        """Births less deaths plus net international migration, by step."""
         return self.by_step("births") - self.by_step("deaths") + self.by_step("international")
 
     def mark(self, text: str) -> Mask:
+        """Return the areas that carry the mark with this text."""
         return self.marks.get(text, np.zeros(len(self.areas), bool))
 
     def earlier_census(self) -> float | None:
-        """The date of the last count before the launch, as most areas have it."""
+        """Return the most common date of the last count before the launch, or None."""
         own = self.series["population"].date_before(self.launch)
         dates, areas = np.unique(own[np.isfinite(own)], return_counts=True)
         return float(dates[areas.argmax()]) if len(dates) else None
@@ -132,13 +137,14 @@ class Inputs:
         return np.where(np.isfinite(own), own, self.earlier_census() or 0)
 
     def derived(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Compute once what depends on these inputs alone. Keys must be few."""
+        """Return `compute()`, cached on these inputs under `key`. Nothing is ever evicted."""
         if key not in self._derived:
             self._derived[key] = compute()
         value: T = self._derived[key]
         return value
 
     def arrays(self) -> dict[str, NDArray[Any]]:
+        """Return the inputs as named arrays, for storage and hashing."""
         arrays = _arrays_of(self.areas, self.series)
         if counties := self.counties:
             own = _arrays_of(counties.areas, counties.series) | {"balance": counties.balance}
@@ -150,13 +156,14 @@ class Inputs:
 
     @cached_property
     def fingerprint(self) -> str:
+        """A hash of the inputs' content."""
         facts = [self.launch, self.target, self.cautions, self.awaits_census, self.last_irs_year]
         return _digest([*facts, self.kind.id], self.arrays())
 
 
 @dataclass(frozen=True)
 class About:
-    """How a study is named in words."""
+    """A study's name, source and notes, and the words for its areas."""
 
     id: str
     label: str
@@ -180,6 +187,8 @@ class About:
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """The inputs that methods see, the census that scores them, and the shapes for maps."""
+
     about: About
     inputs: Inputs
     truth: Mapping[str, Array] = field(default_factory=dict)
@@ -206,11 +215,13 @@ class Study:
 
     @cached_property
     def fingerprint(self) -> str:
+        """A hash of the study's inputs, description and truth."""
         return _digest([self.inputs.fingerprint, asdict(self.about)], self.truth)
 
 
 def date_label(time: float) -> str:
-    """
+    """Return a time, in years from April 1, as a month and year.
+
     >>> date_label(2020), date_label(2025.25)
     ('April 2020', 'July 2025')
     """
@@ -219,6 +230,7 @@ def date_label(time: float) -> str:
 
 
 def pair_label(year: int) -> str:
+    """Return the label of the pair of years that starts with `year`, such as "2019-20"."""
     return f"{year}-{(year + 1) % 100:02d}"
 
 

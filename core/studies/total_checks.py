@@ -7,9 +7,9 @@ from core.studies.hierarchy import Hierarchy, Level, hierarchy_of
 from core.studies.study import Inputs, date_label
 
 FAR_PERCENT: dict[Level, int] = {"nation": 5, "state": 5, "county": 10}
-"""A total that is further than this from the sum that it controls gets a warning."""
+"""A total that differs from the expected one by more than this percentage gets a warning."""
 YEARLY_PERCENT = 3
-"""Added to that for each year since the launch, where there is only the count to compare with."""
+"""Added to FAR_PERCENT per year since the launch, if only the launch count is there to compare."""
 
 
 def has_given_totals(inputs: Inputs) -> bool:
@@ -19,14 +19,14 @@ def has_given_totals(inputs: Inputs) -> bool:
 
 
 def cautions_on_totals(inputs: Inputs) -> list[str]:
-    """A sentence for each level at which a total of the user's is far from what was expected."""
+    """Return a caution for each level at which a user's total is far from the expected one."""
     hierarchy = hierarchy_of(inputs)
     levels: tuple[Level, ...] = ("county", "state")
     return [text for level in levels if (text := _caution(hierarchy, level))]
 
 
 def _official_totals(hierarchy: Hierarchy, level: Level) -> Array:
-    """The official estimate at the target for each unit's group; NaN unless it is complete."""
+    """Return the official estimate at the target for each unit's group; NaN if incomplete."""
     inputs, groups = hierarchy.inputs, hierarchy.groups(level)
     counties = hierarchy.official_county_totals()
     units = hierarchy.launch * ratio(counties[-1], counties[0], 1)

@@ -9,6 +9,8 @@ from typing import Literal, NamedTuple
 
 
 class Variable(NamedTuple):
+    """An input's label, its timing, whether it may be negative, and its geographic level."""
+
     label: str
     timing: Literal["stock", "step", "calendar"]
     signed: bool = False
@@ -91,7 +93,7 @@ CENSUS_ONLY_VARIABLES = (
     "population", "housing_units", "households", "population_65", "single_units", "multi_units",
     "single_households", "multi_households", "single_household_size", "multi_household_size",
 )  # fmt: skip
-"""Only a census gives these, so a method may see them up to the launch and no later."""
+"""Variables that only a census gives, so a method may see them up to the launch and no later."""
 
 OWN_ESTIMATE = "own: "
 """The start of a series' name that holds a user's estimates; the rest is their label."""
@@ -101,4 +103,5 @@ FLOWS = "flows"
 
 
 def label_of(name: str) -> str:
+    """Return a variable's name in words."""
     return "IRS flows between areas" if name == FLOWS else VARIABLES[name].label

@@ -26,15 +26,18 @@ TOTALS = {"state_total", "county_total", "county_remainder"}
 
 @dataclass(frozen=True)
 class Attachment:
+    """A user's series by area code, which can be added to any study with those areas."""
+
     label: str
     codes: Strings
     series: Mapping[str, Series]
     cautions: tuple[tuple[str, str], ...] = ()
-    """Each with the name of the series that it concerns."""
+    """Pairs of a series' name and a caution about it."""
     by_county: bool = False
     """The codes are those of the counties that hold a study's areas."""
 
     def to_bytes(self) -> bytes:
+        """Return the attachment packed for storage."""
         arrays = {"codes": self.codes}
         for name, series in self.series.items():
             arrays |= {f"times/{name}": series.times, f"values/{name}": series.values}  # type: ignore[dict-item]
@@ -47,6 +50,7 @@ class Attachment:
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Attachment":
+        """Return the attachment that `to_bytes` packed."""
         header, arrays = packing.unpack(data)
         stored_format.check_format(header)
         cautions = tuple((name, text) for name, text in header.get("cautions", ()))
@@ -59,6 +63,7 @@ class Attachment:
 def read(
     kind: str, name: str, data: bytes, study: Study, options: Options
 ) -> tuple[Attachment, Account]:
+    """Return a file of estimates or indicators as an attachment, with how it was read."""
     inputs = study.inputs
     if kind not in KINDS:
         raise unknown_value_error("kind of file", kind, KINDS)
@@ -92,7 +97,7 @@ def read(
 def _read_indicators(
     name: str, data: bytes, inputs: Inputs, options: Options
 ) -> tuple[Strings, dict[str, Series], Account]:
-    """The codes that the series are by, the series and the account. Rows may be counties."""
+    """Return the codes of the file's areas or counties, its series, and how it was read."""
     refusal = None
     if county_figures.is_about_counties(name, data, inputs, options):
         try:
@@ -108,7 +113,10 @@ def _read_indicators(
 def known_by_target(
     series: Mapping[str, Series], launch: float, target: float
 ) -> tuple[dict[str, Series], list[str]]:
-    """Only what was known by the target date, and no census after the launch."""
+    """Return the figures known by the target date, and notes on those that were dropped.
+
+    Census variables are kept only up to the launch.
+    """
     kept, late = {}, {}
     for name, found in series.items():
         if name.startswith(OWN_ESTIMATE) or name == "state_projection":
@@ -136,13 +144,17 @@ def known_by_target(
 
 
 def _usable(series: Mapping[str, Series], study: Study) -> tuple[dict[str, Series], list[str]]:
+    """Return the series without census counts or late figures, and notes on what was dropped."""
     uncounted, withheld = census_leaks.withhold_census_counts(series, study)
     usable, late = known_by_target(uncounted, study.inputs.launch, study.inputs.target)
     return usable, withheld + late
 
 
 def _merged(old: Series | None, new: Series, stock: bool) -> Series:
-    """Each area keeps its own dates. Between a user's dates, their stock replaces the study's."""
+    """Return the study's series with a user's laid over it. Each area keeps its own dates.
+
+    Between the user's dates, their interpolated stock replaces the study's.
+    """
     if old is None:
         return Series(new.times, new.values, np.array([new.first, new.last]))
     times, rows = np.union1d(old.times, new.times), []
@@ -156,7 +168,7 @@ def _merged(old: Series | None, new: Series, stock: bool) -> Series:
 
 
 def _overruled(inputs: Inputs, given: Mapping[str, Series]) -> list[tuple[str, str]]:
-    """Components of the years in which the migration methods follow the official estimate."""
+    """Return cautions on components for years when methods follow the official estimate."""
     if not (inputs.awaits_census and inputs.has("official_population") and inputs.last_irs_year):
         return []
     end = inputs.last_irs_year + 1
@@ -173,7 +185,10 @@ def _overruled(inputs: Inputs, given: Mapping[str, Series]) -> list[tuple[str, s
 
 
 def early_end_cautions(series: Mapping[str, Series], target: float) -> tuple[tuple[str, str], ...]:
-    """For series apart from a study. `records.cautions` says the same area by area."""
+    """Return a caution for each series that ends early, without needing a study.
+
+    `series_coverage.cautions` does the same area by area.
+    """
     return tuple(
         ("", f"Your figures for {VARIABLES[name].label} end in {found.times[-1]:g}; {follows}.")
         for name, found in series.items()
@@ -183,7 +198,7 @@ def early_end_cautions(series: Mapping[str, Series], target: float) -> tuple[tup
 
 
 def _on_areas(attachment: Attachment, areas: Areas) -> tuple[dict[str, Series], int]:
-    """The attachment's series in the order of these areas, and how many of its codes they lack."""
+    """Return the series in the order of these areas, and the number of unknown codes."""
     at = np.array([areas.position.get(code, -1) for code in attachment.codes.tolist()])
     if not (at >= 0).any():
         raise UserError(
@@ -199,7 +214,7 @@ def _on_areas(attachment: Attachment, areas: Areas) -> tuple[dict[str, Series], 
 
 
 def _with_county_figures(study: Study, given: Mapping[str, Series]) -> tuple[Inputs, list[str]]:
-    """The inputs with these series added to their counties', and what to say of them."""
+    """Return the inputs with these series added to their counties', and notes about them."""
     inputs = study.inputs
     assert inputs.counties
     usable, _ = known_by_target(given, inputs.launch, inputs.target)
@@ -221,6 +236,7 @@ def _with_county_figures(study: Study, given: Mapping[str, Series]) -> tuple[Inp
 
 
 def attach(study: Study, attachment: Attachment) -> Study:
+    """Return the study with an attachment's series added, and cautions about them."""
     inputs: Inputs = study.inputs
     if attachment.by_county:
         by_county, lost = _on_areas(attachment, hierarchy_of(inputs).counties.areas)

@@ -15,11 +15,11 @@ from core.studies.variables import CENSUS_ONLY_VARIABLES, label_of
 
 QUARTERS = "group_quarters"
 SAME_WITHIN = 0.5
-"""In persons or units."""
+"""Two figures closer than this, in persons or units, count as equal."""
 
 
 def census_counts_by_input(study: Study) -> dict[str, Array]:
-    """What each input would be at the target, if it were the census itself."""
+    """Return the value that each input would have at the target if it were the census itself."""
     truth, areas = study.truth, study.areas
     counts = {
         QUARTERS: truth.get(QUARTERS),
@@ -33,19 +33,21 @@ def census_counts_by_input(study: Study) -> dict[str, Array]:
 
 
 def copies_the_count(series: Series, count: Array, inputs: Inputs) -> bool:
-    """Whether most figures for the target are the count. Zeros and no change prove nothing."""
+    """Return whether most figures for the target equal the count, ignoring zeros and no change."""
     given = series.row(inputs.target)
     telling = np.isfinite(given) & (count > 0) & (given != series.row(inputs.launch))
     return bool(2 * (np.abs(given - count)[telling] < SAME_WITHIN).sum() > telling.sum())
 
 
 def has_intercensal_figures(series: Series, inputs: Inputs) -> bool:
+    """Return whether the series has a date strictly between the launch and the target."""
     return bool(((series.times > inputs.launch) & (series.times < inputs.target)).any())
 
 
 def _withheld(
     series: Mapping[str, Series], names: list[str], target: float
 ) -> tuple[dict[str, Series], list[str]]:
+    """Return the series without the named ones' figures for the target, and a note for each."""
     kept = dict(series)
     for name in names:
         found = kept.pop(name)
@@ -59,6 +61,7 @@ def _withheld(
 
 
 def _copies(series: Mapping[str, Series], study: Study) -> list[str]:
+    """Return the names of the series whose figures for the target equal the census."""
     return [
         name
         for name, count in census_counts_by_input(study).items()
@@ -80,7 +83,10 @@ def _doubt(target: float) -> str:
 def withhold_census_counts(
     series: Mapping[str, Series], study: Study
 ) -> tuple[dict[str, Series], list[str]]:
-    """An attachment's series, on the study's areas, without the count; and what to say of it."""
+    """Return an attachment's series without any target census counts, and notes about that.
+
+    The series must be in the order of the study's areas.
+    """
     target, names = study.inputs.target, _copies(series, study)
     doubts = []
     if _has_quarters_at_target(series, study) and QUARTERS not in names:
@@ -93,9 +99,10 @@ def withhold_census_counts(
 
 
 def move_counts_to_truth(study: Study, quarters_estimated: bool) -> tuple[Study, list[str]]:
-    """Group quarters at the target are the count, unless they are said or seen to be estimates.
+    """Return the study with target census counts taken out of its inputs, and notes about that.
 
-    They are seen to be if they end a yearly record, and the census has other figures.
+    Group quarters at the target are taken as the count, unless `quarters_estimated` is set, or they
+    end a yearly series and the census has other figures for them.
     """
     inputs, truth = study.inputs, dict(study.truth)
     names = _copies(inputs.series, study)
@@ -110,7 +117,10 @@ def move_counts_to_truth(study: Study, quarters_estimated: bool) -> tuple[Study,
 
 
 def repair_stored_study(study: Study) -> Study:
-    """A study whose tables are no longer at hand. A yearly record stays, with a caution."""
+    """Return a stored study without target counts in its inputs, when its tables are gone.
+
+    A yearly series of group quarters stays, with a caution.
+    """
     inputs = study.inputs
     yearly = _has_quarters_at_target(inputs.series, study) and has_intercensal_figures(
         inputs.series[QUARTERS], inputs

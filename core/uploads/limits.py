@@ -18,12 +18,14 @@ NAME_LENGTH = 120
 
 
 def check(amount: int, limit: int, what: str, name: str) -> None:
+    """Raise `UserError` if the file `name` has an `amount` of `what` above the limit."""
     if amount > limit:
         size = f"{limit // MEGABYTE} MB" if "bytes" in what else f"{limit:,}"
         raise UserError(f"{name} has too many {what}: the limit is {size}.")
 
 
 def describe_limits() -> str:
+    """Return the main limits as a sentence for users."""
     return (
         f"Up to {FILE_BYTES // MEGABYTE} MB ({UNPACKED_BYTES // MEGABYTE} MB unpacked), {ROWS:,}"
         f" rows, {COLUMNS} columns, {CELLS:,} cells in a file, and {VERTICES:,} vertices."

@@ -1,4 +1,4 @@
-"""What users have stored. Unlike the cache, nothing here is ever dropped to make room."""
+"""The store of users' studies and attachments. Unlike a cache, it never evicts anything."""
 
 import hashlib
 import json
@@ -21,11 +21,13 @@ PRIVATE_ID = re.compile(r"own-[0-9a-f]{32}")
 
 @dataclass(frozen=True)
 class Entry:
+    """The metadata of one stored study or attachment."""
+
     id: str
     kind: Literal["study", "attachment"]
     label: str
     query: str
-    """The dashboard's view of it."""
+    """The URL query that shows it in the dashboard."""
     owner: str = ""
     """A hash of the uploader's secret; empty if it came from the command line."""
 
@@ -35,13 +37,14 @@ class Entry:
 
 
 def private_id() -> str:
+    """Return a new id that cannot be guessed."""
     return f"own-{secrets.token_hex(16)}"
 
 
 def without_private_ids(text: str) -> str:
-    """For files that get passed around: an id is the key to its upload.
+    """Return `text` with private ids masked, for files that are shared: an id opens its upload.
 
-    A collected report is packed, and may hold ids too.
+    A collected report is masked too, because its packed form may hold ids.
 
     >>> without_private_ids("/export/report.pdf?report=1.eNqL-_&palette=grey")
     '/export/report.pdf?report=private&palette=grey'
@@ -50,10 +53,12 @@ def without_private_ids(text: str) -> str:
 
 
 def owner_of(secret: str) -> str:
+    """Return the hash that identifies the uploader with this secret."""
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
 def uploads_allowed() -> bool:
+    """Return whether uploads are on; POPCOMPARE_UPLOADS can turn them off."""
     return os.environ.get("POPCOMPARE_UPLOADS", "on").lower() not in ("off", "false", "no", "0")
 
 
@@ -63,6 +68,7 @@ def _shelf() -> StoreBackend:
 
 
 def save(entry: Entry, payload: bytes, replace: bool = False) -> None:
+    """Store an entry and its payload. A bad or taken id, or a full store, raises `UserError`."""
     if not ID_FORM.fullmatch(entry.id):
         raise UserError(
             f"“{entry.id[:80]}” is not a valid id. Use up to 60 small letters, digits and hyphens."
@@ -81,15 +87,17 @@ def save(entry: Entry, payload: bytes, replace: bool = False) -> None:
 
 
 def version(id: str) -> str | None:
-    """Changes when the entry is replaced; None if there is none."""
+    """Return a token that changes when the entry is replaced, or None if there is no entry."""
     return _shelf().version(id) if ID_FORM.fullmatch(id) else None
 
 
 def versions(ids: Iterable[str]) -> dict[str, str | None]:
+    """Return the `version` of each id."""
     return {id: version(id) for id in ids}
 
 
 def load(id: str) -> tuple[Entry, bytes]:
+    """Return an entry and its payload. An unknown id raises `UserError`."""
     found = _shelf().get(id) if ID_FORM.fullmatch(id) else None
     if found is None:
         raise UserError(
@@ -106,12 +114,12 @@ def _entry(id: str, text: bytes) -> Entry:
 
 
 def entries(essential: bool = True) -> list[Entry]:
-    """All that is stored. Unless the list is essential, a silent Redis is not waited for."""
+    """Return all stored entries. Unless `essential`, an unresponsive Redis is not waited for."""
     return [_entry(id, text) for id, text in sorted(_shelf().index(essential).items())]
 
 
 def remove(id: str, owner: str | None = None) -> None:
-    """With `owner`, only that uploader's entry; without, any (the operator's command line)."""
+    """Delete an entry: with `owner`, only that uploader's; without, any (the command line)."""
     entry = next((entry for entry in entries() if entry.id == id), None)
     if entry is None or (
         owner is not None and not (entry.owner and secrets.compare_digest(entry.owner, owner))

@@ -16,6 +16,8 @@ SMALLEST_CHARGE = 2**16
 
 
 class StoreBackend(Protocol):
+    """Storage of entries and payloads by id. `put` returns False if `room` bytes are exceeded."""
+
     def put(self, id: str, entry: bytes, payload: bytes, room: int) -> bool: ...
     def get(self, id: str) -> tuple[bytes, bytes] | None: ...
     def version(self, id: str) -> str | None: ...
@@ -28,7 +30,7 @@ def _fits(sizes: dict[str, int], id: str, size: int, room: int) -> bool:
 
 
 class DiskBackend:
-    """One file for each entry: a line of JSON, then the payload."""
+    """A store in a folder, with one file for each entry: a line of JSON, then the payload."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -79,7 +81,7 @@ class DiskBackend:
 
 
 class RedisBackend:
-    """Four hashes by id, changed together in one transaction."""
+    """A store in Redis: four hashes by id, changed together in one transaction."""
 
     ENTRIES, PAYLOADS, SIZES, VERSIONS = (
         f"popcompare:own:{n}" for n in ("entries", "payloads", "sizes", "versions")

@@ -15,7 +15,7 @@ from core.uploads.reading_options import Account, Options, RefusedError
 def read_for_a_state(
     kind: str, name: str, data: bytes, study: Study, options: Options, state: str
 ) -> tuple[Attachment, Account]:
-    """The selection's state, if any, stands in where the file does not show its own."""
+    """Return a file as an attachment, with how it was read, assuming `state` if it names none."""
     try:
         return read(kind, name, data, study, options)
     except RefusedError as error:
@@ -32,7 +32,10 @@ def read_for_a_state(
 
 
 def with_attachments(settings: Settings, attachments: Sequence[Attachment]) -> Settings:
-    """The added methods come along with the chosen ones, unless some of them are named."""
+    """Return the settings with these attachments added for this process only.
+
+    The methods that they add join the chosen ones, unless some of them are already chosen.
+    """
     if not attachments:
         return settings
     before = offered_methods.methods_for(catalog.open_study(settings))

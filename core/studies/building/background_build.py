@@ -32,6 +32,8 @@ _NOT_STORED = " was built but could not be stored in "
 
 @dataclass
 class Status:
+    """The progress and outcome of the latest download or build."""
+
     running: bool = False
     doing: str = ""
     share: float = 0
@@ -39,49 +41,53 @@ class Status:
     fetching: list[str] = field(default_factory=list)
     """The studies whose files were asked for."""
     built: list[str] = field(default_factory=list)
-    """Those that can be opened, though the work may go on."""
+    """The studies that can already be opened, even if the work is still running."""
     broke_off: bool = False
-    """A build failed or the work was cut short, so starting it again unasked might never end."""
+    """A build failed or was interrupted, so restarting it automatically could loop forever."""
     lost: dict[str, str] = field(default_factory=dict)
     """The files that the last download failed to get, each with the cause."""
     lost_for: list[str] = field(default_factory=list)
-    """The studies that it was for, teachers included. A later build keeps both."""
+    """The studies of that download, training studies included. Later builds keep it and `lost`."""
 
     def was_download_for(self, study_id: str) -> bool:
+        """Return whether the current or last download included this study."""
         return study_id in (*self.fetching, *self.lost_for)
 
 
 def default_studies() -> list[Definition]:
-    """The built-in studies that nobody has to ask for by name."""
+    """Return the built-in studies that are downloaded and built without being named."""
     return [d for d in catalog.definitions().values() if not d.on_request]
 
 
 def first_real_study() -> Definition:
-    """The study that is the default once its files are here."""
+    """Return the real study that becomes the default once its files are downloaded."""
     return next(definition for definition in default_studies() if definition.required)
 
 
 def real_study_for(study_id: str) -> Definition:
-    """The study that a simulated one stands in for; else one that can open, or the first."""
+    """Return the real study that a simulated one stands in for.
+
+    If there is none, return a real study that has its files, or else the first real study.
+    """
     real = [d for d in catalog.definitions().values() if d.required]
     own = [d for d in real if d.stand_in == study_id]
     return next(iter(own or [d for d in real if not d.missing()]), first_real_study())
 
 
 def with_training_studies(definitions: Sequence[Definition]) -> list[Definition]:
-    """These studies, and then those that their blends and ranges learn from."""
+    """Return these studies, followed by the training studies of their blends and ranges."""
     teachers = [catalog.definition_of(id) for d in definitions for id in d.learns_from]
     return list({d.id: d for d in (*definitions, *teachers)}.values())
 
 
 def sources_to_download(definitions: Sequence[Definition]) -> list[Source]:
-    """The missing files that are known to be published."""
+    """Return the published files that these studies or their training studies are missing."""
     studies = with_training_studies(definitions)
     return download.downloadable_sources([s for d in studies for s in d.missing(optional=True)])
 
 
 def awaited_sources(definitions: Sequence[Definition]) -> list[Source]:
-    """The newer releases that are worth looking for."""
+    """Return the newer releases that these studies would use, which may not be published yet."""
     return download.downloadable_sources(
         [s for d in with_training_studies(definitions) for s in d.awaited()]
     )
@@ -90,13 +96,13 @@ def awaited_sources(definitions: Sequence[Definition]) -> list[Source]:
 def fetch_files(
     definitions: Sequence[Definition], progress: Progress, use_second_copies: bool | None = None
 ) -> list[str]:
-    """Download what the studies and their teachers lack. Returns each cause of failure.
+    """Download the files that the studies and their training studies lack; return any problems.
 
-    The outcome is stored as the status, so that the pages report it like one of their own.
+    The outcome is stored as the status, so pages report it like a download that they started.
     """
     state = Status(fetching=[definition.id for definition in definitions])
     _fetch(definitions, state, progress, use_second_copies)
-    # If a server is at work, the status is its own. A timeout is an OSError too.
+    # A server that holds the lock owns the status. A timeout is an OSError too.
     with contextlib.suppress(OSError), _lock().acquire(timeout=0.1):
         _write(state)
     return state.problems
@@ -108,7 +114,7 @@ def _fetch(
     progress: Progress,
     use_second_copies: bool | None = None,
 ) -> None:
-    """Download, and note in `state` what was lost."""
+    """Download the missing files, and record the failures in `state`."""
     sources, studies = (
         [*sources_to_download(definitions), *awaited_sources(definitions)],
         with_training_studies(definitions),
@@ -132,7 +138,7 @@ def build_all(definitions: Sequence[Definition], progress: Progress) -> list[str
 
 
 def storage_failures(definitions: Sequence[Definition]) -> list[str]:
-    """A sentence for each study that this process has built but the disk has not taken."""
+    """Return a message for each study that this process built but could not store on disk."""
     return [
         f"{definition.id}{_NOT_STORED}{paths.home() / 'built'}, so it must be built again at each"
         " start. The disk may be full or read-only: make room, or set POPCOMPARE_HOME."
@@ -142,6 +148,7 @@ def storage_failures(definitions: Sequence[Definition]) -> list[str]:
 
 
 def status() -> Status:
+    """Return the stored status. Work whose process has died is reported as interrupted."""
     try:
         found = Status(**json.loads((paths.home() / "preparing.json").read_bytes()))
         if found.running:
@@ -158,7 +165,7 @@ def status() -> Status:
 
 
 def unresolved_problems(status: Status) -> list[str]:
-    """Its problems, less the files that have come since and the studies stored since."""
+    """Return the status's problems, except for files obtained and studies stored since."""
     here = files_on_disk()
     lost = {n: cause for n, cause in status.lost.items() if n in SOURCES and n not in here}
     studies = [d for id, d in catalog.definitions().items() if id in status.lost_for]
@@ -175,7 +182,10 @@ def _is_stored_now(problem: str) -> bool:
 
 
 def start(definitions: Sequence[Definition], fetch: bool) -> bool:
-    """Start unless some worker is at it already. False if the disk allows no status."""
+    """Start building in the background, after downloading if `fetch`, unless already running.
+
+    Returns False if the status cannot be written to disk, in which case nothing starts.
+    """
     earlier, lock = status(), _lock()
     try:
         lock.acquire(timeout=0.1)
@@ -185,7 +195,7 @@ def start(definitions: Sequence[Definition], fetch: bool) -> bool:
         return False
     if fetch:
         state = Status(True, "Starting", fetching=[definition.id for definition in definitions])
-    else:  # a build does not mend the last download, so its failures stay in sight
+    else:  # building does not fix a failed download, so keep showing its failures
         state = Status(True, "Starting", problems=earlier.problems)
         state.lost, state.lost_for = earlier.lost, earlier.lost_for
     if not _write(state):
@@ -198,7 +208,7 @@ def start(definitions: Sequence[Definition], fetch: bool) -> bool:
 def download_and_build(
     definitions: Sequence[Definition], state: Status, report: Callable[[Status], object]
 ) -> None:
-    """Do the work, keeping `state` up to date and reporting it as it changes."""
+    """Download any files that `state` asks for and build the studies, reporting each change."""
     last_report = 0.0
 
     def progress(doing: str, done: float, total: float) -> None:
@@ -239,7 +249,10 @@ def _work(definitions: Sequence[Definition], state: Status, lock: filelock.BaseF
 
 
 def _in_a_fresh_process(state: Status) -> Status:
-    """On macOS, looking up the system's proxy can crash a forked process, such as a worker."""
+    """Download and build in a new process, and return its last status.
+
+    On macOS, looking up the system's proxy can crash a forked process, such as a server worker.
+    """
     command = [sys.executable, "-P", "-m", "core.studies.building.worker_process", *state.fetching]
     search = os.pathsep.join(filter(None, [str(paths.ROOT), os.environ.get("PYTHONPATH")]))
     with subprocess.Popen(

@@ -1,4 +1,4 @@
-"""What a download failed to get, in words: each cause once, with what it costs the studies."""
+"""Messages about failed downloads: each cause once, with its effect on the studies."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ ANY_HOST = "\0"
 
 
 def describe_download_failures(lost: Mapping[str, str], studies: Sequence[Definition]) -> list[str]:
-    """A paragraph for each cause, given the cause of each file's loss."""
+    """Return a paragraph for each cause of failure. `lost` gives each failed file's cause."""
     publishers = {fetch_errors.host_of(source.url) for source in SOURCES.values()}
     host = re.compile("|".join(map(re.escape, sorted(publishers, key=len, reverse=True))))
     alike: dict[str, list[str]] = {}
@@ -41,11 +41,15 @@ def describe_download_failures(lost: Mapping[str, str], studies: Sequence[Defini
 
 
 def _all_of(hosts: Sequence[str]) -> str:
+    """Return the hosts as "a (and b, c)"."""
     return f"{hosts[0]} (and {', '.join(hosts[1:])})" if len(hosts) > 1 else "".join(hosts)
 
 
 def _cost(sources: Sequence[Source], studies: Sequence[Definition]) -> list[str]:
-    """A study that cannot open, for whichever file, is never said to open without these."""
+    """Return sentences on what the studies lose without these files.
+
+    A study that cannot open, for lack of any file, is never said to open without these.
+    """
     one, names = len(sources) == 1, {source.name for source in sources if not source.awaited}
     if not names:
         return [f"{'It' if one else 'They'} may not be published yet, and no study is held up."]
@@ -60,6 +64,7 @@ def _cost(sources: Sequence[Source], studies: Sequence[Definition]) -> list[str]
 
 
 def _instead(sources: Sequence[Source]) -> list[str]:
+    """Return sentences on what replaces these optional files."""
     sentences = []
     if any(map(is_boundary_file, sources)):
         sentences.append("Maps use the outlines that come with PopCompare.")

@@ -1,4 +1,4 @@
-"""Built-in studies on disk: built once, by one process, and never stale."""
+"""The disk cache of built-in studies. One process builds each, and a stale one is never read."""
 
 import contextlib
 import hashlib
@@ -25,11 +25,12 @@ MOST_STORED_VARIANTS = 8
 
 
 def read_or_build(definition: Definition, own: Settings, path: Path, progress: Progress) -> Study:
+    """Return the study cached at `path`, building it first if it is absent or damaged."""
     return _read(path) or _build_once(definition, own, path, progress)
 
 
 def path_of(definition: Definition, own: Settings) -> Path:
-    """The name holds all that the study is made from, so a stale one is never opened."""
+    """Return a study's cache file. Its name hashes the code, source files and settings."""
     sources = loading.signature(definition.required + definition.optional)
     made_from = cache_keys.make_key(cache_keys.core_code_hash(), sources)[:32]
     variant = hashlib.sha256(own.to_query().encode()).hexdigest()[:12] if own.chosen else "default"
@@ -37,11 +38,12 @@ def path_of(definition: Definition, own: Settings) -> Path:
 
 
 def folder() -> Path:
+    """Return the folder that holds the built studies."""
     return paths.home() / "built"
 
 
 def is_default_of(path: Path, study_ids: Collection[str]) -> bool:
-    """Whether the path is that of one of these studies, built with its default settings."""
+    """Return whether `path` caches one of these studies with its default settings."""
     return path.match("*.default.study") and path.name.partition(".")[0] in study_ids
 
 
@@ -52,7 +54,7 @@ def _read(path: Path) -> Study | None:
         return None
     except DamagedError as error:
         log.warning("%s is damaged (%s); building it again.", path.name, error)
-        with contextlib.suppress(OSError):  # if no new copy fits, this one must not pass for it
+        with contextlib.suppress(OSError):  # so it does not count as stored if the rewrite fails
             path.unlink()
         return None
 
@@ -76,6 +78,7 @@ def _build_once(definition: Definition, own: Settings, path: Path, progress: Pro
 def _assembled(
     definition: Definition, tables: loading.Tables, own: Settings, faults: list[str]
 ) -> Study:
+    """Build the study, and add a note for each damaged optional file in `faults`."""
     try:
         study = definition.build(tables, own)
     except UserError as error:  # a setting may need the very file that is damaged
@@ -87,7 +90,7 @@ def _assembled(
 
 @contextlib.contextmanager
 def _alone(path: Path) -> Iterator[None]:
-    """Hold a lock, unless the disk will not take one: then each process builds its own."""
+    """Hold a file lock. If the disk refuses one, go on, so each process builds its own copy."""
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):
             stack.enter_context(filelock.FileLock(path))

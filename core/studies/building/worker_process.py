@@ -1,6 +1,6 @@
-"""A script: download and build the studies named, with each status as a line of JSON.
+"""A script that downloads and builds the named studies, printing each status as a JSON line.
 
-When the server that reads those lines has gone, the next one ends this process too.
+If the server that reads those lines has exited, the next write ends this process too.
 """
 
 import contextlib
@@ -14,6 +14,7 @@ from core.studies.building import background_build
 
 
 def main(ids: list[str]) -> None:
+    """Download and build the studies with these ids."""
     lines, state = sys.stdout, background_build.Status(True, "Starting", fetching=ids)
     sys.stdout = sys.stderr  # whatever a library prints is not a status
 

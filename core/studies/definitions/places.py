@@ -92,7 +92,7 @@ CURRENT = Period(
 
 
 def _newest_period(tables: Tables) -> Period:
-    """The current study, a year longer if the Bureau's next vintage is among the tables."""
+    """Return the current period, a year longer if the tables hold the Bureau's next vintage."""
     if NEXT_ESTIMATES not in tables:
         return CURRENT
     has_permits = all(name in tables for name in place_permit_names(NEXT_VINTAGE))

@@ -1,4 +1,4 @@
-"""Invented people in real county shapes. It needs no files, and its truth is known."""
+"""The simulated county study: invented people in real county shapes. It needs no files."""
 
 from core.settings import Number, Settings
 from core.sources.loading import Tables
@@ -28,11 +28,13 @@ SETTINGS = (COVERAGE, UNEVENNESS, NOISE, SUPPRESSION, SEED)
 
 
 def tax_record_faults(settings: Settings) -> TaxRecordFaults:
+    """Return the flaws of the simulated tax records that the settings ask for."""
     coverage, unevenness, noise = (settings[s] / 100 for s in (COVERAGE, UNEVENNESS, NOISE))
     return TaxRecordFaults(coverage, unevenness, noise, settings[SUPPRESSION])
 
 
 def build(tables: Tables, settings: Settings) -> Study:
+    """Return the simulated county study for 2020 to 2030."""
     about = About("simulated", LABEL, simulated_study.SOURCE, simulated=True)
     return simulated_study.simulate(
         about, places.real_counties(), tax_record_faults(settings), int(settings[SEED])

@@ -1,4 +1,4 @@
-"""The simulated people in the decade before that study, and in the uncounted years after it."""
+"""The simulated counties in the decade before the main study, and in the years after it."""
 
 from core.settings import Settings
 from core.sources.loading import Tables
@@ -22,10 +22,12 @@ def _decade(id: str, label: str, shift: int, settings: Settings) -> Study:
 
 
 def build_earlier(tables: Tables, settings: Settings) -> Study:
+    """Return the simulated county study for 2010 to 2020."""
     return _decade("simulated-earlier", EARLIER, -10, settings)
 
 
 def build_current(tables: Tables, settings: Settings) -> Study:
+    """Return the simulated county study for 2030 to July 2035, which has no target census."""
     return simulated_study.as_known_at(
         _decade("simulated-current", CURRENT, 10, settings), JULY_2035
     )

@@ -1,4 +1,4 @@
-"""Any base period and horizon among invented censuses from 1900 to 2020."""
+"""The simulated projection study: any three invented censuses from 1900 to 2020."""
 
 from dataclasses import replace
 
@@ -13,6 +13,7 @@ YEARS = (us_history.BASE, us_history.LAUNCH, us_history.TARGET)
 
 
 def build(tables: Tables, settings: Settings) -> Study:
+    """Return the study for the base, launch and target years in the settings."""
     base, launch, target = (int(settings[year]) for year in YEARS)
     study = century.history().study(base, launch, target, smith=False)
     return replace(study, shapes=places.real_counties().shapes)

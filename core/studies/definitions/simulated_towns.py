@@ -14,6 +14,7 @@ STATE, TOWNS = "OH", 700
 
 
 def build(tables: Tables, settings: Settings) -> Study:
+    """Return the simulated study of towns within Ohio's counties."""
     from core.studies.simulation import towns  # slow to import, and needed only while building
 
     counties, seed = places.real_counties(), int(settings[SEED])

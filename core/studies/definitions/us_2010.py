@@ -1,4 +1,4 @@
-"""From the 2000 census to the 2010 census."""
+"""The study of US counties from the 2000 census to the 2010 census."""
 
 from core.errors import MissingSourcesError
 from core.settings import Choice, Settings
@@ -23,6 +23,7 @@ VINTAGE = Choice(
 
 
 def build(tables: Tables, settings: Settings) -> Study:
+    """Return the study, with the vintage of components that the settings choose."""
     vintage = int(settings[VINTAGE])
     components = f"co-est{vintage}-alldata.csv"
     if components not in tables:

@@ -1,4 +1,4 @@
-"""From the 2010 census to the 2020 census."""
+"""The study of US counties from the 2010 census to the 2020 census."""
 
 from dataclasses import replace
 
@@ -15,6 +15,7 @@ APRIL, HOUSING, BOUNDARIES = "co-est2020.csv", "HU-EST2020_ALL.csv", "cb_2020_us
 
 
 def _with_april_estimate(inputs: Inputs, tables: Tables) -> Inputs:
+    """Return the inputs with the Bureau's April 2020 estimate in place of that for July 2020."""
     if APRIL not in tables:
         text = (
             "The Bureau's estimate for April 2020 is interpolated between its July estimates:"
@@ -28,6 +29,7 @@ def _with_april_estimate(inputs: Inputs, tables: Tables) -> Inputs:
 
 
 def build(tables: Tables, settings: Settings) -> Study:
+    """Return the study, built from the Bureau's Vintage 2020."""
     earlier = tables.get("county2k.zip")
     inputs = county_study.county_inputs(
         tables,

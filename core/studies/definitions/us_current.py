@@ -1,4 +1,7 @@
-"""From the 2020 census to the Bureau's latest estimates. There is no count to score against yet."""
+"""The study of US counties from the 2020 census to the Bureau's latest estimates.
+
+There is no count to score against yet.
+"""
 
 from dataclasses import replace
 
@@ -22,7 +25,10 @@ IRS_YEARS = (2010, *range(2015, CURRENT_VINTAGE))
 
 
 def _newest_units(tables: Tables, areas: Areas) -> tuple[pd.DataFrame | None, tuple[str, ...]]:
-    """The latest vintage whose names are this study's counties, by code; and why any is passed."""
+    """Return housing units by county code, from the latest vintage whose names all match.
+
+    Also returns a note for each newer vintage that was skipped.
+    """
     codes = {
         tuple(normalized_words(f"{name}, {areas.state_names[state]}")): code
         for code, name, state in zip(areas.codes, areas.names, areas.states, strict=True)
@@ -41,6 +47,7 @@ def _newest_units(tables: Tables, areas: Areas) -> tuple[pd.DataFrame | None, tu
 
 
 def build(tables: Tables, settings: Settings) -> Study:
+    """Return the study, built from the Bureau's latest vintage."""
     vintage, earlier = tables[COMPONENTS], tables.get("co-est00int-tot.csv")
     units, notes = _newest_units(tables, county_tables.county_areas(vintage["name"]))
     inputs = county_study.county_inputs(

@@ -1,4 +1,4 @@
-"""Any base period and horizon among the censuses from 1900 to 2020."""
+"""The projection study of US counties: any three censuses from 1900 to 2020."""
 
 from dataclasses import replace
 
@@ -31,6 +31,7 @@ SAMPLE = Choice(
 
 
 def chosen_years_and_sample(settings: Settings) -> tuple[int, int, int, bool]:
+    """Return the base, launch and target years, and whether to use Smith's (1987) sample."""
     return (
         int(settings[BASE]),
         int(settings[LAUNCH]),
@@ -40,6 +41,7 @@ def chosen_years_and_sample(settings: Settings) -> tuple[int, int, int, bool]:
 
 
 def build(tables: Tables, settings: Settings) -> Study:
+    """Return the study for the years and sample in the settings."""
     counts, (base, launch, target, smith) = (
         census_history.from_tables(tables),
         chosen_years_and_sample(settings),

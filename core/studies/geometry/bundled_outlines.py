@@ -1,4 +1,4 @@
-"""The county outlines that ship, put on a study's own codes."""
+"""The county outlines bundled with PopCompare, matched to a study's codes."""
 
 import numpy as np
 import shapely
@@ -13,7 +13,10 @@ BEDFORD_CITY, BEDFORD_COUNTY = "51515", "51019"
 
 
 def bundled_county_shapes(areas: Areas) -> Shapes:
-    """A renamed county keeps its outline. One that the outlines lack has none."""
+    """Return the bundled outlines of these counties.
+
+    A renamed county keeps its outline. A county that is not in the bundle gets an empty one.
+    """
     shipped = places.real_counties()
     shapes, position = shipped.shapes, dict(shipped.areas.position)
     for code, own_code in geography.successors(set(areas.position)).items():
@@ -47,7 +50,7 @@ def bundled_county_shapes(areas: Areas) -> Shapes:
 
 
 def _bedford_city() -> shapely.Geometry:
-    """It joined the county around it in 2013, so only the detailed outlines of 2010 have it."""
+    """Return Bedford city's outline from the detailed file for 2010; it merged in 2013."""
     degrees = county_outlines.read_outlines(county_outlines.MEMBERS_OF_2010[BEDFORD_CITY])[
         BEDFORD_CITY
     ]

@@ -1,4 +1,4 @@
-"""Detailed county boundaries in degrees, read state by state and put on a study's codes."""
+"""Detailed county boundaries in degrees, read state by state and matched to a study's codes."""
 
 import lzma
 import zipfile
@@ -17,15 +17,18 @@ from core.studies.geometry.shapes import Outlines
 
 FILE = ROOT / "data" / "county_outlines.zip"
 STEPS = 10_000
-"""To a degree: a step is 11 metres at most."""
+"""Coordinate steps per degree: a step is 11 meters at most."""
 MEMBERS_OF_2010 = {"02270": "02-2010", "51515": "51-2010"}
-"""The file has the counties of 2016. These codes tell of a state as it was in 2010."""
+"""The file has the counties of 2016. A study with one of these codes needs the 2010 member."""
 SEEDS_ACROSS = 400
 Counties = dict[str, shapely.Geometry]
 
 
 def encode(counties: pd.Series) -> bytes:
-    """Each point as its step from the last, which compresses far better."""
+    """Return a state's counties as compressed bytes, for one member of the bundled zip.
+
+    Each point is stored as its offset from the one before, which compresses far better.
+    """
     outlines = map_projection.true_outlines(counties.to_numpy(), STEPS)
     steps = np.diff(outlines.points, axis=0, prepend=0).astype("<i4")
     arrays = {"codes": np.array(counties.index.tolist()), "steps": steps.view(np.uint8).T.copy()}
@@ -34,6 +37,7 @@ def encode(counties: pd.Series) -> bytes:
 
 
 def read_outlines(member: str) -> Counties:
+    """Return the boundaries in one member of the bundled zip, by county code."""
     with zipfile.ZipFile(FILE) as archive:
         _, arrays = packing.unpack(lzma.decompress(archive.read(member)))
     points = arrays["steps"].T.copy().view("<i4").cumsum(axis=0)
@@ -42,9 +46,10 @@ def read_outlines(member: str) -> Counties:
 
 
 def state_boundaries(state: str, coarse: Mapping[str, shapely.Geometry | None]) -> Counties:
-    """All the land of the state with this FIPS code, on the codes of `coarse` where it has them.
+    """Return the boundaries of all counties in the state with this FIPS code.
 
-    A county that is newer than the file is cut from its forerunners along its `coarse` boundary.
+    They use the codes of `coarse` where it has them. A county that is newer than the file is cut
+    from its predecessors along its `coarse` boundary.
     """
     older = [name for code, name in MEMBERS_OF_2010.items() if code in coarse and code[:2] == state]
     counties = read_outlines(older[0] if older else state)
@@ -66,10 +71,10 @@ def state_boundaries(state: str, coarse: Mapping[str, shapely.Geometry | None]) 
 
 
 def _share_out(land: shapely.Geometry, heirs: Counties) -> Counties:
-    """Each heir gets the land within its boundary, and the rest goes to the nearest."""
+    """Divide `land` among successor counties; what lies outside them all goes to the nearest."""
     shapes = np.array(list(heirs.values()))
     step = np.ptp(shapely.get_coordinates(land), axis=0).max() / SEEDS_ACROSS
-    # Just inside each boundary, so that no two heirs have the same seed.
+    # Seeds lie just inside each boundary, so that no two successors share one.
     edges = shapely.segmentize(shapely.buffer(shapes, -step / 50, quad_segs=1), step)
     seeds, owner = shapely.get_coordinates(edges, return_index=True)
     seeds, first = np.unique(seeds.round(6), axis=0, return_index=True)
@@ -94,13 +99,13 @@ def _share_out(land: shapely.Geometry, heirs: Counties) -> Counties:
 
 
 def _surface(shape: shapely.Geometry) -> shapely.Geometry:
-    """Without the stray lines and points that cutting leaves."""
+    """Return a shape's polygons, without the stray lines and points that cutting leaves."""
     parts = shapely.get_parts(shape)
     return shapely.multipolygons(parts[shapely.get_dimensions(parts) == 2])
 
 
 def detailed_boundaries(coarse: Mapping[str, shapely.Geometry | None]) -> Geometries:
-    """A boundary for each code, or None if neither the file nor `coarse` has one."""
+    """Return a boundary for each code of `coarse`; None if neither it nor the file has one."""
     found: Counties = {}
     for state in {code[:2] for code in coarse}:
         found |= state_boundaries(state, coarse)

@@ -1,4 +1,4 @@
-"""Any table of a study's areas, with their true boundaries."""
+"""A table of a study's areas as a GeoDataFrame, in longitude and latitude."""
 
 from typing import TYPE_CHECKING
 
@@ -14,12 +14,13 @@ if TYPE_CHECKING:
 
 
 def has_true_boundaries(study: Study) -> bool:
+    """Return whether the study's boundaries are known in longitude and latitude."""
     shapes = study.shapes
     return shapes is not None and (shapes.of_counties or shapes.degrees is not None)
 
 
 def with_boundaries(table: pd.DataFrame, study: Study) -> "GeoDataFrame":
-    """`table`, whose `area` column holds the study's codes, with each row's geometry.
+    """Return `table`, whose `area` column holds the study's codes, with each row's geometry.
 
     That is in longitude and latitude (EPSG:4326): a boundary, a place's point, or None if unknown.
     """

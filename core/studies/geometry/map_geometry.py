@@ -1,4 +1,4 @@
-"""What a map is drawn on: the outlines of its frame, and finer ones where it is zoomed."""
+"""A map's geometry: the outlines of the areas in its frame, and finer ones for zooming."""
 
 import functools
 from dataclasses import dataclass, field, replace
@@ -24,6 +24,8 @@ FIPS = {state.abbreviation: code for code, state in STATES.items()}
 
 @dataclass(frozen=True, eq=False)
 class MapGeometry:
+    """The outlines for a map of the areas that `frame` selects, each computed once."""
+
     shapes: Shapes
     areas: Areas
     frame: Mask
@@ -31,12 +33,12 @@ class MapGeometry:
 
     @cached_property
     def states(self) -> Strings:
-        """For each area in the frame."""
+        """The state of each area in the frame."""
         return self.areas.states[self.frame]
 
     @cached_property
     def identities(self) -> dict[str, pd.Series]:
-        """The first columns of a map's table. Made anew, they would slow every recolour."""
+        """The code and name columns of a map's table, cached so that recoloring stays fast."""
         codes, labels = self.areas.codes[self.frame], self.areas.labels[self.frame]
         return {"area": pd.Series(codes), "name": pd.Series(labels)}
 
@@ -46,10 +48,12 @@ class MapGeometry:
 
     @property
     def has_detail(self) -> bool:
+        """Whether the bundled detailed county outlines apply to this map."""
         return self.shapes.of_counties or self.shapes.points
 
     @cached_property
     def has_insets(self) -> bool:
+        """Whether this is a national map, with Alaska or Hawaii as an inset."""
         return bool(self.frame.all()) and len({*INSET_STATES, "TX"} & set(self.state_list)) > 1
 
     @cached_property
@@ -58,7 +62,7 @@ class MapGeometry:
 
     @cached_property
     def whole(self) -> Shapes:
-        """The frame before any zoom. A single state is drawn in detail."""
+        """The frame's shapes before any zoom. A single state is drawn in detail."""
         if len(self.state_list) > 1 or self.frame.all():
             return self._coarse
         if self.has_detail:
@@ -71,17 +75,18 @@ class MapGeometry:
         return self._coarse
 
     def of_state(self, state: str, level: int | None) -> Shapes:
-        """One state's part of the frame, on the plane of `whole`; with a level, in more detail."""
+        """Return one state's shapes on the plane of `whole`; with a level, in more detail."""
         if level is None:
             return self.whole.only(self.states == state)
         return detailed_state_shapes(self, state, level)
 
     @cached_property
     def boxes(self) -> dict[str, tuple[Array, Array]]:
+        """The lower left and upper right corners of each state in the frame."""
         return {state: self.of_state(state, None).bounds for state in self.state_list}
 
     def anchors(self, positions: Index) -> Array:
-        """For these areas of the frame: x and y of the point farthest inside, and its clearance."""
+        """Return x, y and distance to the edge for the innermost point of each of these areas."""
         if self.whole.points:
             return np.column_stack([self.whole.centers[positions], np.zeros(len(positions))])
         if lacking := sorted(set(positions.tolist()) - self._anchors.keys()):
@@ -99,6 +104,7 @@ class MapGeometry:
         return map_projection.polygons(self.whole.borders)
 
     def on_land(self, points: Array) -> Mask:
+        """Return which of these points lie within the map's borders."""
         import shapely
 
         shapely.prepare(self._land)
@@ -107,7 +113,7 @@ class MapGeometry:
 
 
 def map_geometry_of(shapes: Shapes, areas: Areas, frame: Mask) -> MapGeometry:
-    """The same object for the same frame, so that its outlines are worked out once."""
+    """Return the geometry for this frame. It is cached, so its outlines are computed once."""
     return _ground_of(shapes, areas, frame.tobytes())
 
 
@@ -117,7 +123,7 @@ def _ground_of(shapes: Shapes, areas: Areas, frame: bytes) -> MapGeometry:
 
 
 def _counties(shapes: Shapes, areas: Areas, keep: Mask) -> dict[str, object]:
-    """The kept counties' codes, each with the study's own boundary if it has one."""
+    """Return the kept counties by code, each with the study's own boundary or None."""
     from core.studies.geometry import map_projection
 
     codes = areas.codes[keep].tolist()
@@ -129,6 +135,7 @@ def _counties(shapes: Shapes, areas: Areas, keep: Mask) -> dict[str, object]:
 
 @functools.lru_cache(maxsize=128)
 def detailed_state_shapes(ground: MapGeometry, state: str, level: int) -> Shapes:
+    """Return one state's shapes from the detailed outlines, simplified for this zoom level."""
     from core.studies.geometry import county_outlines, map_projection
 
     shapes, keep = ground.shapes, ground.frame & (ground.areas.states == state)
@@ -151,7 +158,7 @@ def detailed_state_shapes(ground: MapGeometry, state: str, level: int) -> Shapes
 
 
 def true_geometries(shapes: Shapes, areas: Areas, keep: Mask) -> "Geometries":
-    """The kept areas in longitude and latitude, in the most detail at hand; None if unknown."""
+    """Return the kept areas in longitude and latitude, in the most detail known, or None."""
     import shapely
 
     from core.studies.geometry import county_outlines, map_projection

@@ -1,4 +1,4 @@
-"""From boundaries in degrees to the flat outlines that a map draws."""
+"""Project boundaries in degrees to the flat outlines that a map draws."""
 
 import contextlib
 import functools
@@ -33,7 +33,10 @@ WESTERNMOST_MAIN_HAWAIIAN_ISLAND = -161
 
 
 def project_united_states(degrees: Geometries, states: Strings) -> Shapes:
-    """Albers equal-area, with Alaska and Hawaii as insets. A missing shape is None."""
+    """Return shapes in Albers equal-area, with Alaska and Hawaii as insets.
+
+    A missing boundary is None in `degrees`.
+    """
     flat, tilt = to_national_plane(degrees, states), _tilt(degrees, states)
     shapes = flat_shapes(flat, states, tilt, NATIONAL_TOLERANCE_METERS)
     return replace(shapes, degrees=true_outlines(degrees))
@@ -42,7 +45,7 @@ def project_united_states(degrees: Geometries, states: Strings) -> Shapes:
 def project_places(
     longitudes: Array, latitudes: Array, states: Strings, counties: Shapes, county_states: Strings
 ) -> Shapes:
-    """Points over the counties that `project_united_states` drew. A missing position is NaN."""
+    """Return places as points over counties on the national plane. A missing position is NaN."""
     known = np.isfinite(longitudes) & np.isfinite(latitudes)
     degrees = np.full(len(states), None, object)
     degrees[known] = shapely.points(longitudes[known], latitudes[known])
@@ -61,6 +64,7 @@ def project_places(
 
 
 def to_national_plane(degrees: Geometries, states: Strings) -> Geometries:
+    """Return geometries in degrees projected to the national map, in meters."""
     flat = np.full(len(degrees), None, object)
     lower = ~np.isin(states, list(INSETS))
     flat[lower] = _project(degrees[lower], LOWER_48)
@@ -73,6 +77,7 @@ def to_national_plane(degrees: Geometries, states: Strings) -> Geometries:
 
 
 def from_national_plane(flat: Geometries, states: Strings) -> Geometries:
+    """Return geometries on the national map in longitude and latitude."""
     degrees = np.full(len(flat), None, object)
     for state in np.unique(states).tolist():
         projection, scale, center = INSETS.get(state, (LOWER_48, 1, (0, 0)))
@@ -83,7 +88,7 @@ def from_national_plane(flat: Geometries, states: Strings) -> Geometries:
 
 
 def project_locally(degrees: Geometries, groups: Strings) -> Shapes:
-    """An equal-area projection centred on the areas, even if they straddle the date line."""
+    """Return shapes in an equal-area projection centered on them, even across the date line."""
     longitude, latitude = np.radians(shapely.get_coordinates(degrees)).T
     middle = np.degrees([np.angle(np.exp(1j * longitude).mean()), latitude.mean()])
     flat = _project(degrees, f"+proj=laea +lon_0={middle[0]} +lat_0={middle[1]} +ellps=GRS80")
@@ -106,6 +111,7 @@ def _project(
 
 
 def _tilt(degrees: Geometries, states: Strings) -> Array:
+    """Return the angle in radians that puts north up for each area of the national map."""
     tilt = np.zeros(len(degrees))
     centers = shapely.bounds(shapely.centroid(degrees))[:, :2]
     lower = ~np.isin(states, list(INSETS)) & np.isfinite(centers[:, 0])
@@ -116,11 +122,12 @@ def _tilt(degrees: Geometries, states: Strings) -> Array:
 
 
 def flat_shapes(flat: Geometries, groups: Strings, tilt: Array, tolerance: float) -> Shapes:
+    """Return `Shapes` for projected geometries, simplified, with a border around each group."""
     drawn = ~shapely.is_missing(flat) & ~shapely.is_empty(flat)
     flat = np.where(drawn, flat, shapely.MultiPolygon())
     flat[drawn] = _valid(flat[drawn])
     drawn &= ~shapely.is_empty(flat)
-    # So many areas are drawn a part at a time, and plain ones have no vertex to spare there.
+    # Very many areas are viewed zoomed in, where simple shapes need every vertex.
     plain = len(flat) > MANY_AREAS and shapely.get_num_coordinates(flat).mean() <= FEW_VERTICES
     if tolerance and not plain:  # simplifying as a coverage keeps neighbors free of gaps
         flat[drawn] = _valid(shapely.coverage_simplify(flat[drawn], tolerance))
@@ -138,7 +145,10 @@ def _valid(geometries: Geometries) -> Geometries:
 
 
 def _union(pieces: Geometries) -> shapely.Geometry:
-    """Dropping shared edges is far faster, but right only where neighbours fit exactly."""
+    """Return the union of the pieces.
+
+    Dropping shared edges is far faster, but right only where neighbors fit exactly.
+    """
     with contextlib.suppress(shapely.errors.GEOSException):
         whole = shapely.coverage_union_all(pieces[~shapely.is_empty(pieces)])
         if whole.is_valid and np.isclose(whole.area, shapely.area(pieces).sum(), rtol=1e-9):
@@ -147,11 +157,12 @@ def _union(pieces: Geometries) -> shapely.Geometry:
 
 
 def polygon(outlines: Outlines, shape: int) -> shapely.Geometry:
+    """Return one shape of `outlines` as a shapely geometry."""
     return polygons(outlines.take(np.arange(len(outlines)) == shape))[0]
 
 
 def polygons(outlines: Outlines, steps: float = 1) -> Geometries:
-    """The reverse of `outlines`, from points that count `steps` to a unit."""
+    """Return outlines as shapely multipolygons, with coordinates divided by `steps`."""
     points, starts = outlines.points.astype(float), outlines.rings[:-1]
     if not len(points):
         return np.full(len(outlines), shapely.MultiPolygon(), object)
@@ -169,7 +180,7 @@ def polygons(outlines: Outlines, steps: float = 1) -> Geometries:
 
 
 def innermost_points(flat: Geometries) -> Array:
-    """For each shape: x and y of the point farthest inside, and its distance from the edge."""
+    """Return x, y and distance to the edge for the point farthest inside each shape."""
     found = np.full((len(flat), 3), np.nan)
     drawn = shapely.area(flat) > 0
     radii = shapely.maximum_inscribed_circle(flat[drawn], np.sqrt(shapely.area(flat[drawn])) / 40)
@@ -184,11 +195,13 @@ def innermost_points(flat: Geometries) -> Array:
 
 
 def true_outlines(degrees: Geometries, steps: float = STEPS_PER_DEGREE) -> Outlines:
+    """Return boundaries in degrees as `Outlines` of whole numbers, `steps` to a degree."""
     exact = _outlines(degrees)
     return replace(exact, points=np.rint(exact.points * steps).astype(np.int32))
 
 
 def outlines(geometries: Geometries) -> Outlines:
+    """Return projected geometries as `Outlines` in single precision."""
     exact = _outlines(geometries)
     return replace(exact, points=exact.points.astype(np.float32))
 

@@ -17,6 +17,7 @@ FLAGS = ("of_counties", "points")
 
 
 def rotate_points(points: Array, angle: float) -> Array:
+    """Return the points rotated counterclockwise about the origin by an angle in radians."""
     return points @ np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
 
 
@@ -33,6 +34,7 @@ class Outlines:
         return len(self.shapes) - 1
 
     def rings_of(self, shape: int) -> list[Array]:
+        """Return the points of each ring of one shape."""
         ends = self.rings[self.shapes[shape] : self.shapes[shape + 1] + 1]
         return [self.points[start:end] for start, end in itertools.pairwise(ends)]
 
@@ -45,9 +47,11 @@ class Outlines:
         return Outlines(points, np.arange(drawn.sum() + 1), np.append(0, np.cumsum(drawn)))
 
     def turned(self, angle: float) -> "Outlines":
+        """Return the outlines rotated counterclockwise by an angle in radians."""
         return replace(self, points=rotate_points(self.points, angle))
 
     def take(self, keep: Mask) -> "Outlines":
+        """Return the shapes that `keep` selects."""
         ring_counts, point_counts = np.diff(self.shapes), np.diff(self.rings)
         rings = np.repeat(keep, ring_counts)
         return Outlines(
@@ -59,6 +63,8 @@ class Outlines:
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
+    """The projected outlines of a study's areas, and the borders around groups of them."""
+
     areas: Outlines
     borders: Outlines
     """The outline of each larger area, such as a state."""
@@ -70,7 +76,7 @@ class Shapes:
     degrees: Outlines | None = None
     """The true boundaries, if known: longitude and latitude in whole STEPS_PER_DEGREE."""
     of_counties: bool = False
-    """They are US counties on the national plane, so that detailed outlines can replace them."""
+    """The areas are US counties on the national plane, so detailed outlines can replace them."""
     points: bool = False
     """Each area is a circle at its centre: `areas` are empty, and `degrees` one point each."""
     backdrop: Outlines | None = None
@@ -80,11 +86,13 @@ class Shapes:
 
     @cached_property
     def fingerprint(self) -> str:
+        """A short hash of the drawn coordinates."""
         drawn = (self.areas.points, self.borders.points, self.centers)
         return hashlib.sha256(b"".join(part.tobytes() for part in drawn)).hexdigest()[:16]
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
+        """The lower left and upper right corners of all that is drawn."""
         points = np.vstack(
             [self.centers if self.points else self.areas.points, self.borders.points]
         )
@@ -94,7 +102,7 @@ class Shapes:
         )
 
     def take(self, keep: Mask) -> "Shapes":
-        """Fewer areas within the same borders: the others show as holes."""
+        """Return the kept areas within the same borders, so that the others show as holes."""
         return replace(
             self,
             areas=self.areas.take(keep),
@@ -105,7 +113,10 @@ class Shapes:
         )
 
     def only(self, keep: Mask) -> "Shapes":
-        """These areas, and the borders that they fill. An area in no border has -1."""
+        """Return the kept areas and only the borders that they fill completely.
+
+        `border_of` is -1 for an area whose border is dropped.
+        """
         # The border of a state that is only partly kept would dwarf the areas.
         whole = np.bincount(self.border_of, ~keep, len(self.borders)) == 0
         whole &= np.bincount(self.border_of, keep, len(self.borders)) > 0
@@ -121,7 +132,7 @@ class Shapes:
         )
 
     def frame(self, keep: Mask) -> "Shapes":
-        """Only these areas, turned upright."""
+        """Return only the kept areas with north up, or the shapes unchanged if all are kept."""
         return self if keep.all() else self.only(keep).upright()
 
     def as_circles(self) -> "Shapes":
@@ -140,9 +151,11 @@ class Shapes:
         )
 
     def upright(self) -> "Shapes":
+        """Return the shapes rotated so that north is up on average."""
         return self.turned(float(self.tilt.mean()))
 
     def turned(self, angle: float) -> "Shapes":
+        """Return the shapes rotated counterclockwise by an angle in radians."""
         return replace(
             self,
             areas=self.areas.turned(angle),
@@ -153,6 +166,7 @@ class Shapes:
         )
 
     def arrays(self) -> dict[str, NDArray[Any]]:
+        """Return the shapes as named arrays, for storage."""
         arrays = {"border_of": self.border_of, "centres": self.centers, "tilt": self.tilt}
         for part in OUTLINES:
             if (outlines := getattr(self, part)) is not None:
@@ -163,6 +177,7 @@ class Shapes:
 
     @classmethod
     def from_arrays(cls, arrays: dict[str, NDArray[Any]]) -> "Shapes":
+        """Return the shapes that `arrays` stored."""
         fields: dict[str, Any] = {key: a for key, a in arrays.items() if "." not in key}
         fields["centers"] = fields.pop("centres")  # as it is spelled in the stored format
         for part in OUTLINES:

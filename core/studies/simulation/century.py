@@ -16,7 +16,10 @@ ABOUT = About("simulated-history", "Simulated counties", simulated_study.SOURCE,
 
 @functools.cache
 def history() -> CensusHistory:
-    """Drawn backwards from the last census. Growth partly lasts, and small areas vary more."""
+    """Return invented county counts, drawn backward from the last census.
+
+    Growth partly persists from decade to decade, and small areas vary more.
+    """
     counties, rng = places.real_counties(), np.random.default_rng(1)
     urban = np.log(counties.sizes / np.median(counties.sizes))
     sizes, luck, counts = counties.sizes, regional_noise(counties, rng), {}

@@ -16,7 +16,7 @@ HIGHEST_OCCUPANCY = 0.98
 
 @dataclass(frozen=True)
 class Homes:
-    """A row for each year from FIRST_YEAR to TARGET."""
+    """Simulated households and housing units: a row for each year from FIRST_YEAR to TARGET."""
 
     households: Array
     single_units: Array
@@ -29,6 +29,7 @@ class Homes:
 
 
 def build_homes(places: Places, people: People, rng: Generator) -> Homes:
+    """Return the simulated households, housing units and permits of these people."""
     count, elapsed = len(places.sizes), np.arange(len(YEARS) + 1)[:, None]
     drift = -0.002 + 0.0015 * regional_noise(places, rng)
     births_per_head = people.births / np.maximum(people.in_households[:-1], 1)

@@ -17,20 +17,25 @@ DROPOUT_RATE = 0.03
 
 
 def annual_series(rows: Array | list[Array], first: int = FIRST_YEAR) -> Series:
+    """Return rows as a series of consecutive years, starting with `first`."""
     return Series(np.arange(first, first + len(rows), dtype=float), np.array(rows, float))
 
 
 def launch_series(history: Array) -> Series:
+    """Return the launch year's row of a yearly history, as a series."""
     return annual_series(history[AT_LAUNCH : AT_LAUNCH + 1], LAUNCH)
 
 
 def drifting_record(values: Array, level: Array | float, step: float, rng: Generator) -> Array:
-    """A record that follows `values` at some level, with a random walk in that level."""
+    """Return a record that is `values` times `level`, with a random walk in that level."""
     return np.rint(values * level * np.exp(np.cumsum(rng.normal(0, step, values.shape), axis=0)))
 
 
 def older_population_records(places: Places, people: People, rng: Generator) -> dict[str, Series]:
-    """Three in four deaths are of the aged, who move half as readily as others."""
+    """Return the series for people aged 65 and over, Medicare enrollment included.
+
+    They account for three in four deaths, and move half as readily as others.
+    """
     aged = [
         np.rint(
             people.total[0]
@@ -60,7 +65,10 @@ def older_population_records(places: Places, people: People, rng: Generator) -> 
 
 
 def school_records(people: People, rng: Generator) -> dict[str, Series]:
-    """Cohorts move up a grade a year, and gain or lose their share of each year's migrants."""
+    """Return enrollment by grade, with dropouts, pupil deaths and pupils from abroad.
+
+    Cohorts move up a grade a year, and gain or lose their share of each year's migrants.
+    """
     pupils = [rng.poisson(np.tile(people.in_households[0] * GRADE_SHARE, (len(GRADES), 1)))]
     records: dict[str, list[Array]] = {"dropouts": [], "pupil_deaths": [], "pupils_from_abroad": []}
     for step, (size, net) in enumerate(zip(people.in_households, people.net_moves, strict=False)):
@@ -89,6 +97,7 @@ def school_records(people: People, rng: Generator) -> dict[str, Series]:
 def housing_records(
     places: Places, people: People, homes: Homes, rng: Generator
 ) -> dict[str, Series]:
+    """Return utility and homestead records, and units and households by type of building."""
     count, states = len(places.sizes), places.areas.states
     # Some empty homes keep their power on; only owners claim a homestead exemption.
     connected = homes.households + 0.3 * (homes.units - homes.households)
@@ -124,6 +133,7 @@ def _survey_error(groups: np.ndarray, size: float, rng: Generator) -> Array:
 def agency_records(
     places: Places, people: People, homes: Homes, rng: Generator
 ) -> dict[str, Series]:
+    """Return all the series that a state agency would keep, by variable name."""
     quarters, parents = people.group_quarters, places.areas.parents
     series = (
         older_population_records(places, people, rng)

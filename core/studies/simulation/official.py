@@ -13,7 +13,7 @@ TYPICAL_SIZE = 25_000
 
 
 def official_estimates(places: Places, people: People, quarters: Series, rng: Generator) -> Series:
-    """The last census, plus births less deaths, plus migration as the office mismeasures it.
+    """Return the last census, plus births less deaths, plus migration measured with error.
 
     Each area has a lasting error and a yearly one, both larger where it is small.
     """

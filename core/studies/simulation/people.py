@@ -1,4 +1,4 @@
-"""The truth: people are born, die and move, for a decade before the launch and one after."""
+"""The simulated true population: births, deaths and moves, a decade either side of the launch."""
 
 from dataclasses import dataclass, replace
 
@@ -18,7 +18,10 @@ CHANGES = ("births", "deaths", "international", "moves")
 
 @dataclass(frozen=True)
 class People:
-    """Stocks have a row for each year from FIRST_YEAR to TARGET; changes have one fewer."""
+    """A simulated population and its components of change, with a column for each area.
+
+    Stocks have a row for each year from FIRST_YEAR to TARGET; changes have one fewer.
+    """
 
     in_households: Array
     group_quarters: Array
@@ -39,18 +42,25 @@ class People:
         return np.diff(self.in_households, axis=0) - self.births + self.deaths - self.international
 
     def at_risk(self, step: int) -> Array:
+        """Return the household population at midyear, before domestic moves."""
         change = self.births[step] - self.deaths[step] + self.international[step]
         return self.in_households[step] + change / 2
 
 
 def regional_noise(places: Places, rng: Generator) -> Array:
-    """A standard score in which neighbours are alike: half broad waves, half local chance."""
+    """Return a standard score for each area, correlated between neighbors.
+
+    Half of its variance is broad waves across the map, and half is local chance.
+    """
     waves = places.shapes.centers @ rng.normal(0, 1 / 4e5, (2, 12)) + rng.uniform(0, 2 * np.pi, 12)
     return (np.cos(waves).sum(axis=1) / np.sqrt(6) + rng.normal(size=len(waves))) / np.sqrt(2)
 
 
 def _links(places: Places, rng: Generator) -> tuple[Index, Index, Array]:
-    """Gravity ties to the nearest areas and to a few large ones: never areas × areas."""
+    """Return the origins, destinations and rates of moves, from a gravity model.
+
+    Each area is linked to its nearest and to a few large ones, so no matrix is areas × areas.
+    """
     from scipy.spatial import KDTree  # slow to import, and needed only while building
 
     centers, sizes, count = places.shapes.centers, places.sizes, len(places.sizes)
@@ -70,9 +80,10 @@ def _links(places: Places, rng: Generator) -> tuple[Index, Index, Array]:
 
 
 def simulate_people(places: Places, rng: Generator, shift: int = 0) -> People:
-    """The same people, in the twenty years that start `shift` years after FIRST_YEAR.
+    """Return the population for the twenty years that start `shift` years after FIRST_YEAR.
 
-    Years before FIRST_YEAR are a second run from the same start, read backwards.
+    The same `rng` gives the same people at any shift. Years before FIRST_YEAR are a second run from
+    the same start, read backward.
     """
     count = len(places.sizes)
     origin, destination, rates = _links(places, rng)
@@ -113,9 +124,10 @@ def simulate_people(places: Places, rng: Generator, shift: int = 0) -> People:
 
 
 def _joined(backward: People, onward: People) -> People:
+    """Return `onward`, preceded by the years of `backward` in reverse order."""
     start = onward.in_households[0]
     earlier = {name: getattr(backward, name)[::-1] for name in CHANGES} | {
-        # Whatever an area gained in that run, it had yet to gain.
+        # What an area gains in the backward run is subtracted to give its past.
         "in_households": np.maximum(2 * start - backward.in_households[:0:-1], start // 4),
         "group_quarters": backward.group_quarters[:0:-1],
     }

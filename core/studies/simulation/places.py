@@ -1,4 +1,4 @@
-"""Where the invented people live."""
+"""The areas in which the simulated people live."""
 
 import lzma
 from dataclasses import dataclass, replace
@@ -17,12 +17,15 @@ COUNTIES_FILE = ROOT / "data" / "counties.xz"
 
 @dataclass(frozen=True)
 class Places:
+    """Areas to simulate, with their shapes and starting populations."""
+
     areas: Areas
     shapes: Shapes
     sizes: Array
 
 
 def real_counties() -> Places:
+    """Return the bundled US counties, with their 2010 populations as sizes."""
     _, arrays = packing.unpack(lzma.decompress(COUNTIES_FILE.read_bytes()))
     return Places(
         county_areas(pd.Series(arrays["names"], arrays["codes"])),

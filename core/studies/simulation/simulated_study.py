@@ -19,11 +19,12 @@ IRS_LAG_YEARS = 3
 
 
 def census_series(history: Array) -> Series:
+    """Return a yearly history's rows for the census before the launch and the launch."""
     return Series.of({year: history[year - FIRST_YEAR] for year in (FIRST_YEAR, LAUNCH)})
 
 
 def _reported_group_quarters(true: Array, faults: TaxRecordFaults | None) -> Series:
-    """The figure at the target is a year old, unless the records are asked to be perfect."""
+    """Return group quarters as reported: a year old at the target, unless records are perfect."""
     perfect = faults is not None and faults.coverage == 1 and faults.noise == 0
     reported = true if perfect else np.vstack([true[:-1], true[-2]])
     return Series(np.array([*YEARS, TARGET], float), reported)
@@ -37,9 +38,10 @@ def simulate(
     with_agency: bool = True,
     shift: int = 0,
 ) -> Study:
-    """Without `faults` there are no tax records, and no official estimates.
+    """Return a simulated study of these places.
 
-    With `shift`, it is the decade so many years later in the same people's history.
+    Without `faults` there are no tax records, and no official estimates. With `shift`, it is the
+    decade so many years later in the same people's history.
     """
     # Separate streams: changing the records' faults leaves the people as they were.
     life, *records = np.random.default_rng(seed).spawn(5)
@@ -76,7 +78,7 @@ def simulate(
 
 
 def as_known_at(study: Study, target: float) -> Study:
-    """The study stopped between censuses: no truth, and only the records kept by then."""
+    """Return the study cut off at `target`: no census, and only the records available by then."""
     inputs, last_pair = study.inputs, int(target) - IRS_LAG_YEARS
 
     def known(name: str, series: Series) -> Series:

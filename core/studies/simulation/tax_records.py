@@ -1,4 +1,4 @@
-"""What the invented IRS sees: uneven coverage, noise, and no small flows."""
+"""Simulated IRS migration data, with uneven coverage, noise, and small flows suppressed."""
 
 from dataclasses import dataclass
 
@@ -16,6 +16,8 @@ YEARS_BEFORE_LAUNCH = 5
 
 @dataclass(frozen=True)
 class TaxRecordFaults:
+    """The ways in which the simulated tax records depart from the truth."""
+
     coverage: float
     """The share of people on a matched return, in the middle area."""
     unevenness: float
@@ -23,11 +25,13 @@ class TaxRecordFaults:
     noise: float
     """The log standard deviation of each flow's yearly error."""
     fewest_returns: float
+    """The number of returns below which a flow is suppressed."""
 
 
 def tax_records(
     places: Places, people: People, faults: TaxRecordFaults, rng: Generator
 ) -> tuple[dict[str, Series], dict[int, csr_array]]:
+    """Return the simulated IRS series by variable, and the named flows by year."""
     count, origin, destination = len(places.sizes), people.origin, people.destination
     missed = (1 - faults.coverage) * np.exp(faults.unevenness * regional_noise(places, rng))
     coverage = 1 - np.minimum(missed, 0.9)

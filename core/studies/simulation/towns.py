@@ -20,6 +20,7 @@ def _polygon(outlines: Outlines, shape: int) -> shapely.Geometry:
 
 
 def _cut(county: shapely.Geometry, count: int, rng: Generator) -> map_projection.Geometries:
+    """Return a county cut into `count` Voronoi cells around random points."""
     if count == 1:
         return np.array([county])
     left, bottom, right, top = county.bounds
@@ -32,7 +33,7 @@ def _cut(county: shapely.Geometry, count: int, rng: Generator) -> map_projection
 
 
 def subdivide(counties: Places, keep: Mask, towns: int, rng: Generator) -> Places:
-    """About this many towns in the kept counties: more in large ones, and at least one in each."""
+    """Return about this many towns in the kept counties: at least one each, more in large ones."""
     kept, old = np.flatnonzero(keep), counties.areas
     weights = np.sqrt(counties.sizes[kept])
     counts = 1 + np.diff(

@@ -37,13 +37,15 @@ NEWEST_NAMES = {
 
 @dataclass(frozen=True)
 class CensusHistory:
+    """Every county's census counts, by year."""
+
     areas: Areas
     counts: dict[int, Array]
-    """For each census whose file is at hand."""
+    """The counts of each census whose file is on disk."""
     about: About = ABOUT
 
     def reasons(self, years: tuple[int, ...], smith: bool) -> dict[str, Mask]:
-        """Why counties are not comparable over these years."""
+        """Return each reason for not being comparable over these years, with its counties."""
         codes = self.areas.codes
         changed = geography.counties_changed_between(years[0], years[-1], ("merged", "redrawn"))
         reasons = (
@@ -62,10 +64,11 @@ class CensusHistory:
         return reasons
 
     def comparable(self, years: tuple[int, ...], smith: bool) -> Mask:
+        """Return the counties that are comparable over these years."""
         return ~np.logical_or.reduce(list(self.reasons(years, smith).values()))
 
     def study(self, base: int, launch: int, target: int, smith: bool) -> Study:
-        """Without shapes."""
+        """Return a study of the comparable counties at three censuses, without shapes."""
         if not base < launch < target:
             raise UserError(
                 f"base, launch and target must rise, but they are {base}, {launch} and {target}."
@@ -108,7 +111,7 @@ class CensusHistory:
 
 
 def from_tables(tables: loading.Tables) -> CensusHistory:
-    """A renamed county has one row, under its latest code."""
+    """Return the counts in these tables. A renamed county has one row, under its latest code."""
     renamed = {c.old[0]: c.new[0] for c in geography.CHANGES if c.kind == "renamed"}
     found = {name: tables[name].rename(index=renamed) for name in FILES if name in tables}
     if not found:
@@ -132,6 +135,7 @@ def from_tables(tables: loading.Tables) -> CensusHistory:
 
 
 def load() -> CensusHistory:
+    """Return the counts from the files on disk, cached until those files change."""
     return _load(loading.signature(FILES))
 
 

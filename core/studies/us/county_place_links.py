@@ -1,6 +1,6 @@
-"""The studies of counties and of places that cover one period, and the areas that they name.
+"""Links between the county study and the place study of the same period.
 
-Nothing here builds a study or downloads a file, so a search can use it between two keys.
+Nothing here builds a study or downloads a file, so a search can call it on every keystroke.
 """
 
 import functools
@@ -19,12 +19,16 @@ from core.studies.study import Inputs, Series, Study
 from core.studies.us.county_tables import county_areas
 
 PLACES_OF = {"us-2020": "places-2020", "us-current": "places-current", "us-2010": "places-2010"}
-"""In the order in which they serve a study that has no counterpart."""
+"""Each county study's place study, in order of preference for a study that has no counterpart."""
 COUNTIES_OF = {places: counties for counties, places in PLACES_OF.items()}
 
 
 def companion_study_id(study_id: str) -> str:
-    """The counties for a study of places. For any other, places: of its period if possible."""
+    """Return the id of the other study that a search in this one also covers.
+
+    That is the county study for a place study, and otherwise a place study, of the same period if
+    possible.
+    """
     if study_id in COUNTIES_OF:
         return COUNTIES_OF[study_id]
     ids = [PLACES_OF[study_id]] if study_id in PLACES_OF else []
@@ -33,7 +37,7 @@ def companion_study_id(study_id: str) -> str:
 
 
 def area_directory(study_id: str) -> Inputs | None:
-    """A study's areas and their launch populations. None if its files are absent or damaged."""
+    """Return a study's areas and launch populations, or None if its files are absent or damaged."""
     definition = catalog.definition_of(study_id)
     if definition.missing():
         return None
@@ -56,7 +60,7 @@ def _from_its_files(study_id: str, signature: str) -> Inputs | None:
 
 
 def _with_people(launching: pd.DataFrame, scoring: list[pd.DataFrame]) -> pd.DataFrame:
-    """The places that the study is sure to hold: those with people at both ends."""
+    """Return the places that the study is sure to hold: those with people at both ends."""
     places = whole_places(launching)
     for table in map(whole_places, scoring):
         counted = table["count" if "count" in table else "base"] > 0
@@ -65,7 +69,7 @@ def _with_people(launching: pd.DataFrame, scoring: list[pd.DataFrame]) -> pd.Dat
 
 
 def counties_holding(study: Study, area: int) -> dict[str, str]:
-    """The codes and names of a place's counties, the main one first. Empty for any other area."""
+    """Return the names of a place's counties by code, the main one first; else an empty dict."""
     if study.about.id not in COUNTIES_OF:
         return {}
     counties = area_directory(COUNTIES_OF[study.about.id])
@@ -81,7 +85,7 @@ def counties_holding(study: Study, area: int) -> dict[str, str]:
 
 
 def places_within(places: Study, county: str) -> Mask:
-    """Those that lie in the county, in whole or in part."""
+    """Return the places that lie in the county, in whole or in part."""
     partly = [place for place, other in places.about.also_in if other == county]
     within: Mask = (places.areas.parents == county) | np.isin(places.areas.codes, partly)
     return within

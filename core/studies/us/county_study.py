@@ -49,17 +49,22 @@ FILLED_YEARS_CAUTION = (
 
 
 def irs_files(years: Iterable[int]) -> tuple[str, ...]:
+    """Return the names of the IRS migration files for these years."""
     return tuple(name for year in years for name in irs_names(year))
 
 
 def permit_files(years: Iterable[int]) -> tuple[str, ...]:
+    """Return the names of the county permit files for these years."""
     return tuple(map(permits_name, years))
 
 
 def april_to_april(
     vintage: pd.DataFrame, stem: str, launch: int, target: float
 ) -> dict[int, Array]:
-    """The Bureau's years run from July to June, but the first is April to June alone."""
+    """Return a component of change by year, converted to years that run from April to April.
+
+    The Bureau's years run from July to June, but its first is April to June alone.
+    """
     last = max(int(column[-4:]) for column in vintage if column.startswith(stem))
 
     def year(number: int) -> Array:
@@ -72,6 +77,7 @@ def april_to_april(
 
 
 def july_series(vintage: pd.DataFrame, base: str, stem: str, launch: int) -> dict[float, Array]:
+    """Return a vintage's April base and its July estimates, by date."""
     years = [int(column[-4:]) for column in vintage if column[:-4] == stem]
     julys = {year + JULY: vintage[f"{stem}{year}"].to_numpy() for year in years}
     return {launch: vintage[f"{base}{launch}"].to_numpy()} | julys
@@ -91,9 +97,10 @@ def county_inputs(
     earlier_file: str = "",
     last_irs_year: int | None = None,
 ) -> Inputs:
-    """Tables that are not at hand are filled in or left out, with a caution that names them.
+    """Return a county study's inputs, from one of the Bureau's vintages and the other tables.
 
-    IRS pairs are expected up to `last_irs_year`, by default the last of `irs_years`.
+    Absent tables are filled in or left out, with a caution that names them. IRS pairs are expected
+    up to `last_irs_year`, by default the last of `irs_years`.
     """
     irs_years = list(irs_years)
     areas = county_tables.county_areas(vintage["name"])
@@ -154,6 +161,7 @@ def county_inputs(
 
 
 def with_caution(inputs: Inputs, text: str, about: Iterable[str] = ("",)) -> Inputs:
+    """Return the inputs with a caution added about each of these variables (blank for all)."""
     return replace(inputs, cautions=(*inputs.cautions, *((name, text) for name in about)))
 
 
@@ -163,7 +171,10 @@ def _counted_units(tables: Tables, year: int) -> pd.Series | None:
 
 
 def _with_permits(inputs: Inputs, tables: Tables) -> Inputs:
-    """The method itself repeats the last year, and marks that as extrapolation."""
+    """Return the inputs with permits, interpolating missing years.
+
+    Missing final years are left to the method, which repeats the last and marks it as extrapolated.
+    """
     expected = range(int(inputs.launch) - 1, int(inputs.target))
     of_use = range(expected.start, int(np.ceil(inputs.target)))
     present = [year for year in of_use if permits_name(year) in tables]
@@ -204,7 +215,10 @@ def _with_permits(inputs: Inputs, tables: Tables) -> Inputs:
 
 
 def _with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: range) -> Inputs:
-    """A pair takes both directions. `gaps` fills in the years that are left out here."""
+    """Return the inputs with the IRS totals and flows of each year that has both directions.
+
+    `input_gaps` fills in the years that are left out here.
+    """
     pairs = {
         year: pd.concat([tables[name] for name in irs_names(year)])
         for year in years
@@ -228,7 +242,7 @@ def _with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: ra
         flows={year: matrix for year, matrix in flows.items() if year >= inputs.launch},
     )
     for year, caution in IRS_CAUTIONS.items():
-        # One about a pair that is yet to come still says why the data are hard to carry on.
+        # A caution about a future pair still explains why the data are hard to extend.
         if inputs.launch <= year < inputs.target and (year in pairs or year > expected[-1]):
             unused = "" if year in pairs else " They are not among the study's files."
             inputs = with_caution(inputs, caution + unused, ["irs_in"])
@@ -241,13 +255,14 @@ def _with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: ra
 
 
 def census_truth(tables: Tables, count: str, year: int, areas: Areas) -> dict[str, Array]:
+    """Return the target census by variable. `count` names the file that gives its population."""
     census = tables.get(api_name(year), pd.DataFrame())
     truth = {name: county_tables.align_to_areas(census[name], areas) for name in census}
     return truth | {"population": county_tables.align_to_areas(tables[count]["population"], areas)}
 
 
 def with_shapes(study: Study, tables: Tables, boundaries: str) -> Study:
-    """Without the boundary file, it takes the outlines that ship, and says so."""
+    """Return the study with the shapes of a boundary file, or else the bundled ones and a note."""
     if boundaries in tables:
         return replace(study, shapes=county_shapes(tables[boundaries], study.areas))
     from core.studies.geometry import (
@@ -263,6 +278,7 @@ def with_shapes(study: Study, tables: Tables, boundaries: str) -> Study:
 
 
 def county_shapes(boundaries: pd.DataFrame, areas: Areas) -> Shapes:
+    """Return a boundary file's counties, matched to these areas and projected for the map."""
     from core.studies.geometry import (
         map_projection,  # slow to import, and needed only while building
     )

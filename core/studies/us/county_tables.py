@@ -1,4 +1,4 @@
-"""Put the publishers' county tables on one study's codes."""
+"""Match the publishers' county tables to one study's codes."""
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from core.studies.study import Areas, Series
 
 
 def county_areas(names: pd.Series) -> Areas:
-    """Areas from county names that are indexed by code."""
+    """Return `Areas` for a series of county names indexed by FIPS code."""
     states = [STATES[code[:2]] for code in names.index]
     return Areas(
         codes=np.array(names.index.tolist()),
@@ -24,13 +24,16 @@ def county_areas(names: pd.Series) -> Areas:
 
 
 def align_to_areas(values: pd.Series, areas: Areas) -> Array:
-    """Renamed counties carry over and merged ones are summed; a county with no row is NaN."""
+    """Return values by code in the order of `areas`.
+
+    Renamed counties carry over and merged ones are summed; a county with no row is NaN.
+    """
     moved = values.rename(index=geography.successors(set(areas.position)))
     return moved.groupby(level=0).sum(min_count=1).reindex(areas.codes).to_numpy(float)
 
 
 def earlier_count(values: pd.Series, areas: Areas, year: float, boundaries_of: float) -> Array:
-    """An earlier census, missing where the county has been redrawn since."""
+    """Return an earlier census in the order of `areas`; NaN where a county was since redrawn."""
     redrawn = geography.counties_changed_between(year, boundaries_of, ("redrawn",))
     return np.where(np.isin(areas.codes, list(redrawn)), np.nan, align_to_areas(values, areas))
 
@@ -38,7 +41,7 @@ def earlier_count(values: pd.Series, areas: Areas, year: float, boundaries_of: f
 def irs_inputs(
     pairs: dict[int, pd.DataFrame], areas: Areas
 ) -> tuple[dict[str, Series], dict[int, csr_array]]:
-    """Each county's totals, and the named flows, for each pair of tax years."""
+    """Return each county's IRS totals by variable, and the named flows by pair of tax years."""
     position = np.full(100_000, -1)
     position[areas.codes.astype(int)] = np.arange(len(areas))
     for old, new in geography.successors(set(areas.position)).items():

@@ -1,4 +1,4 @@
-"""The same place in two of the Bureau's vintages, though its code may have changed."""
+"""Match places between two of the Bureau's vintages when their codes have changed."""
 
 from collections.abc import Hashable, Mapping
 
@@ -10,7 +10,8 @@ KINDS_OF_PLACE = {"city", "town", "village", "borough", "municipality", "townshi
 
 
 def _stem(name: str) -> str:
-    """
+    """Return a place's normalized name without endings such as "city" or "town".
+
     >>> _stem("Methuen Town city") == _stem("Methuen city")
     True
     """
@@ -21,7 +22,7 @@ def _stem(name: str) -> str:
 
 
 def _paired(old: Mapping[str, Hashable], new: Mapping[str, Hashable]) -> dict[str, str]:
-    """The codes that share a key which no other code on either side has."""
+    """Return the new code for each old one whose key is unique on both sides."""
     before, after = (pd.Series(keys).dropna().drop_duplicates(keep=False) for keys in (old, new))
     code_of = {key: str(code) for code, key in after.items()}
     return {str(code): code_of[key] for code, key in before.items() if key in code_of}
@@ -33,9 +34,9 @@ def changed_codes(
     old_features: pd.Series | None = None,
     new_features: pd.Series | None = None,
 ) -> dict[str, str]:
-    """The later code of each place whose own is gone, where that is sure.
+    """Return the new code of each place whose old code is gone, where the match is certain.
 
-    It is sure if one place that is new has the same state and name, or the same number in the
+    It is certain if exactly one new place has the same state and name, or the same number in the
     national register of geographic features.
     """
     gone = old_names.index.difference(new_names.index)

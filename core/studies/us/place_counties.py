@@ -1,4 +1,4 @@
-"""Which counties a place lies in, and what their official estimates say of it."""
+"""Assign places to counties, and derive each place's series from its counties' estimates."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -15,13 +15,13 @@ from core.studies.study import Areas, Inputs, Series
 from core.studies.us import county_study, county_tables
 
 Distances = Callable[[int, list[int]], Array]
-"""From a place's centre to each of these counties; zero if it is inside."""
+"""Gives the distance from a place's center to each of these counties; zero if it is inside."""
 
 
 def counties_of(
     codes: Sequence[str], parts: pd.DataFrame, counties: Areas, distances: Distances
 ) -> list[list[int]]:
-    """Each place's counties, the one that holds its centre first. Empty if none is known.
+    """Return each place's counties, the one that holds its center first; empty if unknown.
 
     Only the Bureau's list of parts is read, never their populations. A place that the list does
     not put in any of these counties lies in the nearest one of its state.
@@ -46,7 +46,7 @@ def counties_of(
 def split_among_counties(
     launch: Array, lies_in: Sequence[Sequence[int]], county_launch: Array
 ) -> csr_array:
-    """Launch population, with a row for each place and a column for each county.
+    """Return the launch population, with a row for each place and a column for each county.
 
     A place that spans counties fills the room that smaller places leave in its first county.
     The rest goes to its others, in proportion to their room.
@@ -67,7 +67,7 @@ def split_among_counties(
 
 
 def county_series(people: csr_array, main: Index, official: Series) -> dict[str, Series]:
-    """What the places take from their counties. `main` is each one's county, or -1.
+    """Return each place's county growth, total and remainder. `main` is its county, or -1.
 
     These series are for a study that knows no parts, such as one exported as tables: a place counts
     whole in its main county. Its parts in other counties move there from those counties' totals,
@@ -89,7 +89,7 @@ def county_series(people: csr_array, main: Index, official: Series) -> dict[str,
 
 
 def series_by_place(inputs: Inputs) -> dict[str, Series]:
-    """`county_series` at the study's dates, with any county totals of the user's."""
+    """Return `county_series` at the study's dates, using any county totals of the user's."""
     hierarchy = hierarchy_of(inputs)
     totals = Series(inputs.times, hierarchy.county_totals[:, hierarchy.is_balance])
     main = parent_positions(inputs.areas, hierarchy.counties.areas)
@@ -98,8 +98,10 @@ def series_by_place(inputs: Inputs) -> dict[str, Series]:
 
 @dataclass(frozen=True)
 class CountyAssignment:
+    """The fields that a place study gains when its places are assigned to counties."""
+
     areas: Areas
-    """With each place's main county as its parent."""
+    """The places, each with its main county as its parent."""
     series: dict[str, Series]
     marks: dict[str, Mask]
     also_in: tuple[tuple[str, str], ...]
@@ -115,9 +117,10 @@ def assign_to_counties(
     parts_are_of_the_launch: bool,
     distances: Distances,
 ) -> CountyAssignment:
-    """`vintage` is the counties' own, and `parts` has a row for each place and county.
+    """Return the places' assignment to counties.
 
-    The parts' populations are read only if they are the launch's: later ones come from a count.
+    `vintage` is the county estimates, and `parts` has a row for each place and county. The parts'
+    populations are read only if they are the launch's: later ones come from a count.
     """
     counties = county_tables.county_areas(vintage["name"])
     county_official = Series.of(
@@ -152,7 +155,10 @@ def assign_to_counties(
 def _as_listed(
     people: csr_array, main: Index, parts: pd.DataFrame, areas: Areas, counties: Areas
 ) -> tuple[csr_array, Index]:
-    """The Bureau's own split, for the places that it lists; the main county is the largest part."""
+    """Return `people` and `main` with the Bureau's own split for the places that it lists.
+
+    The main county is then the one with the largest part.
+    """
     parts = parts[parts.index.isin(areas.codes) & parts["county"].isin(counties.codes)]
     ends = parts.index.map(areas.position), parts["county"].map(counties.position)
     listed = csr_array((parts["base"].to_numpy(), ends), people.shape)

@@ -1,4 +1,4 @@
-"""From permit offices to places."""
+"""Building permits by place, from the reports of permit offices."""
 
 from collections.abc import Mapping
 
@@ -13,7 +13,7 @@ from core.studies.study import Areas, Series
 
 
 def places_of_offices(reports: pd.DataFrame, codes: Strings | None = None) -> pd.Series:
-    """Each permit office's place: the code that it carries most often, among these codes.
+    """Return each permit office's place: the code that it reports most often, among `codes`.
 
     Codes start in 2007, and are sometimes lost or wrong: Baltimore's most frequent is no place.
     """
@@ -26,7 +26,7 @@ def places_of_offices(reports: pd.DataFrame, codes: Strings | None = None) -> pd
 def permits(
     tables: Tables, years: range, areas: Areas, own_codes: Mapping[str, str]
 ) -> tuple[dict[str, Series], dict[str, Mask]]:
-    """The series of permits, and the marks of the places whose own are lacking.
+    """Return the series of permits, and marks for the places whose permits are incomplete.
 
     A place with no row may still build, under its county's office. So a missing year takes the
     place's mean, and a place that lacks most years has no permits at all. `own_codes` gives the

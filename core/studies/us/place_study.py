@@ -34,7 +34,7 @@ LATEST_VINTAGE = "sub-est2024.csv"
 
 @dataclass(frozen=True)
 class Period:
-    """What tells the studies of places apart. Files are named as in the manifest."""
+    """The dates and source files of one study of places. Files are named as in the manifest."""
 
     id: str
     label: str
@@ -57,6 +57,7 @@ class Period:
 
     @property
     def required(self) -> tuple[str, ...]:
+        """The files that give the launch population and the benchmark."""
         return (
             (self.launch_vintage, self.benchmark[0]) if self.benchmark else (self.launch_vintage,)
         )
@@ -67,12 +68,14 @@ class Period:
 
     @property
     def optional(self) -> tuple[str, ...]:
+        """The files that the study can be built without."""
         names = [self.earlier, LATEST_VINTAGE, self.counties, self.boundaries, *GAZETTEERS]
         names += self.permit_files
         return tuple(name for name in dict.fromkeys(names) if name and name not in self.required)
 
 
 def _later_codes(old: pd.DataFrame, new: pd.DataFrame | None, tables: Tables) -> dict[str, str]:
+    """Return the new code of each place that was recoded between two vintages."""
     if new is None:
         return {}
     features = [
@@ -85,12 +88,13 @@ def _later_codes(old: pd.DataFrame, new: pd.DataFrame | None, tables: Tables) ->
 
 
 def _rows(table: pd.DataFrame, codes: pd.Index, other_codes: Mapping[str, str]) -> pd.DataFrame:
-    """A row for each code: its own, or else that of the place's other code."""
+    """Return the table's row for each code, or else the row of the place's other code."""
     known_as = [code if code in table.index else other_codes.get(code, code) for code in codes]
     return table.reindex(known_as).set_axis(codes)
 
 
 def _listed(places: pd.DataFrame, reason: str) -> list[tuple[str, str, str]]:
+    """Return the code, name and reason of each of these places, for `About.left_out`."""
     return [
         (code, f"{name}, {STATES[code[:2]].abbreviation}", reason)
         for code, name in zip(places.index, places["name"], strict=True)
@@ -100,7 +104,7 @@ def _listed(places: pd.DataFrame, reason: str) -> list[tuple[str, str, str]]:
 def _chosen_places(
     period: Period, tables: Tables, later: Mapping[str, str]
 ) -> tuple[pd.DataFrame, dict[str, Array], list[tuple[str, str, str]]]:
-    """The launching vintage's rows that are in the study, their counts, and those left out."""
+    """Return the launch vintage's rows that are in the study, their counts, and those left out."""
     places = whole_places(tables[period.launch_vintage])
     left_out = _listed(places[places["base"] <= 0], "It had no people at the launch")
     if period.benchmark is None:
@@ -122,13 +126,14 @@ def _chosen_places(
 def _with_earlier_count(
     inputs: Inputs, period: Period, places: pd.DataFrame, before: pd.DataFrame | None
 ) -> Inputs:
+    """Return the inputs with the census before the launch, scaled for later annexations."""
     if before is None:
         if not period.earlier:
             return inputs
         why = f"There is no earlier count: {describe_absent_files([period.earlier])}."
         return county_study.with_caution(inputs, why, [EARLIER_CENSUS])
     base, earlier = places["base"].to_numpy(), before["base"].to_numpy()
-    if "count" in places:  # what it annexed since the launch's census had people before, too
+    if "count" in places:  # land annexed since the launch census had people a decade earlier too
         earlier = earlier * np.nan_to_num(ratio(base, places["count"].to_numpy()), nan=1)
     counts = {period.launch - 10: np.where(earlier > 0, earlier, np.nan), period.launch: base}
     return replace(inputs, series={**inputs.series, "population": Series.of(counts)})
@@ -141,7 +146,10 @@ def _with_housing(
     counted: pd.DataFrame | None,
     own: dict[str, str],
 ) -> Inputs:
-    """Boundaries move, so the launch's units are its people at the counted persons per unit."""
+    """Return the inputs with permits and the launch's housing units.
+
+    Boundaries move, so the units are the launch population at the counted persons per unit.
+    """
     if counted is None:
         why = f"No housing units are counted: {describe_absent_files([period.counted_units])}."
         return county_study.with_caution(inputs, why, ["housing_units"])
@@ -165,7 +173,7 @@ def _with_housing(
 def _on_the_map(
     study: Study, period: Period, tables: Tables, degrees: Array, own: Mapping[str, str]
 ) -> Study:
-    """With its places drawn, and each put in its counties."""
+    """Return the study with its places' map positions and their counties."""
     import shapely
 
     from core.studies.geometry import (
@@ -234,6 +242,7 @@ def _vintage_notes(period: Period) -> list[str]:
 
 
 def build(period: Period, tables: Tables) -> Study:
+    """Return the study of places for this period."""
     launching, before = tables[period.launch_vintage], tables.get(period.earlier)
     scoring = tables[period.benchmark[0]] if period.benchmark else None
     later = _later_codes(launching, scoring, tables)

@@ -41,15 +41,20 @@ ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
 @dataclass(frozen=True)
 class Boundaries:
+    """The features of a boundary file, each with a geometry and attributes."""
+
     name: str
     geometries: Geometries
     attributes: list[dict[str, Any]]
     in_degrees: bool
-    """If not, they are on a plane of unknown projection, and are drawn as they are."""
+    """False if they are on a plane of unknown projection; they are then drawn as they are."""
 
 
 def read_boundaries(name: str, files: Files, labels: Collection[str] = ()) -> Boundaries:
-    """`labels` are the study's codes and names, which choose among a TopoJSON file's layers."""
+    """Return the boundaries in the file `name`, in degrees where its projection is known.
+
+    `labels` are the study's codes and names, which choose among a TopoJSON file's layers.
+    """
     ending = name.lower().rpartition(".")[2]
     reader = {"gpkg": _geopackage, "shp": _shapefile}.get(ending, partial(_json, labels=labels))
     try:
@@ -116,7 +121,7 @@ def _json(name: str, files: Files, labels: Collection[str]) -> ParsedFeatures:
     polygons = PolygonBuilder(name)
 
     def gathered(entry: dict[str, Any]) -> dict[str, Any]:
-        """Each feature gives up its points as it is parsed, so that they never all are lists."""
+        """Move a feature's points into `polygons` as it is parsed, to save memory."""
         if entry.get("type") == "Feature" and "geometry" in entry:
             entry[SHAPE_POSITION_KEY] = polygons.add(polygons.parts_of(entry.pop("geometry")))
         return entry
@@ -158,6 +163,7 @@ def _labeled(features: list[dict[str, Any]], labels: Collection[str]) -> tuple[i
 
 
 def _named(declared: dict[str, Any] | None, name: str) -> pyproj.CRS | None:
+    """Return the projection that a JSON file's `crs` member names, or None if it has none."""
     if not declared:
         return None
     code = re.fullmatch(

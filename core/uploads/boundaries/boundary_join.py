@@ -20,6 +20,7 @@ MOST_ATTRIBUTES_TRIED = 80
 
 
 def _areas_of(boundaries: Boundaries, matcher: Matcher, attribute: str, step: int = 1) -> list[int]:
+    """Return the area that an attribute names in every `step`th feature, or -1."""
     labels = [
         text_of(clean_cell(row.get(attribute) or ""))[:200] for row in boundaries.attributes[::step]
     ]
@@ -27,7 +28,7 @@ def _areas_of(boundaries: Boundaries, matcher: Matcher, attribute: str, step: in
 
 
 def _gathered(boundaries: Boundaries, found: Index, count: int) -> tuple[Geometries, Array]:
-    """Each area's shape, from all the features that it has, and its tilt if they give one."""
+    """Return each area's shape, merged from all of its features, and its tilt if they give one."""
     geometries, tilt = np.full(count, None, object), np.zeros(count)
     used = (found >= 0) & ~shapely.is_missing(boundaries.geometries)
     kinds = shapely.get_type_id(boundaries.geometries)
@@ -51,7 +52,10 @@ def _gathered(boundaries: Boundaries, found: Index, count: int) -> tuple[Geometr
 def join_boundaries(
     boundaries: Boundaries, matcher: Matcher, attribute: str, account: Account
 ) -> Shapes:
-    """By the attribute that the study names, or else the one that matches the most areas."""
+    """Return the boundaries as the shapes of the study's areas, and note the join in `account`.
+
+    They are joined on `attribute`, or if that is empty on the one that matches the most areas.
+    """
     areas, name, step = matcher.areas, boundaries.name, len(boundaries.attributes) // 500 + 1
     tried = [attribute] if attribute else list(boundaries.attributes[0])[:MOST_ATTRIBUTES_TRIED]
     samples = {key: _areas_of(boundaries, matcher, key, step) for key in tried}
@@ -97,7 +101,7 @@ def join_boundaries(
 
 
 def to_geojson(shapes: Shapes, areas: Areas, true: bool = False) -> bytes:
-    """The true boundaries if asked for and known; or else the drawn ones, in metres."""
+    """Return GeoJSON in degrees if `true` and known, or else of the drawn outlines in meters."""
     if true and shapes.degrees is not None:
         found = map_projection.polygons(shapes.degrees, STEPS_PER_DEGREE)
         plane: list[dict[str, float]] = [{}] * len(areas)

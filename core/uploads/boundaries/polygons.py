@@ -16,16 +16,19 @@ Ring = Sequence[Sequence[float]]
 
 
 def not_polygons_error(name: str) -> UserError:
+    """Return the error for a boundary file that holds something other than polygons."""
     return UserError(f"{name} must hold polygons, and no points or lines.")
 
 
 class PolygonBuilder:
+    """Collects the shapes of one file, within the limit on vertices."""
+
     def __init__(self, name: str) -> None:
         self._name, self._coordinates = name, array("d")
         self._ring_ends, self._part_ends, self._shape_ends = [0], [0], [0]
 
     def add(self, parts: Sequence[Sequence[Ring]]) -> int:
-        """One shape: each of its parts is an outer ring, then holes. Gives its position."""
+        """Add one shape and return its index. Each part is an outer ring, then its holes."""
         for rings in parts:
             if rings and len(rings[0]) > 2:  # simplifying can leave an islet without an inside
                 for ring in rings:
@@ -46,7 +49,7 @@ class PolygonBuilder:
         limits.check(self._ring_ends[-1], limits.VERTICES, "vertices", self._name)
 
     def parts_of(self, geometry: Any, key: str = "coordinates") -> list[Any]:
-        """Of a geometry in GeoJSON, or in TopoJSON, whose key is `arcs`."""
+        """Return the polygons of a GeoJSON geometry, or of a TopoJSON one with `key="arcs"`."""
         kind = geometry and geometry["type"]
         if not kind:
             return []
@@ -58,7 +61,7 @@ class PolygonBuilder:
         return [geometry[key]] if kind == "Polygon" else geometry[key]
 
     def built(self) -> Geometries:
-        """In the order added; None for a shape without parts."""
+        """Return the shapes in the order added; None for a shape without parts."""
         if not self._coordinates:
             return np.full(len(self._shape_ends) - 1, None, object)
         ends = tuple(np.array(e) for e in (self._ring_ends, self._part_ends, self._shape_ends))

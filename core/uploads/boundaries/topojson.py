@@ -10,7 +10,7 @@ from core.uploads.boundaries.polygons import PolygonBuilder, Ring, not_polygons_
 
 
 def layers_of(topology: dict[str, Any], name: str) -> dict[str, list[dict[str, Any]]]:
-    """The features of each object that has polygons. Atlases hold counties, states and more."""
+    """Return the features of each layer that has polygons, such as counties and states."""
     layers = {}
     for title, layer in topology["objects"].items():
         features = layer["geometries"] if layer["type"] == "GeometryCollection" else [layer]
@@ -23,7 +23,7 @@ def layers_of(topology: dict[str, Any], name: str) -> dict[str, list[dict[str, A
 
 
 def arcs_of(topology: dict[str, Any]) -> list[list[list[float]]]:
-    """With a transform, each point is a whole number of steps from the one before."""
+    """Return each arc's points. With a transform, the file gives each as steps from the last."""
     transform = topology.get("transform")
     if not transform:
         return topology["arcs"]
@@ -40,6 +40,7 @@ def arcs_of(topology: dict[str, Any]) -> list[list[list[float]]]:
 def add_features(
     features: list[dict[str, Any]], arcs: list[Any], polygons: PolygonBuilder, name: str
 ) -> None:
+    """Add each feature's shape to `polygons`, joining its arcs into rings."""
     vertices = 0
 
     def ring(numbers: list[int]) -> Ring:

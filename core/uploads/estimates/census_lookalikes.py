@@ -1,4 +1,4 @@
-"""Estimates that are the census, or were made from it."""
+"""Detect estimates that are the target census, or were made from it."""
 
 from collections.abc import Mapping
 
@@ -9,18 +9,19 @@ from core.studies.study import Study
 from core.uploads.census_leaks import SAME_WITHIN
 
 TOO_CLOSE = ((20, 0.5), (5, 0.3), (2, 0.1))
-"""From so many areas on, the median percent error that an independent estimate does not reach."""
+"""Pairs of a least number of areas and a median percent error too low to be independent."""
 TIMES_BETTER_THAN_NO_CHANGE = 4
-"""Where little has changed since the launch, any estimate is close."""
+"""A suspect must also beat no change by this factor: where little changed, anything is close."""
 
 
 def cautions(estimates: Mapping[str, Array], study: Study) -> list[str]:
+    """Return a caution for each labeled set of estimates that is too close to the census."""
     found = (caution(label, values, study) for label, values in estimates.items())
     return [text for text in found if text]
 
 
 def caution(label: str, estimates: Array, study: Study) -> str:
-    """A sentence if the estimates are too close to the target census, or else nothing."""
+    """Return a sentence if the estimates are too close to the target census, or else ""."""
     if "population" not in study.truth:
         return ""
     count, launch = study.truth["population"], study.inputs.at_launch("population")

@@ -9,14 +9,17 @@ MONTHS_CARRIED, MONTHS_TAKEN_BACK = 15, 3
 
 
 def months_after(time: float, target: float) -> int:
+    """Return the whole months by which `time` follows the target; negative if it is earlier."""
     return round((time - target) * 12)
 
 
 def within_reach(time: float, target: float) -> bool:
+    """Return whether an estimate for `time` is near enough to be moved to the target."""
     return -MONTHS_CARRIED <= months_after(time, target) <= MONTHS_TAKEN_BACK
 
 
 def _reaches(series: Series, target: float) -> Mask:
+    """Return the areas that have an estimate near enough to the target."""
     near = np.array([within_reach(time, target) for time in series.times])
     return np.isfinite(series.values[near]).any(axis=0)
 
@@ -31,13 +34,13 @@ def _from_launch(series: Series, launch: float, counted: Array) -> Series:
 
 
 def at_target(series: Series, launch: float, counted: Array, target: float) -> Array:
-    """On the line between the dates around it, or at the latest change; NaN if none is near."""
+    """Return the estimates at the target, interpolated or extrapolated; NaN if none is near it."""
     extended = _from_launch(series, launch, counted).extended(target)
     return np.where(_reaches(series, target), extended, np.nan)
 
 
 def estimates_by_date(series: Series, times: Array, counted: Array) -> Array:
-    """A row for each time. Those between the launch and an area's first date stay missing."""
+    """Return a row for each time. Those between the launch and an area's first date are NaN."""
     found = np.array([series.extended(time) for time in times])
     found[-1] = at_target(series, times[0], counted, times[-1])
     found[0] = counted
@@ -45,7 +48,7 @@ def estimates_by_date(series: Series, times: Array, counted: Array) -> Array:
 
 
 def notes(label: str, series: Series, launch: float, target: float) -> list[str]:
-    """What was done to reach the target, in words."""
+    """Return sentences on how the estimates were moved to the target date."""
     before, after = series.dates_around(target)
     moved = _reaches(series, target) & (before != target)
     carried, back, when = moved & np.isinf(after), moved & np.isfinite(after), date_label(target)

@@ -14,6 +14,7 @@ MOST_ENTRIES = 5000
 
 
 def _wanted(path: str) -> bool:
+    """Return whether a path is a user's file, and not a hidden, macOS or Office lock file."""
     return not any(
         part.startswith((".", "__MACOSX", "~$")) and part not in (".", "..")
         for part in PurePosixPath(path).parts
@@ -21,6 +22,7 @@ def _wanted(path: str) -> bool:
 
 
 def open_zip(data: bytes, name: str, budget: int = limits.UNPACKED_BYTES) -> zipfile.ZipFile:
+    """Return the opened zip. It is refused if it would unpack to more than `budget` bytes."""
     limits.check(data.count(DIRECTORY_ENTRY), MOST_ENTRIES, "members", name)
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -37,7 +39,7 @@ def open_zip(data: bytes, name: str, budget: int = limits.UNPACKED_BYTES) -> zip
 
 
 def is_plain_zip(data: bytes, name: str) -> bool:
-    """Workbooks are zips too."""
+    """Return whether the bytes are a zip archive other than a workbook, which is a zip too."""
     marks = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
     return data.startswith(ZIP_MAGIC) and not marks & set(open_zip(data, name).namelist())
 
@@ -51,7 +53,10 @@ def _add(files: Files, path: str, content: bytes) -> None:
 
 
 def unpack_zips(given: Files, depth: int = 2) -> Files:
-    """Every file by its base name, with zips opened: a study's zip may hold a zipped shapefile."""
+    """Return every file by its base name, with zips opened to this depth.
+
+    A study's zip may hold a zipped shapefile.
+    """
     files: Files = {}
     budget = limits.UNPACKED_BYTES - sum(map(len, given.values()))
     for name, data in given.items():
@@ -87,7 +92,7 @@ def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> byt
 
 
 def from_disk(path: Path) -> Files:
-    """One file, or the files of a folder and its subfolders."""
+    """Return one file, or the files of a folder and its subfolders, by base name."""
     files: Files = {}
     try:
         found = (

@@ -21,7 +21,7 @@ from core.uploads import limits
 from core.uploads.files import archives
 
 Cell = str | float
-"""A float only where a workbook says that the cell is a number."""
+"""A cell is a float only where a workbook says that it is a number."""
 
 XLS_MAGIC = b"\xd0\xcf\x11\xe0"
 SEPARATORS = "\t;|,"
@@ -32,12 +32,14 @@ INVISIBLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\u200b-\u200f\u202a-\u202e\ud800-\udfff\ufeff\ufffe\uffff]"
 )
 PLAIN = re.compile(r"[!-&(-<>-~]*")
-"""Printable ASCII with no space and no guard, which needs no cleaning."""
+"""Printable ASCII with no space and no formula guard, which needs no cleaning."""
 FORMULA_GUARD = re.compile(r"""'([=+\-@].*)|="(.*)\"""")
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """The cells of one text file, or of one sheet of a workbook."""
+
     file: str
     name: str
     rows: list[list[Cell]]
@@ -51,7 +53,7 @@ class Sheet:
 
 
 def clean_cell(cell: object) -> Cell:
-    """Without padding, control characters, or the guard that keeps text from being a formula."""
+    """Return a cell without padding, control characters, or a guard against formulas."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell)
     text = str(cell)
@@ -63,12 +65,13 @@ def clean_cell(cell: object) -> Cell:
 
 
 def text_of(cell: Cell) -> str:
+    """Return a cell as text, with no trailing zeros on a number."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 @contextlib.contextmanager
 def pause_garbage_collection() -> Iterator[None]:
-    """A million rows hold no cycles, and searching them for some takes most of the time."""
+    """Pause garbage collection, which would take most of the time to read a million rows."""
     if not gc.isenabled():  # whoever paused it starts it again, perhaps in another thread
         yield
         return
@@ -81,7 +84,7 @@ def pause_garbage_collection() -> Iterator[None]:
 
 @pause_garbage_collection()
 def read_sheets(name: str, data: bytes, encoding: str = "") -> list[Sheet]:
-    """By content, not by the file's ending."""
+    """Return a file's sheets. Its format is detected from its content, not from its name."""
     name = text_of(clean_cell(name))[: limits.NAME_LENGTH]
     limits.check(len(data), limits.FILE_BYTES, "bytes", name)
     if data.startswith((archives.ZIP_MAGIC, XLS_MAGIC)):
@@ -96,6 +99,7 @@ def read_sheets(name: str, data: bytes, encoding: str = "") -> list[Sheet]:
 
 
 def decode(name: str, data: bytes, encoding: str = "") -> str:
+    """Return a file's text, detecting its encoding unless one is given."""
     if encoding and encoding not in ENCODINGS:
         raise unknown_value_error("encoding", encoding, ENCODINGS)
     start = data[:400]
@@ -130,7 +134,10 @@ def decode(name: str, data: bytes, encoding: str = "") -> str:
 
 
 def _separator(text: str) -> str:
-    """The one that gives the most rows of one width. Commas are in names and numbers too."""
+    """Return the separator that gives the most rows of one width.
+
+    Commas come last, because names and numbers hold them too.
+    """
     if declared := re.match(r'"?sep=([\t;|,])', text):
         return declared[1]
     lines = [line for line in text[:200_000].splitlines() if line.strip()][:300]
@@ -171,6 +178,7 @@ def _delimited(name: str, text: str) -> Sheet:
 
 
 def _workbook(name: str, data: bytes) -> list[Sheet]:
+    """Return a workbook's sheets, parsed in a child process whose memory is capped."""
     if data.startswith(archives.ZIP_MAGIC) and archives.is_plain_zip(data, name):
         raise UserError(f"{name} is a zip, not a table. Unpack it, or bring it as a whole study.")
     most = {"rows": limits.ROWS, "columns": limits.COLUMNS, "cells": limits.CELLS}

@@ -13,6 +13,7 @@ MEMORY_BYTES = 2**30
 
 
 def main(rows: int, columns: int, cells: int) -> object:
+    """Return the sheets of the workbook on standard input, or which of these limits it exceeds."""
     if sys.platform == "linux":
         import resource
 

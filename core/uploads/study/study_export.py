@@ -1,4 +1,4 @@
-"""Any study as a zip of the tables that `importing` reads, and the templates."""
+"""Export a study as a zip of the tables that `study_import` reads, and make upload templates."""
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ TEMPLATES = {"estimates": "csv", "indicators": "csv", "study": "zip"}
 
 
 def _with_target(name: str, series: Series, target: float) -> Series:
-    """Importing drops dates after the target, so a stock that spans it gets a figure on it."""
+    """Return a stock with a figure added on the target date, since importing drops later dates."""
     if VARIABLES[name].timing != "stock" or not series.times[0] < target < series.times[-1]:
         return series
     on_target = np.where(series.last >= target, series.at(target), np.nan)
@@ -26,7 +26,7 @@ def _with_target(name: str, series: Series, target: float) -> Series:
 
 
 def _table_of(series: Series, codes: Strings) -> pd.DataFrame:
-    """A column for each date; or a row for each area and date, if their sources' spans differ."""
+    """Return a column for each date; or a row for each area and date, if their spans differ."""
     dates = np.array([f"{time:.12g}" for time in series.times])
     times = series.times[:, None]
     listed = (times >= series.listed_from) & (times <= series.listed_until)
@@ -37,6 +37,7 @@ def _table_of(series: Series, codes: Strings) -> pd.DataFrame:
 
 
 def study_tables(study: Study) -> dict[str, pd.DataFrame]:
+    """Return a study's tables by name, in the layout that importing reads."""
     about, inputs, areas = study.about, study.inputs, study.areas
     facts = [
         ("format", TABLES_FORMAT),
@@ -103,6 +104,7 @@ def study_tables(study: Study) -> dict[str, pd.DataFrame]:
 
 
 def study_zip(study: Study) -> bytes:
+    """Return a zip of a study's tables as CSV files, with its boundaries as GeoJSON."""
     from core.uploads.boundaries import boundary_join  # slow to import
 
     mark = {"data_source": "simulated"} if study.about.simulated else {}
@@ -117,7 +119,7 @@ def study_zip(study: Study) -> bytes:
 
 
 def template(kind: str, study: Study) -> bytes:
-    """Empty columns beside the study's areas; for a study, a small invented example."""
+    """Return a file to fill in: empty columns beside the study's areas, or an invented study."""
     areas, inputs = study.areas, study.inputs
     named = pd.DataFrame({"area": areas.codes, "name": areas.labels})
     if kind == "estimates":
