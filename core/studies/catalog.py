@@ -28,9 +28,9 @@ T = TypeVar("T")
 MOST_OPEN = 9
 MOST_ATTACHMENTS = 20
 
-_open: cachetools.LRUCache[Hashable, Study] = cachetools.LRUCache(MOST_OPEN)
+_open_studies: cachetools.LRUCache[Hashable, Study] = cachetools.LRUCache(MOST_OPEN)
 _open_lock = threading.Lock()
-_held: dict[str, Attachment] = {}
+_held_attachments: dict[str, Attachment] = {}
 _held_studies: weakref.WeakValueDictionary[str, Study] = weakref.WeakValueDictionary()
 
 
@@ -60,30 +60,32 @@ def study_or_stand_in(study_id: str) -> str:
 
 def public_study_labels() -> dict[str, str]:
     """Return the labels of the studies that anyone may see, by id. Private uploads are omitted."""
-    found = {
+    labels = {
         id: f"{d.label} (files missing)" if d.missing() else d.label
         for id, d in definitions().items()
     }
     with contextlib.suppress(UserError):  # the built-in studies work while the store is down
         entries = store.entries(essential=False)
-        found |= {e.id: e.label for e in entries if e.kind == "study" and not e.is_private}
-    return found
+        labels |= {e.id: e.label for e in entries if e.kind == "study" and not e.is_private}
+    return labels
 
 
 def open_study(settings: Settings, progress: Progress = ignore_progress) -> Study:
     """Return the study that the settings name, with their study settings and attachments."""
     id = settings[STUDY] or default_study()
-    own = _own_settings(id, settings)
+    study_settings = _study_settings(id, settings)
     if definition := definitions().get(id):
         _require_files(definition)
-        path = study_cache.path_of(definition, own)
+        path = study_cache.path_of(definition, study_settings)
         key: Hashable = path
-        study = _kept_open(key, lambda: study_cache.read_or_build(definition, own, path, progress))
+        study = _cached_study(
+            key, lambda: study_cache.read_or_build(definition, study_settings, path, progress)
+        )
     elif held := _held_studies.get(id):
         key, study = id, held
     elif version := store.version(id):
         key = (id, version)
-        study = _kept_open(key, lambda: _stored(id, "study", stored_format.from_bytes))
+        study = _cached_study(key, lambda: _load_upload(id, "study", stored_format.from_bytes))
     else:
         raise unknown_value_error("study", id, public_study_labels())
     if len(settings[ADD]) > MOST_ATTACHMENTS:
@@ -91,29 +93,34 @@ def open_study(settings: Settings, progress: Progress = ignore_progress) -> Stud
 
     def with_attachments() -> Study:
         result = study
-        for added in settings[ADD]:
+        for attachment_id in settings[ADD]:
             result = attachments.attach(
-                result, _held.get(added) or _stored(added, "attachment", Attachment.from_bytes)
+                result,
+                _held_attachments.get(attachment_id)
+                or _load_upload(attachment_id, "attachment", Attachment.from_bytes),
             )
         return result
 
     # The versions are in the key, so that a deleted upload is gone from every worker at once.
-    versions = tuple((added, added in _held or store.version(added)) for added in settings[ADD])
-    return _kept_open((key, versions), with_attachments) if versions else study
+    versions = tuple(
+        (attachment_id, attachment_id in _held_attachments or store.version(attachment_id))
+        for attachment_id in settings[ADD]
+    )
+    return _cached_study((key, versions), with_attachments) if versions else study
 
 
-def _kept_open(key: Hashable, open: Callable[[], Study]) -> Study:
+def _cached_study(key: Hashable, open: Callable[[], Study]) -> Study:
     """Return the study from the in-memory cache, calling `open` if it is not there."""
     with _open_lock:
-        study = _open.get(key)
+        study = _open_studies.get(key)
     if study is None:
         study = open()
         with _open_lock:
-            study = _open.setdefault(key, study)
+            study = _open_studies.setdefault(key, study)
     return study
 
 
-def _stored(id: str, kind: str, parse: Callable[[bytes], T]) -> T:
+def _load_upload(id: str, kind: str, parse: Callable[[bytes], T]) -> T:
     entry, payload = store.load(id)
     try:
         if entry.kind == kind:
@@ -134,7 +141,7 @@ def _require_files(definition: Definition) -> None:
         )
 
 
-def _own_settings(id: str, settings: Settings) -> Settings:
+def _study_settings(id: str, settings: Settings) -> Settings:
     """Return the settings that this study declares. Another study's setting raises `UserError`."""
     own = settings.only(definitions()[id].settings if id in definitions() else ())
     for key, _ in settings.within("study").chosen:
@@ -151,7 +158,7 @@ def is_stored(definition: Definition) -> bool:
 
 def is_built(definition: Definition) -> bool:
     """Return whether this process can open the study without building it."""
-    return study_cache.path_of(definition, Settings()) in _open or is_stored(definition)
+    return study_cache.path_of(definition, Settings()) in _open_studies or is_stored(definition)
 
 
 def built_versions(study_ids: Collection[str]) -> list[str]:
@@ -161,9 +168,9 @@ def built_versions(study_ids: Collection[str]) -> list[str]:
     """
     folder = study_cache.folder()
     with _open_lock:
-        in_memory = [key for key in _open if isinstance(key, Path) and key.parent == folder]
-    found = {*in_memory, *folder.glob("*.study")}
-    return sorted(path.name for path in found if study_cache.is_default_of(path, study_ids))
+        in_memory = [key for key in _open_studies if isinstance(key, Path) and key.parent == folder]
+    cache_files = {*in_memory, *folder.glob("*.study")}
+    return sorted(path.name for path in cache_files if study_cache.is_default_of(path, study_ids))
 
 
 def readiness(definition: Definition) -> str:
@@ -200,7 +207,7 @@ def save_attachment(attachment: Attachment, shown_with: Settings, owner: str = "
 def hold_attachment(attachment: Attachment) -> str:
     """Keep an attachment in memory until this process ends; return its id for the `add` setting."""
     id = f"file-{hashlib.sha256(attachment.to_bytes()).hexdigest()[:12]}"
-    _held[id] = attachment
+    _held_attachments[id] = attachment
     return id
 
 

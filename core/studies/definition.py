@@ -39,18 +39,20 @@ class Definition:
     def missing(self, optional: bool = False) -> list[Source]:
         """Return the absent required files, and optional ones if asked, except awaited releases."""
         names = self.required + (self.optional if optional else ())
-        here = files_on_disk() if names else {}
-        return [SOURCES[name] for name in names if name not in here and not SOURCES[name].awaited]
+        on_disk = files_on_disk() if names else {}
+        return [
+            SOURCES[name] for name in names if name not in on_disk and not SOURCES[name].awaited
+        ]
 
     def awaited(self) -> list[Source]:
         """Return the newer releases that the study would use and that are not on disk."""
-        here = files_on_disk()
-        return [SOURCES[n] for n in self.optional if n not in here and SOURCES[n].awaited]
+        on_disk = files_on_disk()
+        return [SOURCES[n] for n in self.optional if n not in on_disk and SOURCES[n].awaited]
 
     def present(self) -> list[str]:
         """Return the names of the study's files that are on disk."""
-        here = files_on_disk()
-        return [name for name in self.required + self.optional if name in here]
+        on_disk = files_on_disk()
+        return [name for name in self.required + self.optional if name in on_disk]
 
 
 DEFINITIONS: dict[str, Definition] = {}

@@ -101,9 +101,9 @@ class Hierarchy:
         A balance is the user's figure, or else grows as its county does.
         """
         grown = self.launch * np.nan_to_num(self.county_growth, nan=1)
-        alike = 1 / group_totals(np.ones(len(self.area)), self.area)
+        equal_shares = 1 / group_totals(np.ones(len(self.area)), self.area)
         shares = ratio(grown, group_totals(grown, self.area))
-        parts = path[:, self.area] * np.where(np.isnan(shares), alike, shares)
+        parts = path[:, self.area] * np.where(np.isnan(shares), equal_shares, shares)
         if remainder := self.counties.series.get("county_remainder"):
             given = self._by_county(_by_date(remainder, self.inputs))
             grown = np.where(np.isnan(given), grown, given)
@@ -136,10 +136,10 @@ def hierarchy_of(inputs: Inputs) -> Hierarchy:
 
 def largest_by_group(values: Array, groups: Index, count: int) -> Array:
     """Return each row's largest value in each group, or NaN. Group -1 is ignored."""
-    found = np.full((len(values), count + 1), np.nan)
-    for row, largest in zip(values, found, strict=True):
+    maxima = np.full((len(values), count + 1), np.nan)
+    for row, largest in zip(values, maxima, strict=True):
         np.fmax.at(largest, groups, row)
-    return found[:, :count]
+    return maxima[:, :count]
 
 
 def parent_positions(areas: Areas, counties: Areas) -> Index:
@@ -171,13 +171,13 @@ def _counties_from_parents(inputs: Inputs) -> Counties:
     areas = inputs.areas
     within = np.flatnonzero(areas.parents != "")
     codes, first, column = np.unique(areas.parents[within], return_index=True, return_inverse=True)
-    held = within[first]
-    counties = Areas(codes, codes, areas.states[held], areas.regions[held], codes)
+    first_areas = within[first]
+    counties = Areas(codes, codes, areas.states[first_areas], areas.regions[first_areas], codes)
     parent = parent_positions(areas, counties)
     series = {
-        name: Series(found.times, largest_by_group(found.values, parent, len(codes)))
+        name: Series(by_area.times, largest_by_group(by_area.values, parent, len(codes)))
         for name in ("county_total", "county_remainder")
-        if (found := inputs.series.get(name))
+        if (by_area := inputs.series.get(name))
     }
     balance = np.zeros(len(codes))
     if remainder := series.get("county_remainder"):

@@ -151,7 +151,7 @@ def _permit_rows(inputs: Inputs) -> list[tuple[int, str, str, str]]:
     return rows
 
 
-def _data_behind(mark: str) -> str:
+def _data_kind_of(mark: str) -> str:
     """Return the kind of data that a mark concerns, for the table of gaps."""
     without_permits = (NO_USABLE_PERMITS, area_marks.NO_PERMIT_OFFICE)
     if mark.startswith(PERMITS_FILLED_IN) or mark in without_permits:
@@ -182,7 +182,7 @@ def _gap_table(inputs: Inputs) -> pd.DataFrame:
             for row, area in np.argwhere(np.isnan(inputs.by_step(name))):
                 rows.append((area, pair_label(inputs.steps[row][0]), name.capitalize(), text))
     for text, marked in inputs.marks.items():
-        rows += [(area, "All", _data_behind(text), text) for area in np.flatnonzero(marked)]
+        rows += [(area, "All", _data_kind_of(text), text) for area in np.flatnonzero(marked)]
     table = pd.DataFrame(sorted(rows), columns=["area", "year", "data", "note"])
     index = table["area"].to_numpy(int)
     table.insert(1, "name", inputs.areas.labels[index])

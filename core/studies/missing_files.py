@@ -18,9 +18,9 @@ def missing_file_names(study_id: str, notes: Sequence[str] = ()) -> list[str]:
     definition = catalog.definitions().get(study_id)
     if not definition or not definition.optional:
         return []
-    here = files_on_disk().keys() - {note.partition(" is not usable")[0] for note in notes}
+    usable = files_on_disk().keys() - {note.partition(" is not usable")[0] for note in notes}
     wanted = [name for name in definition.optional if name not in irs_names(LAST_KNOWN_PAIR)]
-    absent = [SOURCES[name] for name in wanted if name not in here]
+    absent = [SOURCES[name] for name in wanted if name not in usable]
     return [s.name for s in absent if not (s.awaited or s.needs_key or is_boundary_file(s))]
 
 

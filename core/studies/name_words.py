@@ -17,8 +17,8 @@ def normalized_words(name: str) -> list[str]:
     (['dona', 'ana'], ['st', 'marys'])
     """
     plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    found = re.findall(r"[^\W_]+|&", re.sub("['’`]", "", plain.casefold()))
-    return [ABBREVIATIONS.get(word, word) for word in found]
+    tokens = re.findall(r"[^\W_]+|&", re.sub("['’`]", "", plain.casefold()))
+    return [ABBREVIATIONS.get(word, word) for word in tokens]
 
 
 def search_areas(inputs: Inputs, query: str, most: int = 12) -> list[int]:
@@ -26,31 +26,31 @@ def search_areas(inputs: Inputs, query: str, most: int = 12) -> list[int]:
 
     Names that start with the query come first, then larger areas.
     """
-    asked = normalized_words(query)
-    joined, sizes = "".join(asked), np.nan_to_num(inputs.at_launch("population"))
-    index = inputs.derived("search", lambda: _index(inputs.areas)) if asked else []
-    found = [
+    query_words = normalized_words(query)
+    joined, sizes = "".join(query_words), np.nan_to_num(inputs.at_launch("population"))
+    index = inputs.derived("search", lambda: _index(inputs.areas)) if query_words else []
+    matches = [
         (not name.startswith(joined), -sizes[position], position)
         for position, (name, text) in enumerate(index)
-        if name.startswith(joined) or all(f" {word}" in text for word in asked)
+        if name.startswith(joined) or all(f" {word}" in text for word in query_words)
     ]
     # Failing that, words may start anywhere: "de kalb ga".
-    found = found or [
+    matches = matches or [
         (False, -sizes[position], position)
         for position, (_, text) in enumerate(index)
-        if all(word in text for word in asked)
+        if all(word in text for word in query_words)
     ]
-    return [position for *_, position in sorted(found)[:most]]
+    return [position for *_, position in sorted(matches)[:most]]
 
 
 def search_states(areas: Areas, query: str) -> list[str]:
     """Return the states that the query abbreviates, or whose name it begins (3 letters or more)."""
-    asked = "".join(normalized_words(query))
+    prefix = "".join(normalized_words(query))
     return [
         key
         for key, name in areas.state_names.items()
-        if asked == key.casefold()
-        or (len(asked) >= 3 and "".join(normalized_words(name)).startswith(asked))
+        if prefix == key.casefold()
+        or (len(prefix) >= 3 and "".join(normalized_words(name)).startswith(prefix))
     ]
 
 

@@ -47,8 +47,8 @@ class Series:
 
     def row(self, time: float) -> Array:
         """Return the values for exactly that time, or all NaN."""
-        found = np.flatnonzero(self.times == time)
-        return self.values[found[0]] if len(found) else np.full(self.values.shape[1], np.nan)
+        rows = np.flatnonzero(self.times == time)
+        return self.values[rows[0]] if len(rows) else np.full(self.values.shape[1], np.nan)
 
     @cached_property
     def first(self) -> Array:
@@ -115,11 +115,11 @@ class Series:
     def extended(self, time: float) -> Array:
         """Return the values as `at` does, but extrapolated by `yearly_change` after the end."""
         values = self.at(time)
-        going = (time > self.last) & np.isfinite(self.last)
-        if not going.any():
+        past_end = (time > self.last) & np.isfinite(self.last)
+        if not past_end.any():
             return values
-        years = np.where(going, time - self.last, 0)
-        return np.where(going, np.maximum(values + self.yearly_change * years, 0), values)
+        years = np.where(past_end, time - self.last, 0)
+        return np.where(past_end, np.maximum(values + self.yearly_change * years, 0), values)
 
     @cached_property
     def yearly_change(self) -> Array:

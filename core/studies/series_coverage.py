@@ -60,12 +60,12 @@ def dates_read(inputs: Inputs, name: str) -> Array:
 def interpolated_cells(inputs: Inputs, name: str) -> Mask:
     """Return a row for each of `dates_read`: the areas interpolated across a missing year."""
 
-    def bridging() -> Mask:
+    def spans_a_missing_year() -> Mask:
         around = [inputs.series[name].dates_around(time) for time in dates_read(inputs, name)]
         widths = np.array([after - before for before, after in around])
         return np.isfinite(widths) & (widths > LONGEST_INTERVAL)
 
-    return inputs.derived(("interpolated", name), bridging)
+    return inputs.derived(("interpolated", name), spans_a_missing_year)
 
 
 def ends_early(inputs: Inputs, name: str) -> Mask:
@@ -140,20 +140,22 @@ def last_date_label(name: str, time: float) -> str:
 
 def flags(inputs: Inputs, names: Iterable[str]) -> dict[str, Mask]:
     """Return each message about a gap in these variables, with the areas that it applies to."""
-    found: dict[str, Mask] = {}
+    areas_by_message: dict[str, Mask] = {}
     for name in interpolated_variables(inputs, names):
         holes = f"Some years of {variable_label(name)} are missing, and were interpolated"
-        found[holes] = np.logical_or(
-            interpolated_cells(inputs, name).any(axis=0), found.get(holes, False)
+        areas_by_message[holes] = np.logical_or(
+            interpolated_cells(inputs, name).any(axis=0), areas_by_message.get(holes, False)
         )
         ending = f"Its record of {variable_label(name)} ends early; {describe_carry_forward(name)}"
-        found[f"Its figure for {variable_label(name)} halves or doubles in a year"] = jumps(
-            inputs, name
+        areas_by_message[f"Its figure for {variable_label(name)} halves or doubles in a year"] = (
+            jumps(inputs, name)
         )
-        found[ending] = ends_early(inputs, name) & ends_before_most(inputs.series[name].last)
+        areas_by_message[ending] = ends_early(inputs, name) & ends_before_most(
+            inputs.series[name].last
+        )
         if name == "group_quarters":
-            found[NO_QUARTERS] = np.isnan(inputs.at_launch(name))
-    return {text: areas for text, areas in found.items() if areas.any()}
+            areas_by_message[NO_QUARTERS] = np.isnan(inputs.at_launch(name))
+    return {text: areas for text, areas in areas_by_message.items() if areas.any()}
 
 
 def gap_rows(inputs: Inputs) -> list[tuple[int, str, str, str]]:

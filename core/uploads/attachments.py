@@ -70,9 +70,9 @@ def read(
     cautions: tuple[tuple[str, str], ...] = ()
     codes = inputs.areas.codes
     if kind == "estimates":
-        found, account = estimates_reader.read_series(name, data, inputs, options)
-        series, cautions = found.as_inputs()
-        account.cautions += census_lookalikes.cautions(found.at_target(Sizes.of(inputs)), study)
+        estimates, account = estimates_reader.read_series(name, data, inputs, options)
+        series, cautions = estimates.as_inputs()
+        account.cautions += census_lookalikes.cautions(estimates.at_target(Sizes.of(inputs)), study)
     else:
         codes, series, account = _read_indicators(name, data, inputs, options)
     by_county = codes is not inputs.areas.codes
@@ -83,11 +83,11 @@ def read(
     )
     if kind == "indicators":
         by_area = county_figures.spread_to_areas(series, inputs) if by_county else series
-        usable, late = _usable(by_area, study)
-        account.notes += late
+        usable, notes = _usable_series(by_area, study)
+        account.notes += notes
         if not usable:
             raise RefusedError(
-                f"{name} has nothing that this study can use. {' '.join(late)}", account
+                f"{name} has nothing that this study can use. {' '.join(notes)}", account
             )
         if usable.keys() & TOTALS:
             account.cautions += cautions_on_totals(attach(study, attachment).inputs)
@@ -143,14 +143,16 @@ def known_by_target(
     ]
 
 
-def _usable(series: Mapping[str, Series], study: Study) -> tuple[dict[str, Series], list[str]]:
+def _usable_series(
+    series: Mapping[str, Series], study: Study
+) -> tuple[dict[str, Series], list[str]]:
     """Return the series without census counts or late figures, and notes on what was dropped."""
     uncounted, withheld = census_leaks.withhold_census_counts(series, study)
     usable, late = known_by_target(uncounted, study.inputs.launch, study.inputs.target)
     return usable, withheld + late
 
 
-def _merged(old: Series | None, new: Series, stock: bool) -> Series:
+def _merge_series(old: Series | None, new: Series, stock: bool) -> Series:
     """Return the study's series with a user's laid over it. Each area keeps its own dates.
 
     Between the user's dates, their interpolated stock replaces the study's.
@@ -159,15 +161,19 @@ def _merged(old: Series | None, new: Series, stock: bool) -> Series:
         return Series(new.times, new.values, np.array([new.first, new.last]))
     times, rows = np.union1d(old.times, new.times), []
     for time in times:
-        theirs, ours = new.row(time), old.row(time)
+        from_user, from_study = new.row(time), old.row(time)
         if stock:
-            theirs = np.where(~np.isnan(ours) & (time <= new.last), new.at(time), theirs)
-        rows.append(np.where(np.isnan(theirs), ours, theirs))
+            from_user = np.where(
+                ~np.isnan(from_study) & (time <= new.last), new.at(time), from_user
+            )
+        rows.append(np.where(np.isnan(from_user), from_study, from_user))
     spans = [np.minimum(old.listed_from, new.first), np.maximum(old.listed_until, new.last)]
     return Series(times, np.array(rows), np.array(spans))
 
 
-def _overruled(inputs: Inputs, given: Mapping[str, Series]) -> list[tuple[str, str]]:
+def _overruled_component_cautions(
+    inputs: Inputs, given: Mapping[str, Series]
+) -> list[tuple[str, str]]:
     """Return cautions on components for years when methods follow the official estimate."""
     if not (inputs.awaits_census and inputs.has("official_population") and inputs.last_irs_year):
         return []
@@ -190,27 +196,27 @@ def early_end_cautions(series: Mapping[str, Series], target: float) -> tuple[tup
     `series_coverage.cautions` does the same area by area.
     """
     return tuple(
-        ("", f"Your figures for {VARIABLES[name].label} end in {found.times[-1]:g}; {follows}.")
-        for name, found in series.items()
-        if series_coverage.is_interpolated_variable(name) and found.times[-1] < target - 1
+        ("", f"Your figures for {VARIABLES[name].label} end in {values.times[-1]:g}; {follows}.")
+        for name, values in series.items()
+        if series_coverage.is_interpolated_variable(name) and values.times[-1] < target - 1
         for follows in [series_coverage.describe_carry_forward(name)]
     )
 
 
-def _on_areas(attachment: Attachment, areas: Areas) -> tuple[dict[str, Series], int]:
+def _align_to_areas(attachment: Attachment, areas: Areas) -> tuple[dict[str, Series], int]:
     """Return the series in the order of these areas, and the number of unknown codes."""
-    at = np.array([areas.position.get(code, -1) for code in attachment.codes.tolist()])
-    if not (at >= 0).any():
+    positions = np.array([areas.position.get(code, -1) for code in attachment.codes.tolist()])
+    if not (positions >= 0).any():
         raise UserError(
             f"“{attachment.label}” has none of this study's areas. Remove it, or add it again to"
             " this study."
         )
-    placed = {}
-    for name, found in attachment.series.items():
-        values: Array = np.full((len(found.times), len(areas)), np.nan)
-        values[:, at[at >= 0]] = found.values[:, at >= 0]
-        placed[name] = Series(found.times, values)
-    return placed, int((at < 0).sum())
+    aligned = {}
+    for name, series in attachment.series.items():
+        values: Array = np.full((len(series.times), len(areas)), np.nan)
+        values[:, positions[positions >= 0]] = series.values[:, positions >= 0]
+        aligned[name] = Series(series.times, values)
+    return aligned, int((positions < 0).sum())
 
 
 def _with_county_figures(study: Study, given: Mapping[str, Series]) -> tuple[Inputs, list[str]]:
@@ -219,15 +225,17 @@ def _with_county_figures(study: Study, given: Mapping[str, Series]) -> tuple[Inp
     assert inputs.counties
     usable, _ = known_by_target(given, inputs.launch, inputs.target)
     series = dict(inputs.counties.series)
-    series |= {name: _merged(series.get(name), found, True) for name, found in usable.items()}
+    series |= {
+        name: _merge_series(series.get(name), figures, True) for name, figures in usable.items()
+    }
     inputs = county_figures.with_county_series(inputs, series)
     of_counties, notes = county_figures.county_inputs(inputs), []
-    for name, found in usable.items():
+    for name, figures in usable.items():
         notes += [
             text
-            for _, text in series_coverage.cautions(of_counties, [name], np.isfinite(found.last))
+            for _, text in series_coverage.cautions(of_counties, [name], np.isfinite(figures.last))
         ]
-    if study.truth and any(found.has(inputs.target) for found in usable.values()):
+    if study.truth and any(figures.has(inputs.target) for figures in usable.values()):
         notes.append(
             f"Methods use your county figures for {date_label(inputs.target)}. If those are the"
             " census count, the scores are too good."
@@ -239,10 +247,10 @@ def attach(study: Study, attachment: Attachment) -> Study:
     """Return the study with an attachment's series added, and cautions about them."""
     inputs: Inputs = study.inputs
     if attachment.by_county:
-        by_county, lost = _on_areas(attachment, hierarchy_of(inputs).counties.areas)
+        by_county, lost = _align_to_areas(attachment, hierarchy_of(inputs).counties.areas)
         placed = county_figures.spread_to_areas(by_county, inputs)
     else:
-        placed, lost = _on_areas(attachment, inputs.areas)
+        placed, lost = _align_to_areas(attachment, inputs.areas)
     notes: list[str] = []
     has_totals = bool(placed.keys() & TOTALS)
     if inputs.counties and (names := [n for n in county_figures.BY_COUNTY if n in placed]):
@@ -269,14 +277,14 @@ def attach(study: Study, attachment: Attachment) -> Study:
             doubts += [(name, text) for text in texts]
             series[name] = found
         else:
-            series[name] = _merged(series.get(name), found, VARIABLES[name].timing == "stock")
+            series[name] = _merge_series(series.get(name), found, VARIABLES[name].timing == "stock")
     if lost:
         notes.append(f"{lost:,} areas of “{attachment.label}” are not in this study.")
     merged = replace(inputs, series=series, last_irs_year=input_gaps.last_irs_year(inputs))
     cautions = [*inputs.cautions, *doubts, *(("", note) for note in notes)]
     for name, found in usable.items():
         cautions += series_coverage.cautions(merged, [name], np.isfinite(found.last))
-    cautions += _overruled(merged, usable)
+    cautions += _overruled_component_cautions(merged, usable)
     if has_totals:
         cautions += [("", text) for text in cautions_on_totals(merged)]
     about = replace(study.about, source=f"{study.about.source}; {attachment.label}")

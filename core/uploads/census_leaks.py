@@ -44,15 +44,15 @@ def has_intercensal_figures(series: Series, inputs: Inputs) -> bool:
     return bool(((series.times > inputs.launch) & (series.times < inputs.target)).any())
 
 
-def _withheld(
+def _drop_target_figures(
     series: Mapping[str, Series], names: list[str], target: float
 ) -> tuple[dict[str, Series], list[str]]:
     """Return the series without the named ones' figures for the target, and a note for each."""
     kept = dict(series)
     for name in names:
-        found = kept.pop(name)
-        if (others := found.times != target).any():
-            kept[name] = found.only(others)
+        figures = kept.pop(name)
+        if (others := figures.times != target).any():
+            kept[name] = figures.only(others)
     return kept, [
         f"The figures for {label_of(name)} in {date_label(target)} are taken as the census count,"
         " which no method sees."
@@ -60,7 +60,7 @@ def _withheld(
     ]
 
 
-def _copies(series: Mapping[str, Series], study: Study) -> list[str]:
+def _copies_of_census(series: Mapping[str, Series], study: Study) -> list[str]:
     """Return the names of the series whose figures for the target equal the census."""
     return [
         name
@@ -73,7 +73,7 @@ def _has_quarters_at_target(series: Mapping[str, Series], study: Study) -> bool:
     return bool(study.truth) and QUARTERS in series and series[QUARTERS].has(study.inputs.target)
 
 
-def _doubt(target: float) -> str:
+def _group_quarters_caution(target: float) -> str:
     return (
         f"Methods use your group quarters for {date_label(target)}. If those are the census count,"
         " the scores are too good: bring the data again without them."
@@ -87,14 +87,14 @@ def withhold_census_counts(
 
     The series must be in the order of the study's areas.
     """
-    target, names = study.inputs.target, _copies(series, study)
+    target, names = study.inputs.target, _copies_of_census(series, study)
     doubts = []
     if _has_quarters_at_target(series, study) and QUARTERS not in names:
         if any(name in series and series[name].has(target) for name in CENSUS_ONLY_VARIABLES):
             names.append(QUARTERS)
         elif QUARTERS not in study.truth:
-            doubts.append(_doubt(target))
-    kept, notes = _withheld(series, names, target)
+            doubts.append(_group_quarters_caution(target))
+    kept, notes = _drop_target_figures(series, names, target)
     return kept, notes + doubts
 
 
@@ -105,14 +105,14 @@ def move_counts_to_truth(study: Study, quarters_estimated: bool) -> tuple[Study,
     end a yearly series and the census has other figures for them.
     """
     inputs, truth = study.inputs, dict(study.truth)
-    names = _copies(inputs.series, study)
+    names = _copies_of_census(inputs.series, study)
     if _has_quarters_at_target(inputs.series, study) and QUARTERS not in names:
         quarters = inputs.series[QUARTERS]
-        seen = QUARTERS in truth and has_intercensal_figures(quarters, inputs)
-        if not (quarters_estimated or seen):
+        look_estimated = QUARTERS in truth and has_intercensal_figures(quarters, inputs)
+        if not (quarters_estimated or look_estimated):
             names.append(QUARTERS)
             truth.setdefault(QUARTERS, quarters.row(inputs.target))
-    series, notes = _withheld(inputs.series, names, inputs.target)
+    series, notes = _drop_target_figures(inputs.series, names, inputs.target)
     return replace(study, inputs=replace(inputs, series=series), truth=truth), notes
 
 
@@ -127,6 +127,6 @@ def repair_stored_study(study: Study) -> Study:
     )
     study, notes = move_counts_to_truth(study, quarters_estimated=yearly)
     if yearly and QUARTERS not in study.truth:
-        notes.append(_doubt(inputs.target))
+        notes.append(_group_quarters_caution(inputs.target))
     cautions = inputs.cautions + tuple(("", note) for note in notes)
     return replace(study, inputs=replace(study.inputs, cautions=cautions))

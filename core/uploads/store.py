@@ -62,7 +62,7 @@ def uploads_allowed() -> bool:
     return os.environ.get("POPCOMPARE_UPLOADS", "on").lower() not in ("off", "false", "no", "0")
 
 
-def _shelf() -> StoreBackend:
+def _backend() -> StoreBackend:
     client = redis_client.client()
     return RedisBackend(client) if client else DiskBackend(paths.home() / "own")
 
@@ -77,7 +77,7 @@ def save(entry: Entry, payload: bytes, replace: bool = False) -> None:
     if existed and not replace:
         raise UserError(f"{entry.id} exists already. Choose another --id, or pass --replace.")
     room = environment.size_in_bytes("POPCOMPARE_UPLOAD_MB", DEFAULT_MEGABYTES)
-    if not _shelf().put(entry.id, json.dumps(asdict(entry)).encode(), payload, room):
+    if not _backend().put(entry.id, json.dumps(asdict(entry)).encode(), payload, room):
         raise UserError(
             f"The {room / 2**20:g} MB for users' data is full, so nothing was stored. Delete"
             " something, or ask the operator to raise POPCOMPARE_UPLOAD_MB."
@@ -88,7 +88,7 @@ def save(entry: Entry, payload: bytes, replace: bool = False) -> None:
 
 def version(id: str) -> str | None:
     """Return a token that changes when the entry is replaced, or None if there is no entry."""
-    return _shelf().version(id) if ID_FORM.fullmatch(id) else None
+    return _backend().version(id) if ID_FORM.fullmatch(id) else None
 
 
 def versions(ids: Iterable[str]) -> dict[str, str | None]:
@@ -98,15 +98,15 @@ def versions(ids: Iterable[str]) -> dict[str, str | None]:
 
 def load(id: str) -> tuple[Entry, bytes]:
     """Return an entry and its payload. An unknown id raises `UserError`."""
-    found = _shelf().get(id) if ID_FORM.fullmatch(id) else None
-    if found is None:
+    record = _backend().get(id) if ID_FORM.fullmatch(id) else None
+    if record is None:
         raise UserError(
             f"There is no upload “{id[:80]}”. It may have been deleted, or the link cut short."
         )
-    return _entry(id, found[0]), found[1]
+    return _parse_entry(id, record[0]), record[1]
 
 
-def _entry(id: str, text: bytes) -> Entry:
+def _parse_entry(id: str, text: bytes) -> Entry:
     try:
         return Entry(**json.loads(text))
     except (ValueError, TypeError):
@@ -115,7 +115,7 @@ def _entry(id: str, text: bytes) -> Entry:
 
 def entries(essential: bool = True) -> list[Entry]:
     """Return all stored entries. Unless `essential`, an unresponsive Redis is not waited for."""
-    return [_entry(id, text) for id, text in sorted(_shelf().index(essential).items())]
+    return [_parse_entry(id, text) for id, text in sorted(_backend().index(essential).items())]
 
 
 def remove(id: str, owner: str | None = None) -> None:
@@ -125,5 +125,5 @@ def remove(id: str, owner: str | None = None) -> None:
         owner is not None and not (entry.owner and secrets.compare_digest(entry.owner, owner))
     ):
         raise UserError(f"There is no upload “{id[:80]}”{'' if owner is None else ' of yours'}.")
-    _shelf().delete(id)
+    _backend().delete(id)
     shared_cache.shared_cache().drop_user_data()

@@ -64,11 +64,11 @@ class DiskBackend:
         return None
 
     def index(self, essential: bool = True) -> dict[str, bytes]:
-        found = {}
+        entries = {}
         for path in self._folder.glob("*.own"):
             with contextlib.suppress(OSError), path.open("rb") as file:
-                found[path.stem] = file.readline(2**16)
-        return found
+                entries[path.stem] = file.readline(2**16)
+        return entries
 
     def delete(self, id: str) -> None:
         try:
@@ -90,7 +90,7 @@ class RedisBackend:
     def __init__(self, client: Any) -> None:
         self._client = client
 
-    def _reachable(self, essential: bool = True) -> contextlib.AbstractContextManager[Any]:
+    def _connection(self, essential: bool = True) -> contextlib.AbstractContextManager[Any]:
         return redis_client.connection(self._client, essential)
 
     def put(self, id: str, entry: bytes, payload: bytes, room: int) -> bool:
@@ -109,27 +109,27 @@ class RedisBackend:
                 pipe.hset(name, id, value)
             return True
 
-        with self._reachable() as client:
+        with self._connection() as client:
             return bool(client.transaction(write, self.SIZES, value_from_callable=True))
 
     def get(self, id: str) -> tuple[bytes, bytes] | None:
-        with self._reachable() as client:
+        with self._connection() as client:
             entry, payload = (
                 client.pipeline().hget(self.ENTRIES, id).hget(self.PAYLOADS, id).execute()
             )
         return (entry, payload) if entry else None
 
     def version(self, id: str) -> str | None:
-        with self._reachable() as client:
-            found = client.hget(self.VERSIONS, id)
-        return found and found.decode()
+        with self._connection() as client:
+            digest = client.hget(self.VERSIONS, id)
+        return digest and digest.decode()
 
     def index(self, essential: bool = True) -> dict[str, bytes]:
-        with self._reachable(essential) as client:
+        with self._connection(essential) as client:
             return {key.decode(): entry for key, entry in client.hgetall(self.ENTRIES).items()}
 
     def delete(self, id: str) -> None:
-        with self._reachable() as client, client.pipeline() as pipe:
+        with self._connection() as client, client.pipeline() as pipe:
             for name in (self.ENTRIES, self.PAYLOADS, self.SIZES, self.VERSIONS):
                 pipe.hdel(name, id)
             pipe.execute()

@@ -23,11 +23,15 @@ def read_for_a_state(
         if state not in possible:
             raise
     attachment, account = read(kind, name, data, study, replace(options, state=state))
-    told = f"The rows of {name} are read as {study.areas.state_names[state]}'s, the chosen state."
+    message = (
+        f"The rows of {name} are read as {study.areas.state_names[state]}'s, the chosen state."
+    )
     if len(possible) > 1:
-        account.cautions.append(f"{told} They would fit others too: a column “state” settles it.")
+        account.cautions.append(
+            f"{message} They would fit others too: a column “state” settles it."
+        )
     else:
-        account.notes.append(told)
+        account.notes.append(message)
     return attachment, account
 
 

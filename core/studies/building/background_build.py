@@ -70,14 +70,14 @@ def real_study_for(study_id: str) -> Definition:
     If there is none, return a real study that has its files, or else the first real study.
     """
     real = [d for d in catalog.definitions().values() if d.required]
-    own = [d for d in real if d.stand_in == study_id]
-    return next(iter(own or [d for d in real if not d.missing()]), first_real_study())
+    counterparts = [d for d in real if d.stand_in == study_id]
+    return next(iter(counterparts or [d for d in real if not d.missing()]), first_real_study())
 
 
 def with_training_studies(definitions: Sequence[Definition]) -> list[Definition]:
     """Return these studies, followed by the training studies of their blends and ranges."""
-    teachers = [catalog.definition_of(id) for d in definitions for id in d.learns_from]
-    return list({d.id: d for d in (*definitions, *teachers)}.values())
+    training_studies = [catalog.definition_of(id) for d in definitions for id in d.learns_from]
+    return list({d.id: d for d in (*definitions, *training_studies)}.values())
 
 
 def sources_to_download(definitions: Sequence[Definition]) -> list[Source]:
@@ -104,7 +104,7 @@ def fetch_files(
     _fetch(definitions, state, progress, use_second_copies)
     # A server that holds the lock owns the status. A timeout is an OSError too.
     with contextlib.suppress(OSError), _lock().acquire(timeout=0.1):
-        _write(state)
+        _write_status(state)
     return state.problems
 
 
@@ -198,10 +198,12 @@ def start(definitions: Sequence[Definition], fetch: bool) -> bool:
     else:  # building does not fix a failed download, so keep showing its failures
         state = Status(True, "Starting", problems=earlier.problems)
         state.lost, state.lost_for = earlier.lost, earlier.lost_for
-    if not _write(state):
+    if not _write_status(state):
         lock.release()
         return False
-    threading.Thread(target=_work, args=(definitions, state, lock), daemon=True).start()
+    threading.Thread(
+        target=_run_in_background, args=(definitions, state, lock), daemon=True
+    ).start()
     return True
 
 
@@ -232,23 +234,25 @@ def download_and_build(
         report(state)
 
 
-def _work(definitions: Sequence[Definition], state: Status, lock: filelock.BaseFileLock) -> None:
+def _run_in_background(
+    definitions: Sequence[Definition], state: Status, lock: filelock.BaseFileLock
+) -> None:
     try:
         if state.fetching:
-            state = _in_a_fresh_process(state)
+            state = _run_in_new_process(state)
         else:
-            download_and_build(definitions, state, _write)
+            download_and_build(definitions, state, _write_status)
     except Exception:
         log.exception("Preparing the studies failed")
         state.problems.append(UNEXPECTED_ERROR)
         state.broke_off = True
     finally:
         state.running = False
-        _write(state)
+        _write_status(state)
         lock.release()
 
 
-def _in_a_fresh_process(state: Status) -> Status:
+def _run_in_new_process(state: Status) -> Status:
     """Download and build in a new process, and return its last status.
 
     On macOS, looking up the system's proxy can crash a forked process, such as a server worker.
@@ -263,7 +267,7 @@ def _in_a_fresh_process(state: Status) -> Status:
     ) as process:
         for line in process.stdout or ():
             state = Status(**json.loads(line))
-            _write(state)
+            _write_status(state)
     if process.returncode:
         log.error("The download's process ended with code %d", process.returncode)
         state.problems.append(UNEXPECTED_ERROR)
@@ -275,7 +279,7 @@ def _lock() -> filelock.BaseFileLock:
     return filelock.FileLock(paths.home() / "preparing.lock", thread_local=False)
 
 
-def _write(status: Status) -> bool:
+def _write_status(status: Status) -> bool:
     try:
         with paths.atomic_write(paths.home() / "preparing.json") as scratch:
             scratch.write_text(json.dumps(asdict(status)), encoding="utf-8")

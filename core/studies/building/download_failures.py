@@ -18,17 +18,19 @@ def describe_download_failures(lost: Mapping[str, str], studies: Sequence[Defini
     """Return a paragraph for each cause of failure. `lost` gives each failed file's cause."""
     publishers = {fetch_errors.host_of(source.url) for source in SOURCES.values()}
     host = re.compile("|".join(map(re.escape, sorted(publishers, key=len, reverse=True))))
-    alike: dict[str, list[str]] = {}
+    files_by_cause: dict[str, list[str]] = {}
     for name, cause in lost.items():
-        alike.setdefault(host.sub(ANY_HOST, cause.removesuffix(SAME_CAUSE_ENDING)), []).append(name)
+        files_by_cause.setdefault(
+            host.sub(ANY_HOST, cause.removesuffix(SAME_CAUSE_ENDING)), []
+        ).append(name)
     paragraphs = []
-    for shared, names in alike.items():
+    for shared_cause, names in files_by_cause.items():
         sources = [SOURCES[name] for name in names]
         if len(names) == 1:
             what, advice = f"{names[0]} was{NOT_DOWNLOADED}{lost[names[0]]}.", sources[0].advice()
         else:
-            hosts = [found for name in names for found in host.findall(lost[name])]
-            cause = shared.replace(ANY_HOST, _all_of(list(dict.fromkeys(hosts))))
+            hosts = [match for name in names for match in host.findall(lost[name])]
+            cause = shared_cause.replace(ANY_HOST, _join_hosts(list(dict.fromkeys(hosts))))
             if any(lost[name].endswith(SAME_CAUSE_ENDING) for name in names):
                 cause += "; for the second copies, likewise"
             what = f"{len(names)} files were{NOT_DOWNLOADED}{cause}. They are {join_file_names(names)}."
@@ -36,16 +38,16 @@ def describe_download_failures(lost: Mapping[str, str], studies: Sequence[Defini
                 "The Data page and “popcompare data list” give each one's address, to save it in"
                 f" the folder {paths.download_folder()}"
             )
-        paragraphs.append(" ".join([what, *_cost(sources, studies), advice]))
+        paragraphs.append(" ".join([what, *_describe_effects(sources, studies), advice]))
     return paragraphs
 
 
-def _all_of(hosts: Sequence[str]) -> str:
+def _join_hosts(hosts: Sequence[str]) -> str:
     """Return the hosts as "a (and b, c)"."""
     return f"{hosts[0]} (and {', '.join(hosts[1:])})" if len(hosts) > 1 else "".join(hosts)
 
 
-def _cost(sources: Sequence[Source], studies: Sequence[Definition]) -> list[str]:
+def _describe_effects(sources: Sequence[Source], studies: Sequence[Definition]) -> list[str]:
     """Return sentences on what the studies lose without these files.
 
     A study that cannot open, for lack of any file, is never said to open without these.
@@ -59,11 +61,14 @@ def _cost(sources: Sequence[Source], studies: Sequence[Definition]) -> list[str]
     if lessened := [d for d in studies if names & set(d.optional) and not d.missing()]:
         optional = names & {name for d in lessened for name in d.optional}
         used = [source for source in sources if source.name in optional]
-        sentences += [f"{' and '.join(d.id for d in lessened)} can open.", *_instead(used)]
+        sentences += [
+            f"{' and '.join(d.id for d in lessened)} can open.",
+            *_describe_fallbacks(used),
+        ]
     return sentences
 
 
-def _instead(sources: Sequence[Source]) -> list[str]:
+def _describe_fallbacks(sources: Sequence[Source]) -> list[str]:
     """Return sentences on what replaces these optional files."""
     sentences = []
     if any(map(is_boundary_file, sources)):

@@ -59,13 +59,15 @@ def _read(path: Path) -> Study | None:
         return None
 
 
-def _build_once(definition: Definition, own: Settings, path: Path, progress: Progress) -> Study:
-    with _alone(path.with_name(f"{definition.id}.lock")):
+def _build_once(
+    definition: Definition, study_settings: Settings, path: Path, progress: Progress
+) -> Study:
+    with _build_lock(path.with_name(f"{definition.id}.lock")):
         if study := _read(path):  # another process built it while this one waited
             return study
         tables, faults = loading.load_usable(definition.present(), definition.optional, progress)
         progress(f"Assembling {definition.id}", 1, 1)
-        data = stored_format.to_bytes(_assembled(definition, tables, own, faults))
+        data = stored_format.to_bytes(_assemble_study(definition, tables, study_settings, faults))
         try:
             with paths.atomic_write(path) as scratch:
                 scratch.write_bytes(data)
@@ -75,12 +77,12 @@ def _build_once(definition: Definition, own: Settings, path: Path, progress: Pro
         return stored_format.from_bytes(data)
 
 
-def _assembled(
-    definition: Definition, tables: loading.Tables, own: Settings, faults: list[str]
+def _assemble_study(
+    definition: Definition, tables: loading.Tables, study_settings: Settings, faults: list[str]
 ) -> Study:
     """Build the study, and add a note for each damaged optional file in `faults`."""
     try:
-        study = definition.build(tables, own)
+        study = definition.build(tables, study_settings)
     except UserError as error:  # a setting may need the very file that is damaged
         refusal = MissingSourcesError if isinstance(error, MissingSourcesError) else UserError
         raise refusal(" ".join([str(error), *faults])) from error
@@ -89,7 +91,7 @@ def _assembled(
 
 
 @contextlib.contextmanager
-def _alone(path: Path) -> Iterator[None]:
+def _build_lock(path: Path) -> Iterator[None]:
     """Hold a file lock. If the disk refuses one, go on, so each process builds its own copy."""
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):

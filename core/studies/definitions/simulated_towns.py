@@ -18,11 +18,11 @@ def build(tables: Tables, settings: Settings) -> Study:
     from core.studies.simulation import towns  # slow to import, and needed only while building
 
     counties, seed = places.real_counties(), int(settings[SEED])
-    made = towns.subdivide(
+    town_places = towns.subdivide(
         counties, counties.areas.states == STATE, TOWNS, np.random.default_rng(seed)
     )
     about = About("simulated-towns", LABEL, simulated_study.SOURCE, "town", "towns", simulated=True)
-    return simulated_study.simulate(about, made, None, seed)
+    return simulated_study.simulate(about, town_places, None, seed)
 
 
 register_definition(

@@ -17,19 +17,19 @@ def bundled_county_shapes(areas: Areas) -> Shapes:
 
     A renamed county keeps its outline. A county that is not in the bundle gets an empty one.
     """
-    shipped = places.real_counties()
-    shapes, position = shipped.shapes, dict(shipped.areas.position)
+    bundled = places.real_counties()
+    shapes, position = bundled.shapes, dict(bundled.areas.position)
     for code, own_code in geography.successors(set(areas.position)).items():
         if code in position:
             position.setdefault(own_code, position[code])
     rows = np.array([position.get(code, -1) for code in areas.codes.tolist()])
-    found = rows >= 0
+    has_outline = rows >= 0
     polygons = [
         map_projection.polygon(shapes.areas, row) if row >= 0 else shapely.MultiPolygon()
         for row in rows.tolist()
     ]
-    centers = np.where(found[:, None], shapes.centers[rows], np.nan)
-    tilt = np.where(found, shapes.tilt[rows], 0)
+    centers = np.where(has_outline[:, None], shapes.centers[rows], np.nan)
+    tilt = np.where(has_outline, shapes.tilt[rows], 0)
     if BEDFORD_CITY in areas.position:
         city, county = areas.position[BEDFORD_CITY], areas.position[BEDFORD_COUNTY]
         polygons[city] = _bedford_city()
@@ -38,7 +38,7 @@ def bundled_county_shapes(areas: Areas) -> Shapes:
             shapely.point_on_surface([polygons[city], polygons[county]])
         )
         tilt[city] = tilt[county]
-    border_of = dict(zip(shipped.areas.states, shapes.border_of, strict=True))
+    border_of = dict(zip(bundled.areas.states, shapes.border_of, strict=True))
     return Shapes(
         map_projection.outlines(np.array(polygons)),
         shapes.borders,

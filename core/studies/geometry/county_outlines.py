@@ -41,8 +41,8 @@ def read_outlines(member: str) -> Counties:
     with zipfile.ZipFile(FILE) as archive:
         _, arrays = packing.unpack(lzma.decompress(archive.read(member)))
     points = arrays["steps"].T.copy().view("<i4").cumsum(axis=0)
-    found = map_projection.polygons(Outlines(points, arrays["rings"], arrays["shapes"]), STEPS)
-    return dict(zip(arrays["codes"].tolist(), found, strict=True))
+    boundaries = map_projection.polygons(Outlines(points, arrays["rings"], arrays["shapes"]), STEPS)
+    return dict(zip(arrays["codes"].tolist(), boundaries, strict=True))
 
 
 def state_boundaries(state: str, coarse: Mapping[str, shapely.Geometry | None]) -> Counties:
@@ -62,17 +62,17 @@ def state_boundaries(state: str, coarse: Mapping[str, shapely.Geometry | None]) 
         if heirs and heirs.keys().isdisjoint(counties) and set(change.old) <= counties.keys():
             land = shapely.union_all([counties.pop(code) for code in change.old])
             if len(heirs) == len(change.new):
-                counties |= _share_out(land, heirs)
+                counties |= _divide_land(land, heirs)
             else:
                 rest = shapely.difference(land, shapely.union_all(list(heirs.values())))
-                counties[change.old[0]] = _surface(rest)
-                counties |= {code: _surface(land & shape) for code, shape in heirs.items()}
+                counties[change.old[0]] = _polygons_only(rest)
+                counties |= {code: _polygons_only(land & shape) for code, shape in heirs.items()}
     return known | counties
 
 
-def _share_out(land: shapely.Geometry, heirs: Counties) -> Counties:
+def _divide_land(land: shapely.Geometry, successors: Counties) -> Counties:
     """Divide `land` among successor counties; what lies outside them all goes to the nearest."""
-    shapes = np.array(list(heirs.values()))
+    shapes = np.array(list(successors.values()))
     step = np.ptp(shapely.get_coordinates(land), axis=0).max() / SEEDS_ACROSS
     # Seeds lie just inside each boundary, so that no two successors share one.
     edges = shapely.segmentize(shapely.buffer(shapes, -step / 50, quad_segs=1), step)
@@ -83,8 +83,8 @@ def _share_out(land: shapely.Geometry, heirs: Counties) -> Counties:
     )
     claimed = shapely.union_all(shapes)
     zones = [
-        shape | (shapely.union_all(cells[owner[first] == heir]) - claimed)
-        for heir, shape in enumerate(shapes)
+        shape | (shapely.union_all(cells[owner[first] == successor]) - claimed)
+        for successor, shape in enumerate(shapes)
     ]
     # One set of lines makes all the pieces, so that neighbors have the very same edges.
     lines = shapely.union_all(shapely.boundary([land, *zones]), grid_size=0.1 / STEPS)
@@ -93,12 +93,12 @@ def _share_out(land: shapely.Geometry, heirs: Counties) -> Counties:
     on_land = shapely.intersects(land, inside)
     nearest = shapely.distance(inside[:, None], np.array(zones)).argmin(axis=1)
     return {
-        code: shapely.union_all(pieces[on_land & (nearest == heir)])
-        for heir, code in enumerate(heirs)
+        code: shapely.union_all(pieces[on_land & (nearest == successor)])
+        for successor, code in enumerate(successors)
     }
 
 
-def _surface(shape: shapely.Geometry) -> shapely.Geometry:
+def _polygons_only(shape: shapely.Geometry) -> shapely.Geometry:
     """Return a shape's polygons, without the stray lines and points that cutting leaves."""
     parts = shapely.get_parts(shape)
     return shapely.multipolygons(parts[shapely.get_dimensions(parts) == 2])
@@ -106,7 +106,10 @@ def _surface(shape: shapely.Geometry) -> shapely.Geometry:
 
 def detailed_boundaries(coarse: Mapping[str, shapely.Geometry | None]) -> Geometries:
     """Return a boundary for each code of `coarse`; None if neither it nor the file has one."""
-    found: Counties = {}
+    boundaries: Counties = {}
     for state in {code[:2] for code in coarse}:
-        found |= state_boundaries(state, coarse)
-    return np.array([_surface(found[code]) if code in found else None for code in coarse], object)
+        boundaries |= state_boundaries(state, coarse)
+    return np.array(
+        [_polygons_only(boundaries[code]) if code in boundaries else None for code in coarse],
+        object,
+    )

@@ -37,5 +37,5 @@ def with_boundaries(table: pd.DataFrame, study: Study) -> "GeoDataFrame":
         )
     rows = np.array([*map(study.areas.index_of, table["area"])], int)
     keep = np.isin(np.arange(len(study.areas)), rows)
-    found = true_geometries(study.shapes, study.areas, keep)[np.cumsum(keep)[rows] - 1]
-    return geopandas.GeoDataFrame(table.reset_index(drop=True), geometry=found, crs=4326)
+    geometries = true_geometries(study.shapes, study.areas, keep)[np.cumsum(keep)[rows] - 1]
+    return geopandas.GeoDataFrame(table.reset_index(drop=True), geometry=geometries, crs=4326)

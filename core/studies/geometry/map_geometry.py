@@ -93,8 +93,8 @@ class MapGeometry:
             from core.studies.geometry import map_projection
 
             chosen = self.whole.areas.take(np.isin(np.arange(len(self.states)), lacking))
-            found = map_projection.innermost_points(map_projection.polygons(chosen))
-            self._anchors.update(zip(lacking, found, strict=True))
+            points = map_projection.innermost_points(map_projection.polygons(chosen))
+            self._anchors.update(zip(lacking, points, strict=True))
         return np.array([self._anchors[at] for at in positions.tolist()]).reshape(-1, 3)
 
     @cached_property
@@ -122,15 +122,15 @@ def _ground_of(shapes: Shapes, areas: Areas, frame: bytes) -> MapGeometry:
     return MapGeometry(shapes, areas, np.frombuffer(frame, bool))
 
 
-def _counties(shapes: Shapes, areas: Areas, keep: Mask) -> dict[str, object]:
+def _county_boundaries(shapes: Shapes, areas: Areas, keep: Mask) -> dict[str, object]:
     """Return the kept counties by code, each with the study's own boundary or None."""
     from core.studies.geometry import map_projection
 
     codes = areas.codes[keep].tolist()
     if shapes.degrees is None:
         return dict.fromkeys(codes)
-    found = map_projection.polygons(shapes.degrees.take(keep), STEPS_PER_DEGREE)
-    return dict(zip(codes, found, strict=True))
+    boundaries = map_projection.polygons(shapes.degrees.take(keep), STEPS_PER_DEGREE)
+    return dict(zip(codes, boundaries, strict=True))
 
 
 @functools.lru_cache(maxsize=128)
@@ -139,7 +139,7 @@ def detailed_state_shapes(ground: MapGeometry, state: str, level: int) -> Shapes
     from core.studies.geometry import county_outlines, map_projection
 
     shapes, keep = ground.shapes, ground.frame & (ground.areas.states == state)
-    own = {} if shapes.points else _counties(shapes, ground.areas, keep)
+    own = {} if shapes.points else _county_boundaries(shapes, ground.areas, keep)
     # The land includes counties that the study leaves out: they show as holes.
     land = county_outlines.state_boundaries(FIPS[state], own)
     land |= {code: None for code in own if code not in land}
@@ -165,15 +165,15 @@ def true_geometries(shapes: Shapes, areas: Areas, keep: Mask) -> "Geometries":
 
     if shapes.of_counties:
         whole_states = np.isin(areas.states, areas.states[keep])
-        return county_outlines.detailed_boundaries(_counties(shapes, areas, whole_states))[
+        return county_outlines.detailed_boundaries(_county_boundaries(shapes, areas, whole_states))[
             keep[whole_states]
         ]
-    found = np.full(int(keep.sum()), None, object)
+    geometries = np.full(int(keep.sum()), None, object)
     if shapes.degrees is not None:
         degrees = shapes.degrees.take(keep)
         known = np.diff(degrees.shapes) > 0
         if shapes.points:
-            found[known] = shapely.points(degrees.points / STEPS_PER_DEGREE)
+            geometries[known] = shapely.points(degrees.points / STEPS_PER_DEGREE)
         else:
-            found[known] = map_projection.polygons(degrees, STEPS_PER_DEGREE)[known]
-    return found
+            geometries[known] = map_projection.polygons(degrees, STEPS_PER_DEGREE)[known]
+    return geometries

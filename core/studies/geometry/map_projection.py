@@ -125,12 +125,12 @@ def flat_shapes(flat: Geometries, groups: Strings, tilt: Array, tolerance: float
     """Return `Shapes` for projected geometries, simplified, with a border around each group."""
     drawn = ~shapely.is_missing(flat) & ~shapely.is_empty(flat)
     flat = np.where(drawn, flat, shapely.MultiPolygon())
-    flat[drawn] = _valid(flat[drawn])
+    flat[drawn] = _make_valid(flat[drawn])
     drawn &= ~shapely.is_empty(flat)
     # Very many areas are viewed zoomed in, where simple shapes need every vertex.
     plain = len(flat) > MANY_AREAS and shapely.get_num_coordinates(flat).mean() <= FEW_VERTICES
     if tolerance and not plain:  # simplifying as a coverage keeps neighbors free of gaps
-        flat[drawn] = _valid(shapely.coverage_simplify(flat[drawn], tolerance))
+        flat[drawn] = _make_valid(shapely.coverage_simplify(flat[drawn], tolerance))
     names, border_of = np.unique(groups, return_inverse=True)
     borders = np.array([_union(flat[border_of == group]) for group in range(len(names))])
     inside = shapely.point_on_surface(flat)
@@ -138,10 +138,12 @@ def flat_shapes(flat: Geometries, groups: Strings, tilt: Array, tolerance: float
     return Shapes(outlines(flat), outlines(borders), border_of, centers, tilt)
 
 
-def _valid(geometries: Geometries) -> Geometries:
-    mended, faulty = geometries.copy(), ~shapely.is_valid(geometries)
-    mended[faulty] = shapely.make_valid(mended[faulty], method="structure", keep_collapsed=False)
-    return mended
+def _make_valid(geometries: Geometries) -> Geometries:
+    repaired, faulty = geometries.copy(), ~shapely.is_valid(geometries)
+    repaired[faulty] = shapely.make_valid(
+        repaired[faulty], method="structure", keep_collapsed=False
+    )
+    return repaired
 
 
 def _union(pieces: Geometries) -> shapely.Geometry:
@@ -181,17 +183,17 @@ def polygons(outlines: Outlines, steps: float = 1) -> Geometries:
 
 def innermost_points(flat: Geometries) -> Array:
     """Return x, y and distance to the edge for the point farthest inside each shape."""
-    found = np.full((len(flat), 3), np.nan)
+    points = np.full((len(flat), 3), np.nan)
     drawn = shapely.area(flat) > 0
     radii = shapely.maximum_inscribed_circle(flat[drawn], np.sqrt(shapely.area(flat[drawn])) / 40)
-    found[drawn, :2] = shapely.get_coordinates(shapely.get_point(radii, 0))
-    found[drawn, 2] = shapely.length(radii)
+    points[drawn, :2] = shapely.get_coordinates(shapely.get_point(radii, 0))
+    points[drawn, 2] = shapely.length(radii)
     # In an oblong, any point along the middle is as far inside: its center looks best.
     centers = shapely.centroid(flat[drawn])
     clear = shapely.distance(centers, shapely.boundary(flat[drawn]))
-    central = shapely.contains(flat[drawn], centers) & (clear > 0.8 * found[drawn, 2])
-    found[np.flatnonzero(drawn)[central], :2] = shapely.get_coordinates(centers[central])
-    return found
+    central = shapely.contains(flat[drawn], centers) & (clear > 0.8 * points[drawn, 2])
+    points[np.flatnonzero(drawn)[central], :2] = shapely.get_coordinates(centers[central])
+    return points
 
 
 def true_outlines(degrees: Geometries, steps: float = STEPS_PER_DEGREE) -> Outlines:

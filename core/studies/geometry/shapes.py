@@ -120,15 +120,17 @@ class Shapes:
         # The border of a state that is only partly kept would dwarf the areas.
         whole = np.bincount(self.border_of, ~keep, len(self.borders)) == 0
         whole &= np.bincount(self.border_of, keep, len(self.borders)) > 0
-        moved = np.where(whole, np.cumsum(whole) - 1, -1)
+        new_index = np.where(whole, np.cumsum(whole) - 1, -1)
         kept = replace(
-            self.take(keep), borders=self.borders.take(whole), border_of=moved[self.border_of[keep]]
+            self.take(keep),
+            borders=self.borders.take(whole),
+            border_of=new_index[self.border_of[keep]],
         )
         if self.backdrop is None or self.backdrop_of is None:
             return kept
         under = whole[self.backdrop_of]
         return replace(
-            kept, backdrop=self.backdrop.take(under), backdrop_of=moved[self.backdrop_of[under]]
+            kept, backdrop=self.backdrop.take(under), backdrop_of=new_index[self.backdrop_of[under]]
         )
 
     def frame(self, keep: Mask) -> "Shapes":

@@ -56,7 +56,7 @@ def regional_noise(places: Places, rng: Generator) -> Array:
     return (np.cos(waves).sum(axis=1) / np.sqrt(6) + rng.normal(size=len(waves))) / np.sqrt(2)
 
 
-def _links(places: Places, rng: Generator) -> tuple[Index, Index, Array]:
+def _migration_links(places: Places, rng: Generator) -> tuple[Index, Index, Array]:
     """Return the origins, destinations and rates of moves, from a gravity model.
 
     Each area is linked to its nearest and to a few large ones, so no matrix is areas × areas.
@@ -86,7 +86,7 @@ def simulate_people(places: Places, rng: Generator, shift: int = 0) -> People:
     the same start, read backward.
     """
     count = len(places.sizes)
-    origin, destination, rates = _links(places, rng)
+    origin, destination, rates = _migration_links(places, rng)
     urban = np.log(places.sizes / np.median(places.sizes))
     youth = regional_noise(places, rng) + 0.3 * urban
     birth_rate, death_rate = 0.012 * np.exp(0.15 * youth), 0.0098 * np.exp(-0.18 * youth)
@@ -119,11 +119,11 @@ def simulate_people(places: Places, rng: Generator, shift: int = 0) -> People:
 
     onward = run(len(YEARS) + shift, rng, appeal)
     if shift < 0:
-        return _joined(run(-shift, rng.spawn(1)[0], appeal), onward)
+        return _prepend_history(run(-shift, rng.spawn(1)[0], appeal), onward)
     return replace(onward, **{name: getattr(onward, name)[shift:] for name in STOCKS + CHANGES})
 
 
-def _joined(backward: People, onward: People) -> People:
+def _prepend_history(backward: People, onward: People) -> People:
     """Return `onward`, preceded by the years of `backward` in reverse order."""
     start = onward.in_households[0]
     earlier = {name: getattr(backward, name)[::-1] for name in CHANGES} | {

@@ -113,23 +113,23 @@ class CensusHistory:
 def from_tables(tables: loading.Tables) -> CensusHistory:
     """Return the counts in these tables. A renamed county has one row, under its latest code."""
     renamed = {c.old[0]: c.new[0] for c in geography.CHANGES if c.kind == "renamed"}
-    found = {name: tables[name].rename(index=renamed) for name in FILES if name in tables}
-    if not found:
+    censuses = {name: tables[name].rename(index=renamed) for name in FILES if name in tables}
+    if not censuses:
         raise MissingSourcesError(
             f"This needs the census counts, and {describe_absent_files(FILES)}. Get them on the Data page."
         )
-    found = {name: table.groupby(level=0).first() for name, table in found.items()}
+    censuses = {name: table.groupby(level=0).first() for name, table in censuses.items()}
     counts = pd.DataFrame(
         {
-            year: found[name][year if name == EARLY_FILE else "population"]
+            year: censuses[name][year if name == EARLY_FILE else "population"]
             for year, name in FILE_OF.items()
-            if name in found
+            if name in censuses
         }
     ).sort_index()
     names = pd.Series(NEWEST_NAMES)
     for name in ("co-est00int-tot.csv", EARLY_FILE):
-        if name in found:
-            names = names.combine_first(found[name]["name"])
+        if name in censuses:
+            names = names.combine_first(censuses[name]["name"])
     areas = county_tables.county_areas(names.reindex(counts.index).fillna(counts.index.to_series()))
     return CensusHistory(areas, {year: counts[year].to_numpy(float) for year in counts})
 

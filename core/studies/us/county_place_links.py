@@ -43,23 +43,23 @@ def area_directory(study_id: str) -> Inputs | None:
         return None
     if catalog.is_built(definition):
         return catalog.open_study(Settings.of(study=study_id)).inputs
-    return _from_its_files(study_id, loading.signature(definition.required))
+    return _directory_from_files(study_id, loading.signature(definition.required))
 
 
 @functools.lru_cache(maxsize=len(PLACES_OF) + len(COUNTIES_OF))
-def _from_its_files(study_id: str, signature: str) -> Inputs | None:
+def _directory_from_files(study_id: str, signature: str) -> Inputs | None:
     launching, *later = catalog.definition_of(study_id).required
     try:
         table = SOURCES[launching].read()
         if study_id in COUNTIES_OF:
-            table = _with_people(table, [SOURCES[name].read() for name in later])
+            table = _populated_places(table, [SOURCES[name].read() for name in later])
     except SourceError:
         return None
     base = table["base"] if "base" in table else table.filter(like="ESTIMATESBASE").iloc[:, 0]
     return Inputs(county_areas(table["name"]), 0, 0, {"population": Series.of({0: base})})
 
 
-def _with_people(launching: pd.DataFrame, scoring: list[pd.DataFrame]) -> pd.DataFrame:
+def _populated_places(launching: pd.DataFrame, scoring: list[pd.DataFrame]) -> pd.DataFrame:
     """Return the places that the study is sure to hold: those with people at both ends."""
     places = whole_places(launching)
     for table in map(whole_places, scoring):

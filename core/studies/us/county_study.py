@@ -284,8 +284,8 @@ def county_shapes(boundaries: pd.DataFrame, areas: Areas) -> Shapes:
     )
 
     by_code = boundaries["geometry"].rename(index=geography.successors(set(areas.position)))
-    found = dict(by_code.items()) | dict(boundaries["geometry"].items())
+    geometries = dict(by_code.items()) | dict(boundaries["geometry"].items())
     shapes = map_projection.project_united_states(
-        np.array([*map(found.get, areas.codes)]), areas.states
+        np.array([*map(geometries.get, areas.codes)]), areas.states
     )
     return replace(shapes, of_counties=True)

@@ -21,7 +21,7 @@ def _stem(name: str) -> str:
     return " ".join(parts)
 
 
-def _paired(old: Mapping[str, Hashable], new: Mapping[str, Hashable]) -> dict[str, str]:
+def _match_unique_keys(old: Mapping[str, Hashable], new: Mapping[str, Hashable]) -> dict[str, str]:
     """Return the new code for each old one whose key is unique on both sides."""
     before, after = (pd.Series(keys).dropna().drop_duplicates(keep=False) for keys in (old, new))
     code_of = {key: str(code) for code, key in after.items()}
@@ -41,13 +41,13 @@ def changed_codes(
     """
     gone = old_names.index.difference(new_names.index)
     new = new_names.index.difference(old_names.index)
-    found = _paired(
+    new_codes = _match_unique_keys(
         {code: code[:2] + _stem(old_names[code]) for code in gone},
         {code: code[:2] + _stem(new_names[code]) for code in new},
     )
     if old_features is not None and new_features is not None:
-        found |= _paired(
-            old_features.reindex(gone.difference(list(found))).to_dict(),
-            new_features.reindex(new.difference(list(found.values()))).to_dict(),
+        new_codes |= _match_unique_keys(
+            old_features.reindex(gone.difference(list(new_codes))).to_dict(),
+            new_features.reindex(new.difference(list(new_codes.values()))).to_dict(),
         )
-    return found
+    return new_codes

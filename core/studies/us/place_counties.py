@@ -31,16 +31,16 @@ def counties_of(
         if county in counties.position:
             listed.setdefault(str(code), []).append(counties.position[county])
     states = np.array([code[:2] for code in counties.codes])
-    found = []
+    counties_by_place = []
     for place, code in enumerate(codes):
         candidates = listed.get(code) or np.flatnonzero(states == code[:2]).tolist()
         if len(candidates) > 1:
-            apart = distances(place, candidates)
-            candidates = [candidates[position] for position in np.argsort(apart, kind="stable")]
+            distance = distances(place, candidates)
+            candidates = [candidates[position] for position in np.argsort(distance, kind="stable")]
             if code not in listed:
-                candidates = candidates[:1] if np.isfinite(apart).any() else []
-        found.append(candidates)
-    return found
+                candidates = candidates[:1] if np.isfinite(distance).any() else []
+        counties_by_place.append(candidates)
+    return counties_by_place
 
 
 def split_among_counties(
@@ -128,9 +128,9 @@ def assign_to_counties(
     )
     lies_in = counties_of(areas.codes.tolist(), parts, counties, distances)
     people = split_among_counties(base, lies_in, county_official.values[0])
-    main = np.array([found[0] if found else -1 for found in lies_in])
+    main = np.array([own_counties[0] if own_counties else -1 for own_counties in lies_in])
     if parts_are_of_the_launch:
-        people, main = _as_listed(people, main, parts, areas, counties)
+        people, main = _apply_listed_parts(people, main, parts, areas, counties)
     balance = np.maximum(county_official.values[0] - people.sum(axis=0), 0)
     if parts_are_of_the_launch and "balance" in parts:
         # The counties' own vintage may have a revised base, which would leave Manhattan a balance.
@@ -138,11 +138,14 @@ def assign_to_counties(
         balance = np.where(np.isnan(listed), balance, listed)
     also_in = tuple(
         (str(areas.codes[place]), str(counties.codes[county]))
-        for place, found in enumerate(lies_in)
-        for county in found
+        for place, own_counties in enumerate(lies_in)
+        for county in own_counties
         if county != main[place]
     )
-    marks = {SPANS_COUNTIES: np.array([len(found) > 1 for found in lies_in]), NO_COUNTY: main < 0}
+    marks = {
+        SPANS_COUNTIES: np.array([len(own_counties) > 1 for own_counties in lies_in]),
+        NO_COUNTY: main < 0,
+    }
     return CountyAssignment(
         replace(areas, parents=np.where(main >= 0, counties.codes[main], "")),
         county_series(people, main, county_official),
@@ -152,7 +155,7 @@ def assign_to_counties(
     )
 
 
-def _as_listed(
+def _apply_listed_parts(
     people: csr_array, main: Index, parts: pd.DataFrame, areas: Areas, counties: Areas
 ) -> tuple[csr_array, Index]:
     """Return `people` and `main` with the Bureau's own split for the places that it lists.

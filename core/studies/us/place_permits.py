@@ -32,15 +32,15 @@ def permits(
     place's mean, and a place that lacks most years has no permits at all. `own_codes` gives the
     study's code for any other that a place has had.
     """
-    found = [
+    files = [
         tables[name].assign(year=year)
         for year in years
         for name in place_permit_names(year)
         if name in tables
     ]
-    if not found:
+    if not files:
         return {}, {}
-    reports = pd.concat(found)
+    reports = pd.concat(files)
     reports["place"] = reports["place"].map(own_codes).fillna(reports["place"])
     place = places_of_offices(reports, areas.codes)
     yearly = reports.assign(place=place.reindex(reports.index)).groupby(["year", "place"]).sum()

@@ -87,13 +87,15 @@ def _later_codes(old: pd.DataFrame, new: pd.DataFrame | None, tables: Tables) ->
     )
 
 
-def _rows(table: pd.DataFrame, codes: pd.Index, other_codes: Mapping[str, str]) -> pd.DataFrame:
+def _rows_for_codes(
+    table: pd.DataFrame, codes: pd.Index, other_codes: Mapping[str, str]
+) -> pd.DataFrame:
     """Return the table's row for each code, or else the row of the place's other code."""
     known_as = [code if code in table.index else other_codes.get(code, code) for code in codes]
     return table.reindex(known_as).set_axis(codes)
 
 
-def _listed(places: pd.DataFrame, reason: str) -> list[tuple[str, str, str]]:
+def _left_out_rows(places: pd.DataFrame, reason: str) -> list[tuple[str, str, str]]:
     """Return the code, name and reason of each of these places, for `About.left_out`."""
     return [
         (code, f"{name}, {STATES[code[:2]].abbreviation}", reason)
@@ -106,19 +108,21 @@ def _chosen_places(
 ) -> tuple[pd.DataFrame, dict[str, Array], list[tuple[str, str, str]]]:
     """Return the launch vintage's rows that are in the study, their counts, and those left out."""
     places = whole_places(tables[period.launch_vintage])
-    left_out = _listed(places[places["base"] <= 0], "It had no people at the launch")
+    left_out = _left_out_rows(places[places["base"] <= 0], "It had no people at the launch")
     if period.benchmark is None:
         return places[places["base"] > 0], {}, sorted(left_out)
     vintage, column = period.benchmark
     scoring = whole_places(tables[vintage])
     new = scoring.index.difference(places.index).difference(list(later.values()))
-    left_out += _listed(scoring.loc[new], "It has no launch: it is new, merged or recoded")
+    left_out += _left_out_rows(scoring.loc[new], "It has no launch: it is new, merged or recoded")
     places = places[places["base"] > 0]
-    counted = _rows(scoring, places.index, later)
+    counted = _rows_for_codes(scoring, places.index, later)
     gone = counted["name"].isna()
-    left_out += _listed(places[gone], "It is not listed afterwards: dissolved, merged or recoded")
+    left_out += _left_out_rows(
+        places[gone], "It is not listed afterwards: dissolved, merged or recoded"
+    )
     uncounted = ~gone & ~(counted[column] > 0)
-    left_out += _listed(places[uncounted], "It has no count, or a count of zero")
+    left_out += _left_out_rows(places[uncounted], "It has no count, or a count of zero")
     keep = counted[column] > 0
     return places[keep], {"population": counted.loc[keep, column].to_numpy(float)}, sorted(left_out)
 
@@ -144,7 +148,7 @@ def _with_housing(
     period: Period,
     tables: Tables,
     counted: pd.DataFrame | None,
-    own: dict[str, str],
+    study_codes: dict[str, str],
 ) -> Inputs:
     """Return the inputs with permits and the launch's housing units.
 
@@ -153,7 +157,7 @@ def _with_housing(
     if counted is None:
         why = f"No housing units are counted: {describe_absent_files([period.counted_units])}."
         return county_study.with_caution(inputs, why, ["housing_units"])
-    series, marks = place_permits.permits(tables, period.permit_years, inputs.areas, own)
+    series, marks = place_permits.permits(tables, period.permit_years, inputs.areas, study_codes)
     if absent := [name for name in period.permit_files if name not in tables]:
         why = f"Some permits are missing: {describe_absent_files(absent)}."
         inputs = county_study.with_caution(inputs, why, [""] if series else input_gaps.PERMITS)
@@ -170,8 +174,8 @@ def _with_housing(
     return replace(inputs, series={**inputs.series, **series}, marks={**inputs.marks, **marks})
 
 
-def _on_the_map(
-    study: Study, period: Period, tables: Tables, degrees: Array, own: Mapping[str, str]
+def _with_map_and_counties(
+    study: Study, period: Period, tables: Tables, degrees: Array, study_codes: Mapping[str, str]
 ) -> Study:
     """Return the study with its places' map positions and their counties."""
     import shapely
@@ -209,23 +213,23 @@ def _on_the_map(
     listing = tables[
         period.launch_vintage if is_current or LATEST_VINTAGE not in tables else LATEST_VINTAGE
     ]
-    placed = place_counties.assign_to_counties(
+    assignment = place_counties.assign_to_counties(
         inputs.areas,
         period.launch,
         inputs.at_launch("population"),
         vintage,
-        listing[listing["county"] != ""].rename(index=dict(own)),
+        listing[listing["county"] != ""].rename(index=dict(study_codes)),
         is_current,
         distances,
     )
     inputs = replace(
         inputs,
-        areas=placed.areas,
-        series={**inputs.series, **placed.series},
-        marks={**inputs.marks, **placed.marks},
-        counties=placed.counties,
+        areas=assignment.areas,
+        series={**inputs.series, **assignment.series},
+        marks={**inputs.marks, **assignment.marks},
+        counties=assignment.counties,
     )
-    return Study(replace(study.about, also_in=placed.also_in), inputs, study.truth, shapes)
+    return Study(replace(study.about, also_in=assignment.also_in), inputs, study.truth, shapes)
 
 
 def _vintage_notes(period: Period) -> list[str]:
@@ -249,9 +253,11 @@ def build(period: Period, tables: Tables) -> Study:
     latest = _later_codes(
         launching, tables.get(LATEST_VINTAGE) if period.benchmark else None, tables
     )
-    became = {} if before is None else _later_codes(before, launching, tables)
-    earlier = {new: old for old, new in became.items()}
-    own = became | {other: code for codes in (later, latest) for code, other in codes.items()}
+    launch_codes = {} if before is None else _later_codes(before, launching, tables)
+    earlier = {new: old for old, new in launch_codes.items()}
+    study_codes = launch_codes | {
+        other: code for codes in (later, latest) for code, other in codes.items()
+    }
 
     places, truth, left_out = _chosen_places(period, tables, later)
     codes = places.index
@@ -268,17 +274,19 @@ def build(period: Period, tables: Tables) -> Study:
         kind=period.kind,
     )
     if before is not None:
-        before = _rows(whole_places(before), codes, earlier)
+        before = _rows_for_codes(whole_places(before), codes, earlier)
     inputs = _with_earlier_count(inputs, period, places, before)
     counted = tables.get(period.counted_units)
     if counted is not None:
-        counted = _rows(counted, codes, later | earlier)
-    inputs = _with_housing(inputs, period, tables, counted, own)
+        counted = _rows_for_codes(counted, codes, later | earlier)
+    inputs = _with_housing(inputs, period, tables, counted, study_codes)
 
     degrees = np.full((len(codes), 2), np.nan)
     for gazetteer in (tables[name] for name in GAZETTEERS if name in tables):
-        there = _rows(gazetteer, codes, latest)[["longitude", "latitude"]].to_numpy(float)
-        degrees = np.where(np.isnan(degrees), there, degrees)
+        positions = _rows_for_codes(gazetteer, codes, latest)[["longitude", "latitude"]].to_numpy(
+            float
+        )
+        degrees = np.where(np.isnan(degrees), positions, degrees)
     omitted = (
         f"Nationally, {len(left_out):,} places are left out; the Data page lists them, with the"
         " reasons."
@@ -293,4 +301,4 @@ def build(period: Period, tables: Tables) -> Study:
         left_out=tuple(left_out),
         count_label=period.count_label,
     )
-    return _on_the_map(Study(about, inputs, truth), period, tables, degrees, own)
+    return _with_map_and_counties(Study(about, inputs, truth), period, tables, degrees, study_codes)

@@ -56,19 +56,24 @@ def read_boundaries(name: str, files: Files, labels: Collection[str] = ()) -> Bo
     `labels` are the study's codes and names, which choose among a TopoJSON file's layers.
     """
     ending = name.lower().rpartition(".")[2]
-    reader = {"gpkg": _geopackage, "shp": _shapefile}.get(ending, partial(_json, labels=labels))
+    reader = {"gpkg": _read_geopackage, "shp": _read_shapefile}.get(
+        ending, partial(_read_json, labels=labels)
+    )
     try:
         with warnings.catch_warnings(action="ignore"):
-            found, attributes, crs = reader(name, files)
+            geometries, attributes, crs = reader(name, files)
             limits.check(
-                int(shapely.get_num_coordinates(found).sum()), limits.VERTICES, "vertices", name
+                int(shapely.get_num_coordinates(geometries).sum()),
+                limits.VERTICES,
+                "vertices",
+                name,
             )
             if crs is not None:
                 pyproj.network.set_network_enabled(False)
                 to_degrees = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
                 if to_degrees.name != "noop":
-                    found = shapely.transform(
-                        found, lambda xy: np.column_stack(to_degrees.transform(*xy.T))
+                    geometries = shapely.transform(
+                        geometries, lambda xy: np.column_stack(to_degrees.transform(*xy.T))
                     )
     except UserError:
         raise
@@ -83,23 +88,23 @@ def read_boundaries(name: str, files: Files, labels: Collection[str] = ()) -> Bo
             f" name says ({type(error).__name__})."
         ) from error
     if (
-        not (shapely.get_dimensions(found) == 2).any()
-        or (shapely.get_dimensions(found[~shapely.is_missing(found)]) != 2).any()
+        not (shapely.get_dimensions(geometries) == 2).any()
+        or (shapely.get_dimensions(geometries[~shapely.is_missing(geometries)]) != 2).any()
     ):
         raise not_polygons_error(name)
-    points = np.abs(shapely.get_coordinates(found))
+    points = np.abs(shapely.get_coordinates(geometries))
     fits_degrees = bool((points <= (360, 90)).all())
     if not len(points) or not (points < 1e10).all() or (crs is not None and not fits_degrees):
         raise UserError(f"{name} has coordinates that do not fit its projection.")
     return Boundaries(
-        name, found, attributes, fits_degrees and not any("tilt" in a for a in attributes[:1])
+        name, geometries, attributes, fits_degrees and not any("tilt" in a for a in attributes[:1])
     )
 
 
 ParsedFeatures = tuple[Geometries, list[dict[str, Any]], pyproj.CRS | None]
 
 
-def _from_wkt(text: str, name: str) -> pyproj.CRS:
+def _crs_from_wkt(text: str, name: str) -> pyproj.CRS:
     if OUTSIDE_REFERENCE.search(text):
         # Web Mercator is commonly written with such an extension; its code says it all.
         if code := re.search(r'(?:AUTHORITY|ID)\["EPSG", ?"?(\d+)"?\]\]\s*$', text):
@@ -110,7 +115,7 @@ def _from_wkt(text: str, name: str) -> pyproj.CRS:
     return pyproj.CRS.from_wkt(text)
 
 
-def _json(name: str, files: Files, labels: Collection[str]) -> ParsedFeatures:
+def _read_json(name: str, files: Files, labels: Collection[str]) -> ParsedFeatures:
     data = files[name]
     # Counted before parsing, so that a refusal costs no memory.
     nesting = max(
@@ -120,13 +125,13 @@ def _json(name: str, files: Files, labels: Collection[str]) -> ParsedFeatures:
     limits.check(nesting, limits.VERTICES, "vertices", name)
     polygons = PolygonBuilder(name)
 
-    def gathered(entry: dict[str, Any]) -> dict[str, Any]:
+    def collect_geometry(entry: dict[str, Any]) -> dict[str, Any]:
         """Move a feature's points into `polygons` as it is parsed, to save memory."""
         if entry.get("type") == "Feature" and "geometry" in entry:
             entry[SHAPE_POSITION_KEY] = polygons.add(polygons.parts_of(entry.pop("geometry")))
         return entry
 
-    document = json.loads(sheets.decode(name, data), object_hook=gathered)
+    document = json.loads(sheets.decode(name, data), object_hook=collect_geometry)
     kind = document.get("type") if isinstance(document, dict) else None
     if kind == "Topology":
         layers = topojson.layers_of(document, name)
@@ -135,7 +140,7 @@ def _json(name: str, files: Files, labels: Collection[str]) -> ParsedFeatures:
         limits.check(len(features), limits.AREAS, "features", name)
         declared = document["objects"][title].get("crs") or document.get("crs")
         topojson.add_features(features, topojson.arcs_of(document), polygons, name)
-        return polygons.built(), list(map(_attributes, features)), _named(declared, name)
+        return polygons.built(), list(map(_attributes, features)), _declared_crs(declared, name)
     if kind != "Feature" and not (isinstance(document, dict) and "features" in document):
         raise UserError(f"{name} is JSON, but neither GeoJSON with features nor TopoJSON.")
     features = [document] if kind == "Feature" else document["features"]
@@ -148,7 +153,7 @@ def _json(name: str, files: Files, labels: Collection[str]) -> ParsedFeatures:
         else polygons.add(polygons.parts_of(f.get("geometry")))
         for f in features
     ]
-    crs = _named(document.get("crs"), name)
+    crs = _declared_crs(document.get("crs"), name)
     return polygons.built()[positions], list(map(_attributes, features)), crs
 
 
@@ -162,7 +167,7 @@ def _labeled(features: list[dict[str, Any]], labels: Collection[str]) -> tuple[i
     return sum(bearing), len(features)
 
 
-def _named(declared: dict[str, Any] | None, name: str) -> pyproj.CRS | None:
+def _declared_crs(declared: dict[str, Any] | None, name: str) -> pyproj.CRS | None:
     """Return the projection that a JSON file's `crs` member names, or None if it has none."""
     if not declared:
         return None
@@ -175,7 +180,7 @@ def _named(declared: dict[str, Any] | None, name: str) -> pyproj.CRS | None:
     return pyproj.CRS.from_authority(code[1], code[2])
 
 
-def _shapefile(name: str, files: Files) -> ParsedFeatures:
+def _read_shapefile(name: str, files: Files) -> ParsedFeatures:
     by_ending = {
         n.lower()[-4:]: data for n, data in files.items() if n.lower()[:-4] == name.lower()[:-4]
     }
@@ -206,7 +211,7 @@ def _shapefile(name: str, files: Files) -> ParsedFeatures:
     return (
         geometries,
         attributes,
-        _from_wkt(by_ending[".prj"].decode("latin-1").strip(), name)
+        _crs_from_wkt(by_ending[".prj"].decode("latin-1").strip(), name)
         if by_ending.get(".prj")
         else None,
     )
@@ -223,7 +228,7 @@ def _database(data: bytes) -> Iterator[sqlite3.Connection]:
         yield database
 
 
-def _geopackage(name: str, files: Files) -> ParsedFeatures:
+def _read_geopackage(name: str, files: Files) -> ParsedFeatures:
     with _database(files[name]) as database:
 
         def rows(table: str, most: int) -> list[dict[str, Any]]:
@@ -234,10 +239,10 @@ def _geopackage(name: str, files: Files) -> ParsedFeatures:
             if re.search(r"(?i)\bVIRTUAL\b|\bAS\s*\(", sql):
                 raise UserError(f"{name} has computed tables. Save it again as a plain GeoPackage.")
             cursor = database.execute(f'SELECT * FROM "{table.replace(chr(34), chr(34) * 2)}"')
-            found = cursor.fetchmany(most + 1)
-            limits.check(len(found), most, "features", name)
+            records = cursor.fetchmany(most + 1)
+            limits.check(len(records), most, "features", name)
             return [
-                dict(zip([c[0] for c in cursor.description], row, strict=True)) for row in found
+                dict(zip([c[0] for c in cursor.description], row, strict=True)) for row in records
             ]
 
         layers = rows("gpkg_geometry_columns", limits.FILES)
@@ -258,4 +263,4 @@ def _geopackage(name: str, files: Files) -> ParsedFeatures:
     if str(system["organization"]).upper() == "EPSG":
         return geometries, attributes, pyproj.CRS.from_epsg(int(system["organization_coordsys_id"]))
     undefined = system["srs_id"] <= 0 or "undefined" in system["definition"].lower()[:40]
-    return geometries, attributes, None if undefined else _from_wkt(system["definition"], name)
+    return geometries, attributes, None if undefined else _crs_from_wkt(system["definition"], name)

@@ -27,25 +27,27 @@ def _areas_of(boundaries: Boundaries, matcher: Matcher, attribute: str, step: in
     return [matcher.match(label).area if label else -1 for label in labels]
 
 
-def _gathered(boundaries: Boundaries, found: Index, count: int) -> tuple[Geometries, Array]:
+def _geometries_by_area(
+    boundaries: Boundaries, area_of: Index, count: int
+) -> tuple[Geometries, Array]:
     """Return each area's shape, merged from all of its features, and its tilt if they give one."""
     geometries, tilt = np.full(count, None, object), np.zeros(count)
-    used = (found >= 0) & ~shapely.is_missing(boundaries.geometries)
+    used = (area_of >= 0) & ~shapely.is_missing(boundaries.geometries)
     kinds = shapely.get_type_id(boundaries.geometries)
     whole = used & (kinds != shapely.GeometryType.GEOMETRYCOLLECTION)
-    whole[whole] = np.bincount(found[used], minlength=count)[found[whole]] == 1
-    geometries[found[whole]] = boundaries.geometries[whole]
+    whole[whole] = np.bincount(area_of[used], minlength=count)[area_of[whole]] == 1
+    geometries[area_of[whole]] = boundaries.geometries[whole]
 
     pieces = np.flatnonzero(used & ~whole)
-    pieces = pieces[np.argsort(found[pieces], kind="stable")]
+    pieces = pieces[np.argsort(area_of[pieces], kind="stable")]
     parts, piece = shapely.get_parts(boundaries.geometries[pieces], return_index=True)
     kept = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
     if kept.any():
-        shapely.multipolygons(parts[kept], indices=found[pieces[piece[kept]]], out=geometries)
+        shapely.multipolygons(parts[kept], indices=area_of[pieces[piece[kept]]], out=geometries)
     for feature in np.flatnonzero(used).tolist():
         angle = boundaries.attributes[feature].get("tilt")
         if isinstance(angle, float) and abs(angle) < 4:
-            tilt[found[feature]] = angle
+            tilt[area_of[feature]] = angle
     return geometries, tilt
 
 
@@ -59,7 +61,7 @@ def join_boundaries(
     areas, name, step = matcher.areas, boundaries.name, len(boundaries.attributes) // 500 + 1
     tried = [attribute] if attribute else list(boundaries.attributes[0])[:MOST_ATTRIBUTES_TRIED]
     samples = {key: _areas_of(boundaries, matcher, key, step) for key in tried}
-    scores = {key: len(set(found) - {-1}) for key, found in samples.items()}
+    scores = {key: len(set(area_of) - {-1}) for key, area_of in samples.items()}
     best = [key for key in tried if scores[key] == max(scores.values()) > 0]
     if not best:
         raise UserError(
@@ -77,8 +79,8 @@ def join_boundaries(
             f"In {name}, “{best[0]}” and “{rivals[0]}” both look like area codes, and disagree."
             " Name one as boundary_key in the study table."
         )
-    found = np.array(_areas_of(boundaries, matcher, best[0]))
-    geometries, tilt = _gathered(boundaries, found, len(areas))
+    area_of = np.array(_areas_of(boundaries, matcher, best[0]))
+    geometries, tilt = _geometries_by_area(boundaries, area_of, len(areas))
     lacking = areas.labels[shapely.is_missing(geometries)].tolist()
     if len(lacking) == len(areas):
         raise UserError(f"The features of {name} that match this study's areas have no shapes.")
@@ -90,8 +92,8 @@ def join_boundaries(
     )
     if lacking:
         account.notes.append(f"No boundary, so not on the map: {some(lacking, 8, '; ')}.")
-    if strangers := int((found < 0).sum()):
-        account.notes.append(f"{strangers:,} features of {name} are not in this study.")
+    if unmatched := int((area_of < 0).sum()):
+        account.notes.append(f"{unmatched:,} features of {name} are not in this study.")
     groups = areas.parents if len(areas.state_names) < 2 else areas.states
     if not boundaries.in_degrees:
         return map_projection.flat_shapes(geometries, groups, tilt, 0)
@@ -103,18 +105,20 @@ def join_boundaries(
 def to_geojson(shapes: Shapes, areas: Areas, true: bool = False) -> bytes:
     """Return GeoJSON in degrees if `true` and known, or else of the drawn outlines in meters."""
     if true and shapes.degrees is not None:
-        found = map_projection.polygons(shapes.degrees, STEPS_PER_DEGREE)
+        geometries = map_projection.polygons(shapes.degrees, STEPS_PER_DEGREE)
         plane: list[dict[str, float]] = [{}] * len(areas)
     else:  # a tilt tells the reader that this is a plane
         plane = [{"tilt": round(tilt, 5)} for tilt in shapes.tilt.tolist()]
-        found = shapely.transform(map_projection.polygons(shapes.areas), lambda xy: xy.round(2))
+        geometries = shapely.transform(
+            map_projection.polygons(shapes.areas), lambda xy: xy.round(2)
+        )
     features = [
         {
             "type": "Feature",
             "properties": {"area": code} | more,
             "geometry": (shapely.geometry.mapping(shape) if not shape.is_empty else None),
         }
-        for code, shape, more in zip(areas.codes.tolist(), found, plane, strict=True)
+        for code, shape, more in zip(areas.codes.tolist(), geometries, plane, strict=True)
     ]
     return json.dumps(
         {"type": "FeatureCollection", "features": features}, separators=(",", ":")

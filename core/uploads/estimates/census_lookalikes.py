@@ -16,8 +16,8 @@ TIMES_BETTER_THAN_NO_CHANGE = 4
 
 def cautions(estimates: Mapping[str, Array], study: Study) -> list[str]:
     """Return a caution for each labeled set of estimates that is too close to the census."""
-    found = (caution(label, values, study) for label, values in estimates.items())
-    return [text for text in found if text]
+    texts = (caution(label, values, study) for label, values in estimates.items())
+    return [text for text in texts if text]
 
 
 def caution(label: str, estimates: Array, study: Study) -> str:
@@ -25,12 +25,12 @@ def caution(label: str, estimates: Array, study: Study) -> str:
     if "population" not in study.truth:
         return ""
     count, launch = study.truth["population"], study.inputs.at_launch("population")
-    telling = np.isfinite(estimates) & (count > 0) & (count != launch)
-    if not telling.any():
+    informative = np.isfinite(estimates) & (count > 0) & (count != launch)
+    if not informative.any():
         return ""
-    count, misses = count[telling], np.abs(estimates - count)[telling]
+    count, misses = count[informative], np.abs(estimates - count)[informative]
     typical = float(np.median(100 * misses / count))
-    unchanged = np.median(100 * np.abs(launch[telling] - count) / count)
+    unchanged = np.median(100 * np.abs(launch[informative] - count) / count)
     limit = next((percent for areas, percent in TOO_CLOSE if len(count) >= areas), 0)
     if 2 * (misses < SAME_WITHIN).sum() > len(count):
         how = "equals the census in most areas"

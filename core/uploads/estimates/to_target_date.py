@@ -41,10 +41,10 @@ def at_target(series: Series, launch: float, counted: Array, target: float) -> A
 
 def estimates_by_date(series: Series, times: Array, counted: Array) -> Array:
     """Return a row for each time. Those between the launch and an area's first date are NaN."""
-    found = np.array([series.extended(time) for time in times])
-    found[-1] = at_target(series, times[0], counted, times[-1])
-    found[0] = counted
-    return np.where(np.isnan(found[-1]), np.nan, found)
+    by_date = np.array([series.extended(time) for time in times])
+    by_date[-1] = at_target(series, times[0], counted, times[-1])
+    by_date[0] = counted
+    return np.where(np.isnan(by_date[-1]), np.nan, by_date)
 
 
 def notes(label: str, series: Series, launch: float, target: float) -> list[str]:
@@ -52,30 +52,30 @@ def notes(label: str, series: Series, launch: float, target: float) -> list[str]
     before, after = series.dates_around(target)
     moved = _reaches(series, target) & (before != target)
     carried, back, when = moved & np.isinf(after), moved & np.isfinite(after), date_label(target)
-    found = []
+    sentences = []
     if carried.any():
         has_rate = np.isfinite(series.date_before(series.last)[carried]).any()
         rate = "its latest rate" if has_rate else f"its rate since {date_label(launch)}"
-        found.append(
-            f"“{label}” is carried forward from {_dates(before[carried])} to {when}, at {rate}."
+        sentences.append(
+            f"“{label}” is carried forward from {_describe_dates(before[carried])} to {when}, at {rate}."
         )
     if shocks := int((carried & series.ends_in_a_shock).sum()):
-        found.append(
+        sentences.append(
             f"In {shocks:,} of its areas, the last figure of “{label}” jumped, so the earlier rate"
             " is used instead."
         )
     if back.any():
         earlier = before[back][np.isfinite(before[back])]
-        how = f"taken back from {_dates(after[back])} to {when}, at its rate since the launch"
+        how = f"taken back from {_describe_dates(after[back])} to {when}, at its rate since the launch"
         if len(earlier):
-            how = f"interpolated to {when} between {_dates(earlier)} and {_dates(after[back])}"
-        found.append(
+            how = f"interpolated to {when} between {_describe_dates(earlier)} and {_describe_dates(after[back])}"
+        sentences.append(
             f"“{label}” is {how}. Caution: a figure dated after the target may draw on what was"
             " not known by then."
         )
-    return found
+    return sentences
 
 
-def _dates(times: Array) -> str:
+def _describe_dates(times: Array) -> str:
     first, last = date_label(times.min()), date_label(times.max())
     return first if first == last else f"dates from {first} to {last}"

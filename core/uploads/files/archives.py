@@ -13,7 +13,7 @@ DIRECTORY_ENTRY = b"PK\x01\x02"
 MOST_ENTRIES = 5000
 
 
-def _wanted(path: str) -> bool:
+def _is_user_file(path: str) -> bool:
     """Return whether a path is a user's file, and not a hidden, macOS or Office lock file."""
     return not any(
         part.startswith((".", "__MACOSX", "~$")) and part not in (".", "..")
@@ -44,7 +44,7 @@ def is_plain_zip(data: bytes, name: str) -> bool:
     return data.startswith(ZIP_MAGIC) and not marks & set(open_zip(data, name).namelist())
 
 
-def _add(files: Files, path: str, content: bytes) -> None:
+def _add_file(files: Files, path: str, content: bytes) -> None:
     name = PurePosixPath(path.replace("\\", "/")).name
     if name.lower() in map(str.lower, files):
         raise UserError(f"There are two files named {name}. Keep one.")
@@ -61,19 +61,19 @@ def unpack_zips(given: Files, depth: int = 2) -> Files:
     budget = limits.UNPACKED_BYTES - sum(map(len, given.values()))
     for name, data in given.items():
         if not is_plain_zip(data, name):
-            _add(files, name, data)
+            _add_file(files, name, data)
             continue
         if not depth:
             raise UserError(f"{name} is a zip within a zip within a zip. Unpack it first.")
         archive = open_zip(data, name, budget)
         for member in archive.infolist():
-            if not member.is_dir() and _wanted(member.filename):
-                _add(files, member.filename, _member(archive, member, name))
+            if not member.is_dir() and _is_user_file(member.filename):
+                _add_file(files, member.filename, _read_member(archive, member, name))
                 budget -= member.file_size
     return files if files == given else unpack_zips(files, depth - 1)
 
 
-def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> bytes:
+def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> bytes:
     # Only deflate can be told to stop at a size; a member may lie about its own.
     if (
         member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
@@ -95,19 +95,19 @@ def from_disk(path: Path) -> Files:
     """Return one file, or the files of a folder and its subfolders, by base name."""
     files: Files = {}
     try:
-        found = (
+        paths = (
             [
                 p
                 for p in sorted(path.rglob("*"))
-                if p.is_file() and _wanted(p.relative_to(path).as_posix())
+                if p.is_file() and _is_user_file(p.relative_to(path).as_posix())
             ]
             if path.is_dir()
             else [path]
         )
         limit = limits.UNPACKED_BYTES if path.is_dir() else limits.FILE_BYTES
-        for file in found:
+        for file in paths:
             with file.open("rb") as stream:
-                _add(files, file.name, stream.read(limit + 1))
+                _add_file(files, file.name, stream.read(limit + 1))
             limits.check(sum(map(len, files.values())), limit, "bytes", path.name)
     except OSError as error:
         raise UserError(f"{path} cannot be read: {error.strerror}.") from error

@@ -60,8 +60,8 @@ def clean_cell(cell: object) -> Cell:
     if PLAIN.fullmatch(text):
         return text
     text = " ".join(INVISIBLE.sub(" ", unicodedata.normalize("NFC", text)).split())
-    shielded = FORMULA_GUARD.fullmatch(text)
-    return shielded[1] or shielded[2] if shielded else text
+    guard = FORMULA_GUARD.fullmatch(text)
+    return guard[1] or guard[2] if guard else text
 
 
 def text_of(cell: Cell) -> str:
@@ -88,14 +88,14 @@ def read_sheets(name: str, data: bytes, encoding: str = "") -> list[Sheet]:
     name = text_of(clean_cell(name))[: limits.NAME_LENGTH]
     limits.check(len(data), limits.FILE_BYTES, "bytes", name)
     if data.startswith((archives.ZIP_MAGIC, XLS_MAGIC)):
-        return _workbook(name, data)
+        return _read_workbook(name, data)
     text = decode(name, data, encoding)
     assumed = not encoding and not text.isascii() and len(text) == len(data.replace(b"\x00", b""))
     remark = (
         f"{name} is not in UTF-8, and is read as Windows-1252. If letters look wrong, save it as"
         " UTF-8."
     )
-    return [replace(_delimited(name, text), remark=remark if assumed else "")]
+    return [replace(_read_delimited(name, text), remark=remark if assumed else "")]
 
 
 def decode(name: str, data: bytes, encoding: str = "") -> str:
@@ -133,7 +133,7 @@ def decode(name: str, data: bytes, encoding: str = "") -> str:
     )
 
 
-def _separator(text: str) -> str:
+def _detect_separator(text: str) -> str:
     """Return the separator that gives the most rows of one width.
 
     Commas come last, because names and numbers hold them too.
@@ -149,10 +149,10 @@ def _separator(text: str) -> str:
     return next((separator for separator in SEPARATORS if scores[separator] >= enough), ",")
 
 
-def _delimited(name: str, text: str) -> Sheet:
+def _read_delimited(name: str, text: str) -> Sheet:
     if text.lstrip()[:1] in ("<", "{"):
         raise UserError(f"{name} is a web page, XML or JSON, not a table. Save it as xlsx or CSV.")
-    separator = _separator(text)
+    separator = _detect_separator(text)
     # Counted before parsing, so that a refusal costs no memory.
     lines = max(text.count("\n"), text.count("\r"))
     limits.check(lines, limits.ROWS + 1, "rows", name)
@@ -177,19 +177,19 @@ def _delimited(name: str, text: str) -> Sheet:
     return Sheet(name, "", rows, separator)
 
 
-def _workbook(name: str, data: bytes) -> list[Sheet]:
+def _read_workbook(name: str, data: bytes) -> list[Sheet]:
     """Return a workbook's sheets, parsed in a child process whose memory is capped."""
     if data.startswith(archives.ZIP_MAGIC) and archives.is_plain_zip(data, name):
         raise UserError(f"{name} is a zip, not a table. Unpack it, or bring it as a whole study.")
-    most = {"rows": limits.ROWS, "columns": limits.COLUMNS, "cells": limits.CELLS}
+    maxima = {"rows": limits.ROWS, "columns": limits.COLUMNS, "cells": limits.CELLS}
     script = [
         sys.executable,
         "-P",
         str(Path(__file__).with_name("workbook_process.py")),
-        *map(str, most.values()),
+        *map(str, maxima.values()),
     ]
     try:
-        found = json.loads(
+        output = json.loads(
             subprocess.run(
                 script, input=data, capture_output=True, timeout=WORKBOOK_SECONDS, check=True
             ).stdout
@@ -199,11 +199,11 @@ def _workbook(name: str, data: bytes) -> list[Sheet]:
             f"{name} cannot be opened: it is damaged, has a password, or reaches far beyond"
             f" {limits.CELLS:,} cells."
         ) from error
-    if what := found.get("too many"):
-        limits.check(most[what] + 1, most[what], what, name)
+    if what := output.get("too many"):
+        limits.check(maxima[what] + 1, maxima[what], what, name)
     return [
         Sheet(
             name, text_of(clean_cell(title)), [[clean_cell(cell) for cell in row] for row in rows]
         )
-        for title, rows in found["sheets"]
+        for title, rows in output["sheets"]
     ]

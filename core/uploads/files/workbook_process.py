@@ -36,8 +36,8 @@ def main(rows: int, columns: int, cells: int) -> object:
 
 
 if __name__ == "__main__":
-    found = main(*map(int, sys.argv[1:]))
+    result = main(*map(int, sys.argv[1:]))
     text = json.dumps(
-        found, default=lambda v: v.isoformat()[:10] if isinstance(v, datetime.date) else str(v)
+        result, default=lambda v: v.isoformat()[:10] if isinstance(v, datetime.date) else str(v)
     )
     sys.stdout.write(text)
