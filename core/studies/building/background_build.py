@@ -49,6 +49,11 @@ class Status:
     lost_for: list[str] = field(default_factory=list)
     """The studies of that download, training studies included. Later builds keep it and `lost`."""
 
+    download_problems: list[str] = field(default_factory=list)
+    """Those of `problems` that describe `lost`."""
+    unstored: dict[str, str] = field(default_factory=dict)
+    """Those of `problems` that report a study that could not be stored, each with its id."""
+
     def was_download_for(self, study_id: str) -> bool:
         """Return whether the current or last download included this study."""
         return study_id in (*self.fetching, *self.lost_for)
@@ -122,7 +127,8 @@ def _fetch(
     failures = download.download(sources, progress, use_second_copies=use_second_copies)
     state.lost = {failure.source.name: failure.cause for failure in failures}
     state.lost_for = [definition.id for definition in studies]
-    state.problems += download_failures.describe_download_failures(state.lost, studies)
+    state.download_problems = download_failures.describe_download_failures(state.lost, studies)
+    state.problems += state.download_problems
 
 
 def build_all(definitions: Sequence[Definition], progress: Progress) -> list[str]:
@@ -150,18 +156,30 @@ def storage_failures(definitions: Sequence[Definition]) -> list[str]:
 def status() -> Status:
     """Return the stored status. Work whose process has died is reported as interrupted."""
     try:
-        found = Status(**json.loads((paths.home() / "preparing.json").read_bytes()))
-        if found.running:
+        stored = _read_status()
+        if stored.running:
             with _lock().acquire(timeout=0):  # free, so its holder has died or just finished
-                found = Status(**json.loads((paths.home() / "preparing.json").read_bytes()))
-                if found.running:
+                stored = _read_status()
+                if stored.running:
                     cause = "The work was interrupted. Finished files were kept."
-                    return replace(found, running=False, problems=[cause], broke_off=True)
+                    return replace(stored, running=False, problems=[cause], broke_off=True)
     except filelock.Timeout:
         pass
     except (OSError, ValueError, TypeError):
         return Status()
-    return found
+    return stored
+
+
+def _read_status() -> Status:
+    fields = json.loads((paths.home() / "preparing.json").read_bytes())
+    stored = Status(**fields)
+    if "unstored" not in fields:  # earlier releases stored only the text of each problem
+        for text in stored.problems:
+            if download_failures.NOT_DOWNLOADED in text:
+                stored.download_problems.append(text)
+            elif _NOT_STORED in text:
+                stored.unstored[text] = text.partition(_NOT_STORED)[0]
+    return stored
 
 
 def unresolved_problems(status: Status) -> list[str]:
@@ -169,15 +187,13 @@ def unresolved_problems(status: Status) -> list[str]:
     here = files_on_disk()
     lost = {n: cause for n, cause in status.lost.items() if n in SOURCES and n not in here}
     studies = [d for id, d in catalog.definitions().items() if id in status.lost_for]
-    others = [text for text in status.problems if download_failures.NOT_DOWNLOADED not in text]
-    return [
-        *download_failures.describe_download_failures(lost, studies),
-        *(text for text in others if not _is_stored_now(text)),
-    ]
+    resolved = [text for text, id in status.unstored.items() if _is_stored(id)]
+    others = [text for text in status.problems if text not in status.download_problems + resolved]
+    return [*download_failures.describe_download_failures(lost, studies), *others]
 
 
-def _is_stored_now(problem: str) -> bool:
-    definition = catalog.definitions().get(problem.partition(_NOT_STORED)[0])
+def _is_stored(study_id: str) -> bool:
+    definition = catalog.definitions().get(study_id)
     return definition is not None and catalog.is_stored(definition)
 
 
@@ -198,6 +214,7 @@ def start(definitions: Sequence[Definition], fetch: bool) -> bool:
     else:  # building does not fix a failed download, so keep showing its failures
         state = Status(True, "Starting", problems=earlier.problems)
         state.lost, state.lost_for = earlier.lost, earlier.lost_for
+        state.download_problems, state.unstored = earlier.download_problems, earlier.unstored
     if not _write_status(state):
         lock.release()
         return False
@@ -230,7 +247,10 @@ def download_and_build(
             state.broke_off = True
         elif not definition.missing():
             state.built.append(definition.id)
-            state.problems += [t for t in storage_failures([definition]) if t not in state.problems]
+            for text in storage_failures([definition]):
+                state.unstored[text] = definition.id
+                if text not in state.problems:
+                    state.problems.append(text)
         report(state)
 
 
