@@ -100,14 +100,17 @@ def filled_totals(inputs: Inputs, names: tuple[str, str, str], years: list[int])
     A year that lacks any of the three takes all from the nearest year, the earlier on a tie.
     """
     parts = np.array([[inputs.series[name].row(year) for year in years] for name in names])
-    complete = np.isfinite(parts).all(axis=0) & (parts[0] + parts[2] > 0)
+    stayers, _, departures = parts
+    complete = np.isfinite(parts).all(axis=0) & (stayers + departures > 0)
     rows = np.arange(len(years))
     taken_from = np.array(
         [np.where(complete, np.abs(rows - row)[:, None], len(rows)).argmin(axis=0) for row in rows]
     )
     covered = complete.any(axis=0)
-    filled = [np.where(covered, np.take_along_axis(part, taken_from, 0), 0) for part in parts]
-    return IrsTotals(years, filled[0], filled[1], filled[2], taken_from, covered)
+    stayers, arrivals, departures = [
+        np.where(covered, np.take_along_axis(part, taken_from, 0), 0) for part in parts
+    ]
+    return IrsTotals(years, stayers, arrivals, departures, taken_from, covered)
 
 
 def missing_irs_data(inputs: Inputs) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class StudyKind:
-    """A study declares one of these, so that no other code has to work out what its areas are."""
+    """The kind of areas that a study declares, with its defaults for scores, methods and maps."""
 
     id: str
     headline_measure: str
@@ -14,7 +14,7 @@ class StudyKind:
     size_breaks: tuple[int, ...]
     """Where the standard classes of population begin and end."""
     growth_breaks: tuple[int, ...]
-    """Likewise for percent growth."""
+    """Where the standard classes of percent growth begin and end."""
     error_bands: tuple[int, int]
     """For a histogram of percent errors: each band's width, and how far out they reach."""
     extra_methods: tuple[str, ...]

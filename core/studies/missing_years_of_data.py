@@ -13,8 +13,10 @@ MOST_NAMED = 4
 def join_file_names(names: Sequence[str]) -> str:
     """Return file names as a list in words, cut short if there are many.
 
-    >>> join_file_names(["a"]), join_file_names(["a", "b"]), join_file_names(["a", "b", "c", "d", "e"])
-    ('a', 'a and b', 'a, b, c and 2 more files')
+    >>> join_file_names(["a"]), join_file_names(["a", "b"])
+    ('a', 'a and b')
+    >>> join_file_names(["a", "b", "c", "d", "e"])
+    'a, b, c and 2 more files'
     """
     if len(names) > MOST_NAMED:
         names = [*names[: MOST_NAMED - 1], f"{len(names) - MOST_NAMED + 1} more files"]

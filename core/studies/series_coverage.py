@@ -133,7 +133,7 @@ def describe_carry_forward(name: str) -> str:
 
 
 def last_date_label(name: str, time: float) -> str:
-    """Return a series' last date in words: month and year for a stock, or else the year."""
+    """Return a series' last date in words: the year, with the month where that matters."""
     is_dated = VARIABLES[name].timing == "stock" and (time % 1 or name.endswith("_total"))
     return date_label(time) if is_dated else f"{time:g}"
 
@@ -210,29 +210,27 @@ def cautions(
     among = np.ones(len(inputs.areas), bool) if among is None else among
     texts = []
     for name in interpolated_variables(inputs, names):
+        label = variable_label(name)
         if (early := ends_early(inputs, name) & among).any():
             when = describe_record_end(inputs, name, inputs.series[name].last, early)
-            texts.append(
-                f"Your figures for {variable_label(name)} end {when}; {describe_carry_forward(name)}."
-            )
+            texts.append(f"Your figures for {label} end {when}; {describe_carry_forward(name)}.")
         if (unusable := lacks_launch_ratio(inputs, name) & among).any():
             texts.append(
-                f"Your figures for {variable_label(name)} give no estimate{describe_areas(inputs, unusable)}: that"
+                f"Your figures for {label} give no estimate{describe_areas(inputs, unusable)}: that"
                 f" takes one for {date_label(inputs.launch)} and one after it."
             )
         if (jumping := jumps(inputs, name) & among).any():
+            where = describe_areas(inputs, jumping)
             texts.append(
-                f"Your figures for {variable_label(name)} halve or double in a year"
-                f"{describe_areas(inputs, jumping)}. They are used as given; leave a missing year blank."
+                f"Your figures for {label} halve or double in a year{where}. They are used as"
+                " given; leave a missing year blank."
             )
         if (holes := interpolated_cells(inputs, name).any(axis=0) & among).any():
-            texts.append(
-                f"Some years of {variable_label(name)} are missing{describe_areas(inputs, holes)}; they are"
-                " interpolated."
-            )
+            where = describe_areas(inputs, holes)
+            texts.append(f"Some years of {label} are missing{where}; they are interpolated.")
         if name == "group_quarters" and (lacking := np.isnan(inputs.at_launch(name))).any():
             texts.append(
-                f"There are no group quarters at the launch{describe_areas(inputs, lacking)}, so everyone"
-                " there counts as a household member."
+                f"There are no group quarters at the launch{describe_areas(inputs, lacking)}, so"
+                " everyone there counts as a household member."
             )
     return tuple(("", text) for text in dict.fromkeys(texts))

@@ -13,7 +13,7 @@ YEARLY_PERCENT = 3
 
 
 def has_given_totals(inputs: Inputs) -> bool:
-    """Whether the study holds county or state totals that are not the official ones."""
+    """Return whether the study holds county or state totals that are not the official ones."""
     by_county = inputs.counties.series if inputs.counties else inputs.series
     return "county_total" in by_county or inputs.has("state_total")
 

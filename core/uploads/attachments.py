@@ -136,9 +136,9 @@ def known_by_target(
             )
             first = found.times[~known][0]
             since = date_label(first) if first % 1 else f"{first:g}"
-            late[f"From {since} on, a figure is not used: {why}."] = name
+            late[f"From {since} on, a figure is not used: {why}"] = name
     return kept, [
-        f"{text[:-1]} ({name}{', and the other grades' if name.startswith('enrolment') else ''})."
+        f"{text} ({name}{', and the other grades' if name.startswith('enrolment') else ''})."
         for text, name in late.items()
     ]
 
@@ -190,19 +190,6 @@ def _overruled_component_cautions(
     ]
 
 
-def early_end_cautions(series: Mapping[str, Series], target: float) -> tuple[tuple[str, str], ...]:
-    """Return a caution for each series that ends early, without needing a study.
-
-    `series_coverage.cautions` does the same area by area.
-    """
-    return tuple(
-        ("", f"Your figures for {VARIABLES[name].label} end in {values.times[-1]:g}; {follows}.")
-        for name, values in series.items()
-        if series_coverage.is_interpolated_variable(name) and values.times[-1] < target - 1
-        for follows in [series_coverage.describe_carry_forward(name)]
-    )
-
-
 def _align_to_areas(attachment: Attachment, areas: Areas) -> tuple[dict[str, Series], int]:
     """Return the series in the order of these areas, and the number of unknown codes."""
     positions = np.array([areas.position.get(code, -1) for code in attachment.codes.tolist()])
@@ -245,49 +232,63 @@ def _with_county_figures(study: Study, given: Mapping[str, Series]) -> tuple[Inp
 
 def attach(study: Study, attachment: Attachment) -> Study:
     """Return the study with an attachment's series added, and cautions about them."""
-    inputs: Inputs = study.inputs
-    if attachment.by_county:
-        by_county, lost = _align_to_areas(attachment, hierarchy_of(inputs).counties.areas)
-        placed = county_figures.spread_to_areas(by_county, inputs)
-    else:
-        placed, lost = _align_to_areas(attachment, inputs.areas)
+    inputs = study.inputs
     notes: list[str] = []
-    has_totals = bool(placed.keys() & TOTALS)
-    if inputs.counties and (names := [n for n in county_figures.BY_COUNTY if n in placed]):
-        by_area = {name: placed.pop(name) for name in names}
+    if attachment.by_county:
+        by_county, unknown = _align_to_areas(attachment, hierarchy_of(inputs).counties.areas)
+        by_area = county_figures.spread_to_areas(by_county, inputs)
+    else:
+        by_area, unknown = _align_to_areas(attachment, inputs.areas)
+    has_totals = bool(by_area.keys() & TOTALS)
+    if inputs.counties and (names := [n for n in county_figures.BY_COUNTY if n in by_area]):
+        repeated_by_area = {name: by_area.pop(name) for name in names}
         if not attachment.by_county:
-            by_county = county_figures.gather_by_county(by_area, inputs)
+            by_county = county_figures.gather_by_county(repeated_by_area, inputs)
         inputs, notes = _with_county_figures(study, {name: by_county[name] for name in names})
-    uncounted, withheld = census_leaks.withhold_census_counts(placed, study)
+    uncounted, census_notes = census_leaks.withhold_census_counts(by_area, study)
     usable, _ = known_by_target(uncounted, inputs.launch, inputs.target)
-    notes += withheld
+    notes += census_notes
+    if unknown:
+        notes.append(f"{unknown:,} areas of “{attachment.label}” are not in this study.")
+    inputs = _with_series(inputs, usable, attachment)
+    inputs = _with_cautions(inputs, usable, notes, has_totals)
+    about = replace(study.about, source=f"{study.about.source}; {attachment.label}")
+    return replace(study, about=about, inputs=inputs)
 
-    series, doubts = dict(inputs.series), []
-    for name, found in usable.items():
+
+def _with_series(inputs: Inputs, added: Mapping[str, Series], attachment: Attachment) -> Inputs:
+    """Return the inputs with indicators merged in, and estimates added with their cautions."""
+    series, cautions = dict(inputs.series), list(inputs.cautions)
+    for name, figures in added.items():
         if name.startswith(OWN_ESTIMATE):
-            last = found.times[-1]
-            if last <= inputs.launch or not to_target_date.within_reach(last, inputs.target):
-                raise UserError(
-                    f"“{attachment.label}” holds estimates for {date_label(last)}, not"
-                    f" {date_label(inputs.target)}."
-                )
+            _check_estimate_date(attachment.label, figures.times[-1], inputs)
             texts = [text for concerned, text in attachment.cautions if concerned == name]
             while name in series:
                 name += " (again)"
-            doubts += [(name, text) for text in texts]
-            series[name] = found
+            cautions += [(name, text) for text in texts]
+            series[name] = figures
         else:
-            series[name] = _merge_series(series.get(name), found, VARIABLES[name].timing == "stock")
-    if lost:
-        notes.append(f"{lost:,} areas of “{attachment.label}” are not in this study.")
-    merged = replace(inputs, series=series, last_irs_year=input_gaps.last_irs_year(inputs))
-    cautions = [*inputs.cautions, *doubts, *(("", note) for note in notes)]
-    for name, found in usable.items():
-        cautions += series_coverage.cautions(merged, [name], np.isfinite(found.last))
-    cautions += _overruled_component_cautions(merged, usable)
+            is_stock = VARIABLES[name].timing == "stock"
+            series[name] = _merge_series(series.get(name), figures, is_stock)
+    last_irs_year = input_gaps.last_irs_year(inputs)
+    return replace(inputs, series=series, cautions=tuple(cautions), last_irs_year=last_irs_year)
+
+
+def _check_estimate_date(label: str, last: float, inputs: Inputs) -> None:
+    if last <= inputs.launch or not to_target_date.within_reach(last, inputs.target):
+        raise UserError(
+            f"“{label}” holds estimates for {date_label(last)}, not {date_label(inputs.target)}."
+        )
+
+
+def _with_cautions(
+    inputs: Inputs, added: Mapping[str, Series], notes: list[str], has_totals: bool
+) -> Inputs:
+    """Return the inputs with these notes and the cautions about the added series, each once."""
+    cautions = [*inputs.cautions, *(("", note) for note in notes)]
+    for name, figures in added.items():
+        cautions += series_coverage.cautions(inputs, [name], np.isfinite(figures.last))
+    cautions += _overruled_component_cautions(inputs, added)
     if has_totals:
-        cautions += [("", text) for text in cautions_on_totals(merged)]
-    about = replace(study.about, source=f"{study.about.source}; {attachment.label}")
-    return replace(
-        study, about=about, inputs=replace(merged, cautions=tuple(dict.fromkeys(cautions)))
-    )
+        cautions += [("", text) for text in cautions_on_totals(inputs)]
+    return replace(inputs, cautions=tuple(dict.fromkeys(cautions)))

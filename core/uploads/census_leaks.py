@@ -1,7 +1,8 @@
 """Keep the target census out of a user's inputs.
 
-Most of what a census counts is known by its name (`variables.CENSUS_ONLY_VARIABLES`). Group quarters and
-totals are also estimated between censuses, so a figure for the target date may be either.
+Most of what a census counts is known by its name (`variables.CENSUS_ONLY_VARIABLES`). Group
+quarters and totals are also estimated between censuses, so a figure for the target date may be
+either a count or an estimate.
 """
 
 from collections.abc import Mapping

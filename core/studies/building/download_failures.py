@@ -33,7 +33,8 @@ def describe_download_failures(lost: Mapping[str, str], studies: Sequence[Defini
             cause = shared_cause.replace(ANY_HOST, _join_hosts(list(dict.fromkeys(hosts))))
             if any(lost[name].endswith(SAME_CAUSE_ENDING) for name in names):
                 cause += "; for the second copies, likewise"
-            what = f"{len(names)} files were{NOT_DOWNLOADED}{cause}. They are {join_file_names(names)}."
+            what = f"{len(names)} files were{NOT_DOWNLOADED}{cause}."
+            what += f" They are {join_file_names(names)}."
             advice = (
                 "The Data page and “popcompare data list” give each one's address, to save it in"
                 f" the folder {paths.download_folder()}"
@@ -58,14 +59,19 @@ def _describe_effects(sources: Sequence[Source], studies: Sequence[Definition]) 
     sentences = []
     if closed := [d.id for d in studies if names & set(d.required)]:
         sentences.append(f"Without {'it' if one else 'them'}, {' and '.join(closed)} cannot open.")
-    if lessened := [d for d in studies if names & set(d.optional) and not d.missing()]:
-        optional = names & {name for d in lessened for name in d.optional}
-        used = [source for source in sources if source.name in optional]
-        sentences += [
-            f"{' and '.join(d.id for d in lessened)} can open.",
-            *_describe_fallbacks(used),
-        ]
-    return sentences
+    return sentences + _describe_optional_losses(sources, names, studies)
+
+
+def _describe_optional_losses(
+    sources: Sequence[Source], names: set[str], studies: Sequence[Definition]
+) -> list[str]:
+    """Return sentences on the studies that open without the files in `names`, and how."""
+    affected = [d for d in studies if names & set(d.optional) and not d.missing()]
+    if not affected:
+        return []
+    optional = names & {name for d in affected for name in d.optional}
+    used = [source for source in sources if source.name in optional]
+    return [f"{' and '.join(d.id for d in affected)} can open.", *_describe_fallbacks(used)]
 
 
 def _describe_fallbacks(sources: Sequence[Source]) -> list[str]:

@@ -22,7 +22,8 @@ NOISE = Number(
     help="Random error in each county-to-county flow, drawn anew each year.", built_in=True)
 SUPPRESSION = Number(
     "suppression", "Returns needed to name a flow", 10, 0, 1000, 5, scope="study",
-    help="Smaller flows appear only in the totals. The IRS asks for 10, or 20 since 2013-14.", built_in=True)
+    help="Smaller flows appear only in the totals. The IRS asks for 10, or 20 since 2013-14.",
+    built_in=True)
 # fmt: on
 SETTINGS = (COVERAGE, UNEVENNESS, NOISE, SUPPRESSION, SEED)
 

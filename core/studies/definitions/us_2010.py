@@ -28,7 +28,8 @@ def build(tables: Tables, settings: Settings) -> Study:
     components = f"co-est{vintage}-alldata.csv"
     if components not in tables:
         raise MissingSourcesError(
-            f"vintage={vintage} cannot run: {describe_absent_files([components])}. Get it on the Data page."
+            f"vintage={vintage} cannot run: {describe_absent_files([components])}."
+            " Get it on the Data page."
         )
     history = tables.get("cencounts.csv")
     inputs = county_study.county_inputs(

@@ -51,23 +51,35 @@ def state_boundaries(state: str, coarse: Mapping[str, shapely.Geometry | None]) 
     They use the codes of `coarse` where it has them. A county that is newer than the file is cut
     from its predecessors along its `coarse` boundary.
     """
-    older = [name for code, name in MEMBERS_OF_2010.items() if code in coarse and code[:2] == state]
-    counties = read_outlines(older[0] if older else state)
-    for old, new in geography.successors(set(coarse)).items():
-        if old in counties:
-            counties[new] = shapely.union_all([counties.pop(old), counties.get(new)])
+    counties = _bundled_state(state, set(coarse))
     known = {code: shape for code, shape in coarse.items() if shape and code[:2] == state}
     for change in geography.CHANGES:
-        heirs = {code: known[code] for code in change.new if code in known}
-        if heirs and heirs.keys().isdisjoint(counties) and set(change.old) <= counties.keys():
+        successors = {code: known[code] for code in change.new if code in known}
+        is_newer_than_file = successors and successors.keys().isdisjoint(counties)
+        if is_newer_than_file and set(change.old) <= counties.keys():
             land = shapely.union_all([counties.pop(code) for code in change.old])
-            if len(heirs) == len(change.new):
-                counties |= _divide_land(land, heirs)
+            if len(successors) == len(change.new):
+                counties |= _divide_land(land, successors)
             else:
-                rest = shapely.difference(land, shapely.union_all(list(heirs.values())))
-                counties[change.old[0]] = _polygons_only(rest)
-                counties |= {code: _polygons_only(land & shape) for code, shape in heirs.items()}
+                counties |= _cut_out(land, successors, change.old[0])
     return known | counties
+
+
+def _bundled_state(state: str, codes: set[str]) -> Counties:
+    """Return a state's bundled counties, renamed and merged to fit a study with these codes."""
+    older = [name for code, name in MEMBERS_OF_2010.items() if code in codes and code[:2] == state]
+    counties = read_outlines(older[0] if older else state)
+    for old, new in geography.successors(codes).items():
+        if old in counties:
+            counties[new] = shapely.union_all([counties.pop(old), counties.get(new)])
+    return counties
+
+
+def _cut_out(land: shapely.Geometry, successors: Counties, rest_code: str) -> Counties:
+    """Return each successor's part of `land`, and what is left of it under `rest_code`."""
+    rest = shapely.difference(land, shapely.union_all(list(successors.values())))
+    parts = {code: _polygons_only(land & shape) for code, shape in successors.items()}
+    return {rest_code: _polygons_only(rest)} | parts
 
 
 def _divide_land(land: shapely.Geometry, successors: Counties) -> Counties:

@@ -169,7 +169,7 @@ def polygons(outlines: Outlines, steps: float = 1) -> Geometries:
     if not len(points):
         return np.full(len(outlines), shapely.MultiPolygon(), object)
     x, y = (points - np.repeat(points[starts], np.diff(outlines.rings), axis=0)).T
-    # Each outer ring runs anticlockwise, and is followed by its holes.
+    # Each outer ring runs counterclockwise, and is followed by its holes.
     outer = np.add.reduceat(x * np.roll(y, -1) - y * np.roll(x, -1), starts) >= 0
     outer[outlines.shapes[:-1][np.diff(outlines.shapes) > 0]] = True
     parts = np.append(np.flatnonzero(outer), len(outer))

@@ -39,7 +39,7 @@ class Outlines:
         return [self.points[start:end] for start, end in itertools.pairwise(ends)]
 
     def middles(self) -> "Outlines":
-        """One point for each shape that has any: the mean of its vertices."""
+        """Return one point for each shape that has any: the mean of its vertices."""
         ends = self.rings[self.shapes]
         drawn = np.diff(ends) > 0
         sums = np.add.reduceat(self.points.astype(float), ends[:-1][drawn])
@@ -78,7 +78,7 @@ class Shapes:
     of_counties: bool = False
     """The areas are US counties on the national plane, so detailed outlines can replace them."""
     points: bool = False
-    """Each area is a circle at its centre: `areas` are empty, and `degrees` one point each."""
+    """Each area is a circle at its center: `areas` are empty, and `degrees` one point each."""
     backdrop: Outlines | None = None
     """Lines to draw under the circles."""
     backdrop_of: Index | None = None
@@ -138,7 +138,7 @@ class Shapes:
         return self if keep.all() else self.only(keep).upright()
 
     def as_circles(self) -> "Shapes":
-        """Each area as a circle at its center, over its own outline."""
+        """Return the shapes with each area as a circle at its center, over its own outline."""
         empty = Outlines(
             self.areas.points[:0], np.zeros(1, int), np.zeros(len(self.areas) + 1, int)
         )

@@ -113,9 +113,16 @@ def simulate_people(places: Places, rng: Generator, shift: int = 0) -> People:
             net = np.bincount(destination, moved, count) - np.bincount(origin, moved, count)
             people.append(people[-1] + change + net)
             in_quarters.append(np.rint(in_quarters[-1] * rng.lognormal(0, 0.02, count)))
-        stocks_and_changes = (people, in_quarters, births, deaths, international)
-        a, b, c, d, e = (np.array(rows, float) for rows in stocks_and_changes)
-        return People(a, b, c, d, e, origin, destination, np.array(moves))
+        return People(
+            in_households=np.array(people, float),
+            group_quarters=np.array(in_quarters, float),
+            births=np.array(births, float),
+            deaths=np.array(deaths, float),
+            international=np.array(international, float),
+            origin=origin,
+            destination=destination,
+            moves=np.array(moves),
+        )
 
     onward = run(len(YEARS) + shift, rng, appeal)
     if shift < 0:

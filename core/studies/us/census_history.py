@@ -54,8 +54,8 @@ class CensusHistory:
         for year in years + SMITH_YEARS if smith else years:
             if year not in self.counts:
                 raise MissingSourcesError(
-                    f"This needs the {year} census, and {describe_absent_files([FILE_OF[year]])}. Get it on"
-                    " the Data page."
+                    f"This needs the {year} census, and {describe_absent_files([FILE_OF[year]])}."
+                    " Get it on the Data page."
                 )
             reasons[f"It has no count in {year}"] = ~(self.counts[year] > 0)
         if smith:
@@ -116,7 +116,8 @@ def from_tables(tables: loading.Tables) -> CensusHistory:
     censuses = {name: tables[name].rename(index=renamed) for name in FILES if name in tables}
     if not censuses:
         raise MissingSourcesError(
-            f"This needs the census counts, and {describe_absent_files(FILES)}. Get them on the Data page."
+            f"This needs the census counts, and {describe_absent_files(FILES)}."
+            " Get them on the Data page."
         )
     censuses = {name: table.groupby(level=0).first() for name, table in censuses.items()}
     counts = pd.DataFrame(

@@ -1,6 +1,6 @@
 """The inputs that the US studies share, made from the publishers' tables."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -114,20 +114,8 @@ def county_inputs(
     rows["population"] = {launch: vintage[f"ESTIMATESBASE{launch}"].to_numpy()}
     rows["official_population"] = july_series(vintage, "ESTIMATESBASE", "POPESTIMATE", launch)
     rows["group_quarters"] = july_series(vintage, "GQESTIMATESBASE", "GQESTIMATES", launch)
-    cautions: list[tuple[str, str]] = []
-    if units is not None:
-        official = {date: county_tables.align_to_areas(units[date], areas) for date in units}
-        rows["official_housing_units"] = official
-        rows["housing_units"] = {launch: official[launch]}
-    else:
-        lacking = f"The file {describe_absent_files([units_file])}"
-        cautions.append(("official_housing_units", f"{lacking}."))
-        if (counted_units := _counted_units(tables, launch)) is not None:
-            rows["housing_units"] = {launch: county_tables.align_to_areas(counted_units, areas)}
-            cautions.append(("", f"{lacking}, so housing units start from the {launch} census."))
-        else:
-            cautions.append(("housing_units", f"{lacking}."))
-
+    housing, cautions = _housing_rows(tables, areas, launch, units, units_file)
+    rows |= housing
     before = launch - 10
     if earlier_count is not None:
         rows["population"][before] = carried(earlier_count, before)
@@ -163,6 +151,22 @@ def county_inputs(
 def with_caution(inputs: Inputs, text: str, about: Iterable[str] = ("",)) -> Inputs:
     """Return the inputs with a caution added about each of these variables (blank for all)."""
     return replace(inputs, cautions=(*inputs.cautions, *((name, text) for name in about)))
+
+
+def _housing_rows(
+    tables: Tables, areas: Areas, launch: int, units: pd.DataFrame | None, units_file: str
+) -> tuple[dict[str, dict], list[tuple[str, str]]]:
+    """Return housing units by variable and date, and cautions if the Bureau's file is absent."""
+    if units is not None:
+        official = {date: county_tables.align_to_areas(units[date], areas) for date in units}
+        return {"official_housing_units": official, "housing_units": {launch: official[launch]}}, []
+    absent = f"The file {describe_absent_files([units_file])}"
+    cautions = [("official_housing_units", f"{absent}.")]
+    counted = _counted_units(tables, launch)
+    if counted is None:
+        return {}, [*cautions, ("housing_units", f"{absent}.")]
+    cautions.append(("", f"{absent}, so housing units start from the {launch} census."))
+    return {"housing_units": {launch: county_tables.align_to_areas(counted, areas)}}, cautions
 
 
 def _counted_units(tables: Tables, year: int) -> pd.Series | None:
@@ -226,9 +230,8 @@ def _with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: ra
     }
     missing = missing_years_of_data.missing_years(expected, pairs)
     files = [name for name in irs_files(missing) if name not in tables]
-    if sum(year in expected for year in missing) > missing_years_of_data.most_missing_years(
-        expected
-    ):
+    most_missing = missing_years_of_data.most_missing_years(expected)
+    if sum(year in expected for year in missing) > most_missing:
         names = dict.fromkeys(
             (*input_gaps.IRS_DOMESTIC, *input_gaps.IRS_WITH_FOREIGN, *input_gaps.IRS_RETURNS)
         )
@@ -241,17 +244,24 @@ def _with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: ra
         series={**inputs.series, **totals},
         flows={year: matrix for year, matrix in flows.items() if year >= inputs.launch},
     )
+    inputs = _with_irs_cautions(inputs, pairs, expected)
+    if not missing:
+        return inputs
+    filled_years = ", ".join(map(pair_label, missing))
+    text = f"IRS data for {filled_years} are filled in: {describe_absent_files(files)}."
+    if expected[0] in missing or expected[-1] in missing:
+        text += " Ratios to IRS filers rest on the first and last years, so they suffer most."
+    return with_caution(with_caution(inputs, text, ["irs_in"]), FILLED_YEARS_CAUTION, ["irs_in"])
+
+
+def _with_irs_cautions(inputs: Inputs, pairs: Collection[int], expected: range) -> Inputs:
+    """Return the inputs with the known faults of the IRS years in the study's period."""
     for year, caution in IRS_CAUTIONS.items():
         # A caution about a future pair still explains why the data are hard to extend.
         if inputs.launch <= year < inputs.target and (year in pairs or year > expected[-1]):
             unused = "" if year in pairs else " They are not among the study's files."
             inputs = with_caution(inputs, caution + unused, ["irs_in"])
-    if not missing:
-        return inputs
-    text = f"IRS data for {', '.join(map(pair_label, missing))} are filled in: {describe_absent_files(files)}."
-    if expected[0] in missing or expected[-1] in missing:
-        text += " Ratios to IRS filers rest on the first and last years, so they suffer most."
-    return with_caution(with_caution(inputs, text, ["irs_in"]), FILLED_YEARS_CAUTION, ["irs_in"])
+    return inputs
 
 
 def census_truth(tables: Tables, count: str, year: int, areas: Areas) -> dict[str, Array]:
@@ -270,7 +280,8 @@ def with_shapes(study: Study, tables: Tables, boundaries: str) -> Study:
     )
 
     shapes = bundled_outlines.bundled_county_shapes(study.areas)
-    note = f"The map has the outlines that come with PopCompare: {describe_absent_files([boundaries])}."
+    absent = describe_absent_files([boundaries])
+    note = f"The map has the outlines that come with PopCompare: {absent}."
     if undrawn := study.areas.labels[np.diff(shapes.areas.shapes) == 0].tolist():
         note += f" These are estimated but not drawn: {'; '.join(undrawn)}."
     about = replace(study.about, notes=(*study.about.notes, note))

@@ -183,13 +183,11 @@ def _with_map_and_counties(
     from core.studies.geometry import (
         map_projection,  # slow to import, and needed only while building
     )
-    from core.studies.simulation import places as shipped
+    from core.studies.simulation.places import real_counties
 
     vintage, inputs = tables.get(period.counties), study.inputs
     counties = (
-        shipped.real_counties().areas
-        if vintage is None
-        else county_tables.county_areas(vintage["name"])
+        real_counties().areas if vintage is None else county_tables.county_areas(vintage["name"])
     )
     of_counties = Study(study.about, Inputs(counties, period.launch, period.target, {}))
     backdrop = county_study.with_shapes(of_counties, tables, period.boundaries).shapes
@@ -233,7 +231,7 @@ def _with_map_and_counties(
 
 
 def _vintage_notes(period: Period) -> list[str]:
-    """A note if the counties' totals are of a later vintage than the places' estimates."""
+    """Return a note if the counties' totals are of a later vintage than the places' estimates."""
     places, counties = (
         re.findall(r"\d{4}", name)[0] for name in (period.launch_vintage, period.counties)
     )

@@ -135,7 +135,7 @@ def _read_json(name: str, files: Files, labels: Collection[str]) -> ParsedFeatur
     kind = document.get("type") if isinstance(document, dict) else None
     if kind == "Topology":
         layers = topojson.layers_of(document, name)
-        title = max(layers, key=lambda title: _labeled(layers[title], labels))
+        title = max(layers, key=lambda title: _layer_score(layers[title], labels))
         features = layers[title]
         limits.check(len(features), limits.AREAS, "features", name)
         declared = document["objects"][title].get("crs") or document.get("crs")
@@ -161,8 +161,8 @@ def _attributes(feature: dict[str, Any]) -> dict[str, Any]:
     return {"id": feature.get("id", "")} | (feature.get("properties") or {})
 
 
-def _labeled(features: list[dict[str, Any]], labels: Collection[str]) -> tuple[int, int]:
-    """How many features bear one of the study's labels, and then how many there are."""
+def _layer_score(features: list[dict[str, Any]], labels: Collection[str]) -> tuple[int, int]:
+    """Return how many features bear one of the study's labels, and how many there are in all."""
     bearing = [any(str(v) in labels for v in _attributes(f).values()) for f in features]
     return sum(bearing), len(features)
 

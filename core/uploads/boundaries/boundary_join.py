@@ -51,14 +51,9 @@ def _geometries_by_area(
     return geometries, tilt
 
 
-def join_boundaries(
-    boundaries: Boundaries, matcher: Matcher, attribute: str, account: Account
-) -> Shapes:
-    """Return the boundaries as the shapes of the study's areas, and note the join in `account`.
-
-    They are joined on `attribute`, or if that is empty on the one that matches the most areas.
-    """
-    areas, name, step = matcher.areas, boundaries.name, len(boundaries.attributes) // 500 + 1
+def _join_attribute(boundaries: Boundaries, matcher: Matcher, attribute: str) -> str:
+    """Return the attribute that matches the most areas in a sample; a given one is only checked."""
+    name, step = boundaries.name, len(boundaries.attributes) // 500 + 1
     tried = [attribute] if attribute else list(boundaries.attributes[0])[:MOST_ATTRIBUTES_TRIED]
     samples = {key: _areas_of(boundaries, matcher, key, step) for key in tried}
     scores = {key: len(set(area_of) - {-1}) for key, area_of in samples.items()}
@@ -79,7 +74,19 @@ def join_boundaries(
             f"In {name}, “{best[0]}” and “{rivals[0]}” both look like area codes, and disagree."
             " Name one as boundary_key in the study table."
         )
-    area_of = np.array(_areas_of(boundaries, matcher, best[0]))
+    return best[0]
+
+
+def join_boundaries(
+    boundaries: Boundaries, matcher: Matcher, attribute: str, account: Account
+) -> Shapes:
+    """Return the boundaries as the shapes of the study's areas, and note the join in `account`.
+
+    They are joined on `attribute`, or if that is empty on the one that matches the most areas.
+    """
+    areas, name = matcher.areas, boundaries.name
+    key = _join_attribute(boundaries, matcher, attribute)
+    area_of = np.array(_areas_of(boundaries, matcher, key))
     geometries, tilt = _geometries_by_area(boundaries, area_of, len(areas))
     lacking = areas.labels[shapely.is_missing(geometries)].tolist()
     if len(lacking) == len(areas):
@@ -87,7 +94,7 @@ def join_boundaries(
     account.source.append(
         (
             "Boundaries",
-            f"{name}, joined on “{best[0]}”: {len(areas) - len(lacking):,} of {len(areas):,} areas",
+            f"{name}, joined on “{key}”: {len(areas) - len(lacking):,} of {len(areas):,} areas",
         )
     )
     if lacking:

@@ -1,4 +1,4 @@
-"""TopoJSON, in which neighbours share numbered arcs instead of each listing its own points."""
+"""TopoJSON, in which neighbors share numbered arcs instead of each listing its own points."""
 
 from typing import Any
 

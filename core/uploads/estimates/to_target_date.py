@@ -56,9 +56,8 @@ def notes(label: str, series: Series, launch: float, target: float) -> list[str]
     if carried.any():
         has_rate = np.isfinite(series.date_before(series.last)[carried]).any()
         rate = "its latest rate" if has_rate else f"its rate since {date_label(launch)}"
-        sentences.append(
-            f"“{label}” is carried forward from {_describe_dates(before[carried])} to {when}, at {rate}."
-        )
+        last_dates = _describe_dates(before[carried])
+        sentences.append(f"“{label}” is carried forward from {last_dates} to {when}, at {rate}.")
     if shocks := int((carried & series.ends_in_a_shock).sum()):
         sentences.append(
             f"In {shocks:,} of its areas, the last figure of “{label}” jumped, so the earlier rate"
@@ -66,9 +65,10 @@ def notes(label: str, series: Series, launch: float, target: float) -> list[str]
         )
     if back.any():
         earlier = before[back][np.isfinite(before[back])]
-        how = f"taken back from {_describe_dates(after[back])} to {when}, at its rate since the launch"
+        later_dates = _describe_dates(after[back])
+        how = f"taken back from {later_dates} to {when}, at its rate since the launch"
         if len(earlier):
-            how = f"interpolated to {when} between {_describe_dates(earlier)} and {_describe_dates(after[back])}"
+            how = f"interpolated to {when} between {_describe_dates(earlier)} and {later_dates}"
         sentences.append(
             f"“{label}” is {how}. Caution: a figure dated after the target may draw on what was"
             " not known by then."

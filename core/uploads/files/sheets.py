@@ -102,15 +102,7 @@ def decode(name: str, data: bytes, encoding: str = "") -> str:
     """Return a file's text, detecting its encoding unless one is given."""
     if encoding and encoding not in ENCODINGS:
         raise unknown_value_error("encoding", encoding, ENCODINGS)
-    start = data[:400]
-    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        tried = ["utf-32"]
-    elif start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        tried = ["utf-16"]
-    elif start.count(0) > len(start) / 3:
-        tried = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
-    else:
-        tried = [encoding] if encoding else ["utf-8", "windows-1252"]
+    tried = _candidate_encodings(data[:400], encoding)
     for codec in tried:
         try:
             text = data.decode(codec).lstrip("\ufeff").rstrip("\x1a\x00")
@@ -131,6 +123,17 @@ def decode(name: str, data: bytes, encoding: str = "") -> str:
         f"{name} is not a workbook, or text in {' or '.join(tried)}. Save it as xlsx or as CSV in"
         " UTF-8."
     )
+
+
+def _candidate_encodings(start: bytes, requested: str) -> list[str]:
+    """Return the encodings to try. Signs of UTF-16 or UTF-32 override the one requested."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return ["utf-32"]
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ["utf-16"]
+    if start.count(0) > len(start) / 3:
+        return ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
+    return [requested] if requested else ["utf-8", "windows-1252"]
 
 
 def _detect_separator(text: str) -> str:

@@ -9,7 +9,7 @@ from core.storage import packing
 from core.storage.safe_csv import to_csv
 from core.studies import catalog
 from core.studies.kinds import COUNTIES
-from core.studies.study import Series, Study
+from core.studies.study import Inputs, Series, Study
 from core.studies.variables import OWN_ESTIMATE, VARIABLES
 from core.uploads.study.study_import import TABLES_FORMAT
 from core.uploads.table.headings import as_option, when_of
@@ -36,9 +36,9 @@ def _table_of(series: Series, codes: Strings) -> pd.DataFrame:
     return pd.DataFrame({"area": codes[areas], "year": dates[rows], "value": series.values[listed]})
 
 
-def study_tables(study: Study) -> dict[str, pd.DataFrame]:
-    """Return a study's tables by name, in the layout that importing reads."""
-    about, inputs, areas = study.about, study.inputs, study.areas
+def _facts_table(study: Study) -> pd.DataFrame:
+    """Return the keys and values of study.csv."""
+    about, inputs = study.about, study.inputs
     facts = [
         ("format", TABLES_FORMAT),
         ("name", about.label),
@@ -60,9 +60,30 @@ def study_tables(study: Study) -> dict[str, pd.DataFrame]:
         facts.append(("kind", inputs.kind.id))
     if study.truth and inputs.has("group_quarters"):
         facts.append(("estimated", "group_quarters"))
+    return pd.DataFrame(facts, columns=["key", "value"])
+
+
+def _estimate_tables(inputs: Inputs) -> list[pd.DataFrame]:
+    """Return a table for each date of each of a user's series of estimates."""
+    code = {"area": inputs.areas.codes}
+    return [
+        pd.DataFrame(
+            code | {"method": name.removeprefix(OWN_ESTIMATE), "estimate": values, "date": date}
+        ).dropna()
+        for name, series in inputs.series.items()
+        if name not in VARIABLES
+        for date, values in zip(
+            map(as_option, map(when_of, series.times)), series.values, strict=True
+        )
+    ]
+
+
+def study_tables(study: Study) -> dict[str, pd.DataFrame]:
+    """Return a study's tables by name, in the layout that importing reads."""
+    about, inputs, areas = study.about, study.inputs, study.areas
     code = {"area": areas.codes}
     tables = {
-        "study": pd.DataFrame(facts, columns=["key", "value"]),
+        "study": _facts_table(study),
         "areas": pd.DataFrame(
             code
             | {
@@ -73,21 +94,11 @@ def study_tables(study: Study) -> dict[str, pd.DataFrame]:
             }
         ),
     }
-    own = [
-        pd.DataFrame(
-            code | {"method": name.removeprefix(OWN_ESTIMATE), "estimate": values, "date": date}
-        ).dropna()
-        for name, series in inputs.series.items()
-        if name not in VARIABLES
-        for date, values in zip(
-            map(as_option, map(when_of, series.times)), series.values, strict=True
-        )
-    ]
     for name, series in inputs.series.items():
         if name in VARIABLES and np.isfinite(series.values).any():
             tables[name] = _table_of(_with_target(name, series, inputs.target), areas.codes)
-    if own:
-        tables["estimates"] = pd.concat(own)
+    if estimates := _estimate_tables(inputs):
+        tables["estimates"] = pd.concat(estimates)
     if study.truth:
         tables["census"] = pd.DataFrame(code | dict(study.truth))
     if notes := [

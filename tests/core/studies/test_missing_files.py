@@ -1,4 +1,4 @@
-"""One missing, damaged or newer file costs, or gives, only what rests on it."""
+"""A missing, damaged or newer file changes only the results that depend on it."""
 
 import io
 
@@ -52,7 +52,7 @@ def run(study, methods=MAIN):
     return engine.run(study, Settings.of(methods=methods))
 
 
-def said(results):
+def notes_text(results):
     return " ".join(results.notes())
 
 
@@ -69,11 +69,11 @@ def test_the_launch_and_the_benchmark_are_enough(without, id):
     study = without(id, *catalog.definition_of(id).optional)
     results = engine.run(study, Settings())
     assert results.scored.sum() > 3100
-    assert "outlines that come with" in said(results)
+    assert "outlines that come with" in notes_text(results)
     drawn = np.diff(study.shapes.areas.shapes) > 0
     redrawn = geography.counties_changed_between(2010, 2030, ("merged", "redrawn"))
     assert set(study.areas.codes[~drawn]) <= redrawn
-    assert all(label in said(results) for label in study.areas.labels[~drawn])
+    assert all(label in notes_text(results) for label in study.areas.labels[~drawn])
     if id != "us-history":
         reasons = run(study).unavailable
         assert set(reasons) == set(MAIN.split(",")) - {"bureau"}
@@ -94,7 +94,7 @@ def test_what_is_filled_in_is_named_and_near(without, real_households, id, files
     # Without the Bureau's file of housing units, the census's count of them stands in.
     results, whole = run(without(id, *files)), support.results(f"study={id}&methods={MAIN}")
     assert not results.unavailable
-    assert [name for name in files if name not in said(results)] == []
+    assert [name for name in files if name not in notes_text(results)] == []
     for method in results.methods:
         moved = np.abs(results.final(method) / whole.final(method) - 1)
         # The ratio rests on the first and last pairs alone, and those are the ones left out.
@@ -114,11 +114,11 @@ def test_filled_years_are_flagged_and_never_zero(without, tables):
 
 
 def test_a_pair_that_is_filled_in_has_no_caution_of_its_own(without):
-    notes = said(run(without("us-2020", "countyoutflow1617.csv")))
+    notes = notes_text(run(without("us-2020", "countyoutflow1617.csv")))
     assert "far too high" not in notes
     assert "2014-15 is far too low" in notes
     assert notes.count("differ from those with complete files") == 1
-    notes = said(run(without("us-current", *irs_names(2022))))
+    notes = notes_text(run(without("us-current", *irs_names(2022))))
     assert "changed its method in 2022-23" in notes
     assert "not among the study's files" in notes
 
@@ -142,7 +142,7 @@ def test_a_paper_has_no_row_for_counties_of_unknown_growth(without, monkeypatch)
     assert sum(counts) > 3100
 
 
-def test_a_figure_names_what_its_study_and_its_teachers_lack(real, monkeypatch):
+def test_a_figure_names_what_its_study_and_its_training_studies_lack(real, monkeypatch):
     def note(kind, query="study=us-2020&methods=net,bureau"):
         return figures.make(kind, support.view(query)).note
 
@@ -150,14 +150,14 @@ def test_a_figure_names_what_its_study_and_its_teachers_lack(real, monkeypatch):
     gone = ("co2015a.txt", "hu-est2010.csv", "cb_2020_us_county_20m.zip", api_name(2020))
     here = {name: at for name, at in files_on_disk().items() if name not in gone}
     monkeypatch.setattr(missing_files, "at_hand", lambda: here)
-    own, teachers = "us-2020 lacks co2015a.txt", "us-2010 lacks hu-est2010.csv"
+    own, training_studies = "us-2020 lacks co2015a.txt", "us-2010 lacks hu-est2010.csv"
     assert note("closest-share").endswith(f"complete files: {own}.")
-    assert note("blend-gain").endswith(f"complete files: {own}; {teachers}.")
-    assert note("paper-migration-study-1").endswith(f"complete files: {teachers}.")
+    assert note("blend-gain").endswith(f"complete files: {own}; {training_studies}.")
+    assert note("paper-migration-study-1").endswith(f"complete files: {training_studies}.")
     data = export.data_of(figures.make("blend-gain", support.view("study=us-2020")))
     assert set(data["files_missing_from"]) == {"us-2020 and us-2010"}
     blended = engine.compute(Settings.of(study="us-2020", methods="blend"))
-    assert f"{teachers}." in said(blended)
+    assert f"{training_studies}." in notes_text(blended)
     assert "co2016a.txt" in missing_files.missing_file_names(
         "us-2020", ["co2016a.txt is not usable: empty."]
     )
@@ -182,7 +182,7 @@ def test_what_cannot_run_names_its_file(without):
         without("us-history", "cencounts.csv", base="1990")
 
 
-def test_the_blend_and_ranges_survive_a_teacher_that_lacks_a_member(without, monkeypatch):
+def test_the_blend_and_ranges_survive_a_training_study_that_lacks_a_member(without, monkeypatch):
     poor = without("us-2010", *county_study.permit_files(range(1999, 2010)))
     open_study = catalog.open_study
     monkeypatch.setattr(
@@ -191,11 +191,11 @@ def test_the_blend_and_ranges_survive_a_teacher_that_lacks_a_member(without, mon
         lambda settings: poor if settings == Settings.of(study="us-2010") else open_study(settings),
     )
     counted = run(open_study(Settings.of(study="us-2020")), "blend,bureau,housing-unit")
-    assert "does without “Housing unit”: in us-2010" in said(counted)
+    assert "does without “Housing unit”: in us-2010" in notes_text(counted)
     assert list(past_errors.past_errors_of(counted).ratios) == ["blend", "bureau"]
 
     today = run(open_study(Settings.of(study="us-current")), "blend,housing-unit")
-    assert "learns nothing from us-2010" in said(today)
+    assert "learns nothing from us-2010" in notes_text(today)
     past = past_errors.past_errors_of(today)
     assert "“Housing unit” has no errors from 2010" in past.caveat
     low, high = area_ranges.ranges_by_level(today, past, "housing-unit")[90]
@@ -204,12 +204,12 @@ def test_the_blend_and_ranges_survive_a_teacher_that_lacks_a_member(without, mon
     assert np.isfinite(method_advice.advice_by_area(today, past).mape).mean() > 0.99
 
 
-def test_the_blend_and_ranges_survive_an_absent_teacher(real, monkeypatch):
+def test_the_blend_and_ranges_survive_an_absent_training_study(real, monkeypatch):
     study = catalog.open_study(Settings.of(study="us-current"))
     here = {name: at for name, at in files_on_disk().items() if name != "co-est2010-alldata.csv"}
     monkeypatch.setattr("core.studies.definition.at_hand", lambda: here)
     results = run(study, "blend,bureau")
-    assert "Nothing is learned from us-2010: co-est2010-alldata.csv" in said(results)
+    assert "Nothing is learned from us-2010: co-est2010-alldata.csv" in notes_text(results)
     past = past_errors.past_errors_of(results)
     assert past.label == "2020"
     assert np.isnan(CoverageTrial.of(results, past).held("bureau")[90])
@@ -223,7 +223,7 @@ def test_a_damaged_file_stops_only_a_study_that_requires_it(real, empty_home, mo
         (folder / name).write_bytes((support.SOURCES / name).read_bytes())
     for name in ("hu-est2010.csv", "county0405.zip"):
         (folder / name).write_text("<html>Request Rejected</html>")
-    notes = said(engine.compute(Settings.of(study="us-2010")))
+    notes = notes_text(engine.compute(Settings.of(study="us-2010")))
     assert "hu-est2010.csv is not usable: it is a web page" in notes
     assert "county0405.zip is not usable" in notes
     assert str(folder) not in notes
@@ -251,7 +251,7 @@ def test_newer_releases_are_used(without, tables, tmp_path):
         "co2025a.txt": tables["co2024a.txt"],
     } | {new: tables[old] for new, old in zip(irs_names(2023), irs_names(2021), strict=True)}
     study = without("us-current", *irs_names(2022), more=newer)
-    series, notes = study.inputs.series, said(run(study))
+    series, notes = study.inputs.series, notes_text(run(study))
     assert np.diff(series["official_housing_units"].values[-2:], axis=0).mean() == 5
     assert series["permits_single"].times[-1] == 2025
     assert "IRS data end with 2023-24" in notes
