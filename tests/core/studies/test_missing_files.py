@@ -149,7 +149,7 @@ def test_a_figure_names_what_its_study_and_its_training_studies_lack(real, monke
     assert "complete files" not in note("blend-gain")
     gone = ("co2015a.txt", "hu-est2010.csv", "cb_2020_us_county_20m.zip", api_name(2020))
     here = {name: at for name, at in files_on_disk().items() if name not in gone}
-    monkeypatch.setattr(missing_files, "at_hand", lambda: here)
+    monkeypatch.setattr(missing_files, "files_on_disk", lambda: here)
     own, training_studies = "us-2020 lacks co2015a.txt", "us-2010 lacks hu-est2010.csv"
     assert note("closest-share").endswith(f"complete files: {own}.")
     assert note("blend-gain").endswith(f"complete files: {own}; {training_studies}.")
@@ -207,7 +207,7 @@ def test_the_blend_and_ranges_survive_a_training_study_that_lacks_a_member(witho
 def test_the_blend_and_ranges_survive_an_absent_training_study(real, monkeypatch):
     study = catalog.open_study(Settings.of(study="us-current"))
     here = {name: at for name, at in files_on_disk().items() if name != "co-est2010-alldata.csv"}
-    monkeypatch.setattr("core.studies.definition.at_hand", lambda: here)
+    monkeypatch.setattr("core.studies.definition.files_on_disk", lambda: here)
     results = run(study, "blend,bureau")
     assert "Nothing is learned from us-2010: co-est2010-alldata.csv" in notes_text(results)
     past = past_errors.past_errors_of(results)
