@@ -8,7 +8,7 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,33 +20,43 @@ DECIMALS = 2
 """The browser gets numbers this exact, so it is these that are sorted and filtered."""
 
 Condition = Mapping[str, Any]
-Test = tuple[str, Callable[..., pd.Series]]
-"""Its words, with a place for each operand, and the rows that pass."""
+
+
+class Test(NamedTuple):
+    """One of AG Grid's filter options."""
+
+    wording: str
+    """The option in words, with a format field for each operand."""
+    passes: Callable[..., pd.Series]
+    """Takes a column's cells and the operands, and returns which rows pass."""
+
 
 TEXT_TESTS: dict[str, Test] = {
-    "contains": ("contains “{}”", lambda cells, text: cells.str.contains(text, regex=False)),
-    "notContains": ("lacks “{}”", lambda cells, text: ~cells.str.contains(text, regex=False)),
-    "equals": ("is “{}”", lambda cells, text: cells == text),
-    "notEqual": ("is not “{}”", lambda cells, text: cells != text),
-    "startsWith": ("begins with “{}”", lambda cells, text: cells.str.startswith(text)),
-    "endsWith": ("ends with “{}”", lambda cells, text: cells.str.endswith(text)),
-    "blank": ("is blank", lambda cells: cells == ""),
-    "notBlank": ("is not blank", lambda cells: cells != ""),
+    "contains": Test("contains “{}”", lambda cells, text: cells.str.contains(text, regex=False)),
+    "notContains": Test("lacks “{}”", lambda cells, text: ~cells.str.contains(text, regex=False)),
+    "equals": Test("is “{}”", lambda cells, text: cells == text),
+    "notEqual": Test("is not “{}”", lambda cells, text: cells != text),
+    "startsWith": Test("begins with “{}”", lambda cells, text: cells.str.startswith(text)),
+    "endsWith": Test("ends with “{}”", lambda cells, text: cells.str.endswith(text)),
+    "blank": Test("is blank", lambda cells: cells == ""),
+    "notBlank": Test("is not blank", lambda cells: cells != ""),
 }
 NUMBER_TESTS: dict[str, Test] = {
-    "equals": ("is {:,}", lambda cells, number: cells == number),
-    "notEqual": ("is not {:,}", lambda cells, number: cells.notna() & (cells != number)),
-    "greaterThan": ("is over {:,}", lambda cells, number: cells > number),
-    "greaterThanOrEqual": ("is at least {:,}", lambda cells, number: cells >= number),
-    "lessThan": ("is under {:,}", lambda cells, number: cells < number),
-    "lessThanOrEqual": ("is at most {:,}", lambda cells, number: cells <= number),
-    "inRange": (
+    "equals": Test("is {:,}", lambda cells, number: cells == number),
+    "notEqual": Test("is not {:,}", lambda cells, number: cells.notna() & (cells != number)),
+    "greaterThan": Test("is over {:,}", lambda cells, number: cells > number),
+    "greaterThanOrEqual": Test("is at least {:,}", lambda cells, number: cells >= number),
+    "lessThan": Test("is under {:,}", lambda cells, number: cells < number),
+    "lessThanOrEqual": Test("is at most {:,}", lambda cells, number: cells <= number),
+    "inRange": Test(
         "is between {:,} and {:,}",
         lambda cells, low, high: (cells > low) & (cells < high),
     ),
-    "blank": ("is blank", lambda cells: cells.isna()),
-    "notBlank": ("is not blank", lambda cells: cells.notna()),
+    "blank": Test("is blank", lambda cells: cells.isna()),
+    "notBlank": Test("is not blank", lambda cells: cells.notna()),
 }
+_OPERAND_KEYS = {"blank": (), "notBlank": (), "inRange": ("filter", "filterTo")}
+"""Where a condition holds its operands, for the options that do not have exactly one."""
 MOST_CONDITIONS = 2
 PARSE_ERRORS = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 
@@ -63,7 +73,8 @@ class FilterRule:
     def of(cls, condition: Condition) -> "FilterRule":
         on_text = {"text": True, "number": False}[condition["filterType"]]
         test = (TEXT_TESTS if on_text else NUMBER_TESTS)[condition["type"]]
-        operands = tuple(condition[key] for key in ("filter", "filterTo")[: test[0].count("{")])
+        keys = _OPERAND_KEYS.get(condition["type"], ("filter",))
+        operands = tuple(condition[key] for key in keys)
         for operand in operands:
             if on_text:
                 operand.encode()  # Fails on half a character, which JSON allows.
@@ -74,12 +85,14 @@ class FilterRule:
     def passes(self, cells: pd.Series) -> Mask:
         if self.on_text:
             lowered = cells.fillna("").astype(str).str.lower()
-            return self.test[1](lowered, *(text.lower() for text in self.operands)).to_numpy(bool)
+            return self.test.passes(lowered, *(text.lower() for text in self.operands)).to_numpy(
+                bool
+            )
         numbers = pd.to_numeric(cells, errors="coerce").astype(float)
-        return self.test[1](numbers, *map(float, self.operands)).to_numpy(bool)
+        return self.test.passes(numbers, *map(float, self.operands)).to_numpy(bool)
 
     def in_words(self) -> str:
-        return self.test[0].format(*self.operands)
+        return self.test.wording.format(*self.operands)
 
 
 @dataclass(frozen=True)
@@ -94,46 +107,48 @@ class SortAndFilter:
     def parse(cls, text: str) -> "SortAndFilter":
         try:
             state = json.loads(text or "{}")
-            made = cls(state.get("sort", {}), state.get("filter", {}))
-            if set(made.sort.values()) - {"asc", "desc"}:
-                raise ValueError(made.sort)
-            for model in made.filters.values():
-                _rules(model)
+            parsed = cls(state.get("sort", {}), state.get("filter", {}))
+            if set(parsed.sort.values()) - {"asc", "desc"}:
+                raise ValueError(parsed.sort)
+            for model in parsed.filters.values():
+                _parse_rules(model)
         except PARSE_ERRORS as error:
             raise GRID.refuse(
                 text, "what sorting or filtering the table puts in the address"
             ) from error
-        return made
+        return parsed
 
     def apply(self, table: pd.DataFrame) -> pd.DataFrame:
-        seen, keep = table.round(DECIMALS), np.ones(len(table), bool)
+        rounded, keep = table.round(DECIMALS), np.ones(len(table), bool)
         for key in self.filters.keys() & set(table):
-            joint, rules = _rules(self.filters[key])
-            passed = [rule.passes(seen[key]) for rule in rules]
-            keep &= np.all(passed, axis=0) if joint == "and" else np.any(passed, axis=0)
-        seen = seen[keep]
-        for key, way in reversed(list(self.sort.items())):
+            conjunction, rules = _parse_rules(self.filters[key])
+            passed = [rule.passes(rounded[key]) for rule in rules]
+            keep &= np.all(passed, axis=0) if conjunction == "and" else np.any(passed, axis=0)
+        rounded = rounded[keep]
+        for key, direction in reversed(list(self.sort.items())):
             if key in table:
-                rising = way == "asc"
-                seen = seen.sort_values(
+                rising = direction == "asc"
+                rounded = rounded.sort_values(
                     key, ascending=rising, kind="stable", na_position="first" if rising else "last"
                 )
-        return table.loc[seen.index].reset_index(drop=True)
+        return table.loc[rounded.index].reset_index(drop=True)
 
     def in_words(self, labels: Mapping[str, str]) -> list[str]:
-        found = {labels[key]: _rules(model) for key, model in self.filters.items() if key in labels}
+        rules_by_label = {
+            labels[key]: _parse_rules(model) for key, model in self.filters.items() if key in labels
+        }
         return [
-            f"{label} {f' {joint} '.join(rule.in_words() for rule in rules)}"
-            for label, (joint, rules) in found.items()
+            f"{label} {f' {conjunction} '.join(rule.in_words() for rule in rules)}"
+            for label, (conjunction, rules) in rules_by_label.items()
         ]
 
 
-def _rules(model: Condition) -> tuple[str, list[FilterRule]]:
+def _parse_rules(model: Condition) -> tuple[str, list[FilterRule]]:
     conditions = model.get("conditions", [model])
     if not 0 < len(conditions) <= MOST_CONDITIONS:
         raise ValueError(conditions)
-    joint = {"AND": "and", "OR": "or"}[model.get("operator", "AND")]
-    return joint, [FilterRule.of(condition) for condition in conditions]
+    conjunction = {"AND": "and", "OR": "or"}[model.get("operator", "AND")]
+    return conjunction, [FilterRule.of(condition) for condition in conditions]
 
 
 GRID = Text(

@@ -5,16 +5,19 @@ import re
 from core.settings import Choice, Number, Several, Text
 
 
-def _change(key: str, label: str) -> Number:
+def _percent_change_setting(key: str, label: str) -> Number:
     return Number(key, f"{label} (% change)", 0, -100, 200, 5, scope="view", built_in=True)
 
 
 VITAL_CHANGES = (
-    _change("births", "Births"),
-    _change("deaths", "Deaths"),
-    _change("international", "International migration"),
+    _percent_change_setting("births", "Births"),
+    _percent_change_setting("deaths", "Deaths"),
+    _percent_change_setting("international", "International migration"),
 )
-FLOW_CHANGES = (_change("inflow", "Moves in"), _change("outflow", "Moves out"))
+FLOW_CHANGES = (
+    _percent_change_setting("inflow", "Moves in"),
+    _percent_change_setting("outflow", "Moves out"),
+)
 PLACES = Several("places", "Chosen areas", (), scope="view", per_study=True, built_in=True)
 APPLY_TO = Choice(
     "apply_to",
@@ -42,7 +45,7 @@ MODEL = Choice(
 )
 
 
-def _base_year(key: str, label: str) -> Text:
+def _base_year_setting(key: str, label: str) -> Text:
     def check(text: str) -> None:
         if not re.fullmatch("[0-9]{4}", text):
             raise setting.refuse(text, "a year, such as 2015 for April 2015 to April 2016")
@@ -51,8 +54,8 @@ def _base_year(key: str, label: str) -> Text:
     return setting
 
 
-BASE_FROM = _base_year("base_from", "First base year")
-BASE_TO = _base_year("base_to", "Last base year")
+BASE_FROM = _base_year_setting("base_from", "First base year")
+BASE_TO = _base_year_setting("base_to", "Last base year")
 VITAL_RATES = Choice(
     "vital_rates",
     "Birth and death rates of",
