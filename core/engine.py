@@ -19,11 +19,7 @@ from core.settings import Settings
 from core.storage import estimate_cache
 from core.studies import catalog
 from core.studies.study import Inputs, Study
-from core.training import (
-    gap_notes,
-    missing_training_notes,
-    training_studies_of,
-)
+from core.training import gap_notes, missing_training_notes, training_studies_of
 
 
 def compute(settings: Settings, progress: Progress = ignore_progress) -> Results:
@@ -47,8 +43,8 @@ def run(study: Study, settings: Settings) -> Results:
 
 
 def _with_warnings(method: Method, study: Study, settings: Settings) -> Estimate:
-    made = estimate(method, study, settings)
-    return replace(made, flags={**made.flags, **outlier_flags(method, made, study.inputs)})
+    result = estimate(method, study, settings)
+    return replace(result, flags={**result.flags, **outlier_flags(method, result, study.inputs)})
 
 
 def estimate(
@@ -58,39 +54,49 @@ def estimate(
     training_studies: Sequence[Study] | None = None,
 ) -> Estimate:
     """The method gets the inputs, its own settings and its training_studies; nothing else is in the key."""
-    own, learning = settings.only(method.settings), method.learning
+    own_settings, learning = settings.only(method.settings), method.learning
     inputs = _inputs_for(method, study)
     if learning is None:
-        return _cached(method, own, [study.inputs.fingerprint], lambda: method.run(inputs, own))
-    taught = training_studies_of(study) if training_studies is None else training_studies
-    seen = [study.inputs.fingerprint, *(teacher.fingerprint for teacher in taught)]
-    made = _cached(method, own, seen, lambda: learning.run(inputs, own, taught))
+        return _cached_estimate(
+            method,
+            own_settings,
+            [study.inputs.fingerprint],
+            lambda: method.run(inputs, own_settings),
+        )
+    studies = training_studies_of(study) if training_studies is None else training_studies
+    key_parts = [study.inputs.fingerprint, *(training.fingerprint for training in studies)]
+    result = _cached_estimate(
+        method, own_settings, key_parts, lambda: learning.run(inputs, own_settings, studies)
+    )
     notes = [
         *(missing_training_notes(study) if training_studies is None else ()),
-        *gap_notes(method, taught),
+        *gap_notes(method, studies),
     ]
-    return replace(made, notes=(*made.notes, *notes)) if notes else made
+    return replace(result, notes=(*result.notes, *notes)) if notes else result
 
 
 def final_population(method: Method, study: Study, settings: Settings) -> Array:
     """The chosen population at the target. Only that is kept, so that many trials fit the cache."""
     if method.learning:
         return path_in_universe(estimate(method, study, settings), study.inputs, settings)[-1]
-    own = settings.only(method.settings)
+    own_settings = settings.only(method.settings)
 
     def compute() -> Estimate:
-        made = method.run(_inputs_for(method, study), own)
-        return Estimate(path_in_universe(made, study.inputs, settings)[-1:])
+        result = method.run(_inputs_for(method, study), own_settings)
+        return Estimate(path_in_universe(result, study.inputs, settings)[-1:])
 
-    seen = ["final", settings[UNIVERSE], study.inputs.fingerprint]
-    return _cached(method, own, seen, compute).final
+    key_parts = ["final", settings[UNIVERSE], study.inputs.fingerprint]
+    return _cached_estimate(method, own_settings, key_parts, compute).final
 
 
 def cross_validated_estimate(method: Method, study: Study, settings: Settings) -> Estimate:
-    own, learning = settings.only(method.settings), method.learning
+    own_settings, learning = settings.only(method.settings), method.learning
     assert learning is not None
-    return _cached(
-        method, own, ["within", study.fingerprint], lambda: learning.cross_validated(study, own)
+    return _cached_estimate(
+        method,
+        own_settings,
+        ["within", study.fingerprint],
+        lambda: learning.cross_validated(study, own_settings),
     )
 
 
@@ -103,10 +109,12 @@ def _inputs_for(method: Method, study: Study) -> Inputs:
     return study.inputs if _is_our_code(method) else replace(study.inputs)
 
 
-def _cached(
-    method: Method, own: Settings, seen: list[str], compute: Callable[[], Estimate]
+def _cached_estimate(
+    method: Method, own_settings: Settings, key_parts: list[str], compute: Callable[[], Estimate]
 ) -> Estimate:
     if not _is_our_code(method):
         # Its helpers, closures and globals can change at any time, and no hash would cover them.
         return estimate_cache.read_only_copy(compute())
-    return estimate_cache.get_or_compute(estimate_cache.estimate_key(seen, method.id, own), compute)
+    return estimate_cache.get_or_compute(
+        estimate_cache.estimate_key(key_parts, method.id, own_settings), compute
+    )

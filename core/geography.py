@@ -100,13 +100,13 @@ CHANGES = (
 
 def successors(codes: set[str]) -> dict[str, str]:
     """For each code that `codes` lacks but that carries over whole, the code that holds it."""
-    found: dict[str, str] = {}
+    successor_of: dict[str, str] = {}
     for change in CHANGES:
         if change.kind != "redrawn" and change.new[0] in codes:
-            found |= {old: change.new[0] for old in change.old if old not in codes}
+            successor_of |= {old: change.new[0] for old in change.old if old not in codes}
         elif change.kind == "renamed" and change.old[0] in codes:
-            found[change.new[0]] = change.old[0]
-    return found
+            successor_of[change.new[0]] = change.old[0]
+    return successor_of
 
 
 def counties_changed_between(first: float, last: float, kinds: tuple[str, ...]) -> set[str]:

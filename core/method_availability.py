@@ -9,45 +9,42 @@ from core.methods.registry import Method
 from core.offered_methods import methods_for
 from core.settings import METHODS, Settings
 from core.studies.study import Study
-from core.training import (
-    missing_training_notes,
-    training_studies_of,
-    why_no_training_data,
-)
+from core.training import missing_training_notes, training_studies_of, why_no_training_data
 
 
 def why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
     reason = why_unavailable(method, study, settings)
     if reason or not method.learning:
         return reason
-    teachers = training_studies_of(study)
+    training_studies = training_studies_of(study)
     if method.learning.why_cannot_learn:
-        return _cannot_learn(method, study, settings, teachers)
-    if not teachers:
-        return " ".join(["it has no study to learn from.", *missing_training_notes(study)]).rstrip(
-            "."
-        )
+        return _why_cannot_learn(method, study, settings, training_studies)
+    if not training_studies:
+        sentences = ["it has no study to learn from.", *missing_training_notes(study)]
+        return " ".join(sentences).rstrip(".")
     return None
 
 
-def _cannot_learn(
-    method: Method, study: Study, settings: Settings, teachers: Sequence[Study]
+def _why_cannot_learn(
+    method: Method, study: Study, settings: Settings, training_studies: Sequence[Study]
 ) -> str | None:
     assert method.learning and method.learning.why_cannot_learn
-    own = settings.only(method.settings)
-    check = partial(method.learning.why_cannot_learn, study.inputs, own, teachers)
-    if own.chosen or not registry.is_built_in(method):
+    own_settings = settings.only(method.settings)
+    check = partial(method.learning.why_cannot_learn, study.inputs, own_settings, training_studies)
+    if own_settings.chosen or not registry.is_built_in(method):
         return check()
-    return study.inputs.derived((method.id, *(teacher.fingerprint for teacher in teachers)), check)
+    return study.inputs.derived(
+        (method.id, *(training.fingerprint for training in training_studies)), check
+    )
 
 
 def why_unavailable(method: Method, study: Study, settings: Settings) -> str | None:
     """This opens no other study."""
-    untaught = why_no_training_data(study) if method.learning else None
-    if untaught and method.learning and method.learning.why_cannot_learn:
+    no_training_data = why_no_training_data(study) if method.learning else None
+    if no_training_data and method.learning and method.learning.why_cannot_learn:
         lacks = method.unavailable(study.inputs, settings)
-        return lacks or _cannot_learn(method, study, settings, [])
-    return untaught or method.unavailable(study.inputs, settings)
+        return lacks or _why_cannot_learn(method, study, settings, [])
+    return no_training_data or method.unavailable(study.inputs, settings)
 
 
 def default_methods(study: Study) -> tuple[str, ...]:
@@ -64,8 +61,8 @@ def default_methods(study: Study) -> tuple[str, ...]:
     main = usable(
         m for m in offered if m.default or m.id in extra or (extra and m.default_for_places)
     )
-    enough = study.truth and any(method.kind == "estimate" for method in main)
-    return tuple(method.id for method in (main if enough else usable(offered)))
+    main_are_enough = study.truth and any(method.kind == "estimate" for method in main)
+    return tuple(method.id for method in (main if main_are_enough else usable(offered)))
 
 
 def choose_methods(study: Study, settings: Settings) -> tuple[dict[str, Method], dict[str, str]]:
@@ -83,10 +80,10 @@ def choose_methods(study: Study, settings: Settings) -> tuple[dict[str, Method],
     }
     methods = {id: offered[id] for id in asked if id not in unavailable}
     if not methods:
-        shared = set(reasons.values())
-        if len(reasons) > 1 == len(shared):
+        distinct_reasons = set(reasons.values())
+        if len(reasons) > 1 and len(distinct_reasons) == 1:
             raise UserError(
-                f"Each chosen method is unavailable in {study.about.id}: {shared.pop()}."
+                f"Each chosen method is unavailable in {study.about.id}: {distinct_reasons.pop()}."
             )
         raise UserError(" ".join(unavailable.values()))
     return methods, unavailable

@@ -25,21 +25,23 @@ BUREAU_FOR_PLACES = (
 def methods_for(study: Study) -> Mapping[str, Method]:
     """The built-in methods and the study's own. One that learns from a later census says so."""
 
-    def listed() -> dict[str, Method]:
-        definition, found = catalog.definitions().get(study.about.id), registry.methods()
+    def list_methods() -> dict[str, Method]:
+        definition, methods = catalog.definitions().get(study.about.id), registry.methods()
         if definition and definition.learns_in_reverse:
-            found |= {
+            methods |= {
                 id: replace(m, label=f"{m.label} {REVERSE_TEST}")
-                for id, m in found.items()
+                for id, m in methods.items()
                 if m.learning
             }
         if study.inputs.kind == PLACES and definition:
-            found["bureau"] = replace(found["bureau"], explanation=BUREAU_FOR_PLACES)
+            methods["bureau"] = replace(methods["bureau"], explanation=BUREAU_FOR_PLACES)
         if study.about.simulated:
-            found = {id: _in_a_simulation(m, study.about.office) for id, m in found.items()}
-        return found | own_methods(study.inputs, found)
+            methods = {
+                id: _describe_for_simulation(m, study.about.office) for id, m in methods.items()
+            }
+        return methods | own_methods(study.inputs, methods)
 
-    return study.inputs.derived(("methods", registry.user_methods()), listed)
+    return study.inputs.derived(("methods", registry.user_methods()), list_methods)
 
 
 def blend_description(office: Office) -> str:
@@ -51,7 +53,7 @@ def blend_description(office: Office) -> str:
     )
 
 
-def _in_a_simulation(method: Method, office: Office) -> Method:
+def _describe_for_simulation(method: Method, office: Office) -> Method:
     """The two built-in methods that name the Census Bureau are described for `office` instead."""
     if not registry.is_built_in(method):
         return method

@@ -106,12 +106,12 @@ def _rename_when_unlocked(scratch: Path, path: Path) -> None:
 
 def _kept_files(path: Path) -> list[Path]:
     """The finished scratch files that were meant to become `path`."""
-    found = []
+    kept = []
     for marker in path.parent.glob(f".*{_MARKER}"):
         with contextlib.suppress(OSError):
             if marker.read_bytes() == os.fsencode(path.name):
-                found.append(marker.with_suffix(".part"))
-    return found
+                kept.append(marker.with_suffix(".part"))
+    return kept
 
 
 def _discard(scratch: Path) -> None:

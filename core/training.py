@@ -1,6 +1,6 @@
 """Finding the studies that a study learns from, and saying why any cannot be used."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from core.methods.registry import Method
 from core.settings import Settings
@@ -11,47 +11,43 @@ from core.studies.missing_years_of_data import describe_absent_files
 from core.studies.study import Study
 
 
-def _teaching(study: Study) -> list[Definition]:
+def _training_definitions(study: Study) -> list[Definition]:
     definition = catalog.definitions().get(study.about.id)
     return [catalog.definition_of(id) for id in definition.learns_from] if definition else []
 
 
-def _teachers_and_absent(study: Study) -> tuple[list[Study], dict[str, str]]:
-    teachers, absent = [], {}
-    for definition in _teaching(study):
+def _open_training_studies(study: Study) -> tuple[list[Study], dict[str, str]]:
+    studies, reasons = [], {}
+    for definition in _training_definitions(study):
         if missing := definition.missing():
-            absent[definition.id] = describe_absent_files([source.name for source in missing])
+            reasons[definition.id] = describe_absent_files([source.name for source in missing])
             continue
         try:
-            teachers.append(catalog.open_study(Settings.of(study=definition.id)))
+            studies.append(catalog.open_study(Settings.of(study=definition.id)))
         except SourceError as error:
-            absent[definition.id] = error.fault.removesuffix(".")
-    return teachers, absent
+            reasons[definition.id] = error.fault.removesuffix(".")
+    return studies, reasons
 
 
 def training_studies_of(study: Study) -> list[Study]:
     """The studies that this one learns from, as they are by default, if they can be opened."""
-    teachers, _ = _teachers_and_absent(study)
-    return teachers
+    studies, _ = _open_training_studies(study)
+    return studies
 
 
 def missing_training_notes(study: Study) -> tuple[str, ...]:
     """A sentence for each one that cannot."""
-    _, absent = _teachers_and_absent(study)
-    return _in_sentences(absent)
-
-
-def _in_sentences(absent: Mapping[str, str]) -> tuple[str, ...]:
-    return tuple(f"Nothing is learned from {id}: {why}." for id, why in absent.items())
+    _, reasons = _open_training_studies(study)
+    return tuple(f"Nothing is learned from {id}: {why}." for id, why in reasons.items())
 
 
 def why_no_training_data(study: Study) -> str | None:
     """This opens no study, so it cannot know that a teacher's file is damaged."""
-    teaching = _teaching(study)
-    if not teaching:
+    definitions = _training_definitions(study)
+    if not definitions:
         return "it needs another census of the same areas to learn from"
-    if all(definition.missing() for definition in teaching):
-        return f"it needs the files of {' or '.join(d.id for d in teaching)} to learn from"
+    if all(definition.missing() for definition in definitions):
+        return f"it needs the files of {' or '.join(d.id for d in definitions)} to learn from"
     return None
 
 

@@ -27,10 +27,10 @@ class TraitPercentile:
 
 def trait_percentiles(study: Study, area: int) -> list[TraitPercentile]:
     """For each trait that is known of the area."""
-    found = []
+    percentiles = []
     for by, trait in TRAITS.items():
         if study.inputs.has(trait.needs) and np.isfinite((values := trait.of(study))[area]):
             known, own = values[np.isfinite(values)], float(values[area])
             above = 100 * float((known < own).mean())
-            found.append(TraitPercentile(by, own, float(np.median(known)), above))
-    return found
+            percentiles.append(TraitPercentile(by, own, float(np.median(known)), above))
+    return percentiles

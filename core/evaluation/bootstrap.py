@@ -82,17 +82,17 @@ def resample(results: Results, measure: str) -> BootstrapSample:
     count, states = results.against.values[scored], results.study.areas.states[scored]
     state_count = len(np.unique(states))
     by_state = state_count >= FEWEST_STATES
-    draws = _remembered(estimates, count, states if by_state else None, measure)
+    draws = _cached_draws(estimates, count, states if by_state else None, measure)
     observed = MEASURES[measure].formula(Errors(estimates, count))
     sample_size = state_count if by_state else len(count)
     return BootstrapSample(results.contenders, observed, draws, by_state, sample_size)
 
 
-def _by_content(*arguments: object) -> bytes:
+def _content_key(*arguments: object) -> bytes:
     parts = (a.tobytes() if isinstance(a, np.ndarray) else repr(a).encode() for a in arguments)
     return hashlib.sha256(b"|".join(parts)).digest()
 
 
-_remembered = cachetools.cached(cachetools.LRUCache(64), _by_content, threading.Lock())(
+_cached_draws = cachetools.cached(cachetools.LRUCache(64), _content_key, threading.Lock())(
     draw_measure
 )

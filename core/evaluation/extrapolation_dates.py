@@ -68,13 +68,13 @@ def dates_by_row(
     starts: Mapping[str, float],
 ) -> Array:
     """A row of one method or one area has its own date. Any other has the earliest usual one."""
-    found = np.full(len(table), np.inf)
+    dates = np.full(len(table), np.inf)
     has_methods = "method" in table and table["method"].isin(list(results.methods)).any()
     for id, start in starts.items():
         time = start if positions is None else after[id][positions]
         rows = (table["method"] == id).to_numpy() if has_methods else True
-        found = np.where(rows, np.minimum(found, time), found)
-    return found
+        dates = np.where(rows, np.minimum(dates, time), dates)
+    return dates
 
 
 def with_dates(table: pd.DataFrame, times: Array) -> pd.DataFrame:

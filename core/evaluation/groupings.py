@@ -148,15 +148,21 @@ def groups(by: str, study: Study, preset: Preset, settings: Settings = EVERYONE)
         quantity, unit = QUANTITIES[by]
         values = quantity(study, settings)
         classes = preset.size if by == "size" else CLASSES_OF.get(by, preset.growth)
-        found = [
+        known_groups = [
             Group(f"{by}:{span.key}", span.label(unit), span.holds(values)) for span in classes
         ]
     else:
         names = study.areas.states if by == "state" else study.areas.regions
-        found = [Group(f"{by}:{name}", name, names == name) for name in np.unique(names).tolist()]
-        found = [group for group in found if group.label]
-    rest = ~np.any([np.zeros(len(study.areas), bool), *(group.members for group in found)], axis=0)
-    return [*found, Group(f"{by}:unknown", "Not known", rest)] if rest.any() else found
+        known_groups = [
+            Group(f"{by}:{name}", name, names == name) for name in np.unique(names).tolist()
+        ]
+        known_groups = [group for group in known_groups if group.label]
+    rest = ~np.any(
+        [np.zeros(len(study.areas), bool), *(group.members for group in known_groups)], axis=0
+    )
+    return (
+        [*known_groups, Group(f"{by}:unknown", "Not known", rest)] if rest.any() else known_groups
+    )
 
 
 def group_of(by: str, value: str, study: Study, settings: Settings = EVERYONE) -> Group:

@@ -38,8 +38,8 @@ def counted_parts(study: Study) -> dict[str, Array]:
 
 
 def estimated_parts(estimate: Estimate) -> dict[str, Array]:
-    nobody = np.zeros_like(estimate.path)
-    return {part: estimate.components.get(part, nobody)[-1] for part in PARTS}
+    zeros = np.zeros_like(estimate.path)
+    return {part: estimate.components.get(part, zeros)[-1] for part in PARTS}
 
 
 def population(parts: Mapping[str, Array]) -> Array:
@@ -62,7 +62,7 @@ def by_part(
     study: Study, estimate: Estimate, selected: Mask, settings: Settings = EVERYONE
 ) -> pd.DataFrame:
     counted, estimated = counted_parts(study), estimated_parts(estimate)
-    return _joined(
+    return _part_table(
         [score(part, estimated[part], counted[part], selected) for part in _parts_in(settings)]
     )
 
@@ -76,7 +76,7 @@ def one_part_at_a_time(
     if is_household_universe(settings):
         count = count - counted["group_quarters"]
         counted["group_quarters"] = np.zeros(len(count))
-    return _joined(
+    return _part_table(
         [
             score(part, population(counted | {part: estimated[part]}), count, selected)
             for part in _parts_in(settings)
@@ -91,11 +91,13 @@ def with_control(table: pd.DataFrame, results: Results, method: str) -> pd.DataF
         return table
     final, count = results.final(method), results.against.values
     stages = {UNCONTROLLED: final - added[-1], CONTROLLED: final}
-    rows = _joined([score(key, people, count, results.selected) for key, people in stages.items()])
+    rows = _part_table(
+        [score(key, people, count, results.selected) for key, people in stages.items()]
+    )
     return pd.concat([table, rows], ignore_index=True)
 
 
-def _joined(rows: list[pd.DataFrame]) -> pd.DataFrame:
+def _part_table(rows: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([row for row in rows if len(row)] or rows, ignore_index=True).rename(
         columns={"method": "part"}
     )

@@ -67,12 +67,12 @@ def _share(happens: Mask) -> Array:
     return 100 * happens.mean(axis=1)
 
 
-def _tae(e: Errors) -> Array:
+def _total_absolute_error(e: Errors) -> Array:
     shares = ratio(e.estimate, e.estimate.sum(axis=1, keepdims=True))
     return 100 * np.abs(shares - e.count / e.count.sum()).sum(axis=1)
 
 
-def _beyond(limit: int) -> Measure:
+def _share_beyond(limit: int) -> Measure:
     return Measure(
         f"Off by more than {limit}% (% of areas)", f"Over {limit}%",
         f"The percent of areas missed by more than {limit}%.",
@@ -112,13 +112,14 @@ MEASURES = {
         lambda e: 100 * np.abs(e.persons).sum(axis=1) / e.count.sum()),
     "tae": Measure(
         "Total absolute error of shares (%)", "TAE",
-        "How wrongly the total is shared out: twice the index of dissimilarity.", _tae),
+        "How wrongly the total is shared out: twice the index of dissimilarity.",
+        _total_absolute_error),
     "under_5": Measure(
         "Within 5% (% of areas)", "Within 5%", "The percent of areas missed by less than 5%.",
         lambda e: _share(e.absolute < 5), ".1f", False),
-    "over_5": _beyond(5),
-    "over_10": _beyond(10),
-    "over_25": _beyond(25),
+    "over_5": _share_beyond(5),
+    "over_10": _share_beyond(10),
+    "over_25": _share_beyond(25),
     "positive": Measure(
         "Too high (% of areas)", "Too high", "The percent of areas estimated above the count.",
         lambda e: _share(e.persons > 0), ".1f", None),

@@ -25,10 +25,10 @@ class PeerClasses:
 
     @classmethod
     def of(cls, inputs: Inputs) -> "PeerClasses":
-        return inputs.derived("likeness", lambda: cls._classified(inputs))
+        return inputs.derived("likeness", lambda: cls._classify(inputs))
 
     @classmethod
-    def _classified(cls, inputs: Inputs) -> "PeerClasses":
+    def _classify(cls, inputs: Inputs) -> "PeerClasses":
         sizes = standard_for(inputs).size
         size, growth = (
             np.select([span.holds(values) for span in classes], list(range(len(classes))), -1)

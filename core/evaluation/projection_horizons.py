@@ -78,14 +78,14 @@ def regression_to_the_mean(
     rows = [
         (
             label,
-            int(m.sum()),
-            int((second > first)[m].sum()),
-            100 * (second > first)[m].mean(),
-            np.median(first[m]),
-            np.median(second[m]),
+            int(members.sum()),
+            int((second > first)[members].sum()),
+            100 * (second > first)[members].mean(),
+            np.median(first[members]),
+            np.median(second[members]),
         )
-        for label, m in groups.items()
-        if m.any()
+        for label, members in groups.items()
+        if members.any()
     ]
     return pd.DataFrame(
         rows, columns=["growth", "n", "faster", "faster_share", "median_growth", "median_next"]
@@ -100,10 +100,10 @@ def limit_coverage(
     rows = []
     for span in (*classes, Span()):
         then, now = (
-            found[
+            study_errors[
                 selected_areas(study, settings) & span.holds(study.inputs.at_launch("population"))
             ]
-            for study, found in zip((past, later), errors, strict=True)
+            for study, study_errors in zip((past, later), errors, strict=True)
         )
         if len(then) and len(now):
             limit, label = np.percentile(then, 90), "All" if span == Span() else span.label()

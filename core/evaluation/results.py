@@ -119,9 +119,9 @@ class Results:
     def groups(self, by: str) -> list[groupings.Group]:
         """The groups that hold a scored area."""
         preset = preset_for(self.study.inputs, self.settings)
-        found = groupings.groups(by, self.study, preset, self.settings)
+        groups = groupings.groups(by, self.study, preset, self.settings)
         scored = self.require_scored()
-        return [group for group in found if (group.members & scored).any()]
+        return [group for group in groups if (group.members & scored).any()]
 
     def scores(
         self, by: str | None = None, only: tuple[str, ...] = tuple(measures.MEASURES)
@@ -173,12 +173,12 @@ class Results:
     @cached_property
     def census_lookalike_cautions(self) -> dict[str, str]:
         """A caution for each of the user's methods that seems to have been made from the census."""
-        found = {
+        cautions = {
             id: census_lookalikes.caution(method.label, self.estimates[id].final, self.study)
             for id, method in self.methods.items()
             if method.kind == "own"
         }
-        return {id: text for id, text in found.items() if text}
+        return {id: text for id, text in cautions.items() if text}
 
     def notes_on_own(self, method: str) -> list[str]:
         """What must be said wherever one of the user's methods is scored."""
@@ -209,11 +209,11 @@ class Results:
 
     def flags(self) -> dict[str, Mask]:
         """What any of the methods has to say of single areas."""
-        found: dict[str, Mask] = {}
+        flags: dict[str, Mask] = {}
         for estimate in self.estimates.values():
             for text, areas in estimate.flags.items():
-                found[text] = areas | found.get(text, False)
-        return found
+                flags[text] = areas | flags.get(text, False)
+        return flags
 
     def flag_notes(self) -> list[str]:
         """A sentence for each flag that a selected area carries."""
@@ -222,17 +222,17 @@ class Results:
             labels = areas.labels[flagged & self.selected].tolist()
             who = " and ".join(labels) if len(labels) <= 2 else self.count_of(len(labels))
             if labels:
-                years = self._years_of(text, flagged & self.selected)
+                years = self._missing_years_note(text, flagged & self.selected)
                 notes.append(f"Flagged for {who}: “{text}.” {years}".strip())
         return notes
 
     def flags_of(self, area: int) -> list[str]:
         """The words of each flag that one area carries."""
         alone = np.arange(len(self.study.areas)) == area
-        found = (text for text, flagged in self.flags().items() if flagged[area])
-        return [f"{text}. {self._years_of(text, alone)}".strip() for text in found]
+        texts = (text for text, flagged in self.flags().items() if flagged[area])
+        return [f"{text}. {self._missing_years_note(text, alone)}".strip() for text in texts]
 
-    def _years_of(self, flag: str, areas: Mask) -> str:
+    def _missing_years_note(self, flag: str, areas: Mask) -> str:
         if flag != irs_years.FILLED_IN:
             return ""
         return irs_years.missing_years_note(self.study.inputs, self.settings, areas)

@@ -83,32 +83,32 @@ class Totals:
 
     def yearly_parts(self, method: str) -> dict[str, Array]:
         parts = self.results.estimates[method].components
-        found = {name: self.of(values) for name, values in parts.items()}
-        if "arrivals" in found:
-            found["domestic"] = found["arrivals"] - found["departures"]
-        return found
+        totals = {name: self.of(values) for name, values in parts.items()}
+        if "arrivals" in totals:
+            totals["domestic"] = totals["arrivals"] - totals["departures"]
+        return totals
 
     def ledger(self) -> pd.DataFrame:
         """From launch to target, part by part, with the migration that the count implies."""
         columns = {}
         for id in self.component_methods:
             end = self.path(id)[-1]
-            known = self._apart_from_domestic(id)
+            known = self._parts_except_domestic(id)
             known[DOMESTIC] = self.yearly_parts(id)["domestic"].sum()
             columns[id] = known | {ADJUSTED: end - sum(known.values()), TARGET: end}
         if self.results.study.truth and np.isfinite(count := self.benchmark):
-            known = self._apart_from_domestic(self.component_methods[0])
+            known = self._parts_except_domestic(self.component_methods[0])
             rest = count - sum(known.values())
             columns[IMPLIED] = known | {DOMESTIC: rest, ADJUSTED: 0, TARGET: count}
         table = pd.DataFrame(columns).rename_axis("part")
-        controlled = any(
+        has_control = any(
             ADJUSTMENT in self.results.estimates[id].components for id in self.component_methods
         )
-        if controlled or (np.abs(table.loc[ADJUSTED].to_numpy()) > 0.5).any():
+        if has_control or (np.abs(table.loc[ADJUSTED].to_numpy()) > 0.5).any():
             return table
         return table.drop(ADJUSTED)
 
-    def _apart_from_domestic(self, method: str) -> dict[str, float]:
+    def _parts_except_domestic(self, method: str) -> dict[str, float]:
         parts = self.yearly_parts(method)
         known = {
             LAUNCH: self.launch,
@@ -130,7 +130,7 @@ class Totals:
             for key, row in (("launch", 0), ("estimate", -1))
         }
         stocks["census"] = dict(results.study.truth)
-        table = pd.DataFrame({key: self._housing(found) for key, found in stocks.items()})
+        table = pd.DataFrame({key: self._housing_totals(column) for key, column in stocks.items()})
         if ADJUSTMENT not in estimate.components:
             table = table.drop(ADJUSTMENT)
         if is_household_universe(results.settings):
@@ -139,7 +139,7 @@ class Totals:
         errors = percent_error(table["estimate"].to_numpy(), table["census"].to_numpy())
         return table.assign(percent_error=errors)
 
-    def _housing(self, stocks: dict[str, Array]) -> dict[str, float]:
+    def _housing_totals(self, stocks: dict[str, Array]) -> dict[str, float]:
         total = {name: float(self.of(values)) for name, values in stocks.items()}
         units, households, people = (
             total.get(name, np.nan) for name in ("housing_units", "households", "population")
@@ -159,18 +159,18 @@ class Totals:
     def notes(self) -> list[str]:
         """What has no total, and why."""
         results, size = self.results, int(self.members.sum())
-        by_lack: dict[tuple[int, ...], list[str]] = {}
+        methods_by_gap: dict[tuple[int, ...], list[str]] = {}
         for id in results.methods:
-            if lacks := tuple(np.flatnonzero(self.members & np.isnan(results.final(id))).tolist()):
-                by_lack.setdefault(lacks, []).append(id)
+            if gap := tuple(np.flatnonzero(self.members & np.isnan(results.final(id))).tolist()):
+                methods_by_gap.setdefault(gap, []).append(id)
         notes = []
-        for lacks, ids in by_lack.items():
+        for gap, ids in methods_by_gap.items():
             labels = ", ".join(results.methods[id].label for id in ids)
-            if len(lacks) == size:
+            if len(gap) == size:
                 notes.append(f"Left out, with no estimate here: {labels}.")
                 continue
             notes.append(
-                f"No total, for lack of {len(lacks):,} of the {results.count_of(size)}: {labels}."
+                f"No total, for lack of {len(gap):,} of the {results.count_of(size)}: {labels}."
             )
         if results.benchmark and (unknown := self.lacking(results.benchmark.values)):
             notes.append(

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from core.arrays import Mask
 from core.evaluation import extrapolation_dates
 from core.evaluation.benchmark import UNIVERSE, is_household_universe
 from core.evaluation.results import Results
@@ -18,8 +19,8 @@ CAUTION, FILES_MISSING, CONTROLLED_TO = "caution", "files_missing_from", "contro
 
 def with_universe(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Estimates of people in households say so in every row, so that they read back as such."""
-    estimates = "area" in table and any(str(key).endswith("estimate") for key in table)
-    if estimates and is_household_universe(settings):
+    has_estimates = "area" in table and any(str(key).endswith("estimate") for key in table)
+    if has_estimates and is_household_universe(settings):
         return table.assign(**{UNIVERSE.key: "household"})
     return table
 
@@ -41,16 +42,28 @@ def with_control(table: pd.DataFrame, results: Results, methods: Sequence[Method
     level = results.settings[CONTROL]
     if level == "none" or not methods:
         return table
-    free = [method.id for method in methods if not takes_control(method)]
-    if "method" not in table or not table["method"].isin([m.id for m in methods]).any():
-        partly = f"{level}, but none for {', '.join(free)}" if free else level
-        return table.assign(**{CONTROLLED_TO: "none" if len(free) == len(methods) else partly})
-    held = table["method"].isin([m.id for m in methods if takes_control(m)]).to_numpy()
+    uncontrolled = [method.id for method in methods if not takes_control(method)]
+    if "method" in table and table["method"].isin([method.id for method in methods]).any():
+        controlled = _controlled_rows(table, results, methods)
+        return table.assign(**{CONTROLLED_TO: np.where(controlled, level, "none")})
+    if len(uncontrolled) == len(methods):
+        summary = "none"
+    elif uncontrolled:
+        summary = f"{level}, but none for {', '.join(uncontrolled)}"
+    else:
+        summary = level
+    return table.assign(**{CONTROLLED_TO: summary})
+
+
+def _controlled_rows(table: pd.DataFrame, results: Results, methods: Sequence[Method]) -> Mask:
+    """Return which rows are of a method that takes the control, and of an area with a total."""
+    controlled: Mask = table["method"].isin([m.id for m in methods if takes_control(m)]).to_numpy()
     positions = extrapolation_dates.area_positions(table, results.study)
     for id, estimate in results.estimates.items():
         if positions is not None and NO_TOTAL in estimate.flags:
-            held = held & ~((table["method"] == id) & estimate.flags[NO_TOTAL][positions])
-    return table.assign(**{CONTROLLED_TO: np.where(held, level, "none")})
+            of_method = (table["method"] == id).to_numpy()
+            controlled = controlled & ~(of_method & estimate.flags[NO_TOTAL][positions])
+    return controlled
 
 
 def with_warning_columns(table: pd.DataFrame, results: Results) -> pd.DataFrame:

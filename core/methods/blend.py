@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,8 +49,20 @@ def members_of(settings: Settings, inputs: Inputs | None = None) -> list[str]:
     return [id for id in CANDIDATES if id in asked]
 
 
-def _runs(id: str, inputs: Inputs) -> bool:
-    return not registry.built_in_methods()[id].unavailable(inputs, Settings())
+def _runnable(ids: Sequence[str], inputs: Inputs) -> list[str]:
+    """Return those of the methods that can run on these inputs with their default settings."""
+    methods = registry.built_in_methods()
+    return [id for id in ids if not methods[id].unavailable(inputs, Settings())]
+
+
+def _left_out_note(id: str, inputs: Inputs, training_study: Study) -> str:
+    """Return a sentence on why a member cannot run here, or else in the training study."""
+    method = registry.built_in_methods()[id]
+    where, why = "here", method.unavailable(inputs, Settings())
+    if not why:
+        where = f"in {training_study.about.id}, which it learns from,"
+        why = method.unavailable(training_study.inputs, Settings())
+    return f"The blend does without “{CANDIDATES[id]}”: {where} {why}."
 
 
 @dataclass(frozen=True)
@@ -58,36 +71,32 @@ class Participants:
 
     members: list[str]
     teachers: list[Study]
+    """The training studies."""
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> "Participants":
+    def of(
+        cls, inputs: Inputs, settings: Settings, training_studies: Sequence[Study]
+    ) -> "Participants":
         """It learns from the teacher that runs most members, and any other that runs those."""
         asked = members_of(settings, inputs)
-        here = [id for id in asked if _runs(id, inputs)]
-        fullest = max(teachers, key=lambda t: sum(_runs(id, t.inputs) for id in here))
-        members = [id for id in here if _runs(id, fullest.inputs)]
-        kept = [t for t in teachers if all(_runs(id, t.inputs) for id in members)]
-        notes = []
-        for id in asked:
-            if id not in members:
-                where, there = (
-                    (f"in {fullest.about.id}, which it learns from,", fullest.inputs)
-                    if id in here
-                    else ("here", inputs)
-                )
-                why = registry.built_in_methods()[id].unavailable(there, Settings())
-                notes.append(f"The blend does without “{CANDIDATES[id]}”: {where} {why}.")
+        runnable = _runnable(asked, inputs)
+        fullest = max(training_studies, key=lambda study: len(_runnable(runnable, study.inputs)))
+        members = _runnable(runnable, fullest.inputs)
+        notes = [_left_out_note(id, inputs, fullest) for id in asked if id not in members]
         if not members:
             raise UserError(" ".join(notes))
-        if len(members) == 1 < len(asked):
+        if len(members) == 1 and len(asked) > 1:
             notes.append(f"Only “{CANDIDATES[members[0]]}” is left, so nothing is blended.")
-        notes += [
-            f"The blend learns nothing from {teacher.about.id}, where a member cannot run."
-            for teacher in teachers
-            if teacher not in kept
+        usable = [
+            study for study in training_studies if _runnable(members, study.inputs) == members
         ]
-        return cls(members, kept, tuple(notes))
+        notes += [
+            f"The blend learns nothing from {study.about.id}, where a member cannot run."
+            for study in training_studies
+            if study not in usable
+        ]
+        return cls(members, usable, tuple(notes))
 
 
 @dataclass(frozen=True)
@@ -102,7 +111,7 @@ class MemberEstimates:
 
     @classmethod
     def of(cls, inputs: Inputs, members: Sequence[str]) -> "MemberEstimates":
-        anchor, others = _path(inputs, members[0]), members[1:]
+        anchor, others = _member_path(inputs, members[0]).path, members[1:]
         gaps = np.zeros((*anchor.shape, len(others)))
         for column, id in enumerate(others):
             gaps[..., column] = _gap(inputs, id, members[0])
@@ -119,24 +128,29 @@ class MemberEstimates:
         return raw * (self.total[time] / np.nansum(raw, axis=-1))[..., None]
 
 
-def _path(inputs: Inputs, id: str) -> Array:
-    path, _ = _member(inputs, id)
-    return path
+class _MemberPath(NamedTuple):
+    """The part of a member's estimate that the blend uses. The rest is not worth its memory."""
+
+    path: Array
+    extrapolated_after: Array | None
 
 
-def _member(inputs: Inputs, id: str) -> tuple[Array, Array | None]:
-    """Its path, and from when that is extrapolated. The rest is not worth its memory."""
+def _member_path(inputs: Inputs, id: str) -> _MemberPath:
+    """Return a member's path with its default settings, computed once for these inputs."""
 
-    def run() -> tuple[Array, Array | None]:
+    def run() -> _MemberPath:
         estimate = registry.built_in_methods()[id].run(inputs, Settings())
-        return estimate.path, estimate.extrapolated_after
+        return _MemberPath(estimate.path, estimate.extrapolated_after)
 
     return inputs.derived(("member", id), run)
 
 
 def _gap(inputs: Inputs, id: str, anchor: str) -> Array:
     return inputs.derived(
-        ("gap", id, anchor), lambda: centered_log_ratio(_path(inputs, id), _path(inputs, anchor))
+        ("gap", id, anchor),
+        lambda: centered_log_ratio(
+            _member_path(inputs, id).path, _member_path(inputs, anchor).path
+        ),
     )
 
 
@@ -150,7 +164,9 @@ def robust_fit(design: Array, outcome: Array) -> Array:
     known = np.isfinite(outcome)
     x, y, weight = design[known], outcome[known], np.ones(known.sum())
     slopes: Array = np.zeros(x.shape[1])
-    for _ in range(MAX_ITERATIONS if len(slopes) else 0):
+    if not len(slopes):
+        return slopes
+    for _ in range(MAX_ITERATIONS):
         before, slopes = slopes, np.linalg.lstsq((x.T * weight) @ x, (x.T * weight) @ y)[0]
         if np.abs(slopes - before).max() < 1e-7:
             break
@@ -159,15 +175,18 @@ def robust_fit(design: Array, outcome: Array) -> Array:
     return slopes
 
 
-def _lesson(teacher: Study, members: Sequence[str]) -> tuple[MemberEstimates, Array]:
-    evidence = MemberEstimates.of(teacher.inputs, members)
-    return evidence, centered_log_ratio(teacher.truth["population"], evidence.anchor[-1])
+def _training_data(training_study: Study, members: Sequence[str]) -> tuple[MemberEstimates, Array]:
+    member_estimates = MemberEstimates.of(training_study.inputs, members)
+    return member_estimates, centered_log_ratio(
+        training_study.truth["population"], member_estimates.anchor[-1]
+    )
 
 
-def fit_slopes(teachers: Sequence[Study], members: Sequence[str]) -> Array:
-    lessons = [_lesson(teacher, members) for teacher in teachers]
+def fit_slopes(training_studies: Sequence[Study], members: Sequence[str]) -> Array:
+    training_data = [_training_data(training_study, members) for training_study in training_studies]
     return robust_fit(
-        np.vstack([e.gaps[-1] for e, _ in lessons]), np.hstack([y for _, y in lessons])
+        np.vstack([estimates.gaps[-1] for estimates, _ in training_data]),
+        np.hstack([outcome for _, outcome in training_data]),
     )
 
 
@@ -176,27 +195,42 @@ def weights(slopes: Array) -> Array:
     return np.append(1 - slopes.sum(), slopes)
 
 
-def blend(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> Estimate:
-    lineup = Participants.of(inputs, settings, teachers)
-    members, teachers = lineup.members, lineup.teachers
-    evidence, every_time = MemberEstimates.of(inputs, members), slice(None)
-    path = evidence.blended_population(evidence.gaps @ fit_slopes(teachers, members), every_time)
-    flags = {"A member of the blend has no estimate here, so it has no say": evidence.incomplete}
-    later = [f"{t.inputs.target:.0f}" for t in teachers if t.inputs.target > inputs.target]
-    reverse = (
-        f"The blend here is a reverse test: it learned from the later census of {', '.join(later)}."
+def blend(inputs: Inputs, settings: Settings, training_studies: Sequence[Study]) -> Estimate:
+    participants = Participants.of(inputs, settings, training_studies)
+    members, used = participants.members, participants.teachers
+    member_estimates, every_time = MemberEstimates.of(inputs, members), slice(None)
+    path = member_estimates.blended_population(
+        member_estimates.gaps @ fit_slopes(used, members), every_time
     )
-    notes = [text for variable, text in inputs.cautions if variable == "irs_in"]
-    notes = [*(notes if inputs.has("irs_in") else ()), *([reverse] if later else ()), *lineup.notes]
-    ends = [after for id in members if (after := _member(inputs, id)[1]) is not None]
+    flags = {
+        "A member of the blend has no estimate here, so it has no say": member_estimates.incomplete
+    }
+    ends = [
+        after
+        for id in members
+        if (after := _member_path(inputs, id).extrapolated_after) is not None
+    ]
     estimate = Estimate(
         path,
         {"group_quarters": inputs.quarters},
         flags,
-        tuple(notes),
+        (*_cautions(inputs, used), *participants.notes),
         np.min(ends, axis=0) if ends else None,
     )
     return apply_control(estimate, inputs, settings)
+
+
+def _cautions(inputs: Inputs, training_studies: Sequence[Study]) -> list[str]:
+    """Return the study's cautions about IRS data, and one if the weights are of a later census."""
+    notes = []
+    if inputs.has("irs_in"):
+        notes += [text for variable, text in inputs.cautions if variable == "irs_in"]
+    targets = [study.inputs.target for study in training_studies]
+    if later := ", ".join(f"{target:.0f}" for target in targets if target > inputs.target):
+        notes.append(
+            f"The blend here is a reverse test: it learned from the later census of {later}."
+        )
+    return notes
 
 
 def folds_of_states(areas: Areas) -> Index:
@@ -207,40 +241,42 @@ def folds_of_states(areas: Areas) -> Index:
 
 def cross_validated_estimate(study: Study, settings: Settings) -> Estimate:
     """Each state as estimated with weights from other states of the same census."""
-    evidence, outcome = _lesson(study, Participants.of(study.inputs, settings, [study]).members)
+    member_estimates, outcome = _training_data(
+        study, Participants.of(study.inputs, settings, [study]).members
+    )
     fold = folds_of_states(study.areas)
-    design, correction = evidence.gaps[-1], np.zeros(len(outcome))
+    design, correction = member_estimates.gaps[-1], np.zeros(len(outcome))
     for held_out in (fold == number for number in range(FOLDS)):
         correction[held_out] = design[held_out] @ robust_fit(design[~held_out], outcome[~held_out])
     estimate = Estimate(
-        evidence.blended_population(correction)[None],
+        member_estimates.blended_population(correction)[None],
         {"group_quarters": study.inputs.quarters[-1:]},
     )
     return apply_control(estimate, study.inputs, settings)
 
 
-def _needs_teachers(inputs: Inputs, settings: Settings) -> Estimate:
+def _refuse_direct_run(inputs: Inputs, settings: Settings) -> Estimate:
     raise UserError("The blend learns from other studies; run it through the engine.")
 
 
-def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
+def _check_inputs(inputs: Inputs, settings: Settings) -> list[str]:
     """It does without a member that cannot run, as long as two are left to blend."""
     if inputs.kind == COUNTIES and (lacks := missing_inputs(inputs, *NATIONAL_CHANGE)):
         return lacks
-    reasons = [
-        registry.built_in_methods()[id].unavailable(inputs, Settings())
+    needs = [
+        registry.built_in_methods()[id].unmet_needs(inputs, Settings())
         for id in members_of(settings, inputs)
     ]
-    if reasons.count(None) >= 2:
+    if needs.count(None) >= 2:
         return missing_for_control(inputs, settings)
-    return [reason.removeprefix("it needs ") for reason in reasons if reason]
+    return [need for need in needs if need]
 
 
 register_built_in(
     Method(
         "blend",
         "Blend",
-        _needs_teachers,
+        _refuse_direct_run,
         "estimate",
         order=5,
         color="#8a4fbf",
@@ -254,7 +290,7 @@ register_built_in(
             "What the members knew that the Bureau missed in one decade, they know in the next."
         ),
         settings=(MEMBERS, CONTROL),
-        check_inputs=_lacks,
+        check_inputs=_check_inputs,
         learning=Learning(blend, cross_validated_estimate),
     )
 )

@@ -53,7 +53,7 @@ def component_estimate(model: Model, inputs: Inputs, settings: Settings) -> Esti
     """P' = P + C + arrivals − departures, for the household population."""
     if settings[DOMESTIC] == "published":
         return apply_control(
-            _finished(inputs, *_with_published_migration(inputs)), inputs, settings
+            _assemble_estimate(inputs, *_with_published_migration(inputs)), inputs, settings
         )
     irs = irs_years.totals_for(inputs, settings)
     rates, change = (
@@ -88,7 +88,7 @@ def component_estimate(model: Model, inputs: Inputs, settings: Settings) -> Esti
         }
     moves = {"arrivals": arrivals, "departures": departures}
     estimate = replace(
-        _finished(inputs, people, moves, flags, irs_years.irs_notes(inputs, settings)),
+        _assemble_estimate(inputs, people, moves, flags, irs_years.irs_notes(inputs, settings)),
         extrapolated_after=after_last_irs_year.extrapolated_after(irs, inputs, growth),
     )
     return apply_control(estimate, inputs, settings)
@@ -104,7 +104,7 @@ def _with_published_migration(
     return np.maximum(people, 0), {"domestic": domestic}, {}, (note,)
 
 
-def _finished(
+def _assemble_estimate(
     inputs: Inputs,
     people: Array,
     moves: dict[str, Array],
@@ -119,7 +119,7 @@ def _finished(
     return Estimate(people + inputs.quarters, parts, flags, notes)
 
 
-def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
+def _check_inputs(inputs: Inputs, settings: Settings) -> list[str]:
     names = input_gaps.IRS_WITH_FOREIGN if settings[irs_years.FOREIGN] else ()
     published = ("published_domestic",) if settings[DOMESTIC] == "published" else ()
     return (
@@ -153,7 +153,7 @@ def _register(
             assumes=assumes,
             needs=(*VITAL, *input_gaps.IRS_DOMESTIC, *([FLOWS] if id == "multiregional" else [])),
             settings=(*irs_years.SETTINGS, DOMESTIC, *corrections, CONTROL),
-            check_inputs=_lacks,
+            check_inputs=_check_inputs,
             default=True,
         )
     )

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from core.arrays import Array, Index, Mask, Strings, group_totals, ratio
-from core.methods.registry import Estimate, Method, missing_inputs
+from core.methods.registry import Estimate, Method
 from core.settings import Choice, Settings
 from core.studies.hierarchy import NO_POSITION, Hierarchy, Level, hierarchy_of
 from core.studies.study import Inputs
@@ -58,7 +58,7 @@ def missing_for_control(inputs: Inputs, settings: Settings) -> list[str]:
         return ["areas that lie within counties, to control them to their county"]
     if inputs.has("county_total") or (level != "county" and inputs.has("state_total")):
         return []
-    return missing_inputs(inputs, "official_population") and [f"{level} totals to control to"]
+    return [] if inputs.has("official_population") else [f"{level} totals to control to"]
 
 
 def scale_to_totals(values: Array, totals: Array, groups: Strings | Index) -> Array:
@@ -81,14 +81,14 @@ def apply_control(estimate: Estimate, inputs: Inputs, settings: Settings) -> Est
     totals = control_totals(hierarchy, units, level)
     scaled = scale_to_totals(units, totals, hierarchy.groups(level))
     has_estimate = np.isfinite(units[-1])
-    moved = 100 * np.abs(ratio(scaled[-1], units[-1]) - 1)
-    far = (
+    percent_moved = 100 * np.abs(ratio(scaled[-1], units[-1]) - 1)
+    far_flag = (
         f"The {level}'s total is over {FAR_PERCENT[level]}% from the sum that it controls, so the"
         " control moves it that much"
     )
     flags = {
         NO_TOTAL: hierarchy.any_by_area(has_estimate & ~(totals[-1] > 0)),
-        far: hierarchy.any_by_area(moved > FAR_PERCENT[level]),
+        far_flag: hierarchy.any_by_area(percent_moved > FAR_PERCENT[level]),
     }
     by_area = hierarchy.sum_by_area(scaled)[-dates:]
     return replace(
@@ -96,7 +96,7 @@ def apply_control(estimate: Estimate, inputs: Inputs, settings: Settings) -> Est
         path=by_area,
         components={**estimate.components, ADJUSTMENT: by_area - estimate.path},
         flags={**estimate.flags, **flags},
-        notes=(*estimate.notes, *_unused_totals(inputs, level)),
+        notes=(*estimate.notes, *_unused_totals_notes(inputs, level)),
     )
 
 
@@ -124,16 +124,16 @@ def _official_units(hierarchy: Hierarchy, units: Array, level: Level) -> tuple[A
     has_total = np.isfinite(official[-1]) & ~hierarchy.is_balance
     unchanged = hierarchy.split(np.tile(inputs.at_launch("population"), (len(units), 1)))
     people = np.where(np.isnan(official), np.where(np.isnan(units), unchanged, units), official)
-    upward: dict[Level, Array] = {"county": hierarchy.county_totals}
+    totals_by_level: dict[Level, Array] = {"county": hierarchy.county_totals}
     if level != "county":
-        upward["state"] = hierarchy.given_totals("state")
-    for holder, totals in upward.items():
-        people = scale_to_totals(people, totals, hierarchy.groups(holder))
+        totals_by_level["state"] = hierarchy.given_totals("state")
+    for total_level, totals in totals_by_level.items():
+        people = scale_to_totals(people, totals, hierarchy.groups(total_level))
         has_total |= totals[-1] > 0
     return people, has_total
 
 
-def _unused_totals(inputs: Inputs, level: Level) -> list[str]:
+def _unused_totals_notes(inputs: Inputs, level: Level) -> list[str]:
     if level == "county" and inputs.has("state_total"):
         return ["Your state totals play no part in a control to counties."]
     return []

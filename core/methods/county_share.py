@@ -13,8 +13,8 @@ from core.studies.study import Inputs
 def county_growth(inputs: Inputs) -> Array:
     """By date, the population of each area's county as a multiple of that at the launch."""
     hierarchy = hierarchy_of(inputs)
-    grown = hierarchy.sum_by_area(hierarchy.launch * hierarchy.county_growth)
-    growth = ratio(grown, grown[0])
+    county_people = hierarchy.sum_by_area(hierarchy.launch * hierarchy.county_growth)
+    growth = ratio(county_people, county_people[0])
     if inputs.counties or not inputs.has("county_growth"):
         return growth
     given = np.array([inputs.series["county_growth"].extended(t) for t in inputs.times])
@@ -27,7 +27,7 @@ def county_share(inputs: Inputs, settings: Settings) -> Estimate:
     return apply_control(Estimate(path, flags=flags), inputs, settings)
 
 
-def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
+def _check_inputs(inputs: Inputs, settings: Settings) -> list[str]:
     if inputs.has("county_growth") or inputs.has("county_total"):
         return missing_for_control(inputs, settings)
     return ["areas that lie within counties, and those counties' estimates"]
@@ -48,6 +48,6 @@ register_built_in(
         formula="P = P(launch) · county / county(launch)",
         assumes="Every part of a county grows at the same rate.",
         settings=(CONTROL,),
-        check_inputs=_lacks,
+        check_inputs=_check_inputs,
     )
 )

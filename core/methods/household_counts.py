@@ -95,7 +95,7 @@ def from_trend(inputs: Inputs, settings: Settings) -> Array:
     return trend(inputs, at_earlier_census(inputs, "households"), inputs.at_launch("households"))
 
 
-def _indicator(inputs: Inputs, name: str) -> tuple[Array, Array]:
+def _indicator_values(inputs: Inputs, name: str) -> tuple[Array, Array]:
     """Its path, and its value at the census before the launch."""
     if name != "returns":
         # A record that stops at the launch says nothing of the change since.
@@ -109,7 +109,7 @@ def _indicator(inputs: Inputs, name: str) -> tuple[Array, Array]:
 
 def from_ratio(name: str, extrapolate: bool, inputs: Inputs, settings: Settings) -> Array:
     """Households per customer, exemption or return: held, or moved along its last trend."""
-    path, earlier = _indicator(inputs, name)
+    path, earlier = _indicator_values(inputs, name)
     households = ratio(path, path[0])
     if extrapolate:
         then, now = at_earlier_census(inputs, "households"), inputs.at_launch("households")
@@ -133,7 +133,7 @@ def returns_extrapolation(
     )
 
 
-def _ratio_lacks(names: tuple[str, ...], extrapolate: bool, inputs: Inputs) -> list[str]:
+def _check_ratio_inputs(names: tuple[str, ...], extrapolate: bool, inputs: Inputs) -> list[str]:
     if lacks := missing_inputs(inputs, *names):
         return lacks
     times = inputs.series[names[0]].times
@@ -167,7 +167,9 @@ TECHNIQUES = {
             f"Ratio to {label}, extrapolated" if extrapolate else f"Ratio to {label}",
             partial(from_ratio, name, extrapolate),
             partial(
-                _ratio_lacks, input_gaps.IRS_RETURNS if name == "returns" else (name,), extrapolate
+                _check_ratio_inputs,
+                input_gaps.IRS_RETURNS if name == "returns" else (name,),
+                extrapolate,
             ),
             () if name == "returns" else (name,),
         )

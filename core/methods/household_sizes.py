@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import Array, Mask, ratio
-from core.methods import household_counts as counts
+from core.methods import household_counts
 from core.methods.household_counts import Technique
 from core.methods.registry import missing_inputs
 from core.settings import Settings
@@ -11,7 +11,7 @@ from core.studies.study import Inputs
 from core.studies.variables import GRADES
 
 STRUCTURE_SIZES = ("single_household_size", "multi_household_size")
-MIX = (*counts.BY_STRUCTURE, *STRUCTURE_SIZES, "permits_single", "permits_multi")
+MIX = (*household_counts.BY_STRUCTURE, *STRUCTURE_SIZES, "permits_single", "permits_multi")
 FEWEST_AREAS_TO_FIT = 20
 
 
@@ -28,13 +28,13 @@ def _has_quarters(inputs: Inputs) -> Mask:
     return np.isfinite(inputs.at_launch("group_quarters"))
 
 
-def _lacks_two_censuses(inputs: Inputs) -> list[str]:
+def _check_two_censuses(inputs: Inputs) -> list[str]:
     quarters = ["group_quarters"] if _has_quarters(inputs).all() else []
-    return counts.missing_at_earlier_census(inputs, "households", *quarters)
+    return household_counts.missing_at_earlier_census(inputs, "households", *quarters)
 
 
 def from_trend(inputs: Inputs, settings: Settings, households: Array) -> Array:
-    return counts.trend(
+    return household_counts.trend(
         inputs, size_at(inputs, inputs.earlier_censuses), size_at(inputs, inputs.launch)
     )
 
@@ -45,14 +45,14 @@ def from_state_and_mix(inputs: Inputs, settings: Settings, households: Array) ->
     if inputs.has("state_household_size"):
         moves.append(inputs.by_date("state_household_size"))
     if all(map(inputs.has, MIX)):
-        single, multi = counts.households_by_structure(inputs, settings)
+        single, multi = household_counts.households_by_structure(inputs, settings)
         in_single, in_multi = map(inputs.at_launch, STRUCTURE_SIZES)
         moves.append(ratio(single * in_single + multi * in_multi, single + multi))
     size = np.where(np.isnan(moves).all(axis=0), np.nan, np.nanprod(moves, axis=0))
     return ratio(size, size[0])
 
 
-def _lacks_state_and_mix(inputs: Inputs) -> list[str]:
+def _check_state_and_mix(inputs: Inputs) -> list[str]:
     if inputs.has("state_household_size") or not missing_inputs(inputs, *MIX):
         return []
     return ["the state's household size by year, or households and their size by structure type"]
@@ -91,7 +91,10 @@ def from_regression(inputs: Inputs, settings: Settings, households: Array) -> Ar
     Each area takes the fit on the predictors that it has, among those that enough areas have.
     """
     earlier, launch = inputs.earlier_censuses, inputs.launch
-    then, now = counts.at_earlier_census(inputs, "households"), inputs.at_launch("households")
+    then, now = (
+        household_counts.at_earlier_census(inputs, "households"),
+        inputs.at_launch("households"),
+    )
     size = size_at(inputs, launch)
     x = _per_household(inputs, earlier, launch, now) - _per_household(
         inputs, earlier, earlier, then
@@ -112,31 +115,33 @@ def from_regression(inputs: Inputs, settings: Settings, households: Array) -> Ar
             continue
         design = np.column_stack([np.ones(known.sum()), x[known][:, used]])
         drift, *slopes = np.linalg.lstsq(design, y[known])[0]
-        fitted = drift * counts.periods_ahead(inputs) + (ahead - ahead[0])[..., used] @ slopes
+        fitted = (
+            drift * household_counts.periods_ahead(inputs) + (ahead - ahead[0])[..., used] @ slopes
+        )
         change = np.where((usable == used).all(axis=1), fitted, change)
     return np.maximum(1 + ratio(change, size), 0)
 
 
-def _lacks_regression(inputs: Inputs) -> list[str]:
+def _check_regression(inputs: Inputs) -> list[str]:
     predictors = (
         [] if _predictors(inputs) else ["births, enrolment or Medicare for the decade before"]
     )
-    return _lacks_two_censuses(inputs) + predictors
+    return _check_two_censuses(inputs) + predictors
 
 
 TECHNIQUES = {
-    "constant": Technique("Constant", counts.constant),
-    "trend": Technique("Trend", from_trend, _lacks_two_censuses),
+    "constant": Technique("Constant", household_counts.constant),
+    "trend": Technique("Trend", from_trend, _check_two_censuses),
     "state-and-mix": Technique(
         "The state's change and the mix of buildings",
         from_state_and_mix,
-        _lacks_state_and_mix,
+        _check_state_and_mix,
         ("state_household_size",),
     ),
     "regression": Technique(
         "Regression on births, pupils and Medicare",
         from_regression,
-        _lacks_regression,
+        _check_regression,
         ("births", *GRADES, "medicare"),
     ),
 }

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from core.arrays import Array, Mask
+from core.arrays import Array
 from core.methods.county_share import county_growth
 from core.settings import Number, Settings
 from core.studies import area_marks, series_coverage
@@ -27,7 +27,8 @@ SINGLE_LAG = Number(
 )  # fmt: skip
 MULTI_LAG = Number(
     "lag_multi", "Months to build apartments", 15, 3, 36,
-    help="From permit to completion, for buildings of two units or more.", section=SECTION, built_in=True,
+    help="From permit to completion, for buildings of two units or more.", section=SECTION,
+    built_in=True,
 )  # fmt: skip
 SETTINGS = (LOSS, COMPLETION, SINGLE_LAG, MULTI_LAG)
 LAGS = {"single": SINGLE_LAG, "multi": MULTI_LAG}
@@ -43,7 +44,7 @@ def permits_between(permits: Series, start: float, end: float) -> Array:
     return total
 
 
-def _lead(settings: Settings, kind: str) -> float:
+def _permit_offset(settings: Settings, kind: str) -> float:
     """Added to a study's time, it gives the calendar time of the permits completed then."""
     return (MONTHS_BEFORE_APRIL - settings[LAGS[kind]]) / 12
 
@@ -54,7 +55,7 @@ def stock(launch: Array, inputs: Inputs, settings: Settings, kinds: tuple[str, .
     for year, length in inputs.steps:
         surviving = units[-1] * (1 - settings[LOSS] / 100) ** length
         for kind in kinds:
-            start = year + _lead(settings, kind)
+            start = year + _permit_offset(settings, kind)
             permitted = permits_between(inputs.series[f"permits_{kind}"], start, start + length)
             surviving += permitted * settings[COMPLETION] / 100
         units.append(surviving)
@@ -78,30 +79,32 @@ def permit_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
     official_instead = inputs.mark(NO_USABLE_PERMITS)
     unusable = official_instead | area_marks.follows_county(inputs)
     blank, late, early = (np.zeros(len(inputs.areas), bool) for _ in range(3))
-    carried, notes = np.full(len(inputs.areas), np.inf), []
+    carried_after, notes = np.full(len(inputs.areas), np.inf), []
     for kind in LAGS:
-        name, lead = f"permits_{kind}", _lead(settings, kind)
+        name, offset = f"permits_{kind}", _permit_offset(settings, kind)
         permits = inputs.series[name]
-        years = range(math.floor(inputs.launch + lead), math.ceil(inputs.target + lead))
+        years = range(math.floor(inputs.launch + offset), math.ceil(inputs.target + offset))
         blank |= np.isnan([permits.nearest_covered_year(year) for year in years]).any(axis=0)
         listed = np.isfinite(permits.listed_until) & ~unusable
         if (starts := listed & (permits.listed_from > years[0])).any():
             late |= starts
+            start = series_coverage.describe_record_end(inputs, name, permits.listed_from, starts)
             notes.append(
                 f"A lag of {settings[LAGS[kind]]:g} months needs {label_of(name)} from {years[0]}."
-                f" They start {series_coverage.describe_record_end(inputs, name, permits.listed_from, starts)}, so the"
-                " first year stands for those before it."
+                f" They start {start}, so the first year stands for those before it."
             )
         if (ends := listed & (permits.listed_until < years[-1])).any():
             early |= ends & series_coverage.ends_before_most(permits.listed_until)
-            carried = np.where(ends, np.minimum(carried, permits.listed_until + 1 - lead), carried)
+            carried_after = np.where(
+                ends, np.minimum(carried_after, permits.listed_until + 1 - offset), carried_after
+            )
             first, last = permits.listed_until[ends].min(), permits.listed_until[ends].max()
             when = f"{first:.0f}" if first == last else f"a year from {first:.0f} to {last:.0f}"
             where = "" if (ends == listed).all() else series_coverage.describe_areas(inputs, ends)
             notes.append(f"Permits end with {when}{where}; later years repeat it.")
     if official_instead.any():
         official = series_coverage.carried_forward_after(inputs, ["official_housing_units"])
-        carried = np.where(official_instead, official, carried)
+        carried_after = np.where(official_instead, official, carried_after)
     flags = {
         "No permit office reported in some years, so no building is counted for them": (
             blank & ~unusable
@@ -117,15 +120,5 @@ def permit_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
         if text.startswith(PERMITS_FILLED_IN):
             flags[text] = filled & ~unusable
     return series_coverage.Gaps(
-        flags, tuple(dict.fromkeys(notes)), np.maximum(carried, inputs.launch)
+        flags, tuple(dict.fromkeys(notes)), np.maximum(carried_after, inputs.launch)
     )
-
-
-def permit_flags(inputs: Inputs) -> dict[str, Mask]:
-    """With the default lags."""
-    return permit_gaps(inputs, Settings()).flags
-
-
-def permit_notes(inputs: Inputs, used: bool) -> tuple[str, ...]:
-    """With the default lags."""
-    return permit_gaps(inputs, Settings()).notes if used else ()

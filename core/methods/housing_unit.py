@@ -17,6 +17,10 @@ from core.settings import Settings, Several, Text
 from core.studies import series_coverage
 from core.studies.study import Inputs
 
+_NO_QUARTERS = (
+    "The study has no group quarters, so the housing-unit method uses total population per unit."
+)
+
 
 @dataclass(frozen=True)
 class Part:
@@ -53,7 +57,7 @@ PARTS = {part.setting.key: part for part in (HOUSEHOLDS, SIZE, QUARTERS)}
 
 def parse_overrides(text: str) -> list[tuple[str, Part, str | float]]:
     """`AREA:PART=TECHNIQUE` or `AREA:PART=NUMBER`, with semicolons between."""
-    found: list[tuple[str, Part, str | float]] = []
+    overrides: list[tuple[str, Part, str | float]] = []
     for entry in filter(None, map(str.strip, text.split(";"))):
         where, _, value = (piece.strip() for piece in entry.rpartition("="))
         area, _, key = (piece.strip() for piece in where.rpartition(":"))
@@ -69,8 +73,8 @@ def parse_overrides(text: str) -> list[tuple[str, Part, str | float]]:
             raise unknown_value_error(
                 f"{key} in overrides", value, [*PARTS[key].techniques, "or a number"]
             )
-        found.append((area, PARTS[key], value if math.isnan(number) else number))
-    return found
+        overrides.append((area, PARTS[key], value if math.isnan(number) else number))
+    return overrides
 
 
 OVERRIDES = Text(
@@ -108,11 +112,11 @@ def estimate_part(
     usable = np.isfinite(paths).all(axis=1, keepdims=True)
     values = ratio(np.where(usable, paths, 0).sum(axis=0), usable.sum(axis=0))
     name = part.setting.label
-    flags[f"{name}: a chosen technique has no data here"] = usable.min(axis=(0, 1)) == 0
+    flags[f"{name}: a chosen technique has no data here"] = ~usable.all(axis=(0, 1))
     overridden = flags[f"{name}: set by hand"] = np.zeros(len(inputs.areas), bool)
     elapsed = (inputs.times - inputs.launch) / (inputs.target - inputs.launch)
-    for code, which, choice in parse_overrides(settings[OVERRIDES]):
-        if which is not part:
+    for code, overridden_part, choice in parse_overrides(settings[OVERRIDES]):
+        if overridden_part is not part:
             continue
         area = inputs.areas.index_of(code)
         overridden[area] = True
@@ -149,43 +153,52 @@ def housing_unit(inputs: Inputs, settings: Settings) -> Estimate:
         parts["housing_units"] = housing_stock.units_from_permits(inputs, settings)
     elif "official-units" in HOUSEHOLDS.chosen(settings):
         parts["housing_units"] = housing_stock.official_units(inputs)
-    no_quarters = (
-        "The study has no group quarters, so the housing-unit method uses total population per"
-        " unit."
+    notes = [] if inputs.has("group_quarters") else [_NO_QUARTERS]
+    gaps = _data_gaps(inputs, settings)
+    for text, flagged in gaps.flags.items():
+        flags[text] = flagged | flags.get(text, False)
+    estimate = Estimate(
+        in_households + quarters,
+        parts,
+        flags,
+        tuple(dict.fromkeys([*notes, *gaps.notes])),
+        gaps.carried_after if np.isfinite(gaps.carried_after).any() else None,
     )
-    notes = [] if inputs.has("group_quarters") else [no_quarters]
-    extrapolated = np.full(count, np.inf)
+    return apply_control(estimate, inputs, settings)
+
+
+def _data_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
+    """Return the gaps in the records of every technique in use, for the areas that use it.
+
+    Only the households' records decide from when an area counts as extrapolated.
+    """
+    flags: dict[str, Mask] = {}
+    notes: list[str] = []
+    extrapolated = np.full(len(inputs.areas), np.inf)
     for part in PARTS.values():
         for id, areas in _areas_by_technique(part, inputs, settings).items():
-            gaps = _gaps_of(part, id, areas, inputs, settings)
+            gaps = _technique_gaps(part, id, areas, inputs, settings)
             for text, flagged in gaps.flags.items():
                 flags[text] = (flagged & areas) | flags.get(text, False)
             notes += gaps.notes
             if part is HOUSEHOLDS:
                 extrapolated[areas] = np.minimum(extrapolated, gaps.carried_after)[areas]
-    estimate = Estimate(
-        in_households + quarters,
-        parts,
-        flags,
-        tuple(dict.fromkeys(notes)),
-        extrapolated if np.isfinite(extrapolated).any() else None,
-    )
-    return apply_control(estimate, inputs, settings)
+    return series_coverage.Gaps(flags, tuple(notes), extrapolated)
 
 
 def _areas_by_technique(part: Part, inputs: Inputs, settings: Settings) -> dict[str, Mask]:
     """The areas that rest on each technique, in whole or in part."""
-    using = {id: np.ones(len(inputs.areas), bool) for id in part.chosen(settings)}
-    for code, which, choice in parse_overrides(settings[OVERRIDES]):
-        if which is part:
+    areas_using = {id: np.ones(len(inputs.areas), bool) for id in part.chosen(settings)}
+    for code, overridden_part, choice in parse_overrides(settings[OVERRIDES]):
+        if overridden_part is part:
             if isinstance(choice, str):
-                using.setdefault(choice, np.zeros(len(inputs.areas), bool))
-            for id, areas in using.items():
+                areas_using.setdefault(choice, np.zeros(len(inputs.areas), bool))
+            for id, areas in areas_using.items():
                 areas[inputs.areas.index_of(code)] = id == choice
-    return {id: areas for id, areas in using.items() if areas.any()}
+    return {id: areas for id, areas in areas_using.items() if areas.any()}
 
 
-def _gaps_of(
+def _technique_gaps(
     part: Part, id: str, areas: Mask, inputs: Inputs, settings: Settings
 ) -> series_coverage.Gaps:
     if id == "permits":
@@ -203,7 +216,7 @@ def _gaps_of(
     )
 
 
-def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
+def _check_inputs(inputs: Inputs, settings: Settings) -> list[str]:
     used = [(part, id) for part in PARTS.values() for id in part.chosen(settings)]
     used += [
         (part, id) for _, part, id in parse_overrides(settings[OVERRIDES]) if isinstance(id, str)
@@ -243,7 +256,7 @@ register_built_in(
             AFTER_IRS,
             CONTROL,
         ),
-        check_inputs=_lacks,
+        check_inputs=_check_inputs,
         default=True,
     )
 )

@@ -57,7 +57,7 @@ def totals_for(inputs: Inputs, settings: Settings) -> input_gaps.IrsTotals:
     return input_gaps.irs_totals(inputs, irs_variables_for(settings))
 
 
-def _named(inputs: Inputs, irs: input_gaps.IrsTotals, year: int) -> csr_array:
+def _named_flows(inputs: Inputs, irs: input_gaps.IrsTotals, year: int) -> csr_array:
     """A year that is missing altogether takes its named flows from where it takes its totals."""
     source = year if year in inputs.flows else irs.source_year(year)
     return inputs.flows.get(source, csr_array((len(inputs.areas),) * 2))
@@ -70,7 +70,7 @@ def yearly_rates(model: Model, inputs: Inputs, settings: Settings) -> dict[int, 
     def every_year() -> dict[int, Rates]:
         years = zip(irs.years, irs.filers, irs.arrivals, irs.departures, strict=True)
         return {
-            year: model(Migration(filers, arrivals, departures, _named(inputs, irs, year)))
+            year: model(Migration(filers, arrivals, departures, _named_flows(inputs, irs, year)))
             for year, filers, arrivals, departures in years
         }
 
@@ -102,7 +102,7 @@ def rates_by_step(model: Model, inputs: Inputs, settings: Settings) -> list[Rate
 def _rates_until(
     last: int, every_year: dict[int, Rates], inputs: Inputs, settings: Settings
 ) -> list[Rates]:
-    rates = {year: found for year, found in every_year.items() if year <= last}
+    rates = {year: year_rates for year, year_rates in every_year.items() if year <= last}
     if not rates:
         raise UserError(NO_YEARS_LEFT)
     reach = int(settings[SMOOTH]) // 2
@@ -136,8 +136,8 @@ def missing_years_note(inputs: Inputs, settings: Settings, areas: Mask) -> str:
         if len(years) > MOST_YEARS_NAMED:
             return f"Missing: {len(years)} years, from {min(years)} to {max(years)}."
         if years:
-            named = (y if n == areas.sum() else f"{y} (for {n:,})" for y, n in years.items())
-            return f"Missing: {', '.join(named)}."
+            phrases = (y if n == areas.sum() else f"{y} (for {n:,})" for y, n in years.items())
+            return f"Missing: {', '.join(phrases)}."
     return ""
 
 

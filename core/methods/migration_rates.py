@@ -54,13 +54,15 @@ def rest_of_nation(values: Array) -> Array:
 
 def net_rates(year: Migration) -> Rates:
     """Arrivals in proportion to the area's own population: in · M / T."""
-    return Rates(_leaving(year), ratio(year.arrivals, year.filers, 0), np.zeros_like(year.filers))
+    return Rates(
+        _departure_rates(year), ratio(year.arrivals, year.filers, 0), np.zeros_like(year.filers)
+    )
 
 
 def gross_rates(year: Migration) -> Rates:
     """Arrivals at the rate at which the rest of the nation moves here: in · (ΣM − M) / (ΣT − T)."""
     from_rest = ratio(year.arrivals, rest_of_nation(year.filers), 0)
-    return Rates(_leaving(year), np.zeros_like(year.filers), from_rest)
+    return Rates(_departure_rates(year), np.zeros_like(year.filers), from_rest)
 
 
 def multiregional_rates(year: Migration) -> Rates:
@@ -80,10 +82,10 @@ def multiregional_rates(year: Migration) -> Rates:
     from_rest = ratio(unnamed, np.where(others > 0.5, others, 0), 0)
     named = np.where(usable, ratio(flows, year.filers[origin], 0) - from_rest[destination], 0)
     from_named = csr_array((named, origin, year.flows.indptr), year.flows.shape)
-    return Rates(_leaving(year), np.zeros(size), from_rest, from_named)
+    return Rates(_departure_rates(year), np.zeros(size), from_rest, from_named)
 
 
-def _leaving(year: Migration) -> Array:
+def _departure_rates(year: Migration) -> Array:
     return ratio(year.departures, year.filers, 0)
 
 

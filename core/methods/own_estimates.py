@@ -15,11 +15,11 @@ from core.uploads.estimates.estimates_reader import IN_HOUSEHOLDS
 COLORS = ("#7b3294", "#b2182b", "#00838f", "#6d8b00", "#ad5f00", "#3949ab")
 
 
-def _as_given(name: str, inputs: Inputs, settings: Settings) -> Estimate:
+def _own_estimate(name: str, inputs: Inputs, settings: Settings) -> Estimate:
     series, label = inputs.series[name], name.removeprefix(OWN_ESTIMATE)
     path = to_target_date.estimates_by_date(series, inputs.times, inputs.at_launch("population"))
     notes = to_target_date.notes(label, series, inputs.launch, inputs.target)
-    notes += [text for concerned, text in inputs.cautions if concerned == name]
+    notes += [text for variable, text in inputs.cautions if variable == name]
     if IN_HOUSEHOLDS not in name:
         return Estimate(path, notes=tuple(notes))
     in_households = inputs.at_launch("population") - inputs.quarters[0]
@@ -33,12 +33,12 @@ def _as_given(name: str, inputs: Inputs, settings: Settings) -> Estimate:
 
 def is_own_estimate(method: Method) -> bool:
     """Whether it only repeats estimates that are among the inputs."""
-    return isinstance(method.run, partial) and method.run.func is _as_given
+    return isinstance(method.run, partial) and method.run.func is _own_estimate
 
 
 def own_methods(inputs: Inputs, taken: Collection[str]) -> dict[str, Method]:
     """`taken` has the other methods' ids. If it maps them to methods, no label is used twice."""
-    found: dict[str, Method] = {}
+    methods: dict[str, Method] = {}
     labels = {m.label.casefold() for m in taken.values()} if isinstance(taken, Mapping) else set()
     for name in (name for name in inputs.series if name.startswith(OWN_ESTIMATE)):
         label = name.removeprefix(OWN_ESTIMATE)
@@ -47,18 +47,18 @@ def own_methods(inputs: Inputs, taken: Collection[str]) -> dict[str, Method]:
             re.sub("[^a-z0-9-]", "", "-".join(normalized_words(plain))).strip("-")[:60]
             or "estimate"
         )
-        while id in taken or id in found:
+        while id in taken or id in methods:
             id = f"my-{id}"
-        found[id] = Method(
+        methods[id] = Method(
             id,
             f"{label} (yours)" if label.casefold() in labels else label,
-            partial(_as_given, name),
+            partial(_own_estimate, name),
             "own",
             order=100,
-            color=COLORS[len(found) % len(COLORS)],
+            color=COLORS[len(methods) % len(COLORS)],
             explanation="Estimates that you supplied.",
             formula="As given; interpolated or carried to the target date where they have another.",
             assumes="That they were made without the census that they are scored on.",
             default=True,
         )
-    return found
+    return methods

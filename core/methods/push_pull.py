@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import Array, Index, Strings, ratio, sums_by_group
-from core.methods import push_pull_levels as levels
-from core.methods import school_enrollment
+from core.methods import push_pull_levels, school_enrollment
 from core.methods.component_methods import VITAL
 from core.methods.control import CONTROL, apply_control, missing_for_control
 from core.methods.push_pull_levels import BASE_YEARS, Level
@@ -21,7 +20,8 @@ PARENTS = Number(
 )  # fmt: skip
 TOP_DOWN = Switch(
     "top_down", "Control from state to county to town", True,
-    help="Estimate each level, and scale it to the one above.", section=school_enrollment.SECTION, built_in=True,
+    help="Estimate each level, and scale it to the one above.", section=school_enrollment.SECTION,
+    built_in=True,
 )  # fmt: skip
 
 
@@ -100,7 +100,7 @@ def _tiers(level: Level, parents: Strings, states: Strings) -> list[Tier]:
 
 
 def push_pull(inputs: Inputs, settings: Settings) -> Estimate:
-    level, areas = levels.level_of(inputs, settings), inputs.areas
+    level, areas = push_pull_levels.level_of(inputs, settings), inputs.areas
     no_schools = np.isnan(level.pupils.sum(axis=0) + level.base_pupils)
     # A town without its own schools keeps its base rate, and follows its county through control.
     follows = (
@@ -134,25 +134,27 @@ def push_pull(inputs: Inputs, settings: Settings) -> Estimate:
         "Push-pull has no estimate: enrolment or base migration is missing": np.isnan(path[-1]),
         "It has no enrolment of its own, so push-pull uses its base rate": follows,
     }
-    read = [
+    variables = [
         *VITAL,
         "dormitories",
         *school_enrollment.GRADE_SPANS[settings[school_enrollment.GRADES_USED]],
     ]
-    if levels.splits_ages(inputs):
-        read += [*levels.AGE_65_VARIABLES, "medicare", "county_medicare"]
-    autumns = levels.base_years(inputs) + [year for year, length in inputs.steps if length == 1]
-    flags |= series_coverage.flags(inputs, read) | school_enrollment.missing_adjustment_flags(
+    if push_pull_levels.splits_ages(inputs):
+        variables += [*push_pull_levels.AGE_65_VARIABLES, "medicare", "county_medicare"]
+    autumns = push_pull_levels.base_years(inputs) + [
+        year for year, length in inputs.steps if length == 1
+    ]
+    flags |= series_coverage.flags(inputs, variables) | school_enrollment.missing_adjustment_flags(
         inputs, autumns
     )
-    carried = series_coverage.carried_forward_after(inputs, read)
-    estimate = Estimate(path, parts, flags, _notes(inputs, settings), carried)
+    carried_after = series_coverage.carried_forward_after(inputs, variables)
+    estimate = Estimate(path, parts, flags, _notes(inputs, settings), carried_after)
     return apply_control(estimate, inputs, settings)
 
 
 def _notes(inputs: Inputs, settings: Settings) -> tuple[str, ...]:
     present = {
-        "the split at age 65": levels.splits_ages(inputs),
+        "the split at age 65": push_pull_levels.splits_ages(inputs),
         "dropouts": inputs.has("dropouts"),
         "pupil deaths": inputs.has("pupil_deaths"),
         "pupils from abroad": inputs.has("pupils_from_abroad"),
@@ -161,11 +163,11 @@ def _notes(inputs: Inputs, settings: Settings) -> tuple[str, ...]:
     left_out = ", ".join(name for name, there in present.items() if not there)
     notes = (f"Push-pull runs without what the study lacks: {left_out}.",) if left_out else ()
     return notes + school_enrollment.kindergarten_warning(
-        inputs, settings, levels.base_years(inputs)
+        inputs, settings, push_pull_levels.base_years(inputs)
     )
 
 
-def _lacks(inputs: Inputs, settings: Settings) -> list[str]:
+def _check_inputs(inputs: Inputs, settings: Settings) -> list[str]:
     lacks = []
     if missing_inputs(
         inputs, *school_enrollment.GRADE_SPANS[settings[school_enrollment.GRADES_USED]]
@@ -204,6 +206,6 @@ register_built_in(
         ),
         needs=VITAL,
         settings=(school_enrollment.GRADES_USED, PARENTS, TOP_DOWN, CONTROL),
-        check_inputs=_lacks,
+        check_inputs=_check_inputs,
     )
 )

@@ -53,7 +53,7 @@ def splits_ages(inputs: Inputs) -> bool:
     )
 
 
-def _mean(rows: list[Array]) -> Array:
+def _mean_of_known(rows: list[Array]) -> Array:
     """Over the years that are known; NaN if none is."""
     return ratio(np.nansum(rows, axis=0), np.isfinite(rows).sum(axis=0))
 
@@ -61,7 +61,7 @@ def _mean(rows: list[Array]) -> Array:
 def _base_mean(inputs: Inputs, name: str) -> Array:
     if not inputs.has(name):
         return np.full(len(inputs.areas), np.nan)
-    return _mean([inputs.series[name].row(year) for year in base_years(inputs)])
+    return _mean_of_known([inputs.series[name].row(year) for year in base_years(inputs)])
 
 
 def _base_migrants(inputs: Inputs, young: Array, aged_migrants: Array) -> Array:
@@ -75,8 +75,8 @@ def _base_migrants(inputs: Inputs, young: Array, aged_migrants: Array) -> Array:
 
 
 def level_of(inputs: Inputs, settings: Settings) -> Level:
-    nobody: Array = np.zeros((len(inputs.steps), len(inputs.areas)))
-    aged, turning, deaths, medicare = nobody[0], nobody, nobody, np.zeros_like(inputs.quarters)
+    zeros: Array = np.zeros((len(inputs.steps), len(inputs.areas)))
+    aged, turning, deaths, medicare = zeros[0], zeros, zeros, np.zeros_like(inputs.quarters)
     if splits_ages(inputs):
         aged = inputs.at_launch("population_65")
         turning, deaths = inputs.by_step("turning_65"), inputs.by_step("deaths_65")
@@ -88,7 +88,7 @@ def level_of(inputs: Inputs, settings: Settings) -> Level:
     )
     aged_migrants = np.nan_to_num(_base_mean(inputs, "past_migration_65")) * split
 
-    dormitories, base_dormitories = nobody, nobody[0]
+    dormitories, base_dormitories = zeros, zeros[0]
     if series := inputs.series.get("dormitories"):
         dormitories = np.nan_to_num(np.diff(inputs.by_date("dormitories"), axis=0))
         base_dormitories = (
@@ -97,7 +97,7 @@ def level_of(inputs: Inputs, settings: Settings) -> Level:
         )
     young = inputs.at_launch("population") - aged
     # A last part of a year ends before the schools count again: it repeats the year before.
-    moved = [
+    net_pupils = [
         school_enrollment.net_pupils(inputs, settings, year - 1 if length < 1 else year) * length
         for year, length in inputs.steps
     ]
@@ -105,8 +105,8 @@ def level_of(inputs: Inputs, settings: Settings) -> Level:
         young,
         inputs.natural_and_foreign_change - aged_change,
         _base_migrants(inputs, young, aged_migrants),
-        np.array(moved),
-        _mean(
+        np.array(net_pupils),
+        _mean_of_known(
             [school_enrollment.net_pupils(inputs, settings, year) for year in base_years(inputs)]
         ),
         dormitories,

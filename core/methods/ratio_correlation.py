@@ -23,7 +23,7 @@ PREDICTORS = Several(
     "predictors",
     "Indicators of the regression",
     (),
-    {id: symptom.label for id, symptom in INDICATORS.items()},
+    {id: indicator.label for id, indicator in INDICATORS.items()},
     help=(
         "By default, whichever of births, deaths, IRS returns, exemptions and housing units cover"
         " both periods; with none of those, whichever of your own do."
@@ -42,15 +42,15 @@ def share_ratio(later: Array, earlier: Array, states: Strings | Index) -> Array:
     )
 
 
-def _earlier_changes(past: Inputs, inputs: Inputs) -> dict[str, Array]:
+def _training_share_ratios(past: Inputs, inputs: Inputs) -> dict[str, Array]:
     """A record that only `inputs` has, such as a user's, is taken for the same areas."""
     here = np.array([inputs.areas.position.get(code, -1) for code in past.areas.codes.tolist()])
     changes = {}
-    for id, symptom in INDICATORS.items():
-        first, *_, last = symptom.since_launch(past, Settings())
+    for id, indicator in INDICATORS.items():
+        first, *_, last = indicator.since_launch(past, Settings())
         if id in USER_INDICATORS and np.isnan(first).all() and past.target <= inputs.launch:
             first, last = (
-                np.where(here >= 0, symptom.at_census(inputs, time)[here], np.nan)
+                np.where(here >= 0, indicator.at_census(inputs, time)[here], np.nan)
                 for time in (past.launch, past.target)
             )
         changes[id] = share_ratio(last, first, past.areas.state_numbers)
@@ -66,12 +66,14 @@ class TrainingPeriod:
     indicators: dict[str, Array]
 
     @classmethod
-    def from_study(cls, teacher: Study, inputs: Inputs) -> "TrainingPeriod":
-        past, states = teacher.inputs, teacher.areas.state_numbers
+    def from_study(cls, training_study: Study, inputs: Inputs) -> "TrainingPeriod":
+        past, states = training_study.inputs, training_study.areas.state_numbers
         indicators = inputs.derived(
-            ("earlier share ratios", past.fingerprint), lambda: _earlier_changes(past, inputs)
+            ("earlier share ratios", past.fingerprint), lambda: _training_share_ratios(past, inputs)
         )
-        counted = share_ratio(teacher.truth["population"], past.at_launch("population"), states)
+        counted = share_ratio(
+            training_study.truth["population"], past.at_launch("population"), states
+        )
         return cls(f"{past.launch:.0f} to {past.target:.0f}", counted, indicators)
 
     @classmethod
@@ -103,10 +105,16 @@ class Fit:
 
     @classmethod
     def of(
-        cls, lessons: Sequence[TrainingPeriod], predictors: list[str], among: Mask | bool = True
+        cls,
+        training_periods: Sequence[TrainingPeriod],
+        predictors: list[str],
+        among: Mask | bool = True,
     ) -> "Fit":
-        y = np.hstack([lesson.population for lesson in lessons])
-        columns = [np.hstack([lesson.indicators[id] for lesson in lessons]) for id in predictors]
+        y = np.hstack([training.population for training in training_periods])
+        columns = [
+            np.hstack([training.indicators[id] for training in training_periods])
+            for id in predictors
+        ]
         x = np.column_stack([np.ones(len(y)), *columns])
         complete = np.isfinite(y) & np.isfinite(x).all(axis=1) & among
         x, y = x[complete], y[complete]
@@ -115,7 +123,7 @@ class Fit:
         coefficients = np.linalg.lstsq(x, y)[0]
         variance = ((y - x @ coefficients) ** 2).sum() / (len(y) - x.shape[1])
         errors = np.sqrt(variance * np.abs(np.diag(np.linalg.pinv(x.T @ x))))
-        periods = [lesson.period for lesson in lessons]
+        periods = [training.period for training in training_periods]
         return cls(predictors, periods, coefficients, errors, y, x @ coefficients)
 
     @property
@@ -124,31 +132,33 @@ class Fit:
         return float(1 - ratio((missed**2).sum(), (spread**2).sum()))
 
 
-def _changes(inputs: Inputs, settings: Settings, id: str) -> Array:
+def _share_ratios(inputs: Inputs, settings: Settings, id: str) -> Array:
     """An indicator's share ratio since the launch, with a row for each time."""
 
-    def computed() -> Array:
+    def compute() -> Array:
         path = INDICATORS[id].since_launch(inputs, settings)
         return share_ratio(path, np.broadcast_to(path[0], path.shape), inputs.areas.state_numbers)
 
-    return inputs.derived(("share ratios", id, settings[after_last_irs_year.AFTER_IRS]), computed)
+    return inputs.derived(("share ratios", id, settings[after_last_irs_year.AFTER_IRS]), compute)
 
 
-def fit_regression(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> Fit:
+def fit_regression(inputs: Inputs, settings: Settings, training_studies: Sequence[Study]) -> Fit:
     """From other studies or, with none, from the study's own earlier period.
 
     A UserError says what it needs, without a subject.
     """
-    if teachers:
-        lessons = [TrainingPeriod.from_study(teacher, inputs) for teacher in teachers]
+    if training_studies:
+        periods = [
+            TrainingPeriod.from_study(training_study, inputs) for training_study in training_studies
+        ]
     elif earlier := inputs.earlier_census():
-        lessons = [TrainingPeriod.from_own_past(inputs, earlier)]
+        periods = [TrainingPeriod.from_own_past(inputs, earlier)]
     else:
         raise UserError("a count from before the launch, to learn from")
 
     def covers_both_periods(id: str) -> bool:
-        learned = any(np.isfinite(lesson.indicators[id]).any() for lesson in lessons)
-        return learned and bool(np.isfinite(_changes(inputs, settings, id)[-1]).any())
+        covers_training = any(np.isfinite(training.indicators[id]).any() for training in periods)
+        return covers_training and bool(np.isfinite(_share_ratios(inputs, settings, id)[-1]).any())
 
     asked = settings[PREDICTORS]
     if lacking := [INDICATORS[id].label for id in asked if not covers_both_periods(id)]:
@@ -161,11 +171,11 @@ def fit_regression(inputs: Inputs, settings: Settings, teachers: Sequence[Study]
     if not predictors:
         raise UserError("an indicator that covers both the earlier period and this one")
     useful = [
-        lesson
-        for lesson in lessons
-        if all(np.isfinite(lesson.indicators[id]).any() for id in predictors)
+        training
+        for training in periods
+        if all(np.isfinite(training.indicators[id]).any() for id in predictors)
     ]
-    return Fit.of(useful or lessons, predictors)
+    return Fit.of(useful or periods, predictors)
 
 
 def _state_growth(inputs: Inputs) -> tuple[Array, Mask]:
@@ -178,21 +188,23 @@ def _state_growth(inputs: Inputs) -> tuple[Array, Mask]:
         return ratio(group_totals(now, states), group_totals(then, states))
 
     held = np.tile(launch, (len(inputs.times), 1))
-    found = growth(inputs.official) if inputs.has("official_population") else held * np.nan
+    state_growth = growth(inputs.official) if inputs.has("official_population") else held * np.nan
     if inputs.has("state_total"):
         hierarchy = hierarchy_of(inputs)
         totals = hierarchy.sum_by_area(hierarchy.given_totals("state"))
-        found = np.where(np.isnan(totals), found, ratio(totals, totals[0]))
+        state_growth = np.where(np.isnan(totals), state_growth, ratio(totals, totals[0]))
     starts = inputs.earlier_censuses
     yearly = (launch - inputs.series["population"].on(starts)) / (inputs.launch - starts)
     trend = growth(launch + (inputs.times - inputs.launch)[:, None] * yearly)
-    return np.where(np.isnan(found), trend, found), np.isnan(found[-1])
+    return np.where(np.isnan(state_growth), trend, state_growth), np.isnan(state_growth[-1])
 
 
-def _applied(inputs: Inputs, settings: Settings, predictors: list[str], slopes: Array) -> Estimate:
+def _apply_regression(
+    inputs: Inputs, settings: Settings, predictors: list[str], slopes: Array
+) -> Estimate:
     """`slopes` has the constant and each coefficient, in a row for each area or in one for all."""
     states, launch = inputs.areas.state_numbers, inputs.at_launch("population")
-    changes = np.array([_changes(inputs, settings, id) for id in predictors])
+    changes = np.array([_share_ratios(inputs, settings, id) for id in predictors])
     known = np.isfinite(changes)
     # A gap takes the mean of the area's other indicators, but not where its whole state lacks one.
     others = ratio(np.nansum(changes, axis=0), known.sum(axis=0))
@@ -220,53 +232,61 @@ def _applied(inputs: Inputs, settings: Settings, predictors: list[str], slopes: 
         inputs,
         input_gaps.IRS_RETURNS if "irs-returns" in predictors else input_gaps.IRS_WITH_FOREIGN,
     )
-    followed = after_last_irs_year.official_growth(irs, inputs, settings)
+    official_growth = after_last_irs_year.official_growth(irs, inputs, settings)
     notes = after_last_irs_year.notes(
-        irs, inputs, followed, "IRS indicators go on at their recent growth."
+        irs, inputs, official_growth, "IRS indicators go on at their recent growth."
     )
     return Estimate(
-        path, parts, flags, notes, after_last_irs_year.extrapolated_after(irs, inputs, followed)
+        path,
+        parts,
+        flags,
+        notes,
+        after_last_irs_year.extrapolated_after(irs, inputs, official_growth),
     )
 
 
 def ratio_correlation(
-    inputs: Inputs, settings: Settings, teachers: Sequence[Study] = ()
+    inputs: Inputs, settings: Settings, training_studies: Sequence[Study] = ()
 ) -> Estimate:
-    fit = fit_regression(inputs, settings, teachers)
-    estimate = _applied(inputs, settings, fit.predictors, fit.coefficients)
+    fit = fit_regression(inputs, settings, training_studies)
+    estimate = _apply_regression(inputs, settings, fit.predictors, fit.coefficients)
     estimate = replace(estimate, notes=(*estimate.notes, *unused_indicator_notes(inputs, fit)))
     return apply_control(estimate, inputs, settings)
 
 
 def unused_indicator_notes(inputs: Inputs, fit: Fit) -> list[str]:
     """A series that is merely at hand must not pass for one of the indicators."""
-    idle = [
+    unused = [
         id
-        for id, symptom in USER_INDICATORS.items()
-        if id not in fit.predictors and all(map(inputs.has, symptom.series))
+        for id, indicator in USER_INDICATORS.items()
+        if id not in fit.predictors and all(map(inputs.has, indicator.series))
     ]
-    if not idle:
+    if not unused:
         return []
     return [
-        f"Not used by the regression: {', '.join(INDICATORS[id].label.lower() for id in idle)}. A"
+        f"Not used by the regression: {', '.join(INDICATORS[id].label.lower() for id in unused)}. A"
         " series with figures for both periods can be added, as in"
-        f" predictors={','.join([*fit.predictors, idle[0]])}."
+        f" predictors={','.join([*fit.predictors, unused[0]])}."
     ]
 
 
 def cross_validated_estimate(study: Study, settings: Settings) -> Estimate:
     """Each state as estimated with coefficients from other states of the same census."""
     predictors = fit_regression(study.inputs, settings, [study]).predictors
-    lesson = TrainingPeriod.from_study(study, study.inputs)
+    training = TrainingPeriod.from_study(study, study.inputs)
     fold = folds_of_states(study.areas)
-    slopes = np.array([Fit.of([lesson], predictors, fold != n).coefficients for n in range(FOLDS)])
-    estimate = _applied(study.inputs, settings, predictors, slopes[fold])
+    slopes = np.array(
+        [Fit.of([training], predictors, fold != n).coefficients for n in range(FOLDS)]
+    )
+    estimate = _apply_regression(study.inputs, settings, predictors, slopes[fold])
     return apply_control(estimate, study.inputs, settings)
 
 
-def _cannot_learn(inputs: Inputs, settings: Settings, teachers: Sequence[Study]) -> str | None:
+def _why_cannot_learn(
+    inputs: Inputs, settings: Settings, training_studies: Sequence[Study]
+) -> str | None:
     try:
-        fit_regression(inputs, settings, teachers)
+        fit_regression(inputs, settings, training_studies)
     except UserError as need:
         return f"it needs {need}"
     return None
@@ -296,6 +316,6 @@ register_built_in(
             if not inputs.kind.fills_states
             else missing_for_control(inputs, settings)
         ),
-        learning=Learning(ratio_correlation, cross_validated_estimate, _cannot_learn),
+        learning=Learning(ratio_correlation, cross_validated_estimate, _why_cannot_learn),
     )
 )

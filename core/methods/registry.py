@@ -73,6 +73,11 @@ class Method:
 
     def unavailable(self, inputs: Inputs, settings: Settings) -> str | None:
         """Why the method cannot run on this study, or None if it can."""
+        needs = self.unmet_needs(inputs, settings)
+        return None if needs is None else f"it needs {needs}"
+
+    def unmet_needs(self, inputs: Inputs, settings: Settings) -> str | None:
+        """Return what the study lacks for this method, then any known causes; None if nothing."""
         lacks = missing_inputs(inputs, *self.needs) or self.check_inputs(inputs, settings)
         if not lacks:
             return None
@@ -80,12 +85,12 @@ class Method:
         causes = dict.fromkeys(
             text.removesuffix(".")
             for name, text in inputs.cautions
-            if _is_among(name, needed) and not inputs.has(name)
+            if _is_named_in(name, needed) and not inputs.has(name)
         )
-        return ". ".join([f"it needs {needed}", *(text for text in causes if text not in needed)])
+        return ". ".join([needed, *(text for text in causes if text not in needed)])
 
 
-def _is_among(name: str, needed: str) -> bool:
+def _is_named_in(name: str, needed: str) -> bool:
     if name == EARLIER_CENSUS:
         return "before the launch" in needed or "two censuses" in needed
     return name in VARIABLES and label_of(name) in needed
@@ -97,7 +102,7 @@ def missing_inputs(inputs: Inputs, *names: str) -> list[str]:
 
 _built_in: dict[str, Method] = {}
 _users: dict[str, Method] = {}
-_standing_in: ContextVar[tuple[Method, ...] | None] = ContextVar("standing_in", default=None)
+_user_overrides: ContextVar[tuple[Method, ...] | None] = ContextVar("user_overrides", default=None)
 
 
 def register_built_in(method: Method) -> None:
@@ -122,11 +127,11 @@ def unregister(id: str) -> None:
 @contextlib.contextmanager
 def override_user_methods(methods: Iterable[Method]) -> Iterator[None]:
     """Within this, these are the user's methods, whatever is registered."""
-    token = _standing_in.set(tuple(methods))
+    token = _user_overrides.set(tuple(methods))
     try:
         yield
     finally:
-        _standing_in.reset(token)
+        _user_overrides.reset(token)
 
 
 def built_in_methods() -> Mapping[str, Method]:
@@ -136,8 +141,8 @@ def built_in_methods() -> Mapping[str, Method]:
 
 
 def user_methods() -> tuple[Method, ...]:
-    standing_in = _standing_in.get()
-    return tuple(_users.values()) if standing_in is None else standing_in
+    overrides = _user_overrides.get()
+    return tuple(_users.values()) if overrides is None else overrides
 
 
 def has_users_methods() -> bool:
@@ -152,5 +157,5 @@ def is_built_in(method: Method) -> bool:
 
 
 def methods() -> dict[str, Method]:
-    found = {**built_in_methods(), **{method.id: method for method in user_methods()}}
-    return dict(sorted(found.items(), key=lambda item: item[1].order))
+    by_id = {**built_in_methods(), **{method.id: method for method in user_methods()}}
+    return dict(sorted(by_id.items(), key=lambda item: item[1].order))

@@ -30,14 +30,14 @@ class Indicator:
     """The variables that it is the sum of, if it is no more than that."""
 
 
-def _nothing(inputs: Inputs) -> Array:
+def _no_data(inputs: Inputs) -> Array:
     return np.full(len(inputs.areas), np.nan)
 
 
-def _recorded(names: tuple[str, ...], inputs: Inputs, time: float) -> Array:
+def _series_total(names: tuple[str, ...], inputs: Inputs, time: float) -> Array:
     """A yearly figure is that of the year up to the date, or else of the year from it."""
     if not all(map(inputs.has, names)):
-        return _nothing(inputs)
+        return _no_data(inputs)
     total = np.zeros(len(inputs.areas))
     for name in names:
         series = inputs.series[name]
@@ -49,17 +49,17 @@ def _recorded(names: tuple[str, ...], inputs: Inputs, time: float) -> Array:
     return total
 
 
-def _of_series(label: str, *names: str) -> Indicator:
+def _series_indicator(label: str, *names: str) -> Indicator:
     def since_launch(inputs: Inputs, settings: Settings) -> Array:
-        return np.array([_recorded(names, inputs, time) for time in inputs.times])
+        return np.array([_series_total(names, inputs, time) for time in inputs.times])
 
-    return Indicator(label, since_launch, partial(_recorded, names), names)
+    return Indicator(label, since_launch, partial(_series_total, names), names)
 
 
-def _of_the_irs(label: str, names: tuple[str, str, str]) -> Indicator:
+def _irs_indicator(label: str, names: tuple[str, str, str]) -> Indicator:
     def since_launch(inputs: Inputs, settings: Settings) -> Array:
         if not all(map(inputs.has, names)) or inputs.series[names[0]].times[-1] < inputs.launch:
-            return np.array([_nothing(inputs)] * len(inputs.times))
+            return np.array([_no_data(inputs)] * len(inputs.times))
         growth = after_last_irs_year.official_growth(
             input_gaps.irs_totals(inputs, names), inputs, settings
         )
@@ -67,7 +67,7 @@ def _of_the_irs(label: str, names: tuple[str, str, str]) -> Indicator:
 
     def at_census(inputs: Inputs, time: float) -> Array:
         if not all(map(inputs.has, names)):
-            return _nothing(inputs)
+            return _no_data(inputs)
         stayed, _, left = (inputs.series[name].row(time) for name in names)
         return stayed + left
 
@@ -80,34 +80,34 @@ def _estimated_units(inputs: Inputs, settings: Settings) -> Array:
         return housing_stock.official_units(inputs)
     if all(map(inputs.has, ("housing_units", *input_gaps.PERMITS))):
         return housing_stock.units_from_permits(inputs, Settings())
-    return np.array([_nothing(inputs)] * len(inputs.times))
+    return np.array([_no_data(inputs)] * len(inputs.times))
 
 
 def _counted_units(inputs: Inputs, time: float) -> Array:
     has_units = inputs.has("housing_units")
-    return inputs.series["housing_units"].row(time) if has_units else _nothing(inputs)
+    return inputs.series["housing_units"].row(time) if has_units else _no_data(inputs)
 
 
 BUILT_IN_INDICATORS = {
-    "births": _of_series("Births", "births"),
-    "deaths": _of_series("Deaths", "deaths"),
-    "irs-returns": _of_the_irs("IRS returns", input_gaps.IRS_RETURNS),
-    "irs-exemptions": _of_the_irs("IRS exemptions", input_gaps.IRS_WITH_FOREIGN),
+    "births": _series_indicator("Births", "births"),
+    "deaths": _series_indicator("Deaths", "deaths"),
+    "irs-returns": _irs_indicator("IRS returns", input_gaps.IRS_RETURNS),
+    "irs-exemptions": _irs_indicator("IRS exemptions", input_gaps.IRS_WITH_FOREIGN),
     "housing-units": Indicator("Housing units", _estimated_units, _counted_units),
 }
 USER_INDICATORS = {
-    "voters": _of_series("Registered voters", "voters"),
-    "licences": _of_series("Driving licences", "licences"),
-    "vehicles": _of_series("Registered vehicles", "vehicles"),
-    "employment": _of_series("Employment", "employment"),
-    "enrolment": _of_series("School enrolment", "school_enrolment"),
-    "grades": _of_series("Enrolment in grades 1 to 8", *GRADES[1:9]),
-    "electric": _of_series("Electric customers", "electric_customers"),
-    "homestead": _of_series("Homestead exemptions", "homestead_exemptions"),
-    "medicare": _of_series("Medicare enrolment", "medicare"),
-    "indicator": _of_series("Your own indicator", "other_indicator"),
-    "indicator-2": _of_series("Your second indicator", "other_indicator_2"),
-    "indicator-3": _of_series("Your third indicator", "other_indicator_3"),
+    "voters": _series_indicator("Registered voters", "voters"),
+    "licences": _series_indicator("Driving licences", "licences"),
+    "vehicles": _series_indicator("Registered vehicles", "vehicles"),
+    "employment": _series_indicator("Employment", "employment"),
+    "enrolment": _series_indicator("School enrolment", "school_enrolment"),
+    "grades": _series_indicator("Enrolment in grades 1 to 8", *GRADES[1:9]),
+    "electric": _series_indicator("Electric customers", "electric_customers"),
+    "homestead": _series_indicator("Homestead exemptions", "homestead_exemptions"),
+    "medicare": _series_indicator("Medicare enrolment", "medicare"),
+    "indicator": _series_indicator("Your own indicator", "other_indicator"),
+    "indicator-2": _series_indicator("Your second indicator", "other_indicator_2"),
+    "indicator-3": _series_indicator("Your third indicator", "other_indicator_3"),
 }
 INDICATORS = BUILT_IN_INDICATORS | USER_INDICATORS
 REGRESSION_ONLY = (

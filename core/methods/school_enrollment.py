@@ -46,18 +46,18 @@ def net_pupils(inputs: Inputs, settings: Settings, autumn: int) -> Array:
     With fewer grades, the result is scaled up to stand for all twelve.
     """
 
-    def known(name: str) -> Array | float:
+    def adjustment(name: str) -> Array | float:
         return np.nan_to_num(inputs.series[name].row(autumn)) if inputs.has(name) else 0
 
     grades = GRADE_SPANS[settings[GRADES_USED]]
     change = total_enrollment(inputs, grades[1:], autumn) - total_enrollment(
         inputs, grades[:-1], autumn - 1
     )
-    dropouts = known("dropouts") if grades[-1] == GRADES[-1] else 0
+    dropouts = adjustment("dropouts") if grades[-1] == GRADES[-1] else 0
     return (
         (change + dropouts) * 12 / (len(grades) - 1)
-        + known("pupil_deaths")
-        - known("pupils_from_abroad")
+        + adjustment("pupil_deaths")
+        - adjustment("pupils_from_abroad")
     )
 
 

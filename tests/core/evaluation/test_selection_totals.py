@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from core import engine, offered_methods
-from core.evaluation import change_parts, housing_errors
-from core.evaluation import selection_totals as parts
+from core.evaluation import change_parts, housing_errors, selection_totals
 from core.evaluation.selection_totals import Totals
 from core.methods.registry import Estimate
 from core.settings import Settings
@@ -95,36 +94,41 @@ def test_whatever_lacks_an_area_has_no_total():
 
 
 def test_the_ledger_gives_the_migration_that_the_count_implies():
-    shared = {parts.LAUNCH: 2000, parts.BIRTHS: 120, parts.DEATHS: -48}
-    shared |= {parts.INTERNATIONAL: 18, parts.QUARTERS: 60}
+    shared = {
+        selection_totals.LAUNCH: 2000,
+        selection_totals.BIRTHS: 120,
+        selection_totals.DEATHS: -48,
+    }
+    shared |= {selection_totals.INTERNATIONAL: 18, selection_totals.QUARTERS: 60}
     assert totals_of({"net": by_components(65)}).ledger().to_dict() == {
-        "net": shared | {parts.DOMESTIC: 150, parts.TARGET: 2300},
-        parts.IMPLIED: shared | {parts.DOMESTIC: 450, parts.TARGET: 2600},
+        "net": shared | {selection_totals.DOMESTIC: 150, selection_totals.TARGET: 2300},
+        selection_totals.IMPLIED: shared
+        | {selection_totals.DOMESTIC: 450, selection_totals.TARGET: 2600},
     }
 
 
 def test_the_ledger_shows_a_person_that_no_part_explains():
     ledger = totals_of({"net": by_components(65, unexplained=-0.5)}).ledger()
-    assert ledger.loc[parts.ADJUSTED].tolist() == [-1, 0]
+    assert ledger.loc[selection_totals.ADJUSTED].tolist() == [-1, 0]
 
 
 def test_the_ledger_of_people_in_households_leaves_out_group_quarters():
     ledger = totals_of({"net": by_components(65)}, universe="household").ledger()
     assert ledger["net"].tolist() == [1800, 120, -48, 18, 150, 2040]
-    assert ledger.loc[parts.DOMESTIC, parts.IMPLIED] == 410
+    assert ledger.loc[selection_totals.DOMESTIC, selection_totals.IMPLIED] == 410
 
 
 def test_a_change_that_all_methods_share_is_given_once():
     table = change_parts.by_source(totals_of({"net": by_components(65, unexplained=0.5)}))
     assert table.to_numpy().tolist() == [
-        [parts.BIRTHS, "", 120],
-        [parts.DEATHS, "", -48],
-        [parts.INTERNATIONAL, "", 18],
-        [parts.QUARTERS, "", 60],
-        [parts.DOMESTIC, "net", 150],
-        [parts.DOMESTIC, parts.IMPLIED, 450],
-        [parts.ADJUSTED, "net", 1],
-        [parts.ADJUSTED, parts.IMPLIED, 0],
+        [selection_totals.BIRTHS, "", 120],
+        [selection_totals.DEATHS, "", -48],
+        [selection_totals.INTERNATIONAL, "", 18],
+        [selection_totals.QUARTERS, "", 60],
+        [selection_totals.DOMESTIC, "net", 150],
+        [selection_totals.DOMESTIC, selection_totals.IMPLIED, 450],
+        [selection_totals.ADJUSTED, "net", 1],
+        [selection_totals.ADJUSTED, selection_totals.IMPLIED, 0],
     ]
 
 

@@ -26,24 +26,24 @@ def test_the_robust_fit_finds_known_weights_despite_outliers():
 
 
 def test_the_blend_matches_its_formula():
-    teacher, study = support.random_study(1, count=60), support.random_study(2, count=60)
+    training, study = support.random_study(1, count=60), support.random_study(2, count=60)
     members = ["bureau", "net", "housing-unit"]
     bureau, *others = (support.run_method(id, study.inputs).final for id in members)
     logs = np.log(bureau)
-    for weight, other in zip(blend.fit_slopes([teacher], members), others, strict=True):
+    for weight, other in zip(blend.fit_slopes([training], members), others, strict=True):
         logs += weight * (np.log(other / bureau) - np.median(np.log(other / bureau)))
-    made = blend.blend(study.inputs, Settings.of(members=members), [teacher])
+    made = blend.blend(study.inputs, Settings.of(members=members), [training])
     np.testing.assert_allclose(made.final, np.exp(logs) * bureau.sum() / np.exp(logs).sum())
     np.testing.assert_allclose(made.path[0], study.inputs.at_launch("population"))
 
 
 def test_without_the_bureau_nothing_of_its_estimate_gets_in():
-    teacher, inputs = support.random_study(1, count=60), support.random_study(2, count=60).inputs
+    training, inputs = support.random_study(1, count=60), support.random_study(2, count=60).inputs
     other = support.with_series(
         inputs, official_population={2000: np.ones(60), 2004: np.arange(60)}
     )
     first, second = (
-        blend.blend(i, Settings.of(members="net,housing-unit"), [teacher]).final
+        blend.blend(i, Settings.of(members="net,housing-unit"), [training]).final
         for i in (inputs, other)
     )
     np.testing.assert_array_equal(first, second)
@@ -52,7 +52,7 @@ def test_without_the_bureau_nothing_of_its_estimate_gets_in():
 def test_cross_validation_keeps_a_states_counts_from_its_own_weights(real):
     study = support.view("study=us-2010").study
     ohio = study.areas.states == "OH"
-    # Swapping Ohio's misses around changes its lesson, but not the nation's median miss.
+    # Swapping Ohio's misses around changes its fit, but not the nation's median miss.
     bureau, count = study.inputs.official[-1], study.truth["population"].copy()
     count[ohio] = bureau[ohio] * (count / bureau)[ohio][::-1]
     before, after = (

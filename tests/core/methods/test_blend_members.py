@@ -10,11 +10,11 @@ from tests import support
 
 
 def test_an_area_is_extrapolated_from_the_earliest_date_that_a_member_is():
-    teacher, inputs = support.random_study(1, count=30), support.random_study(2, count=30).inputs
+    training, inputs = support.random_study(1, count=30), support.random_study(2, count=30).inputs
     launch, first = inputs.at_launch("population"), np.arange(30) == 0
     official = {2000: launch, 2002: launch, 2005: np.where(first, np.nan, launch)}
     inputs = support.with_series(replace(inputs, target=2005), official_population=official)
-    estimate = blend.blend(inputs, Settings.of(members="bureau,net"), [teacher])
+    estimate = blend.blend(inputs, Settings.of(members="bureau,net"), [training])
     assert estimate.extrapolated_after.tolist() == [2002] + [2004] * 29
 
 
