@@ -18,12 +18,15 @@ _LIMITS = {
 
 
 def limited_environment() -> dict[str, str]:
-    """This process's environment, with each limit that the operator has not set."""
+    """Return this process's environment, plus each limit that the operator has not set."""
     return _LIMITS | dict(os.environ)
 
 
 def limit_allocators() -> None:
-    """Limit this process and its children. Call it before numpy or pandas is imported."""
+    """Limit the allocators of this process and its children.
+
+    Call it before numpy or pandas is imported.
+    """
     if sys.platform == "linux" and "MALLOC_ARENA_MAX" not in os.environ:
         import ctypes
 

@@ -24,7 +24,7 @@ PAPERS = {
         " Studies in Population, 35(1), 27–48. doi:10.25336/p6g324."
     ),
 }
-"""By the ids that `core.replication` gives them."""
+"""Each paper's citation, by the id that `core.replication` gives it."""
 
 DATA = {
     "https://www.irs.gov/pub/irs-soi": (
@@ -44,11 +44,11 @@ DATA = {
         " housing units."
     ),
 }
-"""By how the addresses of their files begin."""
+"""Each collection's citation, by the start of its files' URLs."""
 
 
 def citations_for_files(names: Iterable[str]) -> list[str]:
-    """A citation for each collection that these source files come from."""
+    """Return a citation for each collection that these source files come from."""
     addresses = [SOURCES[name].url for name in names]
     return [
         f"{citation} {start}"

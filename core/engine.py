@@ -1,4 +1,4 @@
-"""(study, settings) → results, cached."""
+"""Runs methods on a study and caches their estimates: (study, settings) → results."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -23,11 +23,15 @@ from core.training import gap_notes, missing_training_notes, training_studies_of
 
 
 def compute(settings: Settings, progress: Progress = ignore_progress) -> Results:
-    """Open the study that the settings name, and run the chosen methods on it."""
+    """Open the study that the settings name, and return the chosen methods' results on it."""
     return run(catalog.open_study(settings, progress), settings)
 
 
 def run(study: Study, settings: Settings) -> Results:
+    """Return the chosen methods' results on a study that is already open.
+
+    A method with no estimate for any selected area is dropped. If all are, that is a UserError.
+    """
     methods, unavailable = choose_methods(study, settings)
     benchmark, selected = benchmark_for(study, settings), selection_of(study, settings)
     estimates = {id: _with_warnings(method, study, settings) for id, method in methods.items()}
@@ -43,6 +47,7 @@ def run(study: Study, settings: Settings) -> Results:
 
 
 def _with_warnings(method: Method, study: Study, settings: Settings) -> Estimate:
+    """Return the method's estimate, with a flag for areas that are far from the official one."""
     result = estimate(method, study, settings)
     return replace(result, flags={**result.flags, **outlier_flags(method, result, study.inputs)})
 
@@ -53,7 +58,11 @@ def estimate(
     settings: Settings,
     training_studies: Sequence[Study] | None = None,
 ) -> Estimate:
-    """The method gets the inputs, its own settings and its training_studies; nothing else is in the key."""
+    """Return one method's estimate, from the cache if it is there.
+
+    The method sees only the inputs, its own settings and the training studies, so nothing else is
+    in the cache key. By default the training studies are those that the study's definition names.
+    """
     own_settings, learning = settings.only(method.settings), method.learning
     inputs = _inputs_for(method, study)
     if learning is None:
@@ -76,7 +85,10 @@ def estimate(
 
 
 def final_population(method: Method, study: Study, settings: Settings) -> Array:
-    """The chosen population at the target. Only that is kept, so that many trials fit the cache."""
+    """Return a method's estimate of the chosen population at the target date.
+
+    Only that row is cached, so that many trials of settings fit in the cache.
+    """
     if method.learning:
         return path_in_universe(estimate(method, study, settings), study.inputs, settings)[-1]
     own_settings = settings.only(method.settings)
@@ -90,6 +102,7 @@ def final_population(method: Method, study: Study, settings: Settings) -> Array:
 
 
 def cross_validated_estimate(method: Method, study: Study, settings: Settings) -> Estimate:
+    """Return a learning method's final estimates, each fitted without its own area's count."""
     own_settings, learning = settings.only(method.settings), method.learning
     assert learning is not None
     return _cached_estimate(
@@ -101,17 +114,22 @@ def cross_validated_estimate(method: Method, study: Study, settings: Settings) -
 
 
 def _is_our_code(method: Method) -> bool:
+    """Return whether the method runs only PopCompare's code, which the cache key covers."""
     return registry.is_built_in(method) or is_own_estimate(method)
 
 
 def _inputs_for(method: Method, study: Study) -> Inputs:
-    """A user's code gets its own copy, so that what it derives or changes reaches no other run."""
+    """Return the inputs to hand to a method.
+
+    A user's code gets its own copy, so that what it derives or changes reaches no other run.
+    """
     return study.inputs if _is_our_code(method) else replace(study.inputs)
 
 
 def _cached_estimate(
     method: Method, own_settings: Settings, key_parts: list[str], compute: Callable[[], Estimate]
 ) -> Estimate:
+    """Return the result of `compute`, through the cache unless it runs a user's code."""
     if not _is_our_code(method):
         # Its helpers, closures and globals can change at any time, and no hash would cover them.
         return estimate_cache.read_only_copy(compute())

@@ -6,7 +6,7 @@ from core.errors import UserError
 
 
 def size_in_bytes(name: str, default: float) -> int:
-    """The variable's value, in bytes."""
+    """Return, in bytes, the size that an environment variable or `default` gives in megabytes."""
     try:
         return int(float(os.environ.get(name) or default) * 2**20)
     except (ValueError, OverflowError):

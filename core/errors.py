@@ -20,13 +20,13 @@ class UnavailableError(UserError):
 
 
 class UnknownKeyError(UserError, KeyError):
-    """For a look-up whose callers may catch a KeyError."""
+    """A UserError that is also a KeyError, for look-ups whose callers may catch either."""
 
     __str__ = UserError.__str__  # a KeyError's puts the message in quotes
 
 
 def unknown_value_error(what: str, value: str, valid: Iterable[str], most: int = 80) -> UserError:
-    """The error for a wrong name: it lists the right ones."""
+    """Return the error for an unknown name, which lists up to `most` of the valid ones."""
     names = list(valid)
     listed = ", ".join(names[:most]) + (", …" if len(names) > most else "")
     return UserError(f"Unknown {what} “{str(value)[:80]}”. Valid values: {listed or 'none here'}.")

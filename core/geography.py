@@ -4,6 +4,8 @@ from typing import Literal, NamedTuple
 
 
 class State(NamedTuple):
+    """A state's postal abbreviation, name and census region."""
+
     abbreviation: str
     name: str
     region: str
@@ -66,7 +68,10 @@ STATE_NAMES = {state.abbreviation: state.name for state in STATES.values()}
 
 
 class Change(NamedTuple):
-    """`old` counties became `new` ones. Only after a renaming or a merger do figures carry over."""
+    """A change in which the `old` counties became the `new` ones.
+
+    Figures carry over only after a renaming or a merger.
+    """
 
     year: int
     kind: Literal["renamed", "merged", "redrawn"]
@@ -99,7 +104,7 @@ CHANGES = (
 
 
 def successors(codes: set[str]) -> dict[str, str]:
-    """For each code that `codes` lacks but that carries over whole, the code that holds it."""
+    """Map each renamed or merged county that is not in `codes` to the code there that holds it."""
     successor_of: dict[str, str] = {}
     for change in CHANGES:
         if change.kind != "redrawn" and change.new[0] in codes:
@@ -110,7 +115,7 @@ def successors(codes: set[str]) -> dict[str, str]:
 
 
 def counties_changed_between(first: float, last: float, kinds: tuple[str, ...]) -> set[str]:
-    """The counties touched by a change of these kinds, from one census up to another."""
+    """Return the counties with a change of these kinds, from year `first` until before `last`."""
     return {
         code
         for change in CHANGES

@@ -13,6 +13,10 @@ from core.training import missing_training_notes, training_studies_of, why_no_tr
 
 
 def why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
+    """Return why a method cannot run on a study, or None if it can.
+
+    Unlike `why_unavailable`, this opens the training studies and checks them too.
+    """
     reason = why_unavailable(method, study, settings)
     if reason or not method.learning:
         return reason
@@ -28,6 +32,10 @@ def why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
 def _why_cannot_learn(
     method: Method, study: Study, settings: Settings, training_studies: Sequence[Study]
 ) -> str | None:
+    """Return why the method cannot learn from these studies, or None if it can.
+
+    The answer is cached for a built-in method with its default settings.
+    """
     assert method.learning and method.learning.why_cannot_learn
     own_settings = settings.only(method.settings)
     check = partial(method.learning.why_cannot_learn, study.inputs, own_settings, training_studies)
@@ -39,7 +47,7 @@ def _why_cannot_learn(
 
 
 def why_unavailable(method: Method, study: Study, settings: Settings) -> str | None:
-    """This opens no other study."""
+    """Return why a method cannot run, as far as is known without opening another study, or None."""
     no_training_data = why_no_training_data(study) if method.learning else None
     if no_training_data and method.learning and method.learning.why_cannot_learn:
         lacks = method.unavailable(study.inputs, settings)
@@ -48,9 +56,10 @@ def why_unavailable(method: Method, study: Study, settings: Settings) -> str | N
 
 
 def default_methods(study: Study) -> tuple[str, ...]:
-    """The main methods; or all that can run, if there is no main one or no count to rank them by.
+    """Return the ids of the methods to run when none is chosen.
 
-    The method settings play no part, so that one of them cannot silently drop a method.
+    These are the main methods; or all that can run, if there is no main one or no count to rank
+    them by. Method settings play no part, so that one of them cannot silently drop a method.
     """
 
     def usable(methods: Iterable[Method]) -> list[Method]:
@@ -66,7 +75,7 @@ def default_methods(study: Study) -> tuple[str, ...]:
 
 
 def choose_methods(study: Study, settings: Settings) -> tuple[dict[str, Method], dict[str, str]]:
-    """The methods asked for that can run, by id; and a sentence for each that cannot."""
+    """Return the chosen methods that can run, and a sentence for each that cannot; both by id."""
     offered = methods_for(study)
     asked = settings[METHODS] or default_methods(study)
     for id in asked:

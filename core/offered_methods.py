@@ -23,7 +23,10 @@ BUREAU_FOR_PLACES = (
 
 
 def methods_for(study: Study) -> Mapping[str, Method]:
-    """The built-in methods and the study's own. One that learns from a later census says so."""
+    """Return the registered methods and the study's uploaded estimates, by id.
+
+    A method that learns from a later census is labeled as a reverse test.
+    """
 
     def list_methods() -> dict[str, Method]:
         definition, methods = catalog.definitions().get(study.about.id), registry.methods()
@@ -45,7 +48,7 @@ def methods_for(study: Study) -> Mapping[str, Method]:
 
 
 def blend_description(office: Office) -> str:
-    """The rest of a sentence whose subject is the blend."""
+    """Return a description of the blend, to follow a subject such as "It" or "The blend"."""
     return (
         f"starts from {office.name}'s estimate, and moves it part of the way toward other methods."
         " How far is learned from another census. The result adds up to"
@@ -54,7 +57,7 @@ def blend_description(office: Office) -> str:
 
 
 def _describe_for_simulation(method: Method, office: Office) -> Method:
-    """The two built-in methods that name the Census Bureau are described for `office` instead."""
+    """Return the method with `office` in place of the Census Bureau in its label and texts."""
     if not registry.is_built_in(method):
         return method
     if method.id == "bureau":

@@ -18,17 +18,18 @@ _MARKER = ".finished"
 
 
 def home() -> Path:
-    """The folder for downloads, built studies, imported studies and the cache."""
+    """Return the folder for downloads, built studies, imported studies and the cache."""
     chosen = os.environ.get("POPCOMPARE_HOME")
     return Path(chosen).expanduser() if chosen else platformdirs.user_data_path("popcompare")
 
 
 def download_folder() -> Path:
+    """Return the folder that source files are downloaded to."""
     return home() / "sources"
 
 
 def source_folders() -> list[Path]:
-    """The folders searched for source files, in order."""
+    """Return the folders to search for source files, in order."""
     chosen = os.environ.get("POPCOMPARE_SOURCES")
     if chosen is None and (ROOT / "pyproject.toml").exists():
         chosen = str(ROOT.parent / "shared" / "sources")
@@ -74,7 +75,7 @@ def atomic_write(path: Path, keep: bool = False) -> Iterator[Path]:
 
 
 def recover_kept_file(path: Path) -> bool:
-    """Give its name to a finished file that a lock held up. Returns whether there was one."""
+    """Move to `path` a finished file that a lock held up. Return whether there was one."""
     for scratch in _kept_files(path):
         try:
             _rename_when_unlocked(scratch, path)
@@ -89,7 +90,10 @@ def recover_kept_file(path: Path) -> bool:
 
 
 def _rename_when_unlocked(scratch: Path, path: Path) -> None:
-    """On Windows a file cannot be renamed or replaced while a scanner or a reader has it open."""
+    """Flush the scratch file and rename it to `path`, retrying for a while if either is locked.
+
+    On Windows a file cannot be renamed or replaced while a scanner or a reader has it open.
+    """
     deadline, pause = time.monotonic() + LOCK_WAIT_SECONDS, 0.01
     while True:
         try:
@@ -105,7 +109,7 @@ def _rename_when_unlocked(scratch: Path, path: Path) -> None:
 
 
 def _kept_files(path: Path) -> list[Path]:
-    """The finished scratch files that were meant to become `path`."""
+    """Return the finished scratch files that were meant to become `path`."""
     kept = []
     for marker in path.parent.glob(f".*{_MARKER}"):
         with contextlib.suppress(OSError):
@@ -121,7 +125,7 @@ def _discard(scratch: Path) -> None:
 
 
 def _remove_abandoned(folder: Path) -> None:
-    """A killed process cannot remove its own scratch file."""
+    """Delete old, unfinished scratch files, which a killed process leaves behind."""
     for scratch in folder.glob(".*.part"):
         with contextlib.suppress(OSError):
             is_old = time.time() - scratch.stat().st_mtime > ABANDONED_AFTER_SECONDS

@@ -1,4 +1,4 @@
-"""Methods, studies, figures, pages and commands register themselves when imported."""
+"""Imports whole packages, whose methods, studies, figures, pages or commands register on import."""
 
 import functools
 import importlib

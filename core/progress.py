@@ -1,4 +1,4 @@
-"""How long work tells its caller where it is."""
+"""The callback through which a long task reports its progress."""
 
 from collections.abc import Callable
 
@@ -7,4 +7,4 @@ Progress = Callable[[str, float, float], None]
 
 
 def ignore_progress(doing: str, done: float, total: float) -> None:
-    """Report nothing."""
+    """Discard a progress report. This is the default callback."""

@@ -32,6 +32,8 @@ LONGEST_VALUE = 4000
 
 @dataclass(frozen=True, eq=False)
 class Setting(Generic[T]):
+    """The declaration of one setting: its URL key, label, default and scope."""
+
     key: str
     label: str
     default: T
@@ -39,11 +41,11 @@ class Setting(Generic[T]):
     help: str = ""
     scope: Scope = "method"
     section: str = ""
-    """The heading that its control stands under."""
+    """The heading above the setting's control."""
     per_study: bool = False
-    """Its values name years or areas, so choosing another study clears it."""
+    """Whether its values name years or areas, so that choosing another study clears it."""
     built_in: bool = False
-    """It is one of PopCompare's own, so its key is taken."""
+    """Whether it is one of PopCompare's own, whose key no other setting may take."""
 
     def __post_init__(self) -> None:
         """Declare the setting. A user's may be declared again, as when a notebook's cell reruns."""
@@ -53,22 +55,25 @@ class Setting(Generic[T]):
         DECLARED_SETTINGS[self.key] = self
 
     def parse(self, text: str) -> T:
+        """Return the value that the text stands for, or raise a UserError."""
         raise NotImplementedError
 
     def format(self, value: T) -> str:
+        """Return the value as it is written in a URL."""
         return str(value)
 
     def describe(self, value: T) -> str:
-        """The value in words, for notes under figures."""
+        """Return the value in words, for notes under figures."""
         return self.format(value)
 
     def refuse(self, text: str, valid: str) -> UserError:
+        """Return the error for an invalid value. `valid` describes the valid ones."""
         return UserError(f"“{text[:80]}” is not valid for {self.key}. Valid values: {valid}.")
 
 
 @dataclass(frozen=True, eq=False)
 class Text(Setting[str]):
-    """Free text. `check` raises a UserError if the text is not well formed."""
+    """A setting of free text. `check` raises a UserError if the text is not well formed."""
 
     check: Callable[[str], object] | None = None
 
@@ -80,6 +85,8 @@ class Text(Setting[str]):
 
 @dataclass(frozen=True, eq=False)
 class Choice(Setting[str]):
+    """A setting that takes one key of `choices`, which maps each key to its label."""
+
     choices: Mapping[str, str]
 
     def parse(self, text: str) -> str:
@@ -93,7 +100,7 @@ class Choice(Setting[str]):
 
 @dataclass(frozen=True, eq=False)
 class Several(Setting[tuple[str, ...]]):
-    """A list with commas. Without `choices`, whoever reads it checks the items."""
+    """A setting that takes a comma-separated list. Without `choices`, its reader checks items."""
 
     choices: Mapping[str, str] = field(default_factory=dict)
 
@@ -113,6 +120,8 @@ class Several(Setting[tuple[str, ...]]):
 
 @dataclass(frozen=True, eq=False)
 class Number(Setting[float]):
+    """A setting that takes a number from `low` to `high`, inclusive."""
+
     low: float
     high: float
     step: float = 1
@@ -137,6 +146,8 @@ class Number(Setting[float]):
 
 @dataclass(frozen=True, eq=False)
 class Switch(Setting[bool]):
+    """A setting that is on or off."""
+
     def parse(self, text: str) -> bool:
         if text.lower() in ("true", "yes", "on", "1"):
             return True
@@ -157,19 +168,23 @@ ADD = Several("add", "Your data", (), scope="selection", per_study=True, built_i
 
 
 def declared_settings() -> Mapping[str, Setting[Any]]:
-    """Every built-in setting, whatever has been imported; and those of a user's own methods."""
+    """Return every built-in setting and those of the user's methods, by key.
+
+    The declaring packages are imported first, so the result does not depend on earlier imports.
+    """
     for package in DECLARING_PACKAGES:
         plugins.load(package)
     return DECLARED_SETTINGS
 
 
 def is_built_in(key: str) -> bool:
+    """Return whether the key is that of one of PopCompare's own settings."""
     return key in declared_settings() and DECLARED_SETTINGS[key].built_in
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The values that differ from the defaults.
+    """A frozen configuration, which holds only the values that differ from the defaults.
 
     >>> Settings.from_query("methods=net,gross&study=us-2020&universe=total").to_query()
     'study=us-2020&methods=net,gross'
@@ -177,18 +192,21 @@ class Settings:
 
     chosen: tuple[tuple[str, Any], ...] = ()
     readable: frozenset[str] | None = None
+    """The keys that may be read, or None for all."""
 
     @classmethod
     def of(cls, **values: object) -> "Settings":
+        """Return the settings with these values, given by key as in a URL."""
         return cls().replace(**values)
 
     @classmethod
     def from_query(cls, query: str) -> "Settings":
+        """Return the settings that a URL's query string gives."""
         return cls.from_pairs(parse_qsl(query.removeprefix("?")))
 
     @classmethod
     def from_pairs(cls, pairs: Iterable[tuple[str, str]]) -> "Settings":
-        """Later pairs win, and an empty value means the default."""
+        """Parse (key, text) pairs into settings. Later pairs win; empty text is the default."""
         known = declared_settings()
         values = {}
         for key, text in pairs:
@@ -212,28 +230,31 @@ class Settings:
         return value
 
     def pairs(self) -> list[tuple[str, str]]:
+        """Return each chosen value as (key, text), as it is written in a URL."""
         return [(key, DECLARED_SETTINGS[key].format(value)) for key, value in self.chosen]
 
     def to_query(self) -> str:
+        """Return the chosen values as a URL's query string."""
         return urlencode(self.pairs(), safe=",:")
 
     def replace(self, **values: object) -> "Settings":
-        """A copy with other values, given as in a URL; None restores a default."""
+        """Return a copy with other values, given as in a URL. None restores a default."""
         changes = [(key, _as_text(value)) for key, value in values.items()]
         return Settings.from_pairs([*self.pairs(), *changes])
 
     def only(self, settings: Iterable[Setting[Any]]) -> "Settings":
-        """A copy from which no other setting can be read."""
+        """Return a copy in which reading any setting but these raises a KeyError."""
         keys = frozenset(setting.key for setting in settings)
         return Settings(tuple(pair for pair in self.chosen if pair[0] in keys), keys)
 
     def within(self, *scopes: Scope) -> "Settings":
+        """Return a copy that keeps only the values of settings in these scopes."""
         return Settings(
             tuple(pair for pair in self.chosen if DECLARED_SETTINGS[pair[0]].scope in scopes)
         )
 
     def in_words(self) -> list[str]:
-        """A phrase for each value."""
+        """Return a phrase, "label: value", for each chosen value."""
         return [
             f"{DECLARED_SETTINGS[k].label}: {DECLARED_SETTINGS[k].describe(value)}"
             for k, value in self.chosen

@@ -1,4 +1,4 @@
-"""Finding the studies that a study learns from, and saying why any cannot be used."""
+"""The training studies that a study's methods learn from, and why any cannot be used."""
 
 from collections.abc import Sequence
 
@@ -17,6 +17,7 @@ def _training_definitions(study: Study) -> list[Definition]:
 
 
 def _open_training_studies(study: Study) -> tuple[list[Study], dict[str, str]]:
+    """Return the training studies that open, and by id the reason why each other does not."""
     studies, reasons = [], {}
     for definition in _training_definitions(study):
         if missing := definition.missing():
@@ -30,19 +31,22 @@ def _open_training_studies(study: Study) -> tuple[list[Study], dict[str, str]]:
 
 
 def training_studies_of(study: Study) -> list[Study]:
-    """The studies that this one learns from, as they are by default, if they can be opened."""
+    """Return those of a study's training studies that can be opened, with default settings."""
     studies, _ = _open_training_studies(study)
     return studies
 
 
 def missing_training_notes(study: Study) -> tuple[str, ...]:
-    """A sentence for each one that cannot."""
+    """Return a sentence for each training study that cannot be opened."""
     _, reasons = _open_training_studies(study)
     return tuple(f"Nothing is learned from {id}: {why}." for id, why in reasons.items())
 
 
 def why_no_training_data(study: Study) -> str | None:
-    """This opens no study, so it cannot know that a teacher's file is damaged."""
+    """Return why a study has no training study, or None if it has one.
+
+    No study is opened, so a damaged file goes unnoticed.
+    """
     definitions = _training_definitions(study)
     if not definitions:
         return "it needs another census of the same areas to learn from"
@@ -52,7 +56,7 @@ def why_no_training_data(study: Study) -> str | None:
 
 
 def gap_notes(method: Method, studies: Sequence[Study]) -> list[str]:
-    """A sentence for each training study that lacks some of its files."""
+    """Return a sentence for each training study that lacks some of its files."""
     return [
         f"What “{method.label}” learns may differ with complete files: {lacks}."
         for study in studies

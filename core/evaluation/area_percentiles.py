@@ -8,11 +8,13 @@ from core.evaluation.groupings import TRAITS
 from core.studies.study import Study
 
 STANDS_OUT_FROM = 90
-"""The percent of areas that it must exceed."""
+"""An area stands out on a trait if it exceeds this percent of all areas."""
 
 
 @dataclass(frozen=True)
 class TraitPercentile:
+    """An area's value of one trait, and where that ranks among the study's areas."""
+
     by: str
     """A key of TRAITS."""
     value: float
@@ -26,7 +28,7 @@ class TraitPercentile:
 
 
 def trait_percentiles(study: Study, area: int) -> list[TraitPercentile]:
-    """For each trait that is known of the area."""
+    """Return the area's percentile on each trait that is known for it."""
     percentiles = []
     for by, trait in TRAITS.items():
         if study.inputs.has(trait.needs) and np.isfinite((values := trait.of(study))[area]):

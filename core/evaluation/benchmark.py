@@ -24,6 +24,8 @@ UNIVERSE = Choice(
 
 @dataclass(frozen=True)
 class Benchmark:
+    """The population by area that estimates are scored against, and its name."""
+
     values: Array
     label: str
     is_count: bool
@@ -33,7 +35,7 @@ class Benchmark:
 
     @property
     def miss(self) -> str:
-        """A gap from another estimate is not an error."""
+        """The word for a gap from the benchmark. One from another estimate is not an error."""
         return "error" if self.is_count else "difference"
 
     @property
@@ -42,16 +44,18 @@ class Benchmark:
 
 
 def is_household_universe(settings: Settings) -> bool:
+    """Return whether the settings choose people in households, and not everyone."""
     return settings[UNIVERSE] == "household"
 
 
 def launch_population(inputs: Inputs, settings: Settings) -> Array:
-    """The chosen population, as the launch census counted it."""
+    """Return the chosen population, as the launch census counted it."""
     people = inputs.at_launch("population")
     return people - inputs.quarters[0] if is_household_universe(settings) else people
 
 
 def benchmark_for(study: Study, settings: Settings) -> Benchmark | None:
+    """Return the count at the target, or else the official estimate; None if there is neither."""
     inputs, household = study.inputs, is_household_universe(settings)
     if household and not inputs.has("group_quarters"):
         raise UserError(f"universe=household needs group quarters, which {study.about.id} lacks.")
@@ -80,7 +84,10 @@ def benchmark_for(study: Study, settings: Settings) -> Benchmark | None:
 
 
 def path_in_universe(estimate: Estimate, inputs: Inputs, settings: Settings) -> Array:
-    """The path of the chosen population. A method without group quarters keeps their share."""
+    """Return the estimate's path for the chosen population: everyone, or people in households.
+
+    For a method that does not estimate group quarters, they keep their launch share.
+    """
     if not is_household_universe(settings):
         return estimate.path
     if "group_quarters" in estimate.components:

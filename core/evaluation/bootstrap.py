@@ -1,4 +1,4 @@
-"""Is the gap between two methods more than noise? A seeded, paired bootstrap."""
+"""A seeded, paired bootstrap, to test whether a gap between two methods is more than noise."""
 
 import hashlib
 import math
@@ -20,7 +20,7 @@ FEWEST_AREAS = 10
 
 
 def students_t(freedom: int) -> float:
-    """The 97.5th percentile of Student's t, to within 1%. scipy's is slow to import.
+    """Return the 97.5th percentile of Student's t, to within 1%. scipy's is slow to import.
 
     >>> round(students_t(4), 1), round(students_t(50), 2)
     (2.7, 2.01)
@@ -29,7 +29,7 @@ def students_t(freedom: int) -> float:
 
 
 def _tail_percent(sample_size: int | None) -> float:
-    """The percent of draws to leave beyond each end of a 95% interval.
+    """Return the percent of draws to leave beyond each end of a 95% interval.
 
     The draws of a small sample vary too little, so the tails are cut to give Student's width.
 
@@ -54,7 +54,7 @@ class BootstrapSample:
     """The number of states, or else of areas, in each draw."""
 
     def gap(self, method: str, other: str) -> tuple[float, float, float]:
-        """`method` less `other`, and the ends of its 95% interval."""
+        """Return `method`'s measure less `other`'s, and the ends of that gap's 95% interval."""
         a, b = self.methods.index(method), self.methods.index(other)
         tail = _tail_percent(self.sample_size)
         low, high = np.percentile(self.draws[:, a] - self.draws[:, b], [tail, 100 - tail])
@@ -62,7 +62,10 @@ class BootstrapSample:
 
 
 def draw_measure(estimates: Array, count: Array, clusters: Strings | None, measure: str) -> Array:
-    """Each draw takes whole clusters (or single areas), and the same ones for every method."""
+    """Return the measure with a row for each draw and a column for each method.
+
+    Each draw takes whole clusters (or single areas), and the same ones for every method.
+    """
     rng, size = np.random.default_rng(SEED), len(count)
     members = (
         [] if clusters is None else [np.flatnonzero(clusters == c) for c in np.unique(clusters)]
@@ -76,7 +79,10 @@ def draw_measure(estimates: Array, count: Array, clusters: Strings | None, measu
 
 
 def resample(results: Results, measure: str) -> BootstrapSample:
-    """Neighbours err alike, so whole states are drawn; areas only when the states are too few."""
+    """Return the bootstrap sample of one measure for the scored methods.
+
+    Neighbors err alike, so whole states are drawn; areas only when the states are too few.
+    """
     scored = results.require_scored()
     estimates = np.array([results.final(id)[scored] for id in results.contenders])
     count, states = results.against.values[scored], results.study.areas.states[scored]

@@ -10,11 +10,14 @@ UNITS, OCCUPANCY, HOUSEHOLDS = "housing_units", "occupied", "households"
 SIZE, OCCUPANCY_AND_SIZE, QUARTERS = "household_size", "occupied_and_size", "group_quarters"
 IN_HOUSEHOLDS, WHOLE = "in_households", "population"
 ALL_METHODS = ""
-"""In place of a method: the part is the same for all."""
+"""Stands in the `method` column for a part that is the same in all methods."""
 
 
 def by_source(totals: Totals) -> pd.DataFrame:
-    """The ledger's changes as `part`, `method` and `persons`; once, where the methods agree."""
+    """Return the ledger's changes as rows of `part`, `method` and `persons`.
+
+    A part on which the methods agree has one row, but domestic migration has one for each method.
+    """
     rows = []
     for part, by_method in totals.ledger().drop([LAUNCH, TARGET]).iterrows():
         if part != DOMESTIC and by_method.max() - by_method.min() < 0.5:
@@ -28,9 +31,10 @@ def by_source(totals: Totals) -> pd.DataFrame:
 
 
 def by_housing_part(totals: Totals, method: str) -> pd.DataFrame:
-    """Each part is changed in turn, in the order of the rows, from its launch value to its last.
+    """Return the change in persons that is due to each part of the housing-unit method.
 
-    The columns are `estimate` and, if there is a count, `census`. Two parts that either cannot
+    Each part is changed in turn, in the order of the rows, from its launch value to its last. The
+    columns are `estimate` and, if there is a count, `census`. Two parts that either column cannot
     tell apart are given as one.
     """
     stocks = totals.housing_parts(method)

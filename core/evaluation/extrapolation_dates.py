@@ -14,7 +14,7 @@ EXTRAPOLATED = "extrapolated_after"
 
 
 def median_start(after: Array, people: Array) -> float:
-    """The date by which half of the people in the extrapolated areas are extrapolated.
+    """Return the date by which half of the people in the extrapolated areas are extrapolated.
 
     >>> median_start(np.array([2020, 2022, np.inf]), np.array([50, 9000, 70000]))
     2022.0
@@ -25,7 +25,7 @@ def median_start(after: Array, people: Array) -> float:
 
 
 def official_is_extended(inputs: Inputs, areas: Mask) -> bool:
-    """Whether the published estimates of any of these areas stop short of the target."""
+    """Return whether the published estimates of any of these areas stop short of the target."""
     if not inputs.has("official_population"):
         return False
     last = inputs.series["official_population"].last[areas]
@@ -33,7 +33,7 @@ def official_is_extended(inputs: Inputs, areas: Mask) -> bool:
 
 
 def dates_by_method(results: Results, ids: Iterable[str]) -> dict[str, Array]:
-    """For each of these methods that extrapolates, each area's last date with data."""
+    """Return each area's last date with data, for each of these methods that extrapolates."""
     wanted = set(ids)
     return {
         id: np.where(np.isfinite(estimate.final), estimate.extrapolated_after, np.inf)
@@ -43,7 +43,7 @@ def dates_by_method(results: Results, ids: Iterable[str]) -> dict[str, Array]:
 
 
 def median_starts(after: Mapping[str, Array], areas: Mask, study: Study) -> dict[str, float]:
-    """For each method that extrapolates in any of these areas."""
+    """Return the `median_start` of each method that extrapolates in any of these areas."""
     people = study.inputs.at_launch("population")
     return {
         id: median_start(times[areas], people[areas])
@@ -53,7 +53,7 @@ def median_starts(after: Mapping[str, Array], areas: Mask, study: Study) -> dict
 
 
 def area_positions(table: pd.DataFrame, study: Study) -> Index | None:
-    """Each row's area, if the rows are areas."""
+    """Return the position in the study of each row's area, or None if the rows are not areas."""
     if "area" not in table:
         return None
     positions = table["area"].map(study.areas.position)
@@ -67,7 +67,10 @@ def dates_by_row(
     after: Mapping[str, Array],
     starts: Mapping[str, float],
 ) -> Array:
-    """A row of one method or one area has its own date. Any other has the earliest usual one."""
+    """Return the date after which each row is extrapolated; infinite if it is not.
+
+    A row of one method or one area has its own date. Any other has the earliest of `starts`.
+    """
     dates = np.full(len(table), np.inf)
     has_methods = "method" in table and table["method"].isin(list(results.methods)).any()
     for id, start in starts.items():
@@ -78,7 +81,7 @@ def dates_by_row(
 
 
 def with_dates(table: pd.DataFrame, times: Array) -> pd.DataFrame:
-    """With the column EXTRAPOLATED, which is blank where a row's time is infinite."""
+    """Return the table with the column EXTRAPOLATED, blank where a row's time is infinite."""
     distinct, which = np.unique(times, return_inverse=True)
     dates = [date_label(time) if np.isfinite(time) else "" for time in distinct]
     return table.assign(**{EXTRAPOLATED: pd.array(dates, "str").take(which)})

@@ -1,4 +1,4 @@
-"""Which areas are looked at. Methods always run on all of them, since areas trade migrants."""
+"""The filters that select areas. Methods still run on all areas, since areas trade migrants."""
 
 from functools import partial
 
@@ -29,6 +29,7 @@ EXCLUDE_CHANGED = Switch(
 
 
 def chosen_groups(study: Study, settings: Settings) -> dict[str, groupings.Group]:
+    """Return the group that each filter in use selects, by the filter's key."""
     return {
         setting.key: groupings.group_of(setting.key, settings[setting], study, settings)
         for setting in FILTERS
@@ -37,6 +38,7 @@ def chosen_groups(study: Study, settings: Settings) -> dict[str, groupings.Group
 
 
 def selected_areas(study: Study, settings: Settings) -> Mask:
+    """Return which areas pass every filter."""
     keep = np.ones(len(study.areas), bool)
     for group in chosen_groups(study, settings).values():
         keep &= group.members

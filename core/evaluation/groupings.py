@@ -17,11 +17,13 @@ from core.studies.variables import label_of
 
 COVERAGE_CLASSES = spans(70, 75, 80, 85, 90)
 EVERYONE = Settings()
-"""Size and growth are those of the population that the settings choose."""
+"""The default settings, with which size and growth are those of the total population."""
 
 
 @dataclass(frozen=True)
 class Group:
+    """A labeled set of a study's areas."""
+
     key: str
     """Names the group in a URL, such as `size:10000..20000`."""
     label: str
@@ -29,23 +31,28 @@ class Group:
 
 
 def launch_size(study: Study, settings: Settings = EVERYONE) -> Array:
+    """Return each area's chosen population at the launch."""
     return launch_population(study.inputs, settings)
 
 
 def growth(study: Study, settings: Settings = EVERYONE) -> Array:
-    """Percent growth from launch to target: known only afterwards."""
+    """Return percent growth from the launch to the target, which is known only afterward."""
     if against := benchmark_for(study, settings):
         return percent_error(against.values, launch_size(study, settings))
     raise UserError(f"Growth needs a count at the target date, which {study.about.id} lacks.")
 
 
 def base_growth(inputs: Inputs) -> Array:
-    """Percent growth from the census before to the launch: known in advance. NaN without one."""
+    """Return percent growth from the earlier census to the launch; NaN without such a census.
+
+    Unlike `growth`, it is known in advance.
+    """
     earlier = inputs.series["population"].on(inputs.earlier_censuses)
     return percent_error(inputs.at_launch("population"), earlier)
 
 
 def coverage(study: Study) -> Array:
+    """Return each area's IRS coverage, in percent."""
     if not all(map(study.inputs.has, input_gaps.IRS_DOMESTIC)):
         raise UserError(f"IRS coverage needs IRS data, which {study.about.id} lacks.")
     return 100 * input_gaps.irs_coverage(study.inputs)
@@ -65,6 +72,7 @@ class Trait:
     """How a high value bears on an estimate."""
 
     def of(self, study: Study, settings: Settings = EVERYONE) -> Array:
+        """Return the trait's value for each area, or raise a UserError if its data are missing."""
         if not study.inputs.has(self.needs):
             raise UserError(
                 f"Grouping by {self.label.lower()} needs {label_of(self.needs)}, which"
@@ -135,7 +143,10 @@ GROUPINGS = {
 
 
 def groups(by: str, study: Study, preset: Preset, settings: Settings = EVERYONE) -> list[Group]:
-    """Groups that hold each area once. Areas that fit none form a last group."""
+    """Return the groups of one grouping, which hold each area once.
+
+    Areas that fit none form a last group.
+    """
     if by not in GROUPINGS:
         raise unknown_value_error("grouping", by, GROUPINGS)
     if by.startswith("size-"):
@@ -166,7 +177,7 @@ def groups(by: str, study: Study, preset: Preset, settings: Settings = EVERYONE)
 
 
 def group_of(by: str, value: str, study: Study, settings: Settings = EVERYONE) -> Group:
-    """One group, by the two halves of its key."""
+    """Return the group whose key is `by:value`, such as `size:10000..20000`."""
     if by in QUANTITIES:
         quantity, unit = QUANTITIES[by]
         if value == "unknown":

@@ -22,6 +22,7 @@ MEASURES = ("mape", "malpe", "positive", "under_5", "over_10")
 
 
 def counted_parts(study: Study) -> dict[str, Array]:
+    """Return households, household size and group quarters as the target census counted them."""
     if not study.truth:
         raise UserError("The error by part needs a census at the target, and this study has none.")
     if not (study.inputs.has("households") and "households" in study.truth):
@@ -30,7 +31,7 @@ def counted_parts(study: Study) -> dict[str, Array]:
             "the optional files that the Data page lists."
         )
     truth = study.truth
-    # Uncounted, they are none only in a study that does not tell them apart at all.
+    # Uncounted group quarters are zero only in a study that has no group quarters at all.
     uncounted = np.nan if study.inputs.has("group_quarters") else 0.0
     quarters = truth.get("group_quarters", np.full(len(study.areas), uncounted))
     size = ratio(truth["population"] - quarters, truth["households"])
@@ -38,16 +39,18 @@ def counted_parts(study: Study) -> dict[str, Array]:
 
 
 def estimated_parts(estimate: Estimate) -> dict[str, Array]:
+    """Return households, household size and group quarters as estimated for the target date."""
     zeros = np.zeros_like(estimate.path)
     return {part: estimate.components.get(part, zeros)[-1] for part in PARTS}
 
 
 def population(parts: Mapping[str, Array]) -> Array:
+    """Return households · household size + group quarters."""
     return parts["households"] * parts["household_size"] + parts["group_quarters"]
 
 
 def score(name: str, estimate: Array, count: Array, selected: Mask) -> pd.DataFrame:
-    """One row, or none if no area has both figures."""
+    """Return one row of measures for an estimate, or none if no selected area has both figures."""
     usable = np.flatnonzero(selected & np.isfinite(estimate) & (count > 0))
     return measures.scores({name: estimate}, count, {"all": usable}, MEASURES).drop(columns="group")
 
@@ -61,6 +64,7 @@ def _parts_in(settings: Settings) -> list[str]:
 def by_part(
     study: Study, estimate: Estimate, selected: Mask, settings: Settings = EVERYONE
 ) -> pd.DataFrame:
+    """Return a row of measures for each part's estimate against that part's count."""
     counted, estimated = counted_parts(study), estimated_parts(estimate)
     return _part_table(
         [score(part, estimated[part], counted[part], selected) for part in _parts_in(settings)]
@@ -70,7 +74,10 @@ def by_part(
 def one_part_at_a_time(
     study: Study, estimate: Estimate, selected: Mask, settings: Settings = EVERYONE
 ) -> pd.DataFrame:
-    """The error in population when one part is estimated and the others are counted."""
+    """Return a row for each part: the error in population if only that part is estimated.
+
+    The other parts take their counted values.
+    """
     counted, estimated = counted_parts(study), estimated_parts(estimate)
     count = study.truth["population"]
     if is_household_universe(settings):
@@ -85,7 +92,10 @@ def one_part_at_a_time(
 
 
 def with_control(table: pd.DataFrame, results: Results, method: str) -> pd.DataFrame:
-    """A control moves no part, so it gets rows of its own: the error without it, and with it."""
+    """Return the table with rows for the error before and after the control, if one was applied.
+
+    A control changes no part, so it needs rows of its own.
+    """
     added = results.estimates[method].components.get(ADJUSTMENT)
     if added is None:
         return table

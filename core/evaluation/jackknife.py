@@ -1,4 +1,4 @@
-"""Which methods are within noise of the leader? A paired jackknife: quick enough for a title."""
+"""A paired jackknife, quick enough for a title, to find the methods within noise of the best."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ MOST_GROUPS = 100
 
 
 def _groups(states: Strings | Index) -> Index:
-    """Whole states, as in the bootstrap; if they are too few, areas dealt out in turn."""
+    """Return each area's group: its state or, if the states are too few, groups dealt in turn."""
     names, of_area = np.unique(states, return_inverse=True)
     return of_area if len(names) >= FEWEST_STATES else np.arange(len(states)) % MOST_GROUPS
 
@@ -18,7 +18,7 @@ def _groups(states: Strings | Index) -> Index:
 def margins(
     estimates: Array, count: Array, states: Strings | Index, measure: str, leader: int
 ) -> Array:
-    """For each row of estimates, half the 95% interval of its gap from the leader's row."""
+    """Return, for each row of estimates, half the 95% interval of its gap from the leader's row."""
     groups = _groups(states)
     size = int(groups.max()) + 1
     if size < 2:  # one area says nothing of the noise

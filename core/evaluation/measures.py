@@ -11,7 +11,7 @@ from core.lazy import cached_property
 
 
 def percent_error(estimate: Array, count: Array) -> Array:
-    """100 · (estimate − count) / count; a count of zero has none.
+    """Return 100 · (estimate − count) / count, or NaN where the count is zero.
 
     >>> percent_error(np.array([110.0, 5.0]), np.array([100.0, 0.0]))
     array([10., nan])
@@ -21,7 +21,7 @@ def percent_error(estimate: Array, count: Array) -> Array:
 
 @dataclass(frozen=True)
 class Errors:
-    """A row of estimates for each method, against one row of counts."""
+    """The errors of a row of estimates for each method, against one row of counts."""
 
     estimate: Array
     count: Array
@@ -42,7 +42,7 @@ class Errors:
 
     @cached_property
     def closest(self) -> Mask:
-        """In whole persons, so that two methods can tie."""
+        """Which methods are closest in each area. It is in whole persons, so that two can tie."""
         miss = np.abs(np.rint(self.estimate) - np.rint(self.count))
         miss[list(self.unranked)] = np.inf
         return (miss == miss.min(axis=0)) & np.isfinite(miss)
@@ -54,6 +54,8 @@ class Errors:
 
 @dataclass(frozen=True)
 class Measure:
+    """A measure of error: its labels, explanation, formula and number format."""
+
     label: str
     short: str
     explanation: str
@@ -144,7 +146,7 @@ def scores(
     measures: tuple[str, ...] = tuple(MEASURES),
     unranked: tuple[int, ...] = (),
 ) -> pd.DataFrame:
-    """A row for each method and group: `method`, `group`, `n`, then the measures.
+    """Return a row for each method and group: `method`, `group`, `n`, then the measures.
 
     Each group lists the areas to score, which must have a positive count and every estimate.
     """

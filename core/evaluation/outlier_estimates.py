@@ -6,11 +6,11 @@ from core.studies.study import Inputs
 
 FAR_RATIO = 2
 SMALLEST_FLAGGED = 1_000
-"""A hamlet can double with a few houses."""
+"""Smaller populations are not flagged, since a hamlet can double with a few houses."""
 
 
 def outlier_flags(method: Method, estimate: Estimate, inputs: Inputs) -> dict[str, Mask]:
-    """A flag for the areas that the method puts at under half or over twice the official figure.
+    """Return a flag for areas that the method puts at under half or over twice the official figure.
 
     Baselines and projections get none, since they do not claim to follow an area's change.
     """

@@ -25,6 +25,7 @@ class PeerClasses:
 
     @classmethod
     def of(cls, inputs: Inputs) -> "PeerClasses":
+        """Return the classes of the study's areas, computed once for these inputs."""
         return inputs.derived("likeness", lambda: cls._classify(inputs))
 
     @classmethod
@@ -45,7 +46,10 @@ class PeerClasses:
         return sorted(set(zip(self.size.tolist(), self.growth.tolist(), strict=True)))
 
     def peers(self, size: int, growth: int, usable: Mask) -> tuple[Mask, str]:
-        """The usable areas of these classes, and their description. Too few, and the net widens."""
+        """Return the usable areas in these classes, and a description of them.
+
+        If they are too few, growth is ignored, and then size too.
+        """
         same_size = usable & (self.size == size)
         same = same_size & (self.growth == growth)
         people = f"population {self.sizes[size].label().lower()}"

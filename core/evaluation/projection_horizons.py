@@ -1,4 +1,4 @@
-"""What a century of censuses says about projections (Smith, 1987)."""
+"""The errors of projections over a century of censuses, by horizon and growth (Smith, 1987)."""
 
 from collections.abc import Iterator, Sequence
 
@@ -18,11 +18,13 @@ LONGEST_HORIZON = 50
 
 
 def absolute_errors(study: Study, method: str) -> Array:
+    """Return each area's absolute percent error for a built-in method with default settings."""
     estimate = registry.built_in_methods()[method].run(study.inputs, Settings())
     return np.abs(percent_error(estimate.final, study.truth["population"]))
 
 
 def _periods(base_length: int) -> Iterator[tuple[int, int, int]]:
+    """Yield every (base, launch, target) of census years with this length of base period."""
     for launch in YEARS:
         for target in range(launch + 10, min(launch + LONGEST_HORIZON, YEARS[-1]) + 1, 10):
             if launch - base_length >= YEARS[0]:
@@ -36,7 +38,10 @@ def by_horizon(
     methods: Sequence[str],
     settings: Settings,
 ) -> pd.DataFrame:
-    """Errors pooled over every launch. Long horizons have a few enormous misses, so use medians."""
+    """Return a row for each method and horizon, with the errors pooled over every launch.
+
+    Long horizons have a few enormous errors, so prefer `medape` to `mape`.
+    """
     pooled: dict[tuple[str, int], list[Array]] = {}
     for base, launch, target in _periods(base_length):
         if base not in history.counts:  # the file of the early censuses is optional
@@ -57,7 +62,7 @@ def by_horizon(
 
 
 def selected_areas(study: Study, settings: Settings) -> Mask:
-    """A state that has no comparable county in some period just has none selected."""
+    """Return which areas pass the filters; none if the chosen state has no county in the period."""
     state = settings[filters.STATE].upper()
     if state and state not in study.areas.state_names:
         return np.zeros(len(study.areas), bool)
@@ -67,7 +72,7 @@ def selected_areas(study: Study, settings: Settings) -> Mask:
 def regression_to_the_mean(
     studies: Sequence[Study], classes: Sequence[Span], settings: Settings
 ) -> pd.DataFrame:
-    """By growth in one decade: how many areas grew faster in the next (Smith's Table 3)."""
+    """Return, by growth in one decade, how many areas grew faster in the next (Smith's Table 3)."""
     pairs = []
     for study in studies:
         earlier, launch = study.inputs.series["population"].values
@@ -95,7 +100,10 @@ def regression_to_the_mean(
 def limit_coverage(
     past: Study, later: Study, method: str, classes: Sequence[Span], settings: Settings
 ) -> pd.DataFrame:
-    """One period's 90th-percentile errors as limits for the next (Smith's Table 6)."""
+    """Return, by size, how often one period's 90th-percentile error held in the next.
+
+    This is Smith's Table 6.
+    """
     errors = [absolute_errors(study, method) for study in (past, later)]
     rows = []
     for span in (*classes, Span()):

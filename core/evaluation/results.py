@@ -24,6 +24,8 @@ WHOLE_SELECTION = "all"
 
 @dataclass(frozen=True, eq=False)
 class Results:
+    """The chosen methods' estimates for one study, with the benchmark and the selected areas."""
+
     study: Study
     settings: Settings
     methods: Mapping[str, Method]
@@ -49,7 +51,7 @@ class Results:
 
     @property
     def growth(self) -> Array:
-        """Its percent growth from the launch to the benchmark."""
+        """The chosen population's percent growth from the launch to the benchmark."""
         return groupings.growth(self.study, self.settings)
 
     @cached_property
@@ -59,10 +61,12 @@ class Results:
         return {id: path_in_universe(e, inputs, self.settings) for id, e in self.estimates.items()}
 
     def final(self, method: str) -> Array:
+        """Return a method's estimate of the chosen population at the target date."""
         return self.paths[method][-1]
 
     @property
     def against(self) -> Benchmark:
+        """The benchmark. Reading it raises a UserError if the study has none."""
         if self.benchmark is None:
             raise UserError("This study has no count at its target date, so nothing can be scored.")
         return self.benchmark
@@ -83,6 +87,7 @@ class Results:
         return self.selected & covered & (self.against.values > 0)
 
     def require_scored(self) -> Mask:
+        """Return which areas are scored, or raise a UserError if none is."""
         if not self.scored.any():
             raise UserError(
                 f"No {self.study.about.unit} in this selection has both a count and an estimate "
@@ -91,11 +96,15 @@ class Results:
         return self.scored
 
     def percent_error(self, method: str) -> Array:
+        """Return a method's percent error against the benchmark, for each area."""
         return measures.percent_error(self.final(method), self.against.values)
 
     @cached_property
     def closest(self) -> Array:
-        """The closest method's place among `contenders`; one past the last for a tie."""
+        """For each area, the closest method's position in `contenders`.
+
+        A tie is `len(contenders)`, and an area with no closest method is NaN.
+        """
         estimates = np.array([self.final(id) for id in self.contenders])
         errors = measures.Errors(estimates, self.against.values, self._unranked)
         place = np.where(errors.tied, len(estimates), errors.closest.argmax(axis=0))
@@ -103,13 +112,16 @@ class Results:
 
     @property
     def _unranked(self) -> tuple[int, ...]:
-        """The places among `contenders` of what was made from the census."""
+        """The positions in `contenders` of estimates that seem to be made from the census."""
         return tuple(
             n for n, id in enumerate(self.contenders) if id in self.census_lookalike_cautions
         )
 
     def worst_missed_areas(self, count: int) -> Index:
-        """Every method's worst miss in percent, then its next worst, until there are enough."""
+        """Return the positions of `count` areas with the largest percent errors, worst first.
+
+        Every method's worst area is taken, then its next worst, until there are enough.
+        """
         scored = np.flatnonzero(self.require_scored())
         misses = np.abs([self.percent_error(id)[scored] for id in self.contenders])
         places = np.argsort(np.argsort(-misses, kind="stable"), kind="stable").min(axis=0)
@@ -117,7 +129,7 @@ class Results:
         return scored[chosen[np.argsort(-misses.mean(axis=0)[chosen], kind="stable")]]
 
     def groups(self, by: str) -> list[groupings.Group]:
-        """The groups that hold a scored area."""
+        """Return the groups of a grouping that hold a scored area."""
         preset = preset_for(self.study.inputs, self.settings)
         groups = groupings.groups(by, self.study, preset, self.settings)
         scored = self.require_scored()
@@ -126,12 +138,12 @@ class Results:
     def scores(
         self, by: str | None = None, only: tuple[str, ...] = tuple(measures.MEASURES)
     ) -> pd.DataFrame:
-        """The measures for the whole selection, or for each group of a grouping."""
+        """Return the measures for the whole selection, or for each group of a grouping."""
         masks = {group.label: group.members for group in self.groups(by)} if by else None
         return self.scores_for(masks or {WHOLE_SELECTION: self.selected}, only)
 
     def overall(self, measure: str) -> dict[str, float]:
-        """One measure for the whole selection, by method: quicker than a table of it."""
+        """Return one measure for the whole selection, by method. It is quicker than `scores`."""
         values = measures.MEASURES[measure].formula(self._scored_errors)
         return dict(zip(self.contenders, values.tolist(), strict=True))
 
@@ -144,6 +156,7 @@ class Results:
     def scores_for(
         self, masks: Mapping[str, Mask], only: tuple[str, ...] = tuple(measures.MEASURES)
     ) -> pd.DataFrame:
+        """Return the measures for the scored areas in each mask, labeled by the mask's key."""
         scored = self.require_scored()
         return measures.scores(
             {id: self.final(id) for id in self.contenders},
@@ -154,7 +167,7 @@ class Results:
         )
 
     def estimate_table(self) -> pd.DataFrame:
-        """A row for each selected area and method."""
+        """Return a table with a row for each selected area and method."""
         areas, keep = self.study.areas, self.selected
         counted = self.benchmark is not None and self.benchmark.is_count
         census = self.against.values[keep] if counted else np.full(keep.sum(), np.nan)
@@ -181,14 +194,14 @@ class Results:
         return {id: text for id, text in cautions.items() if text}
 
     def notes_on_own(self, method: str) -> list[str]:
-        """What must be said wherever one of the user's methods is scored."""
+        """Return the notes to show wherever one of the user's methods is scored."""
         return [
             *filter(None, [self.census_lookalike_cautions.get(method)]),
             *self.estimates[method].notes,
         ]
 
     def notes(self) -> list[str]:
-        """What a reader must know before trusting these numbers."""
+        """Return all that a reader must know before trusting these numbers, without repeats."""
         about, inputs = self.study.about, self.study.inputs
         used = {name for method in self.methods.values() for name in method.needs}
         used |= {HOUSEHOLD_UNIVERSE} if is_household_universe(self.settings) else set()
@@ -208,7 +221,7 @@ class Results:
         return list(dict.fromkeys(notes + self.flag_notes() + self.left_out()))
 
     def flags(self) -> dict[str, Mask]:
-        """What any of the methods has to say of single areas."""
+        """Return the text of every method's flags, each with the areas that carry it."""
         flags: dict[str, Mask] = {}
         for estimate in self.estimates.values():
             for text, areas in estimate.flags.items():
@@ -216,7 +229,7 @@ class Results:
         return flags
 
     def flag_notes(self) -> list[str]:
-        """A sentence for each flag that a selected area carries."""
+        """Return a sentence for each flag that a selected area carries."""
         areas, notes = self.study.areas, []
         for text, flagged in self.flags().items():
             labels = areas.labels[flagged & self.selected].tolist()
@@ -227,7 +240,7 @@ class Results:
         return notes
 
     def flags_of(self, area: int) -> list[str]:
-        """The words of each flag that one area carries."""
+        """Return the text of each flag that one area carries."""
         alone = np.arange(len(self.study.areas)) == area
         texts = (text for text, flagged in self.flags().items() if flagged[area])
         return [f"{text}. {self._missing_years_note(text, alone)}".strip() for text in texts]
@@ -238,7 +251,7 @@ class Results:
         return irs_years.missing_years_note(self.study.inputs, self.settings, areas)
 
     def absent(self) -> list[str]:
-        """Why some of the methods that were asked for are not here."""
+        """Return sentences on why some of the chosen methods are not in the results."""
         notes = list(self.unavailable.values())
         if self.dropped:
             notes.append(
@@ -248,7 +261,7 @@ class Results:
         return notes
 
     def left_out(self) -> list[str]:
-        """How many selected areas are not scored, and why."""
+        """Return sentences on how many selected areas are not scored, and why."""
         if self.benchmark is None or list(self.methods) == ["bureau"]:
             return []
         count = self.benchmark.values
@@ -264,11 +277,13 @@ class Results:
         ]
 
     def count_of(self, number: int) -> str:
+        """Return a number of areas with the study's unit, such as "3 counties"."""
         about = self.study.about
         return f"{number:,} {about.unit if number == 1 else about.units}"
 
 
 def selection_of(study: Study, settings: Settings) -> Mask:
+    """Return which areas pass the filters, or raise a UserError if none does."""
     selected = filters.selected_areas(study, settings)
     if not selected.any():
         chosen = " and ".join(f"{f.key}={settings[f]}" for f in filters.FILTERS if settings[f])

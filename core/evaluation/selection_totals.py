@@ -1,4 +1,4 @@
-"""Some areas added up. A total is of all of them: whatever lacks one area has no total."""
+"""Totals for a set of areas. A figure that is missing for any of the areas has no total."""
 
 from dataclasses import dataclass
 
@@ -21,21 +21,23 @@ IMPLIED = "implied"
 
 @dataclass(frozen=True, eq=False)
 class Totals:
-    """All in the chosen population."""
+    """The results summed over the areas in `members`, all for the chosen population."""
 
     results: Results
     members: Mask
 
     def of(self, values: Array) -> Array:
+        """Return the sum of the values over the member areas, which are the last axis."""
         total: Array = values[..., self.members].sum(axis=-1)
         return total
 
     def lacking(self, values: Array) -> int:
+        """Return how many of the member areas have no value."""
         return int(np.isnan(values[self.members]).sum())
 
     @cached_property
     def methods(self) -> list[str]:
-        """Those that estimate every one of the areas."""
+        """The ids of the methods that estimate every member area."""
         return [id for id in self.results.methods if not self.lacking(self.results.final(id))]
 
     @property
@@ -48,14 +50,15 @@ class Totals:
         return float(self.of(against.values)) if against else np.nan
 
     def path(self, method: str) -> Array:
+        """Return a method's total at each date."""
         return self.of(self.results.paths[method])
 
     def growth(self, people: float) -> float:
-        """In percent, since the launch."""
+        """Return the percent growth from the launch total to `people`."""
         return float(percent_error(np.array(people), np.array(self.launch)))
 
     def final_totals(self) -> dict[str, float]:
-        """Each total at the target, but for baselines and projections."""
+        """Return each method's total at the target, leaving out baselines and projections."""
         return {
             id: float(self.path(id)[-1])
             for id in self.methods
@@ -63,7 +66,7 @@ class Totals:
         }
 
     def estimates(self) -> pd.DataFrame:
-        """A row for each method with a total: closest first, where there is a count."""
+        """Return a row for each method with a total, the closest first if there is a count."""
         against = self.results.benchmark
         estimates = np.array([self.path(id)[-1] for id in self.methods])
         table = pd.DataFrame({"method": self.methods, "estimate": estimates})
@@ -79,9 +82,11 @@ class Totals:
 
     @property
     def component_methods(self) -> list[str]:
+        """The ids of the methods with a total that account for births, deaths and migration."""
         return [id for id in self.methods if "births" in self.results.estimates[id].components]
 
     def yearly_parts(self, method: str) -> dict[str, Array]:
+        """Return the totals of a method's components, including net `domestic` migration."""
         parts = self.results.estimates[method].components
         totals = {name: self.of(values) for name, values in parts.items()}
         if "arrivals" in totals:
@@ -89,7 +94,10 @@ class Totals:
         return totals
 
     def ledger(self) -> pd.DataFrame:
-        """From launch to target, part by part, with the migration that the count implies."""
+        """Return the change from launch to target: a row per component, a column per method.
+
+        With a count, the column IMPLIED has the domestic migration that the count implies.
+        """
         columns = {}
         for id in self.component_methods:
             end = self.path(id)[-1]
@@ -122,7 +130,7 @@ class Totals:
         return known
 
     def housing_parts(self, method: str) -> pd.DataFrame:
-        """A row for each part, at the launch, as estimated and as counted. NaN is not known."""
+        """Return each housing part at the launch, as estimated and as counted; NaN if unknown."""
         results, estimate = self.results, self.results.estimates[method]
         stocks = {
             key: {"population": estimate.path[row]}
@@ -157,7 +165,7 @@ class Totals:
         }
 
     def notes(self) -> list[str]:
-        """What has no total, and why."""
+        """Return sentences on which methods or benchmark have no total, and why."""
         results, size = self.results, int(self.members.sum())
         methods_by_gap: dict[tuple[int, ...], list[str]] = {}
         for id in results.methods:

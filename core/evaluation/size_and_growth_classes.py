@@ -14,13 +14,14 @@ from core.studies.study import Inputs
 
 @dataclass(frozen=True)
 class Span:
-    """From `low` up to but not including `high`. As text: `10000..20000`, `..0` or `25..`."""
+    """A range from `low` up to but not including `high`, written `10..25`, `..0` or `25..`."""
 
     low: float = -math.inf
     high: float = math.inf
 
     @classmethod
     def parse(cls, text: str, key: str) -> "Span":
+        """Return the span that the text gives, or raise a UserError that names setting `key`."""
         try:
             low, high = text.split("..")
             span = cls(float(low or "-inf"), float(high or "inf"))
@@ -35,15 +36,18 @@ class Span:
 
     @property
     def key(self) -> str:
+        """The span as it is written in a URL."""
         return "..".join(
             f"{end:.12g}" if math.isfinite(end) else "" for end in (self.low, self.high)
         )
 
     def holds(self, values: Array) -> Mask:
+        """Return which of the values lie in the span."""
         return (values >= self.low) & (values < self.high)
 
     def label(self, unit: str = "") -> str:
-        """
+        """Return the span in words, with the unit after its last number.
+
         >>> Span(10_000, 20_000).label(), Span(high=-10).label("%")
         ('10,000 to 20,000', 'Under −10%')
         """
@@ -54,11 +58,14 @@ class Span:
 
 
 def spans(*edges: float) -> tuple[Span, ...]:
+    """Return the spans between these edges, with an open-ended one at each end."""
     return tuple(itertools.starmap(Span, itertools.pairwise([-math.inf, *edges, math.inf])))
 
 
 @dataclass(frozen=True)
 class Preset:
+    """A named set of size classes and growth classes."""
+
     label: str
     size: tuple[Span, ...]
     growth: tuple[Span, ...]
@@ -66,7 +73,7 @@ class Preset:
 
 @functools.cache
 def standard_preset(kind: StudyKind) -> Preset:
-    """The classes that a study of this kind has by default."""
+    """Return the classes that a study of this kind has by default."""
     return Preset("Standard", spans(*kind.size_breaks), spans(*kind.growth_breaks))
 
 
@@ -106,9 +113,11 @@ CLASSES = Choice(
 
 
 def standard_for(inputs: Inputs) -> Preset:
+    """Return the default classes for the study with these inputs."""
     return standard_preset(inputs.kind)
 
 
 def preset_for(inputs: Inputs, settings: Settings) -> Preset:
+    """Return the classes that the settings choose."""
     chosen = settings[CLASSES]
     return standard_for(inputs) if chosen == CLASSES.default else PRESETS[chosen]

@@ -18,7 +18,10 @@ CAUTION, FILES_MISSING, CONTROLLED_TO = "caution", "files_missing_from", "contro
 
 
 def with_universe(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """Estimates of people in households say so in every row, so that they read back as such."""
+    """Return the table with a `universe` column if it holds estimates of people in households.
+
+    Every row says so, so that the estimates are read back as such.
+    """
     has_estimates = "area" in table and any(str(key).endswith("estimate") for key in table)
     if has_estimates and is_household_universe(settings):
         return table.assign(**{UNIVERSE.key: "household"})
@@ -26,6 +29,7 @@ def with_universe(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
 
 
 def with_cautions(table: pd.DataFrame, by_method: Mapping[str, str]) -> pd.DataFrame:
+    """Return the table with a column for the cautions about its methods, if there are any."""
     if not by_method:
         return table
     if "method" in table:
@@ -34,11 +38,15 @@ def with_cautions(table: pd.DataFrame, by_method: Mapping[str, str]) -> pd.DataF
 
 
 def with_files_missing(table: pd.DataFrame, studies: Sequence[str]) -> pd.DataFrame:
+    """Return the table with a column that names the studies that lack files, if any do."""
     return table.assign(**{FILES_MISSING: " and ".join(studies)}) if studies else table
 
 
 def with_control(table: pd.DataFrame, results: Results, methods: Sequence[Method]) -> pd.DataFrame:
-    """If a control is chosen, a column says which total each row was controlled to, or `none`."""
+    """Return the table with a column for the total that each row was controlled to, or `none`.
+
+    It is added only if a control is chosen.
+    """
     level = results.settings[CONTROL]
     if level == "none" or not methods:
         return table
@@ -67,7 +75,7 @@ def _controlled_rows(table: pd.DataFrame, results: Results, methods: Sequence[Me
 
 
 def with_warning_columns(table: pd.DataFrame, results: Results) -> pd.DataFrame:
-    """A table of these results' scores or estimates, with the columns that its file would have."""
+    """Return a table of the results' scores or estimates with the warning columns of its file."""
     study = results.study
     table = with_cautions(with_universe(table, results.settings), results.census_lookalike_cautions)
     table = with_control(table, results, list(results.methods.values()))

@@ -1,4 +1,4 @@
-"""What the IRS-based methods do in the years after an area's last pair."""
+"""What the IRS-based methods do in the years after an area's last pair of tax years."""
 
 import numpy as np
 
@@ -21,21 +21,24 @@ AFTER_IRS = Choice(
 
 
 def follows_official(inputs: Inputs, settings: Settings) -> bool:
-    """A back-test scores the method itself, so there it may not lean on the official estimate."""
+    """Return whether years after the IRS data follow the official estimate.
+
+    They never do in a study that is scored against a census, which tests the method itself.
+    """
     possible = inputs.awaits_census and inputs.has("official_population")
     return possible and settings[AFTER_IRS] == "official"
 
 
 def data_end(irs: IrsTotals, inputs: Inputs) -> Array:
-    """The time up to which each area's pairs reach; infinite if they reach the target."""
+    """Return the time at which each area's IRS data end; infinite if they reach the target."""
     end = inputs.launch + irs.within_ends.sum(axis=0)
     return np.where(end < inputs.target, end, np.inf)
 
 
 def official_growth(irs: IrsTotals, inputs: Inputs, settings: Settings) -> Array:
-    """A row for each step: the factor by which the official household population grows.
+    """Return the growth factor of the official household population, with a row for each step.
 
-    It is NaN where the method goes its own way: within its data, or with no official figure.
+    It is NaN where a method does not follow it: within the IRS data, or with no official figure.
     """
     growth = np.full((len(inputs.steps), len(inputs.areas)), np.nan)
     if not follows_official(inputs, settings):
@@ -47,7 +50,7 @@ def official_growth(irs: IrsTotals, inputs: Inputs, settings: Settings) -> Array
 
 
 def apply_growth(path: Array, growth: Array) -> Array:
-    """The path, with `growth` in place of its own wherever that is given."""
+    """Return the path, growing by the factors in `growth` wherever they are not NaN."""
     rows = [path[0]]
     for step, factor in enumerate(growth):
         rows.append(np.where(np.isnan(factor), path[step + 1], rows[-1] * factor))
@@ -55,12 +58,19 @@ def apply_growth(path: Array, growth: Array) -> Array:
 
 
 def extrapolated_after(irs: IrsTotals, inputs: Inputs, growth: Array) -> Array | None:
+    """Return the time after which each area is extrapolated, or None if no area is.
+
+    `growth` is from `official_growth`. The time is infinite for an area that is not extrapolated.
+    """
     after = np.where(np.isnan(growth[0]), data_end(irs, inputs), inputs.launch)
     return after if np.isfinite(after).any() else None
 
 
 def notes(irs: IrsTotals, inputs: Inputs, growth: Array, carried: str) -> tuple[str, ...]:
-    """`carried` says what the method does where it does not follow the official estimate."""
+    """Return the notes on when the IRS data end and what happens after; none if they do not end.
+
+    `carried` is a sentence on what the method does where it does not follow the official estimate.
+    """
     ends = data_end(irs, inputs)
     if np.isinf(ends).all():
         return ()

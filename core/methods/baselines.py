@@ -13,6 +13,7 @@ ENDS_IN_A_SHOCK = (
 
 
 def bureau(inputs: Inputs, settings: Settings) -> Estimate:
+    """Return the official estimate, extended to the target date where it ends earlier."""
     parts = {name: inputs.by_date(name) for name in ["group_quarters"] if inputs.has(name)}
     official = inputs.series["official_population"]
     last = official.last
@@ -23,6 +24,7 @@ def bureau(inputs: Inputs, settings: Settings) -> Estimate:
 
 
 def no_change(inputs: Inputs, settings: Settings) -> Estimate:
+    """Return the launch population as the estimate for every date."""
     return Estimate(np.tile(inputs.at_launch("population"), (len(inputs.times), 1)))
 
 

@@ -42,7 +42,7 @@ MEMBERS = Several(
 
 
 def members_of(settings: Settings, inputs: Inputs | None = None) -> list[str]:
-    """The first is the anchor, which the others correct."""
+    """Return the ids of the blend's members. The first is the anchor, which the others correct."""
     asked = settings[MEMBERS] or MEMBERS.default
     if inputs is not None and asked == MEMBERS.default:
         asked = inputs.kind.blend_members
@@ -67,7 +67,7 @@ def _left_out_note(id: str, inputs: Inputs, training_study: Study) -> str:
 
 @dataclass(frozen=True)
 class Participants:
-    """The members and teachers that take part, and a sentence for each that does not."""
+    """The members and training studies that a blend uses, and a note on each that it leaves out."""
 
     members: list[str]
     teachers: list[Study]
@@ -78,7 +78,11 @@ class Participants:
     def of(
         cls, inputs: Inputs, settings: Settings, training_studies: Sequence[Study]
     ) -> "Participants":
-        """It learns from the teacher that runs most members, and any other that runs those."""
+        """Return the members and training studies that can be used together.
+
+        The training study in which most members run decides the members. Any other study in which
+        those all run is used too. If no member is left, that is a UserError.
+        """
         asked = members_of(settings, inputs)
         runnable = _runnable(asked, inputs)
         fullest = max(training_studies, key=lambda study: len(_runnable(runnable, study.inputs)))
@@ -101,16 +105,19 @@ class Participants:
 
 @dataclass(frozen=True)
 class MemberEstimates:
-    """What the members say of one study, with a row for each time."""
+    """The members' estimates for one study, as an anchor and gaps from it. Rows are times."""
 
     anchor: Array
     gaps: Array
-    """Each other member's log ratio to the anchor, centred on its median; the last axis."""
+    """Each other member's log ratio to the anchor, centered on its median. A column per member."""
     total: Array
+    """The population of all areas together, to which the blend is scaled."""
     incomplete: Mask
+    """The areas for which some member has no final estimate."""
 
     @classmethod
     def of(cls, inputs: Inputs, members: Sequence[str]) -> "MemberEstimates":
+        """Return the estimates of these members, each run with its default settings."""
         anchor, others = _member_path(inputs, members[0]).path, members[1:]
         gaps = np.zeros((*anchor.shape, len(others)))
         for column, id in enumerate(others):
@@ -124,6 +131,7 @@ class MemberEstimates:
         return cls(anchor, np.nan_to_num(gaps), total, np.isnan(gaps[-1]).sum(axis=1) > 0)
 
     def blended_population(self, correction: Array, time: int | slice = -1) -> Array:
+        """Return anchor · exp(correction), scaled so that the areas add up to the total."""
         raw = self.anchor[time] * np.exp(correction)
         return raw * (self.total[time] / np.nansum(raw, axis=-1))[..., None]
 
@@ -146,6 +154,7 @@ def _member_path(inputs: Inputs, id: str) -> _MemberPath:
 
 
 def _gap(inputs: Inputs, id: str, anchor: str) -> Array:
+    """Return a member's centered log ratio to the anchor, computed once for these inputs."""
     return inputs.derived(
         ("gap", id, anchor),
         lambda: centered_log_ratio(
@@ -155,12 +164,16 @@ def _gap(inputs: Inputs, id: str, anchor: str) -> Array:
 
 
 def centered_log_ratio(values: Array, base: Array) -> Array:
+    """Return log(values / base) less its median over areas; NaN unless both are positive."""
     logs = np.log(np.where((values > 0) & (base > 0), ratio(values, base), np.nan))
     return logs - np.nanmedian(logs, axis=-1, keepdims=True)
 
 
 def robust_fit(design: Array, outcome: Array) -> Array:
-    """Huber regression through the origin, so that no decade's overall bias is learned."""
+    """Return the slopes of a Huber regression.
+
+    It passes through the origin, so that no decade's overall bias is learned.
+    """
     known = np.isfinite(outcome)
     x, y, weight = design[known], outcome[known], np.ones(known.sum())
     slopes: Array = np.zeros(x.shape[1])
@@ -176,6 +189,7 @@ def robust_fit(design: Array, outcome: Array) -> Array:
 
 
 def _training_data(training_study: Study, members: Sequence[str]) -> tuple[MemberEstimates, Array]:
+    """Return a study's member estimates, and its count's centered log ratio to the anchor."""
     member_estimates = MemberEstimates.of(training_study.inputs, members)
     return member_estimates, centered_log_ratio(
         training_study.truth["population"], member_estimates.anchor[-1]
@@ -183,6 +197,7 @@ def _training_data(training_study: Study, members: Sequence[str]) -> tuple[Membe
 
 
 def fit_slopes(training_studies: Sequence[Study], members: Sequence[str]) -> Array:
+    """Return the weight of each member but the anchor, fitted on the training studies pooled."""
     training_data = [_training_data(training_study, members) for training_study in training_studies]
     return robust_fit(
         np.vstack([estimates.gaps[-1] for estimates, _ in training_data]),
@@ -191,11 +206,12 @@ def fit_slopes(training_studies: Sequence[Study], members: Sequence[str]) -> Arr
 
 
 def weights(slopes: Array) -> Array:
-    """One for each member. The anchor's is what the others leave, so they sum to 1."""
+    """Return a weight for each member. The anchor's comes first and makes them sum to 1."""
     return np.append(1 - slopes.sum(), slopes)
 
 
 def blend(inputs: Inputs, settings: Settings, training_studies: Sequence[Study]) -> Estimate:
+    """Return the blend's estimate, with weights fitted on the training studies."""
     participants = Participants.of(inputs, settings, training_studies)
     members, used = participants.members, participants.teachers
     member_estimates, every_time = MemberEstimates.of(inputs, members), slice(None)
@@ -234,13 +250,13 @@ def _cautions(inputs: Inputs, training_studies: Sequence[Study]) -> list[str]:
 
 
 def folds_of_states(areas: Areas) -> Index:
-    """Each area's fold for a cross-validation. Neighbours err alike, so states are kept whole."""
+    """Return each area's cross-validation fold. Neighbors err alike, so states are kept whole."""
     states = areas.state_numbers
     return (np.random.default_rng(0).permutation(int(states.max()) + 1) % FOLDS)[states]
 
 
 def cross_validated_estimate(study: Study, settings: Settings) -> Estimate:
-    """Each state as estimated with weights from other states of the same census."""
+    """Return each state's final estimates, with weights fitted on other states of the study."""
     member_estimates, outcome = _training_data(
         study, Participants.of(study.inputs, settings, [study]).members
     )
@@ -260,7 +276,7 @@ def _refuse_direct_run(inputs: Inputs, settings: Settings) -> Estimate:
 
 
 def _check_inputs(inputs: Inputs, settings: Settings) -> list[str]:
-    """It does without a member that cannot run, as long as two are left to blend."""
+    """Return what the study lacks for a blend. Members may drop out as long as two are left."""
     if inputs.kind == COUNTIES and (lacks := missing_inputs(inputs, *NATIONAL_CHANGE)):
         return lacks
     needs = [

@@ -50,7 +50,11 @@ CORRECT_COVERAGE = Switch(
 
 
 def component_estimate(model: Model, inputs: Inputs, settings: Settings) -> Estimate:
-    """P' = P + C + arrivals − departures, for the household population."""
+    """Return the estimate of the component method with this migration model.
+
+    Each step, the household population becomes P' = P + C + arrivals − departures, where C is
+    births − deaths + international migration.
+    """
     if settings[DOMESTIC] == "published":
         return apply_control(
             _assemble_estimate(inputs, *_with_published_migration(inputs)), inputs, settings
@@ -97,6 +101,7 @@ def component_estimate(model: Model, inputs: Inputs, settings: Settings) -> Esti
 def _with_published_migration(
     inputs: Inputs,
 ) -> tuple[Array, dict[str, Array], dict[str, Mask], tuple[str, ...]]:
+    """Return the household population, moves, flags and notes with migration as published."""
     domestic = inputs.by_step("published_domestic") - np.diff(inputs.quarters, axis=0)
     launch = inputs.at_launch("population") - inputs.quarters[0]
     people = np.cumsum([launch, *(inputs.natural_and_foreign_change + domestic)], axis=0)
@@ -111,6 +116,7 @@ def _assemble_estimate(
     flags: dict[str, Mask],
     notes: tuple[str, ...],
 ) -> Estimate:
+    """Return the estimate of total population: `people` in households, plus group quarters."""
     parts = (
         {name: inputs.by_step(name) for name in VITAL} | moves | {"group_quarters": inputs.quarters}
     )

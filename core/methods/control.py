@@ -36,11 +36,12 @@ NO_TOTAL = "There is no total to control it to"
 
 
 def takes_control(method: Method) -> bool:
+    """Return whether the method can be controlled to official totals."""
     return any(setting.key == CONTROL.key for setting in method.settings)
 
 
 def uncontrolled_notes(methods: Iterable[Method], settings: Settings) -> list[str]:
-    """A sentence that names the methods which ignore the chosen control, if there are any."""
+    """Return a sentence that names the methods that ignore the chosen control, if any do."""
     labels = [f"“{method.label}”" for method in methods if not takes_control(method)]
     if settings[CONTROL] == "none" or not labels:
         return []
@@ -50,7 +51,7 @@ def uncontrolled_notes(methods: Iterable[Method], settings: Settings) -> list[st
 
 
 def missing_for_control(inputs: Inputs, settings: Settings) -> list[str]:
-    """What the study would need for the chosen control, in words; empty if nothing."""
+    """Return what the study lacks for the chosen control, in words; empty if nothing."""
     level = settings[CONTROL]
     if level == "none":
         return []
@@ -62,15 +63,15 @@ def missing_for_control(inputs: Inputs, settings: Settings) -> list[str]:
 
 
 def scale_to_totals(values: Array, totals: Array, groups: Strings | Index) -> Array:
-    """Scale within each group, so that it sums to its total. A group without one is left."""
+    """Return the values scaled to sum to each group's total. A group without one is unchanged."""
     factor = ratio(totals, group_totals(values, groups))
     return values * np.where(factor > 0, factor, 1)
 
 
 def apply_control(estimate: Estimate, inputs: Inputs, settings: Settings) -> Estimate:
-    """The estimate, scaled with the counties' balances to the totals of the chosen level.
+    """Return the estimate scaled, with the counties' balances, to the chosen level's totals.
 
-    Its path may hold only the last of the study's dates.
+    The estimate's path may hold only the last of the study's dates.
     """
     if settings[CONTROL] == "none":
         return estimate
@@ -101,9 +102,10 @@ def apply_control(estimate: Estimate, inputs: Inputs, settings: Settings) -> Est
 
 
 def control_totals(hierarchy: Hierarchy, units: Array, level: Level) -> Array:
-    """By date, what the estimated units in each unit's group must add up to; NaN if no total.
+    """Return, by date, what the estimated units in each unit's group must add up to, or NaN.
 
-    A unit without an estimate keeps its official share of the total.
+    Units are those of `Hierarchy.split`. One without an estimate keeps its official share of the
+    total.
     """
     official, has_total = _official_units(hierarchy, units, level)
     groups = hierarchy.groups(level)
@@ -113,9 +115,9 @@ def control_totals(hierarchy: Hierarchy, units: Array, level: Level) -> Array:
 
 
 def _official_units(hierarchy: Hierarchy, units: Array, level: Level) -> tuple[Array, Mask]:
-    """By date, people by unit that add up to the totals; and which units any total covers.
+    """Return people by date and unit that add up to the totals, and which units a total covers.
 
-    They start from the official estimates. A unit without one counts as the method has it.
+    The people start from the official estimates. A unit without one takes the method's estimate.
     """
     inputs = hierarchy.inputs
     official = np.full_like(units, np.nan)

@@ -1,4 +1,4 @@
-"""A place that keeps its share of its county."""
+"""The county-share method: each place keeps its share of its county's population."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from core.studies.study import Inputs
 
 
 def county_growth(inputs: Inputs) -> Array:
-    """By date, the population of each area's county as a multiple of that at the launch."""
+    """Return, by date, the population of each area's county as a multiple of that at the launch."""
     hierarchy = hierarchy_of(inputs)
     county_people = hierarchy.sum_by_area(hierarchy.launch * hierarchy.county_growth)
     growth = ratio(county_people, county_people[0])
@@ -22,6 +22,7 @@ def county_growth(inputs: Inputs) -> Array:
 
 
 def county_share(inputs: Inputs, settings: Settings) -> Estimate:
+    """Return the estimate in which each area grows as its county does."""
     path = inputs.at_launch("population") * county_growth(inputs)
     flags = {"Its county has no estimate, so it has no county share": np.isnan(path[-1])}
     return apply_control(Estimate(path, flags=flags), inputs, settings)

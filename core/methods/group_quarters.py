@@ -9,19 +9,22 @@ from core.studies.study import Inputs
 
 
 def from_official_estimate(inputs: Inputs, settings: Settings, in_households: Array) -> Array:
+    """Return the official estimate of group quarters, by date."""
     return inputs.quarters
 
 
 def constant(inputs: Inputs, settings: Settings, in_households: Array) -> Array:
+    """Return the group quarters at the launch, for every date."""
     return np.broadcast_to(inputs.quarters[0], in_households.shape)
 
 
 def constant_share(inputs: Inputs, settings: Settings, in_households: Array) -> Array:
+    """Return group quarters that grow as the household population does, by date."""
     return inputs.quarters[0] * ratio(in_households, in_households[0], 1)
 
 
 def from_facilities(inputs: Inputs, settings: Settings, in_households: Array) -> Array:
-    """The census figure, moved by the change in the facilities that report.
+    """Return the census's group quarters plus the change in the facilities that report, by date.
 
     Where none reported at the launch, the reports are taken as the whole.
     """

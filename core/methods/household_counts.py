@@ -21,20 +21,24 @@ BY_STRUCTURE = ("single_units", "multi_units", "single_households", "multi_house
 
 @dataclass(frozen=True)
 class Technique:
+    """One way to estimate a part of the housing-unit method."""
+
     label: str
     run: Callable[..., Array]
-    """A row for each time. NaN where an area lacks the data."""
+    """Returns a row for each time, with NaN where an area lacks the data."""
     lacks: Callable[[Inputs], list[str]] = lambda inputs: []
+    """Returns, in words, what a study lacks for the technique."""
     reads: tuple[str, ...] = ()
-    """The records that it follows after the launch, whose holes and ends must be told."""
+    """The variables that it reads after the launch, whose gaps and ends must be reported."""
 
 
 def input_check(*names: str) -> Callable[[Inputs], list[str]]:
+    """Return a function that lists which of these variables a study's inputs lack."""
     return lambda inputs: missing_inputs(inputs, *names)
 
 
 def missing_at_earlier_census(inputs: Inputs, *names: str) -> list[str]:
-    """A trend needs each variable at the census before the launch, too."""
+    """Return, in words, the variables not known at the census before the launch, as trends need."""
     earlier = inputs.earlier_censuses
     return [
         f"{label_of(name)} at the last two censuses"
@@ -44,25 +48,31 @@ def missing_at_earlier_census(inputs: Inputs, *names: str) -> list[str]:
 
 
 def at_earlier_census(inputs: Inputs, name: str) -> Array:
+    """Return a variable's value at each area's census before the launch."""
     return inputs.series[name].at(inputs.earlier_censuses)
 
 
 def periods_ahead(inputs: Inputs) -> Array:
-    """Each time's distance from the launch, in lengths of each area's base period."""
+    """Return each time's distance from the launch, in lengths of each area's base period."""
     return (inputs.times - inputs.launch)[:, None] / (inputs.launch - inputs.earlier_censuses)
 
 
 def trend(inputs: Inputs, earlier: Array, launch: Array) -> Array:
-    """A straight line through two censuses, as a multiple of the later."""
+    """Return the line through two censuses' values, by date, as a multiple of the later."""
     return np.maximum(1 + periods_ahead(inputs) * ratio(launch - earlier, launch), 0)
 
 
 def constant(inputs: Inputs, *_: object) -> Array:
+    """Return a multiple of 1 for every date and area."""
     return np.ones((len(inputs.times), len(inputs.areas)))
 
 
 def households_by_structure(inputs: Inputs, settings: Settings) -> list[Array]:
-    """Each structure type keeps its own occupancy; one that is new to an area takes the mean."""
+    """Return the households in single-unit and in multi-unit buildings, by date.
+
+    Each structure type keeps its launch occupancy. One that is new to an area takes the area's
+    mean.
+    """
     units, homes = (
         [inputs.at_launch(n) for n in names] for names in (BY_STRUCTURE[:2], BY_STRUCTURE[2:])
     )
@@ -75,6 +85,7 @@ def households_by_structure(inputs: Inputs, settings: Settings) -> list[Array]:
 
 
 def from_permits(inputs: Inputs, settings: Settings) -> Array:
+    """Return the growth of households from permits, by structure type where that is known."""
     units = housing_stock.units_from_permits(inputs, settings)
     pooled = ratio(units, units[0])
     if (uncounted := np.isnan(units[0]) & follows_county(inputs)).any():
@@ -87,16 +98,18 @@ def from_permits(inputs: Inputs, settings: Settings) -> Array:
 
 
 def from_official_units(inputs: Inputs, settings: Settings) -> Array:
+    """Return the growth of the official housing units, as that of households."""
     units = housing_stock.official_units(inputs)
     return ratio(units, units[0])
 
 
 def from_trend(inputs: Inputs, settings: Settings) -> Array:
+    """Return the growth of households along their trend between the last two censuses."""
     return trend(inputs, at_earlier_census(inputs, "households"), inputs.at_launch("households"))
 
 
 def _indicator_values(inputs: Inputs, name: str) -> tuple[Array, Array]:
-    """Its path, and its value at the census before the launch."""
+    """Return an indicator's path, and its value at the census before the launch."""
     if name != "returns":
         # A record that stops at the launch says nothing of the change since.
         goes_on = inputs.series[name].last > inputs.launch
@@ -108,7 +121,10 @@ def _indicator_values(inputs: Inputs, name: str) -> tuple[Array, Array]:
 
 
 def from_ratio(name: str, extrapolate: bool, inputs: Inputs, settings: Settings) -> Array:
-    """Households per customer, exemption or return: held, or moved along its last trend."""
+    """Return the growth of households from that of customers, exemptions or IRS returns.
+
+    The ratio of households to the indicator is constant or, with `extrapolate`, follows its trend.
+    """
     path, earlier = _indicator_values(inputs, name)
     households = ratio(path, path[0])
     if extrapolate:
@@ -125,7 +141,7 @@ def from_ratio(name: str, extrapolate: bool, inputs: Inputs, settings: Settings)
 def returns_extrapolation(
     inputs: Inputs, settings: Settings
 ) -> tuple[Array | None, tuple[str, ...]]:
-    """From when households that rest on IRS returns are extrapolated, and the note that says so."""
+    """Return from when households based on IRS returns are extrapolated, and the notes on that."""
     irs = input_gaps.irs_totals(inputs, input_gaps.IRS_RETURNS)
     growth = after_last_irs_year.official_growth(irs, inputs, settings)
     return after_last_irs_year.extrapolated_after(irs, inputs, growth), irs_ratio.notes(

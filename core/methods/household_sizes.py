@@ -16,6 +16,7 @@ FEWEST_AREAS_TO_FIT = 20
 
 
 def size_at(inputs: Inputs, time: float | Array) -> Array:
+    """Return each area's persons per household at a census date."""
     people = inputs.series["population"].at(time)
     if quarters := inputs.series.get("group_quarters"):
         people = people - np.where(_has_quarters(inputs), quarters.at(time), 0)
@@ -34,13 +35,17 @@ def _check_two_censuses(inputs: Inputs) -> list[str]:
 
 
 def from_trend(inputs: Inputs, settings: Settings, households: Array) -> Array:
+    """Return the change in household size along its trend between the last two censuses."""
     return household_counts.trend(
         inputs, size_at(inputs, inputs.earlier_censuses), size_at(inputs, inputs.launch)
     )
 
 
 def from_state_and_mix(inputs: Inputs, settings: Settings, households: Array) -> Array:
-    """The local value, moved as the state's has and as the mix of buildings has, where known."""
+    """Return the change in household size that the state's size and the mix of buildings imply.
+
+    Each of the two is used where it is known.
+    """
     moves = []
     if inputs.has("state_household_size"):
         moves.append(inputs.by_date("state_household_size"))
@@ -59,6 +64,10 @@ def _check_state_and_mix(inputs: Inputs) -> list[str]:
 
 
 def _predictors(inputs: Inputs) -> list[tuple[str, ...]]:
+    """Return the regression's predictors that reach back to the earlier census.
+
+    Each is a tuple of the variables that it sums.
+    """
     return [
         names
         for names in (("births",), GRADES, ("medicare",))
@@ -72,7 +81,7 @@ def _predictors(inputs: Inputs) -> list[tuple[str, ...]]:
 def _per_household(
     inputs: Inputs, start: float | Array, time: float | Array, households: Array
 ) -> Array:
-    """Each predictor per household. Yearly figures are those of the last year before `time`."""
+    """Return each predictor per household. Yearly figures are of the last year before `time`."""
     year = np.maximum(np.ceil(time) - 1, start)
     return np.transpose(
         [
@@ -86,9 +95,10 @@ def _per_household(
 
 
 def from_regression(inputs: Inputs, settings: Settings, households: Array) -> Array:
-    """Change in size on change in births, pupils and Medicare, fitted on the period before.
+    """Return the change in household size predicted by change in births, pupils and Medicare.
 
-    Each area takes the fit on the predictors that it has, among those that enough areas have.
+    The regression is fitted on the period before the launch. Each area takes the fit on the
+    predictors that it has, among those that enough areas have.
     """
     earlier, launch = inputs.earlier_censuses, inputs.launch
     then, now = (

@@ -35,7 +35,10 @@ LAGS = {"single": SINGLE_LAG, "multi": MULTI_LAG}
 
 
 def permits_between(permits: Series, start: float, end: float) -> Array:
-    """Permits spread evenly over each calendar year. An unreported year adds none."""
+    """Return the units permitted between two calendar times.
+
+    Permits are spread evenly over each calendar year. An unreported year adds none.
+    """
     total = np.zeros(permits.values.shape[1])
     for year in range(math.floor(start), math.ceil(end)):
         share = min(end, year + 1) - max(start, year)
@@ -45,12 +48,15 @@ def permits_between(permits: Series, start: float, end: float) -> Array:
 
 
 def _permit_offset(settings: Settings, kind: str) -> float:
-    """Added to a study's time, it gives the calendar time of the permits completed then."""
+    """Return the years to add to a study's time to get the date of the permits completed then."""
     return (MONTHS_BEFORE_APRIL - settings[LAGS[kind]]) / 12
 
 
 def stock(launch: Array, inputs: Inputs, settings: Settings, kinds: tuple[str, ...]) -> Array:
-    """U' = U · (1 − loss) + the permits of these kinds that were completed during the step."""
+    """Return the housing units by date, from those at the launch and permits of these kinds.
+
+    Each step, U' = U · (1 − loss) + the permitted units that were completed during it.
+    """
     units = [launch]
     for year, length in inputs.steps:
         surviving = units[-1] * (1 - settings[LOSS] / 100) ** length
@@ -63,10 +69,15 @@ def stock(launch: Array, inputs: Inputs, settings: Settings, kinds: tuple[str, .
 
 
 def official_units(inputs: Inputs) -> Array:
+    """Return the official estimate of housing units by date, extended past its end."""
     return np.array([inputs.series["official_housing_units"].extended(t) for t in inputs.times])
 
 
 def units_from_permits(inputs: Inputs, settings: Settings) -> Array:
+    """Return all housing units by date, from permits.
+
+    An area without usable permits follows its county or the official units, as it is marked.
+    """
     units = stock(inputs.at_launch("housing_units"), inputs, settings, ("single", "multi"))
     if (following := area_marks.follows_county(inputs)).any():
         units = np.where(following, units[0] * county_growth(inputs), units)
@@ -75,7 +86,7 @@ def units_from_permits(inputs: Inputs, settings: Settings) -> Array:
 
 
 def permit_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
-    """Where the years of permits that the stock needs are not at hand."""
+    """Return the flags, notes and extrapolation dates for the missing years of permits."""
     official_instead = inputs.mark(NO_USABLE_PERMITS)
     unusable = official_instead | area_marks.follows_county(inputs)
     blank, late, early = (np.zeros(len(inputs.areas), bool) for _ in range(3))

@@ -24,11 +24,14 @@ _NO_QUARTERS = (
 
 @dataclass(frozen=True)
 class Part:
+    """One of the method's three parts, with its techniques and the setting that chooses them."""
+
     setting: Several
     techniques: Mapping[str, Technique]
 
     @classmethod
     def declare(cls, key: str, label: str, techniques: Mapping[str, Technique]) -> "Part":
+        """Declare a part's setting, and return the part. Its first technique is the default."""
         labels = {id: technique.label for id, technique in techniques.items()}
         help = "Choose several to average them."
         first = next(iter(techniques))
@@ -46,6 +49,7 @@ class Part:
         )
 
     def chosen(self, settings: Settings) -> tuple[str, ...]:
+        """Return the ids of the techniques that the settings choose for this part."""
         return settings[self.setting] or self.setting.default
 
 
@@ -56,7 +60,10 @@ PARTS = {part.setting.key: part for part in (HOUSEHOLDS, SIZE, QUARTERS)}
 
 
 def parse_overrides(text: str) -> list[tuple[str, Part, str | float]]:
-    """`AREA:PART=TECHNIQUE` or `AREA:PART=NUMBER`, with semicolons between."""
+    """Return the area code, the part, and the technique or number of each override in the text.
+
+    Overrides are `AREA:PART=TECHNIQUE` or `AREA:PART=NUMBER`, separated by semicolons.
+    """
     overrides: list[tuple[str, Part, str | float]] = []
     for entry in filter(None, map(str.strip, text.split(";"))):
         where, _, value = (piece.strip() for piece in entry.rpartition("="))
@@ -100,9 +107,10 @@ def estimate_part(
     unit: Array,
     *known: Array,
 ) -> Array:
-    """The mean of the chosen techniques, then each area's own choice.
+    """Return one part by date: the mean of the chosen techniques, or an area's override.
 
     `unit` is what a value of 1 stands for, so that a user's figure can be put on the same scale.
+    `known` holds the earlier parts that the techniques take. The part's flags are added to `flags`.
     """
 
     def run(id: str) -> Array:
@@ -133,7 +141,10 @@ def estimate_part(
 
 
 def housing_unit(inputs: Inputs, settings: Settings) -> Estimate:
-    """Parts move as multiples of their launch values, so households need not have been counted."""
+    """Return the housing-unit method's estimate.
+
+    Parts move as multiples of their launch values, so households need not have been counted.
+    """
     count = len(inputs.areas)
     at_launch = inputs.at_launch("population") - inputs.quarters[0]
     homes = inputs.at_launch("households") if inputs.has("households") else np.full(count, np.nan)
@@ -187,7 +198,7 @@ def _data_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
 
 
 def _areas_by_technique(part: Part, inputs: Inputs, settings: Settings) -> dict[str, Mask]:
-    """The areas that rest on each technique, in whole or in part."""
+    """Return the areas that use each of a part's techniques, alone or in an average."""
     areas_using = {id: np.ones(len(inputs.areas), bool) for id in part.chosen(settings)}
     for code, overridden_part, choice in parse_overrides(settings[OVERRIDES]):
         if overridden_part is part:

@@ -1,4 +1,4 @@
-"""Population in proportion to the people on tax returns."""
+"""The IRS-ratio method: population in proportion to the people on tax returns."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from core.studies.study import Inputs
 
 
 def filers(inputs: Inputs, names: tuple[str, str, str]) -> Array:
-    """Filers at each time: stayers and departures at the launch, stayers and arrivals afterwards.
+    """Return filers by date: stayers and departures at the launch, stayers and arrivals after.
 
     After an area's last pair of years, they grow at the mean rate of its last few.
     """
@@ -28,13 +28,17 @@ def filers(inputs: Inputs, names: tuple[str, str, str]) -> Array:
 
 
 def notes(irs: input_gaps.IrsTotals, inputs: Inputs, growth: Array) -> tuple[str, ...]:
-    """What unsettles the IRS's counts of movers unsettles its counts of filers too."""
+    """Return the notes for an estimate from IRS filers.
+
+    They include the study's cautions about IRS movers, which apply to the counts of filers too.
+    """
     cautions = (text for variable, text in inputs.cautions if variable == "irs_in")
     carried = "Ratios to IRS filers go on at their recent rate of growth."
     return (*cautions, *after_last_irs_year.notes(irs, inputs, growth, carried))
 
 
 def irs_ratio(inputs: Inputs, settings: Settings) -> Estimate:
+    """Return the estimate in which the household population grows as IRS exemptions do."""
     irs = input_gaps.irs_totals(inputs, input_gaps.IRS_WITH_FOREIGN)
     growth = after_last_irs_year.official_growth(irs, inputs, settings)
     exemptions = after_last_irs_year.apply_growth(

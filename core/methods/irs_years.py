@@ -50,21 +50,26 @@ SETTINGS = (SMOOTH, SKIP_YEARS, FOREIGN, AFTER_IRS)
 
 
 def irs_variables_for(settings: Settings) -> tuple[str, str, str]:
+    """Return the names of the IRS variables to use, with or without moves to and from abroad."""
     return input_gaps.IRS_WITH_FOREIGN if settings[FOREIGN] else input_gaps.IRS_DOMESTIC
 
 
 def totals_for(inputs: Inputs, settings: Settings) -> input_gaps.IrsTotals:
+    """Return the IRS totals that the settings choose, with missing years filled in."""
     return input_gaps.irs_totals(inputs, irs_variables_for(settings))
 
 
 def _named_flows(inputs: Inputs, irs: input_gaps.IrsTotals, year: int) -> csr_array:
-    """A year that is missing altogether takes its named flows from where it takes its totals."""
+    """Return a year's flows between named areas.
+
+    A year that is missing altogether takes them from the year that gives its totals.
+    """
     source = year if year in inputs.flows else irs.source_year(year)
     return inputs.flows.get(source, csr_array((len(inputs.areas),) * 2))
 
 
 def yearly_rates(model: Model, inputs: Inputs, settings: Settings) -> dict[int, Rates]:
-    """The rates of each IRS year that is not left out."""
+    """Return the model's rates for each IRS year that the settings do not leave out."""
     irs = totals_for(inputs, settings)
 
     def every_year() -> dict[int, Rates]:
@@ -85,11 +90,15 @@ def yearly_rates(model: Model, inputs: Inputs, settings: Settings) -> dict[int, 
 
 
 def recent_rates(rates: dict[int, Rates]) -> Rates:
+    """Return the mean rates of the last few years, which later years carry forward."""
     return mean_rates(list(rates.values())[-YEARS_CARRIED_FORWARD:])
 
 
 def rates_by_step(model: Model, inputs: Inputs, settings: Settings) -> list[Rates]:
-    """Each area takes the rates that it would have if every area's pairs ended with its own."""
+    """Return the model's rates for each of the study's steps.
+
+    Each area takes the rates that it would have if every area's IRS data ended when its own do.
+    """
     rates, ends = yearly_rates(model, inputs, settings), totals_for(inputs, settings).ends
     earliest, *later = np.unique(ends).tolist()
     steps = _rates_until(earliest, rates, inputs, settings)
@@ -102,6 +111,7 @@ def rates_by_step(model: Model, inputs: Inputs, settings: Settings) -> list[Rate
 def _rates_until(
     last: int, every_year: dict[int, Rates], inputs: Inputs, settings: Settings
 ) -> list[Rates]:
+    """Return each step's rates from IRS years up to `last`: smoothed, filled or carried forward."""
     rates = {year: year_rates for year, year_rates in every_year.items() if year <= last}
     if not rates:
         raise UserError(NO_YEARS_LEFT)
@@ -117,6 +127,7 @@ def _rates_until(
 
 
 def irs_flags(irs: input_gaps.IrsTotals) -> dict[str, Mask]:
+    """Return the flags for areas whose IRS years are filled in, extreme or all incomplete."""
     extreme = np.abs(irs.net_rate).max(axis=0) > input_gaps.EXTREME_NET_RATE
     return {
         FILLED_IN: irs.filled.sum(axis=0) > 0,
@@ -126,7 +137,7 @@ def irs_flags(irs: input_gaps.IrsTotals) -> dict[str, Mask]:
 
 
 def missing_years_note(inputs: Inputs, settings: Settings, areas: Mask) -> str:
-    """A sentence that names the years filled in for these areas; empty if there are none."""
+    """Return a sentence that names the IRS years filled in for these areas; empty if none are."""
     for names in (irs_variables_for(settings), input_gaps.IRS_WITH_FOREIGN):
         if not all(map(inputs.has, names)):
             continue
@@ -142,6 +153,7 @@ def missing_years_note(inputs: Inputs, settings: Settings, areas: Mask) -> str:
 
 
 def irs_notes(inputs: Inputs, settings: Settings) -> tuple[str, ...]:
+    """Return the notes on when the IRS data end, and which years' rates are carried forward."""
     irs = totals_for(inputs, settings)
     kept = [y for y in irs.years if y <= irs.ends.min() and str(y) not in settings[SKIP_YEARS]]
     used = ", ".join(map(pair_label, kept[-YEARS_CARRIED_FORWARD:]))

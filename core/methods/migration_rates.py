@@ -11,7 +11,7 @@ from core.arrays import Array, Mask, ratio
 
 @dataclass(frozen=True)
 class Migration:
-    """One pair of tax years, in exemptions."""
+    """The IRS's filers and movers for one pair of tax years, in exemptions."""
 
     filers: Array
     arrivals: Array
@@ -22,7 +22,7 @@ class Migration:
 
 @dataclass(frozen=True)
 class Rates:
-    """Moves per person. Every model is linear in the base, so rates can be averaged."""
+    """One year's moves per person. Every model is linear in the base, so rates can be averaged."""
 
     leaving: Array
     from_own: Array
@@ -30,17 +30,20 @@ class Rates:
     from_rest: Array
     """Arrivals per person who lives anywhere else."""
     from_named: csr_array | None = None
-    """What each named origin sends beyond that, per person."""
+    """Arrivals per person in each named origin, beyond those that `from_rest` gives."""
 
     def arrivals(self, base: Array, coverage: Array | None = None) -> Array:
-        """With `coverage`, origins' people become filers, and filers become people on arrival."""
+        """Return each area's arrivals, given the people at risk of moving in every area.
+
+        With `coverage`, origins' people become filers, and filers become people on arrival.
+        """
         if coverage is not None:
             return self.arrivals(base * coverage) / coverage
         arrivals = self.from_own * base + self.from_rest * rest_of_nation(base)
         return arrivals if self.from_named is None else arrivals + self.from_named @ base
 
     def sent_to(self, chosen: Mask) -> Array:
-        """Per person in each area, how many arrive in the chosen ones."""
+        """Return how many arrive in the chosen areas for each person who lives in each area."""
         sent = rest_of_nation(np.where(chosen, self.from_rest, 0))
         return sent if self.from_named is None else sent + chosen.astype(float) @ self.from_named
 
@@ -49,24 +52,25 @@ Model = Callable[[Migration], Rates]
 
 
 def rest_of_nation(values: Array) -> Array:
+    """Return, for each area, the sum of the values of all the others."""
     return values.sum() - values
 
 
 def net_rates(year: Migration) -> Rates:
-    """Arrivals in proportion to the area's own population: in · M / T."""
+    """Return rates with arrivals in proportion to the area's own population: in · M / T."""
     return Rates(
         _departure_rates(year), ratio(year.arrivals, year.filers, 0), np.zeros_like(year.filers)
     )
 
 
 def gross_rates(year: Migration) -> Rates:
-    """Arrivals at the rate at which the rest of the nation moves here: in · (ΣM − M) / (ΣT − T)."""
+    """Return rates with arrivals in proportion to the rest of the nation: in · (ΣM−M) / (ΣT−T)."""
     from_rest = ratio(year.arrivals, rest_of_nation(year.filers), 0)
     return Rates(_departure_rates(year), np.zeros_like(year.filers), from_rest)
 
 
 def multiregional_rates(year: Migration) -> Rates:
-    """Arrivals from each named origin at its own rate, and the others from the rest of the nation.
+    """Return rates for arrivals from each named origin, and for others from the rest of the nation.
 
     That rest leaves out the named origins. Subtracting its rate from each of theirs gives the same
     sum with a single sparse product.
@@ -90,6 +94,7 @@ def _departure_rates(year: Migration) -> Array:
 
 
 def mean_rates(years: Sequence[Rates]) -> Rates:
+    """Return the mean of several years' rates."""
     if len(years) == 1:
         return years[0]
     named = [year.from_named for year in years if year.from_named is not None]
@@ -102,7 +107,7 @@ def mean_rates(years: Sequence[Rates]) -> Rates:
 
 
 def rates_where(chosen: Mask, rates: Rates, others: Rates) -> Rates:
-    """Moves to and from the chosen areas at `rates`, and the rest at `others`."""
+    """Return `rates` for moves to and from the chosen areas, and `others` for the rest."""
     named = None
     if rates.from_named is not None and others.from_named is not None:
         share = chosen.astype(float)
@@ -116,5 +121,8 @@ def rates_where(chosen: Mask, rates: Rates, others: Rates) -> Rates:
 
 
 def migration_base(people: Array, change: Array, covered: Mask) -> Array:
-    """Those at risk of moving: M = P + C/2. Areas without data stay out of every sum."""
+    """Return the people at risk of moving, M = P + C/2.
+
+    Areas without data get zero, so that they stay out of every sum.
+    """
     return np.where(covered, np.fmax(people + change / 2, 0), 0)

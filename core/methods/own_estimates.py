@@ -16,6 +16,7 @@ COLORS = ("#7b3294", "#b2182b", "#00838f", "#6d8b00", "#ad5f00", "#3949ab")
 
 
 def _own_estimate(name: str, inputs: Inputs, settings: Settings) -> Estimate:
+    """Return the uploaded series `name` as an estimate of total population at the study's dates."""
     series, label = inputs.series[name], name.removeprefix(OWN_ESTIMATE)
     path = to_target_date.estimates_by_date(series, inputs.times, inputs.at_launch("population"))
     notes = to_target_date.notes(label, series, inputs.launch, inputs.target)
@@ -32,12 +33,15 @@ def _own_estimate(name: str, inputs: Inputs, settings: Settings) -> Estimate:
 
 
 def is_own_estimate(method: Method) -> bool:
-    """Whether it only repeats estimates that are among the inputs."""
+    """Return whether the method only repeats a user's estimates that are among the inputs."""
     return isinstance(method.run, partial) and method.run.func is _own_estimate
 
 
 def own_methods(inputs: Inputs, taken: Collection[str]) -> dict[str, Method]:
-    """`taken` has the other methods' ids. If it maps them to methods, no label is used twice."""
+    """Return a method for each of the user's estimates among the inputs, by id.
+
+    `taken` has the other methods' ids. If it maps them to methods, no label is used twice.
+    """
     methods: dict[str, Method] = {}
     labels = {m.label.casefold() for m in taken.values()} if isinstance(taken, Mapping) else set()
     for name in (name for name in inputs.series if name.startswith(OWN_ESTIMATE)):

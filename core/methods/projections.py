@@ -1,4 +1,4 @@
-"""Smith's (1987) projections: the base period's change, carried on. Nothing after the launch."""
+"""Smith's (1987) projections, which extend the base period's change and use no later data."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,12 +13,12 @@ from core.studies.study import Inputs
 
 RAPID_GROWTH = 1.5
 CEILING = 1e15
-"""A century of compounded boom would overflow the measures."""
+"""The cap on a projection: a century of compounded boom would overflow the measures."""
 
 
 @dataclass(frozen=True)
 class BasePeriod:
-    """The counts at the start and end of each area's base period, and k: base periods ahead."""
+    """Each area's counts at its base period's start (a) and end (b), and base periods ahead (k)."""
 
     a: Array
     b: Array
@@ -27,6 +27,7 @@ class BasePeriod:
 
     @classmethod
     def of(cls, inputs: Inputs) -> "BasePeriod":
+        """Return the base period from each area's earlier census to the launch."""
         starts = inputs.earlier_censuses
         a = inputs.series["population"].on(starts)
         k = (inputs.times - inputs.launch)[:, None] / (inputs.launch - starts)
@@ -34,14 +35,17 @@ class BasePeriod:
 
 
 def line(p: BasePeriod) -> Array:
+    """Return the linear projection: the same change in persons each period, but not below zero."""
     return np.maximum(p.b + p.k * (p.b - p.a), 0)
 
 
 def expo(p: BasePeriod) -> Array:
+    """Return the exponential projection: the same rate of growth each period."""
     return np.minimum(p.b * ratio(p.b, p.a) ** p.k, CEILING)
 
 
 def shift(p: BasePeriod) -> Array:
+    """Return the shift-share projection: a linear share of the state's projection."""
     inputs, states = p.inputs, p.inputs.areas.state_numbers
     state_a, state_b = np.full_like(p.a, np.nan), np.full_like(p.b, np.nan)
     for start in np.unique(inputs.earlier_censuses):
@@ -60,10 +64,12 @@ def shift(p: BasePeriod) -> Array:
 
 
 def average(p: BasePeriod) -> Array:
+    """Return the mean of the linear, exponential and shift-share projections."""
     return (line(p) + expo(p) + shift(p)) / 3
 
 
 def composite(p: BasePeriod) -> Array:
+    """Return the mean of the projections that suit each area's growth in the base period."""
     rapid = p.b >= RAPID_GROWTH * p.a
     return np.where(p.b < p.a, expo(p), np.where(rapid, (line(p) + shift(p)) / 2, average(p)))
 

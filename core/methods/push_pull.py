@@ -1,4 +1,4 @@
-"""Tang's (2008) push-pull method: a base rate of migration, moved by what schools see."""
+"""Tang's (2008) push-pull method: a base rate of migration, adjusted by school enrollment."""
 
 from dataclasses import dataclass, replace
 
@@ -26,7 +26,10 @@ TOP_DOWN = Switch(
 
 
 def young_rate(level: Level, step: int, length: float, expected: Array, parents: float) -> Array:
-    """m = m_b + (S/E − S_b/P₀) + parents · (S/E − S_b/P₀) + (Q/E − Q_b/P₀)."""
+    """Return the step's migration rate for people under 65.
+
+    m = m_b + (S/E − S_b/P₀) + parents · (S/E − S_b/P₀) + (Q/E − Q_b/P₀).
+    """
     before = (level.young - BASE_YEARS * level.base_migrants) / length
     school = ratio(level.pupils[step], expected, 0) - ratio(level.base_pupils, before, 0)
     college = ratio(level.dormitories[step], expected, 0) - ratio(level.base_dormitories, before, 0)
@@ -34,7 +37,11 @@ def young_rate(level: Level, step: int, length: float, expected: Array, parents:
 
 
 def medicare_migrants(level: Level, step: int) -> Array:
-    """The change in enrolment, scaled by its launch coverage, less what ageing explains."""
+    """Return the step's net migrants of 65 and over.
+
+    They are the change in Medicare enrollment, scaled by its launch coverage, less what aging
+    explains.
+    """
     change = (level.medicare[step + 1] - level.medicare[step]) * ratio(
         level.aged, level.medicare[0], 0
     )
@@ -42,14 +49,17 @@ def medicare_migrants(level: Level, step: int) -> Array:
 
 
 def town_rate(base_rate: Array, expected: Array, county: Index, county_migrants: Array) -> Array:
-    """Its own base rate, plus (county's migrants − Σ E·m_b) / Σ E."""
+    """Return each town's migration rate: its base rate + (county's migrants − Σ E·m_b) / Σ E."""
     unexplained = county_migrants - sums_by_group(county, expected * base_rate)
     return base_rate + ratio(unexplained, sums_by_group(county, expected), 0)[county]
 
 
 @dataclass
 class Tier:
-    """One level on its way through the years. `above` places each area in the tier above."""
+    """The running population of one level: states, counties or towns.
+
+    `above` gives each area's position in the tier above.
+    """
 
     level: Level
     above: Index
@@ -59,6 +69,7 @@ class Tier:
     aged_migrants: Array
 
     def advance(self, step: int, length: float, upper: "Tier | None", settings: Settings) -> None:
+        """Move the tier's population on by one step. `upper` must already have taken that step."""
         level = self.level
         expected = np.maximum(self.young + level.young_change[step], 0)
         self.young = expected * np.maximum(
@@ -82,7 +93,7 @@ class Tier:
 
 
 def _tiers(level: Level, parents: Strings, states: Strings) -> list[Tier]:
-    """From the states down to the study's own areas."""
+    """Return the tiers in order, from the states down to the study's own areas."""
 
     def tier(level: Level, groups: Strings, is_town: bool = False) -> Tier:
         above = np.unique(groups, return_inverse=True)[1]
@@ -100,6 +111,7 @@ def _tiers(level: Level, parents: Strings, states: Strings) -> list[Tier]:
 
 
 def push_pull(inputs: Inputs, settings: Settings) -> Estimate:
+    """Return the push-pull estimate. It is NaN where enrollment or base migration is missing."""
     level, areas = push_pull_levels.level_of(inputs, settings), inputs.areas
     no_schools = np.isnan(level.pupils.sum(axis=0) + level.base_pupils)
     # A town without its own schools keeps its base rate, and follows its county through control.

@@ -16,7 +16,10 @@ AGE_65_VARIABLES = ("population_65", "turning_65", "deaths_65")
 
 @dataclass(frozen=True)
 class Level:
-    """All in persons. Those that change have a row for each step; base figures are yearly means."""
+    """The push-pull inputs for the areas of one level, all in persons.
+
+    Changes have a row for each step. Base figures are yearly means.
+    """
 
     young: Array
     """Ages 0 to 64 at the launch; everyone, where the study has no age split."""
@@ -30,9 +33,11 @@ class Level:
     aged_change: Array
     base_aged_migrants: Array
     medicare: Array
-    """A row for each time."""
+    """Medicare enrollment, with a row for each time."""
 
     def sum_by_group(self, group: Index) -> "Level":
+        """Return the level above, with every input summed within each numbered group."""
+
         def total(values: Array) -> Array:
             rows = [sums_by_group(group, row) for row in np.atleast_2d(values)]
             return np.array(rows) if values.ndim > 1 else rows[0]
@@ -40,21 +45,24 @@ class Level:
         return Level(*(total(getattr(self, field.name)) for field in fields(self)))
 
     def take(self, areas: Index) -> "Level":
+        """Return the level for only the areas at these positions."""
         return Level(*(getattr(self, field.name)[..., areas] for field in fields(self)))
 
 
 def base_years(inputs: Inputs) -> list[int]:
+    """Return the years before the launch that give the base rates."""
     return list(range(int(inputs.launch) - BASE_YEARS, int(inputs.launch)))
 
 
 def splits_ages(inputs: Inputs) -> bool:
+    """Return whether the study has the data to estimate people of 65 and over separately."""
     return all(map(inputs.has, AGE_65_VARIABLES)) and (
         inputs.has("medicare") or inputs.has("county_medicare")
     )
 
 
 def _mean_of_known(rows: list[Array]) -> Array:
-    """Over the years that are known; NaN if none is."""
+    """Return each area's mean over the years that are known; NaN if none is."""
     return ratio(np.nansum(rows, axis=0), np.isfinite(rows).sum(axis=0))
 
 
@@ -65,7 +73,10 @@ def _base_mean(inputs: Inputs, name: str) -> Array:
 
 
 def _base_migrants(inputs: Inputs, young: Array, aged_migrants: Array) -> Array:
-    """Counted if the study has them, else from IRS rates: m · P₀, with P₀ = P − 5 · m · P₀."""
+    """Return the yearly net migrants under 65 in the base period.
+
+    They are counted if the study has them, else from IRS rates: m · P₀, with P₀ = P − 5 · m · P₀.
+    """
     counted = _base_mean(inputs, "past_migration") - aged_migrants
     if not all(map(inputs.has, input_gaps.IRS_DOMESTIC)):
         return counted
@@ -75,6 +86,7 @@ def _base_migrants(inputs: Inputs, young: Array, aged_migrants: Array) -> Array:
 
 
 def level_of(inputs: Inputs, settings: Settings) -> Level:
+    """Return the push-pull inputs for the study's own areas."""
     zeros: Array = np.zeros((len(inputs.steps), len(inputs.areas)))
     aged, turning, deaths, medicare = zeros[0], zeros, zeros, np.zeros_like(inputs.quarters)
     if splits_ages(inputs):
@@ -119,7 +131,10 @@ def level_of(inputs: Inputs, settings: Settings) -> Level:
 
 
 def _medicare(inputs: Inputs) -> Array:
-    """A county's figure is shared evenly among its towns, only so that summing gives it back."""
+    """Return Medicare enrollment by date.
+
+    A county's figure is shared evenly among its towns, only so that summing gives it back.
+    """
     if not inputs.has("county_medicare"):
         return inputs.by_date("medicare")
     _, county, towns = np.unique(inputs.areas.parents, return_inverse=True, return_counts=True)

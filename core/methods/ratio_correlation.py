@@ -34,7 +34,7 @@ PREDICTORS = Several(
 
 
 def share_ratio(later: Array, earlier: Array, states: Strings | Index) -> Array:
-    """Each area's share of its state, over its earlier share, among those with both figures."""
+    """Return each area's share of its state over its earlier share, among areas with both."""
     both = np.isfinite(later) & (earlier > 0)
     later, earlier = (np.where(both, figures, np.nan) for figures in (later, earlier))
     return ratio(
@@ -43,7 +43,10 @@ def share_ratio(later: Array, earlier: Array, states: Strings | Index) -> Array:
 
 
 def _training_share_ratios(past: Inputs, inputs: Inputs) -> dict[str, Array]:
-    """A record that only `inputs` has, such as a user's, is taken for the same areas."""
+    """Return each indicator's share ratio over a training study's period.
+
+    A record that only `inputs` has, such as a user's, is taken from there for the same areas.
+    """
     here = np.array([inputs.areas.position.get(code, -1) for code in past.areas.codes.tolist()])
     changes = {}
     for id, indicator in INDICATORS.items():
@@ -67,6 +70,7 @@ class TrainingPeriod:
 
     @classmethod
     def from_study(cls, training_study: Study, inputs: Inputs) -> "TrainingPeriod":
+        """Return the share ratios from a training study's launch to its target."""
         past, states = training_study.inputs, training_study.areas.state_numbers
         indicators = inputs.derived(
             ("earlier share ratios", past.fingerprint), lambda: _training_share_ratios(past, inputs)
@@ -78,6 +82,7 @@ class TrainingPeriod:
 
     @classmethod
     def from_own_past(cls, inputs: Inputs, earlier: float) -> "TrainingPeriod":
+        """Return the share ratios from the study's own earlier census to its launch."""
         states, launch, counts = (
             inputs.areas.state_numbers,
             inputs.launch,
@@ -93,7 +98,7 @@ class TrainingPeriod:
 
 @dataclass(frozen=True)
 class Fit:
-    """Ordinary least squares. The constant comes first in `coefficients` and `errors`."""
+    """An ordinary least squares fit. The constant comes first in `coefficients` and `errors`."""
 
     predictors: list[str]
     periods: list[str]
@@ -110,6 +115,7 @@ class Fit:
         predictors: list[str],
         among: Mask | bool = True,
     ) -> "Fit":
+        """Return the fit on the pooled periods, for the areas in `among` with every predictor."""
         y = np.hstack([training.population for training in training_periods])
         columns = [
             np.hstack([training.indicators[id] for training in training_periods])
@@ -133,7 +139,7 @@ class Fit:
 
 
 def _share_ratios(inputs: Inputs, settings: Settings, id: str) -> Array:
-    """An indicator's share ratio since the launch, with a row for each time."""
+    """Return an indicator's share ratio since the launch, with a row for each time."""
 
     def compute() -> Array:
         path = INDICATORS[id].since_launch(inputs, settings)
@@ -143,9 +149,9 @@ def _share_ratios(inputs: Inputs, settings: Settings, id: str) -> Array:
 
 
 def fit_regression(inputs: Inputs, settings: Settings, training_studies: Sequence[Study]) -> Fit:
-    """From other studies or, with none, from the study's own earlier period.
+    """Return the regression fitted on the training studies or, with none, on the study's own past.
 
-    A UserError says what it needs, without a subject.
+    If it cannot be fitted, the UserError's message is a noun phrase for what is needed.
     """
     if training_studies:
         periods = [
@@ -179,7 +185,7 @@ def fit_regression(inputs: Inputs, settings: Settings, training_studies: Sequenc
 
 
 def _state_growth(inputs: Inputs) -> tuple[Array, Mask]:
-    """The growth of each area's state by date, and where that is only its earlier trend."""
+    """Return the growth of each area's state by date, and where that is only its earlier trend."""
     states, launch = inputs.areas.state_numbers, inputs.at_launch("population")
 
     def growth(later: Array) -> Array:
@@ -202,7 +208,10 @@ def _state_growth(inputs: Inputs) -> tuple[Array, Mask]:
 def _apply_regression(
     inputs: Inputs, settings: Settings, predictors: list[str], slopes: Array
 ) -> Estimate:
-    """`slopes` has the constant and each coefficient, in a row for each area or in one for all."""
+    """Return the estimate that the coefficients give, before any control.
+
+    `slopes` has the constant and each coefficient, in a row for each area or in one for all.
+    """
     states, launch = inputs.areas.state_numbers, inputs.at_launch("population")
     changes = np.array([_share_ratios(inputs, settings, id) for id in predictors])
     known = np.isfinite(changes)
@@ -248,6 +257,7 @@ def _apply_regression(
 def ratio_correlation(
     inputs: Inputs, settings: Settings, training_studies: Sequence[Study] = ()
 ) -> Estimate:
+    """Fit the regression, and return its estimate."""
     fit = fit_regression(inputs, settings, training_studies)
     estimate = _apply_regression(inputs, settings, fit.predictors, fit.coefficients)
     estimate = replace(estimate, notes=(*estimate.notes, *unused_indicator_notes(inputs, fit)))
@@ -255,7 +265,7 @@ def ratio_correlation(
 
 
 def unused_indicator_notes(inputs: Inputs, fit: Fit) -> list[str]:
-    """A series that is merely at hand must not pass for one of the indicators."""
+    """Return a note on the user's series that the fit does not use, so none is assumed to count."""
     unused = [
         id
         for id, indicator in USER_INDICATORS.items()
@@ -271,7 +281,7 @@ def unused_indicator_notes(inputs: Inputs, fit: Fit) -> list[str]:
 
 
 def cross_validated_estimate(study: Study, settings: Settings) -> Estimate:
-    """Each state as estimated with coefficients from other states of the same census."""
+    """Return each state's estimates, with coefficients fitted on other states of the study."""
     predictors = fit_regression(study.inputs, settings, [study]).predictors
     training = TrainingPeriod.from_study(study, study.inputs)
     fold = folds_of_states(study.areas)

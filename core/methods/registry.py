@@ -1,4 +1,7 @@
-"""A method is a pure function and a declaration. Controls, URL keys and help derive from it."""
+"""The `Method` and `Estimate` types, and the registry of built-in and users' methods.
+
+A method is a pure function and a declaration, from which its controls, URL keys and help derive.
+"""
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -21,9 +24,9 @@ class Estimate:
     path: Array
     """Total population: a row for each of the study's `times`."""
     components: Mapping[str, Array] = field(default_factory=dict)
-    """Its parts: a row for each time (stocks) or for each step (changes)."""
+    """The parts of the population: a row for each time (stocks) or for each step (changes)."""
     flags: Mapping[str, Mask] = field(default_factory=dict)
-    """What to know about single areas, in words."""
+    """Warnings about single areas: each one's text, and the areas that it applies to."""
     notes: tuple[str, ...] = ()
     extrapolated_after: Array | None = None
     """For each area, the time after which the method has no data of its own, and the path is
@@ -40,14 +43,16 @@ class Learning:
 
     run: Callable[[Inputs, Settings, Sequence[Study]], Estimate]
     cross_validated: Callable[[Study, Settings], Estimate]
-    """Its final estimates within one study, each made without its own area's count."""
+    """Returns final estimates within one study, each made without its own area's count."""
     why_cannot_learn: Callable[[Inputs, Settings, Sequence[Study]], str | None] | None = None
-    """Why it cannot from these studies, if it cannot. A method that has this is also asked with
-    none, and may then learn from the study's own earlier period."""
+    """Returns why the method cannot learn from these studies, or None. A method that has this is
+    also asked with no studies, and may then learn from the study's own earlier period."""
 
 
 @dataclass(frozen=True, eq=False)
 class Method:
+    """A method's function, with its label, explanation, required inputs and settings."""
+
     id: str
     label: str
     run: Callable[[Inputs, Settings], Estimate]
@@ -60,19 +65,19 @@ class Method:
     needs: tuple[str, ...] = ()
     settings: tuple[Setting[Any], ...] = ()
     check_inputs: Callable[[Inputs, Settings], list[str]] = lambda inputs, settings: []
-    """What it lacks that `needs` cannot say, such as the inputs of a chosen technique."""
+    """Returns, in words, what a study lacks beyond `needs`, such as a chosen technique's inputs."""
     default: bool = False
     learning: Learning | None = None
     default_for_places: bool = False
     """Puts a user's method among the defaults of a study below the county."""
     only_when_named: bool = False
-    """Keeps it out even where every method runs, as in a study with no count."""
+    """Keeps the method out of the defaults even where all run, as in a study with no count."""
 
     def __repr__(self) -> str:
         return f"<Method {self.id}: {self.label}>"
 
     def unavailable(self, inputs: Inputs, settings: Settings) -> str | None:
-        """Why the method cannot run on this study, or None if it can."""
+        """Return why the method cannot run on this study, or None if it can."""
         needs = self.unmet_needs(inputs, settings)
         return None if needs is None else f"it needs {needs}"
 
@@ -91,12 +96,14 @@ class Method:
 
 
 def _is_named_in(name: str, needed: str) -> bool:
+    """Return whether the description of a method's needs mentions this variable."""
     if name == EARLIER_CENSUS:
         return "before the launch" in needed or "two censuses" in needed
     return name in VARIABLES and label_of(name) in needed
 
 
 def missing_inputs(inputs: Inputs, *names: str) -> list[str]:
+    """Return the labels of those of the variables that the inputs lack."""
     return [label_of(name) for name in names if not inputs.has(name)]
 
 
@@ -113,7 +120,7 @@ def register_built_in(method: Method) -> None:
 
 
 def register(method: Method) -> None:
-    """Add a user's method at any time. It stands in for any other that has its id."""
+    """Add a user's method at any time. It replaces any other that has its id."""
     _users[method.id] = method
 
 
@@ -126,7 +133,7 @@ def unregister(id: str) -> None:
 
 @contextlib.contextmanager
 def override_user_methods(methods: Iterable[Method]) -> Iterator[None]:
-    """Within this, these are the user's methods, whatever is registered."""
+    """Treat these as the user's methods within the block, whatever is registered."""
     token = _user_overrides.set(tuple(methods))
     try:
         yield
@@ -135,27 +142,29 @@ def override_user_methods(methods: Iterable[Method]) -> Iterator[None]:
 
 
 def built_in_methods() -> Mapping[str, Method]:
-    """As the files of `core` define them, whatever a user has registered in their place."""
+    """Return PopCompare's own methods by id, even those that a user's method has replaced."""
     plugins.load("core.methods")
     return _built_in
 
 
 def user_methods() -> tuple[Method, ...]:
+    """Return the user's methods: those registered, unless `override_user_methods` is in effect."""
     overrides = _user_overrides.get()
     return tuple(_users.values()) if overrides is None else overrides
 
 
 def has_users_methods() -> bool:
-    """If so, the hash of our code no longer says what a method's id stands for."""
+    """Return whether a user has any method, whose code no hash of PopCompare's would cover."""
     return bool(user_methods())
 
 
 def is_built_in(method: Method) -> bool:
-    """Whether it computes with a built-in method's code. Its words may differ."""
+    """Return whether the method computes with a built-in method's code. Its texts may differ."""
     ours = built_in_methods().get(method.id)
     return ours is not None and method.run is ours.run and method.learning is ours.learning
 
 
 def methods() -> dict[str, Method]:
+    """Return every method by id, in display order. A user's replaces a built-in one with its id."""
     by_id = {**built_in_methods(), **{method.id: method for method in user_methods()}}
     return dict(sorted(by_id.items(), key=lambda item: item[1].order))

@@ -14,20 +14,20 @@ from core.studies.study import Inputs
 from core.studies.variables import GRADES, VARIABLES
 
 MAX_YEARS_STALE = 1
-"""In years. A record that stops longer than this before a census does not cover it."""
+"""A record that stops more than this many years before a census does not cover it."""
 
 
 @dataclass(frozen=True)
 class Indicator:
-    """Both functions give NaN for an area that lacks the record."""
+    """A record that the regression can use. Its functions give NaN for an area that lacks it."""
 
     label: str
     since_launch: Callable[[Inputs, Settings], Array]
-    """A row for each of the study's times."""
+    """Returns the record with a row for each of the study's times."""
     at_census: Callable[[Inputs, float], Array]
-    """At the launch, or at a census before it."""
+    """Returns the record at the launch, or at a census before it."""
     series: tuple[str, ...] = ()
-    """The variables that it is the sum of, if it is no more than that."""
+    """The variables that the record sums, if it is a plain sum."""
 
 
 def _no_data(inputs: Inputs) -> Array:
@@ -35,7 +35,10 @@ def _no_data(inputs: Inputs) -> Array:
 
 
 def _series_total(names: tuple[str, ...], inputs: Inputs, time: float) -> Array:
-    """A yearly figure is that of the year up to the date, or else of the year from it."""
+    """Return the sum of these variables at a time; NaN where a record does not come near it.
+
+    A yearly figure is that of the year up to the date, or else of the year from it.
+    """
     if not all(map(inputs.has, names)):
         return _no_data(inputs)
     total = np.zeros(len(inputs.areas))
@@ -75,7 +78,7 @@ def _irs_indicator(label: str, names: tuple[str, str, str]) -> Indicator:
 
 
 def _estimated_units(inputs: Inputs, settings: Settings) -> Array:
-    """The official estimates, or else the stock that the permits give by default."""
+    """Return housing units by date: the official estimates, or else from permits by default."""
     if inputs.has("official_housing_units"):
         return housing_stock.official_units(inputs)
     if all(map(inputs.has, ("housing_units", *input_gaps.PERMITS))):

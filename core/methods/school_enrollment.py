@@ -23,13 +23,16 @@ GRADES_USED = Choice(
 
 
 def total_enrollment(inputs: Inputs, grades: tuple[str, ...], autumn: int) -> Array:
-    """A missing autumn is interpolated. After an area's last, it has none."""
+    """Return the pupils in these grades in one autumn.
+
+    A missing autumn is interpolated. After an area's last, the result is NaN.
+    """
     records = [inputs.series[grade] for grade in grades]
     return np.sum([np.where(autumn <= r.last, r.at(autumn), np.nan) for r in records], axis=0)
 
 
 def missing_adjustment_flags(inputs: Inputs, autumns: list[int]) -> dict[str, Mask]:
-    """The areas that lack, in some autumn, an adjustment that the study has."""
+    """Return flags for the areas that lack, in some autumn, an adjustment that the study has."""
     return {
         f"Some years of {label_of(name)} are missing, and count as none": np.isnan(
             np.sum([inputs.series[name].row(autumn) for autumn in autumns], axis=0)
@@ -40,10 +43,10 @@ def missing_adjustment_flags(inputs: Inputs, autumns: list[int]) -> dict[str, Ma
 
 
 def net_pupils(inputs: Inputs, settings: Settings, autumn: int) -> Array:
-    """This autumn's pupils less those who were one grade lower last autumn.
+    """Return net pupil migration: this autumn's pupils less those one grade lower last autumn.
 
-    Dropouts and deaths are not departures, and pupils from abroad are not domestic arrivals.
-    With fewer grades, the result is scaled up to stand for all twelve.
+    Dropouts and deaths are not departures, and pupils from abroad are not domestic arrivals. With
+    fewer grades, the result is scaled up to stand for all twelve.
     """
 
     def adjustment(name: str) -> Array | float:
@@ -64,7 +67,10 @@ def net_pupils(inputs: Inputs, settings: Settings, autumn: int) -> Array:
 def kindergarten_warning(
     inputs: Inputs, settings: Settings, base_years: list[int]
 ) -> tuple[str, ...]:
-    """A second year of kindergarten looks like pupils who left before the first grade."""
+    """Return a note if progression from kindergarten to first grade has dropped suspiciously.
+
+    A second year of kindergarten looks like pupils who left before the first grade.
+    """
     if GRADES[0] not in GRADE_SPANS[settings[GRADES_USED]]:
         return ()
 

@@ -1,4 +1,4 @@
-"""How a figure is saved."""
+"""The settings for saving a figure or table as a file."""
 
 from core.settings import Choice, Switch, Text
 

@@ -17,7 +17,7 @@ from core.arrays import Mask
 from core.settings import Text
 
 DECIMALS = 2
-"""The browser gets numbers this exact, so it is these that are sorted and filtered."""
+"""The browser gets numbers rounded to this many decimals, so files sort and filter those too."""
 
 Condition = Mapping[str, Any]
 
@@ -63,7 +63,7 @@ PARSE_ERRORS = (ValueError, LookupError, TypeError, AttributeError, OverflowErro
 
 @dataclass(frozen=True)
 class FilterRule:
-    """One condition on one column."""
+    """One filter condition on one column."""
 
     on_text: bool
     test: Test
@@ -71,6 +71,7 @@ class FilterRule:
 
     @classmethod
     def of(cls, condition: Condition) -> "FilterRule":
+        """Return the rule for one of AG Grid's conditions. Raises one of PARSE_ERRORS if bad."""
         on_text = {"text": True, "number": False}[condition["filterType"]]
         test = (TEXT_TESTS if on_text else NUMBER_TESTS)[condition["type"]]
         keys = _OPERAND_KEYS.get(condition["type"], ("filter",))
@@ -83,6 +84,7 @@ class FilterRule:
         return cls(on_text, test, operands)
 
     def passes(self, cells: pd.Series) -> Mask:
+        """Return which of a column's cells meet the condition."""
         if self.on_text:
             lowered = cells.fillna("").astype(str).str.lower()
             return self.test.passes(lowered, *(text.lower() for text in self.operands)).to_numpy(
@@ -92,12 +94,16 @@ class FilterRule:
         return self.test.passes(numbers, *map(float, self.operands)).to_numpy(bool)
 
     def in_words(self) -> str:
+        """Return the condition as a phrase to follow the column's label, such as "is over 5"."""
         return self.test.wording.format(*self.operands)
 
 
 @dataclass(frozen=True)
 class SortAndFilter:
-    """By column key. A column that the table no longer has is passed over, as on the screen."""
+    """A table's sort order and filters, by column key.
+
+    A column that the table no longer has is ignored, as on the screen.
+    """
 
     sort: Mapping[str, str] = field(default_factory=dict)
     """Each column's direction, asc or desc, in order of rank."""
@@ -105,6 +111,7 @@ class SortAndFilter:
 
     @classmethod
     def parse(cls, text: str) -> "SortAndFilter":
+        """Return the order and filters that the JSON in a URL gives, or raise a UserError."""
         try:
             state = json.loads(text or "{}")
             parsed = cls(state.get("sort", {}), state.get("filter", {}))
@@ -119,6 +126,7 @@ class SortAndFilter:
         return parsed
 
     def apply(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Return the table's rows that pass the filters, in the sort order."""
         rounded, keep = table.round(DECIMALS), np.ones(len(table), bool)
         for key in self.filters.keys() & set(table):
             conjunction, rules = _parse_rules(self.filters[key])
@@ -134,6 +142,7 @@ class SortAndFilter:
         return table.loc[rounded.index].reset_index(drop=True)
 
     def in_words(self, labels: Mapping[str, str]) -> list[str]:
+        """Return a phrase for the filter on each column that `labels` names."""
         rules_by_label = {
             labels[key]: _parse_rules(model) for key, model in self.filters.items() if key in labels
         }
@@ -144,6 +153,7 @@ class SortAndFilter:
 
 
 def _parse_rules(model: Condition) -> tuple[str, list[FilterRule]]:
+    """Return the word that joins one column's conditions ("and" or "or"), and their rules."""
     conditions = model.get("conditions", [model])
     if not 0 < len(conditions) <= MOST_CONDITIONS:
         raise ValueError(conditions)

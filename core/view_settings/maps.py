@@ -1,4 +1,4 @@
-"""What a map shows."""
+"""The settings that choose what a map shows."""
 
 from core.settings import Choice, Several, Text
 
@@ -28,6 +28,7 @@ GREATEST_ZOOM = 40
 
 
 def parse_zoom(text: str) -> tuple[float, float, float]:
+    """Return the factor and center (x, y) of a zoom such as `4,0.5,0.5`. Empty is no zoom."""
     try:
         times, x, y = map(float, (text or "1,0.5,0.5").split(","))
     except ValueError:

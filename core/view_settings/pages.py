@@ -1,4 +1,4 @@
-"""What is in focus on a page, and in its charts and tables."""
+"""The settings that choose what is in focus on a page, and in its charts and tables."""
 
 from core.analysis.area_ranges import LEVELS
 from core.evaluation.measures import MEASURES

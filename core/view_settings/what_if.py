@@ -1,4 +1,4 @@
-"""A scenario."""
+"""The settings that define a what-if scenario."""
 
 import re
 
