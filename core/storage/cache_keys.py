@@ -9,12 +9,15 @@ import hashlib
 import importlib.util
 import site
 import sys
+import threading
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from core.paths import ROOT
 
 _NOT_SHIPPED = ("tests", "benchmarks", "examples")
+# Python 3.11's `ast.parse` can raise SystemError when two threads are in it at once.
+_parse_lock = threading.Lock()
 
 
 def make_key(code: str, *inputs: object) -> str:
@@ -86,7 +89,9 @@ def _files_run_by_import(name: str) -> Iterator[Path]:
 def _imported_names(path: Path) -> Iterator[str]:
     """The full dotted name of everything that a file imports, inside its functions too."""
     package = path.relative_to(ROOT).parent.parts
-    for node in ast.walk(ast.parse(path.read_bytes())):
+    with _parse_lock:
+        tree = ast.parse(path.read_bytes())
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

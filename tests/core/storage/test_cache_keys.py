@@ -1,5 +1,8 @@
 """After each thing that can change, what comes from the caches is what would be made afresh."""
 
+import gc
+import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -205,3 +208,22 @@ def test_nor_does_one_that_is_deleted_during_its_export(client, empty_home, monk
     monkeypatch.setattr(export, "export", delete_and_export)
     assert came(client.get(f"{SCORES}mine")) == "miss"
     assert files_cached(empty_home) == []
+
+
+def test_threads_can_hash_a_modules_code_at_the_same_time():
+    """A garbage collection in the middle of `ast.parse` lets another thread start parsing."""
+
+    def switch_threads(*_):
+        time.sleep(0.0001)
+
+    def hash_from(depth):
+        if depth:
+            return hash_from(depth - 1)
+        return cache_keys.module_code_hash.__wrapped__("core.sources.readers.irs_migration")
+
+    gc.callbacks.append(switch_threads)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            assert len(set(pool.map(hash_from, range(8)))) == 1
+    finally:
+        gc.callbacks.remove(switch_threads)
