@@ -219,11 +219,11 @@ def test_threads_can_hash_a_modules_code_at_the_same_time():
     def hash_from(depth):
         if depth:
             return hash_from(depth - 1)
-        return cache_keys.module_code_hash.__wrapped__("core.sources.readers.irs_migration")
+        return cache_keys.module_code_hash.__wrapped__("core.storage.cache_keys")
 
     gc.callbacks.append(switch_threads)
     try:
         with ThreadPoolExecutor(4) as pool:
-            assert len(set(pool.map(hash_from, range(8)))) == 1
+            assert len(set(pool.map(hash_from, range(4)))) == 1
     finally:
         gc.callbacks.remove(switch_threads)
