@@ -22,7 +22,7 @@ from core.storage import cache_keys, estimate_cache
 from core.studies import catalog
 from core.studies.building import study_cache
 from core.uploads import store
-from tests.web.test_response_cache import came, page
+from tests.web.test_response_cache import cache_status, page
 from web import response_keys
 
 TOWNS = "simulated-towns"
@@ -156,9 +156,9 @@ def test_cached_equals_uncached_after_each_change(client, empty_home, monkeypatc
             patch.setattr(estimate_cache, "get_or_compute", lambda key, compute: compute())
             file, drawn = responses()
         assert (again[0].data, again[1].json) == (file.data, drawn.json), step
-        assert [came(response) for response in again] == ["hit", "hit"], step
+        assert [cache_status(response) for response in again] == ["hit", "hit"], step
         if change != source.unlink:  # that restores an earlier state, which is still cached
-            assert [came(response) for response in first] == expected, step
+            assert [cache_status(response) for response in first] == expected, step
 
 
 def test_a_report_is_made_again_once_the_cities_are_built(client, empty_home, monkeypatch):
@@ -179,11 +179,11 @@ def check_that_deletion_leaves_nothing(client, cached_values):
     catalog.save_study(towns("Confidential", 2), "mine")
     estimate_cache.clear_memory()
     for response in (client.get(f"{SCORES}mine"), page(client, f"study={TOWNS}")):
-        assert came(response) == "miss"
+        assert cache_status(response) == "miss"
     assert any(b"Confidential" in value for value in cached_values())
     store.remove("mine")
     assert [built_in in value for value in cached_values()] == [True]
-    assert came(client.get(SCORES + TOWNS)) == "hit"
+    assert cache_status(client.get(SCORES + TOWNS)) == "hit"
 
 
 def files_cached(home):
@@ -206,7 +206,7 @@ def test_nor_does_one_that_is_deleted_during_its_export(client, empty_home, monk
 
     catalog.save_study(towns(), "mine")
     monkeypatch.setattr(export, "export", delete_and_export)
-    assert came(client.get(f"{SCORES}mine")) == "miss"
+    assert cache_status(client.get(f"{SCORES}mine")) == "miss"
     assert files_cached(empty_home) == []
 
 
