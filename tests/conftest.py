@@ -19,7 +19,15 @@ settings.register_profile(
 settings.load_profile("quick")
 
 MARK_OF_FIXTURE = {"real": "real_data", "chromium": "browser"}
-MARK_OF_FOLDER = {"browser": "browser", "system": "system"}
+MARK_OF_FOLDER = {"browser": "browser", "system": "system"} | dict.fromkeys(
+    ("commands", "components", "library", "pages", "released", "web"),
+    "slow",  # they draw figures and pages, or start processes
+)
+SLOW_FILES = (
+    "tests/core/storage/test_cache_keys.py",
+    "tests/core/uploads/test_landing.py",
+    "tests/core/uploads/test_studies.py",
+)
 
 
 @pytest.hookimpl(tryfirst=True)  # before `-m` selects by these marks
@@ -28,6 +36,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         folder = item.nodeid.removeprefix("tests/").partition("/")[0]
         marks = {MARK_OF_FOLDER.get(folder), *map(MARK_OF_FIXTURE.get, item.fixturenames)}
+        if item.nodeid.startswith(SLOW_FILES):
+            marks.add("slow")
         for mark in marks - {None}:
             item.add_marker(mark)
 
