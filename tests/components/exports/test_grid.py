@@ -6,10 +6,10 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from popcompare._released.retired.grid import Arrangement
 
 from components.exports import export
 from core.errors import UserError
+from core.view_settings.grid import SortAndFilter
 from tests import support
 
 TABLE = pd.DataFrame(
@@ -49,7 +49,7 @@ def either(*conditions):
     ],
 )
 def test_the_rows_that_are_kept(state, rows):
-    arranged = Arrangement.parse(json.dumps(state)).apply(TABLE)
+    arranged = SortAndFilter.parse(json.dumps(state)).apply(TABLE)
     pd.testing.assert_frame_equal(arranged, TABLE.loc[rows].reset_index(drop=True))
 
 
@@ -71,7 +71,7 @@ def test_the_rows_that_are_kept(state, rows):
 )
 def test_a_state_that_no_grid_wrote_is_refused(state):
     with pytest.raises(UserError, match="grid"):
-        Arrangement.parse(json.dumps(state))
+        SortAndFilter.parse(json.dumps(state))
 
 
 def test_a_workbook_says_how_it_was_filtered():
