@@ -69,7 +69,18 @@ class Options:
     """A saved mapping's JSON, which stands in for the proposal. It is never a path."""
     launch: str = ""
     target: str = ""
-    """With `launch`, the dates of a study that is made from one table."""
+    """With `launch`, the dates of a study. The options below are for studies too."""
+    base: str = ""
+    """The year in which the projections' base period starts."""
+    between: str = ""
+    """The figures between the launch and the target: `omit`, or score them as `estimates`."""
+    totals: str = ""
+    """Totals among the areas: `omit`, `keep`, or `like CODE` for only the rows of that level."""
+    name: str = ""
+    unit: str = ""
+    kind: str = ""
+    source: str = ""
+    boundary_key: str = ""
 
     def __post_init__(self) -> None:
         if self.repeats not in ("", *REPEAT_RULES):
@@ -176,6 +187,18 @@ class Question:
     """The key of the column that has that menu, if one does."""
 
 
+@dataclass(frozen=True)
+class Menu:
+    """An option that a preview offers for the whole file."""
+
+    option: str
+    label: str
+    value: str
+    """What is in force, whether proposed or chosen. Empty while it is open."""
+    choices: tuple[tuple[str, str], ...] = ()
+    """Each value with its label. Without any, the option takes free text."""
+
+
 @dataclass
 class Account:
     """What was recognised. Every row that is not used appears in `left_out` or `problems`."""
@@ -219,6 +242,8 @@ class Account:
     """If it is refused for want of a state: those that nothing in it speaks against."""
     mapping: FileMapping | None = None
     """How the file was read, or as much as was decided before it was refused."""
+    menus: list[Menu] = field(default_factory=list)
+    """For a study of one table: its launch, target, name and the like."""
     name_row: Callable[[GridRow], GridRow] | None = field(default=None, repr=False)
     """While the file is being read: adds a row's name, area and nearest names to it."""
 

@@ -73,6 +73,9 @@ class FileMapping:
     skip: bool = False
     launch: str = ""
     target: str = ""
+    base: str = ""
+    between: str = ""
+    totals: str = ""
     title_year: int | None = None
     fingerprint: str = ""
     """Of the table's cells. It and `title_year` show whether a later file has moved on."""
