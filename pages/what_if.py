@@ -8,7 +8,8 @@ from components.screen.controls import area_search, control
 from components.screen.toolbar import Controls
 from components.view import View
 from core.analysis import scenario_baseline
-from core.methods.component_methods import MODELS, VITAL
+from core.methods.component_methods import MODELS
+from core.studies.input_gaps import vital_variables
 from core.studies.study import pair_label
 from core.view_settings import what_if
 from pages import Block, Page, figure_block, heading, opening_study, register
@@ -55,7 +56,7 @@ def _area_chips(view: View) -> list[Component]:
 
 def _base_controls(view: View) -> list[Component]:
     inputs = view.study.inputs
-    if not all(map(inputs.has, VITAL)):
+    if not all(map(inputs.has, vital_variables(inputs))):
         return []
     years = {str(year): pair_label(year) for year in scenario_baseline.measured_years(inputs)}
     last = view[what_if.BASE_TO] or max(years)
@@ -65,6 +66,17 @@ def _base_controls(view: View) -> list[Component]:
         control(view, what_if.BASE_FROM, years, first),
         control(view, what_if.BASE_TO, years, last),
         control(view, what_if.VITAL_RATES),
+    ]
+
+
+def _vital_controls(view: View) -> list[Component]:
+    """Return the controls for births, deaths and immigration. One that is set can be reset."""
+    fixed = (
+        () if scenario_baseline.has_births_and_deaths(view.study.inputs) else ("births", "deaths")
+    )
+    return [
+        control(view, setting, disabled=setting.key in fixed and not view[setting])
+        for setting in what_if.VITAL_CHANGES
     ]
 
 
@@ -79,7 +91,7 @@ def controls(view: View) -> Component:
         ),
         control(view, what_if.MODEL),
         control(view, what_if.UNTIL, years),
-        *(control(view, setting) for setting in what_if.VITAL_CHANGES),
+        *_vital_controls(view),
         control(view, what_if.APPLY_TO),
         *_base_controls(view),
     ]

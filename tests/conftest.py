@@ -97,7 +97,16 @@ def real():
 @pytest.fixture(scope="session")
 def real_places(real):
     """And those of the studies of places, which are downloaded on request."""
-    if reason := real_files.why_lacking(catalog.definitions().values()):
+    if reason := real_files.why_lacking(
+        d for id, d in catalog.definitions().items() if id.startswith("places-")
+    ):
+        pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def real_1990s(real):
+    """And those of us-2000, which are downloaded on request."""
+    if reason := real_files.why_lacking([catalog.definition_of("us-2000")]):
         pytest.skip(reason)
 
 
@@ -113,7 +122,9 @@ def more_files_for_some_cases(request):
     """A case for places, or for a figure or setting about households, needs their files."""
     callspec = getattr(request.node, "callspec", None)
     given = str(callspec.params) if callspec and "real" in request.fixturenames else ""
-    studies = [id for id, definition in catalog.definitions().items() if definition.on_request]
+    if "us-2000" in given:
+        request.getfixturevalue("real_1990s")
+    studies = [id for id in catalog.definitions() if id.startswith("places-")]
     if any(name in given for name in [*studies, "county-places"]):
         request.getfixturevalue("real_places")
     if any(name in given for name in real_files.ABOUT_HOUSEHOLDS):

@@ -18,6 +18,7 @@ from core.methods.control import CONTROL
 PARTS = {
     "births": ("Births", "#3f9a9a"),
     "deaths": ("Deaths", "#8a6d5a"),
+    "natural_change": ("Natural change", "#3f9a9a"),
     "international": ("Net international", "#7a5cb8"),
     "domestic": ("Net domestic", "#d55637"),
 }
@@ -47,14 +48,16 @@ def components(view: View) -> Chart:
     method = view.method() if view.method() in methods else methods[0]
     parts, times = totals.yearly_parts(method), view.study.inputs.times
     lengths = np.diff(times)
+    shown = {key: style for key, style in PARTS.items() if key in parts}
+    vital = "births, deaths" if "births" in parts else "natural change"
     return Chart(
-        title=f"{name}: births, deaths and migration",
+        title=f"{name}: {vital} and migration",
         subtitle=f"Each year from April. Domestic migration is from “{view.label(method)}”.",
         note="The last part of a year is shown at its yearly rate." if lengths[-1] < 1 else "",
-        table=pd.DataFrame({"year": times[:-1]} | {key: parts[key] for key in PARTS}),
+        table=pd.DataFrame({"year": times[:-1]} | {key: parts[key] for key in shown}),
         traces=[
             Trace(label, "line", color, times[:-1], parts[key] / lengths)
-            for key, (label, color) in PARTS.items()
+            for key, (label, color) in shown.items()
         ],
         x_label="",
         y_label="Persons a year",

@@ -37,6 +37,7 @@ MOST_LISTED = 12
 ASSUMPTION_LABELS = {
     "births": "Births",
     "deaths": "Deaths",
+    "natural_change": "Natural change",
     "international": "Net immigrants",
     "arrivals": "Domestic moves in",
     "departures": "Domestic moves out",
@@ -77,7 +78,7 @@ def _with_assumptions(table: pd.DataFrame, view: View) -> pd.DataFrame:
         return table
     rows = table["area"].map(view.study.areas.position).to_numpy()
     first = scenarios.yearly_components(baseline_and_scenario(view, view[MODEL])[1], 0)
-    assumed = {f"{key}_a_year": first[key][rows] for key in ASSUMPTION_LABELS}
+    assumed = {f"{key}_a_year": values[rows] for key, values in first.items()}
     lacking = np.where(assumptions_of(view).incomplete[rows], "yes", "no")
     return table.assign(**assumed, lacks_base_years=lacking)
 
@@ -91,8 +92,12 @@ def _assumptions_note(view: View, future: ScenarioProjection, members: Mask, who
     vital, international, moves = map(
         scenario_baseline.describe_years, (base.vital, base.international, base.moves)
     )
+    if "natural_change" in first:
+        vital = f"natural change of {first['natural_change']}"
+    else:
+        vital = f"{first['births']} births and {first['deaths']} deaths"
     return (
-        f"A year, at first, for {whose}: {first['births']} births and {first['deaths']} deaths"
+        f"A year, at first, for {whose}: {vital}"
         f" (rates of {vital}); {first['international']} net immigrants ({international});"
         f" {first['arrivals']} domestic moves in and {first['departures']} out ({moves})."
     )
@@ -220,7 +225,7 @@ def scenario_path(view: View) -> Chart:
         scenarios.yearly_component_totals(shown, step, members)
         for step in range(len(shown.times) - 1)
     ]
-    for key in ASSUMPTION_LABELS:
+    for key in yearly[0]:
         table[f"{key}_a_year"] = np.array([*(year[key] for year in yearly), np.nan])
     return Chart(
         title=f"{name}: to {view[UNTIL]}",
@@ -243,14 +248,16 @@ def scenario_assumptions(view: View) -> Table:
     members, name = _focus(view)
     base = years_used(view, members)
     baseline, changed = baseline_and_scenario(view, view[MODEL])
-    years = (base.vital, base.vital, base.international, base.moves, base.moves)
+    unchanged = scenarios.yearly_component_totals(baseline, 0, members)
+    years = {"international": base.international, "arrivals": base.moves, "departures": base.moves}
     table = pd.DataFrame(
         {
-            "assumption": ASSUMPTION_LABELS,
-            "base_years": dict(
-                zip(ASSUMPTION_LABELS, map(scenario_baseline.describe_years, years), strict=True)
-            ),
-            "baseline": scenarios.yearly_component_totals(baseline, 0, members),
+            "assumption": {key: ASSUMPTION_LABELS[key] for key in unchanged},
+            "base_years": {
+                key: scenario_baseline.describe_years(years.get(key, base.vital))
+                for key in unchanged
+            },
+            "baseline": unchanged,
             "scenario": scenarios.yearly_component_totals(changed, 0, members),
             "scenario_at_end": scenarios.yearly_component_totals(changed, -1, members),
         }
@@ -278,6 +285,8 @@ def scenario_assumptions(view: View) -> Table:
 def _base_year_notes(view: View, base: scenario_baseline.BaseYears, members: Mask) -> list[str]:
     """Return the notes on the base years and on the gaps in their data."""
     notes = ["Immigrants are held as a number, and the others as rates."]
+    if not scenario_baseline.has_births_and_deaths(view.study.inputs):
+        notes.append("The study has only natural change, so births and deaths cannot be changed.")
     if members.sum() > 1:
         notes.append(f"Moves include those between these {view.study.about.units}.")
     if not set(base.moves) & set(base.international):

@@ -9,10 +9,10 @@ from scipy.sparse import csr_array, diags_array
 from core.arrays import Array, Mask, ratio
 from core.errors import UserError
 from core.methods import irs_years
-from core.methods.component_methods import VITAL
 from core.methods.migration_rates import Migration
 from core.settings import Settings
 from core.studies import mean_named_flows
+from core.studies.input_gaps import vital_variables
 from core.studies.study import Inputs, pair_label
 
 LONG_RUN_YEARS = 15
@@ -40,6 +40,13 @@ class Assumptions:
     migration: Migration
     incomplete: Mask
     """A mask of the areas that lack some of the base years."""
+    natural_rate: Array | None = None
+    """The rate of natural change, for a study whose birth and death rates are unknown (NaN)."""
+
+
+def has_births_and_deaths(inputs: Inputs) -> bool:
+    """Return whether a what-if can tell births from deaths, or has only natural change."""
+    return "natural_change" not in vital_variables(inputs)
 
 
 def measured_years(inputs: Inputs) -> list[int]:
@@ -47,7 +54,8 @@ def measured_years(inputs: Inputs) -> list[int]:
 
     If there is none, the list holds the first year with data, or the launch year.
     """
-    shared = set.intersection(*(set(inputs.series[name].times.tolist()) for name in VITAL))
+    names = vital_variables(inputs)
+    shared = set.intersection(*(set(inputs.series[name].times.tolist()) for name in names))
     whole = sorted(int(year) for year in shared if year + 1 <= inputs.target)
     return whole or [int(min(shared, default=inputs.launch))]
 
@@ -117,7 +125,9 @@ def base_years_used(
 
     years, irs = measured_years(inputs), _irs_years(inputs, settings)
     return BaseYears(
-        years_of("deaths", years, base.vital),
+        years_of(
+            "deaths" if has_births_and_deaths(inputs) else "natural_change", years, base.vital
+        ),
         years_of("international", years, base.international),
         years_of(irs_years.irs_variables_for(settings)[0], irs, base.moves),
         base.links,
@@ -149,14 +159,19 @@ def _population_at(inputs: Inputs, start: Array, time: float) -> Array:
 def assumptions(inputs: Inputs, settings: Settings, start: Array, base: BaseYears) -> Assumptions:
     """Return each area's mean rates over the base years. `start` is its target-date population."""
     years = measured_years(inputs)
-    births, deaths, abroad = (np.array([*map(inputs.series[n].row, years)]) for n in VITAL)
+    yearly = {n: np.array([*map(inputs.series[n].row, years)]) for n in vital_variables(inputs)}
     people = np.array([_population_at(inputs, start, year + 0.5) for year in years])
-    birth_rate, lacks_births = _base_year_mean(ratio(births, people), years, base.vital)
-    death_rate, lacks_deaths = _base_year_mean(ratio(deaths, people), years, base.vital)
+    abroad = yearly.pop("international")
     international, lacks_abroad = _base_year_mean(abroad, years, base.international)
     migration, lacks_moves = _mean_migration(inputs, settings, base)
-    incomplete = lacks_births | lacks_deaths | lacks_abroad | lacks_moves
-    return Assumptions(birth_rate, death_rate, international, migration, incomplete)
+    incomplete, rates = lacks_abroad | lacks_moves, {}
+    for name, events in yearly.items():
+        rates[name], lacks_events = _base_year_mean(ratio(events, people), years, base.vital)
+        incomplete |= lacks_events
+    births, deaths = (rates.get(name, np.full(len(start), np.nan)) for name in ("births", "deaths"))
+    return Assumptions(
+        births, deaths, international, migration, incomplete, rates.get("natural_change")
+    )
 
 
 def _mean_migration(inputs: Inputs, settings: Settings, base: BaseYears) -> tuple[Migration, Mask]:

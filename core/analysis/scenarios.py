@@ -47,6 +47,8 @@ class ScenarioProjection:
     deaths: Array = field(default_factory=_unknown_component)
     international: Array = field(default_factory=_unknown_component)
     quarters: Array = field(default_factory=lambda: np.zeros(()))
+    natural_change: Array | None = None
+    """By step, for a study whose births and deaths are unknown (NaN)."""
 
     def without_group_quarters(self) -> "ScenarioProjection":
         """Return the projection of the household population alone."""
@@ -95,6 +97,11 @@ def project_scenario(
     """
     if until <= inputs.target:
         raise UserError(f"until must be after this study's target, {inputs.target:g}.")
+    if (scenario.births or scenario.deaths) and not scenario_baseline.has_births_and_deaths(inputs):
+        raise UserError(
+            "This study has only natural change, so births and deaths cannot be changed apart."
+            " Set both to 0."
+        )
     base = base or scenario_baseline.choose_base_years(inputs, settings)
     baseline = scenario_baseline.assumptions(inputs, settings, start, base)
     rates, covered = MODELS[model](baseline.migration), baseline.migration.filers > 0
@@ -104,6 +111,7 @@ def project_scenario(
     changed = chosen | scenario.everywhere
     birth_rate = baseline.birth_rate * np.where(changed, 1 + scenario.births, 1)
     death_rate = baseline.death_rate * np.where(changed, 1 + scenario.deaths, 1)
+    natural_rate = baseline.natural_rate
     yearly_from_abroad = baseline.international * np.where(changed, 1 + scenario.international, 1)
 
     times = np.array([inputs.target, *np.arange(np.floor(inputs.target) + 1, until + 1)])
@@ -111,28 +119,33 @@ def project_scenario(
     for length in np.diff(times):
         person_years = np.nan_to_num(people[-1] + quarters) * length
         births, deaths = birth_rate * person_years, death_rate * person_years
+        natural = births - deaths if natural_rate is None else natural_rate * person_years
         international = yearly_from_abroad * length
-        change = np.maximum(births - deaths + international, -people[-1])
+        change = np.maximum(natural + international, -people[-1])
         arrivals, departures = arrivals_and_departures(
             rates, migration_base(people[-1], change, covered), chosen, scenario
         )
         departures = np.minimum(departures * length, people[-1] + change)
         arrivals = _scale_to_total(arrivals, departures.sum())
         people.append(people[-1] + change + arrivals - departures)
-        steps.append((change, arrivals, departures, births, deaths, international))
-    change, arrivals, departures, births, deaths, international = np.transpose(steps, (1, 0, 2))
+        steps.append((change, arrivals, departures, births, deaths, international, natural))
+    by_part = np.transpose(steps, (1, 0, 2))
+    change, arrivals, departures, births, deaths, international, natural = by_part
     path = np.array(people) + quarters
-    return ScenarioProjection(
+    future = ScenarioProjection(
         times, path, change, arrivals, departures, births, deaths, international, quarters
     )
+    return future if natural_rate is None else replace(future, natural_change=natural)
 
 
 def yearly_components(future: ScenarioProjection, step: int) -> dict[str, Array]:
     """Return each area's components of change in one step, as amounts per year."""
     length = np.diff(future.times)[step]
+    vital = {"births": future.births, "deaths": future.deaths}
+    if future.natural_change is not None:
+        vital = {"natural_change": future.natural_change}
     parts = {
-        "births": future.births,
-        "deaths": future.deaths,
+        **vital,
         "international": future.international,
         "arrivals": future.arrivals,
         "departures": future.departures,

@@ -13,7 +13,7 @@ from core.lazy import cached_property
 from core.methods.control import ADJUSTMENT
 
 LAUNCH, TARGET = "At the launch", "At the target"
-BIRTHS, DEATHS = "Births", "Deaths"
+BIRTHS, DEATHS, NATURAL_CHANGE = "Births", "Deaths", "Natural change"
 INTERNATIONAL, DOMESTIC = "International migration", "Domestic migration"
 QUARTERS, ADJUSTED = "Change in group quarters", "Control and other adjustment"
 IMPLIED = "implied"
@@ -83,7 +83,10 @@ class Totals:
     @property
     def component_methods(self) -> list[str]:
         """The ids of the methods with a total that account for births, deaths and migration."""
-        return [id for id in self.methods if "births" in self.results.estimates[id].components]
+        estimates = self.results.estimates
+        return [
+            id for id in self.methods if {"births", "natural_change"} & {*estimates[id].components}
+        ]
 
     def yearly_parts(self, method: str) -> dict[str, Array]:
         """Return the totals of a method's components, including net `domestic` migration."""
@@ -118,13 +121,14 @@ class Totals:
 
     def _parts_except_domestic(self, method: str) -> dict[str, float]:
         parts = self.yearly_parts(method)
-        known = {
-            LAUNCH: self.launch,
-            BIRTHS: parts["births"].sum(),
-            DEATHS: -parts["deaths"].sum(),
-            INTERNATIONAL: parts["international"].sum(),
-        }
-        if not is_household_universe(self.results.settings):
+        known = {LAUNCH: self.launch}
+        if "natural_change" in parts:
+            known[NATURAL_CHANGE] = parts["natural_change"].sum()
+        else:
+            known |= {BIRTHS: parts["births"].sum(), DEATHS: -parts["deaths"].sum()}
+        known[INTERNATIONAL] = parts["international"].sum()
+        has_quarters = self.results.study.inputs.has("group_quarters")
+        if has_quarters and not is_household_universe(self.results.settings):
             quarters = parts.get("group_quarters", np.zeros(1))
             known[QUARTERS] = quarters[-1] - quarters[0]
         return known

@@ -12,11 +12,11 @@ from core.methods import registry
 from core.methods.control import CONTROL, apply_control, missing_for_control
 from core.methods.registry import Estimate, Learning, Method, missing_inputs, register_built_in
 from core.settings import Settings, Several
+from core.studies.input_gaps import vital_variables
 from core.studies.kinds import COUNTIES
 from core.studies.study import Areas, Inputs, Study
 
 HUBER_THRESHOLD, MAX_ITERATIONS, FOLDS = 1.345, 40, 10
-NATIONAL_CHANGE = ("births", "deaths", "international")
 
 CANDIDATES = {
     "bureau": "Official estimate",
@@ -277,7 +277,7 @@ def _refuse_direct_run(inputs: Inputs, settings: Settings) -> Estimate:
 
 def _check_inputs(inputs: Inputs, settings: Settings) -> list[str]:
     """Return what the study lacks for a blend. Members may drop out as long as two are left."""
-    if inputs.kind == COUNTIES and (lacks := missing_inputs(inputs, *NATIONAL_CHANGE)):
+    if inputs.kind == COUNTIES and (lacks := missing_inputs(inputs, *vital_variables(inputs))):
         return lacks
     needs = [
         registry.built_in_methods()[id].unmet_needs(inputs, Settings())

@@ -18,10 +18,10 @@ from core.methods.migration_rates import (
 from core.methods.registry import Estimate, Method, missing_inputs, register_built_in
 from core.settings import Choice, Settings, Switch
 from core.studies import input_gaps
+from core.studies.input_gaps import VITAL as VITAL
 from core.studies.study import Inputs
 from core.studies.variables import FLOWS
 
-VITAL = ("births", "deaths", "international")
 MODELS = {"net": net_rates, "gross": gross_rates, "multiregional": multiregional_rates}
 
 
@@ -85,6 +85,7 @@ def component_estimate(model: Model, inputs: Inputs, settings: Settings) -> Esti
             people[step] + change[step] + arrivals[step] - departures[step], 0
         )
     flags = inputs.derived(("flags", settings[irs_years.FOREIGN]), lambda: irs_years.irs_flags(irs))
+    flags = flags | input_gaps.false_spike_flags(inputs)
     if (from_the_launch := np.isfinite(growth[0])).any():
         flags = flags | {
             irs_years.NO_COMPLETE_YEAR: ~irs.covered & ~from_the_launch,
@@ -117,9 +118,9 @@ def _assemble_estimate(
     notes: tuple[str, ...],
 ) -> Estimate:
     """Return the estimate of total population: `people` in households, plus group quarters."""
-    parts = (
-        {name: inputs.by_step(name) for name in VITAL} | moves | {"group_quarters": inputs.quarters}
-    )
+    parts = input_gaps.vital_components(inputs) | moves | {"group_quarters": inputs.quarters}
+    if all(map(inputs.has, ("births", "deaths", "natural_change"))):
+        notes += ("Natural change is used only where births or deaths are not given.",)
     if not inputs.has("group_quarters"):
         notes += ("The study has no group quarters, so everyone is treated as a household member.",)
     return Estimate(people + inputs.quarters, parts, flags, notes)
@@ -161,6 +162,7 @@ def _register(
             settings=(*irs_years.SETTINGS, DOMESTIC, *corrections, CONTROL),
             check_inputs=_check_inputs,
             default=True,
+            accepts_natural_change=True,
         )
     )
 

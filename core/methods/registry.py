@@ -72,6 +72,8 @@ class Method:
     """Puts a user's method among the defaults of a study below the county."""
     only_when_named: bool = False
     """Keeps the method out of the defaults even where all run, as in a study with no count."""
+    accepts_natural_change: bool = False
+    """It needs only the difference of births and deaths, so natural change can replace both."""
 
     def __repr__(self) -> str:
         return f"<Method {self.id}: {self.label}>"
@@ -83,7 +85,10 @@ class Method:
 
     def unmet_needs(self, inputs: Inputs, settings: Settings) -> str | None:
         """Return what the study lacks for this method, then any known causes; None if nothing."""
-        lacks = missing_inputs(inputs, *self.needs) or self.check_inputs(inputs, settings)
+        needs = self.needs
+        if self.accepts_natural_change and inputs.has("natural_change"):
+            needs = tuple(name for name in needs if name not in ("births", "deaths"))
+        lacks = missing_inputs(inputs, *needs) or self.check_inputs(inputs, settings)
         if not lacks:
             return None
         needed = "; ".join(dict.fromkeys(lacks))

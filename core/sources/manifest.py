@@ -15,8 +15,10 @@ from core.sources.readers import (
     census_counts,
     county_boundaries,
     county_estimates,
+    county_estimates_1990s,
     county_permits,
     irs_migration,
+    irs_migration_1990s,
 )
 from core.sources.readers.file_reading import ContentError
 from core.sources.source import (
@@ -28,6 +30,8 @@ from core.sources.source import (
     source_in_folder,
 )
 
+FIRST_YEAR = 1990
+"""The first year of the county permit files and of the IRS files."""
 LAST_WORKBOOK_YEAR = 2010
 CURRENT_VINTAGE = 2025
 """The latest vintage of population estimates. Later IRS and permit files are of no use."""
@@ -56,8 +60,8 @@ def _check_flows(table: pd.DataFrame) -> None:
             raise ContentError(
                 f"it has non-migrants for {len(stayers):,} counties, not about 3,100"
             )
-        if not 190e6 < stayers.sum() < 290e6:
-            raise ContentError(f"it has {stayers.sum():,.0f} non-migrants, not 190 to 290 million")
+        if not 180e6 < stayers.sum() < 290e6:
+            raise ContentError(f"it has {stayers.sum():,.0f} non-migrants, not 180 to 290 million")
         _check_reaches_wyoming(rows["own"])
     if table.empty:
         raise ContentError("it has no county rows")
@@ -101,6 +105,11 @@ def yearly_series(source: Source) -> str:
 
 
 def _estimate_sources() -> Iterator[Source]:
+    yield source_in_folder(
+        "99c8_00.txt", f"{POPEST}/tables/1990-2000/counties/totals",
+        "Components of change, 1990 to 1999", 5.3, county_estimates_1990s.read_components,
+        county_table_check(3141, 3141, "POPESTIMATE1999", 272_690_813),
+    )  # fmt: skip
     evaluation = f"{POPEST}/datasets/2010/2010-eval-estimates"
     totals = f"{POPEST}/datasets/{{}}/counties/totals"
     for first, last, folder, areas, total, megabytes in (
@@ -145,6 +154,10 @@ def _count_sources() -> Iterator[Source]:
         census_counts.read_historical, county_table_check(3130, 3200, 1990, 248_709_873),
     )  # fmt: skip
     yield source_in_folder(
+        "counties.zip", f"{WWW2}/geo/docs/maps-data/data/gazetteer", "Census count, 1990", 0.1,
+        census_counts.read_1990, county_table_check(3141, 3141, "housing_units", 102_263_678),
+    )  # fmt: skip
+    yield source_in_folder(
         "county2k.zip", f"{WWW2}/geo/docs/maps-data/data/gazetteer", "Census count, 2000", 0.2,
         census_counts.read_2000, county_table_check(3141, 3141, "population", 281_421_906),
     )  # fmt: skip
@@ -174,16 +187,19 @@ def _count_sources() -> Iterator[Source]:
 
 
 def _permit_and_irs_sources() -> Iterator[Source]:
-    for year in range(1999, CURRENT_VINTAGE + 1):
+    for year in range(FIRST_YEAR, CURRENT_VINTAGE + 1):
         source = source_in_folder(
             permits_name(year), f"{WWW2}/econ/bps/County", f"Building permits, {year}", 0.4,
             partial(county_permits.read_permits, year=year), _check_permits,
         )  # fmt: skip
         yield replace(source, awaited=year > LAST_KNOWN_PERMITS)
-    for year in range(2000, CURRENT_VINTAGE):
+    for year in range(FIRST_YEAR, CURRENT_VINTAGE):
         pair = f"{year}-{(year + 1) % 100:02d}"
         for name in irs_names(year):
-            if year <= LAST_WORKBOOK_YEAR:
+            if year < 2000:
+                holds, megabytes = "flows", 2.5 if year < 1992 else 7.0
+                reader = partial(irs_migration_1990s.read_flows, year=year)
+            elif year <= LAST_WORKBOOK_YEAR:
                 holds, megabytes, reader = (
                     "flows",
                     8.7,

@@ -15,6 +15,11 @@ IRS_DOMESTIC = ("irs_stayers", "irs_in", "irs_out")
 IRS_WITH_FOREIGN = ("irs_stayers", "irs_in_all", "irs_out_all")
 IRS_RETURNS = ("returns_stayers", "returns_in_all", "returns_out_all")
 PERMITS = ("permits_single", "permits_multi")
+VITAL = ("births", "deaths", "international")
+FALSE_IRS_SPIKE = "Its IRS migration has a false spike"
+"""The start of the mark of an area whose IRS figures are known to be wrong in some years."""
+MENDED_FROM_TOTALS = "A figure was unreadable in the Bureau's file, and is worked out from totals"
+"""The start of the mark of an area whose row in a source file is damaged."""
 
 
 @dataclass(frozen=True)
@@ -126,6 +131,32 @@ def irs_coverage(inputs: Inputs) -> Array:
     return np.where(totals.covered, ratio(totals.filers[0], people), np.nan)
 
 
+def vital_variables(inputs: Inputs) -> tuple[str, ...]:
+    """Return the variables that make up an area's change apart from domestic migration.
+
+    Natural change takes the place of births and deaths where those are not known throughout.
+    """
+    if inputs.has("natural_change") and not all(
+        inputs.has(name) and np.isfinite(inputs.by_step(name)).all() for name in VITAL[:2]
+    ):
+        return ("natural_change", "international")
+    return VITAL
+
+
+def vital_components(inputs: Inputs) -> dict[str, Array]:
+    """Return each of `vital_variables` that the study has, by step."""
+    return {
+        name: inputs.natural_change if name == "natural_change" else inputs.by_step(name)
+        for name in vital_variables(inputs)
+        if inputs.has(name)
+    }
+
+
+def false_spike_flags(inputs: Inputs) -> dict[str, Mask]:
+    """Return the marks of the areas whose IRS figures have a false spike."""
+    return {text: areas for text, areas in inputs.marks.items() if text.startswith(FALSE_IRS_SPIKE)}
+
+
 def gap_table(inputs: Inputs) -> pd.DataFrame:
     """Return a row for every area and year whose data was filled in or looks wrong."""
     return inputs.derived("gap_table", lambda: _gap_table(inputs))
@@ -156,6 +187,10 @@ def _permit_rows(inputs: Inputs) -> list[tuple[int, str, str, str]]:
 
 def _data_kind_of(mark: str) -> str:
     """Return the kind of data that a mark concerns, for the table of gaps."""
+    if mark.startswith(FALSE_IRS_SPIKE):
+        return "IRS"
+    if mark.startswith(MENDED_FROM_TOTALS):
+        return "Official estimates"
     without_permits = (NO_USABLE_PERMITS, area_marks.NO_PERMIT_OFFICE)
     if mark.startswith(PERMITS_FILLED_IN) or mark in without_permits:
         return "Permits"
@@ -179,11 +214,11 @@ def _gap_table(inputs: Inputs) -> pd.DataFrame:
         rows += [(area, "All", "IRS", text) for area in np.flatnonzero(~irs.covered)]
     rows += _permit_rows(inputs)
     rows += series_coverage.gap_rows(inputs)
-    for name in ("births", "deaths", "international"):
-        if inputs.has(name):
-            text = "Missing; methods that need it give no estimate"
-            for row, area in np.argwhere(np.isnan(inputs.by_step(name))):
-                rows.append((area, pair_label(inputs.steps[row][0]), name.capitalize(), text))
+    for name, values in vital_components(inputs).items():
+        data = name.capitalize().replace("_", " ")
+        text = "Missing; methods that need it give no estimate"
+        for row, area in np.argwhere(np.isnan(values)):
+            rows.append((area, pair_label(inputs.steps[row][0]), data, text))
     for text, marked in inputs.marks.items():
         rows += [(area, "All", _data_kind_of(text), text) for area in np.flatnonzero(marked)]
     table = pd.DataFrame(sorted(rows), columns=["area", "year", "data", "note"])

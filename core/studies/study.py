@@ -118,7 +118,17 @@ class Inputs:
     @cached_property
     def natural_and_foreign_change(self) -> Array:
         """Births less deaths plus net international migration, by step."""
-        return self.by_step("births") - self.by_step("deaths") + self.by_step("international")
+        return self.natural_change + self.by_step("international")
+
+    @cached_property
+    def natural_change(self) -> Array:
+        """Births less deaths by step; where either is unknown, the study's own natural change."""
+        if self.has("natural_change") and not (self.has("births") and self.has("deaths")):
+            return self.by_step("natural_change")
+        change = self.by_step("births") - self.by_step("deaths")
+        if self.has("natural_change"):
+            return np.where(np.isnan(change), self.by_step("natural_change"), change)
+        return change
 
     def mark(self, text: str) -> Mask:
         """Return the areas that carry the mark with this text."""

@@ -27,6 +27,7 @@ VARIABLES = {
     "households": Variable("households", "stock"),
     "births": Variable("births", "step"),
     "deaths": Variable("deaths", "step"),
+    "natural_change": Variable("natural change (births less deaths)", "step", signed=True),
     "international": Variable("net international migration", "step", signed=True),
     "published_domestic": Variable("published net domestic migration", "step", signed=True),
     "official_population": Variable("official population estimates", "stock"),

@@ -19,6 +19,7 @@ from tests.pages.test_pages import draw
 STATES = ("", "CT", "DC", "AK", "TX")
 SAME_AREAS_AS_SIMULATED = ("simulated-earlier", "simulated-current", "simulated-history")
 FEWER_STATES = dict.fromkeys(SAME_AREAS_AS_SIMULATED, ("DC",)) | {
+    "us-2000": ("", "AK"),
     "places-2020": ("", "DC"),
     "places-2010": ("AK",),
     "places-current": ("CT",),
@@ -75,6 +76,9 @@ REFUSALS = {
     "This study has no flows": lacks("irs_in"),
     "(Multiregional|Net migration) is unavailable in": lacks("irs_in"),
     "A what-if cannot run on this study": lacks("irs_in"),
+    ".* No total, for lack of 3 of the .* counties: Housing unit": lambda view: (
+        np.isnan(view.study.inputs.at_launch("housing_units")).sum() == 3
+    ),
     "Housing unit is unavailable in": lacks("housing_units"),
 }
 # Lists of exceptions, of which there may be none.

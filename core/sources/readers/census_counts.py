@@ -37,14 +37,24 @@ def read_historical(path: Path) -> pd.DataFrame:
     return counts.where(counts >= 0).rename(columns=years).assign(name=table["NAME"].str[3:])
 
 
+def read_1990(path: Path) -> pd.DataFrame:
+    """Return the 1990 census's `population` and `housing_units`, from the county gazetteer."""
+    return _read_gazetteer(path, "counties.txt", [(0, 2), (5, 8), (79, 88), (89, 98)])
+
+
 def read_2000(path: Path) -> pd.DataFrame:
     """Return the 2000 census's `population` and `housing_units`, from the county gazetteer."""
+    return _read_gazetteer(path, "county2k.txt", [(2, 4), (4, 7), (71, 80), (80, 89)])
+
+
+def _read_gazetteer(path: Path, member: str, positions: list[tuple[int, int]]) -> pd.DataFrame:
+    """Read population and housing units from a zipped text file of fixed-width columns."""
     members = zip_members(read_bytes(path))
-    if "county2k.txt" not in members:
-        raise ContentError("it does not hold county2k.txt")
+    if member not in members:
+        raise ContentError(f"it does not hold {member}")
     table = pd.read_fwf(
-        io.StringIO(decode(members["county2k.txt"])),
-        colspecs=[(2, 4), (4, 7), (71, 80), (80, 89)],
+        io.StringIO(decode(members[member])),
+        colspecs=positions,
         names=["state", "county", "population", "housing_units"],
     )
     return as_numbers(index_by_county(table, table["state"], table["county"]).iloc[:, 2:])

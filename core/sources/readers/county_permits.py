@@ -27,7 +27,7 @@ def read_permits(path: Path, year: int) -> pd.DataFrame:
     rows = [row for row in lines if row and row[0].strip().isdigit()]
     if not rows:
         raise ContentError("it has no rows of permits")
-    if other_years := {row[0].strip() for row in rows} - {str(year)}:
+    if other_years := {row[0].strip() for row in rows} - {str(year), _early_date(year)}:
         raise ContentError(f"it has rows for {min(other_years)}, not {year}")
     if any(len(row) != len(rows[0]) or len(row) <= max(UNIT_FIELDS) for row in rows):
         raise ContentError("a row is incomplete; it may be cut off")
@@ -41,3 +41,8 @@ def read_permits(path: Path, year: int) -> pd.DataFrame:
         reported = as_numbers(table[[field + REPORTED_AFTER for field in UNIT_FIELDS]])
         permits["imputed"] = units.sum(axis=1) - reported.sum(axis=1)
     return permits
+
+
+def _early_date(year: int) -> str:
+    """Return the year as files before 1999 write it: two digits, and 99 for "all months"."""
+    return f"{year % 100}99" if year < 1999 else str(year)

@@ -61,7 +61,7 @@ def read_workbooks(path: Path, year: int) -> pd.DataFrame:
             rows[match["direction"]] += [row[:8] for row in sheet.to_python()]  # type: ignore[misc]
     if not all(rows.values()):
         raise ContentError("it lacks the states' inflow or outflow workbooks")
-    tables = [_flow_table(pd.DataFrame(rows[way])[FIELDS], way == "i", year) for way in rows]
+    tables = [flow_table(pd.DataFrame(rows[way])[FIELDS], way == "i", year) for way in rows]
     return pd.concat(tables, ignore_index=True)
 
 
@@ -74,11 +74,13 @@ def _names_for_year(names: Iterable[str], year: int) -> list[str]:
     }
     matches = [name for name, pair in pairs.items() if pair == year % 100 * 100 + (year + 1) % 100]
     if pairs and not matches:
-        raise ContentError(f"its workbooks, such as {min(pairs)}, are not for {_tax_years(year)}")
+        raise ContentError(
+            f"its workbooks, such as {min(pairs)}, are not for {tax_years_label(year)}"
+        )
     return matches
 
 
-def _tax_years(year: int) -> str:
+def tax_years_label(year: int) -> str:
     return f"{year}-{(year + 1) % 100:02d}"
 
 
@@ -92,10 +94,12 @@ def read_national(path: Path, year: int, inflow: bool) -> pd.DataFrame:
     table = table.dropna(how="all")
     if table.shape[1] < 9 or pd.isna(table.iloc[-1, 8]):
         raise ContentError("its last row is incomplete; it may be cut off")
-    flows = _flow_table(table[FIELDS], inflow, year)
+    flows = flow_table(table[FIELDS], inflow, year)
     known = _recognized_year(flows, inflow)
     if known is not None and known != year:
-        raise ContentError(f"it has the figures of {_tax_years(known)}, not {_tax_years(year)}")
+        raise ContentError(
+            f"it has the figures of {tax_years_label(known)}, not {tax_years_label(year)}"
+        )
     return flows
 
 
@@ -114,7 +118,7 @@ def _recognized_year(flows: pd.DataFrame, inflow: bool) -> int | None:
     return None
 
 
-def _flow_table(cells: pd.DataFrame, inflow: bool, year: int) -> pd.DataFrame:
+def flow_table(cells: pd.DataFrame, inflow: bool, year: int) -> pd.DataFrame:
     """The table of flows in a file's raw cells, without headings, repeats or miscoded rows."""
     # Headings, the row of column numbers and footnotes are the rows without four codes.
     values = cells.apply(pd.to_numeric, errors="coerce")

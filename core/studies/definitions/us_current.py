@@ -76,7 +76,7 @@ register_definition(
         "us-current",
         LABEL,
         "Launched from the 2020 census, to July 2025, and compared with the Bureau's estimates.",
-        order=3,
+        order=4,
         learns_from=("us-2010", "us-2020"),
         build=build,
         stand_in="simulated-current",

@@ -58,7 +58,7 @@ register_definition(
         "us-history",
         "US counties, 1900 to 2020",
         "Projections from any two censuses to a later one.",
-        order=4,
+        order=5,
         build=build,
         stand_in="simulated-history",
         required=census_history.LATER_FILES,

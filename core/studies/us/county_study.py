@@ -9,7 +9,7 @@ import pandas as pd
 from core import geography
 from core.arrays import Array
 from core.sources.loading import Tables
-from core.sources.manifest import api_name, irs_names, permits_name
+from core.sources.manifest import FIRST_YEAR, api_name, irs_names, permits_name
 from core.studies import input_gaps, missing_years_of_data
 from core.studies.area_marks import IMPUTED_PERMITS, MUCH_IMPUTED
 from core.studies.geometry.shapes import Shapes
@@ -145,7 +145,7 @@ def county_inputs(
         cautions=tuple(cautions),
     )
     expected = range(launch, (last_irs_year or irs_years[-1]) + 1)
-    return _with_irs(_with_permits(inputs, tables), tables, irs_years, expected)
+    return with_irs(with_permits(inputs, tables), tables, irs_years, expected)
 
 
 def with_caution(inputs: Inputs, text: str, about: Iterable[str] = ("",)) -> Inputs:
@@ -174,12 +174,12 @@ def _counted_units(tables: Tables, year: int) -> pd.Series | None:
     return next((tables[name]["housing_units"] for name in names if name in tables), None)
 
 
-def _with_permits(inputs: Inputs, tables: Tables) -> Inputs:
+def with_permits(inputs: Inputs, tables: Tables) -> Inputs:
     """Return the inputs with permits, interpolating missing years.
 
     Missing final years are left to the method, which repeats the last and marks it as extrapolated.
     """
-    expected = range(int(inputs.launch) - 1, int(inputs.target))
+    expected = range(max(int(inputs.launch) - 1, FIRST_YEAR), int(inputs.target))
     of_use = range(expected.start, int(np.ceil(inputs.target)))
     present = [year for year in of_use if permits_name(year) in tables]
     missing = missing_years_of_data.missing_years(expected, present)
@@ -218,7 +218,7 @@ def _with_permits(inputs: Inputs, tables: Tables) -> Inputs:
     return with_caution(with_caution(inputs, text), FILLED_YEARS_CAUTION)
 
 
-def _with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: range) -> Inputs:
+def with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: range) -> Inputs:
     """Return the inputs with the IRS totals and flows of each year that has both directions.
 
     `input_gaps` fills in the years that are left out here.
