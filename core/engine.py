@@ -11,9 +11,10 @@ from core.evaluation.benchmark import UNIVERSE, benchmark_for, path_in_universe
 from core.evaluation.outlier_estimates import outlier_flags
 from core.evaluation.results import Results, selection_of
 from core.method_availability import choose_methods
-from core.methods import registry
+from core.methods import combination, registry
 from core.methods.own_estimates import is_own_estimate
 from core.methods.registry import Estimate, Method
+from core.offered_methods import configured_method
 from core.progress import Progress, ignore_progress
 from core.settings import Settings
 from core.storage import estimate_cache
@@ -33,6 +34,8 @@ def run(study: Study, settings: Settings) -> Results:
     A method with no estimate for any selected area is dropped. If all are, that is a UserError.
     """
     methods, unavailable = choose_methods(study, settings)
+    for method in methods.values():
+        settings = combination.with_members_named(method, study.inputs, settings)
     benchmark, selected = benchmark_for(study, settings), selection_of(study, settings)
     estimates = {id: _with_warnings(method, study, settings) for id, method in methods.items()}
     covering = {id: e for id, e in estimates.items() if np.isfinite(e.final[selected]).any()}
@@ -49,7 +52,10 @@ def run(study: Study, settings: Settings) -> Results:
 def _with_warnings(method: Method, study: Study, settings: Settings) -> Estimate:
     """Return the method's estimate, with a flag for areas that are far from the official one."""
     result = estimate(method, study, settings)
-    return replace(result, flags={**result.flags, **outlier_flags(method, result, study.inputs)})
+    flags = {**result.flags, **outlier_flags(method, result, study.inputs)}
+    for member in method.members:
+        flags |= outlier_flags(member, result.members[member.id], study.inputs)
+    return replace(result, flags=flags)
 
 
 def estimate(
@@ -63,6 +69,13 @@ def estimate(
     The method sees only the inputs, its own settings and the training studies, so nothing else is
     in the cache key. By default the training studies are those that the study's definition names.
     """
+    if method.combination:
+        return _combined_estimate(
+            method,
+            study,
+            settings,
+            lambda member, chosen: estimate(member, study, chosen, training_studies),
+        )
     own_settings, learning = settings.only(method.settings), method.learning
     inputs = _inputs_for(method, study)
     if learning is None:
@@ -89,7 +102,7 @@ def final_population(method: Method, study: Study, settings: Settings) -> Array:
 
     Only that row is cached, so that many trials of settings fit in the cache.
     """
-    if method.learning:
+    if method.learning or method.combination:
         return path_in_universe(estimate(method, study, settings), study.inputs, settings)[-1]
     own_settings = settings.only(method.settings)
 
@@ -103,6 +116,12 @@ def final_population(method: Method, study: Study, settings: Settings) -> Array:
 
 def cross_validated_estimate(method: Method, study: Study, settings: Settings) -> Estimate:
     """Return a learning method's final estimates, each fitted without its own area's count."""
+
+    def estimate_member(member: Method, chosen: Settings) -> Estimate:
+        return (cross_validated_estimate if member.learning else estimate)(member, study, chosen)
+
+    if method.combination:
+        return _combined_estimate(method, study, settings, estimate_member)
     own_settings, learning = settings.only(method.settings), method.learning
     assert learning is not None
     return _cached_estimate(
@@ -111,6 +130,17 @@ def cross_validated_estimate(method: Method, study: Study, settings: Settings) -
         ["within", study.fingerprint],
         lambda: learning.cross_validated(study, own_settings),
     )
+
+
+def _combined_estimate(
+    method: Method,
+    study: Study,
+    settings: Settings,
+    estimate_member: Callable[[Method, Settings], Estimate],
+) -> Estimate:
+    """Return a combination's estimate. Only its members are cached, each under its own key."""
+    method = configured_method(method, study, settings)
+    return combination.combined_estimate(method, study.inputs, settings, estimate_member)
 
 
 def _is_our_code(method: Method) -> bool:

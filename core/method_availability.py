@@ -1,12 +1,13 @@
 """Which methods run on a study, and why the others cannot."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from core.errors import UserError, unknown_value_error
-from core.methods import registry
+from core.methods import combination, registry
+from core.methods.control import CONTROL, missing_for_control
 from core.methods.registry import Method
-from core.offered_methods import methods_for
+from core.offered_methods import configured_method, methods_for
 from core.settings import METHODS, Settings
 from core.studies.study import Study
 from core.training import missing_training_notes, training_studies_of, why_no_training_data
@@ -17,6 +18,8 @@ def why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
 
     Unlike `why_unavailable`, this opens the training studies and checks them too.
     """
+    if method.combination:
+        return _why_not_combined(method, study, settings, why_not_run)
     reason = why_unavailable(method, study, settings)
     if reason or not method.learning:
         return reason
@@ -27,6 +30,24 @@ def why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
         sentences = ["it has no study to learn from.", *missing_training_notes(study)]
         return " ".join(sentences).rstrip(".")
     return None
+
+
+def _why_not_combined(
+    method: Method,
+    study: Study,
+    settings: Settings,
+    why_not: Callable[[Method, Study, Settings], str | None],
+) -> str | None:
+    """Return why a combination cannot run, asking `why_not` of each member, or None if it can."""
+    try:
+        members = configured_method(method, study, settings).members
+    except UserError as error:
+        return str(error).removesuffix(".")
+    for member in members:
+        if reason := why_not(member, study, combination.member_settings(settings)):
+            return f"its member “{member.label}” cannot run, since {reason}"
+    lacks = missing_for_control(study.inputs, settings)
+    return f"it needs {'; '.join(lacks)}" if lacks else None
 
 
 def _why_cannot_learn(
@@ -48,6 +69,8 @@ def _why_cannot_learn(
 
 def why_unavailable(method: Method, study: Study, settings: Settings) -> str | None:
     """Return why a method cannot run, as far as is known without opening another study, or None."""
+    if method.combination:
+        return _why_not_combined(method, study, settings, why_unavailable)
     no_training_data = why_no_training_data(study) if method.learning else None
     if no_training_data and method.learning and method.learning.why_cannot_learn:
         lacks = method.unavailable(study.inputs, settings)
@@ -74,20 +97,34 @@ def default_methods(study: Study) -> tuple[str, ...]:
     return tuple(method.id for method in (main if main_are_enough else usable(offered)))
 
 
+def asked_methods(study: Study, settings: Settings) -> tuple[str, ...]:
+    """Return the ids of the methods named; or else the defaults, after any combination set up."""
+    if settings[METHODS]:
+        return settings[METHODS]
+    changed = dict(settings.chosen).keys() - {CONTROL.key}
+    set_up = [
+        id
+        for id, method in methods_for(study).items()
+        if method.combination and any(setting.key in changed for setting in method.settings)
+    ]
+    return (*set_up, *default_methods(study))
+
+
 def choose_methods(study: Study, settings: Settings) -> tuple[dict[str, Method], dict[str, str]]:
     """Return the chosen methods that can run, and a sentence for each that cannot; both by id."""
     offered = methods_for(study)
-    asked = settings[METHODS] or default_methods(study)
+    asked = asked_methods(study, settings)
     for id in asked:
         if id not in offered:
             raise unknown_value_error("method", id, offered)
-    reasons = {id: why_not_run(offered[id], study, settings) for id in asked}
+    chosen = {id: configured_method(offered[id], study, settings) for id in asked}
+    reasons = {id: why_not_run(method, study, settings) for id, method in chosen.items()}
     unavailable = {
         id: f"{offered[id].label} is unavailable in {study.about.id}: {reason}."
         for id, reason in reasons.items()
         if reason
     }
-    methods = {id: offered[id] for id in asked if id not in unavailable}
+    methods = {id: method for id, method in chosen.items() if id not in unavailable}
     if not methods:
         distinct_reasons = set(reasons.values())
         if len(reasons) > 1 and len(distinct_reasons) == 1:

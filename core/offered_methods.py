@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from core.methods import registry
+from core.methods import combination, registry
 from core.methods.own_estimates import own_methods
 from core.methods.registry import Method
+from core.settings import Settings
 from core.studies import catalog
 from core.studies.kinds import PLACES
 from core.studies.office import Office
@@ -45,6 +46,19 @@ def methods_for(study: Study) -> Mapping[str, Method]:
         return methods | own_methods(study.inputs, methods)
 
     return study.inputs.derived(("methods", registry.user_methods()), list_methods)
+
+
+def configured_method(method: Method, study: Study, settings: Settings) -> Method:
+    """Return a combination with the members that the settings choose, and any other method as is.
+
+    It is labeled as a reverse test if a member is. Wrong members or weights raise a UserError.
+    """
+    if method.combination is None or method.members:
+        return method
+    method = combination.with_members(method, methods_for(study), study.inputs, settings)
+    if any(member.label.endswith(REVERSE_TEST) for member in method.members):
+        return replace(method, label=f"{method.label} {REVERSE_TEST}")
+    return method
 
 
 def blend_description(office: Office) -> str:

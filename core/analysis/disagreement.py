@@ -38,7 +38,8 @@ def independent_sources(results: Results) -> dict[str, list[str]]:
     """
     ids_by_source: dict[str, list[str]] = {}
     for id, method in results.methods.items():
-        if method.kind in ("estimate", "own") and not method.learning and id != "county-share":
+        rests_on_others = method.learning or method.members or id == "county-share"
+        if method.kind in ("estimate", "own") and not rests_on_others:
             ids_by_source.setdefault(
                 IRS if _rests_on_irs(method, results.settings) else id, []
             ).append(id)

@@ -187,11 +187,20 @@ class Results:
     def census_lookalike_cautions(self) -> dict[str, str]:
         """A caution for each of the user's methods that seems to have been made from the census."""
         cautions = {
-            id: census_lookalikes.caution(method.label, self.estimates[id].final, self.study)
-            for id, method in self.methods.items()
-            if method.kind == "own"
+            id: " ".join(
+                census_lookalikes.cautions(
+                    {label: e.final for label, e in self._uploads_in(id).items()}, self.study
+                )
+            )
+            for id in self.methods
         }
         return {id: text for id, text in cautions.items() if text}
+
+    def _uploads_in(self, id: str) -> dict[str, Estimate]:
+        """Return, by label, the uploaded estimates that a method is or that it combines."""
+        method, estimate = self.methods[id], self.estimates[id]
+        parts = [(m, estimate.members[m.id]) for m in method.members] or [(method, estimate)]
+        return {part.label: values for part, values in parts if part.kind == "own"}
 
     def notes_on_own(self, method: str) -> list[str]:
         """Return the notes to show wherever one of the user's methods is scored."""
@@ -210,12 +219,11 @@ class Results:
         notes += uncontrolled_notes(self.methods.values(), self.settings)
         notes += [note for estimate in self.estimates.values() for note in estimate.notes]
         notes += [
-            f"“{method.label}” is taken to count everyone, so the launch share of group quarters is"
+            f"“{label}” is taken to count everyone, so the launch share of group quarters is"
             " taken off. If it leaves them out, give its file a column universe, set to household."
-            for id, method in self.methods.items()
-            if method.kind == "own"
-            and is_household_universe(self.settings)
-            and "group_quarters" not in self.estimates[id].components
+            for id in self.methods
+            for label, estimate in self._uploads_in(id).items()
+            if is_household_universe(self.settings) and "group_quarters" not in estimate.components
         ]
         notes += about.notes
         return list(dict.fromkeys(notes + self.flag_notes() + self.left_out()))

@@ -12,9 +12,11 @@ from typing import Any, Literal
 from core import plugins
 from core.arrays import Array, Mask
 from core.errors import unknown_value_error
-from core.settings import Setting, Settings
+from core.settings import Setting, Settings, Several
 from core.studies.study import EARLIER_CENSUS, Inputs, Study
 from core.studies.variables import VARIABLES, label_of
+
+MethodKind = Literal["estimate", "projection", "baseline", "own"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,8 @@ class Estimate:
     extrapolated_after: Array | None = None
     """For each area, the time after which the method has no data of its own, and the path is
     carried on or follows the official estimate. Infinite where it has; None if it has for all."""
+    members: Mapping[str, "Estimate"] = field(default_factory=dict)
+    """For a combination, its members' estimates by id, before any control."""
 
     @property
     def final(self) -> Array:
@@ -49,6 +53,18 @@ class Learning:
     also asked with no studies, and may then learn from the study's own earlier period."""
 
 
+@dataclass(frozen=True)
+class Combination:
+    """How a method is made from other methods' estimates. See `core.methods.combination`."""
+
+    members_setting: Several
+    default_members: Callable[[Inputs], tuple[str, ...]]
+    choose_members: Callable[[Mapping[str, "Method"], Settings], tuple["Method", ...]]
+    """Returns those of the offered methods that the settings choose, or raises a UserError."""
+    combine: Callable[["Method", Mapping[str, Estimate], Inputs, Settings], Estimate]
+    """Returns the method's estimate before any control, given its members' estimates by id."""
+
+
 @dataclass(frozen=True, eq=False)
 class Method:
     """A method's function, with its label, explanation, required inputs and settings."""
@@ -56,7 +72,7 @@ class Method:
     id: str
     label: str
     run: Callable[[Inputs, Settings], Estimate]
-    kind: Literal["estimate", "projection", "baseline", "own"]
+    kind: MethodKind
     order: int
     color: str
     explanation: str
@@ -72,6 +88,9 @@ class Method:
     """Puts a user's method among the defaults of a study below the county."""
     only_when_named: bool = False
     """Keeps the method out of the defaults even where all run, as in a study with no count."""
+    combination: Combination | None = None
+    members: tuple["Method", ...] = ()
+    """A combination's members, once a study and its settings have chosen them."""
     accepts_natural_change: bool = False
     """It needs only the difference of births and deaths, so natural change can replace both."""
 
@@ -166,7 +185,9 @@ def has_users_methods() -> bool:
 def is_built_in(method: Method) -> bool:
     """Return whether the method computes with a built-in method's code. Its texts may differ."""
     ours = built_in_methods().get(method.id)
-    return ours is not None and method.run is ours.run and method.learning is ours.learning
+    if ours is None or method.run is not ours.run:
+        return False
+    return method.learning is ours.learning or bool(method.members)
 
 
 def methods() -> dict[str, Method]:
