@@ -5,6 +5,7 @@ from dash.development.base_component import Component
 
 from components.figures import accuracy
 from components.figures.across_censuses import has_other_censuses
+from components.figures.mean_and_members import has_scored_mean
 from components.figures.scores import MEASURE, measure_label, shown_measure
 from components.screen import cards, links
 from components.screen.controls import inline_control
@@ -88,6 +89,7 @@ register(
         blocks=(
             Block(introduction),
             figure_block("scores"),
+            figure_block("mean-and-members", "half").when(has_scored_mean),
             figure_block("across-censuses", "half").when(has_other_censuses),
             figure_block("errors-by-size", "half"),
             Block(errors_by_growth, "half"),

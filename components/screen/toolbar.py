@@ -12,10 +12,12 @@ from components.screen import links
 from components.screen.controls import area_search, binding_properties, clearable_select, control
 from components.view import View
 from core import method_availability, offered_methods
+from core.errors import UserError
 from core.evaluation import filters
 from core.evaluation.size_and_growth_classes import Span, preset_for
-from core.methods import blend
+from core.methods import blend, mean
 from core.methods.irs_years import SKIP_YEARS
+from core.methods.registry import Method
 from core.settings import ADD, DECLARED_SETTINGS, METHODS, STUDY, Setting, Settings
 from core.studies import catalog, input_gaps
 from core.studies.study import pair_label
@@ -27,6 +29,8 @@ KINDS = {
     "projection": "Projections (no data after the launch)",
     "baseline": "Baselines",
 }
+KEYS_OF_METHODS = (METHODS.key, "method", "beside", "versus", mean.MEAN_OF.key, mean.WEIGHTS.key)
+"""The settings that may refer to a user's estimates, and so are cleared along with those."""
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,7 @@ def _state_choice(view: View) -> Component:
 
 
 def _chosen_methods(view: View) -> tuple[str, ...]:
-    chosen = view[METHODS] or method_availability.default_methods(view.study)
+    chosen = view[METHODS] or method_availability.asked_methods(view.study, view.selection)
     return tuple(id for id in chosen if id in offered_methods.methods_for(view.study))
 
 
@@ -128,7 +132,7 @@ def chips(view: View, controls: Controls = EVERY_CONTROL) -> Component | None:
     for key, value in view.selection.chosen:
         setting = DECLARED_SETTINGS[key]
         if setting is ADD:
-            cleared = dict.fromkeys((key, METHODS.key, "method", "beside", "versus"), "")
+            cleared = dict.fromkeys((key, *KEYS_OF_METHODS), "")
             label = f"With your data ({len(value)}) ✕"
             items.append(links.link(view, label, cleared, className="chip"))
         elif setting not in (STUDY, METHODS, filters.STATE) and controls.has_settings:
@@ -136,10 +140,16 @@ def chips(view: View, controls: Controls = EVERY_CONTROL) -> Component | None:
             if setting in (filters.SIZE, filters.GROWTH):
                 words = Span.parse(value, key).label("%" if setting is filters.GROWTH else "")
             text = f"{setting.label}: {words[:60]}"
+            cleared = dict.fromkeys((key, *_dependent_keys(setting)), "")
             items.append(
-                links.link(view, f"{text} ✕", {key: ""}, className="chip", title=f"Reset {text}")
+                links.link(view, f"{text} ✕", cleared, className="chip", title=f"Reset {text}")
             )
     return html.Div(items, className="chips") if items else None
+
+
+def _dependent_keys(setting: Setting[Any]) -> list[str]:
+    """Return the keys of the settings that a change of this one makes meaningless."""
+    return [mean.WEIGHTS.key] if setting is mean.MEAN_OF else []
 
 
 def settings_panel(view: View, controls: Controls = EVERY_CONTROL) -> Component | None:
@@ -148,7 +158,8 @@ def settings_panel(view: View, controls: Controls = EVERY_CONTROL) -> Component 
         return None
     sections: dict[str, list[Component]] = {"Filters": _filters(view) if controls.filters else []}
     for setting in _relevant_settings(view, controls.methods or _chosen_methods(view)):
-        field = control(view, setting, *options_and_value(view, setting), place="panel")
+        options, value = options_and_value(view, setting)
+        field = control(view, setting, options, value, "panel", _dependent_keys(setting))
         sections.setdefault(setting.section or "Study", []).append(field)
     return html.Div(
         [
@@ -163,7 +174,7 @@ def settings_panel(view: View, controls: Controls = EVERY_CONTROL) -> Component 
 def _relevant_settings(view: View, methods: tuple[str, ...]) -> list[Setting[Any]]:
     definition = catalog.definitions().get(view.study.about.id)
     offered = offered_methods.methods_for(view.study)
-    method_settings = [s for id in methods for s in offered[id].settings]
+    method_settings = [s for id in methods for s in _settings_of(offered[id], view)]
     scoring = [s for s in DECLARED_SETTINGS.values() if s.scope == "scoring"]
     settings = dict.fromkeys(
         [*(definition.settings if definition else ()), *scoring, *method_settings]
@@ -171,9 +182,32 @@ def _relevant_settings(view: View, methods: tuple[str, ...]) -> list[Setting[Any
     return sorted(settings, key=lambda setting: setting.section == "Control totals")
 
 
+def _settings_of(method: Method, view: View) -> tuple[Setting[Any], ...]:
+    """Return a method's settings, with those of its members."""
+    try:
+        return offered_methods.configured_method(method, view.study, view.selection).settings
+    except UserError:  # the page reports it, and the controls that can correct it must stay
+        return method.settings
+
+
+def _members_of_mean(view: View) -> tuple[dict[str, str], tuple[str, ...]]:
+    """Return the labels of the methods that the average can take, and the ids of those chosen."""
+    chosen = view.selection[mean.MEAN_OF] or mean.default_members(view.study.inputs)
+    offered = offered_methods.methods_for(view.study)
+    labels = {
+        id: method.label
+        for id, method in offered.items()
+        if method.combination is None
+        and not method_availability.why_unavailable(method, view.study, view.selection)
+    }
+    return labels | {id: offered[id].label if id in offered else id for id in chosen}, chosen
+
+
 def options_and_value(view: View, setting: Setting[Any]) -> tuple[dict[str, str] | None, Any]:
     """Return a setting's options and value. Each is None unless it depends on the study."""
     inputs = view.study.inputs
+    if setting is mean.MEAN_OF:
+        return _members_of_mean(view)
     if setting is blend.MEMBERS:
         labels = blend.CANDIDATES | {"bureau": view.study.about.office.label}
         if inputs.kind.blend_members == setting.default:
@@ -214,5 +248,5 @@ def study_specific_keys(view: View) -> list[str]:
     """Return the keys of the settings that must be cleared when the study changes."""
     keys = [key for key, s in DECLARED_SETTINGS.items() if s.scope == "study" or s.per_study]
     if view.selection[ADD] or view.selection[STUDY] not in catalog.definitions():
-        keys += [METHODS.key, "method", "beside", "versus", "state", "region"]
+        keys += [*KEYS_OF_METHODS, "state", "region"]
     return keys

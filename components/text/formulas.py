@@ -25,6 +25,11 @@ TYPESET = {
         r" $w_m$ are a robust fit of $\log(\text{count} / B)$ on the gaps $g_m$, in another"
         " decade.",
     ),
+    "mean": (
+        r"$$P = \frac{\sum_m w_m \, P_m}{\sum_m w_m}$$",
+        "$P_m$: a member's estimate. $w_m$: its weight, 1 unless you give another. The sums are"
+        " over the members that have an estimate for the area.",
+    ),
     "net": _migration(r"\text{in} \cdot \frac{M}{T}"),
     "gross": _migration(
         r"\text{in} \cdot \frac{\sum M - M}{\sum T - T}", "The sums are over all areas."
