@@ -9,7 +9,7 @@ from components.text.formulas import TYPESET
 from components.view import View
 from core import method_availability, offered_methods
 from core.evaluation.measures import MEASURES
-from core.methods.registry import Method
+from core.methods.registry import Method, is_built_in
 from core.studies.variables import label_of
 from pages import Block, Page, heading, register
 
@@ -25,7 +25,7 @@ def introduction(view: View) -> Component:
 def _formula(method: Method, simulated: bool) -> Component:
     """Return the formula, typeset by Dash's MathJax. A screen reader hears the plain text first."""
     is_invented = simulated and method.id == "bureau"
-    if method.id not in TYPESET or is_invented:
+    if method.id not in TYPESET or is_invented or not is_built_in(method):
         return html.Pre(method.formula)
     # Markdown sets an equation apart only if its dollar signs have lines of their own.
     text = "\n\n".join(TYPESET[method.id]).replace("$$", "\n$$\n")

@@ -28,11 +28,14 @@ from core.methods.registry import Method
 
 def has_scored_mean(view: View) -> bool:
     """Return whether the average is chosen and a census can score it."""
-    return mean.ID in view.results.methods and bool(_censuses(view))
+    chosen = view.results.methods.get(mean.ID)
+    return bool(chosen and chosen.members and _censuses(view))
 
 
 def _average(view: View) -> Method:
     offered = offered_methods.methods_for(view.study)[mean.ID]
+    if offered.combination is None:
+        raise UserError(f"Your own method {mean.ID} has replaced the average of methods.")
     return offered_methods.configured_method(offered, view.study, view.selection)
 
 
@@ -41,14 +44,14 @@ def _with_members(view: View) -> View:
     return view.with_settings(methods=[mean.ID, *(member.id for member in _average(view).members)])
 
 
+def _every_census(view: View) -> list[Results]:
+    """Return the results at each census where the average or any of its members runs."""
+    return view.once("mean by census", lambda: results_at_each_census(_with_members(view).results))
+
+
 def _censuses(view: View) -> list[Results]:
     """Return the results of the average and its members at each census that scores the average."""
-
-    def compute() -> list[Results]:
-        by_census = results_at_each_census(_with_members(view).results)
-        return [r for r in by_census if mean.ID in r.methods and r.scored.any()]
-
-    return view.once("mean and members", compute)
+    return [r for r in _every_census(view) if mean.ID in r.methods and r.scored.any()]
 
 
 @figure("mean-and-members")
@@ -134,8 +137,13 @@ def _notes(view: View, average: Method, by_census: list[Results]) -> list[str]:
         for results in by_census
         if mean.ID in methods_trained_on_later_census(results)
     ]
-    if average.kind == "own":
-        notes.append("Uploaded estimates cannot be made again for another census.")
+    notes += [
+        f"There is no average for {census_year(results)}, where "
+        + findings.join_words([m.label for m in average.members if m.id not in results.methods])
+        + " cannot run."
+        for results in _every_census(view)
+        if any(member.id not in results.methods for member in average.members)
+    ]
     if min(results.scored.sum() for results in by_census) < FEWEST_RELIABLE:
         notes.append(
             f"With fewer than {FEWEST_RELIABLE} {view.study.about.units}, one can decide the order."

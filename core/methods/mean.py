@@ -124,8 +124,8 @@ def _average(
     members = list(estimates.values())
     dates = min(len(member.path) for member in members)  # cross-validation may give only the last
     paths = np.array([member.path[-dates:] for member in members])
-    # A member that stops short of the target is left out throughout, so the path does not jump.
-    takes_part = np.isfinite(paths) & np.isfinite(paths[:, -1:])
+    # An area has the same members at every date, so that its path does not jump between them.
+    takes_part = np.isfinite(paths[:, -1:])
     weights = member_shares(method, settings)[:, None, None] * takes_part
 
     def weighted_mean(values: Array) -> Array:
@@ -135,7 +135,7 @@ def _average(
     if any("group_quarters" in member.components for member in members):
         quarters = np.array([_group_quarters(member, inputs)[-dates:] for member in members])
         components["group_quarters"] = weighted_mean(quarters)
-    is_left_out = (~takes_part & np.isfinite(path)).any(axis=1)
+    is_left_out = ~takes_part[:, 0] & np.isfinite(path[-1])
     return Estimate(
         path,
         components,

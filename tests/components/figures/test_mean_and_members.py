@@ -41,6 +41,11 @@ def test_the_title_follows_the_ranks(places, title):
     assert _title(support.view("study=simulated"), by_year) == f"The average {title}"
 
 
+def test_a_census_where_a_member_cannot_run_is_named():
+    made = figures.make("mean-and-members", support.view("study=simulated&mean_of=blend,net"))
+    assert "There is no average for 2020, where Blend cannot run." in made.note
+
+
 def test_a_page_shows_it_only_if_the_average_is_chosen():
     assert not has_scored_mean(support.view("study=simulated"))
     assert has_scored_mean(support.view("study=simulated&methods=mean"))

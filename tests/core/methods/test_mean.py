@@ -94,6 +94,16 @@ def test_past_errors_are_those_of_the_same_average_out_of_sample(study):
     np.testing.assert_allclose(past.ratios["mean"], expected)
 
 
+def test_a_member_with_only_a_final_figure_is_not_flagged_and_leaves_the_years_between_empty():
+    study, sparse = support.random_study(0), np.full((5, 7), np.nan)
+    sparse[[0, -1]] = 100
+    with registry.override_user_methods([users_method("mine", lambda *_: Estimate(sparse))]):
+        settings = Settings.of(methods="mean", mean_of="mine,no-change")
+        estimate = engine.run(study, settings).estimates["mean"]
+    assert np.isfinite(estimate.path).tolist() == np.isfinite(sparse).tolist()
+    assert not any("of the others" in text for text in estimate.flags)
+
+
 def test_warnings_carry_over_from_the_members():
     study = support.random_study(0)
     first, path = np.arange(7) == 0, np.ones((5, 7))
