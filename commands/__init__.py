@@ -11,6 +11,7 @@ SUMMARIES = {
     "evaluate": "Score each method against the census.",
     "figure": "Save a figure or its data.",
     "report": "A report on the selection; with --set area=CODE, on one area.",
+    "publish": "One state's estimates, controlled, corrected and rounded to publish.",
     "serve": "Run the dashboard.",
     "data": "The source files and the studies built from them.",
     "study": "Your own studies, estimates and indicators.",

@@ -18,12 +18,13 @@ if TYPE_CHECKING:
     from popcompare._custom_methods import register_method, unregister_method
     from popcompare._listings import figures, methods, studies
     from popcompare._make_study import make_study
+    from popcompare._publish import publish
     from popcompare.core.errors import UserError  # where a type checker finds it in the wheel
 
 __version__ = "1.0.0"
 __all__ = [
-    "Comparison", "UserError", "compare", "figures", "make_study", "methods", "register_method",
-    "studies", "unregister_method",
+    "Comparison", "UserError", "compare", "figures", "make_study", "methods", "publish",
+    "register_method", "studies", "unregister_method",
 ]  # fmt: skip
 
 # Each is imported on first use, so that the command starts without pandas.
@@ -34,6 +35,7 @@ _MODULES = {
     "figures": "popcompare._listings",
     "make_study": "popcompare._make_study",
     "methods": "popcompare._listings",
+    "publish": "popcompare._publish",
     "register_method": "popcompare._custom_methods",
     "studies": "popcompare._listings",
     "unregister_method": "popcompare._custom_methods",

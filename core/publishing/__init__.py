@@ -1,0 +1,1 @@
+"""The estimates that an office publishes: chosen, controlled, corrected and rounded."""
