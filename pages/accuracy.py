@@ -89,7 +89,7 @@ register(
         blocks=(
             Block(introduction),
             figure_block("scores"),
-            figure_block("mean-and-members", "half").when(has_scored_mean),
+            figure_block("mean-and-members").when(has_scored_mean),
             figure_block("across-censuses", "half").when(has_other_censuses),
             figure_block("errors-by-size", "half"),
             Block(errors_by_growth, "half"),
