@@ -48,7 +48,8 @@ def by_housing_part(totals: Totals, method: str) -> pd.DataFrame:
         if part in last and last[part].notna().any()
     }
     at_home = last["population"] - first["population"] - sum(apart.values())
-    from_units = (last[UNITS] / first[UNITS] - 1) * first[HOUSEHOLDS] * first[SIZE]
+    at_home_at_launch = first["population"] - first.reindex([QUARTERS, ADJUSTMENT]).sum()
+    from_units = (last[UNITS] / first[UNITS] - 1) * at_home_at_launch
     from_households = (last[HOUSEHOLDS] - first[HOUSEHOLDS]) * first[SIZE]
     if from_households.notna().all() and from_units.notna().all():
         parts = {

@@ -6,6 +6,8 @@ import pytest
 from components import figures
 from core import engine
 from core.errors import UserError
+from core.evaluation import change_parts
+from core.evaluation.selection_totals import Totals
 from core.progress import ignore_progress
 from core.settings import Settings
 from core.sources import loading
@@ -100,6 +102,17 @@ def test_what_it_lacks_is_said_and_never_zero(study):
     ]  # fmt: skip
     with pytest.raises(UserError, match="needs group quarters, which us-2000 lacks"):
         support.results("study=us-2000&universe=household").scores()
+
+
+def test_the_housing_unit_method_is_split_into_units_and_people_per_unit(study):
+    found = support.results("study=us-2000&methods=housing-unit")
+    totals = Totals(found, study.areas.codes == "01001")
+    parts = change_parts.by_housing_part(totals, "housing-unit")
+    assert parts.index.tolist() == ["housing_units", "occupied_and_size", "population"]
+    people, units = (study.inputs.at_launch(name)[0] for name in ("population", "housing_units"))
+    new_units = study.truth["housing_units"][0] - units
+    assert parts.loc["housing_units", "census"] == pytest.approx(new_units * people / units)
+    assert parts.loc["occupied_and_size", "estimate"] == pytest.approx(0, abs=1e-6)
 
 
 def test_only_clifton_forge_has_no_outline(study):
