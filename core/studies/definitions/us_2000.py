@@ -26,6 +26,7 @@ COMPONENTS = {
     "published_domestic": "DOMESTICMIG",
 }
 YELLOWSTONE_TO_PARK_COUNTY = {"30113": "30067"}
+FULL_NAMES = {"P. of Wales-Outer Ketchikan(1)": "Prince of Wales-Outer Ketchikan Census Area"}
 FALSE_SPIKES = {
     "1992-93": ("51069", "51840"),
     "1994-95": ("42121",),
@@ -55,7 +56,7 @@ def build(tables: Tables, settings: Settings) -> Study:
 def _census_bureau_inputs(tables: Tables) -> Inputs:
     """Return the inputs that come from the censuses and the Bureau's estimates."""
     vintage = tables[ESTIMATES]
-    areas = county_tables.county_areas(vintage["name"])
+    areas = county_tables.county_areas(vintage["name"].replace(FULL_NAMES))
     rows: dict[str, dict] = {
         name: county_study.april_to_april(vintage, stem, LAUNCH, TARGET)
         for name, stem in COMPONENTS.items()

@@ -115,6 +115,10 @@ def test_the_housing_unit_method_is_split_into_units_and_people_per_unit(study):
     assert parts.loc["occupied_and_size", "estimate"] == pytest.approx(0, abs=1e-6)
 
 
+def test_no_name_has_a_footnote(study):
+    assert [name for name in study.areas.names if "(" in name] == []
+
+
 def test_only_clifton_forge_has_no_outline(study):
     assert study.areas.codes[np.diff(study.shapes.areas.shapes) == 0].tolist() == ["51560"]
 
