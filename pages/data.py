@@ -53,7 +53,8 @@ def _download_controls(local: bool) -> list[Component]:
     size = download.describe_size(wanted)
     if wanted:
         needed = any(definition.missing() for definition in defaults)
-        text = f"The studies that come by default lack {size}.{'' if needed else ' Each opens without them.'}"
+        text = f"The studies that come by default lack {size}."
+        text += "" if needed else " Each opens without them."
         text += " One study can be fetched below, with those that its blend and ranges learn from."
     else:
         text = "The studies that come by default have every file that can be downloaded."
