@@ -9,6 +9,7 @@ from core.errors import unknown_value_error
 from core.evaluation import filters
 from core.evaluation.results import Results
 from core.lazy import cached_property
+from core.methods.registry import Method
 from core.progress import Progress, ignore_progress
 from core.settings import Setting, Settings, Text
 from core.studies import catalog
@@ -131,8 +132,13 @@ class View:
         """Return the position of the area in focus, or None if there is none."""
         return self.study.areas.index_of(self[AREA]) if self[AREA] else None
 
+    def method_with_id(self, id: str) -> Method:
+        """Return one of the study's methods; an average has the members that this view chooses."""
+        offered = offered_methods.methods_for(self.study)[id]
+        return offered_methods.configured_method(offered, self.study, self.selection)
+
     def label(self, method: str) -> str:
-        return offered_methods.methods_for(self.study)[method].label
+        return self.method_with_id(method).label
 
     def color(self, method: str) -> str:
         return offered_methods.methods_for(self.study)[method].color

@@ -7,6 +7,7 @@ from core import engine, offered_methods
 from core.errors import UserError, unknown_value_error
 from core.evaluation.filters import STATE
 from core.geography import STATE_NAMES
+from core.methods.mean import MEAN_OF
 from core.settings import METHODS, Settings, declared_settings
 from core.studies import catalog
 from core.studies.study import Study
@@ -73,10 +74,13 @@ def compare(
             attachment, account = attachment_from(kind, table, base_study, chosen[STATE], read)
             attachments.append(attachment)
             readings.append(account)
-    if chosen[METHODS]:
+    if chosen[METHODS] or chosen[MEAN_OF]:
         full_study = catalog.open_study(temporary_attachments.with_attachments(chosen, attachments))
         offered = offered_methods.methods_for(full_study)
-        chosen = chosen.replace(methods=[id_among(name, offered) for name in chosen[METHODS]])
+        chosen = chosen.replace(
+            methods=[id_among(name, offered) for name in chosen[METHODS]],
+            mean_of=[id_among(name, offered) for name in chosen[MEAN_OF]],
+        )
     results = engine.compute(temporary_attachments.with_attachments(chosen, attachments))
     if results.unavailable:
         raise UserError(" ".join(results.unavailable.values()))

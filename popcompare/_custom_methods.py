@@ -112,7 +112,8 @@ def _check_id_and_label(id: str, label: str) -> None:
             "A method's id comes first, and has only letters, digits, hyphens and underscores, as"
             ' in @register_method("my-method").'
         )
-    if id in registry.built_in_methods():
+    # Earlier releases had no method "mean", so a program of that time may use the id.
+    if id in registry.built_in_methods() and id != "mean":
         raise UserError(f"{id} is a built-in method. Choose another id.")
     others = (method for method in registry.methods().values() if method.id != id)
     if (label or id).casefold() in {method.label.casefold() for method in others}:

@@ -32,7 +32,7 @@ class Formulas:
         ]
 
     def _is_in_results(self, method: Method) -> bool:
-        return method.id in self._results.methods
+        return method.id in _methods_and_members(self._results)
 
     @contextlib.contextmanager
     def kept(self) -> Iterator[None]:
@@ -46,12 +46,23 @@ class Formulas:
 
     def _require_unchanged(self, id: str) -> None:
         results = self._results
-        now = engine.estimate(results.methods[id], results.study, results.settings)
-        if not np.allclose(now.path, results.estimates[id].path, rtol=1e-9, equal_nan=True):
+        method, before = _methods_and_members(results)[id]
+        now = engine.estimate(method, results.study, results.settings)
+        if not np.allclose(now.path, before.path, rtol=1e-9, equal_nan=True):
             raise UserError(
                 f"This figure runs {id} anew, and it no longer gives this result's numbers. If"
                 " something that it uses has changed, run compare again. If it is random, seed it."
             )
+
+
+def _methods_and_members(results: Results) -> dict[str, tuple[Method, Estimate]]:
+    """Return, by id, each method of the results or of an average in them, with its estimate."""
+    members = {
+        member.id: (member, results.estimates[id].members[member.id])
+        for id, method in results.methods.items()
+        for member in method.members
+    }
+    return members | {id: (method, results.estimates[id]) for id, method in results.methods.items()}
 
 
 def _recording_runs(method: Method, run_again: set[str]) -> Method:

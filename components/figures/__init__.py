@@ -8,10 +8,11 @@ from components.specs import Figure, SourceLine
 from components.text import extrapolation_notes, missing_file_notes, own_estimate_notes
 from components.text.control_notes import with_control_notes
 from components.view import View
-from core import offered_methods, plugins
+from core import plugins
 from core.analysis import applied_settings
 from core.errors import unknown_value_error
 from core.evaluation import warning_columns
+from core.methods.mean import describe_average
 from core.methods.registry import Method
 
 Maker = TypeVar("Maker", bound=Callable[[View], Figure])
@@ -57,6 +58,8 @@ def with_warnings(made: FigureT, view: View) -> FigureT:
     methods = methods_behind(view, made)
     made = extrapolation_notes.with_extrapolation_note(made, view, methods)
     made = own_estimate_notes.with_own_estimate_notes(made, view, methods)
+    averages = [describe_average(method, view.selection) for method in methods if method.members]
+    made = made.with_notes(*(text for text in averages if text not in made.note))
     made = with_control_notes(made, view, methods)
     return missing_file_notes.with_missing_file_note(made, [view], methods)
 
@@ -65,7 +68,7 @@ def methods_behind(view: View, made: Figure | None = None) -> list[Method]:
     """Return the methods that a figure uses: its own if it names them, else the chosen ones."""
     if made is None or made.methods is None:
         return list(view.results.methods.values())
-    return [offered_methods.methods_for(view.study)[id] for id in made.methods]
+    return [view.method_with_id(id) for id in made.methods]
 
 
 def source_line(view: View, made: Figure | None = None) -> SourceLine:

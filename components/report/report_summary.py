@@ -12,6 +12,7 @@ from components.view import View
 from core.evaluation.benchmark import is_household_universe
 from core.evaluation.extrapolation_dates import official_is_extended
 from core.methods.control import CONTROL
+from core.methods.own_estimates import is_own_estimate
 from core.studies.study import date_label
 
 
@@ -109,7 +110,7 @@ def _own_estimates(view: View) -> str:
     key = view.study.inputs.kind.headline_measure
     errors = results.overall(key)
     sentences = []
-    for id in (id for id, method in results.methods.items() if method.kind == "own"):
+    for id in (id for id, method in results.methods.items() if is_own_estimate(method)):
         text = f"The added estimates “{view.label(id)}” missed by {errors[id]:.2f}% on average"
         if key == "wmape":
             text += ", weighted by population"

@@ -168,7 +168,7 @@ def _subject(view: View, method: str) -> str:
         return name if kind == "own" else f"the {name} {kind}"
     if method == "no-change":
         return "assuming no change"
-    if method == "blend":
+    if method in ("blend", "mean"):
         return name
     return f"the {name} {kind}" if kind in ("estimate", "projection") else name
 
@@ -178,5 +178,6 @@ def _name_in_sentence(view: View, method: str) -> str:
     label = view.label(method)
     if not registry.is_built_in(view.results.methods[method]):
         return f"“{label}”"
-    special = {"bureau": view.study.about.office.name, "blend": f"the {lowercase_first(label)}"}
+    special = dict.fromkeys(("blend", "mean"), f"the {lowercase_first(label)}")
+    special["bureau"] = view.study.about.office.name
     return special.get(method, lowercase_first(label))
