@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import urlsplit
@@ -20,6 +21,7 @@ from core.studies.study import Study
 from core.uploads import temporary_attachments
 from core.uploads.attachments import Attachment
 from core.uploads.files import archives
+from core.uploads.mapping.saved_mappings import mapping_text
 from core.uploads.reading_options import Options
 
 
@@ -32,6 +34,14 @@ Reading = Annotated[
 ]
 
 
+SavedMapping = Annotated[
+    Path | None, _option("--mapping", "Read your file as this saved mapping says.", "FILE")
+]
+MappingToSave = Annotated[
+    Path | None, _option("--save-mapping", "Save how your file was read, to use again.", "FILE")
+]
+
+
 def _assignments(option: str, given: list[str] | None) -> list[tuple[str, str]]:
     for assignment in given or []:
         if "=" not in assignment:
@@ -41,11 +51,24 @@ def _assignments(option: str, given: list[str] | None) -> list[tuple[str, str]]:
 
 def reading_options(given: list[str] | None) -> Options:
     """Return the reading options that the `--read KEY=VALUE` arguments set."""
-    return Options.from_pairs(_assignments("--read", given))
+    options = Options.from_pairs(_assignments("--read", given))
+    if options.mapping:
+        return replace(options, mapping=mapping_text(Path(options.mapping)))
+    return options
+
+
+def with_mapping(read: list[str] | None, mapping: Path | None) -> list[str]:
+    """Return the `--read` arguments, with the one that `--mapping` is short for."""
+    return [*(read or []), *([f"mapping={mapping}"] if mapping else [])]
 
 
 def read_attachment(
-    kind: str, path: Path, study: Study, read: list[str] | None, state: str = ""
+    kind: str,
+    path: Path,
+    study: Study,
+    read: list[str] | None,
+    state: str = "",
+    save_mapping: Path | None = None,
 ) -> Attachment:
     """Return a file of estimates or indicators as an attachment, and print how it was read."""
     if path.is_dir():
@@ -55,6 +78,8 @@ def read_attachment(
         kind, name, data, study, reading_options(read), state
     )
     terminal.print_account(account)
+    if save_mapping and account.mapping:
+        account.mapping.save(save_mapping)
     return attachment
 
 
@@ -73,6 +98,8 @@ def chosen_settings(
         list[Path] | None, _option("--indicators", "A file of your indicators; may repeat.", "FILE")
     ] = None,
     read: Reading = None,
+    mapping: SavedMapping = None,
+    save_mapping: MappingToSave = None,
 ) -> Settings:
     """Return the settings that the options select. Its parameters declare those options."""
     try:
@@ -91,16 +118,21 @@ def chosen_settings(
     files = [("indicators", path) for path in indicators or []] + [
         ("estimates", path) for path in add or []
     ]
-    return _with_files(settings, files, read) if files else settings
+    if (mapping or save_mapping) and len(files) != 1:
+        raise UserError("A mapping is for one file. Name one, with --add or --indicators.")
+    if not files:
+        return settings
+    return _with_files(settings, files, with_mapping(read, mapping), save_mapping)
 
 
 def _with_files(
-    settings: Settings, files: list[tuple[str, Path]], read: list[str] | None
+    settings: Settings, files: list[tuple[str, Path]], read: list[str], save_mapping: Path | None
 ) -> Settings:
     with terminal.show_progress() as progress:
         study = catalog.open_study(settings, progress)
     attachments = [
-        read_attachment(kind, path, study, read, settings[STATE]) for kind, path in files
+        read_attachment(kind, path, study, read, settings[STATE], save_mapping)
+        for kind, path in files
     ]
     return temporary_attachments.with_attachments(settings, attachments)
 

@@ -7,7 +7,14 @@ from typing import Annotated
 import typer
 
 from commands import application, terminal
-from commands.selection import Reading, read_attachment, reading_options
+from commands.selection import (
+    MappingToSave,
+    Reading,
+    SavedMapping,
+    read_attachment,
+    reading_options,
+    with_mapping,
+)
 from core.settings import Settings
 from core.studies import catalog
 from core.studies.name_words import normalized_words
@@ -65,11 +72,15 @@ def attach(
     study: StudyId = "",
     read: Reading = None,
     dry_run: DryRun = False,
+    mapping: SavedMapping = None,
+    save_mapping: MappingToSave = None,
 ) -> None:
     """Store estimates or indicators for a study, and print the query that opens them."""
     with terminal.show_progress() as progress:
         base_study = catalog.open_study(Settings.of(study=study), progress)
-    attachment = read_attachment(kind, file, base_study, read)
+    attachment = read_attachment(
+        kind, file, base_study, with_mapping(read, mapping), "", save_mapping
+    )
     if not dry_run:
         print(
             f"?{catalog.save_attachment(attachment, Settings.of(study=base_study.about.id)).query}"

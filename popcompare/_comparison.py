@@ -16,6 +16,7 @@ from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
 from core.studies.geometry import geodata
 from core.studies.study import Study
+from core.uploads.mapping.file_mapping import FileMapping
 from core.uploads.reading_options import Account
 from core.view_settings.maps import BESIDE, VERSUS
 from core.view_settings.pages import METHOD
@@ -166,6 +167,10 @@ class Comparison:
         for account in self._readings:
             facts += [*account.facts, *(("Note", note) for note in account.notes)]
         return pd.DataFrame(facts, columns=["item", "value"])
+
+    def mappings(self) -> list[FileMapping]:
+        """Return how each of your tables was read. Each has `save(path)`, to be used again."""
+        return [account.mapping for account in self._readings if account.mapping]
 
     def __repr__(self) -> str:
         lines = [SIMULATED] if self.study.about.simulated else []

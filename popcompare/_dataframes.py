@@ -15,6 +15,8 @@ import pandas as pd
 from core.errors import UserError
 from core.uploads.areas.matching import key_of
 from core.uploads.files import archives
+from core.uploads.mapping.file_mapping import FileMapping
+from core.uploads.mapping.saved_mappings import mapping_text
 from core.uploads.reading_options import Account, Options
 from core.uploads.study.area_table import CODE_HEADERS
 
@@ -64,6 +66,10 @@ def options(read: Mapping[str, object] | None, tables: Sequence[Tabular]) -> Opt
         key: str(value).lower() if isinstance(value, bool) else str(value)
         for key, value in (read or {}).items()
     }
+    if isinstance(saved := (read or {}).get("mapping"), FileMapping):
+        chosen["mapping"] = saved.to_json()
+    elif saved:
+        chosen["mapping"] = mapping_text(Path(str(saved)))
     if all(isinstance(table, pd.DataFrame | pd.Series) for table in tables):
         chosen.setdefault("decimal", "point")
     return Options.from_pairs(chosen.items())

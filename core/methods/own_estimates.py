@@ -10,7 +10,7 @@ from core.studies.name_words import normalized_words
 from core.studies.study import Inputs
 from core.studies.variables import OWN_ESTIMATE
 from core.uploads.estimates import to_target_date
-from core.uploads.estimates.estimates_reader import IN_HOUSEHOLDS
+from core.uploads.estimates.estimate_labels import EstimateLabel
 
 COLORS = ("#7b3294", "#b2182b", "#00838f", "#6d8b00", "#ad5f00", "#3949ab")
 
@@ -21,7 +21,7 @@ def _own_estimate(name: str, inputs: Inputs, settings: Settings) -> Estimate:
     path = to_target_date.estimates_by_date(series, inputs.times, inputs.at_launch("population"))
     notes = to_target_date.notes(label, series, inputs.launch, inputs.target)
     notes += [text for variable, text in inputs.cautions if variable == name]
-    if IN_HOUSEHOLDS not in name:
+    if not EstimateLabel.parse(label).in_households:
         return Estimate(path, notes=tuple(notes))
     in_households = inputs.at_launch("population") - inputs.quarters[0]
     path = to_target_date.estimates_by_date(series, inputs.times, in_households) + inputs.quarters
@@ -46,7 +46,7 @@ def own_methods(inputs: Inputs, taken: Collection[str]) -> dict[str, Method]:
     labels = {m.label.casefold() for m in taken.values()} if isinstance(taken, Mapping) else set()
     for name in (name for name in inputs.series if name.startswith(OWN_ESTIMATE)):
         label = name.removeprefix(OWN_ESTIMATE)
-        plain = label.removesuffix(" (simulated)").replace(IN_HOUSEHOLDS, "")
+        plain = EstimateLabel.parse(label).name
         id = (
             re.sub("[^a-z0-9-]", "", "-".join(normalized_words(plain))).strip("-")[:60]
             or "estimate"

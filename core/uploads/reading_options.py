@@ -15,6 +15,7 @@ ROLES = {
     "area": "Area",
     "name": "Area's name, beside its code",
     "type": "Area's type, such as town",
+    "county": "County that a city lies in",
     "state": "State",
     "estimate": "Population estimate",
     "value": "Figures",
@@ -105,7 +106,7 @@ class Options:
         return [(name, value) for name, value in given if value]
 
     def with_column(self, option: str, key: str, value: str) -> "Options":
-        """With one entry in `roles`, `dates`, `month` or `assign` set, or removed if the value is empty.
+        """With one entry in `roles`, `dates`, `month` or `assign` set, or removed if empty.
 
         >>> Options(roles="A=area; B=ignore").with_column("roles", "B", "estimate").roles
         'A=area; B=estimate'
@@ -270,6 +271,10 @@ class Account:
             f"row {row} ({label[:50]})" if label else f"row {row}"
         )
         self.fates.setdefault(row, ("left out", reason))
+
+    def is_read(self, row: int) -> bool:
+        """While the file is being read: whether this row is not left out."""
+        return self.fates.get(row, ("", ""))[0] != "left out"
 
     def problem(self, row: int, cause: str, skippable: bool = True) -> None:
         self.problems.append(f"row {row}: {cause}")

@@ -1,42 +1,25 @@
-"""A user's table with its rows matched to a study's areas, and its figures read."""
+"""A user's table with its mapping, and its rows matched to a study's areas."""
 
+import functools
 import itertools
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from core.arrays import Array
 from core.errors import UserError, unknown_value_error
-from core.uploads import limits
-from core.uploads.areas.matching import Matcher, digits_of
-from core.uploads.areas.row_areas import Naming, Row
-from core.uploads.files.sheets import Cell, Sheet, pause_garbage_collection, text_of
-from core.uploads.reading_options import (
-    DECIMAL_MARKS,
-    Account,
-    Choice,
-    Column,
-    Options,
-    Question,
-    RefusedError,
-)
-from core.uploads.table import headings, numbers, row_dates, row_filters
+from core.uploads.areas import area_proposal
+from core.uploads.areas.matching import Matcher, digits_of, key_of
+from core.uploads.areas.row_areas import Row, RowMatcher, first_text
+from core.uploads.areas.row_labels import label_rows
+from core.uploads.areas.rows_by_hand import RowNames
+from core.uploads.files.sheets import Sheet, pause_garbage_collection, text_of
+from core.uploads.mapping.corrections import starting_mapping
+from core.uploads.mapping.file_mapping import FileMapping
+from core.uploads.reading_options import Account, Options, Question, RefusedError, some
 from core.uploads.table import layout as layouts
-from core.uploads.table.headings import When
-from core.uploads.table.layout import BREAKDOWN, Layout
+from core.uploads.table import numbers, preview_rows, row_dates
+from core.uploads.table.layout import AREA_HEADERS, BREAKDOWN, STATE_HEADERS, Layout
 
-K = TypeVar("K", bound=Hashable)
-SAMPLE_ROWS, SAMPLE_COLUMNS = 5, 10
-DISTRICT_OF_COLUMBIA = "11001"
 LONG_TABLE, MOST_REPEATS = 50_000, 20
-MOST_VALUES = 60
-WHICH_DECIMAL_MARK = Question(
-    "Which is the decimal mark?",
-    [Choice("A point", {"decimal": "point"}), Choice("A comma", {"decimal": "comma"})],
-)
+MOST_REMARKS, MOST_SUGGESTIONS = 20, 8
 
 
 @dataclass(frozen=True)
@@ -48,6 +31,10 @@ class MatchedTable:
     rows: list[Row]
     """Every row, matched or not."""
     identifying: set[int]
+    """The columns of names and codes."""
+    mapping: FileMapping = field(default_factory=FileMapping)
+    by_hand: dict[int, str] = field(default_factory=dict)
+    """The user's choices, by row number. No rule for the file leaves these rows out."""
 
     @property
     def label(self) -> str:
@@ -56,263 +43,230 @@ class MatchedTable:
     def refuse(self, cause: str) -> RefusedError:
         return RefusedError(f"{self.label} {cause}", self.account)
 
-    def describe(self, column: int, role: str, when: When | None = None, reason: str = "") -> None:
-        """Say in the account what a column is."""
-        known = self.account.columns[column]
-        date = headings.as_option(when) or known.date
-        self.account.columns[column] = replace(known, role=role, date=date, reason=reason)
+    def ask(self, cause: str, question: Question) -> RefusedError:
+        """A refusal with a question, and with the rows' fates so far for the preview."""
+        self.area_rows()
+        return self.account.asking(f"{self.label} {cause}", question)
 
-    def allow(self, roles: Mapping[str, str]) -> None:
-        """Name the roles that this kind of file has, and refuse any other."""
-        self.account.roles = dict(roles)
-        for role in self.layout.roles.values():
-            if role not in roles:
-                raise unknown_value_error("role", role, roles)
+    def values_in(self, column: int, rows: list[Row]) -> list[str]:
+        """What these rows say in a column. Within a block, a blank repeats the cell above."""
+        is_own = self.mapping.blocks == "areas" and self.mapping.columns[column].role == "area"
+        if not is_own and self.mapping.blocks not in ("areas", "first row"):
+            return [text_of(row.cells[column]) for row in rows]
+        texts, above = {}, ("", "")
+        for row in self.rows:
+            text = row.part if is_own else text_of(row.cells[column])
+            above = (row.label, text or (above[1] if above[0] == row.label else ""))
+            texts[row.number] = above[1]
+        return [texts[row.number] for row in rows]
+
+    def filtered_out(self) -> dict[int, str]:
+        """By row number, why the mapping's kept values leave a row out."""
+        reasons: dict[int, str] = {}
+        comparable = functools.cache(_comparable)
+        for c, column in enumerate(self.mapping.columns):
+            if not column.keep:
+                continue
+            texts, wanted = self.values_in(c, self.rows), set(map(comparable, column.keep))
+            header = self.layout.headers[c]
+            if wanted.isdisjoint(map(comparable, texts)):
+                present = dict.fromkeys(texts)
+                error = unknown_value_error(f"value of “{header}”:", column.keep[0], present)
+                raise RefusedError(str(error), self.account)
+            reason = f"as {header} is not {some(column.keep, 3, ' or ')}"
+            for row, text in zip(self.rows, texts, strict=True):
+                if comparable(text) not in wanted and row.number not in self.by_hand:
+                    reasons.setdefault(row.number, reason)
+        return reasons
+
+    def kept_rows(self) -> list[Row]:
+        """The rows of this study's areas that the mapping keeps so far."""
+        dropped = self.filtered_out()
+        return [row for row in self.rows if row.match.area >= 0 and row.number not in dropped]
 
     def area_rows(self) -> list[Row]:
-        """The rows of this study's areas. Each other row is accounted for."""
-        kept, width = [], len(self.layout.headers)
+        """The kept rows, once the mapping is settled. Each other row is accounted for."""
+        account, dropped, kept, remarks = self.account, self.filtered_out(), [], {}
         for row in self.rows:
-            if row.match.kind == "problem":
-                self.account.problem(row.number, row.match.remark, not row.match.among)
-            elif row.match.kind == "total":
-                self.account.leave_out("as totals", row.number, row.label)
-            elif row.match.kind == "unknown":
-                label = row.label or text_of(next(c for c in row.cells if c != ""))
-                self.account.leave_out(row.match.reason or self._why(row), row.number, label)
-            elif len(row.cells) > width and any(cell != "" for cell in row.cells[width:]):
-                self.account.problem(
-                    row.number,
-                    "it has more cells than the header; a number or name with a comma needs quotes",
-                    skippable=False,
+            match, overflow = row.match, row.cells[len(self.layout.headers) :]
+            if row.number in dropped and (match.area >= 0 or match.kind == "problem"):
+                account.leave_out(dropped[row.number], row.number, row.label)
+            elif match.kind == "problem":
+                account.problem(row.number, match.remark, not match.among)
+            elif match.area < 0:
+                account.leave_out(
+                    self._why_unmatched(row), row.number, row.label or first_text(row.cells)
                 )
+            elif layouts.filled(overflow):
+                cause = (
+                    "it has more cells than the header; a number or name with a comma needs quotes"
+                )
+                account.problem(row.number, cause, skippable=False)
             else:
                 kept.append(row)
-        remarks = dict.fromkeys(
-            row.match.remark
-            for row in self.rows
-            if row.match.remark and row.match.kind != "problem"
-        )
-        self.account.notes += [f"{remark}." for remark in list(remarks)[:20]]
+            if match.remark and match.kind != "problem":
+                remarks[f"{match.remark}."] = None
+        account.notes += list(remarks)[:MOST_REMARKS]
         return kept
 
-    def _why(self, row: Row) -> str:
+    def _why_unmatched(self, row: Row) -> str:
+        if row.match.kind == "total" or row.match.reason:
+            return row.match.reason or "as totals"
         cells = (cell for c, cell in enumerate(row.cells) if c not in self.identifying)
         has_figures = any(map(numbers.is_number, cells))
         return "as not in this study" if has_figures else "as notes or headings"
 
-    def chosen_columns(self) -> dict[int, str]:
-        """The columns that the option `columns` names, each with its new name or its header."""
-        chosen = {}
-        for entry in filter(None, map(str.strip, self.options.columns.split(";"))):
-            header, _, name = (
-                (entry, "", "") if entry in self.layout.headers else entry.partition("=")
-            )
-            column = self.layout.named(header.strip(), "column")
-            chosen[column] = name.strip() or self.layout.headers[column]
-        return chosen
 
-    def figures(
-        self,
-        entries: Sequence[tuple[Row, K, Cell]],
-        signed: Callable[[K], bool] = lambda key: False,
-    ) -> dict[K, Array]:
-        """An array over the areas for each key. Bad figures and repeats become problems."""
-        areas, account = self.matcher.areas, self.account
-        limits.check(
-            len({key for _, key, _ in entries}) * len(areas),
-            limits.STORED_VALUES,
-            "figures",
-            self.label,
-        )
-        mark = DECIMAL_MARKS[self.options.decimal] or numbers.decimal_mark(
-            cell for *_, cell in entries
-        )
-        found: dict[K, Array] = {}
-        first_row: dict[tuple[K, int], int] = {}
-        twice, blank, added, read = set(), {}, [], {}
-        pieces = defaultdict[tuple[K, int], float](float)
-        for row, key, cell in entries:
-            try:
-                value = numbers.parse(cell, mark, self.layout.sheet.separator)
-                if value < 0 and not signed(key):
-                    raise ValueError(f"{text_of(cell)} is negative")
-            except ValueError as error:
-                undecided = isinstance(error, numbers.DecimalMarkError)
-                account.problem(row.number, str(error), skippable=not undecided)
-                if undecided and not account.question:
-                    account.question = WHICH_DECIMAL_MARK
-                continue
-            if value != value:
-                blank[row.number] = row.label
-                continue
-            if key not in found:
-                found[key] = np.full(len(areas), np.nan)
-            area = row.match.area
-            read[row.number] = area
-            if row.match.kind == "merged":
-                added.append((row, key, value))
-            elif row.match.kind == "part":
-                pieces[key, area] += value
-            elif (earlier := first_row.setdefault((key, area), row.number)) == row.number:
-                found[key][area] = value
-            elif (
-                areas.codes[area] == DISTRICT_OF_COLUMBIA
-                and not digits_of(row.label)
-                and found[key][area] == value
-            ):
-                account.leave_out("as totals", earlier, row.label)  # it is its own state
-            else:
-                cause = f"{areas.labels[area]} is listed twice, here and in row {earlier}"
-                account.problem(row.number, cause, skippable=False)
-                twice.add((key, area))
-        for (key, area), total in pieces.items():
-            if (key, area) not in first_row:
-                found[key][area] = total
-        for row, key, value in added:
-            if np.isnan(found[key][row.match.area]):
-                account.problem(row.number, f"{row.match.remark}, which has no figure of its own")
-            found[key][row.match.area] += value
-        for key, area in twice:
-            found[key][area] = np.nan
-        labels = areas.labels.tolist()
-        for number, area in read.items():
-            account.fates.setdefault(number, ("read", labels[area]))
-        for number, label in blank.items():
-            account.leave_out("where a cell has no figure", number, label)
-        account.problems[:] = dict.fromkeys(account.problems)
-        account.codes = areas.codes[sorted(set(read.values()))].tolist()
-        return found
+def _comparable(text: str) -> str:
+    return (digits.lstrip("0") or "0") if (digits := digits_of(text)) else text.casefold()
 
 
 @pause_garbage_collection()
 def match_table(sheet: Sheet, matcher: Matcher, options: Options, account: Account) -> MatchedTable:
+    """Find the sheet's table, start its mapping, and match its rows to areas."""
     try:
-        layout = layouts.find_layout(sheet, options, matcher)
-        _show_the_header(layout, account)
-        if options.state and not matcher.state_of(options.state):
-            raise unknown_value_error("state", options.state, matcher.areas.state_names)
-        columns = layouts.naming_columns(layout, matcher, options)
-        wanted = row_filters.wanted_values(layout, options)
+        layout = layouts.find_layout(sheet, options, matcher, _known_headers(options))
+        preview_rows.show_header(account, layout)
+        layout, mapping = starting_mapping(layout, options, account)
+        account.mapping = mapping
+        if mapping.state and not matcher.state_of(mapping.state):
+            raise unknown_value_error("state", mapping.state, matcher.areas.state_names)
+        area_proposal.propose_area_columns(layout, matcher, mapping)
+        _refuse_endless_repeats(layout, matcher, mapping, account)
+        rows, names = _matched_rows(layout, matcher, mapping, options, account)
+    except RefusedError:
+        raise
     except UserError as error:
         raise RefusedError(str(error), account) from error
-    naming = Naming(layout, matcher, options, account, *columns)
-    if len(layout.body) > LONG_TABLE and options.skip != "true" and not wanted:
-        _refuse_endless_repeats(naming)
-    rows = row_filters.kept_by_value(naming.rows(), wanted, layout, account)
-    _refuse_a_second_list(naming, rows)
-    layout = _with_common_month(layout, rows)
-    area, state = naming.area, naming.state
-    by = " and ".join(f"“{layout.headers[c]}”" for c in (state, area) if c is not None)
-    span = layout.header_rows
-    account.source += [
-        ("Read from", sheet.label),
-        ("Header", f"row {span[0]}" if len(span) == 1 else f"rows {span[0]} to {span[-1]}"),
-        ("Areas from", by),
-    ]
-    account.notes += [sheet.remark] if sheet.remark else []
-    matched = len({row.match.area for row in rows} - {-1})
-    account.matched = f"{matched:,} of the study's {len(matcher.areas):,}"
-    names = layouts.AREA_HEADERS + layouts.STATE_HEADERS
-    identifying = {c for c in (area, state, naming.name) if c is not None} | {
-        c for c, key in enumerate(layout.keys) if key in names and c not in layout.roles
+    identifying = set(mapping.positions("area", "state", "name", "county", "type")) | {
+        c
+        for c, key in enumerate(layout.keys)
+        if key in AREA_HEADERS + STATE_HEADERS and mapping.columns[c].role == "ignore"
     }
-    table = MatchedTable(layout, matcher, options, account, rows, identifying)
-    for column in identifying:
-        table.describe(column, "ignore", reason="another name or code")
-    if state is not None:
-        table.describe(state, "state")
-    table.describe(area, "area")
-    return table
+    table = MatchedTable(
+        layout, matcher, options, account, rows, identifying, mapping, names.choices
+    )
+    _refuse_a_second_list(table)
+    _describe_source(table)
+    _suggest_nearest_names(table, names)
+    return _with_common_month(table)
 
 
-def _refuse_a_second_list(naming: Naming, rows: list[Row]) -> None:
+def _known_headers(options: Options) -> list[str]:
+    saved = FileMapping.from_json(options.mapping).columns if options.mapping else []
+    return [
+        *AREA_HEADERS,
+        *STATE_HEADERS,
+        *(key_of(c.heading) for c in saved if c.role == "area" and c.heading),
+    ]
+
+
+def _matched_rows(
+    layout: Layout, matcher: Matcher, mapping: FileMapping, options: Options, account: Account
+) -> tuple[list[Row], RowNames]:
+    mapping.blocks = mapping.blocks or area_proposal.propose_blocks(layout, matcher, mapping)
+    labels, evidence = label_rows(layout, matcher, mapping), None
+    if mapping.state is None and not any(labels.states):
+        evidence = area_proposal.StateEvidence(layout, matcher, labels.areas)
+        mapping.state = evidence.evident_state(account)
+    mapping.state = mapping.state or ""
+    names = RowNames(RowMatcher(layout, matcher, mapping, labels).rows(), matcher, mapping)
+    account.name_row = names.describe
+    names.add_choices(options.assign)
+    rows = names.corrected_rows()
+    if evidence and not mapping.state:
+        matches = {row.match for row in rows}
+        if all(match.area < 0 for match in matches):
+            evidence.refuse_short_codes(layout.headers[mapping.position("area") or 0], account)
+        if any(len(set(matcher.areas.states[list(m.among)])) > 1 for m in matches if m.among):
+            evidence.ask_for_state(account)
+    return rows, names
+
+
+def _describe_source(table: MatchedTable) -> None:
+    layout, account, span = table.layout, table.account, table.layout.header_rows
+    naming = table.mapping.positions("state") + table.mapping.positions("area")
+    account.source += [
+        ("Read from", table.label),
+        ("Header", f"row {span[0]}" if len(span) == 1 else f"rows {span[0]} to {span[-1]}"),
+        ("Areas from", " and ".join(f"“{layout.headers[c]}”" for c in naming)),
+    ]
+    account.notes += [layout.sheet.remark] if layout.sheet.remark else []
+    matched = len({row.match.area for row in table.rows} - {-1})
+    account.matched = f"{matched:,} of the study's {len(table.matcher.areas):,}"
+
+
+def _suggest_nearest_names(table: MatchedTable, names: RowNames) -> None:
+    """Where few names fail to match, offer the nearest areas that no other row has."""
+    areas, matched = table.matcher.areas, {row.match.area for row in table.rows}
+    unknown = {r.label: r for r in table.rows if r.match.kind == "unknown" and r.label}
+    rows = [r for r in unknown.values() if r.match.among or not r.match.reason]
+    offers = []
+    for row in rows[: 5 * MOST_SUGGESTIONS] if len(rows) <= len(matched) + MOST_SUGGESTIONS else ():
+        if free := [area for area in names.nearest_areas(row) if area not in matched]:
+            nearest = " or ".join(f"{areas.labels[area]} ({areas.codes[area]})" for area in free)
+            offers.append(f"“{row.label[:50]}” may be {nearest}")
+    if offers:
+        advice = "The option assign gives a row its area, as NAME=CODE."
+        table.account.notes.append(f"Not matched: {some(offers, MOST_SUGGESTIONS, '; ')}. {advice}")
+
+
+def _with_common_month(table: MatchedTable) -> MatchedTable:
+    """A column of months that holds only one gives it to the years in the headings."""
+    layout = table.layout
+    if (column := layout.playing("month", *layouts.MONTH_HEADERS)) is None:
+        return table
+    cells = {row.cells[column] for row in table.kept_rows()}
+    if len(cells) != 1 or row_dates.date_in_cell(min(cells)):
+        return table
+    table.mapping.suggest(column, "month")
+    month = row_dates.month_of(cells.pop(), layout.keys[column])
+    return replace(table, layout=replace(layout, month=month))
+
+
+def _refuse_a_second_list(table: MatchedTable) -> None:
     """Figures to the right of another list of areas belong to that list."""
-    layout, areas = naming.layout, naming.matcher.areas
-    sample = [row for row in rows[:100] if row.match.area >= 0]
-    for column in range(naming.area + 2, len(layout.keys) - 1):
-        if layout.keys[column] and layout.keys[column] == layout.keys[naming.area]:
+    layout, matcher, area = table.layout, table.matcher, table.mapping.position("area") or 0
+    sample = [row for row in table.rows[:100] if row.match.area >= 0]
+    for column in range(area + 2, len(layout.keys) - 1):
+        if "" != layout.keys[column] == layout.keys[area] and column not in layout.roles:
             others = sum(
-                naming.matcher.match(text_of(row.cells[column]), areas.states[row.match.area]).area
+                matcher.match(text_of(row.cells[column]), matcher.areas.states[row.match.area]).area
                 not in (-1, row.match.area)
                 for row in sample
             )
-            if 2 * others > len(sample) and layout.roles.get(column) != "ignore":
-                raise RefusedError(
-                    f"{layout.sheet.label} has a second list of areas in column {column + 1}, with"
-                    " other headings than the first. Put one below the other, or give each a file.",
-                    naming.account,
+            if 2 * others > len(sample):
+                raise table.refuse(
+                    f"has a second list of areas in column {column + 1}, with other headings than"
+                    " the first. Put one below the other, or give each a file."
                 )
 
 
-def _with_common_month(layout: Layout, rows: list[Row]) -> Layout:
-    if (column := layout.column(*layouts.MONTH_HEADERS)) is None:
-        return layout
-    cells = {row.cells[column] for row in rows if row.match.area >= 0}
-    if len(cells) != 1:
-        return layout
-    return replace(layout, month=row_dates.month_of(cells.pop(), layout.keys[column]))
-
-
-def _show_the_header(layout: Layout, account: Account) -> None:
-    account.headers = [header for header in layout.headers if header]
-    account.header_rows = layout.header_rows
-    account.columns = [
-        Column(
-            layout.key(c),
-            heading.text,
-            "ignore",
-            headings.as_option(heading.when),
-            values=_few_values(layout, c),
-        )
-        for c, heading in enumerate(layout.headings)
-    ]
-    shown = [(layout.header_row, list[Cell](layout.headers)), *layout.body[:SAMPLE_ROWS]]
-    account.sample = [
-        [str(n), *(text_of(c)[:40] for c in row[: min(SAMPLE_COLUMNS, len(layout.headers))])]
-        for n, row in shown
-    ]
-
-
-def _few_values(layout: Layout, column: int) -> tuple[str, ...]:
-    found: dict[Cell, None] = {}
-    for _, cells in layout.body[:LONG_TABLE]:
-        found[cells[column]] = None
-        if len(found) > MOST_VALUES:
-            return ()
-    texts = tuple(text for cell in found if (text := text_of(cell)))
-    return texts if 2 <= len(texts) < len(layout.body) - 1 else ()
-
-
-def _refuse_endless_repeats(naming: Naming) -> None:
-    """One area's rows show that a long table repeats itself, before the rest are read."""
-    layout, middle = naming.layout, naming.layout.body[len(naming.layout.body) // 2][1]
+def _refuse_endless_repeats(
+    layout: Layout, matcher: Matcher, mapping: FileMapping, account: Account
+) -> None:
+    """One area's rows show that a long table repeats itself, before the rest are matched."""
+    has_rule = mapping.skip or mapping.repeats or any(column.keep for column in mapping.columns)
+    if len(layout.body) <= LONG_TABLE or has_rule:
+        return
+    middle = layout.body[len(layout.body) // 2][1]
+    known = (*layouts.DATE_HEADERS, *layouts.MONTH_HEADERS, "method", "model", "series")
     telling = [
         c
         for c, key in enumerate(layout.keys)
-        if c == naming.state
-        or c in layout.roles
-        or not numbers.is_number(middle[c])
-        or numbers.year_of(middle[c])
-        or key in (*layouts.DATE_HEADERS, *layouts.AREA_HEADERS, "method", "model", "series")
-        or key in layouts.MONTH_HEADERS
+        if mapping.columns[c].role
+        or not layouts.is_figure(middle[c])
+        or key in known
         or BREAKDOWN.search(key)
     ]
-    label = middle[naming.area]
-    state = naming.options.state if naming.state is None else text_of(middle[naming.state])
-    if (area := naming.matcher.match(text_of(label), state).area) < 0:
-        return
-    same = (
-        number
-        for number, cells in layout.body
-        if cells[naming.area] == label and all(cells[c] == middle[c] for c in telling)
+    same = (n for n, cells in layout.body if all(cells[c] == middle[c] for c in telling))
+    found = list(itertools.islice(same, MOST_REPEATS))
+    label, state = (
+        "" if c is None else text_of(middle[c]) for c in map(mapping.position, ("area", "state"))
     )
-    if len(found := list(itertools.islice(same, MOST_REPEATS))) == MOST_REPEATS:
-        name = naming.matcher.areas.labels[area]
+    area = matcher.match(label, state or mapping.state or "").area
+    if len(found) == MOST_REPEATS and area >= 0:
+        name = matcher.areas.labels[area]
         cause = f"{name} is listed twice, here and in row {found[0]}, and many times more"
-        naming.account.problem(found[1], cause, skippable=False)
-        naming.account.settle(layout.sheet.label, naming.options)
-
-
-def in_units(unit: int) -> str:
-    return f"The figures are multiplied by {unit:,}, the unit that the file names."
+        account.problem(found[1], cause, skippable=False)
+        account.settle(layout.sheet.label, Options())

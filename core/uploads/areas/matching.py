@@ -48,6 +48,13 @@ TOTALS = {
 }
 REGIONS = {"northeast", "midwest", "south", "west"}
 ALASKA = "02"
+STATES_WITH_TOWNS = {"CT", "MA", "ME", "MI", "MN", "NH", "NJ", "NY", "PA", "RI", "VT", "WI"}
+"""Where a town divides a county, and is not the city or village of its name."""
+CONSOLIDATED = re.compile(
+    r"(.+?)(?: city| urban county| (?:metro|metropolitan|consolidated|unified) government)?"
+    r"(?: \(balance\))?"
+)
+USUAL_NAMES = {"1608830": "Boise", "1571550": "Honolulu"}
 CONNECTICUT_NAMES = (
     "fairfield", "hartford", "litchfield", "middlesex", "newhaven", "newlondon", "tolland",
     "windham", "capitol", "greaterbridgeport", "lowerconnecticutrivervalley", "naugatuckvalley",
@@ -94,6 +101,16 @@ def _bare(name: str) -> tuple[str, str]:
     spaced = " ".join(normalized_words(name))
     found = SUFFIX.fullmatch(spaced)
     return (found[1].replace(" ", ""), found[2]) if found else (spaced.replace(" ", ""), "")
+
+
+def _usual_names(name: str) -> set[str]:
+    """What a place is called: Ventura, or Nashville for its government with Davidson County."""
+    if re.search(r"government|[Cc]ounty$|\(balance\)", name) and (
+        both := CONSOLIDATED.fullmatch(name)
+    ):
+        return {name, both[1], re.split("[-/,]", both[1])[0] + " city"}
+    two = re.fullmatch(r"(.+) \((.+)\)(.*)", name)
+    return {name, two[1] + two[3], two[2] + two[3]} if two else {name}
 
 
 def has_suffix(name: str) -> bool:
@@ -160,10 +177,8 @@ class Matcher:
     def _bare(self) -> dict[str, list[int]]:
         found = defaultdict[str, list[int]](list)
         for position, name in enumerate(self.areas.names.tolist()):
-            forms = {name}
-            # "San Buenaventura (Ventura) city" goes by either name.
-            if self.level == "place" and (two := re.fullmatch(r"(.+) \((.+)\)(.*)", name)):
-                forms |= {two[1] + two[3], two[2] + two[3]} - {"balance"}
+            forms = _usual_names(name) if self.level == "place" else {name}
+            forms.add(USUAL_NAMES.get(str(self.areas.codes[position]), name))
             for bare in {_bare(form)[0] for form in forms}:
                 found[bare].append(position)
         return dict(found)
@@ -178,6 +193,7 @@ class Matcher:
         text = re.sub(
             r"\s*\((simulated|\d+)\)$|\s*\[(\d+|[a-z])\]$|\s+\d/$|[¹²³⁴⁵‡]+$", "", text
         ).strip(" .*†")
+        text = re.sub(r"(?i)\(independent city\)", "city", text)
         digits = digits_of(text)
         if (found := GEO_ID.fullmatch(text.upper())) and (
             other := self.at_another_level(int(found[1]), found[2][:2])
@@ -213,6 +229,10 @@ class Matcher:
             return Match("area", self.areas.position[code])
         if code.endswith("000") and len(code) == 5:
             return Match("total", state=self.state_of(code[:2]))
+        return self._by_former_code(code)
+
+    def _by_former_code(self, code: str) -> Match:
+        """A county that was renamed, merged or redrawn."""
         for change in reversed(geography.CHANGES):
             if code in self._moved and code in change.old + change.new:
                 area, merged = self.areas.position[self._moved[code]], change.kind == "merged"
@@ -265,6 +285,9 @@ class Matcher:
         if suffix in ("", own, *BOTH_SUFFIXES):
             return True
         if not self.is_counties:
+            has_towns = self.level and self.areas.states[area] in STATES_WITH_TOWNS
+            if suffix == "township" or (suffix == "town" and has_towns):
+                return own in ("", "town city", "town", "township") and bool(own or not self.level)
             return suffix not in COUNTY_SUFFIXES or own in COUNTY_SUFFIXES or not own + self.level
         if suffix in TOWN_SUFFIXES or "city" in (suffix, own):
             return False
@@ -279,7 +302,7 @@ class Matcher:
 
     def _by_name(self, text: str, state: str) -> Match:
         name, state = self.split(text, state)
-        key, found = key_of(name), self.candidates(name, state)
+        found = self.candidates(name, state)
         if self.level == "place" and len(found) > 1:  # Lakeview town is not Lake View town
             found = [p for p in found if self.areas.names[p] == name] or found
         if found:
@@ -287,24 +310,41 @@ class Matcher:
         if self.level == "place" and (part := re.fullmatch(r"(?i)(.+?) ?\((part|pt\.?)\)", name)):
             city = self._by_name(part[1], state)
             return Match("part", city.area) if city.kind == "area" else city
+        return self._as_total(name, state) or self._as_former_or_other(text, name, state)
+
+    def _as_total(self, name: str, state: str) -> Match | None:
+        """A county by its total, as in Apache Total; or the total of a state or the nation."""
+        key, whole = (
+            key_of(name),
+            self.state_of(re.sub(r"(?i)^state of | (state)?\s*totals?$", "", name)),
+        )
         summed = re.fullmatch(r"(?i)total,?(?: for)? (.+)|(.+?),? (?:sub)?total", name)
-        if summed and self.level == "county":
-            county = summed[1] or summed[2]
-            if _bare(county)[1] in COUNTY_SUFFIXES and (found := self.candidates(county, state)):
-                return self._only(found, text)
-        whole = self.state_of(re.sub(r"(?i)^state of | (state)?\s*totals?$", "", name))
+        may_be_county = self.level == "county" and not (whole and state in ("", whole))
+        if summed and may_be_county and (found := self.candidates(summed[1] or summed[2], state)):
+            return self._only(found, name)
         if whole or key in TOTALS or key.endswith("total") or key.removesuffix("region") in REGIONS:
             return Match(
                 "total", state=whole or (self.state_of(state) if key != "unitedstates" else "")
             )
+        return None
+
+    def _as_former_or_other(self, text: str, name: str, state: str) -> Match:
+        """What a name is that none of the study's areas has."""
         suffix = _bare(name)[1]
-        if self.level == "place" and suffix in COUNTY_SUFFIXES:
+        is_town = suffix in ("town", "township") or re.match("(?i)town(ship)? of ", name)
+        if self.level == "place" and (
+            suffix in COUNTY_SUFFIXES or (is_town and state in STATES_WITH_TOWNS)
+        ):
             return Match("unknown", reason=OTHER_LEVEL)
         if not self.is_counties:
             return Match("unknown")
-        retired = RETIRED_NAMES.get((state, key))
-        is_town = suffix in (*TOWN_SUFFIXES, "city") or (suffix == "borough" and state != "AK")
-        if is_town and not retired:
+        return self._as_former_county(text, name, state)
+
+    def _as_former_county(self, text: str, name: str, state: str) -> Match:
+        suffix = _bare(name)[1]
+        retired = RETIRED_NAMES.get((state, key_of(name)))
+        is_place = suffix in (*TOWN_SUFFIXES, "city") or (suffix == "borough" and state != "AK")
+        if is_place and not retired:
             return Match("unknown", reason="as cities or towns, not counties")
         if code := retired or RETIRED_NAMES.get((state, _bare(name)[0])):
             return self._by_code(code, "")

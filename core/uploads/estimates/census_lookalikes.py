@@ -16,11 +16,17 @@ TIMES_BETTER_THAN_NO_CHANGE = 4
 
 def cautions(estimates: Mapping[str, Array], study: Study) -> list[str]:
     """Return a caution for each labeled set of estimates that is too close to the census."""
-    texts = (caution(label, values, study) for label, values in estimates.items())
+    texts = (_describe_likeness(label, values, study) for label, values in estimates.items())
     return [text for text in texts if text]
 
 
 def caution(label: str, estimates: Array, study: Study) -> str:
+    """Return the note to show beside the scores of estimates that are too close to the census."""
+    likeness = _describe_likeness(label, estimates, study)
+    return f"Caution: {likeness}" if likeness else ""
+
+
+def _describe_likeness(label: str, estimates: Array, study: Study) -> str:
     """Return a sentence if the estimates are too close to the target census, or else ""."""
     if "population" not in study.truth:
         return ""
@@ -39,6 +45,6 @@ def caution(label: str, estimates: Array, study: Study) -> str:
     else:
         return ""
     return (
-        f"Caution: “{label}” {how}, so it is probably not an independent estimate, and its score"
+        f"“{label}” {how}, so it is probably not an independent estimate, and its score"
         " is no test of accuracy."
     )

@@ -1,5 +1,6 @@
 """Which of a table's figures are estimates of population, by their headings and their size."""
 
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,7 +10,6 @@ import numpy as np
 
 from core.studies.study import date_label
 from core.uploads.areas.row_areas import Row
-from core.uploads.estimates import to_target_date
 from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.table import headings, numbers
 from core.uploads.table.headings import Heading, When
@@ -19,7 +19,10 @@ USUAL, POSSIBLE = (0.9, 1.12), (0.78, 1.4)
 """Ranges of the median ratio to the areas' sizes. Voters and households are below both."""
 NEAR, SHARE_NEAR = 1.6, 0.6
 """A code or an income can have the right median, but does not follow the areas' sizes."""
-CENSUS = "a census count"
+CENSUS, PART = "a census count", "a part of the population"
+HOUSING = "housing or households"
+BY_SIZE = ("too small", "too large", "unrelated")
+"""How the reasons begin that rest on size alone."""
 
 
 @dataclass(eq=False)
@@ -122,12 +125,6 @@ def _by_size(source: Source) -> str:
     return "unrelated to the areas' sizes"
 
 
-def why_not_in_time(time: float, sizes: Sizes) -> str:
-    if to_target_date.months_after(time, sizes.target) > to_target_date.MONTHS_TAKEN_BACK:
-        return f"dated after {date_label(sizes.target)}"
-    return f"dated {date_label(sizes.launch)} or before" if time <= sizes.launch else ""
-
-
 def rule_out_parts(sources: Sequence[Source]) -> None:
     """A column that is well below another of its date in every area is a part of that one."""
     for part in sources:
@@ -140,7 +137,24 @@ def rule_out_parts(sources: Sequence[Source]) -> None:
             shares = np.array([part.sample[area] / whole.sample[area] for area in shared])
             varied = len(shared) >= 20 and np.ptp(shares) > 0.25
             if shares.max() <= 1 and (varied or part.ratio < 0.85):
-                part.reason = "a part of the population"
+                part.reason = PART
+
+
+def rule_out_addends(sources: Sequence[Source], columns: Sequence[Source]) -> None:
+    """A column that makes up another of its date together with a third is a part of that one."""
+    kinds = headings.SELDOM_POPULATION | {
+        "a margin": headings.NEVER_POPULATION["a margin or bound"]
+    }
+    rests = [c for c in columns if c.sample and c.heading.kind_among(kinds) in ("", HOUSING)]
+    for part, whole in itertools.permutations(sources, 2):
+        if part.forced or part.time != whole.time or part.sample.keys() != whole.sample.keys():
+            continue
+        gaps = {area: whole.sample[area] - figure for area, figure in part.sample.items()}
+        if min(gaps.values()) >= 0 < max(gaps.values()) and any(
+            all(abs(rest.sample.get(area, -9) - gap) <= 1 for area, gap in gaps.items())
+            for rest in rests
+        ):
+            part.reason = PART
 
 
 def methods(sources: Sequence[Source]) -> list[tuple[str, list[Source]]]:

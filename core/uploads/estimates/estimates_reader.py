@@ -7,22 +7,18 @@ import numpy as np
 from core.arrays import Array
 from core.studies.study import Inputs, Series, date_label
 from core.studies.variables import OWN_ESTIMATE
-from core.uploads import limits
-from core.uploads.areas import matched_tables, repeated_areas, subgroup_sums
 from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.areas.row_areas import Row
-from core.uploads.estimates import estimate_series, outlier_figures, to_target_date
-from core.uploads.estimates.estimate_columns import (
-    Columns,
-    series_column,
-)
-from core.uploads.estimates.estimate_dates import Dating
+from core.uploads.estimates import date_proposal, estimate_series, size_checks, to_target_date
+from core.uploads.estimates.estimate_figures import EstimateTable, Method, is_our_export
+from core.uploads.estimates.estimate_labels import EstimateLabel
+from core.uploads.estimates.estimate_proposal import propose_estimates
 from core.uploads.estimates.estimate_series import Source
 from core.uploads.estimates.expected_sizes import Sizes
-from core.uploads.files.sheets import Cell, Sheet, pause_garbage_collection, read_sheets, text_of
+from core.uploads.files.sheets import pause_garbage_collection, text_of
+from core.uploads.mapping import figures, repeat_proposal, table_reading
 from core.uploads.reading_options import (
-    DECIMAL_MARKS,
     ROLES,
     Account,
     Choice,
@@ -31,12 +27,10 @@ from core.uploads.reading_options import (
     RefusedError,
     some,
 )
-from core.uploads.table import numbers, row_layouts
-from core.uploads.table.headings import When
-from core.uploads.table.sheet_choice import best_sheet
+from core.uploads.table import preview_rows
+from core.uploads.table.layout import BREAKDOWN
 
-IN_HOUSEHOLDS = " (in households)"
-"""In the name of estimates that leave out group quarters."""
+ESTIMATE_ROLES = {role: label for role, label in ROLES.items() if role != "value"}
 
 
 @dataclass(frozen=True)
@@ -72,17 +66,15 @@ def read_estimates(
 def read_series(
     name: str, data: bytes, inputs: Inputs, options: Options
 ) -> tuple[Estimates, Account]:
-    matcher, sizes = Matcher(inputs.areas), Sizes.of(inputs)
+    sizes = Sizes.of(inputs)
 
-    def read(sheet: Sheet, account: Account) -> tuple[Estimates, float]:
-        found = series_in(matched_tables.match_table(sheet, matcher, options, account), sizes)
+    def read(table: MatchedTable) -> tuple[Estimates, float]:
+        found = series_in(table, sizes)
         # Among sheets with as many areas, the one that is nearest to the target.
         gaps = [np.abs(s.times - sizes.target).min() for s in found.series.values()]
-        return found, len(account.codes) - min(gaps, default=0) / 10
+        return found, len(table.account.codes) - min(gaps, default=0) / 10
 
-    sheets = read_sheets(name, data, options.encoding)
-    sheets = [row_layouts.arranged(sheet, matcher, options) for sheet in sheets]
-    found, account = best_sheet(sheets, options, read)
+    found, account = table_reading.read_file(name, data, Matcher(inputs.areas), options, read)
     if not found.series:
         raise RefusedError(
             f"{name} has no usable estimate once its problem rows are left out.", account
@@ -97,215 +89,146 @@ def from_table(table: MatchedTable, target: float) -> dict[str, Array]:
 
 
 def series_in(table: MatchedTable, sizes: Sizes) -> Estimates:
-    table.allow({role: label for role, label in ROLES.items() if role != "value"})
-    table = repeated_areas.told_by_size(table, sizes)
-    rows, dating = table.area_rows(), Dating(table, sizes)
-    columns = Columns(table, sizes, dating, series_column(table, rows))
-    return _Reader(table, sizes, dating, columns).read(rows)
+    """Complete the table's mapping, apply it, and check the result against the areas' sizes."""
+    table_reading.declare_kind(table, "estimates", ESTIMATE_ROLES)
+    candidates = propose_estimates(table, sizes)
+    estimates = EstimateTable(table, sizes.launch, sizes.target)
+    if not table.account.question:
+        date_proposal.ask_doubtful_date(estimates)
+    rows = estimates.dated_rows(table.area_rows())
+    methods = estimates.methods(rows)
+    preview_rows.show_mapping(table.account)
+    if rows and not methods:
+        _refuse_without_population(estimates, candidates, rows)
+    series, found = estimates.read(methods, rows), Estimates({}, {})
+    for method in methods:
+        if method.label in series:
+            checked = _check_sizes(estimates, method, series[method.label], candidates, sizes)
+            _add_method(found, estimates, method, *checked)
+    if not found.series and not table.account.problems:
+        cause = "has no estimates for this study's areas."
+        raise table.refuse(" ".join([cause, *table.account.omissions(3), *table.account.notes[:2]]))
+    _summarize(table, found, sizes.target)
+    return found
 
 
-@dataclass
-class _Reader:
-    table: MatchedTable
-    sizes: Sizes
-    dating: Dating
-    columns: Columns
+def _check_sizes(
+    estimates: EstimateTable, method: Method, series: Series, candidates: list[Source], sizes: Sizes
+) -> tuple[Series, list[str]]:
+    table, last = estimates.table, method.sources[-1]
+    measured = next((s for s in candidates if (s.column, s.name) == (last.column, last.name)), None)
+    if measured is None or is_our_export(table.layout):
+        return series, []
+    doubts = size_checks.doubts_of_series(table, method.label, measured, sizes)
+    if not measured.has_the_size:
+        return series, doubts
+    rows = [row for source in method.sources for row in source.rows]
+    series, odd = size_checks.check_figures(table, rows, method.label, series, sizes, last.forced)
+    return series, doubts + odd
 
-    def read(self, rows: list[Row]) -> Estimates:
-        table, account = self.table, self.table.account
-        rows = self.dating.dated_rows(repeated_areas.whole_rows(table, rows, self.columns.taken()))
-        if not rows:
-            return self._nothing("has no estimates for this study's areas.")
-        rows = subgroup_sums.added_up(
-            table, rows, self._slot, self.dating.row_dates, self.sizes, self.columns.taken()
+
+def _add_method(
+    found: Estimates, estimates: EstimateTable, method: Method, series: Series, doubts: list[str]
+) -> None:
+    """Put a method among those found, with all that must be said of it."""
+    table, account, rows = estimates.table, estimates.table.account, method.sources[0].rows
+    reached = to_target_date.reaches_target(series, estimates.target)
+    if short := (np.isfinite(series.values).any(axis=0) & ~reached).sum():
+        account.notes.append(
+            f"“{method.label}” has no figure near {date_label(estimates.target)} for {short:,} of"
+            " its areas, which are left out."
         )
-        candidates = self.columns.candidates(rows)
-        methods = self.columns.chosen(candidates)
-        self.columns.describe(candidates)
-        if not methods:
-            return self._no_population(candidates, rows)
-        self.columns.check_names(methods)
-        self.dating.ask_which_date(methods)
-        found = self._figures(methods, self._one_row_each(methods, rows))
-        if not found.series:
-            return self._nothing("has no estimates for this study's areas.")
-        if part := subgroup_sums.lone_part(table, rows) or table.layout.title.part:
-            for label, texts in found.cautions.items():
-                texts.append(f"“{label}” is scored as everyone, but the file says “{part}”.")
-        suffix = self._suffix(rows)
-        renamed = {label: label.removesuffix(" (simulated)") + suffix for label in found.series}
-        renamed = renamed if suffix else {label: label for label in renamed}
-        for label, series in found.series.items():
-            account.notes += to_target_date.notes(
-                renamed[label], series, self.sizes.launch, self.sizes.target
-            )
-            account.cautions += found.cautions[label]
-        account.estimates = list(renamed.values())
-        return Estimates(
-            {renamed[label]: series for label, series in found.series.items()},
-            {renamed[label]: found.cautions[label] for label in found.series},
+    if not reached.any():
+        return
+    label = _full_label(table, method.label, rows)
+    cautions = [*method.cautions, *doubts, *date_proposal.five_year_caution(table, method.label)]
+    if part := lone_part(table, rows) or table.layout.title.part:
+        cautions.append(f"“{method.label}” is scored as everyone, but the file says “{part}”.")
+    account.cautions += cautions
+    account.notes += to_target_date.notes(label, series, estimates.launch, estimates.target)
+    if assumed := date_proposal.describe_assumed_date(estimates, method):
+        cautions.append(f"The date of “{method.label}” is assumed: {assumed}.")
+        account.source += [] if ("Date", assumed) in account.source else [("Date", assumed)]
+    found.series[label], found.cautions[label] = series, cautions
+
+
+def _summarize(table: MatchedTable, found: Estimates, target: float) -> None:
+    account, areas = table.account, table.matcher.areas
+    covered = np.zeros(len(areas), bool)
+    for series in found.series.values():
+        covered |= to_target_date.reaches_target(series, target)
+    account.estimates, account.codes = list(found.series), areas.codes[covered].tolist()
+    account.matched = f"{covered.sum():,} of the study's {len(areas):,}"
+    times = {time for series in found.series.values() for time in series.times.tolist()}
+    if times - {target}:
+        account.years = (min(times), max(times))
+    if (unit := max(column.unit for column in table.mapping.columns)) > 1:
+        account.notes.append(figures.describe_unit(unit))
+    if _is_titled_in_households(table):
+        account.notes.append(
+            "The file says that it leaves out group quarters, so its figures are read as the"
+            " population in households."
         )
-
-    def _slot(self, row: Row) -> tuple[When | None, Cell]:
-        series = "" if self.columns.by_series is None else row.cells[self.columns.by_series]
-        return self.dating.row_dates.get(row.number), series
-
-    def _nothing(self, cause: str) -> Estimates:
-        """Refuse the table, unless its problem rows will say more."""
-        if self.table.account.problems:
-            return Estimates({}, {})
-        account = self.table.account
-        raise self.table.refuse(" ".join([cause, *account.omissions(3), *account.notes[:2]]))
-
-    def _no_population(self, candidates: list[Source], rows: list[Row]) -> Estimates:
-        table, account, target = self.table, self.table.account, date_label(self.sizes.target)
-        figures = [source for source in candidates if source.sample]
-        if account.problems and (account.question or len(account.problems) >= len(rows)):
-            return Estimates({}, {})
-        self.columns.check_count(
-            sum(s.reason.startswith(("too ", "unrelated")) and not s.when for s in figures)
-        )
-        figures.sort(key=lambda s: (not s.has_the_size, abs((s.time or 0) - self.sizes.target)))
-        listed = [f"“{s.name}” ({s.reason})" for s in figures or candidates]
-        cause = f"has no estimates of population for {target}."
-        if listed:
-            cause += f" Not read: {some(listed, 6, '; ')}."
-        if len(rows) > 2 * len({row.match.area for row in rows}) and not self.columns.taken():
-            cause += " Each area has several rows, and none of them is its total."
-        if 2 * len(rows) < len(table.rows):
-            cause = " ".join([cause, *account.omissions(3)])
-        columns = dict.fromkeys(s.column for s in figures if s.has_the_size and s.time)
-        if not columns:
-            forcing = " The option columns reads a column whatever it seems to be."
-            raise table.refuse(cause + forcing if figures else cause)
-        choices = [
-            Choice(f"“{table.layout.headers[c]}”", {"columns": table.layout.key(c)})
-            for c in list(columns)[:6]
-        ]
-        question = Question(f"Should one be scored against {target} all the same?", choices)
-        raise account.asking(f"{table.label} {cause}", question)
-
-    def _one_row_each(self, methods: list[tuple[str, list[Source]]], rows: list[Row]) -> set[int]:
-        """The numbers of the rows to read."""
-        table, sizes = self.table, self.sizes
-        mark, figures = DECIMAL_MARKS[table.options.decimal], dict[int, float]()
-        read = [source for _, series in methods for source in series]
-        used = {row.number for source in read for row in source.rows}
-        for row in rows:
-            if row.number not in used:
-                when = self.dating.row_dates.get(row.number)
-                late = (
-                    estimate_series.why_not_in_time(self.dating.time(when), sizes) if when else ""
-                )
-                table.account.leave_out(
-                    f"as {late or 'not estimates for the target'}", row.number, row.label
-                )
-        rows = [row for row in rows if row.number in used]
-        main: dict[int, Source] = {}
-        for source in sorted(read, key=lambda s: abs((s.time or 0) - sizes.target)):
-            for row in source.rows if source.has_the_size else ():
-                if row.number not in figures:
-                    value = source.unit * numbers.roughly(row.cells[source.column], mark)
-                    if value >= 0:
-                        figures[row.number], main[row.number] = value, source
-
-        taken = self.columns.taken() | {source.column for source in read}
-        rows = repeated_areas.one_row_each(table, rows, self._slot, figures, sizes, taken)
-        rows = outlier_figures.without_lone_parts(
-            table, sizes, rows, figures, self.dating.row_dates
-        )
-        if not self.dating.is_our_export:
-            rows = outlier_figures.checked(table, sizes, rows, figures, main, self.columns.cautions)
-        return {row.number for row in rows}
-
-    def _figures(self, methods: list[tuple[str, list[Source]]], kept: set[int]) -> Estimates:
-        table, sizes = self.table, self.sizes
-        entries = [
-            (row, (label, self.dating.time_of(source, row)), row.cells[source.column])
-            for label, series in methods
-            for source in series
-            for row in source.rows
-            if row.number in kept
-        ]
-        by_time: dict[str, dict[float, Array]] = {}
-        units = {
-            (label, time): source.unit
-            for label, series in methods
-            for source in series
-            for time in self.dating.times(source)
-        }
-        for (label, time), values in table.figures(entries).items():
-            by_time.setdefault(label, {})[time] = units[label, time] * values
-        found, cautions, covered = {}, {}, np.zeros(len(sizes.counted), bool)
-        for label, its_sources in methods:
-            if label not in by_time:
-                continue
-            limits.check(len(by_time[label]), 2 * limits.YEARS, "dates in a series", table.label)
-            series = Series.of(by_time[label])
-            reached = np.isfinite(
-                to_target_date.at_target(series, sizes.launch, sizes.counted, sizes.target)
-            )
-            if short := (np.isfinite(series.last) & ~reached).sum():
-                table.account.notes.append(
-                    f"“{label}” has no figure near {date_label(sizes.target)} for {short:,} of its"
-                    " areas, which are left out."
-                )
-            if reached.any():
-                found[label], covered = series, covered | reached
-                cautions[label] = [t for s in its_sources for t in self.columns.cautions.get(s, [])]
-                cautions[label] += self._doubts(label, its_sources[-1])
-        table.account.codes = table.matcher.areas.codes[covered].tolist()
-        table.account.matched = f"{covered.sum():,} of the study's {len(covered):,}"
-        if any(series.times.tolist() != [sizes.target] for series in found.values()):
-            times = np.concatenate([series.times for series in found.values()])
-            table.account.years = (times.min(), times.max())
-        return Estimates(found, cautions)
-
-    def _doubts(self, label: str, source: Source) -> list[str]:
-        if self.dating.is_our_export or not source.sample:
-            return []
-        listed = self.columns.by_series is not None
-        if source.forced and (
-            reason := estimate_series.why_not_population(source, self.sizes, listed)
-        ):
-            return [f"“{label}” is scored as you asked, though it seems to be {reason}."]
-        if not estimate_series.is_usual(source) and len(source.sample) >= 5:
-            way = "below" if source.ratio < 1 else "above"
-            return [
-                f"“{label}” is typically {abs(source.ratio - 1):.0%} {way} the size expected of its"
-                " areas. Check that it counts all residents."
-            ]
-        return []
-
-    def _suffix(self, rows: list[Row]) -> str:
-        """What the labels must say: that group quarters are left out, or that it is simulated."""
-        suffix, universe = "", self.table.layout.column("universe")
-        if universe is not None and _in_households(self.table, rows, universe):
-            suffix = IN_HOUSEHOLDS
-        elif universe is None and self._is_titled_in_households():
-            suffix = IN_HOUSEHOLDS
-            self.table.account.notes.append(
-                "The file says that it leaves out group quarters, so its figures are read as the"
-                " population in households."
-            )
-        texts = (cell for cell in rows[0].cells if isinstance(cell, str))
-        if any(text.endswith(("simulated", "(simulated)")) for text in texts):
-            suffix += " (simulated)"
-        return suffix
-
-    def _is_titled_in_households(self) -> bool:
-        """Unless the rows or the headings show that they hold everyone after all."""
-        columns = self.table.account.columns
-        texts = [column.heading.lower() for column in columns]
-        parts = [v.lower() for column in columns if column.role == "part" for v in column.values]
-        has_quarters = any("quarters" in text for text in texts + parts)
-        return self.table.layout.title.in_households and not has_quarters
+    table_reading.list_unread_columns(table)
 
 
-def _in_households(table: MatchedTable, rows: list[Row], column: int) -> bool:
-    said = {key_of(text_of(row.cells[column])).removesuffix("s") == "household" for row in rows}
+def _refuse_without_population(
+    estimates: EstimateTable, candidates: list[Source], rows: list[Row]
+) -> None:
+    """Name why each column is not read, unless the problem rows will say more."""
+    table, account, target = estimates.table, estimates.table.account, date_label(estimates.target)
+    if account.problems and (account.question or len(account.problems) >= len(rows)):
+        return
+    numeric = [source for source in candidates if source.sample]
+    by_size = [s for s in numeric if s.reason.startswith(estimate_series.BY_SIZE) and not s.when]
+    estimates.check_count(len(by_size))
+    numeric.sort(key=lambda s: (not s.has_the_size, abs((s.time or 0) - estimates.target)))
+    cause = f"has no estimates of population for {target}.{_reasons(table, numeric or candidates)}"
+    if 2 * len(rows) < len(table.rows):
+        cause = " ".join([cause, *account.omissions(3)])
+    keys = {table.layout.key(s.column): s.column for s in numeric if s.has_the_size and s.time}
+    if not keys:
+        forcing = " The option columns reads a column whatever it seems to be."
+        raise table.refuse(cause + forcing * bool(numeric))
+    choices = [Choice(f"“{table.layout.headers[c]}”", {"columns": k}) for k, c in keys.items()]
+    text = f"Should one be scored against {target} all the same?"
+    question = Question(text, choices[:6], "roles", next(iter(keys)))
+    raise account.asking(f"{table.label} {cause}", question)
+
+
+def _reasons(table: MatchedTable, sources: list[Source]) -> str:
+    listed = [f"“{s.name}” ({s.reason or table.mapping.columns[s.column].reason})" for s in sources]
+    return f" Not read: {some(listed, 6, '; ')}." if listed else ""
+
+
+def _full_label(table: MatchedTable, name: str, rows: list[Row]) -> str:
+    """The name, and whether the figures leave out group quarters or are simulated."""
+    given, keys = EstimateLabel.parse(name), table.layout.keys
+    universes = table.values_in(keys.index("universe"), rows) if "universe" in keys else []
+    said = {key_of(text) in ("household", "households") for text in universes}
     if len(said) > 1:
         raise table.refuse(
             "says household in only some rows of its column universe. Give each population a file."
         )
-    return any(said)
+    is_simulated = any(text_of(cell).rstrip(")").endswith("simulated") for cell in rows[0].cells)
+    in_households = given.in_households or any(said) or _is_titled_in_households(table)
+    return str(EstimateLabel(given.name, in_households, given.simulated or is_simulated))
+
+
+def _is_titled_in_households(table: MatchedTable) -> bool:
+    """Unless the rows or the headings show that they hold everyone after all."""
+    if not table.layout.title.in_households or "universe" in table.layout.keys:
+        return False
+    parts = [text for c in table.mapping.positions("part") for text in set(table.layout.texts(c))]
+    texts = [column.heading for column in table.mapping.columns] + parts
+    return not any("quarters" in text.lower() for text in texts)
+
+
+def lone_part(table: MatchedTable, rows: list[Row]) -> str:
+    """What every row is of, if that is one age, sex or race."""
+    for column in table.mapping.positions("ignore"):
+        if BREAKDOWN.search(table.layout.keys[column]):
+            text, *others = set(table.values_in(column, rows))
+            if not others and repeat_proposal.names_a_part(text) and not figures.is_whole(text):
+                return text
+    return ""

@@ -18,7 +18,15 @@ def within_reach(time: float, target: float) -> bool:
     return -MONTHS_CARRIED <= months_after(time, target) <= MONTHS_TAKEN_BACK
 
 
-def _reaches(series: Series, target: float) -> Mask:
+def why_not_in_time(time: float, launch: float, target: float) -> str:
+    """The reason why a figure of this date plays no part, or nothing."""
+    if months_after(time, target) > MONTHS_TAKEN_BACK:
+        return f"dated after {date_label(target)}"
+    return f"dated {date_label(launch)} or before" if time <= launch else ""
+
+
+def reaches_target(series: Series, target: float) -> Mask:
+    """The areas that have a figure near enough to the target."""
     """Return the areas that have an estimate near enough to the target."""
     near = np.array([within_reach(time, target) for time in series.times])
     return np.isfinite(series.values[near]).any(axis=0)
@@ -36,7 +44,7 @@ def _from_launch(series: Series, launch: float, counted: Array) -> Series:
 def at_target(series: Series, launch: float, counted: Array, target: float) -> Array:
     """Return the estimates at the target, interpolated or extrapolated; NaN if none is near it."""
     extended = _from_launch(series, launch, counted).extended(target)
-    return np.where(_reaches(series, target), extended, np.nan)
+    return np.where(reaches_target(series, target), extended, np.nan)
 
 
 def estimates_by_date(series: Series, times: Array, counted: Array) -> Array:
@@ -50,7 +58,7 @@ def estimates_by_date(series: Series, times: Array, counted: Array) -> Array:
 def notes(label: str, series: Series, launch: float, target: float) -> list[str]:
     """Return sentences on how the estimates were moved to the target date."""
     before, after = series.dates_around(target)
-    moved = _reaches(series, target) & (before != target)
+    moved = reaches_target(series, target) & (before != target)
     carried, back, when = moved & np.isinf(after), moved & np.isfinite(after), date_label(target)
     sentences = []
     if carried.any():

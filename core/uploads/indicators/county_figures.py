@@ -17,6 +17,7 @@ from core.studies.us import place_counties
 from core.studies.variables import VARIABLES
 from core.uploads.files.sheets import read_sheets, text_of
 from core.uploads.indicators import indicators_reader
+from core.uploads.mapping.file_mapping import FileMapping
 from core.uploads.reading_options import Account, Options
 
 BY_COUNTY = ("county_total", "county_remainder")
@@ -29,7 +30,8 @@ def is_about_counties(name: str, data: bytes, inputs: Inputs, options: Options) 
     if (inputs.areas.parents == "").all():
         return False
     chosen = [entry.partition("=")[2] for entry in f"{options.columns};{options.roles}".split(";")]
-    texts = [options.variable, *chosen]
+    saved = FileMapping.from_json(options.mapping).columns if options.mapping else []
+    texts = [options.variable, *chosen, *(c.role for c in saved if c.role in VARIABLES)]
     if not any(map(indicators_reader.variable_of, texts)):
         texts = [name.rpartition(".")[0]]
         for sheet in read_sheets(name, data, options.encoding):

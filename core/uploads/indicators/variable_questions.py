@@ -57,7 +57,7 @@ def which_variable(table: MatchedTable, when: When | None) -> Question:
     """For columns that say only that they hold figures. `when` is the date to offer with it."""
     names = [*(_hinted(_about(table)) or HINTS), ANY_OTHER]
     choices = [_choice(VARIABLES[name].label, {"variable": name}, when) for name in names]
-    return Question("What are they?", choices)
+    return Question("What are they?", choices, "variable")
 
 
 def which_column(table: MatchedTable, taken: Collection[int], when: When | None) -> Question | None:
@@ -71,7 +71,7 @@ def which_column(table: MatchedTable, taken: Collection[int], when: When | None)
         and 2 * sum(numbers.is_number(row.cells[c]) for row in sample) > len(sample)
         and not any(re.match(r"0\d", str(row.cells[c])) for row in sample)
     ]
-    counts.sort(key=lambda c: not _hinted(layout.headers[c]))
+    counts.sort(key=lambda c: (not _hinted(layout.headers[c]), "total" not in layout.keys[c]))
     series: dict[str, list[int]] = {}
     for c in counts:
         heading = layout.headings[c]
@@ -83,8 +83,12 @@ def which_column(table: MatchedTable, taken: Collection[int], when: When | None)
             date = None if layout.headings[columns[0]].when else when
             what = f"“{name}” as {VARIABLES[variable].label}"
             choices.append(_choice(what, {"columns": chosen}, date))
-    return Question("Which should be read?", choices) if choices else None
+    return (
+        Question("Which should be read?", choices, "roles", layout.key(counts[0]))
+        if counts
+        else None
+    )
 
 
 def which_date(when: When) -> Question:
-    return Question("Is this their date?", [_choice("Yes", {}, when)])
+    return Question("Is this their date?", [_choice("Yes", {}, when)], "year")

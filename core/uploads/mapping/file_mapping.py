@@ -1,9 +1,11 @@
 """The one record of how a file is read, and its form as JSON."""
 
 import json
+import os
 import types
 import typing
 from dataclasses import asdict, dataclass, field, is_dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 from core.errors import UserError
@@ -102,6 +104,13 @@ class FileMapping:
             for column in self.columns
         ]
         return json.dumps(saved, indent=1, ensure_ascii=False) + "\n"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the mapping to a file, for `--mapping` or `read={"mapping": path}`."""
+        try:
+            Path(path).write_text(self.to_json(), encoding="utf-8")
+        except OSError as error:
+            raise UserError(f"The mapping cannot be saved as {path}: {error.strerror}.") from error
 
     @classmethod
     def from_json(cls, text: str) -> "FileMapping":

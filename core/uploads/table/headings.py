@@ -29,7 +29,7 @@ DATES = [
         rf"^(?:1-)?(?P<name>{MONTH_NAMES})-(?P<year>\d\d)$",
         r"(?:(?<=pop)|(?<=pop_))(?P<year>\d\d)$",
     )
-]
+] + [re.compile(r"(?i)(?<=[a-z]\d)(?P<year>2[01]\d\d)$")]  # scenario and year, as in ssp22030
 PERIOD = re.compile(rf"(?<!\d){YEAR}[-–/]\d\d(?![-/.\d])")
 # These years name a release or a starting point, not the date of the figures.
 RELEASE = re.compile(
@@ -59,6 +59,7 @@ PARTS = (
     r"|\baged?\b|\badults?\b|\bc?vap\b|voting|\bunder \d|\b\d\d? ?(\+|plus|and over|and older)"
     r"|\b\d\d? to \d\d?\b|civilian|citizen|\burban\b|\brural\b|incorporated|\bnative\b|born\b"
     r"|(household|\bhh) ?pop|in households|group ?quarters|\bgq|institutional|daytime"
+    r"|pop\w* (\w+ )?household$"
 )
 NEVER_POPULATION = {
     "a margin or bound": r"margin|\bmoe\b|\b(lower|upper|lo|hi) (bound|limit|ci|\d\d)\b|\b[lu]cl\b"

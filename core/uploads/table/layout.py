@@ -1,6 +1,5 @@
 """Find a sheet's header, and the columns that say which area each row is."""
 
-import functools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -151,22 +150,37 @@ def _header_row(sheet: Sheet, known: Sequence[str], matcher: Matcher | None) -> 
     """The first row that names a known column; failing that, the row above the first area."""
     top = list(enumerate(sheet.rows[:ROWS_SEARCHED], 1))
     # A title such as "State, Ohio" can name a column too, but it is narrower than the table.
-    widths = sorted(filled(row) for _, row in top if filled(row))
-    titled = [
-        (n, filled(row))
-        for n, row in top
-        if any(key_of(cell) in known for cell in row[:ROWS_SEARCHED] if isinstance(cell, str))
-        and sum(map(is_figure, row)) * 2 < filled(row) + 1
-        and not (n > 1 and any(map(is_figure, row)) and any(map(is_figure, sheet.rows[n - 2])))
-    ]
-    for least in (widths[len(widths) // 2] if widths else 0, 2):
+    widths = sorted(filled(row) for _, row in top if filled(row)) or [0]
+    usual = widths[len(widths) // 2]
+    titled = [(n, filled(row)) for n, row in top if _names_a_column(sheet, n, known)]
+    for least in (usual, 2):
         if found := [number for number, count in titled if count >= least]:
             return found[0]
+    if matcher and (above := _row_above_first_area(sheet, matcher)):
+        return above
+    if widths[-1] > 1:
+        return next(n for n, row in top if filled(row) >= max(2, usual))
+    raise UserError(
+        f"{sheet.label} has no header row with at least two columns, such as: area, estimate."
+    )
+
+
+def _names_a_column(sheet: Sheet, number: int, known: Sequence[str]) -> bool:
+    row = sheet.rows[number - 1]
+    figures = sum(map(is_figure, row))
+    follows_data = number > 1 and figures and any(map(is_figure, sheet.rows[number - 2]))
+    texts = (cell for cell in row[:ROWS_SEARCHED] if isinstance(cell, str))
+    return (
+        any(key_of(t) in known for t in texts) and 2 * figures <= filled(row) and not follows_data
+    )
+
+
+def _row_above_first_area(sheet: Sheet, matcher: Matcher) -> int | None:
     above = None
-    for number, row in top if matcher else ():
+    for number, row in enumerate(sheet.rows[:ROWS_SEARCHED], 1):
         if filled(row) < 2:
             continue
-        if matcher and any(map(is_figure, row)) and names_an_area(row, matcher, totals=True):
+        if any(map(is_figure, row)) and names_an_area(row, matcher, totals=True):
             if above is None:
                 raise UserError(
                     f"{sheet.label} has no header: row {number} is data. Add a row that names the"
@@ -175,11 +189,7 @@ def _header_row(sheet: Sheet, known: Sequence[str], matcher: Matcher | None) -> 
             return above
         if above is None or not any(map(is_figure, row)):
             above = number
-    if widths and widths[-1] > 1:
-        return next(n for n, row in top if filled(row) >= max(2, widths[len(widths) // 2]))
-    raise UserError(
-        f"{sheet.label} has no header row with at least two columns, such as: area, estimate."
-    )
+    return None
 
 
 def _figure_columns(rows: Sequence[Sequence[Cell]]) -> set[int]:
@@ -202,26 +212,38 @@ def _header_rows(
     """The rows next to the header that go on naming its columns of figures."""
     rows, first, last = sheet.rows, number, number
     while last < len(rows) and last - first + 1 < MOST_HEADER_ROWS:
-        row = rows[last]
-        if not _heads_figures(row, figures) or (row[0] != "" and not matcher):
-            break
-        years = sum(map(numbers.is_number, row))
-        if matcher and (names_an_area(row, matcher, totals=False) or (years == 1 and row[0])):
+        if not _heads_figures(rows[last], figures) or _is_data(
+            rows[last], rows[number - 1], matcher
+        ):
             break
         last += 1
     while upward and first > 1 and last - first + 1 < MOST_HEADER_ROWS:
-        row, below = rows[first - 2], [text_of(cell) for cell in rows[first - 1]]
-        if not _heads_figures(row, figures) or not below:
-            break
-        names = [text for c, text in enumerate(below) if c in figures and text]
-        incomplete = len(set(names)) < len(names) or (
-            any(map(numbers.year_of, names)) and not any(map(numbers.year_of, row))
-        )
-        # A title with commas in it also has several cells, but starts in the first column.
-        if row[0] != "" and below[0] != "" and not (incomplete and len(row) > 2):
+        if not _goes_on_above(rows[first - 2], rows[first - 1], figures):
             break
         first -= 1
     return range(first, last + 1)
+
+
+def _is_data(row: Sequence[Cell], header: Sequence[Cell], matcher: Matcher | None) -> bool:
+    """Whether a row under the header is an area's, though its figures could all be years."""
+    if not matcher:
+        return row[0] != ""
+    pairs = zip(header, row, strict=False)
+    is_dated = any(key_of(text_of(h)) in DATE_HEADERS and numbers.year_of(c) for h, c in pairs)
+    has_one_figure = sum(map(numbers.is_number, row)) == 1
+    is_named = row[0] != "" and (has_one_figure or is_dated or matcher.state_of(text_of(row[0])))
+    return bool(is_named) or names_an_area(row, matcher, totals=False)
+
+
+def _goes_on_above(row: Sequence[Cell], below: Sequence[Cell], figures: set[int]) -> bool:
+    if not _heads_figures(row, figures) or not below:
+        return False
+    names = [text_of(cell) for c, cell in enumerate(below) if c in figures and cell != ""]
+    incomplete = len(set(names)) < len(names) or (
+        any(map(numbers.year_of, names)) and not any(map(numbers.year_of, row))
+    )
+    # A title with commas in it also has several cells, but starts in the first column.
+    return row[0] == "" or below[0] == "" or (incomplete and len(row) > 2)
 
 
 def _stacks(rows: Sequence[Sequence[Cell]], figures: set[int]) -> list[list[str]]:
@@ -294,92 +316,3 @@ def _corrected(layout: Layout, options: Options) -> Layout:
 def holds_codes(layout: Layout, column: int) -> bool:
     texts = [text for _, cells in layout.body[:ROWS_SEARCHED] if (text := text_of(cells[column]))]
     return 2 * sum(bool(digits_of(text)) for text in texts) > len(texts)
-
-
-def area_columns(layout: Layout, matcher: Matcher, options: Options) -> tuple[int, int | None]:
-    """The area column and the state column."""
-    return naming_columns(layout, matcher, options)[:2]
-
-
-def naming_columns(
-    layout: Layout, matcher: Matcher, options: Options
-) -> tuple[int, int | None, int | None]:
-    """The columns of areas, of states, and of names to check the areas' codes against."""
-    state = layout.playing("state", *STATE_HEADERS)
-    given = layout.named(options.area, "area column") if options.area else layout.playing("area")
-    if given is not None:
-        return given, state if state != given else None, None
-    sample = layout.body[:600] + layout.body[600 :: len(layout.body) // 200 + 1]
-    match = functools.cache(matcher.match)
-
-    @functools.cache
-    def pairs(column: int) -> set[tuple[str, str]]:
-        return {
-            (text, options.state if state is None else text_of(cells[state]) or options.state)
-            for _, cells in sample
-            if (text := text_of(cells[column]))
-        }
-
-    @functools.cache
-    def hits(column: int) -> int:
-        kinds = ("area", "merged", "part", "problem")
-        return sum(match(*pair).kind in kinds for pair in pairs(column))
-
-    likely = [c for name in AREA_HEADERS if (c := layout.column(name)) is not None]
-    if matcher.level:
-        likely += [c for c, key in enumerate(layout.keys) if "fips" in key and c not in likely]
-    likely = [c for c in likely if c != state and c not in layout.roles]
-    foreign = [c for c, key in enumerate(layout.keys) if matcher.level and OTHER_CODES.search(key)]
-    # A column of figures could pass for codes, so among unnamed ones only the first may be digits.
-    others = [
-        c
-        for c in range(min(len(layout.headers), 12))
-        if c not in (state, *likely, *foreign, *layout.roles)
-        and layout.keys[c] not in DATE_HEADERS + STATE_HEADERS
-        and (c == 0 or not any(numbers.is_number(cells[c]) for _, cells in sample[:20]))
-    ]
-    named = [c for c in likely + others if not holds_codes(layout, c)]
-    for columns in (likely, others):
-        if best := max(map(hits, columns), default=0):
-            area = next(column for column in columns if hits(column) >= 0.6 * best)
-            break
-    else:
-        return _for_want_of_better(layout, matcher, likely + named, foreign, state)
-    if area in named:
-        # Beside a column of counties, a finer one tells each county's own row from its cities'.
-        finer = [
-            c for c in named if hits(c) >= 0.9 * hits(area) and len(pairs(c)) > len(pairs(area))
-        ]
-        return max(finer, key=hits, default=area), state, None
-    # White and Black are counties too, but a column of names has about one for each code.
-    checking = [
-        c
-        for c in named
-        if c in likely
-        or (
-            hits(c)
-            and 2 * len(pairs(c)) >= len(pairs(area))
-            and not BREAKDOWN.search(layout.keys[c])
-        )
-    ]
-    name = max(checking, key=lambda c: (hits(c) > 0, len(pairs(c))), default=None)
-    return area, state, name
-
-
-def _for_want_of_better(
-    layout: Layout, matcher: Matcher, columns: list[int], foreign: list[int], state: int | None
-) -> tuple[int, int | None, None]:
-    if foreign:
-        raise UserError(
-            f"{layout.sheet.label} lists ZIP or metropolitan areas in"
-            f" “{layout.headers[foreign[0]]}”. This study's areas are of another kind, such as"
-            f" {matcher.areas.labels[0]}."
-        )
-    if columns and (state is None or layout.keys[columns[0]] in AREA_HEADERS):
-        return columns[0], state, None
-    if state is not None:
-        return state, None, None
-    raise UserError(
-        f"In {layout.sheet.label}, no column has this study's codes or names (such as"
-        f" {matcher.areas.codes[0]} or {matcher.areas.labels[0]}). Name it with the option area."
-    )

@@ -28,16 +28,24 @@ def date_in_cell(cell: Cell) -> When | None:
     return headings.read([text_of(cell)]).when
 
 
+def _date_columns(layout: Layout) -> tuple[int | None, int | None]:
+    column, months = layout.playing("date", *DATE_HEADERS), layout.playing("month", *MONTH_HEADERS)
+    sample = layout.body[:20] if column is None else []
+    if months is not None and any(date_in_cell(cells[months]) for _, cells in sample):
+        return months, None
+    return column, months
+
+
 class RowDates:
-    def __init__(self, layout: Layout, plainly: Callable[[Cell], When | None]) -> None:
-        """`plainly` reads a cell that is a year or a whole date."""
+    def __init__(
+        self,
+        layout: Layout,
+        plainly: Callable[[Cell], When | None],
+        columns: tuple[int | None, int | None] | None = None,
+    ) -> None:
+        """`plainly` reads a year or a whole date. `columns` are those of dates and of months."""
         self._layout, self._plainly = layout, plainly
-        self.column = layout.playing("date", *DATE_HEADERS)
-        self.months = layout.column(*MONTH_HEADERS)
-        if self.column is None and self.months is not None:
-            cells = [cells[self.months] for _, cells in layout.body[:20]]
-            if any(headings.read([text_of(cell)]).year for cell in cells):
-                self.column = self.months
+        self.column, self.months = columns or _date_columns(layout)
         if self.column in (None, self.months):
             self.months = None
         self.columns = [c for c in (self.column, self.months) if c is not None]
@@ -47,6 +55,10 @@ class RowDates:
         if self.column is None:
             return None
         return self._read(cells[self.column], "" if self.months is None else cells[self.months])
+
+    def of_cell(self, cell: Cell) -> When | None:
+        """The date that a cell of the column of dates gives by itself."""
+        return self._read(cell, "")
 
     def fault(self, cells: Sequence[Cell]) -> str:
         """Why a row has no date."""
@@ -60,16 +72,10 @@ class RowDates:
 
     def _date(self, cell: Cell, month_cell: Cell) -> When | None:
         layout, text = self._layout, text_of(cell)
-        header = layout.headers[self.column or 0]
-        heading = headings.in_fiscal_year(headings.read([text]), f"{header} {layout.title.text}")
-        when = self._plainly(cell)
-        monthly = re.fullmatch(rf"({headings.YEAR})[-/mM]?(0[1-9]|1[0-2])", text)
-        if monthly and (not when or "year" not in header.lower()) and not heading.is_fiscal:
-            is_school_year = when and (int(monthly[1]) + 1) % 100 == int(monthly[2])
-            if not is_school_year or layout.keys[self.column or 0] in MONTH_HEADERS:
-                when = When(int(monthly[1]), int(monthly[2]))
-        elif heading.is_fiscal or headings.with_months(text) != text:
-            when = heading.when
+        context = f"{layout.headers[self.column or 0]} {layout.title.text}"
+        heading = headings.in_fiscal_year(headings.read([text]), context)
+        in_words = heading.is_fiscal or headings.with_months(text) != text
+        when = heading.when if in_words else self._year_or_month(cell)
         if not when or self.months is None or numbers.is_missing(month_cell):
             return when
         if when.month and not heading.is_fiscal:
@@ -80,3 +86,14 @@ class RowDates:
                 return headings.when_of(when.time() - 1 + (month - 1) / 12)
             return When(when.year - 1 if month >= (when.month or 0) else when.year, month)
         return When(when.year, month) if month else None
+
+    def _year_or_month(self, cell: Cell) -> When | None:
+        """2010-11 is November in a column of months, and a school year elsewhere."""
+        key, when = self._layout.keys[self.column or 0], self._plainly(cell)
+        monthly = re.fullmatch(rf"({headings.YEAR})[-/mM]?(0[1-9]|1[0-2])", text_of(cell))
+        if not monthly or (when and "year" in key):
+            return when
+        is_school_year = when and (int(monthly[1]) + 1) % 100 == int(monthly[2])
+        if is_school_year and key not in MONTH_HEADERS:
+            return when
+        return When(int(monthly[1]), int(monthly[2]))

@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 
 from core.errors import UserError, unknown_value_error
 from core.uploads.files.sheets import Sheet
+from core.uploads.mapping.saved_mappings import saved_sheet
 from core.uploads.reading_options import (
     Account,
     Options,
@@ -30,26 +31,37 @@ def best_sheet(
 ) -> tuple[T, Account]:
     """Read the sheet that the user named, or else the one that gives most and reads cleanly."""
     names = [sheet.name for sheet in sheets if sheet.name]
-    if options.sheet and options.sheet not in names:
-        raise unknown_value_error("sheet", options.sheet, names)
+    wanted = options.sheet or saved_sheet(options, names)
+    if wanted and wanted not in names:
+        raise unknown_value_error("sheet", wanted, names)
     found, refusals = [], []
     for sheet in sheets:
-        if options.sheet in ("", sheet.name) and (len(sheets) == 1 or any(sheet.rows)):
+        if wanted in ("", sheet.name) and (len(sheets) == 1 or any(sheet.rows)):
             account = Account(sheets=names, sheet=sheet.name)
             try:
                 found.append(_Reading(*read(sheet, account), sheet, account))
             except UserError as error:
-                refusals.append(_Reading(str(error), len(sheet.rows), sheet, account))
-    if not found and not refusals:
-        raise UserError("The workbook is empty.")
+                refusals.append(_Reading(error, len(sheet.rows), sheet, account))
     if not found:
-        nearest = max(
-            refusals, key=lambda r: (bool(r.account.question), bool(r.account.matched), r.worth)
-        )
-        preview_rows.fill(nearest.account, nearest.sheet)
-        rest = _quoted([r.sheet for r in refusals if r is not nearest])
-        also = f" Nor can the other sheets be read: {rest}." if rest else ""
-        raise RefusedError(nearest.result + also, nearest.account)
+        raise _nearest_refusal(refusals)
+    return _settled(found, [refusal.sheet for refusal in refusals], options)
+
+
+def _nearest_refusal(refusals: list[_Reading[UserError]]) -> UserError:
+    """The refusal of the sheet that came nearest to being read."""
+    if not refusals:
+        return UserError("The workbook is empty.")
+    nearest = max(
+        refusals, key=lambda r: (bool(r.account.question), bool(r.account.matched), r.worth)
+    )
+    preview_rows.fill(nearest.account, nearest.sheet)
+    rest = _quoted([r.sheet for r in refusals if r is not nearest])
+    also = f" Nor can the other sheets be read: {rest}." if rest else ""
+    kind = type(nearest.result) if isinstance(nearest.result, RefusedError) else RefusedError
+    return kind(f"{nearest.result}{also}", nearest.account)
+
+
+def _settled(found: list[_Reading[T]], refused: list[Sheet], options: Options) -> tuple[T, Account]:
     chosen = _cleanest(found)
     account, others = chosen.account, [r.sheet for r in found if r is not chosen]
     also = ""
@@ -59,12 +71,12 @@ def best_sheet(
             " chooses one."
         )
         account.notes.append(also)
-    elif refusals:
-        account.notes.append(f"Sheets not read: {_quoted([r.sheet for r in refusals])}.")
+    elif refused:
+        account.notes.append(f"Sheets not read: {_quoted(refused)}.")
     try:
         account.settle(chosen.sheet.label, options)
     except RefusedError as error:
-        raise RefusedError(f"{error} {also}".strip(), account) from error
+        raise type(error)(f"{error} {also}".strip(), account) from error
     finally:
         preview_rows.fill(account, chosen.sheet)
     return chosen.result, account

@@ -11,6 +11,7 @@ UP_TO_A_DATE = re.compile(rf".*?(?<!\d){YEAR}(?:[-–/.]\d\d?){{0,2}}(?!\d)|.+")
 ANOTHER_DATE = (
     r"releas|publish|revis|updat|produced|prepared|print|download|source|creat|generat|as run"
     r"|issued|accessed|retrieved|since|compared|based on|benchmark|boundar"
+    r"|export|extract|saved|modified|queried|pulled|posted|\brun (?:on|date)|report date|stamp"
 )
 """After these words, a date is not the figures' own."""
 CUES = re.compile(
@@ -19,6 +20,11 @@ CUES = re.compile(
     r"|(?<=revised )(?:\w+ )?(?:estimates?|population)",
     re.IGNORECASE,
 )
+STAMP = re.compile(
+    rf"(?i)(?<!as of )(?<![\d/-])(?:{YEAR}-?(?:0\d|1[0-2])-?(?!01|15|3[01])[0-2]\d"
+    rf"|\d\d?/(?!0?[147]/|15|3[01])\d\d?/{YEAR}|[\d/-]{{8,10}}[ T,]+(?!0?0:00)\d\d?:\d\d)(?!\d)"
+)
+"""A day on which no estimate falls, or a time of day: when the file was made."""
 NAMED_BY_A_DATE = re.compile(
     rf"census {YEAR}|(?:(?:{headings.MONTH_NAMES})\.? (?:\d\d?,? )?)?{YEAR}"
     r" (?:census|count\b|release|revision|edition|benchmark)",
@@ -61,7 +67,9 @@ def unit_of(text: str) -> int:
 def _own_pieces(line: str) -> list[str]:
     """The line, cut after each date, without the pieces whose date is of something else."""
     kept = []
-    line = headings.RELEASE.sub("", NAMED_BY_A_DATE.sub("", headings.with_months(line)))
+    line = headings.RELEASE.sub(
+        "", NAMED_BY_A_DATE.sub("", headings.with_months(STAMP.sub("", line)))
+    )
     for clause in re.split(r"[);]", line):
         is_own = True
         for piece in UP_TO_A_DATE.findall(clause):

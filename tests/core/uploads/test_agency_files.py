@@ -51,7 +51,7 @@ def only_method(study):
             "row 5 (Spokane)",
         ),
         ("09b", {}, [1670000, 1020000, 139000], "sheet “Counties”"),
-        ("10", {"state": "FL"}, [270000, 28500], "parts of the population"),
+        ("10", {"state": "FL"}, [270000, 28500], "Age is not Total"),
         ("10b", {"rows": "YEAR=13; AGEGRP=0"}, [1665000, 1120], "YEAR is not 13"),
         ("11", {}, [56000, 228000, 943000], "“GISJOIN”"),
         ("11", {"area": "GISJOIN"}, [56000, 228000, 943000], "“GISJOIN”"),

@@ -4,33 +4,20 @@ from dataclasses import dataclass, field, replace
 
 from core.studies.study import date_label
 from core.uploads import limits
-from core.uploads.areas import matched_tables
 from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.matching import key_of
 from core.uploads.areas.row_areas import Row
 from core.uploads.estimates import estimate_series, to_target_date
-from core.uploads.estimates.estimate_dates import Dating
+from core.uploads.estimates.estimate_proposal import NOT_ESTIMATES, VALUE_HEADERS
 from core.uploads.estimates.estimate_series import Source
 from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import text_of
+from core.uploads.mapping.figures import describe_unit
 from core.uploads.reading_options import DECIMAL_MARKS
 from core.uploads.table import headings, titles
 from core.uploads.table.headings import Heading, When
-
-METHOD_HEADERS = ("method", "model", "series", "variable", "source")
-VALUE_HEADERS = ("estimate", "value", "population", "estimates", "pop")
-# Our own exports have these beside their estimates.
-NOT_ESTIMATES = ("census", "official", "launch", "growth", "coverage", "flags", "datasource")
-
-
-def series_column(table: MatchedTable, rows: list[Row]) -> int | None:
-    layout = table.layout
-    column = layout.playing("series", *METHOD_HEADERS)
-    if column is None or column in layout.roles:
-        return column
-    is_long = layout.column(*VALUE_HEADERS) is not None and not table.options.columns
-    pairs = {(row.match.area, row.cells[column]) for row in rows}
-    return column if is_long or len(pairs) > len({area for area, _ in pairs}) else None
+from popcompare._released.retired.reader import tables
+from popcompare._released.retired.reader.estimate_dates import Dating
 
 
 @dataclass
@@ -50,7 +37,7 @@ class Columns:
 
     def candidates(self, rows: list[Row]) -> list[Source]:
         table, layout = self.table, self.table.layout
-        chosen, value = table.chosen_columns(), layout.column(*VALUE_HEADERS)
+        chosen, value = tables.chosen_columns(table), layout.column(*VALUE_HEADERS)
         in_use = table.identifying | self.taken()
         columns = list(chosen) or [
             c
@@ -133,10 +120,7 @@ class Columns:
         listed = self.by_series is not None or layout.headers[source.column].endswith("_estimate")
         reason = estimate_series.why_not_population(source, self.sizes, listed)
         if not reason or reason.startswith(("too ", "unrelated")):
-            late = [
-                estimate_series.why_not_in_time(time, self.sizes)
-                for time in self.dating.times(source)
-            ]
+            late = [tables.why_not_in_time(time, self.sizes) for time in self.dating.times(source)]
             if all(late) and (not reason or 0.55 < source.ratio < 3):
                 return late[0]
         return reason
@@ -157,7 +141,7 @@ class Columns:
         ):
             for source in series:
                 if source.time is not None:
-                    source.reason = estimate_series.why_not_in_time(source.time, self.sizes)
+                    source.reason = tables.why_not_in_time(source.time, self.sizes)
                     if target in times and source.time > target:
                         source.reason = f"dated after {date_label(target)}"
             return [source for source in series if not source.reason]
@@ -186,18 +170,18 @@ class Columns:
         in_use = table.identifying | self.taken()
         for column, header in enumerate(layout.headers):
             if column in read:
-                table.describe(column, "estimate", self._shown_date(read[column]))
+                tables.describe(table, column, "estimate", self._shown_date(read[column]))
             elif column == self.by_series:
-                table.describe(column, "series")
+                tables.describe(table, column, "series")
             elif column not in in_use:
-                table.describe(column, "ignore", reason=reasons.get(column, ""))
+                tables.describe(table, column, "ignore", reason=reasons.get(column, ""))
                 if header:
                     account.unread_columns.append(header)
         for source in candidates if self.by_series is not None else ():
             if source.column in read and source.reason:
                 account.notes.append(f"“{source.name}” is not read: {source.reason}.")
         if (unit := max((source.unit for source in read.values()), default=1)) > 1:
-            account.notes.append(matched_tables.in_units(unit))
+            account.notes.append(describe_unit(unit))
         dates = [s.when for s in read.values() if s.when] + list(
             set(self.dating.row_dates.values())
         )

@@ -4,10 +4,9 @@ from dataclasses import dataclass, field, replace
 
 from core.lazy import cached_property
 from core.studies.study import date_label
-from core.uploads.areas import repeated_areas
 from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.row_areas import Row
-from core.uploads.estimates import estimate_series, to_target_date
+from core.uploads.estimates import to_target_date
 from core.uploads.estimates.estimate_series import Source
 from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import text_of
@@ -15,6 +14,7 @@ from core.uploads.reading_options import Choice, Question
 from core.uploads.table import headings, numbers, titles
 from core.uploads.table.headings import When
 from core.uploads.table.row_dates import RowDates
+from popcompare._released.retired.reader import repeats, tables
 
 
 @dataclass
@@ -53,7 +53,7 @@ class Dating:
             self._ask_which_code(rows, column)
             return rows
         for dating in dates.columns:
-            table.describe(dating, "date")
+            tables.describe(table, dating, "date")
         table.account.notes += dates.notes()
         for row in rows:
             if when := dates.of(row.cells):
@@ -63,7 +63,7 @@ class Dating:
         return [row for row in rows if row.number in self.row_dates]
 
     def _ask_which_code(self, rows: list[Row], column: int) -> None:
-        table, choices = self.table, repeated_areas.choices_of_rows(self.table, rows, column)
+        table, choices = self.table, repeats.choices_of_rows(self.table, rows, column)
         if len(choices) > 1:
             raise table.account.asking(
                 f"{table.label} has codes in “{table.layout.headers[column]}”, not years.",
@@ -116,7 +116,7 @@ class Dating:
             source.rows = [
                 row
                 for row in source.rows
-                if not estimate_series.why_not_in_time(self.time_of(source, row), self.sizes)
+                if not tables.why_not_in_time(self.time_of(source, row), self.sizes)
             ] or source.rows
 
     def time_of(self, source: Source, row: Row) -> float:

@@ -1,0 +1,132 @@
+"""Propose the date of each column of estimates, ask if it is in doubt, and say what is assumed."""
+
+import re
+
+from core.studies.study import date_label
+from core.uploads.areas.matched_tables import MatchedTable
+from core.uploads.estimates.estimate_figures import EstimateTable, Method, is_our_export
+from core.uploads.files.sheets import text_of
+from core.uploads.mapping.repeat_proposal import value_choices
+from core.uploads.reading_options import Choice, Question
+from core.uploads.table import headings, numbers, row_dates, titles
+from core.uploads.table.headings import YEAR, When
+
+FIVE_YEARS = re.compile(
+    r"(?i)ACS[A-Z]{2,3}5Y|\bacs_?5|(?=.*(acs|american community)).*(5|five)[-_ ]?(y|year)"
+)
+
+
+def propose_date_column(table: MatchedTable, target: str) -> None:
+    """Find the columns that date each row. Of coded years, the user must keep one."""
+    dates, rows = row_dates.RowDates(table.layout, row_dates.date_in_cell), table.kept_rows()
+    if (column := dates.column) is None:
+        return
+    cells = dict.fromkeys(row.cells[column] for row in rows)
+    if not cells or not all(numbers.is_number(c) and not dates.of_cell(c) for c in cells):
+        table.mapping.suggest(column, "date")
+        table.mapping.suggest(dates.months, "month")
+        return
+    table.mapping.columns[column].role = "ignore"
+    if len(choices := value_choices(table, column, list(map(text_of, cells)))) > 1:
+        raise table.ask(
+            f"has codes in “{table.layout.headers[column]}”, not years.",
+            Question(f"Which stands for {target}?", choices, "rows", table.layout.key(column)),
+        )
+
+
+def _title_dates(estimates: EstimateTable) -> list[When]:
+    """Of "April 2010 to July 2019", only the date after the launch can be an estimate's."""
+    layout = estimates.table.layout
+    dates = layout.title.dates or titles.read([layout.sheet.name]).dates
+    return [when for when in dates if when.year > estimates.launch] or list(dates[-1:])
+
+
+def propose_dates(estimates: EstimateTable) -> None:
+    """Date each column by its heading, the option `year`, the title, or else as the target."""
+    table, target = estimates.table, headings.when_of(estimates.target)
+    is_export, given = is_our_export(table.layout), headings.read([table.options.year]).when
+    titled = min(_title_dates(estimates), key=lambda w: abs(w.time() - target.time()), default=None)
+    for c in table.mapping.positions("", "estimate"):
+        column, own = table.mapping.columns[c], table.layout.headings[c].when
+        if column.date:
+            continue
+        if own and not is_export:
+            column.date, column.date_from = headings.as_option(own), "heading"
+        elif estimates.dates.columns:
+            continue
+        elif is_export:
+            column.date, column.date_from = headings.as_option(target), "title"
+        elif given or titled:
+            column.date = headings.as_option(given or titled)
+            column.date_from = "user" if given else "title"
+        else:
+            column.date, column.date_from = str(target.year), "assumed"
+            column.date = column.date if column.month else headings.as_option(target)
+
+
+def _five_year_span(table: MatchedTable) -> tuple[int, int] | None:
+    """The years of an American Community Survey five-year table, by its name or title."""
+    about = " ".join([table.layout.sheet.file, *table.layout.titles])
+    years = re.findall(rf"(?<!\d){YEAR}(?!\d)", about) if FIVE_YEARS.search(about) else []
+    return (int(max(years)) - 4, int(max(years))) if years else None
+
+
+def _year_in_name(estimates: EstimateTable) -> When | None:
+    """The date in the file's name, if it is another estimate's than the target's and no stamp."""
+    name = estimates.table.layout.sheet.file.rpartition(".")[0]
+    found = titles.read([name.replace("_", " ")]).dates
+    if len(found) != 1 or not estimates.launch < found[0].year <= estimates.target + 1:
+        return None
+    return None if estimates.time(found[0], None) == estimates.target else found[0]
+
+
+def ask_doubtful_date(estimates: EstimateTable) -> None:
+    """Ask for the date of undated columns, where the title has several or the name has another."""
+    table, target = estimates.table, estimates.target
+    sources = estimates.sources(table.mapping.positions("estimate"), table.kept_rows()[:1])
+    origins = {s.column: table.mapping.columns[s.column].date_from for s in sources if not s.when}
+    undated = [c for c, origin in origins.items() if origin in ("title", "assumed")]
+    if not undated or is_our_export(table.layout):
+        return
+    titled, month = _title_dates(estimates), table.layout.title.month
+    if span := _five_year_span(table):
+        cause = f"is an ACS five-year table: an average of {span[0]} to {span[1]}, for no one date."
+        times = [When(span[0] + 2, headings.JULY).time(), target]
+    elif len(titled) > 1:
+        cause = "has several dates in its title or notes."
+        times = [estimates.time(when, month) for when in titled]
+    elif not titled and (named := _year_in_name(estimates)):
+        cause = f"gives its figures no date, but has {named.year} in its name."
+        times = [estimates.time(named, None), named.time(headings.JULY), target]
+    else:
+        return
+    labels = dict.fromkeys(map(date_label, times))
+    choices = [Choice(label, {"year": label}) for label in labels]
+    text = f"Which date is “{table.layout.headers[undated[0]]}” for?"
+    raise table.ask(cause, Question(text, choices, "dates", table.layout.key(undated[0])))
+
+
+def describe_assumed_date(estimates: EstimateTable, method: Method) -> str:
+    """What is assumed about a method's date, or nothing if the file or the user states it."""
+    table, target = estimates.table, date_label(estimates.target)
+    source = method.sources[-1]
+    column = table.mapping.columns[source.column]
+    dates = {source.when or headings.read([column.date]).when} - {None}
+    dates = dates or {estimates.dates.of(row.cells) for row in source.rows}
+    if column.date_from == "assumed" and not source.when:
+        return f"none is given, so taken as {date_label(source.time or estimates.target)}"
+    if any(isinstance(when, headings.FiscalEnd) for when in dates):
+        return "" if table.layout.title.month else headings.FISCAL_ASSUMED
+    if any(when and not when.month for when in dates) and not estimates.stated_month(source):
+        return f"no month is given, so taken as {target.split()[0]} 1"
+    return ""
+
+
+def five_year_caution(table: MatchedTable, label: str) -> list[str]:
+    """The caution for figures that are an average of five years, if these are."""
+    span = _five_year_span(table)
+    return (
+        [f"“{label}” is an average of {span[0]} to {span[1]}, not one date's estimate."]
+        if span
+        else []
+    )

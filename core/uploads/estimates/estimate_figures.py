@@ -1,0 +1,221 @@
+"""Apply a mapping to a table of estimates: its figures by method and date, whatever their size."""
+
+from dataclasses import dataclass, field, replace
+
+from core.arrays import Array
+from core.studies.study import Series, date_label
+from core.uploads import limits
+from core.uploads.areas.matched_tables import MatchedTable
+from core.uploads.areas.row_areas import Row
+from core.uploads.estimates import estimate_series, to_target_date
+from core.uploads.estimates.estimate_series import Source
+from core.uploads.files.sheets import Cell, text_of
+from core.uploads.mapping import figures
+from core.uploads.table import headings, row_dates
+from core.uploads.table.headings import Heading, When
+from core.uploads.table.layout import Layout
+
+
+def is_our_export(layout: Layout) -> bool:
+    """Whether PopCompare wrote the table. Its estimates are for the target, whatever they say."""
+    scored = any(h.endswith(("percent_error", "percent_difference")) for h in layout.headers)
+    return layout.headers[:2] == ["area", "name"] and scored
+
+
+@dataclass
+class Method:
+    """One set of estimates, with the columns or rows that it comes from."""
+
+    label: str
+    sources: list[Source]
+    cautions: list[str] = field(default_factory=list)
+
+
+class EstimateTable:
+    """A table's estimates as its mapping describes them, between a launch and a target."""
+
+    def __init__(self, table: MatchedTable, launch: float, target: float) -> None:
+        self.table, self.launch, self.target = table, launch, target
+        mapping = table.mapping
+        self.series_column = mapping.position("series")
+        columns = (mapping.position("date"), mapping.position("month"))
+        self.dates = row_dates.RowDates(table.layout, row_dates.date_in_cell, columns)
+
+    def series_name(self, row: Row) -> str:
+        return "" if self.series_column is None else text_of(row.cells[self.series_column])
+
+    def slot(self, row: Row) -> tuple[When | None, str]:
+        """The row's date and series."""
+        return self.dates.of(row.cells), self.series_name(row)
+
+    def stated_month(self, source: Source) -> int | None:
+        """The month that the user, the heading or the title gives to a bare year."""
+        chosen = self.table.mapping.columns[source.column].month
+        return chosen or source.heading.month or self.table.layout.title.month
+
+    def time(self, when: When, month: int | None) -> float:
+        """A bare year without a stated month has the target's."""
+        time = when.time(month or headings.when_of(self.target).month)
+        return time if to_target_date.months_after(time, self.target) else self.target
+
+    def rows_by_time(self, source: Source) -> dict[float, list[Row]]:
+        if source.time is not None:
+            return {source.time: source.rows}
+        by_date: dict[When | None, list[Row]] = {}
+        for row in source.rows:
+            by_date.setdefault(self.dates.of(row.cells), []).append(row)
+        found: dict[float, list[Row]] = {}
+        for when, rows in by_date.items():
+            if when:
+                found.setdefault(self.time(when, self.stated_month(source)), []).extend(rows)
+        return found
+
+    def why_not_in_time(self, time: float) -> str:
+        return to_target_date.why_not_in_time(time, self.launch, self.target)
+
+    def sources(self, columns: list[int], rows: list[Row]) -> list[Source]:
+        """One for each of these columns and, in the long form, for each series in it."""
+        by_name: dict[str, list[Row]] = {}
+        for row in rows:
+            by_name.setdefault(self.series_name(row), []).append(row)
+        if len(by_name) > limits.COLUMNS:
+            self.check_count(len(by_name))
+        return [
+            self._source(column, name, its_rows, len(columns) > 1)
+            for column in columns
+            for name, its_rows in by_name.items()
+        ]
+
+    def _source(self, position: int, name: str, rows: list[Row], has_rivals: bool) -> Source:
+        layout, column = self.table.layout, self.table.mapping.columns[position]
+        header, heading = layout.headers[position], layout.headings[position]
+        own = (header if headings.read([header]).rest else heading.text).removesuffix("_estimate")
+        if name:
+            heading = self._series_heading(name, heading, has_rivals)
+        if is_our_export(layout) and column.date_from != "user":
+            heading = replace(heading, year=None, is_period=False)
+        label = name or column.name or own or f"Column {position + 1}"
+        source = Source(position, label, heading, rows, heading.when, unit=column.unit)
+        source.forced, source.apart = column.forced, bool(column.name)
+        when = heading.when if name and heading.when else headings.read([column.date]).when
+        source.time = self.time(when, self.stated_month(source)) if when else None
+        return source
+
+    def _series_heading(self, name: str, column: Heading, with_column: bool) -> Heading:
+        named = headings.read([name])
+        if column.year or self.dates.columns:
+            named = replace(named, rest=name, year=column.year, is_period=column.is_period)
+        rest = f"{named.rest} {column.rest}" if with_column and column.series else named.rest
+        return replace(named, rest=rest, month=column.month or named.month)
+
+    def check_count(self, count: int) -> None:
+        if count > limits.ESTIMATES:
+            raise self.table.refuse(
+                f"has {count} sets of estimates; the limit is {limits.ESTIMATES}. Choose some"
+                " with the option columns."
+            )
+
+    def methods(self, rows: list[Row]) -> list[Method]:
+        """The methods that lead to the target. A column with none is given its reason."""
+        table, columns = self.table, self.table.mapping.columns
+        sources = self.sources(table.mapping.positions("estimate"), rows)
+        for source in sources:
+            late = [self.why_not_in_time(time) for time in self.rows_by_time(source)]
+            source.reason = late[0] if late and all(late) and not source.forced else ""
+        grouped = estimate_series.methods([source for source in sources if not source.reason])
+        self.check_count(len(grouped))
+        found = [method for label, series in grouped if (method := self._in_time(label, series))]
+        read = {source.column for method in found for source in method.sources}
+        for source in sources:
+            columns[source.column].reason = "" if source.column in read else source.reason
+        if len({method.label for method in found}) < len(found) or any(
+            len({source.time for source in m.sources}) < len(m.sources) for m in found
+        ):
+            raise table.refuse("has two columns of estimates with the same name. Rename one.")
+        longest = max((len(method.label) for method in found), default=0)
+        limits.check(longest, limits.NAME_LENGTH, "characters in a name", table.label)
+        return found
+
+    def _in_time(self, label: str, series: list[Source]) -> Method | None:
+        """The method, without its sources that are too early or late."""
+        target = self.target
+        times = {time for source in series for time in self.rows_by_time(source)}
+        if not any(to_target_date.within_reach(t, target) and t > self.launch for t in times):
+            return self._moved_to_target(label, series, times)
+        for source in series:
+            if source.time is not None:
+                source.reason = self.why_not_in_time(source.time)
+                if target in times and source.time > target:
+                    source.reason = f"dated after {date_label(target)}"
+        return Method(label, [source for source in series if not source.reason])
+
+    def _moved_to_target(
+        self, label: str, series: list[Source], times: set[float]
+    ) -> Method | None:
+        """A series that does not reach the target is read only if the user forces a column."""
+        target = date_label(self.target)
+        last = max((time for time in times if time < self.target), default=self.launch)
+        for source in series:
+            source.reason = (
+                f"its series ends in {date_label(last)}, over {to_target_date.MONTHS_CARRIED}"
+                f" months before {target}"
+            )
+        if not (forced := [s for s in series if s.forced and s.time is not None]):
+            return None
+        source = min(forced, key=lambda source: abs((source.time or 0) - self.target))
+        caution = (
+            f"“{source.name}” is dated {date_label(source.time or 0)}, but is scored as it stands"
+            f" against {target}, as you asked."
+        )
+        source.reason, source.time = "", self.target
+        return Method(label, [source], [caution])
+
+    def dated_rows(self, rows: list[Row]) -> list[Row]:
+        """Without the rows whose own date cannot be read, which are problems."""
+        if not self.dates.columns:
+            return rows
+        self.table.account.notes += self.dates.notes()
+        for row in rows:
+            if not self.dates.of(row.cells):
+                self.table.account.problem(row.number, self.dates.fault(row.cells))
+        return [row for row in rows if self.dates.of(row.cells)]
+
+    def read(self, methods: list[Method], rows: list[Row]) -> dict[str, Series]:
+        """Each method's figures, by its label."""
+        table = self.table
+        pieces = [
+            (method.label, source, time, its_rows)
+            for method in methods
+            for source in method.sources
+            for time, its_rows in self.rows_by_time(source).items()
+        ]
+        timely = [piece for piece in pieces if not self.why_not_in_time(piece[2])]
+        kept = self._rows_to_read(rows, pieces, {row.number for *_, rs in timely for row in rs})
+        entries: list[tuple[Row, tuple[str, float, int], Cell]] = [
+            (row, (label, time, source.unit), row.cells[source.column])
+            for label, source, time, its_rows in timely
+            for row in its_rows
+            if row.number in kept
+        ]
+        by_time: dict[str, dict[float, Array]] = {}
+        for (label, time, unit), values in figures.read_figures(table, entries).items():
+            by_time.setdefault(label, {})[time] = unit * values
+            limits.check(len(by_time[label]), 2 * limits.YEARS, "dates in a series", table.label)
+        return {m.label: Series.of(by_time[m.label]) for m in methods if m.label in by_time}
+
+    def _rows_to_read(
+        self, rows: list[Row], pieces: list[tuple[str, Source, float, list[Row]]], used: set[int]
+    ) -> set[int]:
+        late = {
+            row.number: reason
+            for *_, time, its_rows in pieces
+            if (reason := self.why_not_in_time(time))
+            for row in its_rows
+        }
+        for row in rows:
+            if row.number not in used:
+                reason = late.get(row.number, "not estimates for the target")
+                self.table.account.leave_out(f"as {reason}", row.number, row.label)
+        columns = sorted({source.column for _, source, *_ in pieces})
+        rows = [row for row in rows if row.number in used]
+        return {r.number for r in figures.apply_repeat_rule(self.table, rows, self.slot, columns)}

@@ -1,0 +1,226 @@
+"""Apply a mapping to a table's rows, and read their figures. Nothing here knows an area's size."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from core.arrays import Array
+from core.uploads import limits
+from core.uploads.areas.matched_tables import MatchedTable
+from core.uploads.areas.matching import digits_of, key_of
+from core.uploads.areas.row_areas import Row
+from core.uploads.files.sheets import Cell, text_of
+from core.uploads.reading_options import DECIMAL_MARKS, Choice, Question, some
+from core.uploads.table import numbers
+
+K = TypeVar("K", bound=Hashable)
+Slot = Callable[[Row], Hashable]
+"""A row's date and series: an area's rows repeat it only if they share these."""
+Groups = list[list[Row]]
+
+WHOLE = re.compile(
+    r"(county|parish|area|grand|sub)?totals?(population|persons|allages)?|countywide|both(sexes)?"
+    r"|all(ages|races|groups|persons|people|sexes|origins|residents|agegroups|parties)?"
+)
+DISTRICT_OF_COLUMBIA = "11001"
+WHICH_DECIMAL_MARK = Question(
+    "Which is the decimal mark?",
+    [Choice("A point", {"decimal": "point"}), Choice("A comma", {"decimal": "comma"})],
+    "decimal",
+)
+
+
+def is_whole(text: str) -> bool:
+    """Whether the text says that a row is the total of ages, sexes or the like."""
+    return bool(WHOLE.fullmatch(key_of(text)))
+
+
+def row_weight(row: Row, columns: Iterable[int]) -> float:
+    """The sum of a row's figures, to compare it with other rows of the file."""
+    return sum(v for c in columns if (v := numbers.roughly(row.cells[c])) == v)
+
+
+def _part_labels(
+    table: MatchedTable, rows: list[Row], columns: Sequence[int]
+) -> list[tuple[str, ...]]:
+    if not columns:
+        return [()] * len(rows)
+    return list(zip(*(table.values_in(column, rows) for column in columns), strict=True))
+
+
+def group_rows(table: MatchedTable, rows: list[Row], slot: Slot, by: Sequence[int] = ()) -> Groups:
+    """The rows that share an area, a slot, and their values in the columns `by`."""
+    groups = defaultdict[Hashable, list[Row]](list)
+    for row, label in zip(rows, _part_labels(table, rows, by), strict=True):
+        merged_from = row.label if row.match.kind == "merged" else ""
+        groups[row.match.area, merged_from, slot(row), label].append(row)
+    return list(groups.values())
+
+
+def apply_repeat_rule(
+    table: MatchedTable, rows: list[Row], slot: Slot, columns: list[int]
+) -> list[Row]:
+    """The rows that the file's rule reads. `columns` are those of the figures."""
+    rule, reasons = table.mapping.repeats, dict[int, str]()
+    if rule == "add":
+        reasons = _incomplete_sums(table, rows, slot)
+    elif rule in ("largest", "smallest"):
+        choose = max if rule == "largest" else min
+        for group in group_rows(table, [row for row in rows if row.match.kind != "part"], slot):
+            by_hand = [row for row in group if row.number in table.by_hand]
+            chosen = choose(by_hand or group, key=lambda row: row_weight(row, columns))
+            reason = f"as not the {rule} of their area's rows"
+            reasons |= {row.number: reason for row in group if row is not chosen}
+    for row in rows:
+        if row.number in reasons:
+            table.account.leave_out(reasons[row.number], row.number, row.label)
+    return [row for row in rows if row.number not in reasons]
+
+
+def _incomplete_sums(table: MatchedTable, rows: list[Row], slot: Slot) -> dict[int, str]:
+    """The rows of areas that lack half of the usual parts. It notes what is added up."""
+    mapping, account = table.mapping, table.account
+    columns = mapping.positions("part", *(["area"] if mapping.blocks == "areas" else []))
+    labels = dict(
+        zip((row.number for row in rows), _part_labels(table, rows, columns), strict=True)
+    )
+    groups, counts, reasons, short = group_rows(table, rows, slot), Counter(labels.values()), {}, {}
+    usual = {label for label, count in counts.items() if 2 * count > len(groups)}
+    _check_parts(table, rows, slot, columns)
+    for group in groups:
+        lacking = len(usual - {labels[row.number] for row in group})
+        if 2 * lacking >= len(usual) > 0 and group[0].number not in table.by_hand:
+            reasons |= {row.number: "as only a part of the area" for row in group}
+        elif lacking:
+            short[str(table.matcher.areas.labels[group[0].match.area])] = None
+    parts = some([f"“{', '.join(label)[:40]}”" for label in counts if label], 6, ", ")
+    account.notes.append(f"Each area's rows are added up{': ' if parts else ''}{parts}.")
+    if short:
+        account.cautions.append(f"Some parts have no row for {some(list(short), 3, '; ')}.")
+    return reasons
+
+
+def _check_parts(table: MatchedTable, rows: list[Row], slot: Slot, columns: list[int]) -> None:
+    for column in columns:
+        values = set(table.values_in(column, rows))
+        if len(values) > 1 and (totals := sorted(filter(is_whole, values))):
+            raise table.refuse(
+                f"has rows “{totals[0]}” among the parts that are to be added up. Keep only those,"
+                f" with rows={table.layout.key(column)}={totals[0]}."
+            )
+    whole = [row for row in rows if row.match.kind != "part"]
+    for first, *others in group_rows(table, whole, slot, columns) if columns else ():
+        for row in others:
+            _listed_twice(table, row, first)
+
+
+def _listed_twice(table: MatchedTable, row: Row, first: Row) -> None:
+    name = table.matcher.areas.labels[row.match.area]
+    cause = f"{name} is listed twice, here and in row {first.number}"
+    table.account.problem(row.number, cause, skippable=False)
+
+
+def read_figures(
+    table: MatchedTable,
+    entries: Sequence[tuple[Row, K, Cell]],
+    signed: Callable[[K], bool] = lambda key: False,
+) -> dict[K, Array]:
+    """An array over the areas for each key. Bad figures and repeats become problems."""
+    areas = table.matcher.areas
+    count = len({key for _, key, _ in entries}) * len(areas)
+    limits.check(count, limits.STORED_VALUES, "figures", table.label)
+    mark = DECIMAL_MARKS.get(table.mapping.decimal) or numbers.decimal_mark(c for *_, c in entries)
+    groups = defaultdict[tuple[K, int], list[tuple[Row, float]]](list)
+    for row, key, cell in entries:
+        groups[key, row.match.area].append((row, _parse(table, row, cell, mark, signed(key))))
+    found: dict[K, Array] = {}
+    read, blank = dict[int, int](), dict[int, str]()
+    for (key, area), group in groups.items():
+        value = (
+            group[0][1]
+            if len(group) == 1 and group[0][0].match.kind != "merged"
+            else _combine(table, group)
+        )
+        if value == value:
+            if key not in found:
+                found[key] = np.full(len(areas), np.nan)
+            found[key][area] = value
+        for row, own in group:
+            if value == value and own == own:
+                read[row.number] = area
+            else:
+                blank[row.number] = row.label
+    _record_fates(table, read, blank)
+    return found
+
+
+def _record_fates(table: MatchedTable, read: dict[int, int], blank: dict[int, str]) -> None:
+    areas, account = table.matcher.areas, table.account
+    labels = areas.labels.tolist()
+    for number, area in read.items():
+        account.fates.setdefault(number, ("read", labels[area]))
+    twice = {number for number, (fate, _) in account.fates.items() if fate == "problem"}
+    for number in sorted(blank.keys() - twice):
+        account.leave_out("where a cell has no figure", number, blank[number])
+    account.problems[:] = sorted(dict.fromkeys(account.problems), key=_row_number)
+    account.codes = areas.codes[sorted(set(read.values()))].tolist()
+
+
+def _row_number(problem: str) -> int:
+    return int(re.findall(r"\d+", problem)[0])
+
+
+def _parse(table: MatchedTable, row: Row, cell: Cell, mark: str, signed: bool) -> float:
+    """The cell's figure, or NaN if it is blank or a problem."""
+    try:
+        value = numbers.parse(cell, mark, table.layout.sheet.separator)
+        if value < 0 and not signed:
+            raise ValueError(f"{text_of(cell)} is negative")
+    except ValueError as error:
+        undecided = isinstance(error, numbers.DecimalMarkError)
+        table.account.problem(row.number, str(error), skippable=not undecided)
+        if undecided and not table.account.question:
+            table.account.question = WHICH_DECIMAL_MARK
+        return math.nan
+    return value
+
+
+def _combine(table: MatchedTable, group: list[tuple[Row, float]]) -> float:
+    """One figure from an area's rows: its own or its parts', and those of areas merged into it."""
+    if table.mapping.repeats == "add":
+        return sum(value for _, value in group)
+    by_kind = defaultdict[str, list[tuple[Row, float]]](list)
+    for row, value in group:
+        if value == value:
+            by_kind[row.match.kind].append((row, value))
+    own, parts, merged = by_kind["area"], by_kind["part"], by_kind["merged"]
+    if len(own) > 1 and not _is_its_own_state(table, own):
+        for row, _ in own[1:]:
+            _listed_twice(table, row, own[0][0])
+        table.account.fates[own[0][0].number] = ("problem", "it is listed again below")
+        return math.nan
+    for row, _ in own[:-1] + parts if own else ():
+        if row.number not in table.account.fates:
+            reason = "as parts of a city that has its own row" if parts else "as totals"
+            table.account.leave_out(reason, row.number, row.label)
+    if not own and not parts:
+        for row, _ in merged:
+            table.account.problem(row.number, f"{row.match.remark}, which has no figure of its own")
+        return math.nan
+    return sum(value for _, value in (own[-1:] or parts) + merged)
+
+
+def _is_its_own_state(table: MatchedTable, rows: list[tuple[Row, float]]) -> bool:
+    """The District of Columbia is listed as a state and as a county, with the same figure."""
+    first = rows[0][0]
+    is_district = table.matcher.areas.codes[first.match.area] == DISTRICT_OF_COLUMBIA
+    return is_district and not digits_of(rows[-1][0].label) and len({v for _, v in rows}) == 1
+
+
+def describe_unit(unit: int) -> str:
+    """The note for figures in thousands or millions."""
+    return f"The figures are multiplied by {unit:,}, the unit that the file names."

@@ -1,0 +1,246 @@
+"""Propose the one rule for a file in which areas have several rows, or ask for it."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from core.uploads.areas.matched_tables import MatchedTable
+from core.uploads.areas.matching import digits_of, has_suffix
+from core.uploads.areas.row_areas import Row
+from core.uploads.areas.row_labels import BLOCK_TOTAL
+from core.uploads.mapping.figures import Groups, Slot, group_rows, is_whole, row_weight
+from core.uploads.reading_options import Choice, Question, some
+from core.uploads.table import headings, numbers
+from core.uploads.table.layout import AREA_HEADERS, BREAKDOWN
+
+SizeRatio = Callable[[Groups], float]
+"""The typical ratio of groups' sums to their areas' sizes; NaN if they are unrelated."""
+
+WHOLE_CODES = ("999", "0")
+ADDS_UP, MAY_BE_WHOLE = (0.96, 1.04), (0.78, 1.4)
+MOST_CHOICES, GROUPS_JUDGED = 40, 200
+PART = re.compile(
+    headings.PARTS + r"|^(in )?households?$|^[mf]$|other|indian|islander|races|multi|unknown"
+    r"|^\d\d? \d\d?( years)?$|\b(over|under|years)\b|child"
+)
+EVERYONE = re.compile(r"(?i)\bpop|estimate|persons|people|residents|every")
+LARGER_TOTAL = re.compile(r"(?i)state|grand|nation|incorporated|cit(y|ies)\b")
+
+
+def names_a_part(text: str) -> bool:
+    """Whether the text names an age, a sex, a race or the like."""
+    return bool(PART.search(headings.spaced(text)))
+
+
+def keep_totals(table: MatchedTable) -> None:
+    """Keep only the rows that call themselves an area's total, where most areas have one."""
+    rows = table.kept_rows()
+    areas = {row.match.area for row in rows}
+    if len(areas) == len(rows) or table.options.mapping:
+        return
+    for column in describing_columns(table, rows):
+        texts = table.values_in(column, rows)
+        totals = _total_values(table, column, rows, texts)
+        totaled = {row.match.area for row, text in zip(rows, texts, strict=True) if text in totals}
+        if 2 * len(totaled) >= len(areas) and len(totals) < len(set(texts)):
+            table.mapping.columns[column].keep = sorted(totals)
+
+
+def describing_columns(table: MatchedTable, rows: list[Row]) -> list[int]:
+    """The columns that may tell an area's rows apart: words, or a few codes."""
+    sample, found = rows[:: len(rows) // 300 + 1] + rows[:300], []
+    for c, column in enumerate(table.mapping.columns):
+        cells = {row.cells[c] for row in sample}
+        has_words = any(not (numbers.is_number(v) or numbers.is_missing(v)) for v in cells)
+        has_few = len(cells) <= min(MOST_CHOICES, len(sample) / 4)
+        has_codes = has_few and not table.layout.headings[c].year
+        is_free = column.role in ("", "ignore", "part") and not (column.keep or column.name)
+        if (column.role == "area" and table.mapping.blocks == "areas" and not column.keep) or (
+            is_free and (has_words or has_codes or _is_breakdown(table, c))
+        ):
+            found.append(c)
+    return found
+
+
+def _is_breakdown(table: MatchedTable, column: int) -> bool:
+    return bool(BREAKDOWN.search(table.layout.keys[column]))
+
+
+def _total_values(table: MatchedTable, column: int, rows: list[Row], texts: list[str]) -> set[str]:
+    values = set(texts)
+    totals = set(filter(is_whole, values))
+    if table.layout.keys[column] in AREA_HEADERS or table.mapping.columns[column].role == "area":
+        return totals | {v for v in values if BLOCK_TOTAL.search(v) and not LARGER_TOTAL.search(v)}
+    code = next((code for code in WHOLE_CODES if code in values), None)
+    if totals or code is None or not _is_breakdown(table, column):
+        return totals
+    # 0 is also the age of infants, whose rows are far smaller than the rest together.
+    columns = [c for c in table.mapping.positions("", "estimate", "value") if c != column]
+    weights = {True: 0.0, False: 0.0}
+    for row, text in zip(rows, texts, strict=True):
+        if row.match.area == rows[0].match.area:
+            weights[text == code] += row_weight(row, columns)
+    return {code} if 5 * weights[True] >= weights[False] else set()
+
+
+class RepeatProposal:
+    """Finds what sets an area's rows for one date apart, and what to do about it.
+
+    Wording proposes the rule. The areas' sizes, where they apply, can only turn it into a question.
+    """
+
+    def __init__(
+        self, table: MatchedTable, slot: Slot, size_ratio: SizeRatio | None = None
+    ) -> None:
+        self._table, self._mapping, self._slot, self._ratio = table, table.mapping, slot, size_ratio
+
+    def settle(self, rows: list[Row]) -> None:
+        """Write the rule into the mapping, or raise the question."""
+        mapping = self._mapping
+        if not self._table.options.mapping and mapping.repeats in (None, "add"):
+            self._propose([row for row in rows if row.match.kind != "part"])
+        mapping.repeats = mapping.repeats or "refuse"
+
+    def _propose(self, rows: list[Row]) -> None:
+        table, mapping = self._table, self._mapping
+        groups = group_rows(table, rows, self._slot, mapping.positions("part"))
+        if not (repeated := [group for group in groups if len(group) > 1]):
+            return
+        slots = {self._slot(group[0]) for group in repeated}
+        is_widespread = 2 * len(repeated) > sum(self._slot(group[0]) in slots for group in groups)
+        repeated = repeated[:: len(repeated) // GROUPS_JUDGED + 1]
+        values = self._dividing_values(rows, repeated) if is_widespread else {}
+        few = {
+            c: found for c, found in values.items() if len(found) <= 1.5 * max(map(len, repeated))
+        }
+        if mapping.repeats == "add":
+            others = {
+                c: v for c, v in few.items() if not (_is_breakdown(table, c) or self._are_parts(v))
+            }
+            if others and mapping.positions("part"):
+                self._ask(repeated, others)
+            self._add_by(values)
+        elif few and self._keep_population(few):
+            kept = {row.number for row in table.kept_rows()}
+            self._propose([row for row in rows if row.number in kept])
+        elif few and self._parts_make_the_whole(repeated, few):
+            self._add_by(few)
+        elif (few or not self._choose_by_nesting(repeated)) and values and not mapping.skip:
+            self._ask(repeated, few or values)
+
+    def _dividing_values(self, rows: list[Row], groups: Groups) -> dict[int, dict[str, list[Row]]]:
+        """For each column in which most groups' rows differ, the rows by their value."""
+        found, members = {}, [row for group in groups for row in group]
+        for column in describing_columns(self._table, rows):
+            texts = self._table.values_in(column, members)
+            text_of_row = {row.number: text for row, text in zip(members, texts, strict=True)}
+            differing = sum(len({text_of_row[row.number] for row in group}) > 1 for group in groups)
+            if 2 * differing > len(groups):
+                found[column] = by_value = dict[str, list[Row]]()
+                for row, text in zip(members, texts, strict=True):
+                    by_value.setdefault(text, []).append(row)
+        return found
+
+    def _size(self, groups: Groups) -> float:
+        return self._ratio(groups) if self._ratio else math.nan
+
+    def _may_be_whole(self, rows: list[Row]) -> bool:
+        return MAY_BE_WHOLE[0] <= self._size([[row] for row in rows]) <= MAY_BE_WHOLE[1]
+
+    def _keep_population(self, values: dict[int, dict[str, list[Row]]]) -> bool:
+        """Keep the one value that is called the population, if no other could be it."""
+        for column, by_value in values.items():
+            called = [text for text in by_value if _names_everyone(text)]
+            if len(called) != 1 or len(by_value) > MOST_CHOICES:
+                continue
+            if [text for text, rows in by_value.items() if self._may_be_whole(rows)] == called:
+                self._mapping.columns[column].keep = called
+                return True
+        return False
+
+    @staticmethod
+    def _are_parts(by_value: dict[str, list[Row]]) -> bool:
+        return all(map(names_a_part, by_value))
+
+    def _parts_make_the_whole(
+        self, groups: Groups, values: dict[int, dict[str, list[Row]]]
+    ) -> bool:
+        are_parts = any(map(self._are_parts, values.values())) or all(
+            _is_breakdown(self._table, column) for column in values
+        )
+        is_doubtful = any(_has_doubtful_races(list(by_value)) for by_value in values.values())
+        return are_parts and not is_doubtful and ADDS_UP[0] <= self._size(groups) <= ADDS_UP[1]
+
+    def _add_by(self, values: dict[int, dict[str, list[Row]]]) -> None:
+        self._mapping.repeats = "add"
+        for column in (self._mapping.columns[c] for c in values):
+            if column.role != "area":
+                column.role, column.reason = "part", ""
+
+    def _choose_by_nesting(self, groups: Groups) -> bool:
+        """Where counties are listed among cities by bare names, a county is the larger namesake."""
+        level, columns = self._table.matcher.level, self._mapping.positions("", "estimate")
+        labels = {row.label for group in groups for row in group}
+        if not level or all(digits_of(label) or has_suffix(label) for label in labels):
+            return False
+        ranked = [
+            sorted(g, key=lambda r: row_weight(r, columns), reverse=level == "county")
+            for g in groups
+        ]
+        fits = Counter(
+            (self._may_be_whole(rows[:1]), self._may_be_whole(rows[1:2])) for rows in ranked
+        )
+        if 2 * fits[True, False] <= len(groups):
+            return False
+        self._mapping.repeats = "largest" if level == "county" else "smallest"
+        return True
+
+    def _ask(self, groups: Groups, values: dict[int, dict[str, list[Row]]]) -> None:
+        table, options, ratio = self._table, self._table.options, self._size(groups)
+
+        def clarity(column: int) -> tuple[bool, bool, int]:
+            has_words = not any(map(digits_of, values[column]))
+            return not _is_breakdown(table, column), has_words, len(values[column])
+
+        column = max(values, key=clarity)
+        key, texts = table.layout.key(column), list(values[column])
+        is_shared = len(texts) <= min(MOST_CHOICES, 1.5 * max(map(len, groups)))
+        choices = value_choices(table, column, texts if is_shared else [])
+        cause = (
+            f"has several rows for each area, which differ in “{table.layout.headers[column]}”"
+            f" ({some([f'“{text[:40]}”' for text in texts], 6, ', ')})."
+        )
+        if self._mapping.columns[column].role == "area":
+            first = Choice("Their sum", {"repeats": "add"})
+        elif self._ratio and choices and not 0.5 < ratio < MAY_BE_WHOLE[1]:
+            roles = options.with_column("roles", key, "series").roles
+            first = Choice("Each as a method of its own", {"roles": roles})
+        else:
+            first = Choice("Their sum", {"roles": options.with_column("roles", key, "part").roles})
+        if ratio < MAY_BE_WHOLE[1]:
+            cause += f" Together they are {ratio:.0%} of the areas' size."
+        raise table.ask(cause, Question("Which should be read?", [first, *choices], "rows", key))
+
+
+def value_choices(table: MatchedTable, column: int, values: Sequence[str]) -> list[Choice]:
+    """A choice for each value: to keep only the rows that have it."""
+    key, earlier = table.layout.key(column), table.options.rows
+    return [
+        Choice(value, {"rows": "; ".join(filter(None, [earlier, f"{key}={value}"]))})
+        for value in values[:MOST_CHOICES]
+        if value and not re.search("[;=]", value)
+    ]
+
+
+def _names_everyone(text: str) -> bool:
+    kinds = headings.NEVER_POPULATION | headings.SELDOM_POPULATION
+    return bool(EVERYONE.search(text)) and not headings.Heading(text, text).kind_among(kinds)
+
+
+def _has_doubtful_races(values: list[str]) -> bool:
+    """Races need a row for the rest, and Hispanic people are of any race unless that is said."""
+    words = headings.spaced(" ".join(values))
+    has_rest = re.search(r"other|or more|multi|\bno[nt] ?white", words)
+    is_apart = re.search(r"\b(not|non|nh)\b", words) or "hispanic" not in words
+    return bool(re.search("white|black", words)) and not (has_rest and is_apart)
