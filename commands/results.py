@@ -171,6 +171,6 @@ def report(
             "Note: The link holds a collected report, whose figures keep their own settings."
             " For the report on the selection instead, add --set report="
         )
-        if "simulated" in file.name:
+        if file.simulated:
             terminal.warn(f"{findings.SIMULATED}.")
     _save(file, output)

@@ -50,6 +50,8 @@ class File:
     content: bytes
     extrapolation: str = ""
     """A sentence on which of the file's numbers are extrapolated."""
+    simulated: bool = False
+    """Whether any of the file's numbers are simulated."""
 
     @property
     def media_type(self) -> str:
@@ -84,7 +86,7 @@ def export(kind: str, format: str, view: View) -> File:
         raise unknown_value_error("file type", format, FORMATS)
     figure = figure_with_title(kind, view)
     name = file_name(view, kind, format, figure.simulated)
-    return File(name, content(figure, format, view), figure.extrapolation)
+    return File(name, content(figure, format, view), figure.extrapolation, figure.simulated)
 
 
 def export_study(view: View) -> File:
@@ -94,10 +96,9 @@ def export_study(view: View) -> File:
         f.nnz for f in inputs.flows.values()
     )
     _check_size(cells, "zip", view)
-    return File(
-        file_name(view, "study", "zip", view.study.about.simulated),
-        study_export.study_zip(view.study),
-    )
+    simulated = view.study.about.simulated
+    name = file_name(view, "study", "zip", simulated)
+    return File(name, study_export.study_zip(view.study), simulated=simulated)
 
 
 def template(kind: str, view: View) -> File:

@@ -1,18 +1,30 @@
 """A chart on a printed sheet: its layout, legend and labels."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.collections import LineCollection
+from matplotlib.transforms import ScaledTranslation
 
 from components import chart_layout
 from components.palettes import INK, MUTED, RULE, SHADE_KEY
 from components.printing import legends
 from components.printing.legends import Look
-from components.printing.sheet import POINT, Block, Sheet, Style, paragraph, stack, width_of, wrap
+from components.printing.sheet import (
+    POINT,
+    Block,
+    Label,
+    Sheet,
+    Style,
+    paragraph,
+    stack,
+    width_of,
+    wrap,
+)
 from components.specs import Chart, Trace, show
 
 BAND_OPACITY = 0.18
@@ -20,6 +32,7 @@ MOST_ROWS_IN_A_COLUMN, LIST_TYPE, LIST_COLUMN_EMS = 40, 7, 16
 LEADER_EMS = 1.3
 MARKER_EMS = {"counts": 0.7}
 MOST_WIDTH_FOR_NAMES = 0.45
+_ROW_LINE: dict[str, Any] = {"color": "#efefef", "linewidth": 0.5}
 
 
 def look_of(trace: Trace, position: int, gray: bool) -> Look:
@@ -117,14 +130,17 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
         axes = sheet.axes(column * width, top, width, height)
         _draw_traces(axes, part, looks, sideways, style, label_size)
         _style_axes(axes, part, sideways, size if len(parts) == 1 else label_size)
-        if rows:
+        names_width = 0.0
+        if len(parts) > 1:
+            names_width = _name_rows(axes, [lines[0] for lines in labels[column]], label_size)
+        elif rows:
             texts = ["\n".join(label) for label in labels[column]]
             (axes.yaxis if sideways else axes.xaxis).set_ticks(
                 range(rows), texts, fontsize=label_size
             )
         starts, ends = chart_layout.start_labels(part), chart_layout.end_labels(part)
         values = chart_layout.bar_labels(part)
-        before = _margin_for(starts, size)
+        before = _margin_for(starts, size) + names_width
         after = max([_margin_for(ends, size), *(width_of(v.text, label_size) for v in values)])
         if len(parts) > 1:
             after = size * POINT
@@ -160,6 +176,23 @@ def body(chart: Chart, style: Style, room: float | None) -> Block:
             )
 
     return stack([head, Block(height + foot_height, draw)])
+
+
+def _name_rows(axes: Axes, names: list[str], size: float) -> float:
+    """Draw the names and lines of a long list's rows, and return the inches that the names take.
+
+    As ticks, they would take longer than all the rest of a state's report.
+    """
+    axes.set_yticks([])
+    rows, gap = axes.get_yaxis_transform(), 0.45 * size * POINT
+    lines = [[(0, row), (1, row)] for row in range(len(names))]
+    axes.add_collection(LineCollection(lines, transform=rows, zorder=0.5, **_ROW_LINE), False)
+    beside = rows + ScaledTranslation(-gap, -0.36 * size * POINT, axes.figure.dpi_scale_trans)
+    for row, name in enumerate(names):
+        axes.add_artist(
+            Label(0, row, name, size=size, color=INK, ha="right", transform=beside, clip_on=False)
+        )
+    return gap + max((width_of(name, size) for name in names), default=0)
 
 
 def _truncate(label: str, most: int) -> str:
@@ -303,7 +336,7 @@ def _style_rows(axes: Axes, chart: Chart) -> None:
     axes.yaxis.grid(chart.is_a_list)
     axes.tick_params(labeltop=chart.is_a_list and len(chart.categories) > MOST_ROWS_IN_A_COLUMN)
     for line in axes.yaxis.get_gridlines():
-        line.set(color="#efefef", linewidth=0.5)
+        line.set(**_ROW_LINE)
 
 
 def _style_x_axis(axes: Axes, chart: Chart, inches: float) -> None:

@@ -2,8 +2,10 @@
 
 import io
 import logging
+import re
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass, replace
+from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
@@ -11,9 +13,10 @@ from matplotlib.figure import Figure as Drawing
 from matplotlib.text import Text
 
 from components.palettes import INK, MUTED, WARNING
-from components.printing import charts, fonts, maps, png, tables
+from components.printing import charts, fonts, maps, pdf_drawing, png, tables, typesetting
 from components.printing.sheet import POINT, Block, Sheet, Style, paragraph, stack
 from components.specs import Chart, Figure, Map, Table
+from components.text import alt_text
 from components.text.findings import SIMULATED
 
 PAPERS = {
@@ -23,6 +26,7 @@ PAPERS = {
 }
 """Width, height if it is fixed, and margin in inches; then the size of the type."""
 METADATA_WITHOUT_DATES = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 log = logging.getLogger(__name__)
 
@@ -46,21 +50,30 @@ def compose(figure: Figure, style: Style, height: float | None = None) -> Block:
     room = None if height is None else height - head.height - foot.height
     if room is not None and room < height / 2 and size > 6:  # type: ignore[operator]
         return compose(figure, Style(width, size * 0.85, style.gray), height)
+    return stack([head, body(figure, style, room), foot])
+
+
+def body(figure: Figure, style: Style, room: float | None = None) -> Block:
+    """Return the figure without its heading and notes, `room` inches high if that is given."""
     if isinstance(figure, Map):
-        body = maps.body(figure, style, room)
-    elif isinstance(figure, Chart):
-        body = charts.body(figure, style, room)
-    else:
-        assert isinstance(figure, Table)
-        body = tables.body(figure, style, room)
-    return stack([head, body, foot])
+        return maps.body(figure, style, room)
+    if isinstance(figure, Chart):
+        return charts.body(figure, style, room)
+    assert isinstance(figure, Table)
+    return tables.body(figure, style, room)
+
+
+def _on_paper(figure: Figure, paper: str, gray: bool) -> tuple[Block, float, float, float]:
+    """Return the figure as a block, and its sheet's width, height and margin in inches."""
+    width, height, margin, size = PAPERS[paper]
+    block = compose(figure, Style(width - 2 * margin, size, gray), height and height - 2 * margin)
+    return block, width, height or block.height + 2 * margin, margin
 
 
 def lay_out(figure: Figure, paper: str, gray: bool, kind: type[Drawing] = Drawing) -> Sheet:
     """Return a sheet of the given paper with the figure drawn on it."""
-    width, height, margin, size = PAPERS[paper]
-    block = compose(figure, Style(width - 2 * margin, size, gray), height and height - 2 * margin)
-    sheet = Sheet.blank(width, height or block.height + 2 * margin, margin, kind)
+    block, width, height, margin = _on_paper(figure, paper, gray)
+    sheet = Sheet.blank(width, height, margin, kind)
     block.draw(sheet, 0)
     return sheet
 
@@ -107,16 +120,39 @@ def render(
 ) -> bytes:
     """Return the figure as a PNG, SVG or PDF file. The same figure always gives the same bytes."""
     title = f"Simulated data: {figure.title}" if figure.simulated else figure.title
-    file = io.BytesIO()
     letters = letters_of(figure)
     if fonts.missing_letters_note(letters):
         figure = with_missing_letters_note(figure, paper)
-    with fonts.font_context(letters), lay_out(figure, paper, gray) as sheet:
-        if format == "png":
-            return png.encode(sheet.pixels(dpi), dpi, title)
-        metadata = {"Title": title} | METADATA_WITHOUT_DATES[format]
-        sheet.figure.savefig(file, format=format, dpi=dpi, metadata=metadata)
-    if format == "svg":
-        stand_ins = b"'Liberation Sans', Arial, Helvetica, sans-serif"
-        return file.getvalue().replace(b"'Liberation Sans', 'DejaVu Sans'", stand_ins)
-    return file.getvalue()
+    with fonts.font_context(letters):
+        if format == "pdf":
+            return _pdf(figure, title, paper, gray)
+        with lay_out(figure, paper, gray) as sheet:
+            if format == "png":
+                return png.encode(sheet.pixels(dpi), dpi, title)
+            return _svg(sheet, title, alt_text.describe_whole(figure, tables.MOST_ROWS))
+
+
+def _svg(sheet: Sheet, title: str, description: str) -> bytes:
+    """Return the sheet as an SVG image, with the title and description that screen readers say."""
+    file = io.StringIO()
+    metadata = {"Title": title} | METADATA_WITHOUT_DATES["svg"]
+    sheet.figure.savefig(file, format="svg", metadata=metadata)
+    stand_ins = "'Liberation Sans', Arial, Helvetica, sans-serif"
+    svg = file.getvalue().replace("'Liberation Sans', 'DejaVu Sans'", stand_ins)
+    svg = svg.replace("<svg ", '<svg role="img" ', 1)
+    svg = svg.replace("</title>", f"</title>\n <desc>{escape(description)}</desc>", 1)
+    return NOT_IN_XML.sub(" ", svg).encode()
+
+
+def _pdf(figure: Figure, title: str, paper: str, gray: bool) -> bytes:
+    """Return a tagged PDF of one page, which is one picture with its alternative text."""
+    block, width, height, margin = _on_paper(figure, paper, gray)
+    size = {"width": width / POINT, "height": height / POINT}
+    picture = size | {
+        "kind": "picture",
+        "svg": pdf_drawing.svg_of(block, width, height, margin),
+        "alt": alt_text.describe_whole(figure, tables.MOST_ROWS),
+        "above": 0,
+    }
+    page = size | {"side_margin": 0, "end_margin": 0, "footer": None}
+    return typesetting.typeset(title, figure.subtitle, page, [picture])

@@ -6,6 +6,7 @@ import logging
 import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -28,6 +29,9 @@ PREFERRED_FAMILIES = (
 """Fonts of Linux, Windows and macOS that suit the bundled ones, and are tried before others."""
 INVISIBLE_CATEGORIES = ("Cc", "Cf", "Zl", "Zp")
 MOST_LETTERS_NAMED = 3
+_BOX = "□"
+_SHAPING_CONTROLS = "\u200c\u200d\u200e\u200f"
+"""The invisible characters that decide how letters join, and in which direction they run."""
 STYLE: dict[Any, Any] = {
     "font.family": list(BUNDLED_FAMILIES),
     "text.parse_math": False,  # a "$" in a user's label is a dollar sign
@@ -122,6 +126,32 @@ def missing_letters_note(text: str) -> str:
         f"No installed font has some of the letters ({codes}), so they print as boxes. Install a"
         " font that has them, such as Noto Sans for that script, and start PopCompare again."
     )
+
+
+def printable(text: str) -> str:
+    """Return the text without control characters, and with a box for each letter that has no font.
+
+    PDF/UA allows neither a control character nor a font's own sign for a missing letter.
+    """
+    if text.isascii() and text.isprintable():
+        return text
+    return "".join(map(_printable_letter, text))
+
+
+def _printable_letter(letter: str) -> str:
+    if unicodedata.category(letter) not in INVISIBLE_CATEGORIES:
+        return letter if family_of(letter) else _BOX
+    if letter == "\n" or letter in _SHAPING_CONTROLS:
+        return letter
+    return " " if letter.isspace() else ""
+
+
+def folders_for(text: str) -> list[Path]:
+    """Return the folders that hold the fonts which the text needs, the main font's first."""
+    needed = {family_of(letter) for letter in set(text)}
+    others = [family for family in families_for(text)[1:] if family in needed]
+    files = [font_manager.findfont(font_manager.FontProperties(family=[name])) for name in others]
+    return list(dict.fromkeys(Path(file).parent for file in (REGULAR, *files)))
 
 
 def _has_postscript_outlines(family: str) -> bool:

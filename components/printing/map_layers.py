@@ -10,7 +10,6 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import to_hex
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
-from matplotlib.patheffects import Stroke
 from matplotlib.transforms import IdentityTransform
 
 from components import palettes
@@ -19,6 +18,7 @@ from components.maps.map_labels import Names
 from components.maps.map_zoom import Window
 from components.palettes import INK, LAND
 from components.printing.legends import Look
+from components.printing.sheet import Label
 from components.specs import NO_DATA, NOT_SELECTED, Map, Panel
 from core.arrays import Index
 from core.studies.geometry.shapes import Outlines, Shapes
@@ -146,19 +146,16 @@ def write_labels(
         look = looks[int(panel.classes[name.area])]
         plain = name.inside and not look.hatch
         light = plain and palettes.is_dark(to_hex(look.color))
-        halo = Stroke(
-            linewidth=found.size * 0.26,
-            foreground=look.color if plain else "white",
-            joinstyle="round",
-        )
+        halo = (look.color if plain else "white", found.size * 0.26)
         for row, line in enumerate(name.lines):
             base = name.box[1] + (row * map_labels.LINE + 0.9) * found.size
             x, y = seen.to_plane(np.array([(name.box[0] + name.box[2]) / 2, base]))
             style: dict[str, Any] = {
                 "size": found.size,
                 "ha": "center",
+                "clip_on": False,
                 "color": "white" if light else INK,
             }
             # The halo is drawn as outlines, so the name itself stays text that can be searched.
-            axes.text(x, y, line, path_effects=[halo], zorder=4, **style)
-            axes.text(x, y, line, zorder=5, **style)
+            axes.add_artist(Label(x, y, line, halo=halo, zorder=4, **style))
+            axes.add_artist(Label(x, y, line, zorder=5, **style))

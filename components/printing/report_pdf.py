@@ -1,211 +1,209 @@
-"""A report as a PDF. ReportLab lays it out; the figures are matplotlib's, as vectors."""
+"""A report as a tagged PDF. The page breaks are planned here, and Typst sets the pages.
 
-import io
+Typst alone would leave a gap wherever the next figure is too tall. The plan fills it with a later
+figure of the section, or draws the figure somewhat smaller.
+"""
+
 import itertools
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from reportlab.lib.pagesizes import LETTER
-from reportlab.lib.units import inch
-from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageBreak, PageTemplate
-
-from components.palettes import INK, MUTED, RULE
-from components.printing import files, fonts, pdf_parts, sheet
-from components.printing.pdf_drawings import Drawings
-from components.printing.pdf_parts import (
+from components.palettes import MUTED, RULE
+from components.printing import files, fonts, pdf_blocks, typesetting
+from components.printing.pdf_blocks import (
     END_MARGIN,
     HEIGHT,
-    REGULAR,
+    INCH,
+    LETTER,
     SIDE_MARGIN,
     TYPES,
-    WIDTH,
+    Listing,
+    Picture,
+    Piece,
     Type,
-    Typesetter,
 )
+from components.printing.typesetting import Element
 from components.report.report_outline import MOST_ROWS, Passage, Report
-from components.specs import Figure, Table
+from components.specs import Table
 
-ROOM_WORTH_FILLING = 1.6 * inch
-ROOM_UNDER_A_HEADING = 0.6 * inch
+ROOM_WORTH_FILLING = 1.6 * INCH
+ROOM_UNDER_A_HEADING = 0.6 * INCH
 FEWEST_HEADINGS_FOR_CONTENTS = 5
 CONTENTS_SIZE, CONTENTS_PITCH = 9.5, 15
-FOOTER_SIZE, FOOTER_LEVEL = 7.5, 0.5 * inch
+FOOTER_SIZE = 7.5
+MOST_CELLS = 40_000
+"""The most cells in all of a report's tables, which bounds Typst's memory."""
+
+_Exhibit = Picture | Listing
+_Part = Piece | _Exhibit
 
 
-@dataclass(eq=False)
-class Entry(Flowable):
-    """A heading, or a figure, waiting for its place. It is replaced by its flowables in turn."""
+class _Pages:
+    """The elements placed so far, and the room that they leave on the last page."""
 
-    label: str
-    is_heading: bool
-    least: float
-    """The least height that the entry needs."""
-    content: Any
-    """A heading's flowable, or a figure's `Picture` or `Listing`."""
-    key: str
+    def __init__(self) -> None:
+        self.elements: list[Element] = []
+        self._room, self._space = HEIGHT, 0.0
 
-    def __post_init__(self) -> None:
-        super().__init__()
+    @property
+    def at_top(self) -> bool:
+        return self._room == HEIGHT
 
+    def room(self, before: float = 0) -> float:
+        """Return the height left for something that asks for this space above it."""
+        return HEIGHT if self.at_top else self._room - max(self._space, before)
 
-class Bookmark(Flowable):
-    _ZEROSIZE = True
+    def turn(self) -> None:
+        self.elements.append({"kind": "break"})
+        self._room = HEIGHT
 
-    def __init__(self, entry: Entry, level: int) -> None:
-        super().__init__()
-        self.entry, self.level = entry, level
-
-    def draw(self) -> None:
-        canvas, key = self.canv, self.entry.key
-        canvas.bookmarkHorizontal(key, 0, 6)
-        canvas.addOutlineEntry(self.entry.label, key, self.level)
-
-
-class ContentsLine(Flowable):
-    """A line of the contents. Its page number is a PDF form, filled in once that is known."""
-
-    def __init__(self, entry: Entry, setter: Typesetter) -> None:
-        super().__init__()
-        self.entry, self.setter = entry, setter
-        self.width, self.height = WIDTH, CONTENTS_PITCH
-
-    def draw(self) -> None:
-        canvas, label = self.canv, self.entry.label
-        if fonts.is_plain(label):
-            canvas.setFont(REGULAR, CONTENTS_SIZE)
-            canvas.setFillColor(self.setter.color(INK))
-            canvas.drawString(0, 4, label)
-        else:
-            block = sheet.paragraph(label, WIDTH / inch, CONTENTS_SIZE)
-            self.setter.drawings.place(canvas, block, 0, 1)
-        canvas.setStrokeColor(self.setter.color(RULE))
-        canvas.setLineWidth(0.5)
-        canvas.line(0, 0, WIDTH, 0)
-        canvas.linkRect("", self.entry.key, (0, 0, WIDTH, CONTENTS_PITCH), relative=1)
-        canvas.doForm(f"page-of-{self.entry.key}")
+    def add(self, piece: Piece) -> None:
+        """Place the piece, and follow it over any pages that it runs onto."""
+        self.elements.append(piece.element | {"above": max(self._space, piece.before)})
+        room = self.room(piece.before) - piece.header
+        # Typst never leaves a paragraph's first or last line alone on a page.
+        for height in piece.rows if piece.header else _with_ends_joined(piece.rows):
+            if height > room + 0.01:
+                room = HEIGHT - piece.header
+            room -= height
+        self._room, self._space = room, piece.after
 
 
-class Document(BaseDocTemplate):
-    def __init__(self, file: io.BytesIO, report: Report, setter: Typesetter) -> None:
-        super().__init__(
-            file,
-            pagesize=LETTER,
-            title=f"{'Simulated data: ' if report.simulated else ''}{report.title}",
-            subject=report.subtitle,
-            author="",
-            creator="PopCompare",
-            lang="en",
-            invariant=True,  # no date and no random id: the same report gives the same bytes
-            initialFontName=REGULAR,
-        )
-        self.report, self.setter = report, setter
-        self.under_a_heading = False
-        self.pages_of_headings: dict[str, int] = {}
-        frame = Frame(SIDE_MARGIN, END_MARGIN, WIDTH, HEIGHT, 0, 0, 0, 0)
-        self.addPageTemplates(PageTemplate(frames=[frame], onPageEnd=self._end_page))
+def _with_ends_joined(lines: Sequence[float]) -> list[float]:
+    if len(lines) < 4:
+        return [sum(lines)]
+    return [sum(lines[:2]), *lines[2:-2], sum(lines[-2:])]
 
-    def filterFlowables(self, story: list[Any]) -> None:
-        """Place the next entry, or a later figure of its section if only that fits the page."""
-        first = story[0]
-        if not isinstance(first, Entry):
-            return
-        room = self.frame._y - END_MARGIN
-        if not first.is_heading:
-            chosen = self._fitting(self._candidates(story, room), room)
-        elif figures := self._candidates(story[1:], room):
-            chosen = first if self._fitting(figures, room - first.least) else None
-        else:
-            chosen = first if room - first.least >= ROOM_UNDER_A_HEADING else None
-        if chosen is None and not self.frame._atTop:
-            story.insert(0, PageBreak())
-            return
-        chosen = chosen or first
-        story.remove(chosen)
-        if chosen.is_heading:
-            self.under_a_heading = True
-            self.pages_of_headings[chosen.key] = self.page
-            story[:0] = [Bookmark(chosen, 0), chosen.content]
-        else:
-            level = 1 if self.under_a_heading else 0
-            story[:0] = [
-                Bookmark(chosen, level),
-                *chosen.content.within(room, self._next_need(story)),
-            ]
 
-    @staticmethod
-    def _fitting(figures: list[Entry], room: float) -> Entry | None:
-        fitting = [entry for entry in figures if entry.least <= room]
-        pinched = [entry for entry in figures if entry.content.least_at_a_pinch <= room]
-        return next(iter(fitting or pinched), None)
+def _is_heading(part: _Part) -> bool:
+    return isinstance(part, Piece) and part.element["kind"] == "heading"
 
-    def _next_need(self, story: list[Any]) -> float:
-        """The least room in which something could follow on this page."""
-        if not story or not isinstance(story[0], Entry):
+
+def _candidates(parts: Sequence[_Part], room: float, in_order: bool) -> list[_Exhibit]:
+    """Return the figures that may come next: those up to the next text, or only the first."""
+    run = itertools.takewhile(lambda part: not isinstance(part, Piece), parts)
+    figures = [part for part in run if not isinstance(part, Piece)]
+    return figures[:1] if in_order or room < ROOM_WORTH_FILLING else figures
+
+
+def _first_that_fits(figures: Sequence[_Exhibit], room: float) -> _Exhibit | None:
+    fitting = [figure for figure in figures if figure.least <= room]
+    pinched = [figure for figure in figures if figure.least_at_a_pinch <= room]
+    return next(iter(fitting or pinched), None)
+
+
+def _next_need(parts: Sequence[_Part], in_order: bool) -> float:
+    """Return the least room in which the next figure, or heading and figure, could follow."""
+    lead = 0.0
+    if parts and isinstance(first := parts[0], Piece):
+        if not _is_heading(first):
             return 0
-        lead = story[0].least if story[0].is_heading else 0
-        figures = self._candidates(story[1:] if lead else story, HEIGHT)
-        return lead + min((entry.least for entry in figures), default=ROOM_UNDER_A_HEADING)
-
-    def _candidates(self, story: list[Any], room: float) -> list[Entry]:
-        run = list(itertools.takewhile(lambda e: isinstance(e, Entry) and not e.is_heading, story))
-        return run[:1] if self.report.in_order or room < ROOM_WORTH_FILLING else run
-
-    def _end_page(self, canvas: Canvas, _: object) -> None:
-        canvas.saveState()
-        canvas.setFont(REGULAR, FOOTER_SIZE)
-        canvas.setFillColor(self.setter.color(MUTED))
-        canvas.drawRightString(SIDE_MARGIN + WIDTH, FOOTER_LEVEL, f"Page {self.page}")
-        made_by = " · ".join(filter(None, ["PopCompare", self.report.warning]))
-        canvas.drawString(SIDE_MARGIN, FOOTER_LEVEL, made_by)
-        canvas.restoreState()
-        self.setter.drawings.end_page(canvas)
-
-    def write(self, story: list[Flowable]) -> None:
-        self._doSave = False  # the page numbers of the contents come first
-        self.build(story)
-        canvas = self.canv
-        for key, page in self.pages_of_headings.items():
-            canvas.beginForm(f"page-of-{key}")
-            canvas.setFont(REGULAR, CONTENTS_SIZE)
-            canvas.setFillColor(self.setter.color(INK))
-            canvas.drawRightString(WIDTH, 4, str(page))
-            canvas.endForm()
-        canvas.showOutline()
-        canvas.save()
+        lead, parts = first.height + first.after, parts[1:]
+    figures = _candidates(parts, HEIGHT, in_order)
+    return lead + min((figure.least for figure in figures), default=ROOM_UNDER_A_HEADING)
 
 
-def _story(report: Report, setter: Typesetter) -> list[Flowable]:
-    story: list[Flowable] = []
-    for number, part in enumerate(report.outline()):
-        if isinstance(part, Figure):
-            exhibit = pdf_parts.exhibit(part, setter)
-            story.append(Entry(part.title, False, exhibit.least, exhibit, f"part{number}"))
+def _heading_fits(heading: Piece, rest: Sequence[_Part], pages: _Pages, in_order: bool) -> bool:
+    """Return whether the page has room for the heading and the start of what it heads."""
+    room = pages.room(heading.before) - heading.height - heading.after
+    if figures := _candidates(rest, room, in_order):
+        return _first_that_fits(figures, room) is not None
+    return room >= ROOM_UNDER_A_HEADING
+
+
+def _paginate(parts: list[_Part], in_order: bool) -> list[Element]:
+    """Return the parts as elements, with page breaks and with each picture at its final size."""
+    pages, under_a_heading = _Pages(), False
+    while parts:
+        first = parts[0]
+        if isinstance(first, Piece):
+            del parts[0]
+            under_a_heading = _is_heading(first)
+            if under_a_heading and not _heading_fits(first, parts, pages, in_order):
+                pages.turn()
+            pages.add(first)
             continue
-        text = setter.text(part.text, TYPES[part.role])
-        text.keepWithNext = part.role == "subheading"
-        if part.role == "heading":
-            text = Entry(part.text, True, pdf_parts.height_of([text]), text, f"part{number}")
-        story.append(text)
-    return _with_contents(story, setter)
+        chosen = _first_that_fits(_candidates(parts, pages.room(), in_order), pages.room())
+        if chosen is None and not (pages.at_top or under_a_heading):
+            pages.turn()
+            continue
+        chosen, under_a_heading = chosen or first, False
+        parts.remove(chosen)
+        for piece in chosen.within(pages.room(), _next_need(parts, in_order)):
+            pages.add(piece)
+    return pages.elements
 
 
-def _with_contents(story: list[Flowable], setter: Typesetter) -> list[Flowable]:
-    """After the summary and cautions, so that the first page opens on the finding."""
-    entries = [part for part in story if isinstance(part, Entry)]
-    first_figure = next((n for n, entry in enumerate(entries) if not entry.is_heading), 0)
-    headings = [entry for entry in entries[max(first_figure - 1, 0) :] if entry.is_heading]
+def _most_rows(report: Report) -> int:
+    """Return the number of rows at which tables are cut, so that only the longest lose any."""
+    sizes = [
+        (len(part.displayed), len(part.columns))
+        for part in report.outline()
+        if isinstance(part, Table)
+    ]
+    fitting = (
+        most
+        for most in range(MOST_ROWS, 0, -10)
+        if sum(min(rows, most) * columns for rows, columns in sizes) <= MOST_CELLS
+    )
+    return next(fitting, 10)
+
+
+def _passages(role: str, texts: list[str], gray: bool) -> list[Piece]:
+    """Return the pieces for a run of passages that share a role."""
+    type = TYPES[role]
+    if role == "point":
+        return [pdf_blocks.bullet_list(texts, type, gray)]
+    if role in ("heading", "subheading"):
+        level = 1 if role == "heading" else 2
+        return [pdf_blocks.heading(text, type, gray, level, level == 1) for text in texts]
+    kind = "title" if role == "title" else "paragraph"
+    return [pdf_blocks.paragraph(t, type, gray, role == "reference", kind=kind) for t in texts]
+
+
+def _parts(report: Report, gray: bool) -> Iterator[_Part]:
+    most_rows, level = _most_rows(report), 1  # until there is a heading to stand under
+    outline = [
+        part
+        for part in report.outline()
+        if not isinstance(part, Passage) or fonts.printable(part.text).strip()
+    ]
+    for role, run in itertools.groupby(outline, lambda part: getattr(part, "role", None)):
+        if role is not None:
+            yield from _passages(role, [p.text for p in run if isinstance(p, Passage)], gray)
+            level = 2 if role == "heading" else level
+            continue
+        for figure in run:
+            if isinstance(figure, Table):
+                yield Listing(figure, level, gray, most_rows)
+            elif not isinstance(figure, Passage):
+                yield Picture(figure, level, gray)
+
+
+def _with_contents(parts: list[_Part], gray: bool) -> list[_Part]:
+    """Put the contents after the summary and cautions, so that the report opens on the finding."""
+    first_figure = next((n for n, part in enumerate(parts) if not isinstance(part, Piece)), 0)
+    headings = {
+        n: part
+        for n, part in enumerate(parts)
+        if n >= first_figure - 1 and isinstance(part, Piece) and part.element.get("level") == 1
+    }
     if len(headings) < FEWEST_HEADINGS_FOR_CONTENTS:
-        return story
-    lines = [ContentsLine(heading, setter) for heading in headings]
-    lines[-1].spaceAfter = 10
-    title = setter.text("Contents", Type(15, True, before=12, after=4))
-    position = story.index(headings[0])
-    return [*story[:position], title, *lines, *story[position:]]
+        return parts
+    for heading in headings.values():
+        heading.element["in_contents"] = True
+    element = pdf_blocks.style_of(Type(CONTENTS_SIZE), gray) | {
+        "kind": "contents",
+        "pitch": CONTENTS_PITCH,
+        "rule": pdf_blocks.printed_color(RULE, gray),
+    }
+    title = pdf_blocks.heading("Contents", replace(TYPES["heading"], after=4), gray, 1, False)
+    lines = Piece(element, [CONTENTS_PITCH] * len(headings), after=12)
+    return [*parts[: min(headings)], title, lines, *parts[min(headings) :]]
 
 
-def _owning_up(report: Report) -> Report:
-    """If no font has some letters of its text or tables, a caution says so. Pictures do too."""
+def _with_missing_letters_caution(report: Report) -> Report:
+    """Return the report with a caution if no font has some letters of its text or tables."""
     texts = []
     for part in report.outline():
         if isinstance(part, Passage):
@@ -214,19 +212,31 @@ def _owning_up(report: Report) -> Report:
             texts += [part.title, part.subtitle, part.note, part.source]
             texts += [column.label for column in part.columns]
             texts += ["".join(row) for row in part.cells(MOST_ROWS)]
-    if lacking := fonts.missing_letters_note("".join(texts)):
-        files.log.warning("Warning: “%s”: %s", report.title, lacking)
-        return replace(report, cautions=[lacking, *report.cautions])
+    if caution := fonts.missing_letters_note("".join(texts)):
+        files.log.warning("Warning: “%s”: %s", report.title, caution)
+        return replace(report, cautions=[caution, *report.cautions])
     return report
 
 
 def render(report: Report, gray: bool) -> bytes:
-    report = _owning_up(report)
+    """Return the report as a PDF/UA-1 file. The same report always gives the same bytes."""
+    report = _with_missing_letters_caution(report)
     texts = [
         part.text if isinstance(part, Passage) else files.letters_of(part)
         for part in report.outline()
     ]
-    setter, file = Typesetter(Drawings(), gray), io.BytesIO()
     with fonts.font_context("".join(texts)):
-        Document(file, report, setter).write(_story(report, setter))
-        return setter.drawings.joined_to(file.getvalue())
+        elements = _paginate(_with_contents(list(_parts(report, gray)), gray), report.in_order)
+    page = {
+        "width": LETTER[0],
+        "height": LETTER[1],
+        "side_margin": SIDE_MARGIN,
+        "end_margin": END_MARGIN,
+        "footer": {
+            "text": " · ".join(filter(None, ["PopCompare", report.warning])),
+            "size": FOOTER_SIZE,
+            "color": pdf_blocks.printed_color(MUTED, gray),
+        },
+    }
+    title = f"Simulated data: {report.title}" if report.simulated else report.title
+    return typesetting.typeset(title, report.subtitle, page, elements)

@@ -1,9 +1,8 @@
 """A report as a Word document, with text and tables that can be edited."""
 
 import io
-import re
 import zipfile
-from xml.sax.saxutils import escape
+from xml.sax.saxutils import escape, quoteattr
 
 import docx
 from docx.document import Document
@@ -12,11 +11,14 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.shared import Inches, Pt, RGBColor
+from docx.text.paragraph import Paragraph
 
 from components.palettes import INK, MUTED, RULE
 from components.printing import files, tables
+from components.printing.files import NOT_IN_XML
 from components.report.report_outline import MOST_ROWS, Passage, Report
 from components.specs import Figure, Table
+from components.text import alt_text
 from components.text.findings import SIMULATED
 from core.storage import packing
 
@@ -41,10 +43,9 @@ STYLES = {
 }
 STYLE_OF_ROLE = {
     "warning": "Warning", "title": "Title", "subtitle": "Subtitle", "heading": "Heading 1",
-    "subheading": "Heading 3", "lead": "Lead", "body": "Normal", "point": "List Bullet",
+    "subheading": "Heading 2", "lead": "Lead", "body": "Normal", "point": "List Bullet",
     "reference": "Reference",
 }  # fmt: skip
-NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def _xml_safe(text: str) -> str:
@@ -106,12 +107,14 @@ def _table_xml(
     return (
         f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblW w:w="{round(WIDTH * TWIPS_IN_AN_INCH)}"'
         f' w:type="dxa"/><w:tblLayout w:type="fixed"/><w:tblCellMar>{margins}</w:tblCellMar>'
+        '<w:tblLook w:val="0420" w:firstRow="1"/>'
+        f"<w:tblCaption w:val={quoteattr(_xml_safe(table.title)[:255])}/>"
         f"</w:tblPr><w:tblGrid>{columns}</w:tblGrid>{''.join(rows)}</w:tbl>"
     )
 
 
-def _add_table(document: Document, table: Table, gray: bool) -> None:
-    document.add_heading(_xml_safe(table.title), 2)
+def _add_table(document: Document, table: Table, level: int, gray: bool) -> None:
+    document.add_heading(_xml_safe(table.title), level)
     subtitle = f"{SIMULATED}. {table.subtitle}" if table.simulated else table.subtitle
     last = document.add_paragraph(_xml_safe(subtitle), "Table Subtitle")
     cells = table.cells(MOST_ROWS)
@@ -129,7 +132,17 @@ def _add_picture(document: Document, figure: Figure, gray: bool) -> None:
     )
     if (excess := picture.height / Inches(TALLEST_PICTURE)) > 1:
         picture.width, picture.height = int(picture.width / excess), int(picture.height / excess)
-    picture._inline.docPr.set("descr", _xml_safe(figure.title))  # python-docx has no alt text
+    properties = picture._inline.docPr  # python-docx has no alt text
+    properties.set("title", _xml_safe(figure.title))
+    properties.set("descr", _xml_safe(alt_text.describe_whole(figure)))
+
+
+def _set_smaller(heading: Paragraph) -> None:
+    """Give a heading the look of the third level, so that the outline need not skip the second."""
+    size, _, before, _ = STYLES["Heading 3"]
+    heading.paragraph_format.space_before = Pt(before)
+    for run in heading.runs:
+        run.font.size = Pt(size)
 
 
 def _set_page(document: Document, report: Report) -> None:
@@ -150,13 +163,19 @@ def render(report: Report, gray: bool) -> bytes:
     properties = document.core_properties
     properties.title = _xml_safe(report.title)[:255]
     properties.author, properties.comments = "PopCompare", ""
+    properties.language = "en-US"
     _set_styles(document, gray)
     _set_page(document, report)
+    table_level = 1  # until there is a heading to stand under
     for part in report.outline():
         if isinstance(part, Passage):
-            document.add_paragraph(_xml_safe(part.text), STYLE_OF_ROLE[part.role])
+            paragraph = document.add_paragraph(_xml_safe(part.text), STYLE_OF_ROLE[part.role])
+            if part.role == "heading":
+                table_level = 2
+            elif part.role == "subheading":
+                _set_smaller(paragraph)
         elif isinstance(part, Table):
-            _add_table(document, part, gray)
+            _add_table(document, part, table_level, gray)
         else:
             _add_picture(document, part, gray)
     file = io.BytesIO()

@@ -12,8 +12,11 @@ import numpy as np
 from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.patheffects import Stroke
+from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 from numpy.typing import NDArray
 
@@ -37,6 +40,26 @@ class Style:
     size: float
     """The size of body text, in points."""
     gray: bool = False
+
+
+class Label(Text):
+    """One level line of text, placed by its baseline.
+
+    A renderer that has `draw_label` aligns it without matplotlib's slow text layout.
+    """
+
+    halo: tuple[str, float] | None = None
+    """A color and a width in points. If set, only that outline of the letters is drawn."""
+
+    def set_halo(self, halo: tuple[str, float]) -> None:
+        self.halo = color, width = halo
+        self.set_path_effects([Stroke(linewidth=width, foreground=color, joinstyle="round")])
+
+    def draw(self, renderer: RendererBase) -> None:
+        if hasattr(renderer, "draw_label"):
+            renderer.draw_label(self)
+        else:
+            super().draw(renderer)
 
 
 @dataclass(frozen=True)
@@ -88,9 +111,9 @@ class Sheet:
         """Draw one line of text, whose box has its top at `y`."""
         style.setdefault("color", INK)
         left, base = self.at(x, y + size * POINT)
-        self.figure.text(
-            left, base, text, size=size, transform=self.figure.dpi_scale_trans, **style
-        )
+        label = Label(left, base, text, size=size, transform=self.figure.dpi_scale_trans, **style)
+        label.set_figure(self.figure)
+        self.figure.texts.append(label)
 
     def share(
         self, x: float, y: float, width: float, height: float
@@ -102,7 +125,13 @@ class Sheet:
 
     def axes(self, x: float, y: float, width: float, height: float) -> Axes:
         """Return new axes that fill the box."""
-        return self.figure.add_axes(self.share(x, y, width, height))
+        axes = self.figure.add_axes(self.share(x, y, width, height))
+        # Titles are the sheet's own text. Unless the empty ones of the axes are given a place,
+        # matplotlib measures every tick label again to find them one.
+        axes.set_title("", y=1)
+        axes.xaxis.set_label_coords(0.5, 0)
+        axes.yaxis.set_label_coords(0, 0.5)
+        return axes
 
 
 @dataclass(frozen=True)

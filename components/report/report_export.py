@@ -29,11 +29,21 @@ def export_report(format: str, view: View) -> export.File:
     named_for = view.with_settings(study="collected") if view[COLLECTED_REPORT] else view
     name = export.file_name(named_for, "report", format, report.simulated)
     if format == "zip":
-        return export.File(name, _bundle(report, _further_data(view), view), report.extrapolation)
-    from components.printing import report_pdf, report_word  # matplotlib is slow to import
+        content = _bundle(report, _further_data(view), view)
+    else:
+        content = _document(report, format, view[export.PALETTE] == "grey")
+    return export.File(name, content, report.extrapolation, report.simulated)
 
-    render = report_pdf.render if format == "pdf" else report_word.render
-    return export.File(name, render(report, view[export.PALETTE] == "grey"), report.extrapolation)
+
+def _document(report: Report, format: str, gray: bool) -> bytes:
+    # Both are slow to import, and one file needs only one of them.
+    if format == "pdf":
+        from components.printing import report_pdf
+
+        return report_pdf.render(report, gray)
+    from components.printing import report_word
+
+    return report_word.render(report, gray)
 
 
 def _further_data(view: View) -> dict[str, Figure]:

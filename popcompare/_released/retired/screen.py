@@ -3,9 +3,8 @@
 import dash
 from dash import html
 from dash.development.base_component import Component
-from reportlab.lib.units import inch
 
-from components.printing import fonts, pdf_parts, report_word
+from components.printing import fonts, pdf_blocks, report_word
 from components.screen import upload_preview
 from core.uploads.reading_options import Account
 from web import cache_headers, request_log, security_headers
@@ -13,8 +12,11 @@ from web import cache_headers, request_log, security_headers
 FONTS = list(fonts.BUNDLED_FAMILIES)
 TYPE_SIZES = {name: size for name, (size, *_) in report_word.STYLES.items()}
 # In inches.
-MARGIN = pdf_parts.SIDE_MARGIN / inch
-SHORTEST_FIGURE, GAP = pdf_parts.SHORTEST_FIGURE / inch, pdf_parts.GAP / inch
+MARGIN = pdf_blocks.SIDE_MARGIN / pdf_blocks.INCH
+SHORTEST_FIGURE, GAP = (
+    pdf_blocks.SHORTEST_FIGURE / pdf_blocks.INCH,
+    pdf_blocks.GAP / pdf_blocks.INCH,
+)
 PROBLEM = b"card problem"
 
 

@@ -12,7 +12,7 @@ from pypdf import PdfReader
 
 from components import figures
 from components.figures import areas_by_method
-from components.printing import pdf_parts, report_pdf, report_word
+from components.printing import pdf_blocks, report_pdf, report_word
 from components.report import report_contents
 from components.report.report_outline import Section
 from core import citations
@@ -69,16 +69,14 @@ def test_pages_are_numbered_marked_and_all_vectors(pdf, iowa):
     assert "doi:10.1177/0739456X13484362" in "".join(page.extract_text() for page in pdf.pages)
 
 
-def test_no_page_but_the_last_is_half_empty(iowa, monkeypatch):
-    left = []
-    monkeypatch.setattr(
-        report_pdf.Document,
-        "afterPage",
-        lambda document: left.append(document.frame._y - pdf_parts.END_MARGIN),
-    )
-    monkeypatch.setattr(report_pdf.Drawings, "joined_to", lambda drawings, pdf: pdf)
-    report_pdf.render(iowa, gray=False)
-    assert len(left) > 5 and max(left[:-1]) < 0.4 * pdf_parts.HEIGHT
+def test_no_page_but_the_last_is_half_empty(pdf):
+    def room_left(page):
+        levels = []
+        page.extract_text(visitor_text=lambda text, at, *_: text.strip() and levels.append(at[5]))
+        return min(y for y in levels if y > pdf_blocks.END_MARGIN) - pdf_blocks.END_MARGIN
+
+    left = [room_left(page) for page in pdf.pages]
+    assert len(left) > 5 and 0 < max(left[:-1]) < 0.42 * pdf_blocks.HEIGHT
 
 
 @pytest.mark.parametrize("format", [report_pdf, report_word])
