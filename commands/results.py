@@ -44,7 +44,6 @@ def _print_heading(spec: Figure) -> None:
 
 def _print_data(spec: Figure) -> None:
     """Print the numbers behind a chart or a map, under the headings of its CSV file."""
-    _warn_of_extrapolation(spec.extrapolation)
     _print_heading(spec)
     data = export.data_of(spec)
     terminal.print_table(
@@ -66,7 +65,11 @@ def output_table(table: Table, view: View, output: str) -> None:
     if output:
         format = terminal.format_of(output, export.TABLES)
         terminal.write_output(output, export.content(table, format, view))
-        return
+    else:
+        _print_table(table)
+
+
+def _print_table(table: Table) -> None:
     _print_heading(table)
     columns = table.columns
     terminal.print_table(
@@ -145,11 +148,11 @@ def figure(
         return
     spec = export.figure_with_title(kind, view)
     if isinstance(spec, Table):
-        output_table(spec, view, output)
+        _print_table(spec)
     else:
         _print_data(spec)
-    if note := spec.note.replace(spec.extrapolation, "").strip():
-        terminal.warn(f"Note: {note}")
+    if spec.note:  # it includes the sentence on extrapolation
+        terminal.warn(f"Note: {spec.note}")
 
 
 @application.command()

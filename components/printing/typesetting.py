@@ -50,7 +50,7 @@ def typeset(
 
 
 def _run_typst(job: bytes) -> subprocess.CompletedProcess[bytes]:
-    command = [sys.executable, "-I", "-S", str(Path(__file__).with_name("typst_process.py"))]
+    command = [sys.executable, "-P", "-S", str(Path(__file__).with_name("typst_process.py"))]
     try:
         return subprocess.run(
             command,

@@ -3,6 +3,7 @@
 It imports nothing of PopCompare, so that it starts at once.
 """
 
+import functools
 import json
 import sys
 from pathlib import Path
@@ -13,17 +14,18 @@ def main() -> None:
     sys.path.append(job["library_folder"])
     import typst
 
-    compiler = typst.Compiler(
+    compile_pdf = functools.partial(
+        typst.compile,
         job["template"].encode(),
         root=Path(__file__).parent,
         font_paths=typst.Fonts(False, False, job["font_folders"]),
         sys_inputs={"document": sys.stdin.buffer.read().decode()},
     )
     try:
-        pdf = compiler.compile(pdf_standards=["ua-1"])
+        pdf = compile_pdf(pdf_standards=["ua-1"])
     except typst.TypstError as error:
         # A system font may break a rule of the standard. The file is then tagged without the claim.
-        pdf = compiler.compile()
+        pdf = compile_pdf()
         sys.stderr.buffer.write(error.message.encode())
     assert isinstance(pdf, bytes)
     sys.stdout.buffer.write(pdf)
