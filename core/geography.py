@@ -102,6 +102,16 @@ CHANGES = (
     Change(2022, "redrawn", CONNECTICUT_COUNTIES, CONNECTICUT_REGIONS),
 )
 
+FORERUNNERS = {
+    "02105": "02232",
+    "02230": "02232",
+    "02198": "02201",
+    "02195": "02280",
+    "02275": "02280",
+    "08014": "08013",
+}
+"""For each county made between 2000 and 2010, the county that held most of it."""
+
 
 def successors(codes: set[str]) -> dict[str, str]:
     """Map each renamed or merged county that is not in `codes` to the code there that holds it."""

@@ -98,7 +98,7 @@ def permit_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
         blank |= np.isnan([permits.nearest_covered_year(year) for year in years]).any(axis=0)
         listed = np.isfinite(permits.listed_until) & ~unusable
         if (starts := listed & (permits.listed_from > years[0])).any():
-            late |= starts
+            late |= starts & series_coverage.ends_before_most(-permits.listed_from)
             start = series_coverage.describe_record_end(inputs, name, permits.listed_from, starts)
             notes.append(
                 f"A lag of {settings[LAGS[kind]]:g} months needs {label_of(name)} from {years[0]}."

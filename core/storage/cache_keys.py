@@ -3,21 +3,19 @@
 Code is found by walking folders and following imports, so a new or moved module is never left out.
 """
 
-import ast
+import dis
 import functools
 import hashlib
 import importlib.util
 import site
 import sys
-import threading
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from types import CodeType
 
 from core.paths import ROOT
 
 _NOT_SHIPPED = ("tests", "benchmarks", "examples")
-# Python 3.11's `ast.parse` can raise SystemError when two threads are in it at once.
-_parse_lock = threading.Lock()
 
 
 def make_key(code: str, *inputs: object) -> str:
@@ -89,15 +87,16 @@ def _files_run_by_import(name: str) -> Iterator[Path]:
 def _imported_names(path: Path) -> Iterator[str]:
     """The full dotted name of everything that a file imports, inside its functions too."""
     package = path.relative_to(ROOT).parent.parts
-    with _parse_lock:
-        tree = ast.parse(path.read_bytes())
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            start = package[: len(package) - node.level + 1] if node.level else ()
-            for alias in node.names:
-                yield ".".join(filter(None, [*start, node.module, alias.name]))
+    # Not `ast.parse`: in Python 3.11 it can fail while any other thread is in it.
+    codes = [compile(path.read_bytes(), path, "exec")]
+    for code in codes:
+        codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
+            if step.opname == "IMPORT_NAME":
+                start = package[: len(package) - level.argval + 1] if level.argval else ()
+                for name in names.argval or [""]:
+                    yield ".".join(filter(None, [*start, step.argval, name]))
 
 
 def _hash_files(files: Iterable[Path]) -> str:

@@ -69,7 +69,12 @@ def _bundled_state(state: str, codes: set[str]) -> Counties:
     """Return a state's bundled counties, renamed and merged to fit a study with these codes."""
     older = [name for code, name in MEMBERS_OF_2010.items() if code in codes and code[:2] == state]
     counties = read_outlines(older[0] if older else state)
-    for old, new in geography.successors(codes).items():
+    forerunners = {
+        later: earlier
+        for later, earlier in geography.FORERUNNERS.items()
+        if earlier in codes and later not in codes
+    }
+    for old, new in (geography.successors(codes) | forerunners).items():
         if old in counties:
             counties[new] = shapely.union_all([counties.pop(old), counties.get(new)])
     return counties

@@ -4,19 +4,11 @@ from dataclasses import replace
 
 import pandas as pd
 
+from core.geography import FORERUNNERS
 from core.sources.loading import Tables
 from core.studies.study import Study
 from core.studies.us import county_study
 
-FORERUNNERS = {
-    "02105": "02232",
-    "02230": "02232",
-    "02198": "02201",
-    "02195": "02280",
-    "02275": "02280",
-    "08014": "08013",
-}
-"""For each county made between 2000 and 2010, the county that held most of it."""
 NOTE = (
     "The map is made from the boundaries of 2010, so it is approximate in southeast Alaska and"
     " around Broomfield, CO. Clifton Forge city, VA, is estimated but not drawn."

@@ -211,7 +211,7 @@ def test_nor_does_one_that_is_deleted_during_its_export(client, empty_home, monk
 
 
 def test_threads_can_hash_a_modules_code_at_the_same_time():
-    """A garbage collection in the middle of `ast.parse` lets another thread start parsing."""
+    """`ast.parse` would fail here: a garbage collection lets another thread start parsing."""
 
     def switch_threads(*_):
         time.sleep(0.0001)
