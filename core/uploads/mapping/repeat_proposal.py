@@ -17,6 +17,9 @@ from core.uploads.table.layout import AREA_HEADERS, BREAKDOWN
 SizeRatio = Callable[[Groups], float]
 """The typical ratio of groups' sums to their areas' sizes; NaN if they are unrelated."""
 
+Values = dict[int, dict[str, list[Row]]]
+"""By column, the rows that have each value."""
+
 WHOLE_CODES = ("999", "0")
 ADDS_UP, MAY_BE_WHOLE = (0.96, 1.04), (0.78, 1.4)
 MOST_CHOICES, GROUPS_JUDGED = 40, 200
@@ -103,33 +106,39 @@ class RepeatProposal:
         mapping.repeats = mapping.repeats or "refuse"
 
     def _propose(self, rows: list[Row]) -> None:
-        table, mapping = self._table, self._mapping
-        groups = group_rows(table, rows, self._slot, mapping.positions("part"))
-        if not (repeated := [group for group in groups if len(group) > 1]):
-            return
+        groups, is_widespread = self._repeated(rows)
+        values = self._dividing_values(rows, groups) if is_widespread else {}
+        shared = {c: found for c, found in values.items() if _are_shared(found, groups)}
+        if self._mapping.repeats == "add":
+            self._add_further(groups, values, shared)
+        elif self._keep_population(shared):
+            kept = {row.number for row in self._table.kept_rows()}
+            self._propose([row for row in rows if row.number in kept])
+        elif shared and self._parts_make_the_whole(groups, shared):
+            self._add_by(shared)
+        elif (shared or not self._choose_by_nesting(groups)) and values and not self._mapping.skip:
+            self._ask(groups, shared or values)
+
+    def _repeated(self, rows: list[Row]) -> tuple[Groups, bool]:
+        """Some of the groups that have several rows, and whether most of their dates' do."""
+        groups = group_rows(self._table, rows, self._slot, self._mapping.positions("part"))
+        repeated = [group for group in groups if len(group) > 1]
         slots = {self._slot(group[0]) for group in repeated}
         is_widespread = 2 * len(repeated) > sum(self._slot(group[0]) in slots for group in groups)
-        repeated = repeated[:: len(repeated) // GROUPS_JUDGED + 1]
-        values = self._dividing_values(rows, repeated) if is_widespread else {}
-        few = {
-            c: found for c, found in values.items() if len(found) <= 1.5 * max(map(len, repeated))
-        }
-        if mapping.repeats == "add":
-            others = {
-                c: v for c, v in few.items() if not (_is_breakdown(table, c) or self._are_parts(v))
-            }
-            if others and mapping.positions("part"):
-                self._ask(repeated, others)
-            self._add_by(values)
-        elif few and self._keep_population(few):
-            kept = {row.number for row in table.kept_rows()}
-            self._propose([row for row in rows if row.number in kept])
-        elif few and self._parts_make_the_whole(repeated, few):
-            self._add_by(few)
-        elif (few or not self._choose_by_nesting(repeated)) and values and not mapping.skip:
-            self._ask(repeated, few or values)
+        return repeated[:: len(repeated) // GROUPS_JUDGED + 1], is_widespread
 
-    def _dividing_values(self, rows: list[Row], groups: Groups) -> dict[int, dict[str, list[Row]]]:
+    def _add_further(self, groups: Groups, values: Values, shared: Values) -> None:
+        """Told to add by age, it adds by sex too, but asks about scenarios."""
+        others = {
+            c: found
+            for c, found in shared.items()
+            if not (_is_breakdown(self._table, c) or self._are_parts(found))
+        }
+        if others and self._mapping.positions("part"):
+            self._ask(groups, others)
+        self._add_by(values)
+
+    def _dividing_values(self, rows: list[Row], groups: Groups) -> Values:
         """For each column in which most groups' rows differ, the rows by their value."""
         found, members = {}, [row for group in groups for row in group]
         for column in describing_columns(self._table, rows):
@@ -148,7 +157,7 @@ class RepeatProposal:
     def _may_be_whole(self, rows: list[Row]) -> bool:
         return MAY_BE_WHOLE[0] <= self._size([[row] for row in rows]) <= MAY_BE_WHOLE[1]
 
-    def _keep_population(self, values: dict[int, dict[str, list[Row]]]) -> bool:
+    def _keep_population(self, values: Values) -> bool:
         """Keep the one value that is called the population, if no other could be it."""
         for column, by_value in values.items():
             called = [text for text in by_value if _names_everyone(text)]
@@ -163,16 +172,14 @@ class RepeatProposal:
     def _are_parts(by_value: dict[str, list[Row]]) -> bool:
         return all(map(names_a_part, by_value))
 
-    def _parts_make_the_whole(
-        self, groups: Groups, values: dict[int, dict[str, list[Row]]]
-    ) -> bool:
+    def _parts_make_the_whole(self, groups: Groups, values: Values) -> bool:
         are_parts = any(map(self._are_parts, values.values())) or all(
             _is_breakdown(self._table, column) for column in values
         )
         is_doubtful = any(_has_doubtful_races(list(by_value)) for by_value in values.values())
         return are_parts and not is_doubtful and ADDS_UP[0] <= self._size(groups) <= ADDS_UP[1]
 
-    def _add_by(self, values: dict[int, dict[str, list[Row]]]) -> None:
+    def _add_by(self, values: Values) -> None:
         self._mapping.repeats = "add"
         for column in (self._mapping.columns[c] for c in values):
             if column.role != "area":
@@ -196,7 +203,7 @@ class RepeatProposal:
         self._mapping.repeats = "largest" if level == "county" else "smallest"
         return True
 
-    def _ask(self, groups: Groups, values: dict[int, dict[str, list[Row]]]) -> None:
+    def _ask(self, groups: Groups, values: Values) -> None:
         table, options, ratio = self._table, self._table.options, self._size(groups)
 
         def clarity(column: int) -> tuple[bool, bool, int]:
@@ -205,7 +212,7 @@ class RepeatProposal:
 
         column = max(values, key=clarity)
         key, texts = table.layout.key(column), list(values[column])
-        is_shared = len(texts) <= min(MOST_CHOICES, 1.5 * max(map(len, groups)))
+        is_shared = len(texts) <= MOST_CHOICES and _are_shared(values[column], groups)
         choices = value_choices(table, column, texts if is_shared else [])
         cause = (
             f"has several rows for each area, which differ in “{table.layout.headers[column]}”"
@@ -231,6 +238,11 @@ def value_choices(table: MatchedTable, column: int, values: Sequence[str]) -> li
         for value in values[:MOST_CHOICES]
         if value and not re.search("[;=]", value)
     ]
+
+
+def _are_shared(by_value: dict[str, list[Row]], groups: Groups) -> bool:
+    """Whether the areas share these values, as they share ages but not towns."""
+    return len(by_value) <= 1.5 * max(map(len, groups))
 
 
 def _names_everyone(text: str) -> bool:

@@ -82,18 +82,11 @@ def _turned(sheet: Sheet, matcher: Matcher) -> Sheet | None:
     if start is None or len(rows) - start > limits.COLUMNS:
         return None
 
-    def is_area(cell: Cell, totals: bool = False) -> bool:
-        return layouts.names_an_area([cell], matcher, totals)
-
     header, end = rows[start], _table_end(rows)
-    tried = header[1:30]
-    if sum(map(is_area, tried)) < max(2, 0.6 * len(tried)):
-        return None
-    first = next(c for c, cell in enumerate(header) if c and is_area(cell, totals=True))
     body = [row + [""] * (len(header) - len(row)) for row in rows[start + 1 : end] if filled(row)]
-    sides = [" ".join(map(text_of, row[:first])).strip() for row in body]
-    if not body or is_area(header[0]) or any(is_area(cell) for row in body for cell in row[:1]):
+    if not (body and (first := _first_area_across(header, body, matcher))):
         return None
+    sides = [" ".join(map(text_of, row[:first])).strip() for row in body]
     if key_of(text_of(header[0])) in layouts.AREA_HEADERS and not headings.read(sides[:1]).year:
         return None
     if headings.FISCAL_WORDS.search(text_of(header[0])):
@@ -104,6 +97,20 @@ def _turned(sheet: Sheet, matcher: Matcher) -> Sheet | None:
         [*rows[:start], ["Area", *sides], *turned, *rows[end:]],
         "The areas run across the top, so the table is turned: its columns are numbered as rows.",
     )
+
+
+def _first_area_across(header: list[Cell], body: Rows, matcher: Matcher) -> int:
+    """The column in which the header's areas start; 0 unless only the header has areas."""
+
+    def is_area(cell: Cell, totals: bool = False) -> bool:
+        return layouts.names_an_area([cell], matcher, totals)
+
+    tried = header[1:30]
+    if sum(map(is_area, tried)) < max(2, 0.6 * len(tried)):
+        return 0
+    if any(is_area(row[0]) for row in [header, *body]):
+        return 0
+    return next(c for c, cell in enumerate(header) if c and is_area(cell, totals=True))
 
 
 def _panels_stacked(sheet: Sheet, layout: Layout) -> Sheet | None:

@@ -1,6 +1,7 @@
 """Agencies' own files, and small invented ones of their kinds, against the real counties."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from components import figures
@@ -11,7 +12,7 @@ from core.errors import UserError
 from core.settings import Settings
 from core.studies import catalog
 from core.uploads import attachments
-from core.uploads.reading_options import Options
+from core.uploads.reading_options import Options, QuestionError
 from tests import support
 
 pytestmark = pytest.mark.usefixtures("real")
@@ -128,3 +129,65 @@ def test_the_census_neither_wins_the_headline_nor_leaves_without_a_caution():
     assert (scoreboard.table["method"].tolist(), scoreboard.strong) == (["bureau", "value"], set())
     assert "equals the census" in scoreboard.note
     assert b"equals the census" in export.export("estimates", "csv", view).content
+
+
+@pytest.mark.parametrize(
+    ("case", "study", "count", "expected"),
+    [
+        ("01", "us-2020", 14, {"08014": 75000}),
+        ("02", "places-2020", 9, {"0483790": 342, "0458150": 60000, "0482740": 7900}),
+        ("03", "places-2020", 5, {"5548000": 262000}),
+        ("05", "us-2020", 14, {"08001": 520000}),
+        ("06", "places-2020", 19, {"4854804": 15000, "1277675": 16500, "1224825": 6100}),
+        ("07", "us-2020", 5, {"24510": 590000, "51760": 231000}),
+        ("08", "places-2020", 10, {"4752006": 678000, "2148006": 621000, "1608830": 231000}),
+        ("09", "places-2020", 4, {"1901855": 67000}),
+        ("10", "us-2020", 7, {"04001": 71900, "04027": 217000}),
+        ("14", "us-2020", 5, {"08001": 101 * 5148}),
+        ("16", "us-2020", 8, {"09001": 944000, "09015": 117000}),
+        ("20", "places-2020", 5, {"1913980": 275}),
+        ("21", "us-2020", 20, {"35001": 676604}),
+        ("22", "us-2020", 20, {"35001": 676604}),
+    ],
+)
+def test_every_row_of_a_case_gets_its_own_figure(case, study, count, expected):
+    attachment, *_ = read(f"cases/rows/{case}-*", study)
+    [series] = attachment.series.values()
+    found = dict(zip(attachment.codes.tolist(), series.values[-1].tolist(), strict=True))
+    assert (len(found), {code: found[code] for code in expected}) == (count, expected)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "options", "column"),
+    [
+        ("cases/rows/04-*", {"study": "us-current"}, "B01003_001E"),
+        ("cases/rows/11-*", {"study": "us-2010"}, "Program Type"),
+        ("cases/rows/12-*", {"kind": "indicators"}, "party"),
+    ],
+)
+def test_one_question_names_the_column_and_its_last_answer_reads_the_file(pattern, options, column):
+    with pytest.raises(QuestionError) as caught:
+        read(pattern, **options)
+    question = caught.value.account.question
+    assert question.column == column
+    assert read(pattern, **options, **question.choices[-1].options)[0].series
+
+
+def test_dates_with_a_time_and_scenarios_run_into_their_years():
+    voters = read("cases/rows/13-*", kind="indicators")[0].series["voters"]
+    assert voters.times.tolist() == [2000, 2010, 2020]
+    assert read("cases/rows/15-*")[2].estimates == [f"ssp{n}2020" for n in range(1, 6)]
+
+
+def test_the_beas_file_gives_each_county_its_own_line_of_population():
+    table = pd.read_csv(
+        support.shared("local/agencies/CAINC1*"),
+        encoding="cp1252",
+        skipinitialspace=True,
+        dtype=str,
+    )
+    people = table[table["LineCode"] == "2"].set_index("GeoFIPS")["2020"]
+    attachment, *_ = read("local/agencies/CAINC1*")
+    [series] = attachment.series.values()
+    assert len(attachment.codes) == 3090
+    assert series.values[-1].tolist() == people[attachment.codes].astype(float).tolist()

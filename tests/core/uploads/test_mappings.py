@@ -1,0 +1,241 @@
+"""One mapping for a file: its rule for repeats, rows by hand, dates, and its use on a later file."""
+
+import json
+
+import pytest
+
+import popcompare
+from core.errors import UserError
+from core.uploads import attachments
+from core.uploads.mapping.file_mapping import FileMapping
+from core.uploads.reading_options import Options, ProblemRowsError, QuestionError
+from core.uploads.table import headings
+from tests import support
+from tests.core.uploads import files
+from tests.core.uploads.test_layouts import BOTH, dates, in_parts
+from tests.core.uploads.test_recognizing import COUNTIES, attach, finals, refusal, run, study_of
+
+PLACES = {
+    "0458150": ("Queen Creek town", "AZ", 26_000),
+    "0446000": ("Mesa city", "AZ", 440_000),
+    "1608830": ("Boise City city", "ID", 205_000),
+    "4752006": ("Nashville-Davidson metropolitan government (balance)", "TN", 600_000),
+    "5519450": ("Delavan city", "WI", 8_400),
+    "5548000": ("Madison city", "WI", 233_000),
+}
+
+
+def saved(data, **options):
+    return attach(data, **options)[1].mapping.to_json()
+
+
+def indicator(text, **options):
+    read = attachments.read(
+        "indicators", "x.csv", text.encode(), study_of(COUNTIES), Options(**options)
+    )
+    [series] = read[0].series.values()
+    return dict(zip(series.times.tolist(), series.values.tolist(), strict=True))
+
+
+def test_one_value_is_kept_for_the_whole_file_whatever_an_areas_size():
+    text = (
+        "fips,Line,2020\n01001,Population,54000\n01001,Income per head,41000\n"
+        "01003,Population,200000\n01003,Income per head,45000\n"
+        "01129,Population,40000\n01129,Income per head,17500\n"
+        "49035,Population,1100000\n49035,Income per head,50000"
+    )
+    assert finals(text) == [BOTH | {"01129": 40000, "49035": 1100000}]
+    assert attach(text)[1].columns[1].kept == ("Population",)
+
+
+def test_a_question_is_typed_and_names_its_column_and_menu():
+    error = refusal(in_parts("Program", {"Postcensal estimate": 1, "Census base": 0.99}))
+    question = error.account.question
+    assert (type(error), question.option, question.column) == (QuestionError, "rows", "Program")
+    assert type(refusal("fips,n\n01001,54000\n01001,54000")) is ProblemRowsError
+
+
+@pytest.mark.parametrize("options", [{"roles": "party=part"}, {"repeats": "add"}])
+def test_indicators_are_added_up_when_asked(options):
+    text = "fips,year,party,voters\n01001,2019,Red,30\n01001,2019,Blue,12"
+    assert refusal(text, kind="indicators").account.question.column == "party"
+    assert indicator(text, **options) == {2019: [42]}
+
+
+def test_an_indicators_total_is_kept_and_never_added_to_its_parts():
+    text = "fips,year,party,voters\n01001,2019,Red,30\n01001,2019,Blue,12\n01001,2019,Total,42"
+    assert indicator(text) == indicator(text, repeats="add") == {2019: [42]}
+
+
+def test_adding_by_age_does_not_add_scenarios():
+    rows = [f"01001,{s},{age},27000" for s in ("Low", "High") for age in ("0-39", "40+")]
+    text = "\n".join(["fips,Scenario,Age,n", *rows])
+    assert refusal(text, roles="Age=part").account.question.column == "Scenario"
+    assert finals(text, rows="Scenario=Low") == [{"01001": 54000}]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("County,Place,n\nMaricopa,Queen Creek,20000\nPinal,Queen Creek*,9000", {"0458150": 29000}),
+        (
+            "County,Place,n\n,Queen Creek,29000\nMaricopa,Queen Creek (part),20000\n"
+            "Pinal,Queen Creek (part),9000",
+            {"0458150": 29000},
+        ),
+        ("Place,n\nNashville TN,670000\nBoise ID,230000", {"1608830": 230000, "4752006": 670000}),
+        ("Place,State,n\nMadison,WI,260000\nTown of Delavan,WI,8000", {"5548000": 260000}),
+        ("Place,State,n\nMadison,WI,260000\nDelavan township,WI,8000", {"5548000": 260000}),
+        (
+            "Name,Type,State,n\nMadison,C,WI,260000\nMadison,T,WI,6000\nDelavan,T,WI,8000",
+            {"5548000": 260000},
+        ),
+        (
+            "City,n\nMesa,500000\nMadison,260000\nNowhere,5\nBoise,230000\nQueen Creek,90000",
+            {"0446000": 500000, "5548000": 260000, "1608830": 230000, "0458150": 90000},
+        ),
+    ],
+)
+def test_cities_by_their_names_and_parts(text, expected):
+    assert finals(text, PLACES) == [expected]
+
+
+def test_a_name_that_does_not_match_is_offered_the_nearest_and_can_be_given_one():
+    text = "City,State,n\nMesa,AZ,500000\nMadisen,WI,260000"
+    account = attach(text, PLACES)[1]
+    row = account.grid[-1]
+    assert (row.name, row.nearest) == ("Madisen, WI", (("5548000", "Madison city, WI"),))
+    assert "may be Madison city, WI (5548000)" in " ".join(account.notes)
+    assert finals(text, PLACES, assign=f"{row.key}=5548000")[0]["5548000"] == 260000
+
+
+def test_rows_are_restored_and_left_out_by_hand():
+    text = "fips,Status,n\n01001,Final,54000\n01003,Draft,200000\n01129,Final,17000"
+    assert attach(text, rows="Status=Final")[1].grid[2].can_restore
+    assert finals(text, rows="Status=Final", assign="#3=restore; 01129=omit") == [BOTH]
+    assert "no row" in str(refusal(text, assign="Elm=omit"))
+    assert "no one area" in str(refusal(text, assign="#2=99999"))
+
+
+@pytest.mark.parametrize("month", ["7", "July", "2018=7"])
+def test_one_choice_sets_the_month_of_a_series(month):
+    assert dates("fips,2018,2019\n01001,54000,54100", month=month) == ["2018-07", "2019-07"]
+    assert indicator("fips,year,voters\n01001,2018,9", month="7") == {2018.25: [9]}
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("fips,Ours\n01001,54000", "none is given, so taken as April 2020"),
+        ("Exported: 2019-03-05\nfips,Ours\n01001,54000", "none is given, so taken as April 2020"),
+        ("2019-07-01 14:05\nfips,Ours\n01001,54000", "none is given, so taken as April 2020"),
+        ("Date: 3/22/2019\nfips,Ours\n01001,54000", "none is given, so taken as April 2020"),
+        ("fips,2020\n01001,54000", "no month is given"),
+        ("fips,April 2020\n01001,54000", ""),
+    ],
+)
+def test_an_assumed_date_is_said_beside_the_scores(text, said):
+    [estimate] = run(attach(text)[0]).estimates.values()
+    assumed = [note for note in estimate.notes if "assumed" in note]
+    assert [said in note for note in assumed] == [True] * bool(said)
+
+
+@pytest.mark.parametrize("name", ["ACSDT5Y2021.B01003-Data.csv", "estimates_2019.csv"])
+def test_a_year_in_the_files_name_is_asked_about(name):
+    arguments = ("estimates", name, b"fips,Ours\n01001,54000", study_of(COUNTIES))
+    with pytest.raises(QuestionError) as caught:
+        attachments.read(*arguments, Options())
+    answer = caught.value.account.question.choices[0].options
+    [series] = attachments.read(*arguments, Options(**answer))[0].series.values()
+    assert headings.when_of(series.times[0]).year == 2019
+
+
+def test_a_column_that_completes_another_with_a_third_is_its_part():
+    text = "fips,All,At home,Elsewhere\n01001,54000,53000,1000\n01003,200000,197000,3000"
+    assert finals(text) == [BOTH]
+
+
+def test_a_figure_that_looks_like_a_year_is_a_figure():
+    assert indicator("state,year,state_total\nAL,2001,2030\nGA,2001,200") == {
+        2001: [2030, 2030, 2030, 200]
+    }
+
+
+@pytest.mark.parametrize(
+    ("first", "options", "later", "expected"),
+    [
+        ("fips,July 2018,July 2019", {}, "July 2019,fips,July 2020", ["2019-07", "2020-07"]),
+        ("fips,2018,2019", {"month": "1"}, "2019,fips,2020", ["2019-01", "2020-01"]),
+        ("fips,2018,2019", {"columns": "2019"}, "2019,fips,2020", ["2020-04"]),
+        ("fips,Old,Pop 2019", {"columns": "#3", "dates": "#3=2019-02-01"}, "Old,fips,Pop 2020", ["2020-02"]),
+        ("As of July 2019\nfips,Old,n", {"roles": "Old=ignore"}, "As of January 2020\nOld,fips,n", ["2020-01"]),
+        ("Report for 2019\nfips,Old,n", {"columns": "n", "year": "2019-02-01"}, "Report for 2020\nOld,fips,n", ["2020-02"]),
+    ],
+)  # fmt: skip
+def test_a_saved_mappings_dates_move_on_with_the_file(first, options, later, expected):
+    mapping = saved(f"{first}\n01001,54000,54100", **options)
+    assert dates(f"{later}\n54100,01001,54200", mapping=mapping) == expected
+
+
+def test_a_date_given_by_hand_is_not_carried_to_other_figures_unasked():
+    text, later = "fips,Ours\n01001,54000", "fips,Ours\n01001,54500"
+    mapping = saved(text, year="2019-02-01")
+    assert dates(text, mapping=mapping) == ["2019-02"]
+    choices = refusal(later, mapping=mapping).account.question.choices
+    assert [dates(later, mapping=mapping, **c.options) for c in choices] == [
+        ["2020-02"],
+        ["2019-02"],
+    ]
+    assert dates(later, mapping=mapping, year="2020-03-01") == ["2020-03"]
+
+
+def test_a_saved_mapping_keeps_the_choices_and_guesses_nothing():
+    def book(year, rows):
+        return files.xlsx(Notes=[["About"]], **{f"E {year}": [["Name", "Kind", "n", "m"], *rows]})
+
+    rows = [["Atauga", "A", 54000, 1], ["Baldwin", "A", 200000, 1], ["Baldwin", "B", 9, 1]]
+    mapping = saved(book(2019, rows), state="AL", rows="Kind=A", assign="#2=01001")
+    later = [
+        ["Baldwin", "B", 200000, 200000],
+        ["Baldwin", "A", 9, 200000],
+        ["Atauga", "A", 7, 54000],
+    ]
+    assert finals(book(2020, later), mapping=mapping) == [{"01001": 7, "01003": 9}]
+    assert "too small" in attach(book(2020, later), mapping=mapping)[1].cautions[0]
+
+
+def test_a_saved_mapping_that_does_not_fit_is_refused():
+    text = in_parts("Sex", {"Male": 0.5, "Female": 0.5})
+    mapping = saved(text)
+    assert finals(text, mapping=mapping) == [BOTH]
+    assert "“Population”" in str(refusal(text.replace("Population", "People"), mapping=mapping))
+    assert "“Total”" in str(refusal(f"{text}\n01001,Total,54000", mapping=mapping))
+    assert "for estimates" in str(refusal(text, mapping=mapping, kind="indicators"))
+
+
+@pytest.mark.parametrize(
+    "change", [{"format": "x"}, {"header": "2"}, {"columns": [{}]}, {"repeats": "mean"}, {"a": 1}]
+)
+def test_a_damaged_mapping_is_refused(change):
+    text = json.dumps(json.loads(saved("fips,n\n01001,54000")) | change)
+    with pytest.raises(UserError, match="not a saved mapping"):
+        FileMapping.from_json(text)
+
+
+def test_the_option_is_never_opened_as_a_path(tmp_path):
+    (tmp_path / "m.json").write_text(saved("fips,n\n01001,54000"))
+    with pytest.raises(UserError, match="not a saved mapping"):
+        attach("fips,n\n01001,54000", mapping=str(tmp_path / "m.json"))
+
+
+def test_a_mapping_is_saved_and_used_by_command_and_from_python(tmp_path):
+    file, mapping = tmp_path / "mine.csv", tmp_path / "m.json"
+    file.write_text("area,Case,n\n01001,Low,7\n01001,High,9")
+    attaching = ["study", "attach", "estimates", file, "--study", "simulated", "--dry-run"]
+    support.command(
+        *attaching, "--read", "rows=Case=High", "--read", "columns=n", "--save-mapping", mapping
+    )
+    estimating = ["estimate", "--study", "simulated", "--methods", "n", "--add", file, "-o", "-"]
+    assert 9 in support.command(*estimating, "--mapping", mapping).table().to_numpy()
+    found = popcompare.compare("simulated", methods="n", estimates=file, read={"mapping": mapping})
+    assert found.mappings() == [FileMapping.from_json(mapping.read_text())]
