@@ -1,97 +1,151 @@
-// Choosing files, and sending each correction that is clicked in their preview.
+// Sending each correction that is clicked in an upload's preview, and showing the next preview
+// where the last one was.
 (() => {
   const dash = (window.dash_clientside ??= {});
+  const upload = ((dash.popcompare ??= {}).upload ??= {});
 
-  let names = "";
   let edits = [];
-  // The focus and scroll position that a new preview takes over from the last one.
+  // What a new preview takes over from the last: focus, scrolling, open lists and unsent typing.
   let kept = {};
 
-  // dcc.Upload says nothing about a file that is too large, or that is chosen a second time.
-  function refuseLarge(event) {
-    const most = event.target.closest?.("[data-most-bytes]")?.dataset.mostBytes;
-    const files = [...(event.dataTransfer?.files ?? event.target.files ?? [])];
-    if (!most || files.reduce((sum, file) => sum + file.size, 0) <= most) return;
-    event.stopPropagation();
-    event.preventDefault();
-    if (event.target.files) event.target.value = "";
-    dash.set_props("upload-files", { data: null });
-    dash.set_props("upload-preview", { children: `That is too large: the limit is ${most / 2 ** 20} MB.` });
-  }
-  document.addEventListener("change", refuseLarge, true);
-  document.addEventListener("drop", refuseLarge, true);
+  const find = (selector) => document.querySelector(`#upload-preview ${selector}`);
+  const findAll = (selector) => [...document.querySelectorAll(`#upload-preview ${selector}`)];
+  const named = (name) => findAll("[data-name]").find(({ dataset }) => dataset.name === name);
 
   document.addEventListener("click", (event) => {
     const question = event.target.closest("[data-confirm]")?.dataset.confirm;
     if (question && !confirm(question)) event.stopPropagation();
   }, true);
 
-  function send(list, source) {
+  upload.startPreview = ({ keepEdits }) => {
+    if (!keepEdits) edits = [];
+    kept = { isNewFile: true };
+    dash.set_props("upload-edits", { data: edits });
+  };
+
+  function rememberScrolling() {
+    const grid = find(".file-grid");
+    if (grid && kept.scroll) kept.scroll = [grid.scrollLeft, grid.scrollTop];
+    if (grid && kept.gridTop !== undefined) kept.gridTop = grid.getBoundingClientRect().top;
+  }
+  document.addEventListener("scroll", rememberScrolling, true);
+
+  function sendEdits(list, source) {
     edits = list;
-    const grid = document.querySelector(".file-grid");
-    const sameColumns = source.dataset.column !== undefined;
-    kept = { focus: source.dataset.name, scroll: grid && sameColumns ? [grid.scrollLeft, grid.scrollTop] : null };
+    const isInGrid = source.closest("[data-file-grid], #upload-undo") && !list.at(-1)?.set?.header;
+    kept = {
+      focus: source.dataset.focusAfter ?? source.dataset.name ?? "preview",
+      open: findAll("details[open][data-name]").map(({ dataset }) => dataset.name),
+      filter: find(".row-filter")?.value,
+      ...(isInGrid && { scroll: [0, 0], gridTop: 0 }),
+    };
+    rememberScrolling();
     dash.set_props("upload-edits", { data: edits });
   }
 
   document.addEventListener("click", ({ target }) => {
-    const button = target.closest("#upload-preview :is([data-correction], [data-undo])");
+    if (target.closest("[data-show-asked]")) return showAskedMenu({ focus: true });
+    const button = target.closest(".upload button:is([data-correction], [data-undo])");
     if (!button) return;
     const { correction, undo } = button.dataset;
-    if (correction) send([...edits, JSON.parse(correction)], button);
-    else send(undo === "last" ? edits.slice(0, -1) : [], button);
-  });
+    if (correction) sendEdits([...edits, JSON.parse(correction)], button);
+    else sendEdits(undo === "last" ? edits.slice(0, -1) : [], button);
+  }, true);
 
   document.addEventListener("change", ({ target }) => {
-    if (target.matches(".upload [type=radio]")) return send([], target);
+    if (target.matches(".upload [type=radio]")) return sendEdits([], target);
+    if (target.matches(".row-filter")) return upload.filterRows(target.closest("table"), (kept.filter = target.value));
     if (!target.matches("#upload-preview [data-option]")) return;
-    const { value, dataset: { column } } = target;
-    const option = target.selectedOptions?.[0].dataset.option ?? target.dataset.option;
-    send([...edits, column === undefined ? { set: { [option]: value } } : { option, column, value }], target);
+    const { value, dataset: { option, column } } = target;
+    const ownEdit = target.selectedOptions?.[0].dataset.correction;
+    const edit = column === undefined ? { set: { [option]: value } } : { option, column, value };
+    sendEdits([...edits, ownEdit ? JSON.parse(ownEdit) : edit], target);
   });
 
-  function drawGrid(box) {
-    box.replaceChildren(dash.popcompare.fileTable(JSON.parse(box.dataset.fileGrid)));
-    // In a wide file, the columns that are read may lie far to the right.
-    const read = box.querySelector("thead .figures");
-    const first = box.querySelector("thead th:nth-child(3)");
-    const hidden = read && box.clientWidth > 800 && read.offsetLeft + read.offsetWidth > box.clientWidth;
-    const start = hidden ? read.previousSibling.offsetLeft - first.offsetLeft : 0;
-    box.scrollTo(...(kept.scroll ?? [start, 0]));
+  // The user may move on, or type in another field, while the server reads the file again.
+  function rememberFocus({ type, target }) {
+    if (!target.matches?.("#upload-preview [data-name]")) return;
+    kept.focus = target.dataset.name;
+    if (type === "input" && target.type === "text") kept.typed = { name: target.dataset.name, text: target.value };
+  }
+  document.addEventListener("focusin", rememberFocus);
+  document.addEventListener("input", rememberFocus);
+
+  // A field whose text was put back by a script reports no change of its own.
+  function restoreTyping({ name, text }) {
+    const field = named(name);
+    if (!field || field.value === text) return;
+    field.value = text;
+    field.addEventListener("blur", () => field.value === text && field.dispatchEvent(new Event("change", { bubbles: true })), { once: true });
   }
 
-  // Each preview has its own stamp, so that its grid is drawn and its menus are set only once.
+  // The left edge that brings a column just clear of the pinned ones.
+  function scrollLeftFor(grid, heading) {
+    const pinned = [...grid.querySelectorAll("thead th")].filter((cell) => getComputedStyle(cell).left !== "auto");
+    return heading.offsetLeft - pinned.reduce((width, cell) => width + cell.offsetWidth, 0);
+  }
+
+  function revealColumn(grid, heading) {
+    const left = scrollLeftFor(grid, heading);
+    const isHidden = left < grid.scrollLeft || heading.offsetLeft + heading.offsetWidth > grid.scrollLeft + grid.clientWidth;
+    if (isHidden) grid.scrollLeft = left;
+  }
+
+  function showAskedMenu({ focus }) {
+    const menu = find(".asked");
+    if (!menu) return;
+    const grid = menu.closest(".file-grid");
+    if (grid) revealColumn(grid, menu.closest("th"));
+    if (!focus) return;
+    (grid ?? menu).scrollIntoView({ block: "nearest" });
+    menu.focus({ preventScroll: true });
+  }
+
+  function drawGrid(box) {
+    const grid = upload.fileGrid(JSON.parse(box.dataset.fileGrid));
+    box.replaceChildren(grid);
+    upload.filterRows(grid.firstChild, kept.filter ?? "");
+    const headHeight = grid.querySelector("thead").offsetHeight;
+    const firstColumn = grid.querySelector("thead .row-fate").nextSibling;
+    // So that what takes the focus is not hidden under the pinned cells.
+    grid.style.setProperty("--head-height", `${headHeight}px`);
+    grid.style.setProperty("--pinned-width", `${firstColumn.offsetLeft - scrollLeftFor(grid, firstColumn)}px`);
+    if (kept.scroll) return grid.scrollTo(...kept.scroll);
+    // In a wide or long file, the columns that are read and the first problem may be out of sight.
+    const [figures, problem] = [grid.querySelector("thead .figures"), grid.querySelector("tr.problem")];
+    if (figures && grid.clientWidth > 800) revealColumn(grid, figures);
+    if (problem && problem.offsetTop + problem.offsetHeight > grid.clientHeight) grid.scrollTop = problem.offsetTop - headHeight - problem.offsetHeight;
+  }
+
+  function restorePlace(preview, answer) {
+    for (const name of kept.open ?? []) named(name)?.setAttribute("open", "");
+    if (kept.focus && document.activeElement === document.body) (named(kept.focus) ?? answer).focus({ preventScroll: true });
+    if (kept.typed) restoreTyping(kept.typed);
+    const grid = find(".file-grid");
+    if (grid && kept.gridTop !== undefined) window.scrollBy(0, grid.getBoundingClientRect().top - kept.gridTop);
+    const isAboveView = preview.getBoundingClientRect().top < 0;
+    const isNewQuestion = find("#upload-question") && kept.gridTop === undefined;
+    if (kept.isNewFile || (isNewQuestion && isAboveView)) preview.scrollIntoView({ block: "start" });
+    if (!kept.scroll) showAskedMenu({ focus: false });
+    kept.isNewFile = false;
+  }
+
+  // Each preview has its own stamp, so that its grid and menus are drawn only once.
   function initializePreview(preview) {
     const answer = preview?.querySelector("[data-answer]");
     if (!answer || answer.initializedFor === answer.dataset.answer) return;
     answer.initializedFor = answer.dataset.answer;
-    preview.querySelectorAll("[data-file-grid]").forEach(drawGrid);
-    for (const menu of preview.querySelectorAll("select[data-value]")) menu.value = menu.dataset.value;
-    if (kept.focus && document.activeElement === document.body) {
-      const same = [...preview.querySelectorAll("[data-name]")].find(({ dataset }) => dataset.name === kept.focus);
-      (same ?? answer).focus({ preventScroll: true });
-    }
-    if (kept.fresh) preview.scrollIntoView({ block: "start" });
-    kept.fresh = false;
+    for (const box of findAll("[data-menus]")) box.replaceChildren(...JSON.parse(box.dataset.menus).map(upload.fileMenu));
+    findAll("[data-file-grid]").forEach(drawGrid);
+    restorePlace(preview, answer);
   }
 
   const uploaders = document.getElementsByClassName("uploader");
   new MutationObserver(() => {
     // dcc.Upload's input cannot be given a label.
     uploaders[0]?.querySelector("input:not([aria-label])")?.setAttribute("aria-label", "Your files");
-    if (uploaders[0]) initializePreview(document.getElementById("upload-preview"));
-    else [names, edits] = ["", []];
+    if (uploaders[0]) return initializePreview(document.getElementById("upload-preview"));
+    edits = [];
+    upload.forgetFiles?.();
   }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-answer"] });
-
-  (dash.popcompare ??= {}).keepFiles = (contents, chosen) => {
-    if (!contents) return;
-    // A file that was mended and chosen again keeps its corrections.
-    if (names !== String(chosen)) edits = [];
-    [names, kept] = [String(chosen), { fresh: true }];
-    dash.set_props("upload-ticket", { data: crypto.getRandomValues(new Uint32Array(4)).join("-") });
-    dash.set_props("upload-edits", { data: edits });
-    dash.set_props("upload-files", { data: contents.map((text, i) => ({ name: chosen[i], contents: text })) });
-    dash.set_props("upload", { contents: null });
-    document.querySelector(".uploader input").value = "";
-  };
 })();

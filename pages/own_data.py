@@ -8,19 +8,21 @@ from dash.development.base_component import Component
 
 from components.screen import build_progress, cards, links, requester, upload_form
 from components.screen.toolbar import Controls
-from components.screen.upload_preview import Reading, preview
-from components.upload import upload_corrections, upload_steps
+from components.screen.upload_preview import preview
+from components.upload import area_search, upload_corrections, upload_steps
+from components.upload.upload_reading import Reading
 from components.view import View, settings_from_query
 from core.errors import UnavailableError, UserError
 from core.uploads import store
-from core.uploads.reading_options import Account, Options, RefusedError
+from core.uploads.reading_options import Account, Options, ProblemRowsError, RefusedError
 from pages import Block, Page, heading, register
 
 
 def introduction(view: View) -> Component:
+    """Return the page's heading, with a link that exports the current study."""
     text = (
         f"Estimates and indicators are added to the study above, {view.study.about.label}. You see"
-        " what was recognised before anything is stored. Afterwards, only those who have its link"
+        " what was recognized before anything is stored. Afterward, only those who have its link"
         " can open it."
     )
     zipped = links.address("/export/study.zip", view.selection.to_query())
@@ -106,14 +108,15 @@ def callbacks(app: dash.Dash) -> None:
         if not files:
             return no_update, True
         options, study, refusal = Options(), None, ""
-        may_retry = False
+        mapping_file, has_problem_rows, may_retry = "", False, False
         try:
             view = View(settings_from_query(query or ""))
             study = None if kind == "study" else view.study
             options = upload_corrections.options_after(edits)
+            mapping_file, _ = upload_steps.saved_mapping(kind, files)
             with upload_steps.progress_reporter(ticket) as progress:
                 upload = upload_steps.read_upload(kind, files, view, options, progress)
-            if dash.ctx.triggered_id == "upload-save":
+            if "upload-save.n_clicks" in dash.ctx.triggered_prop_ids:
                 entry = upload.save(requester.owner(create=True))
                 dash.set_props(
                     "url", {"pathname": links.address(upload.page), "search": f"?{entry.query}"}
@@ -123,9 +126,41 @@ def callbacks(app: dash.Dash) -> None:
         except UserError as error:
             account = error.account if isinstance(error, RefusedError) else Account()
             refusal, may_retry = str(error), isinstance(error, UnavailableError)
+            has_problem_rows = isinstance(error, ProblemRowsError)
         names = [str(file.get("name")) for file in files if isinstance(file, dict)]
-        reading = Reading(kind, names, options, account, study, refusal, corrected=bool(edits))
+        reading = Reading(
+            kind,
+            [name for name in names if name != mapping_file],
+            options,
+            account,
+            study,
+            refusal,
+            corrected=bool(edits),
+            has_problem_rows=has_problem_rows,
+            mapping_file=mapping_file,
+        )
         return preview(reading), bool(refusal) and not may_retry
+
+    @app.callback(
+        Output("upload-areas-found", "data"),
+        Input("upload-area-search", "data"),
+        State("url", "search"),
+        prevent_initial_call=True,
+    )
+    def find_areas(search: dict[str, Any], query: str) -> dict[str, Any]:
+        text = str(search.get("text"))
+        try:
+            study = View(settings_from_query(query or "")).study
+        except UserError as error:
+            return {"text": text, "areas": [], "error": str(error)}
+        found = area_search.areas_named(study.inputs, text, bool(search.get("counties")))
+        return {"text": text, "areas": found}
+
+    app.clientside_callback(
+        ClientsideFunction("popcompare", "showAreasFound"),
+        Input("upload-areas-found", "data"),
+        prevent_initial_call=True,
+    )
 
     @app.callback(
         Output("upload-progress", "children"),

@@ -17,18 +17,19 @@ KINDS = {
         "Estimates: a column of areas and one or more of estimates. Each becomes a method."
     ),
     "indicators": (
-        "Indicators: electric customers, enrolment, Medicare, control totals and more, by area and"
+        "Indicators: electric customers, enrollment, Medicare, control totals and more, by area and"
         " year."
     ),
     "study": (
-        "A whole study: a workbook or zip of tables for any geography, with boundaries if you have"
-        " them."
+        "A whole study: a table of any areas' populations by year, or the template's tables, with"
+        " boundaries if you have them."
     ),
 }
 POLL_MS = 500
 
 
 def form(view: View) -> Component:
+    """Return the card where files are chosen, previewed and added."""
     query = f"study={view.study.about.id}"
     templates = [
         html.A(
@@ -55,12 +56,19 @@ def form(view: View) -> Component:
         html.Div(drop, className="uploader", **{"data-most-bytes": limits.FILE_BYTES}),
         html.P(
             "CSV, TSV, xls or xlsx; for a study, also zip, GeoJSON, TopoJSON, GeoPackage or"
-            f" shapefile. {limits.describe_limits()}",
+            f" shapefile. A saved mapping can come with its table. {limits.describe_limits()}",
             className="muted",
         ),
     ]
     actions = [
         html.Button("Add it", id="upload-save", className="button primary", disabled=True),
+        html.Button(
+            "Save the mapping",
+            id="upload-save-mapping",
+            className="button",
+            title="Save how this file is read, to drop in with next year's table",
+        ),
+        html.Button("Undo", id="upload-undo", className="button", **{"data-undo": "last"}),
         html.Div(progress(*SENDING), id="upload-progress", role="status"),
     ]
     return html.Section(
@@ -69,6 +77,8 @@ def form(view: View) -> Component:
             dcc.Store(id="upload-files"),
             dcc.Store(id="upload-edits", data=[]),
             dcc.Store(id="upload-ticket"),
+            dcc.Store(id="upload-area-search"),
+            dcc.Store(id="upload-areas-found"),
             dcc.Interval(id="upload-poll", interval=POLL_MS, disabled=True),
             html.Div(id="upload-preview"),
             html.Div(actions, className="upload-actions"),

@@ -3,95 +3,104 @@
 import json
 import secrets
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
 from components.screen.match_map import match_map
 from components.screen.upload_grid import grid
+from components.screen.upload_menus import FileMenu, asked_option, file_menus, menu_box
+from components.screen.upload_undo import corrections_list
 from components.upload import upload_corrections
-from core.studies.study import Study
-from core.studies.variables import VARIABLES
-from core.uploads.files.sheets import ENCODINGS
-from core.uploads.reading_options import Account, Options, Question
+from components.upload.upload_reading import Reading
+from core.uploads.reading_options import MOST_LISTED, Account, Question
 
 MOST_ROWS_LISTED = 200
-HEADERS_OFFERED = 30
-FOR_A_WHOLE_STUDY = {"decimal", "encoding", "skip"}
+MOST_PROBLEMS_LISTED = 4
+MOST_NOTES_SHOWN = 4
 SEEN_IN_THE_GRID = ("Header", "Columns not read")
-RECOGNIZE = {"": "Recognise it"}
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One attempt to read an upload: the options used, what was found, and any refusal."""
-
-    kind: str
-    names: Sequence[str]
-    options: Options
-    account: Account
-    study: Study | None
-    """The study that is uploaded or added to; None if a whole study is refused."""
-    refusal: str = ""
-    corrected: bool = False
 
 
 def preview(reading: Reading) -> Component:
     """Return the summary, grid and correction controls for a reading."""
-    account, study = reading.account, reading.study
-    title = html.Div(html.H2(_title(reading)), role="status")
+    account, study, menus = reading.account, reading.study, file_menus(reading)
     summary = [
-        title,
-        _refusal(reading),
+        html.Div(html.H2(_title(reading)), role="status"),
+        _mapping_in_use(reading),
+        _refusal(reading, menus),
         *account_summary(account, SEEN_IN_THE_GRID if account.grid else ()),
     ]
     picture = match_map(study, account.codes) if study else None
-    inputs = study.inputs if study and reading.kind != "study" else None
     parts = [
         html.Div([html.Div(summary), picture], className="reading-summary"),
-        _toolbar(reading),
-        grid(account, reading.options, inputs) if account.columns and account.grid else None,
+        _sheet_buttons(reading),
+        menu_box([menu for menu in menus if not menu.folded], reading, "reading-tools"),
+        grid(account, reading.options, reading.inputs)
+        if account.columns and account.grid
+        else None,
         omissions(account),
-        _more_corrections(reading),
-        _command(reading),
+        _more_corrections(reading, [menu for menu in menus if menu.folded]),
+        corrections_list(reading, menus),
+        _command(reading) if reading.names else None,
     ]
-    stamp: dict[str, Any] = {"data-answer": secrets.token_hex(4)}
-    return html.Div(parts, className="answer", tabIndex=-1, **stamp)
+    return html.Div(parts, className="answer", tabIndex=-1, **_script_attributes(reading))
+
+
+def _script_attributes(reading: Reading) -> dict[str, Any]:
+    """Return what assets/upload.js needs: a stamp that is new each time, and a mapping to save."""
+    attributes = {
+        "data-answer": secrets.token_hex(4),
+        "data-corrected": str(reading.corrected).lower(),
+        "data-mapping": "",
+    }
+    if reading.account.mapping and not reading.refusal:
+        attributes["data-mapping"] = reading.account.mapping.to_json()
+        attributes["data-mapping-name"] = f"{PurePath(reading.names[0]).stem}.mapping.json"
+    return attributes
 
 
 def account_summary(account: Account, shown_elsewhere: Sequence[str] = ()) -> list[Component]:
     """Return the account's cautions, facts and notes, without the facts in `shown_elsewhere`."""
-    parts: list[Component] = [
-        html.P(
-            [html.Strong("Caution: "), text.removeprefix("Caution: ")], className="notice caution"
-        )
-        for text in account.cautions
-    ]
+    parts: list[Component] = [html.P(text, className="notice caution") for text in account.cautions]
     if facts := [(name, text) for name, text in account.facts if name not in shown_elsewhere]:
         parts.append(
             html.Dl([part for name, text in facts for part in (html.Dt(name), html.Dd(text))])
         )
-    if account.notes:
-        parts.append(html.Ul([html.Li(text) for text in account.notes]))
-    return parts
+    return parts + _notes(account.notes)
+
+
+def _notes(notes: Sequence[str]) -> list[Component]:
+    """Return the notes as a list. The end of a long one is folded, to keep the grid in view."""
+    items = [html.Li(text) for text in notes]
+    if len(items) <= MOST_NOTES_SHOWN + 1:
+        return [html.Ul(items)] if items else []
+    first, rest = items[:MOST_NOTES_SHOWN], items[MOST_NOTES_SHOWN:]
+    return [html.Ul(first), html.Details([html.Summary(f"{len(rest)} more notes"), html.Ul(rest)])]
 
 
 def _title(reading: Reading) -> str:
-    name = reading.names[0] if len(reading.names) == 1 else "Your study"
-    if not reading.refusal:
-        return f"{name} is ready to add"
-    return f"One question about {name}" if _question(reading) else f"{name} cannot be added yet"
+    if not reading.names:
+        return "There is no table yet"
+    name = reading.names[0] if len(reading.names) == 1 else ""
+    if reading.question:
+        return f"One question about {name or 'your study'}"
+    name = name or ("Your study" if reading.kind == "study" else "Your files")
+    return f"{name} cannot be added yet" if reading.refusal else f"{name} is ready to add"
 
 
-def _question(reading: Reading) -> Question | None:
-    question = reading.account.question
-    if question and reading.kind == "study":  # a study's tables take few options
-        answerable = all(choice.options.keys() <= FOR_A_WHOLE_STUDY for choice in question.choices)
-        return question if answerable else None
-    return question
+def _mapping_in_use(reading: Reading) -> Component | None:
+    if not (reading.mapping_file and reading.names):
+        return None
+    remove: dict[str, Any] = {"data-remove-file": reading.mapping_file}
+    return html.P(
+        [
+            f"With the saved mapping {reading.mapping_file}. ",
+            html.Button("Read without it", className="text-link", **remove),
+        ],
+        className="muted",
+    )
 
 
 def _button(label: str, changes: Mapping[str, str], style: str = "", **more: Any) -> Component:
@@ -99,72 +108,75 @@ def _button(label: str, changes: Mapping[str, str], style: str = "", **more: Any
     return html.Button(label, className=f"button {style}", **edit, **more)
 
 
-def _refusal(reading: Reading) -> Component | None:
+def _refusal(reading: Reading, menus: Sequence[FileMenu]) -> Component | None:
+    """Return why the files cannot be added, with the buttons that would change that."""
     if not reading.refusal:
         return None
-    if question := _question(reading):
-        choices = [_button(choice.label, choice.options) for choice in question.choices]
-        cause = reading.refusal.partition(question.text)[0]
-        asked = html.Div([html.P(cause), html.P(html.Strong(question.text))], role="alert")
-        return html.Div([asked, html.Div(choices, className="row")], className="question")
-    # The reader names that option only where leaving the rows out would be right.
-    skippable = "skip=true" in reading.refusal
+    if reading.question:
+        return _question(reading, reading.question, menus)
+    account = reading.account
+    message = [html.P(reading.refusal)]
+    if reading.has_problem_rows and account.grid:
+        message = _problem_rows(account.problems)
+    skip = _button("Leave those rows out", {"skip": "true"}) if _may_skip(reading) else None
+    return html.Div([html.Div(message, role="alert"), skip], className="notice refusal")
+
+
+def _may_skip(reading: Reading) -> bool:
+    """Return whether leaving out the problem rows would leave the file as its author meant it."""
+    account = reading.account
+    are_few = len(account.problems) <= max(account.row_count / 2, MOST_LISTED)
+    leaves_most = (are_few and bool(account.codes)) or not account.grid
+    return reading.has_problem_rows and not account.needs_mending and leaves_most
+
+
+def _problem_rows(problems: Sequence[str]) -> list[Component]:
+    """Return the first problems as a list, in place of a message worded for the command line."""
+    count = "One row" if len(problems) == 1 else f"{len(problems):,} rows"
+    listed = [*problems[:MOST_PROBLEMS_LISTED]]
+    if len(problems) > len(listed):
+        listed.append(f"and {len(problems) - len(listed):,} more")
+    return [
+        html.P(f"{count} cannot be read. Correct the reading below, or fix the file."),
+        html.Ul([html.Li(problem) for problem in listed]),
+    ]
+
+
+def _question(reading: Reading, question: Question, menus: Sequence[FileMenu]) -> Component:
+    choices = [_button(choice.label, choice.options) for choice in question.choices]
+    cause = reading.refusal.partition(question.text)[0]
+    asked = [html.P(cause), html.P(html.Strong(question.text), id="upload-question")]
+    pointer = None
+    if menu := _answering_menu(reading, question, menus):
+        show: dict[str, Any] = {"data-show-asked": "true"}
+        pointer = html.Button(f"Or answer in {menu}", className="text-link", **show)
     return html.Div(
-        [
-            html.P(reading.refusal, role="alert"),
-            _button("Leave those rows out", {"skip": "true"}) if skippable else None,
-        ],
-        className="notice refusal",
+        [html.Div(asked, role="alert"), html.Div(choices, className="row"), pointer],
+        className="question",
     )
 
 
-def _menu(label: str, option: str, choices: Mapping[str, str], options: Options) -> Component:
-    value = getattr(options, option)
-    choices = dict(choices)
-    choices.setdefault(value, value)
-    attributes: dict[str, Any] = {
-        "data-option": option,
-        "data-name": option,
-        "data-value": value,
-        "aria-label": label,
-    }
-    entries = [html.Option(text, value=key) for key, text in choices.items()]
-    return html.Label([html.Span(label), html.Select(entries, **attributes)], className="menu")
+def _answering_menu(reading: Reading, question: Question, menus: Sequence[FileMenu]) -> str:
+    """Return the name of the menu that answers a question, or "" if the preview has none."""
+    for column in reading.account.columns:
+        if column.key == question.column:
+            return f"the menu of the column “{column.heading or column.key}”"
+    labels = [menu.label for menu in menus if menu.option == asked_option(reading)]
+    return f"the menu “{labels[0]}”" if labels else ""
 
 
-def _toolbar(reading: Reading) -> Component:
-    account, options, parts = reading.account, reading.options, []
-    if reading.kind != "study" and len(account.sheets) > 1:
-        sheets = [
-            _button(
-                name,
-                {"sheet": name},
-                "small",
-                **{"aria-pressed": str(name == account.sheet).lower()},
-            )
-            for name in dict.fromkeys(account.sheets)
-        ]
-        named: dict[str, Any] = {"role": "group", "aria-label": "Sheet"}
-        parts.append(html.Div([html.Span("Sheet"), *sheets], className="row sheets", **named))
-    if reading.kind != "study":
-        rows = {
-            str(row.number): f"{row.number}: {', '.join(filter(None, row.cells))}"[:44]
-            for row in account.grid[:HEADERS_OFFERED]
-        } or {str(number): str(number) for number in range(1, HEADERS_OFFERED + 1)}
-        found = [str(row.number) for row in account.grid if row.fate == "header"]
-        blank = (
-            {"": f"Recognised: {' and '.join(found)}"}
-            if found and not options.header
-            else RECOGNIZE
+def _sheet_buttons(reading: Reading) -> Component | None:
+    account = reading.account
+    if not reading.is_one_table or len(account.sheets) < 2:
+        return None
+    sheets = [
+        _button(
+            name, {"sheet": name}, "small", **{"aria-pressed": str(name == account.sheet).lower()}
         )
-        parts.append(_menu("Header row", "header", blank | rows, options))
-    if reading.corrected:
-        undoing = [
-            html.Button(label, className="button small", **{"data-undo": how, "data-name": label})
-            for how, label in (("last", "Undo"), ("all", "Undo all"))
-        ]
-        parts.append(html.Div(undoing, className="row undoing"))
-    return html.Div(parts, className="row reading-tools")
+        for name in dict.fromkeys(account.sheets)
+    ]
+    named: dict[str, Any] = {"role": "group", "aria-label": "Sheet"}
+    return html.Div([html.Span("Sheet"), *sheets], className="row sheets", **named)
 
 
 def omissions(account: Account) -> Component:
@@ -182,46 +194,22 @@ def omissions(account: Account) -> Component:
     return html.Div(parts, className="omissions")
 
 
-def _more_corrections(reading: Reading) -> Component:
-    options, study, fields = reading.options, reading.study, []
-
-    def menu(label: str, option: str, choices: Mapping[str, str]) -> None:
-        fields.append(_menu(label, option, RECOGNIZE | dict(choices), options))
-
-    if reading.kind == "study":
-        headers = reading.account.headers if study else []
-        menu("Column of codes in the areas table", "area", {header: header for header in headers})
-    elif study:
-        menu("State of bare names", "state", study.areas.state_names)
-        years = range(int(study.inputs.target), int(study.inputs.launch) - 11, -1)
-        menu("Year, if the file does not say", "year", {str(year): str(year) for year in years})
-    if reading.kind == "indicators":
-        variables = {name: variable.label for name, variable in VARIABLES.items()}
-        menu("Variable, if the file does not say", "variable", variables)
-    menu("Decimal mark", "decimal", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
-    menu("Encoding", "encoding", {name: name for name in ENCODINGS})
-    menu("Rows with problems", "skip", {"": "Refuse the file", "true": "Leave them out"})
-    if reading.kind == "estimates":
-        fields.append(
-            dmc.TextInput(
-                label="Read only these, by new names",
-                placeholder="Total=Our office",
-                value=options.columns,
-                size="xs",
-                **{"data-option": "columns", "data-name": "columns"},
-            )
-        )
-    needed = bool(reading.refusal) and not _question(reading)
-    used = {key for key, _ in options.pairs()} - {"sheet", "header", "rows", "roles", "dates"}
+def _more_corrections(reading: Reading, menus: Sequence[FileMenu]) -> Component:
+    """Return the seldom needed menus, unfolded where nothing else may get the file read."""
+    is_stuck = bool(reading.refusal and reading.names) and not reading.question
+    name: dict[str, Any] = {"data-name": "more corrections"}
     return html.Details(
-        [html.Summary("More corrections"), html.Div(fields, className="fields")],
-        open=needed or bool(used),
+        [html.Summary("More corrections"), menu_box(menus, reading, "fields")],
+        open=is_stuck,
+        **name,
     )
 
 
 def _command(reading: Reading) -> Component:
     study = reading.study.about.id if reading.study else ""
-    text = upload_corrections.command(reading.kind, reading.names, study, reading.options)
+    text = upload_corrections.command(
+        reading.kind, reading.names, study, reading.options, reading.mapping_file
+    )
     return html.Div(
         [html.Span("The same on the command line", className="muted"), html.Code(text)],
         className="same-command",

@@ -7,7 +7,7 @@ import hashlib
 import json
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from core.studies import catalog
 from core.studies.hierarchy import hierarchy_of
 from core.studies.study import Study
 from core.uploads import attachments, limits, store
+from core.uploads.mapping import file_mapping
 from core.uploads.reading_options import Account, Options
 from core.uploads.study import study_import
 from core.view_settings.pages import UPLOAD_KIND
@@ -35,6 +36,8 @@ _READING = threading.Lock()
 
 @dataclass(frozen=True)
 class Upload:
+    """Files that were read without a refusal, and are ready to store."""
+
     account: Account
     save: Callable[[str], store.Entry]
     """Stores the upload for this owner."""
@@ -69,6 +72,30 @@ def progress_of(ticket: str) -> tuple[str, float | None]:
     return doing, share
 
 
+def _decode_file(file: dict[str, str]) -> tuple[str, bytes]:
+    """Return the name and bytes of a file that the browser sent as a data URL."""
+    try:
+        return str(file["name"]), base64.b64decode(file["contents"].partition(",")[2])
+    except (binascii.Error, KeyError, TypeError, AttributeError) as error:
+        raise UserError("The files did not arrive whole. Choose them again.") from error
+
+
+def saved_mapping(kind: str, sent: list[dict[str, str]]) -> tuple[str, str]:
+    """Return the name and text of the saved mapping among the files, or empty strings.
+
+    Only a study takes any other JSON file: its boundaries.
+    """
+    found = []
+    for file in sent:
+        if isinstance(file, dict) and str(file.get("name")).lower().endswith(".json"):
+            name, data = _decode_file(file)
+            if kind != "study" or file_mapping.FORMAT.encode() in data:
+                found.append((name, data.decode(errors="replace")))
+    if len(found) > 1:
+        raise UserError("Choose one table, and at most one saved mapping.")
+    return found[0] if found else ("", "")
+
+
 def read_upload(
     kind: str,
     sent: list[dict[str, str]],
@@ -76,15 +103,18 @@ def read_upload(
     options: Options,
     progress: Progress = ignore_progress,
 ) -> Upload:
+    """Read the files that the browser sent. A saved mapping among them guides the reading."""
     if not store.uploads_allowed():
         raise UserError("The operator of this server has turned uploads off.")
-    try:
-        files = {
-            str(file["name"]): base64.b64decode(file["contents"].partition(",")[2]) for file in sent
-        }
-    except (binascii.Error, KeyError, TypeError, AttributeError) as error:
-        raise UserError("The files did not arrive whole. Choose them again.") from error
+    files = dict(map(_decode_file, sent))
     limits.check(sum(map(len, files.values())), limits.FILE_BYTES, "bytes", "The upload")
+    mapping_file, mapping = saved_mapping(kind, sent)
+    if mapping_file:
+        file_mapping.FileMapping.from_json(mapping)  # a faulty one is named before any table
+        options = replace(options, mapping=mapping)
+        del files[mapping_file]
+        if not files:
+            raise UserError(f"{mapping_file} is a saved mapping. Now choose the table to read.")
     if kind != "study" and len(files) != 1:
         raise UserError(f"Bring {kind} one file at a time.")
     progress("Waiting for another file to be read", 0, 1)
@@ -99,8 +129,11 @@ def read_upload(
             kind, *next(iter(files.items())), view.study, options
         )
     after = attachments.attach(view.study, attachment)
-    shown, page = _in_its_state(attachment, view.study, _showing(after, view)), "/"
-    if predictors := _with_its_predictors(attachment, after, view):
+    shown, page = (
+        _in_its_state(attachment, view.study, _selection_with_new_methods(after, view)),
+        "/",
+    )
+    if predictors := _predictors_with_upload(attachment, after, view):
         methods = [REGRESSION, *(shown[METHODS] or method_availability.default_methods(after))]
         shown, page = shown.replace(predictors=predictors, methods=methods), "/regression"
     return Upload(
@@ -109,7 +142,7 @@ def read_upload(
 
 
 def _in_its_state(attachment: attachments.Attachment, study: Study, shown: Settings) -> Settings:
-    """Select the file's state if it has only one, whose areas a national map would hide."""
+    """Return the settings with the file's state selected, if the file covers only one."""
     areas = hierarchy_of(study.inputs).counties.areas if attachment.by_county else study.areas
     states = set(areas.states[np.isin(areas.codes, attachment.codes)].tolist())
     if len(states) != 1 or len(study.areas.state_names) < 2:
@@ -117,28 +150,34 @@ def _in_its_state(attachment: attachments.Attachment, study: Study, shown: Setti
     return shown.replace(state=states.pop(), region=None)
 
 
-def _with_its_predictors(attachment: attachments.Attachment, after: Study, view: View) -> list[str]:
-    """The regression's indicators, with those that the file was brought for; empty if none was."""
+def _predictors_with_upload(
+    attachment: attachments.Attachment, after: Study, view: View
+) -> list[str]:
+    """Return the regression's predictors with those that the file adds; empty if it adds none."""
     brought = [
         id
-        for id, symptom in regression_indicators.USER_INDICATORS.items()
-        if set(symptom.series) <= set(attachment.series)
+        for id, indicator in regression_indicators.USER_INDICATORS.items()
+        if set(indicator.series) <= set(attachment.series)
         and (id in regression_indicators.REGRESSION_ONLY or view[UPLOAD_KIND] == "indicators")
     ]
     if not brought:
         return []
-    teachers = training.training_studies_of(after)
+    training_studies = training.training_studies_of(after)
     try:
-        so_far = ratio_correlation.fit_regression(after.inputs, view.selection, teachers).predictors
+        so_far = ratio_correlation.fit_regression(
+            after.inputs, view.selection, training_studies
+        ).predictors
         predictors = list(dict.fromkeys([*so_far, *brought]))
-        ratio_correlation.fit_regression(after.inputs, Settings.of(predictors=predictors), teachers)
+        ratio_correlation.fit_regression(
+            after.inputs, Settings.of(predictors=predictors), training_studies
+        )
     except UserError:  # it does not cover both periods, which the method's notes then say
         return []
     return predictors
 
 
-def _showing(after: Study, view: View) -> Settings:
-    """The current selection, with the methods that the attachment adds or unlocks."""
+def _selection_with_new_methods(after: Study, view: View) -> Settings:
+    """Return the current selection, with the methods that the attachment adds or unlocks."""
     before, settings = view.study, view.selection
     usable = [
         [

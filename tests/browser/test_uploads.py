@@ -16,6 +16,7 @@ def bring(page, name, content):
 
 def correct(page, label, choice):
     menu = page.get_by_label(label, exact=True)
+    expect(menu).to_be_attached()
     if not menu.is_visible():
         page.get_by_text("More corrections").click()
     answer = page.locator("[data-answer]").get_attribute("data-answer")

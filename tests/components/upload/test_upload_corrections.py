@@ -1,4 +1,4 @@
-"""What clicks on a preview come to, and what the preview shows beside the grid."""
+"""The options that clicks on a preview set, its command line, its map and its progress."""
 
 import base64
 import io
@@ -26,6 +26,16 @@ def column(option, key, value):
         ([column("roles", "A", "area"), column("roles", "B", "area")], Options(roles="B=area")),
         ([column("rows", "Y", "1"), column("rows", "Y", "2")], Options(rows="Y=2")),
         ([column("rows", "Y", "1"), column("more rows", "Y", "2")], Options(rows="Y=1; Y=2")),
+        ([column("more rows", "Y", "2") | {"kept": ["1"]}], Options(rows="Y=1; Y=2")),
+        ([column("rows", "Sex", "F"), column("roles", "Sex", "part")], Options(roles="Sex=part")),
+        ([column("roles", "Sex", "part"), column("rows", "Sex", "F")], Options(rows="Sex=F")),
+        ([column("assign", "Kent", "omit"), column("assign", "Kent", "")], Options()),
+        ([{"set": {"month": 7}}, column("month", "A", "1")], Options(month="7; A=1")),
+        (
+            [column("month", "A", "1"), column("month", "B", "4"), column("month", "A", "7")],
+            Options(month="B=4; A=7"),
+        ),
+        ([column("assign", "#3", "omit"), {"set": {"header": 2}}], Options(header="2")),
         (
             [
                 {"set": {"header": 3, "state": "RI"}},
@@ -40,9 +50,7 @@ def test_clicks_come_to_options(edits, options):
     assert upload_corrections.options_after(edits) == options
 
 
-@pytest.mark.parametrize(
-    "edit", [{}, None, {"set": {"colour": "red"}}, column("nothing", "A", "1")]
-)
+@pytest.mark.parametrize("edit", [{}, None, {"set": {"color": "red"}}, column("nothing", "A", "1")])
 def test_a_garbled_click_is_refused(edit):
     with pytest.raises(UserError):
         upload_corrections.options_after([edit])
