@@ -20,7 +20,7 @@ from core.settings import Settings
 from core.storage import estimate_cache
 from core.studies import catalog
 from core.studies.study import Inputs, Study
-from core.training import gap_notes, missing_training_notes, training_studies_of
+from core.training import gap_notes, missing_training_notes, training_studies_for
 
 
 def compute(settings: Settings, progress: Progress = ignore_progress) -> Results:
@@ -67,7 +67,7 @@ def estimate(
     """Return one method's estimate, from the cache if it is there.
 
     The method sees only the inputs, its own settings and the training studies, so nothing else is
-    in the cache key. By default the training studies are those that the study's definition names.
+    in the cache key. By default the training studies are those of `training_studies_for`.
     """
     if method.combination:
         return _combined_estimate(
@@ -85,7 +85,11 @@ def estimate(
             [study.inputs.fingerprint],
             lambda: method.run(inputs, own_settings),
         )
-    studies = training_studies_of(study) if training_studies is None else training_studies
+    studies = (
+        training_studies_for(method, study, settings)
+        if training_studies is None
+        else training_studies
+    )
     key_parts = [study.inputs.fingerprint, *(training.fingerprint for training in studies)]
     result = _cached_estimate(
         method, own_settings, key_parts, lambda: learning.run(inputs, own_settings, studies)

@@ -7,10 +7,15 @@ from core.errors import UserError, unknown_value_error
 from core.methods import combination, registry
 from core.methods.control import CONTROL, missing_for_control
 from core.methods.registry import Method
-from core.offered_methods import configured_method, methods_for
+from core.offered_methods import as_reverse_test, configured_method, methods_for
 from core.settings import METHODS, Settings
 from core.studies.study import Study
-from core.training import missing_training_notes, training_studies_of, why_no_training_data
+from core.training import (
+    is_reverse_test,
+    missing_training_notes,
+    training_studies_for,
+    why_no_training_data,
+)
 
 
 def why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
@@ -23,7 +28,7 @@ def why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
     reason = why_unavailable(method, study, settings)
     if reason or not method.learning:
         return reason
-    training_studies = training_studies_of(study)
+    training_studies = training_studies_for(method, study, settings)
     if method.learning.why_cannot_learn:
         return _why_cannot_learn(method, study, settings, training_studies)
     if not training_studies:
@@ -132,4 +137,5 @@ def choose_methods(study: Study, settings: Settings) -> tuple[dict[str, Method],
                 f"Each chosen method is unavailable in {study.about.id}: {distinct_reasons.pop()}."
             )
         raise UserError(" ".join(unavailable.values()))
-    return methods, unavailable
+    in_reverse = [id for id, method in methods.items() if is_reverse_test(method, study, settings)]
+    return methods | {id: as_reverse_test(methods[id]) for id in in_reverse}, unavailable

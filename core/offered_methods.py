@@ -28,15 +28,13 @@ def methods_for(study: Study) -> Mapping[str, Method]:
 
     A method that learns from a later census is labeled as a reverse test.
     """
+    definition = catalog.definitions().get(study.about.id)
+    in_reverse = bool(definition and definition.learns_in_reverse)  # it changes as files arrive
 
     def list_methods() -> dict[str, Method]:
-        definition, methods = catalog.definitions().get(study.about.id), registry.methods()
-        if definition and definition.learns_in_reverse:
-            methods |= {
-                id: replace(m, label=f"{m.label} {REVERSE_TEST}")
-                for id, m in methods.items()
-                if m.learning
-            }
+        methods = registry.methods()
+        if in_reverse:
+            methods |= {id: as_reverse_test(m) for id, m in methods.items() if m.learning}
         if study.inputs.kind == PLACES and definition:
             methods["bureau"] = replace(methods["bureau"], explanation=BUREAU_FOR_PLACES)
         if study.about.simulated:
@@ -45,7 +43,17 @@ def methods_for(study: Study) -> Mapping[str, Method]:
             }
         return methods | own_methods(study.inputs, methods)
 
-    return study.inputs.derived(("methods", registry.user_methods()), list_methods)
+    return study.inputs.derived(("methods", in_reverse, registry.user_methods()), list_methods)
+
+
+def as_reverse_test(method: Method) -> Method:
+    """Return the method with a label that says it learned from a later census."""
+    return replace(method, label=f"{plain_label(method.label)} {REVERSE_TEST}")
+
+
+def plain_label(label: str) -> str:
+    """Return a method's label without the mark of a reverse test, to use across censuses."""
+    return label.removesuffix(f" {REVERSE_TEST}")
 
 
 def configured_method(method: Method, study: Study, settings: Settings) -> Method:

@@ -6,8 +6,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.figures import change_ledger, housing, traits, yearly_paths
+from components.figures.across_censuses import has_other_censuses
 from components.figures.county_places import area_link, is_ready, study_of_places
 from components.screen import cards, links
+from components.screen.census_offer import earlier_census_offer
 from components.screen.report_links import report_links
 from components.screen.toolbar import Controls
 from components.text.area_summary import summarize_area
@@ -156,6 +158,10 @@ register(
                     *EXPLANATION_BLOCKS,
                     figure_block("area-ranges", "half").when(has_past_errors),
                     figure_block("advice", "half").when(has_past_errors),
+                    figure_block("misses-by-census").when(
+                        lambda view: has_other_censuses(view.unfiltered())
+                    ),
+                    Block(earlier_census_offer),
                     Block(places_card),
                     *FLOWS,
                     figure_block("area-map", "half", lambda view: [links.method_tabs(view)]).when(

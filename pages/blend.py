@@ -5,11 +5,13 @@ from dash.development.base_component import Component
 
 from components.figures import blend_weights, ranges
 from components.screen import cards
+from components.screen.census_offer import earlier_census_offer
 from components.screen.controls import inline_control
 from components.screen.toolbar import options_and_value
 from components.text.blend_standing import blend_and_bureau_view
 from components.view import View
-from core import offered_methods
+from core import offered_methods, training
+from core.evaluation import bootstrap
 from core.methods.blend import MEMBERS
 from core.offered_methods import blend_description
 from pages import Block, Page, figure_block, heading, opening_study, register
@@ -45,9 +47,17 @@ def is_counted(view: View) -> bool:
     return bool(view.study.truth)
 
 
+def has_three_censuses(view: View) -> bool:
+    """Whether the gain can be tested at three censuses, so that two of the tests run forward."""
+    count = len(training.other_counted_studies(view.study)) + is_counted(view)
+    return count > 2 and view.results.selected.sum() >= bootstrap.FEWEST_AREAS
+
+
 FIGURES = (
     figure_block("blend-gain", "half").when(is_counted),
     figure_block("blend-weights", "half"),
+    figure_block("blend-by-census").when(has_three_censuses),
+    Block(earlier_census_offer),
     Block(
         lambda view: cards.card(
             "map",
@@ -60,11 +70,8 @@ FIGURES = (
         lambda view: cards.card(
             "range-coverage", with_the_blend(view), [inline_control(view, ranges.LEVEL)]
         ),
-        "wide",
     ).when(is_counted),
-    Block(lambda view: cards.card("advice-tested", with_the_blend(view)), "narrow").when(
-        is_counted
-    ),
+    Block(lambda view: cards.card("advice-tested", with_the_blend(view))).when(is_counted),
 )
 
 register(

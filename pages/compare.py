@@ -5,6 +5,7 @@ from dash.development.base_component import Component
 
 from components.figures import pinned_comparison, sensitivity
 from components.screen import cards, links
+from components.screen.census_offer import earlier_census_offer
 from components.screen.controls import inline_control
 from components.view import View
 from core.analysis import across_censuses
@@ -79,6 +80,7 @@ register(
             Block(change_map, "half"),
             figure_block("compare-scores", "half").when(differs_from_pin),
             figure_block("compare-areas", "half").when(differs_from_pin),
+            Block(earlier_census_offer),
         ),
     )
 )

@@ -3,8 +3,9 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components.figures.regression import ID, fit_of
+from components.figures.regression import ID, fit_of, lacks_a_chosen_indicator
 from components.screen import cards, links
+from components.screen.census_offer import earlier_census_offer
 from components.screen.controls import inline_control
 from components.screen.toolbar import Controls
 from components.view import View
@@ -35,8 +36,17 @@ def introduction(view: View) -> Component:
 
 def unavailable_notice(reason: str) -> Component:
     """Return the heading that says why the regression cannot run."""
+    return heading(TITLE, reason)
+
+
+def indicator_notice(view: View) -> Component:
+    """Return the heading that names the indicator which is lacking, and offers the usual ones."""
+    method = offered_methods.methods_for(view.study)[ID]
+    reason = method_availability.why_not_run(method, view.study, view.selection)
     usual = links.link(None, "Use the usual indicators", {PREDICTORS.key: ""}, className="button")
-    return heading(TITLE, reason, usual if "at both censuses" in reason else None)
+    return heading(
+        TITLE, f"{method.label} is unavailable in {view.study.about.id}: {reason}.", usual
+    )
 
 
 def with_default_methods(view: View) -> View:
@@ -44,6 +54,17 @@ def with_default_methods(view: View) -> View:
     methods = dict.fromkeys([ID, *method_availability.default_methods(view.study)])
     return view.with_settings(methods=list(methods), method=None, beside=None, show=None, year=None)
 
+
+BLOCKS = (
+    Block(introduction),
+    figure_block("regression-coefficients", "half"),
+    figure_block("regression-fit", "half"),
+    Block(lambda view: cards.card("map", with_default_methods(view)), "wide"),
+    Block(lambda view: cards.card("scoreboard", with_default_methods(view)), "narrow").when(
+        View.is_scored
+    ),
+    Block(earlier_census_offer),
+)
 
 register(
     Page(
@@ -53,15 +74,10 @@ register(
         section="improve",
         controls=Controls(methods=(ID,)),
         blocks=(
-            Block(introduction),
-            figure_block("regression-coefficients", "half"),
-            figure_block("regression-fit", "half"),
-            Block(lambda view: cards.card("map", with_default_methods(view)), "wide"),
-            Block(lambda view: cards.card("scoreboard", with_default_methods(view)), "narrow").when(
-                View.is_scored
-            ),
+            *(block.when(lambda view: not lacks_a_chosen_indicator(view)) for block in BLOCKS),
+            Block(indicator_notice).when(lacks_a_chosen_indicator),
         ),
-        needs=fit_of,
+        needs=lambda view: lacks_a_chosen_indicator(view) or fit_of(view),
         instead=unavailable_notice,
     )
 )

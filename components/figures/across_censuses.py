@@ -1,11 +1,13 @@
 """Whether the ranking of the methods held from one census to the next."""
 
 import math
+from collections.abc import Collection
 
 from components.figures import figure
 from components.figures.scores import FEWEST_RELIABLE, shown_measure
 from components.specs import Chart, Trace, show
 from components.text import findings
+from components.text.ranking_titles import ranking_title
 from components.view import View
 from core import training
 from core.analysis.across_censuses import (
@@ -13,31 +15,26 @@ from core.analysis.across_censuses import (
     can_rank,
     census_year,
     front_runners,
+    leading_group,
     methods_trained_on_later_census,
     ranks,
     results_at_each_census,
     scores_by_census,
 )
+from core.analysis.past_errors import can_score
 from core.errors import UserError
 from core.evaluation.measures import MEASURES
 from core.evaluation.results import Results
+from core.offered_methods import plain_label
 from core.settings import DECLARED_SETTINGS
-
-NUMBER_WORDS = ("two", "three", "four", "five", "six", "seven", "eight", "nine")
-ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
-Scores = dict[int, dict[str, float]]
-"""Scores by census year and method."""
 
 
 def has_other_censuses(view: View) -> bool:
     """Return whether there are two censuses to compare, so that a page can offer the figure."""
-    return (
-        not training.why_no_training_data(view.study)
-        and len(results_at_each_census(view.results)) > 1
-    )
+    return len(results_at_each_census(view.results)) > 1
 
 
-def _results_by_census(view: View) -> list[Results]:
+def require_two_censuses(view: View) -> list[Results]:
     """Return the results at each census, or raise UserError if there are fewer than two."""
     by_census = results_at_each_census(view.results)
     if len(by_census) < 2:
@@ -53,7 +50,7 @@ def across_censuses(view: View) -> Chart:
     """Return a slope chart of each method's score at each census."""
     asked = shown_measure(view)
     key = asked if can_rank(asked) else view.study.inputs.kind.headline_measure
-    by_census, measure = _results_by_census(view), MEASURES[key]
+    by_census, measure = require_two_censuses(view), MEASURES[key]
     years = [census_year(results) for results in by_census]
     scores = [results.overall(key) for results in by_census]
     values = {
@@ -62,14 +59,15 @@ def across_censuses(view: View) -> Chart:
         if any(id in at_census for at_census in scores)
     }
     rivals = _rivals(view, by_census)
-    ranked = {years[end]: {id: values[id][end] for id in rivals} for end in (0, -1)}
-    leaders = {
-        years[end]: front_runners(by_census[end], ranked[years[end]], key)
-        for end in (0, -1)
-        if len(rivals) > 1
+    ranked = {
+        year: {id: at_census[id] for id in rivals}
+        for year, at_census in zip(years, scores, strict=True)
     }
+    contests = list(zip(years, by_census, strict=True)) if len(rivals) > 1 else []
+    leaders = {year: front_runners(results, ranked[year], key) for year, results in contests}
+    groups = {year: leading_group(results, ranked[year], key) for year, results in contests}
     fewest = min(results.scored.sum() for results in by_census)
-    finding = _title(view, ranked, key, leaders, thin=fewest < FEWEST_RELIABLE)
+    finding = ranking_title(view, ranked, key, groups, thin=fewest < FEWEST_RELIABLE)
     latest_ranks = ranks(scores[-1], key)
     return Chart(
         title=finding + _unranked_winners_suffix(view, by_census[-1], latest_ranks, rivals),
@@ -99,7 +97,7 @@ def _slope(
 ) -> Trace:
     """Return the line through one method's score at each census."""
     return Trace(
-        view.label(method),
+        plain_label(view.label(method)),
         "slope",
         view.color(method),
         range(len(scores)),
@@ -154,22 +152,42 @@ def _unranked_notes(view: View, rivals: list[str]) -> list[str]:
     )
 
 
-def _notes(view: View, by_census: list[Results]) -> list[str]:
-    notes = []
+def absence_notes(view: View, by_census: list[Results]) -> list[str]:
+    """Return notes on the censuses that cannot score this population, and on absent methods."""
+    notes = [
+        f"{study.inputs.target:.0f} is left out: it has no count of people in households."
+        for study in training.other_counted_studies(view.study)
+        if not can_score(study, view.selection)
+    ]
     for results in by_census:
-        year = census_year(results)
         if absent := [view.label(id) for id in view.results.methods if id not in results.methods]:
-            notes.append(f"Not available for {year}: {', '.join(absent)}.")
-        notes += [
-            f"{view.label(id)} learned from a later census for {year}: the title does not rank it."
-            for id in methods_trained_on_later_census(results)
-        ]
+            notes.append(f"Not available for {census_year(results)}: {', '.join(absent)}.")
+    return notes
+
+
+def _notes(view: View, by_census: list[Results]) -> list[str]:
+    notes = absence_notes(view, by_census) + [
+        f"{plain_label(view.label(id))} learned from a later census for {census_year(results)}: the"
+        " title does not rank it."
+        for results in by_census
+        for id in methods_trained_on_later_census(results)
+    ]
     notes += study_only_settings_notes(view)
     if min(results.scored.sum() for results in by_census) < FEWEST_RELIABLE:
         notes.append(
             f"With fewer than {FEWEST_RELIABLE} {view.study.about.units}, one can decide the order."
         )
     return notes
+
+
+def reverse_test_notes(view: View, by_census: list[Results], methods: Collection[str]) -> list[str]:
+    """Return a note for each census at which one of these methods learned from a later one."""
+    return [
+        f"For {census_year(results)}, {plain_label(view.label(id))} learned from a later census."
+        for results in by_census
+        for id in methods_trained_on_later_census(results)
+        if id in methods
+    ]
 
 
 def study_only_settings_notes(view: View) -> list[str]:
@@ -179,59 +197,6 @@ def study_only_settings_notes(view: View) -> list[str]:
     ]
     own = [s.label for s in settings if s.per_study or s.scope == "study"]
     return [f"Not carried to another census: {'; '.join(own)}."] if own else []
-
-
-def _title(
-    view: View, values: Scores, key: str, leaders: dict[int, list[str]], thin: bool = False
-) -> str:
-    """Return the title, which compares the rankings at the first census and the last.
-
-    `leaders` holds, for each census, the best method and those within noise of it.
-    """
-    first, last = min(values), max(values)
-    rivals = list(values[first])
-    if len(rivals) < 2:
-        return f"{MEASURES[key].label} at the {first} and {last} censuses"
-    then, now = (ranks(values[year], key) for year in (first, last))
-    field = _describe_rivals(view, rivals)
-    best, none = ("the better", "neither") if len(rivals) == 2 else ("the best", "none")
-    before, after = leaders[first], leaders[last]
-    leader, successor = view.label(before[0]), view.label(after[0])
-    if len(before) == 1 and before == after:
-        if then == now:
-            return f"The ranking held: {leader} was {best} of {field} in both {first} and {last}"
-        return f"{leader} led {field} in both {first} and {last}, but the order behind it changed"
-    if len(before) < len(rivals) and before[0] not in after:
-        standing = best if len(before) == 1 else "among the best"
-        opening = f"{leader} was {standing} of {field} in {first}"
-        return opening + _lost_lead_clause(view, now[before[0]], len(rivals), after, last)
-    if len(before) == 1:
-        return f"{leader} was {best} of {field} in {first}; in {last}, {none} clearly led"
-    if len(after) == 1:
-        opening = f"{findings.capitalize_first(none)} of the {field} clearly led in {first}"
-        return f"{opening}; in {last}, {successor} did"
-    if thin:
-        return f"There are too few {view.study.about.units} to tell which of the {field} is {best}"
-    # The methods are not called equal, since even a wide gap can be noise.
-    return f"{findings.capitalize_first(none)} of the {field} clearly led, in {first} or in {last}"
-
-
-def _describe_rivals(view: View, rivals: list[str]) -> str:
-    """Return the ranked methods' number and kind, such as "three estimates"."""
-    index = len(rivals) - 2
-    count = NUMBER_WORDS[index] if index < len(NUMBER_WORDS) else str(len(rivals))
-    kinds = {view.results.methods[id].kind for id in rivals}
-    return f"{count} {'estimates' if kinds == {'estimate'} else 'methods'}"
-
-
-def _lost_lead_clause(view: View, rank: int, out_of: int, leaders: list[str], year: int) -> str:
-    """Return the title's ending for a former leader that has fallen to this rank."""
-    successor = view.label(leaders[0])
-    if out_of == 2:
-        return f", and {successor} in {year}"
-    place = "last" if rank == out_of else _ordinal(rank)
-    when = f", when {successor} led" if len(leaders) == 1 else ""
-    return f", but {place} in {year}{when}"
 
 
 def _unranked_winners_suffix(
@@ -251,7 +216,3 @@ def _unranked_winners_suffix(
     ]
     year = census_year(latest)
     return f". {_names(view, ahead)} scored better than these in {year}" if ahead else ""
-
-
-def _ordinal(rank: int) -> str:
-    return ORDINALS[rank - 2] if rank - 2 < len(ORDINALS) else f"number {rank}"

@@ -8,9 +8,10 @@ from components.figures.scores import HEADLINE_MEASURES, measure_columns
 from components.specs import Column, Table, show
 from components.text import findings
 from components.view import View
-from core.analysis import method_advice, past_errors
+from core.analysis import across_censuses, method_advice, past_errors
 from core.errors import UserError
 from core.evaluation import measures
+from core.evaluation.results import Results
 from core.studies.kinds import PLACES
 
 
@@ -28,6 +29,16 @@ def testable_past_errors(view: View) -> past_errors.PastErrors:
         study_with_count = "places-2020" if view.study.inputs.kind == PLACES else "us-2020"
         raise UserError(f"There is no census yet to test this on. Choose {study_with_count}.")
     return past_errors.past_errors_of(view.results)
+
+
+def other_tests_note(others: list[tuple[Results, past_errors.PastErrors]]) -> str:
+    """Return the sentence to add to a note on what the tests at other censuses learned from."""
+    tests = [
+        f"in {across_censuses.census_year(results)} from errors in {past.label}"
+        + (" (a reverse test)" if past.come_after(results.study) else "")
+        for results, past in others
+    ]
+    return f" The last columns repeat the test {findings.join_words(tests)}." if tests else ""
 
 
 @figure("advice")
@@ -60,7 +71,7 @@ def advice(view: View) -> Table:
             f" in {advised.peers[area]:,.0f} cases with {advised.peer_descriptions[area]}."
         ),
         note="Among the chosen methods, and using only what is known before a census. What did"
-        " best at one census may not at the next." + (f" {past.caveat}" if past.caveat else ""),
+        f" best at one census may not at the next. {_caveat(view, past)}".rstrip(),
         table=table,
         shown=table.assign(method=labels),
         columns=[
@@ -74,6 +85,22 @@ def advice(view: View) -> Table:
     )
 
 
+def _caveat(view: View, past: past_errors.PastErrors) -> str:
+    in_reverse = "This is a reverse test." if past.come_after(view.study) else ""
+    return f"{past.caveat} {in_reverse}".strip()
+
+
+def _advice_scores(
+    results: Results, advised: method_advice.Advice, keys: tuple[str, ...]
+) -> pd.DataFrame:
+    """Return the scores of following the advice, and then those of each method."""
+    estimates = {"advice": method_advice.advised_estimate(results, advised)} | {
+        id: results.final(id) for id in advised.methods
+    }
+    scored = np.flatnonzero(results.require_scored())
+    return measures.scores(estimates, results.against.values, {"all": scored}, keys)
+
+
 @figure("advice-tested")
 def advice_back_test(view: View) -> Table:
     """Return a table that scores following the advice beside using each method everywhere."""
@@ -82,15 +109,18 @@ def advice_back_test(view: View) -> Table:
         method_advice.advice_by_area(results, past),
         np.flatnonzero(results.require_scored()),
     )
-    estimates = {"advice": method_advice.advised_estimate(results, advised)} | {
-        id: results.final(id) for id in advised.methods
-    }
     keys = (*HEADLINE_MEASURES[:2], "wmape")
-    table = measures.scores(estimates, results.against.values, {"all": scored}, keys)
+    table = _advice_scores(results, advised, keys)
     table["advised_share"] = [
         np.nan,
         *100 * np.bincount(advised.choice[scored], minlength=len(advised.methods)) / len(scored),
     ]
+    others, at_others = across_censuses.past_errors_at_other_censuses(results), []
+    for other, its_past in others:
+        year = across_censuses.census_year(other)
+        scores = _advice_scores(other, method_advice.advice_by_area(other, its_past), ("mape",))
+        table[f"mape_{year}"] = table["method"].map(scores.set_index("method")["mape"])
+        at_others.append(Column(f"mape_{year}", f"MAPE, {year}", ".2f"))
     table = table.sort_values("mape", kind="stable", ignore_index=True)
     labels = [
         "Following the advice" if id == "advice" else findings.method_label(view, id)
@@ -99,12 +129,14 @@ def advice_back_test(view: View) -> Table:
     return Table(
         title=f"How advice from {past.label} would have done",
         subtitle=f"{findings.describe_scope(view)}. Each takes the best method of its peers.",
+        note=(_caveat(view, past) + other_tests_note(others)).strip(),
         table=table,
         shown=table.assign(method=labels),
         columns=[
             Column("method", "Method"),
             *measure_columns(keys),
             Column("advised_share", "Advised for (%)", ".1f"),
+            *at_others,
         ],
         strong=frozenset((table["method"].tolist().index("advice"), key) for key in keys),
         from_back_tests=True,

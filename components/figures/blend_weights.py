@@ -4,23 +4,31 @@ import pandas as pd
 
 from components.figures import figure
 from components.figures.accuracy import verdict
+from components.figures.across_censuses import absence_notes, require_two_censuses
 from components.specs import Column, Table, show
 from components.text import findings
 from components.text.blend_standing import GAIN_MEASURES, BlendStanding, blend_and_bureau_view
 from components.view import View
 from core import training
+from core.analysis import across_censuses
 from core.errors import UserError
 from core.evaluation import bootstrap
 from core.evaluation.measures import MEASURES
+from core.evaluation.results import Results
 from core.methods import blend
 from core.methods.control import CONTROL
+from core.methods.training_notes import describe_censuses, join_years
 from core.settings import DECLARED_SETTINGS
 from core.studies.kinds import COUNTIES, PLACES
+from core.studies.office import Office
 
 CHOSEN_WITH_HINDSIGHT = (
     "This is the third design that was scored on 2020; the first two lost to the Bureau there, so"
     " the gain is optimistic."
 )
+UNSEEN_CENSUS = 2000
+"""The one census of counties that had not been scored when the blend was designed."""
+NOT_SEEN_IN_DESIGN = f"The census of {UNSEEN_CENSUS} played no part in the blend's design."
 FIXED_BEFOREHAND = "For places, one design was fixed before it was scored."
 OTHER_MEMBERS = "These members are not that design's, so a gain may be hindsight."
 BY_CONSTRUCTION = (
@@ -35,7 +43,7 @@ def _disclosure(view: View) -> str:
     if view.study.about.simulated:
         return BY_CONSTRUCTION
     if inputs.kind == COUNTIES:
-        return CHOSEN_WITH_HINDSIGHT
+        return NOT_SEEN_IN_DESIGN if inputs.target == UNSEEN_CENSUS else CHOSEN_WITH_HINDSIGHT
     as_designed = set(blend.members_of(view.selection, inputs)) == set(inputs.kind.blend_members)
     return FIXED_BEFOREHAND if as_designed else f"{FIXED_BEFOREHAND} {OTHER_MEMBERS}"
 
@@ -55,25 +63,24 @@ def blend_finding(view: View) -> tuple[str, str]:
 def weights(view: View) -> Table:
     """Return a table of the weight that the blend learned for each member."""
     study = blend_and_bureau_view(view).study
-    lineup = blend.Participants.of(
+    participants = blend.Participants.of(
         study.inputs, view.selection, training.training_studies_of(study)
     )
-    members, training_studies = lineup.members, lineup.teachers
+    members, training_studies = participants.members, participants.training_studies
     table = pd.DataFrame(
         {"member": members, "weight": blend.weights(blend.fit_slopes(training_studies, members))}
     )
-    censuses = findings.join_words(
-        [f"{training_study.inputs.target:.0f}" for training_study in training_studies]
-    )
+    censuses = describe_censuses([other.inputs.target for other in training_studies])
     return Table(
         title="The blend's weights",
-        subtitle=f"Learned from the census of {censuses}. They sum to 1.",
+        subtitle=f"Learned from the {censuses}. They sum to 1.",
         note=(
             f"A weight of 0.3 moves the estimate 30% of the way from “{view.label(members[0])}”"
             " toward that member. A member can be poor alone and still earn weight, if it errs in"
             " other places than the rest."
             + "".join(
-                f" {note}" for note in (*training.missing_training_notes(study), *lineup.notes)
+                f" {note}"
+                for note in (*training.missing_training_notes(study), *participants.notes)
             )
         ),
         table=table,
@@ -101,15 +108,8 @@ def gain(view: View) -> Table:
     rows = []
     for key in GAIN_MEASURES:
         resampled = bootstrap.resample(pair.results, key)
-        gap, low, high = resampled.gap("blend", "bureau")
-        rows.append((key, *resampled.observed[::-1], -gap, -high, -low, verdict(low, high, True)))
-    table = pd.DataFrame(
-        rows, columns=["measure", "bureau", "blend", "gain", "low", "high", "verdict"]
-    )
-    intervals = [
-        f"{show(low, '+.2f')} to {show(high, '+.2f')}"
-        for low, high in zip(table["low"], table["high"], strict=True)
-    ]
+        rows.append(_gain_row(resampled, key))
+    table = pd.DataFrame(rows)
     sampling_unit = "whole states" if resampled.by_state else f"single {pair.study.about.units}"
     return Table(
         title=f"{pair.label('blend')} against {pair.study.about.office.name}",
@@ -121,14 +121,93 @@ def gain(view: View) -> Table:
         ),
         table=table,
         shown=table.assign(
-            measure=[MEASURES[key].short for key in GAIN_MEASURES], interval=intervals
+            measure=[MEASURES[key].short for key in GAIN_MEASURES], interval=_intervals(table)
         ),
-        columns=[
-            Column("measure", "Measure"),
-            Column("bureau", pair.study.about.office.short_label, ".2f"),
-            Column("blend", "Blend", ".2f"),
-            Column("gain", "Gain", "+.2f"),
-            Column("interval", "95% interval", "s"),
-            Column("verdict", "Verdict"),
-        ],
+        columns=[Column("measure", "Measure"), *_gain_columns(pair.study.about.office)],
     )
+
+
+@figure("blend-by-census")
+def gain_by_census(view: View) -> Table:
+    """Return a table of the blend's gain at each census, with the forward tests first."""
+    pair = blend_and_bureau_view(view)
+    key, office = pair.study.inputs.kind.headline_measure, pair.study.about.office
+    censuses = require_two_censuses(pair)
+    rows = [_gain_at(results, key) for results in censuses if len(results.methods) == 2]
+    table = pd.DataFrame(rows).sort_values("reverse_test", kind="stable", ignore_index=True)
+    outcomes = [
+        f"{words} in {join_years(sorted(years))}"
+        for words, ahead in (("lower", True), ("no lower", False))
+        if (years := table["census"][(table["gain"] > 0) == ahead].tolist())
+    ]
+    notes = [_disclosure(View.of(results)) for results in reversed(censuses)]
+    if table["reverse_test"].any():
+        notes.append("A reverse test learns from later censuses, so it is no forecast.")
+    shown = table.assign(
+        census=table["census"].astype(str),
+        learned_from=table["learned_from"]
+        + table["reverse_test"].map({True: " (reverse test)", False: ""}),
+        interval=_intervals(table),
+    )
+    return Table(
+        title=f"Against {office.name}, the blend's error was {', but '.join(outcomes)}",
+        subtitle=(
+            f"{findings.capitalize_first(pair.place)}{findings.universe_suffix(pair)}."
+            f" {MEASURES[key].short}, in percent."
+        ),
+        note=" ".join([*dict.fromkeys(notes), *absence_notes(pair, censuses)]),
+        methods=list(pair.results.methods),
+        table=table,
+        shown=shown,
+        columns=[
+            Column("census", "Census"),
+            Column("learned_from", "Learned from"),
+            *_gain_columns(office),
+        ],
+        from_back_tests=True,
+    )
+
+
+def _gain_at(results: Results, key: str) -> dict[str, object]:
+    """Return one census's row: what the blend learned from there, and its gain."""
+    study = results.study
+    participants = blend.Participants.of(
+        study.inputs, results.settings, training.training_studies_of(study)
+    )
+    return {
+        "census": across_censuses.census_year(results),
+        "learned_from": join_years([s.inputs.target for s in participants.training_studies]),
+        "reverse_test": bool(across_censuses.methods_trained_on_later_census(results)),
+        **_gain_row(bootstrap.resample(results, key), key),
+    }
+
+
+def _gain_row(resampled: bootstrap.BootstrapSample, key: str) -> dict[str, object]:
+    gap, low, high = resampled.gap("blend", "bureau")
+    blend_error, official_error = resampled.observed
+    return {
+        "measure": key,
+        "bureau": official_error,
+        "blend": blend_error,
+        "gain": -gap,
+        "low": -high,
+        "high": -low,
+        "verdict": verdict(low, high, True),
+    }
+
+
+def _intervals(table: pd.DataFrame) -> list[str]:
+    return [
+        f"{show(low, '+.2f')} to {show(high, '+.2f')}"
+        for low, high in zip(table["low"], table["high"], strict=True)
+    ]
+
+
+def _gain_columns(office: Office) -> list[Column]:
+    return [
+        Column("bureau", office.short_label, ".2f"),
+        Column("blend", "Blend", ".2f"),
+        Column("gain", "Gain", "+.2f"),
+        Column("interval", "95% interval", "s"),
+        Column("verdict", "Verdict"),
+    ]

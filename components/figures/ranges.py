@@ -5,18 +5,19 @@ import pandas as pd
 
 from components import palettes
 from components.figures import figure
-from components.figures.advice import required_area, testable_past_errors
+from components.figures.advice import other_tests_note, required_area, testable_past_errors
 from components.figures.long_tables import AREA_COLUMNS
 from components.figures.scores import FEWEST_RELIABLE
 from components.figures.yearly_paths import has_range, population_label, totals_in_focus
 from components.specs import Chart, Column, Table, Trace, show
 from components.text import findings, outlook
 from components.view import View
-from core.analysis import past_errors, total_ranges
+from core.analysis import across_censuses, past_errors, total_ranges
 from core.analysis.area_ranges import LEVELS, ranges_by_level
 from core.analysis.range_coverage import CoverageTally, CoverageTrial, RangeSummary, percent_held
-from core.arrays import Mask
+from core.arrays import Array, Mask
 from core.errors import UserError
+from core.evaluation.results import Results
 from core.evaluation.selection_totals import Totals
 from core.studies.study import date_label
 from core.view_settings.pages import LEVEL
@@ -45,7 +46,7 @@ def _basis_note(view: View, past: past_errors.PastErrors, of_states: bool = Fals
         )
     text = f"The ranges are PopCompare's, from errors in {past.label} among {peers}."
     text = f"{text} {past.caveat}".strip()
-    if past.teachers[0].inputs.target > inputs.target:
+    if past.come_after(view.study):
         return f"{text} This is a reverse test."
     if inputs.target - inputs.launch != 10:
         text += (
@@ -310,21 +311,44 @@ def _whiskers(view: View, table: pd.DataFrame, labels: list[str]) -> list[Trace]
     return [*traces, Trace("Estimate", "counts", palettes.INK, rows, estimates, names=labels)]
 
 
+def _size_groups(results: Results) -> dict[str, Mask]:
+    """Return the selected areas by class of size, and then all of them."""
+    groups = {group.label: group.members & results.selected for group in results.groups("size")}
+    return groups | {"All": results.selected}
+
+
+def _coverage_at(trial: CoverageTrial, table: pd.DataFrame, level: int) -> Array:
+    """Return the percent of ranges that held at another census, for each method and size listed."""
+    groups = _size_groups(trial.results)
+    outcomes = {id: trial.outcomes(id)[level] for id in table["method"].unique()}
+    return np.array(
+        [
+            percent_held(outcomes[id][groups[size]]) if size in groups else np.nan
+            for id, size in zip(table["method"], table["size"], strict=True)
+        ]
+    )
+
+
 @figure("range-coverage")
 def range_coverage(view: View) -> Table:
     """Return a table of how often each method's ranges held the count, by population size."""
     results, past, level = view.results, testable_past_errors(view), int(view[LEVEL])
-    groups = {group.label: group.members for group in results.groups("size")} | {
-        "All": results.selected
-    }
+    groups = _size_groups(results)
     rows = []
     for id in past.ratios:
         outcomes = CoverageTrial(results, past).outcomes(id)[level]
         for label, members in groups.items():
-            here = outcomes[members & results.selected]
+            here = outcomes[members]
             rows.append((id, label, level, int(np.isfinite(here).sum()), percent_held(here)))
     table = pd.DataFrame(rows, columns=["method", "size", "level", "n", "covered"])
     shown = pd.DataFrame(table["covered"].to_numpy().reshape(-1, len(groups)), columns=list(groups))
+    others = across_censuses.past_errors_at_other_censuses(results)
+    at_others = {}
+    for trial in (CoverageTrial(*other) for other in others):
+        covered = _coverage_at(trial, table, level)
+        table[f"covered_{trial.census}"] = covered
+        at_others[f"All, {trial.census}"] = covered[table["size"] == "All"]
+    shown = shown.assign(**at_others)
     labels = [findings.method_label(view, id) for id in past.ratios]
     thin = {
         label: "*" if n < FEWEST_RELIABLE else ""
@@ -334,17 +358,19 @@ def range_coverage(view: View) -> Table:
         title=f"Did PopCompare's {level}% ranges hold {results.against.label}?",
         subtitle=f"The percent of {view.place} whose count fell inside, by population.",
         note=f"{_basis_note(view, past)} Shaded: more than {TOLERANCE} points from {level}%."
-        + (f" * Fewer than {FEWEST_RELIABLE}." if any(thin.values()) else ""),
+        + (f" * Fewer than {FEWEST_RELIABLE}." if any(thin.values()) else "")
+        + other_tests_note(others),
         table=table,
         shown=shown.assign(method=labels),
         columns=[
             Column("method", "Method"),
             *(Column(label, label + thin[label], ".1f") for label in groups),
+            *(Column(label, label, ".1f") for label in at_others),
         ],
         swatches=[view.color(id) for id in past.ratios],
         shades={
             (row, key): palettes.SHADES[1]
-            for key in groups
+            for key in (*groups, *at_others)
             for row, value in enumerate(shown[key])
             if abs(value - level) > TOLERANCE
         },

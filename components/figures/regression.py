@@ -9,10 +9,13 @@ from components.specs import Chart, Column, Table, Trace
 from components.text import findings
 from components.view import View
 from core import training
-from core.methods import ratio_correlation
+from core.errors import UserError
+from core.methods import ratio_correlation, registry
 from core.methods.control import CONTROL
 from core.methods.ratio_correlation import Fit
 from core.methods.regression_indicators import INDICATORS
+from core.settings import Settings
+from core.studies.study import Study
 
 ID = "ratio-correlation"
 MOST_POINTS = 5000
@@ -28,10 +31,23 @@ HOW_TO_READ = (
 
 def fit_of(view: View) -> Fit:
     """Return the fitted regression, or raise the engine's UserError if the method cannot run."""
-    study = view.with_settings(methods=ID).results.study
-    return ratio_correlation.fit_regression(
-        study.inputs, view.selection, training.training_studies_of(study)
-    )
+    return _fit(view.with_settings(methods=ID).results.study, view.selection)
+
+
+def _fit(study: Study, settings: Settings) -> Fit:
+    studies = training.training_studies_for(registry.built_in_methods()[ID], study, settings)
+    return ratio_correlation.fit_regression(study.inputs, settings, studies)
+
+
+def lacks_a_chosen_indicator(view: View) -> bool:
+    """Return whether the regression cannot run because of an indicator that was chosen for it."""
+    if not view.selection[ratio_correlation.PREDICTORS]:
+        return False
+    try:
+        _fit(view.study, view.selection)
+    except UserError as error:
+        return isinstance(error, ratio_correlation.UncoveredIndicatorError)
+    return False
 
 
 def _describe_training(view: View, fit: Fit) -> str:

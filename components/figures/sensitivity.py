@@ -4,7 +4,7 @@ import pandas as pd
 
 from components import palettes
 from components.figures import figure
-from components.figures.across_censuses import study_only_settings_notes
+from components.figures.across_censuses import reverse_test_notes, study_only_settings_notes
 from components.specs import Chart, Trace, show
 from components.text import findings
 from components.view import METHOD, View
@@ -57,12 +57,7 @@ def sensitivity_chart(view: View) -> Chart:
         _label(view, key, text) if sole_method else f"{_label(view, key, text)} ({view.label(id)})"
         for key, text, id in drawn.index
     ]
-    in_reverse = [
-        f"For {across_censuses.census_year(results)}, {view.label(id)} learned from a later census."
-        for results in by_census
-        for id in across_censuses.methods_trained_on_later_census(results)
-        if id in methods
-    ]
+    in_reverse = reverse_test_notes(view, by_census, methods)
     further = bool(view.selection.within("method").chosen)
     start = " from the current settings" if further else ""
     return Chart(
@@ -118,8 +113,15 @@ def _bars(
         links=[_trial_link(*trial) for trial in drawn.index],
         texts=[show(change, "+.2f") for change in rows["change"]],
         colors=colors,
-        opacity=1 if year == lead else OTHER_CENSUS_OPACITY,
+        opacity=_opacity(year, lead, list(drawn.columns)),
     )
+
+
+def _opacity(year: int, lead: int, years: list[int]) -> float:
+    if year == lead:
+        return 1
+    later_others = sum(other > year and other != lead for other in years)
+    return OTHER_CENSUS_OPACITY / (1 + later_others)  # the earlier the census, the paler
 
 
 def _title(method: str, changes: pd.DataFrame, lead: int, further: bool) -> str:
@@ -135,7 +137,8 @@ def _title(method: str, changes: pd.DataFrame, lead: int, further: bool) -> str:
             many = "it" if always else "it never"
         elif always == helped:
             many = "all of them"
-        text += f", and {many} did in {findings.join_words(others)} too"
+        both = "both " if len(others) == 2 else ""
+        text += f", and {many} did in {both}{findings.join_words(others)} too"
     return f"{method}: {text}" if method else findings.capitalize_first(text)
 
 

@@ -24,7 +24,13 @@ MOST_CHARTED_ONE_BY_ONE = 260
 """More areas than this do not fit a page legibly, and are left to the appendix."""
 CHANGE = ("sources-of-change", "ledger", "housing-change")
 AREA_SECTIONS = {
-    "The estimates": ("area-estimates", "path", "range-whiskers", "area-ranges"),
+    "The estimates": (
+        "area-estimates",
+        "path",
+        "range-whiskers",
+        "area-ranges",
+        "misses-by-census",
+    ),
     "Where the change came from": (*CHANGE, "components", "housing-parts"),
     "Cities and towns": ("county-places",),
     "Who moves in and out": ("flows", "flow-map"),
@@ -99,13 +105,23 @@ def _scored_sections(view: View) -> list[Section]:
             "How the methods did",
             available_figures(view, "scoreboard", "method-maps", "gaps-between-methods", "map"),
         ),
-        Section("Both censuses", available_figures(view, "across-censuses")),
+        _censuses_section(view),
         _own_estimates_section(view),
         Section("Where the methods miss", available_figures(view, *misses)),
         Section(
             f"The {units} together", available_figures(view, "area-estimates", "path", *CHANGE)
         ),
     ]
+
+
+def _censuses_section(view: View) -> Section:
+    """Return the section on the ranking at each census, and on the blend's gain if it is chosen."""
+    by_name = available_figures(view, "across-censuses")
+    if not any(figure.table["census"].nunique() > 2 for figure in by_name.values()):
+        return Section("Both censuses", by_name)
+    if "blend" in view.results.methods:
+        by_name |= available_figures(view, "blend-by-census")
+    return Section("From census to census", by_name)
 
 
 def _unscored_sections(view: View) -> list[Section]:

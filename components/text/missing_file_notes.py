@@ -22,6 +22,8 @@ def with_missing_file_note(
     training_ids = [
         id for view in views for id in missing_files.training_study_ids(view.study, learns)
     ]
+    if figure.from_back_tests and "census" in figure.table:  # it has rows for later censuses too
+        training_ids += [id for view in views for id in missing_files.other_census_ids(view.study)]
     return _with_note(figure, notes | {id: () for id in training_ids if id not in notes})
 
 

@@ -1,5 +1,6 @@
 """The same comparison at each census that can score it, and the methods' ranks there."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -13,7 +14,6 @@ from core.evaluation import jackknife
 from core.evaluation.measures import MEASURES, RANKS
 from core.evaluation.results import Results
 from core.settings import DECLARED_SETTINGS, METHODS, Settings
-from core.studies import catalog
 from core.studies.study import Study
 
 BEST_VALUES = {"malpe": 0, "positive": 50}
@@ -28,16 +28,28 @@ def census_year(results: Results) -> int:
 def results_at_each_census(results: Results) -> list[Results]:
     """Return the same comparison at each census that can score it, earliest first.
 
-    The list has `results` itself if its study has a count, and a run in each training study. A
-    census whose files are missing, or that has none of the selected areas, is left out.
+    The list has `results` itself if its study has a count, and a run at each other census. A census
+    whose files are missing, or that has none of the selected areas, is left out.
     """
     censuses = [results] if results.study.truth else []
-    if not training.why_no_training_data(results.study):
-        others = (
-            _rerun_in(study, results) for study in training.training_studies_of(results.study)
-        )
-        censuses += [other for other in others if other is not None]
+    others = (_rerun_in(study, results) for study in training.other_counted_studies(results.study))
+    censuses += [other for other in others if other is not None]
     return sorted(censuses, key=census_year)
+
+
+def past_errors_at_other_censuses(results: Results) -> list[tuple[Results, past_errors.PastErrors]]:
+    """Return the comparison at each other census with its own past errors, to test those there.
+
+    The list is empty with fewer than three censuses, where one test is only the other in reverse.
+    """
+    if len(training.other_counted_studies(results.study)) < 2:
+        return []
+    tests = []
+    for other in results_at_each_census(results):
+        if other is not results:
+            with contextlib.suppress(UserError):  # none of its methods has past errors
+                tests.append((other, past_errors.past_errors_of(other)))
+    return tests
 
 
 def _rerun_in(study: Study, results: Results) -> Results | None:
@@ -63,10 +75,11 @@ def _rerun_in(study: Study, results: Results) -> Results | None:
 
 def methods_trained_on_later_census(results: Results) -> list[str]:
     """Return the ids of the methods trained on a later census than the one that scores them."""
-    definition = catalog.definitions().get(results.study.about.id)
-    if not (definition and definition.learns_in_reverse):
-        return []
-    return [id for id, method in results.methods.items() if method.learning]
+    return [
+        id
+        for id, method in results.methods.items()
+        if training.is_reverse_test(method, results.study, results.settings)
+    ]
 
 
 def can_rank(measure: str) -> bool:
@@ -99,21 +112,48 @@ def front_runners(results: Results, values: Mapping[str, float], measure: str) -
 
     `values` holds each method's score on `measure`.
     """
-    badness = {id: _badness(value, measure) for id, value in values.items()}
-    in_order, scored = sorted(badness, key=badness.__getitem__), results.scored
+    in_order = _best_first(values, measure)
+    return [in_order[0], *_within_noise_behind(results, values, measure, in_order[0])]
+
+
+def leading_group(results: Results, values: Mapping[str, float], measure: str) -> list[str]:
+    """Return the fewest methods that are each significantly better than all the others, best first.
+
+    If the methods fall into no such groups, that is all of them.
+    """
+    in_order = _best_first(values, measure)
+    size = 1
+    for position, id in enumerate(in_order[:-1]):
+        if position == size:
+            break
+        close = _within_noise_behind(results, values, measure, id)
+        size = max([size, *(in_order.index(other) + 1 for other in close)])
+    return in_order[:size]
+
+
+def _best_first(values: Mapping[str, float], measure: str) -> list[str]:
+    return sorted(values, key=lambda id: _badness(values[id], measure))
+
+
+def _within_noise_behind(
+    results: Results, values: Mapping[str, float], measure: str, leader: str
+) -> list[str]:
+    """The methods behind `leader` that tie with it, or are within the jackknife margin of it."""
+    in_order, scored = _best_first(values, measure), results.scored
     methods = results.contenders if measure in RANKS else in_order
     margins = jackknife.margins(
         np.array([results.final(id)[scored] for id in methods]),
         results.against.values[scored],
         results.study.areas.state_numbers[scored],
         measure,
-        methods.index(in_order[0]),
+        methods.index(leader),
     )
-    best, rank_of = badness[in_order[0]], ranks(values, measure)
+    own, rank_of = _badness(values[leader], measure), ranks(values, measure)
     return [
         id
-        for id in in_order
-        if rank_of[id] == 1 or badness[id] - best <= margins[methods.index(id)]
+        for id in in_order[in_order.index(leader) + 1 :]
+        if rank_of[id] == rank_of[leader]
+        or _badness(values[id], measure) - own <= margins[methods.index(id)]
     ]
 
 

@@ -23,7 +23,7 @@ def horizon_factor(method: Method, years: float, past_years: float) -> float:
 
 def _horizon_factor_for(results: Results, past: PastErrors, method: str) -> float:
     """The factor that scales a method's past log errors to this study's horizon."""
-    current, training = results.study.inputs, past.teachers[0].inputs
+    current, training = results.study.inputs, past.training_studies[0].inputs
     return horizon_factor(
         results.methods[method], current.target - current.launch, training.target - training.launch
     )
@@ -51,7 +51,9 @@ def state_totals(study: Study, estimate: Array, count: Array) -> tuple[Array, Ar
 def state_range_factor(results: Results, past: PastErrors, method: str, level: int) -> float:
     """Return the factor by which a state's total may be off, from all states' past errors."""
     starts = np.cumsum([len(count) for count in past.counts])[:-1]
-    by_study = zip(past.teachers, np.split(past.ratios[method], starts), past.counts, strict=True)
+    by_study = zip(
+        past.training_studies, np.split(past.ratios[method], starts), past.counts, strict=True
+    )
     estimates, counts = np.hstack(
         [state_totals(study, ratios * count, count) for study, ratios, count in by_study]
     )

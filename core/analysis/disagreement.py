@@ -139,11 +139,11 @@ def back_test(results: Results) -> pd.DataFrame:
     the sources' at which the count lay.
     """
     methods = [id for ids in independent_sources(results).values() for id in ids]
-    studies = (
-        []
-        if training.why_no_training_data(results.study)
-        else training.training_studies_of(results.study)
-    )
+    studies = [
+        study
+        for study in training.other_counted_studies(results.study)
+        if past_errors.can_score(study, results.settings)
+    ]
     runs = [
         past_errors.rerun_methods(results, study, ids)
         for study in studies

@@ -4,7 +4,7 @@ Only a study's training studies are used, and areas are compared only by what is
 census.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,7 @@ from core.evaluation.benchmark import (
 from core.evaluation.peer_groups import PeerClasses
 from core.evaluation.results import Results
 from core.methods.registry import Estimate, Method
+from core.methods.training_notes import join_years
 from core.settings import DECLARED_SETTINGS, Settings
 from core.studies.study import Study
 
@@ -29,7 +30,7 @@ from core.studies.study import Study
 class PastErrors:
     """The methods' errors in a study's training studies, with those studies' areas concatenated."""
 
-    teachers: Sequence[Study]
+    training_studies: Sequence[Study]
     likeness: PeerClasses
     ratios: dict[str, Array]
     """Each method's estimate divided by the count; NaN in a study where it could not run."""
@@ -41,7 +42,11 @@ class PastErrors:
     @property
     def label(self) -> str:
         """The training studies' census years, such as "2010 and 2020"."""
-        return " and ".join(f"{study.inputs.target:.0f}" for study in self.teachers)
+        return join_years([study.inputs.target for study in self.training_studies])
+
+    def come_after(self, study: Study) -> bool:
+        """Return whether these errors are of later censuses than the study's: a reverse test."""
+        return self.training_studies[0].inputs.target > study.inputs.target
 
     def groups(self, study: Study, usable: Mask) -> Iterator[tuple[Mask, Mask, str]]:
         """Yield each size and growth class as its areas, their past peers and a description.
@@ -74,6 +79,14 @@ def can_run_in(results: Results, id: str, study: Study) -> bool:
     )
 
 
+def can_score(study: Study, settings: Settings) -> bool:
+    """Return whether a study's census counted the chosen population.
+
+    People in households need group quarters, which are in an optional file, or not given at all.
+    """
+    return not is_household_universe(settings) or "group_quarters" in study.truth
+
+
 def rerun_methods(results: Results, study: Study, methods: Sequence[str]) -> Results:
     """Return the methods' results for all of another study, with the same settings and universe."""
     return engine.run(study, _portable_settings(results.settings).replace(methods=list(methods)))
@@ -93,15 +106,18 @@ def past_errors_of(results: Results) -> PastErrors:
     settings = _portable_settings(results.settings)
     studies, notes = _usable_training_studies(results.study, settings)
     counts = [_census_count(study, settings) for study in studies]
-    ratios = {
-        id: _ratios_to_counts(results, id, studies, counts)
-        for id in _comparable_methods(results, studies)
+    runnable = {
+        study: [id for id in results.methods if _has_errors_in(results, id, study)]
+        for study in studies
     }
+    # Advice compares methods in the same areas, so take the most that run in one study.
+    comparable = max(reversed(runnable.values()), key=len)
+    ratios = {id: _ratios_to_counts(results, id, runnable, counts) for id in comparable}
     if not ratios:
         raise UserError(
             "None of the chosen methods ran in another census, so there are no past errors."
         )
-    caveat = " ".join([*notes, *_notes_on_missing_errors(results, studies)])
+    caveat = " ".join([*notes, *_notes_on_missing_errors(results, runnable)])
     return PastErrors(studies, _pooled_peer_classes(studies), ratios, counts, caveat)
 
 
@@ -112,49 +128,60 @@ def _usable_training_studies(study: Study, settings: Settings) -> tuple[Sequence
     if not studies:
         why = " ".join(notes) or "This study has none to learn from."
         raise UserError(f"Ranges and advice come from errors in another census. {why}")
-    # A household count needs group quarters, which are in an optional file.
-    with_quarters = [other for other in studies if "group_quarters" in other.truth]
-    if not (is_household_universe(settings) and with_quarters):
+    scorable = [other for other in studies if can_score(other, settings)] or [
+        other for other in training.reserve_studies_of(study) if can_score(other, settings)
+    ]
+    if not scorable:  # scoring them raises the error that names the file to get
         return studies, notes
     notes += [
         f"{other.about.id} has no count of people in households."
         for other in studies
-        if "group_quarters" not in other.truth
+        if other not in scorable
     ]
-    return with_quarters, notes
+    return scorable, notes
 
 
-def _comparable_methods(results: Results, studies: Sequence[Study]) -> list[str]:
-    """The most methods that can run in one study, since advice compares them in the same areas."""
-    ids_by_study = (
-        [id for id in results.methods if can_run_in(results, id, study)]
-        for study in reversed(studies)
+def _has_errors_in(results: Results, id: str, study: Study) -> bool:
+    """Whether a method can run in a training study and, if it learns, be fitted for it."""
+    settings = _portable_settings(results.settings)
+    return can_run_in(results, id, study) and _can_fit(
+        results.methods[id], study, settings, [study]
     )
-    return max(ids_by_study, key=len)
+
+
+def _can_fit(method: Method, study: Study, settings: Settings, studies: Sequence[Study]) -> bool:
+    """Whether these studies have what a method, or each of its members, needs to learn from."""
+    return not any(
+        why_not(study.inputs, settings.only(learner.settings), studies)
+        for learner in method.members or (method,)
+        if learner.learning and (why_not := learner.learning.why_cannot_learn)
+    )
 
 
 def _ratios_to_counts(
-    results: Results, id: str, studies: Sequence[Study], counts: Sequence[Array]
+    results: Results, id: str, runnable: Mapping[Study, list[str]], counts: Sequence[Array]
 ) -> Array:
     """A method's estimate over the count in all the studies' areas; NaN where it cannot run."""
     settings = _portable_settings(results.settings)
     ratios = []
-    for study, count in zip(studies, counts, strict=True):
-        if can_run_in(results, id, study):
-            estimate = _out_of_sample_estimate(results.methods[id], study, studies, settings)
+    for (study, ids), count in zip(runnable.items(), counts, strict=True):
+        if id in ids:
+            estimate = _out_of_sample_estimate(
+                results.methods[id], study, training.training_studies_of(results.study), settings
+            )
             ratios.append(ratio(path_in_universe(estimate, study.inputs, settings)[-1], count))
         else:
             ratios.append(np.full(len(count), np.nan))
     return np.hstack(ratios)
 
 
-def _notes_on_missing_errors(results: Results, studies: Sequence[Study]) -> list[str]:
+def _notes_on_missing_errors(results: Results, runnable: Mapping[Study, list[str]]) -> list[str]:
     """A sentence for each method and study where the method cannot run. Uploads get none."""
     return [
         f"“{method.label}” has no errors from {study.inputs.target:.0f}, where it could not run."
         for id, method in results.methods.items()
-        for study in studies
-        if method.kind != "own" and not can_run_in(results, id, study)
+        for study, ids in runnable.items()
+        if method.kind != "own" and id not in ids
     ]
 
 
@@ -171,10 +198,10 @@ def _out_of_sample_estimate(
 ) -> Estimate:
     """A method's estimate for a training study, made without that study's count.
 
-    A method that learns must not learn from a later census either, so where there is no earlier one
-    it is cross-validated instead.
+    A method that learns must not learn from a later census either. Where no earlier one can teach
+    it, it is cross-validated instead: no state's counts play a part in its own estimates.
     """
     earlier = [other for other in training_studies if other.inputs.target < study.inputs.target]
-    if method.learning and not earlier:
+    if method.learning and not (earlier and _can_fit(method, study, settings, earlier)):
         return engine.cross_validated_estimate(method, study, settings)
     return engine.estimate(method, study, settings, earlier)

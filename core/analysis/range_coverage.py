@@ -55,7 +55,7 @@ class CoverageTrial:
         """Return the test on this study if it has a count, else on its last training study."""
         if results.study.truth:
             return cls(results, past)
-        latest = max(past.teachers, key=lambda study: study.inputs.target)
+        latest = max(past.training_studies, key=lambda study: study.inputs.target)
         methods = [id for id in past.ratios if past_errors.can_run_in(results, id, latest)]
         latest_results = past_errors.rerun_methods(results, latest, methods or ["no-change"])
         try:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core import engine, method_availability
+from core import engine, method_availability, training
 from core.analysis import across_censuses
 from core.errors import UserError
 from core.evaluation.measures import percent_error
@@ -120,10 +120,13 @@ def effects(counted: list[Results], methods: list[str]) -> pd.DataFrame:
 def _effects_on(results: Results, id: str) -> Iterator[tuple[Any, ...]]:
     method, study, before = results.methods[id], results.study, np.abs(results.percent_error(id))
     weighted = study.inputs.kind.headline_measure == "wmape"
+    in_reverse = training.is_reverse_test(method, study, results.settings)
     for trial in trials(results, id):
         settings = results.settings.replace(**{trial.setting.key: trial.text})
         if method_availability.why_unavailable(method, study, settings):
             continue
+        if training.is_reverse_test(method, study, settings) != in_reverse:
+            continue  # the change in error would be that of another training census
         try:
             estimate = engine.final_population(method, study, settings)
         except UserError:  # a value that does not go with another setting

@@ -11,6 +11,7 @@ from core.errors import UserError
 from core.methods import registry
 from core.methods.control import CONTROL, apply_control, missing_for_control
 from core.methods.registry import Estimate, Learning, Method, missing_inputs, register_built_in
+from core.methods.training_notes import training_note
 from core.settings import Settings, Several
 from core.studies.input_gaps import vital_variables
 from core.studies.kinds import COUNTIES
@@ -70,8 +71,7 @@ class Participants:
     """The members and training studies that a blend uses, and a note on each that it leaves out."""
 
     members: list[str]
-    teachers: list[Study]
-    """The training studies."""
+    training_studies: list[Study]
     notes: tuple[str, ...]
 
     @classmethod
@@ -213,7 +213,7 @@ def weights(slopes: Array) -> Array:
 def blend(inputs: Inputs, settings: Settings, training_studies: Sequence[Study]) -> Estimate:
     """Return the blend's estimate, with weights fitted on the training studies."""
     participants = Participants.of(inputs, settings, training_studies)
-    members, used = participants.members, participants.teachers
+    members, used = participants.members, participants.training_studies
     member_estimates, every_time = MemberEstimates.of(inputs, members), slice(None)
     path = member_estimates.blended_population(
         member_estimates.gaps @ fit_slopes(used, members), every_time
@@ -237,16 +237,12 @@ def blend(inputs: Inputs, settings: Settings, training_studies: Sequence[Study])
 
 
 def _cautions(inputs: Inputs, training_studies: Sequence[Study]) -> list[str]:
-    """Return the study's cautions about IRS data, and one if the weights are of a later census."""
+    """Return the study's cautions about IRS data, and the note on where the weights are from."""
     notes = []
     if inputs.has("irs_in"):
         notes += [text for variable, text in inputs.cautions if variable == "irs_in"]
     targets = [study.inputs.target for study in training_studies]
-    if later := ", ".join(f"{target:.0f}" for target in targets if target > inputs.target):
-        notes.append(
-            f"The blend here is a reverse test: it learned from the later census of {later}."
-        )
-    return notes
+    return [*notes, training_note("The blend", targets, inputs.target)]
 
 
 def folds_of_states(areas: Areas) -> Index:

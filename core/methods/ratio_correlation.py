@@ -12,6 +12,7 @@ from core.methods.blend import FOLDS, folds_of_states
 from core.methods.control import CONTROL, apply_control, missing_for_control
 from core.methods.registry import Estimate, Learning, Method, register_built_in
 from core.methods.regression_indicators import BUILT_IN_INDICATORS, INDICATORS, USER_INDICATORS
+from core.methods.training_notes import training_note
 from core.settings import Settings, Several
 from core.studies import input_gaps
 from core.studies.hierarchy import hierarchy_of
@@ -31,6 +32,10 @@ PREDICTORS = Several(
     section="Ratio-correlation",
     built_in=True,
 )
+
+
+class UncoveredIndicatorError(UserError):
+    """A chosen indicator has no figures for the training period, or for the study's own."""
 
 
 def share_ratio(later: Array, earlier: Array, states: Strings | Index) -> Array:
@@ -67,6 +72,10 @@ class TrainingPeriod:
     period: str
     population: Array
     indicators: dict[str, Array]
+
+    def covers(self, id: str) -> bool:
+        """Return whether any area has this indicator at both ends of the period."""
+        return bool(np.isfinite(self.indicators[id]).any())
 
     @classmethod
     def from_study(cls, training_study: Study, inputs: Inputs) -> "TrainingPeriod":
@@ -163,12 +172,14 @@ def fit_regression(inputs: Inputs, settings: Settings, training_studies: Sequenc
         raise UserError("a count from before the launch, to learn from")
 
     def covers_both_periods(id: str) -> bool:
-        covers_training = any(np.isfinite(training.indicators[id]).any() for training in periods)
+        covers_training = any(training.covers(id) for training in periods)
         return covers_training and bool(np.isfinite(_share_ratios(inputs, settings, id)[-1]).any())
 
     asked = settings[PREDICTORS]
     if lacking := [INDICATORS[id].label for id in asked if not covers_both_periods(id)]:
-        raise UserError(f"“{lacking[0]}” at both censuses of the earlier period, and at the target")
+        raise UncoveredIndicatorError(
+            f"“{lacking[0]}” at both censuses of the earlier period, and at the target"
+        )
     predictors = (
         list(asked)
         or list(filter(covers_both_periods, BUILT_IN_INDICATORS))
@@ -176,11 +187,7 @@ def fit_regression(inputs: Inputs, settings: Settings, training_studies: Sequenc
     )
     if not predictors:
         raise UserError("an indicator that covers both the earlier period and this one")
-    useful = [
-        training
-        for training in periods
-        if all(np.isfinite(training.indicators[id]).any() for id in predictors)
-    ]
+    useful = [training for training in periods if all(map(training.covers, predictors))]
     return Fit.of(useful or periods, predictors)
 
 
@@ -260,8 +267,27 @@ def ratio_correlation(
     """Fit the regression, and return its estimate."""
     fit = fit_regression(inputs, settings, training_studies)
     estimate = _apply_regression(inputs, settings, fit.predictors, fit.coefficients)
-    estimate = replace(estimate, notes=(*estimate.notes, *unused_indicator_notes(inputs, fit)))
-    return apply_control(estimate, inputs, settings)
+    notes = (*_training_notes(inputs, fit, training_studies), *unused_indicator_notes(inputs, fit))
+    return apply_control(replace(estimate, notes=(*estimate.notes, *notes)), inputs, settings)
+
+
+def _training_notes(inputs: Inputs, fit: Fit, training_studies: Sequence[Study]) -> list[str]:
+    """Return a note on the censuses that the fit learned from, and one on each that it could not."""
+    censuses, left_out = [], []
+    for study in training_studies:
+        training = TrainingPeriod.from_study(study, inputs)
+        if training.period in fit.periods:
+            censuses.append(study.inputs.target)
+        else:
+            lacking = [INDICATORS[id].label for id in fit.predictors if not training.covers(id)]
+            left_out.append(
+                f"Ratio-correlation learns nothing from {training.period}, which lacks these"
+                f" indicators: {', '.join(lacking)}."
+            )
+    return [
+        training_note("Ratio-correlation", censuses or [inputs.launch], inputs.target),
+        *left_out,
+    ]
 
 
 def unused_indicator_notes(inputs: Inputs, fit: Fit) -> list[str]:

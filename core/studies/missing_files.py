@@ -37,6 +37,13 @@ def missing_files_by_study(notes_of: Mapping[str, Sequence[str]]) -> dict[str, s
     }
 
 
+def other_census_ids(study: Study) -> list[str]:
+    """Return the ids of the available studies that score this study's areas at another census."""
+    definition = catalog.definitions().get(study.about.id)
+    others = definition.other_censuses() if definition else ()
+    return [id for id in others if not catalog.definition_of(id).missing()]
+
+
 def training_study_ids(study: Study, learns: bool) -> list[str]:
     """Return the ids of the available training studies that this study's results depend on.
 

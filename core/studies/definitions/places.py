@@ -15,7 +15,7 @@ ANNEXATION = (
 )
 
 
-def _define(period: Period, summary: str, order: int, learns_from: tuple[str, ...]) -> None:
+def _define(period: Period, summary: str, order: int) -> None:
     register_definition(
         Definition(
             period.id,
@@ -25,8 +25,6 @@ def _define(period: Period, summary: str, order: int, learns_from: tuple[str, ..
             build=lambda tables, settings: place_study.build(period, tables),
             required=period.required,
             optional=period.optional,
-            learns_from=learns_from,
-            learns_in_reverse=period.launch == 2000,
             on_request=True,
         )
     )
@@ -55,7 +53,6 @@ _define(
     ),
     "Incorporated places, launched from the 2010 census and scored against the revised 2020 one.",
     11,
-    ("places-2010",),
 )
 _define(
     Period(
@@ -73,7 +70,6 @@ _define(
     ),
     "Incorporated places, launched from the 2000 census and scored against the 2010 census.",
     12,
-    ("places-2020",),
 )
 
 CURRENT = Period(
@@ -114,7 +110,6 @@ register_definition(
         build=lambda tables, settings: place_study.build(_newest_period(tables), tables),
         required=CURRENT.required,
         optional=(*CURRENT.optional, NEXT_ESTIMATES, *place_permit_names(NEXT_VINTAGE)),
-        learns_from=("places-2010", "places-2020"),
         on_request=True,
     )
 )

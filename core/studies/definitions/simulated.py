@@ -50,6 +50,5 @@ register_definition(
         order=50,
         build=build,
         settings=SETTINGS,
-        learns_from=("simulated-earlier",),
     )
 )

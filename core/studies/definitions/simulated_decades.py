@@ -51,6 +51,5 @@ register_definition(
         order=53,
         build=build_current,
         settings=simulated.SETTINGS,
-        learns_from=("simulated-earlier", "simulated"),
     )
 )

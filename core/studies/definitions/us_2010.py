@@ -81,7 +81,5 @@ register_definition(
             *map(api_name, (2000, 2010)),
         ),
         settings=(VINTAGE,),
-        learns_from=("us-2020",),
-        learns_in_reverse=True,
     )
 )

@@ -57,7 +57,6 @@ register_definition(
         LABEL,
         "Launched from the 2010 census and scored against the 2020 census.",
         order=1,
-        learns_from=("us-2010",),
         build=build,
         stand_in="simulated",
         required=("co-est2020-alldata.csv", "CenPop2020_Mean_CO.txt"),

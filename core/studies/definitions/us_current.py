@@ -77,7 +77,6 @@ register_definition(
         LABEL,
         "Launched from the 2020 census, to July 2025, and compared with the Bureau's estimates.",
         order=4,
-        learns_from=("us-2010", "us-2020"),
         build=build,
         stand_in="simulated-current",
         required=(COMPONENTS,),

@@ -15,6 +15,7 @@ from core.analysis.disagreement import Disagreement
 from core.methods.registry import Estimate
 from core.settings import Settings
 from tests import support
+from tests.two_censuses import hide_the_1990s
 
 METHODS = "methods=blend,net,housing-unit,bureau,no-change"
 
@@ -77,26 +78,26 @@ def test_the_lists_back_test_is_that_censuss_list_against_its_count(real, census
     assert row["share_of_gap"] == pytest.approx(100 * (miss / gap).median())
 
 
-def test_the_headline_is_the_estimate_its_growth_and_its_range(real):
+def test_the_headline_is_the_estimate_its_growth_and_its_range(real_1990s):
     first, second = findings.main_finding(support.view("study=us-current"))
     assert first == (
         "The Census Bureau estimates 341,784,857 people in 3,144 counties in July 2025,"
         " up 3.1% since April 2020."
     )
     assert second.startswith(
-        "PopCompare's 90% range for a typical county is ±3.7%. At the 2020 census, such ranges held"
-        " for 91% of counties. "
+        "PopCompare's 90% range for a typical county is ±4.0%. At the 2020 census, such ranges held"
+        " for 92% of counties. "
     )
 
 
-def test_a_states_range_comes_from_the_errors_of_states(real):
+def test_a_states_range_comes_from_the_errors_of_states(real_1990s):
     errors = []
-    for census in (2010, 2020):
+    for census in (2000, 2010, 2020):
         table = support.results(f"study=us-{census}&methods=bureau").estimate_table().dropna()
         states = table.groupby(table["area"].str[:2])[["estimate", "census"]].sum()
         errors.append(np.log(states["estimate"] / states["census"]).abs())
     spread = np.exp(np.percentile(np.hstack(errors), 90, method="weibull") * 0.525**0.5)
-    held = 100 * (errors[1] <= np.percentile(errors[0], 90, method="weibull")).mean()
+    held = 100 * (errors[2] <= np.percentile(np.hstack(errors[:2]), 90, method="weibull")).mean()
     first, second = findings.main_finding(support.view("study=us-current&state=TX"))
     assert "31,709,821 people in Texas" in first
     assert f"{31_709_821 / spread:,.0f} to {31_709_821 * spread:,.0f}" in second
@@ -127,7 +128,7 @@ def test_without_a_census_the_map_opens_on_growth_and_keeps_its_columns(real):
 
 
 @pytest.mark.parametrize("universe", ["universe=total", "universe=household"])
-def test_ranges_say_how_often_they_held_in_2020(real, universe):
+def test_ranges_say_how_often_they_held_in_2020(real_1990s, universe):
     query = f"methods=net,bureau&{universe}"
     then = support.view(f"study=us-2020&{query}")
     count = then.results.against.values
@@ -137,10 +138,11 @@ def test_ranges_say_how_often_they_held_in_2020(real, universe):
         for level in area_ranges.LEVELS:
             held = (rows[f"low_{level}"] <= count) & (count <= rows[f"high_{level}"])
             assert now.loc[method, f"held_{level}"] == pytest.approx(100 * held.mean())
-    assert now.loc["net", "held_90"] == pytest.approx(74, abs=1)
+    assert now.loc["net", "held_90"] == pytest.approx(81 if "total" in universe else 74, abs=1)
 
 
-def test_new_jersey_is_told_its_own_hit_rate(real):
+def test_new_jersey_is_told_its_own_hit_rate(real, monkeypatch):
+    hide_the_1990s(monkeypatch)  # ranges from 2010 alone did far worse there than elsewhere
     state = support.view("study=us-current&methods=bureau&state=NJ")
     county = state.with_settings(state=None, area="34003")
     own = "91% of counties overall, and for 8 of 21 counties in New Jersey (38%)"

@@ -7,8 +7,9 @@ import scipy.stats
 
 import popcompare
 from components import figures
-from components.figures import across_censuses
+from components.text.ranking_titles import ranking_title
 from components.view import View
+from core.analysis import across_censuses
 from core.errors import UserError
 from core.evaluation import jackknife
 from tests import support
@@ -26,9 +27,38 @@ def test_each_census_has_the_scores_of_its_own_study(real, study, selection):
         assert here["n"].tolist() == own["n"].tolist()
 
 
-def test_the_title_gives_the_main_finding(real):
+def test_the_title_gives_the_main_finding(real_1990s):
     title = figures.make("across-censuses", support.view("study=us-2020")).title
-    assert title.startswith("Net migration was the best of four estimates in 2010, but third in")
+    assert title.startswith(
+        "Net migration was the best of four estimates in 2000 and 2010, but third"
+    )
+
+
+@pytest.mark.parametrize("study", ["us-2000", "us-2010", "us-2020", "us-current"])
+def test_every_study_of_counties_shows_all_three_censuses(real_1990s, study):
+    view = support.view(f"study={study}&methods=net,bureau&state=RI")
+    for kind in ("across-censuses", "sensitivity", "look-again-tested"):
+        assert set(figures.make(kind, view).table["census"]) == {2000, 2010, 2020}
+
+
+def test_the_title_names_the_two_methods_that_led_in_florida(real):
+    title = figures.make("across-censuses", support.view("study=us-2020&state=FL")).title
+    assert title.endswith("Gross migration and Multiregional led in 2020")
+
+
+def test_the_leading_group_is_significantly_ahead_of_all_the_rest(monkeypatch):
+    def group(*close_pairs):
+        monkeypatch.setattr(
+            across_censuses,
+            "_within_noise_behind",
+            lambda results, values, measure, id: [b for a, b in close_pairs if a == id],
+        )
+        return "".join(
+            across_censuses.leading_group(None, dict(zip("abcd", range(4), strict=True)), "mape")
+        )
+
+    assert [group(), group("bc"), group("ab", "cd"), group("ac")] == ["a", "a", "ab", "abc"]
+    assert group("ab", "bc", "cd") == "abcd"
 
 
 def test_a_method_taught_by_a_later_census_is_not_ranked(real):
@@ -45,10 +75,10 @@ def test_a_method_taught_by_a_later_census_is_not_ranked(real):
         ([1, 2, 3], [2, 3, 4], "The ranking held: Net migration was the best of three"),
         ([1, 2, 3], [2, 4, 3], "Net migration led three estimates in both 2010 and 2020, but"),
         ([1, 2, 3], [5, 4, 3], "in 2010, but last in 2020, when Multiregional led"),
-        ([1, 1.001, 3], [5, 4, 3], "Net migration was among the best of three estimates in 2010,"),
-        ([1, 1, 3], [3, 3, 3], "None of the three estimates clearly led, in 2010 or in 2020"),
-        ([1, 1, 1], [5, 4, 3], "clearly led in 2010; in 2020, Multiregional did"),
-        ([1, 2, 3], [3, 3, 3], "the best of three estimates in 2010; in 2020, none clearly led"),
+        ([1, 1.001, 3], [5, 4, 3], "Multiregional trailed in 2010; Multiregional led in 2020"),
+        ([1, 1, 1], [3, 3, 3], "None of the three estimates clearly led, in 2010 or in 2020"),
+        ([1, 1, 1], [5, 4, 3], "none clearly led in 2010; Multiregional led in 2020"),
+        ([1, 2, 3], [3, 3, 3], "Net migration led in 2010; none clearly led in 2020"),
         ([1, 2], [4, 3], "the better of two estimates in 2010, and Gross migration in 2020"),
     ],
 )
@@ -58,7 +88,16 @@ def test_the_title_follows_the_numbers(then, now, words):
     shown = values.round(2)
     fronts = {year: list(shown.index[shown[year] == shown[year].min()]) for year in shown}
     view = support.view("study=simulated")
-    assert words in across_censuses._finding(view, values.to_dict(), "mape", fronts)
+    assert words in ranking_title(view, values.to_dict(), "mape", fronts, thin=False)
+
+
+def test_a_wide_gap_that_could_be_noise_is_named_as_such():
+    scores = {2010: {"net": 3, "gross": 3.1}, 2020: {"net": 7, "gross": 5}}
+    groups = {year: list(scores[year]) for year in scores}
+    assert ranking_title(support.view("study=simulated"), scores, "mape", groups, thin=False) == (
+        "Of two estimates, neither clearly led in 2010; Gross migration led (not significantly) in"
+        " 2020"
+    )
 
 
 @pytest.mark.parametrize("query", ["study=us-2020&state=VA", "study=places-2020&state=GA"])

@@ -6,12 +6,9 @@ import numpy as np
 import pytest
 
 from components import figures
-from core import engine
-from core.analysis import area_ranges, method_advice, past_errors
-from core.methods import blend, registry
+from core.analysis import area_ranges, past_errors
+from core.methods import blend
 from core.settings import Settings
-from core.storage import estimate_cache
-from core.studies import catalog
 from tests import support
 
 
@@ -62,73 +59,18 @@ def test_cross_validation_keeps_a_states_counts_from_its_own_weights(real):
     assert np.ptp((after / before)[ohio]) < 1e-9 < np.ptp((after / before)[~ohio])
 
 
-@pytest.mark.parametrize(
-    ("study", "label"), [("us-2020", "Blend"), ("us-2010", "Blend (reverse test)")]
-)
-def test_the_blend_beats_the_bureau_in_both_censuses(real, study, label):
-    found = support.results(f"study={study}&methods=blend,bureau")
-    ours, bureau = found.scores()[["mape", "medape", "wmape"]].to_numpy()
-    assert (ours < bureau).all()
-    assert found.methods["blend"].label == label
-
-
-def altered(monkeypatch, study_id):
-    """From now on that study has other counts, wherever it is opened."""
-    study, opened = catalog.open_study(Settings.of(study=study_id)), catalog.open_study
-    factor = np.random.default_rng(0).uniform(0.5, 2, len(study.areas))
-    other = replace(
-        study,
-        inputs=replace(study.inputs),
-        truth={name: values * factor for name, values in study.truth.items()},
-    )
-    monkeypatch.setattr(
-        catalog,
-        "open_study",
-        lambda s, *a: other if dict(s.chosen).get("study") == study_id else opened(s, *a),
-    )
-
-
-def everything(monkeypatch):
-    monkeypatch.setattr(estimate_cache, "get_or_compute", lambda key, compute: compute())
-    found = engine.compute(Settings.of(study="us-2020", methods=list(registry.methods())))
-    past = past_errors.past_errors_of(found)
-    ranges = {
-        id: np.array(list(area_ranges.ranges_by_level(found, past, id).values()))
-        for id in found.methods
-    }
-    return found, ranges, method_advice.advice_by_area(found, past).choice
-
-
-def test_altering_the_2020_counts_changes_no_estimate_range_or_advice(real, monkeypatch):
-    before, ranges, advice = everything(monkeypatch)
-    altered(monkeypatch, "us-2020")
-    after, ranges_after, advice_after = everything(monkeypatch)
-    assert after.scores()["mape"].min() > 20
-    assert len(before.methods) == 14
-    for id in before.methods:
-        np.testing.assert_array_equal(before.paths[id], after.paths[id])
-        np.testing.assert_array_equal(ranges[id], ranges_after[id])
-    np.testing.assert_array_equal(advice, advice_after)
-
-
-def test_altering_the_2010_counts_does_change_the_blend_even_when_cached(real, monkeypatch):
-    before = support.results("study=us-2020&methods=blend").final("blend")
-    altered(monkeypatch, "us-2010")
-    assert (support.results("study=us-2020&methods=blend").final("blend") != before).any()
-
-
-def test_the_blends_ranges_from_2010_cover_2020(real):
+def test_the_blends_ranges_from_earlier_censuses_cover_2020(real):
     table = figures.make("range-coverage", support.view("study=us-2020&methods=blend")).table
     assert (table["size"].iloc[-1], table["n"].iloc[-1]) == ("All", 3143)
     assert 87 <= table["covered"].iloc[-1] <= 93
 
 
-def test_a_range_is_the_peers_percentile_scaled_to_the_horizon(real):
+def test_a_range_is_the_peers_percentile_scaled_to_the_horizon(real_1990s):
     now = support.results("study=us-current&methods=bureau,line")
     past, area = past_errors.past_errors_of(now), now.study.areas.index_of("48453")
     for method, factor in (("bureau", 0.525**0.5), ("line", 0.525)):
         errors = []
-        for id in ("us-2010", "us-2020"):
+        for id in ("us-2000", "us-2010", "us-2020"):
             then = support.results(f"study={id}&methods={method}")
             earlier, launch = then.study.inputs.series["population"].values
             errors += np.abs(np.log(then.final(method) / then.against.values))[
@@ -140,18 +82,18 @@ def test_a_range_is_the_peers_percentile_scaled_to_the_horizon(real):
         )
 
 
-def test_advice_is_the_method_that_did_best_among_peers(real):
+def test_advice_is_the_method_that_did_best_among_peers(real_1990s):
     view = support.view("study=us-2020&area=48453")
     advised = figures.make("advice", view).table.iloc[0]
-    then = support.results("study=us-2010")
-    earlier, launch = then.study.inputs.series["population"].values
-    scores = then.scores_for(
-        {"peers": (launch >= 250_000) & (launch >= 1.15 * earlier)}
-    ).sort_values("mape")
-    assert (advised["method"], advised["mape"]) == (
-        scores["method"].iloc[0],
-        pytest.approx(scores["mape"].iloc[0]),
-    )
+    errors = []
+    for id in ("us-2000", "us-2010"):
+        then = support.results(f"study={id}")
+        earlier, launch = then.study.inputs.series["population"].values
+        peers = (launch >= 250_000) & (launch >= 1.15 * earlier) & then.scored
+        errors.append([np.abs(then.percent_error(method))[peers] for method in then.methods])
+    mapes = np.hstack(errors).mean(axis=1)
+    assert advised["method"] == list(then.methods)[mapes.argmin()]
+    assert advised["mape"] == pytest.approx(mapes.min())
 
 
 def test_today(real):

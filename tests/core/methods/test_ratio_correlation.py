@@ -83,7 +83,7 @@ def test_it_says_what_it_lacks():
         engine.run(replace(study, inputs=launch_only), Settings.of(methods="ratio-correlation"))
 
 
-def test_counties_learn_from_the_other_census_alone(real):
+def test_counties_learn_from_the_earlier_decade_that_has_every_indicator(real):
     results = support.results("study=us-2020&methods=ratio-correlation")
     study = results.study
     fit = ratio_correlation.fit_regression(

@@ -24,6 +24,7 @@ from core.studies import catalog, input_gaps, missing_files, missing_years_of_da
 from core.studies.geometry import map_projection
 from core.studies.us import county_study
 from tests import support
+from tests.two_censuses import hide_the_1990s
 
 MAIN = "bureau,net,gross,multiregional,irs-ratio,housing-unit"
 COUNTY_STUDIES = ("us-2010", "us-2020", "us-current", "us-history")
@@ -183,6 +184,7 @@ def test_what_cannot_run_names_its_file(without):
 
 
 def test_the_blend_and_ranges_survive_a_training_study_that_lacks_a_member(without, monkeypatch):
+    hide_the_1990s(monkeypatch)
     poor = without("us-2010", *county_study.permit_files(range(1999, 2010)))
     open_study = catalog.open_study
     monkeypatch.setattr(
@@ -206,8 +208,7 @@ def test_the_blend_and_ranges_survive_a_training_study_that_lacks_a_member(witho
 
 def test_the_blend_and_ranges_survive_an_absent_training_study(real, monkeypatch):
     study = catalog.open_study(Settings.of(study="us-current"))
-    here = {name: at for name, at in files_on_disk().items() if name != "co-est2010-alldata.csv"}
-    monkeypatch.setattr("core.studies.definition.files_on_disk", lambda: here)
+    hide_the_1990s(monkeypatch, "co-est2010-alldata.csv")
     results = run(study, "blend,bureau")
     assert "Nothing is learned from us-2010: co-est2010-alldata.csv" in notes_text(results)
     past = past_errors.past_errors_of(results)
