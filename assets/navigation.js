@@ -42,20 +42,14 @@
   }
 
   document.addEventListener("click", (event) => {
-    const target = event.target.closest("[data-set], [data-open], [data-show], [data-export]");
+    const target = event.target.closest("[data-set], [data-open], [data-show]");
     if (!target || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     const data = target.dataset;
     const map = target.closest(".tabs")?.closest(".card")?.querySelector(".map");
     if (data.set) go(JSON.parse(data.set), map && ((query) => dash.popcompare.paintAhead(map, query)));
     else if (data.open) open(target.pathname, withReport(target.search));
-    else if (data.show) showSettings(target);
-    else {
-      const request = JSON.parse(data.export);
-      dash.set_props("export-request", { data: request });
-      dash.set_props("export-title", { value: request.title });
-      dash.set_props("exporting", { opened: true });
-    }
+    else showSettings(target);
   });
 
   const phone = matchMedia("(max-width: 640px)");
@@ -78,15 +72,6 @@
   }
 
   new MutationObserver(dock).observe(document.body, { subtree: true, childList: true });
-
-  for (const name of ["pointerdown", "focusin", "keydown"]) {
-    document.addEventListener(name, ({ target, key }) => {
-      const menu = document.querySelector(".menu[open]");
-      if (!menu || (menu.contains(target) && key !== "Escape")) return;
-      menu.open = false;
-      if (key) menu.querySelector("summary").focus();
-    });
-  }
 
   // This also runs when the server redraws a control; then its value is the one that was served.
   function syncAddress() {
@@ -133,24 +118,13 @@
       return String(query);
     };
     if (state || new URLSearchParams(location.search).has("grid")) history.replaceState({}, "", `?${withGrid(location.search)}`);
-    for (const link of document.querySelectorAll("[data-kind=areas] .downloads a")) link.search = withGrid(link.search);
-    for (const { dataset } of document.querySelectorAll("[data-kind=areas] [data-export]")) {
-      const request = JSON.parse(dataset.export);
-      dataset.export = JSON.stringify({ ...request, query: withGrid(request.query) });
+    for (const { dataset } of document.querySelectorAll("[data-kind=areas] [data-figure]")) {
+      const request = JSON.parse(dataset.figure);
+      dataset.figure = JSON.stringify({ ...request, query: withGrid(request.query) });
     }
   }
 
-  function exportAddresses(request, title, paper, palette) {
-    if (!request) throw dash.PreventUpdate;
-    const query = new URLSearchParams(request.query);
-    if (title && title !== request.title) query.set("title", title.slice(0, 200));
-    if (paper !== "page") query.set("paper", paper);
-    if (palette !== "colour") query.set("palette", palette);
-    const address = (format) => `${request.base}.${format}?${query}${format === "csv" ? "&excel=true" : ""}`;
-    return [`${address("png")}&preview=true`, ...["png", "svg", "pdf", "csv", "xlsx"].map(address)];
-  }
-
-  Object.assign((dash.popcompare ??= {}), { prefix, go, syncAddress, chartClicked, rememberGrid, exportAddresses });
+  Object.assign((dash.popcompare ??= {}), { prefix, go, syncAddress, chartClicked, rememberGrid });
   (window.dashAgGridComponentFunctions ??= {}).AreaLink = ({ value, data }) => {
     const query = new URLSearchParams(location.search);
     query.set("area", data.c0);

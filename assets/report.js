@@ -41,10 +41,10 @@
       .catch(() => showStatus("The server did not answer, so the report is as it was."));
   }
 
-  // A card's download link follows its zoom, sorting and filters, so its query describes the figure.
+  // The Download menu's query follows the figure's zoom, sorting and filters.
   function add(button) {
-    const { search } = button.closest(".card").querySelector(".downloads a[download]");
-    edit({ action: "add", kind: button.dataset.collect, query: search.slice(1) });
+    const { kind, query } = popcompare().figureOf(button);
+    edit({ action: "add", kind, query });
   }
 
   // A title typed just before the click may not have reached the link yet.
@@ -60,7 +60,7 @@
     const target = event.target.closest("[data-collect], button[data-edit], .collected a[download]");
     if (!target) return;
     event.preventDefault();
-    if (target.dataset.collect) add(target);
+    if ("collect" in target.dataset) add(target);
     else if (target.dataset.edit) edit(JSON.parse(target.dataset.edit));
     else download(target);
   });

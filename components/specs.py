@@ -71,6 +71,8 @@ class Figure:
     title: str
     subtitle: str = ""
     note: str = ""
+    warnings: tuple[str, ...] = ()
+    """The sentences of `note` that change how the figure is read, which a card never folds away."""
     table: pd.DataFrame
     """The numbers behind the figure, which its CSV file holds."""
     source: str = ""
@@ -99,6 +101,13 @@ class Figure:
     def with_notes(self, *sentences: str) -> Self:
         """Return the figure with these sentences added to its note."""
         return replace(self, note=" ".join([self.note, *sentences]).strip())
+
+    def with_warnings(self, *sentences: str) -> Self:
+        """Return the figure with these sentences as warnings, and in its note if they are new."""
+        if not sentences:
+            return self
+        noted = self.with_notes(*(sentence for sentence in sentences if sentence not in self.note))
+        return replace(noted, warnings=tuple(dict.fromkeys((*self.warnings, *sentences))))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,8 +20,8 @@ from core.view_settings.pages import COLLECTED_REPORT
 from pages import Block, Page, heading, register
 
 INSTRUCTIONS = (
-    "“+ Report”, under any map, chart or table, adds it here with its own study and settings. The"
-    " report lives in the address: bookmark this page to keep it, or send the link to share it."
+    "To add a map, chart or table, open its Download menu and choose “Add to report.” Each keeps"
+    " its own study and settings. Bookmark this page to keep the report, or send its link."
 )
 
 

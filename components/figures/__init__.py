@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from components.specs import Figure, SourceLine
-from components.text import extrapolation_notes, missing_file_notes, own_estimate_notes
+from components.text import extrapolation_notes, findings, missing_file_notes, own_estimate_notes
 from components.text.control_notes import with_control_notes
 from components.view import View
 from core import plugins
@@ -61,6 +61,8 @@ def with_warnings(made: FigureT, view: View) -> FigureT:
     averages = [describe_average(method, view.selection) for method in methods if method.members]
     made = made.with_notes(*(text for text in averages if text not in made.note))
     made = with_control_notes(made, view, methods)
+    if (no_census := findings.no_census_warning(view.study.about.office)) in made.note:
+        made = made.with_warnings(no_census)
     return missing_file_notes.with_missing_file_note(made, [view], methods)
 
 

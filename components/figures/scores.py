@@ -113,6 +113,7 @@ def ranking(
         title=title,
         subtitle=subtitle,
         note=" ".join([note, *view.results.left_out()]),
+        warnings=tuple(view.results.left_out()),
         table=scores,
         shown=scores.assign(method=[findings.method_label(view, id) for id in scores["method"]]),
         columns=[Column("method", "Method"), *columns_for(view, keys)],

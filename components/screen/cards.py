@@ -1,19 +1,21 @@
 """Cards: a figure with its title, notes and downloads, or an error message."""
 
-import json
 from collections.abc import Sequence
+from dataclasses import replace
 
 import flask
 from dash import dcc, html
 from dash.development.base_component import Component
 
 from components import chart_layout, figures, palettes
-from components.exports import export
-from components.screen import charts, links, maps, tables
+from components.screen import charts, figure_tables, maps, tables
+from components.screen.card_footer import card_footer, table_switch
 from components.specs import Chart, Figure, Map, Table, Trace
 from components.view import View
+from core.view_settings.pages import AS_TABLE
 
-LONGEST_NOTE_BESIDE_BUTTONS = 320
+_MAP_PIXELS, _LEGEND_PIXELS = 400, 46
+_MOST_BODY_PARTS = 3
 KEY_SHAPES = {
     "line": "line",
     "dashes": "line dashed",
@@ -25,20 +27,56 @@ KEY_SHAPES = {
 }
 
 
-def card(kind: str, view: View, controls: Sequence[Component | None] = ()) -> Component:
-    """Return the figure of this kind in a card, with `controls` above it."""
+def card(
+    kind: str, view: View, controls: Sequence[Component | None] = (), table_kind: str = ""
+) -> Component:
+    """Return the figure of this kind in a card, with `controls` above it.
+
+    A chart or a map can be switched to a table: of its own numbers, or the figure `table_kind`.
+    """
+    shows_table = kind in view[AS_TABLE]
+    if shows_table and table_kind:
+        figure, switch = figures.make(table_kind, view), table_switch(kind, "Chart", True)
+        return _card(figure, table_kind, view, controls, _body(figure, table_kind, view), switch)
     figure = figures.make(kind, view)
+    if not isinstance(figure, Chart | Map):
+        return _card(figure, kind, view, controls, _body(figure, kind, view), None)
+    switch = table_switch(kind, "Map" if isinstance(figure, Map) else "Chart", shows_table)
+    if not shows_table:
+        return _card(figure, kind, view, controls, _body(figure, kind, view), switch)
+    table = figure_tables.as_table(figure, view)
+    body = html.Div(
+        tables.table_body(table, kind, view),
+        className="in-place",
+        style={"minHeight": _height_of_drawing(figure)},
+    )
+    return _card(replace(figure, subtitle=table.subtitle), kind, view, controls, [body], switch)
+
+
+def _card(
+    figure: Figure,
+    kind: str,
+    view: View,
+    controls: Sequence[Component | None],
+    body: list[Component],
+    switch: Component | None,
+) -> Component:
     badge = html.Span("Simulated", className="badge") if figure.simulated else None
     head = html.Header(
         [html.H2([figure.title, badge]), html.P(figure.subtitle, className="subtitle")]
     )
-    note = f"{figure.note} {figure.source}".strip()
-    length = "long" if len(note) > LONGEST_NOTE_BESIDE_BUTTONS else ""
-    foot = html.Footer([html.P(note, className=length), _downloads(figure, kind, view)])
     tools = html.Div(list(controls), className="card-controls")
-    return html.Section(
-        [head, tools, *_body(figure, kind, view), foot], className="card", **{"data-kind": kind}
-    )
+    foot = card_footer(figure, kind, view, switch)
+    # The footer is always the same child, so that its switch keeps the focus when it is pressed.
+    parts = [head, tools, *body, *[None] * (_MOST_BODY_PARTS - len(body)), foot]
+    return html.Section(parts, className="card", **{"data-kind": kind})
+
+
+def _height_of_drawing(figure: Chart | Map) -> int:
+    """Return about how many pixels the drawing and its legend take."""
+    if isinstance(figure, Map):
+        return _MAP_PIXELS
+    return charts.height_of(charts.split_into_columns(figure)[0]) + _LEGEND_PIXELS
 
 
 def _body(figure: Figure, kind: str, view: View) -> list[Component]:
@@ -70,7 +108,7 @@ def _chart_body(chart: Chart, kind: str) -> list[Component]:
             role="img",
             className="chart",
             style={"minHeight": charts.height_of(column)},
-            **{"aria-label": f"{chart.title}. The CSV link below gives its numbers."},
+            **{"aria-label": f"{chart.title}. The Table button below gives its numbers."},
         )
         for number, column in enumerate(charts.split_into_columns(chart))
     ]
@@ -79,31 +117,6 @@ def _chart_body(chart: Chart, kind: str) -> list[Component]:
         html.P("" if chart.sideways else chart.y_label, className="axis-label"),
         html.Div(plots, className="chart-columns") if len(plots) > 1 else plots[0],
     ]
-
-
-def _downloads(figure: Figure, kind: str, view: View) -> Component:
-    base, query = links.address(f"/export/{kind}"), view.query()
-    is_table = isinstance(figure, Table)
-    formats = export.TABLES if is_table else (*export.PICTURES, "csv")
-    buttons: list[Component] = [
-        html.A(
-            "GeoJSON" if format == "geojson" else format.upper(),
-            href=f"{base}.{format}?{export.link_query(format, query)}",
-            download="",
-            **{"aria-label": f"Download {format.upper()}: {figure.title}"},
-        )
-        for format in (*formats, *export.gis_formats(figure, view))
-    ]
-    if not isinstance(figure, Table) or len(figure.displayed) <= tables.LONGEST_PLAIN:
-        request = json.dumps({"base": base, "query": query, "title": figure.title})
-        buttons.append(html.Button("Export…", className="button small", **{"data-export": request}))
-    collect_attributes = {"data-collect": kind, "aria-label": f"Add to report: {figure.title}"}
-    buttons.append(
-        html.Button(
-            "+ Report", title="Add to report", className="button small", **collect_attributes
-        )
-    )
-    return html.Div(buttons, className="downloads")
 
 
 def problem_card(message: str, *actions: Component) -> Component:

@@ -45,7 +45,7 @@ def dialog() -> list[Component]:
             className="chips",
         ),
         html.P(
-            "Each button is a stable address: copy it to make the same file again.",
+            "Each button is a permanent link. Copy it to get the same file again.",
             className="muted",
         ),
     ]

@@ -79,9 +79,10 @@ def paint_payload(figure: Map, kind: str, view: View) -> dict[str, Any]:
         "kind": kind,
         "outlines": outlines_address(figure.shapes, figure.framed_by),
         "hover": links.address(
-            f"/hover/{kind}.json", view.query(zoom=None, flow_zoom=None, pick=None, labels=None)
+            f"/hover/{kind}.json",
+            view.query(as_table=None, zoom=None, flow_zoom=None, pick=None, labels=None),
         ),
-        "closeup": links.address(f"/closeup/SIZE/{kind}.json", view.query())
+        "closeup": links.address(f"/closeup/SIZE/{kind}.json", view.query(as_table=None))
         if needs_closeup
         else None,
         "hidden": map_zoom.hidden_states(figure),

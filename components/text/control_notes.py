@@ -25,7 +25,6 @@ def with_control_notes(figure: FigureT, view: View, methods: Sequence[Method]) -
             notes.append("Totals that were brought with the data stand in for the official ones.")
         notes += uncontrolled_notes(methods, view.selection)
         table = warning_columns.with_control(table, view.results, methods)
-    notes = [note for note in notes if note not in figure.note]
     if not notes and table is figure.table:
         return figure
-    return replace(figure, table=table).with_notes(*notes)
+    return replace(figure, table=table).with_warnings(*notes)

@@ -29,4 +29,4 @@ def with_own_estimate_notes(figure: FigureT, view: View, methods: Sequence[Metho
         if id in results.census_lookalike_cautions
     }
     table = warning_columns.with_cautions(figure.table, cautions)
-    return replace(figure, table=table).with_notes(*notes)
+    return replace(figure, table=table).with_notes(*notes).with_warnings(*cautions.values())

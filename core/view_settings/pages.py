@@ -1,14 +1,28 @@
 """The settings that choose what is in focus on a page, and in its charts and tables."""
 
 from core.analysis.area_ranges import LEVELS
+from core.evaluation.groupings import GROUPINGS, TRAITS
 from core.evaluation.measures import MEASURES
 from core.replication import migration_study, smith_1987, smith_cody, tang
-from core.settings import Choice, Switch, Text
+from core.settings import Choice, Several, Switch, Text
 
 METHOD = Text("method", "Method shown", "", scope="view", built_in=True)
 AREA = Text("area", "Area", "", scope="view", per_study=True, built_in=True)
 COLLECTED_REPORT = Text("report", "Collected report", "", scope="view", built_in=True)
 """A packed `Collection`. Only its page and its files unpack it, so damage stops no other."""
+AS_TABLE = Several("as_table", "Figures shown as tables", (), scope="view", built_in=True)
+"""The kinds of the charts and maps that a page shows as tables."""
+TOPIC = Text("topic", "Open topic", "", scope="view", built_in=True)
+"""The key of the topic that is open under a page's main figures. Any other opens none."""
+GROUPING = Choice(
+    "group_by",
+    "Group by",
+    "size",
+    {key: GROUPINGS[key] for key in ("size", "growth", "base-growth", "state", "region")}
+    | {key: GROUPINGS[key] for key in ("coverage", *TRAITS)},
+    scope="view",
+    built_in=True,
+)
 GROWTH_KIND = Choice(
     "growth_kind",
     "Growth",

@@ -48,6 +48,12 @@ def open_map(page, url, count):
     expect(page.locator(".map .areas path")).to_have_count(count)
 
 
+def menu_item(figure, name):
+    """Open a card's Download menu, and return its link or button with this name."""
+    figure.locator(".downloads > summary").click()
+    return figure.get_by_role("link", name=name).or_(figure.get_by_role("button", name=name))
+
+
 def downloaded(page, link):
     with page.expect_download() as download:
         link.click()

@@ -6,11 +6,11 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from tests.browser.actions import card, downloaded
+from tests.browser.actions import card, downloaded, menu_item
 
 
 def add(page, kind, number):
-    card(page, kind).get_by_role("button", name="Add to report").click()
+    menu_item(card(page, kind), "Add to report").click()
     expect(page.locator(".collecting")).to_contain_text(f"Added as figure {number}.")
 
 

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import support
-from tests.browser.actions import card, choose, close_dialog, downloaded, fills, open_map
+from tests.browser.actions import card, choose, close_dialog, downloaded, fills, menu_item, open_map
 
 
 def test_counties_are_drawn_a_setting_recomputes_and_a_figure_downloads(real, site, page):
@@ -27,7 +27,7 @@ def test_counties_are_drawn_a_setting_recomputes_and_a_figure_downloads(real, si
     assert fills(page) != before
     close_dialog(page)
 
-    svg = downloaded(page, card(page, "map").get_by_role("link", name="Download SVG")).decode()
+    svg = downloaded(page, menu_item(card(page, "map"), "Download SVG")).decode()
     for text in (
         "Net migration: percent error",
         "Error (%)",
@@ -112,7 +112,5 @@ def test_plain_gunicorn_serves_under_a_prefix_beside_idle_connections(page):
         expect(page).to_have_url(re.compile(r"/pop/\?"))
         expect(page.locator(".map .areas path")).to_have_count(5)
         expect(card(page, "errors-by-size").locator(".barlayer .point").first).to_be_attached()
-        assert b"PNG" in downloaded(
-            page, card(page, "map").get_by_role("link", name="Download PNG")
-        )
+        assert b"PNG" in downloaded(page, menu_item(card(page, "map"), "Download PNG"))
         page.close()  # before its server stops, or a script still loading would fail

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import support
-from tests.browser.actions import card, choose, downloaded, fills, open_map
+from tests.browser.actions import card, choose, downloaded, fills, menu_item, open_map
 
 LAPTOP = {"width": 1366, "height": 768}
 FEW = "study=simulated&state=NM&methods=net,gross,housing-unit"
@@ -60,7 +60,7 @@ def test_the_slider_steps_through_the_years(site, page):
     expect(title).to_contain_text("estimated growth to April 2029")
     page.keyboard.press("ArrowLeft")
     expect(title).to_contain_text("estimated growth to April 2028")
-    link = card(page, "map").get_by_role("link", name="Download CSV")
+    link = menu_item(card(page, "map"), "Download CSV")
     assert b",2028" in downloaded(page, link)
 
     track = page.locator(".year .mantine-Slider-track").bounding_box()

@@ -11,7 +11,16 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests import support
-from tests.browser.actions import card, choose, click_bar, close_dialog, downloaded, fills, open_map
+from tests.browser.actions import (
+    card,
+    choose,
+    click_bar,
+    close_dialog,
+    downloaded,
+    fills,
+    menu_item,
+    open_map,
+)
 from tests.components.exports.test_grid import either, number, text
 
 
@@ -72,7 +81,7 @@ def test_compare_two_methods_share_the_link_and_export(site, page, tmp_path):
     open_map(page, link, 58)
     assert (fills(page), page.locator(".map svg").first.get_attribute("viewBox")) == (colors, box)
 
-    card(page, "map").get_by_role("button", name="Export…").click()
+    menu_item(card(page, "map"), "Preview").click()
     page.get_by_label("Title", exact=True).fill("Two methods in Alaska")
     page.get_by_label("One column").check()
     preview = page.get_by_alt_text("A preview of the file")
@@ -160,7 +169,7 @@ def test_half_a_number_gets_a_hint_and_keeps_the_page(site, page):
 
 
 def codes_in_the_file(page):
-    content = downloaded(page, card(page, "areas").get_by_role("link", name="Download CSV"))
+    content = downloaded(page, menu_item(card(page, "areas"), "Download CSV"))
     return pd.read_csv(io.BytesIO(content), dtype=str)["area"].tolist()
 
 
@@ -229,10 +238,10 @@ def test_every_page_is_accessible_and_fits(site, page, scheme, width):
             grid.scroll_into_view_if_needed()
             expect(grid.locator(".ag-header-cell").first).to_be_visible()
         check(path)
-    for opener in (
-        page.get_by_role("button", name="Filters and settings"),
-        page.get_by_role("button", name="Export…").first,
-    ):
+    preview = menu_item(card(page, "map"), "Preview")
+    expect(preview).to_be_in_viewport(ratio=1)
+    check("menu")
+    for opener in (preview, page.get_by_role("button", name="Filters and settings")):
         opener.click()
         expect(page.get_by_role("dialog")).to_have_css("opacity", "1")
         check("dialog")
@@ -253,7 +262,7 @@ def test_a_scenario_lives_in_the_address_and_exports(real, site, page):
     page.reload()
     expect(card(page, "scenario-map")).to_contain_text("Moves in +25% for Travis County, TX")
     assert b"Moves in +25%" in downloaded(
-        page, card(page, "scenario-map").get_by_role("link", name="Download SVG")
+        page, menu_item(card(page, "scenario-map"), "Download SVG")
     )
 
 
