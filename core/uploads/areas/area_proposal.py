@@ -198,7 +198,7 @@ class StateEvidence:
     def _states_of_each_name(self) -> list[set[str]]:
         matcher, areas = self._matcher, self._matcher.areas
         names = [
-            re.sub(r"(?i) ?\((part|pt\.?)\)$| total$", "", label.strip(" .*"))
+            re.sub(r"(?i) ?\((part|pt)\b.*| total$", "", label.strip(" .*"))
             for label in dict.fromkeys(self._labels if len(areas.state_names) > 1 else ())
             if label and label not in areas.position and not digits_of(label)
         ]

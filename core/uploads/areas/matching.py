@@ -25,6 +25,7 @@ TITLE_FIRST = re.compile(
     r"(?i)(?:the )?(city (?:and|&) (?:county|borough)|city|town|township|village|borough|county"
     r"|parish|municipality) of (.+)"
 )
+PART_OF_CITY = re.compile(r"(?i)(.+?)(?: ?\((?:part|pt)\b[^)]*\)|[ ,-]+(?:part|pt\.?))")
 GEO_ID = re.compile(r"(\d{3})(?:[0-9A-Z]{2}){1,2}US(\d*)", re.ASCII)
 GISJOIN = re.compile(r"G(\d\d)0(?:(\d{3})0(\d{5,7})?|(\d{5}))?", re.ASCII)
 SUMMARY_LEVELS = {"county": (50,), "place": (160, 162)}
@@ -307,7 +308,7 @@ class Matcher:
             found = [p for p in found if self.areas.names[p] == name] or found
         if found:
             return self._only(found, text)
-        if self.level == "place" and (part := re.fullmatch(r"(?i)(.+?) ?\((part|pt\.?)\)", name)):
+        if self.level == "place" and (part := PART_OF_CITY.fullmatch(name)):
             city = self._by_name(part[1], state)
             return Match("part", city.area) if city.kind == "area" else city
         return self._as_total(name, state) or self._as_former_or_other(text, name, state)

@@ -3,7 +3,7 @@
 import difflib
 import functools
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from core.uploads.areas.matching import (
@@ -270,20 +270,25 @@ class RowMatcher:
                 and not BLOCK_TOTAL.search(counties[index])
             ):
                 cities[match.area].append(index)
+        named = zip(map(bare_name, counties), map(key_of, self._labels.areas), strict=True)
+        own_rows = {county for county, name in named if county == name}
+        # Where counties have rows too, a city's namesake in another county is not its part.
+        namesakes = own_rows if 2 * len(own_rows) > len(set(counties)) else set()
         for rows in cities.values():
-            if len({counties[index] for index in rows}) > 1 and self._are_parts(rows, counties):
+            if self._are_parts(rows, counties, namesakes):
                 for index in rows:
                     self._matches[index] = replace(self._matches[index], kind="part")
 
-    def _are_parts(self, rows: list[int], counties: list[str]) -> bool:
-        """Not if a row may be the whole city, or the county of the same name."""
+    def _are_parts(self, rows: list[int], counties: list[str], namesakes: set[str]) -> bool:
+        """Not if they lie in one county, or if a row may be the whole city or a county."""
+        if len({counties[index] for index in rows}) < 2:
+            return False
         plain = [index for index in rows if self._matches[index].kind == "area"]
         marked = {counties[index] for index in rows if index not in plain}
-        figures = Counter(tuple(self._figures(index)) for index in plain)
+        figures = {tuple(self._figures(index)) for index in plain}
         is_copied = len(figures) == 1 < len(plain) and () not in figures
         return not is_copied and not any(
-            counties[index] in marked
-            or (not marked and bare_name(counties[index]) == key_of(self._labels.areas[index]))
+            counties[index] in marked or key_of(self._labels.areas[index]) in namesakes
             for index in plain
         )
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from core.errors import UserError
 from core.lazy import cached_property
-from core.uploads.areas.matching import Match, Matcher, bare_name, digits_of
+from core.uploads.areas.matching import PART_OF_CITY, Match, Matcher, bare_name, digits_of
 from core.uploads.areas.row_areas import Row, first_text
 from core.uploads.files.sheets import text_of
 from core.uploads.mapping.file_mapping import OMIT, RESTORE, FileMapping, RowChoice
@@ -102,7 +102,7 @@ class RowNames:
             return Match(
                 "problem", remark=f"“{text[:50]}” is no one area of this study; give a code"
             )
-        return replace(match, kind="part") if re.search(r"\((part|pt\.?)\)", row.label) else match
+        return replace(match, kind="part") if PART_OF_CITY.fullmatch(row.label) else match
 
     @cached_property
     def _areas_by_ends(self) -> dict[str, set[tuple[str, int]]]:

@@ -22,6 +22,8 @@ def propose_date_column(table: MatchedTable, target: str) -> None:
     if (column := dates.column) is None:
         return
     cells = dict.fromkeys(row.cells[column] for row in rows)
+    if len(cells) == 1 and re.search(titles.TIME_OF_DAY, text_of(min(cells)), re.IGNORECASE):
+        table.mapping.suggest(column, "ignore", "when the file was made")
     if not cells or not all(numbers.is_number(c) and not dates.of_cell(c) for c in cells):
         table.mapping.suggest(column, "date")
         table.mapping.suggest(dates.months, "month")
@@ -64,9 +66,9 @@ def propose_dates(estimates: EstimateTable) -> None:
             column.date = column.date if column.month else headings.as_option(target)
 
 
-def _five_year_span(table: MatchedTable) -> tuple[int, int] | None:
-    """The years of an American Community Survey five-year table, by its name or title."""
-    about = " ".join([table.layout.sheet.file, *table.layout.titles])
+def _five_year_span(table: MatchedTable, heading: str = "") -> tuple[int, int] | None:
+    """The years of an American Community Survey five-year table, by its names or title."""
+    about = " ".join([heading, table.layout.sheet.file, *table.layout.titles])
     years = re.findall(rf"(?<!\d){YEAR}(?!\d)", about) if FIVE_YEARS.search(about) else []
     return (int(max(years)) - 4, int(max(years))) if years else None
 
@@ -124,7 +126,7 @@ def describe_assumed_date(estimates: EstimateTable, method: Method) -> str:
 
 def five_year_caution(table: MatchedTable, label: str) -> list[str]:
     """The caution for figures that are an average of five years, if these are."""
-    span = _five_year_span(table)
+    span = _five_year_span(table, label)
     return (
         [f"“{label}” is an average of {span[0]} to {span[1]}, not one date's estimate."]
         if span

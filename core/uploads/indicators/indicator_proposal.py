@@ -22,9 +22,17 @@ def date_in_cell(cell: Cell) -> When | None:
     """A row's date. A school year is its autumn's."""
     text, year = text_of(cell), numbers.year_of(cell)
     if year is None:
-        return row_dates.date_in_cell(cell) if re.match(r"\d\d?/\d\d?/\d\d", text) else None
+        return _month_first_date(text)
     is_bare = year % 1 == 0 and not re.search(r"[a-z]{3}|[-/].*[-/]", text.lower())
     return When(int(year)) if is_bare else headings.when_of(year)
+
+
+def _month_first_date(text: str) -> When | None:
+    """A date as written in the US. Only with a time of day is 1/4 or 1/7 surely in January."""
+    found = re.match(r"(?!0?1/0?[47]/\d+$)(\d\d?)/(\d\d?)/(\d{4}|\d\d)\b", text)
+    if not (found and (when := row_dates.date_in_cell(text))):
+        return None
+    return When(when.year, 1) if int(found[1]) == 1 and int(found[2]) <= 15 else when
 
 
 def propose_indicators(table: MatchedTable) -> None:

@@ -66,6 +66,7 @@ def apply_repeat_rule(
 ) -> list[Row]:
     """The rows that the file's rule reads. `columns` are those of the figures."""
     rule, reasons = table.mapping.repeats, dict[int, str]()
+    _warn_of_lone_parts(table, rows, slot)
     if rule == "add":
         reasons = _incomplete_sums(table, rows, slot)
     elif rule in ("largest", "smallest"):
@@ -81,19 +82,31 @@ def apply_repeat_rule(
     return [row for row in rows if row.number not in reasons]
 
 
+def _warn_of_lone_parts(table: MatchedTable, rows: list[Row], slot: Slot) -> None:
+    cities = {row.match.area for row in rows if row.match.kind == "part"}
+    groups = group_rows(table, [row for row in rows if row.match.area in cities], slot)
+    if lone := sorted(cities - {group[0].match.area for group in groups if len(group) > 1}):
+        names = some(table.matcher.areas.labels[lone].tolist(), 3, "; ")
+        table.account.cautions.append(
+            f"Only one part is listed, and read as the whole, of {names}."
+        )
+
+
 def _incomplete_sums(table: MatchedTable, rows: list[Row], slot: Slot) -> dict[int, str]:
-    """The rows of areas that lack half of the usual parts. It notes what is added up."""
+    """The rows of areas that lack half of a population's parts. It notes what is added."""
     mapping, account = table.mapping, table.account
     columns = mapping.positions("part", *(["area"] if mapping.blocks == "areas" else []))
     labels = dict(
         zip((row.number for row in rows), _part_labels(table, rows, columns), strict=True)
     )
     groups, counts, reasons, short = group_rows(table, rows, slot), Counter(labels.values()), {}, {}
-    usual = {label for label, count in counts.items() if 2 * count > len(groups)}
+    is_full = [len(group) >= len(counts) for group in groups]
+    usual = set(counts) if 2 * sum(is_full) > len(groups) else set()
     _check_parts(table, rows, slot, columns)
     for group in groups:
         lacking = len(usual - {labels[row.number] for row in group})
-        if 2 * lacking >= len(usual) > 0 and group[0].number not in table.by_hand:
+        may_be_left_out = mapping.kind == "estimates" and group[0].number not in table.by_hand
+        if 2 * lacking >= len(usual) > 0 and may_be_left_out:
             reasons |= {row.number: "as only a part of the area" for row in group}
         elif lacking:
             short[str(table.matcher.areas.labels[group[0].match.area])] = None
@@ -191,7 +204,8 @@ def _parse(table: MatchedTable, row: Row, cell: Cell, mark: str, signed: bool) -
 
 def _combine(table: MatchedTable, group: list[tuple[Row, float]]) -> float:
     """One figure from an area's rows: its own or its parts', and those of areas merged into it."""
-    if table.mapping.repeats == "add":
+    kinds = Counter(row.match.kind for row, _ in group)
+    if table.mapping.repeats == "add" and not kinds["part"] > 1 == kinds["area"]:
         return sum(value for _, value in group)
     by_kind = defaultdict[str, list[tuple[Row, float]]](list)
     for row, value in group:

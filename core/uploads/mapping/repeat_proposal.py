@@ -107,8 +107,10 @@ class RepeatProposal:
 
     def _propose(self, rows: list[Row]) -> None:
         groups, is_widespread = self._repeated(rows)
-        values = self._dividing_values(rows, groups) if is_widespread else {}
-        shared = {c: found for c, found in values.items() if _are_shared(found, groups)}
+        if not groups:
+            return
+        values = self._dividing_values(rows, groups)
+        shared = {c: v for c, v in values.items() if is_widespread and _are_shared(v, groups)}
         if self._mapping.repeats == "add":
             self._add_further(groups, values, shared)
         elif self._keep_population(shared):
@@ -116,8 +118,22 @@ class RepeatProposal:
             self._propose([row for row in rows if row.number in kept])
         elif shared and self._parts_make_the_whole(groups, shared):
             self._add_by(shared)
-        elif (shared or not self._choose_by_nesting(groups)) and values and not self._mapping.skip:
-            self._ask(groups, shared or values)
+        elif not self._mapping.skip and (shared or not self._choose_by_nesting(groups)):
+            if is_widespread and values:
+                self._ask(groups, shared or values)
+            self._offer_to_add(groups, values)
+
+    def _offer_to_add(self, groups: Groups, values: Values) -> None:
+        """For a few repeated areas, whose rows are listed as problems beside this question."""
+        layout, account = self._table.layout, self._table.account
+        if not account.question and any(
+            first.cells != second.cells for first, second, *_ in groups
+        ):
+            key = layout.key(min(values)) if values else ""
+            differing = f", which differ in “{key}”," if key else ""
+            choices = [Choice("Yes", {"repeats": "add"})]
+            text = f"Should an area's rows{differing} be added up?"
+            account.question = Question(text, choices, "repeats")
 
     def _repeated(self, rows: list[Row]) -> tuple[Groups, bool]:
         """Some of the groups that have several rows, and whether most of their dates' do."""

@@ -59,7 +59,7 @@ PARTS = (
     r"|\baged?\b|\badults?\b|\bc?vap\b|voting|\bunder \d|\b\d\d? ?(\+|plus|and over|and older)"
     r"|\b\d\d? to \d\d?\b|civilian|citizen|\burban\b|\brural\b|incorporated|\bnative\b|born\b"
     r"|(household|\bhh) ?pop|in households|group ?quarters|\bgq|institutional|daytime"
-    r"|pop\w* (\w+ )?household$"
+    r"|pop\w* (\w+ )?household$|^(household|hh)$"
 )
 NEVER_POPULATION = {
     "a margin or bound": r"margin|\bmoe\b|\b(lower|upper|lo|hi) (bound|limit|ci|\d\d)\b|\b[lu]cl\b"

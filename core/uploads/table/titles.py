@@ -20,9 +20,11 @@ CUES = re.compile(
     r"|(?<=revised )(?:\w+ )?(?:estimates?|population)",
     re.IGNORECASE,
 )
+ODD_DAY = r"(?:0?[2-9]|1[0-46-9]|2[0-7])(?!\d)"
+TIME_OF_DAY = r"[ T,]+(?!0?0:00|12:00(?::00)? ?am)\d\d?:\d\d"
 STAMP = re.compile(
-    rf"(?i)(?<!as of )(?<![\d/-])(?:{YEAR}-?(?:0\d|1[0-2])-?(?!01|15|3[01])[0-2]\d"
-    rf"|\d\d?/(?!0?[147]/|15|3[01])\d\d?/{YEAR}|[\d/-]{{8,10}}[ T,]+(?!0?0:00)\d\d?:\d\d)(?!\d)"
+    rf"(?i)[\d/-]{{6,10}}{TIME_OF_DAY}|(?<!as of )(?<![\d/])(?:{YEAR}-?[01]\d-?(?=\d\d){ODD_DAY}"
+    rf"|(?!0?1/0?[47]/)\d\d?/{ODD_DAY}/{YEAR}|\b(?:{headings.MONTH_NAMES})\.? {ODD_DAY},? {YEAR})"
 )
 """A day on which no estimate falls, or a time of day: when the file was made."""
 NAMED_BY_A_DATE = re.compile(

@@ -62,6 +62,24 @@ def test_indicators_are_added_up_when_asked(options):
     assert indicator(text, **options) == {2019: [42]}
 
 
+def test_a_few_repeated_areas_are_listed_with_an_offer_to_add_them():
+    rows = ["01001,Co-op,5", "01001,City,7", "01003,City,9", "01129,City,4", "13009,Co-op,1"]
+    text, options = "\n".join(["fips,Utility,electric", *rows]), {"year": "2019"}
+    question = refusal(text, kind="indicators", **options).account.question
+    assert "“Utility”" in question.text
+    assert indicator(text, **options, **question.choices[0].options) == {2019: [12, 9, 4, 1]}
+
+
+def test_an_indicators_dates_have_the_month_first():
+    text = "Date,fips,voters\n1/5/2012,01001,3\n4/1/15 0:00,01001,4"
+    assert list(indicator(text)) == [2011.75, 2015]
+
+
+def test_a_lone_part_of_a_city_is_read_with_a_caution():
+    account = attach("Place,n\nMesa,500000\nQueen Creek (pt.),25000", PLACES)[1]
+    assert ("0458150" in account.codes, "Only one part" in account.cautions[0]) == (True, True)
+
+
 def test_an_indicators_total_is_kept_and_never_added_to_its_parts():
     text = "fips,year,party,voters\n01001,2019,Red,30\n01001,2019,Blue,12\n01001,2019,Total,42"
     assert indicator(text) == indicator(text, repeats="add") == {2019: [42]}
@@ -83,6 +101,11 @@ def test_adding_by_age_does_not_add_scenarios():
             "Pinal,Queen Creek (part),9000",
             {"0458150": 29000},
         ),
+        (
+            "County,Place,n\nMadison,Madison,250000\nDane,Madison,9000\nPinal,Mesa,500000",
+            {"0446000": 500000, "5548000": 259000},
+        ),
+        ("Place,n\nQueen Creek pt.,20000\nQueen Creek - part,9000", {"0458150": 29000}),
         ("Place,n\nNashville TN,670000\nBoise ID,230000", {"1608830": 230000, "4752006": 670000}),
         ("Place,State,n\nMadison,WI,260000\nTown of Delavan,WI,8000", {"5548000": 260000}),
         ("Place,State,n\nMadison,WI,260000\nDelavan township,WI,8000", {"5548000": 260000}),
@@ -130,6 +153,9 @@ def test_one_choice_sets_the_month_of_a_series(month):
         ("Exported: 2019-03-05\nfips,Ours\n01001,54000", "none is given, so taken as April 2020"),
         ("2019-07-01 14:05\nfips,Ours\n01001,54000", "none is given, so taken as April 2020"),
         ("Date: 3/22/2019\nfips,Ours\n01001,54000", "none is given, so taken as April 2020"),
+        ("March 5, 2019\nfips,Ours\n01001,54000", "none is given"),
+        ("fips,Ours\n01001,54000\nData as of 3/1/2019 10:22", "none is given"),
+        ("fips,Ours,Date\n01001,54000,2019-03-01 14:22:10", "none is given"),
         ("fips,2020\n01001,54000", "no month is given"),
         ("fips,April 2020\n01001,54000", ""),
     ],
