@@ -56,7 +56,17 @@ def build_places() -> None:
 
 
 def main(parts: list[str]) -> None:
-    from benchmarks import browser, exports, growth, importing, load, memory, methods, starting
+    from benchmarks import (
+        browser,
+        exports,
+        growth,
+        importing,
+        load,
+        memory,
+        methods,
+        publishing,
+        starting,
+    )
 
     if unknown := set(parts) - set(PARTS):
         raise SystemExit(f"Unknown part {min(unknown)}. Valid values: {', '.join(PARTS)}.")
@@ -72,6 +82,7 @@ def main(parts: list[str]) -> None:
     baseline_map_ms = browser.run(study) if "browser" in parts else None
     if "methods" in parts:
         methods.run(study, baseline_map_ms)
+        publishing.run(study)
     if "exports" in parts:
         exports.run(study)
     if "growth" in parts:

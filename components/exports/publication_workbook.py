@@ -12,12 +12,13 @@ import pandas as pd
 from components.exports.spreadsheets import with_simulated_mark
 from core.evaluation.extrapolation_dates import EXTRAPOLATED
 from core.publishing.publication import TRACE_STEPS, Publication
+from core.publishing.statements import area_notes
 from core.uploads import store
 
 PEOPLE, CHANGE, PERCENT = "#,##0", "#,##0;-#,##0;0", "0.0;-0.0;0.0"
 FRACTION, TEXT = "#,##0.0;-#,##0.0;0", "@"
 INK, RULE, BAND = "#1f3a5f", "#9aa5b1", "#eef2f7"
-LINE_HEIGHT = 15
+LINE_HEIGHT, LETTER = 15, 1
 SIMULATED = "Simulated data: these are not real people."
 EXTENDED = "e"
 
@@ -53,46 +54,53 @@ def to_workbook(publication: Publication) -> bytes:
 def _add_estimates(sheets: "_Sheets", publication: Publication) -> None:
     table = with_simulated_mark(publication.table, publication.simulated)
     table = table.assign(
-        whole_base=table["base"].round(),
+        base=table["base"].round(),
         gain=table["estimate"] - table["base"].round(),
         mark=(table[EXTRAPOLATED] != "").map({True: EXTENDED, False: ""}),
     )
-    code, name = _Column("area", "Code", 15), _Column("name", "Area", 46)
-    base = _Column("whole_base", f"Census base,\n{publication.base_label}", 15, PEOPLE)
-    figures = [_Column("estimate", f"Estimate,\n{publication.date_label}", 15, PEOPLE)]
-    marks = []
-    if table["mark"].any():
-        figures.append(_Column("mark", "", 3))
-        marks.append(f"{EXTENDED}: Extended past the last data of its method; see Method.")
-    if table["census"].notna().any():
-        scored = [
-            _Column("census", f"Census,\n{publication.date_label}", 15, PEOPLE),
-            _Column("percent_error", "Percent\nerror", 10, PERCENT),
-        ]
+    area = [_Column("area", "Code", 15), _Column("name", "Area", 44)]
+    base = _Column("base", f"Census base,\n{publication.base_label}", 15, PEOPLE)
+    estimate = [_Column("estimate", f"Estimate,\n{publication.date_label}", 15, PEOPLE)]
+    if (table["mark"] != "").any():
+        estimate.append(_Column("mark", "", 4))
+    nested = table[table["level"] != "place"]
+    places = table[table["level"] == "place"].sort_values("name", key=lambda n: n.str.lower())
+    if publication.has_cities:
+        subject = "Counties, with their cities and the balance outside them"
+        columns = [*area, *estimate, base]
+        sheets.add("Counties and cities", subject, nested, columns, _notes_on_parts(publication))
+        columns = [*area, _Column("counties", "County", 34, wraps=True), *estimate, base]
+        places = places.assign(counties=places["area"].map(_county_names(publication)))
+        sheets.add("Cities", "Cities and towns", places, columns)
     else:
-        scored = []
-    change = [
+        sheets.add("Counties", "", nested, [*area, *estimate, base])
+    columns = [
+        *area,
+        _Column("level", "Level", 9),
+        base,
+        *estimate,
         _Column("gain", "Change", 12, CHANGE),
         _Column("percent_change", "Percent\nchange", 10, PERCENT),
     ]
-    nested, places = table[table["level"] != "place"], table[table["level"] == "place"]
-    if not publication.has_cities:
-        sheets.add("Counties", "", nested, [code, name, *figures, base, *scored], marks)
-    else:
-        split = "(part): The city lies in more than one county; the sheet Cities has the whole."
-        notes = [*marks, split] if (places["county"] == "").any() else marks
-        subject = "Counties, with their cities and the balance outside them"
-        sheets.add("Counties and cities", subject, nested, [code, name, *figures, base], notes)
-        county_names = publication.rows("county").set_index("area")["name"]
-        parts = publication.rows("part").sort_values("estimate", ascending=False, kind="stable")
-        lies_in = parts["county"].map(county_names).groupby(parts["area"]).agg(", ".join)
-        places = places.assign(counties=places["area"].map(lies_in)).sort_values("name")
-        counties = _Column("counties", "County", 34, wraps=True)
-        columns = [code, name, counties, *figures, base, *scored]
-        sheets.add("Cities", "Cities and towns", places, columns, marks)
+    if table["census"].notna().any():
+        columns.append(_Column("census", f"Census,\n{publication.date_label}", 15, PEOPLE))
+        columns.append(_Column("percent_error", "Percent\nerror", 10, PERCENT))
     wholes = pd.concat([nested[nested["level"].isin(["state", "county"])], places])
-    columns = [code, name, base, *figures, *change, *(scored if publication.has_cities else [])]
-    sheets.add("Change since the census", "Change since the census", wholes, columns, marks)
+    sheets.add("Change since the census", "Change since the census", wholes, columns)
+
+
+def _county_names(publication: Publication) -> pd.Series:
+    """Return the names of each place's counties by its code, the main one first."""
+    names = publication.rows("county").set_index("area")["name"]
+    parts = publication.rows("part").sort_values("estimate", ascending=False, kind="stable")
+    return parts["county"].map(names).groupby(parts["area"]).agg(", ".join)
+
+
+def _notes_on_parts(publication: Publication) -> list[str]:
+    notes = list(area_notes(publication.areas))
+    if (publication.rows("place")["county"] == "").any():
+        notes.append("(part): The city lies in several counties; the sheet Cities has the whole.")
+    return notes
 
 
 def _add_corrections(sheets: "_Sheets", publication: Publication) -> None:
@@ -101,7 +109,7 @@ def _add_corrections(sheets: "_Sheets", publication: Publication) -> None:
         _Column("name", "Name", 32, wraps=True),
         _Column("kind", "Kind", 12),
         _Column("people", "People", 11, CHANGE),
-        _Column("date", "Date", 12),
+        _Column("date", "Date", 14),
         _Column("reason", "Reason", 44, wraps=True),
         _Column("status", "Status", 30, wraps=True),
     ]
@@ -164,7 +172,10 @@ class _Sheets:
     ) -> None:
         publication, sheet = self.publication, self.book.add_worksheet(name)
         sheet.write_string(0, 0, publication.title, self.style(bold=True, font_size=14, color=INK))
+        sheet.set_row(0, 22)
         lines = [SIMULATED if publication.simulated else "", publication.office, subject]
+        if any(column.key == "mark" for column in columns):
+            lines.append(f"{EXTENDED}: extended past the last data of its method; see Method.")
         lines = [line for line in lines if line]
         for row, line in enumerate(lines, 1):
             sheet.write_string(row, 0, line, self.style(bold=line == SIMULATED))
@@ -183,6 +194,7 @@ class _Sheets:
         sheet.freeze_panes(header + 1, 0)
         sheet.hide_gridlines(2)
         sheet.repeat_rows(header)
+        sheet.set_paper(LETTER)
         sheet.fit_to_pages(1, 0)
         sheet.set_footer("&C&P of &N")
         sheet.ignore_errors({"number_stored_as_text": f"A1:A{header + len(table) + 1}"})
@@ -213,13 +225,15 @@ class _Sheets:
             look = {"italic": True}
         for position, column in enumerate(columns):
             value = record[column.key]
-            indent = column.key == "date" or (column.key == "name" and level in ("part", "balance"))
+            is_text, is_unit = column.format == TEXT, level in ("part", "balance")
+            indent = column.key in ("date", "mark") or (column.key == "name" and is_unit)
             style = self.style(
-                num_format=column.format, text_wrap=column.wraps, indent=int(indent), **look
-            )
+                num_format=column.format, text_wrap=column.wraps, indent=int(indent),
+                align="left" if is_text else "right", **look,
+            )  # fmt: skip
             if pd.isna(value) or value == "":
                 sheet.write_blank(row, position, None, style)
-            elif column.format == TEXT:
+            elif is_text:
                 sheet.write_string(row, position, str(value), style)
             else:
                 sheet.write_number(row, position, value, style)

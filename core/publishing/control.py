@@ -27,8 +27,15 @@ class Controlled:
     state_source: str
     """Whose total the state has: "own", "official", "counties" (their totals' sum) or "" (none)."""
     has_own_total: Mask
+    """The counties whose total the recipe gives. No correction may change those."""
+    has_attached_total: Mask
     has_official_total: Mask
     cautions: tuple[str, ...]
+
+    @property
+    def has_total(self) -> Mask:
+        """The counties that have a total from anywhere."""
+        return self.has_own_total | self.has_attached_total | self.has_official_total
 
 
 def control(figures: MethodFigures, recipe: Recipe) -> Controlled:
@@ -37,11 +44,16 @@ def control(figures: MethodFigures, recipe: Recipe) -> Controlled:
     A county that has a total keeps it. The others share what is left of the state's.
     """
     areas, choice = figures.areas, recipe.settings[CONTROL_TO]
-    own_total, own, cautions = _own_totals(figures, recipe)
-    official = np.rint(figures.official_counties)
+    own_total, in_recipe, cautions = _own_totals(figures, recipe)
+    official, attached = np.rint([figures.official_counties, figures.attached_county_totals])
+    own = given = np.where(np.isnan(in_recipe), attached, in_recipe)
+    has_attached = np.isnan(in_recipe) & np.isfinite(attached)
+    has_official = np.isnan(given) & np.isfinite(official) & (choice == "counties")
+    start = np.select([has_attached, has_official], [attached, official], figures.counties)
+    if np.isfinite(own_total) and np.isfinite(given).all():
+        own = in_recipe  # the study's county totals are scaled to the state's
     has_own = np.isfinite(own)
-    has_official = ~has_own & np.isfinite(official) & (choice == "counties")
-    weights = np.where(has_official, official, figures.counties)[~has_own]
+    weights = start[~has_own]
     if np.isfinite(own_total):
         source, total = "own", own_total
     elif has_own.all() or (choice == "counties" and (has_own | has_official).all()):
@@ -71,9 +83,10 @@ def control(figures: MethodFigures, recipe: Recipe) -> Controlled:
         exact,
         exact_shares(counties, figures.units, areas.unit_county),
         source,
-        has_own,
+        np.isfinite(in_recipe),
+        has_attached,
         has_official,
-        (*cautions, *_far_totals(figures, own_total, own)),
+        (*cautions, *_far_totals(figures, own_total, given)),
     )
 
 
@@ -86,14 +99,14 @@ def _own_totals(figures: MethodFigures, recipe: Recipe) -> tuple[float, Array, l
             cautions.append(f"Not used for {year}: your {what} for {own_year}.")
         return own_year in (None, year)
 
-    state, counties = np.rint(figures.attached_state_total), np.rint(figures.attached_county_totals)
+    state = np.rint(figures.attached_state_total)
+    counties = np.full(len(figures.counties), np.nan)
     total, total_year = recipe.total
     if total and is_for_this_year("state total", total_year):
         state = total
     totals = recipe.county_totals
     if totals.people and is_for_this_year("county totals", totals.year):
-        given, whole_state = _match_counties(figures.areas, totals.people)
-        counties = np.where(np.isnan(given), counties, given)
+        counties, whole_state = _match_counties(figures.areas, totals.people)
         if not total and np.isfinite(whole_state):
             state = whole_state
     return float(state), counties, cautions

@@ -221,7 +221,7 @@ class _Solver:
         controlled, target = self.controlled, Target("county", county)
         name, start = self.areas.label(target), controlled.counties[county]
         has_own_total = controlled.has_own_total[county]
-        added = 0 if has_own_total or controlled.has_official_total[county] else self.added[county]
+        added = 0 if controlled.has_total[county] else self.added[county]
         figure = self._figure(target, start + added, own) if own else start + added
         if has_own_total and figure != start:
             raise self._conflict(own, f"your total for {name} is {start:,.0f}, not {figure:,.0f}")

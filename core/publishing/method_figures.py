@@ -1,5 +1,6 @@
 """What the chosen methods give for one state and date, before any control or correction."""
 
+import functools
 import threading
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -16,14 +17,15 @@ from core.methods import registry
 from core.methods.mean import ID as MEAN
 from core.offered_methods import methods_for
 from core.progress import Progress
+from core.publishing.from_studies import chosen_state, in_state, state_areas
 from core.publishing.ledger import date_of
 from core.publishing.recipe import named_study, study_ids, without_per_study_settings
-from core.publishing.state_areas import StateAreas, chosen_state, state_areas
+from core.publishing.state_areas import StateAreas
 from core.settings import METHODS, Settings
 from core.sources.source import files_on_disk
 from core.studies import catalog
 from core.studies.hierarchy import NO_POSITION, Hierarchy, hierarchy_of
-from core.studies.study import Areas, Series, Study
+from core.studies.study import Areas, Study
 from core.view_settings.publishing import (
     CITIES,
     CITY_METHODS,
@@ -77,6 +79,8 @@ class MethodFigures:
     counties: Array
     units: Array
     official_counties: Array
+    official_until: float
+    """The date after which those are extended; infinite if they are not."""
     attached_county_totals: Array
     attached_state_total: float
     """NaN if the study holds none of the user's."""
@@ -191,6 +195,7 @@ def _default_methods(study: Study) -> tuple[str, ...]:
     return tuple(sorted(usable, key=lambda id: offered[id].kind != "own")[:1])
 
 
+@functools.lru_cache(4)
 def _at_time(study: Study, time: float) -> Study:
     """Return the study with this time as its target, and so without its census if that moved.
 
@@ -260,8 +265,8 @@ def _combine(
 ) -> MethodFigures:
     """Return the two levels' figures, with the places split into parts beside the balances."""
     dated = hierarchy_of(_at_time(study, time).inputs)
-    in_state = (dated.states == areas.state) | (len(study.areas.state_names) < 2)
-    state_total = np.fmax.reduce(dated.given_totals("state")[-1][in_state])
+    own = in_state(dated.states, study, areas.state)
+    state_total = np.fmax.reduce(dated.given_totals("state")[-1][own])
     units, given = np.zeros(0), np.full(len(areas.counties), np.nan)
     if by_place:
         hierarchy = hierarchy_of(_at_time(by_place.study, time).inputs)
@@ -269,8 +274,6 @@ def _combine(
         given = _by_county(areas, hierarchy.given_totals("county")[-1])
     if by_county:
         counties, official = by_county.people, by_county.official
-        if series := study.inputs.series.get("county_total"):
-            given = np.fmax(given, _at(series, time, study.areas, areas.counties))
     else:
         assert by_place is not None
         counties = areas.sum_by_county(units)
@@ -279,13 +282,26 @@ def _combine(
         official = np.where(np.isnan(official), summed, official)
     if by_county and by_place and OFFICIAL_METHOD in by_place.members:
         units = _with_official_balances(areas, units, official, hierarchy, by_place.official)
+    until = _official_until(study, areas.state, time)
     return MethodFigures(
-        areas, study, time, by_county, by_place, counties, units, official, given, state_total
+        areas,
+        study,
+        time,
+        by_county,
+        by_place,
+        counties,
+        units,
+        official,
+        until,
+        given,
+        state_total,
     )
 
 
-def _at(series: Series, time: float, of: Areas, wanted: Areas) -> Array:
-    return series.extended(time)[np.isin(of.codes, wanted.codes)]
+def _official_until(study: Study, state: str, time: float) -> float:
+    series = study.inputs.series.get("official_population")
+    last = series.last[in_state(study.areas.states, study, state)] if series else np.zeros(0)
+    return float(last[np.isfinite(last) & (last < time)].min(initial=np.inf))
 
 
 def _by_county(areas: StateAreas, by_hierarchy_unit: Array) -> Array:

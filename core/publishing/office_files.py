@@ -26,6 +26,7 @@ LEDGER_HEADINGS = {
 TOTALS_HEADINGS = {
     "area": AREA_HEADINGS,
     "total": ("(county)?total", "estimate", "population", "people", "value", r".*(19|20)\d\d\D*"),
+    "year": ("year", "date"),
 }
 
 
@@ -39,15 +40,19 @@ def from_disk(path: Path) -> tuple[str, bytes]:
 
 def read_ledger(name: str, data: bytes) -> tuple[Correction, ...]:
     """Return a file's corrections, each numbered by its row in the file."""
-    first_row, rows = _columns_under(name, data, LEDGER_HEADINGS, optional=("reason",))
+    _, first_row, rows = _columns_under(name, data, LEDGER_HEADINGS, optional=("reason",))
     return parse_ledger(rows, first_row)
 
 
 def read_county_totals(name: str, data: bytes) -> Totals:
-    """Return a file's totals, from its column of counties and its one column of people."""
-    first_row, rows = _columns_under(name, data, TOTALS_HEADINGS)
+    """Return a file's totals. They are for the year that a heading or a column gives, if any."""
+    headings, first_row, rows = _columns_under(name, data, TOTALS_HEADINGS, optional=("year",))
+    dated = " ".join([headings["total"], *(text_of(year) for *_, year in rows)])
+    years = sorted({*map(int, re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", dated))})
+    if len(years) > 1:
+        raise UserError(f"{name} has totals for {years[0]} and {years[-1]}. Keep one year's.")
     totals, problems = [], {}
-    for number, (area, people) in enumerate(rows, first_row):
+    for number, (area, people, _) in enumerate(rows, first_row):
         if people == "":  # a blank leaves the county to the method
             continue
         try:
@@ -57,13 +62,13 @@ def read_county_totals(name: str, data: bytes) -> Totals:
     refuse_rows(problems, "county totals")
     if not totals:
         raise UserError(f"{name} has no county totals under its headings.")
-    return Totals(tuple(totals))
+    return Totals(tuple(totals), years[0] if years else None)
 
 
 def _columns_under(
     name: str, data: bytes, headings: Mapping[str, Sequence[str]], optional: Sequence[str] = ()
-) -> tuple[int, list[list[Cell]]]:
-    """Return the first row's number, and the cells of the one table that has these headings."""
+) -> tuple[dict[str, str], int, list[list[Cell]]]:
+    """Return the one table that has these columns: its headings, first row's number and cells."""
     tables = []
     for sheet in read_sheets(name, data):
         for number, row in enumerate(sheet.rows, 1):
@@ -72,7 +77,8 @@ def _columns_under(
                 tables.append((sheet, number, columns))
                 break
     if not tables:
-        raise UserError(f"{name} needs a row of headings: {','.join(headings)}.")
+        needed = ", ".join(key for key in headings if key not in optional)
+        raise UserError(f"{name} needs a row of headings that has {needed}.")
     if len(tables) > 1:
         sheets = " and ".join(f"“{sheet.name}”" for sheet, _, _ in tables)
         raise UserError(f"{name} has such a table on the sheets {sheets}. Keep one.")
@@ -91,7 +97,8 @@ def _columns_under(
             )
         cells = dict(enumerate(row if row != header else []))
         rows.append([cells.get(found[0], "") if found else "" for found in columns.values()])
-    return header_row + 1, rows
+    as_written = {key: text_of(header[found[0]]) for key, found in columns.items() if found}
+    return as_written, header_row + 1, rows
 
 
 def _matching_columns(row: Sequence[Cell], patterns: Sequence[str]) -> list[int]:

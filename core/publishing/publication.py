@@ -188,8 +188,10 @@ class Publication:
         # A balance is what the cities leave of the county, so it rests on both.
         of_balance = np.minimum(counties, earliest_part)[areas.unit_county]
         units = np.where(areas.is_balance, of_balance, units)
-        counties = np.where(self.controlled.has_own_total, np.inf, counties)
-        state = np.inf if self.controlled.state_source else counties.min()
+        controlled, until = self.controlled, self.figures.official_until
+        counties = np.where(controlled.has_total, np.inf, counties)
+        counties = np.where(controlled.has_official_total, until, counties)
+        state = {"own": np.inf, "official": until}.get(controlled.state_source, counties.min())
         times, which = np.unique(areas.rows(state, counties, units, places), return_inverse=True)
         return np.array([date_label(time) if np.isfinite(time) else "" for time in times])[which]
 

@@ -3,7 +3,6 @@
 As in `core.studies.hierarchy`, the parts and balances together are the *units*.
 """
 
-import functools
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,22 +13,11 @@ from numpy.typing import NDArray
 
 from core import geography
 from core.arrays import Array, Index, Mask, Strings, sums_by_group
-from core.errors import UserError, unknown_value_error
 from core.lazy import cached_property
-from core.sources import loading
-from core.sources.place_manifest import NEXT_ESTIMATES
-from core.studies import catalog
-from core.studies.hierarchy import NO_POSITION, hierarchy_of
-from core.studies.study import Areas, Study
-from core.studies.us.county_place_links import COUNTIES_OF
-from core.studies.us.place_study import LATEST_VINTAGE
-from core.uploads.areas.matching import Match, Matcher
+from core.studies.hierarchy import NO_POSITION
+from core.studies.study import Areas
+from core.uploads.areas.matching import Match, Matcher, key_of
 
-NO_COUNTY = "unknown"
-"""The code of the county that holds those of a user's towns whose county is not given."""
-SMALLEST_DERIVED_BALANCE = 0.001
-"""A balance that is found by subtraction, and is a smaller share of its county than this, is only
-the difference between two vintages of the census base."""
 BALANCE_NAME = re.compile(
     r"(?i)(?:(?:balance|remainder|rest) of|unincorporated) (.+)"
     r"|(.+?)[-, (]+(?:balance|unincorporated)\)?"
@@ -182,6 +170,8 @@ class StateAreas:
     def is_the_state(self, text: str) -> bool:
         """Return whether a code or name means the whole state."""
         match = self._matchers["county"].match(text, self.state)
+        if match.kind == "unknown":
+            return text.zfill(2) == self.columns["area"][0]
         return match.kind == "total" and match.state in ("", self.state)
 
     def _place_and_county(self, text: str) -> tuple[int, int] | None:
@@ -224,6 +214,7 @@ class StateAreas:
         return [Target(level, position) for position in found]
 
     def _only(self, found: list[Target], text: str) -> Target:
+        found = [target for target in found if key_of(self.label(target)) == key_of(text)] or found
         if [target.level for target in found] == ["county", "place"]:
             units = np.flatnonzero(self.unit_county == found[0].position)
             if np.array_equal(units, self.parts_of(found[1].position)):  # an independent city
@@ -233,138 +224,3 @@ class StateAreas:
             choices = " or ".join(f"{self.label(t)} ({codes[self.row_of(t)]})" for t in found[:4])
             raise ValueError(f"“{text[:80]}” could be {choices}; give its full name or code")
         return found[0]
-
-
-def chosen_state(study: Study, text: str) -> str:
-    """Return the state that the text names. It may be blank if the study has at most one."""
-    states = list(study.areas.state_names)
-    if not text and len(states) > 1:
-        raise UserError(f"Choose a state to publish. Valid values: {', '.join(sorted(states))}.")
-    if not text:
-        return states[0] if states else ""
-    state = text if text in states else Matcher(study.areas).state_of(text)
-    if state not in states:
-        raise unknown_value_error("state", text, sorted(states))
-    return state
-
-
-def in_state(areas: Areas, state: str) -> Mask:
-    """Return which areas are in the state: all, if the study has no other."""
-    return (areas.states == state) | (len(areas.state_names) < 2)
-
-
-def state_areas(
-    county_study: Study | None,
-    place_study: Study | None,
-    state: str,
-    new_parts: Iterable[tuple[int, int]] = (),
-) -> StateAreas:
-    """Return a state's areas, from a study of counties, one of places, or both.
-
-    `new_parts` are pairs of a place and a county in which it had nobody at the census.
-    """
-    if county_study:
-        keep = in_state(county_study.areas, state)
-        counties = county_study.areas.take(keep)
-        county_base = np.nan_to_num(county_study.inputs.at_launch("population")[keep])
-        if place_study is None:
-            none, no_places = np.zeros(0, int), counties.take(np.zeros(len(counties), bool))
-            return StateAreas(
-                state, counties, no_places, none, none, none, county_base, np.zeros(0)
-            )
-    assert place_study is not None
-    hierarchy = hierarchy_of(place_study.inputs)
-    source = np.flatnonzero((hierarchy.states == state) | (len(place_study.areas.state_names) < 2))
-    codes = np.append(hierarchy.counties.areas.codes, NO_COUNTY)[hierarchy.county[source]]
-    if county_study is None:
-        counties = _counties_of_towns(hierarchy.counties.areas, np.unique(codes), state)
-    renamed = geography.successors(set(counties.position))
-    county = np.array([counties.position.get(renamed.get(c, c), -1) for c in codes.tolist()], int)
-    area, base = hierarchy.area[source], np.nan_to_num(hierarchy.launch[source])
-    notes = _unplaced_notes(place_study.areas, area[(county < 0) & (area != NO_POSITION)])
-    source, county, area, base = (values[county >= 0] for values in (source, county, area, base))
-    people = sums_by_group(county, base, len(counties))
-    is_part, smallest = area != NO_POSITION, np.zeros(len(area))
-    if _parts_are_derived(place_study, state):
-        smallest = SMALLEST_DERIVED_BALANCE * people[county]
-        notes += (_derived_parts_note(place_study, state),)
-    keep = base > np.where(is_part, 0, smallest)
-    keep |= is_part & ~np.isin(area, area[keep])
-    listed = np.unique(area[keep & is_part])
-    place = np.where(is_part, np.searchsorted(listed, area), NO_POSITION)
-    places = place_study.areas.take(np.isin(np.arange(len(place_study.areas)), listed))
-    if county_study is None:
-        county_base = people
-    units = [*zip(county[keep], place[keep], source[keep], base[keep], strict=True)]
-    units += [(c, p, NO_POSITION, 0) for p, c in new_parts]
-    empty = np.setdiff1d(np.arange(len(counties)), county[keep])
-    units += [(c, NO_POSITION, NO_POSITION, county_base[c]) for c in empty]
-    units.sort(key=lambda u: (u[0], u[1] == NO_POSITION, u[1]))
-    *positions, unit_base = map(np.array, zip(*units, strict=True))
-    unit_county, unit_place, unit_source = positions
-    return StateAreas(
-        state, counties, places, unit_county, unit_place, unit_source, county_base,
-        unit_base.astype(float), notes,
-    )  # fmt: skip
-
-
-def _counties_of_towns(known: Areas, codes: Strings, state: str) -> Areas:
-    """Return the counties that a study's towns name. A bare US code gets its county's name."""
-    names = dict(zip(known.codes.tolist(), known.names.tolist(), strict=True))
-    names[NO_COUNTY] = "County not known"
-    if state in geography.STATE_NAMES:
-        names |= {
-            code: _us_county_names().get((state, code), name)
-            for code, name in names.items()
-            if name == code
-        }
-    blank = np.full(len(codes), "")
-    listed = np.array([names[code] for code in codes.tolist()])
-    return Areas(codes, listed, np.full(len(codes), state), blank, blank)
-
-
-@functools.cache
-def _us_county_names() -> dict[tuple[str, str], str]:
-    from core.studies.simulation.places import real_counties  # only studies of towns need it
-
-    areas = real_counties().areas
-    keys = zip(areas.states.tolist(), areas.codes.tolist(), strict=True)
-    return dict(zip(keys, areas.names.tolist(), strict=True))
-
-
-def _unplaced_notes(places: Areas, unplaced: Index) -> tuple[str, ...]:
-    if not len(unplaced):
-        return ()
-    names = ", ".join(places.names[np.unique(unplaced)].tolist())
-    return (f"Left out where their county is not among the study's: {names}.",)
-
-
-def _parts_are_derived(study: Study, state: str) -> bool:
-    """Return whether a built-in study worked out a state's parts, because no file lists them."""
-    if study.about.id not in COUNTIES_OF:
-        return False
-    if study.truth:
-        return True
-    codes = study.areas.codes[study.areas.states == state]
-    if np.isin([code for code, _ in study.about.also_in], codes).any():
-        return False
-
-    def states_with_parts() -> set[str]:
-        present = catalog.definition_of(study.about.id).present()
-        name = NEXT_ESTIMATES if NEXT_ESTIMATES in present else LATEST_VINTAGE
-        return set(loading.load([name], lambda *step: None)[name]["county"].str[:2])
-
-    return codes[0][:2] not in study.inputs.derived("states with parts", states_with_parts)
-
-
-def _derived_parts_note(study: Study, state: str) -> str:
-    if study.truth:
-        return (
-            "No file of this decade gives the parts of cities in each county, so parts and"
-            " balances are worked out from the counties' and cities' census counts."
-        )
-    return (
-        f"The Bureau's file lists no parts of cities for {geography.STATE_NAMES[state]}, so each"
-        " city is put whole in the county that holds its center. Where a city crosses a county"
-        " line, the balance is too small on that side and too large on the other."
-    )

@@ -124,25 +124,29 @@ def _may_be_counted_twice(figures: MethodFigures, entry: Entry) -> bool:
     return OFFICIAL_METHOD in level.members and entry.date < last
 
 
+def area_notes(areas: StateAreas) -> list[str]:
+    """Return notes on how the parts were found, and on census bases that do not add up."""
+    gaps = np.abs(areas.sum_by_county(areas.unit_base) - areas.county_base) >= 0.5
+    if not (len(areas.places) and gaps.any()):
+        return list(areas.notes)
+    return [
+        *areas.notes,
+        f"In {_count(int(gaps.sum()), len(gaps), 'counties')}, the census base differs from the sum"
+        " of the cities' and the balance's, which are of another vintage.",
+    ]
+
+
 def notes(figures: MethodFigures) -> list[str]:
     """Return the fine print: what is extended or derived, and the notes on the methods' inputs."""
-    areas, sentences = figures.areas, []
+    sentences = []
     for units, level in _levels(figures).items():
         if extended := int(np.isfinite(level.extrapolated_after).sum()):
             start = median_start(level.extrapolated_after, level.people)
             sentences.append(
-                f"For {_count(extended, len(level.people), units)}, data behind the method end in"
-                f" {date_label(start)}, and the estimates are extended to"
-                f" {date_label(figures.time)}."
+                f"For {_count(extended, len(level.people), units)}, some of the method's data end"
+                f" in {date_label(start)} and are extended to {date_label(figures.time)}."
             )
-    sentences += areas.notes
-    if len(areas.places):
-        gaps = np.abs(areas.sum_by_county(areas.unit_base) - areas.county_base) >= 0.5
-        if gaps.any():
-            sentences.append(
-                f"In {_count(int(gaps.sum()), len(gaps), 'counties')}, the census base differs from"
-                " the sum of the cities' and the balance's, which are of another vintage."
-            )
+    sentences += area_notes(figures.areas)
     for level in _levels(figures).values():
         about = level.study.about
         sentences += level.notes
@@ -197,7 +201,11 @@ def _describe_control(figures: MethodFigures, controlled: Controlled) -> str:
             "": "The total is the sum of the counties; no outside total controls it.",
         }[controlled.state_source]
     ]
-    given = ((controlled.has_own_total, "the office"), (controlled.has_official_total, official))
+    given = (
+        (controlled.has_own_total, "the office"),
+        (controlled.has_attached_total, "the study"),
+        (controlled.has_official_total, official),
+    )
     sentences += [
         f"The totals of {_count(int(has.sum()), len(has), 'counties')} come from {whose}."
         for has, whose in given
