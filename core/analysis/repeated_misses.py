@@ -20,7 +20,7 @@ def positions_in(other: Study, study: Study) -> list[int]:
 
     A county is followed through a change of its name and code.
     """
-    aliases = {}
+    aliases: dict[str, str] = {}
     if study.inputs.kind == COUNTIES:
         for change in (change for change in geography.CHANGES if change.kind == "renamed"):
             aliases |= {change.old[0]: change.new[0], change.new[0]: change.old[0]}
