@@ -59,19 +59,18 @@ def test_permits_that_start_late_or_end_early_are_noted_and_dated():
     gaps = housing_stock.permit_gaps(inputs_until(2003, single, multi), Settings.of(lag_single=6))
     assert "Permits end with 2001; later years repeat it." in gaps.notes
     assert any(note.startswith("A lag of 15 months needs") for note in gaps.notes)
-    assert [text[:26] for text, areas in gaps.flags.items() if areas[0]] == [
-        "Its permits start too late"
-    ]
+    assert not any(areas.any() for areas in gaps.flags.values())  # what all share is a note
     assert gaps.carried_after.tolist() == [2002.25]  # December 2001's houses are built by July
 
 
-def test_only_an_area_whose_permits_end_before_most_is_flagged():
+def test_only_an_area_whose_permits_start_after_most_or_end_before_is_flagged():
     inputs = support.inputs_of(target=2004, population={2000: [2500] * 3})
-    spans = np.array([[1999.0] * 3, [2002, 2001, 2002]])
+    spans = np.array([[1999.0, 1999, 2000], [2002, 2001, 2002]])
     permits = Series(np.arange(1999.0, 2003), np.ones((4, 3)), spans)
     series = {**inputs.series, "permits_single": permits, "permits_multi": permits}
     gaps = housing_stock.permit_gaps(replace(inputs, series=series), Settings())
     assert [areas.tolist() for areas in gaps.flags.values() if areas.any()] == [
-        [False, True, False]
+        [False, False, True],
+        [False, True, False],
     ]
     assert gaps.carried_after.tolist() == [2003, 2002, 2003]
