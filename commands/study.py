@@ -1,6 +1,5 @@
 """The `study` commands: import, attach, export, list, remove and template."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -15,9 +14,9 @@ from commands.selection import (
     reading_options,
     with_mapping,
 )
+from core.errors import UserError
 from core.settings import Settings
 from core.studies import catalog
-from core.studies.name_words import normalized_words
 from core.uploads import store
 from core.uploads.files import archives
 from core.uploads.study import study_export, study_import
@@ -34,7 +33,10 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what is recognised
 def import_study(
     paths: Annotated[
         list[Path],
-        typer.Argument(metavar="PATH...", help="A workbook, folder or zip; and boundaries."),
+        typer.Argument(
+            metavar="PATH...",
+            help="A table of areas and populations by year, or a study's folder; and boundaries.",
+        ),
     ],
     id: Annotated[str, typer.Option("--id", help="Default: from the study's name.")] = "",
     private: Annotated[
@@ -45,22 +47,21 @@ def import_study(
     ] = False,
     read: Reading = None,
     dry_run: DryRun = False,
+    mapping: SavedMapping = None,
+    save_mapping: MappingToSave = None,
 ) -> None:
-    """Store a whole study, and print its id."""
+    """Store a whole study, and print its id. One table needs --read launch=YEAR --read target=YEAR."""
     files = {name: data for path in paths for name, data in archives.from_disk(path).items()}
+    options = reading_options(with_mapping(read, mapping))
     with terminal.show_progress() as progress:
-        study, account = study_import.read_study(files, reading_options(read), progress)
+        study, account = study_import.read_study(files, options, progress)
     terminal.print_account(account)
+    if save_mapping:
+        if not account.mapping:
+            raise UserError("Only a study of one table has a mapping to save.")
+        account.mapping.save(save_mapping)
     if not dry_run:
-        slug = (
-            re.sub("[^a-z0-9-]", "", "-".join(normalized_words(study.about.label)))[:50].strip("-")
-            or "study"
-        )
-        id = (
-            store.private_id()
-            if private
-            else id or (f"my-{slug}" if slug in catalog.definitions() else slug)
-        )
+        id = store.private_id() if private else id or study_import.id_for(study)
         catalog.save_study(study, id, replace_existing=again)
         print(id)
 

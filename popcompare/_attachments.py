@@ -10,7 +10,7 @@ from core.uploads import temporary_attachments
 from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.attachments import Attachment
 from core.uploads.reading_options import Account
-from core.uploads.study.area_table import CODE_HEADERS
+from core.uploads.study.area_columns import CODE_HEADERS
 from core.uploads.table.layout import AREA_HEADERS
 from popcompare import _dataframes
 from popcompare._dataframes import Tabular

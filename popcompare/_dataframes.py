@@ -18,7 +18,7 @@ from core.uploads.files import archives
 from core.uploads.mapping.file_mapping import FileMapping
 from core.uploads.mapping.saved_mappings import mapping_text
 from core.uploads.reading_options import Account, Options
-from core.uploads.study.area_table import CODE_HEADERS
+from core.uploads.study.area_columns import CODE_HEADERS
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

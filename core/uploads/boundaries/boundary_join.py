@@ -1,6 +1,7 @@
 """Join a user's boundaries to a study's areas, and write a study's outlines back out."""
 
 import json
+from collections.abc import Mapping
 
 import numpy as np
 import shapely
@@ -11,20 +12,36 @@ from core.studies.geometry import map_projection
 from core.studies.geometry.map_projection import Geometries
 from core.studies.geometry.shapes import STEPS_PER_DEGREE, Shapes
 from core.studies.study import Areas
-from core.uploads.areas.matching import Matcher
+from core.uploads.areas.matching import US_STATES, Matcher, key_of
 from core.uploads.boundaries.boundary_files import Boundaries
 from core.uploads.files.sheets import clean_cell, text_of
 from core.uploads.reading_options import Account, some
+from core.uploads.table.layout import STATE_HEADERS
 
 MOST_ATTRIBUTES_TRIED = 80
 
 
 def _areas_of(boundaries: Boundaries, matcher: Matcher, attribute: str, step: int = 1) -> list[int]:
-    """Return the area that an attribute names in every `step`th feature, or -1."""
-    labels = [
-        text_of(clean_cell(row.get(attribute) or ""))[:200] for row in boundaries.attributes[::step]
-    ]
-    return [matcher.match(label).area if label else -1 for label in labels]
+    """Return the area that an attribute names in every `step`th feature, or -1.
+
+    A name counts only in its own state, where both the features and the areas have US states.
+    """
+    areas, first = matcher.areas, boundaries.attributes[0]
+    by_state = next((key for key in first if key_of(str(key)) in STATE_HEADERS), None)
+    by_state = by_state if areas.state_names.keys() & set(US_STATES.values()) else None
+
+    def area_of(row: Mapping[str, object]) -> int:
+        label = _text(row, attribute)
+        is_name = by_state and not any(map(str.isdigit, label))
+        state = US_STATES.get(key_of(_text(row, by_state or "")), "") if is_name else ""
+        area = matcher.match(label, state).area if label else -1
+        return area if area < 0 or not state or areas.states[area] in ("", state) else -1
+
+    return list(map(area_of, boundaries.attributes[::step]))
+
+
+def _text(row: Mapping[str, object], attribute: str) -> str:
+    return text_of(clean_cell(row.get(attribute) or ""))[:200]
 
 
 def _geometries_by_area(
@@ -72,7 +89,7 @@ def _join_attribute(boundaries: Boundaries, matcher: Matcher, attribute: str) ->
     ]:
         raise UserError(
             f"In {name}, “{best[0]}” and “{rivals[0]}” both look like area codes, and disagree."
-            " Name one as boundary_key in the study table."
+            " Name one with the option boundary_key, or in the study table."
         )
     return best[0]
 

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,19 +10,15 @@ from core.errors import UserError
 from core.studies.study import Areas
 from core.uploads import limits
 from core.uploads.areas.matching import US_STATES, digits_of, key_of
-from core.uploads.files.sheets import Sheet, text_of
+from core.uploads.areas.row_areas import first_text
+from core.uploads.files.sheets import Cell, Sheet, text_of
 from core.uploads.indicators import indicators_reader
 from core.uploads.reading_options import Account, Options, some
-from core.uploads.table import layout, numbers
+from core.uploads.study import area_columns
+from core.uploads.study.area_columns import CODE_HEADERS, PARENT_HEADERS
+from core.uploads.table import layout
 from core.uploads.table.layout import Layout
 
-CODE_HEADERS = (
-    "area", "areacode", "geoid", "geoid20", "geoid10", "fips", "fipscode", "stcofips", "code", "id",
-)  # fmt: skip
-CODE_HEADING = re.compile(r"(cd|code|id|fips|fp|ce|key|no|nr|num|number|gisjoin)\d*$")
-NAME_HEADING = re.compile(r"(nm|name|nom|naam|nombre|label)(lsad)?\d*$")
-ROW_NUMBERS = ("fid", "oid", "objectid", "globalid", "rowid", "index", "row", "no")
-PARENT_HEADERS = ("county", "parent", "countyfips")
 TOTALS = ("total", "totals", "grandtotal", "statetotal")
 POPULATION = re.compile(
     r"(?:tot|total|census)?pop(?:ulation)?(\d{4})|(\d{4})(?:census)?pop(?:ulation)?"
@@ -34,6 +30,8 @@ ROWS_SAMPLED = 2000
 
 @dataclass(frozen=True)
 class AreaTable:
+    """What an `areas` table holds."""
+
     areas: Areas
     figures: Sheet | None
     """Its columns such as population_2010, beside the codes. Rows keep their numbers."""
@@ -48,151 +46,122 @@ def check_length(name: str, data: bytes) -> None:
 
 
 def read(sheet: Sheet, options: Options, account: Account) -> AreaTable:
+    """Return the areas that a table lists, with its columns of figures."""
     limits.check(sum(map(any, sheet.rows)) - ROOM_FOR_NOTES, limits.AREAS, "areas", sheet.label)
-    found = layout.find_layout(sheet, Options(header=options.header or _header(sheet)), None)
-    if not found.body:
+    table = layout.find_layout(sheet, Options(header=options.header or _header_row(sheet)), None)
+    if not table.body:
         raise UserError(f"{sheet.label} lists no areas.")
     if sheet.remark:
         account.notes.append(sheet.remark)
-    figures = {c: _figure(header) for c, header in enumerate(found.headers) if _figure(header)}
-    state, region = found.column(*layout.STATE_HEADERS), found.column("region")
-    others = [
-        c for c, header in enumerate(found.headers) if header and c not in (*figures, state, region)
-    ]
-    account.headers = [found.headers[c] for c in others]
-    code = found.named(options.area, "area column") if options.area else _code(found, others)
-    name = _name(found, [c for c in others if c != code])
-    parent = found.column(*PARENT_HEADERS)
-    columns = [code, *(None if c == code else c for c in (name, state, region, parent))]
-    rows = _rows(found, columns, account)
-
-    if found.keys[code] != "area":
-        names = "" if name is None else f", and the names from “{found.headers[name]}”"
-        account.notes.append(
-            f"{sheet.label} has no column named “area”, so the codes are taken from"
-            f" “{found.headers[code]}”{names}. The option area chooses another column."
-            if not options.area
-            else f"In {sheet.label}, the codes are taken from “{found.headers[code]}”{names}."
-        )
-    if unread := [f"“{found.headers[c]}”" for c in others if c not in columns]:
-        account.notes.append(f"Columns not read in {sheet.label}: {some(unread, 12, ', ')}.")
+    end = area_columns.footnotes_start(table)
+    for number, cells in table.body[end:]:
+        account.leave_out(f"in {sheet.label}, as notes or headings", number, text_of(cells[0]))
+    table = replace(table, body=table.body[:end])
+    figures = {c: name for c, header in enumerate(table.headers) if (name := _figure_name(header))}
+    rows = _area_rows(table, _naming_columns(table, set(figures), options, account), account)
     areas = Areas(*(np.array(column) for column in zip(*rows.values(), strict=True)))
-    return AreaTable(areas, _beside(found, rows, figures) if figures else None)
+    return AreaTable(areas, _figures_sheet(table, rows, figures) if figures else None)
 
 
-def _header(sheet: Sheet) -> str:
-    """The first row that is as wide as most, since titles are narrower."""
-    widths = [layout.filled(row) for row in sheet.rows[: layout.ROWS_SEARCHED]]
-    filled = sorted(filter(None, widths))
-    if not filled:
-        raise UserError(f"{sheet.label} lists no areas.")
-    known = (*layout.AREA_HEADERS, *CODE_HEADERS)
-    wide = [n for n, width in enumerate(widths) if width >= filled[len(filled) // 2]]
-    headed = [n for n in wide if any(key_of(text_of(cell)) in known for cell in sheet.rows[n])]
-    if headed and not any(map(numbers.is_number, sheet.rows[headed[0]])):
-        return str(headed[0] + 1)
-    first = [text_of(cell) for cell in sheet.rows[wide[0]] if cell != ""]
-    below = [text_of(cell) for n in wide[1:2] for cell in sheet.rows[n] if cell != ""]
-    alike = below and re.sub(r"\d+", "0", first[0]) == re.sub(r"\d+", "0", below[0])
-    if alike or any(map(layout.is_figure, first)):
+def _naming_columns(
+    table: Layout, figures: set[int], options: Options, account: Account
+) -> list[int | None]:
+    """Return the columns of codes, names, states, regions and counties, and note the choice."""
+    state, region = table.column(*layout.STATE_HEADERS), table.column("region")
+    taken, parent = {*figures, state, region}, table.column(*PARENT_HEADERS)
+    others = [c for c, header in enumerate(table.headers) if header and c not in taken]
+    account.headers = [table.headers[c] for c in others]
+    least = min(2, len(table.headers))
+    rows = [cells for _, cells in table.body[:ROWS_SAMPLED] if layout.filled(cells) >= least]
+    samples = {c: [text_of(cells[c]) for cells in rows] for c in others}
+    code = _code_column(table, samples, len(rows), options)
+    named = {c: texts for c, texts in samples.items() if c not in (code, parent)}
+    name = area_columns.name_column(table, named, len(rows))
+    columns = [code, *(None if c == code else c for c in (name, state, region, parent))]
+    _note_columns(table, columns, others, options, account)
+    return columns
+
+
+def _code_column(table: Layout, samples: area_columns.Samples, rows: int, options: Options) -> int:
+    if options.area:
+        return table.named(options.area, "area column")
+    sizes = {c: len(set(texts) - {""}) for c, texts in samples.items()}
+    if (code := area_columns.code_column(table, samples, sizes, rows)) is None:
+        headings = some([f"“{header}”" for header in table.headers if header], 12, ", ")
         raise UserError(
-            f"{sheet.label} has no header: row {wide[0] + 1} is data. Add a row that names the"
+            f"{table.sheet.label} needs a column named “area”, with a different code for each area."
+            f" None of its columns has that: {headings}."
+        )
+    return code
+
+
+def _note_columns(
+    table: Layout, used: list[int | None], others: list[int], options: Options, account: Account
+) -> None:
+    label, code, name = table.sheet.label, used[0] or 0, used[1]
+    names = "" if name is None else f", and the names from “{table.headers[name]}”"
+    taken = f"the codes are taken from “{table.headers[code]}”{names}."
+    if table.keys[code] != "area":
+        account.notes.append(
+            f"In {label}, {taken}"
+            if options.area
+            else f"{label} has no column named “area”, so {taken} The option area chooses another"
+            " column."
+        )
+    if unread := [f"“{table.headers[c]}”" for c in others if c not in used]:
+        account.notes.append(f"Columns not read in {label}: {some(unread, 12, ', ')}.")
+
+
+def _header_row(sheet: Sheet) -> str:
+    """Return the number of the first row that is as wide as most, since titles are narrower."""
+    rows = dict(enumerate(sheet.rows[: layout.ROWS_SEARCHED], 1))
+    widths = sorted(filter(None, map(layout.filled, rows.values())))
+    if not widths:
+        raise UserError(f"{sheet.label} lists no areas.")
+    wide = {n: row for n, row in rows.items() if layout.filled(row) >= widths[len(widths) // 2]}
+    known = {*layout.AREA_HEADERS, *CODE_HEADERS}
+    headed = [n for n, row in wide.items() if known & {key_of(text_of(cell)) for cell in row}]
+    if headed and not any(map(layout.is_figure, wide[headed[0]])):
+        return str(headed[0])
+    if _is_data(*itertools.islice(wide.values(), 2)):
+        raise UserError(
+            f"{sheet.label} has no header: row {min(wide)} is data. Add a row that names the"
             " columns, such as: area, name."
         )
-    return str(wide[0] + 1)
+    return str(min(wide))
+
+
+def _is_data(row: list[Cell], below: list[Cell] | None = None) -> bool:
+    """Return whether a first row has figures, or starts with a code like the next row's."""
+    own, other = (re.sub(r"\d+", "0", first_text(cells or [])) for cells in (row, below))
+    return own == other or any(map(layout.is_figure, row))
 
 
 def population_year(header: str) -> str:
-    """The year of a heading such as POP2020, or nothing."""
+    """Return the year of a heading such as POP2020, or nothing."""
     dated = POPULATION.fullmatch(key_of(header))
     return dated[1] or dated[2] if dated else ""
 
 
-def _figure(header: str) -> str:
-    """The heading as the tables of figures write it, or nothing if it heads no figures."""
+def _figure_name(header: str) -> str:
+    """Return the heading as the tables of figures write it, or nothing if it heads no figures."""
     if year := population_year(header):
         return f"population_{year}"
     dated = indicators_reader.NAME_AND_YEAR.fullmatch(header)
     return header if dated and indicators_reader.variable_of(dated[1]) else ""
 
 
-def _sample(found: Layout, column: int) -> list[str]:
-    """From the rows that are more than a note."""
-    least = min(2, len(found.headers))
-    rows = [row for _, row in found.body[:ROWS_SAMPLED] if layout.filled(row) >= least]
-    return [text_of(row[column]) for row in rows]
-
-
-def _is_measured(texts: list[str]) -> bool:
-    return any(numbers.is_number(text) and not digits_of(text) for text in texts)
-
-
-def _code(found: Layout, columns: list[int]) -> int:
-    samples = {c: _sample(found, c) for c in columns}
-    # “Area” may be in square miles.
-    keys = {c: found.keys[c] for c in columns if not _is_measured(samples[c])}
-    for header in CODE_HEADERS:
-        if named := [c for c, key in keys.items() if key == header]:
-            return named[0]
-
-    def distinct(column: int) -> bool:
-        """Nearly, so that one area listed twice is reported as that."""
-        return len(set(samples[column]) - {""}) > max(0.9 * len(samples[column]) - 1, 0.5)
-
-    def like_codes(column: int) -> bool:
-        texts = list(filter(None, samples[column]))
-        coded = [re.fullmatch(r"\S*\d\S*", text) and not text.isdigit() for text in texts]
-        return 2 * sum(map(bool, coded)) > len(texts)
-
-    usable = [c for c in keys if keys[c] not in ROW_NUMBERS and distinct(c)]
-    usable.sort(key=lambda c: -len(set(samples[c])))
-    for likely in (
-        [c for c in usable if CODE_HEADING.search(keys[c]) and any(map(_has_digit, samples[c]))],
-        [c for header in layout.AREA_HEADERS for c in usable if keys[c] == header],
-        [c for c in usable if like_codes(c)],
-        [c for c in usable if c == 0],
-        [c for c in usable if not any(map(numbers.is_number, samples[c]))],
-    ):
-        if likely:
-            return likely[0]
-    headings = some([f"“{header}”" for header in found.headers if header], 12, ", ")
-    raise UserError(
-        f"{found.sheet.label} needs a column named “area”, with a different code for each area."
-        f" None of its columns has that: {headings}."
-    )
-
-
-def _has_digit(text: str) -> bool:
-    return any(map(str.isdigit, text))
-
-
-def _name(found: Layout, columns: list[int]) -> int | None:
-    if (named := found.column("name", "areaname", "town")) is not None:
-        return named if named in columns else None
-    keys = found.keys
-    samples = {c: _sample(found, c) for c in columns if keys[c] not in PARENT_HEADERS}
-    # A larger area's name repeats, and a code has digits in every row.
-    varied = [c for c, texts in samples.items() if len(set(texts) - {""}) > 0.6 * len(texts)]
-    varied.sort(key=lambda c: -len(set(samples[c]) - {""}))
-    headed = [c for c in varied if NAME_HEADING.search(keys[c])]
-    worded = [c for c in varied if 2 * sum(map(_has_digit, samples[c])) < len(samples[c])]
-    return next(iter(headed + worded), None)
-
-
-def _rows(found: Layout, columns: list[int | None], account: Account) -> dict[int, list[str]]:
-    """By its number, each area's row: code, name, state, region and parent."""
-    label, texts = found.sheet.label, [found.texts(column) for column in columns]
-    states = {text: US_STATES.get(digits_of(text) or key_of(text), text) for text in set(texts[2])}
-    parents = {text: digits_of(text) or text for text in set(texts[4])}
+def _area_rows(table: Layout, columns: list[int | None], account: Account) -> dict[int, list[str]]:
+    """Return each area's code, name, state, region and county, by the number of its row."""
+    label, texts = table.sheet.label, [table.texts(column) for column in columns]
+    states = {text: state_abbreviation(text) for text in set(texts[2])}
+    parents = {text: plain_code(text) for text in set(texts[4])}
     rows: dict[int, list[str]] = {}
     row_of: dict[str, int] = {}
-    for (number, cells), area, name, state, region, parent in zip(found.body, *texts, strict=True):
-        area = area if area.isdigit() else digits_of(area) or area
-        alone = len(found.headers) > 1 and " " in area and layout.filled(cells) == 1
-        if not area or alone:
-            account.leave_out(f"in {label}, as notes or headings", number, area)
-        elif any("total" in text.lower() and key_of(text) in TOTALS for text in (area, name)):
-            account.leave_out(f"in {label}, as totals", number, name or area)
+    for (number, cells), area, name, state, region, parent in zip(table.body, *texts, strict=True):
+        area = plain_code(area)
+        if reason := _why_no_area(table, cells, area, name):
+            account.leave_out(f"in {label}, {reason}", number, name or area)
         elif (earlier := row_of.setdefault(area.casefold(), number)) != number:
             raise UserError(
                 f"{label}, row {number}: {area} is listed twice, here and in row {earlier}."
@@ -207,13 +176,31 @@ def _rows(found: Layout, columns: list[int | None], account: Account) -> dict[in
     return rows
 
 
-def _beside(found: Layout, areas: dict[int, list[str]], figures: dict[int, str]) -> Sheet:
-    sheet = found.sheet
+def _why_no_area(table: Layout, cells: list[Cell], code: str, name: str) -> str:
+    if not code or (len(table.headers) > 1 and " " in code and layout.filled(cells) == 1):
+        return "as notes or headings"
+    is_total = any("total" in text.lower() and key_of(text) in TOTALS for text in (code, name))
+    return "as totals" if is_total else ""
+
+
+def plain_code(text: str) -> str:
+    """Return a code without what a spreadsheet or the Census Bureau put around its digits."""
+    return text if text.isdigit() else digits_of(text) or text
+
+
+def state_abbreviation(text: str) -> str:
+    """Return the abbreviation for a US state's name or code, and any other text as it is."""
+    return US_STATES.get(digits_of(text) or key_of(text), text)
+
+
+def _figures_sheet(table: Layout, areas: dict[int, list[str]], figures: dict[int, str]) -> Sheet:
+    """Return the codes and the columns of figures as a table of indicators."""
+    sheet = table.sheet
     rows: list[list[str | float]] = [[] for _ in sheet.rows]
-    rows[found.header_row - 1] = ["area", *figures.values()]
-    for number, cells in found.body:
+    rows[table.header_row - 1] = ["area", *figures.values()]
+    for number, cells in table.body:
         if number in areas:
             # Cells past the header go along: they show a number split at its comma.
-            beyond = cells[len(found.headers) :]
+            beyond = cells[len(table.headers) :]
             rows[number - 1] = [areas[number][0], *(cells[c] for c in figures), *beyond]
     return Sheet(sheet.file, sheet.name, rows, sheet.separator)

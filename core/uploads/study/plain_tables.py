@@ -1,7 +1,7 @@
 """A study's table that is exactly in the documented form, read a column at a time.
 
-Large studies are written by programs, and need none of the recognising that `tables` does for
-each row. Anything in doubt gives None and goes to `tables`, which alone words refusals.
+Large studies are written by programs, and need none of the matching that is done row by row
+for other tables. Anything in doubt gives None and is read that way, which alone words refusals.
 """
 
 import io
@@ -32,11 +32,14 @@ NAMING = ("name", "datasource")
 
 @dataclass(frozen=True)
 class Figures:
+    """An array over the areas for each variable and time, and each variable's `Series.spans`."""
+
     values: dict[Key, Array]
     spans: dict[str, Array]
 
 
 def from_csv(data: bytes) -> pa.Table | None:
+    """Return a long CSV file as columns of text, with the rows' numbers last."""
     lines = data.count(b"\n")
     heading = data[: data.find(b"\n")].decode("utf-8-sig", "replace").rstrip("\r")
     names = [name.strip('"') for name in heading.split(",")]
@@ -57,6 +60,7 @@ def from_csv(data: bytes) -> pa.Table | None:
 
 
 def from_sheet(sheet: Sheet) -> pa.Table | None:
+    """Return a long sheet as columns of text, with the rows' numbers last."""
     filled = {number: row for number, row in enumerate(sheet.rows, 1) if row}
     if len(filled) < FEWEST_ROWS:
         return None
@@ -72,7 +76,7 @@ def from_sheet(sheet: Sheet) -> pa.Table | None:
 def read(
     table: pa.Table, title: str, areas: Areas, options: Options, account: Account
 ) -> Figures | None:
-    """`title` is the table's name, which may be its variable."""
+    """Return the table's figures. `title` is its name, which may be its variable."""
     if len(set(table.column_names)) < table.num_columns:
         return None
     parts = _by_variable(table) if "variable" in table.column_names[1:] else {title: table}
@@ -106,42 +110,58 @@ def _by_variable(table: pa.Table) -> dict[str, pa.Table]:
 def _figures(
     table: pa.Table, title: str, areas: Areas, options: Options, blank: list[tuple[int, str]]
 ) -> Figures | None:
-    """The number and code of each row that has a blank cell are added to `blank`."""
+    """Return a table's figures, and add each row that has a blank cell to `blank`."""
     code, *headers = table.column_names[:-1]
-    found = pc.index_in(table[code], pa.array(areas.codes.tolist()))
+    positions = pc.index_in(table[code], pa.array(areas.codes.tolist()))
     by_year = next((header for header in headers if key_of(header) == "year"), None)
-    headers = [h for h in headers if h != by_year and key_of(h) not in NAMING]
-    keys = [_key_of(header, title, options.year, by_year is not None) for header in headers]
-    if found.null_count or not keys or None in keys or len(set(keys)) < len(keys):
+    keys = _column_keys([h for h in headers if h != by_year], title, options.year, bool(by_year))
+    if positions.null_count or not keys:
         return None
-    rows = _rows_by_year(table[by_year]) if by_year else {None: np.arange(len(table))}
-    columns = _numbers([table[header] for header in headers], DECIMAL_MARKS[options.decimal])
+    all_rows: dict[float | None, Index] = {None: np.arange(len(table))}
+    rows = _rows_by_year(table[by_year]) if by_year else all_rows
+    columns = _numbers([table[header] for header in keys], DECIMAL_MARKS[options.decimal])
     if not rows or not columns or len(rows) * len(keys) * len(areas) > limits.STORED_VALUES:
         return None
-    area = found.to_numpy()
+    lacking = table.filter(np.isnan(columns).any(axis=0))
+    blank += zip(lacking[ROW].to_pylist(), lacking[code].to_pylist(), strict=True)
+    by_key = dict(zip(keys.values(), columns, strict=True))
+    return _by_area(by_key, rows, positions.to_numpy(), len(areas))
+
+
+def _column_keys(headers: list[str], title: str, year: str, has_years: bool) -> dict[str, Key]:
+    """Return each column's variable and year; nothing if one is unknown, or two are the same."""
+    headers = [header for header in headers if key_of(header) not in NAMING]
+    keys = {h: key for h in headers if (key := _key_of(h, title, year, has_years))}
+    return keys if len(set(keys.values())) == len(headers) else {}
+
+
+def _by_area(
+    columns: dict[Key, Array], rows: dict[float | None, Index], area: Index, count: int
+) -> Figures | None:
+    """Return the columns in the areas' order. `rows` has each year's rows, and `area` each row's."""
     if any(np.bincount(area[these]).max() > 1 for these in rows.values()):
         return None
-
-    values: dict[Key, Array] = {}
-    spans: dict[str, Array] = {}
-    for (variable, headed), column in zip(filter(None, keys), columns, strict=True):
+    found = Figures({}, {})
+    for (variable, heading_year), column in columns.items():
         if not VARIABLES[variable].signed and (column < 0).any():
             return None
         for year, these in rows.items():
-            time = year or headed
+            time = year or heading_year
             if VARIABLES[variable].timing != "stock" and time % 1:
                 return None
-            if np.isfinite(column[these]).any():
-                values[variable, time] = np.full(len(areas), np.nan)
-                values[variable, time][area[these]] = column[these]
-            if variable.startswith("permits_"):
-                unlisted = np.full((2, len(areas)), [[np.inf], [-np.inf]])
-                first, last = spans.setdefault(variable, unlisted)
-                np.minimum.at(first, area[these], time)
-                np.maximum.at(last, area[these], time)
-    lacking = table.filter(np.isnan(columns).any(axis=0))
-    blank += zip(lacking[ROW].to_pylist(), lacking[code].to_pylist(), strict=True)
-    return Figures(values, spans)
+            _add_year(found, (variable, time), column[these], area[these], count)
+    return found
+
+
+def _add_year(found: Figures, key: Key, values: Array, areas: Index, count: int) -> None:
+    variable, time = key
+    if np.isfinite(values).any():
+        found.values[key] = np.full(count, np.nan)
+        found.values[key][areas] = values
+    if variable.startswith("permits_"):
+        first, last = found.spans.setdefault(variable, np.full((2, count), [[np.inf], [-np.inf]]))
+        np.minimum.at(first, areas, time)
+        np.maximum.at(last, areas, time)
 
 
 def _year(text: str) -> float | None:
@@ -149,7 +169,7 @@ def _year(text: str) -> float | None:
 
 
 def _key_of(header: str, title: str, default_year: str, rows_have_years: bool) -> Key | None:
-    """A column's variable and year; the year is 0 if each row gives its own."""
+    """Return a column's variable and year; the year is 0 if each row gives its own."""
     dated = indicators_reader.NAME_AND_YEAR.fullmatch(header)
     if year := _year(header):
         variable = indicators_reader.variable_of(title)

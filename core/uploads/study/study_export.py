@@ -11,7 +11,7 @@ from core.studies import catalog
 from core.studies.kinds import COUNTIES
 from core.studies.study import Inputs, Series, Study
 from core.studies.variables import OWN_ESTIMATE, VARIABLES
-from core.uploads.study.study_import import TABLES_FORMAT
+from core.uploads.study.study_facts import TABLES_FORMAT
 from core.uploads.table.headings import as_option, when_of
 
 TEMPLATES = {"estimates": "csv", "indicators": "csv", "study": "zip"}

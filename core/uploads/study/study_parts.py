@@ -29,6 +29,7 @@ OF_THEIR_OWN_KIND = ("areas", "estimates", "notes")
 
 
 def role_of(sheet: Sheet) -> str:
+    """Return what a table is, such as "census": its sheet's or file's name, as a key."""
     return key_of(sheet.name or sheet.file.rpartition(".")[0] or sheet.file)
 
 
@@ -50,40 +51,43 @@ class Parts:
     """Read into `own` last, since the launch populations tell what their columns are."""
 
     def add_file(self, name: str, data: bytes) -> None:
+        """Read a text file, by column if it is long and in the documented form."""
         unopened = Sheet(text_of(clean_cell(name))[: limits.NAME_LENGTH], "", [])
         role = role_of(unopened)
         holds_figures = role not in UNREAD + OF_THEIR_OWN_KIND and not role.startswith("flows")
-        if not (holds_figures and self._plain(plain_tables.from_csv(data), unopened, role)):
+        if not (holds_figures and self._add_by_column(plain_tables.from_csv(data), unopened, role)):
             self.add(read_sheets(name, data, self.options.encoding)[0])
         pa.default_memory_pool().release_unused()
 
     def add(self, sheet: Sheet) -> None:
+        """Read a table as what its name says that it is."""
         role, account = role_of(sheet), Account()
         if role in (*UNREAD, "areas") or not any(sheet.rows):
             return
         if role.startswith("flows"):
-            self._flows(sheet, account)
+            self._add_flows(sheet, account)
             self._report(sheet, role, account)
         elif role == "estimates":
             self.estimates.append(sheet)
         elif role == "notes":
-            self._notes(matched_tables.match_table(sheet, self.matcher, self.options, account))
+            self._add_notes(matched_tables.match_table(sheet, self.matcher, self.options, account))
             self._report(sheet, role, account)
         else:
             self.add_figures(sheet, role)
 
     def add_figures(self, sheet: Sheet, role: str) -> None:
+        """Read a table of figures by area and year."""
         sheet = self._with_populations_named(sheet, role)
-        if not self._plain(plain_tables.from_sheet(sheet), sheet, role):
+        if not self._add_by_column(plain_tables.from_sheet(sheet), sheet, role):
             account = Account()
             table = matched_tables.match_table(
                 sheet, self.matcher, self._options_for(role), account
             )
-            self._figures(role, sheet.label, *indicators_reader.figures_and_spans(table))
+            self.add_values(role, sheet.label, *indicators_reader.figures_and_spans(table))
             self._report(sheet, role, account)
 
     def _with_populations_named(self, sheet: Sheet, role: str) -> Sheet:
-        """A heading such as POP2020 means here what it does among the areas."""
+        """Return the table with headings such as POP2020 rewritten as population_2020."""
 
         def named(cell: Cell) -> Cell:
             year = area_table.population_year(text_of(cell))
@@ -96,14 +100,14 @@ class Parts:
         ]
         return replace(sheet, rows=top + sheet.rows[len(top) :])
 
-    def _plain(self, table: pa.Table | None, sheet: Sheet, role: str) -> bool:
-        """Whether it could be read the quick way."""
+    def _add_by_column(self, table: pa.Table | None, sheet: Sheet, role: str) -> bool:
+        """Read a table the quick way, and return whether that was possible."""
         if table is None:
             return False
         account = Account(notes=[sheet.remark] if sheet.remark else [])
         found = plain_tables.read(table, role, self.matcher.areas, self._options_for(role), account)
         if found:
-            self._figures(role, sheet.label, found.values, found.spans)
+            self.add_values(role, sheet.label, found.values, found.spans)
             self._report(sheet, role, account)
         return found is not None
 
@@ -122,7 +126,7 @@ class Parts:
             f"in {sheet.label}, {why}": rows for why, rows in account.left_out.items()
         }
 
-    def _notes(self, table: matched_tables.MatchedTable) -> None:
+    def _add_notes(self, table: matched_tables.MatchedTable) -> None:
         note = table.layout.named("note", f"column in {table.label}:")
         for row in table.area_rows():
             text = text_of(row.cells[note])[:200]
@@ -148,24 +152,25 @@ class Parts:
         )
         return replace(study, inputs=inputs)
 
-    def _figures(
+    def add_values(
         self, role: str, label: str, figures: dict[Key, Array], spans: dict[str, Array]
     ) -> None:
+        """Keep a table's figures: the target's counts as the truth, and the rest as inputs."""
         # Group quarters that stand beside other counts of the target census are a count too.
         has_counts = any((variable, self.target) in figures for variable in AT_THE_TARGET)
         counts = (*AT_THE_TARGET, census_leaks.QUARTERS) if has_counts else AT_THE_TARGET
         for (variable, time), values in figures.items():
             if role == "census" or (time == self.target and variable in counts):
-                self._keep(self.truth, variable, values, label)
+                self._merge(self.truth, variable, values, label)
             else:
-                self._keep(self.figures, (variable, time), values, label)
+                self._merge(self.figures, (variable, time), values, label)
         for variable, (first, last) in spans.items():
             before = self.spans.get(variable, (first, last))
             self.spans[variable] = np.array(
                 [np.minimum(first, before[0]), np.maximum(last, before[1])]
             )
 
-    def _keep(self, store: dict, key: object, values: Array, label: str) -> None:
+    def _merge(self, store: dict, key: object, values: Array, label: str) -> None:
         old = store.get(key, np.full_like(values, np.nan))
         if (clash := np.isfinite(old + values) & (old != values)).any():
             raise UserError(
@@ -175,11 +180,9 @@ class Parts:
         store[key] = np.where(np.isnan(old), values, old)
         limits.check(len(store) * len(values), limits.STORED_VALUES, "figures", "The study")
 
-    def _flows(self, sheet: Sheet, account: Account) -> None:
-        found, size = (
-            layout.find_layout(sheet, Options(), None, ["origin"]),
-            len(self.matcher.areas),
-        )
+    def _add_flows(self, sheet: Sheet, account: Account) -> None:
+        found = layout.find_layout(sheet, Options(), None, ["origin"])
+        size = len(self.matcher.areas)
         columns = [
             found.named(name, f"column in {sheet.label}:")
             for name in ("year", "origin", "destination", "exemptions")
@@ -203,11 +206,7 @@ class Parts:
                 by_year[int(when)][ends] = moved
             except ValueError as error:
                 account.problem(number, str(error))
-        for when, moves in by_year.items():
-            if moves:
-                self.flows[when] = csr_array(
-                    (list(moves.values()), np.array(list(moves), np.int32).T), (size, size)
-                )
+        self.flows |= {year: _flow_matrix(moves, size) for year, moves in by_year.items() if moves}
         limits.check(len(self.flows), limits.YEARS, "years of flows", sheet.label)
 
     def study(
@@ -217,6 +216,7 @@ class Parts:
         cautions: tuple[str, ...],
         quarters_estimated: bool = False,
     ) -> Study:
+        """Return the study of all that was added, with the target census kept from its inputs."""
         areas = self.matcher.areas
         given = {
             name: replace(found, spans=self.spans.get(name))
@@ -263,3 +263,7 @@ class Parts:
             study, inputs=replace(study.inputs, cautions=tuple(dict.fromkeys(warnings)))
         )
         return self._with_estimates(study)
+
+
+def _flow_matrix(moves: dict[tuple[int, int], float], size: int) -> csr_array:
+    return csr_array((list(moves.values()), np.array(list(moves), np.int32).T), (size, size))

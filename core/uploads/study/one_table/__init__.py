@@ -1,0 +1,1 @@
+"""A study from one table of areas and their populations by year."""
