@@ -86,7 +86,8 @@ class MatchedTable:
 
     def area_rows(self) -> list[Row]:
         """The kept rows, once the mapping is settled. Each other row is accounted for."""
-        account, dropped, kept, remarks = self.account, self.filtered_out(), [], {}
+        account, dropped, kept = self.account, self.filtered_out(), []
+        remarks: dict[str, None] = {}
         for row in self.rows:
             match, overflow = row.match, row.cells[len(self.layout.headers) :]
             if row.number in dropped and (match.area >= 0 or match.kind == "problem"):

@@ -31,7 +31,8 @@ class RowLabels:
 
 def label_rows(layout: Layout, matcher: Matcher, mapping: FileMapping) -> RowLabels:
     """The text that is matched for each row."""
-    labels = RowLabels(*(layout.texts(mapping.position(role)) for role in ("area", "state")))
+    areas, states = (layout.texts(mapping.position(role)) for role in ("area", "state"))
+    labels = RowLabels(areas, states)
     if (name := mapping.position("name")) is not None and mapping.blocks != "first row":
         labels.areas = [a or b for a, b in zip(labels.areas, layout.texts(name), strict=True)]
     if mapping.blocks == "first row":

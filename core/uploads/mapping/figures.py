@@ -99,7 +99,8 @@ def _incomplete_sums(table: MatchedTable, rows: list[Row], slot: Slot) -> dict[i
     labels = dict(
         zip((row.number for row in rows), _part_labels(table, rows, columns), strict=True)
     )
-    groups, counts, reasons, short = group_rows(table, rows, slot), Counter(labels.values()), {}, {}
+    groups, counts = group_rows(table, rows, slot), Counter(labels.values())
+    reasons, short = dict[int, str](), dict[str, None]()
     is_full = [len(group) >= len(counts) for group in groups]
     usual = set(counts) if 2 * sum(is_full) > len(groups) else set()
     _check_parts(table, rows, slot, columns)

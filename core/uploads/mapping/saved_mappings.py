@@ -110,7 +110,7 @@ def _counterparts(
         families[_family(column.heading)][0].append(column)
     for position, column in enumerate(columns):
         families[_family(column.heading)][1][position] = column.heading
-    found = {}
+    found: dict[int, ColumnMapping] = {}
     for (is_dated, _), (old, new) in families.items():
         used = [column for column in old if column.role != "ignore" or column.keep]
         if used and (not new or (not is_dated and len(old) != len(new))):
