@@ -1,19 +1,27 @@
-"""The national map as a PNG: against GeoDataFrame.plot, and then again from the cache."""
+"""Files: the national map as a PNG against GeoDataFrame.plot, and then again from the cache; and
+a state's PDF report against the release that laid it out with ReportLab.
+"""
 
 import io
 import itertools
 import statistics
+import subprocess
+import time
+from functools import partial
 
 import geopandas
+import requests
 from matplotlib.figure import Figure
 from PIL import Image
 
-from benchmarks.harness import median_ms, report
-from core import engine
+from benchmarks import released
+from benchmarks.harness import DASHBOARD, Server, median_ms, report, serving
+from core import engine, paths
 from core.settings import Settings
 from core.studies.geometry import map_projection
 
 DPI, ROUNDS = 300, 7
+REPORT_RELEASE, REPORT_STATE = "94ea738", "IA"
 
 
 def with_geopandas(areas: geopandas.GeoDataFrame, pixels: tuple[int, int]) -> bytes:
@@ -31,6 +39,31 @@ def with_geopandas(areas: geopandas.GeoDataFrame, pixels: tuple[int, int]) -> by
 
 
 def run(study: str) -> None:
+    _time_national_map(study)
+    _time_state_report(study)
+
+
+def _time_state_report(study: str) -> None:
+    command = ["git", "archive", "--format=zip", REPORT_RELEASE]
+    try:
+        zipped = subprocess.run(command, cwd=paths.ROOT, capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        print(f"  Commit {REPORT_RELEASE} is not in git here, so the report is not compared.")
+        return
+
+    def fetch(server: Server) -> None:
+        query = {"study": study, "state": REPORT_STATE, "utm_copy": str(time.time_ns())}
+        response = requests.get(f"{server.url}/export/report.pdf", query, timeout=600)
+        assert (response.status_code, response.headers["X-Cache"]) == (200, "miss")
+
+    with released.served(zipped) as before, serving(DASHBOARD) as now:
+        works = [partial(fetch, server) for server in (before, now)]
+        rounds = [[median_ms(work, 1) for work in works] for _ in range(ROUNDS)]
+    theirs, ours = map(statistics.median, zip(*rounds, strict=True))
+    report(f"A state's PDF report, against {REPORT_RELEASE}", theirs, ours, "ms", 1.5)
+
+
+def _time_national_map(study: str) -> None:
     import app
 
     client, numbers = app.server.test_client(), itertools.count()

@@ -49,7 +49,7 @@ def compose(figure: Figure, style: Style, height: float | None = None) -> Block:
     foot = stack([Block(0.5 * size * POINT), *notes])
     room = None if height is None else height - head.height - foot.height
     if room is not None and room < height / 2 and size > 6:  # type: ignore[operator]
-        return compose(figure, Style(width, size * 0.85, style.gray), height)
+        return compose(figure, replace(style, size=size * 0.85), height)
     return stack([head, body(figure, style, room), foot])
 
 
@@ -63,16 +63,21 @@ def body(figure: Figure, style: Style, room: float | None = None) -> Block:
     return tables.body(figure, style, room)
 
 
-def _on_paper(figure: Figure, paper: str, gray: bool) -> tuple[Block, float, float, float]:
+def _on_paper(
+    figure: Figure, paper: str, gray: bool, in_pixels: bool = False
+) -> tuple[Block, float, float, float]:
     """Return the figure as a block, and its sheet's width, height and margin in inches."""
     width, height, margin, size = PAPERS[paper]
-    block = compose(figure, Style(width - 2 * margin, size, gray), height and height - 2 * margin)
+    style = Style(width - 2 * margin, size, gray, in_pixels)
+    block = compose(figure, style, height and height - 2 * margin)
     return block, width, height or block.height + 2 * margin, margin
 
 
-def lay_out(figure: Figure, paper: str, gray: bool, kind: type[Drawing] = Drawing) -> Sheet:
+def lay_out(
+    figure: Figure, paper: str, gray: bool, kind: type[Drawing] = Drawing, in_pixels: bool = False
+) -> Sheet:
     """Return a sheet of the given paper with the figure drawn on it."""
-    block, width, height, margin = _on_paper(figure, paper, gray)
+    block, width, height, margin = _on_paper(figure, paper, gray, in_pixels)
     sheet = Sheet.blank(width, height, margin, kind)
     block.draw(sheet, 0)
     return sheet
@@ -126,7 +131,7 @@ def render(
     with fonts.font_context(letters):
         if format == "pdf":
             return _pdf(figure, title, paper, gray)
-        with lay_out(figure, paper, gray) as sheet:
+        with lay_out(figure, paper, gray, in_pixels=format == "png") as sheet:
             if format == "png":
                 return png.encode(sheet.pixels(dpi), dpi, title)
             return _svg(sheet, title, alt_text.describe_whole(figure, tables.MOST_ROWS))

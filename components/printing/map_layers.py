@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import to_hex
@@ -45,6 +46,26 @@ def _draw_outlines(axes: Axes, outlines: Sequence[Outlines], **look: object) -> 
         axes.add_artist(PathPatch(Path.make_compound_path(*paths), **look))
 
 
+def _draw_edges(axes: Axes, outlines: Sequence[Outlines], color: str, width: float) -> None:
+    if paths := [_distinct_edges(part) for part in outlines if len(part.points)]:
+        edges = Path.make_compound_path(*paths)
+        axes.add_artist(PathPatch(edges, fill=False, ec=color, lw=width, joinstyle="bevel"))
+
+
+def _distinct_edges(outlines: Outlines) -> Path:
+    """Return the outlines as open lines, in which an edge that two areas share occurs once."""
+    points = outlines.points.astype(float)
+    # An edge has the same middle in either direction.
+    middles = (points[:-1] + points[1:]) @ np.array([1, 1j])
+    is_edge = np.ones(len(middles), bool)
+    is_edge[outlines.rings[1:-1] - 1] = False
+    is_edge[is_edge] = ~pd.Series(middles[is_edge]).duplicated().to_numpy()
+    ends_an_edge = np.append(False, is_edge)
+    is_used = ends_an_edge | np.append(is_edge, False)
+    codes = np.where(ends_an_edge, Path.LINETO, Path.MOVETO)
+    return Path(points[is_used], codes[is_used])
+
+
 def _path(outlines: Outlines) -> Path:
     codes = np.full(len(outlines.points), Path.LINETO)
     codes[outlines.rings[:-1]] = Path.MOVETO
@@ -53,7 +74,13 @@ def _path(outlines: Outlines) -> Path:
 
 
 def paint_panel(
-    axes: Axes, figure: Map, panel: Panel, seen: Window, looks: Mapping[int, Look], gray: bool
+    axes: Axes,
+    figure: Map,
+    panel: Panel,
+    seen: Window,
+    looks: Mapping[int, Look],
+    gray: bool,
+    in_pixels: bool = False,
 ) -> None:
     """Draw a panel's areas or circles, and its borders."""
     parts, times, count = _visible_outlines(figure, seen), figure.zoom[0], len(panel.classes)
@@ -81,12 +108,18 @@ def paint_panel(
     if figure.holes:
         land = looks[NO_DATA]
         _draw_outlines(axes, borders, fc=land.color, lw=0, hatch=land.hatch, hatchcolor=INK)
+    lines_apart = in_pixels and line == "white" and not figure.has(NOT_SELECTED)
     for key, look in looks.items():
         areas = [shapes.areas.take(panel.classes[at] == key) for shapes, at in parts]
         edge = "#cccccc" if key == NOT_SELECTED else line
         fill = {"fc": look.color, "hatch": look.hatch, "hatchcolor": INK}
         # On so thin a line, round corners cannot be seen, and only take longer.
-        _draw_outlines(axes, areas, ec=edge, lw=hairline, joinstyle="bevel", **fill)
+        _draw_outlines(
+            axes, areas, ec=edge, lw=0 if lines_apart else hairline, joinstyle="bevel", **fill
+        )
+    if lines_apart:
+        # A line that is drawn once looks thinner than one that both neighbors draw.
+        _draw_edges(axes, [shapes.areas for shapes, _ in parts], line, hairline + 0.06)
     _draw_outlines(axes, borders, fc="none", ec="#424242", lw=border)
     if figure.outlined is not None:
         outlined = [shapes.areas.take(at == figure.outlined) for shapes, at in parts]

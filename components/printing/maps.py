@@ -125,7 +125,7 @@ def body(figure: Map, style: Style, room: float | None) -> Block:
                 )
             axes = sheet.axes(x + gap / 2, y + above, width - gap, height)
             looks = looks_of(figure.scale, style.gray)
-            map_layers.paint_panel(axes, figure, panel, window, looks, style.gray)
+            map_layers.paint_panel(axes, figure, panel, window, looks, style.gray, style.in_pixels)
             map_layers.write_labels(axes, names[position], panel, window, looks)
 
     captions = " ".join(dict.fromkeys(labels.caption for labels in names)).strip()

@@ -40,6 +40,8 @@ class Style:
     size: float
     """The size of body text, in points."""
     gray: bool = False
+    in_pixels: bool = False
+    """Whether the file is pixels, where a line costs time for its length and no bytes."""
 
 
 class Label(Text):

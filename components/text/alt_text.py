@@ -7,15 +7,17 @@ import numpy as np
 
 from components.specs import NO_DATA, Chart, Figure, Map, Panel, Table, Trace, show
 
-_MOST_LISTED = 8
-"""Up to this many values, groups or lines are each given; of more, only the extremes."""
+_MOST_LISTED, _MOST_GROUPS = 8, 12
+"""Up to this many rows or ranges, and categories or lines, are each given."""
 
 
 class _Point(NamedTuple):
     value: float
     series: str
     place: str
-    """The category, area, year or value of x."""
+    """The category, year or value of x."""
+    off_scale: str = ""
+    """For a dot that is drawn at the plot's edge, its label, which has the true value."""
 
 
 def describe(figure: Figure, most_rows: int = _MOST_LISTED) -> str:
@@ -102,6 +104,11 @@ def _extreme_areas(figure: Map, panel: Panel, drawn: np.ndarray) -> str:
     lowest, highest = drawn[panel.values[drawn].argmin()], drawn[panel.values[drawn].argmax()]
     if len(drawn) == 1:
         return value_in(lowest)
+    if lowest == highest:
+        return f"{_map_value(figure, panel.values[lowest])} in every area"
+    if figure.scale.kind == "sequential":
+        top = drawn[np.argsort(-panel.values[drawn], kind="stable")[: min(3, len(drawn) - 1)]]
+        return f"highest {', then '.join(map(value_in, top))}; lowest {value_in(lowest)}"
     return f"from {value_in(lowest)} to {value_in(highest)}"
 
 
@@ -120,11 +127,15 @@ def _chart_finding(chart: Chart) -> list[str]:
     if not traces:
         return [*sentences, "It has no values"]
     ranges = [trace for trace in traces if trace.low is not None]
-    marks = [trace for trace in traces if trace.low is None]
+    clouds = [trace for trace in traces if trace.mark == "cloud"]
+    marks = [trace for trace in traces if trace.low is None and trace.mark != "cloud"]
     if chart.categories:
+        if clouds and marks and len(marks[0].names):  # the marks summarize them, as "Median"
+            sentences.append(f"{marks[0].names[0]} of each")
         sentences += _compare_categories(chart, [p for t in marks for p in _points(chart, t)])
     else:
-        sentences += [_describe_series(chart, trace) for trace in marks[: 2 * _MOST_LISTED]]
+        sentences += [_describe_cloud(chart, trace) for trace in clouds]
+        sentences += [_describe_series(chart, trace) for trace in marks[:_MOST_GROUPS]]
     return sentences + [_describe_range(chart, trace) for trace in ranges[:_MOST_LISTED]]
 
 
@@ -133,19 +144,26 @@ def _uncapitalized(label: str) -> str:
 
 
 def _place(chart: Chart, trace: Trace, position: int) -> str:
-    """Return the category, name, year or number at which a trace's mark stands."""
+    """Return the category, year or number at which a trace's mark stands."""
     x = float(trace.x[position])
     if chart.categories and 0 <= round(x) < len(chart.categories):
         return chart.categories[round(x)]
-    if trace.mark == "cloud" and len(trace.names):
-        return trace.names[position]
     return str(int(x)) if chart.x_scale == "years" else show(round(x, 2), ",.12g")
 
 
 def _points(chart: Chart, trace: Trace) -> list[_Point]:
     x, y = np.asarray(trace.x, float), np.asarray(trace.y, float)
     known = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
-    return [_Point(y[n], trace.label, _place(chart, trace, n)) for n in known.tolist()]
+    has_names = trace.mark == "dots" and len(trace.names) == len(y)
+    labels = [name if ": " in name else "" for name in trace.names] if has_names else [""] * len(y)
+    return [_Point(y[n], trace.label, _place(chart, trace, n), labels[n]) for n in known.tolist()]
+
+
+def _extreme(chart: Chart, point: _Point, end: str, with_series: bool) -> str:
+    series = f" ({point.series})" if with_series else ""
+    if point.off_scale:
+        return f"Among the {end} is {point.off_scale}{series}"
+    return f"The {end} is {point.place}{series}, {show(point.value, chart.format)}"
 
 
 def _compare_categories(chart: Chart, points: Sequence[_Point]) -> list[str]:
@@ -157,12 +175,13 @@ def _compare_categories(chart: Chart, points: Sequence[_Point]) -> list[str]:
     def value(point: _Point) -> str:
         return show(point.value, chart.format)
 
-    if len(by_place) > _MOST_LISTED + 4:
+    if len(by_place) > _MOST_GROUPS or any(point.off_scale for point in points):
         several = len(points) > len(by_place)
         return [
-            f"{word}: {point.place}{f' ({point.series})' if several else ''}, {value(point)}"
-            for word, point in (("Lowest", min(points)), ("Highest", max(points)))
-        ] + [f"The median is {show(np.median([p.value for p in points]), chart.format)}"]
+            _extreme(chart, min(points), "lowest", several),
+            _extreme(chart, max(points), "highest", several),
+            f"The median is {show(np.median([p.value for p in points]), chart.format)}",
+        ]
     sentences = []
     for place, group in by_place.items():
         low, high = min(group), max(group)
@@ -176,6 +195,15 @@ def _compare_categories(chart: Chart, points: Sequence[_Point]) -> list[str]:
     return sentences
 
 
+def _describe_cloud(chart: Chart, trace: Trace) -> str:
+    """Return the middle of a cloud of dots. Its ends may be cut off at the edge of the plot."""
+    values = np.asarray(trace.y, float)
+    quartiles = np.percentile(values[np.isfinite(values)], [25, 50, 75])
+    low, median, high = (show(value, chart.format) for value in quartiles)
+    lead = f"{trace.label}: the" if trace.label else "The"
+    return f"{lead} middle half of the dots lie from {low} to {high}, and the median is {median}"
+
+
 def _describe_series(chart: Chart, trace: Trace) -> str:
     """Return where a series over time starts and ends, or else where a series is highest."""
     points = _points(chart, trace)
@@ -184,7 +212,7 @@ def _describe_series(chart: Chart, trace: Trace) -> str:
     over_time = chart.x_scale == "years"
 
     def value_at(point: _Point) -> str:
-        word = "in" if over_time or (trace.mark == "cloud" and len(trace.names)) else "at"
+        word = "in" if over_time else "at"
         return f"{show(point.value, chart.format)} {word} {point.place}"
 
     lead = f"{trace.label}: " if trace.label else ""

@@ -8,14 +8,17 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import docx
+import numpy as np
 import pandas as pd
 import pytest
 from pypdf import PdfReader
 
+from components import figures
 from components.printing import files, fonts, report_pdf, report_word, typesetting
 from components.printing.pdf_template import TEMPLATE
 from components.report.report_outline import Report, Section
-from components.specs import Chart, Column, Table, Trace
+from components.specs import Chart, Column, Table, Trace, show
+from components.text import alt_text
 from core.errors import UserError
 from tests import support
 
@@ -134,9 +137,9 @@ def test_a_users_text_is_printed_as_it_is(text):
 @pytest.mark.parametrize("text", ["", " ", "a\x00b\x1b\ufeff\tc", "\U0010fffd", "x" * 300, "שלום"])
 def test_odd_text_still_gives_pdf_ua(text):
     table = replace(TABLE, title=text, table=pd.DataFrame({"name": [text], "people": [1]}))
-    figures = {"table": table, "chart": replace(CHART, title=text, categories=[text, "b"])}
+    both = {"table": table, "chart": replace(CHART, title=text, categories=[text, "b"])}
     report = Report(
-        title=text, subtitle=text, sections=[Section(text, figures)], notes=[], references=[]
+        title=text, subtitle=text, sections=[Section(text, both)], notes=[], references=[]
     )
     assert claims_pdf_ua(read(report))
 
@@ -214,3 +217,27 @@ def test_word_has_the_findings_ordered_headings_and_header_rows():
     assert levels == ["Heading 1", "Heading 2", "Heading 2"]
     assert len(document.inline_shapes) == 2 and "tblHeader" in document.tables[0].rows[0]._tr.xml
     assert document.core_properties.language == "en-US"
+
+
+def test_a_maps_text_names_its_extremes_and_counts_the_signs(shared_home):
+    query = "study=simulated&state=NM&methods=net"
+    rows = support.results(query).estimate_table().sort_values("percent_error")
+    errors, names = rows["percent_error"].to_numpy(), rows["name"].tolist()
+    text = alt_text.describe(figures.make("map", support.view(query)))
+    assert f"From {show(errors[0], '+.1f')}% in {names[0]}" in text
+    assert f"to {show(errors[-1], '+.1f')}% in {names[-1]}" in text
+    assert f"of 33 areas, {(errors > 0).sum()} above zero" in text
+
+
+@pytest.mark.parametrize(
+    ("trace", "keys", "finding"),
+    [
+        (Trace("Net", "line", "", [2010, 2015, 2020], [5, 9, np.nan]), {"x_scale": "years"}, "Net: from 5.00 in 2010 to 9.00 in 2015."),
+        (Trace("90%", "band", "", [2010, 2020], [5, 9], [5, 7]), {"x_scale": "years"}, "90%: 7.00 to 9.00 (2020)."),
+        (Trace("", "cloud", "", range(5), [1, 2, 3, 4, 50]), {}, "lie from 2.00 to 4.00, and the median is 3.00."),
+        (Trace("", "dots", "", [0, 1], [1, 9], names=["A", "B: 70, off the scale"]), {"categories": ["A", "B"]}, "The lowest is A, 1.00. Among the highest is B: 70, off the scale."),
+        (Trace("", "bars", "", [0], [np.nan]), {"categories": ["A"]}, "It has no values."),
+    ],
+)  # fmt: skip
+def test_a_charts_text_gives_no_number_that_is_missing_or_cut_off(trace, keys, finding):
+    assert finding in alt_text.describe(replace(CHART, **{"categories": ()} | keys, traces=[trace]))
