@@ -1,16 +1,17 @@
 """The Typst program that sets every PDF.
 
-It reads one JSON document, whose strings it only prints: it evaluates nothing, imports no package
-and opens no file. It is kept in a module so that the cache's hash of the code covers it.
+It reads one JSON array, of the settings and then the elements, and only prints their strings: it
+evaluates nothing, imports no package and opens no file. It is kept in a module so that the cache's
+hash of the code covers it.
 """
 
 TEMPLATE = """
-#let (fonts, content: doc) = json(bytes(sys.inputs.document))
+#let (doc, ..elements) = json(bytes(sys.inputs.document))
 #let paper = doc.page
 
 #set document(title: doc.title, description: doc.description, date: none)
 // Every line is 1.3 ems high in any font, which is what the page breaks were planned with.
-#set text(font: fonts, lang: "en", region: "US", top-edge: 1em, bottom-edge: -0.3em)
+#set text(font: doc.fonts, lang: "en", region: "US", top-edge: 1em, bottom-edge: -0.3em)
 #set text(ligatures: false, overhang: false)
 #set par(leading: 0pt, spacing: 0pt)
 #set block(spacing: 0pt)
@@ -122,7 +123,7 @@ TEMPLATE = """
   table: set-table,
 )
 
-#for element in doc.elements {
+#for element in elements {
   if element.kind == "break" {
     pagebreak(weak: true)
   } else {

@@ -1,6 +1,6 @@
 """Turns a document, given as plain data, into a tagged PDF/UA-1 file with Typst.
 
-Typst runs in a child process, because it takes some 20 kB for each cell of a table and does not
+Typst runs in a child process, because it takes 10 to 20 kB for each cell of a table and does not
 give that back. It gets a fixed template, and the document as JSON, so no text is read as markup.
 """
 
@@ -30,10 +30,10 @@ def typeset(
 ) -> bytes:
     """Return the elements as a PDF with this title. The same arguments give the same bytes."""
     about = {"title": title.strip() or "PopCompare", "description": description}
-    content = json.dumps(about | {"page": page, "elements": elements}, ensure_ascii=False)
-    letters = "".join(set(content))
-    families = json.dumps(fonts.families_for(letters))
-    document = f'{{"fonts": {families}, "content": {content}}}'
+    # One element at a time: copies of a whole national report would add much to a worker's peak.
+    parts = [_json(element) for element in elements]
+    letters = "".join(set().union(*(part.decode() for part in parts if not part.isascii())))
+    settings = about | {"page": page, "fonts": fonts.families_for(letters)}
     library = importlib.util.find_spec("typst")
     if library is None or library.origin is None:
         raise UserError("Making a PDF needs the typst package. Install it: pip install typst")
@@ -42,11 +42,15 @@ def typeset(
         "font_folders": [str(folder) for folder in fonts.folders_for(letters)],
         "library_folder": str(Path(library.origin).parents[1]),
     }
-    made = _run_typst(f"{json.dumps(job)}\n{document}".encode(errors="replace"))
+    made = _run_typst(b"%b\n[%b, %b]" % (_json(job), _json(settings), b",".join(parts)))
     if made.stderr:
         reason = made.stderr.decode(errors="replace")
         log.warning("Warning: “%s” is tagged, but does not meet PDF/UA: %s", title, reason)
     return made.stdout
+
+
+def _json(value: object) -> bytes:
+    return json.dumps(value, ensure_ascii=False).encode(errors="replace")
 
 
 def _run_typst(job: bytes) -> subprocess.CompletedProcess[bytes]:
