@@ -27,6 +27,9 @@
   function go({ path, query: whole, ...changes }, first) {
     if (whole !== undefined) return open(prefix() + path.slice(1), withReport(`?${whole}`));
     const query = new URLSearchParams(location.search);
+    const pathname = path ? prefix() + path.slice(1) : location.pathname;
+    // The open topic and the tables belong to the page that is being left.
+    if (pathname !== location.pathname) for (const key of ["topic", "as_table"]) query.delete(key);
     for (const [key, text] of Object.entries(changes)) {
       if (text === "" || text == null) query.delete(key);
       else query.set(key, text);
@@ -35,11 +38,21 @@
     const shown = document.querySelector("[data-study]")?.dataset.study;
     if (shown && !query.has("study") && !("study" in changes)) query.set("study", shown);
     const search = String(query).replaceAll("%2C", ",").replaceAll("%3A", ":");
-    open(path ? prefix() + path.slice(1) : location.pathname, search && `?${search}`, first);
+    open(pathname, search && `?${search}`, first);
     if (changes.pick) {
       document.querySelector(".map")?.scrollIntoView({ behavior: "smooth", block: "center" });
     }
   }
+
+  // A topic opens under its link, which may be at the foot of the window.
+  let wantedTopic = null;
+  new MutationObserver(() => {
+    const row = wantedTopic && document.querySelector(`.topics[data-topic="${CSS.escape(wantedTopic)}"]`);
+    if (!row) return;
+    wantedTopic = null;
+    const behavior = matchMedia("(prefers-reduced-motion: reduce)").matches ? "instant" : "smooth";
+    afterPaint(() => row.scrollIntoView({ behavior }));
+  }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-topic"] });
 
   document.addEventListener("click", (event) => {
     const target = event.target.closest("[data-set], [data-open], [data-show]");
@@ -47,6 +60,8 @@
     event.preventDefault();
     const data = target.dataset;
     const map = target.closest(".tabs")?.closest(".card")?.querySelector(".map");
+    if (target.matches(".topics [aria-expanded=false]")) wantedTopic = JSON.parse(data.set).topic;
+    if (data.open) wantedTopic = new URLSearchParams(target.search).get("topic");
     if (data.set) go(JSON.parse(data.set), map && ((query) => dash.popcompare.paintAhead(map, query)));
     else if (data.open) open(target.pathname, withReport(target.search));
     else showSettings(target);

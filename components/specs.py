@@ -118,6 +118,8 @@ class Table(Figure):
     shown: pd.DataFrame | None = None
     """The rows to display, if they differ from `table`."""
     swatches: Sequence[str] = ()
+    bar_column: str = ""
+    """A column whose values the screen also draws, as bars in the swatches' colors."""
     links: Sequence[Mapping[str, str] | None] = ()
     """For each row, the settings that a click changes; the key `path` names another page."""
     cell_links: Mapping[Cell, Mapping[str, str]] = field(default_factory=dict)

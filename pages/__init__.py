@@ -1,7 +1,11 @@
-"""A file for each page. A page is a list of blocks, and each block is a function of the address."""
+"""A file for each page. A page is a list of blocks, and each block is a function of the address.
+
+A page opens on the few blocks that answer its question. The rest are in topics, one click away.
+"""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import dash
 from dash import html
@@ -11,6 +15,7 @@ from components.screen import cards, links
 from components.screen.toolbar import Controls
 from components.view import View
 from core import plugins
+from core.settings import Setting
 from core.studies import catalog
 
 SECTIONS = {
@@ -33,6 +38,24 @@ class Block:
     def when(self, applies: Callable[[View], bool]) -> "Block":
         """Return a copy of the block that is drawn only for views where `applies` is true."""
         return Block(lambda view: self.draw(view) if applies(view) else None, self.layout)
+
+
+@dataclass(frozen=True)
+class Topic:
+    """Blocks that are drawn only when the reader opens them, under the page's own blocks."""
+
+    key: str
+    """Its name in the address, as the value of `topic`."""
+    label: str
+    blocks: Sequence[Block]
+    applies: Callable[[View], bool] = lambda view: True
+    """Whether it has anything to show. This runs on every visit, so it must be quick."""
+    opened_by: tuple[Setting[Any], ...] = ()
+    """The settings that only it shows. An address with one of them, and no `topic`, opens it."""
+
+    def when(self, applies: Callable[[View], bool]) -> "Topic":
+        """Return a copy of the topic that is offered only for views where `applies` is true too."""
+        return replace(self, applies=lambda view: applies(view) and self.applies(view))
 
 
 @dataclass(frozen=True)
@@ -62,15 +85,20 @@ class Page:
     """False for the page of a place, which the map and the search lead to."""
     controls: Controls = field(default_factory=Controls)
     """The toolbar's controls that affect the page."""
+    topics: Sequence[Topic] = ()
 
 
 def figure_block(
     kind: str,
     layout: str = "full",
     controls: Callable[[View], Sequence[Component | None]] = lambda view: (),
+    table_kind: str = "",
 ) -> Block:
-    """Return a block that shows the figure of this kind in a card, under the given controls."""
-    return Block(lambda view: cards.card(kind, view, controls(view)), layout)
+    """Return a block that shows the figure of this kind in a card, under the given controls.
+
+    `table_kind` is the figure that the card's Table button shows, if the chart has such a twin.
+    """
+    return Block(lambda view: cards.card(kind, view, controls(view), table_kind), layout)
 
 
 def heading(title: str, text: str = "", *extras: Component | None) -> Component:

@@ -1,23 +1,23 @@
 """The page of one area: its estimates, and why they missed."""
 
-from functools import partial
+from collections.abc import Callable
 
 from dash import html
 from dash.development.base_component import Component
 
 from components.figures import change_ledger, housing, traits, yearly_paths
-from components.figures.across_censuses import has_other_censuses
 from components.figures.county_places import area_link, is_ready, study_of_places
 from components.screen import cards, links
-from components.screen.census_offer import earlier_census_offer
 from components.screen.report_links import report_links
 from components.screen.toolbar import Controls
 from components.text.area_summary import summarize_area
 from components.view import AREA, View
 from core import training
+from core.studies import input_gaps
 from core.studies.us import county_place_links
+from core.view_settings.maps import FLOW_ZOOM
 from core.view_settings.pages import LIST_PLACES
-from pages import Block, Page, figure_block, heading, register
+from pages import Block, Page, Topic, figure_block, heading, overview, register
 
 
 def introduction(view: View) -> Component:
@@ -119,21 +119,91 @@ def lacks_a_map(view: View) -> bool:
     return view.study.shapes is not None and not has_flows(view)
 
 
-EXPLANATION_BLOCKS = (
-    figure_block("path", "wide", range_tabs),
-    figure_block("area-estimates", "narrow"),
-    figure_block("sources-of-change", "half").when(has_components),
-    figure_block("ledger", "half").when(has_components),
-    figure_block("components", "half", component_tabs).when(has_components),
-    figure_block("range-whiskers", "half").when(yearly_paths.has_range),
+def _has_filled_in_data(view: View) -> bool:
+    """Whether any input was filled in or flagged for the areas in focus."""
+    codes = view.study.areas.codes[yearly_paths.areas_in_focus(view)[0]]
+    return bool(input_gaps.gap_table(view.study.inputs)["area"].isin(codes.tolist()).any())
+
+
+def _has_places(view: View) -> bool:
+    return study_of_places(view) is not None
+
+
+def _has_housing_parts(view: View) -> bool:
+    return housing.figure_applies("housing-parts", view)
+
+
+def _housing_card(view: View) -> Component:
+    """Return the housing-unit method's parts: a chart with its table, or else the table alone."""
+    if housing.figure_applies("housing-change", view):
+        return cards.card("housing-change", view, table_kind="housing-parts")
+    return cards.card("housing-parts", view)
+
+
+def _beside(block: Block, has_neighbor: Callable[[View], bool]) -> Block:
+    """Return a block that takes half of a row, or all of it if its neighbor is absent."""
+
+    def draw(view: View) -> Component | None:
+        content = block.draw(view)
+        layout = "half" if has_neighbor(view) else "full"
+        return None if content is None else html.Div(content, className=layout)
+
+    return Block(draw, "slot")
+
+
+TOTALS = (figure_block("path", "wide", range_tabs), figure_block("area-estimates", "narrow"))
+CHANGES = (
+    _beside(figure_block("sources-of-change", table_kind="ledger"), _has_housing_parts).when(
+        has_components
+    ),
+    _beside(Block(_housing_card), has_components).when(_has_housing_parts),
 )
 FLOWS = (
     figure_block("flow-map", "wider").when(has_flows),
     figure_block("flows", "third").when(has_flows),
 )
-HOUSING = tuple(
-    figure_block(kind, "half").when(partial(housing.figure_applies, kind))
-    for kind in ("housing-change", "housing-parts")
+MIGRATION = Topic("migration", "Where people move", FLOWS, has_flows, opened_by=(FLOW_ZOOM,))
+COMPONENTS = Topic(
+    "components",
+    "Change by year",
+    (figure_block("components", "full", component_tabs),),
+    has_components,
+)
+FILLED_IN = Topic("filled-in", "Filled-in data", (figure_block("area-gaps"),), _has_filled_in_data)
+_TOPICS = (
+    Topic(
+        "ranges",
+        "Ranges and advice",
+        (
+            figure_block("range-whiskers", "half", table_kind="area-ranges"),
+            figure_block("advice", "half"),
+        ),
+        has_past_errors,
+    ),
+    COMPONENTS,
+    MIGRATION,
+    Topic(
+        "map",
+        "Map",
+        (figure_block("area-map", "full", lambda view: [links.method_tabs(view)]),),
+        lacks_a_map,
+    ),
+    Topic(
+        "similar",
+        "Similar areas",
+        (
+            _beside(figure_block("area-traits"), lambda view: bool(view.study.truth)).when(
+                traits.has_traits
+            ),
+            _beside(figure_block("similar-areas"), traits.has_traits).when(
+                lambda view: bool(view.study.truth)
+            ),
+        ),
+        lambda view: bool(view.study.truth) or traits.has_traits(view),
+    ),
+    overview.census_topic("misses-by-census", View.unfiltered),
+    Topic("places", "Cities and towns", (Block(places_card),), _has_places, (LIST_PLACES,)),
+    FILLED_IN,
 )
 
 register(
@@ -152,27 +222,9 @@ register(
             .when(View.is_scored),
             *(
                 block.when(has_chosen_area)
-                for block in (
-                    Block(county_links),
-                    Block(flags),
-                    *EXPLANATION_BLOCKS,
-                    figure_block("area-ranges", "half").when(has_past_errors),
-                    figure_block("advice", "half").when(has_past_errors),
-                    figure_block("misses-by-census").when(
-                        lambda view: has_other_censuses(view.unfiltered())
-                    ),
-                    Block(earlier_census_offer),
-                    Block(places_card),
-                    *FLOWS,
-                    figure_block("area-map", "half", lambda view: [links.method_tabs(view)]).when(
-                        lacks_a_map
-                    ),
-                    *HOUSING,
-                    figure_block("area-traits", "half").when(traits.has_traits),
-                    figure_block("similar-areas", "half").when(lambda view: bool(view.study.truth)),
-                    figure_block("area-gaps"),
-                )
+                for block in (Block(county_links), Block(flags), *TOTALS, *CHANGES)
             ),
         ),
+        topics=[topic.when(has_chosen_area) for topic in _TOPICS],
     )
 )

@@ -14,7 +14,7 @@ from core import offered_methods, training
 from core.evaluation import bootstrap
 from core.methods.blend import MEMBERS
 from core.offered_methods import blend_description
-from pages import Block, Page, figure_block, heading, opening_study, register
+from pages import Block, Page, Topic, figure_block, heading, opening_study, register
 
 TITLE = "Can a blend beat the official estimate?"
 """The title where the blend cannot run. It names no office, so it suits any study."""
@@ -53,25 +53,31 @@ def has_three_censuses(view: View) -> bool:
     return count > 2 and view.results.selected.sum() >= bootstrap.FEWEST_AREAS
 
 
+def _map_beside_the_official(view: View) -> Component:
+    pair = view.with_settings(
+        methods="blend,bureau", method=None, beside="bureau", show=None, year=None
+    )
+    return cards.card("map", pair)
+
+
+def _ranges_tested(view: View) -> Component:
+    return cards.card("range-coverage", with_the_blend(view), [inline_control(view, ranges.LEVEL)])
+
+
+def _advice_tested(view: View) -> Component:
+    return cards.card("advice-tested", with_the_blend(view))
+
+
 FIGURES = (
     figure_block("blend-gain", "half").when(is_counted),
     figure_block("blend-weights", "half"),
-    figure_block("blend-by-census").when(has_three_censuses),
     Block(earlier_census_offer),
-    Block(
-        lambda view: cards.card(
-            "map",
-            view.with_settings(
-                methods="blend,bureau", method=None, beside="bureau", show=None, year=None
-            ),
-        )
-    ).when(is_counted),
-    Block(
-        lambda view: cards.card(
-            "range-coverage", with_the_blend(view), [inline_control(view, ranges.LEVEL)]
-        ),
-    ).when(is_counted),
-    Block(lambda view: cards.card("advice-tested", with_the_blend(view))).when(is_counted),
+)
+_TOPICS = (
+    Topic("censuses", "At each census", (figure_block("blend-by-census"),), has_three_censuses),
+    Topic("map", "Maps", (Block(_map_beside_the_official),), is_counted),
+    Topic("ranges", "Test of the ranges", (Block(_ranges_tested),), is_counted, (ranges.LEVEL,)),
+    Topic("advice", "Test of the advice", (Block(_advice_tested),), is_counted),
 )
 
 register(
@@ -81,6 +87,7 @@ register(
         order=32,
         section="improve",
         blocks=(Block(introduction), *FIGURES),
+        topics=_TOPICS,
         needs=blend_and_bureau_view,
         instead=unavailable_notice,
     )

@@ -17,7 +17,7 @@ from core.sources.source import files_on_disk
 from core.studies import catalog
 from core.studies.building import background_build
 from core.studies.definition import Definition
-from pages import Block, Page, figure_block, heading, register
+from pages import Block, Page, Topic, figure_block, heading, register
 
 
 def introduction(view: View) -> Component:
@@ -104,8 +104,9 @@ def _study_card(definition: Definition, can_download: bool) -> Component:
     if not definition.missing():
         query = f"study={definition.id}"
         buttons.append(links.fresh_link("Open", "/", query, className="button small"))
+        filled_in = f"{query}&topic=filled-in"
         buttons.append(
-            links.fresh_link("What was filled in", "/data", query, className="button small")
+            links.fresh_link("What was filled in", "/data", filled_in, className="button small")
         )
     if can_download and background_build.sources_to_download([definition]):
         label = "Get this study" if definition.missing() else "Get the rest"
@@ -156,10 +157,14 @@ def _file_list(definition: Definition) -> Component:
 
 
 def studies(view: View) -> Component:
-    """Return a card for each built-in study, with its files and buttons."""
+    """Return a card for each built-in study of real data, with its files and buttons."""
+    return _study_tiles(simulated=False)
+
+
+def _study_tiles(simulated: bool) -> Component:
     can_download = requester.is_at_this_machine() and not background_build.status().running
-    tiles = [_study_card(definition, can_download) for definition in catalog.definitions().values()]
-    return html.Div(tiles, className="tiles")
+    definitions = [d for d in catalog.definitions().values() if d.is_simulated == simulated]
+    return html.Div([_study_card(d, can_download) for d in definitions], className="tiles")
 
 
 def can_be_opened(view: View) -> bool:
@@ -208,8 +213,15 @@ register(
             Block(introduction),
             Block(download_card),
             Block(studies),
-            Block(filled_values_card),
-            figure_block("left-out").when(leaves_areas_out),
+        ),
+        topics=(
+            Topic("filled-in", "What was filled in", (Block(filled_values_card),), can_be_opened),
+            Topic("left-out", "Areas left out", (figure_block("left-out"),), leaves_areas_out),
+            Topic(
+                "simulations",
+                "Simulated studies",
+                (Block(lambda view: _study_tiles(simulated=True)),),
+            ),
         ),
         selects=False,
         callbacks=callbacks,

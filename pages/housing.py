@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 from components.screen.toolbar import Controls
 from components.view import View
 from core.evaluation.housing_errors import counted_parts
-from pages import Block, Page, figure_block, heading, register
+from pages import Block, Page, Topic, figure_block, heading, register
 
 TITLE = "The housing-unit method, part by part"
 
@@ -18,7 +18,8 @@ def require_housing_data(view: View) -> None:
 def introduction(view: View) -> Component:
     text = (
         "Population is households, times persons per household, plus group quarters. Each is scored"
-        " here on its own, as in Smith and Cody's Tables 4 to 7. Click a technique to use it."
+        " here on its own, as in Smith and Cody's Tables 4 to 7. Open a list of techniques"
+        " below, and click one to use it."
     )
     return heading(TITLE, text)
 
@@ -33,12 +34,28 @@ register(
         blocks=(
             Block(introduction),
             figure_block("housing-error-chart", "half"),
-            figure_block("housing-change", "half"),
-            figure_block("housing-error-by-part", "half"),
-            figure_block("housing-scenarios", "half"),
-            figure_block("techniques-households", "half tall"),
-            figure_block("techniques-household-size", "half"),
-            figure_block("techniques-group-quarters", "half"),
+            figure_block("housing-change", "half", table_kind="housing-parts"),
+        ),
+        topics=(
+            Topic(
+                "parts",
+                "Error by part",
+                (
+                    figure_block("housing-error-by-part", "half"),
+                    figure_block("housing-scenarios", "half"),
+                ),
+            ),
+            Topic("households", "Household techniques", (figure_block("techniques-households"),)),
+            Topic(
+                "household-size",
+                "Household size techniques",
+                (figure_block("techniques-household-size"),),
+            ),
+            Topic(
+                "group-quarters",
+                "Group quarters techniques",
+                (figure_block("techniques-group-quarters"),),
+            ),
         ),
         needs=require_housing_data,
         instead=lambda reason: heading(TITLE, reason),

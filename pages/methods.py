@@ -6,12 +6,12 @@ from dash.development.base_component import Component
 from components.screen import links
 from components.screen.toolbar import KINDS, Controls
 from components.text.formulas import TYPESET
-from components.view import View
+from components.view import METHOD, View
 from core import method_availability, offered_methods
 from core.evaluation.measures import MEASURES
 from core.methods.registry import Method, is_built_in
 from core.studies.variables import label_of
-from pages import Block, Page, heading, register
+from pages import Block, Page, Topic, heading, register
 
 
 def introduction(view: View) -> Component:
@@ -62,20 +62,28 @@ def _method_card(method: Method, view: View) -> Component:
     )
 
 
-def descriptions(view: View) -> Component:
-    """Return a card for each method, grouped by kind."""
-    parts = []
+def _method_in_focus(view: View) -> Method:
+    offered = offered_methods.methods_for(view.study)
+    return offered.get(view[METHOD]) or next(iter(offered.values()))
+
+
+def _method_list(view: View) -> Component:
+    """Return the links that choose a method, grouped by kind."""
+    current, parts = _method_in_focus(view).id, []
     for kind, title in KINDS.items():
-        if method_cards := [
-            _method_card(m, view)
-            for m in offered_methods.methods_for(view.study).values()
-            if m.kind == kind
-        ]:
-            parts += [
-                html.H2(title, className="divider"),
-                html.Div(method_cards, className="tiles"),
-            ]
-    return html.Div(parts)
+        options = {
+            id: [links.dot(method.color), method.label]
+            for id, method in offered_methods.methods_for(view.study).items()
+            if method.kind == kind
+        }
+        if options:
+            parts += [html.H2(title), links.tabs(view, title, METHOD.key, options, current)]
+    return html.Div(parts, className="method-list")
+
+
+def descriptions(view: View) -> Component:
+    """Return the card of the chosen method."""
+    return _method_card(_method_in_focus(view), view)
 
 
 def measures(view: View) -> Component:
@@ -97,6 +105,7 @@ register(
         order=95,
         section="learn",
         controls=Controls(methods=(), filters=False, search=False),
-        blocks=(Block(introduction), Block(descriptions), Block(measures)),
+        blocks=(Block(introduction), Block(_method_list, "narrow"), Block(descriptions, "wide")),
+        topics=(Topic("measures", "Measures of error", (Block(measures),)),),
     )
 )

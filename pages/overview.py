@@ -1,16 +1,19 @@
 """The Overview page, which is the first screen: the finding, the map and the scoreboard."""
 
+from collections.abc import Callable
+
 from dash import html
 from dash.development.base_component import Component
 
 from components.figures import across_censuses
 from components.screen import cards, links, toolbar
+from components.screen.census_offer import earlier_census_offer
 from components.screen.map_controls import map_controls
 from components.screen.report_links import report_links
 from components.text import findings
 from components.view import View
 from core.studies import catalog
-from pages import Block, Page, figure_block, heading, register
+from pages import Block, Page, Topic, figure_block, heading, register
 
 
 def finding(view: View) -> Component:
@@ -44,17 +47,29 @@ def path_controls(view: View) -> list[Component]:
     ]
 
 
-def has_other_censuses_built(view: View) -> bool:
-    """Whether other censuses can be shown without making the first screen wait for a build."""
+def _may_compare_censuses(view: View) -> bool:
+    """Whether there are files for two censuses. It opens no study, so it keeps no one waiting."""
     definition = catalog.definitions().get(view.study.about.id)
-    others = [catalog.definition_of(id) for id in definition.learns_from] if definition else []
-    built = all(catalog.is_built(other) for other in others if not other.missing())
-    return built and across_censuses.has_other_censuses(view)
+    others = definition.other_censuses() if definition else ()
+    present = sum(not catalog.definition_of(id).missing() for id in others)
+    return present + bool(view.study.truth) > 1
 
 
-def both_censuses(view: View) -> Component:
-    """Return the card that scores the methods at each census."""
-    return cards.card("across-censuses", view)
+def census_topic(kind: str, scope: Callable[[View], View] = lambda view: view) -> Topic:
+    """Return the topic of a figure that follows the areas in `scope` from census to census."""
+
+    def draw(view: View) -> Component:
+        if across_censuses.has_other_censuses(scope(view)):
+            return cards.card(kind, view)
+        text = "The chosen areas and methods can be scored at only one census."
+        return html.P(text, className="muted")
+
+    blocks = (Block(draw), Block(earlier_census_offer))
+    return Topic("censuses", "Other censuses", blocks, _may_compare_censuses)
+
+
+def _shows_path_beside_map(view: View) -> bool:
+    return view.area() is not None or not view.is_scored()
 
 
 def notes(view: View) -> Component | None:
@@ -68,6 +83,10 @@ def notes(view: View) -> Component | None:
     )
 
 
+NOTES = Topic(
+    "notes", "About these numbers", (Block(notes),), lambda view: bool(view.results.notes())
+)
+
 register(
     Page(
         "/",
@@ -78,12 +97,24 @@ register(
             Block(finding, "finding"),
             figure_block("map", "main-map", main_controls),
             figure_block("scoreboard", "beside-map scores").when(View.is_scored),
-            figure_block("path", "beside-map", path_controls),
-            figure_block("errors-by-size", "third").when(View.is_scored),
-            figure_block("errors-by-growth", "third").when(View.is_scored),
-            figure_block("distribution", "half").when(View.is_scored),
-            Block(both_censuses, "half").when(has_other_censuses_built),
-            Block(notes),
+            figure_block("path", "beside-map", path_controls).when(_shows_path_beside_map),
+        ),
+        topics=(
+            Topic(
+                "groups",
+                "By size and growth",
+                (figure_block("errors-by-size", "half"), figure_block("errors-by-growth", "half")),
+                View.is_scored,
+            ),
+            Topic("distribution", "Distribution", (figure_block("distribution"),), View.is_scored),
+            Topic(
+                "path",
+                "Population by year",
+                (figure_block("path", "full", path_controls),),
+                lambda view: not _shows_path_beside_map(view),
+            ),
+            census_topic("across-censuses"),
+            NOTES,
         ),
     )
 )

@@ -8,7 +8,7 @@ from components.screen import links
 from components.screen.controls import inline_control
 from components.view import View
 from core.studies.definitions import us_history
-from pages import Block, Page, figure_block, heading, opening_study, register
+from pages import Block, Page, Topic, figure_block, heading, opening_study, register
 
 
 def introduction(view: View) -> Component:
@@ -42,9 +42,20 @@ def introduction(view: View) -> Component:
 FIGURES = (
     figure_block("scoreboard", "half"),
     figure_block("error-by-horizon", "half"),
-    figure_block("regression-to-the-mean", "half"),
-    figure_block("limits-tested", "half", lambda view: [links.method_tabs(view)]),
-    figure_block("left-out").when(lambda view: bool(view.study.about.left_out)),
+)
+_TOPICS = (
+    Topic("growth", "Regression to the mean", (figure_block("regression-to-the-mean"),)),
+    Topic(
+        "limits",
+        "Test of the error limits",
+        (figure_block("limits-tested", "full", lambda view: [links.method_tabs(view)]),),
+    ),
+    Topic(
+        "left-out",
+        "Areas left out",
+        (figure_block("left-out"),),
+        lambda view: bool(view.study.about.left_out),
+    ),
 )
 
 register(
@@ -55,5 +66,6 @@ register(
         section="ahead",
         study="us-history",
         blocks=(Block(introduction), *(block.when(is_history) for block in FIGURES)),
+        topics=[topic.when(is_history) for topic in _TOPICS],
     )
 )

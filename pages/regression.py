@@ -12,7 +12,7 @@ from components.view import View
 from core import method_availability, offered_methods
 from core.methods.ratio_correlation import PREDICTORS
 from core.view_settings.pages import UPLOAD_KIND
-from pages import Block, Page, figure_block, heading, register
+from pages import Block, Page, Topic, figure_block, heading, register
 
 TITLE = "Can records that follow population estimate it?"
 
@@ -58,13 +58,20 @@ def with_default_methods(view: View) -> View:
 BLOCKS = (
     Block(introduction),
     figure_block("regression-coefficients", "half"),
-    figure_block("regression-fit", "half"),
-    Block(lambda view: cards.card("map", with_default_methods(view)), "wide"),
-    Block(lambda view: cards.card("scoreboard", with_default_methods(view)), "narrow").when(
+    Block(lambda view: cards.card("scoreboard", with_default_methods(view)), "half").when(
         View.is_scored
     ),
     Block(earlier_census_offer),
 )
+_TOPICS = (
+    Topic("fit", "How well it fits", (figure_block("regression-fit"),)),
+    Topic("map", "Map", (Block(lambda view: cards.card("map", with_default_methods(view))),)),
+)
+
+
+def _can_run(view: View) -> bool:
+    return not lacks_a_chosen_indicator(view)
+
 
 register(
     Page(
@@ -74,9 +81,10 @@ register(
         section="improve",
         controls=Controls(methods=(ID,)),
         blocks=(
-            *(block.when(lambda view: not lacks_a_chosen_indicator(view)) for block in BLOCKS),
+            *(block.when(_can_run) for block in BLOCKS),
             Block(indicator_notice).when(lacks_a_chosen_indicator),
         ),
+        topics=[topic.when(_can_run) for topic in _TOPICS],
         needs=lambda view: lacks_a_chosen_indicator(view) or fit_of(view),
         instead=unavailable_notice,
     )

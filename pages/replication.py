@@ -9,18 +9,11 @@ from components.figures.replication import PAPERS
 from components.screen import cards, links
 from components.view import METHOD, View, settings_from_query
 from core.replication import migration_study
+from core.replication.comparison import Paper, PaperTable
 from core.studies import catalog
 from core.view_settings.pages import REPLICATE
-from pages import Block, Page, heading, register
+from pages import Block, Page, Topic, heading, register
 
-MOST_TABLES = max(len(paper.tables) for paper in PAPERS.values())
-WIDE_TABLES = (
-    "migration-study-2",
-    "smith-errors",
-    "tang-2",
-    "smith-cody-3-size",
-    "smith-cody-3-growth",
-)
 SIMULATED = "study=simulated&methods=net,gross,multiregional"
 LEADS = {
     "Take domestic migration from the Bureau's published figures": (
@@ -56,13 +49,15 @@ def table(position: int) -> Block:
     """Return the block for the chosen paper's table at this position, if it has so many."""
 
     def draw(view: View) -> Component | None:
-        tables = PAPERS[view[REPLICATE]].tables
-        if position >= len(tables):
-            return None
-        content = cards.card(f"paper-{tables[position].id}", view)
-        return html.Div(content, className="full" if tables[position].id in WIDE_TABLES else "half")
+        tables = PAPERS[view[REPLICATE]].tables[position:]
+        return cards.card(f"paper-{tables[0].id}", view) if tables else None
 
-    return Block(draw, "slot")
+    return Block(draw)
+
+
+def _table_topic(paper: Paper, later: PaperTable) -> Topic:
+    block = table(paper.tables.index(later))
+    return Topic(later.id, later.title, (block,), lambda view: view[REPLICATE] == paper.id)
 
 
 def is_about_migration(view: View) -> bool:
@@ -110,9 +105,19 @@ register(
         blocks=(
             Block(introduction),
             table(0),
-            Block(leads, "half").when(is_about_migration),
-            Block(coverage).when(is_about_migration),
-            *map(table, range(1, MOST_TABLES)),
+        ),
+        topics=(
+            *(
+                _table_topic(paper, later)
+                for paper in PAPERS.values()
+                for later in paper.tables[1:]
+            ),
+            Topic(
+                "leads",
+                "Why might the ranking differ?",
+                (Block(leads), Block(coverage)),
+                is_about_migration,
+            ),
         ),
     )
 )

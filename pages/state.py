@@ -5,14 +5,14 @@ from dataclasses import replace
 from dash import html
 from dash.development.base_component import Component
 
-from components.figures.across_censuses import has_other_censuses
+from components.figures import yearly_paths
 from components.screen import links
 from components.screen.map_controls import map_controls
 from components.screen.report_links import report_links
 from components.text.area_summary import summarize_area
 from components.view import View
 from core.evaluation.filters import STATE
-from pages import Block, Page, area_page, figure_block, heading, overview, register
+from pages import Block, Page, Topic, area_page, figure_block, heading, overview, register
 
 
 def has_chosen_state(view: View) -> bool:
@@ -39,6 +39,29 @@ def for_the_state(block: Block) -> Block:
     )
 
 
+def _topic_for_the_state(topic: Topic) -> Topic:
+    """Return a topic of the area page, offered and drawn for the chosen state as a whole."""
+    return replace(
+        topic,
+        blocks=tuple(map(for_the_state, topic.blocks)),
+        applies=lambda view: topic.applies(view.with_settings(area=None)),
+    )
+
+
+_OF_THE_TOTAL = (
+    Topic("total", "State total", (*area_page.TOTALS, *area_page.CHANGES)),
+    Topic("ranges", "Ranges", (figure_block("range-whiskers"),), yearly_paths.has_range),
+    area_page.COMPONENTS,
+    area_page.MIGRATION,
+    area_page.FILLED_IN,
+)
+_TOPICS = (
+    Topic("areas", "Area by area", (figure_block("errors-by-area"),), View.is_scored),
+    Topic("distribution", "Distribution", (figure_block("distribution"),), View.is_scored),
+    overview.census_topic("across-censuses"),
+    *map(_topic_for_the_state, _OF_THE_TOTAL),
+)
+
 register(
     Page(
         "/state",
@@ -52,13 +75,7 @@ register(
             figure_block("scoreboard", "beside-map scores")
             .when(View.is_scored)
             .when(has_chosen_state),
-            figure_block("distribution", "half").when(View.is_scored).when(has_chosen_state),
-            Block(overview.both_censuses, "half").when(has_other_censuses).when(has_chosen_state),
-            figure_block("errors-by-area").when(View.is_scored).when(has_chosen_state),
-            *map(
-                for_the_state, (*area_page.EXPLANATION_BLOCKS, *area_page.FLOWS, *area_page.HOUSING)
-            ),
-            for_the_state(figure_block("area-gaps")),
         ),
+        topics=[topic.when(has_chosen_state) for topic in _TOPICS],
     )
 )

@@ -9,7 +9,7 @@ from components.text.outlook import outlook
 from components.view import View
 from core.studies import catalog
 from core.studies.us import county_place_links
-from pages import Block, Page, figure_block, heading, opening_study, overview, register
+from pages import Block, Page, Topic, figure_block, heading, opening_study, overview, register
 
 STUDY = "us-current"
 
@@ -58,14 +58,16 @@ def lists_areas(view: View) -> bool:
 FIGURES = (
     figure_block("disagreement-map", "wide"),
     figure_block("look-again", "narrow").when(lists_areas),
-    figure_block("look-again-tested").when(lists_areas),
     figure_block("area-estimates", "narrow").when(
         lambda view: not has_chosen_area(view) and not lists_areas(view)
     ),
     figure_block("path", "narrow", overview.path_controls).when(has_chosen_area),
     figure_block("area-ranges", "wide").when(has_chosen_area),
     figure_block("advice", "narrow").when(has_chosen_area),
-    Block(overview.notes),
+)
+_TOPICS = (
+    Topic("tested", "How well the list works", (figure_block("look-again-tested"),), lists_areas),
+    overview.NOTES,
 )
 
 register(
@@ -76,5 +78,6 @@ register(
         section="ahead",
         study=STUDY,
         blocks=(Block(introduction), *(block.when(is_current) for block in FIGURES)),
+        topics=[topic.when(is_current) for topic in _TOPICS],
     )
 )

@@ -12,7 +12,7 @@ from core.methods.component_methods import MODELS
 from core.studies.input_gaps import vital_variables
 from core.studies.study import pair_label
 from core.view_settings import what_if
-from pages import Block, Page, figure_block, heading, opening_study, register
+from pages import Block, Page, Topic, figure_block, heading, opening_study, register
 
 
 def introduction(view: View) -> Component:
@@ -115,8 +115,10 @@ register(
             Block(controls),
             figure_block("scenario-map", "wide"),
             figure_block("scenario-areas", "narrow"),
-            figure_block("scenario-assumptions"),
-            figure_block("scenario-path"),
+        ),
+        topics=(
+            Topic("path", "Population by year", (figure_block("scenario-path"),)),
+            Topic("assumptions", "Assumptions", (figure_block("scenario-assumptions"),)),
         ),
         needs=lambda view: view.with_settings(methods=list(MODELS)).results,
         instead=unavailable_notice,

@@ -20,7 +20,8 @@ from core.settings import DECLARED_SETTINGS, STUDY
 from core.sources import source
 from core.studies import catalog
 from core.studies.building import background_build
-from web import navigation, page_shell
+from web import navigation, page_shell, topics
+from web.component_data import component_data
 
 log = logging.getLogger(__name__)
 Draw = Callable[[View], Component | None]
@@ -70,7 +71,7 @@ def _draw_slots(
             record[slot] = drawn[slot]
             continue
         view.read.clear()
-        content = plan[slot](view) if slot in plan else None
+        content = component_data(plan[slot](view)) if slot in plan else None
         new_digest = None if content is None else _digest(content)
         record[slot] = [
             new_digest,
@@ -81,20 +82,15 @@ def _draw_slots(
     return changed, record
 
 
-def _digest(content: Component) -> str:
-    """Return a short hash of a component. Keys are sorted: Dash's order differs by process."""
+def _digest(content: Any) -> str:
+    """Return a short hash of a slot's data. Keys are sorted: Dash's order differs by process."""
     text = json.dumps(content, sort_keys=True, default=_plain)
     return hashlib.sha256(text.encode()).hexdigest()[:10]
 
 
 def _plain(value: Any) -> Any:
-    """Return a component or array as JSON data, without `to_plotly_json`'s slow property search."""
-    if not isinstance(value, Component):
-        return value.tolist()
-    properties = {
-        key: v for key, v in vars(value).items() if not key.startswith(("_", "available_"))
-    }
-    return [type(value).__module__, type(value).__name__, properties]
+    """Return an array, or a component within a property, as JSON data."""
+    return component_data(value) if isinstance(value, Component) else value.tolist()
 
 
 def _view_keys() -> set[str]:
@@ -135,7 +131,29 @@ def _block_functions(page: pages.Page, view: View, query: str) -> dict[str, Draw
     except UserError as error:
         fallback = html.Div(page.instead(str(error)), className="full") if page.instead else None
         return _single_block(_error_page(error, query) if fallback is None else fallback)
-    return {f"block-{n}": _with_error_card(block) for n, block in enumerate(page.blocks)}
+    plan = {f"block-{n}": _with_error_card(block) for n, block in enumerate(page.blocks)}
+    return plan | _topic_functions(page, view)
+
+
+def _topic_functions(page: pages.Page, view: View) -> dict[str, Draw]:
+    """Return the functions that draw the links to the page's topics, and the open one's blocks."""
+    view.read.clear()
+    offered = topics.offered_topics(page, view)
+    opened = topics.open_topic(offered, view)
+    deciding_keys = set(view.read)
+    draws: dict[str, Draw] = {}
+    if offered:
+        draws["topics"] = partial(topics.topic_links, offered, opened)
+    for number, block in enumerate(opened.blocks if opened else ()):
+        draws[f"topic-{number}"] = _with_error_card(block)
+
+    def draw_slot(slot: str, view: View) -> Component | None:
+        content = draws[slot](view) if slot in draws else None
+        # Only now, because a figure's links and notes follow the keys that have been read.
+        view.read |= deciding_keys
+        return content
+
+    return {slot: partial(draw_slot, slot) for slot in page_shell.TOPIC_SLOTS}
 
 
 def _single_block(content: Component) -> dict[str, Draw]:

@@ -8,6 +8,11 @@ import pages
 from components.screen import export_dialog
 
 BLOCK_SLOTS = max(len(page.blocks) for page in pages.all_pages().values())
+_MOST_IN_A_TOPIC = max(
+    len(topic.blocks) for page in pages.all_pages().values() for topic in page.topics
+)
+TOPIC_SLOTS = ("topics", *(f"topic-{n}" for n in range(_MOST_IN_A_TOPIC)))
+_CONTENT_SLOTS = (*(f"block-{n}" for n in range(BLOCK_SLOTS)), *TOPIC_SLOTS)
 SLOTS = (
     "navigation",
     "siblings",
@@ -15,7 +20,7 @@ SLOTS = (
     "chips",
     "notices",
     "panel",
-    *(f"block-{n}" for n in range(BLOCK_SLOTS)),
+    *_CONTENT_SLOTS,
 )
 
 INDEX = """<!DOCTYPE html>
@@ -76,7 +81,7 @@ def layout() -> Component:
     bar = html.Div([_slot("siblings"), _slot("toolbar")], className="bar")
     preamble = html.Div([_slot("chips"), _slot("notices")], className="preamble")
     blocks = html.Div(
-        [preamble, *(_slot(f"block-{n}") for n in range(BLOCK_SLOTS))],
+        [preamble, *map(_slot, _CONTENT_SLOTS)],
         id="content",
         className="grid",
         tabIndex=-1,

@@ -129,7 +129,9 @@ def scoreboard(view: View) -> Table:
     subtitle = f"{findings.describe_scope(view)}."
     office = view.study.about.office.short_name
     title = "Scoreboard" if view.results.against.is_count else f"Differences from {office}"
-    return ranking(view, view.results.scores(), headline_measures(view), title, subtitle)
+    table = ranking(view, view.results.scores(), headline_measures(view), title, subtitle)
+    is_ranked = view.results.against.is_count
+    return replace(table, bar_column=view.study.inputs.kind.headline_measure if is_ranked else "")
 
 
 @figure("scores")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ def as_table(figure: Chart | Map, view: View) -> Table:
     """Return a table of a chart's or a map's numbers, with the same title, notes and source."""
     if isinstance(figure, Map):
         shown = figure.table[figure.panels[0].classes != NOT_SELECTED]
-        columns = [*_area_columns(view), *figure.columns]
+        columns = [*_area_columns(view), *_with_full_labels(figure.columns)]
     elif "name" in figure.table or any(trace.mark == "cloud" for trace in figure.traces):
         # A chart of single areas may draw only some of them, and outliers at its edge.
         shown, columns = figure.table, _data_columns(figure.table, view)
@@ -46,6 +46,19 @@ def _area_columns(view: View) -> list[Column]:
         Column("area", "Code"),
         Column("name", findings.capitalize_first(view.study.about.unit)),
     ]
+
+
+def _with_full_labels(lines: Sequence[Column]) -> list[Column]:
+    """Return a tooltip's lines as columns. A line that starts with a dash continues the last."""
+    columns, subject = [], ""
+    for line in lines:
+        label = line.label.strip()
+        if label.startswith("–"):
+            label = f"{subject}: {label.lstrip('– ')}"
+        else:
+            subject = label
+        columns.append(replace(line, label=label))
+    return columns
 
 
 def _data_columns(table: pd.DataFrame, view: View) -> list[Column]:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import dash_ag_grid
+import numpy as np
 import pandas as pd
 from dash import html
 from dash.development.base_component import Component
@@ -36,14 +37,20 @@ def table_body(table: Table, kind: str, view: View) -> Component:
     rows = [_row(table, position, texts, view) for position, texts in enumerate(table.cells())]
     element = html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)])
     return html.Div(
-        element, className="scroll", tabIndex=0, role="group", **{"aria-label": table.title}
+        element,
+        className="scroll",
+        style={"--rows": len(rows)},
+        tabIndex=0,
+        role="group",
+        **{"aria-label": table.title},
     )
 
 
 def _row(table: Table, position: int, texts: list[str], view: View) -> Component:
     changes = table.links[position] if table.links else None
     first: Any = [links.dot(table.swatches[position]), texts[0]] if table.swatches else texts[0]
-    cells = [html.Th(links.link(view, first, changes) if changes else first, scope="row")]
+    name = links.link(view, first, changes) if changes else first
+    cells = [html.Th(name, scope="row", **_bar_properties(table, position))]
     for column, text in zip(table.columns[1:], texts[1:], strict=True):
         cell = (position, column.key)
         shade, target = table.shades.get(cell), table.cell_links.get(cell)
@@ -56,6 +63,17 @@ def _row(table: Table, position: int, texts: list[str], view: View) -> Component
             )
         )
     return html.Tr(cells, **(links.change_attribute(changes) if changes else {}))
+
+
+def _bar_properties(table: Table, position: int) -> dict[str, Any]:
+    """Return the properties by which assets/figures.css draws a bar under a row's name."""
+    if not table.bar_column:
+        return {}
+    values = table.displayed[table.bar_column].to_numpy(float)
+    if not values[position] > 0:
+        return {}
+    length = f"{100 * values[position] / np.nanmax(values):.0f}%"
+    return {"className": "barred", "style": {"--key": table.swatches[position], "--length": length}}
 
 
 def _grid(table: Table, shown: pd.DataFrame, kind: str) -> Component:

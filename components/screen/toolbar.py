@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 
 from components.screen import links
 from components.screen.controls import area_search, binding_properties, clearable_select, control
+from components.screen.study_menus import study_menus
 from components.view import View
 from core import method_availability, offered_methods
 from core.errors import UserError
@@ -51,12 +52,9 @@ EVERY_CONTROL = Controls()
 
 
 def toolbar(view: View, controls: Controls = EVERY_CONTROL) -> Component:
-    """Return the bar with the study, methods, state, search box and settings button."""
+    """Return the bar with the areas, period, methods, state, search box and settings button."""
     about = view.study.about
-    studies = catalog.public_study_labels()
-    studies.setdefault(about.id, about.label)
-    outdated = study_specific_keys(view)
-    fields = [control(view, STUDY, studies, about.id, clears=outdated, className="study")]
+    fields = study_menus(view, study_specific_keys(view))
     if controls.methods is None:
         fields.append(_method_menu(view))
     if controls.filters and view.study.areas.state_names:

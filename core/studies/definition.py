@@ -68,6 +68,11 @@ class Definition:
     """The simulated study that shows the same things while this one's files are missing."""
     on_request: bool = False
     """It is downloaded and built only when it is asked for by name."""
+    areas: str = ""
+    """Its entry in the menu of areas, such as "US counties". If empty, that is its label."""
+    period: str = ""
+    """Its entry in the menu of periods, among the studies of the same `areas`."""
+    is_simulated: bool = False
 
     def has_at_hand(self, id: str) -> bool:
         """Return whether another study is downloaded with this one, or has its files anyway.

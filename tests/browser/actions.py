@@ -34,6 +34,7 @@ def wait_until_drawn(chart):
 
 def click_bar(chart, bar):
     wait_until_drawn(chart)
+    bar.scroll_into_view_if_needed()  # this waits for the page to stop scrolling
     bar.click(force=True)  # plotly takes clicks on a layer above the bars
 
 
@@ -52,6 +53,12 @@ def menu_item(figure, name):
     """Open a card's Download menu, and return its link or button with this name."""
     figure.locator(".downloads > summary").click()
     return figure.get_by_role("link", name=name).or_(figure.get_by_role("button", name=name))
+
+
+def open_topic(page, label):
+    link = page.get_by_role("navigation", name="More on this page").get_by_role("link", name=label)
+    link.click()
+    expect(link).to_have_attribute("aria-expanded", "true")
 
 
 def downloaded(page, link):

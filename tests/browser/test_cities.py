@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests import support
-from tests.browser.actions import card
+from tests.browser.actions import card, open_topic
 
 
 def test_a_city_is_found_from_the_counties_and_links_with_its_own(real_places, site, page):
@@ -19,5 +19,6 @@ def test_a_city_is_found_from_the_counties_and_links_with_its_own(real_places, s
 
     page.get_by_role("navigation", name="Trail").get_by_text("Sangamon County").click()
     expect(title).to_have_text("Sangamon County, IL")
+    open_topic(page, "Cities and towns")
     card(page, "county-places").get_by_role("link", name="Springfield city").click()
     expect(title).to_have_text("Springfield city, IL")

@@ -5,6 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from components.text.formulas import TYPESET
 from tests.browser.actions import card, wait_until_drawn
 
 
@@ -40,7 +41,7 @@ SWEEP_AND_CLICK = """(plot, passed) => {
 
 @pytest.mark.parametrize("passed", ["a bar", "nothing"])
 def test_a_quick_click_goes_to_the_bar_under_the_pointer(site, page, passed):
-    page.goto(f"{site}/?study=simulated&methods=net,gross&region=Northeast")
+    page.goto(f"{site}/?study=simulated&methods=net,gross&region=Northeast&topic=groups")
     chart = card(page, "errors-by-size")
     wait_until_drawn(chart)
     chart.locator(".js-plotly-plot").evaluate(SWEEP_AND_CLICK, passed)
@@ -48,7 +49,7 @@ def test_a_quick_click_goes_to_the_bar_under_the_pointer(site, page, passed):
 
 
 def test_a_long_list_has_the_same_scale_above_and_below(site, page):
-    page.goto(f"{site}/state?study=simulated&methods=net,gross&state=NM")
+    page.goto(f"{site}/state?study=simulated&methods=net,gross&state=NM&topic=areas")
     column = card(page, "errors-by-area").locator(".chart").first
     wait_until_drawn(column)
     below = column.locator(".xtick").all_text_contents()
@@ -58,6 +59,9 @@ def test_a_long_list_has_the_same_scale_above_and_below(site, page):
 
 def test_formulas_are_typeset(site, page):
     page.goto(f"{site}/methods?study=simulated")
-    expect(page.locator(".formula mjx-container[display] svg").first).to_be_visible()
-    expect(page.locator(".formula", has_text="$")).to_have_count(0)
-    expect(page.locator(".formula [data-mjx-error]")).to_have_count(0)
+    for id in TYPESET.keys() - {"bureau"}:  # the simulated office has no formula
+        page.locator(f".method-list a[href$='method={id}']").click()
+        expect(page.locator(".card .badge")).to_have_text(id)
+        expect(page.locator(".formula mjx-container[display] svg").first).to_be_visible()
+        expect(page.locator(".formula", has_text="$")).to_have_count(0)
+        expect(page.locator(".formula [data-mjx-error]")).to_have_count(0)

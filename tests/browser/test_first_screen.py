@@ -7,7 +7,16 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import support
-from tests.browser.actions import card, choose, close_dialog, downloaded, fills, menu_item, open_map
+from tests.browser.actions import (
+    card,
+    choose,
+    close_dialog,
+    downloaded,
+    fills,
+    menu_item,
+    open_map,
+    open_topic,
+)
 
 
 def test_counties_are_drawn_a_setting_recomputes_and_a_figure_downloads(real, site, page):
@@ -35,7 +44,7 @@ def test_counties_are_drawn_a_setting_recomputes_and_a_figure_downloads(real, si
         "Each state's total",
     ):
         assert text in svg
-    choose(page, "Study", "2000 to 2010")
+    choose(page, "Period", "2000 to 2010")
     expect(page.locator("h1")).to_contain_text("2010 census")
 
 
@@ -111,6 +120,7 @@ def test_plain_gunicorn_serves_under_a_prefix_beside_idle_connections(page):
         page.get_by_role("link", name="Compare methods", exact=True).click()
         expect(page).to_have_url(re.compile(r"/pop/\?"))
         expect(page.locator(".map .areas path")).to_have_count(5)
+        open_topic(page, "By size and growth")
         expect(card(page, "errors-by-size").locator(".barlayer .point").first).to_be_attached()
         assert b"PNG" in downloaded(page, menu_item(card(page, "map"), "Download PNG"))
         page.close()  # before its server stops, or a script still loading would fail

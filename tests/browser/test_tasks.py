@@ -20,6 +20,7 @@ from tests.browser.actions import (
     fills,
     menu_item,
     open_map,
+    open_topic,
 )
 from tests.components.exports.test_grid import either, number, text
 
@@ -30,9 +31,12 @@ def test_find_a_county_by_keyboard_and_go_on_to_its_state(real, site, page):
     expect(page.locator("[role=option]:visible")).to_have_text(["Doña Ana County, NM"])
     page.keyboard.press("Enter")
     expect(page.locator("h1")).to_have_text("Doña Ana County, NM")
+    open_topic(page, "Where people move")
     expect(card(page, "flows")).to_contain_text("El Paso County, TX")
     page.get_by_role("link", name="New Mexico", exact=True).click()
+    open_topic(page, "Area by area")
     expect(card(page, "errors-by-area")).to_contain_text("33 counties in New Mexico")
+    page.go_back()
     page.go_back()
     expect(page.locator("h1")).to_have_text("Doña Ana County, NM")
 
@@ -100,7 +104,7 @@ def test_compare_two_methods_share_the_link_and_export(site, page, tmp_path):
 
 
 def test_filters_picks_and_history_keep_the_whole_view(site, page):
-    open_map(page, f"{site}/?study=simulated&methods=net,gross", 3142)
+    open_map(page, f"{site}/?study=simulated&methods=net,gross&topic=groups", 3142)
     page.get_by_role("button", name="Filters and settings").click()
     choose(page, "Region", "Northeast")
     expect(page.locator(".map .areas path")).to_have_count(217)
@@ -229,15 +233,27 @@ def test_every_page_is_accessible_and_fits(site, page, scheme, width):
                 faults.append((where, violation["id"], violation["nodes"][0]["html"][:160]))
         assert page.evaluate("document.documentElement.scrollWidth") <= width, where
 
-    for path in reversed(pages.all_pages()):
-        page.goto(f"{site}{path}?study=simulated&state=RI&area=44007&smooth=3")
-        expect(page.locator("h1")).to_be_visible(timeout=90_000)
+    def check_when_drawn(where):
+        expect(page.locator("#busy[data-dash-is-loading]")).to_have_count(0, timeout=90_000)
         expect(page.locator(".chart:not(:has(.main-svg)), .map:empty")).to_have_count(0)
         page.wait_for_load_state("networkidle")
         for grid in page.locator(".grid-room").all():  # drawn once it is in sight
             grid.scroll_into_view_if_needed()
             expect(grid.locator(".ag-header-cell").first).to_be_visible()
-        check(path)
+        check(where)
+
+    for path in reversed(pages.all_pages()):
+        page.goto(f"{site}{path}?study=simulated&state=RI&area=44007&smooth=3")
+        expect(page.locator("h1")).to_be_visible(timeout=90_000)
+        check_when_drawn(path)
+        for link in page.locator(".topics a").all():
+            link.press("Enter")
+            expect(link).to_have_attribute("aria-expanded", "true", timeout=90_000)
+            check_when_drawn((path, link.text_content()))
+    card(page, "scoreboard").locator(".notes summary").click()
+    card(page, "map").get_by_role("button", name="Table").click()
+    expect(card(page, "map").locator("table")).to_be_visible()
+    check("notes and table")
     preview = menu_item(card(page, "map"), "Preview")
     expect(preview).to_be_in_viewport(ratio=1)
     check("menu")

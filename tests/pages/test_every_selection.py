@@ -8,13 +8,14 @@ import pytest
 import pages
 from components import figures
 from components.figures import sensitivity, traits, yearly_paths
-from components.screen import cards
+from components.screen import cards, figure_tables
+from components.specs import Chart, Map
 from core import training
 from core.errors import UserError
 from core.studies import catalog
 from core.studies.us.county_place_links import PLACES_OF
 from tests import support
-from tests.pages.test_pages import draw
+from tests.pages.test_pages import draw_with_each_topic
 
 STATES = ("", "CT", "DC", "AK", "TX")
 SAME_AREAS_AS_SIMULATED = ("simulated-earlier", "simulated-current", "simulated-history")
@@ -123,7 +124,7 @@ def page_faults(page, query, shown):
         return [] if page.instead and is_named(str(error), view) else [str(error)]
     before = len(made)
     refusals.clear()
-    changed, _ = draw(page.path, query)
+    changed, *_ = draw_with_each_topic(page.path, query)
     faults = [refusal for refusal in refusals if not is_named(refusal, view)]
     if "block-0" not in changed or (refusals and len(made) == before):
         faults.append("It has nothing but refusals.")
@@ -162,5 +163,8 @@ def test_content_or_a_named_refusal(real, study, state, shown):
         except UserError as error:
             if not is_named(str(error), view):
                 faults.append((kind, str(error)))
+    for kind, figure in made:
+        if isinstance(figure, Chart | Map):
+            assert figure_tables.as_table(figure, view).cells(most=1), kind
     faults += [(kind, "It is empty.") for kind, figure in made if not has_content(kind, figure)]
     assert faults == []

@@ -16,6 +16,7 @@ from core.sources import source
 from core.studies import catalog
 from tests import support
 from tests.components.text.test_naming_the_office import THE_BUREAU
+from tests.pages.test_pages import draw, draw_with_each_topic
 from web import page_callback
 
 
@@ -62,21 +63,23 @@ def test_the_invented_estimate_errs_and_is_ranked_only_on_request():
     ("path", "query", "kind"),
     [
         ("/blend", "", "blend-gain"),
-        ("/today", "", "look-again-tested"),
+        ("/today", "topic=tested", "look-again-tested"),
         ("/today", "area=39049", "area-ranges"),
         ("/", "study=simulated-current", "map"),
         ("/accuracy", "study=simulated-current", "Simulated"),
         ("/what-if", "", "scenario-map"),
-        ("/housing", "", "housing-error-by-part"),
-        ("/projections", "", "limits-tested"),
+        ("/housing", "topic=parts", "housing-error-by-part"),
+        ("/projections", "topic=limits", "limits-tested"),
     ],
 )
 def test_a_page_teaches_and_never_names_the_bureau(no_files, client, path, query, kind):
     assert path in pages.all_pages()
-    changed, record = page_callback.draw_page(path, query, {})
+    changed, record = draw(path, query)
     assert "study=simulated" in record["selection"]
     del changed["notices"]  # it offers the real data
-    text = json.dumps(changed, default=page_callback._plain)
+    text = json.dumps(
+        [changed, draw_with_each_topic(path, query)[1:]], default=page_callback._plain
+    )
     assert kind in text
     assert "card problem" not in text
     assert THE_BUREAU.findall(text) == []

@@ -24,6 +24,8 @@ def _define(period: Period, summary: str, order: int) -> None:
             order,
             build=lambda tables, settings: place_study.build(period, tables),
             required=period.required,
+            areas="US cities and towns",
+            period=f"{period.launch} to {period.target:.0f}",
             optional=period.optional,
             on_request=True,
         )
@@ -109,6 +111,8 @@ register_definition(
         13,
         build=lambda tables, settings: place_study.build(_newest_period(tables), tables),
         required=CURRENT.required,
+        areas="US cities and towns",
+        period="Since 2020",
         optional=(*CURRENT.optional, NEXT_ESTIMATES, *place_permit_names(NEXT_VINTAGE)),
         on_request=True,
     )

@@ -48,6 +48,9 @@ register_definition(
         LABEL,
         "Invented people in real county shapes, for ten years. It needs no files.",
         order=50,
+        areas="Simulated counties",
+        period="2020 to 2030",
+        is_simulated=True,
         build=build,
         settings=SETTINGS,
     )

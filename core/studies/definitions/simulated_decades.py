@@ -39,6 +39,9 @@ register_definition(
         EARLIER,
         "The same invented people a decade earlier, for the blend and the ranges to learn from.",
         order=52,
+        areas="Simulated counties",
+        period="2010 to 2020",
+        is_simulated=True,
         build=build_earlier,
         settings=simulated.SETTINGS,
     )
@@ -49,6 +52,9 @@ register_definition(
         CURRENT,
         "The same invented people five years after their last census, with no count to score by.",
         order=53,
+        areas="Simulated counties",
+        period="Since 2030",
+        is_simulated=True,
         build=build_current,
         settings=simulated.SETTINGS,
     )

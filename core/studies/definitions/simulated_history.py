@@ -25,6 +25,9 @@ register_definition(
         "Simulated counties, 1900 to 2020",
         "Invented counts, for projections from any two censuses to a later one.",
         order=54,
+        areas="Simulated counties",
+        period="1900 to 2020",
+        is_simulated=True,
         build=build,
         settings=YEARS,
     )

@@ -31,6 +31,8 @@ register_definition(
         LABEL,
         "Invented towns within Ohio's counties, with enrolment, Medicare and utility records.",
         order=51,
+        areas="Simulated towns",
+        is_simulated=True,
         build=build,
         settings=(SEED,),
     )

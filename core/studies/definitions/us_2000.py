@@ -104,6 +104,8 @@ register_definition(
         LABEL,
         "Launched from the 1990 census and scored against the 2000 census.",
         order=3,
+        areas="US counties",
+        period="1990 to 2000",
         build=build,
         required=(ESTIMATES, TARGET_COUNT),
         optional=(

@@ -66,6 +66,8 @@ register_definition(
         LABEL,
         "Launched from the 2000 census and scored against the 2010 census.",
         order=2,
+        areas="US counties",
+        period="2000 to 2010",
         build=build,
         stand_in="simulated-earlier",
         required=("co-est2010-alldata.csv", "co-est00int-tot.csv"),

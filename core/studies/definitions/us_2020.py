@@ -57,6 +57,8 @@ register_definition(
         LABEL,
         "Launched from the 2010 census and scored against the 2020 census.",
         order=1,
+        areas="US counties",
+        period="2010 to 2020",
         build=build,
         stand_in="simulated",
         required=("co-est2020-alldata.csv", "CenPop2020_Mean_CO.txt"),

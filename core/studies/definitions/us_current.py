@@ -77,6 +77,8 @@ register_definition(
         LABEL,
         "Launched from the 2020 census, to July 2025, and compared with the Bureau's estimates.",
         order=4,
+        areas="US counties",
+        period="Since 2020",
         build=build,
         stand_in="simulated-current",
         required=(COMPONENTS,),

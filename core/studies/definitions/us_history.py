@@ -59,6 +59,8 @@ register_definition(
         "US counties, 1900 to 2020",
         "Projections from any two censuses to a later one.",
         order=5,
+        areas="US counties",
+        period="1900 to 2020",
         build=build,
         stand_in="simulated-history",
         required=census_history.LATER_FILES,
