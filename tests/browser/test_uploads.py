@@ -77,5 +77,5 @@ def test_a_whole_study_and_a_file_that_is_too_large(site, page, tmp_path):
     page.get_by_role("button", name="Add it").click()
     page.locator("path[data-area='A1']").hover()
     expect(page.locator(".map-tooltip")).to_contain_text("<b>%{y}</b>")
-    page.goto(page.url.replace("/?", "/state?state=MA&"))
+    page.goto(page.url.replace("/?", "/state?state=MA&topic=areas&"))
     expect(card(page, "errors-by-area").locator(".ytick").first).to_contain_text("<b>%{y}</b>")

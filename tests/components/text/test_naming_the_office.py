@@ -20,6 +20,7 @@ from core.methods import registry
 from core.settings import declared_settings
 from core.studies.office import SIMULATED_OFFICE
 from tests import support
+from tests.pages.test_pages import draw_with_each_topic
 from web import page_callback
 
 METHODS = "methods=bureau,blend,net,housing-unit"
@@ -75,9 +76,9 @@ def test_no_figure_names_the_bureau(query):
 def test_no_page_names_the_bureau(client, query):
     found = {}
     for path in pages.all_pages().keys() - {"/data", "/replication"}:  # these are of real data
-        changed, _ = page_callback.draw_page(path, query, {})
+        changed, *topics = draw_with_each_topic(path, query)
         changed.pop("notices", None)  # it offers the real data
-        found[path] = mentions(json.dumps(changed, default=page_callback._plain))
+        found[path] = mentions(json.dumps([changed, topics], default=page_callback._plain))
     assert {path: texts for path, texts in found.items() if texts} == {}
 
 
