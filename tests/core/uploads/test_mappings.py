@@ -7,6 +7,7 @@ import pytest
 import popcompare
 from core.errors import UserError
 from core.uploads import attachments
+from core.uploads.areas.matching import Matcher
 from core.uploads.mapping.file_mapping import FileMapping
 from core.uploads.reading_options import Options, ProblemRowsError, QuestionError
 from core.uploads.table import headings
@@ -254,6 +255,7 @@ def test_the_option_is_never_opened_as_a_path(tmp_path):
         attach("fips,n\n01001,54000", mapping=str(tmp_path / "m.json"))
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_mapping_is_saved_and_used_by_command_and_from_python(tmp_path):
     file, mapping = tmp_path / "mine.csv", tmp_path / "m.json"
     file.write_text("area,Case,n\n01001,Low,7\n01001,High,9")
@@ -265,3 +267,24 @@ def test_a_mapping_is_saved_and_used_by_command_and_from_python(tmp_path):
     assert 9 in support.command(*estimating, "--mapping", mapping).table().to_numpy()
     found = popcompare.compare("simulated", methods="n", estimates=file, read={"mapping": mapping})
     assert found.mappings() == [FileMapping.from_json(mapping.read_text())]
+
+
+def test_the_released_steps_of_the_reader_still_work_together():
+    from core.studies.own import estimate_columns, estimate_dates, repeats, sizes, sums, tables
+    from core.studies.own.reading import Account
+    from core.studies.own.sheets import read_sheets
+
+    inputs = study_of(COUNTIES).inputs
+    [sheet] = read_sheets("x.csv", in_parts("Sex", {"Male": 0.5, "Female": 0.5}).encode())
+    table = tables.match_table(sheet, Matcher(inputs.areas), Options(), Account())
+    expected = sizes.Sizes.of(inputs)
+    rows = repeats.whole_rows(table, table.area_rows(), [])
+    rows = sums.added_up(table, rows, lambda row: None, {}, expected, [])
+    columns = estimate_columns.Columns(
+        table, expected, estimate_dates.Dating(table, expected), None
+    )
+    candidates = columns.candidates(rows)
+    [(label, [source])] = columns.chosen(candidates)
+    columns.describe(candidates)
+    found = table.figures([(row, label, row.cells[source.column]) for row in rows])
+    assert found["Population"][:2].tolist() == list(BOTH.values())
