@@ -81,6 +81,7 @@ def publish(
         **{key: text for key, text in options.items() if text} | _assignments(sets or [])
     )
     if add or indicators:
+        chosen = chosen.without_held_files()
         link = f"?{chosen.settings.replace(study=named_study(chosen.settings)).to_query()}"
         attached = chosen_settings(url=link, add=add, indicators=indicators, read=read)
         chosen = chosen.with_settings(add=attached[ADD])

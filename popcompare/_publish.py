@@ -152,8 +152,11 @@ def _with_attachments(
     read: Mapping[str, object] | None,
 ) -> Recipe:
     """Return the recipe with these tables attached, and with ids for methods given by label."""
+    if estimates is not None or indicators is not None:
+        recipe = recipe.without_held_files()
     settings = recipe.settings.replace(study=named_study(recipe.settings))
-    study, ids = catalog.open_study(settings), list(settings[ADD])
+    study, stored = catalog.open_study(settings), settings[ADD]
+    ids = list(stored)
     for kind, given in (("indicators", indicators), ("estimates", estimates)):
         for table in _dataframes.listed(given):
             attachment, account = attachment_from(kind, table, study, settings[STATE], read)

@@ -267,7 +267,8 @@ def _combine(
     dated = hierarchy_of(_at_time(study, time).inputs)
     own = in_state(dated.states, study, areas.state)
     state_total = np.fmax.reduce(dated.given_totals("state")[-1][own])
-    units, given = np.zeros(0), np.full(len(areas.counties), np.nan)
+    units: Array = np.zeros(0)
+    given: Array = np.full(len(areas.counties), np.nan)
     if by_place:
         hierarchy = hierarchy_of(_at_time(by_place.study, time).inputs)
         units = _split(areas, hierarchy, by_place.people)

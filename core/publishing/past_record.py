@@ -72,11 +72,13 @@ def method_record(
         catalog.open_study(Settings.of(study=id), progress)
         for id in earlier_study_ids(figures.study)
     ]
-    settings, rows = without_per_study_settings(figures.settings), []
+    settings, rows = without_per_study_settings(figures.settings), list[tuple[object, ...]]()
     for id in dict.fromkeys([*chosen, *others]):
         method = configured_method(methods_for(figures.study)[id], figures.study, settings)
         errors = [*_errors_by_census(method, studies, settings, publication.state)]
-        rows += [(id, method.label, id in chosen, *row) for row in errors or [[np.nan] * 4]]
+        rows += [(id, method.label, id in chosen, *row) for row in errors]
+        if not errors:
+            rows.append((id, method.label, id in chosen, *[np.nan] * 4))
     return pd.DataFrame(rows, columns=RECORD_COLUMNS)
 
 

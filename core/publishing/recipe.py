@@ -28,6 +28,8 @@ CURRENT_STUDY = "us-current"
 FILE_MARK, FILE_FORMAT = "popcompare_recipe", 1
 LONGEST_QUERY = 3800
 """gunicorn takes request lines of 4,094 bytes, and a path needs some of them."""
+HELD = "file-"
+"""The start of the ids from `catalog.hold_attachment`."""
 LONGEST_UNPACKED = 200_000
 KEYS = frozenset(setting.key for setting in (STUDY, STATE, METHODS, ADD, *RECIPE_SETTINGS))
 """A recipe's keys, besides the settings of studies and methods."""
@@ -99,6 +101,10 @@ class Recipe:
     def with_settings(self, **changes: object) -> "Recipe":
         """Return a copy with other settings, given by key as in an address."""
         return replace(self, settings=self.settings.replace(**changes))
+
+    def without_held_files(self) -> "Recipe":
+        """Return a copy without the attachments that lasted one run, which must be given again."""
+        return self.with_settings(add=[id for id in self.settings[ADD] if not id.startswith(HELD)])
 
     @property
     def total(self) -> tuple[int | None, int | None]:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from core.evaluation.extrapolation_dates import median_start
+from core.methods.own_estimates import is_own_estimate
 from core.offered_methods import methods_for
 from core.publishing.control import Controlled
 from core.publishing.corrections import COUNTED, IN_THE_CENSUS, NOT_YET, Entry
@@ -66,6 +67,11 @@ def coverage_cautions(figures: MethodFigures, settings: Settings) -> list[str]:
         about = level.study.about
         if lacks := missing_files.describe_missing_files(about.id, about.notes):
             cautions.append(f"The figures may differ with complete files: {lacks}.")
+        cautions += [
+            f"Your estimates “{method.label}” are not used. To use them, name {id} in the methods."
+            for id, method in methods_for(level.study).items()
+            if is_own_estimate(method) and id not in level.members
+        ]
         for flag, other in ((TAKES_OFFICIAL, "official estimate"), (TAKES_BASE, "census count")):
             if flag in level.flags:
                 which = _count(int(level.flags[flag].sum()), len(level.people), units)

@@ -67,3 +67,23 @@ def test_the_function_takes_tables_and_a_study_of_the_users(tmp_path):
     assert again.estimates().equals(ours.estimates())
     with pytest.raises(popcompare.UserError, match="Unknown file type"):
         ours.save(tmp_path / "ours.txt")
+
+
+def test_a_recipe_repeats_with_a_users_estimates_given_again(tmp_path):
+    mine, recipe = tmp_path / "mine.csv", tmp_path / "recipe.json"
+    counties = published(study="simulated-current", state="RI").rows("county")
+    ours = counties[["area"]].assign(year=2035, ours=counties["estimate"] + 100)
+    ours.to_csv(mine, index=False)
+    start = ("publish", "--study", "simulated-current", "--state", "RI", "--add", mine)
+    assert "name ours in the methods" in command(*start).err
+    first = command(
+        *start, "--methods", "ours", "--set", "control_to=none", "-o", recipe, "-o", "-"
+    )
+    assert first.table()["estimate"].tolist()[1:] == ours["ours"].tolist()
+    assert command("publish", "--recipe", recipe, "--add", mine, "-o", "-").out == first.out
+
+
+def test_the_command_prints_a_trace_and_the_past():
+    choices = ("--study", "simulated-current", "--state", "RI", "--methods", "net")
+    printed = command("publish", *choices, "--past", "--trace", "Kent County").out
+    assert all(words in printed for words in ("Census base", "2030", "The whole recipe"))
