@@ -21,7 +21,7 @@ from core.studies.us import county_place_links
 from core.uploads import store
 from core.view_settings.pages import COLLECTED_REPORT
 
-FORMATS_WITHOUT_TYPE = ("csv", "xlsx", "geojson", "gpkg")
+FORMATS_WITHOUT_TYPE = ("csv", "xlsx", "geojson", "gpkg", "json")
 
 
 @dataclass(frozen=True)

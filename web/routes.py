@@ -9,15 +9,17 @@ from functools import partial
 import flask
 
 from components import figures, search
-from components.exports import export
+from components.exports import export, publication_files
+from components.figures.publishing import publication_of
 from components.maps import map_frame, map_zoom
 from components.report import report_export
-from components.screen import maps, small_maps
+from components.screen import maps, publish_edits, small_maps
 from components.screen.outlines import state_payload, whole_map_payload
 from components.specs import Map
 from components.view import View, settings_from_query
 from core.errors import UnavailableError, UserError
 from core.settings import Settings
+from core.view_settings.files import FOR_EXCEL
 from web import response_cache
 
 routes = flask.Blueprint("popcompare", __name__)
@@ -45,11 +47,13 @@ def health() -> flask.Response:
     return flask.jsonify(status="ok")
 
 
-def attachment(make: Callable[[View], export.File]) -> flask.Response:
+def attachment(
+    make: Callable[[View], export.File], file_type: type[export.File] = export.File
+) -> flask.Response:
     """Return the file that `make` builds from the requested view, as a cached download."""
     format = flask.request.path.rpartition(".")[2]
     file = response_cache.cached_file(format, partial(make, requested_view()))
-    response = flask.Response(file.content, mimetype=file.media_type)
+    response = flask.Response(file.content, mimetype=file_type(file.name, file.content).media_type)
     response.headers.set("Content-Disposition", "attachment", filename=file.name)
     return response
 
@@ -58,6 +62,24 @@ def attachment(make: Callable[[View], export.File]) -> flask.Response:
 def report(format: str) -> flask.Response:
     """Return the report on the requested view, as a download."""
     return attachment(partial(report_export.export_report, format))
+
+
+@routes.get("/export/publication.<format>")
+def publication(format: str) -> flask.Response:
+    """Return the estimates of the requested recipe, or the recipe itself, as a download."""
+
+    def make(view: View) -> export.File:
+        return publication_files.export_publication(publication_of(view), format, view[FOR_EXCEL])
+
+    return attachment(make, publication_files.PublicationFile)
+
+
+@routes.post("/publish/<edit>.json")
+def edit_recipe(edit: str) -> flask.Response:
+    """Return what a typed ledger or an uploaded file makes of the requested recipe."""
+    file = flask.request.files.get("file")
+    name, data = (file.filename or "The file", file.read()) if file else ("The file", b"")
+    return flask.jsonify(publish_edits.answer(edit, requested_view(), name, data))
 
 
 @routes.get("/export/study.zip")

@@ -43,10 +43,18 @@ def _to_geopackage(publication: Publication) -> bytes:
     return to_geopackage(publication, published_table(publication))
 
 
+def _to_report(publication: Publication, format: str) -> bytes:
+    from components.report import publication_report  # only a report needs the figures
+
+    return publication_report.render(publication, format)
+
+
 WRITERS: dict[str, Callable[[Publication], bytes]] = {
     "csv": lambda publication: safe_csv.to_csv(published_table(publication)),
     "xlsx": to_workbook,
     "gpkg": _to_geopackage,
+    "pdf": lambda publication: _to_report(publication, "pdf"),
+    "docx": lambda publication: _to_report(publication, "docx"),
     "json": lambda publication: publication.saved_recipe.to_json(),
 }
 """The formats by file ending. The command, the library and the page offer each of them."""
