@@ -151,7 +151,7 @@ def folders_for(text: str) -> list[Path]:
     needed = {family_of(letter) for letter in set(text)}
     others = [family for family in families_for(text)[1:] if family in needed]
     files = [font_manager.findfont(font_manager.FontProperties(family=[name])) for name in others]
-    return list(dict.fromkeys(Path(file).parent for file in (REGULAR, *files)))
+    return list(dict.fromkeys([REGULAR.parent, *(Path(file).parent for file in files)]))
 
 
 def _has_postscript_outlines(family: str) -> bool:
