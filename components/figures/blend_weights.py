@@ -1,5 +1,7 @@
 """The blend: its weights, and its gain over the Census Bureau."""
 
+import math
+
 import pandas as pd
 
 from components.figures import figure
@@ -105,11 +107,8 @@ def gain(view: View) -> Table:
             "places-2020" if pair.study.inputs.kind == PLACES else "us-2020 or us-2010"
         )
         raise UserError(f"There is no census yet to test the blend on. Choose {study_with_count}.")
-    rows = []
-    for key in GAIN_MEASURES:
-        resampled = bootstrap.resample(pair.results, key)
-        rows.append(_gain_row(resampled, key))
-    table = pd.DataFrame(rows)
+    table = pd.DataFrame([_gain_row(pair.results, key) for key in GAIN_MEASURES])
+    resampled = bootstrap.resample(pair.results, "mape")
     sampling_unit = "whole states" if resampled.by_state else f"single {pair.study.about.units}"
     return Table(
         title=f"{pair.label('blend')} against {pair.study.about.office.name}",
@@ -178,27 +177,29 @@ def _gain_at(results: Results, key: str) -> dict[str, object]:
         "census": across_censuses.census_year(results),
         "learned_from": join_years([s.inputs.target for s in participants.training_studies]),
         "reverse_test": bool(across_censuses.methods_trained_on_later_census(results)),
-        **_gain_row(bootstrap.resample(results, key), key),
+        **_gain_row(results, key),
     }
 
 
-def _gain_row(resampled: bootstrap.BootstrapSample, key: str) -> dict[str, object]:
+def _gain_row(results: Results, key: str) -> dict[str, object]:
+    resampled = bootstrap.resample(results, key)
     gap, low, high = resampled.gap("blend", "bureau")
+    is_testable = results.scored.sum() >= bootstrap.FEWEST_AREAS
     blend_error, official_error = resampled.observed
     return {
         "measure": key,
         "bureau": official_error,
         "blend": blend_error,
         "gain": -gap,
-        "low": -high,
-        "high": -low,
-        "verdict": verdict(low, high, True),
+        "low": -high if is_testable else math.nan,
+        "high": -low if is_testable else math.nan,
+        "verdict": verdict(low, high, True) if is_testable else "Too few to tell",
     }
 
 
 def _intervals(table: pd.DataFrame) -> list[str]:
     return [
-        f"{show(low, '+.2f')} to {show(high, '+.2f')}"
+        f"{show(low, '+.2f')} to {show(high, '+.2f')}" if math.isfinite(low) else "–"
         for low, high in zip(table["low"], table["high"], strict=True)
     ]
 

@@ -73,10 +73,12 @@ def _portable_settings(settings: Settings) -> Settings:
 
 def can_run_in(results: Results, id: str, study: Study) -> bool:
     """Return whether one of the results' methods can run in another study. Uploads cannot."""
-    method = results.methods[id]
-    return method.kind != "own" and not method.unavailable(
-        study.inputs, _portable_settings(results.settings)
-    )
+    method, settings = results.methods[id], _portable_settings(results.settings)
+    if method.kind == "own":
+        return False
+    if method.members:  # each member knows what may stand in for its own needs
+        return not method.check_inputs(study.inputs, settings)
+    return not method.unavailable(study.inputs, settings)
 
 
 def can_score(study: Study, settings: Settings) -> bool:

@@ -191,3 +191,9 @@ def test_an_earlier_count_does_change_the_blend_even_when_cached(real_1990s, mon
     scramble_counts(monkeypatch, earlier)
     after = support.results("study=us-2020&methods=blend")
     assert (after.final("blend") != before.final("blend")).any()
+
+
+def test_an_average_is_scored_in_2000_and_one_county_gives_the_blend_no_verdict(real_1990s):
+    view = support.view("study=us-2020&methods=mean&state=DC")
+    assert set(figures.make("across-censuses", view).table["census"]) == {2000, 2010, 2020}
+    assert set(figures.make("blend-by-census", view).table["verdict"]) == {"Too few to tell"}
