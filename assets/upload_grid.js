@@ -19,7 +19,7 @@
 
   function roleMenu(column, { roles }) {
     const unlisted = roles.some(([role]) => role === column.role) ? [] : [[column.role, column.role === "ignore" ? "Not read" : column.role]];
-    const blank = column.isUndecided ? [["", "Not decided yet"]] : column.corrected.includes("roles") ? [RECOGNIZE] : [];
+    const blank = column.isUndecided ? [["", "Undecided"]] : column.corrected.includes("roles") ? [RECOGNIZE] : [];
     return columnMenu("Role of", "roles", column, column.isUndecided ? "" : column.role, upload.options([...blank, ...unlisted, ...roles]));
   }
 

@@ -17,6 +17,7 @@ from core.uploads.files.sheets import ENCODINGS
 from core.uploads.reading_options import REPEAT_RULES, Column, Menu
 
 HEADERS_OFFERED = 30
+STUDY_DATES = ("launch", "target")
 SELDOM_CHANGED = ("base", "kind", "source")
 RECOGNIZE = {"": "Recognize it"}
 
@@ -39,20 +40,28 @@ class FileMenu:
 
 def menu_box(menus: Sequence[FileMenu], reading: Reading, style: str) -> Component | None:
     """Return an empty box that the browser fills with these menus."""
-    asked = asked_option(reading)
+    asked = asked_options(reading)
     payload = [
         asdict(menu)
-        | {"asked": menu.option == asked, "corrected": bool(getattr(reading.options, menu.option))}
+        | {"asked": menu.option in asked, "corrected": bool(getattr(reading.options, menu.option))}
         for menu in menus
     ]
     attributes: dict[str, Any] = {"data-menus": json.dumps(payload)}
     return html.Div(className=style, **attributes) if menus else None
 
 
-def asked_option(reading: Reading) -> str:
-    """Return the option whose menu for the whole file answers the question, or ""."""
+def asked_options(reading: Reading) -> list[str]:
+    """Return the options whose menus for the whole file answer the question.
+
+    A study's launch and target are one question, which each menu that is still open answers.
+    """
     question = reading.question
-    return question.option if question and not question.column else ""
+    if question is None or question.column:
+        return []
+    if question.option in STUDY_DATES:
+        dates = [menu for menu in reading.account.menus if menu.option in STUDY_DATES]
+        return [menu.option for menu in dates if not menu.value] or [question.option]
+    return [question.option]
 
 
 def file_menus(reading: Reading) -> list[FileMenu]:
@@ -64,8 +73,8 @@ def file_menus(reading: Reading) -> list[FileMenu]:
         menus.append(_month_menu(reading))
     if reading.account.grid:
         menus.append(_repeats_menu(reading))
-    asked = asked_option(reading)
-    return menus + [replace(menu, folded=menu.option != asked) for menu in _rare_menus(reading)]
+    asked = asked_options(reading)
+    return menus + [replace(menu, folded=menu.option not in asked) for menu in _rare_menus(reading)]
 
 
 def _menu(label: str, option: str, choices: Mapping[str, str], reading: Reading) -> FileMenu:
@@ -171,6 +180,10 @@ def _rare_menus(reading: Reading) -> list[FileMenu]:
     add("Decimal mark", "decimal", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
     add("Encoding", "encoding", {name: name for name in ENCODINGS})
     add("Rows with problems", "skip", {"": "Refuse the file", "true": "Leave them out"})
+    if reading.is_one_table:  # the grid shows only some rows of a long file
+        example = "Boise=1608830; Total=omit" if reading.inputs else "Total=omit; Hull=restore"
+        label, chosen = "Assign rows by name", reading.options.assign
+        menus.append(FileMenu("assign", label, chosen, placeholder=example))
     if reading.kind == "estimates":
         label, chosen = "Read only these, by new names", reading.options.columns
         menus.append(FileMenu("columns", label, chosen, placeholder="Total=Our office"))

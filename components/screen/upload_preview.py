@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 
 from components.screen.match_map import match_map
 from components.screen.upload_grid import grid
-from components.screen.upload_menus import FileMenu, asked_option, file_menus, menu_box
+from components.screen.upload_menus import FileMenu, asked_options, file_menus, menu_box
 from components.screen.upload_undo import corrections_list
 from components.upload import upload_corrections
 from components.upload.upload_reading import Reading
@@ -20,7 +20,7 @@ from core.uploads.reading_options import MOST_LISTED, Account, Question
 MOST_ROWS_LISTED = 200
 MOST_PROBLEMS_LISTED = 4
 MOST_NOTES_SHOWN = 4
-SEEN_IN_THE_GRID = ("Header", "Columns not read")
+SEEN_IN_THE_GRID = ("Header", "Columns not read", "Launch", "Target")
 
 
 def preview(reading: Reading) -> Component:
@@ -161,8 +161,10 @@ def _answering_menu(reading: Reading, question: Question, menus: Sequence[FileMe
     for column in reading.account.columns:
         if column.key == question.column:
             return f"the menu of the column “{column.heading or column.key}”"
-    labels = [menu.label for menu in menus if menu.option == asked_option(reading)]
-    return f"the menu “{labels[0]}”" if labels else ""
+    labels = [f"“{menu.label}”" for menu in menus if menu.option in asked_options(reading)]
+    if len(labels) > 1:
+        return f"the menus {' and '.join(labels)}"
+    return f"the menu {labels[0]}" if labels else ""
 
 
 def _sheet_buttons(reading: Reading) -> Component | None:

@@ -34,6 +34,8 @@ def options_after(edits: Iterable[Edit]) -> Options:
 
 def _set_options(values: dict[str, Any], options: Options) -> Options:
     changes = {key: str(value).strip() for key, value in values.items()}
+    for option in changes.keys() & {"rows", "roles", "dates", "assign"}:
+        assignments(changes[option], option)  # refuses what the preview could not list
     # Another sheet or header has other columns.
     outdated: tuple[str, ...] = ()
     if changes.get("sheet", options.sheet) != options.sheet:

@@ -50,7 +50,10 @@ def test_clicks_come_to_options(edits, options):
     assert upload_corrections.options_after(edits) == options
 
 
-@pytest.mark.parametrize("edit", [{}, None, {"set": {"color": "red"}}, column("nothing", "A", "1")])
+@pytest.mark.parametrize(
+    "edit",
+    [{}, None, {"set": {"color": "red"}}, {"set": {"assign": "Kent"}}, column("nothing", "A", "1")],
+)
 def test_a_garbled_click_is_refused(edit):
     with pytest.raises(UserError):
         upload_corrections.options_after([edit])
