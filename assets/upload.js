@@ -44,6 +44,7 @@
   }
 
   document.addEventListener("click", ({ target }) => {
+    if (target.closest("#upload-save")) kept.isAdding = true;
     if (target.closest("[data-show-asked]")) return showAskedMenu({ focus: true });
     const button = target.closest(".upload button:is([data-correction], [data-undo])");
     if (!button) return;
@@ -145,7 +146,8 @@
     // dcc.Upload's input cannot be given a label.
     uploaders[0]?.querySelector("input:not([aria-label])")?.setAttribute("aria-label", "Your files");
     if (uploaders[0]) return initializePreview(document.getElementById("upload-preview"));
-    edits = [];
+    if (kept.isAdding) window.scrollTo(0, 0); // the results open at their top
+    [edits, kept] = [[], {}];
     upload.forgetFiles?.();
   }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-answer"] });
 })();

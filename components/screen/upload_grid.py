@@ -16,12 +16,14 @@ from dash.development.base_component import Component
 from components.upload import area_search
 from components.upload.upload_corrections import ONE_COLUMN_ROLES, months_chosen
 from core.studies.study import Inputs
-from core.uploads.reading_options import Account, Column, GridRow, Options, assignments
+from core.uploads.reading_options import ROLES, Account, Column, GridRow, Options, assignments
 
 MOST_CELLS, FEWEST_ROWS = 12_000, 40
 DATED_MONTHS = (1, 4, 7, 10)
 EARLIEST_YEAR_OFFERED = 1970
 UNDATED_ROLES = (*ONE_COLUMN_ROLES, "part", "ignore")
+NAMING_ROLES = {role: label for role, label in ROLES.items() if role in UNDATED_ROLES}
+"""The roles to offer if the reading stopped before it said which roles the file allows."""
 
 
 def grid(account: Account, options: Options, inputs: Inputs | None) -> Component:
@@ -32,7 +34,7 @@ def grid(account: Account, options: Options, inputs: Inputs | None) -> Component
             _column(position, account, options) for position in range(len(account.columns))
         ],
         "rows": [_row(row, account.columns, assigned) for row in rows],
-        "roles": list(account.roles.items()),
+        "roles": list((account.roles or NAMING_ROLES).items()),
         "dates": _dates_around(inputs) if inputs else _recent_years(),
         "months": [(str(month), calendar.month_name[month]) for month in range(1, 13)],
         "searchable": inputs is not None,
@@ -70,7 +72,7 @@ def _row(row: GridRow, columns: list[Column], assigned: Collection[str]) -> dict
         "fate": fate,
         "reason": row.reason,
         "cells": row.cells,
-        "name": row.name,
+        "name": row.name or _area_cell(row, columns),
         "key": key,
         "nearest": row.nearest,
         "canRestore": row.can_restore and not is_filtered,
@@ -78,6 +80,14 @@ def _row(row: GridRow, columns: list[Column], assigned: Collection[str]) -> dict
         "byHand": bool(row.by_hand),
         "canUndo": key in assigned,
     }
+
+
+def _area_cell(row: GridRow, columns: list[Column]) -> str:
+    """Return a row's cell in the column of areas, for a row that the reading did not name."""
+    if row.fate in ("title", "header"):
+        return ""
+    cells = {column.role: cell for column, cell in zip(columns, row.cells, strict=True)}
+    return cells.get("name") or cells.get("area", "")
 
 
 def _rows_shown(account: Account) -> list[GridRow]:

@@ -1,5 +1,6 @@
 """The preview of a file as its own grid, corrected by clicks alone."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from tests import support
 from tests.browser.actions import card
 from tests.browser.test_uploads import bring, correct
 from tests.core.uploads import files
+from tests.core.uploads.test_studies import squares
 
 
 @pytest.fixture(scope="module")
@@ -78,6 +80,7 @@ def test_columns_sheets_and_the_header_are_corrected_by_clicks(form, counties):
     )
     page.get_by_role("button", name="Add it").click()
     expect(card(page, "scoreboard")).to_contain_text("4 counties")
+    assert page.evaluate("scrollY") == 0
 
 
 def test_a_question_is_answered_by_a_button_and_rows_are_kept_by_value(form, counties):
@@ -198,3 +201,27 @@ def test_a_saved_mapping_reads_next_years_table_the_same_way(form, counties):
     )
     page.get_by_role("button", name="Read without it").click()
     expect(page.get_by_alt_text("4 of 5 counties in Rhode Island")).to_be_visible()
+
+
+def test_one_table_and_its_boundaries_make_a_study(form):
+    page = form
+    towns = {"A1": ("Ashby", 3100), "A2": ("Barre", 5400), "A3": ("Cole", 9700)}
+    rows = [[code, name, n, n + 210, n + 330, n + 470] for code, (name, n) in towns.items()]
+    total = ["H1", "Hill District", *(sum(row[c] for row in rows) for c in range(2, 6))]
+    header = ["Code", "Town", 2000, 2010, 2020, "Office"]
+    page.get_by_label("A whole study").check()
+    bring(page, "towns.csv", files.delimited([header, total, *rows]))
+    launch = page.get_by_label("Launch", exact=True)
+    expect(launch).to_have_accessible_description(re.compile("which year"))
+    correct(page, "Launch", "2010")
+    correct(page, "Target", "2020")
+    expect(grid_row(page, "Hill District")).to_contain_text("Problem")
+    correct(page, "Totals", "omit")
+    expect(grid_row(page, "Hill District")).to_contain_text("Left out")
+    correct(page, "Role of Office", "estimate")
+    bring(page, "towns.geojson", squares(4326).to_json().encode())
+    expect(page.get_by_alt_text("3 of 3 towns")).to_be_visible()
+    page.get_by_label("Name", exact=True).fill("Three towns")
+    page.get_by_role("button", name="Add it").click()
+    expect(card(page, "scoreboard")).to_contain_text("Office")
+    expect(page.get_by_role("combobox", name="Study")).to_have_value(re.compile("Three towns"))

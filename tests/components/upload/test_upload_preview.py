@@ -5,13 +5,13 @@ import json
 
 import pytest
 
-from components.screen import upload_preview
+from components.screen import upload_grid, upload_preview
 from components.upload import area_search, upload_steps
 from components.upload.upload_reading import Reading
 from core.errors import UserError
 from core.uploads import store
 from core.uploads.mapping.file_mapping import FileMapping
-from core.uploads.reading_options import Account, Options
+from core.uploads.reading_options import Account, Column, GridRow, Options
 from tests import support
 
 
@@ -74,3 +74,12 @@ def test_county_totals_on_a_study_of_towns_are_previewed_and_added():
     entry = upload.save("someone")
     assert 123456 in support.view(entry.query).study.inputs.series["county_total"].values
     store.remove(entry.id, "someone")
+
+
+def test_a_reading_that_stops_early_still_names_rows_and_offers_roles():
+    columns = [Column("Place", "Place", "area"), Column("2030", "2030", "ignore")]
+    account = Account(columns=columns, grid=[GridRow(2, ["Hull", "10"], "left out")])
+    box = upload_grid.grid(account, Options(), None).children[0]
+    shown = json.loads(getattr(box, "data-file-grid"))
+    assert shown["rows"][0]["name"] == "Hull"
+    assert {"area", "state", "ignore"} <= dict(shown["roles"]).keys()
