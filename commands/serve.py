@@ -43,7 +43,9 @@ def serve(
         if default_study.missing():
             terminal.warn(f"Warning: {default_study.id} still lacks files, so it cannot open.")
     real_studies = [
-        definition for definition in background_build.default_studies() if definition.required
+        definition
+        for definition in background_build.with_training_studies(background_build.default_studies())
+        if definition.required
     ]
     with terminal.show_progress() as progress:
         problems = background_build.build_all(real_studies, progress)

@@ -7,6 +7,7 @@ from typing import TypeVar
 from components.specs import Figure, SourceLine
 from components.text import extrapolation_notes, findings, missing_file_notes, own_estimate_notes
 from components.text.control_notes import with_control_notes
+from components.text.training_notes import with_training_notes
 from components.view import View
 from core import plugins
 from core.analysis import applied_settings
@@ -63,6 +64,7 @@ def with_warnings(made: FigureT, view: View) -> FigureT:
     made = with_control_notes(made, view, methods)
     if (no_census := findings.no_census_warning(view.study.about.office)) in made.note:
         made = made.with_warnings(no_census)
+    made = with_training_notes(made, view, methods)
     return missing_file_notes.with_missing_file_note(made, [view], methods)
 
 

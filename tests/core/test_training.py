@@ -65,6 +65,7 @@ def test_the_figures_with_three_censuses(real_1990s, study, mapes, note):
     results = support.results(f"study={study}&{LEARNERS}")
     assert results.scores()["mape"].tolist() == pytest.approx(mapes, abs=0.02)
     assert note in " ".join(results.notes())
+    assert note in figures.make("scoreboard", support.view(f"study={study}&{LEARNERS}")).note
     assert results.methods["blend"].label.endswith("(reverse test)") == (study == "us-2000")
 
 

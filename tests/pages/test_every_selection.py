@@ -83,7 +83,15 @@ REFUSALS = {
     "Housing unit is unavailable in": lacks("housing_units"),
 }
 # Lists of exceptions, of which there may be none.
-MAY_BE_EMPTY = ("area-gaps", "compare-areas", "county-places", "gaps", "left-out", "look-again")
+MAY_BE_EMPTY = (
+    "area-gaps",
+    "compare-areas",
+    "county-places",
+    "gaps",
+    "left-out",
+    "look-again",
+    "misses-by-census",
+)
 
 
 def is_named(refusal, view):

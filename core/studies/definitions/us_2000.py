@@ -115,8 +115,6 @@ register_definition(
             *county_study.irs_files(YEARS),
             HISTORY,
         ),
-        learns_from=("us-2010", "us-2020"),
-        learns_in_reverse=True,
         on_request=True,
     )
 )
