@@ -233,6 +233,7 @@ def test_name_unit_and_kind_are_proposed_and_can_be_corrected():
     study = read(text)[0]
     assert (study.about.label, study.inputs.kind.id) == ("Towns of Connecticut", "towns")
     assert study.areas.parents.tolist() == ["09013", "09009"]
+    assert read("Name,2011,2021\nTract 1,900,950\nTract 2,800,790")[0].about.unit == "tract"
     study = read(text, name="Mine", unit="parish", kind="counties")[0]
     assert (study.about.label, study.about.units, study.inputs.kind.id) == (
         "Mine",

@@ -59,8 +59,10 @@ def _unit(table: MatchedTable, kept: KeptAreas) -> str:
     layout, mapping = table.layout, table.mapping
     headers = [layout.headers[c] for c in mapping.positions("name") + mapping.positions("area")]
     names = kept.areas.names[:: len(kept.areas) // 500 + 1].tolist()
-    endings = Counter(name.rpartition(" ")[2] for name in names if " " in name)
-    usual = [word for word, count in endings.most_common(1) if 2 * count > len(names)]
+    in_names = Counter(word for name in names if " " in name for word in set(name.lower().split()))
+    usual = [
+        word for word, count in in_names.most_common(3) if 2 * count > len(names) and word in UNITS
+    ]
     for text in [*headers, *usual, *layout.titles[:3], layout.sheet.label]:
         words = spaced(text)
         places = {
