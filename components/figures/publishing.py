@@ -48,14 +48,19 @@ def level_labels(publication: Publication) -> dict[str, str]:
     return labels | ({"place": "Cities and towns"} if publication.place_study else {})
 
 
-def provenance(publication: Publication) -> dict[str, Any]:
-    """Return the fields that every figure of a publication shares."""
+def provenance(publication: Publication, of_the_past: bool = False) -> dict[str, Any]:
+    """Return the fields that a publication's figures share. The past has other vintages."""
     maker = f"Estimates by {publication.office}. Data: " if publication.office else ""
+    about = publication.figures.study.about
+    source = (
+        (about.source.rstrip(".") or about.label) if of_the_past else maker + publication.vintage
+    )
     return {
-        "source": SourceLine.of(f"{maker}{publication.vintage}. Computed with PopCompare."),
+        "source": SourceLine.of(f"{source}. Computed with PopCompare."),
         "simulated": publication.simulated,
         "of_the_selection": False,
         "methods": (),
+        "from_back_tests": of_the_past,
     }
 
 
@@ -69,8 +74,10 @@ def extension_note(rows: pd.DataFrame) -> str:
     dates = rows[EXTRAPOLATED][rows[EXTRAPOLATED] != ""]
     if dates.empty:
         return ""
-    which = "These figures" if len(dates) == len(rows) else f"{len(dates):,} of these figures"
-    return f"{which} rest on data that are extended, in most cases after {dates.mode()[0]}."
+    below_state = rows[EXTRAPOLATED][rows["level"] != "state"]
+    which = "The local figures" if (below_state != "").all() else f"{len(dates):,} of these figures"
+    mostly = ", in most cases" if dates.nunique() > 1 else ""
+    return f"{which} rest on data that are extended{mostly} after {dates.mode()[0]}."
 
 
 def record_table(publication: Publication, every_method: bool = True) -> Table:
@@ -106,8 +113,7 @@ def record_table(publication: Publication, every_method: bool = True) -> Table:
         table=table,
         columns=columns,
         strong=frozenset((labels.index(label), key) for label, key in chosen),
-        from_back_tests=True,
-        **provenance(publication),
+        **provenance(publication, of_the_past=True),
     )
 
 
@@ -141,8 +147,7 @@ def past_table(publication: Publication) -> Table:
         note=" ".join(notes),
         table=table[[column.key for column in columns]],
         columns=columns,
-        from_back_tests=True,
-        **provenance(publication),
+        **provenance(publication, of_the_past=True),
     )
 
 

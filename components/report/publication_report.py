@@ -1,6 +1,7 @@
 """An office's report on its published estimates: its own figures first, then how they were made."""
 
 import contextlib
+import re
 from collections.abc import Sequence
 
 import pandas as pd
@@ -20,6 +21,7 @@ from core.studies import catalog
 
 MOST_NAMED = 3
 SMALLEST_RANKED_CITY = 10_000
+LEGAL_SUFFIX = re.compile(" (city|town|village|borough)$")
 INDENT = "\xa0" * 4
 
 
@@ -45,11 +47,12 @@ def report_for(publication: Publication) -> Report:
         ("Extended and derived figures", " ".join(publication.notes)),
         ("Cautions", " ".join(publishing.cautions_on_figures(publication))),
         ("Past accuracy", "" if "mape" in past.table else f"{publishing.NO_PAST} {past.note}"),
-        ("Source files and vintages", capitalize_first(" ".join(publication.sources))),
+        ("Source files and vintages", capitalize_first(publication.sources[0])),
+        *(("", line) for line in publication.sources[1:]),
     ]
     return Report(
-        title=publication.title,
-        subtitle=publication.office,
+        title=publication.title.removesuffix(f", {publication.date_label}"),
+        subtitle=" · ".join(filter(None, [publication.date_label, publication.office])),
         summary=[
             _lead(publication),
             *filter(None, [_describe_changes(publication), _describe_method(publication, past)]),
@@ -69,15 +72,17 @@ def _lead(publication: Publication) -> str:
     about = "" if who else "an estimated "
     return (
         f"{who}{publication.state_name} had {about}{publication.total:,} residents on"
-        f" {publication.date_label}. That is {abs(change):,} {'fewer' if change < 0 else 'more'}"
-        f" ({abs(state['percent_change']):.1f}%) than the census base of {state['base']:,.0f} on"
+        f" {publication.date_label}. That is {abs(change):,} ({abs(state['percent_change']):.1f}%)"
+        f" {'fewer' if change < 0 else 'more'} than the census base of {state['base']:,.0f} on"
         f" {publication.base_label}."
     )
 
 
 def _leaders(rows: pd.DataFrame) -> str:
     fastest = rows[rows["percent_change"] > 0].nlargest(MOST_NAMED, "percent_change")
-    return join_words([f"{r.name} ({r.percent_change:.1f}%)" for r in fastest.itertuples()])
+    names = fastest["name"].str.replace(LEGAL_SUFFIX, "", regex=True)
+    percents = fastest["percent_change"]
+    return join_words([f"{n} ({p:.1f}%)" for n, p in zip(names, percents, strict=True)])
 
 
 def _describe_changes(publication: Publication) -> str:
@@ -101,8 +106,14 @@ def _describe_changes(publication: Publication) -> str:
 
 
 def _units(publication: Publication) -> str:
-    study = publication.county_study
-    return study.about.units if study else "counties"
+    """Return the word for the counties, which in some states are parishes, cities or regions."""
+    study, names = publication.county_study, publication.rows("county")["name"]
+    if study is None or study.about.id not in catalog.definitions():
+        return study.about.units if study else "counties"
+    is_county = names.str.contains("County")
+    if is_county.all():
+        return "counties"
+    return "counties and county equivalents" if is_county.any() else "county equivalents"
 
 
 def _method_in_words(figures: LevelFigures) -> str:
@@ -116,11 +127,16 @@ def _method_in_words(figures: LevelFigures) -> str:
 
 def _describe_method(publication: Publication, past: Table) -> str:
     figures, levels = publication.figures, publishing.level_labels(publication)
-    sentences = [
-        f"The figures for {levels[level].lower()} start from {_method_in_words(ran)}."
+    methods = {
+        levels[level].lower(): _method_in_words(ran)
         for level, ran in (("county", figures.by_county), ("place", figures.by_place))
         if ran
-    ]
+    }
+    sentences = [f"The figures for {areas} start from {text}." for areas, text in methods.items()]
+    if len(set(methods.values())) == 1:
+        sentences = [f"The figures start from {methods.popitem()[1]}."]
+    if (publication.table[EXTRAPOLATED] != "").any():
+        sentences.append("Some of the data end earlier and are extended, as the tables note.")
     sentences.append(dict(publication.method_statement)["Control"])
     if count := int((publication.ledger["status"] == COUNTED).sum()):
         sentences.append(f"The figures include {count:,} correction{'s' if count > 1 else ''}.")
@@ -139,7 +155,7 @@ def _estimates_table(
 ) -> Table:
     """Return rows of a publication with their change since the census; `bold` names levels."""
     is_extended = rows[EXTRAPOLATED] != ""
-    is_marked = is_extended & ~is_extended.all()
+    is_marked = is_extended & ~is_extended[rows["level"] != "state"].all()
     rows = rows.assign(
         name=rows["name"].mask(is_marked, rows["name"] + " *"),
         people=rows["estimate"] - rows["base"].round(),
@@ -177,6 +193,10 @@ def _city_tables(publication: Publication) -> dict[str, Figure]:
     """Return each county with its cities and balance, and the cities that cross county lines."""
     table, places = publication.table, publication.rows("place")
     rows = table[table["level"].isin(["county", "part", "balance"])]
+    # An independent city, or a county without cities, would otherwise be listed twice.
+    is_alone = rows.groupby("county")["level"].transform("size") == 2
+    repeats = (rows["level"] == "balance") | rows.duplicated(["county", "name"])
+    rows = rows[~(is_alone & repeats)]
     rows = rows.assign(name=rows["name"].where(rows["level"] == "county", INDENT + rows["name"]))
     note = "A balance is the rest of a county, outside the cities and towns listed."
     title = "Counties with their cities and towns"
