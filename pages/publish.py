@@ -13,6 +13,7 @@ from core.evaluation.filters import STATE
 from core.publishing.ledger import LedgerError
 from core.publishing.publication import Publication
 from core.publishing.recipe import CURRENT_STUDY
+from core.settings import METHODS
 from core.view_settings.publish_page import STEP
 from core.view_settings.publishing import CORRECTIONS, COUNTY_TOTALS
 from pages import Block, Page, heading, register
@@ -29,6 +30,12 @@ def _current_step(view: View) -> str:
     if publish_readiness.unbuilt_studies(view) or publish_steps.nearest_working_view(view):
         return step
     return STEP.default
+
+
+def _changes_to_open(step: str, view: View) -> dict[str, str]:
+    """Return the address changes that open a step. They name a state that an area only implied."""
+    publication = None if view[STATE] else _publication(view)
+    return {STEP.key: step} | ({STATE.key: publication.state} if publication else {})
 
 
 def _summaries(publication: Publication) -> dict[str, str]:
@@ -62,7 +69,7 @@ def introduction(view: View) -> Component:
         links.link(
             view,
             [html.Strong(f"{number}. {label}"), html.Span(summaries.get(step, "\xa0"))],
-            {STEP.key: step},
+            _changes_to_open(step, view),
             **{"aria-current": "step" if step == current else "false"},
         )
         for number, (step, label) in enumerate(STEP.choices.items(), 1)
@@ -82,10 +89,11 @@ def _refusal(view: View, error: UserError) -> Component | None:
     with contextlib.suppress(UserError):
         if not view[STATE] and len(view.study.areas.state_names) > 1:
             return None  # the first step asks for one
-    packed = [setting for setting in (CORRECTIONS, COUNTY_TOTALS) if view[setting]]
+    # No control shows these, so each gets a chip that clears it.
+    hidden = [setting for setting in (METHODS, CORRECTIONS, COUNTY_TOTALS) if view[setting]]
     removals = [
         links.link(view, f"{setting.label} ✕", {setting.key: ""}, className="chip")
-        for setting in packed
+        for setting in hidden
     ]
     return cards.problem_card(str(error), *removals)
 
@@ -121,7 +129,9 @@ def next_step(view: View) -> Component | None:
     if not later or not _publication(view):
         return None
     label = f"Next: {STEP.choices[later[0]]}"
-    return links.link(view, label, {STEP.key: later[0]}, className="button primary publish-next")
+    return links.link(
+        view, label, _changes_to_open(later[0], view), className="button primary publish-next"
+    )
 
 
 register(

@@ -207,7 +207,8 @@ def control_totals(view: View) -> Parts:
 
 def _ledger_payload(view: View) -> dict[str, Any]:
     """Return the ledger's cells, what became of each row, and the areas to suggest."""
-    statuses, refused = [], ()
+    statuses: list[str] = []
+    refused: tuple[int, ...] = ()
     try:
         ledger = publishing.publication_of(view).ledger
         statuses = [f"{row.name}: {row.status}".lstrip(": ") for row in ledger.itertuples()]
@@ -241,7 +242,7 @@ def correct(view: View) -> Parts:
         "set": "fixes an area's figure.",
     }
     buttons = [
-        html.Button(label, className=style, **{"data-ledger-action": action})  # type: ignore[arg-type]
+        html.Button(label, className=style, **{"data-ledger-action": action})
         for label, action, style in (
             ("Apply corrections", "apply", "button primary"),
             ("Add a row", "add", "button"),

@@ -13,6 +13,8 @@ from components.screen import publish_readiness
 from core.sources.manifest import SOURCES
 from core.studies import catalog
 from core.studies.building import background_build
+from core.studies.study import About, Study
+from core.view_settings.pages import AS_TABLE
 from core.view_settings.publish_page import STEP
 from tests import support
 from tests.pages.test_pages import draw
@@ -117,3 +119,31 @@ def test_missing_files_for_cities_are_offered(real, monkeypatch):
     text = page_text("study=us-current&state=DE&publish_step=control")
     assert "Only counties are published, because" in text and "Sussex County" in text
     assert "popcompare data download" not in text
+
+
+@pytest.mark.parametrize("parents", [None, ["X", "X"]])
+def test_a_users_study_without_states_boundaries_or_a_past(client, empty_home, parents):
+    inputs = support.inputs_of(
+        2010, 2020, ["", ""], parents, population={2000: [80, 210], 2010: [100, 200]}
+    )
+    catalog.save_study(Study(About("ours", "Our valley", "Our records"), inputs, {}), "ours")
+    query = "study=ours&total=330"
+    for step in STEP.choices:
+        text = page_text(f"{query}&publish_step={step}")
+        assert f"step-{step}" in text and "card problem" not in text
+        assert "Our valley: 330" in text
+    word = docx.Document(io.BytesIO(client.get(f"/export/publication.docx?{query}").data))
+    text = " ".join(paragraph.text for paragraph in word.paragraphs)
+    assert "had an estimated 330 residents" in text and "No earlier census" in text
+
+
+def test_the_map_can_be_read_as_a_table():
+    text = page_text(f"{RHODE_ISLAND}&publish_step=review&{AS_TABLE.key}=published-map")
+    assert "Change (%)" in text and "card problem" not in text
+
+
+def test_the_command_writes_the_report(tmp_path):
+    chosen = ("--study", "simulated-current", "--state", "RI", "--office", "State Data Center")
+    assert support.command("publish", *chosen, "-o", tmp_path / "ours.docx").code == 0
+    paragraphs = docx.Document(tmp_path / "ours.docx").paragraphs
+    assert any(p.text.startswith("State Data Center estimates") for p in paragraphs)
