@@ -60,7 +60,8 @@
     const { value, dataset: { option, column } } = target;
     const ownEdit = target.selectedOptions?.[0].dataset.correction;
     const edit = column === undefined ? { set: { [option]: value } } : { option, column, value };
-    sendEdits([...edits, ownEdit ? JSON.parse(ownEdit) : edit], target);
+    // A half-typed field also reports a change as a new preview removes it.
+    queueMicrotask(() => target.isConnected && sendEdits([...edits, ownEdit ? JSON.parse(ownEdit) : edit], target));
   });
 
   // The user may move on, or type in another field, while the server reads the file again.

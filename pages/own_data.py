@@ -112,8 +112,8 @@ def callbacks(app: dash.Dash) -> None:
         try:
             view = View(settings_from_query(query or ""))
             study = None if kind == "study" else view.study
-            options = upload_corrections.options_after(edits)
             mapping_file, _ = upload_steps.saved_mapping(kind, files)
+            options = upload_corrections.options_after(edits)
             with upload_steps.progress_reporter(ticket) as progress:
                 upload = upload_steps.read_upload(kind, files, view, options, progress)
             if "upload-save.n_clicks" in dash.ctx.triggered_prop_ids:
