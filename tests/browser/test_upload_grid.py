@@ -224,4 +224,4 @@ def test_one_table_and_its_boundaries_make_a_study(form):
     page.get_by_label("Name", exact=True).fill("Three towns")
     page.get_by_role("button", name="Add it").click()
     expect(card(page, "scoreboard")).to_contain_text("Office")
-    expect(page.get_by_role("combobox", name="Study")).to_have_value(re.compile("Three towns"))
+    expect(page.get_by_role("combobox", name="Areas", exact=True)).to_have_value("Three towns")
