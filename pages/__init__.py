@@ -5,7 +5,7 @@ A page opens on the few blocks that answer its question. The rest are in topics,
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import dash
 from dash import html
@@ -86,6 +86,8 @@ class Page:
     controls: Controls = field(default_factory=Controls)
     """The toolbar's controls that affect the page."""
     topics: Sequence[Topic] = ()
+    loads_early: tuple[Literal["charts", "outlines"], ...] = ()
+    """What its first screen needs, which a first visit asks for before the page is drawn."""
 
 
 def figure_block(

@@ -85,6 +85,7 @@ register(
         "/accuracy",
         "Accuracy",
         order=10,
+        loads_early=("charts", "outlines"),
         section="compare",
         needs=lambda view: view.results.against,
         blocks=(

@@ -211,6 +211,7 @@ register(
         "/county",
         "County",
         order=20,
+        loads_early=("charts",),
         section="compare",
         tab=False,
         controls=Controls(filters=False),

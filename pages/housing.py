@@ -29,6 +29,7 @@ register(
         "/housing",
         "Housing unit",
         order=31,
+        loads_early=("charts",),
         section="improve",
         controls=Controls(methods=("housing-unit",)),
         blocks=(

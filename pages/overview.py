@@ -92,6 +92,7 @@ register(
         "/",
         "Overview",
         order=1,
+        loads_early=("outlines",),
         section="compare",
         blocks=(
             Block(finding, "finding"),

@@ -67,6 +67,7 @@ register(
         "/state",
         "State",
         order=21,
+        loads_early=("outlines",),
         section="compare",
         tab=False,
         blocks=(

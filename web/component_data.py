@@ -31,8 +31,15 @@ def _convert(value: Any, within_whole: bool) -> tuple[Any, bool]:
     for key in () if is_html else props.keys() - {"children"}:
         if isinstance(props[key], Component):
             props[key] = component_data(props[key])
+    if props.get("className") == "menu-items" and not is_static:
+        props["children"] = _helper("WhenOpened", children=props["children"])
     data = {"namespace": value._namespace, "type": value._type, "props": props}
     is_static = is_static and is_html and "id" not in props
     if is_whole and is_static:
-        data = {"namespace": "popcompare", "type": "Static", "props": {"tree": data}}
+        data = _helper("Static", tree=data)
     return data, is_static
+
+
+def _helper(name: str, **props: Any) -> dict[str, Any]:
+    """Return one of the components that assets/static.js defines."""
+    return {"namespace": "popcompare", "type": name, "props": props}

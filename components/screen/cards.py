@@ -16,6 +16,7 @@ from core.view_settings.pages import AS_TABLE
 
 _MAP_PIXELS, _LEGEND_PIXELS = 400, 46
 _MOST_BODY_PARTS = 3
+_MOST_ROWS_IN_SIGHT = 16
 KEY_SHAPES = {
     "line": "line",
     "dashes": "line dashed",
@@ -47,7 +48,7 @@ def card(
     table = figure_tables.as_table(figure, view)
     body = html.Div(
         tables.table_body(table, kind, view),
-        className="in-place",
+        className="in-place long" if len(table.displayed) > _MOST_ROWS_IN_SIGHT else "in-place",
         style={"minHeight": _height_of_drawing(figure)},
     )
     return _card(replace(figure, subtitle=table.subtitle), kind, view, controls, [body], switch)

@@ -14,6 +14,7 @@ from components.view import View
 from core.view_settings.grid import DECIMALS, SortAndFilter
 
 LONGEST_PLAIN = 70
+_MOST_BARS = 8
 MOST_GRID_ROWS = 25_000
 """Enough rows for every US city and town."""
 
@@ -67,7 +68,7 @@ def _row(table: Table, position: int, texts: list[str], view: View) -> Component
 
 def _bar_properties(table: Table, position: int) -> dict[str, Any]:
     """Return the properties by which assets/figures.css draws a bar under a row's name."""
-    if not table.bar_column:
+    if not table.bar_column or len(table.displayed) > _MOST_BARS:
         return {}
     values = table.displayed[table.bar_column].to_numpy(float)
     if not values[position] > 0:

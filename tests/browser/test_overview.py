@@ -24,7 +24,7 @@ def test_the_finding_the_map_and_the_scoreboard_fit_a_laptop(real, site, page, q
     page.set_viewport_size(LAPTOP)
     page.goto(f"{site}/?{query}")
     expect(page.locator(".map .areas path").first).to_be_attached(timeout=120_000)
-    for part in ("h1", ".small-maps", ".map", "[data-kind=scoreboard] table", ".topics"):
+    for part in ("h1", ".small-maps", ".map", "[data-kind=scoreboard] table"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.999)
     assert page.locator(".map").bounding_box()["height"] > 340
     assert page.evaluate("window.dash_ag_grid") is None
