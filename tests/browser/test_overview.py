@@ -85,7 +85,7 @@ def test_methods_and_settings_change_with_the_map_in_view(site, page):
     expect(page).to_have_url(re.compile("methods=net,housing-unit,multiregional"))
 
     page.get_by_role("button", name="Filters and settings").click()
-    expect(page.locator(".menu-items")).to_be_hidden()
+    expect(page.locator(".toolbar .menu-items")).to_be_hidden()
     choose(page, "Control to official totals", "Each state's total")
     expect(card(page, "scoreboard")).to_contain_text("Each state's total")
     expect(page.locator(".map")).to_be_in_viewport(ratio=0.999)
