@@ -1,6 +1,7 @@
 """The Publish page: five steps from the choice of methods to an office's own estimates."""
 
 import contextlib
+from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
@@ -13,7 +14,7 @@ from core.evaluation.filters import STATE
 from core.publishing.ledger import LedgerError
 from core.publishing.publication import Publication
 from core.publishing.recipe import CURRENT_STUDY
-from core.settings import METHODS
+from core.settings import METHODS, Setting
 from core.view_settings.publish_page import STEP
 from core.view_settings.publishing import CORRECTIONS, COUNTY_TOTALS
 from pages import Block, Page, heading, register
@@ -90,10 +91,11 @@ def _refusal(view: View, error: UserError) -> Component | None:
         if not view[STATE] and len(view.study.areas.state_names) > 1:
             return None  # the first step asks for one
     # No control shows these, so each gets a chip that clears it.
-    hidden = [setting for setting in (METHODS, CORRECTIONS, COUNTY_TOTALS) if view[setting]]
+    hidden: list[Setting[Any]] = [METHODS, CORRECTIONS, COUNTY_TOTALS]
     removals = [
         links.link(view, f"{setting.label} ✕", {setting.key: ""}, className="chip")
         for setting in hidden
+        if view[setting]
     ]
     return cards.problem_card(str(error), *removals)
 
