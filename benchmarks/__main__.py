@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from core import paths
@@ -14,7 +15,9 @@ from core.settings import Settings
 from core.studies import catalog
 from core.studies.us.county_place_links import COUNTIES_OF
 
-PARTS = ("browser", "methods", "exports", "growth", "import", "start", "load", "memory")
+PARTS = (
+    "browser", "methods", "exports", "growth", "import", "start", "load", "new-load", "memory",
+)  # fmt: skip
 PLACES_SECONDS, PLACES_MEGABYTES = 90, 1500
 
 
@@ -55,6 +58,22 @@ def build_places() -> None:
     )
 
 
+def build_the_rest(parts: list[str]) -> None:
+    """Build our other studies and those of the releases, so that no timed request waits for one."""
+    from benchmarks import released
+    from benchmarks.harness import POPCOMPARE
+
+    used_by = {released.PREVIOUS: {"browser", "exports", "new-load"}, released.FIRST: {"load"}}
+    commits = [commit for commit, users in used_by.items() if users.intersection(parts)]
+    with ThreadPoolExecutor(2) as pool:
+        builds = [pool.submit(released.prepare, commit) for commit in commits]
+        if commits or {"methods", "memory"}.intersection(parts):
+            command = [*POPCOMPARE, "data", "build"]
+            pool.submit(subprocess.run, command, capture_output=True, check=True).result()
+        for finished in builds:
+            finished.result()
+
+
 def main(parts: list[str]) -> None:
     from benchmarks import (
         browser,
@@ -67,6 +86,7 @@ def main(parts: list[str]) -> None:
         publishing,
         starting,
     )
+    from benchmarks.harness import LABEL_WIDTH
 
     if unknown := set(parts) - set(PARTS):
         raise SystemExit(f"Unknown part {min(unknown)}. Valid values: {', '.join(PARTS)}.")
@@ -75,10 +95,12 @@ def main(parts: list[str]) -> None:
         f"Study {study}; {os.cpu_count()} cores ({platform.machine()}), Python"
         f" {platform.python_version()}"
     )
+    start = time.perf_counter()
     build()
     if "browser" in parts or "memory" in parts:
         build_places()
-    print(f"\n{'':<44}{'baseline':>10}{'ours':>10}")
+    build_the_rest(parts)
+    print(f"\n{'':<{LABEL_WIDTH}}{'baseline':>10}{'ours':>10}")
     baseline_map_ms = browser.run(study) if "browser" in parts else None
     if "methods" in parts:
         methods.run(study, baseline_map_ms)
@@ -92,9 +114,12 @@ def main(parts: list[str]) -> None:
     if "start" in parts:
         starting.run()
     if "load" in parts:
-        load.run(study)
+        load.run_repeating(study)
+    if "new-load" in parts:
+        load.run_mostly_new(study)
     if "memory" in parts:
         memory.run(study)
+    print(f"\nThe run took {(time.perf_counter() - start) / 60:.1f} minutes.")
 
 
 if __name__ == "__main__":

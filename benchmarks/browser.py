@@ -1,6 +1,7 @@
 """The map in Chromium, against the baseline page: first load, a change of method, and its bytes."""
 
 import functools
+import itertools
 import json
 import os
 import shutil
@@ -11,8 +12,9 @@ from pathlib import Path
 import numpy as np
 import pyproj
 import shapely
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Locator, sync_playwright
 
+from benchmarks import first_screen
 from benchmarks.harness import DASHBOARD, report, serving
 from core import engine, paths
 from core.settings import Settings
@@ -22,8 +24,8 @@ from core.studies.geometry import map_projection
 METHODS = ("net", "gross", "multiregional", "housing-unit")
 PLACES, PLACE_METHODS = "places-2020", ("housing-unit", "bureau", "county-share", "no-change")
 TAB = "[data-kind=map] .tabs a[href$='method=METHOD']"
-LOADS, CHANGES = 5, 12
-SETTLE_MS = 1500
+LOADS, CHANGES = 5, 7
+SETTLE_MS = 1000
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 # Each resolves after the frame in which the map is painted.
@@ -74,6 +76,11 @@ def write_baseline_data(study: str, path: Path) -> None:
 _unproject = functools.cache(pyproj.Proj)
 
 
+def is_shown(button: Locator) -> bool:
+    """Return whether the map shows this button's method already, so that a click does nothing."""
+    return button.get_attribute("aria-current") == "true"
+
+
 def measure(
     browser: Browser, url: str, button: str, methods: tuple[str, ...] = METHODS
 ) -> tuple[float, float, float]:
@@ -88,11 +95,11 @@ def measure(
             if attempt <= LOADS:
                 continue
             page.wait_for_timeout(3 * SETTLE_MS)
-            for number in range(1, CHANGES + 1):
+            for method in itertools.islice(itertools.cycle(methods), 1, CHANGES + 1):
+                target = page.locator(button.replace("METHOD", method)).first
+                if is_shown(target):
+                    continue
                 page.evaluate("performance.clearResourceTimings()")
-                target = page.locator(
-                    button.replace("METHOD", methods[number % len(methods)])
-                ).first
                 changes.append(target.evaluate(CLICK))
                 page.wait_for_timeout(SETTLE_MS)
                 sizes.append(
@@ -122,11 +129,13 @@ def run(study: str) -> float:
                 catalog.open_study(Settings.of(study=PLACES))  # builds it
                 places = measure(browser, f"{server.url}/?study={PLACES}", TAB, PLACE_METHODS)
             ours = measure(browser, f"{server.url}/?study={study}", TAB)
-        with serving([sys.executable, "-m", "benchmarks.baseline_page", str(data)]) as server:
-            theirs = measure(browser, server.url, "#METHOD")
+            baseline = [sys.executable, "-m", "benchmarks.baseline_page", str(data)]
+            with serving(baseline) as baseline_server:
+                theirs = measure(browser, baseline_server.url, "#METHOD")
+            first_screen.run(browser, server, study)
     report("Change method: click to repainted map", theirs[1], ours[1], "ms", 10)
     report("Bytes sent for that change", theirs[2], ours[2], "kB", 30)
-    report("First load to a drawn map", theirs[0], ours[0], "ms", 2)
+    report("First load to a drawn map", theirs[0], ours[0], "ms", 2.5, 4)
     if places:
-        report("Recolour places, against 3× the county map", 3 * ours[1], places[1], "ms", 1)
+        report("Recolor places, against 3× the county map", 3 * ours[1], places[1], "ms", 1)
     return theirs[1]

@@ -5,7 +5,6 @@ a state's PDF report against the release that laid it out with ReportLab.
 import io
 import itertools
 import statistics
-import subprocess
 import time
 from functools import partial
 
@@ -15,13 +14,14 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from benchmarks import released
-from benchmarks.harness import DASHBOARD, Server, median_ms, report, serving
-from core import engine, paths
+from benchmarks.harness import POPCOMPARE, Server, median_ms, report, serving
+from core import engine
 from core.settings import Settings
 from core.studies.geometry import map_projection
 
 DPI, ROUNDS = 300, 7
-REPORT_RELEASE, REPORT_STATE = "94ea738", "IA"
+REPORT_STATE, REPORT_ROUNDS = "IA", 3
+ONE_WORKER = ("--workers", "1")
 
 
 def with_geopandas(areas: geopandas.GeoDataFrame, pixels: tuple[int, int]) -> bytes:
@@ -44,11 +44,7 @@ def run(study: str) -> None:
 
 
 def _time_state_report(study: str) -> None:
-    command = ["git", "archive", "--format=zip", REPORT_RELEASE]
-    try:
-        zipped = subprocess.run(command, cwd=paths.ROOT, capture_output=True, check=True).stdout
-    except (OSError, subprocess.CalledProcessError):
-        print(f"  Commit {REPORT_RELEASE} is not in git here, so the report is not compared.")
+    if not released.prepare(released.PREVIOUS):
         return
 
     def fetch(server: Server) -> None:
@@ -56,11 +52,15 @@ def _time_state_report(study: str) -> None:
         response = requests.get(f"{server.url}/export/report.pdf", query, timeout=600)
         assert (response.status_code, response.headers["X-Cache"]) == (200, "miss")
 
-    with released.served(zipped) as before, serving(DASHBOARD) as now:
+    # One worker each, so that the uncounted first request warms the one that is timed.
+    with (
+        released.served(released.PREVIOUS, *ONE_WORKER) as before,
+        serving([*POPCOMPARE, "serve", *ONE_WORKER, "--port"]) as now,
+    ):
         works = [partial(fetch, server) for server in (before, now)]
-        rounds = [[median_ms(work, 1) for work in works] for _ in range(ROUNDS)]
+        rounds = [[median_ms(work, 1) for work in works] for _ in range(REPORT_ROUNDS)]
     theirs, ours = map(statistics.median, zip(*rounds, strict=True))
-    report(f"A state's PDF report, against {REPORT_RELEASE}", theirs, ours, "ms", 1.5)
+    report(f"A state's PDF report, against {released.PREVIOUS}", theirs, ours, "ms", 1.5, 3)
 
 
 def _time_national_map(study: str) -> None:
@@ -86,5 +86,5 @@ def _time_national_map(study: str) -> None:
     # In turns, so that a busy moment slows all alike.
     rounds = [[median_ms(work, 1) for work in works] for _ in range(ROUNDS)]
     theirs, ours, again = map(statistics.median, zip(*rounds, strict=True))
-    report("National map as PNG, against geopandas", theirs, ours, "ms", 3)
+    report("National map as PNG, against geopandas", theirs, ours, "ms", 3, 5)
     report("The same export again, against the first", ours, again, "ms", 10)

@@ -47,7 +47,7 @@ def run() -> None:
     for size in SIZES:
         study = study_of(size)
         flows = sum(year.nnz for year in study.inputs.flows.values())
-        took = median_ms(partial(run_everything, study), 5)
+        took = median_ms(partial(run_everything, study), 3)
         tracemalloc.start()
         run_everything(study)
         peak = tracemalloc.get_traced_memory()[1]

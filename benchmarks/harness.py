@@ -16,6 +16,7 @@ from core.paths import ROOT
 
 POPCOMPARE = [sys.executable, str(ROOT / "cli.py")]
 DASHBOARD = [*POPCOMPARE, "serve", "--port"]
+LABEL_WIDTH = 52
 
 
 def median_ms(
@@ -31,11 +32,15 @@ def median_ms(
     return statistics.median(times[1:])
 
 
-def report(what: str, baseline: float, ours: float, unit: str, needed: float) -> None:
+def report(
+    what: str, baseline: float, ours: float, unit: str, needed: float, aim: float | None = None
+) -> None:
+    """Print a row with its ratio, marked if that is below the needed one."""
     verdict = "" if baseline / ours >= needed else "  MISSED"
+    targets = f"needs {needed:g}×" + (f", aim {aim:g}×" if aim else "")
     print(
-        f"{what:<44}{baseline:>10,.1f}{ours:>10,.1f} {unit:<3}{baseline / ours:>7.1f}×  (needs"
-        f" {needed:g}×){verdict}"
+        f"{what:<{LABEL_WIDTH}}{baseline:>10,.1f}{ours:>10,.1f} {unit:<3}{baseline / ours:>7.1f}× "
+        f" ({targets}){verdict}"
     )
 
 

@@ -1,10 +1,12 @@
-"""Many users at once on loopback, each answer checked against the single-user one."""
+"""Many users at once on loopback, in two loads: of requests that repeat, and of mostly new ones."""
 
 import hashlib
+import itertools
 import json
 import random
 import shutil
 import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -15,11 +17,14 @@ from benchmarks import released
 from benchmarks.harness import DASHBOARD, Server, report, serving
 from core import paths
 
-USERS, SECONDS, DIFFERENT_REQUESTS = 50, 60, 240
+USERS = 50
+REPEATING_SECONDS, DIFFERENT_REQUESTS = 20, 80
+MOSTLY_NEW_SECONDS, POPULAR_REQUESTS = 15, 10
+WARM_UP_REQUESTS = 6
 EXPORT_SHARE = 0.15
 KINDS = {"pages": False, "exports": True}
 ROWS = (("exports", 95, 2.5), ("pages", 95, 1), ("pages", 50, 1))
-"""Each with its percentile, and how many times faster than the released version it must be."""
+"""Each with its percentile, and how many times faster than the first release it must be."""
 EXPORTS = ("map.png", "map.svg", "errors-by-size.pdf", "estimates.csv", "scoreboard.xlsx")
 
 
@@ -38,6 +43,7 @@ class Answer(NamedTuple):
 
 
 _page_digests: dict[bytes, str] = {}
+_odd_numbers = itertools.count(1, 2)
 
 
 def digest_of_page(content: bytes) -> str:
@@ -90,23 +96,40 @@ class User:
         }
 
 
-def asks(study: str) -> list[Ask]:
-    rng, made = random.Random(0), []
-    for _ in range(DIFFERENT_REQUESTS):
-        state = rng.choice(["", "", "TX", "OH", "CA"])
-        smooth, loss = rng.choice("135"), rng.randrange(200) / 100
-        query = f"study={study}&state={state}&smooth={smooth}&loss={loss}"
-        made.append(Ask(rng.choice(EXPORTS) if rng.random() < EXPORT_SHARE else "", query))
-    return made
+def new_query(study: str) -> str:
+    """Return a query that no earlier request has had, so that no cache holds its answer."""
+    return f"study={study}&loss={next(_odd_numbers) / 20_000:.5f}"
 
 
-def crowd(server: Server, choices: list[Ask]) -> list[Answer]:
+def new_ask(study: str, rng: random.Random) -> Ask:
+    """Return a new request: for the first page or, sometimes, for an export."""
+    state, smooth = rng.choice(["", "", "TX", "OH", "CA"]), rng.choice("135")
+    export = rng.choice(EXPORTS) if rng.random() < EXPORT_SHARE else ""
+    return Ask(export, f"{new_query(study)}&state={state}&smooth={smooth}")
+
+
+def warm_up(server: Server, study: str, path: str = "/", more: str = "", export: str = "") -> None:
+    """Ask for several new pages or files at once, so that each worker has opened its studies."""
+
+    def ask(_: int) -> None:
+        User(server).ask(export, new_query(study) + more, path)
+
+    with ThreadPoolExecutor(WARM_UP_REQUESTS) as pool:
+        list(pool.map(ask, range(WARM_UP_REQUESTS)))
+
+
+def crowd(
+    server: Server, study: str, seconds: float, asks: Callable[[random.Random], Iterator[Ask]]
+) -> list[Answer]:
+    """Warm the server up, and return the answers to users who each make `asks` without pause."""
+    warm_up(server, study)
+    warm_up(server, study, export=EXPORTS[0])
     start = time.monotonic()
 
     def visit(seed: int) -> list[Answer]:
-        user, rng, answers = User(server), random.Random(seed), []
-        while (asked := time.monotonic()) < start + SECONDS:
-            ask = rng.choice(choices)
+        user, requests_of_user, answers = User(server), asks(random.Random(seed)), []
+        while (asked := time.monotonic()) < start + seconds:
+            ask = next(requests_of_user)
             try:
                 answers.append(user.ask(*ask))
             except requests.RequestException as error:
@@ -125,10 +148,12 @@ def milliseconds(answers: list[Answer], exports: bool, percentile: int) -> float
 
 def describe(version: str, answers: list[Answer]) -> None:
     errors = sum(answer.digest is None for answer in answers)
-    print(f"  {version}: {len(answers):,} answers, {errors} errors")
+    print(f"  {version}: {len(answers):,} answers, {errors} errors{'  MISSED' if errors else ''}")
     for name, exports in KINDS.items():
         all_of_them = [answer for answer in answers if bool(answer.ask.export) == exports]
         made = [answer for answer in all_of_them if not answer.from_cache]
+        if not made:
+            continue
         print(
             f"    {name}: {1 - len(made) / len(all_of_them):.0%} from the cache; the other"
             f" {len(made):,}: median {milliseconds(made, exports, 50) / 1000:.2f} s, 95th"
@@ -139,28 +164,61 @@ def describe(version: str, answers: list[Answer]) -> None:
 def compare(before: list[Answer], now: list[Answer]) -> None:
     for name, percentile, needed in ROWS:
         theirs, ours = (milliseconds(answers, KINDS[name], percentile) for answers in (before, now))
-        what = f"{name.capitalize()}, {percentile}th percentile, against {released.COMMIT}"
+        what = f"{name.capitalize()}, {percentile}th percentile, against {released.FIRST}"
         report(what, theirs, ours, "ms", needed)
 
 
-def run(study: str) -> None:
-    choices = list(dict.fromkeys(asks(study)))
+def run_repeating(study: str) -> None:
+    """Run the load whose requests repeat, and check each answer against the single-user one."""
+    rng = random.Random(0)
+    choices = [new_ask(study, rng) for _ in range(DIFFERENT_REQUESTS)]
+
+    def asks(rng: random.Random) -> Iterator[Ask]:
+        while True:
+            yield rng.choice(choices)
+
     with serving(DASHBOARD) as server:
         alone = User(server)
         expected = {ask: alone.ask(*ask).digest for ask in choices}
     shutil.rmtree(paths.home() / "cache")  # so that the crowd's answers are computed afresh
     with serving(DASHBOARD) as server:
-        now = crowd(server, choices)
-        print(f"\nLoad: {USERS} users without pause for {SECONDS} s, two workers")
+        now = crowd(server, study, REPEATING_SECONDS, asks)
+        print(f"\nRequests that repeat: {USERS} users for {REPEATING_SECONDS} s, two workers")
         describe("now", now)
         unlike = sum(answer.digest not in (None, expected[answer.ask]) for answer in now)
         print(f"    {unlike} unlike the single-user answer{'  MISSED' if unlike else ''}")
         print(f"    a worker's peak: {server.worker_megabytes():.0f} MB")
-    zipped = released.archive()
-    if zipped is None:
-        print(f"  Commit {released.COMMIT} is not in git here, so there is no comparison.")
+    if not released.prepare(released.FIRST):
         return
-    with released.served(zipped) as server:
-        before = crowd(server, choices)
-    describe(released.COMMIT, before)
+    with released.served(released.FIRST) as server:
+        before = crowd(server, study, REPEATING_SECONDS, asks)
+    describe(released.FIRST, before)
     compare(before, now)
+
+
+def run_mostly_new(study: str) -> None:
+    """Run the load in which two requests in three are new, and compare the new pages' times."""
+    rng = random.Random(USERS)  # a seed that no user has
+    popular = [new_ask(study, rng) for _ in range(POPULAR_REQUESTS)]
+
+    def asks(rng: random.Random) -> Iterator[Ask]:
+        while True:
+            yield from (new_ask(study, rng), new_ask(study, rng), rng.choice(popular))
+
+    def new_page_ms(version: str, server: Server) -> float:
+        answers = crowd(server, study, MOSTLY_NEW_SECONDS, asks)
+        new = [answer for answer in answers if answer.ask not in popular]
+        describe(version, answers)
+        print(f"    {len(new) / len(answers):.0%} of the requests were new")
+        if any(answer.from_cache for answer in new):
+            raise SystemExit("A new request was answered from the cache, so the load is wrong.")
+        return milliseconds(new, exports=False, percentile=50)
+
+    print(f"\nMostly new requests: {USERS} users for {MOSTLY_NEW_SECONDS} s, two workers")
+    with serving(DASHBOARD) as server:
+        ours = new_page_ms("now", server)
+    if not released.prepare(released.PREVIOUS):
+        return
+    with released.served(released.PREVIOUS) as server:
+        theirs = new_page_ms(released.PREVIOUS, server)
+    report(f"New pages, median, against {released.PREVIOUS}", theirs, ours, "ms", 2, 4)

@@ -1,17 +1,19 @@
 """A worker's peak memory with every study open, and after endless configurations."""
 
+import os
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 from benchmarks.harness import POPCOMPARE, Server, serving
 from benchmarks.load import User
 from core import paths
-from core.storage.shared_cache import DEFAULT_MEGABYTES
 from core.studies import catalog
 from core.studies.us.county_place_links import COUNTIES_OF
 
 MEGABYTES_WITH_COUNTIES, MEGABYTES_WITH_PLACES = 500, 700
 TRAVIS_COUNTY, AUSTIN = "48453", "4805000"
-CONFIGURATIONS = 1500
+CONFIGURATIONS, CACHE_MEGABYTES = 400, 100
+"""The cache is small enough for that many configurations to overfill it."""
 
 
 def visit(server: Server, studies: list[str], area: str) -> None:
@@ -39,14 +41,17 @@ def run(study: str) -> None:
     counties = [id for id in real if id not in COUNTIES_OF]
     places = [id for id in real if id in COUNTIES_OF]
     print("\nA worker's peak memory")
+    shutil.rmtree(paths.home() / "cache", ignore_errors=True)
     # One worker, so that it is sure to open everything.
-    with serving([*POPCOMPARE, "serve", "--workers", "1", "--port"]) as server:
+    command = [*POPCOMPARE, "serve", "--workers", "1", "--port"]
+    environment = os.environ | {"POPCOMPARE_CACHE_MB": str(CACHE_MEGABYTES)}
+    with serving(command, environment=environment) as server:
         visit(server, counties, TRAVIS_COUNTY)
         tell(f"with {len(counties)} county studies open", server, MEGABYTES_WITH_COUNTIES)
         configure_endlessly(server, study)
         tell(f"after {CONFIGURATIONS:,} new configurations", server, MEGABYTES_WITH_COUNTIES)
         files = [path for path in (paths.home() / "cache").rglob("*") if path.is_file()]
         disk = sum(path.stat().st_size for path in files) / 2**20
-        print(f"  the cache then: {disk:.0f} MB (cap {DEFAULT_MEGABYTES})")
+        print(f"  the cache then: {disk:.0f} MB (cap {CACHE_MEGABYTES})")
         visit(server, places, AUSTIN)
         tell(f"with {len(places)} studies of places too", server, MEGABYTES_WITH_PLACES)

@@ -12,9 +12,11 @@ from core import engine, method_availability, offered_methods
 from core.arrays import Array
 from core.methods import registry
 from core.settings import Settings
-from core.storage import cache_keys
+from core.storage import estimate_cache
 from core.studies import catalog, input_gaps
 from core.studies.study import Inputs, Study
+
+_unused_keys = map(str, itertools.count())
 
 
 def pandas_tables(inputs: Inputs) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
@@ -78,16 +80,21 @@ def multiregional(inputs: Inputs) -> None:
     )
 
 
-def new_configuration(study: Study, baseline_map_ms: float | None) -> None:
+def new_configuration_ms(study: Study) -> tuple[int, float]:
+    """Return how many methods can run, and the time of them all and every measure, uncached."""
     offered = offered_methods.methods_for(study).items()
     usable = [
         id for id, m in offered if not method_availability.why_unavailable(m, study, Settings())
     ]
     smoothed = Settings.of(methods=usable, smooth=3)
-    # A new code version each time, so that no method finds anything in the cache.
-    with mock.patch.object(cache_keys, "core_code_hash", side_effect=map(str, itertools.count())):
-        took = median_ms(lambda: engine.run(study, smoothed).scores(), 20)
-    what = f"A new configuration: {len(usable)} methods, all measures"
+    # A new key each time, so that no method finds anything in the cache.
+    with mock.patch.object(estimate_cache, "estimate_key", side_effect=_unused_keys):
+        return len(usable), median_ms(lambda: engine.run(study, smoothed).scores(), 20)
+
+
+def new_configuration(study: Study, baseline_map_ms: float | None) -> None:
+    count, took = new_configuration_ms(study)
+    what = f"A new configuration: {count} methods, all measures"
     if baseline_map_ms:
         report(what, baseline_map_ms, took, "ms", 10)
     else:

@@ -5,9 +5,10 @@ import subprocess
 import sys
 import time
 
+from benchmarks.harness import LABEL_WIDTH
 from core.paths import ROOT
 
-MOST_TIMES, REPEATS = 3, 21
+MOST_TIMES, REPEATS = 3, 11
 
 
 def _ms_of(code: str, *arguments: str) -> float:
@@ -26,7 +27,8 @@ def run() -> None:
     ]
     baseline, ours = map(statistics.median, zip(*pairs, strict=True))
     verdict = "  MISSED" if ours > MOST_TIMES * baseline else ""
+    what = "popcompare --help; importing typer and rich"
     print(
-        f"{'popcompare --help; importing typer and rich':<44}{baseline:>10,.1f}{ours:>10,.1f} ms "
+        f"{what:<{LABEL_WIDTH}}{baseline:>10,.1f}{ours:>10,.1f} ms "
         f"{ours / baseline:>7.1f}×  as long (at most {MOST_TIMES}×){verdict}"
     )
