@@ -21,7 +21,10 @@ from core.studies.mean_named_flows import mean_flows
 from core.view_settings.maps import FLOW_ZOOM
 
 MOST_LISTED = 12
-NEIGHBORHOOD_ZOOM = 3.0
+NEIGHBORHOOD_ZOOM, CLOSEST_ZOOM = 3.0, 16.0
+SHARE_IN_VIEW = 0.8
+"""A flow map opens close enough to hold this share of the movers within the neighborhood."""
+ROOM_FOR_NAMES = 1.4
 SCALE = Scale(
     "sequential", "IRS exemptions a year", palettes.SEQUENTIAL, (10, 30, 100, 300, 1000, 3000)
 )
@@ -102,7 +105,7 @@ def flow_map(view: View) -> Map:
     )
     zoom = map_frame.parse_zoom(view[FLOW_ZOOM])
     if not view[FLOW_ZOOM] and view.area() is not None and len(members) > 1000 and not large:
-        zoom = _zoom_around(base_map, int(members.argmax()))
+        zoom = _zoom_around(base_map, int(members.argmax()), arrivals + departures)
     return map_zoom.with_insets_note(
         replace(
             base_map,
@@ -118,14 +121,24 @@ def flow_map(view: View) -> Map:
     )
 
 
-def _zoom_around(base_map: Map, area: int) -> tuple[float, float, float]:
-    """Return the zoom around an area or, if it lies in an inset, on that inset."""
-    ground, state = base_map.ground, str(base_map.ground.states[area])
-    (low, high), center, times = (
-        base_map.shapes.bounds,
-        base_map.shapes.centers[area],
-        NEIGHBORHOOD_ZOOM,
+def _magnification(distances: Array, movers: Array) -> float:
+    """Return the zoom that holds most nearby movers, given distances as shares of the whole map."""
+    nearby = (movers > 0) & (distances < 0.5 / NEIGHBORHOOD_ZOOM)
+    if not nearby.any():
+        return NEIGHBORHOOD_ZOOM
+    reach = np.quantile(
+        distances[nearby], SHARE_IN_VIEW, weights=movers[nearby], method="inverted_cdf"
     )
+    half_width = max(ROOM_FOR_NAMES * float(reach), 0.5 / CLOSEST_ZOOM)
+    return round(max(0.5 / half_width, NEIGHBORHOOD_ZOOM), 1)
+
+
+def _zoom_around(base_map: Map, area: int, movers: Array) -> tuple[float, float, float]:
+    """Return the zoom on an area and its main partners or, in an inset, on that inset."""
+    ground, state = base_map.ground, str(base_map.ground.states[area])
+    (low, high), centers = base_map.shapes.bounds, base_map.shapes.centers
+    center = centers[area]
+    times = _magnification((np.abs(centers - center) / (high - low)).max(axis=1), movers)
     if ground.has_insets and state in INSET_STATES:
         first, last = ground.boxes[state]
         center, times = (first + last) / 2, float(((high - low) / (last - first)).min())

@@ -36,6 +36,8 @@ REACHES = (0.3, 1.0, 1.9, 3.0, 4.4, 6.2, 8.5)
 COST_OF_LAND = 3.0
 ATTEMPTS = 4
 CITIES_ALWAYS_NAMED = 10
+MOST_PARTNERS, PARTNERS_APART = 6, 1.5
+"""A flow map names so many of an area's partners, whose centers are at least so many ems apart."""
 SAMPLES = np.array([(x, y) for x in (-0.9, -0.45, 0, 0.45, 0.9) for y in (-0.7, 0.7)])
 DIRECTIONS = np.array([(np.cos(a), np.sin(a)) for a in np.radians(
     [0, 180, 270, 90, 330, 210, 30, 150, 300, 240, 60, 120])])  # fmt: skip
@@ -248,6 +250,11 @@ def place_labels(
         layout = _Layout(figure, panel, seen, sizes[0], measure)
         _set_cities(layout, areas)
         return Names(layout.names, sizes[0])
+    if figure.regional and figure.labels == "auto":
+        layout = _Layout(figure, panel, seen, sizes[0], measure)
+        _set_main_partners(layout, areas)
+        caption = "The largest flows are named where there is room."
+        return Names(layout.names, sizes[0], caption if len(layout.names) < len(areas) else "")
     if len(areas) <= MOST_FOR_ALL:
         for size in sizes:
             layout = _Layout(figure, panel, seen, size, measure)
@@ -348,6 +355,27 @@ def _set_notable(layout: _Layout, areas: Index) -> None:
     for area, point in unplaced if len(unplaced) <= FEW_LEFT else []:
         if layout.free(np.tile(point, (1, 2))).all():
             layout.set_beside(area, point, 0, REACHES)
+
+
+def _set_main_partners(layout: _Layout, areas: Index) -> None:
+    """Label the outlined area and its largest flows, but none that would crowd a larger one."""
+    flows = np.nan_to_num(layout.panel.values[areas])
+    is_outlined = areas == layout.figure.outlined
+    order = np.lexsort((-flows, ~is_outlined))
+    candidates = areas[order[(is_outlined | (flows > 0))[order]]][: 3 * MOST_PARTNERS]
+    if not len(candidates):
+        return
+    at, room = _anchors(layout, candidates)
+    chosen: list[int] = []
+    for i in range(len(candidates)):
+        is_apart = (np.hypot(*(at[chosen] - at[i]).T) >= PARTNERS_APART * layout.size).all()
+        if is_apart and len(chosen) < MOST_PARTNERS + is_outlined.sum():
+            chosen.append(i)
+    small = [i for i in chosen if not layout.fits_on(candidates[i], room[i], 1.7)]
+    layout.reserve(at[small], DOT * layout.size)
+    for i in chosen:
+        if i in small or not layout.set_on(candidates[i], at[i], room[i], among_unnamed=True):
+            layout.set_beside(candidates[i], at[i], 0, REACHES[:5])
 
 
 def _set_cities(layout: _Layout, areas: Index) -> None:
