@@ -1,6 +1,6 @@
 """The state that one address holds: its settings, and the results that follow from them."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable, Mapping
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
@@ -25,6 +25,15 @@ def settings_from_query(query: str) -> Settings:
     """Return the settings in a query, ignoring the tracking keys that sites add to links."""
     pairs = parse_qsl(query.removeprefix("?"))
     return Settings.from_pairs(pair for pair in pairs if not pair[0].startswith(TRACKING_KEYS))
+
+
+def rank_methods(errors: Mapping[str, float], made_from_census: Collection[str]) -> list[str]:
+    """Return the methods from the lowest error up, with any made from the census last.
+
+    >>> rank_methods({"net": 3.1, "gross": 2.9, "copy": 0.0}, ["copy"])
+    ['gross', 'net', 'copy']
+    """
+    return sorted(errors, key=lambda id: (id in made_from_census, errors[id]))
 
 
 class _Outcome:
@@ -118,12 +127,25 @@ class View:
         read = {key: text for key, text in self.settings.pairs() if key in self.read}
         return self.selection.replace(**(read | changes)).to_query()
 
+    @cached_property
+    def ranked_methods(self) -> list[str]:
+        """The chosen methods in the order in which headlines, maps and tables give them.
+
+        With a census, the most accurate comes first. Without one, nothing is ranked, and the
+        official estimate leads the others.
+        """
+        results = self.results
+        if not (results.benchmark and results.benchmark.is_count and results.scored.any()):
+            return sorted(results.methods, key=lambda id: id != "bureau")
+        errors = results.overall(self.study.inputs.kind.headline_measure)
+        return rank_methods(errors, results.census_lookalike_cautions)
+
     def method(self, setting: Text = METHOD, position: int = 0) -> str:
         """Return the id of the method in focus.
 
-        If the setting names none of the chosen methods, it is the chosen one at `position`.
+        If the setting names none of the chosen methods, it is the ranked one at `position`.
         """
-        asked, chosen = self[setting], list(self.results.methods)
+        asked, chosen = self[setting], self.ranked_methods
         if asked and asked not in offered_methods.methods_for(self.study):
             raise unknown_value_error(setting.key, asked, offered_methods.methods_for(self.study))
         return asked if asked in chosen else chosen[min(position, len(chosen) - 1)]

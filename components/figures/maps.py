@@ -19,6 +19,7 @@ from core.evaluation.benchmark import UNIVERSE
 from core.evaluation.measures import percent_error
 from core.studies.study import date_label
 from core.view_settings.maps import BESIDE, QUANTITIES, SHOW, VERSUS
+from core.view_settings.pages import METHOD
 
 MOST_PANELS = 4
 TIE_COLOR = "#efe9d2"
@@ -91,7 +92,7 @@ def panel_methods(view: View) -> list[str]:
 def method_pair(view: View) -> tuple[str, str]:
     """Return the two methods whose difference is mapped."""
     first, second = view.method(), view.method(VERSUS, 1)
-    others = [id for id in view.results.methods if id != first]
+    others = [id for id in view.ranked_methods if id != first]
     if not others:
         raise UserError("Choose at least two methods to see a difference.")
     return first, second if second != first else others[0]
@@ -111,7 +112,8 @@ def main_map(view: View) -> Map:
 
 def _quantity_map(view: View, quantity: str) -> Map:
     if quantity in PER_METHOD:
-        return method_maps(view, quantity, panel_methods(view))
+        result = method_maps(view, quantity, panel_methods(view))
+        return result if view[METHOD] else _with_first_method_in_table(result, view, quantity)
     maps = {
         "growth": _growth_map,
         "closest": _closest_map,
@@ -120,6 +122,19 @@ def _quantity_map(view: View, quantity: str) -> Map:
         "coverage": _coverage_map,
     }
     return maps[quantity](view)
+
+
+def _with_first_method_in_table(result: Map, view: View, quantity: str) -> Map:
+    """Return the map with the first chosen method's columns in its data, whichever method leads.
+
+    A program that names no method can then rely on those columns.
+    """
+    first = next(iter(view.results.methods))
+    details = method_details(view, first, quantity)
+    if quantity != "estimated-growth":
+        del details["estimated-growth"]
+    columns = {column.key: values[result.frame] for column, values in details.values()}
+    return replace(result, table=result.table.assign(**columns))
 
 
 def _benchmark_details(view: View) -> list[tuple[Column, Array]]:

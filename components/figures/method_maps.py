@@ -16,7 +16,7 @@ from core.studies.study import date_label
 def method_maps(view: View) -> Map:
     """Return a map of each method's errors, with its score; without a census, of its growth."""
     results, against = view.results, view.results.benchmark
-    methods = list(results.methods)
+    methods = view.ranked_methods
     details = []
     if against is not None and against.is_count:
         values = {id: results.percent_error(id) for id in methods}
@@ -36,7 +36,8 @@ def method_maps(view: View) -> Map:
         title = f"Estimated growth to {date_label(view.study.inputs.target)}, by each method"
     labels = {id: findings.method_label(view, id) for id in methods}
     details += [
-        (Column(f"{id}_{key}", f"{labels[id]}: {what} (%)", "+.1f"), values[id]) for id in methods
+        (Column(f"{id}_{key}", f"{labels[id]}: {what} (%)", "+.1f"), values[id])
+        for id in results.methods  # the data file's columns do not move with the ranking
     ]
     place = findings.capitalize_first(view.place) + findings.universe_suffix(view)
     subtitle = f"{place}, {findings.period(view)}."

@@ -20,7 +20,7 @@ from core.errors import UserError
 from core.evaluation.measures import percent_error
 from core.settings import ADD, DECLARED_SETTINGS, STUDY, Settings
 from core.uploads import store
-from core.view_settings.pages import CHANGE, PIN
+from core.view_settings.pages import CHANGE, METHOD, PIN
 
 FigureT = TypeVar("FigureT", Map, Table)
 
@@ -213,7 +213,7 @@ def describe_effect(view: View) -> str:
     moved = scores.loc[scores["moved"] >= UNCHANGED_BELOW, "moved"]
     if moved.empty and not (scores["change"].abs() >= UNCHANGED_BELOW).any():
         return "The change hardly moves the chosen methods' estimates"
-    id = view.method()
+    id = compared_method(view)
     if id not in moved.index and not moved.empty:
         id = str(moved.idxmax())
     if id not in scores.index:
@@ -236,10 +236,18 @@ DETAILS = (
 )
 
 
+def compared_method(view: View) -> str:
+    """Return the method asked for, or else the first chosen one.
+
+    The leading method would not do: the changes being tried can alter it, or leave it unmoved.
+    """
+    return view.method() if view[METHOD] else next(iter(view.results.methods))
+
+
 @figure("compare-map")
 def compare_map(view: View) -> Map:
     """Return a map of the change in the estimate or error of the method in focus."""
-    change, label = change_of(view, view.method()), view.label(view.method())
+    change, label = change_of(view, compared_method(view)), view.label(compared_method(view))
     if view[CHANGE] == "estimate":
         values, what, legend = change.percent, "the estimate", "Change in the estimate (%)"
     else:
@@ -252,13 +260,13 @@ def compare_map(view: View) -> Map:
     base_map = county_map(
         view, {"": values}, scale, details, f"{label}: where {what} changed", _subtitle(view)
     )
-    return _with_both_sources(view, replace(base_map, methods=[view.method()]))
+    return _with_both_sources(view, replace(base_map, methods=[compared_method(view)]))
 
 
 @figure("compare-areas")
 def compare_areas(view: View) -> Table:
     """Return a table of the areas whose estimates changed most."""
-    change, areas = change_of(view, view.method()), view.study.areas
+    change, areas = change_of(view, compared_method(view)), view.study.areas
     table = pd.DataFrame(
         {"area": areas.codes, "name": areas.labels}
         | {c.key: getattr(change, c.key) for c in DETAILS}
@@ -266,7 +274,7 @@ def compare_areas(view: View) -> Table:
     table = table[view.results.selected & (np.abs(change.percent) > UNCHANGED_BELOW)]
     table = table.sort_values("percent", key=abs, ascending=False, kind="stable")
     result = Table(
-        title=f"{view.label(view.method())}: the largest changes",
+        title=f"{view.label(compared_method(view))}: the largest changes",
         subtitle=_subtitle(view),
         table=table,
         shown=table.head(MOST_LISTED),
@@ -276,6 +284,6 @@ def compare_areas(view: View) -> Table:
             *_columns_for(view, DETAILS[2:]),
         ],
         links=[{"path": "/county", "area": code} for code in table["area"].head(MOST_LISTED)],
-        methods=[view.method()],
+        methods=[compared_method(view)],
     )
     return _with_both_sources(view, result)

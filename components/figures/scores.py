@@ -11,7 +11,7 @@ from components.figures import figure
 from components.specs import Cell, Chart, Column, Table, Trace
 from components.text import findings
 from components.text.difference_words import COMPARISON_COLUMNS, measure_of_differences
-from components.view import View
+from components.view import View, rank_methods
 from core.evaluation.groupings import GROUPINGS, TRAITS
 from core.evaluation.measures import MEASURES, RANKS, Measure
 from core.methods import blend
@@ -89,10 +89,11 @@ def ranking(
         list(view.results.census_lookalike_cautions),
     )
     if has_count:
-        # What was made from the census comes last, and is never the best.
         lead = view.study.inputs.kind.headline_measure
-        order = np.lexsort((scores[lead], scores["method"].isin(census_like)))
-        scores = scores.iloc[order].reset_index(drop=True)
+        order = rank_methods(dict(zip(scores["method"], scores[lead], strict=True)), census_like)
+        scores = scores.sort_values(
+            "method", key=lambda ids: ids.map(order.index), ignore_index=True
+        )
         note = (
             "Bold is best in its column. All are percents, but RMSE."
             if "rmse" in keys

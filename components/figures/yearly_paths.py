@@ -7,7 +7,7 @@ from components import palettes
 from components.figures import figure
 from components.specs import Chart, Trace
 from components.text import findings, outlook
-from components.view import METHOD, View
+from components.view import View
 from core import training
 from core.analysis import total_ranges
 from core.arrays import Array, Mask
@@ -63,7 +63,7 @@ def has_range(view: View) -> bool:
 
 def method_with_range(view: View) -> str:
     """Return the method whose range is drawn. With no count, the default is the official one."""
-    return view.method() if view[METHOD] or view.study.truth else outlook.leading_method(view)
+    return view.method()
 
 
 def _band(view: View, totals: Totals) -> tuple[list[Trace], dict[str, Array], list[str]]:

@@ -38,12 +38,12 @@ def _scores(view: View, measure: str) -> dict[str, float]:
 
 
 def small_map_row(view: View) -> Component:
-    """Return a tile for each method, with its score and a canvas, that links to its large map."""
+    """Return a tile for each method, best first, with its score and a link to its large map."""
     by_method = maps.shown_quantity(view) in (*maps.PER_METHOD, "difference")
     current, other_changes = (view.method(), {}) if by_method else (None, {maps.SHOW.key: ""})
     measure = view.study.inputs.kind.headline_measure
     scores, tiles = _scores(view, measure), []
-    for id in view.results.methods:
+    for id in view.ranked_methods:
         caption = [html.Span(view.label(id), className="name")]
         if id in scores:
             score = [html.B(f"{show(scores[id], '.2f')}%"), f" {MEASURES[measure].short}"]
@@ -68,14 +68,14 @@ def small_map_row(view: View) -> Component:
 
 def fills_payload(view: View) -> dict[str, Any]:
     """Return what assets/small-maps.js paints: one panel for each method."""
-    figure = maps.method_maps(view, _quantity(view), list(view.results.methods))
+    figure = maps.method_maps(view, _quantity(view), view.ranked_methods)
     return paint_payload(figure, "map", view)
 
 
 def hover_with_every_method(figure: Map, view: View) -> dict[str, Any]:
     """Return the main map's tooltips, with one table of all methods in place of their rows."""
     results, quantity = view.results, maps.shown_quantity(view)
-    details = {id: maps.method_details(view, id, quantity) for id in results.methods}
+    details = {id: maps.method_details(view, id, quantity) for id in view.ranked_methods}
     first = next(iter(details.values()))
     headings = {"estimate": "Estimate"}
     if "error" in first and quantity not in ("estimated-growth", "growth"):
@@ -101,7 +101,7 @@ def hover_with_every_method(figure: Map, view: View) -> dict[str, Any]:
                 "shown": id in (figure.methods or ()),
                 "values": [numbers(id, key) for key in headings],
             }
-            for id in results.methods
+            for id in view.ranked_methods
         ],
     }
     keys_in_table = {

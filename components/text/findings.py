@@ -98,7 +98,7 @@ def _finding_against_count(view: View) -> tuple[str, str]:
     """Return a sentence on which method came closest to the count, and a text on the others."""
     results, key = view.results, view.study.inputs.kind.headline_measure
     errors, cautions = results.overall(key), results.census_lookalike_cautions
-    ranked = sorted(errors, key=errors.__getitem__)
+    ranked = view.ranked_methods
     lookalikes = [id for id in ranked if id in cautions]
     if lookalikes == ranked:
         reasons = " ".join(cautions[id] for id in lookalikes)

@@ -89,7 +89,7 @@ def test_hamlets_do_not_choose_the_leader(real_places):
     assert "100,000 or more" in second and "under 100." in second
     board = figures.make("scoreboard", view)
     assert board.columns[1].key == "wmape"
-    assert list(board.table["method"]) == report_summary.ranked_methods(view) == ["blend", "bureau"]
+    assert list(board.table["method"]) == view.ranked_methods == ["blend", "bureau"]
     assert board.table["mape"].is_monotonic_decreasing
 
 

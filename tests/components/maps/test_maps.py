@@ -143,11 +143,22 @@ def test_a_regional_flow_map_keeps_insets_and_mainland_apart(area, state, absent
     assert not map_zoom.hidden_states(whole) and "inset" in whole.note
 
 
+@pytest.mark.parametrize("area", ["06037", "36061", "19003"])
+def test_a_flow_map_names_its_area_and_a_few_partners_that_stand_apart(area):
+    figure = made(f"area={area}", "flow-map")
+    names = names_on(figure, 420, 280).names
+    assert figure.outlined == names[0].area
+    assert 2 <= len(names) <= map_labels.MOST_PARTNERS + 1
+    assert all(figure.panels[0].values[name.area] > 0 for name in names[1:])
+    dots = [name.dot for name in names if name.dot is not None]
+    assert all(np.hypot(*(a - b)) > 15 for a, b in itertools.combinations(dots, 2))
+
+
 def test_method_maps_have_every_method_with_its_score():
     view = support.view("study=simulated&state=FL")
     figure, scores = figures.make("method-maps", view), view.results.scores().set_index("method")
     assert len(figure.panels) == len(view.results.methods) > 4
-    for id, panel in zip(view.results.methods, figure.panels, strict=True):
+    for id, panel in zip(view.ranked_methods, figure.panels, strict=True):
         assert f"MAPE {scores.loc[id, 'mape']:.2f}%" in panel.score
         errors = view.results.percent_error(id)[figure.frame]
         assert (panel.classes == palettes.PERCENT.classify(errors)).all()
