@@ -7,15 +7,18 @@ from components import figures
 from components.figures import county_places, housing, scores, traits
 from components.report import report_summary
 from components.report.report_outline import Report, Section
-from components.specs import Figure
+from components.specs import Figure, Map
 from components.text import extrapolation_notes, findings
 from components.text.area_summary import summarize_area
 from components.view import METHOD, View
 from core import citations
 from core.errors import UserError
 from core.evaluation import filters
+from core.methods import registry
 from core.methods.registry import Method
+from core.settings import METHODS
 from core.studies import catalog
+from core.studies.kinds import COUNTIES
 from core.studies.study import Study, date_label
 from core.uploads import store
 
@@ -37,6 +40,15 @@ AREA_SECTIONS = {
     "Beyond this {unit}": ("area-traits", "similar-areas", "advice", "method-maps", "map"),
     "Gaps in the data": ("area-gaps",),
 }
+PAPER_OF_METHOD = {
+    "net": "migration-study",
+    "gross": "migration-study",
+    "multiregional": "migration-study",
+    "housing-unit": "smith-cody",
+    "push-pull": "tang",
+}
+BOUNDARY_FILES = "/geo/tiger"
+"""The end of the citation of the outlines, which only a report with a map uses."""
 
 
 def report_for(view: View) -> Report:
@@ -64,24 +76,32 @@ def _is_wanted(view: View, kind: str) -> bool:
     if kind == "county-places":  # a report never waits for another study to be built
         places = county_places.study_of_places(view)
         return places is not None and county_places.is_ready(places)
+    if kind in ("method-maps", "map") and view.area() is not None:
+        return view.study.inputs.kind == COUNTIES  # a city is a speck on its state's map
     return kind != "area-traits" or traits.has_traits(view)
 
 
-def _with_method_in_focus(view: View) -> View:
-    """Return the view focused on the method asked for, else the best, else the official one."""
-    if view[METHOD]:
+def _without_unasked_projections(view: View) -> View:
+    """Return the view without the projections that a study with no census runs by default."""
+    if view.study.truth or view.selection[METHODS]:
         return view
-    if view.study.truth and view.results.scored.any():
-        return view.with_settings(method=report_summary.ranked_methods(view)[0])
-    return view.with_settings(method="bureau") if "bureau" in view.results.methods else view
+    methods = view.results.methods
+    kept = [
+        id
+        for id, method in methods.items()
+        if id == view[METHOD] or (method.kind != "projection" and id != "no-change")
+    ]
+    # With nothing else to report on, or to compare the official estimate with, they stay.
+    return view.with_settings(methods=kept) if set(kept) - {"bureau"} else view
 
 
 def _selection_report(asked: View) -> Report:
-    view = _with_method_in_focus(asked)
+    view = _without_unasked_projections(asked)
     sections = _scored_sections(view) if view.study.truth else _unscored_sections(view)
     by_name = {kind: figure for section in sections for kind, figure in section.figures.items()}
     return _report(
-        asked,
+        view,
+        asked.query(),
         view.place,
         report_summary.summary(view, by_name),
         view.results.notes(),
@@ -152,7 +172,7 @@ def _own_estimates_section(view: View) -> Section:
 
 def _area_report(asked: View, area: int) -> Report:
     its_state = asked.unfiltered().with_settings(state=str(asked.study.areas.states[area]))
-    view = _with_method_in_focus(its_state)
+    view = _without_unasked_projections(its_state)
     name, text = summarize_area(view)
     unit = view.study.about.unit
     cautions = general_cautions(view) + cautions_of_areas(view)
@@ -167,22 +187,24 @@ def _area_report(asked: View, area: int) -> Report:
             f"Its cities and towns are not listed. They will be once the study “{places.label}” has"
             " been opened."
         )
-    return _report(its_state, name, summary, cautions, sections, {})
+    return _report(view, its_state.query(), name, summary, cautions, sections, {})
 
 
 def _report(
     view: View,
+    query: str,
     place: str,
     summary: list[str],
     cautions: list[str],
     sections: list[Section],
     appendix: dict[str, Figure],
 ) -> Report:
-    notes = method_notes(view.results.methods.values())
-    if view.results.benchmark:
+    shown = [figure for section in sections for figure in section.figures.values()]
+    notes = method_notes(view.results.methods[id] for id in view.ranked_methods)
+    if any({"scoreboard", "similar-areas"} & section.figures.keys() for section in sections):
         used = scores.columns_for(view, scores.headline_measures(view))
         notes.append(("Measures", " ".join(f"{c.label}. {c.help}" for c in used)))
-    query = store.without_private_ids(view.query())
+    query = store.without_private_ids(query)
     notes.append(
         ("Sources and settings", f"{figures.source_line(view)} To make it again: ?{query}")
     )
@@ -196,7 +218,11 @@ def _report(
         cautions=[extrapolated, *cautions] if extrapolated else cautions,
         sections=[section for section in sections if section.figures],
         notes=notes,
-        references=references([view.study]),
+        references=references(
+            [view.study],
+            view.results.methods.values(),
+            has_maps=any(isinstance(figure, Map) for figure in shown),
+        ),
         appendix=appendix,
         extrapolation=extrapolated,
     )
@@ -222,13 +248,27 @@ def method_notes(methods: Iterable[Method]) -> list[tuple[str, str]]:
     return list({(m.label, f"{m.explanation} Assumptions: {m.assumes}"): None for m in methods})
 
 
-def references(studies: Sequence[Study]) -> list[str]:
-    """Return the citations of the papers, and of the data that these studies were made from."""
-    cited = set(citations.PAPERS.values())
+def references(
+    studies: Sequence[Study], methods: Iterable[Method] | None = None, has_maps: bool = True
+) -> list[str]:
+    """Return the citations of these studies' data, and of the methods' papers (by default, all)."""
+    if methods is None:
+        cited = set(citations.PAPERS.values())
+    else:
+        used = [part for method in methods for part in (method, *method.members)]
+        cited = {citations.PAPERS[paper] for part in used if (paper := _paper_of(part))}
     for study in studies:
         definition = catalog.definitions().get(study.about.id)
         files = citations.citations_for_files(definition.present()) if definition else []
         cited.update(
-            files or [f"{study.about.label}. {findings.capitalize_first(study.about.source)}."]
+            [citation for citation in files if has_maps or not citation.endswith(BOUNDARY_FILES)]
+            or [f"{study.about.label}. {findings.capitalize_first(study.about.source)}."]
         )
     return sorted(cited)
+
+
+def _paper_of(method: Method) -> str | None:
+    """Return the key of the paper that a method comes from, or None if it has none."""
+    if method.kind == "projection" and registry.is_built_in(method) and not method.members:
+        return "smith-1987"
+    return PAPER_OF_METHOD.get(method.id)

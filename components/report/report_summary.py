@@ -34,9 +34,8 @@ def summary(view: View, made: Mapping[str, Figure]) -> list[str]:
 
 
 def ranked_methods(view: View) -> list[str]:
-    """Return the methods, best first. The study must have a count."""
-    errors = view.results.overall(view.study.inputs.kind.headline_measure)
-    return sorted(errors, key=errors.__getitem__)
+    """Return the methods, best first. Earlier releases had this name for `View.ranked_methods`."""
+    return view.ranked_methods
 
 
 def _nonempty(*paragraphs: str) -> list[str]:
@@ -56,20 +55,20 @@ def describe_purpose(view: View, place: str) -> str:
     )
     if not view.study.truth:
         return text
+    text += f" An error is an estimate minus {results.against.label}, as a percent of that count."
+    if view.area() is not None:
+        return text
     weights = f"In the averages every {view.study.about.unit} weighs the same, whatever its size."
     if inputs.kind.headline_measure == "wmape":
         weights = (
             "Across places, methods are ranked by WMAPE, which weights each by its population. In"
             " the other averages a hamlet weighs as much as a city."
         )
-    return (
-        f"{text} An error is an estimate less {results.against.label}, as a percent of that count."
-        f" {weights}"
-    )
+    return f"{text} {weights}"
 
 
 def _best_method_paragraph(view: View) -> str:
-    results, best = view.results, ranked_methods(view)[0]
+    results, best = view.results, view.ranked_methods[0]
     scores = results.scores().set_index("method").loc[best]
     if scores["n"] < 2:
         return ""

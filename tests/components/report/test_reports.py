@@ -138,8 +138,31 @@ def test_the_users_estimates_have_a_section_and_a_rank(tmp_path, monkeypatch):
 def test_a_real_report_has_both_censuses_and_cites_its_data(real):
     report = report_contents.report_for(support.view("study=us-2020&state=RI"))
     assert report.figures["across-censuses"].title in " ".join(report.summary)
-    assert set(citations.PAPERS.values()) < set(report.references)
+    cited = {key for key, paper in citations.PAPERS.items() if paper in report.references}
+    assert cited == {"migration-study", "smith-cody"}
     assert any(line.startswith("Internal Revenue Service") for line in report.references)
+
+
+def test_a_citys_report_has_no_state_maps_and_cites_only_what_it_uses(real_places):
+    query = "study=places-2020&area=4805000&methods=housing-unit,bureau"
+    report = report_contents.report_for(support.view(query))
+    assert not {"map", "method-maps"} & set(report.figures)
+    cited = {key for key, paper in citations.PAPERS.items() if paper in report.references}
+    assert cited == {"smith-cody"}
+    assert not any("boundary" in line for line in report.references)
+
+
+@pytest.mark.parametrize(
+    ("asked", "projections"),
+    [("", set()), ("&method=linear", {"linear"}), ("&methods=net,linear", {"linear"})],
+)
+def test_a_report_on_today_has_projections_only_if_asked(asked, projections):
+    view = support.view(f"study=simulated-current&state=DE{asked}")
+    report = report_contents.report_for(view)
+    offered = {id for id, method in view.results.methods.items() if method.kind == "projection"}
+    assert "linear" in offered
+    assert offered & set(report.figures["area-estimates"].table["method"]) == projections
+    assert (citations.PAPERS["smith-1987"] in report.references) == bool(projections)
 
 
 def test_without_a_census_nothing_is_ranked(real):
