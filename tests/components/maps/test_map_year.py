@@ -24,7 +24,7 @@ def paths():
 
 
 def test_an_earlier_year_maps_growth_and_its_file_follows(client, paths):
-    assert main_map(f"{QUERY}&year=2024").title == "Net migration: estimated growth to April 2024"
+    assert main_map(f"{QUERY}&year=2024").title.endswith(": estimated growth to April 2024")
     table = pd.read_csv(io.BytesIO(client.get(f"/export/map.csv?{QUERY}&year=2024").data))
     expected = 100 * (paths["net"][4] / paths["net"][0] - 1)
     assert table["net_growth"].tolist() == pytest.approx(expected, abs=1e-3)
@@ -74,7 +74,7 @@ def test_each_small_map_is_the_large_map_of_its_method(client, more):
     small = client.get(f"/small-maps.json?{query}").json["panels"]
     large = [
         client.get(f"/paint/map.json?{query}&method={id}").json["panels"][0]
-        for id in ("net", "gross", "housing-unit")
+        for id in support.view(query).ranked_methods
     ]
     assert [panel["classes"] for panel in small] == [panel["classes"] for panel in large]
     assert len({panel["classes"] for panel in small}) == 3

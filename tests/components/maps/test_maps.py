@@ -143,7 +143,7 @@ def test_a_regional_flow_map_keeps_insets_and_mainland_apart(area, state, absent
     assert not map_zoom.hidden_states(whole) and "inset" in whole.note
 
 
-@pytest.mark.parametrize("area", ["06037", "36061", "19003"])
+@pytest.mark.parametrize("area", ["06037", "36061", "19153"])
 def test_a_flow_map_names_its_area_and_a_few_partners_that_stand_apart(area):
     figure = made(f"area={area}", "flow-map")
     names = names_on(figure, 420, 280).names

@@ -154,13 +154,13 @@ def test_a_citys_report_has_no_state_maps_and_cites_only_what_it_uses(real_place
 
 @pytest.mark.parametrize(
     ("asked", "projections"),
-    [("", set()), ("&method=linear", {"linear"}), ("&methods=net,linear", {"linear"})],
+    [("", set()), ("&method=line", {"line"}), ("&methods=net,line", {"line"})],
 )
 def test_a_report_on_today_has_projections_only_if_asked(asked, projections):
     view = support.view(f"study=simulated-current&state=DE{asked}")
     report = report_contents.report_for(view)
     offered = {id for id, method in view.results.methods.items() if method.kind == "projection"}
-    assert "linear" in offered
+    assert "line" in offered
     assert offered & set(report.figures["area-estimates"].table["method"]) == projections
     assert (citations.PAPERS["smith-1987"] in report.references) == bool(projections)
 
