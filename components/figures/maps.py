@@ -78,12 +78,25 @@ def shown_step(view: View, quantity: str) -> int:
     return asked if is_yearly(view, quantity) else len(view.study.inputs.times) - 1
 
 
+def mapped_method(view: View) -> str:
+    """Return the method of the large map: the one asked for, or else the leading one.
+
+    A map of differences from the official estimate passes over that estimate, which has none.
+    """
+    results, method = view.results, view.method()
+    if view[METHOD] or shown_quantity(view) not in ("error", "persons"):
+        return method
+    if results.benchmark is None or results.benchmark.is_count:
+        return method
+    return next((id for id in view.ranked_methods if id != "bureau"), method)
+
+
 def panel_methods(view: View) -> list[str]:
     """Return the methods to map side by side, starting with the one in focus."""
     for id in view[BESIDE]:
         if id not in offered_methods.methods_for(view.study):
             raise unknown_value_error(BESIDE.key, id, offered_methods.methods_for(view.study))
-    chosen = [view.method(), *(id for id in view[BESIDE] if id in view.results.methods)]
+    chosen = [mapped_method(view), *(id for id in view[BESIDE] if id in view.results.methods)]
     if len(set(chosen)) > MOST_PANELS:
         raise UserError(f"beside takes at most {MOST_PANELS - 1} methods besides the one shown.")
     return list(dict.fromkeys(chosen))

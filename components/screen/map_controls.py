@@ -15,8 +15,8 @@ from core.evaluation.extrapolation_dates import median_start
 
 def map_controls(view: View, *more: Component) -> list[Component | None]:
     """Return the row of small maps and the row of controls, which ends with `more`."""
-    quantity = maps.shown_quantity(view)
-    others = {id: view.label(id) for id in view.ranked_methods if id != view.method()}
+    quantity, method = maps.shown_quantity(view), maps.mapped_method(view)
+    others = {id: view.label(id) for id in view.ranked_methods if id != method}
     choices = [inline_control(view, maps.SHOW, maps.quantities(view), quantity)]
     if quantity in maps.PER_METHOD and others:
         beside = tuple(maps.panel_methods(view)[1:])

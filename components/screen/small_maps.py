@@ -40,7 +40,8 @@ def _scores(view: View, measure: str) -> dict[str, float]:
 def small_map_row(view: View) -> Component:
     """Return a tile for each method, best first, with its score and a link to its large map."""
     by_method = maps.shown_quantity(view) in (*maps.PER_METHOD, "difference")
-    current, other_changes = (view.method(), {}) if by_method else (None, {maps.SHOW.key: ""})
+    current = maps.mapped_method(view) if by_method else None
+    other_changes = {} if by_method else {maps.SHOW.key: ""}
     measure = view.study.inputs.kind.headline_measure
     scores, tiles = _scores(view, measure), []
     for id in view.ranked_methods:

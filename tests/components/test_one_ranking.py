@@ -47,3 +47,8 @@ def test_without_a_census_the_map_opens_on_the_headlines_method(methods, leader)
     view = support.view(f"study=simulated-current&state=DE&methods={methods}")
     assert findings.main_finding(view)[0].startswith(outlook.method_as_subject(view, leader))
     assert list(figures.make("map", view).methods) == [leader]
+
+
+def test_the_official_estimate_is_not_mapped_against_itself_unasked():
+    view = support.view("study=simulated-current&state=DE&methods=bureau,net&show=error")
+    assert list(figures.make("map", view).methods) == ["net"]
