@@ -26,7 +26,7 @@ application.add_typer(group, name="study")
 
 Output = Annotated[str, typer.Option("--output", "-o", metavar="FILE")]
 StudyId = Annotated[str, typer.Option("--study", metavar="ID", help="The study that it is for.")]
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what is recognised; store nothing.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what is recognized; store nothing.")]
 
 
 @group.command("import")
@@ -50,7 +50,7 @@ def import_study(
     mapping: SavedMapping = None,
     save_mapping: MappingToSave = None,
 ) -> None:
-    """Store a whole study, and print its id. One table needs --read launch=YEAR --read target=YEAR."""
+    """Store a study and print its id. One table needs --read launch=YEAR --read target=YEAR."""
     files = {name: data for path in paths for name, data in archives.from_disk(path).items()}
     options = reading_options(with_mapping(read, mapping))
     with terminal.show_progress() as progress:

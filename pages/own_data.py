@@ -53,7 +53,7 @@ def stored_uploads(view: View) -> Component:
                     className="button small",
                     **{
                         "aria-label": f"Delete {entry.label}",
-                        "data-confirm": f"Delete “{entry.label}” for good?",
+                        "data-confirm": f"Delete “{entry.label}” permanently?",
                     },
                 ),
             ],
@@ -62,7 +62,10 @@ def stored_uploads(view: View) -> Component:
         for entry in store.entries()
         if owner and entry.owner == owner
     ]
-    text = "This browser remembers which uploads are yours. Only it can delete them."
+    text = (
+        "This browser remembers which uploads are yours. They can be deleted only from this"
+        " browser."
+    )
     return html.Section(
         [
             html.H2("Your uploads"),

@@ -48,7 +48,7 @@ def _summaries(publication: Publication) -> dict[str, str]:
         "choose": f"{publication.state_name}, {publication.year}",
         "control": sources.get(publication.controlled.state_source, "No state total"),
         "correct": f"{rows or 'No'} correction{'' if rows == 1 else 's'}",
-        "review": f"{concerns} to look at" if concerns else "Nothing stands out",
+        "review": f"{concerns} to review" if concerns else "Nothing stands out",
         "publish": "Files and report",
     }
 
@@ -110,7 +110,7 @@ def cautions(view: View) -> Component | None:
         return _refusal(view, error)
     texts: list[object] = [*publishing.cautions_on_figures(publication)]
     if publication.simulated:
-        invented = "The people, their moves and their records are invented. "
+        invented = "The people, their moves and their records are not real. "
         real_data = links.fresh_link("Get the real data", "/data", "")
         texts.insert(0, [html.Strong("Simulated data. "), invented, real_data])
     return html.Div([html.P(text, className="notice") for text in texts]) if texts else None

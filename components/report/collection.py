@@ -14,7 +14,7 @@ LONGEST_PACKED = 3000
 LONGEST_UNPACKED = 200_000
 DAMAGED = (
     "The collected report in this address cannot be read. The address may have been cut short:"
-    " copy the whole of it again."
+    " copy the full address again."
 )
 
 
@@ -105,7 +105,7 @@ class Collection:
         """Return the collection, or raise UserError if it is too long for an address."""
         if len(self.pack()) > LONGEST_PACKED:
             raise UserError(
-                "The report lives in the address, which has no room for that. Remove a figure or"
-                " shorten some titles; the report is as it was."
+                "The report is stored in the page address, which would become too long. Remove a"
+                " figure or shorten some titles; the report has not changed."
             )
         return self

@@ -144,8 +144,8 @@ def _describe_method(publication: Publication, past: Table) -> str:
         latest = past.table[past.table["census"] == past.table["census"].max()]
         misses = [f"{row.mape:.1f}% for {str(row.areas).lower()}" for row in latest.itertuples()]
         sentences.append(
-            f"Tested against the {latest['census'].iloc[0]} census, this procedure missed by an"
-            f" average of {join_words(misses)}."
+            f"Tested against the {latest['census'].iloc[0]} census, this procedure had an average"
+            f" error of {join_words(misses)}."
         )
     return " ".join(sentences)
 
@@ -214,7 +214,10 @@ def _ledger_table(publication: Publication) -> Table:
     kinds = {"annexation": "Annexation", "add": "Added", "set": "Set to"}
     return Table(
         title="Corrections from local knowledge",
-        subtitle="Each holds exactly in the estimates; the other areas absorb it.",
+        subtitle=(
+            "Each correction is kept exactly in the estimates; the other areas are adjusted to"
+            " offset it."
+        ),
         table=rows.assign(kind=rows["kind"].map(kinds)).reset_index(drop=True),
         columns=[
             Column("name", "Area"),

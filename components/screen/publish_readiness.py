@@ -68,7 +68,9 @@ def progress_or_offer(view: View) -> Component | None:
 def _offer_of_cities(places: Definition) -> Component:
     status = background_build.status()
     parts: list[Component | None] = [
-        html.P("Only counties are published, because the files for cities are not here.")
+        html.P(
+            "Only counties are published, because the files for cities have not been downloaded."
+        )
     ]
     if status.running:
         parts.append(build_progress.progress_panel(status))

@@ -99,7 +99,10 @@ def _figure(
 
 def _past_figure(kind: str, view: View, layout: str) -> Component | None:
     if publish_readiness.unbuilt_past_studies(view):
-        text = "Past errors appear here once the past decades are built. You can go on meanwhile."
+        text = (
+            "Past errors appear here once the past decades are built. You can continue in the"
+            " meantime."
+        )
         return html.P(text, className=f"card muted {layout}")
     return _figure(kind, view, layout)
 
@@ -238,8 +241,8 @@ def correct(view: View) -> Parts:
     attributes: dict[str, Any] = {"data-ledger": json.dumps(_ledger_payload(view))}
     kinds = {
         "annexation": "moves people from the county's balance to a city.",
-        "add": "adds people, as for a new prison. A negative number takes them away.",
-        "set": "fixes an area's figure.",
+        "add": "adds people, as for a new prison. A negative number subtracts them.",
+        "set": "sets an area's population to your number.",
     }
     buttons = [
         html.Button(label, className=style, **{"data-ledger-action": action})
@@ -250,8 +253,9 @@ def correct(view: View) -> Parts:
     ]
     form = _form(
         "Correct",
-        "A correction counts from its date and holds exactly; the other areas absorb it. Type rows,"
-        " paste them from a spreadsheet, or upload a file with these five columns.",
+        "A correction takes effect on its date and is kept exactly; the other areas are adjusted"
+        " to offset it. Type rows, paste them from a spreadsheet, or upload a file with these five"
+        " columns.",
         html.Ul([html.Li([html.Strong(kind), f" {text}"]) for kind, text in kinds.items()]),
         html.Div(id="ledger", className="ledger", **attributes),
         html.Div(
@@ -299,7 +303,7 @@ def publish(view: View) -> Parts:
     fine_print += [*publication.notes, *publication.sources]
     form = _form(
         "Publish",
-        "Whole numbers that add up exactly at every level. This page's address holds the recipe.",
+        "Whole numbers that add up exactly at every level. This page's address saves your choices.",
         control(
             view,
             OFFICE,

@@ -66,7 +66,7 @@ def form(view: View) -> Component:
             "Save the mapping",
             id="upload-save-mapping",
             className="button",
-            title="Save how this file is read, to drop in with next year's table",
+            title="Save how this file is read, to reuse with next year's table",
         ),
         html.Button("Undo", id="upload-undo", className="button", **{"data-undo": "last"}),
         html.Div(progress(*SENDING), id="upload-progress", role="status"),

@@ -168,7 +168,7 @@ def _rare_menus(reading: Reading) -> list[FileMenu]:
         menus.append(_menu(label, option, RECOGNIZE | dict(choices), reading))
 
     if inputs := reading.inputs:
-        add("State of bare names", "state", inputs.areas.state_names)
+        add("State, for names without one", "state", inputs.areas.state_names)
         years = range(int(inputs.target), int(inputs.launch) - 11, -1)
         add("Year, if the file does not say", "year", {str(year): str(year) for year in years})
     elif not reading.is_one_table:
@@ -179,7 +179,7 @@ def _rare_menus(reading: Reading) -> list[FileMenu]:
         add("Variable, if the file does not say", "variable", variables)
     add("Decimal mark", "decimal", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
     add("Encoding", "encoding", {name: name for name in ENCODINGS})
-    add("Rows with problems", "skip", {"": "Refuse the file", "true": "Leave them out"})
+    add("Rows with problems", "skip", {"": "Reject the file", "true": "Leave them out"})
     if reading.is_one_table:  # the grid shows only some rows of a long file
         example = "Boise=1608830; Total=omit" if reading.inputs else "Total=omit; Hull=restore"
         label, chosen = "Assign rows by name", reading.options.assign

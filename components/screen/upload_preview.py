@@ -20,7 +20,7 @@ from core.uploads.reading_options import MOST_LISTED, Account, Question
 MOST_ROWS_LISTED = 200
 MOST_PROBLEMS_LISTED = 4
 MOST_NOTES_SHOWN = 4
-SEEN_IN_THE_GRID = ("Header", "Columns not read", "Launch", "Target")
+SEEN_IN_THE_GRID = ("Header", "Columns not read", "Starting year", "Estimate year")
 
 
 def preview(reading: Reading) -> Component:

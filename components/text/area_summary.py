@@ -33,7 +33,7 @@ def summarize_area(view: View) -> tuple[str, str]:
 
 def _counties_sentence(view: View, area: int) -> str:
     counties = list(county_place_links.counties_holding(view.study, area).values())
-    return f"It lies in {findings.join_words(counties)}." if counties else ""
+    return f"It is in {findings.join_words(counties)}." if counties else ""
 
 
 def _launch_sentence(view: View, totals: Totals) -> str:
@@ -102,14 +102,14 @@ def _ranking_sentence(view: View, totals: Totals, estimates: pd.DataFrame) -> st
     if table["percent_error"].abs().min() > FAR_OFF:
         by_error = table.sort_values("percent_error", kind="stable")
         return (
-            f"No method came within {FAR_OFF}%: they run from {with_errors(by_error.head(1))} to"
-            f" {with_errors(by_error.tail(1))}."
+            f"No method came within {FAR_OFF}%: the errors range from"
+            f" {with_errors(by_error.head(1))} to {with_errors(by_error.tail(1))}."
         )
     closest = table[misses == misses.min()]
     if len(closest) == len(table):
         return f"The methods are equally close: {with_errors(table)}."
     tie = ", in a tie" if len(closest) > 1 else ""
-    return f"Closest{tie}: {with_errors(closest)}. Furthest: {with_errors(table.tail(1))}."
+    return f"Closest{tie}: {with_errors(closest)}. Farthest: {with_errors(table.tail(1))}."
 
 
 def _scored_sentences(view: View, totals: Totals) -> list[str]:

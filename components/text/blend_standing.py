@@ -52,14 +52,14 @@ class BlendStanding:
         """Return a clause that compares the two errors by this measure."""
         blend, bureau = self.scores.loc[["blend", "bureau"], measure]
         return (
-            f"its {GAIN_MEASURES[measure]} error is {'lower' if self.wins(measure) else 'no lower'}"
-            f" ({blend:.2f}% against {bureau:.2f}%)"
+            f"its {GAIN_MEASURES[measure]} error is"
+            f" {'lower' if self.wins(measure) else 'no lower'} ({blend:.2f}% versus {bureau:.2f}%)"
         )
 
     @property
     def weighted_gain(self) -> str:
-        """A phrase on whether the weighted gain is more than noise."""
-        return f"weighted gain {'is more than' if self.gain_is_real else 'could be'} noise"
+        """A phrase on whether the weighted gain is significant."""
+        return f"weighted gain {'is' if self.gain_is_real else 'is not'} statistically significant"
 
     def caveat(self) -> str:
         """Return the caveat for a headline in which the blend has the lower weighted error."""

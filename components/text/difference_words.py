@@ -23,8 +23,8 @@ def _words(office: Office) -> dict[str, tuple[str, str, str]]:
     return {
         "mape": (
             "Mean absolute difference (%)", "MAPD",
-            "Mean absolute percent difference: the average gap, whichever way. Every area counts"
-            " the same."),
+            "Mean absolute percent difference: the average difference, ignoring its sign. Every"
+            " area counts equally."),
         "medape": (
             "Median absolute difference (%)", "MedAPD",
             "Median absolute percent difference: half of the areas differ by less."),
@@ -33,19 +33,20 @@ def _words(office: Office) -> dict[str, tuple[str, str, str]]:
             "Mean algebraic percent difference: above zero, the method runs high."),
         "rmspe": (
             "Root mean square difference (%)", "RMSPD",
-            "Root mean square percent difference: large gaps weigh more."),
+            "Root mean square percent difference: large differences count more."),
         "p90": (
             "90th percentile of absolute difference (%)", "90th pct.",
             "Nine areas in ten differ by less than this percent."),
         "rmse": (
             "Root mean square difference (persons)", "RMSD",
-            "Root mean square difference in persons: mostly about the largest areas."),
+            "Root mean square difference in persons: driven mostly by the largest areas."),
         "wmape": (
             "Population-weighted difference (%)", "WMAPD",
-            f"All gaps in persons, as a percent of {name}'s total."),
+            f"The sum of absolute differences in persons, as a percent of {name}'s total."),
         "tae": (
             "Total absolute difference of shares (%)", "TAD",
-            "How differently the total is shared out: twice the index of dissimilarity."),
+            "How differently the total is distributed among areas: twice the index of"
+            " dissimilarity."),
         "under_5": (
             "Within 5% (% of areas)", "Within 5%",
             "The percent of areas that differ by less than 5%."),
@@ -71,7 +72,7 @@ COMPARISON_COLUMNS = {
     "mape_pinned": ("MAPD, pinned", ""),
     "mape_now": ("MAPD, now", ""),
     "better": ("Closer (%)", "The percent of areas whose absolute difference fell."),
-    "worse": ("Further (%)", "The percent of areas whose absolute difference rose."),
+    "worse": ("Farther (%)", "The percent of areas whose absolute difference rose."),
     "error_before": ("Difference, pinned (%)", ""),
     "error_now": ("Difference, now (%)", ""),
 }

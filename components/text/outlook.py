@@ -71,7 +71,7 @@ def partial_total_note(view: View, members: Mask) -> str:
 
 def state_totals_noun(view: View) -> str:
     """Return what to call states' totals, which for places are only sums of places."""
-    return "states" if view.study.inputs.kind.fills_states else "states' sums of places"
+    return "states" if view.study.inputs.kind.fills_states else "state totals of places"
 
 
 def _place(view: View, members: Mask) -> str:
@@ -98,7 +98,7 @@ def locality_suffix(view: View, members: Mask) -> str:
 def describe_hit_rates(view: View, found: RangeSummary, members: Mask) -> str:
     """Return sentences on how often such ranges held at a census, overall and locally."""
     if np.isnan(found.held):
-        return "Such ranges could not be tested on another census."
+        return "These ranges could not be tested on another census."
     units, local = view.study.about.units, found.local_areas
     of_areas = f"{show(found.all_areas.percent, '.0f')}% of {units}"
     if 0 < local.tested < found.all_areas.tested:
@@ -106,14 +106,14 @@ def describe_hit_rates(view: View, found: RangeSummary, members: Mask) -> str:
             f" overall, and for {local.held:,} of {view.results.count_of(local.tested)}"
             f"{locality_suffix(view, members)} ({local.percent:.0f}%)"
         )
-    opening = f"At the {found.census} census, such ranges held for"
+    opening = f"At the {found.census} census, ranges like these contained the count for"
     if not found.is_state_total:
         return f"{opening} {of_areas}."
     of_states = f"{show(found.held, '.0f')}% of {state_totals_noun(view)}"
     areas = view.study.areas
     if found.own_state.tested and (state := areas.state_names.get(areas.states[members][0])):
         of_states += f", {'including' if found.own_state.held else 'but not for'} {state}"
-    return f"{opening} {of_states}. Ranges for single areas held for {of_areas}."
+    return f"{opening} {of_states}. Ranges for single areas contained it for {of_areas}."
 
 
 def range_sentence(view: View, method: str, members: Mask) -> str:

@@ -28,7 +28,9 @@ def options_after(edits: Iterable[Edit]) -> Options:
         for edit in list(edits)[:MOST_EDITS]:
             options = _apply_edit(edit, options)
     except (KeyError, TypeError, AttributeError) as error:
-        raise UserError("The corrections did not arrive whole. Choose the file again.") from error
+        raise UserError(
+            "The corrections were not fully received. Choose the file again."
+        ) from error
     return options
 
 

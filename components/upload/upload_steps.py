@@ -77,7 +77,7 @@ def _decode_file(file: dict[str, str]) -> tuple[str, bytes]:
     try:
         return str(file["name"]), base64.b64decode(file["contents"].partition(",")[2])
     except (binascii.Error, KeyError, TypeError, AttributeError) as error:
-        raise UserError("The files did not arrive whole. Choose them again.") from error
+        raise UserError("The files were not fully received. Choose them again.") from error
 
 
 def saved_mapping(kind: str, sent: list[dict[str, str]]) -> tuple[str, str]:
@@ -116,7 +116,7 @@ def read_upload(
         if not files:
             raise UserError(f"{mapping_file} is a saved mapping. Now choose the table to read.")
     if kind != "study" and len(files) != 1:
-        raise UserError(f"Bring {kind} one file at a time.")
+        raise UserError(f"Upload {kind} one file at a time.")
     progress("Waiting for another file to be read", 0, 1)
     with _READING:
         progress("Reading", 0, 1)

@@ -211,10 +211,10 @@ def test_one_table_and_its_boundaries_make_a_study(form):
     header = ["Code", "Town", 2000, 2010, 2020, "Office"]
     page.get_by_label("A whole study").check()
     bring(page, "towns.csv", files.delimited([header, total, *rows]))
-    launch = page.get_by_label("Launch", exact=True)
+    launch = page.get_by_label("Starting year", exact=True)
     expect(launch).to_have_accessible_description(re.compile("which year"))
-    correct(page, "Launch", "2010")
-    correct(page, "Target", "2020")
+    correct(page, "Starting year", "2010")
+    correct(page, "Estimate year", "2020")
     expect(grid_row(page, "Hill District")).to_contain_text("Problem")
     correct(page, "Totals", "omit")
     expect(grid_row(page, "Hill District")).to_contain_text("Left out")

@@ -47,7 +47,7 @@ def _is_sentence(cells: list[Cell]) -> bool:
 def code_column(
     layout: Layout, samples: Samples, sizes: Mapping[int, int], areas: int
 ) -> int | None:
-    """Return the column of codes, by its heading or else its values; None if none tells areas apart.
+    """Return the column of codes, by its heading or values; None if none tells areas apart.
 
     `sizes` has each column's number of different values, and `areas` how many there should be.
     """

@@ -138,7 +138,7 @@ def _column_keys(headers: list[str], title: str, year: str, has_years: bool) -> 
 def _by_area(
     columns: dict[Key, Array], rows: dict[float | None, Index], area: Index, count: int
 ) -> Figures | None:
-    """Return the columns in the areas' order. `rows` has each year's rows, and `area` each row's."""
+    """Return the columns in the areas' order. `rows` has each year's rows; `area`, each row's."""
     if any(np.bincount(area[these]).max() > 1 for these in rows.values()):
         return None
     found = Figures({}, {})

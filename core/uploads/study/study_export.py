@@ -151,8 +151,8 @@ def template(kind: str, study: Study) -> bytes:
     )
 
 
-GUIDE = """Replace the invented figures with your own, and set simulated to false in study.csv.
-Only study.csv, areas.csv and the population at the launch are needed. For a map, add boundaries
+GUIDE = """Replace the simulated figures with your own, and set simulated to false in study.csv.
+Only study.csv, areas.csv and the starting year's population are needed. For a map, add boundaries
 as GeoJSON, a GeoPackage or a shapefile, with an attribute that holds the area codes.
 Any other table holds figures by area and year. These are the variables:
 

@@ -90,8 +90,8 @@ def _launch_and_target(fact: Mapping[str, str], label: str) -> tuple[float, floa
     launch, target = (numbers.year_of(fact.get(key, "")) for key in ("launch", "target"))
     if not launch or not target or launch % 1 or not launch < target <= launch + limits.YEARS:
         raise UserError(
-            f"{label} needs a launch year, and a target up to {limits.YEARS} years later, as"
-            " in: launch, 2010."
+            f"{label} needs a starting year (launch) and an estimate year (target) up to"
+            f" {limits.YEARS} years later, as in: launch, 2010."
         )
     return launch, target
 

@@ -166,4 +166,4 @@ def _summarize(study: Study, account: Account, ignored: list[str]) -> None:
     if not study.shapes:
         account.notes.append("There are no boundaries, so there is no map.")
     if not study.truth:
-        account.notes.append("There is no count at the target, so nothing is scored.")
+        account.notes.append("There is no count at the estimate date, so nothing is scored.")

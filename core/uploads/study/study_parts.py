@@ -231,7 +231,7 @@ class Parts:
         )
         if np.isnan(at_launch).all():
             raise UserError(
-                f"Every area needs a population in {launch:g}, and no table gives one. Head its"
+                f"Every area needs a population in {launch:g}, and no table gives one. Name its"
                 f" column population_{launch:g}, or put it in a table named “population”."
             )
         if lacking := areas.labels[np.isnan(at_launch)].tolist():
@@ -241,7 +241,7 @@ class Parts:
             )
         if self.truth and "population" not in self.truth:
             raise UserError(
-                f"The figures for the target census, {self.target:g}, lack the population."
+                f"The figures for the {self.target:g} census do not include the population."
             )
         limits.check(
             len(areas) * int(self.target - launch + 1) * 8,

@@ -39,7 +39,7 @@ def test_the_band_and_the_whiskers_are_the_tabulated_ranges(real, study):
         table.loc["gross", ["low_90", "high_90"]].tolist()
     )
     assert ends.iloc[0].tolist() == pytest.approx([path.table["gross"][0]] * 2)
-    assert f"held for {table.loc['gross', 'held_90']:.0f}% of counties" in path.note
+    assert f"contained the count for {table.loc['gross', 'held_90']:.0f}% of counties" in path.note
 
 
 def test_a_sum_of_areas_has_no_band(real):

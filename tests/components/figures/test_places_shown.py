@@ -61,7 +61,7 @@ def test_a_place_that_spans_counties_is_listed_in_each(real_places):
     counties = county_place_links.counties_holding(view.study, view.area())
     assert next(iter(counties.values())) == "Harris County"
     assert "Fort Bend County" in counties.values()
-    assert summarize_area(view)[1].startswith("It lies in Harris County, ")
+    assert summarize_area(view)[1].startswith("It is in Harris County, ")
     for county in counties:
         listed = figures.make("county-places", support.view(f"study=us-2020&area={county}"))
         assert listed.displayed["name"][0] == "Houston city*"
@@ -84,7 +84,9 @@ def test_hamlets_do_not_choose_the_leader(real_places):
     first, second = findings.main_finding(view)
     assert first.startswith("The blend and the Census Bureau came about equally close")
     assert "off by 3.64% and 3.79%" in first
-    assert second.startswith("The blend does not beat the Bureau: its weighted gain could be noise")
+    assert second.startswith(
+        "The blend does not beat the Bureau: its weighted gain is not statistically significant"
+    )
     assert first.endswith("weighted by population.")
     assert "100,000 or more" in second and "under 100." in second
     board = figures.make("scoreboard", view)
@@ -98,7 +100,7 @@ def test_the_blend_of_places_tells_its_own_story(real_places):
     title, figures_given = blend_weights.blend_finding(view)
     assert title == "For places, the blend does not beat the Census Bureau"
     assert "mean error is no lower (9.65% against 9.53%)" in figures_given
-    assert figures_given.endswith("That weighted gain could be noise.")
+    assert figures_given.endswith("That weighted gain is not statistically significant.")
     note = figures.make("blend-gain", view.with_settings(state="RI")).note
     assert blend_weights.FIXED_BEFOREHAND in note
     assert "third design" not in note
@@ -158,8 +160,12 @@ def paradise_at(bureau, no_change):
 @pytest.mark.parametrize(
     ("bureau", "no_change", "words"),
     [
-        (0, 26_219, "No method came within 25%: they run from Census Bureau, extended (−100.0%)"),
-        (4_476, 26_219, "Closest: Census Bureau, extended (−6.0%). Furthest: No change"),
+        (
+            0,
+            26_219,
+            "No method came within 25%: the errors range from Census Bureau, extended (−100.0%)",
+        ),
+        (4_476, 26_219, "Closest: Census Bureau, extended (−6.0%). Farthest: No change"),
         (4_700.2, 4_699.9, "The methods are equally close"),
     ],
 )

@@ -85,8 +85,8 @@ def test_the_headline_is_the_estimate_its_growth_and_its_range(real_1990s):
         " up 3.1% since April 2020."
     )
     assert second.startswith(
-        "PopCompare's 90% range for a typical county is ±4.0%. At the 2020 census, such ranges held"
-        " for 92% of counties. "
+        "PopCompare's 90% range for a typical county is ±4.0%. At the 2020 census, ranges like"
+        " these contained the count for 92% of counties. "
     )
 
 
@@ -101,7 +101,7 @@ def test_a_states_range_comes_from_the_errors_of_states(real_1990s):
     first, second = findings.main_finding(support.view("study=us-current&state=TX"))
     assert "31,709,821 people in Texas" in first
     assert f"{31_709_821 / spread:,.0f} to {31_709_821 * spread:,.0f}" in second
-    assert f"held for {held:.0f}% of states" in second
+    assert f"contained the count for {held:.0f}% of states" in second
 
 
 @pytest.mark.parametrize("kind", ["scoreboard", "scores", "closest-share"])

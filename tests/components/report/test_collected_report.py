@@ -58,7 +58,7 @@ def test_a_full_report_still_fits_in_a_request_line():
         )
     with pytest.raises(UserError, match="at most 40 figures"):
         collection.with_item(OHIO)
-    with pytest.raises(UserError, match="has no room"):
+    with pytest.raises(UserError, match="would become too long"):
         for position in range(MOST_FIGURES):
             title = "".join(chr(letters.randrange(0x4E00, 0x9000)) for _ in range(200))
             collection = collection.with_title(position, title)

@@ -129,5 +129,5 @@ def test_without_a_census_every_measure_is_worded_as_a_difference():
         words = f"{measure.label} {measure.short} {measure.explanation}"
         assert not re.search(r"error|miss|count(ed)?\b|PE\b|Bureau", words), key
     assert measure_of_differences("wmape", SIMULATED_OFFICE).explanation == (
-        "All gaps in persons, as a percent of the simulated office's total."
+        "The sum of absolute differences in persons, as a percent of the simulated office's total."
     )

@@ -117,7 +117,7 @@ def test_no_method_sees_a_figure_after_the_launch():
     study, account = read(WIDE)
     changed, _ = read(WIDE.replace("1051,1090,1107", "5,6,7"))
     assert changed.inputs.fingerprint == study.inputs.fingerprint
-    assert account.columns[4].reason == "between the launch and the target"
+    assert account.columns[4].reason == "between the starting date and the estimate date"
 
 
 @pytest.mark.parametrize(("base", "linear"), [("", 1003 + 90), ("2006", 1003 + 2 * 43)])
@@ -130,7 +130,7 @@ def test_the_years_between_are_scored_only_on_request_and_with_a_caution():
     study, account = read(WIDE, between="estimates")
     assert study.inputs.series["own: The table's estimates"].times.tolist() == [2016, 2020]
     assert study.inputs.series["population"].times.tolist() == [2001, 2011]
-    assert "their score is too good" in account.cautions[0]
+    assert "look more accurate than they were" in account.cautions[0]
 
 
 def test_own_estimates_are_proposed_beside_a_census_or_chosen():
@@ -152,7 +152,7 @@ def test_two_populations_for_one_year_are_a_question():
 def test_july_figures_keep_the_time_between_them():
     study, account = read(f"Population on July 1\n{WIDE}")
     assert (study.inputs.launch, study.inputs.target) == (2011, 2021)
-    assert "The launch is July 2011" in account.cautions[0]
+    assert "The starting date is July 2011" in account.cautions[0]
     mixed = "Town,2011 Census,July 2021 Population\nA,1000,1100\nB,2000,2100"
     assert read(mixed)[0].inputs.target == 2021.25
 
@@ -180,7 +180,7 @@ def test_totals_are_pointed_out_and_left_out_by_one_answer():
     assert leaves.areas.labels.tolist()[:3] == ["North, Upper", "South, Upper", "Isle, Isle"]
     assert (leaves.about.label, leaves.truth["population"].sum()) == ("Areas of Land", 16062)
     assert provinces.areas.names.tolist() == ["Upper", "Isle", "Lower"]
-    assert "count twice" in read(NESTED, totals="keep")[1].cautions[0]
+    assert "counted twice" in read(NESTED, totals="keep")[1].cautions[0]
     assert len(everything.areas) == 9
 
 
@@ -257,7 +257,7 @@ def test_other_variables_come_along_and_their_target_counts_are_withheld():
         (WIDE.replace("2113", "many"), {}, "row 3: “many” is not a number"),
         (WIDE.replace("1003", "-1003"), {}, "row 2: -1003 is negative"),
         (WIDE + WIDE.split()[1], {}, "North is listed twice"),
-        (WIDE, {"launch": "2021", "target": "2011"}, "needs a target after the launch"),
+        (WIDE, {"launch": "2021", "target": "2011"}, "needs an estimate year that is after"),
         (WIDE, {"base": "1999"}, "Choose among 2001, 2006"),
         (WIDE, {"totals": "drop"}, "omit, keep, like CODE"),
         (WIDE, {"kind": "wards"}, "counties, towns, places"),

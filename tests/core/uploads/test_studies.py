@@ -107,7 +107,7 @@ def test_without_boundaries_or_a_count_the_rest_works(empty_home, caplog, lackin
     [
         (
             {"study.csv": b"key,value\nlaunch,2020\ntarget,2010"},
-            "needs a launch year, and a target",
+            "needs a starting year",
         ),
         ({"study.csv": b"key,value\nlunch,2010"}, "“lunch”. Valid values: name, launch"),
         ({"areas.csv": b"area,name\nA1,a\nA1,b"}, "row 3: A1 is listed twice"),

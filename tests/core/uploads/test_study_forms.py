@@ -132,7 +132,7 @@ def test_the_option_area_chooses_the_codes():
         ("CD,NM", "lists no areas"),
         ("X01,Upper,1000\nX02,Lower,2000", "has no header: row 1 is data"),
         ("kind,size\nward,1.5\nward,2.5\nward,3.5", "needs a column named “area”.*“kind”, “size”"),
-        ("CD,NM,people\nX01,Upper,1000\nX02,Lower,2000", "Head its column population_2011"),
+        ("CD,NM,people\nX01,Upper,1000\nX02,Lower,2000", "Name its column population_2011"),
         ("CD,NM,population_2011\nX01,Upper,1,000\nX02,Lower,2000", "more cells than the header"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Propose what each column of a study's one table is: areas, dates, populations or other figures."""
+"""Propose the role of each column of a one-table study: area, date, population or other figure."""
 
 import math
 import operator
@@ -34,7 +34,7 @@ INDICATORS = {
 FIGURE_ROLES = (POPULATION, ESTIMATE, *INDICATORS)
 STUDY_ROLES = (
     {role: ROLES[role] for role in ("area", "name", "state")}
-    | {"region": "Region", "county": "County that the area lies in"}
+    | {"region": "Region", "county": "County that contains the area"}
     | {POPULATION: "Population", ESTIMATE: "Your own estimate, to be scored"}
     | {role: ROLES[role] for role in ("date", "month", "part", "ignore")}
     | INDICATORS

@@ -146,7 +146,7 @@ def _ask_about_totals(
 def _check_namesakes(
     table: MatchedTable, totals: Totals, kept: Mask, rows: list[Row], launch: Array
 ) -> None:
-    """Report a code or a row that is there twice. Two rows of one name are two areas, with a caution."""
+    """Report a repeated code or row. Two rows of one name are two areas, with a caution."""
     areas, first, namesakes = table.matcher.areas, dict[tuple[str, int | None], Row](), []
     for row in rows:
         key = NAMESAKE.sub("", areas.codes[area := row.match.area]), totals.parents.get(area)
@@ -160,8 +160,8 @@ def _check_namesakes(
             kept[area] = False
     if namesakes:
         table.account.cautions.append(
-            f"Rows of one name are read as different areas: {some(namesakes, 5, '; ')}. The option"
-            " repeats=add would add them up."
+            f"Rows with the same name are read as different areas: {some(namesakes, 5, '; ')}. The"
+            " option repeats=add would add them up."
         )
 
 
@@ -176,11 +176,12 @@ def _doubts(areas: Areas, totals: Totals, kept: Mask, launch: Array) -> list[str
     if over := [str(areas.labels[n]) for n in sorted(held) if held[n] > OVERLAP * launch[n]]:
         cautions.append(
             f"The areas within {some(over, 8, '; ')} add up to more than their total, so some"
-            " overlap, as old and new boundaries do. The option assign leaves one out, as CODE=omit."
+            " overlap, as old and new boundaries do. The option assign leaves one out, as"
+            " CODE=omit."
         )
     if still := [str(areas.labels[n]) for n in members if any(kept[totals.above(n)[-1:]])][:1]:
         cautions.append(
-            f"Totals are kept as areas, so the people of {still[0]} and others count twice."
+            f"Totals are kept as areas, so the people of {still[0]} and others are counted twice."
         )
     elif len(members) > 5 and 2 * np.nanmax(launch[kept]) > np.nansum(launch[kept]):
         name = areas.labels[kept][np.nanargmax(launch[kept])]
@@ -212,7 +213,7 @@ def _merged(
 
 
 def _within_totals(areas: Areas, whole: str, larger: list[str]) -> Areas:
-    """Return the areas with the totals that hold them as their states or regions, if they lack any."""
+    """Return the areas with the totals above them as their states or regions, if they have none."""
     if (areas.states != "").any():
         return areas
     if all(states := [state_named(whole) or state_named(name) for name in larger]):

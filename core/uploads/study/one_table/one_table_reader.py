@@ -73,7 +73,7 @@ def _unpacked(sheet: Sheet) -> Sheet:
 
 
 def _areas_across(sheet: Sheet) -> Matcher | None:
-    """Return a matcher of the headings, where they are areas and each row is only a year's figures."""
+    """Return a matcher of the headings, if they are areas and each row is one year's figures."""
     header, *body = [row for row in sheet.rows[: limits.COLUMNS] if layouts.filled(row) > 2] or [[]]
     years = {numbers.year_of(row[0]) for row in body}
     are_figures = all(
@@ -250,7 +250,7 @@ def _inputs(table: MatchedTable, dates: StudyDates, found: dict[Dated, Array]) -
 
 def _summarize(table: MatchedTable, dates: StudyDates, facts: Facts, study: Study) -> None:
     account, about, mapping = table.account, study.about, table.mapping
-    named = [("Launch", dates.launch.when), ("Target", dates.target)]
+    named = [("Starting year", dates.launch.when), ("Estimate year", dates.target)]
     named += [("Base period from", dated.when) for dated in dates.earlier[-1:]]
     account.source += [(role, label_of(when)) for role, when in named]
     kept = [
@@ -279,19 +279,23 @@ def _notes(table: MatchedTable, dates: StudyDates, study: Study) -> list[str]:
     is_census = study_dates.COUNT.search(table.mapping.columns[dates.launch.column].heading)
     if not (dates.launch.when.month or is_census):
         notes.append(
-            "The table gives no month, so pages call its years April. The option month sets one."
+            "The table gives no month, so its years are shown as April. Use the option month to"
+            " change that."
         )
     if (unit := table.mapping.columns[dates.launch.column].unit) > 1:
         notes.append(figures.describe_unit(unit))
     if dates.between and table.mapping.between != "estimates":
         notes.append(
-            "No method sees the populations between the launch and the target, since they may have"
-            " been fitted to the target's."
+            "No method uses the populations between the starting year and the estimate year,"
+            " because they may have been adjusted to match the final count."
         )
     if not dates.earlier:
         notes.append(
-            "There is no year before the launch, so there are no projections of past trends."
+            "There is no year before the starting year, so there are no projections of past trends."
         )
     if study.truth and (lacking := study.areas.labels[np.isnan(study.truth[POPULATION])].tolist()):
-        notes.append(f"No population at the target, so not scored: {some(lacking, 8, '; ')}.")
+        notes.append(
+            "These areas have no population in the estimate year, so they are not scored:"
+            f" {some(lacking, 8, '; ')}."
+        )
     return notes

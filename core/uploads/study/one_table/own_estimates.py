@@ -56,7 +56,7 @@ def with_estimates(
         series = Series.of({dates.time(dated.when): found[dated] for dated in columns})
         if not to_target_date.reaches_target(series, inputs.target).any():
             raise table.refuse(
-                f"has no figure of “{label}” near the target, {label_of(dates.target)}."
+                f"has no figure for “{label}” near the estimate date, {label_of(dates.target)}."
             )
         estimates.series[label], estimates.cautions[label] = (
             series,
@@ -94,9 +94,11 @@ def _by_label(
 def _cautions(table: MatchedTable, label: str, columns: list[Dated]) -> list[str]:
     if label == FROM_THE_TABLE:
         return [
-            "If the table's figures before the target were revised after it, or belong to one series"
-            " with it, their score is too good."
+            "If the table's earlier figures were revised after the estimate date, or come from the"
+            " same series as the final figure, they will look more accurate than they were."
         ]
     if table.mapping.columns[columns[-1].column].date_from == "assumed":
-        return [f"The date of “{label}” is assumed: {label_of(columns[-1].when)}, the target."]
+        return [
+            f"The date of “{label}” is assumed: {label_of(columns[-1].when)}, the estimate date."
+        ]
     return []

@@ -40,7 +40,7 @@ def date_reader(table: MatchedTable) -> row_dates.RowDates:
 
 
 def date_of(table: MatchedTable, column: int, of_row: When | None) -> When | None:
-    """Return a figure's date. A bare year has the user's month or the title's, unless a census's."""
+    """Return a figure's date. A bare non-census year has the user's month or the title's."""
     mapped, heading = table.mapping.columns[column], table.layout.headings[column]
     if not (when := headings.read([mapped.date]).when if mapped.date else of_row):
         return None
@@ -81,10 +81,14 @@ class StudyDates:
     def why_unused(self, when: When) -> str:
         """Return why the study does not use a population of this date."""
         if when.time() > self.target.time():
-            return "after the target"
+            return "after the estimate date"
         if when.time() > self.launch.time:
-            return "between the launch and the target"
-        return "within the base period" if when.time() < self.launch.time else "not the launch's"
+            return "between the starting date and the estimate date"
+        return (
+            "within the base period"
+            if when.time() < self.launch.time
+            else "not for the starting date"
+        )
 
 
 def label_of(when: When) -> str:
@@ -99,8 +103,8 @@ def choose_dates(table: MatchedTable, rows: list[Row]) -> StudyDates:
         raise table.refuse("has no populations by year.")
     years = tuple((year, year) for year in dict.fromkeys(str(d.when.year) for d in found))
     table.account.menus = [
-        Menu("launch", "Launch", mapping.launch, _with_value(years, mapping.launch)),
-        Menu("target", "Target", mapping.target, _with_value(years, mapping.target)),
+        Menu("launch", "Starting year", mapping.launch, _with_value(years, mapping.launch)),
+        Menu("target", "Estimate year", mapping.target, _with_value(years, mapping.target)),
     ]
     launch, target = (headings.read([text]).when for text in (mapping.launch, mapping.target))
     if not launch or not target:
@@ -111,7 +115,10 @@ def choose_dates(table: MatchedTable, rows: list[Row]) -> StudyDates:
         raise _ask_launch_and_target(table, found, f", and none for {lacking}")
     target = count.when if count else When(target.year, target.month or start.when.month)
     if not 0 < target.time() - start.time <= limits.YEARS:
-        raise table.refuse(f"needs a target after the launch, by up to {limits.YEARS} years.")
+        raise table.refuse(
+            f"needs an estimate year that is after the starting year, by up to {limits.YEARS}"
+            " years."
+        )
     dates = StudyDates(start, target, count, [], [])
     return _with_between(table, _with_base_period(table, dates, found), found)
 
@@ -151,7 +158,8 @@ def _population_at(table: MatchedTable, found: list[Dated], option: str) -> Date
         return next(iter(fitting), None)
     choices = [_choice_of(table, option, dated, fitting) for dated in fitting[:12]]
     by_date = option in choices[0].options
-    question = Question(f"Which is the {option}?", choices, option if by_date else "roles")
+    role = "starting population" if option == "launch" else "final population"
+    question = Question(f"Which is the {role}?", choices, option if by_date else "roles")
     column = "" if by_date else layout.key(fitting[0].column)
     raise table.ask(f"has several populations for {wanted.year}.", replace(question, column=column))
 
@@ -191,7 +199,9 @@ def _with_base_period(table: MatchedTable, dates: StudyDates, found: list[Dated]
     years = [str(year) for year in dict.fromkeys(dated.when.year for dated in earlier)]
     if mapping.base and mapping.base not in years:
         offered = (
-            f"Choose among {some(years, 30, ', ')}." if years else "It has none before the launch."
+            f"Choose among {some(years, 30, ', ')}."
+            if years
+            else "It has none before the starting year."
         )
         raise table.refuse(f"has no year {mapping.base[:20]} to start the base period. {offered}")
     if not earlier:
@@ -214,5 +224,5 @@ def _with_between(table: MatchedTable, dates: StudyDates, found: list[Dated]) ->
         menu = Menu("between", "The years between", rule, tuple(BETWEEN.items()))
         table.account.menus.append(menu)
     elif rule == "estimates":
-        raise table.refuse("has no figures shortly before the target, to score as estimates.")
+        raise table.refuse("has no figures shortly before the estimate date to score as estimates.")
     return replace(dates, between=between)

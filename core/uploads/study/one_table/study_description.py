@@ -55,7 +55,7 @@ def describe_study(
 
 
 def _unit(table: MatchedTable, kept: KeptAreas) -> str:
-    """Return the word for an area in the heading of the areas, their names, the title or the file."""
+    """Return the word for an area, from the areas' heading or names, the title or the file."""
     layout, mapping = table.layout, table.mapping
     headers = [layout.headers[c] for c in mapping.positions("name") + mapping.positions("area")]
     names = kept.areas.names[:: len(kept.areas) // 500 + 1].tolist()
@@ -107,8 +107,8 @@ def _cautions(table: MatchedTable, dates: StudyDates) -> list[str]:
     title, when, cautions = table.layout.title, dates.launch.when, []
     if when.month not in (None, APRIL):
         cautions.append(
-            f"The launch is {label_of(when)}. Pages call it April {when.year}, and move other dates"
-            " with it; the time between dates is exact."
+            f"The starting date is {label_of(when)}. Pages show it as April {when.year}, and shift"
+            " other dates to match; the time between dates is exact."
         )
     if count_label(table, dates):
         words = f"{_words_for_target(table, dates)} {' '.join(table.layout.titles)}"
@@ -116,9 +116,9 @@ def _cautions(table: MatchedTable, dates: StudyDates) -> list[str]:
             what = "projections" if found[0].lower() == "project" else "estimates"
             cautions.append(
                 f"The figures for {dates.target.year} are themselves {what}, not a count. Scores"
-                " show how near the methods come to them."
+                " show how close the methods come to them."
             )
     subject = "" if PEOPLE.search(title.text) else why_not_population(title.text)
     if part := title.part or title.in_households * "household population" or subject:
-        cautions.append(f"The figures are read as everyone, but the title speaks of {part}.")
+        cautions.append(f"The figures are read as total population, but the title mentions {part}.")
     return cautions

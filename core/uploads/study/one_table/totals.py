@@ -139,7 +139,7 @@ def _length_of_run(
 
 
 def _add_named_groups(totals: Totals, areas: Areas, launch: Array) -> None:
-    """Add rows that have the name of other rows' state, region or county, and all of their people."""
+    """Add rows that are named for other rows' state, region or county, and equal their sum."""
     names = areas.names.tolist()
     for larger in (areas.parents, areas.regions, areas.states):
         groups = defaultdict[str, list[int]](list)
@@ -156,7 +156,7 @@ def _add_named_groups(totals: Totals, areas: Areas, launch: Array) -> None:
 
 
 def _add_grand_totals(totals: Totals, names: list[str], values: Array) -> None:
-    """Add a row, wherever it stands, that is the sum of all others or a US state that holds them."""
+    """Add any row that is the sum of all the others, or is a US state that contains them."""
     top = [n for n in range(len(names)) if n not in totals.parents]
     largest = max(top, key=lambda n: np.nan_to_num(values[0, n]))
     others = [n for n in top if n != largest]
@@ -166,4 +166,4 @@ def _add_grand_totals(totals: Totals, names: list[str], values: Array) -> None:
     if len(others) > 1 and is_sum and values[0, largest] > 0:
         totals.add(largest, others, "the sum of all the other areas")
     elif len(others) > 1 and is_whole and values[0, largest] >= np.nansum(values[0, others]):
-        totals.add(largest, others, "it holds all the other areas")
+        totals.add(largest, others, "it contains all the other areas")
