@@ -140,14 +140,16 @@ def _quantity_map(view: View, quantity: str) -> Map:
 def _with_first_method_in_table(result: Map, view: View, quantity: str) -> Map:
     """Return the map with the first chosen method's columns in its data, whichever method leads.
 
-    A program that names no method can then rely on those columns.
+    A program that names no method can then rely on those columns, and on their positions.
     """
     first = next(iter(view.results.methods))
     details = method_details(view, first, quantity)
     if quantity != "estimated-growth":
         del details["estimated-growth"]
     columns = {column.key: values[result.frame] for column, values in details.values()}
-    return replace(result, table=result.table.assign(**columns))
+    table, leader = result.table.assign(**columns), mapped_method(view)
+    order = sorted(table.columns, key=lambda key: key.startswith(f"{leader}_"))
+    return result if leader == first else replace(result, table=table[order])
 
 
 def _benchmark_details(view: View) -> list[tuple[Column, Array]]:

@@ -35,7 +35,7 @@ def test_a_method_that_covers_none_of_a_selection_is_dropped_with_a_note(real):
 def test_connecticut_has_a_report(real, selection):
     report = report_contents.report_for(support.view(f"study=us-current&{selection}"))
     assert {"area-estimates", "path", "ledger", "map"} <= set(report.figures)
-    assert any("Linear, Exponential" in line for line in report.cautions)
+    assert not any("Linear" in line for line in report.cautions)
 
 
 def test_every_state_is_whole_today(real):

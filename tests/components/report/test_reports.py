@@ -36,9 +36,9 @@ def test_a_report_compares_every_method(iowa):
     labels = [method.label for method in results.methods.values()]
     assert [column.label for column in iowa.figures["misses-by-method"].columns[2:]] == labels
     panels = iowa.figures["method-maps"].panels
-    assert all(label in panel.label for label, panel in zip(labels, panels, strict=True))
-    best = results.scores().sort_values("mape")["method"].iloc[0]
-    assert iowa.figures["map"].title.startswith(results.methods[best].label)
+    ranked = [results.methods[id].label for id in results.scores().sort_values("mape")["method"]]
+    assert all(label in panel.label for label, panel in zip(ranked, panels, strict=True))
+    assert iowa.figures["map"].title.startswith(ranked[0])
     assert not set(iowa.summary) & set(iowa.cautions)
 
 
