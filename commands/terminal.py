@@ -50,7 +50,7 @@ def print_account(account: "Account") -> None:
     """Print what was recognized in a user's file, on standard error."""
     for line in [
         *(": ".join(fact) for fact in account.facts),
-        *account.cautions,
+        *(f"Caution: {caution}" for caution in account.cautions),
         *account.notes,
         *account.omissions(25),
     ]:

@@ -57,7 +57,7 @@ class Options:
     rows: str = ""
     """The rows to keep, by value: `YEAR=13; AGEGRP=0`. Repeat a column to keep several values."""
     roles: str = ""
-    """Corrects some columns and leaves the rest as recognised: `Total=estimate; #4=ignore`."""
+    """Corrects some columns and leaves the rest as recognized: `Total=estimate; #4=ignore`."""
     dates: str = ""
     """Likewise their dates: `Total=2019-07-01`."""
     assign: str = ""
@@ -100,6 +100,10 @@ class Options:
             raise unknown_value_error("reading option", key, names)
         return cls(**given)
 
+    def saved_mapping(self) -> FileMapping:
+        """The mapping in the option `mapping`, or an empty one."""
+        return FileMapping.from_json(self.mapping) if self.mapping else FileMapping()
+
     def pairs(self) -> list[tuple[str, str]]:
         """Those that are set, as `--read` takes them."""
         given = [(option.name, getattr(self, option.name)) for option in fields(self)]
@@ -113,6 +117,11 @@ class Options:
         """
         entries = dict(assignments(getattr(self, option), option)) | {key: value}
         return replace(self, **{option: "; ".join(f"{k}={v}" for k, v in entries.items() if v)})
+
+
+def holds_figures(role: str) -> bool:
+    """Whether a column with this role holds estimates, values or one variable's figures."""
+    return role in ("estimate", "value") or role not in ("", *ROLES)
 
 
 def assignments(text: str, option: str) -> list[tuple[str, str]]:
@@ -202,7 +211,7 @@ class Menu:
 
 @dataclass
 class Account:
-    """What was recognised. Every row that is not used appears in `left_out` or `problems`."""
+    """What was recognized. Every row that is not used appears in `left_out` or `problems`."""
 
     source: list[tuple[str, str]] = field(default_factory=list)
     """Where things were found, such as the sheet and the header row, each with its label."""
@@ -250,20 +259,20 @@ class Account:
 
     @property
     def facts(self) -> list[tuple[str, str]]:
-        """All that was recognised, as labels and texts."""
+        """All that was recognized, as labels and texts."""
         found = [
             ("Areas matched", self.matched),
             ("Variables", some(self.variables, 16, ", ")),
             ("Years", " to ".join(dict.fromkeys(map(_when, self.years or ())))),
-            ("Estimates", _quoted(self.estimates)),
-            ("Columns not read", _quoted(self.unread_columns)),
+            ("Estimates", quoted(self.estimates)),
+            ("Columns not read", quoted(self.unread_columns)),
         ]
         return self.source + [fact for fact in found if fact[1]]
 
     def in_one_line(self, role: str) -> str:
         """For one table among a study's."""
-        read = some(self.variables, 16, ", ") or _quoted(self.estimates) or role
-        unread = f"; not read: {_quoted(self.unread_columns)}" if self.unread_columns else ""
+        read = some(self.variables, 16, ", ") or quoted(self.estimates) or role
+        unread = f"; not read: {quoted(self.unread_columns)}" if self.unread_columns else ""
         return f"{read}; areas matched: {self.matched}{unread}"
 
     def leave_out(self, reason: str, row: int, label: str) -> None:
@@ -334,8 +343,9 @@ class ProblemRowsError(RefusedError):
     """The rows in `account.problems` cannot be read."""
 
 
-def _quoted(names: list[str]) -> str:
-    return some([f"“{name}”" for name in names], 12, ", ")
+def quoted(names: Iterable[str], most: int = 12) -> str:
+    """The first names in quotation marks, and how many more there are."""
+    return some([f"“{name}”" for name in names], most, ", ")
 
 
 def some(items: list[str], most: int, between: str) -> str:

@@ -6,7 +6,7 @@ from collections import Counter
 
 from core.errors import UserError
 from core.uploads.areas import row_labels
-from core.uploads.areas.matching import Matcher, digits_of, key_of
+from core.uploads.areas.matching import Match, Matcher, digits_of, key_of
 from core.uploads.files.sheets import text_of
 from core.uploads.mapping.file_mapping import Blocks, FileMapping
 from core.uploads.reading_options import Account, Choice, Question
@@ -37,12 +37,16 @@ class AreaColumns:
         self._labels = functools.cache(self._labels_in)
         self._hits = functools.cache(self._count_hits)
         free = [c for c in range(len(layout.keys)) if c != self.state and c not in layout.roles]
-        self._foreign = [c for c in free if matcher.level and OTHER_CODES.search(layout.keys[c])]
-        headed = [c for name in AREA_HEADERS for c in free if c == layout.column(name)]
-        coded = [c for c in free if matcher.level and "fips" in layout.keys[c]]
-        self._likely = list(dict.fromkeys(headed + coded))
+        self._foreign = self._headed_like(OTHER_CODES, free)
+        headed = [c for c in map(layout.column, AREA_HEADERS) if c is not None and c in free]
+        self._likely = list(dict.fromkeys(headed + self._headed_like("fips", free)))
         self._others = [c for c in free if c < 12 and self._may_name_areas(c)]
         self._named = [c for c in self._likely + self._others if not holds_codes(layout, c)]
+
+    def _headed_like(self, pattern: str | re.Pattern[str], columns: list[int]) -> list[int]:
+        """The columns with such a heading, if the study's areas are the Census Bureau's."""
+        keys = self._layout.keys
+        return [c for c in columns if self._matcher.level and re.search(pattern, keys[c])]
 
     def _may_name_areas(self, column: int) -> bool:
         """Figures could pass for codes, so without a known heading only the first may be digits."""
@@ -74,7 +78,7 @@ class AreaColumns:
             if best := max(map(self._hits, columns), default=0):
                 area = next(c for c in columns if self._hits(c) >= 0.6 * best)
                 return (self._finest(area), None) if area in self._named else self._with_name(area)
-        return self._for_want_of_better(), None
+        return self._without_matches(), None
 
     def _finest(self, area: int) -> int:
         """Beside a column of counties, a finer one tells each county's own row from its cities'."""
@@ -115,7 +119,8 @@ class AreaColumns:
                 other_areas += not is_named and self._match(name, state).kind in ("area", "problem")
         return disagree > max(agree, 2) and 2 * other_areas > disagree
 
-    def _for_want_of_better(self) -> int:
+    def _without_matches(self) -> int:
+        """The column that would hold the areas, where no cell names one of the study's."""
         layout, areas, columns = self._layout, self._matcher.areas, self._likely + self._named
         if self._foreign:
             raise UserError(
@@ -244,8 +249,12 @@ class StateEvidence:
         )
         return best if is_alone and most >= max(3, sizes[best] / 2) else ""
 
-    def ask_for_state(self, account: Account) -> None:
-        """Put the question in the account, for a file with names that several states have."""
+    def ask_if_state_is_needed(self, matches: set[Match], header: str, account: Account) -> None:
+        """Refuse county codes that lack a state, and ask about names that several states have."""
+        if all(match.area < 0 for match in matches):
+            self._refuse_short_codes(header, account)
+        if not any(self._matcher.spans_states(match.among) for match in matches if match.among):
+            return
         names, most = self._matcher.areas.state_names, max(self._votes.values(), default=0)
         account.needs_mending = True
         account.possible_states = self._common & (self._named_states() or self._common)
@@ -254,7 +263,7 @@ class StateEvidence:
             choices = [Choice(names[state], {"state": state}) for state in likely]
             account.question = Question("Which state is the file about?", choices, "state")
 
-    def refuse_short_codes(self, header: str, account: Account) -> None:
+    def _refuse_short_codes(self, header: str, account: Account) -> None:
         """For a file in which nothing matched: county codes of three digits need a state."""
         matcher, areas = self._matcher, self._matcher.areas
         codes = [code for label in set(self._labels[:300]) if (code := digits_of(label))]

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from core.errors import UserError, unknown_value_error
@@ -10,16 +11,17 @@ from core.uploads.areas.matching import Matcher, digits_of, key_of
 from core.uploads.areas.row_areas import Row, RowMatcher, first_text
 from core.uploads.areas.row_labels import label_rows
 from core.uploads.areas.rows_by_hand import RowNames
-from core.uploads.files.sheets import Sheet, pause_garbage_collection, text_of
+from core.uploads.files.sheets import Cell, Sheet, pause_garbage_collection, text_of
 from core.uploads.mapping.corrections import starting_mapping
 from core.uploads.mapping.file_mapping import FileMapping
 from core.uploads.reading_options import Account, Options, Question, RefusedError, some
 from core.uploads.table import layout as layouts
 from core.uploads.table import numbers, preview_rows, row_dates
+from core.uploads.table.headings import When
 from core.uploads.table.layout import AREA_HEADERS, BREAKDOWN, STATE_HEADERS, Layout
 
 LONG_TABLE, MOST_REPEATS = 50_000, 20
-MOST_REMARKS, MOST_SUGGESTIONS = 20, 8
+MOST_REMARKS = 20
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,18 @@ class MatchedTable:
             texts[row.number] = above[1]
         return [texts[row.number] for row in rows]
 
+    def date_reader(self, date_in_cell: Callable[[Cell], When | None]) -> row_dates.RowDates:
+        """The reader of each row's date, from the columns that the mapping names."""
+        columns = self.mapping.position("date"), self.mapping.position("month")
+        return row_dates.RowDates(self.layout, date_in_cell, columns)
+
+    def leave_out(self, rows: list[Row], reasons: Mapping[int, str]) -> list[Row]:
+        """Account for the rows that have a reason, by their number, and return the others."""
+        for row in rows:
+            if row.number in reasons:
+                self.account.leave_out(reasons[row.number], row.number, row.label)
+        return [row for row in rows if row.number not in reasons]
+
     def filtered_out(self) -> dict[int, str]:
         """By row number, why the mapping's kept values leave a row out."""
         reasons: dict[int, str] = {}
@@ -95,9 +109,8 @@ class MatchedTable:
             elif match.kind == "problem":
                 account.problem(row.number, match.remark, not match.among)
             elif match.area < 0:
-                account.leave_out(
-                    self._why_unmatched(row), row.number, row.label or first_text(row.cells)
-                )
+                label = row.label or first_text(row.cells)
+                account.leave_out(self._why_unmatched(row), row.number, label)
             elif layouts.filled(overflow):
                 cause = (
                     "it has more cells than the header; a number or name with a comma needs quotes"
@@ -126,7 +139,9 @@ def _comparable(text: str) -> str:
 def match_table(sheet: Sheet, matcher: Matcher, options: Options, account: Account) -> MatchedTable:
     """Find the sheet's table, start its mapping, and match its rows to areas."""
     try:
-        layout = layouts.find_layout(sheet, options, matcher, _known_headers(options))
+        saved = [c.heading for c in options.saved_mapping().columns if c.role == "area"]
+        known = (*AREA_HEADERS, *STATE_HEADERS, *map(key_of, filter(None, saved)))
+        layout = layouts.find_layout(sheet, options, matcher, known)
         preview_rows.show_header(account, layout)
         layout, mapping = starting_mapping(layout, options, account)
         account.mapping = mapping
@@ -149,17 +164,8 @@ def match_table(sheet: Sheet, matcher: Matcher, options: Options, account: Accou
     )
     _refuse_a_second_list(table)
     _describe_source(table)
-    _suggest_nearest_names(table, names)
+    account.notes += names.suggestions()
     return _with_common_month(table)
-
-
-def _known_headers(options: Options) -> list[str]:
-    saved = FileMapping.from_json(options.mapping).columns if options.mapping else []
-    return [
-        *AREA_HEADERS,
-        *STATE_HEADERS,
-        *(key_of(c.heading) for c in saved if c.role == "area" and c.heading),
-    ]
 
 
 def _matched_rows(
@@ -176,11 +182,8 @@ def _matched_rows(
     names.add_choices(options.assign)
     rows = names.corrected_rows()
     if evidence and not mapping.state:
-        matches = {row.match for row in rows}
-        if all(match.area < 0 for match in matches):
-            evidence.refuse_short_codes(layout.headers[mapping.position("area") or 0], account)
-        if any(len(set(matcher.areas.states[list(m.among)])) > 1 for m in matches if m.among):
-            evidence.ask_for_state(account)
+        header = layout.headers[mapping.position("area") or 0]
+        evidence.ask_if_state_is_needed({row.match for row in rows}, header, account)
     return rows, names
 
 
@@ -195,21 +198,6 @@ def _describe_source(table: MatchedTable) -> None:
     account.notes += [layout.sheet.remark] if layout.sheet.remark else []
     matched = len({row.match.area for row in table.rows} - {-1})
     account.matched = f"{matched:,} of the study's {len(table.matcher.areas):,}"
-
-
-def _suggest_nearest_names(table: MatchedTable, names: RowNames) -> None:
-    """Where few names fail to match, offer the nearest areas that no other row has."""
-    areas, matched = table.matcher.areas, {row.match.area for row in table.rows}
-    unknown = {r.label: r for r in table.rows if r.match.kind == "unknown" and r.label}
-    rows = [r for r in unknown.values() if r.match.among or not r.match.reason]
-    offers = []
-    for row in rows[: 5 * MOST_SUGGESTIONS] if len(rows) <= len(matched) + MOST_SUGGESTIONS else ():
-        if free := [area for area in names.nearest_areas(row) if area not in matched]:
-            nearest = " or ".join(f"{areas.labels[area]} ({areas.codes[area]})" for area in free)
-            offers.append(f"“{row.label[:50]}” may be {nearest}")
-    if offers:
-        advice = "The option assign gives a row its area, as NAME=CODE."
-        table.account.notes.append(f"Not matched: {some(offers, MOST_SUGGESTIONS, '; ')}. {advice}")
 
 
 def _with_common_month(table: MatchedTable) -> MatchedTable:
@@ -243,6 +231,14 @@ def _refuse_a_second_list(table: MatchedTable) -> None:
                 )
 
 
+def _distinguishing_columns(layout: Layout, mapping: FileMapping, cells: list[Cell]) -> list[int]:
+    """The columns that could set this row apart from its area's others: all but the figures."""
+    known = (*layouts.DATE_HEADERS, *layouts.MONTH_HEADERS, "method", "model", "series")
+    headed = {c for c, key in enumerate(layout.keys) if key in known or BREAKDOWN.search(key)}
+    columns = enumerate(mapping.columns)
+    return [c for c, its in columns if its.role or c in headed or not layouts.is_figure(cells[c])]
+
+
 def _refuse_endless_repeats(
     layout: Layout, matcher: Matcher, mapping: FileMapping, account: Account
 ) -> None:
@@ -251,15 +247,7 @@ def _refuse_endless_repeats(
     if len(layout.body) <= LONG_TABLE or has_rule:
         return
     middle = layout.body[len(layout.body) // 2][1]
-    known = (*layouts.DATE_HEADERS, *layouts.MONTH_HEADERS, "method", "model", "series")
-    telling = [
-        c
-        for c, key in enumerate(layout.keys)
-        if mapping.columns[c].role
-        or not layouts.is_figure(middle[c])
-        or key in known
-        or BREAKDOWN.search(key)
-    ]
+    telling = _distinguishing_columns(layout, mapping, middle)
     same = (n for n, cells in layout.body if all(cells[c] == middle[c] for c in telling))
     found = list(itertools.islice(same, MOST_REPEATS))
     label, state = (

@@ -2,7 +2,6 @@
 
 import functools
 import re
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -12,6 +11,7 @@ from core.geography import STATES
 from core.lazy import cached_property
 from core.studies.name_words import normalized_words
 from core.studies.study import Areas
+from core.uploads.table.grouping import group_by_key
 
 SUFFIX = re.compile(
     r"(.+?) (city and borough|city and county|census area|planning region|town city|county city"
@@ -154,9 +154,7 @@ class Matcher:
         )
         self._moved = geography.successors(set(codes)) if self.is_counties else {}
         self._states = US_STATES | {key_of(state): state for state in areas.state_names}
-        self._codes = defaultdict[str, list[int]](list)
-        for position, code in enumerate(codes):
-            self._codes[code.lstrip("0").casefold()].append(position)
+        self._codes = group_by_key((code.lstrip("0").casefold(), p) for p, code in enumerate(codes))
         self.level = self._level(codes)
         """county or place, if the areas are the Census Bureau's."""
 
@@ -169,20 +167,23 @@ class Matcher:
 
     @cached_property
     def _full(self) -> dict[str, list[int]]:
-        found = defaultdict[str, list[int]](list)
-        for position, name in enumerate(self.areas.names.tolist()):
-            found[key_of(name)].append(position)
-        return dict(found)
+        return group_by_key((key_of(name), p) for p, name in enumerate(self.areas.names.tolist()))
 
     @cached_property
     def _bare(self) -> dict[str, list[int]]:
-        found = defaultdict[str, list[int]](list)
+        pairs: list[tuple[str, int]] = []
         for position, name in enumerate(self.areas.names.tolist()):
             forms = _usual_names(name) if self.level == "place" else {name}
             forms.add(USUAL_NAMES.get(str(self.areas.codes[position]), name))
-            for bare in {_bare(form)[0] for form in forms}:
-                found[bare].append(position)
-        return dict(found)
+            pairs += [(bare, position) for bare in set(map(bare_name, forms))]
+        return group_by_key(pairs)
+
+    def label_with_code(self, area: int) -> str:
+        return f"{self.areas.labels[area]} ({self.areas.codes[area]})"
+
+    def spans_states(self, areas: Iterable[int]) -> bool:
+        """Whether these areas lie in more than one state."""
+        return len(set(self.areas.states[list(areas)])) > 1
 
     def state_of(self, text: str) -> str:
         return self._states.get(digits_of(text) or key_of(text), "")
@@ -209,9 +210,8 @@ class Matcher:
         if not self.level or summary_level in SUMMARY_LEVELS[self.level]:
             return None
         if summary_level <= STATE_LEVEL:
-            return Match(
-                "total", state=self.state_of(state) if summary_level == STATE_LEVEL else ""
-            )
+            whose = self.state_of(state) if summary_level == STATE_LEVEL else ""
+            return Match("total", state=whose)
         return Match("unknown", reason=OTHER_LEVEL)
 
     def _by_code(self, digits: str, state: str) -> Match:
@@ -235,16 +235,14 @@ class Matcher:
     def _by_former_code(self, code: str) -> Match:
         """A county that was renamed, merged or redrawn."""
         for change in reversed(geography.CHANGES):
-            if code in self._moved and code in change.old + change.new:
-                area, merged = self.areas.position[self._moved[code]], change.kind == "merged"
-                verb = "is added to" if merged else "is read as"
-                return Match(
-                    "merged" if merged else "area",
-                    area,
-                    remark=f"{code} {verb} {self._moved[code]} ({change.kind} in {change.year})",
-                )
-            others = [c for c in change.old + change.new if c in self.areas.position]
-            if code in change.old + change.new and others:
+            if code not in change.old + change.new:
+                continue
+            if successor := self._moved.get(code):
+                area, why = self.areas.position[successor], f"({change.kind} in {change.year})"
+                if change.kind == "merged":
+                    return Match("merged", area, remark=f"{code} is added to {successor} {why}")
+                return Match("area", area, remark=f"{code} is read as {successor} {why}")
+            if others := [c for c in change.old + change.new if c in self.areas.position]:
                 remark = f"{code} is not in this study, which has {', '.join(others)}"
                 if code[:2] == "09":
                     return Match("problem", remark=f"{remark}: {DO_NOT_NEST}", reason=REDRAWN)
@@ -254,10 +252,8 @@ class Matcher:
 
     def _state_code(self, state: str) -> str:
         abbreviation = self.state_of(state)
-        return next(
-            (code for code, s in STATES.items() if s.abbreviation == abbreviation),
-            digits_of(state) or "99",
-        )
+        codes = (code for code, its in STATES.items() if its.abbreviation == abbreviation)
+        return next(codes, digits_of(state) or "99")
 
     def split(self, text: str, state: str = "") -> tuple[str, str]:
         """A name and its state, from "Name, State", "Name (ST)" or the state column."""
@@ -311,37 +307,32 @@ class Matcher:
         if self.level == "place" and (part := PART_OF_CITY.fullmatch(name)):
             city = self._by_name(part[1], state)
             return Match("part", city.area) if city.kind == "area" else city
-        return self._as_total(name, state) or self._as_former_or_other(text, name, state)
+        if self.is_counties:
+            return self._as_total(name, state) or self._as_former_county(text, name, state)
+        return self._as_total(name, state) or self._as_other_kind(name, state)
 
     def _as_total(self, name: str, state: str) -> Match | None:
         """A county by its total, as in Apache Total; or the total of a state or the nation."""
-        key, whole = (
-            key_of(name),
-            self.state_of(re.sub(r"(?i)^state of | (state)?\s*totals?$", "", name)),
-        )
+        key = key_of(name)
+        whole = self.state_of(re.sub(r"(?i)^state of | (state)?\s*totals?$", "", name))
         summed = re.fullmatch(r"(?i)total,?(?: for)? (.+)|(.+?),? (?:sub)?total", name)
         may_be_county = self.level == "county" and not (whole and state in ("", whole))
         if summed and may_be_county and (found := self.candidates(summed[1] or summed[2], state)):
             return self._only(found, name)
         if whole or key in TOTALS or key.endswith("total") or key.removesuffix("region") in REGIONS:
-            return Match(
-                "total", state=whole or (self.state_of(state) if key != "unitedstates" else "")
-            )
+            whose = "" if key == "unitedstates" else self.state_of(state)
+            return Match("total", state=whole or whose)
         return None
 
-    def _as_former_or_other(self, text: str, name: str, state: str) -> Match:
-        """What a name is that none of the study's areas has."""
+    def _as_other_kind(self, name: str, state: str) -> Match:
+        """An unknown name, which in a study of places may be a county's or a township's."""
         suffix = _bare(name)[1]
         is_town = suffix in ("town", "township") or re.match("(?i)town(ship)? of ", name)
-        if self.level == "place" and (
-            suffix in COUNTY_SUFFIXES or (is_town and state in STATES_WITH_TOWNS)
-        ):
-            return Match("unknown", reason=OTHER_LEVEL)
-        if not self.is_counties:
-            return Match("unknown")
-        return self._as_former_county(text, name, state)
+        is_other = suffix in COUNTY_SUFFIXES or (is_town and state in STATES_WITH_TOWNS)
+        return Match("unknown", reason=OTHER_LEVEL if self.level == "place" and is_other else "")
 
     def _as_former_county(self, text: str, name: str, state: str) -> Match:
+        """An unknown name in a study of counties, which may be a city's or a former county's."""
         suffix = _bare(name)[1]
         retired = RETIRED_NAMES.get((state, key_of(name)))
         is_place = suffix in (*TOWN_SUFFIXES, "city") or (suffix == "borough" and state != "AK")
@@ -358,12 +349,8 @@ class Matcher:
     def _only(self, found: list[int], text: str) -> Match:
         if len(found) == 1:
             return Match("area", found[0])
-        labels = [f"{self.areas.labels[p]} ({self.areas.codes[p]})" for p in found[:3]]
+        labels = " or ".join(map(self.label_with_code, found[:3]))
         more = f" or {len(found) - 3} others" if len(found) > 3 else ""
-        fix = (
-            "its state or code"
-            if len(set(self.areas.states[found])) > 1
-            else "its full name or code"
-        )
-        remark = f"“{text}” could be {' or '.join(labels)}{more}; give {fix}"
+        fix = "its state or code" if self.spans_states(found) else "its full name or code"
+        remark = f"“{text}” could be {labels}{more}; give {fix}"
         return Match("problem", remark=remark, among=tuple(found))

@@ -20,6 +20,7 @@ from core.uploads.areas.row_labels import BLOCK_TOTAL, RowLabels
 from core.uploads.files.sheets import Cell, text_of
 from core.uploads.mapping.file_mapping import FileMapping
 from core.uploads.table import numbers
+from core.uploads.table.grouping import group_by_key
 from core.uploads.table.layout import Layout
 
 LEVEL_HEADERS = ("sumlev", "summarylevel", "sumlevel")
@@ -103,14 +104,10 @@ class RowMatcher:
         if (column := self._mapping.position("name")) is None:
             return
         rows = list(zip(self._matches, self._labels.areas, self._layout.texts(column), strict=True))
-        named = {
-            (m, code, t) for m, code, t in set(rows) if m.kind == "area" and t and not m.remark
-        }
+        named = {row for row in set(rows) if row[0].kind == "area" and row[2] and not row[0].remark}
         agreeing = {row for row in named if self._matcher.is_named(row[0].area, row[2])}
-        with_own_row = {match.area for match, *_ in agreeing}
-        judged = {
-            row: self._against_name(*row, row[0].area in with_own_row) for row in named - agreeing
-        }
+        own_rows = {match.area for match, *_ in agreeing}
+        judged = {r: self._against_name(*r, r[0].area in own_rows) for r in named - agreeing}
         self._matches = [judged.get(row, row[0]) for row in rows]
 
     def _against_name(self, coded: Match, given: str, name: str, has_own_row: bool) -> Match:
@@ -120,10 +117,8 @@ class RowMatcher:
         if areas.names[area] == areas.codes[area] or area in (named.area, *named.among):
             return replace(coded, kind="part") if named.kind == "part" else coded
         if named.kind == "area":
-            code, label = areas.codes[area], areas.labels[area]
-            return Match(
-                "problem", remark=f"the code {code} is {label}, but the name is “{name[:50]}”"
-            )
+            remark = f"the code {areas.codes[area]} is {areas.labels[area]}"
+            return Match("problem", remark=f"{remark}, but the name is “{name[:50]}”")
         if named.kind == "total" and len(given) <= 3:  # 51 is Virginia, and a county in it
             return named
         own, other = bare_name(str(areas.names[area])), bare_name(name)
@@ -134,24 +129,32 @@ class RowMatcher:
         remark = f"“{name[:50]}” is read by its code, as {areas.labels[area]}"
         return coded if is_alike else replace(coded, remark=remark)
 
-    def _tell_states_from_counties(self) -> None:
-        """A bare Utah or Washington may be a county or a state's total."""
-        matcher, pairs = self._matcher, self._pairs()
-        states = {name: matcher.state_of(name.strip("*")) for name in self._names if len(name) > 2}
-        doubtful = [
-            (index, state)
-            for index, (label, match) in enumerate(pairs)
+    def _named_like_states(self) -> dict[int, str]:
+        """By position, the matched rows whose name is also their state's, with that state."""
+        state_of = self._matcher.state_of
+        states = {name: state_of(name.strip("*")) for name in self._names if len(name) > 2}
+        return {
+            index: state
+            for index, (label, match) in enumerate(self._pairs())
             if (state := states.get(label, "")) not in ("", "DC")
             and match.kind in ("area", "problem")
-            and matcher.state_of(self._states[index]) in ("", state)
-        ]
-        if not doubtful:
+            and state_of(self._states[index]) in ("", state)
+        }
+
+    def _are_most_names_in_full(self) -> bool:
+        """Whether most matched names, other than those of states, have a suffix such as County."""
+        names = {label for label, match in self._pairs() if match.area >= 0} & self._names
+        others = [n for n in names if len(n) <= 2 or not self._matcher.state_of(n.strip("*"))]
+        return 2 * sum(map(has_suffix, others)) > len(others)
+
+    def _tell_states_from_counties(self) -> None:
+        """A bare Utah or Washington may be a county or a state's total."""
+        if not (doubtful := self._named_like_states()):
             return
-        others = {t for t, m in pairs if m.area >= 0 and t in self._names and not states.get(t)}
-        in_full = sum(map(has_suffix, others)) > len(others) / 2
+        pairs, in_full = self._pairs(), self._are_most_names_in_full()
         totaled = {match.state for match in self._matches if match.kind == "total"}
         compared = functools.cache(self._figures_to_compare)
-        for index, state in doubtful:
+        for index, state in doubtful.items():
             label, match = pairs[index]
             own, rest = compared(state, label)
             if in_full and rest:
@@ -186,28 +189,29 @@ class RowMatcher:
         """One state's new map does not stop a file that is about the rest of the nation."""
         distinct = set(self._pairs())
         redrawn = [(label, m) for label, m in distinct if m.reason == REDRAWN]
+        changes = {
+            (label, m): replace(m, kind="unknown", remark=m.remark.rpartition(": ")[2])
+            for label, m in redrawn
+            if m.kind == "problem"
+        }
         if 20 * len(redrawn) < len(distinct):
-            self._change(
-                {
-                    (label, m): replace(m, kind="unknown", remark=m.remark.rpartition(": ")[2])
-                    for label, m in redrawn
-                    if m.kind == "problem"
-                }
-            )
+            self._change(changes)
 
     def _is_in_full(self, label: str) -> bool:
         name = self._matcher.split(label)[0].strip(" .*")
         return has_suffix(name) or " of " in name or bool(BLOCK_TOTAL.search(name))
 
     def _is_bare(self, label: str, match: Match) -> bool:
-        """Charles City is a county's bare name, though it ends as a full one does."""
+        """Whether a name has no suffix. Charles City has none, since it is a county's."""
+        if match.area < 0 and not match.among:
+            return False
         own = bare_name(str(self._areas.names[match.area])) if match.area >= 0 else ""
         return not self._is_in_full(label) or key_of(self._matcher.split(label)[0]) == own
 
     def _tell_counties_from_cities(self) -> None:
         """Beside Spokane County, Spokane is a city; beside Fairfax city, Fairfax is a county."""
         named = {(t, m) for t, m in set(self._pairs()) if t in self._names}
-        bare = {(t, m) for t, m in named if (m.area >= 0 or m.among) and self._is_bare(t, m)}
+        bare = {(t, m) for t, m in named if self._is_bare(t, m)}
         in_full = {m.area for _, m in named - bare if m.kind == "area"}
         heading = self._layout.keys[self._mapping.position("area") or 0]
         of_cities = self._matcher.level == "county" and heading in CITY_HEADERS
@@ -217,12 +221,9 @@ class RowMatcher:
             is_full_name = key_of(label) == key_of(str(self._areas.names[match.area]))
             if of_cities or (match.area in in_full and not is_full_name):
                 changes[label, match] = Match("unknown", reason=OTHER_LEVEL)
-            elif len(left) == 1 < len(match.among) and self._in_one_state(match):
+            elif len(left) == 1 < len(match.among) and not self._matcher.spans_states(match.among):
                 changes[label, match] = Match("area", left[0])
         self._change(changes)
-
-    def _in_one_state(self, match: Match) -> bool:
-        return len(set(self._areas.states[list(match.among)])) == 1
 
     def _complete_city_names(self) -> None:
         """In a list of most of a state's cities, Amador is Amador City if no other row is."""
@@ -243,11 +244,10 @@ class RowMatcher:
 
         The Bureau's lists give both in full, in the order of their codes.
         """
-        rows = defaultdict[tuple[str, Match], list[int]](list)
-        for index, (label, match) in enumerate(self._pairs()):
-            if match.among and not match.state and self._in_one_state(match):
-                rows[label, match].append(index)
+        rows = group_by_key((pair, i) for i, pair in enumerate(self._pairs()) if pair[1].among)
         for (label, match), indexes in rows.items():
+            if match.state or self._matcher.spans_states(match.among):
+                continue
             if len(indexes) == len(match.among) and self._is_in_full(label) and "," in label:
                 remark = f"The rows “{label}” are read in the order of their areas' codes"
                 ordered = sorted(match.among, key=lambda area: self._areas.codes[area])
@@ -262,14 +262,12 @@ class RowMatcher:
         """A city that is listed under several counties is given in parts, marked so or not."""
         if (column := self._mapping.position("county")) is None:
             return
-        counties, cities = self._layout.texts(column), defaultdict[int, list[int]](list)
-        for index, match in enumerate(self._matches):
-            if (
-                match.area >= 0
-                and counties[index].strip("0")
-                and not BLOCK_TOTAL.search(counties[index])
-            ):
-                cities[match.area].append(index)
+        counties = self._layout.texts(column)
+        cities = group_by_key(
+            (match.area, index)
+            for index, (match, county) in enumerate(zip(self._matches, counties, strict=True))
+            if match.area >= 0 and county.strip("0") and not BLOCK_TOTAL.search(county)
+        )
         named = zip(map(bare_name, counties), map(key_of, self._labels.areas), strict=True)
         own_rows = {county for county, name in named if county == name}
         # Where counties have rows too, a city's namesake in another county is not its part.

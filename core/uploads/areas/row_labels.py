@@ -33,11 +33,11 @@ def label_rows(layout: Layout, matcher: Matcher, mapping: FileMapping) -> RowLab
     """The text that is matched for each row."""
     areas, states = (layout.texts(mapping.position(role)) for role in ("area", "state"))
     labels = RowLabels(areas, states)
-    if (name := mapping.position("name")) is not None and mapping.blocks != "first row":
-        labels.areas = [a or b for a, b in zip(labels.areas, layout.texts(name), strict=True)]
     if mapping.blocks == "first row":
         _fill_down(layout, mapping, labels.areas)
-    elif mapping.blocks in ("states", "areas"):
+    if (name := mapping.position("name")) is not None:
+        labels.areas = [a or b for a, b in zip(labels.areas, layout.texts(name), strict=True)]
+    if mapping.blocks in ("states", "areas"):
         _fill_blocks(layout, matcher, mapping, labels)
     if (types := mapping.position("type")) is not None:
         labels.areas = list(map(_with_type, labels.areas, layout.texts(types)))
@@ -97,8 +97,6 @@ def _fill_down(layout: Layout, mapping: FileMapping, labels: list[str]) -> None:
             labels[index] = labels[index - 1]
     for column in (c for c, key in others.items() if key in AREA_HEADERS):
         _fill_to_totals(labels, layout.texts(column))
-    if (name := mapping.position("name")) is not None:
-        labels[:] = [a or b for a, b in zip(labels, layout.texts(name), strict=True)]
 
 
 def _fill_to_totals(labels: list[str], members: list[str]) -> None:

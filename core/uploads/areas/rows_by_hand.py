@@ -11,10 +11,11 @@ from core.uploads.areas.matching import PART_OF_CITY, Match, Matcher, bare_name,
 from core.uploads.areas.row_areas import Row, first_text
 from core.uploads.files.sheets import text_of
 from core.uploads.mapping.file_mapping import OMIT, RESTORE, FileMapping, RowChoice
-from core.uploads.reading_options import GridRow, assignments
+from core.uploads.reading_options import GridRow, assignments, some
+from core.uploads.table.grouping import group_by_key
 
 BY_HAND = "as you asked"
-MOST_NEAREST = 3
+MOST_NEAREST, MOST_SUGGESTIONS = 3, 8
 
 
 class RowNames:
@@ -41,11 +42,11 @@ class RowNames:
 
     @cached_property
     def _by_name(self) -> dict[str, list[Row]]:
-        found = defaultdict[str, list[Row]](list)
-        for row in self._rows:
-            for name in {self.name(row), row.label, self._text(row, self._name_column)} - {""}:
-                found[name.casefold()].append(row)
-        return dict(found)
+        return group_by_key(
+            (name.casefold(), row)
+            for row in self._rows
+            for name in {self.name(row), row.label, self._text(row, self._name_column)} - {""}
+        )
 
     def add_choices(self, option: str) -> None:
         """Write the option `assign` into the mapping, by names, which outlast row numbers."""
@@ -117,16 +118,14 @@ class RowNames:
         """The areas that an unmatched row could be, the likeliest first."""
         text = self._text(row, self._name_column) or row.label
         is_town = self._matcher.is_counties and re.search(r"(?i)^(city|town|village) of |\(p", text)
-        if (
-            is_town
-            or row.match.among
-            or row.match.kind == "total"
-            or digits_of(text)
-            or len(text) > 80
-        ):
+        is_a_name = not digits_of(text) and len(text) <= 80 and row.match.kind != "total"
+        if is_town or row.match.among or not is_a_name:
             return list(row.match.among[:MOST_NEAREST])
         name, state = self._matcher.split(text, self._state(row))
-        name, states = bare_name(re.sub(r"(?i)^\w+ of ", "", name)), self._matcher.areas.states
+        return self._areas_named_like(bare_name(re.sub(r"(?i)^\w+ of ", "", name)), state)
+
+    def _areas_named_like(self, name: str, state: str) -> list[int]:
+        states = self._matcher.areas.states
         alike = self._areas_by_ends[name[:2]] | self._areas_by_ends[name[-3:]]
         alike = {(other, area) for other, area in alike if state in ("", states[area])}
         names = sorted({other for other, _ in alike})[:2000]
@@ -134,6 +133,21 @@ class RowNames:
         close += [other for other in names if len(name) > 3 and other.startswith(name)]
         found = sorted((close.index(other), area) for other, area in alike if other in close)
         return [area for _, area in found[:MOST_NEAREST]]
+
+    def suggestions(self) -> list[str]:
+        """A note, where few names fail to match, of the nearest areas that no other row has."""
+        matched = {row.match.area for row in self._rows}
+        unknown = {r.label: r for r in self._rows if r.match.kind == "unknown" and r.label}
+        rows = [r for r in unknown.values() if r.match.among or not r.match.reason]
+        if len(rows) > len(matched) + MOST_SUGGESTIONS:
+            return []
+        offers = []
+        for row in rows[: 5 * MOST_SUGGESTIONS]:
+            free = [area for area in self.nearest_areas(row) if area not in matched]
+            if nearest := " or ".join(map(self._matcher.label_with_code, free)):
+                offers.append(f"“{row.label[:50]}” may be {nearest}")
+        advice = "The option assign gives a row its area, as NAME=CODE."
+        return [f"Not matched: {some(offers, MOST_SUGGESTIONS, '; ')}. {advice}"] * bool(offers)
 
     def describe(self, shown: GridRow) -> GridRow:
         """A preview's row, with its name, its area and what can be done about it."""

@@ -4,12 +4,12 @@ import re
 
 from core.studies.study import date_label
 from core.uploads.areas.matched_tables import MatchedTable
-from core.uploads.estimates.estimate_figures import EstimateTable, Method, is_our_export
+from core.uploads.estimates.estimate_figures import EstimateTable, Method
 from core.uploads.files.sheets import text_of
 from core.uploads.mapping.repeat_proposal import value_choices
 from core.uploads.reading_options import Choice, Question
 from core.uploads.table import headings, numbers, row_dates, titles
-from core.uploads.table.headings import YEAR, When
+from core.uploads.table.headings import When
 
 FIVE_YEARS = re.compile(
     r"(?i)ACS[A-Z]{2,3}5Y|\bacs_?5|(?=.*(acs|american community)).*(5|five)[-_ ]?(y|year)"
@@ -46,30 +46,26 @@ def _title_dates(estimates: EstimateTable) -> list[When]:
 def propose_dates(estimates: EstimateTable) -> None:
     """Date each column by its heading, the option `year`, the title, or else as the target."""
     table, target = estimates.table, headings.when_of(estimates.target)
-    is_export, given = is_our_export(table.layout), headings.read([table.options.year]).when
     titled = min(_title_dates(estimates), key=lambda w: abs(w.time() - target.time()), default=None)
+    given = headings.read([table.options.year]).when
     for c in table.mapping.positions("", "estimate"):
         column, own = table.mapping.columns[c], table.layout.headings[c].when
-        if column.date:
+        if not estimates.is_our_export:
+            column.suggest_date(headings.as_option(own), "heading")
+        if estimates.dates.columns:
             continue
-        if own and not is_export:
-            column.date, column.date_from = headings.as_option(own), "heading"
-        elif estimates.dates.columns:
-            continue
-        elif is_export:
-            column.date, column.date_from = headings.as_option(target), "title"
-        elif given or titled:
-            column.date = headings.as_option(given or titled)
-            column.date_from = "user" if given else "title"
-        else:
-            column.date, column.date_from = str(target.year), "assumed"
-            column.date = column.date if column.month else headings.as_option(target)
+        if estimates.is_our_export:
+            column.suggest_date(headings.as_option(target), "title")
+        column.suggest_date(headings.as_option(given), "user")
+        column.suggest_date(headings.as_option(titled), "title")
+        assumed = When(target.year) if column.month else target
+        column.suggest_date(headings.as_option(assumed), "assumed")
 
 
 def _five_year_span(table: MatchedTable, heading: str = "") -> tuple[int, int] | None:
     """The years of an American Community Survey five-year table, by its names or title."""
     about = " ".join([heading, table.layout.sheet.file, *table.layout.titles])
-    years = re.findall(rf"(?<!\d){YEAR}(?!\d)", about) if FIVE_YEARS.search(about) else []
+    years = headings.ANY_YEAR.findall(about) if FIVE_YEARS.search(about) else []
     return (int(max(years)) - 4, int(max(years))) if years else None
 
 
@@ -86,9 +82,9 @@ def ask_doubtful_date(estimates: EstimateTable) -> None:
     """Ask for the date of undated columns, where the title has several or the name has another."""
     table, target = estimates.table, estimates.target
     sources = estimates.sources(table.mapping.positions("estimate"), table.kept_rows()[:1])
-    origins = {s.column: table.mapping.columns[s.column].date_from for s in sources if not s.when}
-    undated = [c for c, origin in origins.items() if origin in ("title", "assumed")]
-    if not undated or is_our_export(table.layout):
+    undated = [s.column for s in sources if not s.when]
+    undated = [c for c in undated if table.mapping.columns[c].date_from in ("title", "assumed")]
+    if not undated or estimates.is_our_export:
         return
     titled, month = _title_dates(estimates), table.layout.title.month
     if span := _five_year_span(table):
@@ -126,9 +122,6 @@ def describe_assumed_date(estimates: EstimateTable, method: Method) -> str:
 
 def five_year_caution(table: MatchedTable, label: str) -> list[str]:
     """The caution for figures that are an average of five years, if these are."""
-    span = _five_year_span(table, label)
-    return (
-        [f"“{label}” is an average of {span[0]} to {span[1]}, not one date's estimate."]
-        if span
-        else []
-    )
+    if not (span := _five_year_span(table, label)):
+        return []
+    return [f"“{label}” is an average of {span[0]} to {span[1]}, not one date's estimate."]

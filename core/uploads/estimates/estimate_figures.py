@@ -1,5 +1,6 @@
 """Apply a mapping to a table of estimates: its figures by method and date, whatever their size."""
 
+import functools
 from dataclasses import dataclass, field, replace
 
 from core.arrays import Array
@@ -12,14 +13,8 @@ from core.uploads.estimates.estimate_series import Source
 from core.uploads.files.sheets import Cell, text_of
 from core.uploads.mapping import figures
 from core.uploads.table import headings, row_dates
+from core.uploads.table.grouping import group_by_key
 from core.uploads.table.headings import Heading, When
-from core.uploads.table.layout import Layout
-
-
-def is_our_export(layout: Layout) -> bool:
-    """Whether PopCompare wrote the table. Its estimates are for the target, whatever they say."""
-    scored = any(h.endswith(("percent_error", "percent_difference")) for h in layout.headers)
-    return layout.headers[:2] == ["area", "name"] and scored
 
 
 @dataclass
@@ -36,10 +31,12 @@ class EstimateTable:
 
     def __init__(self, table: MatchedTable, launch: float, target: float) -> None:
         self.table, self.launch, self.target = table, launch, target
-        mapping = table.mapping
-        self.series_column = mapping.position("series")
-        columns = (mapping.position("date"), mapping.position("month"))
-        self.dates = row_dates.RowDates(table.layout, row_dates.date_in_cell, columns)
+        self.series_column = table.mapping.position("series")
+        self.dates = table.date_reader(row_dates.date_in_cell)
+        headers = table.layout.headers
+        is_scored = any(h.endswith(("percent_error", "percent_difference")) for h in headers)
+        self.is_our_export = headers[:2] == ["area", "name"] and is_scored
+        """PopCompare wrote the table, so its estimates are for the target whatever they say."""
 
     def series_name(self, row: Row) -> str:
         return "" if self.series_column is None else text_of(row.cells[self.series_column])
@@ -58,26 +55,17 @@ class EstimateTable:
         time = when.time(month or headings.when_of(self.target).month)
         return time if to_target_date.months_after(time, self.target) else self.target
 
-    def rows_by_time(self, source: Source) -> dict[float, list[Row]]:
-        if source.time is not None:
-            return {source.time: source.rows}
-        by_date: dict[When | None, list[Row]] = {}
-        for row in source.rows:
-            by_date.setdefault(self.dates.of(row.cells), []).append(row)
-        found: dict[float, list[Row]] = {}
-        for when, rows in by_date.items():
-            if when:
-                found.setdefault(self.time(when, self.stated_month(source)), []).extend(rows)
-        return found
-
     def why_not_in_time(self, time: float) -> str:
         return to_target_date.why_not_in_time(time, self.launch, self.target)
 
+    def why_never_in_time(self, source: Source) -> str:
+        """The reason why none of a source's dates plays a part, or nothing."""
+        reasons = [self.why_not_in_time(time) for time in self.rows_by_time(source)]
+        return reasons[0] if reasons and all(reasons) else ""
+
     def sources(self, columns: list[int], rows: list[Row]) -> list[Source]:
         """One for each of these columns and, in the long form, for each series in it."""
-        by_name: dict[str, list[Row]] = {}
-        for row in rows:
-            by_name.setdefault(self.series_name(row), []).append(row)
+        by_name = group_by_key((self.series_name(row), row) for row in rows)
         if len(by_name) > limits.COLUMNS:
             self.check_count(len(by_name))
         return [
@@ -86,13 +74,22 @@ class EstimateTable:
             for name, its_rows in by_name.items()
         ]
 
+    def rows_by_time(self, source: Source) -> dict[float, list[Row]]:
+        """A source's rows by the time that their figures are for."""
+        if source.time is not None:
+            return {source.time: source.rows}
+        month = self.stated_month(source)
+        time_of = functools.cache(lambda when: self.time(when, month))
+        dated = ((self.dates.of(row.cells), row) for row in source.rows)
+        return group_by_key((time_of(when), row) for when, row in dated if when)
+
     def _source(self, position: int, name: str, rows: list[Row], has_rivals: bool) -> Source:
         layout, column = self.table.layout, self.table.mapping.columns[position]
         header, heading = layout.headers[position], layout.headings[position]
         own = (header if headings.read([header]).rest else heading.text).removesuffix("_estimate")
         if name:
             heading = self._series_heading(name, heading, has_rivals)
-        if is_our_export(layout) and column.date_from != "user":
+        if self.is_our_export and column.date_from != "user":
             heading = replace(heading, year=None, is_period=False)
         label = name or column.name or own or f"Column {position + 1}"
         source = Source(position, label, heading, rows, heading.when, unit=column.unit)
@@ -120,21 +117,23 @@ class EstimateTable:
         table, columns = self.table, self.table.mapping.columns
         sources = self.sources(table.mapping.positions("estimate"), rows)
         for source in sources:
-            late = [self.why_not_in_time(time) for time in self.rows_by_time(source)]
-            source.reason = late[0] if late and all(late) and not source.forced else ""
+            source.reason = "" if source.forced else self.why_never_in_time(source)
         grouped = estimate_series.methods([source for source in sources if not source.reason])
         self.check_count(len(grouped))
         found = [method for label, series in grouped if (method := self._in_time(label, series))]
         read = {source.column for method in found for source in method.sources}
         for source in sources:
             columns[source.column].reason = "" if source.column in read else source.reason
-        if len({method.label for method in found}) < len(found) or any(
-            len({source.time for source in m.sources}) < len(m.sources) for m in found
-        ):
-            raise table.refuse("has two columns of estimates with the same name. Rename one.")
-        longest = max((len(method.label) for method in found), default=0)
-        limits.check(longest, limits.NAME_LENGTH, "characters in a name", table.label)
+        self._check_names(found)
         return found
+
+    def _check_names(self, methods: list[Method]) -> None:
+        labels = {method.label for method in methods}
+        dated = [(method.label, source.time) for method in methods for source in method.sources]
+        if len(labels) < len(methods) or len(set(dated)) < len(dated):
+            raise self.table.refuse("has two columns of estimates with the same name. Rename one.")
+        longest = max(map(len, labels), default=0)
+        limits.check(longest, limits.NAME_LENGTH, "characters in a name", self.table.label)
 
     def _in_time(self, label: str, series: list[Source]) -> Method | None:
         """The method, without its sources that are too early or late."""
@@ -183,17 +182,13 @@ class EstimateTable:
     def read(self, methods: list[Method], rows: list[Row]) -> dict[str, Series]:
         """Each method's figures, by its label."""
         table = self.table
-        pieces = [
-            (method.label, source, time, its_rows)
+        kept = {row.number for row in self._rows_to_read(methods, rows)}
+        entries: list[tuple[Row, tuple[str, float, int], Cell]] = [
+            (row, (method.label, time, source.unit), row.cells[source.column])
             for method in methods
             for source in method.sources
             for time, its_rows in self.rows_by_time(source).items()
-        ]
-        timely = [piece for piece in pieces if not self.why_not_in_time(piece[2])]
-        kept = self._rows_to_read(rows, pieces, {row.number for *_, rs in timely for row in rs})
-        entries: list[tuple[Row, tuple[str, float, int], Cell]] = [
-            (row, (label, time, source.unit), row.cells[source.column])
-            for label, source, time, its_rows in timely
+            if not self.why_not_in_time(time)
             for row in its_rows
             if row.number in kept
         ]
@@ -203,19 +198,14 @@ class EstimateTable:
             limits.check(len(by_time[label]), 2 * limits.YEARS, "dates in a series", table.label)
         return {m.label: Series.of(by_time[m.label]) for m in methods if m.label in by_time}
 
-    def _rows_to_read(
-        self, rows: list[Row], pieces: list[tuple[str, Source, float, list[Row]]], used: set[int]
-    ) -> set[int]:
-        late = {
-            row.number: reason
-            for *_, time, its_rows in pieces
-            if (reason := self.why_not_in_time(time))
-            for row in its_rows
-        }
-        for row in rows:
-            if row.number not in used:
-                reason = late.get(row.number, "not estimates for the target")
-                self.table.account.leave_out(f"as {reason}", row.number, row.label)
-        columns = sorted({source.column for _, source, *_ in pieces})
-        rows = [row for row in rows if row.number in used]
-        return {r.number for r in figures.apply_repeat_rule(self.table, rows, self.slot, columns)}
+    def _rows_to_read(self, methods: list[Method], rows: list[Row]) -> list[Row]:
+        """The rows that give a method a figure in time, and that the rule for repeats keeps."""
+        sources = [source for method in methods for source in method.sources]
+        reasons = dict.fromkeys((row.number for row in rows), "not estimates for the target")
+        for source in sources:
+            for time, its_rows in self.rows_by_time(source).items():
+                reason = self.why_not_in_time(time)
+                reasons |= {row.number: reason for row in its_rows if reasons[row.number]}
+        rows = self.table.leave_out(rows, {n: f"as {why}" for n, why in reasons.items() if why})
+        columns = sorted({source.column for source in sources})
+        return figures.apply_repeat_rule(self.table, rows, self.slot, columns)

@@ -11,10 +11,11 @@ from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.matching import key_of
 from core.uploads.areas.row_areas import Row
 from core.uploads.estimates import date_proposal, estimate_series
-from core.uploads.estimates.estimate_figures import EstimateTable, is_our_export
+from core.uploads.estimates.estimate_figures import EstimateTable
 from core.uploads.estimates.estimate_series import Source
 from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.mapping import figures, repeat_proposal
+from core.uploads.mapping.file_mapping import FileMapping
 from core.uploads.reading_options import DECIMAL_MARKS
 from core.uploads.table import numbers, titles
 
@@ -41,7 +42,8 @@ def propose_estimates(table: MatchedTable, sizes: Sizes) -> list[Source]:
     candidates = estimates.sources(_candidate_columns(table), _timely_rows(estimates))
     _measure(estimates, candidates, sizes)
     _judge(estimates, candidates, sizes)
-    _record(estimates, candidates)
+    _record_columns(mapping, candidates)
+    _keep_series_that_passed(estimates, candidates)
     return candidates
 
 
@@ -63,9 +65,8 @@ def _timely_rows(estimates: EstimateTable) -> list[Row]:
         return rows
     month = next((c.month for c in estimates.table.mapping.columns if c.month), month)
     dates = [estimates.dates.of(row.cells) for row in rows]
-    timely = {
-        d for d in set(dates) if d and not estimates.why_not_in_time(estimates.time(d, month))
-    }
+    times = {date: estimates.time(date, month) for date in set(dates) if date}
+    timely = {date for date, time in times.items() if not estimates.why_not_in_time(time)}
     return [row for row, date in zip(rows, dates, strict=True) if date in timely] or rows
 
 
@@ -133,32 +134,33 @@ def _sample(estimates: EstimateTable, rows: list[Row], columns: set[int], mark: 
 
 def _judge(estimates: EstimateTable, candidates: list[Source], sizes: Sizes) -> None:
     """Give a reason to each candidate that is not a population."""
-    table = estimates.table
+    undecided = []
     for source in candidates:
-        if table.mapping.columns[source.column].role:
-            source.reason = "empty" if source.reason == "empty" else ""
-        else:
+        if not estimates.table.mapping.columns[source.column].role:
             source.reason = source.reason or _why_not(estimates, source, sizes)
-    undecided = [s for s in candidates if not table.mapping.columns[s.column].role]
-    usable = [s for s in candidates if not s.reason and _is_timely(estimates, s)]
-    for source in () if usable else undecided:
-        # A count for the target is read when it is alone, and then has a caution.
-        is_count = source.reason == estimate_series.CENSUS and source.has_the_size
-        if is_count and source.when and source.time == sizes.target:
+            undecided.append(source)
+        elif source.reason != "empty":
             source.reason = ""
+    usable = [s for s in candidates if not (s.reason or estimates.why_never_in_time(s))]
     estimates.check_count(len(estimate_series.methods(usable)))
-    if estimates.series_column is None and not is_our_export(table.layout) and undecided:
+    if not usable:
+        _admit_target_count(undecided, sizes.target)
+    elif undecided and estimates.series_column is None and not estimates.is_our_export:
         estimate_series.rule_out_parts(usable)
         estimate_series.rule_out_addends(usable, candidates)
 
 
-def _is_timely(estimates: EstimateTable, source: Source) -> bool:
-    return not all(map(estimates.why_not_in_time, estimates.rows_by_time(source)))
+def _admit_target_count(sources: list[Source], target: float) -> None:
+    """Read a census count for the target when nothing else is usable. It gets a caution later."""
+    for source in sources:
+        is_count = source.reason == estimate_series.CENSUS and source.has_the_size
+        if is_count and source.when and source.time == target:
+            source.reason = ""
 
 
 def _why_not(estimates: EstimateTable, source: Source, sizes: Sizes) -> str:
     header = estimates.table.layout.headers[source.column]
-    if is_our_export(estimates.table.layout) and header.endswith("estimate"):
+    if estimates.is_our_export and header.endswith("estimate"):
         return ""
     listed = estimates.series_column is not None or header.endswith("_estimate")
     reason = estimate_series.why_not_population(source, sizes, listed)
@@ -166,12 +168,11 @@ def _why_not(estimates: EstimateTable, source: Source, sizes: Sizes) -> str:
         return reason or "not an estimate"
     # A population of another time need not have today's size.
     by_size = reason.startswith(estimate_series.BY_SIZE) and 0.55 < source.ratio < 3
-    return "" if by_size and not _is_timely(estimates, source) else reason
+    return "" if by_size and estimates.why_never_in_time(source) else reason
 
 
-def _record(estimates: EstimateTable, candidates: list[Source]) -> None:
-    """Write the verdicts into the mapping. In the long form, it keeps the series that passed."""
-    table, mapping = estimates.table, estimates.table.mapping
+def _record_columns(mapping: FileMapping, candidates: list[Source]) -> None:
+    """Give each open column its role: an estimate if one of its candidates passed."""
     passed = [source for source in candidates if not source.reason]
     for source in passed:
         mapping.suggest(source.column, "estimate")
@@ -182,10 +183,13 @@ def _record(estimates: EstimateTable, candidates: list[Source]) -> None:
         mapping.suggest(c, "ignore")
         if column.role == "ignore" and column.date_from in ("title", "assumed"):
             column.date, column.date_from = "", ""
-    names = dict.fromkeys(estimates.series_name(source.rows[0]) for source in passed)
-    refused = {
-        s.name: s.reason for s in candidates if estimates.series_name(s.rows[0]) not in names
-    }
-    if estimates.series_column is not None and passed and refused:
-        mapping.columns[estimates.series_column].keep = list(names)
-        table.account.notes += [f"“{name}” is not read: {why}." for name, why in refused.items()]
+
+
+def _keep_series_that_passed(estimates: EstimateTable, candidates: list[Source]) -> None:
+    """In the long form, keep only the rows of the series that are populations."""
+    table, column = estimates.table, estimates.series_column
+    names = dict.fromkeys(estimates.series_name(s.rows[0]) for s in candidates if not s.reason)
+    others = {s.name: s.reason for s in candidates if estimates.series_name(s.rows[0]) not in names}
+    if column is not None and names and others:
+        table.mapping.columns[column].keep = list(names)
+        table.account.notes += [f"“{name}” is not read: {why}." for name, why in others.items()]

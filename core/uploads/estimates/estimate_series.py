@@ -2,7 +2,6 @@
 
 import itertools
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -12,6 +11,7 @@ from core.studies.study import date_label
 from core.uploads.areas.row_areas import Row
 from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.table import headings, numbers
+from core.uploads.table.grouping import group_by_key
 from core.uploads.table.headings import Heading, When
 
 AREAS_JUDGED = 150
@@ -39,7 +39,7 @@ class Source:
     forced: bool = False
     """The user says that it is an estimate."""
     apart: bool = False
-    """A method of its own, whatever its neighbours are."""
+    """A method of its own, whatever its neighbors are."""
     reason: str = ""
     """Why it is not read."""
     unit: int = 1
@@ -72,9 +72,8 @@ def measure(source: Source, sample: list[Row], sizes: Sizes, mark: str) -> None:
         return
     at = np.array([row.match.area for row in filled])[known]
     nearest_last = np.argsort(-sizes.factors(at, values[known]), kind="stable")
-    source.sample = dict(
-        zip(at[nearest_last].tolist(), values[known][nearest_last].tolist(), strict=True)
-    )
+    areas, figures = at[nearest_last].tolist(), values[known][nearest_last].tolist()
+    source.sample = dict(zip(areas, figures, strict=True))
     ratios = sizes.ratios(list(source.sample), list(source.sample.values()))
     source.ratio = float(np.median(ratios))
     near = ((ratios > 1 / NEAR) & (ratios < NEAR)).mean()
@@ -125,29 +124,30 @@ def _by_size(source: Source) -> str:
     return "unrelated to the areas' sizes"
 
 
+def _possible_parts(sources: Sequence[Source]) -> list[tuple[Source, Source]]:
+    """Each source that could be a part, with each other source of its date."""
+    pairs = itertools.permutations(sources, 2)
+    return [(part, whole) for part, whole in pairs if not part.forced and part.time == whole.time]
+
+
 def rule_out_parts(sources: Sequence[Source]) -> None:
     """A column that is well below another of its date in every area is a part of that one."""
-    for part in sources:
-        if part.forced or part.heading.series != headings.spaced(part.heading.rest):
-            continue  # its heading calls it a population or an estimate
-        for whole in sources:
-            shared = [area for area in part.sample if whole.sample.get(area)]
-            if whole is part or whole.time != part.time or not shared or not is_usual(whole):
-                continue
-            shares = np.array([part.sample[area] / whole.sample[area] for area in shared])
-            varied = len(shared) >= 20 and np.ptp(shares) > 0.25
-            if shares.max() <= 1 and (varied or part.ratio < 0.85):
+    for part, whole in _possible_parts(sources):
+        is_called_population = part.heading.series != headings.spaced(part.heading.rest)
+        shares = [v / whole.sample[a] for a, v in part.sample.items() if whole.sample.get(a)]
+        if shares and max(shares) <= 1 and is_usual(whole) and not is_called_population:
+            are_varied = len(shares) >= 20 and max(shares) - min(shares) > 0.25
+            if are_varied or part.ratio < 0.85:
                 part.reason = PART
 
 
 def rule_out_addends(sources: Sequence[Source], columns: Sequence[Source]) -> None:
     """A column that makes up another of its date together with a third is a part of that one."""
-    kinds = headings.SELDOM_POPULATION | {
-        "a margin": headings.NEVER_POPULATION["a margin or bound"]
-    }
+    margins = {"a margin": headings.NEVER_POPULATION["a margin or bound"]}
+    kinds = headings.SELDOM_POPULATION | margins
     rests = [c for c in columns if c.sample and c.heading.kind_among(kinds) in ("", HOUSING)]
-    for part, whole in itertools.permutations(sources, 2):
-        if part.forced or part.time != whole.time or part.sample.keys() != whole.sample.keys():
+    for part, whole in _possible_parts(sources):
+        if part.sample.keys() != whole.sample.keys():
             continue
         gaps = {area: whole.sample[area] - figure for area, figure in part.sample.items()}
         if min(gaps.values()) >= 0 < max(gaps.values()) and any(
@@ -158,19 +158,16 @@ def rule_out_addends(sources: Sequence[Source], columns: Sequence[Source]) -> No
 
 
 def methods(sources: Sequence[Source]) -> list[tuple[str, list[Source]]]:
-    """Dated columns of one series are one method."""
-    groups = defaultdict[object, list[Source]](list)
-    for source in sources:
-        if source.apart or source.when is None:
-            groups["named", source.name].append(source)
-        else:
-            groups["series", source.heading.series].append(source)
+    """The sources by method, with its label. Dated columns of one series are one method."""
+
+    def series_of(source: Source) -> tuple[bool, str]:
+        is_named = source.apart or source.when is None
+        return is_named, source.name if is_named else source.heading.series
+
     found = []
-    for group in groups.values():
-        by_wording = defaultdict[str, list[Source]](list)
+    for group in group_by_key((series_of(source), source) for source in sources).values():
         clash = len({source.time for source in group}) < len(group)
-        for source in group:
-            by_wording[source.heading.rest.lower() if clash else ""].append(source)
+        by_wording = group_by_key((s.heading.rest.lower() if clash else "", s) for s in group)
         found += [(_label(series, len(by_wording) > 1), series) for series in by_wording.values()]
     return found
 

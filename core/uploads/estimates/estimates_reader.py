@@ -11,7 +11,7 @@ from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.matching import Matcher, key_of
 from core.uploads.areas.row_areas import Row
 from core.uploads.estimates import date_proposal, estimate_series, size_checks, to_target_date
-from core.uploads.estimates.estimate_figures import EstimateTable, Method, is_our_export
+from core.uploads.estimates.estimate_figures import EstimateTable, Method
 from core.uploads.estimates.estimate_labels import EstimateLabel
 from core.uploads.estimates.estimate_proposal import propose_estimates
 from core.uploads.estimates.estimate_series import Source
@@ -82,12 +82,6 @@ def read_series(
     return found, account
 
 
-def from_table(table: MatchedTable, target: float) -> dict[str, Array]:
-    """Where the areas' sizes are not known, so that only the headings tell what is what."""
-    sizes = Sizes.unknown(len(table.matcher.areas), target)
-    return series_in(table, sizes).at_target(sizes)
-
-
 def series_in(table: MatchedTable, sizes: Sizes) -> Estimates:
     """Complete the table's mapping, apply it, and check the result against the areas' sizes."""
     table_reading.declare_kind(table, "estimates", ESTIMATE_ROLES)
@@ -117,7 +111,7 @@ def _check_sizes(
 ) -> tuple[Series, list[str]]:
     table, last = estimates.table, method.sources[-1]
     measured = next((s for s in candidates if (s.column, s.name) == (last.column, last.name)), None)
-    if measured is None or is_our_export(table.layout):
+    if measured is None or estimates.is_our_export:
         return series, []
     doubts = size_checks.doubts_of_series(table, method.label, measured, sizes)
     if not measured.has_the_size:

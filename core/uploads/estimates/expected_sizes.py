@@ -33,11 +33,6 @@ class Sizes:
             high = np.where(np.isnan(official), high, np.maximum(counted, official))
         return cls(inputs.launch, inputs.target, counted, low, high)
 
-    @classmethod
-    def unknown(cls, count: int, target: float) -> "Sizes":
-        blank = np.full(count, np.nan)
-        return cls(0, target, blank, blank, blank)
-
     def ratios(self, areas: ArrayLike, values: ArrayLike) -> Array:
         """Each figure over the nearest size that its area could have: 1 if it is one of them."""
         at, figures = np.asarray(areas, int), np.asarray(values, float)

@@ -26,25 +26,16 @@ def why_not_in_time(time: float, launch: float, target: float) -> str:
 
 
 def reaches_target(series: Series, target: float) -> Mask:
-    """The areas that have a figure near enough to the target."""
     """Return the areas that have an estimate near enough to the target."""
     near = np.array([within_reach(time, target) for time in series.times])
     return np.isfinite(series.values[near]).any(axis=0)
 
 
-def _from_launch(series: Series, launch: float, counted: Array) -> Series:
-    rows = {
-        time: row
-        for time, row in zip(series.times.tolist(), series.values, strict=True)
-        if time > launch
-    }
-    return Series.of({launch: counted} | rows)
-
-
 def at_target(series: Series, launch: float, counted: Array, target: float) -> Array:
     """Return the estimates at the target, interpolated or extrapolated; NaN if none is near it."""
-    extended = _from_launch(series, launch, counted).extended(target)
-    return np.where(reaches_target(series, target), extended, np.nan)
+    rows = zip(series.times.tolist(), series.values, strict=True)
+    from_launch = Series.of({launch: counted} | {time: row for time, row in rows if time > launch})
+    return np.where(reaches_target(series, target), from_launch.extended(target), np.nan)
 
 
 def estimates_by_date(series: Series, times: Array, counted: Array) -> Array:

@@ -17,7 +17,7 @@ from core.studies.us import place_counties
 from core.studies.variables import VARIABLES
 from core.uploads.files.sheets import read_sheets, text_of
 from core.uploads.indicators import indicators_reader
-from core.uploads.mapping.file_mapping import FileMapping
+from core.uploads.indicators.variable_names import NAME_AND_YEAR, variable_of
 from core.uploads.reading_options import Account, Options
 
 BY_COUNTY = ("county_total", "county_remainder")
@@ -30,19 +30,22 @@ def is_about_counties(name: str, data: bytes, inputs: Inputs, options: Options) 
     if (inputs.areas.parents == "").all():
         return False
     chosen = [entry.partition("=")[2] for entry in f"{options.columns};{options.roles}".split(";")]
-    saved = FileMapping.from_json(options.mapping).columns if options.mapping else []
-    texts = [options.variable, *chosen, *(c.role for c in saved if c.role in VARIABLES)]
-    if not any(map(indicators_reader.variable_of, texts)):
-        texts = [name.rpartition(".")[0]]
-        for sheet in read_sheets(name, data, options.encoding):
-            cells = itertools.chain.from_iterable(sheet.rows[:ROWS_SEARCHED])
-            texts += [sheet.name, *(text_of(cell) for cell in cells)]
-    bare = (
-        found[1] if (found := indicators_reader.NAME_AND_YEAR.fullmatch(t)) else t for t in texts
-    )
-    named = {indicators_reader.variable_of(text) for text in bare if not text.isdigit()}
+    saved = [c.role for c in options.saved_mapping().columns if c.role in VARIABLES]
+    texts = [options.variable, *chosen, *saved]
+    if not any(map(variable_of, texts)):
+        texts = _texts_at_the_top(name, data, options.encoding)
+    bare = (found[1] if (found := NAME_AND_YEAR.fullmatch(text)) else text for text in texts)
+    named = {variable_of(text) for text in bare if not text.isdigit()}
     levels = {VARIABLES[variable].level for variable in named if variable}
     return "county" in levels and "area" not in levels
+
+
+def _texts_at_the_top(name: str, data: bytes, encoding: str) -> list[str]:
+    """The names of a file and its sheets, and the cells of each sheet's first rows."""
+    texts = [name.rpartition(".")[0]]
+    for sheet in read_sheets(name, data, encoding):
+        texts += [sheet.name, *map(text_of, itertools.chain(*sheet.rows[:ROWS_SEARCHED]))]
+    return texts
 
 
 def read_by_county(

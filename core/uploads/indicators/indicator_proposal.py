@@ -9,12 +9,12 @@ from core.uploads.areas.matching import key_of
 from core.uploads.files.sheets import Cell, text_of
 from core.uploads.indicators import variable_questions
 from core.uploads.indicators.variable_names import NAME_AND_YEAR, variable_of
-from core.uploads.reading_options import Choice, Question
 from core.uploads.table import headings, numbers, row_dates
 from core.uploads.table.headings import When
 
 VARIABLE_HEADERS = ("variable", "indicator", "series", "measure", "grade")
 VALUE_HEADERS = ("value", "count", "figure", "number", "enrolment", "enrollment")
+BESIDE_A_SERIES = re.compile(r"(?i)base\b|base_?$|percent|pct|%|chg|change|rate|margin")
 FIGURE_ROLES = ("value", *VARIABLES)
 
 
@@ -38,9 +38,8 @@ def _month_first_date(text: str) -> When | None:
 def propose_indicators(table: MatchedTable) -> None:
     """Give every column its role and date, or ask what the file leaves unsaid."""
     layout, options, mapping = table.layout, table.options, table.mapping
-    given = variable_of(
-        options.variable or layout.sheet.name or layout.sheet.file.rpartition(".")[0]
-    )
+    file_name = layout.sheet.file.rpartition(".")[0]
+    given = variable_of(options.variable or layout.sheet.name or file_name)
     if options.variable and not given:
         raise unknown_value_error("variable", options.variable, VARIABLES)
     dates = row_dates.RowDates(layout, date_in_cell)
@@ -49,9 +48,10 @@ def propose_indicators(table: MatchedTable) -> None:
     _propose_variable_column(table, given)
     _propose_figure_columns(table, given)
     for c in mapping.positions(*FIGURE_ROLES):
-        if given and mapping.columns[c].role == "value" and mapping.position("series") is None:
-            mapping.columns[c].role = given
         _propose_date(table, c)
+    if mapping.position("series") is None and (given or mapping.positions(*VARIABLES)):
+        for c in mapping.positions("value"):
+            mapping.columns[c].role = given or "ignore"
     _ask_what_is_unsaid(table)
 
 
@@ -78,9 +78,8 @@ def _role_of(table: MatchedTable, column: int, name: str) -> str:
     """`name` is the column's header, or the variable that the user says it is."""
     rest, when = _heading_of(table, column)
     is_plain = table.layout.headings[column].text == table.layout.headers[column]
-    holds_values = (
-        (key_of(name) in VALUE_HEADERS and is_plain) or name == "value" or (when and not rest)
-    )
+    is_called_value = name == "value" or (key_of(name) in VALUE_HEADERS and is_plain)
+    holds_values = is_called_value or (when and not rest)
     return variable_of(name) or variable_of(rest) or ("value" if holds_values else "")
 
 
@@ -104,10 +103,7 @@ def _dated_series(table: MatchedTable, variable: str) -> list[int]:
     has_others = bool(table.mapping.positions(*FIGURE_ROLES))
     for column in table.mapping.positions(""):
         heading = layout.headings[column]
-        is_aside = re.search(
-            r"(?i)base\b|base_?$|percent|pct|%|chg|change|rate|margin", heading.rest
-        )
-        if not heading.when or heading.is_period or is_aside:
+        if not heading.when or heading.is_period or BESIDE_A_SERIES.search(heading.rest):
             continue
         if re.search(r"(?i)census|\bcount$", heading.rest):
             if variable in CENSUS_ONLY_VARIABLES:
@@ -115,47 +111,29 @@ def _dated_series(table: MatchedTable, variable: str) -> list[int]:
         elif not has_others or numbers.year_of(layout.headers[column]):
             series.setdefault(heading.series, []).append(column)
     if len(series) > 1:
-        raise table.ask(
-            "has several series of dated columns.", _which_series(table, series, variable)
-        )
+        question = variable_questions.which_series(table, list(series.values()), variable)
+        raise table.ask("has several series of dated columns.", question)
     return next(iter(series.values()), [])
 
 
-def _which_series(table: MatchedTable, series: dict[str, list[int]], variable: str) -> Question:
-    layout = table.layout
-    choices = [
-        Choice(
-            f"“{layout.headings[columns[0]].rest}”",
-            {"columns": "; ".join(map(layout.key, columns)), "variable": variable},
-        )
-        for columns in series.values()
-    ]
-    first = layout.key(min(map(min, series.values())))
-    return Question(f"Which holds the {VARIABLES[variable].label}?", choices[:12], "roles", first)
-
-
 def _propose_date(table: MatchedTable, position: int) -> None:
-    column, own = table.mapping.columns[position], _heading_of(table, position)[1]
+    column, year = table.mapping.columns[position], table.options.year
     column.unit = column.unit if table.options.mapping else table.layout.title.unit
-    if own and not column.date:
-        column.date, column.date_from = headings.as_option(own), "heading"
-    elif not column.date and table.options.year and table.mapping.position("date") is None:
-        given = date_in_cell(table.options.year) or row_dates.date_in_cell(table.options.year)
-        column.date, column.date_from = headings.as_option(given), "user"
+    column.suggest_date(headings.as_option(_heading_of(table, position)[1]), "heading")
+    if table.mapping.position("date") is None:
+        given = date_in_cell(year) or row_dates.date_in_cell(year)
+        column.suggest_date(headings.as_option(given), "user")
 
 
 def _ask_what_is_unsaid(table: MatchedTable) -> None:
     """One question settles the column, the variable and the date together, where it can."""
     mapping = table.mapping
-    if mapping.position("series") is None and mapping.positions(*VARIABLES):
-        for column in mapping.positions("value"):
-            mapping.columns[column].role = "ignore"
     columns = mapping.positions(*FIGURE_ROLES)
     has_dates = bool(columns) and all(mapping.columns[c].date for c in columns)
     is_dated = has_dates or mapping.position("date") is not None or table.options.year
     offered = None if is_dated else variable_questions.date_of_file(table)
     if not columns:
-        taken = set(range(len(mapping.columns))) - set(mapping.positions(""))
+        taken = {c for c, column in enumerate(mapping.columns) if column.role}
         question = variable_questions.which_column(table, taken, offered)
         cause = "has no column that is a known variable or a year."
         advice = "Name one with the option columns, as in Customers=electric_customers."

@@ -23,6 +23,7 @@ from core.uploads.indicators.variable_names import variable_of as variable_of
 from core.uploads.mapping import figures, repeat_proposal, table_reading
 from core.uploads.reading_options import ROLES, Account, Options
 from core.uploads.table import headings, numbers
+from core.uploads.table.grouping import group_by_key
 from core.uploads.table.headings import When
 from core.uploads.table.row_dates import RowDates
 
@@ -42,7 +43,7 @@ def read_indicators(
     """Each variable's series in a file, and the account of the reading."""
 
     def read(table: MatchedTable) -> tuple[dict[Key, Array], float]:
-        found = from_table(table)
+        found, _ = figures_and_spans(table)
         return found, int(np.isfinite(list(found.values())).sum())
 
     found, account = table_reading.read_file(name, data, Matcher(inputs.areas), options, read)
@@ -57,10 +58,6 @@ def as_series(found: Mapping[Key, Array], name: str) -> dict[str, Series]:
     return {variable: Series.of(by_time) for variable, by_time in rows.items()}
 
 
-def from_table(table: MatchedTable) -> dict[Key, Array]:
-    return figures_and_spans(table)[0]
-
-
 def figures_and_spans(table: MatchedTable) -> tuple[dict[Key, Array], dict[str, Array]]:
     """Complete the mapping and apply it: the figures, and each variable's `Series.spans`."""
     table_reading.declare_kind(table, "indicators", INDICATOR_ROLES)
@@ -68,9 +65,7 @@ def figures_and_spans(table: MatchedTable) -> tuple[dict[Key, Array], dict[str, 
     mapping, by_variable = table.mapping, table.mapping.position("series")
     names = {*(column.role for column in mapping.columns), *table.layout.texts(by_variable)}
     table = _with_larger_areas(table, {VARIABLES[v].level for v in map(_variable, names) if v})
-    dates = RowDates(
-        table.layout, date_in_cell, (mapping.position("date"), mapping.position("month"))
-    )
+    dates = table.date_reader(date_in_cell)
 
     def slot(row: Row) -> tuple[When | None, Cell, str]:
         name = "" if by_variable is None else row.cells[by_variable]
@@ -142,10 +137,11 @@ def _summarize(table: MatchedTable, dates: RowDates, found: dict[Key, Array], un
 
 def _spans(entries: list[Entry], count: int) -> dict[str, Array]:
     """Kept for permits, where a blank cell is a year that went unreported."""
-    cells: dict[str, list[tuple[int, float]]] = {}
-    for row, (variable, time), _ in entries:
-        if variable.startswith("permits_"):
-            cells.setdefault(variable, []).append((row.match.area, time))
+    cells = group_by_key(
+        (variable, (row.match.area, time))
+        for row, (variable, time), _ in entries
+        if variable.startswith("permits_")
+    )
     spans = {}
     for variable, listed in cells.items():
         areas, times = np.transpose(listed)
@@ -194,9 +190,8 @@ def _spread(values: Array, variable: str, table: MatchedTable) -> Array:
             f"gives {variable}, which is for areas that lie within counties, and this study's do"
             " not. Bring the file as your estimates, or name its column official_population."
         )
-    names, group = np.unique(
-        areas.states if level == "state" else areas.parents, return_inverse=True
-    )
+    larger = areas.states if level == "state" else areas.parents
+    names, group = np.unique(larger, return_inverse=True)
     low, high = np.full(len(names), np.nan), np.full(len(names), np.nan)
     np.fmin.at(low, group, values)
     np.fmax.at(high, group, values)

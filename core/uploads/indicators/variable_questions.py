@@ -1,5 +1,6 @@
 """What to offer for a file of indicators that does not say which variable it holds."""
 
+import itertools
 import re
 from collections.abc import Collection, Mapping
 
@@ -8,6 +9,7 @@ from core.studies.variables import VARIABLES
 from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.reading_options import Choice, Question
 from core.uploads.table import headings, numbers
+from core.uploads.table.grouping import group_by_key
 from core.uploads.table.headings import When
 
 HINTS = {
@@ -60,34 +62,41 @@ def which_variable(table: MatchedTable, when: When | None) -> Question:
     return Question("What are they?", choices, "variable")
 
 
+def _holds_counts(table: MatchedTable, column: int) -> bool:
+    """Whether most of a column's first cells are numbers, and not codes or margins."""
+    rows = itertools.islice((row for row in table.rows if row.match.area >= 0), 100)
+    cells = [row.cells[column] for row in rows]
+    kind = table.layout.headings[column].kind_among(headings.NEVER_POPULATION)
+    has_codes = any(re.match(r"0\d", str(cell)) for cell in cells)
+    is_numeric = 2 * sum(map(numbers.is_number, cells)) > len(cells)
+    return is_numeric and not has_codes and kind not in ("a code", "a margin or bound")
+
+
 def which_column(table: MatchedTable, taken: Collection[int], when: When | None) -> Question | None:
     """For columns with names of their own, if any holds counts."""
-    layout, sample = table.layout, [row for row in table.rows if row.match.area >= 0][:100]
-    counts = [
-        c
-        for c, heading in enumerate(layout.headings)
-        if c not in taken
-        and heading.kind_among(headings.NEVER_POPULATION) not in ("a code", "a margin or bound")
-        and 2 * sum(numbers.is_number(row.cells[c]) for row in sample) > len(sample)
-        and not any(re.match(r"0\d", str(row.cells[c])) for row in sample)
-    ]
+    layout, choices = table.layout, []
+    counts = [c for c in range(len(layout.keys)) if c not in taken and _holds_counts(table, c)]
+    if not counts:
+        return None
     counts.sort(key=lambda c: (not _hinted(layout.headers[c]), "total" not in layout.keys[c]))
-    series: dict[str, list[int]] = {}
-    for c in counts:
-        heading = layout.headings[c]
-        series.setdefault(heading.rest if heading.when else layout.headers[c], []).append(c)
-    choices = []
+    dated = {c: heading.rest for c, heading in enumerate(layout.headings) if heading.when}
+    series = group_by_key((dated.get(c, layout.headers[c]), c) for c in counts)
     for name, columns in list(series.items())[:MOST_COLUMNS]:
         for variable in _hinted(name) or _hinted(_about(table)) or [ANY_OTHER]:
-            chosen = "; ".join(f"{layout.key(c)}={variable}" for c in columns)
-            date = None if layout.headings[columns[0]].when else when
+            chosen = {"columns": "; ".join(f"{layout.key(c)}={variable}" for c in columns)}
             what = f"“{name}” as {VARIABLES[variable].label}"
-            choices.append(_choice(what, {"columns": chosen}, date))
-    return (
-        Question("Which should be read?", choices, "roles", layout.key(counts[0]))
-        if counts
-        else None
-    )
+            choices.append(_choice(what, chosen, None if columns[0] in dated else when))
+    return Question("Which should be read?", choices, "roles", layout.key(counts[0]))
+
+
+def which_series(table: MatchedTable, series: list[list[int]], variable: str) -> Question:
+    """For several series of dated columns, any of which could hold the file's one variable."""
+    layout, choices = table.layout, []
+    for columns in series[:12]:
+        chosen = {"columns": "; ".join(map(layout.key, columns)), "variable": variable}
+        choices.append(Choice(f"“{layout.headings[columns[0]].rest}”", chosen))
+    text = f"Which holds the {VARIABLES[variable].label}?"
+    return Question(text, choices, "roles", layout.key(series[0][0]))
 
 
 def which_date(when: When) -> Question:

@@ -6,8 +6,16 @@ from dataclasses import replace
 from core.errors import UserError
 from core.uploads.mapping import saved_mappings
 from core.uploads.mapping.file_mapping import FileMapping, RepeatRule
-from core.uploads.reading_options import ROLES, Account, Choice, Options, Question, assignments
+from core.uploads.reading_options import (
+    Account,
+    Choice,
+    Options,
+    Question,
+    assignments,
+    holds_figures,
+)
 from core.uploads.table import headings, row_dates
+from core.uploads.table.grouping import group_by_key
 from core.uploads.table.layout import Layout
 
 ONE_COLUMN_ROLES = ("area", "name", "state", "date", "month", "series", "type", "county")
@@ -19,11 +27,12 @@ def starting_mapping(
     """The saved or a blank mapping with the corrections in it, and the table that knows of them."""
     mapping, stale = saved_mappings.blank_mapping(layout), list[int]()
     if options.mapping:
-        mapping, stale = saved_mappings.fit_mapping(FileMapping.from_json(options.mapping), layout)
+        mapping, stale = saved_mappings.fit_mapping(options.saved_mapping(), layout)
     _correct_file(mapping, options)
     _correct_roles(mapping, layout, options)
     _correct_dates(mapping, layout, options)
-    _correct_kept_rows(mapping, layout, options)
+    for c, values in values_to_keep(layout, options).items():
+        mapping.columns[c].keep = values
     columns = dict(enumerate(mapping.columns))
     if stale := [c for c in stale if c not in layout.dates and not options.year]:
         raise _stale_date_question(mapping, layout, options, stale, account or Account())
@@ -48,7 +57,7 @@ def _correct_roles(mapping: FileMapping, layout: Layout, options: Options) -> No
         for c, column in enumerate(mapping.columns):
             if c in names:
                 column.role, column.name, column.forced = "", names[c], True
-            elif column.role in ("estimate", "value") or column.role not in ("", *ROLES):
+            elif holds_figures(column.role):
                 column.role, column.name = "ignore", ""
     for c, role in roles.items():
         for other in mapping.positions(role) if role in ONE_COLUMN_ROLES else ():
@@ -89,15 +98,8 @@ def _correct_dates(mapping: FileMapping, layout: Layout, options: Options) -> No
 
 def values_to_keep(layout: Layout, options: Options) -> dict[int, list[str]]:
     """By column, the values that the option `rows` names."""
-    wanted: dict[int, list[str]] = {}
-    for column, value in assignments(options.rows, "rows"):
-        wanted.setdefault(layout.named(column, "column"), []).append(value)
-    return wanted
-
-
-def _correct_kept_rows(mapping: FileMapping, layout: Layout, options: Options) -> None:
-    for column, values in values_to_keep(layout, options).items():
-        mapping.columns[column].keep = values
+    pairs = assignments(options.rows, "rows")
+    return group_by_key((layout.named(column, "column"), value) for column, value in pairs)
 
 
 def _stale_date_question(

@@ -14,8 +14,9 @@ from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.matching import digits_of, key_of
 from core.uploads.areas.row_areas import Row
 from core.uploads.files.sheets import Cell, text_of
-from core.uploads.reading_options import DECIMAL_MARKS, Choice, Question, some
+from core.uploads.reading_options import DECIMAL_MARKS, Choice, Question, quoted, some
 from core.uploads.table import numbers
+from core.uploads.table.grouping import group_by_key
 
 K = TypeVar("K", bound=Hashable)
 Slot = Callable[[Row], Hashable]
@@ -44,20 +45,17 @@ def row_weight(row: Row, columns: Iterable[int]) -> float:
     return sum(v for c in columns if (v := numbers.roughly(row.cells[c])) == v)
 
 
-def _part_labels(
-    table: MatchedTable, rows: list[Row], columns: Sequence[int]
-) -> list[tuple[str, ...]]:
-    if not columns:
-        return [()] * len(rows)
-    return list(zip(*(table.values_in(column, rows) for column in columns), strict=True))
+def _part_labels(table: MatchedTable, rows: list[Row], by: Sequence[int]) -> list[tuple[str, ...]]:
+    """What each row says in these columns."""
+    return list(zip(*(table.values_in(c, rows) for c in by), strict=True)) or [()] * len(rows)
 
 
 def group_rows(table: MatchedTable, rows: list[Row], slot: Slot, by: Sequence[int] = ()) -> Groups:
     """The rows that share an area, a slot, and their values in the columns `by`."""
-    groups = defaultdict[Hashable, list[Row]](list)
-    for row, label in zip(rows, _part_labels(table, rows, by), strict=True):
-        merged_from = row.label if row.match.kind == "merged" else ""
-        groups[row.match.area, merged_from, slot(row), label].append(row)
+    groups = group_by_key(
+        ((row.match.area, row.label if row.match.kind == "merged" else "", slot(row), label), row)
+        for row, label in zip(rows, _part_labels(table, rows, by), strict=True)
+    )
     return list(groups.values())
 
 
@@ -71,15 +69,17 @@ def apply_repeat_rule(
         reasons = _incomplete_sums(table, rows, slot)
     elif rule in ("largest", "smallest"):
         choose = max if rule == "largest" else min
-        for group in group_rows(table, [row for row in rows if row.match.kind != "part"], slot):
+        for group in group_rows(table, without_city_parts(rows), slot):
             by_hand = [row for row in group if row.number in table.by_hand]
             chosen = choose(by_hand or group, key=lambda row: row_weight(row, columns))
             reason = f"as not the {rule} of their area's rows"
             reasons |= {row.number: reason for row in group if row is not chosen}
-    for row in rows:
-        if row.number in reasons:
-            table.account.leave_out(reasons[row.number], row.number, row.label)
-    return [row for row in rows if row.number not in reasons]
+    return table.leave_out(rows, reasons)
+
+
+def without_city_parts(rows: list[Row]) -> list[Row]:
+    """The rows that the rule for repeats governs. A city's parts are always added."""
+    return [row for row in rows if row.match.kind != "part"]
 
 
 def _warn_of_lone_parts(table: MatchedTable, rows: list[Row], slot: Slot) -> None:
@@ -87,32 +87,29 @@ def _warn_of_lone_parts(table: MatchedTable, rows: list[Row], slot: Slot) -> Non
     groups = group_rows(table, [row for row in rows if row.match.area in cities], slot)
     if lone := sorted(cities - {group[0].match.area for group in groups if len(group) > 1}):
         names = some(table.matcher.areas.labels[lone].tolist(), 3, "; ")
-        table.account.cautions.append(
-            f"Only one part is listed, and read as the whole, of {names}."
-        )
+        caution = f"Only one part is listed, and read as the whole, of {names}."
+        table.account.cautions.append(caution)
 
 
 def _incomplete_sums(table: MatchedTable, rows: list[Row], slot: Slot) -> dict[int, str]:
     """The rows of areas that lack half of a population's parts. It notes what is added."""
     mapping, account = table.mapping, table.account
     columns = mapping.positions("part", *(["area"] if mapping.blocks == "areas" else []))
-    labels = dict(
-        zip((row.number for row in rows), _part_labels(table, rows, columns), strict=True)
-    )
-    groups, counts = group_rows(table, rows, slot), Counter(labels.values())
-    reasons, short = dict[int, str](), dict[str, None]()
-    is_full = [len(group) >= len(counts) for group in groups]
-    usual = set(counts) if 2 * sum(is_full) > len(groups) else set()
     _check_parts(table, rows, slot, columns)
-    for group in groups:
-        lacking = len(usual - {labels[row.number] for row in group})
+    labels = _part_labels(table, rows, columns)
+    part_of = dict(zip((row.number for row in rows), labels, strict=True))
+    groups, parts = group_rows(table, rows, slot), dict.fromkeys(labels)
+    reasons, short = dict[int, str](), dict[str, None]()
+    are_most_complete = 2 * sum(len(group) >= len(parts) for group in groups) > len(groups)
+    for group in groups if are_most_complete else ():
+        lacking = len(parts) - len({part_of[row.number] for row in group})
         may_be_left_out = mapping.kind == "estimates" and group[0].number not in table.by_hand
-        if 2 * lacking >= len(usual) > 0 and may_be_left_out:
+        if 2 * lacking >= len(parts) and may_be_left_out:
             reasons |= {row.number: "as only a part of the area" for row in group}
         elif lacking:
             short[str(table.matcher.areas.labels[group[0].match.area])] = None
-    parts = some([f"“{', '.join(label)[:40]}”" for label in counts if label], 6, ", ")
-    account.notes.append(f"Each area's rows are added up{': ' if parts else ''}{parts}.")
+    named = quoted((", ".join(label)[:40] for label in parts if label), 6)
+    account.notes.append(f"Each area's rows are added up{named and ': '}{named}.")
     if short:
         account.cautions.append(f"Some parts have no row for {some(list(short), 3, '; ')}.")
     return reasons
@@ -126,8 +123,8 @@ def _check_parts(table: MatchedTable, rows: list[Row], slot: Slot, columns: list
                 f"has rows “{totals[0]}” among the parts that are to be added up. Keep only those,"
                 f" with rows={table.layout.key(column)}={totals[0]}."
             )
-    whole = [row for row in rows if row.match.kind != "part"]
-    for first, *others in group_rows(table, whole, slot, columns) if columns else ():
+    groups = group_rows(table, without_city_parts(rows), slot, columns) if columns else []
+    for first, *others in groups:
         for row in others:
             _listed_twice(table, row, first)
 
@@ -154,11 +151,9 @@ def read_figures(
     found: dict[K, Array] = {}
     read, blank = dict[int, int](), dict[int, str]()
     for (key, area), group in groups.items():
-        value = (
-            group[0][1]
-            if len(group) == 1 and group[0][0].match.kind != "merged"
-            else _combine(table, group)
-        )
+        (first, value), *others = group
+        if others or first.match.kind == "merged":
+            value = _combine(table, group)
         if value == value:
             if key not in found:
                 found[key] = np.full(len(areas), np.nan)
@@ -180,12 +175,9 @@ def _record_fates(table: MatchedTable, read: dict[int, int], blank: dict[int, st
     twice = {number for number, (fate, _) in account.fates.items() if fate == "problem"}
     for number in sorted(blank.keys() - twice):
         account.leave_out("where a cell has no figure", number, blank[number])
-    account.problems[:] = sorted(dict.fromkeys(account.problems), key=_row_number)
+    distinct = dict.fromkeys(account.problems)
+    account.problems[:] = sorted(distinct, key=lambda text: int(re.findall(r"\d+", text)[0]))
     account.codes = areas.codes[sorted(set(read.values()))].tolist()
-
-
-def _row_number(problem: str) -> int:
-    return int(re.findall(r"\d+", problem)[0])
 
 
 def _parse(table: MatchedTable, row: Row, cell: Cell, mark: str, signed: bool) -> float:
@@ -208,11 +200,8 @@ def _combine(table: MatchedTable, group: list[tuple[Row, float]]) -> float:
     kinds = Counter(row.match.kind for row, _ in group)
     if table.mapping.repeats == "add" and not kinds["part"] > 1 == kinds["area"]:
         return sum(value for _, value in group)
-    by_kind = defaultdict[str, list[tuple[Row, float]]](list)
-    for row, value in group:
-        if value == value:
-            by_kind[row.match.kind].append((row, value))
-    own, parts, merged = by_kind["area"], by_kind["part"], by_kind["merged"]
+    by_kind = group_by_key((row.match.kind, (row, value)) for row, value in group if value == value)
+    own, parts, merged = (by_kind.get(kind, []) for kind in ("area", "part", "merged"))
     if len(own) > 1 and not _is_its_own_state(table, own):
         for row, _ in own[1:]:
             _listed_twice(table, row, own[0][0])

@@ -41,6 +41,11 @@ class ColumnMapping:
     reason: str = ""
     """Why it is not read."""
 
+    def suggest_date(self, date: str, source: DateSource) -> None:
+        """Give the column this date, unless it has one or this is empty."""
+        if date and not self.date:
+            self.date, self.date_from = date, source
+
 
 @dataclass
 class RowChoice:

@@ -2,16 +2,23 @@
 
 import math
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.matching import digits_of, has_suffix
 from core.uploads.areas.row_areas import Row
 from core.uploads.areas.row_labels import BLOCK_TOTAL
-from core.uploads.mapping.figures import Groups, Slot, group_rows, is_whole, row_weight
-from core.uploads.reading_options import Choice, Question, some
+from core.uploads.mapping.figures import (
+    Groups,
+    Slot,
+    group_rows,
+    is_whole,
+    row_weight,
+    without_city_parts,
+)
+from core.uploads.reading_options import Choice, Question, quoted
 from core.uploads.table import headings, numbers
+from core.uploads.table.grouping import group_by_key
 from core.uploads.table.layout import AREA_HEADERS, BREAKDOWN
 
 SizeRatio = Callable[[Groups], float]
@@ -52,22 +59,28 @@ def keep_totals(table: MatchedTable) -> None:
 
 def describing_columns(table: MatchedTable, rows: list[Row]) -> list[int]:
     """The columns that may tell an area's rows apart: words, or a few codes."""
-    sample, found = rows[:: len(rows) // 300 + 1] + rows[:300], []
-    for c, column in enumerate(table.mapping.columns):
+    sample, mapping = rows[:: len(rows) // 300 + 1] + rows[:300], table.mapping
+
+    def may_describe(c: int) -> bool:
+        if mapping.columns[c].role == "area":
+            return mapping.blocks == "areas"
         cells = {row.cells[c] for row in sample}
         has_words = any(not (numbers.is_number(v) or numbers.is_missing(v)) for v in cells)
         has_few = len(cells) <= min(MOST_CHOICES, len(sample) / 4)
         has_codes = has_few and not table.layout.headings[c].year
-        is_free = column.role in ("", "ignore", "part") and not (column.keep or column.name)
-        if (column.role == "area" and table.mapping.blocks == "areas" and not column.keep) or (
-            is_free and (has_words or has_codes or _is_breakdown(table, c))
-        ):
-            found.append(c)
-    return found
+        return not mapping.columns[c].name and (has_words or has_codes or _is_breakdown(table, c))
+
+    columns = mapping.positions("", "ignore", "part", "area")
+    return [c for c in columns if not mapping.columns[c].keep and may_describe(c)]
 
 
 def _is_breakdown(table: MatchedTable, column: int) -> bool:
     return bool(BREAKDOWN.search(table.layout.keys[column]))
+
+
+def _divides_people(table: MatchedTable, column: int, values: Iterable[str]) -> bool:
+    """Whether a column's heading or its values are those of ages, sexes, races or the like."""
+    return _is_breakdown(table, column) or all(map(names_a_part, values))
 
 
 def _total_values(table: MatchedTable, column: int, rows: list[Row], texts: list[str]) -> set[str]:
@@ -78,13 +91,19 @@ def _total_values(table: MatchedTable, column: int, rows: list[Row], texts: list
     code = next((code for code in WHOLE_CODES if code in values), None)
     if totals or code is None or not _is_breakdown(table, column):
         return totals
-    # 0 is also the age of infants, whose rows are far smaller than the rest together.
+    return {code} if _outweighs_infants(table, column, rows, texts, code) else set()
+
+
+def _outweighs_infants(
+    table: MatchedTable, column: int, rows: list[Row], texts: list[str], code: str
+) -> bool:
+    """Whether a code's rows are too large to be those of age 0, judged by the first area's."""
     columns = [c for c in table.mapping.positions("", "estimate", "value") if c != column]
     weights = {True: 0.0, False: 0.0}
     for row, text in zip(rows, texts, strict=True):
         if row.match.area == rows[0].match.area:
             weights[text == code] += row_weight(row, columns)
-    return {code} if 5 * weights[True] >= weights[False] else set()
+    return 5 * weights[True] >= weights[False]
 
 
 class RepeatProposal:
@@ -102,7 +121,7 @@ class RepeatProposal:
         """Write the rule into the mapping, or raise the question."""
         mapping = self._mapping
         if not self._table.options.mapping and mapping.repeats in (None, "add"):
-            self._propose([row for row in rows if row.match.kind != "part"])
+            self._propose(without_city_parts(rows))
         mapping.repeats = mapping.repeats or "refuse"
 
     def _propose(self, rows: list[Row]) -> None:
@@ -126,14 +145,10 @@ class RepeatProposal:
     def _offer_to_add(self, groups: Groups, values: Values) -> None:
         """For a few repeated areas, whose rows are listed as problems beside this question."""
         layout, account = self._table.layout, self._table.account
-        if not account.question and any(
-            first.cells != second.cells for first, second, *_ in groups
-        ):
-            key = layout.key(min(values)) if values else ""
-            differing = f", which differ in “{key}”," if key else ""
-            choices = [Choice("Yes", {"repeats": "add"})]
+        if not account.question and any(group[0].cells != group[1].cells for group in groups):
+            differing = f", which differ in “{layout.key(min(values))}”," if values else ""
             text = f"Should an area's rows{differing} be added up?"
-            account.question = Question(text, choices, "repeats")
+            account.question = Question(text, [Choice("Yes", {"repeats": "add"})], "repeats")
 
     def _repeated(self, rows: list[Row]) -> tuple[Groups, bool]:
         """Some of the groups that have several rows, and whether most of their dates' do."""
@@ -145,11 +160,7 @@ class RepeatProposal:
 
     def _add_further(self, groups: Groups, values: Values, shared: Values) -> None:
         """Told to add by age, it adds by sex too, but asks about scenarios."""
-        others = {
-            c: found
-            for c, found in shared.items()
-            if not (_is_breakdown(self._table, c) or self._are_parts(found))
-        }
+        others = {c: v for c, v in shared.items() if not _divides_people(self._table, c, v)}
         if others and self._mapping.positions("part"):
             self._ask(groups, others)
         self._add_by(values)
@@ -162,9 +173,7 @@ class RepeatProposal:
             text_of_row = {row.number: text for row, text in zip(members, texts, strict=True)}
             differing = sum(len({text_of_row[row.number] for row in group}) > 1 for group in groups)
             if 2 * differing > len(groups):
-                found[column] = by_value = dict[str, list[Row]]()
-                for row, text in zip(members, texts, strict=True):
-                    by_value.setdefault(text, []).append(row)
+                found[column] = group_by_key(zip(texts, members, strict=True))
         return found
 
     def _size(self, groups: Groups) -> float:
@@ -184,14 +193,9 @@ class RepeatProposal:
                 return True
         return False
 
-    @staticmethod
-    def _are_parts(by_value: dict[str, list[Row]]) -> bool:
-        return all(map(names_a_part, by_value))
-
     def _parts_make_the_whole(self, groups: Groups, values: Values) -> bool:
-        are_parts = any(map(self._are_parts, values.values())) or all(
-            _is_breakdown(self._table, column) for column in values
-        )
+        are_named = any(all(map(names_a_part, by_value)) for by_value in values.values())
+        are_parts = are_named or all(_is_breakdown(self._table, column) for column in values)
         is_doubtful = any(_has_doubtful_races(list(by_value)) for by_value in values.values())
         return are_parts and not is_doubtful and ADDS_UP[0] <= self._size(groups) <= ADDS_UP[1]
 
@@ -207,14 +211,10 @@ class RepeatProposal:
         labels = {row.label for group in groups for row in group}
         if not level or all(digits_of(label) or has_suffix(label) for label in labels):
             return False
-        ranked = [
-            sorted(g, key=lambda r: row_weight(r, columns), reverse=level == "county")
-            for g in groups
-        ]
-        fits = Counter(
-            (self._may_be_whole(rows[:1]), self._may_be_whole(rows[1:2])) for rows in ranked
-        )
-        if 2 * fits[True, False] <= len(groups):
+        sign = -1 if level == "county" else 1
+        ranked = [sorted(g, key=lambda row: sign * row_weight(row, columns)) for g in groups]
+        fits = sum(self._may_be_whole(g[:1]) and not self._may_be_whole(g[1:2]) for g in ranked)
+        if 2 * fits <= len(groups):
             return False
         self._mapping.repeats = "largest" if level == "county" else "smallest"
         return True
@@ -230,10 +230,8 @@ class RepeatProposal:
         key, texts = table.layout.key(column), list(values[column])
         is_shared = len(texts) <= MOST_CHOICES and _are_shared(values[column], groups)
         choices = value_choices(table, column, texts if is_shared else [])
-        cause = (
-            f"has several rows for each area, which differ in “{table.layout.headers[column]}”"
-            f" ({some([f'“{text[:40]}”' for text in texts], 6, ', ')})."
-        )
+        header, listed = table.layout.headers[column], quoted((t[:40] for t in texts), 6)
+        cause = f"has several rows for each area, which differ in “{header}” ({listed})."
         if self._mapping.columns[column].role == "area":
             first = Choice("Their sum", {"repeats": "add"})
         elif self._ratio and choices and not 0.5 < ratio < MAY_BE_WHOLE[1]:

@@ -1,9 +1,6 @@
 """A saved mapping, laid over the same file or a later edition of it."""
 
-import re
 import zlib
-from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +11,7 @@ from core.uploads.files.sheets import decode
 from core.uploads.mapping.file_mapping import ColumnMapping, FileMapping
 from core.uploads.reading_options import Options
 from core.uploads.table import headings
+from core.uploads.table.grouping import group_by_key
 from core.uploads.table.layout import Layout
 
 ROWS_FINGERPRINTED = 2000
@@ -29,19 +27,10 @@ def mapping_text(path: Path) -> str:
 
 def with_saved_options(options: Options) -> Options:
     """The options, completed by what their saved mapping says of the file as a whole."""
-    if not options.mapping:
-        return options
-    saved = FileMapping.from_json(options.mapping)
+    saved = options.saved_mapping()
     keys = ("encoding", "decimal", "header", "launch", "target")
     values = {key: getattr(options, key) or str(getattr(saved, key) or "") for key in keys}
     return replace(options, **values, skip=options.skip or ("true" if saved.skip else ""))
-
-
-def saved_sheet(options: Options, names: Sequence[str]) -> str:
-    """The name of the saved mapping's sheet in this workbook, where its year may have moved on."""
-    name = FileMapping.from_json(options.mapping).sheet if options.mapping and names[1:] else ""
-    alike = [other for other in names if re.sub(r"\d", "", other) == re.sub(r"\d", "", name)]
-    return alike[0] if name and len(alike) == 1 else name
 
 
 def blank_mapping(layout: Layout) -> FileMapping:
@@ -103,22 +92,17 @@ def _counterparts(
     saved: list[ColumnMapping], columns: list[ColumnMapping], layout: Layout
 ) -> dict[int, ColumnMapping]:
     """By position, the saved column that each of the table's takes after."""
-    families = defaultdict[tuple[bool, str], tuple[list[ColumnMapping], dict[int, str]]](
-        lambda: ([], {})
-    )
-    for column in saved:
-        families[_family(column.heading)][0].append(column)
-    for position, column in enumerate(columns):
-        families[_family(column.heading)][1][position] = column.heading
+    positions = group_by_key((_family(column.heading), c) for c, column in enumerate(columns))
     found: dict[int, ColumnMapping] = {}
-    for (is_dated, _), (old, new) in families.items():
+    for family, old in group_by_key((_family(c.heading), c) for c in saved).items():
+        is_dated, new = family[0], {c: columns[c].heading for c in positions.get(family, ())}
         used = [column for column in old if column.role != "ignore" or column.keep]
         if used and (not new or (not is_dated and len(old) != len(new))):
             raise UserError(
                 f"{layout.sheet.label} does not have the mapping's column “{used[0].heading}”, or"
                 " has it another number of times. Read it without the mapping, and save a new one."
             )
-        if old and new:
+        if new:
             found |= _by_year(old, new) if is_dated else dict(zip(new, old, strict=False))
     return found
 

@@ -151,9 +151,25 @@ def with_months(text: str) -> str:
     return text
 
 
+def _full_year(digits: str) -> int:
+    year = int(digits)
+    return year if year > 99 else year + (2000 if year < 70 else 1900)
+
+
 def _fiscal_end(found: re.Match[str]) -> int:
-    year = int(found["last"] or found["first"])
-    return year if year > 100 else year + (2000 if year < 70 else 1900)
+    return _full_year(found["last"] or found["first"])
+
+
+def _fiscal_year(heading: Heading, context: str) -> int | None:
+    """The year in which a heading's fiscal year ends, if it stands for exactly one."""
+    if heading.is_fiscal:
+        return None if heading.is_period else heading.year
+    if heading.month or not FISCAL_WORDS.search(context):
+        return None
+    bare = re.search(rf"(?<!\d)(?={YEAR}){FISCAL_SPAN}", heading.text)
+    if bare and (not bare["last"] or _fiscal_end(bare) == int(bare["first"]) + 1):
+        return _fiscal_end(bare)
+    return None
 
 
 def in_fiscal_year(heading: Heading, context: str) -> Heading:
@@ -164,12 +180,7 @@ def in_fiscal_year(heading: Heading, context: str) -> Heading:
     >>> as_option(in_fiscal_year(read(["FY 2019-20"]), "as of October 1").when)
     '2019-10-01'
     """
-    year = heading.year if heading.is_fiscal else None
-    if not year and not heading.month and FISCAL_WORDS.search(context):
-        bare = re.search(rf"(?<!\d)(?={YEAR}){FISCAL_SPAN}", heading.text)
-        if bare and (not bare["last"] or _fiscal_end(bare) == int(bare["first"]) + 1):
-            year = _fiscal_end(bare)
-    if not year or (heading.is_fiscal and heading.is_period):
+    if not (year := _fiscal_year(heading, context)):
         return heading
     days = [day for day in MONTH.finditer(context) if day["before"] or day["after"]]
     day = next(MONTH.finditer(heading.text), days[-1] if days else None)
@@ -186,9 +197,7 @@ def _date_in(text: str) -> tuple[When | None, str]:
     for form in DATES:
         if not (found := form.search(masked)):
             continue
-        parts, year = found.groupdict(), int(found["year"])
-        if year < 100:
-            year += 2000 if year < 70 else 1900
+        parts, year = found.groupdict(), _full_year(found["year"])
         month = numbers.MONTHS[parts["name"].lower()[:3]] if parts.get("name") else None
         if parts.get("month"):
             month, day = int(parts["month"]), int(parts.get("day") or 1)

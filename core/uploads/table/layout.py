@@ -212,9 +212,8 @@ def _header_rows(
     """The rows next to the header that go on naming its columns of figures."""
     rows, first, last = sheet.rows, number, number
     while last < len(rows) and last - first + 1 < MOST_HEADER_ROWS:
-        if not _heads_figures(rows[last], figures) or _is_data(
-            rows[last], rows[number - 1], matcher
-        ):
+        row = rows[last]
+        if not _heads_figures(row, figures) or _is_data(row, rows[number - 1], matcher):
             break
         last += 1
     while upward and first > 1 and last - first + 1 < MOST_HEADER_ROWS:
@@ -300,10 +299,10 @@ def find_layout(
         for n, row in enumerate(sheet.rows[span.stop - 1 :], span.stop)
         if any(row) or filled(row)
     ]
-    return _corrected(Layout(sheet, number, headers, body, stacks, span), options)
+    return _with_corrections(Layout(sheet, number, headers, body, stacks, span), options)
 
 
-def _corrected(layout: Layout, options: Options) -> Layout:
+def _with_corrections(layout: Layout, options: Options) -> Layout:
     roles = {layout.named(c, "column"): role for c, role in assignments(options.roles, "roles")}
     dates = {}
     for column, text in assignments(options.dates, "dates"):

@@ -44,10 +44,6 @@ def _signed(text: str) -> str:
     return f"-{text[1:-1]}" if text.startswith("(") and text.endswith(")") else text
 
 
-def _is_whole(text: str) -> bool:
-    return text.isdigit() and text.isascii()
-
-
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in MISSING
 
@@ -81,26 +77,27 @@ def parse(cell: Cell, mark: str, separator: str = ",") -> float:
     """
     if is_missing(cell):
         return math.nan
-    if isinstance(cell, str) and _is_whole(cell):
-        cell = float(cell)
     if isinstance(cell, str):
-        text = _signed(cell)
-        # "1,234" is thousands, as everywhere in the US, unless semicolons hint at decimal commas.
-        if not mark and EITHER_WAY.fullmatch(text) and ("." in text or separator == ";"):
-            whole, fraction = re.sub("[.,]", "", text), text.replace(",", ".")
-            raise DecimalMarkError(
-                f"“{cell}” could be {whole} or {fraction}; set the option decimal to point or comma"
-            )
-        mark = mark or "."
-        if not FORMS[mark].fullmatch(text):
-            style = (
-                f" with a decimal {'point' if mark == '.' else 'comma'}" if is_number(cell) else ""
-            )
-            raise ValueError(f"“{cell[:40]}” is not a number{style}")
-        cell = float(re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", "."))
+        is_plain = cell.isdigit() and cell.isascii()
+        cell = float(cell) if is_plain else _parse_text(cell, mark, separator)
     if not abs(cell) < LARGEST:
         raise ValueError(f"{cell:g} is too large to be a count")
     return cell
+
+
+def _parse_text(cell: str, mark: str, separator: str) -> float:
+    text = _signed(cell)
+    # "1,234" is thousands, as everywhere in the US, unless semicolons hint at decimal commas.
+    if not mark and EITHER_WAY.fullmatch(text) and ("." in text or separator == ";"):
+        whole, fraction = re.sub("[.,]", "", text), text.replace(",", ".")
+        raise DecimalMarkError(
+            f"“{cell}” could be {whole} or {fraction}; set the option decimal to point or comma"
+        )
+    mark = mark or "."
+    if not FORMS[mark].fullmatch(text):
+        style = f" with a decimal {'point' if mark == '.' else 'comma'}" if is_number(cell) else ""
+        raise ValueError(f"“{cell[:40]}” is not a number{style}")
+    return float(re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", "."))
 
 
 def roughly(cell: Cell, mark: str = "") -> float:
@@ -134,10 +131,8 @@ def year_of(cell: Cell) -> float | None:
         year = int(found[2]) + (MONTHS.get(found[1], math.nan) - 4) / 12
     elif found := re.fullmatch(r"(?:sy ?)?(\d{4})[-–/](\d\d)?(\d\d)", text):
         year = float(found[1]) if (int(found[1]) + 1) % 100 == int(found[3]) else math.nan
+    elif re.fullmatch(r"\d{4}([.,]\d+)?", text, re.ASCII):
+        year = float(text.replace(",", "."))
     else:
-        year = (
-            float(text.replace(",", "."))
-            if re.fullmatch(r"\d{4}([.,]\d+)?", text, re.ASCII)
-            else math.nan
-        )
+        return None
     return year if EARLIEST_YEAR <= year <= LATEST_YEAR else None

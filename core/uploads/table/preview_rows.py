@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from core.uploads.files.sheets import Cell, Sheet, text_of
-from core.uploads.reading_options import GRID_ROWS, ROLES, Account, Column, GridRow
+from core.uploads.reading_options import GRID_ROWS, Account, Column, GridRow, holds_figures
 from core.uploads.table import headings
 from core.uploads.table.layout import Layout
 
@@ -51,15 +51,14 @@ def show_mapping(account: Account) -> None:
     mapping = account.mapping
     for c, column in enumerate(mapping.columns if mapping else ()):
         shown = account.columns[c]
-        is_yearly = len(column.date) == 4 or (not column.date and column.role not in ROLES)
-        is_yearly |= not column.date and column.role in ("estimate", "value")
+        is_yearly = len(column.date) == 4 if column.date else holds_figures(column.role)
         account.columns[c] = replace(
             shown,
             role="ignore" if column.reason else column.role or "ignore",
             date=column.date or shown.date,
             reason=column.reason,
             date_from=column.date_from,
-            needs_month=shown.needs_month and is_yearly if column.role else shown.needs_month,
+            needs_month=shown.needs_month and (is_yearly or not column.role),
             month=column.month,
             kept=tuple(column.keep),
         )

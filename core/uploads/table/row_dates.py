@@ -29,11 +29,21 @@ def date_in_cell(cell: Cell) -> When | None:
 
 
 def _date_columns(layout: Layout) -> tuple[int | None, int | None]:
+    """The columns of dates and of months. Months that have their years are the dates."""
     column, months = layout.playing("date", *DATE_HEADERS), layout.playing("month", *MONTH_HEADERS)
     sample = layout.body[:20] if column is None else []
     if months is not None and any(date_in_cell(cells[months]) for _, cells in sample):
         return months, None
     return column, months
+
+
+def _in_month(when: When, cell: Cell, key: str, is_fiscal: bool) -> When | None:
+    """The cell's month or quarter within a calendar year, or a fiscal year that ends at `when`."""
+    if not (month := month_of(cell, key)):
+        return None
+    if is_fiscal and key in QUARTER_HEADERS:
+        return headings.when_of(when.time() - 1 + (month - 1) / 12)
+    return When(when.year - 1 if is_fiscal and month >= (when.month or 0) else when.year, month)
 
 
 class RowDates:
@@ -80,12 +90,7 @@ class RowDates:
             return when
         if when.month and not heading.is_fiscal:
             return when
-        month = month_of(month_cell, layout.keys[self.months])
-        if month and heading.is_fiscal:
-            if layout.keys[self.months] in QUARTER_HEADERS:
-                return headings.when_of(when.time() - 1 + (month - 1) / 12)
-            return When(when.year - 1 if month >= (when.month or 0) else when.year, month)
-        return When(when.year, month) if month else None
+        return _in_month(when, month_cell, layout.keys[self.months], heading.is_fiscal)
 
     def _year_or_month(self, cell: Cell) -> When | None:
         """2010-11 is November in a column of months, and a school year elsewhere."""

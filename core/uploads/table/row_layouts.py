@@ -86,7 +86,7 @@ def _turned(sheet: Sheet, matcher: Matcher) -> Sheet | None:
     body = [row + [""] * (len(header) - len(row)) for row in rows[start + 1 : end] if filled(row)]
     if not (body and (first := _first_area_across(header, body, matcher))):
         return None
-    sides = [" ".join(map(text_of, row[:first])).strip() for row in body]
+    sides = [_line(row[:first]) for row in body]
     if key_of(text_of(header[0])) in layouts.AREA_HEADERS and not headings.read(sides[:1]).year:
         return None
     if headings.FISCAL_WORDS.search(text_of(header[0])):
@@ -113,18 +113,22 @@ def _first_area_across(header: list[Cell], body: Rows, matcher: Matcher) -> int:
     return next(c for c, cell in enumerate(header) if c and is_area(cell, totals=True))
 
 
-def _panels_stacked(sheet: Sheet, layout: Layout) -> Sheet | None:
-    """One list that goes on beside itself, under the same headings."""
+def _find_panels(layout: Layout) -> list[slice]:
+    """The columns of each panel, if the header repeats itself over different areas."""
     names = [key_of(CONTINUED.sub("", " ".join(stack))) for stack in layout.stacks]
-    leading = next(filter(None, names), "")
+    leading = next(filter(None, names), None)
     starts = [c for c, name in enumerate(names) if name == leading]
-    if not leading or len(starts) < 2:
-        return None
+    if len(starts) < 2 or layout.texts(starts[0]) == layout.texts(starts[1]):
+        return []
     width = max(c for c in range(starts[0], starts[1]) if names[c]) + 1 - starts[0]
     panels = [slice(start, start + width) for start in starts]
-    if width < 2 or any(names[panel] != names[panels[0]] for panel in panels):
-        return None
-    if any(names[panels[-1].stop :]) or layout.texts(starts[0]) == layout.texts(starts[1]):
+    are_alike = len({tuple(names[panel]) for panel in panels}) == 1
+    return panels if width > 1 and are_alike and not any(names[panels[-1].stop :]) else []
+
+
+def _panels_stacked(sheet: Sheet, layout: Layout) -> Sheet | None:
+    """One list that goes on beside itself, under the same headings."""
+    if not (panels := _find_panels(layout)):
         return None
     rows, head, end = sheet.rows, layout.header_rows, _table_end(sheet.rows)
     body = rows[head.stop - 1 : end]

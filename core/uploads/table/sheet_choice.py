@@ -1,18 +1,13 @@
 """Which sheet of a workbook to read."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from core.errors import UserError, unknown_value_error
 from core.uploads.files.sheets import Sheet
-from core.uploads.mapping.saved_mappings import saved_sheet
-from core.uploads.reading_options import (
-    Account,
-    Options,
-    RefusedError,
-    some,
-)
+from core.uploads.reading_options import Account, Options, RefusedError, quoted
 from core.uploads.table import preview_rows
 
 T = TypeVar("T")
@@ -25,15 +20,18 @@ class _Reading(Generic[T]):
     sheet: Sheet
     account: Account
 
+    @property
+    def size(self) -> float:
+        """What the sheet would give if its problem rows were corrected."""
+        return self.worth + len(self.account.problems)
+
 
 def best_sheet(
     sheets: Sequence[Sheet], options: Options, read: Callable[[Sheet, Account], tuple[T, float]]
 ) -> tuple[T, Account]:
     """Read the sheet that the user named, or else the one that gives most and reads cleanly."""
     names = [sheet.name for sheet in sheets if sheet.name]
-    wanted = options.sheet or saved_sheet(options, names)
-    if wanted and wanted not in names:
-        raise unknown_value_error("sheet", wanted, names)
+    wanted = _wanted_sheet(options, names)
     found, refusals = [], []
     for sheet in sheets:
         if wanted in ("", sheet.name) and (len(sheets) == 1 or any(sheet.rows)):
@@ -44,7 +42,17 @@ def best_sheet(
                 refusals.append(_Reading(error, len(sheet.rows), sheet, account))
     if not found:
         raise _nearest_refusal(refusals)
-    return _settled(found, [refusal.sheet for refusal in refusals], options)
+    return _settle_best(found, refusals, options)
+
+
+def _wanted_sheet(options: Options, names: list[str]) -> str:
+    """The sheet that the user names, or the saved mapping's, whose year may have moved on."""
+    saved = options.saved_mapping().sheet if names[1:] else ""
+    alike = [name for name in names if re.sub(r"\d", "", name) == re.sub(r"\d", "", saved)]
+    wanted = options.sheet or (alike[0] if saved and len(alike) == 1 else saved)
+    if wanted and wanted not in names:
+        raise unknown_value_error("sheet", wanted, names)
+    return wanted
 
 
 def _nearest_refusal(refusals: list[_Reading[UserError]]) -> UserError:
@@ -55,24 +63,24 @@ def _nearest_refusal(refusals: list[_Reading[UserError]]) -> UserError:
         refusals, key=lambda r: (bool(r.account.question), bool(r.account.matched), r.worth)
     )
     preview_rows.fill(nearest.account, nearest.sheet)
-    rest = _quoted([r.sheet for r in refusals if r is not nearest])
+    rest = quoted((r.sheet.name for r in refusals if r is not nearest), 6)
     also = f" Nor can the other sheets be read: {rest}." if rest else ""
     kind = type(nearest.result) if isinstance(nearest.result, RefusedError) else RefusedError
     return kind(f"{nearest.result}{also}", nearest.account)
 
 
-def _settled(found: list[_Reading[T]], refused: list[Sheet], options: Options) -> tuple[T, Account]:
+def _settle_best(
+    found: list[_Reading[T]], refusals: list[_Reading[UserError]], options: Options
+) -> tuple[T, Account]:
+    """Return the best reading and name the other sheets, or refuse it for its problem rows."""
     chosen = _cleanest(found)
-    account, others = chosen.account, [r.sheet for r in found if r is not chosen]
-    also = ""
-    if others:
-        also = (
-            f"Other sheets have figures too and are not read: {_quoted(others)}. The option sheet"
-            " chooses one."
-        )
+    account, also = chosen.account, ""
+    if others := quoted((r.sheet.name for r in found if r is not chosen), 6):
+        also = f"Other sheets have figures too and are not read: {others}."
+        also += " The option sheet chooses one."
         account.notes.append(also)
-    elif refused:
-        account.notes.append(f"Sheets not read: {_quoted(refused)}.")
+    elif refusals:
+        account.notes.append(f"Sheets not read: {quoted((r.sheet.name for r in refusals), 6)}.")
     try:
         account.settle(chosen.sheet.label, options)
     except RefusedError as error:
@@ -84,16 +92,6 @@ def _settled(found: list[_Reading[T]], refused: list[Sheet], options: Options) -
 
 def _cleanest(found: list[_Reading[T]]) -> _Reading[T]:
     """A clean sheet wins, unless it is a small summary beside the real table."""
-    most = max(r.worth + len(r.account.problems) for r in found)
+    most = max(reading.size for reading in found)
     clean = [r for r in found if not r.account.problems and 2 * r.worth >= most]
-    return max(
-        clean or found,
-        key=lambda r: (
-            r.worth + len(r.account.problems),
-            -sum(map(len, r.account.left_out.values())),
-        ),
-    )
-
-
-def _quoted(sheets: list[Sheet]) -> str:
-    return some([f"“{sheet.name}”" for sheet in sheets], 6, ", ")
+    return max(clean or found, key=lambda r: (r.size, -sum(map(len, r.account.left_out.values()))))

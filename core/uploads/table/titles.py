@@ -98,6 +98,12 @@ def _dated(lines: Sequence[str]) -> Title:
     return Title(text, tuple(dates), months[-1] if months else None)
 
 
+def _leaves_out_group_quarters(text: str) -> bool:
+    """Whether the text says so of the whole table, and not of one measure of households."""
+    of_one_measure = re.search(f"(?i){IN_HOUSEHOLDS}|per household|household size", text)
+    return bool(re.search(f"(?i){NO_QUARTERS}", text)) and not of_one_measure
+
+
 def read(titles: Sequence[str], last_lines: Sequence[str] = ()) -> Title:
     """A footnote among the `last_lines` gives what the titles leave unsaid.
 
@@ -110,18 +116,13 @@ def read(titles: Sequence[str], last_lines: Sequence[str] = ()) -> Title:
     above, everything = " ".join(titles), " ".join([*titles, *general])
     of_one_kind = not re.search(r"(?i)\b(total|resident) (and|pop)|population (and|by)\b", above)
     part = A_PART.search(above) if of_one_kind else None
+    is_in_households = of_one_kind and bool(re.search(f"(?i){IN_HOUSEHOLDS}", above))
     return replace(
         title,
         text=title.text if title.month else f"{title.text} {foot.text}",
         dates=title.dates or foot.dates,
         month=title.month or foot.month,
         unit=unit_of(everything),
-        in_households=bool(
-            (of_one_kind and re.search(f"(?i){IN_HOUSEHOLDS}", above))
-            or (
-                re.search(f"(?i){NO_QUARTERS}", everything)
-                and not re.search(f"(?i){IN_HOUSEHOLDS}|per household|household size", everything)
-            )
-        ),
+        in_households=is_in_households or _leaves_out_group_quarters(everything),
         part=part[0].lower() if part else "",
     )

@@ -40,11 +40,7 @@ def describing(table: MatchedTable, rows: list[Row], taken: Collection[int]) -> 
 
 def whole_rows(table: MatchedTable, rows: list[Row], taken: Collection[int]) -> list[Row]:
     repeat_proposal.keep_totals(table)
-    dropped = table.filtered_out()
-    for row in rows:
-        if row.number in dropped:
-            table.account.leave_out(dropped[row.number], row.number, row.label)
-    return [row for row in rows if row.number not in dropped]
+    return table.leave_out(rows, table.filtered_out())
 
 
 def told_by_size(table: MatchedTable, sizes: Sizes) -> MatchedTable:

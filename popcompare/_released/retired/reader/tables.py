@@ -4,14 +4,17 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+import numpy as np
+
 from core.arrays import Array
 from core.uploads.areas import area_proposal
 from core.uploads.areas.matched_tables import MatchedTable, match_table
 from core.uploads.areas.matching import Matcher
 from core.uploads.areas.row_areas import Row
-from core.uploads.estimates import to_target_date
+from core.uploads.estimates import estimates_reader, to_target_date
 from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.files.sheets import Cell
+from core.uploads.indicators import indicators_reader
 from core.uploads.mapping import corrections, table_reading
 from core.uploads.mapping.figures import read_figures
 from core.uploads.mapping.saved_mappings import blank_mapping
@@ -85,11 +88,24 @@ def kept_by_value(
     for column, values in wanted.items():
         mapping.columns[column].keep = values
     table = MatchedTable(layout, None, Options(), account, rows, set(), mapping)  # type: ignore[arg-type]
-    dropped = table.filtered_out()
-    for row in rows:
-        if row.number in dropped:
-            account.leave_out(dropped[row.number], row.number, row.label)
-    return [row for row in rows if row.number not in dropped]
+    return table.leave_out(rows, table.filtered_out())
+
+
+def unknown_sizes(count: int, target: float) -> Sizes:
+    blank = np.full(count, np.nan)
+    return Sizes(0, target, blank, blank, blank)
+
+
+unknown = staticmethod(unknown_sizes)
+
+
+def estimates_from_table(table: MatchedTable, target: float) -> dict[str, Array]:
+    sizes = unknown_sizes(len(table.matcher.areas), target)
+    return estimates_reader.series_in(table, sizes).at_target(sizes)
+
+
+def indicators_from_table(table: MatchedTable) -> dict[indicators_reader.Key, Array]:
+    return indicators_reader.figures_and_spans(table)[0]
 
 
 def why_not_in_time(time: float, sizes: Sizes) -> str:
