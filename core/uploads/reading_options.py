@@ -59,7 +59,7 @@ class Options:
     roles: str = ""
     """Corrects some columns and leaves the rest as recognized: `Total=estimate; #4=ignore`."""
     dates: str = ""
-    """Likewise their dates: `Total=2019-07-01`."""
+    """Corrects the dates of some columns: `Total=2019-07-01`."""
     assign: str = ""
     """Rows by name or number, each with an area, `omit` or `restore`: `Boise=1608830; #9=omit`."""
     repeats: str = ""
@@ -105,12 +105,12 @@ class Options:
         return FileMapping.from_json(self.mapping) if self.mapping else FileMapping()
 
     def pairs(self) -> list[tuple[str, str]]:
-        """Those that are set, as `--read` takes them."""
+        """The options that are set, as `--read` takes them."""
         given = [(option.name, getattr(self, option.name)) for option in fields(self)]
         return [(name, value) for name, value in given if value]
 
     def with_column(self, option: str, key: str, value: str) -> "Options":
-        """With one entry in `roles`, `dates`, `month` or `assign` set, or removed if empty.
+        """A copy with one entry of `roles`, `dates`, `month` or `assign` set, or removed if empty.
 
         >>> Options(roles="A=area; B=ignore").with_column("roles", "B", "estimate").roles
         'A=area; B=estimate'
@@ -230,7 +230,7 @@ class Account:
     sheets: list[str] = field(default_factory=list)
     headers: list[str] = field(default_factory=list)
     sheet: str = ""
-    """The one that was read."""
+    """The name of the sheet that was read."""
     columns: list[Column] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)
     """The roles that this kind of file allows, with their labels."""
@@ -240,7 +240,7 @@ class Account:
     codes: list[str] = field(default_factory=list)
     """The areas that got a figure."""
     cautions: list[str] = field(default_factory=list)
-    """Graver than notes: reasons to doubt a score."""
+    """Reasons to doubt a score, which are shown before the notes."""
     question: Question | None = None
     """Set when the file is refused because it can be read in several ways."""
     header_rows: range = range(0)
@@ -249,7 +249,7 @@ class Account:
     needs_mending: bool = False
     """Leaving out the problem rows would not give the result that the user means."""
     possible_states: set[str] = field(default_factory=set)
-    """If it is refused for want of a state: those that nothing in it speaks against."""
+    """If the file is refused because it names no state: the states that it could be about."""
     mapping: FileMapping | None = None
     """How the file was read, or as much as was decided before it was refused."""
     menus: list[Menu] = field(default_factory=list)
@@ -270,7 +270,7 @@ class Account:
         return self.source + [fact for fact in found if fact[1]]
 
     def in_one_line(self, role: str) -> str:
-        """For one table among a study's."""
+        """A summary of the reading, for one of a study's several tables."""
         read = some(self.variables, 16, ", ") or quoted(self.estimates) or role
         unread = f"; not read: {quoted(self.unread_columns)}" if self.unread_columns else ""
         return f"{read}; areas matched: {self.matched}{unread}"
@@ -315,8 +315,8 @@ class Account:
             most_fail = fates["problem"] > max(fates["read"], MOST_LISTED) or not fates["read"]
             advice = "leave such rows out with the option skip=true"
             if self.needs_mending or most_fail:
-                advice = "correct how it is read"
-            raise ProblemRowsError(f"{cause} Mend the file, or {advice}.", self)
+                advice = "change how it is read"
+            raise ProblemRowsError(f"{cause} Correct the file, or {advice}.", self)
         self.question = None
         if self.problems:
             self.left_out["as you asked"], self.problems = self.problems, []
@@ -328,7 +328,7 @@ class Account:
 
 
 class RefusedError(UserError):
-    """It carries the account so far, so that a preview can show what to correct."""
+    """A file cannot be read. Its account so far lets a preview show what to correct."""
 
     def __init__(self, message: str, account: Account) -> None:
         super().__init__(message)

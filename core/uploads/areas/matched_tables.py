@@ -214,7 +214,7 @@ def _with_common_month(table: MatchedTable) -> MatchedTable:
 
 
 def _refuse_a_second_list(table: MatchedTable) -> None:
-    """Figures to the right of another list of areas belong to that list."""
+    """Refuse a table with another list of areas on its right, whose figures would be misread."""
     layout, matcher, area = table.layout, table.matcher, table.mapping.position("area") or 0
     sample = [row for row in table.rows[:100] if row.match.area >= 0]
     for column in range(area + 2, len(layout.keys) - 1):
@@ -242,7 +242,7 @@ def _distinguishing_columns(layout: Layout, mapping: FileMapping, cells: list[Ce
 def _refuse_endless_repeats(
     layout: Layout, matcher: Matcher, mapping: FileMapping, account: Account
 ) -> None:
-    """One area's rows show that a long table repeats itself, before the rest are matched."""
+    """Refuse a long table that repeats one area many times, before all its rows are matched."""
     has_rule = mapping.skip or mapping.repeats or any(column.keep for column in mapping.columns)
     if len(layout.body) <= LONG_TABLE or has_rule:
         return

@@ -189,7 +189,7 @@ class Matcher:
         return self._states.get(digits_of(text) or key_of(text), "")
 
     def match(self, text: str, state: str = "") -> Match:
-        """`state` is what the row's state column holds, if there is one."""
+        """The area that a code or a name means. `state` is from the row's state column, if any."""
         if text in self.areas.position:
             return Match("area", self.areas.position[text])
         text = re.sub(
@@ -277,7 +277,7 @@ class Matcher:
         return [p for p in within(self._bare.get(bare, ())) if self.may_be_called(p, suffix)]
 
     def may_be_called(self, area: int, suffix: str) -> bool:
-        """Anchorage Borough is the municipality, but a county is never a city or a town."""
+        """Whether an area may go by this suffix. A county is never called a city or a town."""
         own = _bare(self.areas.names[area])[1]
         if suffix in ("", own, *BOTH_SUFFIXES):
             return True

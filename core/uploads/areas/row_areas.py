@@ -148,7 +148,7 @@ class RowMatcher:
         return 2 * sum(map(has_suffix, others)) > len(others)
 
     def _tell_states_from_counties(self) -> None:
-        """A bare Utah or Washington may be a county or a state's total."""
+        """Decide whether a bare name such as Utah is a county or its state's total."""
         if not (doubtful := self._named_like_states()):
             return
         pairs, in_full = self._pairs(), self._are_most_names_in_full()
@@ -186,7 +186,7 @@ class RowMatcher:
         return Match("problem", state=state, remark=remark, among=(match.area,))
 
     def _leave_out_redrawn(self) -> None:
-        """One state's new map does not stop a file that is about the rest of the nation."""
+        """Leave out a few redrawn areas, so that they do not stop a national file."""
         distinct = set(self._pairs())
         redrawn = [(label, m) for label, m in distinct if m.reason == REDRAWN]
         changes = {
@@ -278,7 +278,7 @@ class RowMatcher:
                     self._matches[index] = replace(self._matches[index], kind="part")
 
     def _are_parts(self, rows: list[int], counties: list[str], namesakes: set[str]) -> bool:
-        """Not if they lie in one county, or if a row may be the whole city or a county."""
+        """Whether a city's rows lie in several counties, and none may be the city or a county."""
         if len({counties[index] for index in rows}) < 2:
             return False
         plain = [index for index in rows if self._matches[index].kind == "area"]

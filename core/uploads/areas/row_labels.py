@@ -19,7 +19,7 @@ AREA_TYPES = {"t": "town", "v": "village", "c": "city", "twp": "township"} | {
 
 @dataclass
 class RowLabels:
-    """Each by the row's position in the table's body."""
+    """The area and the state that each row names, by its position in the table's body."""
 
     areas: list[str]
     states: list[str]
@@ -84,7 +84,7 @@ def _fill_blocks(layout: Layout, matcher: Matcher, mapping: FileMapping, labels:
 
 
 def _fill_down(layout: Layout, mapping: FileMapping, labels: list[str]) -> None:
-    """An area's later rows go on by age or by year, or list its towns down to its total."""
+    """Fill in an area's name on its later rows: its other ages or years, or its towns."""
     others = {c: key for c, key in enumerate(layout.keys) if c != mapping.position("area")}
     telling = [c for c, key in others.items() if key not in AREA_HEADERS + STATE_HEADERS]
     for index, ((_, above), (_, cells)) in enumerate(itertools.pairwise(layout.body), 1):

@@ -17,7 +17,7 @@ from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.mapping import figures, repeat_proposal
 from core.uploads.mapping.file_mapping import FileMapping
 from core.uploads.reading_options import DECIMAL_MARKS
-from core.uploads.table import numbers, titles
+from core.uploads.table import numbers
 
 METHOD_HEADERS = ("method", "model", "series", "variable", "source")
 VALUE_HEADERS = ("estimate", "value", "population", "estimates", "pop")
@@ -89,16 +89,11 @@ def size_ratio(estimates: EstimateTable, sizes: Sizes, groups: figures.Groups) -
     mark = DECIMAL_MARKS.get(estimates.table.mapping.decimal, "")
     for c in columns[:COLUMNS_TRIED]:
         sums = np.array([sum(numbers.roughly(row.cells[c], mark) for row in g) for g in groups])
-        for unit in {1, _stated_unit(estimates, c)} if (known := np.isfinite(sums)).any() else ():
+        for unit in {1, layout.unit_of(c)} if (known := np.isfinite(sums)).any() else ():
             ratios = sizes.ratios(areas[known], unit * sums[known])
             if np.median(np.abs(np.log(ratios / np.median(ratios)))) < 0.2:
                 found.append(float(np.median(ratios)))
     return min(found, key=lambda ratio: abs(math.log(ratio)), default=math.nan)
-
-
-def _stated_unit(estimates: EstimateTable, column: int) -> int:
-    layout = estimates.table.layout
-    return max(layout.title.unit, titles.unit_of(layout.headings[column].text))
 
 
 def _measure(estimates: EstimateTable, candidates: list[Source], sizes: Sizes) -> None:
@@ -112,7 +107,7 @@ def _measure(estimates: EstimateTable, candidates: list[Source], sizes: Sizes) -
         if table.options.mapping:
             estimate_series.measure(source, sample, sizes, mark)
         else:
-            unit = _stated_unit(estimates, source.column)
+            unit = table.layout.unit_of(source.column)
             estimate_series.measure_in(unit, source, sample, sizes, mark)
 
 

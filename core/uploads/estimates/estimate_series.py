@@ -83,7 +83,7 @@ def measure(source: Source, sample: list[Row], sizes: Sizes, mark: str) -> None:
 
 
 def measure_in(unit: int, source: Source, sample: list[Row], sizes: Sizes, mark: str) -> None:
-    """A title's "thousands" may be about other columns, so the figures decide."""
+    """Measure a source as it stands, or in the title's unit if it is otherwise far too small."""
     for source.unit in dict.fromkeys((1, unit)):
         measure(source, sample, sizes, mark)
         if source.ratio > 0.05:
@@ -95,7 +95,7 @@ def is_usual(source: Source) -> bool:
 
 
 def why_not_population(source: Source, sizes: Sizes, listed: bool) -> str:
-    """`listed` if the file itself calls it a method, so that its name rules nothing out."""
+    """Why a source is not a population, or nothing. `listed` if the file calls it a method."""
     heading = source.heading
     kind = heading.kind_among(headings.NEVER_POPULATION)
     names_a_method = re.search(r"(?i)method|model|based", heading.rest) and "margin" not in kind

@@ -35,7 +35,7 @@ ESTIMATE_ROLES = {role: label for role, label in ROLES.items() if role != "value
 
 @dataclass(frozen=True)
 class Estimates:
-    """Each by its label."""
+    """A user's sets of estimates, each by its label."""
 
     series: dict[str, Series]
     cautions: dict[str, list[str]]
@@ -52,14 +52,6 @@ class Estimates:
             label: to_target_date.at_target(series, sizes.launch, sizes.counted, sizes.target)
             for label, series in self.series.items()
         }
-
-
-def read_estimates(
-    name: str, data: bytes, inputs: Inputs, options: Options
-) -> tuple[dict[str, Array], Account]:
-    """Each estimate for the target date, by its label."""
-    found, account = read_series(name, data, inputs, options)
-    return found.at_target(Sizes.of(inputs)), account
 
 
 @pause_garbage_collection()
@@ -180,14 +172,21 @@ def _refuse_without_population(
     cause = f"has no estimates of population for {target}.{_reasons(table, numeric or candidates)}"
     if 2 * len(rows) < len(table.rows):
         cause = " ".join([cause, *account.omissions(3)])
+    raise _refusal_with_offer(table, cause, numeric, target)
+
+
+def _refusal_with_offer(
+    table: MatchedTable, cause: str, numeric: list[Source], target: str
+) -> RefusedError:
+    """The refusal, which offers to score a column that is a population of another date."""
     keys = {table.layout.key(s.column): s.column for s in numeric if s.has_the_size and s.time}
     if not keys:
         forcing = " The option columns reads a column whatever it seems to be."
-        raise table.refuse(cause + forcing * bool(numeric))
+        return table.refuse(cause + forcing * bool(numeric))
     choices = [Choice(f"“{table.layout.headers[c]}”", {"columns": k}) for k, c in keys.items()]
     text = f"Should one be scored against {target} all the same?"
     question = Question(text, choices[:6], "roles", next(iter(keys)))
-    raise account.asking(f"{table.label} {cause}", question)
+    return table.account.asking(f"{table.label} {cause}", question)
 
 
 def _reasons(table: MatchedTable, sources: list[Source]) -> str:
@@ -210,7 +209,7 @@ def _full_label(table: MatchedTable, name: str, rows: list[Row]) -> str:
 
 
 def _is_titled_in_households(table: MatchedTable) -> bool:
-    """Unless the rows or the headings show that they hold everyone after all."""
+    """Whether the title leaves out group quarters, and no row or heading brings them back."""
     if not table.layout.title.in_households or "universe" in table.layout.keys:
         return False
     parts = [text for c in table.mapping.positions("part") for text in set(table.layout.texts(c))]

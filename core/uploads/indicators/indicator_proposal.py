@@ -56,7 +56,7 @@ def propose_indicators(table: MatchedTable) -> None:
 
 
 def _propose_variable_column(table: MatchedTable, given: str | None) -> None:
-    """A column that has one unknown name throughout only describes the file's one variable."""
+    """Find the column that names each row's variable, unless it only describes the given one."""
     column = table.layout.playing("series", *VARIABLE_HEADERS)
     if column is not None:
         names = set(table.values_in(column, table.kept_rows()))
@@ -75,7 +75,7 @@ def _heading_of(table: MatchedTable, column: int) -> tuple[str, When | None]:
 
 
 def _role_of(table: MatchedTable, column: int, name: str) -> str:
-    """`name` is the column's header, or the variable that the user says it is."""
+    """A column's variable, "value" or nothing. `name` is its header, or the user's for it."""
     rest, when = _heading_of(table, column)
     is_plain = table.layout.headings[column].text == table.layout.headers[column]
     is_called_value = name == "value" or (key_of(name) in VALUE_HEADERS and is_plain)
@@ -118,7 +118,7 @@ def _dated_series(table: MatchedTable, variable: str) -> list[int]:
 
 def _propose_date(table: MatchedTable, position: int) -> None:
     column, year = table.mapping.columns[position], table.options.year
-    column.unit = column.unit if table.options.mapping else table.layout.title.unit
+    column.unit = column.unit if table.options.mapping else table.layout.unit_of(position)
     column.suggest_date(headings.as_option(_heading_of(table, position)[1]), "heading")
     if table.mapping.position("date") is None:
         given = date_in_cell(year) or row_dates.date_in_cell(year)
@@ -126,7 +126,7 @@ def _propose_date(table: MatchedTable, position: int) -> None:
 
 
 def _ask_what_is_unsaid(table: MatchedTable) -> None:
-    """One question settles the column, the variable and the date together, where it can."""
+    """Ask for the column, the variable or the date that is open, in one question if possible."""
     mapping = table.mapping
     columns = mapping.positions(*FIGURE_ROLES)
     has_dates = bool(columns) and all(mapping.columns[c].date for c in columns)

@@ -78,11 +78,12 @@ def figures_and_spans(table: MatchedTable) -> tuple[dict[Key, Array], dict[str, 
 
     columns = mapping.positions(*FIGURE_ROLES)
     rows = figures.apply_repeat_rule(table, table.area_rows(), slot, columns)
-    entries = [entry for column in columns for entry in _entries(table, dates, column, rows)]
+    by_column = {column: _entries(table, dates, column, rows) for column in columns}
+    entries = [entry for its_entries in by_column.values() for entry in its_entries]
+    units = {key: mapping.columns[c].unit for c in columns for _, key, _ in by_column[c]}
     found = figures.read_figures(table, entries, lambda key: VARIABLES[key[0]].signed)
-    unit = max(mapping.columns[column].unit for column in columns)
-    _summarize(table, dates, found, unit)
-    spread = {key: _spread(unit * values, key[0], table) for key, values in found.items()}
+    _summarize(table, dates, found, max(units.values(), default=1))
+    spread = {key: _spread(units[key] * values, key[0], table) for key, values in found.items()}
     return spread, _spans(entries, len(table.matcher.areas))
 
 
@@ -113,7 +114,7 @@ def _entries(table: MatchedTable, dates: RowDates, position: int, rows: list[Row
 
 
 def _time(variable: str, when: When, month: int | None) -> float:
-    """A stock stands at its date, in the stated month. Others belong to a year."""
+    """A figure's time: its date for a stock, and its year for births, permits and the like."""
     if VARIABLES[variable].timing == "stock":
         return when.time(None if variable in CENSUS_ONLY_VARIABLES else month)
     return float(when.year - 1 if isinstance(when, headings.FiscalEnd) else when.year)
@@ -136,7 +137,7 @@ def _summarize(table: MatchedTable, dates: RowDates, found: dict[Key, Array], un
 
 
 def _spans(entries: list[Entry], count: int) -> dict[str, Array]:
-    """Kept for permits, where a blank cell is a year that went unreported."""
+    """Each area's first and last listed year of permits, where a blank cell is unreported."""
     cells = group_by_key(
         (variable, (row.match.area, time))
         for row, (variable, time), _ in entries

@@ -38,7 +38,7 @@ def _about(table: MatchedTable) -> str:
 
 
 def date_of_file(table: MatchedTable) -> When | None:
-    """By its title or its name. It is only ever offered, never assumed."""
+    """The date in a file's title or name. It is only offered, never assumed."""
     if len(dates := table.layout.title.dates) == 1:
         return When(dates[0].year, dates[0].month or table.layout.title.month)
     name = table.layout.sheet.file.rpartition(".")[0]
@@ -56,7 +56,7 @@ def _choice(what: str, options: Mapping[str, str], when: When | None) -> Choice:
 
 
 def which_variable(table: MatchedTable, when: When | None) -> Question:
-    """For columns that say only that they hold figures. `when` is the date to offer with it."""
+    """The question of which variable unnamed figures are. `when` is a date to offer with it."""
     names = [*(_hinted(_about(table)) or HINTS), ANY_OTHER]
     choices = [_choice(VARIABLES[name].label, {"variable": name}, when) for name in names]
     return Question("What are they?", choices, "variable")
@@ -73,7 +73,7 @@ def _holds_counts(table: MatchedTable, column: int) -> bool:
 
 
 def which_column(table: MatchedTable, taken: Collection[int], when: When | None) -> Question | None:
-    """For columns with names of their own, if any holds counts."""
+    """The question of which unknown column to read, and as what, if any holds counts."""
     layout, choices = table.layout, []
     counts = [c for c in range(len(layout.keys)) if c not in taken and _holds_counts(table, c)]
     if not counts:
@@ -90,7 +90,7 @@ def which_column(table: MatchedTable, taken: Collection[int], when: When | None)
 
 
 def which_series(table: MatchedTable, series: list[list[int]], variable: str) -> Question:
-    """For several series of dated columns, any of which could hold the file's one variable."""
+    """The question of which series of dated columns holds the file's one variable."""
     layout, choices = table.layout, []
     for columns in series[:12]:
         chosen = {"columns": "; ".join(map(layout.key, columns)), "variable": variable}

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
@@ -123,16 +123,16 @@ def _check_parts(table: MatchedTable, rows: list[Row], slot: Slot, columns: list
                 f"has rows “{totals[0]}” among the parts that are to be added up. Keep only those,"
                 f" with rows={table.layout.key(column)}={totals[0]}."
             )
-    groups = group_rows(table, without_city_parts(rows), slot, columns) if columns else []
-    for first, *others in groups:
-        for row in others:
-            _listed_twice(table, row, first)
+    for group in group_rows(table, without_city_parts(rows), slot, columns) if columns else ():
+        _report_repeats(table, group)
 
 
-def _listed_twice(table: MatchedTable, row: Row, first: Row) -> None:
-    name = table.matcher.areas.labels[row.match.area]
-    cause = f"{name} is listed twice, here and in row {first.number}"
-    table.account.problem(row.number, cause, skippable=False)
+def _report_repeats(table: MatchedTable, rows: list[Row]) -> None:
+    """Make a problem of each of an area's rows after the first."""
+    for row in rows[1:]:
+        name = table.matcher.areas.labels[row.match.area]
+        cause = f"{name} is listed twice, here and in row {rows[0].number}"
+        table.account.problem(row.number, cause, skippable=False)
 
 
 def read_figures(
@@ -145,9 +145,10 @@ def read_figures(
     count = len({key for _, key, _ in entries}) * len(areas)
     limits.check(count, limits.STORED_VALUES, "figures", table.label)
     mark = DECIMAL_MARKS.get(table.mapping.decimal) or numbers.decimal_mark(c for *_, c in entries)
-    groups = defaultdict[tuple[K, int], list[tuple[Row, float]]](list)
-    for row, key, cell in entries:
-        groups[key, row.match.area].append((row, _parse(table, row, cell, mark, signed(key))))
+    groups = group_by_key(
+        ((key, row.match.area), (row, _parse(table, row, cell, mark, signed(key))))
+        for row, key, cell in entries
+    )
     found: dict[K, Array] = {}
     read, blank = dict[int, int](), dict[int, str]()
     for (key, area), group in groups.items():
@@ -200,29 +201,37 @@ def _combine(table: MatchedTable, group: list[tuple[Row, float]]) -> float:
     kinds = Counter(row.match.kind for row, _ in group)
     if table.mapping.repeats == "add" and not kinds["part"] > 1 == kinds["area"]:
         return sum(value for _, value in group)
-    by_kind = group_by_key((row.match.kind, (row, value)) for row, value in group if value == value)
+    values = {row.number: value for row, value in group if value == value}
+    by_kind = group_by_key((row.match.kind, row) for row, _ in group if row.number in values)
     own, parts, merged = (by_kind.get(kind, []) for kind in ("area", "part", "merged"))
-    if len(own) > 1 and not _is_its_own_state(table, own):
-        for row, _ in own[1:]:
-            _listed_twice(table, row, own[0][0])
-        table.account.fates[own[0][0].number] = ("problem", "it is listed again below")
+    if len(own) > 1 and not _is_its_own_state(table, own, values):
+        _report_repeats(table, own)
+        table.account.fates[own[0].number] = ("problem", "it is listed again below")
         return math.nan
-    for row, _ in own[:-1] + parts if own else ():
-        if row.number not in table.account.fates:
-            reason = "as parts of a city that has its own row" if parts else "as totals"
-            table.account.leave_out(reason, row.number, row.label)
+    added = _rows_to_add(table, own, parts, merged)
+    return sum(values[row.number] for row in added) if added else math.nan
+
+
+def _rows_to_add(
+    table: MatchedTable, own: list[Row], parts: list[Row], merged: list[Row]
+) -> list[Row]:
+    """An area's own row or else its parts, with those merged into it. Others are accounted for."""
     if not own and not parts:
-        for row, _ in merged:
+        for row in merged:
             table.account.problem(row.number, f"{row.match.remark}, which has no figure of its own")
-        return math.nan
-    return sum(value for _, value in (own[-1:] or parts) + merged)
+        return []
+    reason = "as parts of a city that has its own row" if parts else "as totals"
+    for row in own[:-1] + parts if own else ():
+        if row.number not in table.account.fates:
+            table.account.leave_out(reason, row.number, row.label)
+    return (own[-1:] or parts) + merged
 
 
-def _is_its_own_state(table: MatchedTable, rows: list[tuple[Row, float]]) -> bool:
-    """The District of Columbia is listed as a state and as a county, with the same figure."""
-    first = rows[0][0]
-    is_district = table.matcher.areas.codes[first.match.area] == DISTRICT_OF_COLUMBIA
-    return is_district and not digits_of(rows[-1][0].label) and len({v for _, v in rows}) == 1
+def _is_its_own_state(table: MatchedTable, rows: list[Row], values: dict[int, float]) -> bool:
+    """Whether the rows are the District of Columbia's, as a state and a county of one size."""
+    is_district = table.matcher.areas.codes[rows[0].match.area] == DISTRICT_OF_COLUMBIA
+    are_equal = len({values[row.number] for row in rows}) == 1
+    return is_district and are_equal and not digits_of(rows[-1].label)
 
 
 def describe_unit(unit: int) -> str:

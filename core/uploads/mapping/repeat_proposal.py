@@ -137,13 +137,15 @@ class RepeatProposal:
             self._propose([row for row in rows if row.number in kept])
         elif shared and self._parts_make_the_whole(groups, shared):
             self._add_by(shared)
-        elif not self._mapping.skip and (shared or not self._choose_by_nesting(groups)):
-            if is_widespread and values:
-                self._ask(groups, shared or values)
+        elif self._mapping.skip or (not shared and self._choose_by_nesting(groups)):
+            return
+        elif is_widespread and values:
+            self._ask(groups, shared or values)
+        else:
             self._offer_to_add(groups, values)
 
     def _offer_to_add(self, groups: Groups, values: Values) -> None:
-        """For a few repeated areas, whose rows are listed as problems beside this question."""
+        """Ask whether to add up a few repeated areas, whose rows are also listed as problems."""
         layout, account = self._table.layout, self._table.account
         if not account.question and any(group[0].cells != group[1].cells for group in groups):
             differing = f", which differ in “{layout.key(min(values))}”," if values else ""
@@ -159,7 +161,7 @@ class RepeatProposal:
         return repeated[:: len(repeated) // GROUPS_JUDGED + 1], is_widespread
 
     def _add_further(self, groups: Groups, values: Values, shared: Values) -> None:
-        """Told to add by age, it adds by sex too, but asks about scenarios."""
+        """Where rows are added by age, add them by sex too, but ask about scenarios."""
         others = {c: v for c, v in shared.items() if not _divides_people(self._table, c, v)}
         if others and self._mapping.positions("part"):
             self._ask(groups, others)
@@ -265,7 +267,7 @@ def _names_everyone(text: str) -> bool:
 
 
 def _has_doubtful_races(values: list[str]) -> bool:
-    """Races need a row for the rest, and Hispanic people are of any race unless that is said."""
+    """Whether these races may miss people, or count Hispanic people twice."""
     words = headings.spaced(" ".join(values))
     has_rest = re.search(r"other|or more|multi|\bno[nt] ?white", words)
     is_apart = re.search(r"\b(not|non|nh)\b", words) or "hispanic" not in words

@@ -80,7 +80,7 @@ SELDOM_POPULATION = {
     "housing or households": r"hous(ing|eholds?)|\bunits?\b|^hu|\bhh\b|homes|dwelling",
     "another count": r"voter|regist|enrol|eligible|employ|\bjobs\b|labou?r|customer|licen[cs]e",
 }
-"""Methods are named with such words too, so the figures decide."""
+"""Headings that rule out a column unless it has a population's size: methods have them too."""
 GENERAL_WORDS = re.compile(
     r"total|resident|population|estimated?|project(ion|ed)|forecast|proj|pop|est|as of|final"
     r"|revised|provisional|preliminary|actual|annual|persons|people|\b[srpe]\b"
@@ -120,7 +120,7 @@ class Heading:
 
     @property
     def series(self) -> str:
-        """What stays the same along one series, though its estimates turn into projections."""
+        """The words that name the heading's series: none such as "estimate" or "projection"."""
         words = GENERAL_WORDS.sub(" ", spaced(self.rest))
         return " ".join(word for word in words.split() if word != "s")
 
@@ -134,13 +134,13 @@ def spaced(text: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+|[%$+]", text.lower()))
 
 
-def _nearest_first(month: int, day: str | None) -> int:
+def _nearest_month(month: int, day: str | None) -> int:
     return month + 1 if int(day or 1) > 15 else month
 
 
 def _month_of(found: re.Match[str]) -> int:
     month = numbers.MONTHS[found["name"][:3].lower()]
-    return _nearest_first(month, found["before"] or found["after"])
+    return _nearest_month(month, found["before"] or found["after"])
 
 
 def with_months(text: str) -> str:
@@ -173,7 +173,7 @@ def _fiscal_year(heading: Heading, context: str) -> int | None:
 
 
 def in_fiscal_year(heading: Heading, context: str) -> Heading:
-    """Dated within its fiscal year, if it or the `context` says that it has one.
+    """The heading, dated within its fiscal year if it or the `context` says that it has one.
 
     The year ends on June 30, unless either names a day.
 
@@ -206,7 +206,7 @@ def _date_in(text: str) -> tuple[When | None, str]:
                 month, day = day, month
             if not (1 <= month <= 12 and 1 <= day <= 31):
                 continue
-            month = _nearest_first(month, str(day))
+            month = _nearest_month(month, str(day))
         return When(year, month), f"{text[: found.start()]} {text[found.end() :]}"
     return None, text
 
@@ -216,7 +216,7 @@ def _has_year(text: str) -> bool:
 
 
 def read(parts: Sequence[str]) -> Heading:
-    """`parts` are the heading's rows, from the top. The lowest date is the column's own.
+    """The date and other words in a heading's rows, given from the top. The lowest date counts.
 
     >>> read(["Homes (as of July 1)", "2020"]).when, read(["jan1_2020_pop_est"]).rest
     (When(year=2020, month=7), 'pop_est')
@@ -250,7 +250,7 @@ def when_of(time: float) -> When:
 
 
 def as_option(when: When | None) -> str:
-    """As the option `dates` takes it."""
+    """A date in the form that the option `dates` takes, or "" for none."""
     if when is None or when.month is None:
         return str(when.year) if when else ""
     year, month = when_of(when.time())

@@ -66,7 +66,7 @@ class Layout:
     """The user's corrections, by column, as are `dates`."""
     dates: dict[int, Heading] = field(default_factory=dict)
     month: int | None = None
-    """The one that every row has in a column of months."""
+    """The month of the whole table, where a column of months holds only one."""
 
     @cached_property
     def keys(self) -> list[str]:
@@ -99,7 +99,7 @@ class Layout:
         return replace(title, month=self.month or title.month)
 
     def column(self, *names: str) -> int | None:
-        """The first with one of these names, unless the user gave it a role."""
+        """The first column with one of these names, unless the user gave it a role."""
         found = (self.keys.index(name) for name in names if name in self.keys)
         return next((column for column in found if column not in self.roles), None)
 
@@ -124,6 +124,10 @@ class Layout:
         plain = header and self.headers.count(header) == 1 and not re.search("[;=#]", header)
         return header if plain else f"#{column + 1}"
 
+    def unit_of(self, column: int) -> int:
+        """What a figure of 1 stands for, where the title or the heading says "in thousands"."""
+        return max(self.title.unit, titles.unit_of(self.headings[column].text))
+
     def texts(self, column: int | None) -> list[str]:
         if column is None:
             return [""] * len(self.body)
@@ -139,7 +143,7 @@ def is_figure(cell: Cell) -> bool:
 
 
 def names_an_area(row: Sequence[Cell], matcher: Matcher, totals: bool) -> bool:
-    """A year is not taken for a code here: 2020 is also Anchorage."""
+    """Whether a row starts with an area. A year is no code here, though 2020 is Anchorage's."""
     texts = [text_of(cell) for cell in row if cell != "" and not numbers.year_of(cell)][:3]
     labels = texts[:1] + [text for text in texts[1:] if not numbers.is_number(text)]
     kinds = {matcher.match(label).kind for label in labels} - {"unknown"}
@@ -246,7 +250,7 @@ def _goes_on_above(row: Sequence[Cell], below: Sequence[Cell], figures: set[int]
 
 
 def _stacks(rows: Sequence[Sequence[Cell]], figures: set[int]) -> list[list[str]]:
-    """A merged cell is stored in its first column, and stands over the next ones too."""
+    """Each column's headings from the top. A merged cell also heads the columns to its right."""
     width = max(map(len, rows))
     grid = [[text_of(cell) for cell in row] + [""] * (width - len(row)) for row in rows]
     for level, row in enumerate(grid[:-1]):

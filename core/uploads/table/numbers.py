@@ -70,7 +70,7 @@ def decimal_mark(cells: Iterable[Cell]) -> str:
 
 
 def parse(cell: Cell, mark: str, separator: str = ",") -> float:
-    """NaN if missing. Raises ValueError, with the cause, if it is no number or could be two.
+    """A cell's number, or NaN if missing. Raises ValueError if it is no number or is ambiguous.
 
     >>> parse("54,571", ""), parse("1.234,5", ","), parse("(12)", "")
     (54571.0, 1234.5, -12.0)
@@ -101,7 +101,7 @@ def _parse_text(cell: str, mark: str, separator: str) -> float:
 
 
 def roughly(cell: Cell, mark: str = "") -> float:
-    """For judging a figure's size: NaN if it is no number, and thousands where in doubt."""
+    """A cell's number for judging its size: NaN if it is none, and thousands where in doubt."""
     if isinstance(cell, str) and mark != "," and PLAIN_DECIMAL.fullmatch(cell):
         return float(cell)
     if isinstance(cell, str) and not mark and EITHER_WAY.fullmatch(cell):
@@ -113,13 +113,13 @@ def roughly(cell: Cell, mark: str = "") -> float:
 
 
 def not_a_year(cell: Cell) -> str:
-    """4/1/2020 is April in one country and January in another, so it is not read."""
+    """The message for a cell that should hold a year or a date."""
     return f"“{text_of(cell)[:40]}” is not a year; write 2020, 2020-04-01 or April 2020"
 
 
 @functools.lru_cache(1024)
 def year_of(cell: Cell) -> float | None:
-    """A whole year is April 1; a school year is its autumn's; a date falls on its month.
+    """A cell's date as a time, if it is one. A bare year is April 1; 2010-11 counts as 2010.
 
     >>> year_of("2010-11"), year_of("2015-07-01"), year_of("July 1, 2015"), year_of("Total")
     (2010.0, 2015.25, 2015.25, None)

@@ -13,7 +13,7 @@ BY_QUARTER = "A quarter's figures are taken as those of its last day."
 
 
 def month_of(cell: Cell, key: str) -> int | None:
-    """`key` is the column's heading, which tells a month's number from a quarter's."""
+    """The month that a cell names. `key` is its heading, which tells months from quarters."""
     text = text_of(cell)
     if numbered := re.fullmatch(r"(?i)m?(\d\d?)(?:st|nd|rd|th)?", text, re.ASCII):
         number = int(numbered[1])
@@ -53,7 +53,7 @@ class RowDates:
         plainly: Callable[[Cell], When | None],
         columns: tuple[int | None, int | None] | None = None,
     ) -> None:
-        """`plainly` reads a year or a whole date. `columns` are those of dates and of months."""
+        """`plainly` parses a year or a date. `columns` are the columns of dates and of months."""
         self._layout, self._plainly = layout, plainly
         self.column, self.months = columns or _date_columns(layout)
         if self.column in (None, self.months):

@@ -20,7 +20,7 @@ CONTINUED = re.compile(r"(?i)\W*\bcont(inued|'?d)?\W*$|(?<=[a-z])\.\d$")
 
 
 def arranged(sheet: Sheet, matcher: Matcher | None, options: Options) -> Sheet:
-    """The sheet itself, if it needs nothing. Otherwise its remark says what was done."""
+    """The sheet with a row for each area. If it was rearranged, its remark says how."""
     sheet = _one_table(sheet, matcher, options)
     if matcher and not options.area and (turned := _turned(sheet, matcher)):
         return turned
@@ -45,7 +45,7 @@ def _area_heading(row: list[Cell]) -> str:
 
 
 def _one_table(sheet: Sheet, matcher: Matcher | None, options: Options) -> Sheet:
-    """Of tables of different kinds of area, one below the other, the one of the study's kind."""
+    """The sheet with only its table of the study's kind of area, where it has several tables."""
     rows, kinds = sheet.rows, dict[str, int]()
     for n, row in enumerate(rows[:LONGEST_STACK]):
         if (key := _area_heading(row)) and (not kinds or _table_end(rows[max(kinds.values()) : n])):
@@ -76,7 +76,7 @@ def _table_end(rows: Rows) -> int:
 
 
 def _turned(sheet: Sheet, matcher: Matcher) -> Sheet | None:
-    """Areas across the top, and dates or methods down the side."""
+    """The sheet transposed, if it has areas across the top and dates or methods down the side."""
     rows = sheet.rows
     start = next((n for n, row in enumerate(rows[:ROWS_SEARCHED]) if filled(row) > 2), None)
     if start is None or len(rows) - start > limits.COLUMNS:
@@ -87,10 +87,11 @@ def _turned(sheet: Sheet, matcher: Matcher) -> Sheet | None:
     if not (body and (first := _first_area_across(header, body, matcher))):
         return None
     sides = [_line(row[:first]) for row in body]
-    if key_of(text_of(header[0])) in layouts.AREA_HEADERS and not headings.read(sides[:1]).year:
+    corner = text_of(header[0])
+    if key_of(corner) in layouts.AREA_HEADERS and not headings.read(sides[:1]).year:
         return None
-    if headings.FISCAL_WORDS.search(text_of(header[0])):
-        sides = [f"FY {side}" if side[:1].isdigit() else side for side in sides]
+    if headings.FISCAL_WORDS.search(corner):
+        sides = [re.sub(r"^(?=\d)", "FY ", side) for side in sides]
     turned = [[header[c], *(row[c] for row in body)] for c in range(first, len(header))]
     return _with(
         sheet,
@@ -127,7 +128,7 @@ def _find_panels(layout: Layout) -> list[slice]:
 
 
 def _panels_stacked(sheet: Sheet, layout: Layout) -> Sheet | None:
-    """One list that goes on beside itself, under the same headings."""
+    """The sheet with its panels one below the other, if they stand side by side."""
     if not (panels := _find_panels(layout)):
         return None
     rows, head, end = sheet.rows, layout.header_rows, _table_end(sheet.rows)
@@ -143,11 +144,10 @@ def _panels_stacked(sheet: Sheet, layout: Layout) -> Sheet | None:
 
 
 def _blocks_dated(sheet: Sheet, layout: Layout) -> Sheet | None:
-    """The same areas again and again, each time under a line that gives the date."""
+    """The sheet with a column of dates, if it repeats its areas under lines that give dates."""
     rows, width = sheet.rows, len(layout.headers)
-    if layout.column(*layouts.DATE_HEADERS) is not None:
-        return None
-    if not _date_lines(rows[: 2 * ROWS_SEARCHED], layout):
+    has_dates = layout.column(*layouts.DATE_HEADERS) is not None
+    if has_dates or not _date_lines(rows[: 2 * ROWS_SEARCHED], layout):
         return None
     dates = _date_lines(rows, layout)
     blocks = {
@@ -190,7 +190,7 @@ def _date_lines(rows: Rows, layout: Layout) -> dict[int, headings.When]:
 
 
 def _is_a_line(row: list[Cell]) -> bool:
-    """One cell, or a date that its comma has cut in two."""
+    """Whether a row is one cell, or a date that its comma has cut in two."""
     count = filled(row)
     return count == 1 or (count == 2 and bool(re.search(r"[A-Za-z]{3}\.? \d\d?$", text_of(row[0]))))
 

@@ -91,7 +91,7 @@ def _settle_best(
 
 
 def _cleanest(found: list[_Reading[T]]) -> _Reading[T]:
-    """A clean sheet wins, unless it is a small summary beside the real table."""
+    """The largest reading without problems, unless that is a small summary of another."""
     most = max(reading.size for reading in found)
     clean = [r for r in found if not r.account.problems and 2 * r.worth >= most]
     return max(clean or found, key=lambda r: (r.size, -sum(map(len, r.account.left_out.values()))))

@@ -55,7 +55,7 @@ class Title:
     """Without what it says of releases, sources and earlier counts."""
     dates: tuple[When, ...] = ()
     month: int | None = None
-    """The one that it gives to bare years."""
+    """The month that the title gives to bare years."""
     unit: int = 1
     in_households: bool = False
     part: str = ""
@@ -105,7 +105,7 @@ def _leaves_out_group_quarters(text: str) -> bool:
 
 
 def read(titles: Sequence[str], last_lines: Sequence[str] = ()) -> Title:
-    """A footnote among the `last_lines` gives what the titles leave unsaid.
+    """What the titles say of the figures. Footnotes among the `last_lines` fill their gaps.
 
     >>> read(["Estimates for July 1, 2018 (released March 2019)"]).dates
     (When(year=2018, month=7),)

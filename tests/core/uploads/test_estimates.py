@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from core.errors import UserError
 from core.uploads import attachments
-from core.uploads.estimates.estimates_reader import read_estimates
+from core.uploads.estimates.estimates_reader import read_series
+from core.uploads.estimates.expected_sizes import Sizes
 from core.uploads.reading_options import Options
 from core.uploads.study import study_import
 from tests import support
@@ -25,12 +26,12 @@ def read(data, **options):
     inputs = counties().inputs
     if isinstance(data, str) and data.partition("\n")[0].endswith((",n", ";n")):
         options = {"roles": "n=estimate"} | options
-    found, account = read_estimates(
+    found, account = read_series(
         "mine.csv", data.encode() if isinstance(data, str) else data, inputs, Options(**options)
     )
     return {
         label: {str(inputs.areas.codes[i]): v[i] for i in np.flatnonzero(np.isfinite(v))}
-        for label, v in found.items()
+        for label, v in found.at_target(Sizes.of(inputs)).items()
     }, account
 
 

@@ -71,6 +71,13 @@ def test_a_few_repeated_areas_are_listed_with_an_offer_to_add_them():
     assert indicator(text, **options, **question.choices[0].options) == {2019: [12, 9, 4, 1]}
 
 
+def test_an_indicators_heading_gives_its_unit_to_that_column_alone():
+    text = b"fips,year,Jobs (thousands),Voters\n01001,2019,21,30000"
+    options = Options(columns="#3=employment; Voters")
+    series = attachments.read("indicators", "x.csv", text, study_of(COUNTIES), options)[0].series
+    assert [series[name].values.item() for name in ("employment", "voters")] == [21000, 30000]
+
+
 def test_an_indicators_dates_have_the_month_first():
     text = "Date,fips,voters\n1/5/2012,01001,3\n4/1/15 0:00,01001,4"
     assert list(indicator(text)) == [2011.75, 2015]

@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from core.arrays import Array
+from core.studies.study import Inputs
 from core.uploads.areas import area_proposal
 from core.uploads.areas.matched_tables import MatchedTable, match_table
 from core.uploads.areas.matching import Matcher
@@ -97,6 +98,13 @@ def unknown_sizes(count: int, target: float) -> Sizes:
 
 
 unknown = staticmethod(unknown_sizes)
+
+
+def read_estimates(
+    name: str, data: bytes, inputs: Inputs, options: Options
+) -> tuple[dict[str, Array], Account]:
+    found, account = estimates_reader.read_series(name, data, inputs, options)
+    return found.at_target(Sizes.of(inputs)), account
 
 
 def estimates_from_table(table: MatchedTable, target: float) -> dict[str, Array]:
