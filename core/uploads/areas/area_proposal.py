@@ -3,6 +3,7 @@
 import functools
 import re
 from collections import Counter
+from collections.abc import Callable
 
 from core.errors import UserError
 from core.uploads.areas import row_labels
@@ -181,14 +182,21 @@ def propose_blocks(layout: Layout, matcher: Matcher, mapping: FileMapping) -> Bl
     names = [labels[i].strip(" .*") for i in heads if not digits_of(labels[i])]
     if heads and not any(states) and sum(bool(matcher.state_of(n)) for n in names) == len(heads):
         return "states"
-    if 2 * sum(map(is_area, heads)) > len(heads):
-        in_sight = range(heads[0], min(len(labels), heads[0] + 200))
-        # Otherwise it is a plain list in which some areas have no figure.
-        others = sum(is_area(i + 1) and labels[i + 1].lower() != labels[i].lower() for i in heads)
-        headings = sum(is_area(i) for i in alone if i in in_sight)
-        if sum(map(is_area, in_sight)) <= 2 * headings and 2 * others <= len(heads):
-            return "areas"
+    if _areas_head_blocks(labels, alone, heads, is_area):
+        return "areas"
     return "first row" if 4 * labels.count("") >= len(labels) else "none"
+
+
+def _areas_head_blocks(
+    labels: list[str], alone: list[int], heads: list[int], is_area: Callable[[int], bool]
+) -> bool:
+    """Whether areas head rows of their own, and are not just a list in which some lack figures."""
+    if 2 * sum(map(is_area, heads)) <= len(heads):
+        return False
+    in_sight = range(heads[0], min(len(labels), heads[0] + 200))
+    others = sum(is_area(i + 1) and labels[i + 1].lower() != labels[i].lower() for i in heads)
+    headings = sum(is_area(i) for i in alone if i in in_sight)
+    return sum(map(is_area, in_sight)) <= 2 * headings and 2 * others <= len(heads)
 
 
 class StateEvidence:

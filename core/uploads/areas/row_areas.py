@@ -211,7 +211,7 @@ class RowMatcher:
     def _tell_counties_from_cities(self) -> None:
         """Beside Spokane County, Spokane is a city; beside Fairfax city, Fairfax is a county."""
         named = {(t, m) for t, m in set(self._pairs()) if t in self._names}
-        bare = {(t, m) for t, m in named if self._is_bare(t, m)}
+        bare = {pair for pair in named if self._is_bare(*pair)}
         in_full = {m.area for _, m in named - bare if m.kind == "area"}
         heading = self._layout.keys[self._mapping.position("area") or 0]
         of_cities = self._matcher.level == "county" and heading in CITY_HEADERS

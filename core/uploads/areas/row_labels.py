@@ -87,13 +87,14 @@ def _fill_down(layout: Layout, mapping: FileMapping, labels: list[str]) -> None:
     """Fill in an area's name on its later rows: its other ages or years, or its towns."""
     others = {c: key for c, key in enumerate(layout.keys) if c != mapping.position("area")}
     telling = [c for c, key in others.items() if key not in AREA_HEADERS + STATE_HEADERS]
+
+    def differs(c: int, cells: list[Cell], above: list[Cell]) -> bool:
+        is_label = others[c] in DATE_HEADERS or not numbers.is_number(cells[c])
+        return cells[c] != above[c] and is_label and not numbers.is_missing(cells[c])
+
     for index, ((_, above), (_, cells)) in enumerate(itertools.pairwise(layout.body), 1):
-        goes_on = (
-            cells[c] != above[c] and (others[c] in DATE_HEADERS or not numbers.is_number(cells[c]))
-            for c in telling
-            if not numbers.is_missing(cells[c])
-        )
-        if not labels[index] and _has_figures(cells, mapping) and any(goes_on):
+        is_unnamed = not labels[index] and _has_figures(cells, mapping)
+        if is_unnamed and any(differs(c, cells, above) for c in telling):
             labels[index] = labels[index - 1]
     for column in (c for c, key in others.items() if key in AREA_HEADERS):
         _fill_to_totals(labels, layout.texts(column))

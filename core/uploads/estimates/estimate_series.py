@@ -108,11 +108,14 @@ def why_not_population(source: Source, sizes: Sizes, listed: bool) -> str:
         return kind or "for a span of years"
     if kind and not is_usual(source):
         return kind
-    counts = sizes.counted[list(source.sample)]
-    unchanged = np.abs(np.array(list(source.sample.values())) - counts) < 0.5
-    if unchanged.mean() > 0.8 and not (source.when or listed or kind):
-        return f"the count of {date_label(sizes.launch)}"
-    return ""
+    is_unexplained = not (source.when or listed or kind)
+    return _as_launch_count(source, sizes) if is_unexplained else ""
+
+
+def _as_launch_count(source: Source, sizes: Sizes) -> str:
+    differences = np.array(list(source.sample.values())) - sizes.counted[list(source.sample)]
+    is_unchanged = (np.abs(differences) < 0.5).mean() > 0.8
+    return f"the count of {date_label(sizes.launch)}" if is_unchanged else ""
 
 
 def _by_size(source: Source) -> str:

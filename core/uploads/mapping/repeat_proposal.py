@@ -129,12 +129,12 @@ class RepeatProposal:
         if not groups:
             return
         values = self._dividing_values(rows, groups)
-        shared = {c: v for c, v in values.items() if is_widespread and _are_shared(v, groups)}
+        shared = _shared_values(values, groups) if is_widespread else {}
         if self._mapping.repeats == "add":
             self._add_further(groups, values, shared)
         elif self._keep_population(shared):
-            kept = {row.number for row in self._table.kept_rows()}
-            self._propose([row for row in rows if row.number in kept])
+            dropped = self._table.filtered_out()
+            self._propose([row for row in rows if row.number not in dropped])
         elif shared and self._parts_make_the_whole(groups, shared):
             self._add_by(shared)
         elif self._mapping.skip or (not shared and self._choose_by_nesting(groups)):
@@ -230,7 +230,7 @@ class RepeatProposal:
 
         column = max(values, key=clarity)
         key, texts = table.layout.key(column), list(values[column])
-        is_shared = len(texts) <= MOST_CHOICES and _are_shared(values[column], groups)
+        is_shared = len(texts) <= MOST_CHOICES and column in _shared_values(values, groups)
         choices = value_choices(table, column, texts if is_shared else [])
         header, listed = table.layout.headers[column], quoted((t[:40] for t in texts), 6)
         cause = f"has several rows for each area, which differ in “{header}” ({listed})."
@@ -256,9 +256,10 @@ def value_choices(table: MatchedTable, column: int, values: Sequence[str]) -> li
     ]
 
 
-def _are_shared(by_value: dict[str, list[Row]], groups: Groups) -> bool:
-    """Whether the areas share these values, as they share ages but not towns."""
-    return len(by_value) <= 1.5 * max(map(len, groups))
+def _shared_values(values: Values, groups: Groups) -> Values:
+    """The columns whose values the areas share, as they share ages but not towns."""
+    most = 1.5 * max(map(len, groups))
+    return {column: by_value for column, by_value in values.items() if len(by_value) <= most}
 
 
 def _names_everyone(text: str) -> bool:

@@ -51,9 +51,7 @@ def fit_mapping(saved: FileMapping, layout: Layout) -> tuple[FileMapping, list[i
     heading or title; with no such year, it is trusted only for the very same figures.
     """
     blank, stale = blank_mapping(layout), []
-    columns = [
-        ColumnMapping(c.heading, "ignore", reason="not in the mapping") for c in blank.columns
-    ]
+    columns = [replace(c, role="ignore", reason="not in the mapping") for c in blank.columns]
     for position, old in _counterparts(saved.columns, blank.columns, layout).items():
         heading = columns[position].heading
         new = columns[position] = replace(old, heading=heading, keep=list(old.keep))
@@ -67,8 +65,8 @@ def fit_mapping(saved: FileMapping, layout: Layout) -> tuple[FileMapping, list[i
             new.date = years_later(old.date, now - before)
         elif saved.fingerprint != blank.fingerprint and old.role != "ignore":
             stale.append(position)
-    of_this_file = {key: getattr(blank, key) for key in ("sheet", "title_year", "fingerprint")}
-    return replace(saved, columns=columns, **of_this_file), stale
+    fitted = replace(saved, columns=columns, sheet=blank.sheet)
+    return replace(fitted, title_year=blank.title_year, fingerprint=blank.fingerprint), stale
 
 
 def years_later(date: str, years: int) -> str:

@@ -45,7 +45,11 @@ GROUPS = {name: (name,) for name in VARIABLES if name not in GRADES} | {
     "permits": input_gaps.PERMITS,
 }
 CONFIGURATIONS = [
-    *((id, {}) for id, method in registry.methods().items() if not method.learning),
+    *(
+        (id, {})
+        for id, method in registry.methods().items()
+        if not method.learning and id != "mean"  # an average only combines the others' results
+    ),
     *(
         ("housing-unit", {key: technique})
         for key, part in housing_unit.PARTS.items()

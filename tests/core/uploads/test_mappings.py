@@ -5,11 +5,13 @@ import json
 import pytest
 
 import popcompare
+from commands import terminal
 from core.errors import UserError
 from core.uploads import attachments
+from core.uploads.areas import matched_tables
 from core.uploads.areas.matching import Matcher
 from core.uploads.mapping.file_mapping import FileMapping
-from core.uploads.reading_options import Options, ProblemRowsError, QuestionError
+from core.uploads.reading_options import Account, Options, ProblemRowsError, QuestionError
 from core.uploads.table import headings
 from tests import support
 from tests.core.uploads import files
@@ -76,6 +78,24 @@ def test_an_indicators_heading_gives_its_unit_to_that_column_alone():
     options = Options(columns="#3=employment; Voters")
     series = attachments.read("indicators", "x.csv", text, study_of(COUNTIES), options)[0].series
     assert [series[name].values.item() for name in ("employment", "voters")] == [21000, 30000]
+
+
+def test_one_of_several_dated_series_is_chosen_by_a_question():
+    text = "fips,Active 2018,Active 2019,Lapsed 2019\n01001,30,31,4"
+    choices = refusal(text, kind="indicators", variable="voters").account.question.choices
+    answers = [indicator(text, **choice.options) for choice in choices]
+    assert answers == [{2018: [30], 2019: [31]}, {2019: [4]}]
+
+
+def test_a_long_table_that_repeats_itself_is_refused_early(monkeypatch):
+    monkeypatch.setattr(matched_tables, "LONG_TABLE", 30)
+    error = refusal("fips,n\n" + "".join(f"01001,{54000 + n}\n" for n in range(40)))
+    assert ("many times more" in str(error), len(error.account.problems)) == (True, 1)
+
+
+def test_the_terminal_tells_cautions_from_notes(capsys):
+    terminal.print_account(Account(cautions=["Too close."], notes=["Added up."]))
+    assert capsys.readouterr().err.splitlines() == ["Caution: Too close.", "Added up."]
 
 
 def test_an_indicators_dates_have_the_month_first():
@@ -278,7 +298,6 @@ def test_a_mapping_is_saved_and_used_by_command_and_from_python(tmp_path):
 
 def test_the_released_steps_of_the_reader_still_work_together():
     from core.studies.own import estimate_columns, estimate_dates, repeats, sizes, sums, tables
-    from core.studies.own.reading import Account
     from core.studies.own.sheets import read_sheets
 
     inputs = study_of(COUNTIES).inputs
@@ -295,3 +314,17 @@ def test_the_released_steps_of_the_reader_still_work_together():
     columns.describe(candidates)
     found = table.figures([(row, label, row.cells[source.column]) for row in rows])
     assert found["Population"][:2].tolist() == list(BOTH.values())
+
+
+def test_the_released_ways_to_read_a_table_still_work():
+    from core.studies.own import estimates, indicators, tables
+    from core.studies.own.sheets import read_sheets
+
+    def table_of(data):
+        [sheet] = read_sheets("x.csv", data)
+        return tables.match_table(sheet, Matcher(inputs.areas), Options(), Account())
+
+    inputs, data = study_of(COUNTIES).inputs, b"fips,Ours\n01001,54000"
+    assert estimates.read_estimates("x.csv", data, inputs, Options())[0]["Ours"][0] == 54000
+    assert estimates.from_table(table_of(data), 2020)["Ours"][0] == 54000
+    assert indicators.from_table(table_of(b"fips,voters 2019\n01001,9"))["voters", 2019][0] == 9
