@@ -171,7 +171,16 @@ def test_a_lag_longer_than_the_permits_is_noted():
     assert "lag of" not in " ".join(housing(three_towns()).notes)
     estimate = housing(three_towns(), lag_multi=36)
     assert "from 2007. They start in 2009, so" in " ".join(estimate.notes)
-    assert flagged(estimate, "start too late") == [True] * 3
+    assert flagged(estimate, "start too late") == [False] * 3  # true of all, so only a note
+
+
+def test_permits_that_start_later_than_most_are_flagged():
+    usual = (range(2007, 2020), 10, 30)
+    study = study_of(
+        areas="area,population_2010,housing_units_2010\nA,2500,1000\nB,2500,1000\nC,2500,1000",
+        permits=permits(A=usual, B=usual, C=(range(2009, 2020), 10, 30)),
+    )
+    assert flagged(housing(study, lag_multi=36), "start too late") == [False, False, True]
 
 
 def test_an_indicators_hole_is_interpolated_and_its_early_end_is_held():
