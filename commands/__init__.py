@@ -7,14 +7,14 @@ import typer
 from popcompare import __version__
 
 SUMMARIES = {
-    "estimate": "Each area's estimate by each method, beside the census.",
+    "estimate": "List each area's estimate by each method, next to the census count.",
     "evaluate": "Score each method against the census.",
     "figure": "Save a figure or its data.",
-    "report": "A report on the selection; with --set area=CODE, on one area.",
-    "publish": "One state's estimates, controlled, corrected and rounded to publish.",
+    "report": "Write a report on the selection, or on one area with --set area=CODE.",
+    "publish": "Control, correct and round one state's estimates for publication.",
     "serve": "Run the dashboard.",
-    "data": "The source files and the studies built from them.",
-    "study": "Your own studies, estimates and indicators.",
+    "data": "Manage the source files and the studies built from them.",
+    "study": "Manage your own studies, estimates and indicators.",
 }
 """Each command's summary, so that `--help` imports none. A test checks them against docstrings."""
 

@@ -17,18 +17,22 @@ from core.studies import catalog
 from core.studies.building import background_build
 from core.studies.definition import Definition
 
-group = typer.Typer(help="The source files and the studies built from them.", no_args_is_help=True)
+group = typer.Typer(
+    help="Manage the source files and the studies built from them.", no_args_is_help=True
+)
 application.add_typer(group, name="data")
 
 Studies = Annotated[
     list[str] | None,
-    typer.Argument(metavar="[STUDY]...", help="Default: all but those that are on request."),
+    typer.Argument(
+        metavar="[STUDY]...", help="Default: all studies except those marked “On request”."
+    ),
 ]
 SecondCopies = Annotated[
     bool | None,
     typer.Option(
         "--second-copies/--no-second-copies",
-        help="Whether a fixed copy on GitHub may stand in when a publisher fails.",
+        help="Whether a fixed copy on GitHub may be used if the publisher's download fails.",
         show_default=False,
     ),
 ]
@@ -155,7 +159,7 @@ def pack(
     with terminal.show_progress() as progress:
         packed = offline_archive.pack(sources, Path(output), progress)
     if lacking := background_build.sources_to_download(chosen):
-        terminal.warn(f"Not here, so not packed: {', '.join(source.name for source in lacking)}.")
+        terminal.warn(f"Missing, so not packed: {', '.join(source.name for source in lacking)}.")
     terminal.warn(f"Wrote {output}, with {len(packed)} of the source files.")
 
 

@@ -25,17 +25,25 @@ def _option(name: str, metavar: str, help: str) -> Any:
 @application.command()
 def publish(
     state: Annotated[str, _option("--state", "XX", "The state to publish.")] = "",
-    year: Annotated[str, _option("--year", "YEAR", "July 1 of it; by default the latest.")] = "",
-    methods: Annotated[
-        str, _option("--methods", "A,B", "For counties; several are averaged.")
+    year: Annotated[
+        str, _option("--year", "YEAR", "Publish for July 1 of this year. Default: the latest.")
     ] = "",
-    city_methods: Annotated[str, _option("--city-methods", "A,B", "Likewise for cities.")] = "",
+    methods: Annotated[
+        str, _option("--methods", "A,B", "Methods for counties; several are averaged.")
+    ] = "",
+    city_methods: Annotated[
+        str, _option("--city-methods", "A,B", "Methods for cities; several are averaged.")
+    ] = "",
     total: Annotated[str, _option("--total", "PEOPLE", "Your own state total.")] = "",
     county_totals: Annotated[
-        Path | None, _option("--county-totals", "FILE", "Your own: area,total.")
+        Path | None,
+        _option("--county-totals", "FILE", "Your county totals, with columns area,total."),
     ] = None,
     corrections: Annotated[
-        Path | None, _option("--corrections", "FILE", "A ledger: area,kind,people,date,reason.")
+        Path | None,
+        _option(
+            "--corrections", "FILE", "Your corrections, with columns area,kind,people,date,reason."
+        ),
     ] = None,
     office: Annotated[str, _option("--office", "NAME", "Your office's name.")] = "",
     outputs: Annotated[
@@ -44,26 +52,31 @@ def publish(
             "--output",
             "-o",
             metavar="FILE",
-            help=f".{', .'.join(WRITERS)}; may repeat. A .json file is the recipe, and - is CSV.",
+            help=f".{', .'.join(WRITERS)}; can be repeated. A .json file is the recipe, and - is"
+            " CSV.",
         ),
     ] = None,
     recipe: Annotated[
-        Path | None, _option("--recipe", "FILE", "A saved recipe; other options amend it.")
+        Path | None, _option("--recipe", "FILE", "A saved recipe; other options override it.")
     ] = None,
-    trace: Annotated[str, _option("--trace", "AREA", "Print how its figure came about.")] = "",
+    trace: Annotated[
+        str, _option("--trace", "AREA", "Show how this area's estimate was calculated.")
+    ] = "",
     past: Annotated[
         bool, typer.Option("--past", help="Print the errors at past censuses.")
     ] = False,
     study: Annotated[str, _option("--study", "ID", "A past decade, or your own study.")] = "",
     sets: Annotated[
-        list[str] | None, _option("--set", "KEY=VALUE", "Any setting; may repeat.")
+        list[str] | None, _option("--set", "KEY=VALUE", "Any setting; can be repeated.")
     ] = None,
-    url: Annotated[str, _option("--url", "URL", "A dashboard link; other options amend it.")] = "",
+    url: Annotated[
+        str, _option("--url", "URL", "A dashboard link; other options override it.")
+    ] = "",
     add: Annotated[
-        list[Path] | None, _option("--add", "FILE", "Your own estimates; may repeat.")
+        list[Path] | None, _option("--add", "FILE", "Your own estimates; can be repeated.")
     ] = None,
     indicators: Annotated[
-        list[Path] | None, _option("--indicators", "FILE", "Your indicators; may repeat.")
+        list[Path] | None, _option("--indicators", "FILE", "Your indicators; can be repeated.")
     ] = None,
     read: Reading = None,
 ) -> None:
@@ -150,7 +163,7 @@ def _print_past(published: Publication) -> None:
         }
         records["The whole recipe"], notes = past_record.past_decades(published, progress)
     if all(table.empty for table in records.values()):
-        notes.append("This study has no earlier census to be tried on.")
+        notes.append("This study has no earlier census to test against.")
     for heading, table in records.items():
         if len(table):
             print(f"{heading}: {published.state_name}\n")

@@ -97,7 +97,7 @@ def evaluate(
     if not view.results.against.is_count:
         terminal.warn(
             "Note: There is no census yet. These are differences from the official estimate, and"
-            " say nothing of which method is the most accurate."
+            " do not show which method is most accurate."
         )
     table = Table(
         title="Scores" if view.results.against.is_count else "Differences",

@@ -30,12 +30,13 @@ def _option(name: str, help: str, metavar: str) -> Any:
 
 
 Reading = Annotated[
-    list[str] | None, _option("--read", "Correct how your files are read; may repeat.", "KEY=VALUE")
+    list[str] | None,
+    _option("--read", "Correct how your files are read; can be repeated.", "KEY=VALUE"),
 ]
 
 
 SavedMapping = Annotated[
-    Path | None, _option("--mapping", "Read your file as this saved mapping says.", "FILE")
+    Path | None, _option("--mapping", "Read your file using this saved mapping.", "FILE")
 ]
 MappingToSave = Annotated[
     Path | None, _option("--save-mapping", "Save how your file was read, to use again.", "FILE")
@@ -85,17 +86,21 @@ def read_attachment(
 
 def chosen_settings(
     study: Annotated[str, _option("--study", "See: popcompare data list.", "ID")] = "",
-    methods: Annotated[str, _option("--methods", "Method ids, with commas.", "A,B")] = "",
+    methods: Annotated[str, _option("--methods", "Method ids, separated by commas.", "A,B")] = "",
     state: Annotated[str, _option("--state", "Only this state.", "XX")] = "",
     sets: Annotated[
-        list[str] | None, _option("--set", "Any setting; may repeat.", "KEY=VALUE")
+        list[str] | None, _option("--set", "Any setting; can be repeated.", "KEY=VALUE")
     ] = None,
-    url: Annotated[str, _option("--url", "A dashboard link; other options amend it.", "URL")] = "",
+    url: Annotated[
+        str, _option("--url", "A dashboard link; other options override it.", "URL")
+    ] = "",
     add: Annotated[
-        list[Path] | None, _option("--add", "A file of your own estimates; may repeat.", "FILE")
+        list[Path] | None,
+        _option("--add", "A file of your own estimates; can be repeated.", "FILE"),
     ] = None,
     indicators: Annotated[
-        list[Path] | None, _option("--indicators", "A file of your indicators; may repeat.", "FILE")
+        list[Path] | None,
+        _option("--indicators", "A file of your indicators; can be repeated.", "FILE"),
     ] = None,
     read: Reading = None,
     mapping: SavedMapping = None,

@@ -19,11 +19,14 @@ CONFIGURATION = str(ROOT / "gunicorn.conf.py")
 
 @application.command()
 def serve(
-    host: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "127.0.0.1",
+    host: Annotated[
+        str, typer.Option(help="0.0.0.0 allows access from other computers.")
+    ] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=1, max=65535)] = 8050,
     workers: Annotated[int, typer.Option(min=1, max=64)] = 2,
     download: Annotated[
-        bool, typer.Option("--download", help="First fetch what the default study lacks.")
+        bool,
+        typer.Option("--download", help="First download any files that the default study needs."),
     ] = False,
     second_copies: data.SecondCopies = None,
 ) -> None:

@@ -32,7 +32,7 @@ def why_not_run(method: Method, study: Study, settings: Settings) -> str | None:
     if method.learning.why_cannot_learn:
         return _why_cannot_learn(method, study, settings, training_studies)
     if not training_studies:
-        sentences = ["it has no study to learn from.", *missing_training_notes(study)]
+        sentences = ["it has no study to be trained on.", *missing_training_notes(study)]
         return " ".join(sentences).rstrip(".")
     return None
 
@@ -50,7 +50,7 @@ def _why_not_combined(
         return str(error).removesuffix(".")
     for member in members:
         if reason := why_not(member, study, combination.member_settings(settings)):
-            return f"its member “{member.label}” cannot run, since {reason}"
+            return f"its method “{member.label}” cannot run, since {reason}"
     lacks = missing_for_control(study.inputs, settings)
     return f"it needs {'; '.join(lacks)}" if lacks else None
 

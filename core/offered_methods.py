@@ -14,12 +14,13 @@ from core.studies.study import Study
 
 REVERSE_TEST = "(reverse test)"
 INVENTED_ESTIMATE = (
-    "An invented official estimate: the last census, plus births, less deaths, plus migration that"
-    " is measured with a lasting error in each area."
+    "A simulated official estimate: the last census, plus births, minus deaths, plus migration"
+    " that is measured with a persistent error in each area."
 )
 BUREAU_FOR_PLACES = (
-    "The Census Bureau's own estimate, published before it knew the count. It shares each county's"
-    " estimate among its places by their housing units, and adds group quarters."
+    "The Census Bureau's own estimate, published before the census count was known. It divides"
+    " each county's estimate among its places based on their housing units, and adds group"
+    " quarters."
 )
 
 
@@ -73,8 +74,8 @@ def blend_description(office: Office) -> str:
     """Return a description of the blend, to follow a subject such as "It" or "The blend"."""
     return (
         f"starts from {office.name}'s estimate, and moves it part of the way toward other methods."
-        " How far is learned from another census. The result adds up to"
-        f" {office.short_name}'s total for all the areas."
+        f" The weights are fitted to another census. The result adds up to {office.short_name}'s"
+        " total for all the areas."
     )
 
 
@@ -96,9 +97,9 @@ def _describe_for_simulation(method: Method, office: Office) -> Method:
             method,
             explanation=f"It {blend_description(office)}",
             formula=f"log P = log B + Σ weight · gap, where B is {office.short_name}'s estimate\n"
-            "gap = log(member / B), less its median over all areas\n"
+            "gap = log(method / B), minus its median over all areas\n"
             "The weights are a robust fit of log(count / B) on the gaps, in another decade.",
-            assumes=f"What the members knew that {office.short_name} missed in one decade, they"
-            " know in the next.",
+            assumes=f"Methods that corrected {office.short_name}'s errors in one decade will do so"
+            " in the next.",
         )
     return method

@@ -12,6 +12,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from core import plugins
 from core.errors import UserError, unknown_value_error
+from core.spelling import matching_key, us_spelling
 
 T = TypeVar("T")
 
@@ -90,9 +91,10 @@ class Choice(Setting[str]):
     choices: Mapping[str, str]
 
     def parse(self, text: str) -> str:
-        if text.lower() not in self.choices:
-            raise unknown_value_error(self.key, text, self.choices)
-        return text.lower()
+        choice = matching_key(text.lower(), self.choices)
+        if choice not in self.choices:
+            raise unknown_value_error(self.key, text, map(us_spelling, self.choices))
+        return choice
 
     def describe(self, value: str) -> str:
         return self.choices[value]
@@ -105,10 +107,11 @@ class Several(Setting[tuple[str, ...]]):
     choices: Mapping[str, str] = field(default_factory=dict)
 
     def parse(self, text: str) -> tuple[str, ...]:
-        items = tuple(dict.fromkeys(item.strip() for item in text.split(",") if item.strip()))
+        given = (item.strip() for item in text.split(",") if item.strip())
+        items = tuple(dict.fromkeys(matching_key(item, self.choices) for item in given))
         for item in items:
             if self.choices and item not in self.choices:
-                raise unknown_value_error(self.key, item, self.choices)
+                raise unknown_value_error(self.key, item, map(us_spelling, self.choices))
         return items
 
     def format(self, value: tuple[str, ...]) -> str:
@@ -209,7 +212,8 @@ class Settings:
         """Parse (key, text) pairs into settings. Later pairs win; empty text is the default."""
         known = declared_settings()
         values = {}
-        for key, text in pairs:
+        for given_key, text in pairs:
+            key = matching_key(given_key, known)
             if key not in known:
                 raise unknown_value_error("setting", key, sorted(known), most=200)
             setting = known[key]

@@ -104,7 +104,7 @@ def earlier_study_to_offer(study: Study) -> Definition | None:
 def missing_training_notes(study: Study) -> tuple[str, ...]:
     """Return a sentence for each training study that cannot be opened."""
     _, reasons = _open_studies(_training_ids(study))
-    return tuple(f"Nothing is learned from {id}: {why}." for id, why in reasons.items())
+    return tuple(f"{id} is not used for training: {why}." for id, why in reasons.items())
 
 
 def why_no_training_data(study: Study) -> str | None:
@@ -123,7 +123,7 @@ def why_no_training_data(study: Study) -> str | None:
 def gap_notes(method: Method, studies: Sequence[Study]) -> list[str]:
     """Return a sentence for each training study that lacks some of its files."""
     return [
-        f"What “{method.label}” learns may differ with complete files: {lacks}."
+        f"The results of “{method.label}” may differ with complete files: {lacks}."
         for study in studies
         if (lacks := missing_files.describe_missing_files(study.about.id, study.about.notes))
     ]

@@ -9,6 +9,7 @@ from core.evaluation.filters import STATE
 from core.geography import STATE_NAMES
 from core.methods.mean import MEAN_OF
 from core.settings import METHODS, Settings, declared_settings
+from core.spelling import matching_key
 from core.studies import catalog
 from core.studies.study import Study
 from core.uploads import temporary_attachments
@@ -102,7 +103,7 @@ def _state_abbreviation(state: str | None) -> str | None:
 def _check_setting_keys(settings: Mapping[str, object]) -> None:
     """Refuse a key that is no setting, or that changes only what a figure shows."""
     for key in settings:
-        if key not in declared_settings():
+        if matching_key(key, declared_settings()) not in declared_settings():
             valid = sorted(
                 name for name, setting in declared_settings().items() if setting.scope != "view"
             )

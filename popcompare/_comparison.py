@@ -41,9 +41,9 @@ HEADINGS = {
 MOST_NOTES_SHOWN = 5
 SIMULATED = "SIMULATED DATA: these are not real people."
 NO_CENSUS = (
-    "There is no census yet. Scores are differences from the official estimate, and say nothing of"
-    " which method is the most accurate. MAPD and MedAPD are the mean and the median absolute"
-    " percent difference."
+    "There is no census yet. Scores are differences from the official estimate, and do not show"
+    " which method is most accurate. MAPD and MedAPD are the mean and the median absolute percent"
+    " difference."
 )
 
 

@@ -12,6 +12,7 @@ from core.methods import registry
 from core.methods.own_estimates import COLORS
 from core.methods.registry import Estimate, Method
 from core.settings import Number, Setting, Settings, Switch, Text, is_built_in
+from core.spelling import matching_key, us_spelling
 from core.studies.study import Inputs
 from core.studies.variables import FLOWS, VARIABLES
 from popcompare._compare import compare
@@ -73,7 +74,7 @@ def register_method(
     """
     _check_id_and_label(id, label)
     if color and not re.fullmatch("#[0-9a-fA-F]{6}", color):
-        raise UserError(f"“{color}” is not a colour such as #444444.")
+        raise UserError(f"“{color}” is not a color such as #444444.")
     needs = _known_variables(needs)
     if function is None:
         return partial(register_method, id, label=label, needs=needs, color=color, default=default)
@@ -90,7 +91,7 @@ def register_method(
             color=color or _default_color(id),
             explanation=inspect.getdoc(function) or "A method that you wrote.",
             formula="As in your function.",
-            assumes="That it was written without the census that it is scored on.",
+            assumes="It was written without using the census that it is scored against.",
             needs=needs,
             settings=declared,
             default=default,
@@ -122,10 +123,12 @@ def _check_id_and_label(id: str, label: str) -> None:
 
 def _known_variables(needs: Iterable[str]) -> tuple[str, ...]:
     """Return the variables' names as a tuple, refusing any that is unknown."""
-    names = (needs,) if isinstance(needs, str) else tuple(needs)
+    known = dict.fromkeys([*VARIABLES, FLOWS])
+    given = (needs,) if isinstance(needs, str) else needs
+    names = tuple(matching_key(name, known) for name in given)
     for name in names:
-        if name not in (*VARIABLES, FLOWS):
-            raise unknown_value_error("variable", name, dict.fromkeys([*VARIABLES, FLOWS]))
+        if name not in known:
+            raise unknown_value_error("variable", name, map(us_spelling, known))
     return names
 
 

@@ -40,7 +40,10 @@ def _yearly_estimate(output: Any, inputs: Inputs, id: str) -> Estimate:
                 (1 - elapsed_share) * launch + elapsed_share * values,
             ]
         )
-        note = f"{id} gives only the target date, so earlier years lie on a straight line to it."
+        note = (
+            f"{id} gives only the estimate date, so earlier years are interpolated on a straight"
+            " line."
+        )
         return Estimate(path, notes=(note,))
     returned = "nothing" if output is None else f"the shape {values.shape}"
     raise UserError(

@@ -85,7 +85,10 @@ def as_file(table: Tabular, name: str) -> tuple[str, bytes]:
             f" {type(table).__name__}."
         )
     if Path(table).suffix.lower() in GIS_ENDINGS:
-        raise UserError(f"{Path(table).name} is a GIS file. Give geopandas.read_file() of it.")
+        raise UserError(
+            f"{Path(table).name} is a GIS file. Read it with geopandas.read_file() and pass the"
+            " result."
+        )
     if Path(table).is_dir():
         raise UserError(f"{table} is a folder. Name one file.")
     [(file, data)] = archives.from_disk(Path(table)).items()
@@ -147,8 +150,8 @@ def as_geojson(boundaries: "GeoDataFrame") -> bytes:
         reach = abs(boundaries.total_bounds).max()
         if boundaries.crs.is_geographic and reach > 360:
             raise UserError(
-                f"The boundaries' crs is in degrees, but their coordinates reach {reach:,.0f}. Give"
-                " them their true one, with set_crs(..., allow_override=True)."
+                f"The boundaries' crs is in degrees, but their coordinates reach {reach:,.0f}. Set"
+                " the correct one with set_crs(..., allow_override=True)."
             )
         boundaries = boundaries.to_crs(4326)
     return _with_index_as_columns(boundaries).to_json(drop_id=True, default=str).encode()

@@ -50,7 +50,7 @@ class Formulas:
         now = engine.estimate(method, results.study, results.settings)
         if not np.allclose(now.path, before.path, rtol=1e-9, equal_nan=True):
             raise UserError(
-                f"This figure runs {id} anew, and it no longer gives this result's numbers. If"
+                f"This figure runs {id} again, and it no longer gives this result's numbers. If"
                 " something that it uses has changed, run compare again. If it is random, seed it."
             )
 

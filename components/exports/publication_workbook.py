@@ -175,7 +175,7 @@ class _Sheets:
         sheet.set_row(0, 22)
         lines = [SIMULATED if publication.simulated else "", publication.office, subject]
         if any(column.key == "mark" for column in columns):
-            lines.append(f"{EXTENDED}: extended past the last data of its method; see Method.")
+            lines.append(f"{EXTENDED}: extended beyond the method's latest data; see Method.")
         lines = [line for line in lines if line]
         for row, line in enumerate(lines, 1):
             sheet.write_string(row, 0, line, self.style(bold=line == SIMULATED))

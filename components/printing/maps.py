@@ -133,7 +133,7 @@ def body(figure: Map, style: Style, room: float | None) -> Block:
     if points:
         inches = map_zoom.circle_scale(figure, window) * POINT
         marks = [(text, share * inches) for text, share in map_zoom.circles(figure.sizes).key]
-        key = stack([key, legends.circles("Population at the launch", marks, style)])
+        key = stack([key, legends.circles("Base population", marks, style)])
     panels = Block(math.ceil(count / columns) * (above + height + gap), draw)
     spare = Block((room - panels.height - key.height) / 2 if room else 0)
     return stack([spare, panels, spare, key])

@@ -90,7 +90,7 @@ def truncation_note(table: Table, rows: int) -> str:
     total = len(table.displayed)
     if total <= rows:
         return ""
-    return f"The first {rows:,} of {total:,} rows. The CSV and xlsx files hold them all."
+    return f"The first {rows:,} of {total:,} rows. The CSV and xlsx files have all rows."
 
 
 def _table_block(table: Table, most: int, style: Style) -> Block:

@@ -67,6 +67,6 @@ def _run_typst(job: bytes) -> subprocess.CompletedProcess[bytes]:
     except (subprocess.CalledProcessError, subprocess.TimeoutExpired) as error:
         log.error("Typst stopped: %s %s", error, (error.stderr or b"").decode(errors="replace"))
         raise UserError(
-            "The PDF could not be made, most likely because it needs more memory or time than"
-            " there is. Choose a state or fewer methods, or another file type."
+            "The PDF could not be made, most likely because it needs more memory or time than is"
+            " available. Choose a state or fewer methods, or another file type."
         ) from error

@@ -151,7 +151,7 @@ def back_test(results: Results) -> pd.DataFrame:
     ]
     runs += [results] if results.study.truth else []
     if not runs:
-        raise UserError("There is no census on which these methods' list can be tested.")
+        raise UserError("There is no census to test this list against for these methods.")
     rows = []
     for past_results in sorted(runs, key=lambda run: run.study.inputs.target):
         disagreement, count = Disagreement.of(past_results), past_results.against.values

@@ -128,7 +128,7 @@ def _usable_training_studies(study: Study, settings: Settings) -> tuple[Sequence
     studies = training.training_studies_of(study)
     notes = list(training.missing_training_notes(study))
     if not studies:
-        why = " ".join(notes) or "This study has none to learn from."
+        why = " ".join(notes) or "This study has no other census."
         raise UserError(f"Ranges and advice come from errors in another census. {why}")
     scorable = [other for other in studies if can_score(other, settings)] or [
         other for other in training.reserve_studies_of(study) if can_score(other, settings)

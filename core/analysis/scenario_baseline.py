@@ -83,8 +83,8 @@ def choose_base_years(
     years = tuple(year for year in measured if first <= year <= last)
     if not years:
         raise UserError(
-            f"No measured year lies from {first} to {last}. Choose base years, in order, "
-            f"from {measured[0]} to {measured[-1]}."
+            f"There are no measured years from {first} to {last}. Choose base years, in order,"
+            f" from {measured[0]} to {measured[-1]}."
         )
     irs = _irs_years(inputs, settings)
     if not irs:

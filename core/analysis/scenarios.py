@@ -96,11 +96,11 @@ def project_scenario(
     international migration is a fixed yearly number.
     """
     if until <= inputs.target:
-        raise UserError(f"until must be after this study's target, {inputs.target:g}.")
+        raise UserError(f"until must be after this study's estimate date, {inputs.target:g}.")
     if (scenario.births or scenario.deaths) and not scenario_baseline.has_births_and_deaths(inputs):
         raise UserError(
-            "This study has only natural change, so births and deaths cannot be changed apart."
-            " Set both to 0."
+            "This study has only natural change, so births and deaths cannot be changed"
+            " separately. Set both to 0."
         )
     base = base or scenario_baseline.choose_base_years(inputs, settings)
     baseline = scenario_baseline.assumptions(inputs, settings, start, base)

@@ -58,7 +58,9 @@ def benchmark_for(study: Study, settings: Settings) -> Benchmark | None:
     """Return the count at the target, or else the official estimate; None if there is neither."""
     inputs, household = study.inputs, is_household_universe(settings)
     if household and not inputs.has("group_quarters"):
-        raise UserError(f"universe=household needs group quarters, which {study.about.id} lacks.")
+        raise UserError(
+            f"universe=household needs group quarters, which {study.about.id} does not have."
+        )
     if "population" in study.truth:
         values = study.truth["population"]
         if household and "group_quarters" not in study.truth:

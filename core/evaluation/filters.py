@@ -21,7 +21,7 @@ EXCLUDE_CHANGED = Switch(
     "exclude_changed",
     "Leave out areas whose boundaries changed",
     False,
-    help="Those that merged, split or were redrawn between the launch and the target.",
+    help="Areas that merged, split or were redrawn during the study period.",
     scope="scoring",
     section="Scoring",
     built_in=True,

@@ -39,7 +39,9 @@ def growth(study: Study, settings: Settings = EVERYONE) -> Array:
     """Return percent growth from the launch to the target, which is known only afterward."""
     if against := benchmark_for(study, settings):
         return percent_error(against.values, launch_size(study, settings))
-    raise UserError(f"Growth needs a count at the target date, which {study.about.id} lacks.")
+    raise UserError(
+        f"Growth needs a count at the estimate date, which {study.about.id} does not have."
+    )
 
 
 def base_growth(inputs: Inputs) -> Array:
@@ -54,7 +56,7 @@ def base_growth(inputs: Inputs) -> Array:
 def coverage(study: Study) -> Array:
     """Return each area's IRS coverage, in percent."""
     if not all(map(study.inputs.has, input_gaps.IRS_DOMESTIC)):
-        raise UserError(f"IRS coverage needs IRS data, which {study.about.id} lacks.")
+        raise UserError(f"IRS coverage needs IRS data, which {study.about.id} does not have.")
     return 100 * input_gaps.irs_coverage(study.inputs)
 
 
@@ -76,7 +78,7 @@ class Trait:
         if not study.inputs.has(self.needs):
             raise UserError(
                 f"Grouping by {self.label.lower()} needs {label_of(self.needs)}, which"
-                f" {study.about.id} lacks."
+                f" {study.about.id} does not have."
             )
         return self.formula(study.inputs)
 
@@ -108,7 +110,7 @@ TRAITS = {
         spans(0.4, 0.45, 0.5, 0.6, 0.8),
         "",
         ".2f",
-        "Where many homes are seasonal or empty, as in resorts, a new one need not mean new"
+        "Where many homes are seasonal or empty, as in resorts, a new home may not mean new"
         " residents.",
     ),
     "international": Trait(
@@ -118,7 +120,7 @@ TRAITS = {
         spans(0, 0.5, 1, 2, 5),
         "",
         ".1f",
-        "Migration from abroad is itself an estimate, shared out among areas from surveys.",
+        "Migration from abroad is itself an estimate, allocated to areas based on surveys.",
     ),
 }
 CLASSES_OF = {"coverage": COVERAGE_CLASSES} | {by: trait.classes for by, trait in TRAITS.items()}
@@ -130,9 +132,9 @@ QUANTITIES: dict[str, tuple[Callable[[Study, Settings], Array], str]] = {
     **{by: (trait.of, trait.unit) for by, trait in TRAITS.items()},
 }
 GROUPINGS = {
-    "size": "Population at launch",
+    "size": "Base population",
     "growth": "Growth over the period",
-    "base-growth": "Growth before the launch",
+    "base-growth": "Earlier growth",
     "size-growth": "Size and growth",
     "size-base-growth": "Size and earlier growth",
     "coverage": "IRS coverage",

@@ -24,7 +24,9 @@ MEASURES = ("mape", "malpe", "positive", "under_5", "over_10")
 def counted_parts(study: Study) -> dict[str, Array]:
     """Return households, household size and group quarters as the target census counted them."""
     if not study.truth:
-        raise UserError("The error by part needs a census at the target, and this study has none.")
+        raise UserError(
+            "The error by part needs a census at the estimate date, and this study has none."
+        )
     if not (study.inputs.has("households") and "households" in study.truth):
         raise MissingSourcesError(
             "The error by part needs households at both censuses. For a US study they are in "

@@ -77,7 +77,7 @@ def _total_absolute_error(e: Errors) -> Array:
 def _share_beyond(limit: int) -> Measure:
     return Measure(
         f"Off by more than {limit}% (% of areas)", f"Over {limit}%",
-        f"The percent of areas missed by more than {limit}%.",
+        f"The percent of areas with an error of more than {limit}%.",
         lambda e: _share(e.absolute > limit), ".1f",
     )  # fmt: skip
 
@@ -86,11 +86,12 @@ def _share_beyond(limit: int) -> Measure:
 MEASURES = {
     "mape": Measure(
         "Mean absolute error (%)", "MAPE",
-        "Mean absolute percent error: the average miss, whichever way. Every area counts the same.",
+        "Mean absolute percent error: the average size of the errors, high or low. Every area"
+        " counts the same.",
         lambda e: e.absolute.mean(axis=1)),
     "medape": Measure(
         "Median absolute error (%)", "MedAPE",
-        "Median absolute percent error: half of the areas are missed by less.",
+        "Median absolute percent error: half of the areas have a smaller error.",
         lambda e: np.median(e.absolute, axis=1)),
     "malpe": Measure(
         "Bias (%)", "MALPE",
@@ -98,26 +99,26 @@ MEASURES = {
         lambda e: e.percent.mean(axis=1), "+.2f", None),
     "rmspe": Measure(
         "Root mean square error (%)", "RMSPE",
-        "Root mean square percent error: large misses weigh more.",
+        "Root mean square percent error: large errors count more.",
         lambda e: np.sqrt((e.percent**2).mean(axis=1))),
     "p90": Measure(
         "90th percentile of absolute error (%)", "90th pct.",
-        "Nine areas in ten are missed by less than this percent.",
+        "Nine out of ten areas have an error smaller than this.",
         lambda e: np.percentile(e.absolute, 90, axis=1)),
     "rmse": Measure(
         "Root mean square error (persons)", "RMSE",
-        "Root mean square error in persons: mostly about the largest areas.",
+        "Root mean square error in persons: it mostly reflects the largest areas.",
         lambda e: np.sqrt((e.persons**2).mean(axis=1)), ",.0f"),
     "wmape": Measure(
         "Population-weighted error (%)", "WMAPE",
-        "All misses in persons, as a percent of everyone counted.",
+        "The sum of the absolute errors in persons, as a percent of the total count.",
         lambda e: 100 * np.abs(e.persons).sum(axis=1) / e.count.sum()),
     "tae": Measure(
         "Total absolute error of shares (%)", "TAE",
-        "How wrongly the total is shared out: twice the index of dissimilarity.",
+        "The error in how the total is divided among areas: twice the index of dissimilarity.",
         _total_absolute_error),
     "under_5": Measure(
-        "Within 5% (% of areas)", "Within 5%", "The percent of areas missed by less than 5%.",
+        "Within 5% (% of areas)", "Within 5%", "The percent of areas with an error of less than 5%.",
         lambda e: _share(e.absolute < 5), ".1f", False),
     "over_5": _share_beyond(5),
     "over_10": _share_beyond(10),

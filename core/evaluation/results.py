@@ -68,7 +68,9 @@ class Results:
     def against(self) -> Benchmark:
         """The benchmark. Reading it raises a UserError if the study has none."""
         if self.benchmark is None:
-            raise UserError("This study has no count at its target date, so nothing can be scored.")
+            raise UserError(
+                "This study has no count at its estimate date, so nothing can be scored."
+            )
         return self.benchmark
 
     @cached_property
@@ -219,8 +221,9 @@ class Results:
         notes += uncontrolled_notes(self.methods.values(), self.settings)
         notes += [note for estimate in self.estimates.values() for note in estimate.notes]
         notes += [
-            f"“{label}” is taken to count everyone, so the launch share of group quarters is"
-            " taken off. If it leaves them out, give its file a column universe, set to household."
+            f"“{label}” is assumed to count everyone, so the base-year share in group quarters is"
+            " subtracted. If it leaves them out, add a column named universe to its file, set to"
+            " household."
             for id in self.methods
             for label, estimate in self._uploads_in(id).items()
             if is_household_universe(self.settings) and "group_quarters" not in estimate.components

@@ -12,7 +12,7 @@ from core.evaluation.results import Results
 from core.lazy import cached_property
 from core.methods.control import ADJUSTMENT
 
-LAUNCH, TARGET = "At the launch", "At the target"
+LAUNCH, TARGET = "Starting population", "Ending population"
 BIRTHS, DEATHS, NATURAL_CHANGE = "Births", "Deaths", "Natural change"
 INTERNATIONAL, DOMESTIC = "International migration", "Domestic migration"
 QUARTERS, ADJUSTED = "Change in group quarters", "Control and other adjustment"
@@ -182,11 +182,12 @@ class Totals:
                 notes.append(f"Left out, with no estimate here: {labels}.")
                 continue
             notes.append(
-                f"No total, for lack of {len(gap):,} of the {results.count_of(size)}: {labels}."
+                f"No total, because estimates are missing for {len(gap):,} of the"
+                f" {results.count_of(size)}: {labels}."
             )
         if results.benchmark and (unknown := self.lacking(results.benchmark.values)):
             notes.append(
                 f"There is no figure from {results.benchmark.label} for"
-                f" {results.count_of(unknown)}, and so no total to compare with."
+                f" {results.count_of(unknown)}, so there is no total to compare with."
             )
         return notes

@@ -13,8 +13,8 @@ AFTER_IRS = Choice(
     "after_irs",
     "After the last IRS year",
     "official",
-    {"official": "Follow the official estimate", "rates": "Carry recent rates forward"},
-    help="A study that is scored against a census always carries its rates forward.",
+    {"official": "Follow the official estimate", "rates": "Extend recent rates"},
+    help="A study that is scored against a census always extends its recent rates.",
     section=SECTION,
     built_in=True,
 )
@@ -76,14 +76,14 @@ def notes(irs: IrsTotals, inputs: Inputs, growth: Array, carried: str) -> tuple[
         return ()
     later = int((ends > ends.min()).sum())
     text = f"IRS data end with {pair_label(int(irs.ends.min()))}."
-    longer = (f"IRS data go on longer for {later:,} of the areas.",) if later else ()
+    longer = (f"IRS data run later for {later:,} of the areas.",) if later else ()
     follows: Mask = np.isfinite(growth[-1])
     if not follows.any():
         return (*longer, f"{text} {carried}")
     text += (
-        f" From {date_label(ends.min())}, estimates that rest on them grow as the official estimate"
-        " does, so they are no independent check of those years."
+        f" From {date_label(ends.min())}, estimates based on them grow at the same rate as the"
+        " official estimate, so they are not an independent check on those years."
     )
     if (np.isfinite(ends) & ~follows).any():
-        text += " Areas with no official estimate carry their recent rates forward."
+        text += " Areas with no official estimate are extended at their recent rates."
     return (*longer, text)

@@ -36,12 +36,14 @@ register_built_in(
         "baseline",
         order=80,
         color="#5f6d85",
-        explanation="The Census Bureau's own estimate, published before it knew the count. It adds "
-        "births, deaths and migration to the last census, treats people of 65 and over and group "
-        "quarters apart, accepts local challenges, and is raked to a national total.",
+        explanation="The Census Bureau's own estimate, published before the census count was"
+        " known. It adds births, deaths and migration to the last census, handles people 65 and"
+        " older and group quarters separately, accepts local challenges, and is controlled to a"
+        " national total.",
         formula="As published. April is ¼ of the previous July and ¾ of the next, unless the "
         "Bureau gave an April figure.",
-        assumes="Nothing is recomputed. Where it ends before the target, PopCompare extends it.",
+        assumes="Nothing is recomputed. If it ends before the estimate date, PopCompare extends"
+        " it.",
         needs=("official_population",),
         default=True,
     )
@@ -54,7 +56,8 @@ register_built_in(
         "baseline",
         order=90,
         color="#b0aa9c",
-        explanation="The launch population, held still. A method that cannot beat it adds nothing.",
+        explanation="Keeps each area at its base population. A useful method should do better than"
+        " this.",
         formula="P(target) = P(launch)",
         assumes="No area grows or shrinks.",
         default=True,

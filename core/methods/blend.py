@@ -32,7 +32,7 @@ CANDIDATES = {
 }
 MEMBERS = Several(
     "members",
-    "Members of the blend",
+    "Methods in the blend",
     COUNTIES.blend_members,
     CANDIDATES,
     help="Each runs with its default settings. Without the official estimate, the blend is"
@@ -61,9 +61,9 @@ def _left_out_note(id: str, inputs: Inputs, training_study: Study) -> str:
     method = registry.built_in_methods()[id]
     where, why = "here", method.unavailable(inputs, Settings())
     if not why:
-        where = f"in {training_study.about.id}, which it learns from,"
+        where = f"in {training_study.about.id}, which it is trained on,"
         why = method.unavailable(training_study.inputs, Settings())
-    return f"The blend does without “{CANDIDATES[id]}”: {where} {why}."
+    return f"The blend leaves out “{CANDIDATES[id]}”: {where} {why}."
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Participants:
             study for study in training_studies if _runnable(members, study.inputs) == members
         ]
         notes += [
-            f"The blend learns nothing from {study.about.id}, where a member cannot run."
+            f"The blend is not trained on {study.about.id}, where one of its methods cannot run."
             for study in training_studies
             if study not in usable
         ]
@@ -218,9 +218,7 @@ def blend(inputs: Inputs, settings: Settings, training_studies: Sequence[Study])
     path = member_estimates.blended_population(
         member_estimates.gaps @ fit_slopes(used, members), every_time
     )
-    flags = {
-        "A member of the blend has no estimate here, so it has no say": member_estimates.incomplete
-    }
+    flags = {"The blend leaves out a method that has no estimate here": member_estimates.incomplete}
     ends = [
         after
         for id in members
@@ -292,14 +290,14 @@ register_built_in(
         "estimate",
         order=5,
         color="#8a4fbf",
-        explanation="Starts from the Census Bureau's estimate, and moves it part of the way toward "
-        "other methods. How far is learned from another census. The result adds up to the Bureau's "
-        "total for all the areas.",
+        explanation="Starts from the Census Bureau's estimate, and moves it part of the way toward"
+        " other methods. The weights are fitted to another census. The result adds up to the"
+        " Bureau's total for all the areas.",
         formula="log P = log Bureau + Σ weight · gap\n"
-        "gap = log(member / Bureau), less its median over all areas\n"
+        "gap = log(method / Bureau), minus its median over all areas\n"
         "The weights are a robust fit of log(count / Bureau) on the gaps, in another decade.",
         assumes=(
-            "What the members knew that the Bureau missed in one decade, they know in the next."
+            "Methods that corrected the Bureau's errors in one decade will do so in the next."
         ),
         settings=(MEMBERS, CONTROL),
         check_inputs=_check_inputs,

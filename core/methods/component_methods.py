@@ -31,7 +31,8 @@ DOMESTIC = Choice(
     "irs",
     {"irs": "IRS rates", "published": "The published figures"},
     help=(
-        "The published figures, less the change in group quarters, make the three methods the same."
+        "With the published figures (minus the change in group quarters), all three methods give"
+        " the same result."
     ),
     section=irs_years.SECTION,
     built_in=True,
@@ -41,8 +42,8 @@ CORRECT_COVERAGE = Switch(
     "Correct arrivals for IRS coverage",
     False,
     help=(
-        "Scale arrivals by the county's own coverage at the launch, as departures are, not by the"
-        " origins'."
+        "Scale arrivals by the county's own coverage in the base year, as departures are, instead"
+        " of by the coverage of the counties they came from."
     ),
     section=irs_years.SECTION,
     built_in=True,
@@ -122,7 +123,9 @@ def _assemble_estimate(
     if all(map(inputs.has, ("births", "deaths", "natural_change"))):
         notes += ("Natural change is used only where births or deaths are not given.",)
     if not inputs.has("group_quarters"):
-        notes += ("The study has no group quarters, so everyone is treated as a household member.",)
+        notes += (
+            "The study has no group quarters, so everyone is treated as living in a household.",
+        )
     return Estimate(people + inputs.quarters, parts, flags, notes)
 
 
@@ -171,8 +174,8 @@ _register(
     "net", "Net migration", 10, "#0072b2",
     "Arrivals and departures are both rates of the area's own population.",
     "in · M / T",
-    "People who file no return move like those who do. Arrivals follow the size of the place that "
-    "they come to, so growth feeds on itself.",
+    "People who file no return move like those who do. Arrivals are proportional to the size of"
+    " the destination, so growth compounds.",
 )  # fmt: skip
 _register(
     "gross", "Gross migration", 11, "#e69f00",
@@ -183,8 +186,8 @@ _register(
 )  # fmt: skip
 _register(
     "multiregional", "Multiregional", 12, "#009e73",
-    "Arrivals come from each named origin at that origin's rate; flows too small to name come from "
-    "the rest of the nation.",
+    "Arrivals come from each listed origin at that origin's rate; flows too small for the IRS to"
+    " list come from the rest of the nation.",
     "Σⱼ flowⱼ · Mⱼ / Tⱼ + unnamed · M(rest) / T(rest)",
     "Tax returns cover the people who leave an origin as well as they cover those who stay there.",
 )  # fmt: skip

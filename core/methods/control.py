@@ -24,8 +24,8 @@ CONTROL = Choice(
         "county": "Each county's total (sub-county areas)",
     },
     help=(
-        "Scale each year's estimates to add up to the official estimate, or to totals that you "
-        "attached. Never to the census."
+        "Scale each year's estimates to add up to the official estimate, or to totals that you"
+        " attached. Estimates are never controlled to the census."
     ),
     section="Control totals",
     built_in=True,
@@ -84,8 +84,8 @@ def apply_control(estimate: Estimate, inputs: Inputs, settings: Settings) -> Est
     has_estimate = np.isfinite(units[-1])
     percent_moved = 100 * np.abs(ratio(scaled[-1], units[-1]) - 1)
     far_flag = (
-        f"The {level}'s total is over {FAR_PERCENT[level]}% from the sum that it controls, so the"
-        " control moves it that much"
+        f"The {level}'s total is over {FAR_PERCENT[level]}% from the sum of its areas, so the"
+        " control changes this estimate by that much"
     )
     flags = {
         NO_TOTAL: hierarchy.any_by_area(has_estimate & ~(totals[-1] > 0)),
@@ -137,5 +137,5 @@ def _official_units(hierarchy: Hierarchy, units: Array, level: Level) -> tuple[A
 
 def _unused_totals_notes(inputs: Inputs, level: Level) -> list[str]:
     if level == "county" and inputs.has("state_total"):
-        return ["Your state totals play no part in a control to counties."]
+        return ["Your state totals are not used when controlling to counties."]
     return []

@@ -43,10 +43,10 @@ register_built_in(
         order=26,
         color="#d55e00",
         explanation=(
-            "Lets a city or town grow as the official estimate says that its county did. One that"
-            " spans counties grows as each of its parts' counties did."
+            "Grows a city or town at the same rate as its county's official estimate. If it spans"
+            " counties, each part grows with its own county."
         ),
-        formula="P = P(launch) · county / county(launch)",
+        formula="P = P(base) · county / county(base)",
         assumes="Every part of a county grows at the same rate.",
         settings=(CONTROL,),
         check_inputs=_check_inputs,

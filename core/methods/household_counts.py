@@ -156,7 +156,7 @@ def _check_ratio_inputs(names: tuple[str, ...], extrapolate: bool, inputs: Input
     # An IRS pair is dated by its start, and so reaches a year further than its date says.
     needed = inputs.launch if names == input_gaps.IRS_RETURNS else inputs.launch + 0.5
     if times[0] > inputs.launch or times[-1] < needed:
-        return [f"{label_of(names[0])} both at the launch and after it"]
+        return [f"{label_of(names[0])} both at the starting census and after it"]
     return missing_at_earlier_census(inputs, "households", *names[:1]) if extrapolate else []
 
 

@@ -134,7 +134,7 @@ def from_regression(inputs: Inputs, settings: Settings, households: Array) -> Ar
 
 def _check_regression(inputs: Inputs) -> list[str]:
     predictors = (
-        [] if _predictors(inputs) else ["births, enrolment or Medicare for the decade before"]
+        [] if _predictors(inputs) else ["births, enrollment or Medicare for the decade before"]
     )
     return _check_two_censuses(inputs) + predictors
 
@@ -149,7 +149,7 @@ TECHNIQUES = {
         ("state_household_size",),
     ),
     "regression": Technique(
-        "Regression on births, pupils and Medicare",
+        "Regression on births, students and Medicare",
         from_regression,
         _check_regression,
         ("births", *GRADES, "medicare"),

@@ -102,7 +102,7 @@ def permit_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
             start = series_coverage.describe_record_end(inputs, name, permits.listed_from, starts)
             notes.append(
                 f"A lag of {settings[LAGS[kind]]:g} months needs {label_of(name)} from {years[0]}."
-                f" They start {start}, so the first year stands for those before it."
+                f" They start {start}, so the first year is used for earlier years."
             )
         if (ends := listed & (permits.listed_until < years[-1])).any():
             early |= ends & series_coverage.ends_before_most(permits.listed_until)
@@ -117,11 +117,12 @@ def permit_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
         official = series_coverage.carried_forward_after(inputs, ["official_housing_units"])
         carried_after = np.where(official_instead, official, carried_after)
     flags = {
-        "No permit office reported in some years, so no building is counted for them": (
+        "No permit office reported in some years, so no construction is counted for those years": (
             blank & ~unusable
         ),
-        "Its permits start too late for the lag, so their first year stands for earlier ones": late,
-        "Its permits end early, so their last year stands for later ones": early,
+        "Its permits start too late for the lag, so their first year is used for earlier"
+        " years": late,
+        "Its permits end early, so their last year is used for later years": early,
         NO_USABLE_PERMITS: official_instead,
     }
     flags |= {

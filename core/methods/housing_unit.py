@@ -90,8 +90,8 @@ OVERRIDES = Text(
     "",
     parse_overrides,
     help=(
-        "A technique, or your own figure for the target date, as in: 12001:households=irs-returns;"
-        " 12003:household_size=2.6"
+        "A technique, or your own figure for the estimate date, as in:"
+        " 12001:households=irs-returns; 12003:household_size=2.6"
     ),
     section=housing_stock.SECTION,
     per_study=True,
@@ -132,7 +132,8 @@ def estimate_part(
             values[:, area] = run(choice)[:, area]
         elif not unit[area] > 0:
             raise UserError(
-                f"A figure for {part.setting.key} in {code} needs its households at the launch."
+                f"A figure for {part.setting.key} in {code} needs its households at the starting"
+                " census."
             )
         else:
             launch = run("constant")[0, area]
@@ -248,17 +249,16 @@ register_built_in(
         explanation=(
             "Counts homes instead of people (Smith and Cody, 2013). By default, permits add to the"
             " housing stock after a lag, a small share is lost each year, and occupancy and"
-            " household size stay as the last census found them. Each part has other techniques,"
-            " which can be averaged or chosen area by area."
+            " household size stay at their levels in the last census. Each part has other"
+            " techniques, which can be averaged or chosen area by area."
         ),
         formula=(
             "P = households · persons per household + group quarters\nunits′ = units · (1 − loss) +"
             " houses permitted this year + apartments permitted last year"
         ),
         assumes=(
-            "By default, that permitted homes get built and lived in, and that vacancy and"
-            " household size do not change. Permits miss mobile homes and places with no permit"
-            " office."
+            "By default, permitted homes are built and occupied, and vacancy and household size do"
+            " not change. Permits miss mobile homes and places with no permit office."
         ),
         settings=(
             *(part.setting for part in PARTS.values()),

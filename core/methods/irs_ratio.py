@@ -33,7 +33,7 @@ def notes(irs: input_gaps.IrsTotals, inputs: Inputs, growth: Array) -> tuple[str
     They include the study's cautions about IRS movers, which apply to the counts of filers too.
     """
     cautions = (text for variable, text in inputs.cautions if variable == "irs_in")
-    carried = "Ratios to IRS filers go on at their recent rate of growth."
+    carried = "Ratios to IRS filers are extended at their recent growth rate."
     return (*cautions, *after_last_irs_year.notes(irs, inputs, growth, carried))
 
 
@@ -70,11 +70,12 @@ register_built_in(
         order=25,
         color="#56b4e9",
         explanation=(
-            "Lets the household population grow as the number of people on tax returns has "
-            "grown. It is weak alone, but its errors differ from the other methods'."
+            "Grows the household population at the same rate as the number of people on tax"
+            " returns. It is weak on its own, but its errors differ from those of the other"
+            " methods."
         ),
         formula=(
-            "P = P(launch) · (stayers + arrivals, last year) / (stayers + departures, first year) +"
+            "P = P(base) · (stayers + arrivals, last year) / (stayers + departures, first year) +"
             " group quarters"
         ),
         assumes="The share of people who are on a matched return does not change.",

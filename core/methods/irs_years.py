@@ -42,7 +42,7 @@ FOREIGN = Switch(
     "foreign",
     "Count IRS moves to and from abroad",
     False,
-    help="Off, because the official international migration already holds them.",
+    help="Off by default, because official international migration already includes them.",
     section=SECTION,
     built_in=True,
 )
@@ -159,5 +159,5 @@ def irs_notes(inputs: Inputs, settings: Settings) -> tuple[str, ...]:
     used = ", ".join(map(pair_label, kept[-YEARS_CARRIED_FORWARD:]))
     growth = after_last_irs_year.official_growth(irs, inputs, settings)
     return after_last_irs_year.notes(
-        irs, inputs, growth, f"Later years carry forward the mean rates of {used}."
+        irs, inputs, growth, f"Later years use the mean rates of {used}."
     )

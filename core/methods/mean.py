@@ -83,9 +83,7 @@ def _choose_members(offered: Mapping[str, Method], settings: Settings) -> tuple[
         if id not in offered:
             raise unknown_value_error("method in mean_of", id, candidates)
         if id not in candidates:
-            raise UserError(
-                f"The average cannot be one of its own members. Take {id} out of mean_of."
-            )
+            raise UserError(f"The average cannot include itself. Take {id} out of mean_of.")
     weights = _given_weights(settings, ids)
     return tuple(offered[id] for id, weight in zip(ids, weights, strict=True) if weight > 0)
 
@@ -152,7 +150,9 @@ def _flags(method: Method, estimates: Sequence[Estimate], is_left_out: Mask) -> 
         for text, flagged in estimate.flags.items():
             flags[text] = flagged | flags.get(text, False)
         if areas.any():
-            flags[f"{member.label} has no estimate here, so the average is of the others"] = areas
+            flags[f"{member.label} has no estimate here, so the average uses the other methods"] = (
+                areas
+            )
     return flags
 
 
@@ -161,8 +161,8 @@ def _notes(method: Method, estimates: Sequence[Estimate], settings: Settings) ->
     notes = [describe_average(method, settings)]
     if method.kind == "own":
         notes.append(
-            "The average includes uploaded estimates, which cannot be made again for another"
-            " census, so it has no past errors, ranges or advice."
+            "The average includes uploaded estimates, which cannot be rerun for another census, so"
+            " it has no past errors, ranges or advice."
         )
     notes += [note for estimate in estimates for note in estimate.notes]
     return tuple(dict.fromkeys(notes))
@@ -189,8 +189,8 @@ register_built_in(
         explanation="Averages the methods that you choose, your own included, with equal or given"
         " weights. Each runs with your settings for it, and a control applies to the average. Where"
         " one has no estimate, the others are averaged and the area is flagged.",
-        formula="P = Σ weight · member / Σ weight",
-        assumes="The members err in different places or directions, so their errors partly cancel.",
+        formula="P = Σ weight · estimate / Σ weight",
+        assumes="The methods' errors differ in place or direction, so they partly cancel out.",
         settings=(MEAN_OF, WEIGHTS, CONTROL),
         check_inputs=combination.missing_members,
         only_when_named=True,

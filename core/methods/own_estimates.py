@@ -61,8 +61,9 @@ def own_methods(inputs: Inputs, taken: Collection[str]) -> dict[str, Method]:
             order=100,
             color=COLORS[len(methods) % len(COLORS)],
             explanation="Estimates that you supplied.",
-            formula="As given; interpolated or carried to the target date where they have another.",
-            assumes="That they were made without the census that they are scored on.",
+            formula="As given; interpolated or extended to the estimate date if they are for"
+            " another date.",
+            assumes="They were made without using the census that they are scored against.",
             default=True,
         )
     return methods

@@ -83,7 +83,7 @@ def _register(
         return Estimate(formula(base), flags=flags)
 
     def lacks(inputs: Inputs, settings: Settings) -> list[str]:
-        return [] if inputs.earlier_census() else ["a count from before the launch"]
+        return [] if inputs.earlier_census() else ["a count from before the starting census"]
 
     explanation, equation, assumes = texts
     notation = (
@@ -109,7 +109,7 @@ _register(
     50, line, "Linear", "#8c564b",
     "Adds the same number of people each year as in the base period.",
     "P = P(b) + k · (P(b) − P(a)), and not below zero",
-    "Change in persons is steady, so a shrinking place can vanish.",
+    "The numeric change is constant, so a shrinking area can fall to zero.",
 )  # fmt: skip
 _register(
     51, expo, "Exponential", "#7f9a1e",
@@ -119,8 +119,8 @@ _register(
 )  # fmt: skip
 _register(
     52, shift, "Shift-share", "#17a5b8",
-    "Carries on the change in each area's share of its state, and applies it to a projection of "
-    "the state: linear, or one that you attach.",
+    "Extends the change in each area's share of its state, and applies it to a projection of the"
+    " state: linear, or one that you attach.",
     "P = S · (s(b) + k · (s(b) − s(a))), where s is the share and S the state",
     "Shares keep shifting at the same pace, and the state's projection is right.",
 )  # fmt: skip
@@ -134,5 +134,5 @@ _register(
     54, composite, "Composite", "#c23b6e",
     "The mean, without the techniques that are known to fail for an area's kind of growth.",
     "shrinking: expo.  Grew 50% or more: (line + shift) / 2.  Otherwise: the average",
-    "Extreme growth and decline both moderate.",
+    "Very fast growth and decline both slow down.",
 )  # fmt: skip

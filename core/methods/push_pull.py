@@ -15,7 +15,7 @@ from core.studies import series_coverage
 from core.studies.study import Inputs
 
 PARENTS = Number(
-    "parents", "Parents per pupil", 1.52, 0, 5, 0.01,
+    "parents", "Parents per student", 1.52, 0, 5, 0.01,
     help="Tang's figure, from the 1990 census.", section=school_enrollment.SECTION, built_in=True,
 )  # fmt: skip
 TOP_DOWN = Switch(
@@ -143,8 +143,8 @@ def push_pull(inputs: Inputs, settings: Settings) -> Estimate:
     parts["domestic"] = np.diff(path - inputs.quarters, axis=0) - inputs.natural_and_foreign_change
     parts["group_quarters"] = inputs.quarters
     flags = {
-        "Push-pull has no estimate: enrolment or base migration is missing": np.isnan(path[-1]),
-        "It has no enrolment of its own, so push-pull uses its base rate": follows,
+        "Push-pull has no estimate: enrollment or base migration is missing": np.isnan(path[-1]),
+        "It has no enrollment of its own, so push-pull uses its base rate": follows,
     }
     variables = [
         *VITAL,
@@ -168,12 +168,12 @@ def _notes(inputs: Inputs, settings: Settings) -> tuple[str, ...]:
     present = {
         "the split at age 65": push_pull_levels.splits_ages(inputs),
         "dropouts": inputs.has("dropouts"),
-        "pupil deaths": inputs.has("pupil_deaths"),
-        "pupils from abroad": inputs.has("pupils_from_abroad"),
+        "student deaths": inputs.has("pupil_deaths"),
+        "students from abroad": inputs.has("pupils_from_abroad"),
         "dormitories": inputs.has("dormitories"),
     }
     left_out = ", ".join(name for name, there in present.items() if not there)
-    notes = (f"Push-pull runs without what the study lacks: {left_out}.",) if left_out else ()
+    notes = (f"Push-pull runs without these missing inputs: {left_out}.",) if left_out else ()
     return notes + school_enrollment.kindergarten_warning(
         inputs, settings, push_pull_levels.base_years(inputs)
     )
@@ -184,12 +184,12 @@ def _check_inputs(inputs: Inputs, settings: Settings) -> list[str]:
     if missing_inputs(
         inputs, *school_enrollment.GRADE_SPANS[settings[school_enrollment.GRADES_USED]]
     ):
-        lacks.append("school enrolment by grade, from six years before the launch")
+        lacks.append("school enrollment by grade, from six years before the starting census")
     if not any(
         inputs.has(n) and inputs.series[n].times[0] < inputs.launch
         for n in ("irs_in", "past_migration")
     ):
-        lacks.append("net domestic migration in the five years before the launch")
+        lacks.append("net domestic migration in the five years before the starting census")
     return lacks + missing_for_control(inputs, settings)
 
 
@@ -202,19 +202,21 @@ register_built_in(
         order=30,
         color="#b8860b",
         explanation=(
-            "Starts from each area's migration rate in the five years before the census, and moves"
-            " it as school enrolment and dormitories show the area growing more or less attractive"
-            " (Tang, 2008). People of 65 and over follow Medicare. States are estimated first, then"
-            " counties, then towns."
+            "Starts from each area's migration rate in the five years before the census, and"
+            " adjusts it as school enrollment and dormitories show the area growing more or less"
+            " attractive (Tang, 2008). The population 65 and older follows Medicare enrollment."
+            " States are estimated first, then counties, then towns."
         ),
         formula=(
-            "E = P + births − deaths + international\nm = m(base) + (1 + parents) · (S/E −"
-            " S(base)/P₀) + (Q/E − Q(base)/P₀)\nP′ = E · (1 + m)\nS: net pupil migration.  Q:"
-            " change in dormitories.  P₀: launch population less base migrants."
+            "E = P + births − deaths + international\n"
+            "m = m(base) + (1 + parents) · (S/E − S(base)/P₀) + (Q/E − Q(base)/P₀)\n"
+            "P′ = E · (1 + m)\n"
+            "S: net student migration.  Q: change in dormitories.  P₀: base population minus"
+            " base-period migrants."
         ),
         assumes=(
-            "Families with pupils move as everyone under 65 does, and nothing but migration "
-            "changes how pupils pass from grade to grade."
+            "Families with students move like everyone else under 65, and only migration changes"
+            " how many students advance from grade to grade."
         ),
         needs=VITAL,
         settings=(school_enrollment.GRADES_USED, PARENTS, TOP_DOWN, CONTROL),

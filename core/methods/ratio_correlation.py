@@ -14,6 +14,7 @@ from core.methods.registry import Estimate, Learning, Method, register_built_in
 from core.methods.regression_indicators import BUILT_IN_INDICATORS, INDICATORS, USER_INDICATORS
 from core.methods.training_notes import training_note
 from core.settings import Settings, Several
+from core.spelling import us_spelling
 from core.studies import input_gaps
 from core.studies.hierarchy import hierarchy_of
 from core.studies.study import Inputs, Study
@@ -22,12 +23,12 @@ FEWEST_AREAS_PER_COEFFICIENT = 3
 
 PREDICTORS = Several(
     "predictors",
-    "Indicators of the regression",
+    "Regression indicators",
     (),
     {id: indicator.label for id, indicator in INDICATORS.items()},
     help=(
-        "By default, whichever of births, deaths, IRS returns, exemptions and housing units cover"
-        " both periods; with none of those, whichever of your own do."
+        "The default is births, deaths, IRS returns, exemptions and housing units, where they"
+        " cover both periods. If none does, your own indicators are used."
     ),
     section="Ratio-correlation",
     built_in=True,
@@ -169,7 +170,7 @@ def fit_regression(inputs: Inputs, settings: Settings, training_studies: Sequenc
     elif earlier := inputs.earlier_census():
         periods = [TrainingPeriod.from_own_past(inputs, earlier)]
     else:
-        raise UserError("a count from before the launch, to learn from")
+        raise UserError("a count from before the starting census, to fit the regression")
 
     def covers_both_periods(id: str) -> bool:
         covers_training = any(training.covers(id) for training in periods)
@@ -178,7 +179,7 @@ def fit_regression(inputs: Inputs, settings: Settings, training_studies: Sequenc
     asked = settings[PREDICTORS]
     if lacking := [INDICATORS[id].label for id in asked if not covers_both_periods(id)]:
         raise UncoveredIndicatorError(
-            f"“{lacking[0]}” at both censuses of the earlier period, and at the target"
+            f"“{lacking[0]}” at both censuses of the earlier period, and at the estimate date"
         )
     predictors = (
         list(asked)
@@ -234,12 +235,12 @@ def _apply_regression(
     path = totals * ratio(shares, group_totals(shares, states))
     estimated = np.isfinite(path[-1])
     flags = {
-        "It lacks an indicator of the regression, so its others stand in": (
+        "It is missing a regression indicator, so its other indicators are used instead": (
             ~known[:, -1].all(axis=0) & estimated
         ),
-        "It lacks the indicators of the regression, so it has no estimate": ~estimated,
-        "Its state has no official estimate, so the regression shares out the state's earlier"
-        " trend": by_trend & estimated,
+        "It is missing the regression indicators, so it has no estimate": ~estimated,
+        "Its state has no official estimate, so the regression uses the"
+        " state's earlier trend as the total": by_trend & estimated,
     }
     parts = {"group_quarters": inputs.quarters} if inputs.has("group_quarters") else {}
     if not {"irs-returns", "irs-exemptions"} & set(predictors):
@@ -250,7 +251,7 @@ def _apply_regression(
     )
     official_growth = after_last_irs_year.official_growth(irs, inputs, settings)
     notes = after_last_irs_year.notes(
-        irs, inputs, official_growth, "IRS indicators go on at their recent growth."
+        irs, inputs, official_growth, "IRS indicators are extended at their recent growth rate."
     )
     return Estimate(
         path,
@@ -281,7 +282,7 @@ def _training_notes(inputs: Inputs, fit: Fit, training_studies: Sequence[Study])
         else:
             lacking = [INDICATORS[id].label for id in fit.predictors if not training.covers(id)]
             left_out.append(
-                f"Ratio-correlation learns nothing from {training.period}, which lacks these"
+                f"Ratio-correlation is not fitted to {training.period}, which is missing these"
                 f" indicators: {', '.join(lacking)}."
             )
     return [
@@ -302,7 +303,7 @@ def unused_indicator_notes(inputs: Inputs, fit: Fit) -> list[str]:
     return [
         f"Not used by the regression: {', '.join(INDICATORS[id].label.lower() for id in unused)}. A"
         " series with figures for both periods can be added, as in"
-        f" predictors={','.join([*fit.predictors, unused[0]])}."
+        f" predictors={us_spelling(','.join([*fit.predictors, unused[0]]))}."
     ]
 
 
@@ -337,15 +338,18 @@ register_built_in(
         order=27,
         color="#332288",
         explanation=(
-            "Learns from an earlier decade how an area's share of its state's people moved with its"
-            " shares of births, deaths, tax returns, homes or records of your own, and applies that"
-            " to this one. The shares divide the official estimate for the state."
+            "Measures how, in an earlier decade, an area's share of its state's population changed"
+            " with its shares of births, deaths, tax returns, homes or records of your own, and"
+            " applies that relationship to this decade. The shares are applied to the state's"
+            " official estimate."
         ),
         formula=(
-            "R = a + Σ bⱼ · Xⱼ\nP = state · share(launch) · R, scaled to add up to the state\n"
-            "R, Xⱼ: the area's share of people, and of indicator j, over its share at the launch."
+            "R = a + Σ bⱼ · Xⱼ\n"
+            "P = state · share(base) · R, scaled to add up to the state\n"
+            "R, Xⱼ: the area's share of people, and of indicator j, over its share in the base"
+            " year."
         ),
-        assumes="That the indicators relate to population as they did in the earlier decade.",
+        assumes="The indicators relate to population as they did in the earlier decade.",
         settings=(PREDICTORS, after_last_irs_year.AFTER_IRS, CONTROL),
         check_inputs=lambda inputs, settings: (
             ["counties, or areas of your own"]

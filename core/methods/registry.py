@@ -122,7 +122,7 @@ class Method:
 def _is_named_in(name: str, needed: str) -> bool:
     """Return whether the description of a method's needs mentions this variable."""
     if name == EARLIER_CENSUS:
-        return "before the launch" in needed or "two censuses" in needed
+        return "before the starting census" in needed or "two censuses" in needed
     return name in VARIABLES and label_of(name) in needed
 
 

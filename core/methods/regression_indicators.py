@@ -100,14 +100,14 @@ BUILT_IN_INDICATORS = {
 }
 USER_INDICATORS = {
     "voters": _series_indicator("Registered voters", "voters"),
-    "licences": _series_indicator("Driving licences", "licences"),
+    "licences": _series_indicator("Driver's licenses", "licences"),
     "vehicles": _series_indicator("Registered vehicles", "vehicles"),
     "employment": _series_indicator("Employment", "employment"),
-    "enrolment": _series_indicator("School enrolment", "school_enrolment"),
-    "grades": _series_indicator("Enrolment in grades 1 to 8", *GRADES[1:9]),
+    "enrolment": _series_indicator("School enrollment", "school_enrolment"),
+    "grades": _series_indicator("Enrollment in grades 1 to 8", *GRADES[1:9]),
     "electric": _series_indicator("Electric customers", "electric_customers"),
     "homestead": _series_indicator("Homestead exemptions", "homestead_exemptions"),
-    "medicare": _series_indicator("Medicare enrolment", "medicare"),
+    "medicare": _series_indicator("Medicare enrollment", "medicare"),
     "indicator": _series_indicator("Your own indicator", "other_indicator"),
     "indicator-2": _series_indicator("Your second indicator", "other_indicator_2"),
     "indicator-3": _series_indicator("Your third indicator", "other_indicator_3"),

@@ -13,7 +13,7 @@ SUSPICIOUS_DROP = 0.03
 
 GRADES_USED = Choice(
     "grades",
-    "Grades followed",
+    "Grades used",
     "k-12",
     {key: key.upper().replace("-", " to ") for key in GRADE_SPANS},
     help="Leave out kindergarten if its rules changed, and high school if dropouts are unknown.",
@@ -34,7 +34,7 @@ def total_enrollment(inputs: Inputs, grades: tuple[str, ...], autumn: int) -> Ar
 def missing_adjustment_flags(inputs: Inputs, autumns: list[int]) -> dict[str, Mask]:
     """Return flags for the areas that lack, in some autumn, an adjustment that the study has."""
     return {
-        f"Some years of {label_of(name)} are missing, and count as none": np.isnan(
+        f"Some years of {label_of(name)} are missing, and count as zero": np.isnan(
             np.sum([inputs.series[name].row(autumn) for autumn in autumns], axis=0)
         )
         for name in ("dropouts", "pupil_deaths", "pupils_from_abroad")
@@ -85,8 +85,8 @@ def kindergarten_warning(
         return ()
     return (
         (
-            f"First grade was {before:.0%} of the year before's kindergarten in the base period,"
-            f" but {since:.0%} lately. A longer kindergarten reads as emigration here; consider"
-            " grades=1-12."
+            f"First grade was {before:.0%} of the previous year's kindergarten in the base period,"
+            f" but {since:.0%} in recent years. The method mistakes a longer kindergarten for"
+            " out-migration; consider grades=1-12."
         ),
     )

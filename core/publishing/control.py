@@ -64,8 +64,8 @@ def control(figures: MethodFigures, recipe: Recipe) -> Controlled:
         source, total = "", own[has_own].sum() + np.rint(weights.sum())
         if choice != "none":
             cautions.append(
-                "The study lacks official estimates to control to, so the total is the sum of"
-                " the areas. Give a total of your own to control them."
+                "The study has no official estimates to control to, so the total is the sum of the"
+                " areas. Give a total of your own to control them."
             )
     rest = total - own[has_own].sum()
     if rest < 0 or (rest > 0 and has_own.all()):

@@ -19,7 +19,7 @@ from core.publishing.state_areas import StateAreas, Target
 
 COUNTED = "Counted"
 NOT_YET = "Not counted: it is dated after these estimates"
-IN_THE_CENSUS = "Not counted: it is dated before the census, which already holds it"
+IN_THE_CENSUS = "Not counted: it is dated before the census, which already includes it"
 MOST_ROWS_NAMED = 12
 
 
@@ -79,7 +79,7 @@ def _annexing_part(row: Correction, areas: StateAreas, units: Array) -> Target:
     """Return the part that annexes: the one named, or the city's largest that has a balance."""
     target = areas.find(row.area, ["place"])
     if target.level == "county" or (target.level == "unit" and areas.is_balance[target.position]):
-        raise ValueError("an annexation names the city that gains the people")
+        raise ValueError("an annexation must name the city that gains the people")
     parts = (
         areas.parts_of(target.position).tolist() if target.level == "place" else [target.position]
     )
@@ -277,7 +277,8 @@ class _Solver:
         if len(named) > MOST_ROWS_NAMED:
             named[MOST_ROWS_NAMED:] = [f"{len(named) - MOST_ROWS_NAMED:,} more"]
         return ConflictError(
-            f"These corrections cannot be met: {'; '.join(named)}. With them, {cause}.", rows
+            f"These corrections cannot all be applied: {'; '.join(named)}. With them, {cause}.",
+            rows,
         )
 
 

@@ -147,7 +147,7 @@ def _us_county_names() -> dict[tuple[str, str], str]:
 
 def _unplaced_notes(places: Areas, unplaced: Index) -> tuple[str, ...]:
     names = ", ".join(places.names[np.setdiff1d(unplaced, [NO_POSITION])].tolist())
-    return (f"Left out where their county is not among the study's: {names}.",) if names else ()
+    return (f"Left out because their county is not in the study: {names}.",) if names else ()
 
 
 def _parts_are_derived(study: Study, state: str) -> bool:
@@ -172,10 +172,10 @@ def _derived_parts_note(study: Study, state: str) -> str:
     if study.truth:
         return (
             "No file of this decade gives the parts of cities in each county, so parts and"
-            " balances are worked out from the counties' and cities' census counts."
+            " balances are calculated from the counties' and cities' census counts."
         )
     return (
         f"The Bureau's file lists no parts of cities for {geography.STATE_NAMES[state]}, so each"
-        " city is put whole in the county that holds its center. Where a city crosses a county"
-        " line, the balance is too small on that side and too large on the other."
+        " city is assigned entirely to the county that contains its center. Where a city crosses a"
+        " county line, the balance is too small on that side and too large on the other."
     )

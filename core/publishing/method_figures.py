@@ -37,8 +37,8 @@ from core.view_settings.publishing import (
 
 OFFICIAL_METHOD = "bureau"
 JULY = 0.25
-TAKES_OFFICIAL = "The chosen method has no estimate here, so the official one stands in"
-TAKES_BASE = "The chosen method has no estimate here, so the census count stands in"
+TAKES_OFFICIAL = "The chosen method has no estimate here, so the official estimate is used"
+TAKES_BASE = "The chosen method has no estimate here, so the census count is used"
 NO_BASE = "It has no census count, so its whole estimate shows as change"
 SMALLEST_RESIDUAL = 0.1
 """A balance that is a smaller share of its county is not found by subtracting official estimates,

@@ -50,7 +50,7 @@ def read_county_totals(name: str, data: bytes) -> Totals:
     dated = " ".join([headings["total"], *(text_of(year) for *_, year in rows)])
     years = sorted({*map(int, re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", dated))})
     if len(years) > 1:
-        raise UserError(f"{name} has totals for {years[0]} and {years[-1]}. Keep one year's.")
+        raise UserError(f"{name} has totals for {years[0]} and {years[-1]}. Keep only one year.")
     totals, problems = [], {}
     for number, (area, people, _) in enumerate(rows, first_row):
         if people == "":  # a blank leaves the county to the method
@@ -92,8 +92,8 @@ def _columns_under(
     for number, row in enumerate(sheet.rows[header_row:], header_row + 1):
         if sheet.separator and len(row) > len(header):  # as when 1,200 is not in quotes
             raise UserError(
-                f"{name}, row {number} has more cells than there are headings. Put quotation"
-                " marks around a number, name or reason that holds a comma."
+                f"{name}, row {number} has more cells than there are headings. Put quotation marks"
+                " around a number, name or reason that contains a comma."
             )
         cells = dict(enumerate(row if row != header else []))
         rows.append([cells.get(found[0], "") if found else "" for found in columns.values()])

@@ -133,7 +133,7 @@ def past_decades(
         rows += [(id, past.year, *row) for row in past.scores.itertuples(index=False)]
     if rows and (recipe.total[0] or recipe.county_totals.people or recipe.corrections):
         notes.append(
-            "In a past decade, official totals stand in for the office's own, and only the"
-            " corrections that are dated in that decade count."
+            "In a past decade, official totals are used instead of the office's own, and only"
+            " corrections dated in that decade are applied."
         )
     return pd.DataFrame(rows, columns=["study", "census", *SCORE_COLUMNS]), notes

@@ -76,7 +76,7 @@ class Recipe:
         settings, earlier = Settings.of(**changes), self.settings
         if foreign := [key for key in changes if not _is_recipe_key(key)]:
             raise UserError(
-                f"{foreign[0]} plays no part in publishing. A recipe takes the methods' settings,"
+                f"{foreign[0]} is not used in publishing. A recipe takes the methods' settings,"
                 f" and {', '.join(sorted(KEYS))}."
             )
         if settings[STUDY] not in ("", named_study(earlier)):

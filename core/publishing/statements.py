@@ -76,7 +76,7 @@ def coverage_cautions(figures: MethodFigures, settings: Settings) -> list[str]:
             if flag in level.flags:
                 which = _count(int(level.flags[flag].sum()), len(level.people), units)
                 cautions.append(
-                    f"{level.label} has no estimate for {which}; the {other} stands in."
+                    f"{level.label} has no estimate for {which}; the {other} is used instead."
                 )
     return cautions
 
@@ -88,9 +88,9 @@ def ledger_cautions(figures: MethodFigures, entries: Sequence[Entry]) -> list[st
     seen = set()
     for entry in entries:
         if entry.status == NOT_YET:
-            groups["Not counted, being dated after these estimates"].append(entry)
+            groups["Not counted because it is dated after these estimates"].append(entry)
         elif entry.status == IN_THE_CENSUS:
-            groups["Not counted, being dated before the census"].append(entry)
+            groups["Not counted because it is dated before the census"].append(entry)
         if entry.status != COUNTED or entry.target is None:
             continue
         if (same := (entry.target, entry.kind, entry.people, entry.date)) in seen:
@@ -100,8 +100,8 @@ def ledger_cautions(figures: MethodFigures, entries: Sequence[Entry]) -> list[st
             groups["Still at a figure that was set over a year before"].append(entry)
         if _may_be_counted_twice(figures, entry):
             groups[
-                "Perhaps counted twice, since the official estimates that you start from may"
-                " already hold the event"
+                "Possibly counted twice, since the official estimates that you start from may"
+                " already include the event"
             ].append(entry)
         if entry.kind == "annexation" and _spans_counties(areas, entry.correction.area):
             code = areas.columns["code"][areas.row_of(entry.target)]
@@ -137,8 +137,8 @@ def area_notes(areas: StateAreas) -> list[str]:
         return list(areas.notes)
     return [
         *areas.notes,
-        f"In {_count(int(gaps.sum()), len(gaps), 'counties')}, the census base differs from the sum"
-        " of the cities' and the balance's, which are of another vintage.",
+        f"In {_count(int(gaps.sum()), len(gaps), 'counties')}, the census base differs from the"
+        " sum of the bases for the cities and the balance, which come from a different vintage.",
     ]
 
 
@@ -172,14 +172,17 @@ def method_statement(
         statement.append(("Counties", "Before the control, each is the sum of its areas."))
     counted = sum(entry.status not in (NOT_YET, IN_THE_CENSUS) for entry in entries)
     corrections = (
-        f"{counted:,} from the ledger. Each holds exactly, and the other areas absorb it in"
-        " proportion to their people."
+        f"{counted:,} from the ledger. Each is applied in full, and the other areas absorb the"
+        " difference in proportion to their population."
     )
     return [
         *statement,
         ("Control", _describe_control(figures, controlled)),
         ("Corrections", corrections if counted else "None."),
-        ("Rounding", "To whole people, by largest remainders, so that every level adds up."),
+        (
+            "Rounding",
+            "To whole numbers, by the largest remainder method, so that every level adds up.",
+        ),
     ]
 
 

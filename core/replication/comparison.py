@@ -9,7 +9,7 @@ import pandas as pd
 RELATIVE_TOLERANCE = 0.1
 SMALLEST_TOLERANCE = {".1f": 0.3, "+.1f": 0.3, ",.0f": 3}
 AGREEMENT_RULE = (
-    "Figures agree if ours is within a tenth of the published one, or within 0.3 points or 3 areas."
+    "Figures agree if ours is within 10% of the published one, or within 0.3 points or 3 areas."
 )
 
 

@@ -188,13 +188,13 @@ PAPER = Paper(
     "Smith (1987)",
     "Smith (1987), Journal of the American Statistical Association",
     census_history.SOURCE,
-    "Every table can be run. Our sample has 2,970 counties against his 2,971. His shift-share used "
-    "published state projections; ours projects each state in a straight line.",
+    "Every table can be run. Our sample has 2,970 counties, compared with his 2,971. His"
+    " shift-share used published state projections; ours projects each state in a straight line.",
     (
         PaperTable(
             "smith-errors",
             "Errors of the three techniques (from the text)",
-            "Base period and target",
+            "Base period and projection year",
             "",
             error_table,
         ),

@@ -15,8 +15,8 @@ from core.settings import Settings
 _FLORIDA = "study=us-2010&state=FL&classes=smith-cody"
 QUERY = f"{_FLORIDA}&methods=housing-unit"
 OWN_ESTIMATES = (
-    "The published figures score the University of Florida's own estimates, which are not at hand. "
-    "Ours score the default techniques, so they need not agree."
+    "The published figures score the University of Florida's own estimates, which are not"
+    " available. Ours score the default techniques, so the two may differ."
 )
 
 # Each row: MAPE, MALPE, percent too high, percent within 5%, percent beyond 10%.

@@ -14,13 +14,13 @@ from core.settings import Settings
 FLORIDA = "study=places-2010&state=FL&classes=smith-cody-places"
 QUERY = f"{FLORIDA}&methods=housing-unit&control=county"
 OTHER_AREAS = (
-    "Their 468 areas are Florida's cities and the unincorporated rest of each of its 67 counties."
-    " Ours are the cities alone, so the largest classes differ most, and they launch from the"
-    " Bureau's base on its 2009 boundaries."
+    "Their 468 areas are Florida's cities and the unincorporated balance of each of its 67"
+    " counties. Ours are the cities alone, so the largest classes differ most, and they start from"
+    " the Bureau's base on its 2009 boundaries."
 )
 OTHER_ESTIMATES = (
-    "They score the University of Florida's own estimates, mostly from electric customers. Ours are"
-    " from permits, controlled to the Bureau's counties, so the two need not agree."
+    "They score the University of Florida's own estimates, mostly from electric customers. Ours"
+    " are from permits, controlled to the Bureau's counties, so the two may differ."
 )
 
 # Table 3, in the order of the classes. Each row: areas, MAPE, MALPE, then the percent that are too
@@ -101,7 +101,7 @@ TABLES = (
         "smith-cody-9-places",
         "Table 9: the Census Bureau's sub-county estimates",
         "Estimate",
-        f"{OTHER_AREAS} Ours carry the Bureau's July 2009 estimates on to April 2010.",
+        f"{OTHER_AREAS} Ours extend the Bureau's July 2009 estimates to April 2010.",
         table_9,
     ),
 )

@@ -51,8 +51,9 @@ PAPER = Paper(
     "Tang (2008)",
     "U.S. Census Bureau",
     "The paper's county estimates can be scored again against the 2000 census. The method itself"
-    " cannot be run on its data: the 1990s enrolment, dropouts, dormitories and Medicare records"
-    " are not at hand. It runs in full on the simulated studies, and on enrolment that you attach.",
+    " cannot be run on its data: the 1990s enrollment, dropouts, dormitories and Medicare records"
+    " are not available. It runs in full on the simulated studies, and on enrollment that you"
+    " attach.",
     (
         PaperTable(
             "tang-2", "Table 2: Massachusetts's counties against Census 2000", "Figure", "", table_2

@@ -127,7 +127,7 @@ def _load_upload(id: str, kind: str, parse: Callable[[bytes], T]) -> T:
             return parse(payload)
     except DamagedError as error:
         raise UserError(
-            f"The stored copy of “{entry.label}” is damaged. Bring its files again."
+            f"The stored copy of “{entry.label}” is damaged. Upload its files again."
         ) from error
     raise UserError(f"“{entry.label}” is not a stored {kind}.")
 

@@ -121,7 +121,7 @@ def filled_totals(inputs: Inputs, names: tuple[str, str, str], years: list[int])
 def missing_irs_data(inputs: Inputs) -> list[str]:
     """Return a description of what is missing if the IRS data end before the launch; else []."""
     ends_early = inputs.series["irs_stayers"].times[-1] < inputs.launch
-    return ["IRS data from the launch on"] if ends_early else []
+    return ["IRS data for the years after the starting census"] if ends_early else []
 
 
 def irs_coverage(inputs: Inputs) -> Array:
@@ -174,13 +174,13 @@ def _permit_rows(inputs: Inputs) -> list[tuple[int, str, str, str]]:
             ]
         )
         for area in np.flatnonzero(blank.any(axis=0) & usable).tolist():
-            text = "No permit office reported; no building counted"
+            text = "No permit office reported; no construction counted"
             if not blank[:, area].all():
                 text = f"No figure for {label_of(PERMITS[blank[:, area].argmax()])}; none counted"
             rows.append((area, str(year), "Permits", text))
     if kinds:
         unlisted = np.any([np.isinf(kind.listed_until) for kind in kinds], axis=0) & usable
-        text = "No permits are listed; no building counted"
+        text = "No permits are listed; no construction counted"
         rows += [(area, "All", "Permits", text) for area in np.flatnonzero(unlisted).tolist()]
     return rows
 
@@ -210,7 +210,7 @@ def _gap_table(inputs: Inputs) -> pd.DataFrame:
             rows.append((area, pair_label(irs.years[row]), "IRS", text))
         text = "No complete year; no domestic migration"
         if inputs.awaits_census and inputs.has("official_population"):
-            text = "No complete year; follows the official estimate, unless rates are carried on"
+            text = "No complete year; follows the official estimate, unless rates are extended"
         rows += [(area, "All", "IRS", text) for area in np.flatnonzero(~irs.covered)]
     rows += _permit_rows(inputs)
     rows += series_coverage.gap_rows(inputs)

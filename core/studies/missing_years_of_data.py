@@ -29,7 +29,7 @@ def describe_absent_files(names: Sequence[str]) -> str:
     >>> describe_absent_files(["a.csv"]), describe_absent_files(["a.csv", "b.csv"])
     ('a.csv is not at hand', 'a.csv and b.csv are not at hand')
     """
-    return f"{join_file_names(names)} {'is' if len(names) == 1 else 'are'} not at hand"
+    return f"{join_file_names(names)} {'is' if len(names) == 1 else 'are'} missing"
 
 
 def missing_years(expected: range, present: Collection[int]) -> list[int]:
@@ -51,7 +51,9 @@ def describe_too_many_missing(names: Sequence[str], expected: range) -> str:
     """Return the message that too many yearly files are missing to fill in."""
     most = most_missing_years(expected)
     years = "1 year is" if most == 1 else f"{most} years are"
-    return f"Too much is missing, as at most {years} filled in: {describe_absent_files(names)}."
+    return (
+        f"Too many years are missing (at most {years} filled in): {describe_absent_files(names)}."
+    )
 
 
 def nearest_years(year: int, present: Iterable[int]) -> list[int]:

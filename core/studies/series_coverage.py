@@ -25,7 +25,10 @@ UNINTERPOLATED_PREFIXES = (
 INDICATORS = ("electric_customers", "homestead_exemptions", "other_indicator")
 """Indicators that households are assumed to grow in proportion to."""
 GREATEST_JUMP = 2
-NO_QUARTERS = "It has no group quarters at the launch, so everyone counts as a household member"
+NO_QUARTERS = (
+    "It has no group quarters figure for the base year, so everyone is treated as living in a"
+    " household"
+)
 
 
 @dataclass(frozen=True)
@@ -122,14 +125,14 @@ def carried_forward_after(inputs: Inputs, names: Iterable[str]) -> Array:
 
 def variable_label(name: str) -> str:
     """Return a variable's name for messages. All grades of enrollment share one."""
-    return "autumn enrolment" if name in GRADES else label_of(name)
+    return "fall enrollment" if name in GRADES else label_of(name)
 
 
 def describe_carry_forward(name: str) -> str:
     """Return a clause that says how the variable is carried past its last figure."""
     if name in EXTRAPOLATED_VARIABLES:
-        return "the last change is carried on"
-    return "the last figure stands for later years"
+        return "the last change is extended"
+    return "the last figure is used for later years"
 
 
 def last_date_label(name: str, time: float) -> str:
@@ -216,8 +219,8 @@ def cautions(
             texts.append(f"Your figures for {label} end {when}; {describe_carry_forward(name)}.")
         if (unusable := lacks_launch_ratio(inputs, name) & among).any():
             texts.append(
-                f"Your figures for {label} give no estimate{describe_areas(inputs, unusable)}: that"
-                f" takes one for {date_label(inputs.launch)} and one after it."
+                f"Your figures for {label} give no estimate{describe_areas(inputs, unusable)}: the"
+                f" method needs one for {date_label(inputs.launch)} and one after it."
             )
         if (jumping := jumps(inputs, name) & among).any():
             where = describe_areas(inputs, jumping)
@@ -230,7 +233,8 @@ def cautions(
             texts.append(f"Some years of {label} are missing{where}; they are interpolated.")
         if name == "group_quarters" and (lacking := np.isnan(inputs.at_launch(name))).any():
             texts.append(
-                f"There are no group quarters at the launch{describe_areas(inputs, lacking)}, so"
-                " everyone there counts as a household member."
+                "There is no group quarters figure for"
+                f" {date_label(inputs.launch)}{describe_areas(inputs, lacking)}, so everyone there"
+                " is treated as living in a household."
             )
     return tuple(("", text) for text in dict.fromkeys(texts))

@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 from core.arrays import Array, Mask, freeze
 from core.errors import UnknownKeyError
 from core.lazy import cached_property
+from core.spelling import matching_key, us_spelling
 from core.studies.areas import Areas as Areas
 from core.studies.counties import Counties
 from core.studies.geometry.shapes import Shapes
@@ -76,14 +77,14 @@ class Inputs:
 
     def has(self, name: str) -> bool:
         """Return whether the study has this variable."""
-        return bool(self.flows) if name == FLOWS else name in self.series
+        return bool(self.flows) if name == FLOWS else matching_key(name, self.series) in self.series
 
     def _series_of(self, name: str) -> Series:
-        if name not in self.series:
-            raise UnknownKeyError(
-                f"This study has no variable “{name}”. It has: {', '.join(self.series)}."
-            )
-        return self.series[name]
+        key = matching_key(name, self.series)
+        if key not in self.series:
+            names = ", ".join(map(us_spelling, self.series))
+            raise UnknownKeyError(f"This study has no variable “{name}”. It has: {names}.")
+        return self.series[key]
 
     def at_launch(self, name: str) -> Array:
         """Return each area's value of a variable at the launch."""
@@ -216,7 +217,7 @@ class Study:
         return (
             f"<Study {about.id}{' (SIMULATED)' if about.simulated else ''}: {len(self.areas):,}"
             f" {about.units}, {inputs.launch:g} to {inputs.target:g},"
-            f" {'no count' if inputs.awaits_census else 'counted'} at the target>"
+            f" {'no count' if inputs.awaits_census else 'counted'} at the end>"
         )
 
     @property

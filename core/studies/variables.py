@@ -27,7 +27,7 @@ VARIABLES = {
     "households": Variable("households", "stock"),
     "births": Variable("births", "step"),
     "deaths": Variable("deaths", "step"),
-    "natural_change": Variable("natural change (births less deaths)", "step", signed=True),
+    "natural_change": Variable("natural change (births minus deaths)", "step", signed=True),
     "international": Variable("net international migration", "step", signed=True),
     "published_domestic": Variable("published net domestic migration", "step", signed=True),
     "official_population": Variable("official population estimates", "stock"),
@@ -37,21 +37,21 @@ VARIABLES = {
     "irs_stayers": Variable("IRS exemptions that stayed", "step"),
     "irs_in": Variable("IRS exemptions that moved in", "step"),
     "irs_out": Variable("IRS exemptions that moved out", "step"),
-    "irs_in_all": Variable("IRS exemptions that moved in, from abroad too", "step"),
-    "irs_out_all": Variable("IRS exemptions that moved out, abroad too", "step"),
+    "irs_in_all": Variable("IRS exemptions that moved in, including from abroad", "step"),
+    "irs_out_all": Variable("IRS exemptions that moved out, including abroad", "step"),
     "returns_stayers": Variable("IRS returns that stayed", "step"),
-    "returns_in_all": Variable("IRS returns that moved in, from abroad too", "step"),
-    "returns_out_all": Variable("IRS returns that moved out, abroad too", "step"),
+    "returns_in_all": Variable("IRS returns that moved in, including from abroad", "step"),
+    "returns_out_all": Variable("IRS returns that moved out, including abroad", "step"),
     "electric_customers": Variable("residential electric customers", "stock"),
     "homestead_exemptions": Variable("homestead exemptions", "stock"),
     "other_indicator": Variable("another indicator of households", "stock"),
     "other_indicator_2": Variable("a second indicator of your own", "stock"),
     "other_indicator_3": Variable("a third indicator of your own", "stock"),
     "voters": Variable("registered voters", "stock"),
-    "licences": Variable("driving licences", "stock"),
+    "licences": Variable("driver's licenses", "stock"),
     "vehicles": Variable("registered vehicles", "stock"),
     "employment": Variable("jobs", "stock"),
-    "school_enrolment": Variable("school enrolment in all grades", "stock"),
+    "school_enrolment": Variable("school enrollment in all grades", "stock"),
     "single_units": Variable("units in one-unit buildings", "stock"),
     "multi_units": Variable("units in larger buildings", "stock"),
     "single_households": Variable("households in one-unit buildings", "stock"),
@@ -61,30 +61,36 @@ VARIABLES = {
     "facility_population": Variable("people in group quarters that report to you", "stock"),
     **{
         name: Variable(
-            f"autumn enrolment in {f'grade {grade}' if grade else 'kindergarten'}", "calendar"
+            f"fall enrollment in {f'grade {grade}' if grade else 'kindergarten'}", "calendar"
         )
         for grade, name in enumerate(GRADES)
     },
-    "dropouts": Variable("net dropouts since the autumn before", "calendar", signed=True),
-    "pupil_deaths": Variable("pupil deaths since the autumn before", "calendar"),
+    "dropouts": Variable("net dropouts since the previous fall", "calendar", signed=True),
+    "pupil_deaths": Variable("student deaths since the previous fall", "calendar"),
     "pupils_from_abroad": Variable(
-        "pupils from abroad since the autumn before", "calendar", signed=True
+        "students from abroad since the previous fall", "calendar", signed=True
     ),
     "dormitories": Variable("students in dormitories", "stock"),
     "population_65": Variable("population aged 65 and over", "stock"),
     "turning_65": Variable("people who turn 65", "step"),
     "deaths_65": Variable("deaths at 65 and over", "step"),
-    "medicare": Variable("Medicare enrolment at 65 and over", "stock"),
-    "past_migration": Variable("net domestic migrants before the launch", "step", signed=True),
-    "past_migration_65": Variable("those of them aged 65 and over", "step", signed=True),
+    "medicare": Variable("Medicare enrollment at 65 and over", "stock"),
+    "past_migration": Variable(
+        "net domestic migrants before the starting census", "step", signed=True
+    ),
+    "past_migration_65": Variable(
+        "earlier net domestic migrants aged 65 and over", "step", signed=True
+    ),
     "county_medicare": Variable(
-        "the county's Medicare enrolment at 65 and over", "stock", level="county"
+        "the county's Medicare enrollment at 65 and over", "stock", level="county"
     ),
     "county_total": Variable("the county's estimated population", "stock", level="county"),
     "county_remainder": Variable(
         "the county's population outside the study's areas", "stock", level="county"
     ),
-    "county_growth": Variable("its county's population, as a multiple of the launch's", "stock"),
+    "county_growth": Variable(
+        "its county's population, as a multiple of its base population", "stock"
+    ),
     "state_total": Variable("the state's estimated population", "stock", level="state"),
     "state_projection": Variable("the state's projected population", "stock", level="state"),
     "state_household_size": Variable("the state's persons per household", "stock", level="state"),

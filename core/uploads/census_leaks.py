@@ -77,7 +77,7 @@ def _has_quarters_at_target(series: Mapping[str, Series], study: Study) -> bool:
 def _group_quarters_caution(target: float) -> str:
     return (
         f"Methods use your group quarters for {date_label(target)}. If those are the census count,"
-        " the scores are too good: bring the data again without them."
+        " the methods will look more accurate than they are. Upload the data again without them."
     )
 
 

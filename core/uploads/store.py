@@ -71,16 +71,17 @@ def save(entry: Entry, payload: bytes, replace: bool = False) -> None:
     """Store an entry and its payload. A bad or taken id, or a full store, raises `UserError`."""
     if not ID_FORM.fullmatch(entry.id):
         raise UserError(
-            f"“{entry.id[:80]}” is not a valid id. Use up to 60 small letters, digits and hyphens."
+            f"“{entry.id[:80]}” is not a valid id. Use up to 60 lowercase letters, digits and"
+            " hyphens."
         )
     existed = version(entry.id)
     if existed and not replace:
-        raise UserError(f"{entry.id} exists already. Choose another --id, or pass --replace.")
+        raise UserError(f"{entry.id} already exists. Choose another --id, or pass --replace.")
     room = environment.size_in_bytes("POPCOMPARE_UPLOAD_MB", DEFAULT_MEGABYTES)
     if not _backend().put(entry.id, json.dumps(asdict(entry)).encode(), payload, room):
         raise UserError(
             f"The {room / 2**20:g} MB for users' data is full, so nothing was stored. Delete"
-            " something, or ask the operator to raise POPCOMPARE_UPLOAD_MB."
+            " something, or ask the administrator to raise POPCOMPARE_UPLOAD_MB."
         )
     if existed:
         shared_cache.shared_cache().drop_user_data()
@@ -101,7 +102,8 @@ def load(id: str) -> tuple[Entry, bytes]:
     record = _backend().get(id) if ID_FORM.fullmatch(id) else None
     if record is None:
         raise UserError(
-            f"There is no upload “{id[:80]}”. It may have been deleted, or the link cut short."
+            f"There is no upload “{id[:80]}”. It may have been deleted, or the link may be"
+            " incomplete."
         )
     return _parse_entry(id, record[0]), record[1]
 

@@ -48,7 +48,7 @@ class DiskBackend:
                     scratch.write_bytes(entry + b"\n" + payload)
         except OSError as error:
             raise UserError(
-                f"Nothing was stored, because the disk refused it: {error.strerror}."
+                f"Nothing was stored, because of a disk error: {error.strerror}."
             ) from error
         return True
 
@@ -76,7 +76,7 @@ class DiskBackend:
                 self._path(id).unlink(missing_ok=True)
         except OSError as error:
             raise UserError(
-                f"It was not deleted, because the disk refused: {error.strerror}."
+                f"It was not deleted, because of a disk error: {error.strerror}."
             ) from error
 
 

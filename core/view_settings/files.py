@@ -23,7 +23,7 @@ PALETTE = Choice(
     "palette",
     "Palette",
     "colour",
-    {"colour": "Colour", "grey": "Greyscale"},
+    {"colour": "Color", "grey": "Grayscale"},
     scope="view",
     built_in=True,
 )

@@ -17,7 +17,7 @@ SHOW = Choice(
     "show",
     "Map shows",
     "auto",
-    {"auto": "What suits the study"} | QUANTITIES,
+    {"auto": "Default for this study"} | QUANTITIES,
     scope="view",
     built_in=True,
 )
@@ -34,12 +34,12 @@ def parse_zoom(text: str) -> tuple[float, float, float]:
     except ValueError:
         times = x = y = 0
     if not (1 <= times <= GREATEST_ZOOM and 0 <= x <= 1 and 0 <= y <= 1):
-        raise ZOOM.refuse(text, f"a factor from 1 to {GREATEST_ZOOM} and a centre, as in 4,0.5,0.5")
+        raise ZOOM.refuse(text, f"a factor from 1 to {GREATEST_ZOOM} and a center, as in 4,0.5,0.5")
     return times, x, y
 
 
 ZOOM = Text("zoom", "Zoom", "", parse_zoom, scope="view", per_study=True, built_in=True)
-PICK = Several("pick", "Picked areas", (), scope="view", per_study=True, built_in=True)
+PICK = Several("pick", "Selected areas", (), scope="view", per_study=True, built_in=True)
 LABELS = Choice(
     "labels",
     "Labels on the map",

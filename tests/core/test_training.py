@@ -94,7 +94,7 @@ def test_the_regression_learns_from_each_census_that_has_its_indicators(real_199
         return " ".join(support.results(f"methods=ratio-correlation&{query}").notes())
 
     assert "learned from the census of 2010." in notes("study=us-2020")
-    assert "nothing from 1990 to 2000, which lacks these indicators: Births," in notes(
+    assert "not fitted to 1990 to 2000, which is missing these indicators: Births," in notes(
         "study=us-2020"
     )
     assert "censuses of 2000 and 2010." in notes("study=us-2020&predictors=irs-returns")

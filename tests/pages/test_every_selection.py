@@ -77,7 +77,7 @@ REFUSALS = {
     "This study has no flows": lacks("irs_in"),
     "(Multiregional|Net migration) is unavailable in": lacks("irs_in"),
     "A what-if cannot run on this study": lacks("irs_in"),
-    ".* No total, for lack of 3 of the .* counties: Housing unit": lambda view: (
+    ".* No total, because estimates are missing for 3 of the .* counties: Housing unit": lambda view: (
         np.isnan(view.study.inputs.at_launch("housing_units")).sum() == 3
     ),
     "Housing unit is unavailable in": lacks("housing_units"),

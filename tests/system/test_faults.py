@@ -108,7 +108,7 @@ def test_a_disk_that_takes_no_writes(right, empty_home, tmp_path):
         )
     support.command("study", "template", "study", "-o", tmp_path / "t.zip")
     assert (
-        "Nothing was stored, because the disk refused"
+        "Nothing was stored, because of a disk error"
         in support.command("study", "import", tmp_path / "t.zip").err
     )
 

@@ -239,7 +239,7 @@ class _DownloadRun:
                     ):
                         raise page
                 if copy and not copy.matches(scratch):
-                    raise FetchError("the file does not have the known hash")
+                    raise FetchError("the file does not match its known checksum")
                 check_file(source, scratch)
                 provenance.record_origin(source.name, _origin(request, scratch.stat().st_size))
         except requests.RequestException as error:

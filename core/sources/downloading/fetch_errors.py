@@ -16,7 +16,7 @@ import urllib3
 TEMPORARY_STATUSES = (403, 408, 429, 500, 502, 503, 504)
 ABSENT_STATUSES = (404, 410)
 FIREWALL_PAGE = re.compile(r"request rejected|access denied", re.I)
-PROXY_SIGN_IN = "wants a sign-in; set HTTPS_PROXY to http://USER:PASSWORD@HOST:PORT"
+PROXY_SIGN_IN = "requires a sign-in; set HTTPS_PROXY to http://USER:PASSWORD@HOST:PORT"
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ def error_from_exception(error: requests.RequestException, address: str) -> Fetc
     if isinstance(error, requests.exceptions.ProxyError):
         return _proxy_error(chain, address)
     if isinstance(error, requests.exceptions.SSLError):
-        return SilentHostError(Cause(f"no secure connection to {host} could be agreed", kind="tls"))
+        return SilentHostError(Cause(f"no secure connection to {host} could be made", kind="tls"))
     if isinstance(error, requests.exceptions.ChunkedEncodingError):
         return TemporaryError("the file was cut off")
     if any(isinstance(link, socket.gaierror) for link in chain):

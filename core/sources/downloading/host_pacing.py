@@ -138,8 +138,8 @@ class Host:
         self._seconds_throttled += seconds
         if self._seconds_throttled > self.patience.longest_wait:
             text = (
-                f"{error.cause.text} and wants a wait of more than "
-                f"{self.patience.longest_wait:.0f} seconds; try again later"
+                f"{error.cause.text} and asks for a wait of more than"
+                f" {self.patience.longest_wait:.0f} seconds; try again later"
             )
             raise ClosedHostError(replace(error.cause, text=text))
         self._delay_next_request(seconds)

@@ -90,7 +90,7 @@ def _read_block(
     if unknown.any():
         raise ContentError(
             f"block {block.number} ({block.holds}) is unreadable for county {unknown.idxmax()},"
-            " and the totals do not tell what it held"
+            " and it cannot be calculated from the totals"
         )
     return table, set(codes[damaged].tolist())
 

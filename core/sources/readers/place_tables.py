@@ -123,7 +123,7 @@ def read_permits(path: Path, year: int) -> pd.DataFrame:
     lines = list(csv.reader(decode(read_bytes(path)).splitlines()))
     first, second = ([cell.strip() for cell in line] for line in lines[:2])
     if "Name" not in second:
-        raise ContentError("its second line does not head a column Name")
+        raise ContentError("its second line has no column heading “Name”")
     positions = [second.index("Name") + offset for offset in UNITS_AFTER_THE_NAME]
     rows = [row for row in lines[2:] if row and row[0].strip().isdigit()]
     if not rows:

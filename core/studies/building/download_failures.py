@@ -86,5 +86,5 @@ def _describe_fallbacks(sources: Sequence[Source]) -> list[str]:
         )
     if rest := [s.holds for s in sources if not is_boundary_file(s) and not yearly_series(s)]:
         more = f"; and {len(rest) - 3} more" if len(rest) > 3 else ""
-        sentences.append(f"This is lacking: {'; '.join(rest[:3])}{more}.")
+        sentences.append(f"Still missing: {'; '.join(rest[:3])}{more}.")
     return sentences

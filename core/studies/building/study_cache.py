@@ -86,7 +86,7 @@ def _assemble_study(
     except UserError as error:  # a setting may need the very file that is damaged
         refusal = MissingSourcesError if isinstance(error, MissingSourcesError) else UserError
         raise refusal(" ".join([str(error), *faults])) from error
-    notes = [f"{fault} The study does without it until it is replaced." for fault in faults]
+    notes = [f"{fault} The study runs without it until it is replaced." for fault in faults]
     return replace(study, about=replace(study.about, notes=(*study.about.notes, *notes)))
 
 

@@ -10,8 +10,8 @@ from core.studies.us.place_study import GAZETTEER_2000, GAZETTEER_2010, LATEST_V
 
 VINTAGE_2009, VINTAGE_2019 = "sub-est2009-ip.csv", "sub-est2019_all.csv"
 ANNEXATION = (
-    "The launch and the count are on different years' boundaries, so people whom a place annexed"
-    " or lost in between are part of every method's error."
+    "The base population and the census count use different years' boundaries, so people that a"
+    " place gained or lost through annexation are part of every method's error."
 )
 
 
@@ -53,7 +53,7 @@ _define(
             ANNEXATION,
         ),
     ),
-    "Incorporated places, launched from the 2010 census and scored against the revised 2020 one.",
+    "Incorporated places, estimated from the 2010 census and scored against the revised 2020 one.",
     11,
 )
 _define(
@@ -68,9 +68,12 @@ _define(
         boundaries="gz_2010_us_050_00_20m.zip",
         permit_years=range(2000, 2010),
         benchmark=(VINTAGE_2019, "count"),
-        notes=("Permits start with 2000, whose apartments stand in for those of 1999.", ANNEXATION),
+        notes=(
+            "Permits start with 2000, so that year's apartment permits are also used for 1999.",
+            ANNEXATION,
+        ),
     ),
-    "Incorporated places, launched from the 2000 census and scored against the 2010 census.",
+    "Incorporated places, estimated from the 2000 census and scored against the 2010 census.",
     12,
 )
 
@@ -85,7 +88,7 @@ CURRENT = Period(
     boundaries="cb_2024_us_county_20m.zip",
     permit_years=range(2019, 2025),
     earlier=VINTAGE_2019,
-    notes=("No file gives a place's housing units in 2020, so persons per unit are 2010's.",),
+    notes=("No file gives a place's housing units in 2020, so persons per unit are from 2010.",),
 )
 
 

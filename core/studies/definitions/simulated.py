@@ -13,16 +13,16 @@ LABEL = "Simulated counties"
 SEED = Number("seed", "Random seed", 1, 0, 1_000_000, whole=True, scope="study", built_in=True)
 COVERAGE = Number(
     "coverage", "IRS coverage (%)", 82, 30, 100, scope="study",
-    help="The share of people who are on a tax return, in the middle county.", built_in=True)
+    help="The share of people who are on a tax return, in the median county.", built_in=True)
 UNEVENNESS = Number(
     "unevenness", "Unevenness of coverage (%)", 35, 0, 100, 5, scope="study",
     help="How much the share that is missed varies from county to county.", built_in=True)
 NOISE = Number(
     "noise", "Noise in each flow (%)", 10, 0, 100, 5, scope="study",
-    help="Random error in each county-to-county flow, drawn anew each year.", built_in=True)
+    help="Random error in each county-to-county flow, drawn again each year.", built_in=True)
 SUPPRESSION = Number(
-    "suppression", "Returns needed to name a flow", 10, 0, 1000, 5, scope="study",
-    help="Smaller flows appear only in the totals. The IRS asks for 10, or 20 since 2013-14.",
+    "suppression", "Returns needed to list a flow", 10, 0, 1000, 5, scope="study",
+    help="Smaller flows appear only in the totals. The IRS requires 10, or 20 since 2013-14.",
     built_in=True)
 # fmt: on
 SETTINGS = (COVERAGE, UNEVENNESS, NOISE, SUPPRESSION, SEED)
@@ -46,7 +46,7 @@ register_definition(
     Definition(
         "simulated",
         LABEL,
-        "Invented people in real county shapes, for ten years. It needs no files.",
+        "Ten years of simulated population on real county boundaries. It needs no files.",
         order=50,
         areas="Simulated counties",
         period="2020 to 2030",

@@ -37,7 +37,7 @@ register_definition(
     Definition(
         "simulated-earlier",
         EARLIER,
-        "The same invented people a decade earlier, for the blend and the ranges to learn from.",
+        "The same simulated population a decade earlier, used to train the blend and the ranges.",
         order=52,
         areas="Simulated counties",
         period="2010 to 2020",
@@ -50,7 +50,8 @@ register_definition(
     Definition(
         "simulated-current",
         CURRENT,
-        "The same invented people five years after their last census, with no count to score by.",
+        "The same simulated population five years after its last census, with no count to score"
+        " against.",
         order=53,
         areas="Simulated counties",
         period="Since 2030",

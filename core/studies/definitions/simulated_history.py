@@ -23,7 +23,7 @@ register_definition(
     Definition(
         century.ABOUT.id,
         "Simulated counties, 1900 to 2020",
-        "Invented counts, for projections from any two censuses to a later one.",
+        "Simulated counts, for projections from any two censuses to a later one.",
         order=54,
         areas="Simulated counties",
         period="1900 to 2020",

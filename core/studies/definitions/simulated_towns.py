@@ -29,7 +29,7 @@ register_definition(
     Definition(
         "simulated-towns",
         LABEL,
-        "Invented towns within Ohio's counties, with enrolment, Medicare and utility records.",
+        "Fictional towns within Ohio's counties, with enrollment, Medicare and utility records.",
         order=51,
         areas="Simulated towns",
         is_simulated=True,

@@ -33,12 +33,12 @@ FALSE_SPIKES = {
     "1995-96 and 1996-97": ("13087",),
 }
 NATURAL_CHANGE_CAUTION = (
-    "Births and deaths are not given apart for the 1990s. Natural change is the Bureau's change in"
-    " population less its migration, so it also holds federal staff's moves and the Bureau's"
-    " raking."
+    "Births and deaths are not given separately for the 1990s. Natural change is the Bureau's"
+    " change in population minus its migration, so it also includes moves of federal employees and"
+    " the Bureau's adjustment to its totals."
 )
 LAST_YEAR_CAUTION = (
-    "The Bureau's figures end in July 1999; their last year's change is carried on to April 2000."
+    "The Bureau's figures end in July 1999; their last year's change is extended to April 2000."
 )
 
 
@@ -102,7 +102,7 @@ register_definition(
     Definition(
         "us-2000",
         LABEL,
-        "Launched from the 1990 census and scored against the 2000 census.",
+        "Estimated from the 1990 census and scored against the 2000 census.",
         order=3,
         areas="US counties",
         period="1990 to 2000",

@@ -44,7 +44,7 @@ def build(tables: Tables, settings: Settings) -> Study:
         earlier_file="cencounts.csv",
     )
     if vintage == 2009:
-        late = "Vintage 2009 ends in July 2009; its last year's change is carried on to April 2010."
+        late = "Vintage 2009 ends in July 2009; its last year's change is extended to April 2010."
         inputs = county_study.with_caution(inputs, late, ["official_population", "births"])
     truth = county_study.census_truth(tables, "co-est00int-tot.csv", 2010, inputs.areas)
     if "group_quarters" not in truth and "co-est2020-alldata.csv" in tables:
@@ -52,8 +52,8 @@ def build(tables: Tables, settings: Settings) -> Study:
         base = base.drop("51019").rename(index={"02063": "02261", "02066": "02261"})
         truth["group_quarters"] = county_tables.align_to_areas(base, inputs.areas)
         caution = (
-            f"Without {api_name(2010)}, counted group quarters are Vintage 2020's base, "
-            "which does not tell Bedford city from Bedford County."
+            f"Without {api_name(2010)}, counted group quarters are Vintage 2020's base, which does"
+            " not separate Bedford city from Bedford County."
         )
         inputs = county_study.with_caution(inputs, caution, [HOUSEHOLD_UNIVERSE])
     study = Study(About("us-2010", LABEL, county_study.SOURCE), inputs, truth)
@@ -64,7 +64,7 @@ register_definition(
     Definition(
         "us-2010",
         LABEL,
-        "Launched from the 2000 census and scored against the 2010 census.",
+        "Estimated from the 2000 census and scored against the 2010 census.",
         order=2,
         areas="US counties",
         period="2000 to 2010",

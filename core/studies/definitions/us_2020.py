@@ -55,7 +55,7 @@ register_definition(
     Definition(
         "us-2020",
         LABEL,
-        "Launched from the 2010 census and scored against the 2020 census.",
+        "Estimated from the 2010 census and scored against the 2020 census.",
         order=1,
         areas="US counties",
         period="2010 to 2020",

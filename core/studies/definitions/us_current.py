@@ -75,7 +75,7 @@ register_definition(
     Definition(
         "us-current",
         LABEL,
-        "Launched from the 2020 census, to July 2025, and compared with the Bureau's estimates.",
+        "Estimated from the 2020 census to July 2025, and compared with the Bureau's estimates.",
         order=4,
         areas="US counties",
         period="Since 2020",

@@ -18,8 +18,8 @@ def _year(key: str, label: str, default: int, years: tuple[int, ...]) -> Choice:
 
 
 BASE = _year("base", "Start of the base period", 2000, census_history.YEARS[:-2])
-LAUNCH = _year("launch", "Launch", 2010, census_history.YEARS[1:-1])
-TARGET = _year("target", "Target", 2020, census_history.YEARS[2:])
+LAUNCH = _year("launch", "End of the base period", 2010, census_history.YEARS[1:-1])
+TARGET = _year("target", "Projected to", 2020, census_history.YEARS[2:])
 SAMPLE = Choice(
     "sample",
     "Counties",

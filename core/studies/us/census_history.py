@@ -71,7 +71,8 @@ class CensusHistory:
         """Return a study of the comparable counties at three censuses, without shapes."""
         if not base < launch < target:
             raise UserError(
-                f"base, launch and target must rise, but they are {base}, {launch} and {target}."
+                "The years in base=, launch= and target= must be in increasing order, but they are"
+                f" {base}, {launch} and {target}."
             )
         reasons = self.reasons((base, launch, target), smith)
         keep = self.comparable((base, launch, target), smith)

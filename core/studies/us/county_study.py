@@ -36,8 +36,10 @@ COMPONENTS = {
 }
 IRS_CAUTIONS = {
     2011: "The IRS changed its method in 2011-12.",
-    2014: "IRS migration for 2014-15 is far too low (10.9 million migrants, against about 15).",
-    2016: "IRS migration for 2016-17 is far too high (19.6 million migrants, against about 15).",
+    2014: "IRS migration for 2014-15 is far too low (10.9 million migrants, compared with about 15"
+    " million in a typical year).",
+    2016: "IRS migration for 2016-17 is far too high (19.6 million migrants, compared with about 15"
+    " million in a typical year).",
     2022: (
         "The IRS changed its method in 2022-23, matching about 5% more returns, so its figures from"
         " then on do not compare directly with earlier ones."
@@ -250,7 +252,9 @@ def with_irs(inputs: Inputs, tables: Tables, years: Iterable[int], expected: ran
     filled_years = ", ".join(map(pair_label, missing))
     text = f"IRS data for {filled_years} are filled in: {describe_absent_files(files)}."
     if expected[0] in missing or expected[-1] in missing:
-        text += " Ratios to IRS filers rest on the first and last years, so they suffer most."
+        text += (
+            " Ratios to IRS filers depend on the first and last years, so they are affected most."
+        )
     return with_caution(with_caution(inputs, text, ["irs_in"]), FILLED_YEARS_CAUTION, ["irs_in"])
 
 

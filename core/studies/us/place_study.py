@@ -108,18 +108,22 @@ def _chosen_places(
 ) -> tuple[pd.DataFrame, dict[str, Array], list[tuple[str, str, str]]]:
     """Return the launch vintage's rows that are in the study, their counts, and those left out."""
     places = whole_places(tables[period.launch_vintage])
-    left_out = _left_out_rows(places[places["base"] <= 0], "It had no people at the launch")
+    left_out = _left_out_rows(
+        places[places["base"] <= 0], "It had no population at the starting census"
+    )
     if period.benchmark is None:
         return places[places["base"] > 0], {}, sorted(left_out)
     vintage, column = period.benchmark
     scoring = whole_places(tables[vintage])
     new = scoring.index.difference(places.index).difference(list(later.values()))
-    left_out += _left_out_rows(scoring.loc[new], "It has no launch: it is new, merged or recoded")
+    left_out += _left_out_rows(
+        scoring.loc[new], "It has no base population: it is new, merged or recoded"
+    )
     places = places[places["base"] > 0]
     counted = _rows_for_codes(scoring, places.index, later)
     gone = counted["name"].isna()
     left_out += _left_out_rows(
-        places[gone], "It is not listed afterwards: dissolved, merged or recoded"
+        places[gone], "It is not listed afterward: dissolved, merged or recoded"
     )
     uncounted = ~gone & ~(counted[column] > 0)
     left_out += _left_out_rows(places[uncounted], "It has no count, or a count of zero")

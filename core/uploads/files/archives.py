@@ -80,7 +80,8 @@ def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -
         or member.flag_bits & 1
     ):
         raise UserError(
-            f"{name} is encrypted or compressed in an unusual way. Zip it again plainly."
+            f"{name} is encrypted or compressed in an unusual way. Zip it again with standard"
+            " settings and no password."
         )
     try:
         with archive.open(member) as file:

@@ -183,7 +183,7 @@ def _read_delimited(name: str, text: str) -> Sheet:
 def _read_workbook(name: str, data: bytes) -> list[Sheet]:
     """Return a workbook's sheets, parsed in a child process whose memory is capped."""
     if data.startswith(archives.ZIP_MAGIC) and archives.is_plain_zip(data, name):
-        raise UserError(f"{name} is a zip, not a table. Unpack it, or bring it as a whole study.")
+        raise UserError(f"{name} is a zip, not a table. Unpack it, or upload it as a whole study.")
     maxima = {"rows": limits.ROWS, "columns": limits.COLUMNS, "cells": limits.CELLS}
     script = [
         sys.executable,

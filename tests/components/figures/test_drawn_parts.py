@@ -53,7 +53,7 @@ def test_the_sources_add_up_to_each_change(settings):
     parts, ledger = make("sources-of-change", query).table, make("ledger", query).table
     ledger = ledger.set_index("part")
     for id in ("net", "gross", "implied"):
-        change = ledger.loc["At the target", id] - ledger.loc["At the launch", id]
+        change = ledger.loc["Ending population", id] - ledger.loc["Starting population", id]
         assert parts.loc[parts["method"].isin(["", id]), "persons"].sum() == pytest.approx(change)
 
 

@@ -57,7 +57,9 @@ def test_a_method_that_lacks_some_areas_has_no_total(real):
     assert path.table["net"].iloc[-1] == pytest.approx(view.results.final("net")[alaska].sum())
     assert np.isnan(path.table["line"].iloc[-1])
     for note in (path.note, estimates.note):
-        assert note.startswith("No total, for lack of 2 of the 30 counties: Linear.")
+        assert note.startswith(
+            "No total, because estimates are missing for 2 of the 30 counties: Linear."
+        )
     assert estimates.table["method"].tolist() == ["net", "bureau"]
     assert [column.key for column in estimates.columns] == ["method", "estimate", "growth"]
 
@@ -78,8 +80,11 @@ def test_people_in_households_are_one_population(real_households):
         assert found["launch"] == launch
         assert found["growth"] == pytest.approx(100 * (count / launch - 1))
     ledger = make("ledger", CENTER).table.set_index("part")
-    assert ledger.loc[["At the launch", "At the target"], "implied"].tolist() == [launch, count]
-    assert ledger.loc["At the target", "net"] == pytest.approx(row["net_estimate"])
+    assert ledger.loc[["Starting population", "Ending population"], "implied"].tolist() == [
+        launch,
+        count,
+    ]
+    assert ledger.loc["Ending population", "net"] == pytest.approx(row["net_estimate"])
     np.testing.assert_allclose(ledger.iloc[:-1].sum(), ledger.iloc[-1])
     people = make("housing-parts", CENTER).table.set_index("part").loc["People in households"]
     assert people[["launch", "estimate", "census"]].tolist() == pytest.approx(
@@ -149,5 +154,5 @@ def test_a_workbook_lists_the_settings_of_its_own_methods(real):
     )
     book = openpyxl.load_workbook(io.BytesIO(export.export("blend-gain", "xlsx", view).content))
     items = [item for item, _ in book["Settings and sources"].values]
-    assert "Members of the blend (members)" in items
+    assert "Methods in the blend (members)" in items
     assert not any("smooth" in item for item in items)

@@ -86,11 +86,11 @@ def test_whatever_lacks_an_area_has_no_total():
     totals = totals_of({"net": one, "gross": whole, "multiregional": both})
     assert totals.methods == ["gross"]
     assert totals.notes() == [
-        "No total, for lack of 1 of the 2 counties: Net migration.",
+        "No total, because estimates are missing for 1 of the 2 counties: Net migration.",
         "Left out, with no estimate here: Multiregional.",
     ]
     uncounted = totals_of({"net": whole}, counted={"population": np.nan})
-    assert "for 2 counties, and so no total to compare with" in uncounted.notes()[0]
+    assert "for 2 counties, so there is no total to compare with" in uncounted.notes()[0]
 
 
 def test_the_ledger_gives_the_migration_that_the_count_implies():

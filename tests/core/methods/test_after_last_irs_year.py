@@ -51,7 +51,7 @@ def test_with_no_census_the_official_change_is_followed(method, settings, seed):
         assert followed.final[area] == pytest.approx(expected)
     for estimate in (followed, carried):
         assert estimate.extrapolated_after.tolist() == [2002] * 7
-    assert "From April 2002, estimates that rest on them grow as the official" in followed.notes[-1]
+    assert "From April 2002, estimates based on them grow at the same rate" in followed.notes[-1]
     assert "official" not in carried.notes[-1]
 
 
@@ -92,7 +92,7 @@ def test_a_later_pair_extends_only_its_own_areas(method, settings, after_irs):
     assert (after.final[:given_for] != before.final[:given_for]).all()
     assert after.extrapolated_after.tolist() == [2003] * given_for + [2002] * 2
     assert not any(mask.any() for mask in after.flags.values())
-    assert after.notes[-2] == "IRS data go on longer for 5 of the areas."
+    assert after.notes[-2] == "IRS data run later for 5 of the areas."
 
 
 def test_todays_estimates_do_not_repeat_the_pandemic(real):

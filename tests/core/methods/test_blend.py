@@ -107,5 +107,5 @@ def test_today(real):
     assert capitol[["net", "multiregional", "housing-unit", "blend"]].tolist() == pytest.approx(
         [capitol["bureau"]] * 4, rel=0.04
     )
-    assert "From April 2022, estimates that rest on them grow as the official" in outcome.err
+    assert "From April 2022, estimates based on them grow at the same rate" in outcome.err
     assert "difference" in figures.make("map", support.view("study=us-current&show=error")).title

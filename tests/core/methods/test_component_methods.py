@@ -195,7 +195,7 @@ def test_lags_loss_and_completion():
     estimate = run_method("housing-unit", inputs, loss=2, completion=50, lag_single=9, lag_multi=3)
     assert estimate.final.tolist() == pytest.approx([2 * (98 + 0.5 * (30 + 16)), 2 * 98])
     assert estimate.flags[
-        "No permit office reported in some years, so no building is counted for them"
+        "No permit office reported in some years, so no construction is counted for those years"
     ].tolist() == [False, True]
 
 

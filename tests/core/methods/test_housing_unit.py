@@ -189,7 +189,7 @@ def test_error_by_part_and_one_part_at_a_time():
     )
     with pytest.raises(UserError, match="households at both censuses"):
         housing_errors.counted_parts(replace(study, truth={"population": truth["population"]}))
-    with pytest.raises(UserError, match="needs a census at the target"):
+    with pytest.raises(UserError, match="needs a census at the estimate date"):
         housing_errors.counted_parts(replace(study, truth={}))
 
 

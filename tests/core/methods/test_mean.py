@@ -50,7 +50,7 @@ def test_random_members_and_weights_match_the_naive_twin(seed):
     for date, row in enumerate(estimate.path):
         np.testing.assert_allclose(row, naive_mean(paths[:, date], weights))
     lacks_one = np.isnan(paths[weights > 0, -1]).any(axis=0) & np.isfinite(estimate.final)
-    left_out = [areas for text, areas in estimate.flags.items() if "of the others" in text]
+    left_out = [areas for text, areas in estimate.flags.items() if "uses the other methods" in text]
     assert np.any(left_out, axis=0).tolist() == lacks_one.tolist()
 
 
@@ -101,7 +101,7 @@ def test_a_member_with_only_a_final_figure_is_not_flagged_and_leaves_the_years_b
         settings = Settings.of(methods="mean", mean_of="mine,no-change")
         estimate = engine.run(study, settings).estimates["mean"]
     assert np.isfinite(estimate.path).tolist() == np.isfinite(sparse).tolist()
-    assert not any("of the others" in text for text in estimate.flags)
+    assert not any("uses the other methods" in text for text in estimate.flags)
 
 
 def test_warnings_carry_over_from_the_members():
@@ -139,7 +139,7 @@ def test_an_average_with_uploads_has_their_caution_and_no_past_errors():
     ("settings", "message"),
     [
         ({"mean_of": "net,nope"}, "Unknown method in mean_of “nope”"),
-        ({"mean_of": "net,mean"}, "one of its own members"),
+        ({"mean_of": "net,mean"}, "cannot include itself"),
         ({"mean_weights": "1,2,3"}, "2, not 3"),
         ({"mean_weights": "1,-2"}, "not negative"),
         ({"mean_weights": "0,0"}, "above zero"),

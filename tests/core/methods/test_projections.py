@@ -99,7 +99,7 @@ def test_changed_counties_are_left_out_and_listed_and_renamed_ones_kept(real):
         .notna()
         .all()
     )
-    with pytest.raises(UserError, match="must rise"):
+    with pytest.raises(UserError, match="increasing order"):
         support.results("study=us-history&base=2000&launch=1990")
 
 

@@ -37,12 +37,14 @@ def test_a_missing_year_of_dropouts_is_flagged_only_if_it_is_used():
     dropouts = {year: [1, np.nan if year == 2000 else 1] for year in range(1995, 2001)}
     inputs = with_series(replace(places([3, 3]), target=2001.25), dropouts=dropouts)
     flags = run_method("push-pull", inputs).flags
-    assert [m.tolist() for text, m in flags.items() if "count as none" in text] == [[False, True]]
+    assert [m.tolist() for text, m in flags.items() if "count as zero" in text] == [[False, True]]
 
 
 def test_migration_since_the_launch_is_no_base():
     inputs = with_series(places([3]), past_migration={2000: [100]})
-    assert "before the launch" in registry.methods()["push-pull"].unavailable(inputs, Settings())
+    assert "before the starting census" in registry.methods()["push-pull"].unavailable(
+        inputs, Settings()
+    )
 
 
 @pytest.mark.parametrize(("first_grade", "warned"), [(196, False), (190, True)])

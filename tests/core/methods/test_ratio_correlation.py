@@ -79,7 +79,7 @@ def test_it_says_what_it_lacks():
     launch_only = support.with_series(
         study.inputs, population={2000: study.inputs.at_launch("population")}
     )
-    with pytest.raises(UserError, match="it needs a count from before the launch"):
+    with pytest.raises(UserError, match="it needs a count from before the starting census"):
         engine.run(replace(study, inputs=launch_only), Settings.of(methods="ratio-correlation"))
 
 

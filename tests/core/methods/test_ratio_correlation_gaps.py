@@ -53,7 +53,10 @@ def test_an_area_that_lacks_one_indicator_takes_its_others_and_one_that_lacks_al
     estimate = ratio_correlation.ratio_correlation(inputs, Settings())
     assert np.flatnonzero(np.isnan(estimate.final)).tolist() == [0]
     np.testing.assert_allclose(estimate.final[1::2], PEOPLE[2010][1::2], rtol=0.05)
-    assert flagged(estimate) == {"It lacks an indicator ": [1], "It lacks the indicator": [0]}
+    assert flagged(estimate) == {
+        "It is missing a regression indicator": [1],
+        "It lacks the indicator": [0],
+    }
 
 
 def test_a_users_record_is_matched_by_code_to_the_areas_of_an_earlier_study():

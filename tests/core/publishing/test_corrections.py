@@ -72,7 +72,7 @@ def test_a_set_holds_what_came_before_it_and_later_changes_add_to_it():
 
 
 def test_an_event_that_the_official_estimates_may_hold_gets_a_caution():
-    assert "Perhaps counted twice" in " ".join(published("3,add,9,2022").cautions)
+    assert "Possibly counted twice" in " ".join(published("3,add,9,2022").cautions)
     assert not published("3,add,9,2022", methods="no-change").cautions
 
 

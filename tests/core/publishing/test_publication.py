@@ -74,7 +74,7 @@ def test_a_study_of_counties_with_no_states_and_no_official_estimates():
     study = own_study(states=["", ""], population={2000: [80, 210], 2010: [100, 200]})
     after = published(study=study, methods="line")
     assert figures(after).tolist() == [310, 120, 190]
-    assert "lacks official estimates" in after.cautions[0]
+    assert "has no official estimates" in after.cautions[0]
     assert figures(published(study=study, methods="line,no-change")).tolist() == [305, 110, 195]
     assert figures(published(study=study, methods="line", estimate_year=2012))["000"] == 104
 

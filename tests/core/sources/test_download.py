@@ -180,7 +180,7 @@ def test_a_wait_past_the_bound_ends_that_host_and_no_other(copies):
         wanted = [source("a", busy), source("b", busy), source("c", free)]
         failures = download.download(wanted, patience=QUICK)
     assert seen == ["a"]
-    assert ["429 and wants a wait of more than 120" in str(f) for f in failures] == [True, True]
+    assert ["429 and asks for a wait of more than 120" in str(f) for f in failures] == [True, True]
 
 
 def test_hosts_are_asked_at_once(copies):
@@ -207,7 +207,7 @@ def test_a_second_copy_is_checked_by_hash_and_reader_and_recorded(copies, empty_
         failures = download.download([source(name, first) for name in copies], patience=QUICK)
     assert seen == list(held)
     assert [failure.cause.partition("404; for the second copy, ")[2] for failure in failures] == [
-        "the file does not have the known hash",
+        "the file does not match its known checksum",
         "the file is not usable: it has 1 counties, not 2",
     ]
     kept = {
@@ -262,7 +262,11 @@ def test_a_bad_api_key_is_named_but_never_shown(copies, monkeypatch):
 
 @pytest.mark.parametrize(
     ("status", "cause"),
-    [(None, "did not answer"), (407, "wants a sign-in"), (403, "would not connect to 127.0.0.1:1")],
+    [
+        (None, "did not answer"),
+        (407, "requires a sign-in"),
+        (403, "would not connect to 127.0.0.1:1"),
+    ],
 )
 def test_a_proxys_fault_is_named_without_its_password(copies, monkeypatch, status, cause):
     class Proxy(http.server.BaseHTTPRequestHandler):
@@ -332,6 +336,8 @@ def test_a_mirror_is_named_as_the_server_or_before_another_cause(empty_home, mon
         monkeypatch.setenv("POPCOMPARE_MIRROR", url)
         failures = download.download([source(name) for name in ("short", "a", "b")], patience=QUICK)
     mirror = f"the mirror {url.removeprefix('http://')}"
-    throttled = f"{mirror} answered 429 and wants a wait of more than 120 seconds; try again later"
+    throttled = (
+        f"{mirror} answered 429 and asks for a wait of more than 120 seconds; try again later"
+    )
     unusable = f"from {mirror}, the file is not usable: it has 1 counties, not 2"
     assert [failure.cause for failure in failures] == [unusable, throttled, throttled]

@@ -210,7 +210,7 @@ def test_the_blend_and_ranges_survive_an_absent_training_study(real, monkeypatch
     study = catalog.open_study(Settings.of(study="us-current"))
     hide_the_1990s(monkeypatch, "co-est2010-alldata.csv")
     results = run(study, "blend,bureau")
-    assert "Nothing is learned from us-2010: co-est2010-alldata.csv" in notes_text(results)
+    assert "us-2010 is not used for training: co-est2010-alldata.csv" in notes_text(results)
     past = past_errors.past_errors_of(results)
     assert past.label == "2020"
     assert np.isnan(CoverageTrial.of(results, past).held("bureau")[90])

@@ -187,7 +187,7 @@ def test_single_places(real_places):
     )
     assert areas.parents[at].tolist() == ["01067", "25025", "48201"]
     reasons = {code: reason for code, _, reason in results.study.about.left_out}
-    assert len(areas) + sum("no launch" not in why for why in reasons.values()) == 19_502
+    assert len(areas) + sum("no base population" not in why for why in reasons.values()) == 19_502
 
 
 @pytest.fixture(scope="module")

@@ -94,7 +94,7 @@ def test_mends_and_false_spikes_are_recorded(study):
 def test_what_it_lacks_is_said_and_never_zero(study):
     assert not any(map(study.inputs.has, ("births", "deaths", "group_quarters", "households")))
     notes = " ".join(support.results("study=us-2000&methods=net").notes())
-    assert "federal staff's moves and the Bureau's raking" in notes
+    assert "moves of federal employees" in notes
     assert "no group quarters" in notes
     ledger = figures.make("ledger", support.view("study=us-2000&methods=net")).table
     assert ledger["part"].tolist()[1:-1] == [

@@ -17,7 +17,7 @@ from core.uploads.study import study_export, study_import
 from tests import support
 from tests.core.uploads.test_indicators import attached
 
-NO_OFFICE = "No permit office reported in some years, so no building is counted for them"
+NO_OFFICE = "No permit office reported in some years, so no construction is counted for those years"
 
 
 def study_of(facts="", **tables):
@@ -217,9 +217,9 @@ def test_an_indicator_that_collapses_or_misses_the_launch_is_named():
     assert flagged(estimate, "halves or doubles") == [True, False, False, False]
     assert np.isnan(estimate.final).tolist() == [False, True, True, False]
     cautions = " ".join(text for _, text in study.inputs.cautions)
-    assert "give no estimate for Late and Once: that takes one for April 2010" in cautions
+    assert "give no estimate for Late and Once: the method needs one for April 2010" in cautions
     assert "halve or double in a year for Zero" in cautions
-    assert "the last figure stands" not in cautions
+    assert "the last figure is used" not in cautions
 
 
 def test_flags_are_among_the_notes_of_the_selection_that_has_them(real):

@@ -162,7 +162,7 @@ def test_the_commands_import_list_export_and_remove(empty_home, tmp_path):
     assert "3 towns" in support.command("study", "import", tmp_path / "t.zip", "--dry-run").err
     assert store.entries() == []
     assert support.command("study", "import", tmp_path / "t.zip").out == "example-towns\n"
-    assert "exists already" in support.command("study", "import", tmp_path / "t.zip").err
+    assert "already exists" in support.command("study", "import", tmp_path / "t.zip").err
     private = support.command("study", "import", tmp_path / "t.zip", "--private").out.strip()
     assert private in support.command("study", "list").out
     assert (
