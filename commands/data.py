@@ -53,7 +53,7 @@ def _files_of(definitions: Sequence[Definition]) -> list[Source]:
 
 @group.command("list")
 def list_studies(studies: Studies = None) -> None:
-    """Each built-in study, and the files that it lacks."""
+    """List the built-in studies and their missing files."""
     chosen, rows = _definitions_of(studies), []
     for definition in chosen if studies else catalog.definitions().values():
         here = len(definition.present())
@@ -119,7 +119,7 @@ def download_sources(chosen: Sequence[Definition], use_second_copies: bool | Non
 
 @group.command()
 def download(studies: Studies = None, second_copies: SecondCopies = None) -> None:
-    """Fetch the missing files of studies, and of those they learn from. Finished files are kept."""
+    """Download missing files for studies and their training studies. Finished files are kept."""
     chosen = _definitions_of(studies)
     download_sources(chosen, second_copies)
     if unready := [definition.id for definition in chosen if definition.missing()]:
@@ -128,7 +128,7 @@ def download(studies: Studies = None, second_copies: SecondCopies = None) -> Non
 
 @group.command()
 def build(studies: Studies = None) -> None:
-    """Build studies now, so that they open at once later."""
+    """Build studies now, so that they open quickly later."""
     for definition in _definitions_of(studies):
         if definition.missing() and not studies:
             terminal.warn(f"{definition.id}: skipped, because files are missing.")
@@ -165,7 +165,7 @@ def pack(
 
 @group.command()
 def unpack(file: Annotated[Path, typer.Argument(metavar="FILE.zip")]) -> None:
-    """Take the source files from a zip. Each is checked like a download."""
+    """Unpack the source files from a zip. Each is checked like a download."""
     with terminal.show_progress() as progress:
         result = offline_archive.unpack(file, progress)
     if result.unknown:

@@ -80,7 +80,7 @@ def publish(
     ] = None,
     read: Reading = None,
 ) -> None:
-    """One state's estimates, controlled, corrected and rounded to publish.
+    """Control, correct and round one state's estimates for publication.
 
     Without -o, the counties and the list to review are printed.
     """

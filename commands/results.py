@@ -80,7 +80,7 @@ def _print_table(table: Table) -> None:
 @application.command()
 @with_selection
 def estimate(view: View, output: TableFile = "") -> None:
-    """Each area's estimate by each method, beside the census."""
+    """List each area's estimate by each method, next to the census count."""
     table = figures.make("estimates", view)
     assert isinstance(table, Table)
     output_table(table, view, output)
@@ -163,7 +163,7 @@ def report(
         str, typer.Option("--output", "-o", metavar="FILE", help=".pdf, .docx or .zip")
     ],
 ) -> None:
-    """A report on the selection; with --set area=CODE, on one area.
+    """Write a report on the selection, or on one area with --set area=CODE.
 
     With the --url of the dashboard's page "Your report", the figures collected there.
     """

@@ -46,7 +46,7 @@ def compare(
             along, unless you name some of them.
         state: Only this state, as "MA" or "Massachusetts". Methods still run on all the areas.
         region: Only this region, such as "South".
-        size: Only areas with this population at the launch, such as "5000..25000".
+        size: Only areas with this base population, such as "5000..25000".
         growth: Only areas with this percent growth, such as "..0".
         universe: "total", or "household" to leave out people in group quarters.
         estimates: Your own estimates, to be scored with the rest: a DataFrame, a Series or a

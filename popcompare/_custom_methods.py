@@ -62,8 +62,8 @@ def register_method(
 
     Args:
         id: Its name in `compare(methods=...)`: letters, digits, hyphens and underscores.
-        function: It gets the study's `Inputs`, which hold nothing of the target census. It returns
-            each area's population at the target (an array in the areas' order, or a Series by
+        function: It gets the study's `Inputs`, which never include the ending census. It returns
+            each area's population at the estimate date (an array in area order, or a Series by
             code), or a row of those for each of `inputs.times`, or an `Estimate`. NaN is no
             estimate. Each further argument whose default is a number, text or boolean becomes a
             setting of `compare`.

@@ -118,7 +118,7 @@ MEASURES = {
         "The error in how the total is divided among areas: twice the index of dissimilarity.",
         _total_absolute_error),
     "under_5": Measure(
-        "Within 5% (% of areas)", "Within 5%", "The percent of areas with an error of less than 5%.",
+        "Within 5% (% of areas)", "Within 5%", "The percent of areas with an error under 5%.",
         lambda e: _share(e.absolute < 5), ".1f", False),
     "over_5": _share_beyond(5),
     "over_10": _share_beyond(10),

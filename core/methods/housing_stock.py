@@ -120,9 +120,8 @@ def permit_gaps(inputs: Inputs, settings: Settings) -> series_coverage.Gaps:
         "No permit office reported in some years, so no construction is counted for those years": (
             blank & ~unusable
         ),
-        "Its permits start too late for the lag, so their first year is used for earlier"
-        " years": late,
-        "Its permits end early, so their last year is used for later years": early,
+        "Its permits start too late for the lag, so earlier years repeat their first year": late,
+        "Its permits end early, so later years repeat their last year": early,
         NO_USABLE_PERMITS: official_instead,
     }
     flags |= {

@@ -273,7 +273,7 @@ def ratio_correlation(
 
 
 def _training_notes(inputs: Inputs, fit: Fit, training_studies: Sequence[Study]) -> list[str]:
-    """Return a note on the censuses that the fit learned from, and one on each that it could not."""
+    """Return a note on the censuses that the fit used, and one on each that it could not use."""
     censuses, left_out = [], []
     for study in training_studies:
         training = TrainingPeriod.from_study(study, inputs)

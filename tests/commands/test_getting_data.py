@@ -63,7 +63,7 @@ def test_a_study_comes_with_its_teacher_and_each_failure_with_its_cost(publisher
     assert publisher == ["main.csv", "gone.csv", "moved.csv", "teacher.csv", "next.csv", "copy"]
     assert outcome.err.startswith("Downloading 4 files, about 1 MB")
     assert outcome.err.index("fixed copy") < outcome.err.index("Downloading main.csv")
-    assert "answered 404. main can open. This is lacking: Census count" in outcome.err
+    assert "answered 404. main can open. Still missing: Census count" in outcome.err
     assert "next.csv was not" not in outcome.err
     assert "Downloaded 3 of 4 files" in outcome.err
     listed = support.command("data", "list").out
@@ -183,7 +183,7 @@ def test_one_cause_is_told_once_whatever_the_host(empty_home):
         ("cb_2020_us_county_20m.zip", "Maps use the outlines that come with"),
         ("co2015a.txt", "year of permits is filled in"),
         ("countyoutflow1617.csv", "year of IRS data is filled in"),
-        ("co-est2020.csv", "lacking: The Bureau's estimate for April 2020"),
+        ("co-est2020.csv", "missing: The Bureau's estimate for April 2020"),
     ],
 )
 def test_a_lost_file_is_told_with_its_real_cost(empty_home, name, cost):

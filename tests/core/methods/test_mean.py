@@ -145,7 +145,7 @@ def test_an_average_with_uploads_has_their_caution_and_no_past_errors():
         ({"mean_weights": "0,0"}, "above zero"),
         ({"mean_weights": "1,nan"}, "a number for each"),
         ({"mean_weights": "a,b"}, "a number for each"),
-        ({"mean_of": "net,county-share"}, "its member “County share” cannot run"),
+        ({"mean_of": "net,county-share"}, "its method “County share” cannot run"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(settings, message):

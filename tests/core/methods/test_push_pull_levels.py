@@ -53,7 +53,7 @@ def test_a_fall_in_progression_from_kindergarten_is_warned_of(first_grade, warne
     grades = {GRADES[0]: steady, GRADES[1]: steady | {2000: [first_grade]}}
     inputs = with_series(places([0]), **grades)
     warnings = school_enrollment.kindergarten_warning(inputs, Settings(), [1998, 1999])
-    assert ["was 100% of" in text and "but 95% lately" in text for text in warnings] == [
+    assert ["was 100% of" in text and "but 95% in recent years" in text for text in warnings] == [
         True
     ] * warned
     assert (

@@ -54,8 +54,8 @@ def test_an_area_that_lacks_one_indicator_takes_its_others_and_one_that_lacks_al
     assert np.flatnonzero(np.isnan(estimate.final)).tolist() == [0]
     np.testing.assert_allclose(estimate.final[1::2], PEOPLE[2010][1::2], rtol=0.05)
     assert flagged(estimate) == {
-        "It is missing a regression indicator": [1],
-        "It lacks the indicator": [0],
+        "It is missing a regres": [1],
+        "It is missing the regr": [0],
     }
 
 

@@ -54,7 +54,7 @@ def test_later_choices_replace_those_that_they_contradict():
     assert recipe.amended(methods="net", study="us-2020").settings == Settings.of(
         methods="net", study="us-2020"
     )
-    with pytest.raises(UserError, match="universe plays no part"):
+    with pytest.raises(UserError, match="universe is not used"):
         recipe.amended(universe="household")
 
 

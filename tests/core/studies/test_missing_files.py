@@ -193,11 +193,11 @@ def test_the_blend_and_ranges_survive_a_training_study_that_lacks_a_member(witho
         lambda settings: poor if settings == Settings.of(study="us-2010") else open_study(settings),
     )
     counted = run(open_study(Settings.of(study="us-2020")), "blend,bureau,housing-unit")
-    assert "does without “Housing unit”: in us-2010" in notes_text(counted)
+    assert "leaves out “Housing unit”: in us-2010" in notes_text(counted)
     assert list(past_errors.past_errors_of(counted).ratios) == ["blend", "bureau"]
 
     today = run(open_study(Settings.of(study="us-current")), "blend,housing-unit")
-    assert "learns nothing from us-2010" in notes_text(today)
+    assert "not trained on us-2010" in notes_text(today)
     past = past_errors.past_errors_of(today)
     assert "“Housing unit” has no errors from 2010" in past.caveat
     low, high = area_ranges.ranges_by_level(today, past, "housing-unit")[90]

@@ -212,7 +212,7 @@ def test_the_launch_and_the_benchmark_are_enough(tables_2020):
     study = definition.build({name: tables_2020[name] for name in definition.required}, Settings())
     results = engine.run(study, Settings.of(methods="bureau,housing-unit,county-share"))
     assert list(results.methods) == ["bureau"]
-    assert "Gaz_places_national.zip is not at hand" in results.unavailable["housing-unit"]
+    assert "Gaz_places_national.zip is missing" in results.unavailable["housing-unit"]
 
 
 def test_floridas_places_stand_beside_smith_and_codys(real_places):
