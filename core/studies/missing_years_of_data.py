@@ -27,7 +27,7 @@ def describe_absent_files(names: Sequence[str]) -> str:
     """Return a phrase saying that these files are absent.
 
     >>> describe_absent_files(["a.csv"]), describe_absent_files(["a.csv", "b.csv"])
-    ('a.csv is missing', 'a.csv and b.csv are not at hand')
+    ('a.csv is missing', 'a.csv and b.csv are missing')
     """
     return f"{join_file_names(names)} {'is' if len(names) == 1 else 'are'} missing"
 
