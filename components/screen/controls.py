@@ -7,6 +7,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash.development.base_component import Component
 
+from components.screen.elements import element
 from components.view import View
 from core.settings import Choice, Number, Setting, Several, Switch
 
@@ -54,9 +55,12 @@ def control(
     labels = {"label": setting.label, "description": setting.help or None}
     common = binding_properties(setting, value, place, clears) | labels | props
     if isinstance(setting, Switch):
-        return dmc.Switch(**common | {"id": common["id"] | {"type": "switch"}}, checked=value)
+        return element(
+            dmc.Switch, **common | {"id": common["id"] | {"type": "switch"}}, checked=value
+        )
     if isinstance(setting, Number):
-        return dmc.NumberInput(
+        return element(
+            dmc.NumberInput,
             **common,
             value=value,
             placeholder=default,
@@ -69,13 +73,15 @@ def control(
     if options is None and isinstance(setting, Choice | Several) and setting.choices:
         options = setting.choices
     if options is None:
-        return dmc.TextInput(**common, value=text, debounce=True)
+        return element(dmc.TextInput, **common, value=text, debounce=True)
     if isinstance(options, Mapping):
         options = [{"value": key, "label": label} for key, label in options.items()]
     if isinstance(setting, Several):
-        return dmc.MultiSelect(**common, data=options, value=list(value), maxDropdownHeight=420)
+        return element(
+            dmc.MultiSelect, **common, data=options, value=list(value), maxDropdownHeight=420
+        )
     common.setdefault("allowDeselect", False)
-    return dmc.Select(**common, data=options, value=text or None, maxDropdownHeight=360)
+    return element(dmc.Select, **common, data=options, value=text or None, maxDropdownHeight=360)
 
 
 def clearable_select(
@@ -97,7 +103,8 @@ def inline_control(view: View, setting: Setting[Any], *arguments: Any, **props: 
 
 def area_search(key: str, label: str, placeholder: str = "Name or code", **props: Any) -> Component:
     """Return a search box in which the server suggests areas. The choice goes to setting `key`."""
-    return dmc.Select(
+    return element(
+        dmc.Select,
         id={"type": "search", "key": key},
         label=label,
         placeholder=placeholder,

@@ -1,6 +1,5 @@
 """The table that a card shows in place of its chart or map, with the same numbers."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import fields, replace
 
@@ -11,6 +10,7 @@ from components.specs import NOT_SELECTED, Chart, Column, Figure, Map, Table, Tr
 from components.text import findings
 from components.view import View
 from core import offered_methods
+from core.evaluation.extrapolation_dates import EXTRAPOLATED
 from core.studies.study import date_label
 
 _LABELS = {"from_percent": "From (%)", "to_percent": "To (%)"}
@@ -66,10 +66,10 @@ def _data_columns(table: pd.DataFrame, view: View) -> list[Column]:
     methods = offered_methods.methods_for(view.study)
     columns = _area_columns(view)
     for key, values in table.select_dtypes("number").items():
-        if key == "extrapolated_after":
+        if key == EXTRAPOLATED:
             continue
         id, _, rest = str(key).partition("_")
-        words = re.sub("_+", " ", rest if id in methods else str(key))
+        words = (rest if id in methods else str(key)).replace("_", " ")
         if id in methods:
             label = f"{view.label(id)}: {words or 'share (%)'}"
         else:

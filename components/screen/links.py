@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 import dash
 from dash import html
 
+from components.screen.elements import element
 from components.view import View
 
 
@@ -33,17 +34,17 @@ def link(view: View | None, label: Any, changes: Mapping[str, str], **props: Any
     path = pairs.pop("path", None)
     query = urlencode({key: text for key, text in pairs.items() if text}, safe=",:")
     href = address(path, query) if path else f"?{query}"
-    return html.A(label, href=href, **change_attribute(changes), **props)
+    return element(html.A, label, href=href, **change_attribute(changes), **props)
 
 
 def fresh_link(label: Any, path: str, query: str, **props: Any) -> html.A:
     """Return a link to a path and query, which carries over none of the current settings."""
-    return html.A(label, href=address(path, query), **{"data-open": "true"}, **props)
+    return element(html.A, label, href=address(path, query), **{"data-open": "true"}, **props)
 
 
 def fresh_link_to_this_page(label: Any, query: str, **props: Any) -> html.A:
     """Return a link that replaces every setting and stays on the current page."""
-    return html.A(label, href=f"?{query}", **{"data-open": "true"}, **props)
+    return element(html.A, label, href=f"?{query}", **{"data-open": "true"}, **props)
 
 
 def tabs(view: View, label: str, key: str, options: Mapping[str, Any], current: str) -> html.Nav:
@@ -57,7 +58,7 @@ def tabs(view: View, label: str, key: str, options: Mapping[str, Any], current: 
 
 def dot(color: str) -> html.Span:
     """Return a small colored dot, such as a method's."""
-    return html.Span(className="dot", style={"background": color})
+    return element(html.Span, className="dot", style={"background": color})
 
 
 def method_tabs(view: View, label: str = "Method shown", among: Sequence[str] = ()) -> html.Nav:

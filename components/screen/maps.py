@@ -12,6 +12,7 @@ from components import palettes
 from components.maps import map_frame, map_labels, map_zoom
 from components.palettes import NO_DATA_COLOR
 from components.screen import links
+from components.screen.elements import element
 from components.specs import NO_DATA, NOT_SELECTED, Map, show
 from components.view import View
 from core.studies.geometry.shapes import Shapes
@@ -114,7 +115,7 @@ def map_body(figure: Map, kind: str, view: View) -> list[Component]:
 
 def legend_key(label: str, color: str, shape: str = "") -> Component:
     """Return one entry of a legend. `shape` is a CSS class for its swatch."""
-    return html.Span(label, className=f"key {shape}", style={"--key": color})
+    return element(html.Span, label, className=f"key {shape}", style={"--key": color})
 
 
 def _legend(figure: Map) -> Component:
@@ -128,7 +129,7 @@ def _legend(figure: Map) -> Component:
             [*map(legend_key, scale.names, scale.colors), *extras], className="legend of-map"
         )
     steps = [
-        html.Span(style={"--key": color}, **{"data-tick": tick})
+        element(html.Span, style={"--key": color}, **{"data-tick": tick})
         for color, tick in zip(scale.colors, ["", *scale.ticks()], strict=True)
     ]
     ramp = html.Div([html.Div(scale.label), html.Div(steps, className="ramp")], className="scale")

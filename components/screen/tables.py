@@ -9,6 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.screen import links
+from components.screen.elements import element
 from components.specs import Table
 from components.view import View
 from core.view_settings.grid import DECIMALS, SortAndFilter
@@ -28,17 +29,18 @@ def table_body(table: Table, kind: str, view: View) -> Component:
     if (len(shown) > LONGEST_PLAIN and not table.links) or table.arrangement:
         return _grid(table, shown, kind)
     head = [
-        html.Th(
-            html.Abbr(c.label, title=c.help, tabIndex=0) if c.help else c.label,
+        element(
+            html.Th,
+            element(html.Abbr, c.label, title=c.help, tabIndex=0) if c.help else c.label,
             scope="col",
             className="number" if c.format else None,
         )
         for c in table.columns
     ]
     rows = [_row(table, position, texts, view) for position, texts in enumerate(table.cells())]
-    element = html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)])
+    whole = html.Table([html.Thead(element(html.Tr, head)), html.Tbody(rows)])
     return html.Div(
-        element,
+        whole,
         className="scroll",
         style={"--rows": len(rows)},
         tabIndex=0,
@@ -51,19 +53,20 @@ def _row(table: Table, position: int, texts: list[str], view: View) -> Component
     changes = table.links[position] if table.links else None
     first: Any = [links.dot(table.swatches[position]), texts[0]] if table.swatches else texts[0]
     name = links.link(view, first, changes) if changes else first
-    cells = [html.Th(name, scope="row", **_bar_properties(table, position))]
+    cells = [element(html.Th, name, scope="row", **_bar_properties(table, position))]
     for column, text in zip(table.columns[1:], texts[1:], strict=True):
         cell = (position, column.key)
         shade, target = table.shades.get(cell), table.cell_links.get(cell)
         classes = {"number": column.format, "strong": cell in table.strong, "shaded": shade}
         cells.append(
-            html.Td(
+            element(
+                html.Td,
                 links.link(view, text, target) if target else text,
                 className=" ".join(name for name, applies in classes.items() if applies),
                 **({"style": {"background": shade}} if shade else {}),
             )
         )
-    return html.Tr(cells, **(links.change_attribute(changes) if changes else {}))
+    return element(html.Tr, cells, **(links.change_attribute(changes) if changes else {}))
 
 
 def _bar_properties(table: Table, position: int) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 
 from components.screen import links
 from components.screen.controls import area_search, binding_properties, clearable_select, control
+from components.screen.elements import element
 from components.screen.study_menus import study_menus
 from components.view import View
 from core import method_availability, offered_methods
@@ -106,7 +107,8 @@ def _method_menu(view: View) -> Component:
             if id in chosen
             else method_availability.why_unavailable(method, view.study, view.selection)
         )
-        box = dmc.Checkbox(
+        box = element(
+            dmc.Checkbox,
             value=id,
             label=method.label,
             description=reason and f"Unavailable: {reason}",
@@ -115,7 +117,11 @@ def _method_menu(view: View) -> Component:
             color=method.color,
         )
         groups[KINDS[method.kind]].append(box)
-    kinds = [html.Fieldset([html.Legend(kind), *boxes]) for kind, boxes in groups.items() if boxes]
+    kinds = [
+        element(html.Fieldset, [element(html.Legend, kind), *boxes])
+        for kind, boxes in groups.items()
+        if boxes
+    ]
     checkboxes = dmc.CheckboxGroup(kinds, value=list(chosen), **binding_properties(METHODS, chosen))
     count = f"{len(chosen)} methods" if len(chosen) != 1 else "1 method"
     return html.Details(
@@ -161,7 +167,7 @@ def settings_panel(view: View, controls: Controls = EVERY_CONTROL) -> Component 
         sections.setdefault(setting.section or "Study", []).append(field)
     return html.Div(
         [
-            html.Fieldset([html.Legend(title), *fields])
+            element(html.Fieldset, [element(html.Legend, title), *fields])
             for title, fields in sections.items()
             if fields
         ],

@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import html
 from plotly.io.json import to_json_plotly
 
+from components.screen.elements import element
 from web.component_data import component_data
 
 
@@ -26,3 +27,11 @@ def test_a_table_is_drawn_whole_unless_a_callback_can_refer_to_a_part():
     table = html.Table(html.Tr([html.Td("1", className="number")]))
     assert component_data(table)["props"] == {"tree": without_empty_children(table)}
     assert component_data(html.Table(html.Tr(html.Td(id="cell"))))["type"] == "Table"
+
+
+def test_a_quick_element_is_the_component_that_dash_makes():
+    props = {"className": "number", "data-set": "{}"}
+    assert to_json_plotly(element(html.Td, "1", **props)) == to_json_plotly(html.Td("1", **props))
+    assert component_data(element(dmc.Checkbox, value="a")) == component_data(
+        dmc.Checkbox(value="a")
+    )
