@@ -16,7 +16,9 @@ def component_data(value: Any) -> Any:
 
 def _convert(value: Any, within_whole: bool) -> tuple[Any, bool]:
     """Return the data, and whether it is only HTML to which no callback can refer."""
-    if isinstance(value, list | tuple):
+    if value is None or isinstance(value, str):
+        return value, True
+    if isinstance(value, (list, tuple)):
         parts = [_convert(child, within_whole) for child in value]
         return [data for data, _ in parts], all(is_static for _, is_static in parts)
     if not isinstance(value, Component):

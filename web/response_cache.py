@@ -14,6 +14,7 @@ import pages
 from components.exports.export import File
 from components.screen import cards
 from core.errors import UnavailableError
+from core.sources import source
 from core.storage import cache_keys, packing, redis_client, shared_cache, single_flight
 from core.uploads import store
 from web import request_queues, response_keys
@@ -61,13 +62,18 @@ def cache_pages(app: dash.Dash) -> None:
         query = _query_of_page(app)
         if query is None:
             return dispatch()
-        current_key = partial(response_keys.page_key, query)
+        current_key = partial(_page_key, query)
         _, content = _cached_response(
             [flask.request.get_data()], current_key, draw_response, request_queues.run_queued_page
         )
         return flask.Response(content, mimetype="application/json")
 
     app.server.view_functions[endpoint] = update
+
+
+def _page_key(query: str) -> ResponseKey | None:
+    with source.frozen_file_listing():
+        return response_keys.page_key(query)
 
 
 def _query_of_page(app: dash.Dash) -> str | None:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import dash_ag_grid
-import numpy as np
 import pandas as pd
 from dash import html
 from dash.development.base_component import Component
@@ -37,7 +36,11 @@ def table_body(table: Table, kind: str, view: View) -> Component:
         )
         for c in table.columns
     ]
-    rows = [_row(table, position, texts, view) for position, texts in enumerate(table.cells())]
+    bars = _bar_properties(table)
+    rows = [
+        _row(table, position, texts, view, bars.get(position, {}))
+        for position, texts in enumerate(table.cells())
+    ]
     whole = html.Table([html.Thead(element(html.Tr, head)), html.Tbody(rows)])
     return html.Div(
         whole,
@@ -49,11 +52,13 @@ def table_body(table: Table, kind: str, view: View) -> Component:
     )
 
 
-def _row(table: Table, position: int, texts: list[str], view: View) -> Component:
+def _row(
+    table: Table, position: int, texts: list[str], view: View, bar: dict[str, Any]
+) -> Component:
     changes = table.links[position] if table.links else None
     first: Any = [links.dot(table.swatches[position]), texts[0]] if table.swatches else texts[0]
     name = links.link(view, first, changes) if changes else first
-    cells = [element(html.Th, name, scope="row", **_bar_properties(table, position))]
+    cells = [element(html.Th, name, scope="row", **bar)]
     for column, text in zip(table.columns[1:], texts[1:], strict=True):
         cell = (position, column.key)
         shade, target = table.shades.get(cell), table.cell_links.get(cell)
@@ -69,15 +74,19 @@ def _row(table: Table, position: int, texts: list[str], view: View) -> Component
     return element(html.Tr, cells, **(links.change_attribute(changes) if changes else {}))
 
 
-def _bar_properties(table: Table, position: int) -> dict[str, Any]:
-    """Return the properties by which assets/figures.css draws a bar under a row's name."""
+def _bar_properties(table: Table) -> dict[int, dict[str, Any]]:
+    """Return, by row, the properties by which assets/figures.css draws a bar under its name."""
     if not table.bar_column or len(table.displayed) > _MOST_BARS:
         return {}
-    values = table.displayed[table.bar_column].to_numpy(float)
-    if not values[position] > 0:
-        return {}
-    length = f"{100 * values[position] / np.nanmax(values):.0f}%"
-    return {"className": "barred", "style": {"--key": table.swatches[position], "--length": length}}
+    lengths = {row: v for row, v in enumerate(table.displayed[table.bar_column].tolist()) if v > 0}
+    longest = max(lengths.values(), default=1)
+    return {
+        row: {
+            "className": "barred",
+            "style": {"--key": table.swatches[row], "--length": f"{length / longest:.0%}"},
+        }
+        for row, length in lengths.items()
+    }
 
 
 def _grid(table: Table, shown: pd.DataFrame, kind: str) -> Component:
