@@ -1,6 +1,7 @@
 """The page of one area: its estimates, and why they missed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from dash import html
 from dash.development.base_component import Component
@@ -170,7 +171,15 @@ COMPONENTS = Topic(
     has_components,
 )
 FILLED_IN = Topic("filled-in", "Filled-in data", (figure_block("area-gaps"),), _has_filled_in_data)
+_CHANGE = Topic(
+    "change",
+    "Sources of change",
+    CHANGES,
+    lambda view: has_components(view) or _has_housing_parts(view),
+)
 _TOPICS = (
+    replace(_CHANGE, label="Why the methods missed").when(lambda view: bool(view.study.truth)),
+    _CHANGE.when(lambda view: not view.study.truth),
     Topic(
         "ranges",
         "Ranges and advice",
@@ -223,7 +232,7 @@ register(
             .when(View.is_scored),
             *(
                 block.when(has_chosen_area)
-                for block in (Block(county_links), Block(flags), *TOTALS, *CHANGES)
+                for block in (Block(county_links), Block(flags), *TOTALS)
             ),
         ),
         topics=[topic.when(has_chosen_area) for topic in _TOPICS],

@@ -89,7 +89,7 @@ def test_an_address_opens_the_topic_that_shows_its_setting_until_it_is_closed():
 
 
 def test_a_chart_with_a_twin_shows_it_as_its_table():
-    query = "study=simulated&area=44007"
+    query = "study=simulated&area=44007&topic=change"
     assert not {"ledger", "housing-parts"} & set(kinds_in(draw("/county", query)[0]))
     changed, _ = draw("/county", f"{query}&as_table=sources-of-change,housing-change")
     assert kinds_in(changed) == ["path", "area-estimates", "ledger", "housing-parts"]
