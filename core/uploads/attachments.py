@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Array, Strings
 from core.errors import UserError, unknown_value_error
+from core.spelling import us_spelling
 from core.storage import packing
 from core.studies import input_gaps, series_coverage, stored_format
 from core.studies.hierarchy import hierarchy_of
@@ -138,7 +139,8 @@ def known_by_target(
             since = date_label(first) if first % 1 else f"{first:g}"
             late[f"From {since} on, a figure is not used: {why}"] = name
     return kept, [
-        f"{text} ({name}{', and the other grades' if name.startswith('enrolment') else ''})."
+        f"{text} ({us_spelling(name)}"
+        f"{', and the other grades' if name.startswith('enrolment') else ''})."
         for text, name in late.items()
     ]
 

@@ -3,6 +3,7 @@
 import re
 
 from core.errors import unknown_value_error
+from core.spelling import us_spelling
 from core.studies.variables import CENSUS_ONLY_VARIABLES, VARIABLES
 from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.matching import key_of
@@ -41,7 +42,7 @@ def propose_indicators(table: MatchedTable) -> None:
     file_name = layout.sheet.file.rpartition(".")[0]
     given = variable_of(options.variable or layout.sheet.name or file_name)
     if options.variable and not given:
-        raise unknown_value_error("variable", options.variable, VARIABLES)
+        raise unknown_value_error("variable", options.variable, map(us_spelling, VARIABLES))
     dates = row_dates.RowDates(layout, date_in_cell)
     mapping.suggest(dates.column, "date")
     mapping.suggest(dates.months, "month")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from core.errors import UserError, unknown_value_error
+from core.spelling import us_spelling
 from core.uploads.areas.matched_tables import MatchedTable, match_table
 from core.uploads.areas.matching import Matcher
 from core.uploads.files.sheets import read_sheets
@@ -39,7 +40,7 @@ def declare_kind(table: MatchedTable, kind: str, roles: Mapping[str, str]) -> No
     mapping.kind = mapping.kind or kind
     for column in mapping.columns:
         if column.role not in ("", *roles):
-            raise unknown_value_error("role", column.role, roles)
+            raise unknown_value_error("role", column.role, map(us_spelling, roles))
 
 
 def list_unread_columns(table: MatchedTable) -> None:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from core.arrays import Strings
 from core.errors import unknown_value_error
+from core.spelling import us_spelling
 from core.storage import packing
 from core.storage.safe_csv import to_csv
 from core.studies import catalog
@@ -144,7 +145,9 @@ def template(kind: str, study: Study) -> bytes:
         return to_csv(named.merge(years, how="cross").assign(**blank))
     if kind != "study":
         raise unknown_value_error("template", kind, TEMPLATES)
-    vocabulary = "\n".join(f"  {name}: {variable.label}" for name, variable in VARIABLES.items())
+    vocabulary = "\n".join(
+        f"  {us_spelling(name)}: {variable.label}" for name, variable in VARIABLES.items()
+    )
     return packing.zip_bytes(
         {name: text.encode() for name, text in EXAMPLE.items()}
         | {"README.txt": (GUIDE + vocabulary).encode()}

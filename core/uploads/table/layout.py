@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 
 from core.errors import UserError, unknown_value_error
 from core.lazy import cached_property
+from core.spelling import matching_key
+from core.studies.variables import VARIABLES
 from core.uploads.areas.matching import Matcher, digits_of, key_of
 from core.uploads.files.sheets import Cell, Sheet, text_of
 from core.uploads.reading_options import Options, assignments
@@ -307,7 +309,10 @@ def find_layout(
 
 
 def _with_corrections(layout: Layout, options: Options) -> Layout:
-    roles = {layout.named(c, "column"): role for c, role in assignments(options.roles, "roles")}
+    roles = {
+        layout.named(c, "column"): matching_key(role, VARIABLES)
+        for c, role in assignments(options.roles, "roles")
+    }
     dates = {}
     for column, text in assignments(options.dates, "dates"):
         if not (date := headings.read([text])).year:
