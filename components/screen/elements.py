@@ -1,11 +1,12 @@
 """A quick way to make the Dash components that a page has by the dozen."""
 
-import functools
 from typing import Any, TypeVar
 
 from dash.development.base_component import Component
 
 ComponentT = TypeVar("ComponentT", bound=Component)
+_BLANKS: dict[type[Component], dict[str, Any]] = {}
+"""The attributes of each kind of component when it is given no properties."""
 
 
 def element(kind: type[ComponentT], children: Any = None, **props: Any) -> ComponentT:
@@ -16,12 +17,9 @@ def element(kind: type[ComponentT], children: Any = None, **props: Any) -> Compo
     Td(children='1', className='number')
     """
     component = object.__new__(kind)
-    vars(component).update(_attributes_of_blank(kind), **props)
+    if kind not in _BLANKS:
+        _BLANKS[kind] = vars(kind())
+    vars(component).update(_BLANKS[kind], **props)
     if children is not None:
         component.children = children
     return component
-
-
-@functools.cache
-def _attributes_of_blank(kind: type[Component]) -> dict[str, Any]:
-    return vars(kind())
