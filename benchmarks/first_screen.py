@@ -36,7 +36,7 @@ WATCH_FIRST_SCREEN = """(() => {
 def first_screen_ms(page: Page, address: str) -> float:
     """Return the milliseconds from opening an address until its first screen is drawn."""
     page.goto(address, wait_until="commit", timeout=180_000)
-    drawn_at: float = page.wait_for_function("window.drawnAt", timeout=180_000).json_value()
+    drawn_at: float = page.wait_for_function("() => window.drawnAt", timeout=180_000).json_value()
     if page.locator(".card.problem").count():
         raise SystemExit(f"{address} shows a problem.")
     page.goto("about:blank")  # so that figures below the first screen take no time from the next
