@@ -81,14 +81,17 @@ def shown_step(view: View, quantity: str) -> int:
 def mapped_method(view: View) -> str:
     """Return the method of the large map: the one asked for, or else the leading one.
 
-    A map of differences from the official estimate passes over that estimate, which has none.
+    A map of differences from the official estimate passes over that estimate, which has none. A
+    map of two methods takes them in the order chosen, so that its sign does not follow the ranking.
     """
-    results, method = view.results, view.method()
-    if view[METHOD] or shown_quantity(view) not in ("error", "persons"):
+    results, method, quantity = view.results, view.method(), shown_quantity(view)
+    if view[METHOD]:
         return method
-    if results.benchmark is None or results.benchmark.is_count:
-        return method
-    return next((id for id in view.ranked_methods if id != "bureau"), method)
+    if quantity == "difference":
+        return next(iter(results.methods))
+    if quantity in ("error", "persons") and results.benchmark and not results.benchmark.is_count:
+        return next((id for id in view.ranked_methods if id != "bureau"), method)
+    return method
 
 
 def panel_methods(view: View) -> list[str]:
@@ -104,10 +107,12 @@ def panel_methods(view: View) -> list[str]:
 
 def method_pair(view: View) -> tuple[str, str]:
     """Return the two methods whose difference is mapped."""
-    first, second = view.method(), view.method(VERSUS, 1)
-    others = [id for id in view.ranked_methods if id != first]
+    first, chosen = mapped_method(view), list(view.results.methods)
+    others = [id for id in chosen if id != first]
     if not others:
         raise UserError("Choose at least two methods to see a difference.")
+    asked = view.method(VERSUS)
+    second = asked if asked == view[VERSUS] else chosen[1]
     return first, second if second != first else others[0]
 
 

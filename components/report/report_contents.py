@@ -83,7 +83,8 @@ def _is_wanted(view: View, kind: str) -> bool:
 
 def _without_unasked_projections(view: View) -> View:
     """Return the view without the projections that a study with no census runs by default."""
-    if view.study.truth or view.selection[METHODS]:
+    named = view.selection[METHODS]
+    if named or view.study.truth:
         return view
     methods = view.results.methods
     kept = [

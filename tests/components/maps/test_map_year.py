@@ -82,5 +82,6 @@ def test_each_small_map_is_the_large_map_of_its_method(client, more):
 
 def test_hover_gives_every_method_at_the_mapped_date(client, paths):
     rows = client.get(f"/hover/map.json?{QUERY}&year=2024&method=gross").json["methods"]["rows"]
-    assert [row["values"][0] for row in rows] == [p[4].round().tolist() for p in paths.values()]
-    assert [row["shown"] for row in rows] == [False, True, False]
+    ranked = support.view(QUERY).ranked_methods
+    assert [row["values"][0] for row in rows] == [paths[id][4].round().tolist() for id in ranked]
+    assert [row["shown"] for row in rows] == [id == "gross" for id in ranked]
