@@ -55,7 +55,8 @@ def errors_by_group(view: View) -> Component:
 
 def one_method(view: View) -> Component:
     """Return the method tabs above the figures of a single method."""
-    return links.method_tabs(view)
+    scored = [id for id in view.ranked_methods if id in view.results.contenders]
+    return links.method_tabs(view, among=scored)
 
 
 def picked_map(view: View) -> Component:

@@ -63,7 +63,8 @@ def method_tabs(view: View) -> list[Component]:
 def change_map(view: View) -> Component:
     """Return the map of changes from the pinned configuration, or of errors if nothing differs."""
     if differs_from_pin(view):
-        controls = [links.method_tabs(view), inline_control(view, pinned_comparison.CHANGE)]
+        tabs = links.method_tabs(view.with_settings(method=pinned_comparison.compared_method(view)))
+        controls = [tabs, inline_control(view, pinned_comparison.CHANGE)]
         return cards.card("compare-map", view, controls)
     return cards.card("map", view.with_settings(show=None, beside=None), [links.method_tabs(view)])
 

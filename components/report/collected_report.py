@@ -87,13 +87,14 @@ def report_for(within: View) -> Report:
             studies.append(view.study)
             cautions |= dict.fromkeys(_cautions(view))
     extrapolated = dict.fromkeys(figure.extrapolation for figure in by_name.values())
+    only_methods = not any(item.kind.startswith("paper-") for item in collection.items)
     return Report(
         title=export.TITLE.parse(collection.title) or UNTITLED,
         subtitle=" ".join(dict.fromkeys(f"{study.about.label}." for study in studies)),
         cautions=list(cautions),
         sections=[Section("", by_name)],
         notes=report_contents.method_notes(methods),
-        references=report_contents.references(studies),
+        references=report_contents.references(studies, methods if only_methods else None),
         extrapolation=" ".join(filter(None, extrapolated)),
         in_order=True,
     )

@@ -2,12 +2,13 @@
 
 import contextlib
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from components import figures
 from components.figures import county_places, housing, scores, traits
 from components.report import report_summary
 from components.report.report_outline import Report, Section
-from components.specs import Figure, Map
+from components.specs import Chart, Figure, Map
 from components.text import extrapolation_notes, findings
 from components.text.area_summary import summarize_area
 from components.view import METHOD, View
@@ -18,7 +19,6 @@ from core.methods import registry
 from core.methods.registry import Method
 from core.settings import METHODS
 from core.studies import catalog
-from core.studies.kinds import COUNTIES
 from core.studies.study import Study, date_label
 from core.uploads import store
 
@@ -40,6 +40,15 @@ AREA_SECTIONS = {
     "Beyond this {unit}": ("area-traits", "similar-areas", "advice", "method-maps", "map"),
     "Gaps in the data": ("area-gaps",),
 }
+SHOWN_BY = {
+    "range-whiskers": "area-ranges",
+    "ledger": "sources-of-change",
+    "housing-parts": "housing-change",
+    "advice": "similar-areas",
+}
+"""Figures that a report leaves out if it has the other one, which answers the same question."""
+STATE_MAPS = ("method-maps", "map")
+"""The figures of an area's whole state, which the area's report leaves out."""
 PAPER_OF_METHOD = {
     "net": "migration-study",
     "gross": "migration-study",
@@ -47,6 +56,9 @@ PAPER_OF_METHOD = {
     "housing-unit": "smith-cody",
     "push-pull": "tang",
 }
+TO_REPEAT = "To make it again:"
+LONGEST_REPEATED = 80
+"""A note of up to this many characters, such as a key to the bold type, stays under each figure."""
 BOUNDARY_FILES = "/geo/tiger"
 """The end of the citation of the outlines, which only a report with a map uses."""
 
@@ -55,6 +67,41 @@ def report_for(view: View) -> Report:
     """Build the report on the area in focus or, without one, on the selection."""
     area = view.area()
     return _selection_report(view) if area is None else _area_report(view, area)
+
+
+def for_readers(report: Report, view: View) -> Report:
+    """Return the report as a document has it, with no figure or note that repeats another.
+
+    The zip keeps them all, because each of its files must stand alone.
+    """
+    unneeded = {kind for kind, other in SHOWN_BY.items() if other in report.figures}
+    if view.area() is not None:
+        unneeded.update(STATE_MAPS)
+    stated = " ".join([*report.summary, *report.cautions, *(text for _, text in report.notes)])
+    sections = []
+    for section in report.sections:
+        kept = {}
+        for name, figure in section.figures.items():
+            if name not in unneeded:
+                kept[name] = _without_stated_notes(figure, stated)
+                stated += f" {figure.note}"
+        if kept:
+            sections.append(Section(section.heading, kept))
+    cited = report.references
+    if not any(isinstance(figure, Map) for part in sections for figure in part.figures.values()):
+        cited = [citation for citation in cited if not citation.endswith(BOUNDARY_FILES)]
+    return replace(report, sections=sections, references=cited)
+
+
+def _without_stated_notes(figure: Figure, stated: str) -> Figure:
+    """Return the figure without the source and the long notes that the report has given already."""
+    note = "" if len(figure.note) > LONGEST_REPEATED and figure.note in stated else figure.note
+    is_shaded = isinstance(figure, Chart) and figure.extrapolated_span is not None
+    if figure.extrapolation and figure.extrapolation in stated and not is_shaded:
+        # Only at the end of the note: a sentence after it may depend on it.
+        note = note.removesuffix(figure.extrapolation).strip()
+    source = "" if f"{figure.source} {TO_REPEAT}" in stated else figure.source
+    return replace(figure, note=note, source=source)
 
 
 def available_figures(view: View, *kinds: str) -> dict[str, Figure]:
@@ -76,8 +123,6 @@ def _is_wanted(view: View, kind: str) -> bool:
     if kind == "county-places":  # a report never waits for another study to be built
         places = county_places.study_of_places(view)
         return places is not None and county_places.is_ready(places)
-    if kind in ("method-maps", "map") and view.area() is not None:
-        return view.study.inputs.kind == COUNTIES  # a city is a speck on its state's map
     return kind != "area-traits" or traits.has_traits(view)
 
 
@@ -200,15 +245,12 @@ def _report(
     sections: list[Section],
     appendix: dict[str, Figure],
 ) -> Report:
-    shown = [figure for section in sections for figure in section.figures.values()]
     notes = method_notes(view.results.methods[id] for id in view.ranked_methods)
     if any({"scoreboard", "similar-areas"} & section.figures.keys() for section in sections):
         used = scores.columns_for(view, scores.headline_measures(view))
         notes.append(("Measures", " ".join(f"{c.label}. {c.help}" for c in used)))
     query = store.without_private_ids(query)
-    notes.append(
-        ("Sources and settings", f"{figures.source_line(view)} To make it again: ?{query}")
-    )
+    notes.append(("Sources and settings", f"{figures.source_line(view)} {TO_REPEAT} ?{query}"))
     extrapolated = extrapolation_notes.describe_extrapolation(view)
     return Report(
         title=f"Population estimates for {place}",
@@ -219,11 +261,7 @@ def _report(
         cautions=[extrapolated, *cautions] if extrapolated else cautions,
         sections=[section for section in sections if section.figures],
         notes=notes,
-        references=references(
-            [view.study],
-            view.results.methods.values(),
-            has_maps=any(isinstance(figure, Map) for figure in shown),
-        ),
+        references=references([view.study], view.results.methods.values()),
         appendix=appendix,
         extrapolation=extrapolated,
     )
@@ -249,9 +287,7 @@ def method_notes(methods: Iterable[Method]) -> list[tuple[str, str]]:
     return list({(m.label, f"{m.explanation} Assumptions: {m.assumes}"): None for m in methods})
 
 
-def references(
-    studies: Sequence[Study], methods: Iterable[Method] | None = None, has_maps: bool = True
-) -> list[str]:
+def references(studies: Sequence[Study], methods: Iterable[Method] | None = None) -> list[str]:
     """Return the citations of these studies' data, and of the methods' papers (by default, all)."""
     if methods is None:
         cited = set(citations.PAPERS.values())
@@ -262,8 +298,7 @@ def references(
         definition = catalog.definitions().get(study.about.id)
         files = citations.citations_for_files(definition.present()) if definition else []
         cited.update(
-            [citation for citation in files if has_maps or not citation.endswith(BOUNDARY_FILES)]
-            or [f"{study.about.label}. {findings.capitalize_first(study.about.source)}."]
+            files or [f"{study.about.label}. {findings.capitalize_first(study.about.source)}."]
         )
     return sorted(cited)
 

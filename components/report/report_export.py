@@ -31,6 +31,8 @@ def export_report(format: str, view: View) -> export.File:
     if format == "zip":
         content = _bundle(report, _further_data(view), view)
     else:
+        if not view[COLLECTED_REPORT]:
+            report = report_contents.for_readers(report, view)
         content = _document(report, format, view[export.PALETTE] == "grey")
     return export.File(name, content, report.extrapolation, report.simulated)
 

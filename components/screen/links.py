@@ -63,6 +63,6 @@ def dot(color: str) -> html.Span:
 
 def method_tabs(view: View, label: str = "Method shown", among: Sequence[str] = ()) -> html.Nav:
     """Return the tabs that choose the method shown, among the given ones or else all that ran."""
-    ids = list(among or view.results.methods)
+    ids = list(among or view.ranked_methods)
     options = {id: [dot(view.color(id)), view.label(id)] for id in ids}
     return tabs(view, label, "method", options, view.method() if view.method() in ids else ids[0])

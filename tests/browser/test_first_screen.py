@@ -38,7 +38,7 @@ def test_counties_are_drawn_a_setting_recomputes_and_a_figure_downloads(real, si
 
     svg = downloaded(page, menu_item(card(page, "map"), "Download SVG")).decode()
     for text in (
-        "Net migration: percent error",
+        "Census Bureau: percent error",
         "Error (%)",
         "Source: U.S. Census Bureau",
         "Each state's total",

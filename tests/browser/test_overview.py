@@ -31,7 +31,7 @@ def test_the_finding_the_map_and_the_scoreboard_fit_a_laptop(real, site, page, q
 
 
 def test_a_small_map_chooses_the_large_one_and_hover_gives_them_all(site, page):
-    open_map(page, f"{site}/?{FEW}", 33)
+    open_map(page, f"{site}/?{FEW}&method=net", 33)
     expect(page.locator(".small-maps canvas[data-painted]")).to_have_count(3)
     assert len(set(pictures(page))) == 3
     results = support.results(FEW)

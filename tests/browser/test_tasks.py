@@ -67,7 +67,7 @@ def test_the_arrows_pick_another_suggestion(site, page):
 
 
 def test_compare_two_methods_share_the_link_and_export(site, page, tmp_path):
-    open_map(page, f"{site}/?study=simulated", 3142)
+    open_map(page, f"{site}/?study=simulated&method=net", 3142)
     choose(page, "State", "Alaska")
     expect(page.locator(".map .areas path")).to_have_count(29)
     choose(page, "Side by side with", "Housing unit")

@@ -144,8 +144,8 @@ def test_a_real_report_has_both_censuses_and_cites_its_data(real):
 
 
 def test_a_citys_report_has_no_state_maps_and_cites_only_what_it_uses(real_places):
-    query = "study=places-2020&area=4805000&methods=housing-unit,bureau"
-    report = report_contents.report_for(support.view(query))
+    view = support.view("study=places-2020&area=4805000&methods=housing-unit,bureau")
+    report = report_contents.for_readers(report_contents.report_for(view), view)
     assert not {"map", "method-maps"} & set(report.figures)
     cited = {key for key, paper in citations.PAPERS.items() if paper in report.references}
     assert cited == {"smith-cody"}
@@ -163,6 +163,17 @@ def test_a_report_on_today_has_projections_only_if_asked(asked, projections):
     assert "line" in offered
     assert offered & set(report.figures["area-estimates"].table["method"]) == projections
     assert (citations.PAPERS["smith-1987"] in report.references) == bool(projections)
+
+
+def test_a_document_gives_each_figure_note_and_source_once():
+    view = support.view("study=simulated&area=35013&methods=net,housing-unit")
+    whole = report_contents.report_for(view)
+    document = report_contents.for_readers(whole, view)
+    cut = set(whole.figures) - set(document.figures)
+    assert {"map", "method-maps", "ledger", "range-whiskers"} <= cut
+    assert document.figures["flows"].note and not document.figures["flow-map"].note
+    assert whole.figures["path"].source and not document.figures["path"].source
+    assert document.warning == whole.warning != ""
 
 
 def test_without_a_census_nothing_is_ranked(real):
