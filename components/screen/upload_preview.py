@@ -15,7 +15,7 @@ from components.screen.upload_menus import FileMenu, asked_options, file_menus, 
 from components.screen.upload_undo import corrections_list
 from components.upload import upload_corrections
 from components.upload.upload_reading import Reading
-from core.uploads.reading_options import MOST_LISTED, Account, Question
+from core.uploads.reading_options import Account, Question
 
 MOST_ROWS_LISTED = 200
 MOST_PROBLEMS_LISTED = 4
@@ -118,16 +118,9 @@ def _refusal(reading: Reading, menus: Sequence[FileMenu]) -> Component | None:
     message = [html.P(reading.refusal)]
     if reading.has_problem_rows and account.grid:
         message = _problem_rows(account.problems)
-    skip = _button("Leave those rows out", {"skip": "true"}) if _may_skip(reading) else None
+    may_skip = reading.has_problem_rows and not account.needs_mending
+    skip = _button("Leave those rows out", {"skip": "true"}) if may_skip else None
     return html.Div([html.Div(message, role="alert"), skip], className="notice refusal")
-
-
-def _may_skip(reading: Reading) -> bool:
-    """Return whether leaving out the problem rows would leave the file as its author meant it."""
-    account = reading.account
-    are_few = len(account.problems) <= max(account.row_count / 2, MOST_LISTED)
-    leaves_most = (are_few and bool(account.codes)) or not account.grid
-    return reading.has_problem_rows and not account.needs_mending and leaves_most
 
 
 def _problem_rows(problems: Sequence[str]) -> list[Component]:
@@ -144,8 +137,7 @@ def _problem_rows(problems: Sequence[str]) -> list[Component]:
 
 def _question(reading: Reading, question: Question, menus: Sequence[FileMenu]) -> Component:
     choices = [_button(choice.label, choice.options) for choice in question.choices]
-    cause = reading.refusal.partition(question.text)[0]
-    asked = [html.P(cause), html.P(html.Strong(question.text), id="upload-question")]
+    asked = [html.P(question.cause), html.P(html.Strong(question.text), id="upload-question")]
     pointer = None
     if menu := _answering_menu(reading, question, menus):
         show: dict[str, Any] = {"data-show-asked": "true"}

@@ -11,6 +11,8 @@ from core.uploads.mapping.file_mapping import FileMapping
 
 MOST_LISTED = 8
 GRID_ROWS = 200
+NOT_IN_STUDY, NAMESAKES = "as not in this study", "as names that several areas have"
+"""Why a row is left out that the user may want to give an area."""
 ROLES = {
     "area": "Area",
     "name": "Area's name, beside its code",
@@ -195,6 +197,8 @@ class Question:
     """The field of `Options` whose menu answers it."""
     column: str = ""
     """The key of the column that has that menu, if one does."""
+    cause: str = ""
+    """What in the file raises the question. `Account.asking` sets it."""
 
 
 @dataclass(frozen=True)
@@ -246,6 +250,8 @@ class Account:
     header_rows: range = range(0)
     fates: dict[int, tuple[str, str]] = field(default_factory=dict, repr=False)
     """By row, while the file is being read. `grid` keeps those that are shown."""
+    rows_by_hand: set[int] = field(default_factory=set)
+    """The rows that the user restored, left out or gave an area. `grid` has them all."""
     needs_mending: bool = False
     """Leaving out the problem rows would not give the result that the user means."""
     possible_states: set[str] = field(default_factory=set)
@@ -292,7 +298,7 @@ class Account:
 
     def asking(self, cause: str, question: Question) -> "QuestionError":
         """A refusal that ends with the question, and the options that answer it."""
-        self.question = question
+        self.question = replace(question, cause=cause)
         choices = [
             f"{choice.label} ({', '.join(f'{k}={v}' for k, v in choice.options.items())})"
             for choice in question.choices
@@ -313,8 +319,9 @@ class Account:
                 raise self.asking(cause, self.question)
             fates = Counter(fate for fate, _ in self.fates.values())
             most_fail = fates["problem"] > max(fates["read"], MOST_LISTED) or not fates["read"]
+            self.needs_mending |= most_fail
             advice = "leave such rows out with the option skip=true"
-            if self.needs_mending or most_fail:
+            if self.needs_mending:
                 advice = "change how it is read"
             raise ProblemRowsError(f"{cause} Correct the file, or {advice}.", self)
         self.question = None

@@ -75,7 +75,9 @@ class AreaColumns:
         """The column of areas, and one of names to check its codes against."""
         if (given := self._layout.playing("area")) is not None:
             return given, self._layout.playing("name")
-        for columns in (self._likely, self._others):
+        keys, of_places = self._layout.keys, self._matcher.level == "place"
+        finer = [c for c in self._likely if of_places and keys[c] not in COUNTY_HEADERS]
+        for columns in (finer, self._likely, self._others):
             if best := max(map(self._hits, columns), default=0):
                 area = next(c for c in columns if self._hits(c) >= 0.6 * best)
                 return (self._finest(area), None) if area in self._named else self._with_name(area)
@@ -164,9 +166,8 @@ def propose_area_columns(layout: Layout, matcher: Matcher, mapping: FileMapping)
 def _holds_types(layout: Layout, column: int) -> bool:
     if not re.search("type|class|level|kind|status", layout.keys[column]):
         return False
-    texts = [text_of(row[column]).lower() for _, row in layout.body[:ROWS_SAMPLED]]
-    words = [row_labels.AREA_TYPES.get(text) for text in texts]
-    return 2 * words.count(None) < len(words) and len(set(words) - {None}) > 1
+    types = [row_labels.type_named(text_of(row[column])) for _, row in layout.body[:ROWS_SAMPLED]]
+    return 2 * types.count("") < len(types) and row_labels.tell_areas_apart(set(types))
 
 
 def propose_blocks(layout: Layout, matcher: Matcher, mapping: FileMapping) -> Blocks:
@@ -211,7 +212,7 @@ class StateEvidence:
     def _states_of_each_name(self) -> list[set[str]]:
         matcher, areas = self._matcher, self._matcher.areas
         names = [
-            re.sub(r"(?i) ?\((part|pt)\b.*| total$", "", label.strip(" .*"))
+            re.sub(r"(?i) ?\((part|pt)\b.*| total$", "", matcher.without_footnote(label))
             for label in dict.fromkeys(self._labels if len(areas.state_names) > 1 else ())
             if label and label not in areas.position and not digits_of(label)
         ]
@@ -235,7 +236,10 @@ class StateEvidence:
         areas, homes = self._matcher.areas, self._homes
         if not homes:
             return ""
-        if best := self._dominant_state():
+        coded = {areas.states[areas.position[t]] for t in self._labels if t in areas.position}
+        if len(coded) == 1 and coded <= self._common and 2 * len(homes) < len(set(self._labels)):
+            best, why = str(min(coded)), "as the rows with codes are"
+        elif best := self._dominant_state():
             why = "the only state that has them all" if self._common else "which has most of them"
         elif len(named := self._common & self._named_states()) == 1 and max(map(len, homes)) > 1:
             best, why = min(named), "which the file names"

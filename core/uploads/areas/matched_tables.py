@@ -14,7 +14,14 @@ from core.uploads.areas.rows_by_hand import RowNames
 from core.uploads.files.sheets import Cell, Sheet, pause_garbage_collection, text_of
 from core.uploads.mapping.corrections import starting_mapping
 from core.uploads.mapping.file_mapping import FileMapping
-from core.uploads.reading_options import Account, Options, Question, RefusedError, some
+from core.uploads.reading_options import (
+    NOT_IN_STUDY,
+    Account,
+    Options,
+    Question,
+    RefusedError,
+    some,
+)
 from core.uploads.table import layout as layouts
 from core.uploads.table import numbers, preview_rows, row_dates
 from core.uploads.table.headings import When
@@ -128,7 +135,7 @@ class MatchedTable:
             return row.match.reason or "as totals"
         cells = (cell for c, cell in enumerate(row.cells) if c not in self.identifying)
         has_figures = any(map(numbers.is_number, cells))
-        return "as not in this study" if has_figures else "as notes or headings"
+        return NOT_IN_STUDY if has_figures else "as notes or headings"
 
 
 def _comparable(text: str) -> str:
@@ -181,6 +188,7 @@ def _matched_rows(
     account.name_row = names.describe
     names.add_choices(options.assign)
     rows = names.corrected_rows()
+    account.rows_by_hand = set(names.choices)
     if evidence and not mapping.state:
         header = layout.headers[mapping.position("area") or 0]
         evidence.ask_if_state_is_needed({row.match for row in rows}, header, account)

@@ -10,7 +10,7 @@ from core import geography
 from core.geography import STATES
 from core.lazy import cached_property
 from core.studies.name_words import normalized_words
-from core.studies.study import Areas
+from core.studies.study import Areas, Counties
 from core.uploads.table.grouping import group_by_key
 
 SUFFIX = re.compile(
@@ -25,6 +25,14 @@ TITLE_FIRST = re.compile(
     r"(?i)(?:the )?(city (?:and|&) (?:county|borough)|city|town|township|village|borough|county"
     r"|parish|municipality) of (.+)"
 )
+AREA_TYPES = {"t": "town", "v": "village", "c": "city", "twp": "township", "boro": "borough"} | {
+    word: word for word in ("town", "village", "city", "township", "borough", "county", "cdp")
+}
+"""The words for an area's type, and the suffix that each gives to a name."""
+LETTER_FIRST = re.compile(r"([CVT])\.? (.+)")
+FOOTNOTE = re.compile(r"\s*\((simulated|\d+)\)$|\s*\[(\d+|[a-z])\]$|\s+\d/$|[¹²³⁴⁵‡]+$")
+LOOSE_FOOTNOTE = re.compile(r"\s*\([a-z]\)$|(?<=[a-z]{3})\d$")
+"""Marks that no name of the Census Bureau's ends in, though another study's may."""
 PART_OF_CITY = re.compile(r"(?i)(.+?)(?: ?\((?:part|pt)\b[^)]*\)|[ ,-]+(?:part|pt\.?))")
 GEO_ID = re.compile(r"(\d{3})(?:[0-9A-Z]{2}){1,2}US(\d*)", re.ASCII)
 GISJOIN = re.compile(r"G(\d\d)0(?:(\d{3})0(\d{5,7})?|(\d{5}))?", re.ASCII)
@@ -114,6 +122,14 @@ def _usual_names(name: str) -> set[str]:
     return {name, two[1] + two[3], two[2] + two[3]} if two else {name}
 
 
+def with_type_last(name: str) -> str:
+    """A name such as V Adams or Village of Adams, as Adams village."""
+    if lettered := LETTER_FIRST.fullmatch(name):
+        return f"{lettered[2]} {AREA_TYPES[lettered[1].lower()]}"
+    titled = TITLE_FIRST.fullmatch(name)
+    return f"{titled[2]} {titled[1]}" if titled else name
+
+
 def has_suffix(name: str) -> bool:
     return bool(_bare(name.partition(",")[0])[1])
 
@@ -146,8 +162,8 @@ US_STATES = {
 
 
 class Matcher:
-    def __init__(self, areas: Areas) -> None:
-        self.areas = areas
+    def __init__(self, areas: Areas, counties: Counties | None = None) -> None:
+        self.areas, self._counties = areas, counties
         codes = areas.codes.tolist()
         self.is_counties = all(
             len(code) == 5 and code.isdigit() and code[:2] in STATES for code in codes
@@ -185,6 +201,23 @@ class Matcher:
         """Whether these areas lie in more than one state."""
         return len(set(self.areas.states[list(areas)])) > 1
 
+    def lies_in(self, area: int, county: str) -> bool:
+        """Whether some of an area is known to lie in the county with this name or code."""
+        if not self._counties:
+            return False
+        counties, digits = self._counties.areas, digits_of(county)
+        return any(
+            counties.codes[c].endswith(digits.zfill(3))
+            if digits
+            else bare_name(counties.names[c]) in (key_of(county), bare_name(county))
+            for c in self._counties.parts[[area]].indices
+        )
+
+    def without_footnote(self, text: str) -> str:
+        """A name or a code without the mark of a footnote."""
+        text = FOOTNOTE.sub("", text).strip(" .*†")
+        return LOOSE_FOOTNOTE.sub("", text) if self.level else text
+
     def state_of(self, text: str) -> str:
         return self._states.get(digits_of(text) or key_of(text), "")
 
@@ -192,10 +225,7 @@ class Matcher:
         """The area that a code or a name means. `state` is from the row's state column, if any."""
         if text in self.areas.position:
             return Match("area", self.areas.position[text])
-        text = re.sub(
-            r"\s*\((simulated|\d+)\)$|\s*\[(\d+|[a-z])\]$|\s+\d/$|[¹²³⁴⁵‡]+$", "", text
-        ).strip(" .*†")
-        text = re.sub(r"(?i)\(independent city\)", "city", text)
+        text = re.sub(r"(?i)\(independent city\)", "city", self.without_footnote(text))
         digits = digits_of(text)
         if (found := GEO_ID.fullmatch(text.upper())) and (
             other := self.at_another_level(int(found[1]), found[2][:2])
@@ -268,12 +298,14 @@ class Matcher:
         def within(positions: Iterable[int]) -> list[int]:
             return [p for p in positions if not state or self.areas.states[p] == state]
 
+        if self.level and LETTER_FIRST.fullmatch(name):  # V Iola is not Viola
+            name = with_type_last(name)
         (bare, suffix), key = _bare(name), key_of(name)
         exact, plain = within(self._full.get(key, ())), within(self._bare.get(key, ()))
         if exact or plain:
             return list(dict.fromkeys(exact + plain))
-        if titled := TITLE_FIRST.fullmatch(name):
-            return self.candidates(f"{titled[2]} {titled[1]}", state)
+        if TITLE_FIRST.fullmatch(name):
+            return self.candidates(with_type_last(name), state)
         return [p for p in within(self._bare.get(bare, ())) if self.may_be_called(p, suffix)]
 
     def may_be_called(self, area: int, suffix: str) -> bool:
@@ -294,7 +326,7 @@ class Matcher:
         own = str(self.areas.names[area])
         if text in (own, self.areas.labels[area]):
             return True
-        bare, suffix = _bare(self.split(text.strip(" .*†"))[0])
+        bare, suffix = _bare(self.split(self.without_footnote(text))[0])
         return bare == _bare(own)[0] and self.may_be_called(area, suffix)
 
     def _by_name(self, text: str, state: str) -> Match:
@@ -326,8 +358,8 @@ class Matcher:
 
     def _as_other_kind(self, name: str, state: str) -> Match:
         """An unknown name, which in a study of places may be a county's or a township's."""
-        suffix = _bare(name)[1]
-        is_town = suffix in ("town", "township") or re.match("(?i)town(ship)? of ", name)
+        suffix = _bare(with_type_last(name))[1]
+        is_town = suffix in ("town", "township")
         is_other = suffix in COUNTY_SUFFIXES or (is_town and state in STATES_WITH_TOWNS)
         return Match("unknown", reason=OTHER_LEVEL if self.level == "place" and is_other else "")
 

@@ -6,8 +6,10 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
+from core.studies.name_words import normalized_words
 from core.uploads.areas.matching import (
     OTHER_LEVEL,
+    PART_OF_CITY,
     REDRAWN,
     Match,
     Matcher,
@@ -15,17 +17,22 @@ from core.uploads.areas.matching import (
     digits_of,
     has_suffix,
     key_of,
+    with_type_last,
 )
-from core.uploads.areas.row_labels import BLOCK_TOTAL, RowLabels
+from core.uploads.areas.row_labels import BLOCK_TOTAL, RowLabels, type_named
 from core.uploads.files.sheets import Cell, text_of
 from core.uploads.mapping.file_mapping import FileMapping
-from core.uploads.table import numbers
+from core.uploads.reading_options import NAMESAKES
+from core.uploads.table import numbers, row_dates
 from core.uploads.table.grouping import group_by_key
 from core.uploads.table.layout import Layout
 
 LEVEL_HEADERS = ("sumlev", "summarylevel", "sumlevel")
 CITY_HEADERS = ("city", "cityname", "town", "townname", "village", "citytown", "cityortown")
 PIECE = re.compile(r"(?i)balance of|incorporated|remainder|rest of|\bpart\b")
+NO_TOWN_NAMED_AS_A_CITY = ("MA", "ME", "NH", "RI")
+"""Where a list of towns has the cities among them, and a name is never both."""
+TOWN = Match("unknown", reason="as towns or townships, which are not the places of their names")
 UNKNOWN = Match("unknown")
 HEADING = Match("unknown", reason="as notes or headings")
 
@@ -63,8 +70,12 @@ class RowMatcher:
             self._tell_counties_from_cities()
         elif self._matcher.level == "place":
             self._complete_city_names()
+            self._narrow_namesakes()
+            self._leave_out_towns()
+            self._leave_out_other_types()
             self._settle_namesakes()
             self._mark_parts_by_county()
+        self._leave_out_sums_of_years()
         for index in self._labels.heads:
             self._matches[index] = HEADING
         rows = zip(self._layout.body, self._labels.areas, self._matches, strict=True)
@@ -239,6 +250,61 @@ class RowMatcher:
                 changes[label, UNKNOWN] = Match("area", area, remark=remark)
         self._change(changes)
 
+    def _narrow_namesakes(self) -> None:
+        """Of a state's places that a name could be, take the one in its county or spelled so."""
+        matcher, counties = self._matcher, self._layout.texts(self._mapping.position("county"))
+        end = None if self._are_most_names_in_full() else -1
+        for index, (label, match) in enumerate(self._pairs()):
+            if not match.among or match.state or matcher.spans_states(match.among):
+                continue
+            part = PART_OF_CITY.fullmatch(name := matcher.split(label)[0])
+            words = normalized_words(part[1] if part else name)
+            left = [a for a in match.among if matcher.lies_in(a, counties[index])] or [*match.among]
+            if len(left) > 1 and (end or not label.endswith(("City", "CITY"))):
+                left = [a for a in left if normalized_words(self._areas.names[a])[:end] == words]
+            if len(left) == 1:
+                self._matches[index] = Match("part" if part else "area", left[0])
+
+    def _leave_out_towns(self) -> None:
+        """Under the heading Township or Town, a bare name is not the city or village of that name.
+
+        Town also heads lists of places, so it is passed over if nearly every name is a place's.
+        """
+        heading = self._layout.keys[self._mapping.position("area") or 0]
+        suffix = type_named(heading.removesuffix("name"))
+        if suffix not in ("town", "township") or self._mapping.position("type") is not None:
+            return
+        named = {(t, m) for t, m in self._pairs() if t in self._names and m.kind != "total"}
+        places = {(t, m): m.among or (m.area,) for t, m in named if m.area >= 0 or m.among}
+        if suffix == "town" and len(places) >= 0.9 * len(named):
+            return
+
+        def may_be_town(area: int) -> bool:
+            is_listed = suffix == "town" and self._areas.states[area] in NO_TOWN_NAMED_AS_A_CITY
+            return is_listed or self._matcher.may_be_called(area, suffix)
+
+        bare = [pair for pair in places if self._is_bare(*pair)]
+        self._change({pair: TOWN for pair in bare if not any(map(may_be_town, places[pair]))})
+
+    def _leave_out_other_types(self) -> None:
+        """Beside Waukesha city, Waukesha village is another place, unless the dates may differ."""
+        if row_dates.date_columns(self._layout)[0] is not None:
+            return
+        named = {(t, m) for t, m in self._pairs() if t in self._names and m.kind == "area"}
+        names = {pair: with_type_last(self._matcher.split(pair[0])[0]) for pair in named}
+        exact = {p for p in named if key_of(names[p]) == key_of(self._areas.names[p[1].area])}
+        taken = {(match, bare_name(names[label, match])) for label, match in exact}
+        others = [p for p in named - exact if (p[1], bare_name(names[p])) in taken]
+        self._change({pair: UNKNOWN for pair in others if has_suffix(names[pair])})
+
+    def _leave_out_sums_of_years(self) -> None:
+        """Among dated rows, one that has no date and is marked Total adds up the years."""
+        if (column := row_dates.date_columns(self._layout)[0]) is None:
+            return
+        for index, (_, cells) in enumerate(self._layout.body):
+            if cells[column] in ("", "Total") and "Total" in cells:
+                self._matches[index] = Match("total")
+
     def _settle_namesakes(self) -> None:
         """A few names that several of a state's places have do not stop a long list.
 
@@ -254,9 +320,8 @@ class RowMatcher:
                 for index, area in zip(indexes, ordered, strict=True):
                     self._matches[index] = Match("area", area, remark=remark)
             elif 20 * len(match.among) < len(self._matches):
-                reason = "as names that several areas have"
                 for index in indexes:
-                    self._matches[index] = Match("unknown", reason=reason, among=match.among)
+                    self._matches[index] = Match("unknown", reason=NAMESAKES, among=match.among)
 
     def _mark_parts_by_county(self) -> None:
         """A city that is listed under several counties is given in parts, marked so or not."""

@@ -1,20 +1,21 @@
 """What each row calls its area and its state, once blocks and blank cells are filled in."""
 
+import functools
 import itertools
 import re
 from dataclasses import dataclass, field
 
-from core.uploads.areas.matching import Matcher, digits_of, has_suffix
+from core.uploads.areas.matching import AREA_TYPES, Matcher, digits_of, has_suffix
 from core.uploads.files.sheets import Cell
 from core.uploads.mapping.file_mapping import FileMapping
 from core.uploads.table import numbers
 from core.uploads.table.layout import AREA_HEADERS, DATE_HEADERS, STATE_HEADERS, Layout
 
 BLOCK_TOTAL = re.compile(r"(?i)^total\b|\b(sub)?total$")
-AREA_TYPES = {"t": "town", "v": "village", "c": "city", "twp": "township"} | {
-    word: word for word in ("town", "village", "city", "township", "borough", "county", "cdp")
-}
-"""The words in a column of types, and the suffix that each gives to a name."""
+TYPE_QUALIFIERS = re.compile(
+    r"\b(\d\w*|first|second|third|fourth|class|charter|home rule|general law|statutory"
+    r"|independent|incorporated)\b|\W"
+)
 
 
 @dataclass
@@ -36,18 +37,51 @@ def label_rows(layout: Layout, matcher: Matcher, mapping: FileMapping) -> RowLab
     if mapping.blocks == "first row":
         _fill_down(layout, mapping, labels.areas)
     if (name := mapping.position("name")) is not None:
-        labels.areas = [a or b for a, b in zip(labels.areas, layout.texts(name), strict=True)]
+        pairs = zip(labels.areas, layout.texts(name), strict=True)
+        labels.areas = [b if b and numbers.is_missing(a) else a for a, b in pairs]
     if mapping.blocks in ("states", "areas"):
         _fill_blocks(layout, matcher, mapping, labels)
     if (types := mapping.position("type")) is not None:
         labels.areas = list(map(_with_type, labels.areas, layout.texts(types)))
+    elif matcher.level and mapping.blocks != "areas":
+        _add_types_of_blocks(layout, matcher, mapping, labels.areas)
     return labels
 
 
+@functools.lru_cache(2**10)
+def type_named(text: str) -> str:
+    """The suffix for the type of area that a cell or a heading names, or nothing.
+
+    >>> type_named("2nd Class Twp."), type_named("Independent cities"), type_named("County seat")
+    ('township', 'city', '')
+    """
+    word = TYPE_QUALIFIERS.sub("", text.lower())
+    return AREA_TYPES.get(re.sub("ies$", "y", word).removesuffix("s"), "")
+
+
+def tell_areas_apart(types: set[str]) -> bool:
+    """Whether these types say more than the names do: there are several, or one is a town's."""
+    return len(types - {""}) > 1 or bool(types & {"town", "township"})
+
+
+def _add_types_of_blocks(
+    layout: Layout, matcher: Matcher, mapping: FileMapping, labels: list[str]
+) -> None:
+    """Give each name the type that heads its block, such as Counties or Cities."""
+    heads = block_heads(layout, mapping, rows_without_figures(layout, mapping, labels))
+    if not tell_areas_apart({type_named(labels[head]) for head in heads}):
+        return
+    for start, end in itertools.pairwise([*heads, len(labels)]):
+        for index, label in enumerate(labels[start + 1 : end], start + 1):
+            if not (BLOCK_TOTAL.search(label) or matcher.state_of(label)):
+                labels[index] = _with_type(label, labels[start])
+
+
 def _with_type(label: str, area_type: str) -> str:
-    suffix = AREA_TYPES.get(area_type.lower())
+    suffix = type_named(area_type)
     is_bare = label and not (digits_of(label) or re.search("[,(]| of ", label))
-    has_it = has_suffix(label) and label.lower().endswith(f" {suffix}")
+    last = label.rpartition(" ")[2]  # Union City may be a borough; Adams city has its type
+    has_it = has_suffix(label) and (last.islower() or suffix in ("county", type_named(last)))
     return f"{label.strip(' .*')} {suffix}" if suffix and is_bare and not has_it else label
 
 

@@ -48,7 +48,9 @@ class EstimateTable:
     def stated_month(self, source: Source) -> int | None:
         """The month that the user, the heading or the title gives to a bare year."""
         chosen = self.table.mapping.columns[source.column].month
-        return chosen or source.heading.month or self.table.layout.title.month
+        layout = self.table.layout
+        above_years = next((layout.headings[c].month for c in self.dates.columns), None)
+        return chosen or source.heading.month or above_years or layout.title.month
 
     def time(self, when: When, month: int | None) -> float:
         """A bare year without a stated month has the target's."""

@@ -66,7 +66,8 @@ def read_series(
         gaps = [np.abs(s.times - sizes.target).min() for s in found.series.values()]
         return found, len(table.account.codes) - min(gaps, default=0) / 10
 
-    found, account = table_reading.read_file(name, data, Matcher(inputs.areas), options, read)
+    matcher = Matcher(inputs.areas, inputs.counties)
+    found, account = table_reading.read_file(name, data, matcher, options, read)
     if not found.series:
         raise RefusedError(
             f"{name} has no usable estimate once its problem rows are left out.", account

@@ -46,7 +46,8 @@ def read_indicators(
         found, _ = figures_and_spans(table)
         return found, int(np.isfinite(list(found.values())).sum())
 
-    found, account = table_reading.read_file(name, data, Matcher(inputs.areas), options, read)
+    matcher = Matcher(inputs.areas, inputs.counties)
+    found, account = table_reading.read_file(name, data, matcher, options, read)
     return as_series(found, name), account
 
 
@@ -176,6 +177,12 @@ def _with_larger_areas(table: MatchedTable, levels: Collection[str]) -> MatchedT
 
     rows = [row if table.by_hand.get(row.number) else as_larger_area(row) for row in table.rows]
     if larger := len({row.match for row in rows if row.match.level}):
+        if levels in (
+            {"state"},
+            {"county"},
+        ):  # then rows assigned by hand count too
+            holders = areas.states if "state" in levels else areas.parents
+            larger = len({holders[row.match.area] for row in rows if row.match.area >= 0})
         others = f", and {table.account.matched}" if "area" in levels else ""
         table.account.matched = f"{larger:,} that hold the study's areas{others}"
     return replace(table, rows=rows)

@@ -14,8 +14,8 @@ from core.uploads.areas.matched_tables import MatchedTable
 from core.uploads.areas.matching import digits_of, key_of
 from core.uploads.areas.row_areas import Row
 from core.uploads.files.sheets import Cell, text_of
-from core.uploads.reading_options import DECIMAL_MARKS, Choice, Question, quoted, some
-from core.uploads.table import numbers
+from core.uploads.reading_options import DECIMAL_MARKS, Choice, Question, assignments, quoted, some
+from core.uploads.table import age_groups, numbers
 from core.uploads.table.grouping import group_by_key
 
 K = TypeVar("K", bound=Hashable)
@@ -123,8 +123,29 @@ def _check_parts(table: MatchedTable, rows: list[Row], slot: Slot, columns: list
                 f"has rows “{totals[0]}” among the parts that are to be added up. Keep only those,"
                 f" with rows={table.layout.key(column)}={totals[0]}."
             )
+        if age_groups.overlaps(values):
+            _ask_about_overlap(table, rows, slot, column)
     for group in group_rows(table, without_city_parts(rows), slot, columns) if columns else ():
         _report_repeats(table, group)
+
+
+def _ask_about_overlap(table: MatchedTable, rows: list[Row], slot: Slot, column: int) -> None:
+    """Stop before adding age groups that count some of an area's people twice."""
+    texts = table.values_in(column, rows)
+    held = group_by_key(((r.match.area, slot(r)), t) for r, t in zip(rows, texts, strict=True))
+    lists = dict.fromkeys(tuple(dict.fromkeys(labels)) for labels in held.values())
+    if not (found := [overlap for labels in lists for overlap in age_groups.overlaps(labels)]):
+        return
+    key, inner = table.layout.key(column), dict.fromkeys(label for label, *_ in found)
+    cause = f"has groups in “{key}” that overlap, as “{found[0][0]}” and “{found[0][1]}” do."
+    if not all(is_within for *_, is_within in found):
+        raise table.refuse(f"{cause} Keep groups that do not, with the option rows.")
+    earlier = [f"{c}={v}" for c, v in assignments(table.options.rows, "rows") if c != key]
+    kept = [f"{key}={text}" for text in dict.fromkeys(texts) if text not in inner]
+    roles = table.options.with_column("roles", key, "part").roles
+    answer = Choice("Yes", {"rows": "; ".join(earlier + kept), "roles": roles})
+    text = f"Should they be added up without {quoted(inner, 6)}?"
+    raise table.ask(cause, Question(text, [answer], "rows", key))
 
 
 def _report_repeats(table: MatchedTable, rows: list[Row]) -> None:

@@ -85,6 +85,9 @@ GENERAL_WORDS = re.compile(
     r"total|resident|population|estimated?|project(ion|ed)|forecast|proj|pop|est|as of|final"
     r"|revised|provisional|preliminary|actual|annual|persons|people|\b[srpe]\b"
 )
+FOOTNOTE = re.compile(r"[(\[][a-z\d][)\]]")
+ACS_SECTION = re.compile(r"!![A-Z ,]+(?=!!Total population$)")
+"""The title of a profile's section, such as SEX AND AGE, does not describe its total."""
 STATUS = re.compile(r"(?i)\(?\b(final|revised|provisional|preliminary|[rpe])\b\)?")
 
 
@@ -121,7 +124,7 @@ class Heading:
     @property
     def series(self) -> str:
         """The words that name the heading's series: none such as "estimate" or "projection"."""
-        words = GENERAL_WORDS.sub(" ", spaced(self.rest))
+        words = GENERAL_WORDS.sub(" ", "" if FOOTNOTE.fullmatch(self.rest) else spaced(self.rest))
         return " ".join(word for word in words.split() if word != "s")
 
     def kind_among(self, kinds: dict[str, str]) -> str:
@@ -224,7 +227,7 @@ def read(parts: Sequence[str]) -> Heading:
     year = month = None
     is_period, is_fiscal, rests = False, False, []
     for part in map(with_months, reversed(parts)):
-        rest = part
+        rest = part = ACS_SECTION.sub("", part)
         if year is None and (fiscal := FISCAL_YEAR.search(part)):
             year, is_fiscal, rest = _fiscal_end(fiscal), True, FISCAL_YEAR.sub(" ", part, 1)
             is_period = _has_year(rest) or bool(FISCAL_YEAR.search(rest))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from core.errors import UserError, unknown_value_error
@@ -29,7 +29,7 @@ CODE_HEADERS = (
 AREA_HEADERS = (
     *CODE_HEADERS, "county", "name", "areaname", "countyname", "ctyname", "geographicarea",
     "geography", "geographyname", "geoname", "locality", "jurisdiction", "parish", "town", "place",
-    "placename", "city", "municipality", "tract",
+    "placename", "city", "municipality", "township", "tract",
 )  # fmt: skip
 COUNTY_HEADERS = (
     "county", "countyname", "ctyname", "countyfips", "countyfp", "countyfp20", "countyfp10",
@@ -42,10 +42,11 @@ STATE_HEADERS = (
 )  # fmt: skip
 DATE_HEADERS = (
     "year", "schoolyear", "date", "time", "yr", "estimateyear", "estimatedate", "asof",
-    "fiscalyear", "fy",
+    "fiscalyear", "fy", "yearlyjuly1stestimates",
 )  # fmt: skip
 QUARTER_HEADERS = ("quarter", "qtr")
 MONTH_HEADERS = ("month", "mon", "monthname", "referencemonth", *QUARTER_HEADERS)
+UNIT_HEADERS = ("scalarfactor", "unitmultiplier", "unit", "units", "unitofmeasure", "uom")
 BREAKDOWN = re.compile(r"^age|age$|sex|gender|race|origin|hisp|ethnic|grade")
 """Headings of columns that divide an area's people."""
 OTHER_CODES = re.compile(r"zip|zcta|postal|cbsa|^msa")
@@ -127,8 +128,20 @@ class Layout:
         return header if plain else f"#{column + 1}"
 
     def unit_of(self, column: int) -> int:
-        """What a figure of 1 stands for, where the title or the heading says "in thousands"."""
-        return max(self.title.unit, titles.unit_of(self.headings[column].text))
+        """What a figure of 1 stands for, where the title, the heading or every row names a unit."""
+        return max(self.title.unit, titles.unit_of(self.headings[column].text), self._common_unit)
+
+    @cached_property
+    def _common_unit(self) -> int:
+        return min(self.units_in(cells for _, cells in self.body))
+
+    def units_in(self, rows: Iterable[Sequence[Cell]]) -> set[int]:
+        """What a figure of 1 stands for in these rows, by a column such as Unit."""
+        if (column := self.column(*UNIT_HEADERS)) is None:
+            return {1}
+        texts = {text_of(cells[column]) for cells in rows} - {""}
+        worded = (re.sub(r"^(THS|1[, ]?000(?!s))(_|\b)", "thousand ", text) for text in texts)
+        return {titles.unit_of(f"in {text}") for text in worded} or {1}
 
     def texts(self, column: int | None) -> list[str]:
         if column is None:

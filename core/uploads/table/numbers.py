@@ -29,6 +29,7 @@ FOOTNOTE_MARK = re.compile(
     r"(?<=\d)(?: ?(?:[*†‡¹²³⁴⁵]+|[rpe]|\([a-z\d]\)|\[[a-z\d]\]|[a-z]/)| \d/| [bdeps]{1,3})$"
     r"|^(?:[*†‡]+|\([rpe]\)|[rpe](?= )) ?(?=\d)"
 )
+MARKED_YEAR = re.compile(r"\d{4}\D+|(19|20)\d\d( ?[(\[]\d[)\]]| \d/)")
 MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
 EARLIEST_YEAR, LATEST_YEAR = 1700, 2200
 
@@ -51,7 +52,7 @@ def is_missing(cell: Cell) -> bool:
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, float) or PLAIN_DECIMAL.fullmatch(cell):
         return True
-    if re.fullmatch(r"\d{4}\D+", cell) and FOOTNOTE_MARK.search(cell):
+    if MARKED_YEAR.fullmatch(cell) and FOOTNOTE_MARK.search(cell):
         return False  # more likely a year that heads a column, as 2019p does
     return any(form.fullmatch(_signed(cell)) for form in FORMS.values())
 

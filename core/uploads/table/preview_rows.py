@@ -5,7 +5,15 @@ from collections import Counter
 from dataclasses import replace
 
 from core.uploads.files.sheets import Cell, Sheet, text_of
-from core.uploads.reading_options import GRID_ROWS, Account, Column, GridRow, holds_figures
+from core.uploads.reading_options import (
+    GRID_ROWS,
+    NAMESAKES,
+    NOT_IN_STUDY,
+    Account,
+    Column,
+    GridRow,
+    holds_figures,
+)
 from core.uploads.table import headings
 from core.uploads.table.layout import Layout
 
@@ -86,10 +94,12 @@ def _rows_shown(account: Account, sheet: Sheet) -> list[int]:
     last = shown[-1] if shown else 0
     for number, (fate, reason) in account.fates.items():
         kind = (fate, reason if fate == "left out" else "")
-        if number > last and seen[kind] < LATER_ROWS[fate] and len(shown) < 2 * GRID_ROWS:
+        most = LATER_ROWS["problem" if reason in (NOT_IN_STUDY, NAMESAKES) else fate]
+        has_room = seen[kind] < most and len(shown) < 2 * GRID_ROWS
+        if number > last and has_room and number not in account.rows_by_hand:
             seen[kind] += 1
             shown.append(number)
-    return sorted(shown)
+    return sorted({*shown, *account.rows_by_hand})
 
 
 def _fate(account: Account, number: int) -> tuple[str, str]:

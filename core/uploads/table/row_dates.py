@@ -28,7 +28,7 @@ def date_in_cell(cell: Cell) -> When | None:
     return headings.read([text_of(cell)]).when
 
 
-def _date_columns(layout: Layout) -> tuple[int | None, int | None]:
+def date_columns(layout: Layout) -> tuple[int | None, int | None]:
     """The columns of dates and of months. Months that have their years are the dates."""
     column, months = layout.playing("date", *DATE_HEADERS), layout.playing("month", *MONTH_HEADERS)
     sample = layout.body[:20] if column is None else []
@@ -55,7 +55,7 @@ class RowDates:
     ) -> None:
         """`plainly` parses a year or a date. `columns` are the columns of dates and of months."""
         self._layout, self._plainly = layout, plainly
-        self.column, self.months = columns or _date_columns(layout)
+        self.column, self.months = columns or date_columns(layout)
         if self.column in (None, self.months):
             self.months = None
         self.columns = [c for c in (self.column, self.months) if c is not None]

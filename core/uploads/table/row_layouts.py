@@ -16,6 +16,8 @@ from core.uploads.table.layout import ROWS_SEARCHED, Layout, filled, is_figure
 Rows = list[list[Cell]]
 LONGEST_STACK = 5000
 """The rows searched for the header of another table."""
+ACS_ESTIMATE = re.compile(r"(!!Total)?!!Estimate$")
+"""Follows an area's name over its figures, in a table as data.census.gov shows it."""
 CONTINUED = re.compile(r"(?i)\W*\bcont(inued|'?d)?\W*$|(?<=[a-z])\.\d$")
 
 
@@ -82,7 +84,8 @@ def _turned(sheet: Sheet, matcher: Matcher) -> Sheet | None:
     if start is None or len(rows) - start > limits.COLUMNS:
         return None
 
-    header, end = rows[start], _table_end(rows)
+    header = [ACS_ESTIMATE.sub("", cell) if isinstance(cell, str) else cell for cell in rows[start]]
+    end = _table_end(rows)
     body = [row + [""] * (len(header) - len(row)) for row in rows[start + 1 : end] if filled(row)]
     if not (body and (first := _first_area_across(header, body, matcher))):
         return None
@@ -106,7 +109,7 @@ def _first_area_across(header: list[Cell], body: Rows, matcher: Matcher) -> int:
     def is_area(cell: Cell, totals: bool = False) -> bool:
         return layouts.names_an_area([cell], matcher, totals)
 
-    tried = header[1:30]
+    tried = [cell for cell in header[1:30] if "!!" not in text_of(cell)]
     if sum(map(is_area, tried)) < max(2, 0.6 * len(tried)):
         return 0
     if any(is_area(row[0]) for row in [header, *body]):

@@ -64,7 +64,11 @@ def _nearest_refusal(refusals: list[_Reading[UserError]]) -> UserError:
     )
     preview_rows.fill(nearest.account, nearest.sheet)
     rest = quoted((r.sheet.name for r in refusals if r is not nearest), 6)
-    also = f" Nor can the other sheets be read: {rest}." if rest else ""
+    also = (
+        f" Nor can the other sheets be read: {rest}."
+        if rest and not nearest.account.question
+        else ""
+    )
     kind = type(nearest.result) if isinstance(nearest.result, RefusedError) else RefusedError
     return kind(f"{nearest.result}{also}", nearest.account)
 

@@ -156,7 +156,7 @@ def _rule_out_other_figures(layout: Layout, mapping: FileMapping, columns: list[
     possible = []
     for c in columns:
         rest = layout.headings[c].rest
-        if variable_of(rest) in INDICATORS and not rest.isdigit():
+        if variable_of(rest) in INDICATORS and any(map(str.isalpha, rest)):
             mapping.suggest(c, variable_of(rest) or "")
         elif reason := why_not_population(rest):
             mapping.suggest(c, "ignore", reason)

@@ -138,6 +138,7 @@ def _choices_by_hand(table: MatchedTable) -> dict[int, str]:
         if choice.area not in (OMIT, RESTORE):
             raise unknown_value_error("value in assign:", choice.area, (OMIT, RESTORE))
     names.corrected_rows()
+    table.account.rows_by_hand = set(names.choices)
     areas = {row.number: row.match.area for row in table.rows if row.match.area >= 0}
     by_area = {areas[number]: choice for number, choice in names.choices.items() if number in areas}
 
@@ -196,6 +197,7 @@ def _read_figures(table: MatchedTable, dates: StudyDates) -> tuple[dict[Dated, A
             account.leave_out("as totals", row.number, row.label)
         else:
             account.problem(row.number, row_dates.fault(row.cells))
+    _set_unit_of_rows(table, rows)
     rows = figures.apply_repeat_rule(table, rows, lambda row: row_dates.of(row.cells), columns)
     entries: list[tuple[Row, Dated, Cell]] = [
         (row, dated, row.cells[dated.column])
@@ -212,6 +214,18 @@ def _read_figures(table: MatchedTable, dates: StudyDates) -> tuple[dict[Dated, A
         if (when := study_dates.date_of(table, c, None)) and Dated(when, c) not in wanted:
             mapping.columns[c].reason = dates.why_unused(when)
     return {dated: mapping.columns[dated.column].unit * v for dated, v in found.items()}, rows
+
+
+def _set_unit_of_rows(table: MatchedTable, rows: list[Row]) -> None:
+    """Give the populations the unit that a column names for the rows that are read."""
+    units = table.layout.units_in(row.cells for row in rows)
+    if len(units) > 1:
+        raise table.refuse(
+            "has rows in different units, such as persons and thousands. Give them one unit, or"
+            " keep the rows of one with the option rows."
+        )
+    for c in table.mapping.positions(POPULATION, ESTIMATE):
+        table.mapping.columns[c].unit = max(table.mapping.columns[c].unit, *units)
 
 
 def _read_study(table: MatchedTable) -> tuple[Study, Facts]:

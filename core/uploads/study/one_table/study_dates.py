@@ -44,6 +44,8 @@ def date_of(table: MatchedTable, column: int, of_row: When | None) -> When | Non
     mapped, heading = table.mapping.columns[column], table.layout.headings[column]
     if not (when := headings.read([mapped.date]).when if mapped.date else of_row):
         return None
+    if heading.when and heading.month and when == headings.when_of(heading.when.time()):
+        when = heading.when  # December 31 keeps the year that it is written with
     of_title = None if COUNT.search(heading.rest) else table.layout.title.month
     return When(when.year, when.month or mapped.month or heading.month or of_title)
 
@@ -151,7 +153,8 @@ def _population_at(table: MatchedTable, found: list[Dated], option: str) -> Date
     fitting = [
         d
         for d in found
-        if d.when.year == wanted.year and wanted.month in (None, d.when.month or wanted.month)
+        if (d.when.year == wanted.year and not (wanted.month and d.when.month))
+        or (wanted.month and d.when.month and d.time == wanted.time())
     ]
     fitting = [d for d in fitting if COUNT.search(layout.headings[d.column].rest)] or fitting
     if len(fitting) < 2:

@@ -14,6 +14,7 @@ from core.studies.study import Areas
 from core.uploads import limits
 from core.uploads.areas.matching import US_STATES, Match, key_of
 from core.uploads.areas.row_areas import HEADING, Row
+from core.uploads.areas.row_labels import BLOCK_TOTAL
 from core.uploads.files.sheets import Cell
 from core.uploads.mapping.file_mapping import FileMapping
 from core.uploads.study import area_columns
@@ -26,6 +27,8 @@ ROLES = ("area", "name", "state", "region", "county")
 STATE_CODES = {state.abbreviation: code for code, state in STATES.items()}
 FOOTNOTE_MARKS = re.compile(r"^[. ]+|(?: ?(?:[*†‡¹²³⁴⁵]+|\[\w\]|\(\d\))| \d/)+$")
 PART = re.compile(r"(?i) ?\((part|pt\.?)\)")
+OF_WHICH = re.compile(r"(?i)\W*(of which|of whom|thereof|including|incl\b|darunter)")
+PART_OF_ROW_ABOVE = Match("unknown", reason="as parts of the area above them")
 PART_OF_CODE = re.compile(r" \(part in [^()]*\)")
 """Ends the code of what lies of a city in one county."""
 NAMESAKE = re.compile(r" \(no\. \d+\)$")
@@ -55,6 +58,9 @@ def list_areas(layout: Layout, mapping: FileMapping) -> tuple[Areas, list[Row]]:
     for (number, cells), identity in zip(layout.body, own, strict=True):
         if identity is None:
             rows.append(Row(number, "", HEADING, cells))
+            continue
+        if OF_WHICH.match(identity.name) and not (rows and BLOCK_TOTAL.search(rows[-1].label)):
+            rows.append(Row(number, identity.name, PART_OF_ROW_ABOVE, cells))
             continue
         code = numbered(coded[identity].code)
         if code.casefold() not in areas:
