@@ -139,7 +139,7 @@ def test_the_control_is_an_item_of_its_own(real_households):
 def test_a_control_is_claimed_only_where_it_changes_the_numbers(real, kind):
     query = support.example_query(kind)
     if "us-history" not in query:
-        query += "&methods=blend,net,gross,bureau&state=TX"
+        query += "&methods=blend,net,gross,bureau&method=blend&state=TX"
     free, held = make(kind, query), make(kind, f"{query}&control=state")
     if not free.table.equals(held.table.drop(columns="controlled_to", errors="ignore")):
         assert "Control to official totals" in held.source
