@@ -38,7 +38,7 @@
         if (request.action !== "add") return;
         showStatus(report === before ? "That is in your report already." : `Added as figure ${count}.`);
       })
-      .catch(() => showStatus("The server did not answer, so the report is as it was."));
+      .catch(() => showStatus("The server did not answer, so the report has not changed."));
   }
 
   // The Download menu's query follows the figure's zoom, sorting and filters.

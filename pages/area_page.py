@@ -54,14 +54,14 @@ def places_card(view: View) -> Component | None:
     if definition is None:
         return None
     if definition.missing():
-        text = "They are a study of their own, whose files are not downloaded."
+        text = "They are in a separate study, whose files have not been downloaded."
         button = links.fresh_link(
             "Get them", "/", f"study={definition.id}", className="button small"
         )
     elif is_ready(definition) or view[LIST_PLACES]:
         return cards.card("county-places", view)
     else:
-        text = "They are a study of their own, which is built once, in under a minute."
+        text = "They are in a separate study, which is built once, in under a minute."
         button = links.link(view, "List them", {LIST_PLACES.key: "true"}, className="button small")
     return html.Section(
         [html.H2("Cities and towns"), html.P(text), html.Div(button, className="row")],

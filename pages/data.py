@@ -53,11 +53,14 @@ def _download_controls(local: bool) -> list[Component]:
     size = download.describe_size(wanted)
     if wanted:
         needed = any(definition.missing() for definition in defaults)
-        text = f"The studies that come by default lack {size}."
+        text = f"The default studies are missing {size}."
         text += "" if needed else " Each opens without them."
-        text += " One study can be fetched below, with those that its blend and ranges learn from."
+        text += (
+            " One study can be downloaded below, along with those that its blend and ranges are"
+            " trained on."
+        )
     else:
-        text = "The studies that come by default have every file that can be downloaded."
+        text = "The default studies have every file that can be downloaded."
     parts: list[Component] = [html.P(text)]
     if wanted or (awaited and local):
         button = html.Button(

@@ -17,8 +17,9 @@ from pages import Block, Page, Topic, heading, register
 def introduction(view: View) -> Component:
     return heading(
         "How each method works",
-        "Every method starts from one census and is scored on the next, which it never sees. "
-        "Estimates use records up to the target date. Projections use nothing after the launch.",
+        "Every method starts from one census and is scored on the next, which it never sees."
+        " Estimates use records up to the estimate date. Projections use no data after the"
+        " starting census.",
     )
 
 
@@ -92,8 +93,8 @@ def measures(view: View) -> Component:
         html.Li([html.Strong(f"{m.short.rstrip('.')}. "), m.explanation]) for m in MEASURES.values()
     ]
     text = (
-        "Percent error is 100 × (estimate − count) / count. An area with a count of zero has none. "
-        "Methods are compared on the areas that they all cover."
+        "Percent error is 100 × (estimate − count) / count. An area with a count of zero has no"
+        " percent error. Methods are compared on the areas that they all cover."
     )
     return html.Section([html.H2("Measures"), html.P(text), html.Ul(items)], className="card prose")
 

@@ -14,7 +14,7 @@ from pages import Block, Page, Topic, figure_block, heading, opening_study, regi
 def introduction(view: View) -> Component:
     """Return the heading, with the choice of years, or a button to the study that is needed."""
     title, text = (
-        "How far can a projection see?",
+        "How far ahead is a projection reliable?",
         "Smith's (1987) tests, for any censuses from 1900 to 2020.",
     )
     if not is_history(view):

@@ -14,7 +14,7 @@ from core.methods.ratio_correlation import PREDICTORS
 from core.view_settings.pages import UPLOAD_KIND
 from pages import Block, Page, Topic, figure_block, heading, register
 
-TITLE = "Can records that follow population estimate it?"
+TITLE = "How well do indicators estimate population?"
 
 
 def introduction(view: View) -> Component:

@@ -25,9 +25,9 @@ def introduction(view: View) -> Component:
     if not is_current(view):
         of_places = view.study.about.id in county_place_links.COUNTIES_OF
         title = (
-            "How sure are the latest estimates?"
+            "How certain are the latest estimates?"
             if of_places
-            else "Where might a planner look again?"
+            else "Which estimates deserve a second look?"
         )
         button = opening_study(
             county_place_links.PLACES_OF[STUDY] if of_places else STUDY, "/today"

@@ -17,8 +17,8 @@ from pages import Block, Page, Topic, figure_block, heading, opening_study, regi
 
 def introduction(view: View) -> Component:
     text = (
-        "The three migration models, carried on from the base years. Only the multiregional one"
-        " knows which areas are connected."
+        "The three migration models, extended from the base years. Only the multiregional model"
+        " accounts for flows between specific areas."
     )
     keys = [
         s.key
@@ -34,7 +34,7 @@ def introduction(view: View) -> Component:
 def unavailable_notice(reason: str) -> Component:
     """Return a heading that says why no scenario can run, and links to a study where one can."""
     elsewhere = opening_study("us-current", "/what-if")
-    text = "A what-if needs births, deaths and IRS migration, which this selection lacks."
+    text = "A what-if needs births, deaths and IRS migration, which this selection does not have."
     return html.Div([heading("What if?", text, elsewhere), html.P(reason, className="muted")])
 
 

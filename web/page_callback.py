@@ -169,7 +169,7 @@ def _download_page(view: View) -> Component | None:
     if offer is None:
         return None
     restart = links.fresh_link("Start again", "/", "", className="button")
-    title = pages.heading("This study's files are not here yet", "", restart)
+    title = pages.heading("This study's files have not been downloaded yet", "", restart)
     return html.Div([title, offer], className="full")
 
 
@@ -191,7 +191,8 @@ def _building_page(view: View) -> Component | None:
         title = pages.heading(f"Getting “{definition.label}”", "It opens as soon as it is built.")
     else:
         title = pages.heading(
-            f"Building “{definition.label}”", "This is done once, and seldom takes over a minute."
+            f"Building “{definition.label}”",
+            "This is done once, and usually takes less than a minute.",
         )
     return html.Div([title, build_progress.progress_panel(status, definition.id)], className="full")
 

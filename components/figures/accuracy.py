@@ -61,7 +61,7 @@ def size_by_growth(view: View) -> Table:
             f" {findings.lowercase_first(groupings.GROUPINGS[by])}."
         ),
         note=(
-            f"Darker is further from zero. * Fewer than {FEWEST_RELIABLE}"
+            f"Darker cells are farther from zero. * Fewer than {FEWEST_RELIABLE}"
             f" {view.study.about.units}: not shaded, and not reliable."
         ),
         table=pd.DataFrame(rows, columns=["method", "size", "growth", "n", key]),
@@ -103,7 +103,7 @@ def error_scatter(
     if len(keep) >= 100:
         tenths = np.array_split(keep[np.argsort(x[keep])], 10)
         middle = [[float(np.median(values[tenth])) for tenth in tenths] for values in (x, errors)]
-        traces.append(Trace("Median of each tenth", "line", "#b3261e", middle[0], middle[1]))
+        traces.append(Trace("Median of each decile", "line", "#b3261e", middle[0], middle[1]))
     return Chart(
         title=f"{view.label(method)}: {miss} against {against}",
         subtitle=f"{findings.describe_scope(view)}.",
@@ -121,8 +121,8 @@ def error_scatter(
 @figure("error-against-size")
 def error_against_size(view: View) -> Chart:
     """Return a scatter plot of percent error against launch population."""
-    size = view.results.launch
-    return error_scatter(view, size, "launch", "Population at launch (log scale)", "size", log=True)
+    size, label = view.results.launch, f"{findings.base_population_label(view)} (log scale)"
+    return error_scatter(view, size, "launch", label, "size", log=True)
 
 
 @figure("largest-misses")
@@ -145,9 +145,7 @@ def largest_misses(view: View) -> Table:
     )
     miss = findings.capitalize_first(against.miss)
     return Table(
-        title=(
-            f"{view.label(method)}: the largest {'misses' if against.is_count else 'differences'}"
-        ),
+        title=(f"{view.label(method)}: the largest {against.misses}"),
         subtitle=f"{findings.describe_scope(view)}.",
         table=table,
         methods=[method],
@@ -223,13 +221,13 @@ def verdict(low: float, high: float, lower_is_better: bool | None, format: str =
     An interval with an end that prints as zero does not count as excluding it.
 
     >>> verdict(-0.17, -0.004, True), verdict(-0.17, -0.006, True)
-    ('Could be noise', 'Really better')
+    ('No significant difference', 'Significantly better')
     """
     if low <= 0 <= high or show(0, format) in (show(low, format), show(high, format)):
-        return "Could be noise"
+        return "No significant difference"
     if lower_is_better is None:
-        return "Really lower" if high < 0 else "Really higher"
-    return "Really better" if (high < 0) == lower_is_better else "Really worse"
+        return "Significantly lower" if high < 0 else "Significantly higher"
+    return "Significantly better" if (high < 0) == lower_is_better else "Significantly worse"
 
 
 @figure("gaps-between-methods")
@@ -238,7 +236,9 @@ def gaps_between_methods(view: View) -> Table:
     results, method, key = view.results, scored_method(view), shown_measure(view)
     units, measure = view.study.about.units, MEASURES[key]
     if len(results.contenders) < 2 or results.scored.sum() < bootstrap.FEWEST_AREAS:
-        raise UserError(f"Testing a gap takes two methods and {bootstrap.FEWEST_AREAS} {units}.")
+        raise UserError(
+            f"A significance test needs at least two methods and {bootstrap.FEWEST_AREAS} {units}."
+        )
     resampled = bootstrap.resample(results, key)
     rows = [
         (method, other, *resampled.gap(method, other))
@@ -250,11 +250,11 @@ def gaps_between_methods(view: View) -> Table:
         table["verdict"] = [
             verdict(low, high, measure.lower_is_better, measure.format) for *_, low, high in rows
         ]
-        question, short = "is the gap more than noise?", measure.short
+        question, short = "are the differences significant?", measure.short
     else:
         table["verdict"] = "No census yet"
         question, short = (
-            f"its distance from {view.study.about.office.short_name}, beside the others'",
+            f"its distance from {view.study.about.office.short_name}, compared with other methods",
             findings.lowercase_first(measure_label(view, key)),
         )
     signed = f"+{measure.format.lstrip('+')}"
@@ -262,18 +262,18 @@ def gaps_between_methods(view: View) -> Table:
     sampling_unit = (
         "whole states"
         if resampled.by_state
-        else f"single {units} (too few states), which understates the noise"
+        else f"single {units} (too few states), which understates the uncertainty"
     )
     return Table(
         title=f"{view.label(method)}: {question}",
-        subtitle=f"Its {short} less each other method's. {findings.describe_scope(view)}.",
+        subtitle=f"Its {short} minus that of each other method. {findings.describe_scope(view)}.",
         note=findings.with_no_census_warning(
-            view, f"Paired bootstrap: {len(resampled.draws):,} seeded draws of {sampling_unit}."
+            view, f"Paired bootstrap: {len(resampled.draws):,} resamples of {sampling_unit}."
         ),
         table=table,
         shown=table.assign(against=table["against"].map(view.label), interval=intervals),
         columns=[
-            Column("against", "Against"),
+            Column("against", "Compared with"),
             Column("gap", "Gap", signed),
             Column("interval", "95% interval", "s"),
             Column("verdict", "Verdict"),

@@ -41,7 +41,7 @@ def require_two_censuses(view: View) -> list[Results]:
         reason = (
             training.why_no_training_data(view.study) or "these areas and methods are in only one"
         )
-        raise UserError(f"A ranking can be followed only across two censuses: {reason}.")
+        raise UserError(f"Comparing rankings takes at least two censuses: {reason}.")
     return by_census
 
 
@@ -135,7 +135,7 @@ def _noise_notes(view: View, leaders: dict[int, list[str]]) -> list[str]:
         for year, (best, *behind) in leaders.items()
         if behind
     ]
-    opening = "By a paired test of each, these gaps could be noise"
+    opening = "In paired tests, these gaps are not statistically significant"
     return [f"{opening}: {'; '.join(gaps)}."] if gaps else []
 
 
@@ -148,7 +148,9 @@ def _unranked_notes(view: View, rivals: list[str]) -> list[str]:
     methods = view.results.methods.values()
     others = [m.label for m in methods if m.kind == "baseline" and m.id not in rivals]
     return (
-        [f"Drawn for comparison, and left out of the title: {', '.join(others)}."] if others else []
+        [f"Shown for comparison, but not ranked in the title: {', '.join(others)}."]
+        if others
+        else []
     )
 
 
@@ -167,15 +169,16 @@ def absence_notes(view: View, by_census: list[Results]) -> list[str]:
 
 def _notes(view: View, by_census: list[Results]) -> list[str]:
     notes = absence_notes(view, by_census) + [
-        f"{plain_label(view.label(id))} learned from a later census for {census_year(results)}: the"
-        " title does not rank it."
+        f"{plain_label(view.label(id))} was trained on a later census for {census_year(results)},"
+        " so the title does not rank it."
         for results in by_census
         for id in methods_trained_on_later_census(results)
     ]
     notes += study_only_settings_notes(view)
     if min(results.scored.sum() for results in by_census) < FEWEST_RELIABLE:
         notes.append(
-            f"With fewer than {FEWEST_RELIABLE} {view.study.about.units}, one can decide the order."
+            f"With fewer than {FEWEST_RELIABLE} {view.study.about.units}, a single one can change"
+            " the ranking."
         )
     return notes
 
@@ -183,7 +186,7 @@ def _notes(view: View, by_census: list[Results]) -> list[str]:
 def reverse_test_notes(view: View, by_census: list[Results], methods: Collection[str]) -> list[str]:
     """Return a note for each census at which one of these methods learned from a later one."""
     return [
-        f"For {census_year(results)}, {plain_label(view.label(id))} learned from a later census."
+        f"For {census_year(results)}, {plain_label(view.label(id))} was trained on a later census."
         for results in by_census
         for id in methods_trained_on_later_census(results)
         if id in methods
@@ -196,7 +199,7 @@ def study_only_settings_notes(view: View) -> list[str]:
         DECLARED_SETTINGS[key] for key, _ in view.selection.within("study", "method").chosen
     ]
     own = [s.label for s in settings if s.per_study or s.scope == "study"]
-    return [f"Not carried to another census: {'; '.join(own)}."] if own else []
+    return [f"Not applied at other censuses: {'; '.join(own)}."] if own else []
 
 
 def _unranked_winners_suffix(

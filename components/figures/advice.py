@@ -67,16 +67,18 @@ def advice(view: View) -> Table:
         if has_count
         else f"How the methods did in {view.study.about.units} like {name}",
         subtitle=(
-            f"In {past.label}, {leader} missed by {table['mape'][0]:.2f}% on average{runner_up},"
+            f"In {past.label}, {leader} was off by {table['mape'][0]:.2f}% on average{runner_up},"
             f" in {advised.peers[area]:,.0f} cases with {advised.peer_descriptions[area]}."
         ),
-        note="Among the chosen methods, and using only what is known before a census. What did"
-        f" best at one census may not at the next. {_caveat(view, past)}".rstrip(),
+        note=(
+            "This compares the chosen methods, using only what is known before a census. The best"
+            f" method at one census may not be the best at the next. {_caveat(view, past)}"
+        ).rstrip(),
         table=table,
         shown=table.assign(method=labels),
         columns=[
             Column("method", "Method"),
-            Column("mape", "MAPE then", ".2f"),
+            Column("mape", "Past MAPE", ".2f"),
             Column("closest", "Closest then (%)", ".1f"),
         ],
         swatches=[view.color(id) for id in table["method"]],
@@ -128,7 +130,10 @@ def advice_back_test(view: View) -> Table:
     ]
     return Table(
         title=f"How advice from {past.label} would have done",
-        subtitle=f"{findings.describe_scope(view)}. Each takes the best method of its peers.",
+        subtitle=(
+            f"{findings.describe_scope(view)}. Each area uses the method that did best in similar"
+            " areas."
+        ),
         note=(_caveat(view, past) + other_tests_note(others)).strip(),
         table=table,
         shown=table.assign(method=labels),

@@ -31,7 +31,7 @@ def area_estimates(view: View) -> Table:
         columns.append(Column("growth", "Growth (%)", "+.1f"))
         subtitle = (
             f"For {date_label(inputs.target)}, from {show(sums.launch, ',.0f')}"
-            f" {universe_noun(view)} in {date_label(inputs.launch)}. With no count,"
+            f" {universe_noun(view)} in {date_label(inputs.launch)}. There is no census count, so"
             " they are not ranked."
         )
     return Table(
@@ -52,7 +52,7 @@ def similar_areas(view: View) -> Table:
     if area is None:
         raise UserError("similar-areas needs the setting area, an area's code.")
     if not view.study.truth:
-        raise UserError("Without a count, no method has fared well or badly yet.")
+        raise UserError("There is no census count yet, so the methods cannot be scored.")
     nation = view.unfiltered()
     likeness = PeerClasses.of(view.study.inputs)
     others = nation.results.require_scored() & (np.arange(len(view.study.areas)) != area)
@@ -67,7 +67,7 @@ def similar_areas(view: View) -> Table:
         nation,
         scores,
         headline_measures(view),
-        f"How the methods fare in similar {units}",
+        f"How the methods did in similar {units}",
         subtitle,
     )
 

@@ -52,14 +52,13 @@ def misses_by_method(view: View) -> Table:
     values = _errors(view)
     table = _listing(view, worst, values)
     sizes = np.abs([results.percent_error(id)[worst] for id in results.contenders]).T
-    misses = "misses" if results.against.is_count else "differences"
     return Table(
-        title=f"The largest {misses} of every method",
+        title=f"The largest {results.against.misses} of every method",
         subtitle=f"Percent {results.against.miss}. {findings.describe_scope(view)}.",
         note=findings.with_no_census_warning(
             view,
-            f"The {about.units} are each method's furthest, then its next furthest, and so on."
-            " Bold is the largest in its column.",
+            f"The {about.units} listed are those where each method is farthest off. The largest"
+            " value in each column is in bold.",
         ),
         table=table,
         shown=_with_short_names(view, table, worst),
@@ -79,7 +78,7 @@ def appendix(view: View) -> Table:
         listed = np.sort(every[np.argsort(-results.launch[every], kind="stable")[:LARGEST_LISTED]])
         title = f"The {len(listed):,} largest {about.units}, by every method"
         notes.append(f"The data file has all {len(every):,}.")
-    values = {Column("launch", "At launch", ",.0f"): results.launch}
+    values = {Column("launch", findings.base_population_label(view), ",.0f"): results.launch}
     strong: frozenset[Cell] = frozenset()
     if view.study.truth:
         values |= _errors(view)
@@ -88,7 +87,7 @@ def appendix(view: View) -> Table:
             closest = results.closest[listed]
             rows = np.flatnonzero(closest < len(results.contenders))
             strong = _cells(results.contenders, np.column_stack([rows, closest[rows].astype(int)]))
-            notes.insert(0, "Bold is the closest, unless there is a tie.")
+            notes.insert(0, "The closest estimate is in bold, unless there is a tie.")
     else:
         what = "Estimates"
         for id in results.methods:

@@ -25,17 +25,17 @@ from core.studies.kinds import COUNTIES, PLACES
 from core.studies.office import Office
 
 CHOSEN_WITH_HINDSIGHT = (
-    "This is the third design that was scored on 2020; the first two lost to the Bureau there, so"
-    " the gain is optimistic."
+    "This is the third design that was scored on 2020; the first two were less accurate than the"
+    " Bureau's estimates, so the gain is optimistic."
 )
 UNSEEN_CENSUS = 2000
 """The one census of counties that had not been scored when the blend was designed."""
 NOT_SEEN_IN_DESIGN = f"The census of {UNSEEN_CENSUS} played no part in the blend's design."
 FIXED_BEFOREHAND = "For places, one design was fixed before it was scored."
-OTHER_MEMBERS = "These members are not that design's, so a gain may be hindsight."
+OTHER_MEMBERS = "These methods differ from that design, so any gain may reflect hindsight."
 BY_CONSTRUCTION = (
-    "The simulated office's errors are invented, and independent of the other members', so this"
-    " gain says nothing of real estimates."
+    "The simulated office's errors are artificial and independent of the other methods' errors, so"
+    " this gain says nothing about real estimates."
 )
 
 
@@ -75,11 +75,11 @@ def weights(view: View) -> Table:
     censuses = describe_censuses([other.inputs.target for other in training_studies])
     return Table(
         title="The blend's weights",
-        subtitle=f"Learned from the {censuses}. They sum to 1.",
+        subtitle=f"Trained on the {censuses}. The weights sum to 1.",
         note=(
             f"A weight of 0.3 moves the estimate 30% of the way from “{view.label(members[0])}”"
-            " toward that member. A member can be poor alone and still earn weight, if it errs in"
-            " other places than the rest."
+            " toward that method. A method that is poor on its own can still earn weight if its"
+            " errors offset those of the others."
             + "".join(
                 f" {note}"
                 for note in (*training.missing_training_notes(study), *participants.notes)
@@ -87,7 +87,7 @@ def weights(view: View) -> Table:
         ),
         table=table,
         shown=table.assign(member=[view.label(id) for id in members]),
-        columns=[Column("member", "Member"), Column("weight", "Weight", ".2f")],
+        columns=[Column("member", "Method"), Column("weight", "Weight", ".2f")],
         swatches=[view.color(id) for id in members],
         methods=["blend"],
         unapplied=[
@@ -115,7 +115,7 @@ def gain(view: View) -> Table:
         subtitle=f"{findings.describe_scope(pair)}. In percent.",
         methods=list(pair.results.methods),
         note=(
-            f"Paired bootstrap: {len(resampled.draws):,} seeded draws of {sampling_unit}."
+            f"Paired bootstrap: {len(resampled.draws):,} resamples of {sampling_unit}."
             f" {_disclosure(pair)}"
         ),
         table=table,
@@ -141,7 +141,7 @@ def gain_by_census(view: View) -> Table:
     ]
     notes = [_disclosure(View.of(results)) for results in reversed(censuses)]
     if table["reverse_test"].any():
-        notes.append("A reverse test learns from later censuses, so it is no forecast.")
+        notes.append("A reverse test is trained on later censuses, so it is not a forecast.")
     shown = table.assign(
         census=table["census"].astype(str),
         learned_from=table["learned_from"]
@@ -160,7 +160,7 @@ def gain_by_census(view: View) -> Table:
         shown=shown,
         columns=[
             Column("census", "Census"),
-            Column("learned_from", "Learned from"),
+            Column("learned_from", "Trained on"),
             *_gain_columns(office),
         ],
         from_back_tests=True,

@@ -23,8 +23,8 @@ PARTS = {
     "domestic": ("Net domestic", "#d55637"),
 }
 RESIDUAL_NOTE = (
-    "The implied migration is what is left over, so it also holds any error in the other parts or"
-    " in either census."
+    "The implied migration is what is left over, so it also includes any error in the other parts"
+    " or in either census."
 )
 
 
@@ -60,7 +60,7 @@ def components(view: View) -> Chart:
             for key, (label, color) in shown.items()
         ],
         x_label="",
-        y_label="Persons a year",
+        y_label="Persons per year",
         methods=[method],
         unapplied=[CONTROL.key, UNIVERSE.key],
         format=",.0f",
@@ -106,7 +106,7 @@ def sources_of_change(view: View) -> Chart:
             labels.append(f"{'Domestic' if part == DOMESTIC else part}: {by}")
             colors.append(palettes.CENSUS_COLOR if id == IMPLIED else view.color(id))
     subtitle = f"{population_label(view)}, {findings.period(view)}."
-    notes = ["Grey parts are the same for every method."]
+    notes = ["Gray parts are the same for every method."]
     if (table["method"] == IMPLIED).any():
         notes.append(RESIDUAL_NOTE)
         subtitle += f" The count changed by {show(totals.benchmark - totals.launch, '+,.0f')}."
@@ -121,7 +121,7 @@ def sources_of_change(view: View) -> Chart:
         colors=colors,
     )
     return Chart(
-        title=f"{name}: what added people, and what took them away",
+        title=f"{name}: components of population change",
         subtitle=subtitle,
         note=" ".join(notes),
         table=table,

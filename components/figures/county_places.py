@@ -97,7 +97,7 @@ def county_places(view: View) -> Table:
         shown=table.assign(name=table["name"] + np.where(spans, "*", "")),
         columns=[Column("name", "Place"), *values],
         links=[area_link(definition.id, code) for code in table["area"]],
-        if_empty="No incorporated place of the study lies in this county.",
+        if_empty="The study has no incorporated place in this county.",
         source=source_line(places),
         of_the_selection=False,
         methods=(),

@@ -81,8 +81,9 @@ def _places_warning(view: View) -> str:
     if not past["n"]:
         return WEAK_FOR_PLACES
     return (
-        f"{WEAK_FOR_PLACES} Of {past['n']:,.0f} places listed before a census, it pointed the right"
-        f" way for {100 * past['same_direction'] / past['n']:.0f}%, where chance gets half."
+        f"{WEAK_FOR_PLACES} Of {past['n']:,.0f} places listed before a census, it pointed the"
+        f" right way for {100 * past['same_direction'] / past['n']:.0f}%, compared with 50% by"
+        " chance."
     )
 
 
@@ -113,7 +114,7 @@ def areas_to_review(view: View) -> Table:
         {"area": areas.codes, "name": areas.labels} | {c.key: values for c, values in details}
     ).iloc[listed[view.results.selected[listed]]]
     return Table(
-        title="Places to look at again",
+        title="Places worth a second look",
         subtitle=(
             f"{findings.capitalize_first(view.place)} of {SMALLEST_LISTED_POPULATION:,} people"
             f" or more, where every source is at least {SMALLEST_GAP}% from {office.short_name},"
@@ -160,11 +161,11 @@ def review_list_back_test(view: View) -> Table:
             f" count in {top['closer']:.0f}."
         ),
         note=(
-            "The national list, made by the same rule without the census. Chance alone gets about"
-            " half of the directions right. The share of the gap is how far the count lay from"
-            f" {office} toward the other sources, at the median: under 50%, {office} was usually"
-            " the closer. Each of those lists rested on a whole decade of data."
-            + ("" if view.study.inputs.kind.lists_disagreements else f" {WEAK_FOR_PLACES}")
+            "This tests the national list, made by the same rule without using the census. Chance"
+            " alone gets about half of the directions right. The share of the gap is how far the"
+            f" count was from {office} toward the other sources, at the median: under 50%,"
+            f" {office} was usually closer. Each of those lists was based on a full decade of"
+            " data." + ("" if view.study.inputs.kind.lists_disagreements else f" {WEAK_FOR_PLACES}")
         ),
         table=table,
         shown=table.assign(

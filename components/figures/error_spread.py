@@ -53,7 +53,7 @@ def errors_by_area(view: View) -> Chart:
         positions = np.sort(
             scored[np.argsort(-results.against.values[scored], kind="stable")[:most]]
         )
-        notes.append(f"The {most} largest are drawn; the data file has all.")
+        notes.append(f"The {most} largest are drawn; the data file has all of them.")
     names = areas.names[positions].tolist()
     if about.unit == "county":
         names = [short_name(name) for name in names]
@@ -107,13 +107,13 @@ def distribution(view: View) -> Chart:
     table = pd.DataFrame(edges | shares).replace([np.inf, -np.inf], np.nan)
     miss, units = results.against.miss, view.study.about.units
     title, subtitle = (
-        f"How the {results.against.misses} are spread",
+        f"How the {results.against.misses} are distributed",
         f"{findings.describe_scope(view)}.",
     )
     if scored.sum() <= (MOST_AREAS_DRAWN_SINGLY if kind == COUNTIES else MOST_PLACES_AS_DOTS):
         edge = _axis_limit(list(errors.values()))
         key = (
-            f"A dot for each {view.study.about.unit}. The bar holds the middle half, and the"
+            f"A dot for each {view.study.about.unit}. The bar covers the middle half, and the"
             " diamond is the median. The data file counts them in bands."
         )
         return Chart(
@@ -132,7 +132,7 @@ def distribution(view: View) -> Chart:
     return Chart(
         title=title,
         subtitle=subtitle,
-        note=f"Bands are {width} points wide; the outermost hold everything beyond ±{reach}%.",
+        note=f"Bands are {width} points wide; the outermost include everything beyond ±{reach}%.",
         table=table,
         traces=[
             Trace(

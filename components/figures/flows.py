@@ -26,11 +26,11 @@ SHARE_IN_VIEW = 0.8
 """A flow map opens close enough to hold this share of the movers within the neighborhood."""
 ROOM_FOR_NAMES = 1.4
 SCALE = Scale(
-    "sequential", "IRS exemptions a year", palettes.SEQUENTIAL, (10, 30, 100, 300, 1000, 3000)
+    "sequential", "IRS exemptions per year", palettes.SEQUENTIAL, (10, 30, 100, 300, 1000, 3000)
 )
 NOTE = (
-    "The IRS names only flows of 10 returns or more (20 since 2013-14), so small ones are missing"
-    " or understated. Each flow is the mean of the years with data for both of its ends."
+    "The IRS reports only flows of 10 returns or more (20 since 2013-14), so small ones are"
+    " missing or understated. Each flow is the mean of the years with data for both of its ends."
 )
 
 
@@ -48,7 +48,7 @@ def flows_in_focus(view: View) -> tuple[Mask, str, Array, Array]:
 
 
 def _period(view: View) -> str:
-    return f"IRS exemptions a year, {describe_years(sorted(view.study.inputs.flows))}."
+    return f"IRS exemptions per year, {describe_years(sorted(view.study.inputs.flows))}."
 
 
 @figure("flows")

@@ -19,6 +19,7 @@ from core.methods import housing_unit
 from core.methods.control import ADJUSTMENT, CONTROL
 from core.methods.registry import Estimate
 from core.studies.kinds import PLACES
+from core.studies.study import date_label
 
 METHOD = "housing-unit"
 ROWS = {
@@ -59,7 +60,7 @@ def housing_parts(view: View) -> Table:
     table = parts.set_axis(pd.Index(labels, name="part")).reset_index()
     columns = [
         Column("part", "Part"),
-        Column("launch", "At launch", "s"),
+        Column("launch", date_label(view.study.inputs.launch), "s"),
         Column("estimate", "Estimate", "s"),
     ]
     if view.study.truth:
@@ -69,7 +70,7 @@ def housing_parts(view: View) -> Table:
     return Table(
         title=f"{name}: the housing-unit method, part by part",
         subtitle=f"{findings.period(view)}.",
-        note="A dash is a figure that this study does not have." if unknown else "",
+        note="A dash means that this study does not have the figure." if unknown else "",
         table=table,
         shown=table.assign(**texts),
         columns=columns,
@@ -104,7 +105,7 @@ def housing_change(view: View) -> Chart:
     if "census" in changes:
         misses = (changes["estimate"] - changes["census"]).drop(change_parts.WHOLE)
         worst = CHANGES[str(misses.abs().idxmax())].lower()
-        title = f"{name}: the housing-unit method missed most on the {worst}"
+        title = f"{name}: the housing-unit method's largest error was in the {worst}"
     return Chart(
         title=title,
         subtitle=f"{population_label(view)}: the change from each part, {findings.period(view)}.",
@@ -229,7 +230,7 @@ def error_chart(view: View) -> Chart:
         texts=[show(mape, ".2f") for mape in table["mape"]],
     )
     return Chart(
-        title=f"{worst}: the part that costs the housing-unit method most",
+        title=f"{worst}: the largest source of error in the housing-unit method",
         subtitle=f"{findings.capitalize_first(view.place)}, against {results.against.label}.",
         note="Each part is estimated alone, with the others from the count. Their errors partly"
         " cancel.",

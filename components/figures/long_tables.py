@@ -56,7 +56,7 @@ def data_gaps(view: View) -> Table:
 def areas(view: View) -> Table:
     """Return a table with a row for each selected area: its estimates, errors and flags."""
     results, study = view.results, view.study
-    data = [(Column("launch", "At launch", ",.0f"), results.launch)]
+    data = [(Column("launch", findings.base_population_label(view), ",.0f"), results.launch)]
     if against := results.benchmark:
         data.append((benchmark_column(against.is_count, study.about.office), against.values))
         data.append((Column("growth", "Growth (%)", "+.1f"), results.growth))

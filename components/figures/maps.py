@@ -26,7 +26,7 @@ TIE_COLOR = "#efe9d2"
 
 SPREAD = Scale(
     "sequential",
-    "Highest less lowest estimate (% of their median)",
+    "Highest minus lowest estimate (% of their median)",
     palettes.SEQUENTIAL,
     (2, 4, 6, 10, 15, 25),
     in_percent=True,
@@ -240,7 +240,7 @@ def _growth_map(view: View) -> Map:
         office = view.study.about.office.short_name
         title = f"Population growth to {map_year.date_of(view, step)}, by {office}'s estimate"
     details = [
-        (Column("launch", "At the launch", ",.0f"), view.results.launch),
+        (Column("launch", findings.base_population_label(view), ",.0f"), view.results.launch),
         (Column("growth", "Growth (%)", "+.1f"), growth),
     ]
     result = county_map(view, {"": growth}, palettes.GROWTH, details, title, _subtitle(view, step))

@@ -122,18 +122,18 @@ def _outcome(view: View, places: dict[str, int]) -> str:
     else:
         verb, others = ("trailed", ahead) if ahead else ("tied with", level)
     if len(others) == len(members) > 1:
-        return f"{verb} {'both' if len(members) == 2 else 'all'} of its members"
+        return f"{verb} {'both' if len(members) == 2 else 'all'} of its methods"
     return f"{verb} {findings.join_words([view.label(id) for id in others])}"
 
 
 def _notes(view: View, average: Method, by_census: list[Results]) -> list[str]:
     notes = [
-        "The best score at each census is in bold; a small gap may be noise. Members and weights"
-        " that are chosen after seeing these scores will look better than they are."
+        "The best score at each census is in bold; a small gap may be due to chance. Methods and"
+        " weights that are chosen after seeing these scores will look better than they are."
     ]
     notes += [
-        f"For {census_year(results)} the average is a reverse test: a member learned from a later"
-        " census."
+        f"For {census_year(results)} the average is a reverse test: one of its methods was trained"
+        " on a later census."
         for results in by_census
         if mean.ID in methods_trained_on_later_census(results)
     ]
@@ -146,6 +146,7 @@ def _notes(view: View, average: Method, by_census: list[Results]) -> list[str]:
     ]
     if min(results.scored.sum() for results in by_census) < FEWEST_RELIABLE:
         notes.append(
-            f"With fewer than {FEWEST_RELIABLE} {view.study.about.units}, one can decide the order."
+            f"With fewer than {FEWEST_RELIABLE} {view.study.about.units}, a single one can change"
+            " the ranking."
         )
     return [*notes, *study_only_settings_notes(view)]

@@ -176,13 +176,13 @@ def compare_scores(view: View) -> Table:
             "n",
             findings.capitalize_first(view.study.about.units),
             ",d",
-            "Those that are scored on both sides.",
+            "The areas that are scored in both configurations.",
         ),
         Column("mape_pinned", "MAPE, pinned", ".2f"),
         Column("mape_now", "MAPE, now", ".2f"),
         Column("change", "Change", "+.2f"),
         Column("better", "Closer (%)", ".1f", "The percent of areas whose absolute error fell."),
-        Column("worse", "Further (%)", ".1f", "The percent of areas whose absolute error rose."),
+        Column("worse", "Farther (%)", ".1f", "The percent of areas whose absolute error rose."),
         Column("moved", "Moved by (%)", ".2f", "The mean absolute percent change in the estimate."),
     ]
     table = pd.DataFrame(rows, columns=[column.key for column in columns])

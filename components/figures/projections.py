@@ -69,10 +69,13 @@ def error_by_horizon(view: View) -> Chart:
     return Chart(
         title="Error grows with the horizon",
         subtitle=(
-            f"{findings.capitalize_first(view.place)}; every launch since {first_launch}"
+            f"{findings.capitalize_first(view.place)}; every starting census since {first_launch}"
             f" with a {launch - base}-year base period."
         ),
-        note="Medians, because a few compounded booms swamp the mean. The data file has both.",
+        note=(
+            "The chart shows medians, because a few extreme projections distort the mean. The data"
+            " file has both."
+        ),
         table=table,
         traces=traces,
         x_label="Years ahead",

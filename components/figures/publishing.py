@@ -22,7 +22,7 @@ from core.view_settings.publish_page import TRACE
 from core.view_settings.publishing import RECIPE_SETTINGS
 
 ESTIMATE = Column("estimate", "Estimate", ",.0f")
-NO_PAST = "No earlier census is at hand to test against."
+NO_PAST = "No earlier census is available to test against."
 
 
 def recipe_of(view: View) -> Recipe:
@@ -77,7 +77,7 @@ def extension_note(rows: pd.DataFrame) -> str:
     below_state = rows[EXTRAPOLATED][rows["level"] != "state"]
     which = "The local figures" if (below_state != "").all() else f"{len(dates):,} of these figures"
     mostly = ", in most cases" if dates.nunique() > 1 else ""
-    return f"{which} rest on data that are extended{mostly} after {dates.mode()[0]}."
+    return f"{which} are based on data that are extended{mostly} after {dates.mode()[0]}."
 
 
 def record_table(publication: Publication, every_method: bool = True) -> Table:

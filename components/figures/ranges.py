@@ -37,7 +37,7 @@ HAS_RANGE, TOO_SMALL, UNKNOWN = (
 def _basis_note(view: View, past: past_errors.PastErrors, of_states: bool = False) -> str:
     """Return a note on which past errors the ranges come from, and what they assume."""
     inputs = view.study.inputs
-    peers = f"{view.study.about.units} of like size"
+    peers = f"{view.study.about.units} of similar size"
     if (past.likeness.growth >= 0).any():
         peers += " and earlier growth"
     if of_states:
@@ -50,9 +50,9 @@ def _basis_note(view: View, past: past_errors.PastErrors, of_states: bool = Fals
         return f"{text} This is a reverse test."
     if inputs.target - inputs.launch != 10:
         text += (
-            " Scaled by the square root of the horizon for estimates, and in proportion to it for "
-            "projections: an assumption that no count has tested. They allow nothing for years"
-            " after a method's data end."
+            " They widen with the square root of elapsed time for estimates, and in proportion to"
+            " it for projections. No census has tested that assumption. They add no uncertainty"
+            " for the years after a method's data end."
         )
     return text
 
@@ -74,7 +74,7 @@ def _local_columns(tallies: dict[int, CoverageTally], areas: str) -> dict[str, o
 def _held_note(view: View, trial: CoverageTrial, members: Mask) -> str:
     """Return the note that explains the column "Held"."""
     if not trial.past.ratios:
-        return "“Held” is blank: testing such ranges takes the errors of a second census."
+        return "“Held” is blank: testing these ranges requires errors from a second census."
     text = (
         f"“Held” is the percent of all {view.study.about.units} whose {trial.census} count fell"
         f" inside such a range, made for the whole decade from errors in {trial.past.label} alone."
@@ -145,7 +145,10 @@ def ranges(view: View) -> Table:
 
 
 def _range_columns(view: View, members: Mask, level: int) -> list[Column]:
-    help = f"How often such {level}% ranges held the count, at a census that they had not seen."
+    help = (
+        f"How often {level}% ranges like these contained the count, at a census that was not used"
+        " to make them."
+    )
     held = Column(f"held_{level}", "Held (%)", ".0f", help)
     if _has_local_rate(view, members):  # one column for both, so that the table fits half a page
         help += f" First overall, then among {_local_areas(view, members)}."
@@ -174,7 +177,7 @@ def ranges_of_area(view: View) -> Table:
         for level in LEVELS
     }
     return Table(
-        title=f"{view.study.areas.labels[area]}: how sure is each estimate?",
+        title=f"{view.study.areas.labels[area]}: how certain is each estimate?",
         subtitle=f"{date_label(view.study.inputs.target)}.",
         note=note,
         table=table,
@@ -195,7 +198,7 @@ def range_whiskers(view: View) -> Chart:
     """Return a chart of each method's estimate and ranges, for one area or one whole state."""
     results, past = view.results, past_errors.past_errors_of(view.results)
     if not has_range(view):
-        raise UserError("Only one area, or one whole state, has a range. Choose either.")
+        raise UserError("Ranges are available for a single area or a whole state. Choose one.")
     totals, name = totals_in_focus(view)
     state = str(view.study.areas.states[totals.members][0])
     by_method = {
@@ -207,8 +210,8 @@ def range_whiskers(view: View) -> Chart:
     summaries = [summary for row in by_method.values() for summary in row.values() if summary]
     if not summaries or not summaries[-1].census:
         raise UserError(
-            "None of the chosen methods has a range here. That takes past errors, and an estimate"
-            " of more than a few people."
+            "None of the chosen methods has a range here. A range requires past errors and an"
+            " estimate of more than a few people."
         )
     of_states, census, widest = summaries[-1].is_state_total, summaries[-1].census, max(LEVELS)
     here = name if of_states else _local_areas(view, totals.members)
@@ -223,7 +226,7 @@ def range_whiskers(view: View) -> Chart:
         note=(
             f"{_basis_note(view, past, of_states)} “Held” is the percent of all {peers} whose"
             f" {census} count fell inside such a {widest}% range, made without that census."
-            + (f" After it comes the record in {state} alone." if state else "")
+            + (f" The second figure is for {state} alone." if state else "")
         ),
         table=table,
         traces=_whiskers(view, table, labels),
@@ -355,7 +358,7 @@ def range_coverage(view: View) -> Table:
         for label, n in zip(groups, table["n"], strict=False)
     }
     return Table(
-        title=f"Did PopCompare's {level}% ranges hold {results.against.label}?",
+        title=f"Did PopCompare's {level}% ranges contain {results.against.label}?",
         subtitle=f"The percent of {view.place} whose count fell inside, by population.",
         note=f"{_basis_note(view, past)} Shaded: more than {TOLERANCE} points from {level}%."
         + (f" * Fewer than {FEWEST_RELIABLE}." if any(thin.values()) else "")

@@ -22,10 +22,10 @@ MOST_POINTS = 5000
 AXIS_LIMITS = (-40, 60)
 """The axis limits, in percent. Without them, a few booms would squeeze the rest into a corner."""
 HOW_TO_READ = (
-    "A coefficient of 0.5 turns a 10% gain in an area's share of its state's indicator into"
-    " a 5% gain in its share of the people. Indicators that move together, such as returns"
-    " and exemptions, trade weight, so read them as a pair. Neighbours err alike, so the"
-    " standard errors are too small."
+    "A coefficient of 0.5 turns a 10% gain in an area's share of its state's indicator into a 5%"
+    " gain in its share of the people. Indicators that move together, such as returns and"
+    " exemptions, trade weight, so read them as a pair. Neighboring areas have similar errors, so"
+    " the standard errors are too small."
 )
 
 
@@ -98,7 +98,12 @@ def fitted_against_counted(view: View) -> Chart:
     fitted, counted = 100 * (fit.fitted - 1), 100 * (fit.observed - 1)
     every = -(-len(fitted) // MOST_POINTS)
     x, y = np.clip(fitted[::every], *AXIS_LIMITS), np.clip(counted[::every], *AXIS_LIMITS)
-    notes = ["This is the period that it learned from, so it flatters the method."]
+    notes = [
+        (
+            "This is the period that the regression was fitted to, so it overstates the method's"
+            " accuracy."
+        )
+    ]
     if beyond := int(((x != fitted[::every]) | (y != counted[::every])).sum()):
         notes.append(f"{beyond:,} beyond the axes are drawn at the edge.")
     if every > 1:

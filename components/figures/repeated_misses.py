@@ -20,7 +20,7 @@ from core.offered_methods import plain_label
 
 DIRECTIONS = {1: "Too high", -1: "Too low", 0: "Mixed"}
 RUN_HELP = "The percent of all {units} that this method missed in the same direction each time."
-CHANCE_HELP = "That percent if each census's misses had nothing to do with the others'."
+CHANCE_HELP = "The percent expected if the errors at each census were independent."
 
 
 @figure("misses-by-census")

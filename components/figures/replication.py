@@ -19,7 +19,7 @@ from core.replication.comparison import ComparedValue, Paper, PaperTable
 from core.sources.readers.file_reading import SourceError
 from core.view_settings.pages import PAPERS
 
-KEY = "Shaded figures differ, and a dash cannot be run."
+KEY = "Shaded figures differ. A dash means that the figure cannot be computed."
 WIDE = 6
 """With more columns than this, the two figures of a cell go on two lines."""
 
@@ -91,7 +91,7 @@ for _paper in PAPERS.values():
 @figure("error-against-coverage")
 def error_against_coverage(view: View) -> Chart:
     """Return a scatter plot of percent error against IRS coverage at the launch."""
-    label = "IRS coverage at the launch (%)"
+    label = f"IRS coverage in {int(view.study.inputs.launch)} (%)"
     return error_scatter(
         view, groupings.coverage(view.study), "coverage", label, "IRS coverage", log=False
     )

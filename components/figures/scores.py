@@ -95,7 +95,7 @@ def ranking(
             "method", key=lambda ids: ids.map(order.index), ignore_index=True
         )
         note = (
-            "Bold is best in its column. All are percents, but RMSE."
+            "The best value in each column is in bold. All are percentages except RMSE."
             if "rmse" in keys
             else "In percent; bold is best."
         )
@@ -103,7 +103,7 @@ def ranking(
             note += " Ranked by WMAPE, which weights by population."
     else:
         note = findings.with_no_census_warning(
-            view, "All are percents, but RMSD." if "rmse" in keys else "In percent."
+            view, "All are percentages except RMSD." if "rmse" in keys else "In percent."
         )
         if "blend" in view.results.methods and "bureau" in blend.members_of(
             view.selection, view.study.inputs

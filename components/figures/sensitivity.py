@@ -38,7 +38,7 @@ def sensitivity_chart(view: View) -> Chart:
         varied_method(view),
     )
     if not by_census:
-        raise UserError("There is no census yet, so what a setting does to the error is not known.")
+        raise UserError("There is no census yet, so a setting's effect on the error is unknown.")
     methods = [sole_method] if sole_method else adjustable_methods(view)
     table = sensitivity.effects(by_census, methods)
     if table.empty:
@@ -62,7 +62,10 @@ def sensitivity_chart(view: View) -> Chart:
     start = " from the current settings" if further else ""
     return Chart(
         title=_title(view.label(sole_method) if sole_method else "", changes, lead, further),
-        subtitle=f"Each changed on its own{start}, for {view.place}. Below zero, the error falls.",
+        subtitle=(
+            f"Each setting is changed on its own{start}, for {view.place}. Below zero, the error"
+            " falls."
+        ),
         note=" ".join([*_notes(view, changes, drawn, sole_method, lead), *in_reverse]),
         table=table,
         traces=[_bars(view, table, drawn, labels, year, lead) for year in drawn.columns],
@@ -152,13 +155,16 @@ def _notes(
             " data file has every trial."
         )
     if len(changes.columns) > 1:
-        notes += ["A gain at only one census may be luck.", *study_only_settings_notes(view)]
+        notes += [
+            "A gain at only one census may be due to chance.",
+            *study_only_settings_notes(view),
+        ]
     else:
-        notes.append("There is only one census to try them on, so a gain may be luck.")
+        notes.append("There is only one census to try them on, so a gain may be due to chance.")
     shown = set(drawn.index.get_level_values("setting"))
     idle = [key for key in changes.index.unique("setting") if key not in shown]
     if idle:
         notes.append(f"No effect: {'; '.join(DECLARED_SETTINGS[key].label for key in idle)}.")
     if changes.isna().any(axis=None):
-        notes.append("A dash: it cannot run at that census.")
+        notes.append("A dash means that it cannot run at that census.")
     return [*notes, "Settings that name years or areas are not tried."]

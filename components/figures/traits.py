@@ -38,10 +38,10 @@ def has_traits(view: View) -> bool:
 
 def _dates(traits: list[TraitPercentile]) -> str:
     if all(standing.by != "international" for standing in traits):
-        return "At the launch."
+        return "Values are for the starting census."
     if len(traits) == 1:
-        return "Over the period."
-    return "Migration is over the period; the rest, at the launch."
+        return "Migration is for the whole period."
+    return "Migration is for the whole period; other values are for the starting census."
 
 
 def _verdict(traits: list[TraitPercentile]) -> str:
@@ -74,7 +74,7 @@ def area_traits(view: View) -> Table:
         raise UserError("area-traits needs the setting area, an area's code.")
     if not (traits := trait_percentiles(view.study, area)):
         raise UserError(
-            f"Nothing is known of this {about.unit}'s group quarters, housing units or"
+            f"There are no data on this {about.unit}'s group quarters, housing units or"
             " international migration."
         )
     table = pd.DataFrame(
@@ -86,7 +86,7 @@ def area_traits(view: View) -> Table:
         title=f"{view.study.areas.labels[area]} {_verdict(traits)}",
         subtitle=f"Among all the study's {about.units}. {_dates(traits)}",
         note=" ".join(
-            [f"To stand out is to be above {STANDS_OUT_FROM}% of them."]
+            [f"An area stands out if it is above {STANDS_OUT_FROM}% of them."]
             + [TRAITS[standing.by].why for standing in unusual]
         ),
         table=table,

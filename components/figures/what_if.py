@@ -47,7 +47,7 @@ EFFECT = palettes.diverging_scale(
     "Effect on the population (%)", 0.02, 0.1, 0.5, 2.5, in_percent=True
 )
 CAVEAT = (
-    "A what-if, not a forecast. Nobody ages, so where people are"
+    "This is a scenario, not a forecast. The model ignores aging, so where the population is"
     " growing older it has too few deaths and runs high. Domestic moves are balanced nationally."
 )
 
@@ -97,9 +97,9 @@ def _assumptions_note(view: View, future: ScenarioProjection, members: Mask, who
     else:
         vital = f"{first['births']} births and {first['deaths']} deaths"
     return (
-        f"A year, at first, for {whose}: {vital}"
-        f" (rates of {vital}); {first['international']} net immigrants ({international});"
-        f" {first['arrivals']} domestic moves in and {first['departures']} out ({moves})."
+        f"Initial yearly values for {whose}: {vital} (rates of {vital}); {first['international']}"
+        f" net immigrants ({international}); {first['arrivals']} domestic moves in and"
+        f" {first['departures']} out ({moves})."
     )
 
 
@@ -151,7 +151,7 @@ def scenario_map(view: View) -> Map:
     covered = assumptions_of(view).migration.filers > 0
     note = f"{_selection_assumptions_note(view)} {CAVEAT}"
     if not covered.all():
-        note += " Grey areas have no IRS data, and so no domestic moves."
+        note += " Gray areas have no IRS data, and so no domestic moves."
     layer = {"": np.where(covered, values, np.nan)}
     return county_map(view, layer, scale, details, title, f"{words}. {_model_note(view)}", note)
 
@@ -174,9 +174,9 @@ def scenario_areas(view: View) -> Table:
         ),
         subtitle=f"{describe_scenario(view) or 'Nothing is changed'}. {_model_note(view)}",
         note=(
-            f"Over the whole study, the effect is {show(nation, '+,.0f')} people. Moves create"
-            " nobody, but movers take on the birth and death rates of their new homes."
-            f" {_selection_assumptions_note(view)}"
+            f"Over the whole study, the effect is {show(nation, '+,.0f')} people. Moves do not"
+            " change the total directly, but movers take on the birth and death rates of their"
+            f" new homes. {_selection_assumptions_note(view)}"
         ),
         table=table,
         shown=table.head(MOST_LISTED),
@@ -266,8 +266,8 @@ def scenario_assumptions(view: View) -> Table:
     return Table(
         title=f"{name}: what is assumed",
         subtitle=(
-            f"People a year. {describe_scenario(view) or 'Nothing is changed'}."
-            f" Model: {view.label(view[MODEL])}."
+            f"People per year. {describe_scenario(view) or 'Nothing is changed'}. Model:"
+            f" {view.label(view[MODEL])}."
         ),
         note=" ".join(_base_year_notes(view, base, members)),
         table=table,
@@ -284,7 +284,7 @@ def scenario_assumptions(view: View) -> Table:
 
 def _base_year_notes(view: View, base: scenario_baseline.BaseYears, members: Mask) -> list[str]:
     """Return the notes on the base years and on the gaps in their data."""
-    notes = ["Immigrants are held as a number, and the others as rates."]
+    notes = ["Immigration is held constant as a number, and the other components as rates."]
     if not scenario_baseline.has_births_and_deaths(view.study.inputs):
         notes.append("The study has only natural change, so births and deaths cannot be changed.")
     if members.sum() > 1:
@@ -297,8 +297,8 @@ def _base_year_notes(view: View, base: scenario_baseline.BaseYears, members: Mas
         )
     if incomplete := int((assumptions_of(view).incomplete & members).sum()):
         notes.append(
-            f"Some base years are missing for {view.results.count_of(incomplete)}: each takes the"
-            " mean of those that it has or, with none, of its other years."
+            f"Some base years are missing for {view.results.count_of(incomplete)}: each uses the"
+            " mean of the base years that it has or, if it has none, of its other years."
         )
     if view.study.about.source == county_study.SOURCE:
         notes += [text for year, text in county_study.IRS_CAUTIONS.items() if year in base.moves]

@@ -108,7 +108,7 @@ def county_map(
     if shown is None:
         members, pick = picked_areas(view)
         shown = view.results.selected & members
-        subtitle += f" Picked by {pick}." if pick else ""
+        subtitle += f" Selected by {pick}." if pick else ""
     panels = [
         Panel(label, np.where(shown, scale.classify(values), NOT_SELECTED)[frame], values[frame])
         for label, values in layers.items()

@@ -11,7 +11,7 @@ from core.studies.geometry.map_geometry import INSET_STATES
 
 LEVEL_FROM_ZOOM = {1: 3, 2: 10}
 INSETS_GO_FROM_ZOOM = 2
-INSETS_NOTE = "Alaska and Hawaii are insets; Alaska is shrunk."
+INSETS_NOTE = "Alaska and Hawaii are insets; Alaska is at a smaller scale."
 MANY_CIRCLES = 3000
 
 

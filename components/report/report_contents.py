@@ -173,7 +173,7 @@ def _scored_sections(view: View) -> list[Section]:
         ),
         _censuses_section(view),
         _own_estimates_section(view),
-        Section("Where the methods miss", available_figures(view, *misses)),
+        Section("Where the errors are largest", available_figures(view, *misses)),
         Section(
             f"The {units} together", available_figures(view, "area-estimates", "path", *CHANGE)
         ),

@@ -58,11 +58,13 @@ def describe_purpose(view: View, place: str) -> str:
     text += f" An error is an estimate minus {results.against.label}, as a percent of that count."
     if view.area() is not None:
         return text
-    weights = f"In the averages every {view.study.about.unit} weighs the same, whatever its size."
+    weights = (
+        f"In the averages every {view.study.about.unit} counts equally, regardless of its size."
+    )
     if inputs.kind.headline_measure == "wmape":
         weights = (
             "Across places, methods are ranked by WMAPE, which weights each by its population. In"
-            " the other averages a hamlet weighs as much as a city."
+            " the other averages a small town counts as much as a large city."
         )
     return f"{text} {weights}"
 
@@ -91,7 +93,7 @@ def _best_method_paragraph(view: View) -> str:
             f"{size.mape:.2f}% where the population was {size.group.lower()}"
             for size in sizes.iloc[[0, -1]].itertuples()
         ]
-        sentences.append(f"Its average miss was {ends[0]}, and {ends[1]}.")
+        sentences.append(f"Its average error was {ends[0]}, and {ends[1]}.")
     return " ".join(sentences)
 
 
@@ -110,7 +112,7 @@ def _own_estimates(view: View) -> str:
     errors = results.overall(key)
     sentences = []
     for id in (id for id, method in results.methods.items() if is_own_estimate(method)):
-        text = f"The added estimates “{view.label(id)}” missed by {errors[id]:.2f}% on average"
+        text = f"The added estimates “{view.label(id)}” were off by {errors[id]:.2f}% on average"
         if key == "wmape":
             text += ", weighted by population"
         if "bureau" in errors:

@@ -15,6 +15,6 @@ def earlier_census_offer(view: View) -> Component | None:
         return None
     link = links.fresh_link(f"Get “{definition.label}”", "/", f"study={definition.id}")
     return html.P(
-        ["One more census can be added, to test on and to learn from. ", link, "."],
+        ["One more census can be added, for testing and training. ", link, "."],
         className="muted",
     )

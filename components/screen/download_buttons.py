@@ -84,7 +84,7 @@ def start_downloads(definitions: Sequence[Definition]) -> None:
     if background_build.start(definitions, fetch=True):
         build_progress.redraw()
     else:
-        cause = f"Nothing can be written in {paths.home()}"
+        cause = f"PopCompare cannot write to {paths.home()}"
         dash.set_props(dash.ctx.triggered_id, {"children": cause})
 
 

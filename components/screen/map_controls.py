@@ -92,5 +92,5 @@ def clear_selection_link(view: View) -> Component | None:
     if not view[map_frame.PICK]:
         return None
     return links.link(
-        view, f"Picked by {map_frame.picked_areas(view)[1]} ✕", {"pick": ""}, className="chip"
+        view, f"Selected by {map_frame.picked_areas(view)[1]} ✕", {"pick": ""}, className="chip"
     )

@@ -33,7 +33,7 @@ def _simulated_notice(real: Definition) -> Component:
     status = background_build.status()
     words = [
         html.Strong("Simulated data. "),
-        "The people, their moves and their records are invented.",
+        "The people, their moves and their records are not real.",
     ]
     action, warning = _real_data_action(real, status)
     small_print = html.P(warning, className="small-print") if warning else None
@@ -79,5 +79,5 @@ def _failed_download_notice(view: View) -> Component | None:
     ]
     if not lacking:
         return None
-    text = f"The download is incomplete: it lacks {describe_size(lacking)}. "
+    text = f"The download is incomplete: it is missing {describe_size(lacking)}. "
     return html.P([text, links.fresh_link("See why, and try again", "/data", "")])

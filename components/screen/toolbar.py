@@ -28,7 +28,7 @@ from core.studies.us import county_place_links
 KINDS = {
     "estimate": "Estimates",
     "own": "Your estimates",
-    "projection": "Projections (no data after the launch)",
+    "projection": "Projections (no data after the starting census)",
     "baseline": "Baselines",
 }
 KEYS_OF_METHODS = (METHODS.key, "method", "beside", "versus", mean.MEAN_OF.key, mean.WEIGHTS.key)

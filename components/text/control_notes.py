@@ -22,7 +22,7 @@ def with_control_notes(figure: FigureT, view: View, methods: Sequence[Method]) -
     notes = cautions_on_totals(inputs) if has_given_totals(inputs) else []
     if view.selection[CONTROL] != "none" and CONTROL.key not in figure.unapplied:
         if has_given_totals(inputs) and any(map(takes_control, methods)):
-            notes.append("Totals that were brought with the data stand in for the official ones.")
+            notes.append("Totals uploaded with the data are used in place of the official totals.")
         notes += uncontrolled_notes(methods, view.selection)
         table = warning_columns.with_control(table, view.results, methods)
     if not notes and table is figure.table:

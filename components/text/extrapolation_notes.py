@@ -123,7 +123,7 @@ def _methods_sentence(starts: dict[str, float], view: View) -> str:
         + findings.join_words([view.label(id) for id in starts if starts[id] == time])
         for time in sorted(set(starts.values()))
     ]
-    return f"Extrapolated where a method's own data end: {'; '.join(phrases)}."
+    return f"Estimates are extrapolated where a method's data end: {'; '.join(phrases)}."
 
 
 def _exceptions(after: dict[str, Array], starts: dict[str, float], areas: Mask, view: View) -> str:
@@ -132,6 +132,9 @@ def _exceptions(after: dict[str, Array], starts: dict[str, float], areas: Mask, 
     never = areas & np.isinf(list(after.values())).all(axis=0)
     return "".join(
         f" {words} {view.results.count_of(int(mask.sum()))}."
-        for words, mask in (("It begins earlier in", earlier), ("There is none in", never))
+        for words, mask in (
+            ("Extrapolation begins earlier in", earlier),
+            ("Nothing is extrapolated in", never),
+        )
         if mask.any()
     )

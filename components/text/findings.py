@@ -18,8 +18,8 @@ SIMULATED = "SIMULATED DATA: these are not real people"
 def no_census_warning(office: Office) -> str:
     """Return the warning that closeness to an official estimate is not accuracy."""
     return (
-        "There is no census yet, so nothing is ranked:"
-        f" being close to {office.short_name} is not being accurate."
+        f"There is no census yet, so nothing is ranked: an estimate close to {office.short_name}'s"
+        " is not necessarily accurate."
     )
 
 
@@ -46,6 +46,12 @@ def period(view: View) -> str:
 def universe_suffix(view: View) -> str:
     """Return ", people in households" if only they are counted, or else an empty string."""
     return ", people in households" if is_household_universe(view.selection) else ""
+
+
+def base_population_label(view: View) -> str:
+    """Return a heading for the population at the starting census, such as "Population in 2010"."""
+    who = "Household population" if is_household_universe(view.selection) else "Population"
+    return f"{who} in {int(view.study.inputs.launch)}"
 
 
 def lowercase_first(label: str) -> str:
@@ -87,7 +93,7 @@ def main_finding(view: View) -> tuple[str, str]:
     if results.benchmark is None:
         return (
             f"Estimates for {results.selected.sum():,} {view.place}, {period(view)}.",
-            "This study has no count at its target date, so they are not scored.",
+            "This study has no count at its estimate date, so they are not scored.",
         )
     if not results.against.is_count:
         return outlook(view)
@@ -109,7 +115,10 @@ def _finding_against_count(view: View) -> tuple[str, str]:
         second += f" {_size_extremes_sentence(view, next(iter(rounded)))}"
     if lookalikes:
         names = join_words([_name_in_sentence(view, id) for id in lookalikes])
-        second += f" Not ranked, as too close to the census to be independent of it: {names}."
+        second += (
+            " Not ranked, because they are too close to the census to be independent of it:"
+            f" {names}."
+        )
     if "bureau" in results.methods:
         second += f" {official_words.describe_extension(view, results.scored, with_total=False)}"
     return first, second.strip()
@@ -157,7 +166,8 @@ def _size_extremes_sentence(view: View, method: str) -> str:
         for size in sizes.iloc[[-1, 0]].itertuples()
     )
     return (
-        f"{'The blend' if method == 'blend' else 'The leader'} missed by {large}, and by {small}."
+        f"{'The blend' if method == 'blend' else 'The leading method'} was off by {large}, and by"
+        f" {small}."
     )
 
 

@@ -116,7 +116,7 @@ def test_filters_picks_and_history_keep_the_whole_view(site, page):
 
     chart = card(page, "errors-by-size")
     click_bar(chart, chart.locator(".barlayer .point").last)
-    expect(card(page, "map")).to_contain_text("Picked by population at launch: 250,000 or more")
+    expect(card(page, "map")).to_contain_text("Selected by population at launch: 250,000 or more")
     assert 0 < fills(page).count("transparent") < 217
 
     page.get_by_role("link", name="Accuracy").click()
@@ -209,11 +209,13 @@ def test_sort_and_filter_the_table(site, page):
     page.goto(f"{site}/table?study=simulated")
     page.get_by_label("Name Filter Input").fill("Washington")
     expect(page.locator(".ag-row[row-index='0']")).to_contain_text("Washington County, AL")
-    page.get_by_text("At launch").click()
+    page.get_by_text("Population in 2020").click()
     expect(page).to_have_url(re.compile("grid=.*launch.*Washington"))
     assert codes_in_the_file(page) == codes_in_the_grid(page, 31)
     page.reload()
-    expect(page.locator(".ag-header-cell[aria-sort='ascending']")).to_contain_text("At launch")
+    expect(page.locator(".ag-header-cell[aria-sort='ascending']")).to_contain_text(
+        "Population in 2020"
+    )
     expect(page.locator(".ag-row[row-index='0']")).to_contain_text("Washington County, CO")
     page.get_by_role("link", name=re.compile("Washington")).first.click()
     expect(page.locator("h1")).to_contain_text("Washington")

@@ -284,7 +284,7 @@ def test_a_download_is_incomplete_only_for_what_it_lost(
     status = background_build.Status(problems=["It broke."], lost={lost: "it broke"})
     monkeypatch.setattr(background_build, "status", lambda: status)
     notice = notice_on("us-current", False)
-    assert ("incomplete" in notice, "it lacks 1 file," in notice) == (said, said)
+    assert ("incomplete" in notice, "it is missing 1 file," in notice) == (said, said)
 
 
 def test_the_data_page_names_the_mirror_but_not_its_password(

@@ -48,21 +48,21 @@ REFUSALS = {
     "This figure is for study=us-history": lambda view: (
         not view.study.about.id.endswith("-history")
     ),
-    "Testing a gap takes two methods and 10": few_areas,
+    "A significance test needs at least two methods and 10": few_areas,
     "There is no census yet": uncounted,
-    "Without a count, no method has fared": uncounted,
+    "There is no census count yet": uncounted,
     "The error by part needs a census": uncounted,
     "The error by part needs households": lacks("households"),
     "Ranges and advice come from errors in another census": untaught,
-    "A ranking can be followed only across two censuses": untaught,
+    "Comparing rankings takes at least two censuses": untaught,
     "Grouping by .* needs group-quarters": lacks("group_quarters"),
     "Grouping by .* needs housing units": lacks("housing_units"),
     "Grouping by .* needs net international": lacks("international"),
-    "Only one area, or one whole state": lambda view: not yearly_paths.has_range(view),
+    "Ranges are available for a single area": lambda view: not yearly_paths.has_range(view),
     "None of the chosen methods has a setting": lambda view: (
         not sensitivity.adjustable_methods(view)
     ),
-    "Nothing is known of this": lambda view: not traits.has_traits(view),
+    "There are no data on this": lambda view: not traits.has_traits(view),
     "Cities and towns are listed for one county": lambda view: view.study.about.id not in PLACES_OF,
     "places-.* lacks .* source files": lambda view: (
         view.study.about.id in PLACES_OF

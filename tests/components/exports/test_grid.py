@@ -80,6 +80,6 @@ def test_a_workbook_says_how_it_was_filtered():
     content = export.export("areas", "xlsx", view).content
     book = pd.read_excel(io.BytesIO(content), None, dtype=str, engine="openpyxl")
     assert book["Data"]["area"].tolist() == ["44007", "44003"]
-    assert "Only rows where At launch is over 150,000." in " ".join(
+    assert "Only rows where Population in 2020 is over 150,000." in " ".join(
         book["Settings and sources"]["value"]
     )

@@ -110,7 +110,7 @@ def test_real_gaps_are_told_from_noise(real):
     table = figures.make("gaps-between-methods", support.view("study=us-2020&method=net")).table
     verdicts = dict(zip(table["against"], table["verdict"], strict=True))
     assert [verdicts[id] for id in ("bureau", "housing-unit", "no-change")] == [
-        "Really worse",
-        "Could be noise",
-        "Really better",
+        "Significantly worse",
+        "No significant difference",
+        "Significantly better",
     ]

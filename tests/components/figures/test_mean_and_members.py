@@ -22,14 +22,14 @@ def test_each_score_is_that_of_the_method_run_in_that_study():
 @pytest.mark.parametrize(
     ("places", "title"),
     [
-        ([(1, 2, 3), (1, 3, 2)], "beat both of its members in 2010 and 2020"),
+        ([(1, 2, 3), (1, 3, 2)], "beat both of its methods in 2010 and 2020"),
         (
             [(2, 1, 3), (1, 3, 2)],
-            "trailed Net migration in 2010, and beat both of its members in 2020",
+            "trailed Net migration in 2010, and beat both of its methods in 2020",
         ),
         (
             [(1, 1, 3), (3, 1, 2)],
-            "tied with Net migration in 2010, and trailed both of its members in 2020",
+            "tied with Net migration in 2010, and trailed both of its methods in 2020",
         ),
     ],
 )

@@ -54,7 +54,7 @@ def test_the_appendix_runs_over_pages_under_its_headings(pdf):
     texts = [page.extract_text() for page in pdf.pages]
     first = pdf.get_destination_page_number(pdf.outline[-2])
     assert pdf.outline[-2].title == "Appendix" and first < len(texts) - 1
-    assert all("At launch" in " ".join(text.split()) for text in texts[first:])
+    assert all("Population in 2020" in " ".join(text.split()) for text in texts[first:])
     for code in support.results(IOWA).estimate_table()["area"].unique():
         assert "".join(texts[first:]).count(code) == 1
 
@@ -131,7 +131,7 @@ def test_the_users_estimates_have_a_section_and_a_rank(tmp_path, monkeypatch):
         "report", "--url", f"?{IOWA}", "--add", tmp_path / "ours.csv", "-o", tmp_path / "r.pdf"
     )
     assert ran.code == 0, ran.err
-    assert "missed by 0.10% on average, and rank 1 of 4." in " ".join(made[0].summary)
+    assert "were off by 0.10% on average, and rank 1 of 4." in " ".join(made[0].summary)
     assert "own-1-largest-misses" in made[0].figures
 
 

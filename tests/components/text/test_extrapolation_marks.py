@@ -62,7 +62,7 @@ def test_what_is_measured_is_not_marked(real, kind, query):
 def test_a_few_small_counties_do_not_set_the_nations_date(real):
     chart = figures.make("path", support.view("study=us-current&methods=net"))
     assert chart.extrapolated_after == 2022
-    assert "It begins earlier in" in chart.note
+    assert "Extrapolation begins earlier in" in chart.note
 
 
 def test_the_command_line_and_reports_say_so(real):

@@ -66,7 +66,7 @@ def test_a_method_taught_by_a_later_census_is_not_ranked(real):
     ranking, aside = made.title.split(". ")
     assert "of two estimates" in ranking and "Blend" not in ranking
     assert aside == "Blend scored better than these in 2020"
-    assert "Blend learned from a later census" in made.note
+    assert "Blend was trained on a later census" in made.note
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_a_wide_gap_that_could_be_noise_is_named_as_such():
 def test_a_gap_within_the_noise_is_no_finding(real, query):
     made = figures.make("across-censuses", support.view(query))
     assert "clearly led" in made.title and "last" not in made.title
-    assert "could be noise" in made.note
+    assert "not statistically significant" in made.note
 
 
 def test_a_wide_gap_among_few_areas_is_not_called_level():
@@ -142,7 +142,7 @@ def test_the_margin_of_a_mean_is_that_of_a_paired_t_test():
 
 
 def test_one_census_is_refused(real):
-    with pytest.raises(UserError, match="only across two censuses"):
+    with pytest.raises(UserError, match="takes at least two censuses"):
         figures.make("across-censuses", support.view("study=us-history"))
 
 

@@ -175,7 +175,7 @@ def test_county_totals_pass_through_the_page_and_warn_under_figures():
     assert upload_steps._in_its_state(attachment, view.study, Settings()) == Settings()
     query = f"study=simulated-towns&add={catalog.hold_attachment(attachment)}&control=county"
     note = figures.make("scoreboard", support.view(query)).note
-    assert "is far below" in note and "stand in for the official ones" in note
+    assert "is far below" in note and "in place of the official totals" in note
 
 
 def test_county_totals_are_refused_where_no_area_lies_in_a_county():
