@@ -56,7 +56,7 @@ PAPER_OF_METHOD = {
     "housing-unit": "smith-cody",
     "push-pull": "tang",
 }
-TO_REPEAT = "To make it again:"
+TO_REPEAT = "To reproduce it:"
 LONGEST_REPEATED = 80
 """A note of up to this many characters, such as a key to the bold type, stays under each figure."""
 BOUNDARY_FILES = "/geo/tiger"

@@ -7,13 +7,15 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-CHECKED = ["core", "commands", "popcompare", "components/exports", "components/printing"]
+CHECKED = ["core", "commands", "popcompare", "components", "pages", "web"]
 NOT_CHECKED = (
     "popcompare/_released/",  # retired code, kept as it was released
     "core/spelling.py",
-    "core/uploads/", "commands/study.py", "commands/terminal.py", "popcompare/_make_study.py",
+    "core/uploads/indicators/variable_names.py",  # earlier labels, which uploads still accept
+    "core/uploads/attachments.py",
+    "core/uploads/estimates/",
     "core/view_settings/pages.py",
-)  # fmt: skip
+)
 
 BRITISH = (
     r"enrolment|licence|colour|\bgrey|centre|neighbour|behaviour|favour|labour|honour|\bautumn"
