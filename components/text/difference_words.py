@@ -33,7 +33,7 @@ def _words(office: Office) -> dict[str, tuple[str, str, str]]:
             "Mean algebraic percent difference: above zero, the method runs high."),
         "rmspe": (
             "Root mean square difference (%)", "RMSPD",
-            "Root mean square percent difference: large differences count more."),
+            "Root mean square percent difference: large differences weigh more."),
         "p90": (
             "90th percentile of absolute difference (%)", "90th pct.",
             "Nine areas in ten differ by less than this percent."),
