@@ -3,7 +3,7 @@
 import difflib
 import functools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from core.studies.name_words import normalized_words
@@ -253,12 +253,12 @@ class RowMatcher:
     def _narrow_namesakes(self) -> None:
         """Of a state's places that a name could be, take the one in its county or spelled so."""
         matcher, counties = self._matcher, self._layout.texts(self._mapping.position("county"))
-        end = None if self._are_most_names_in_full() else -1
+        are_in_full = functools.cache(self._are_most_names_in_full)
         for index, (label, match) in enumerate(self._pairs()):
             if not match.among or match.state or matcher.spans_states(match.among):
                 continue
             part = PART_OF_CITY.fullmatch(name := matcher.split(label)[0])
-            words = normalized_words(part[1] if part else name)
+            words, end = normalized_words(part[1] if part else name), None if are_in_full() else -1
             left = [a for a in match.among if matcher.lies_in(a, counties[index])] or [*match.among]
             if len(left) > 1 and (end or not label.endswith(("City", "CITY"))):
                 left = [a for a in left if normalized_words(self._areas.names[a])[:end] == words]
@@ -291,6 +291,8 @@ class RowMatcher:
         if row_dates.date_columns(self._layout)[0] is not None:
             return
         named = {(t, m) for t, m in self._pairs() if t in self._names and m.kind == "area"}
+        labels_of = Counter(match.area for _, match in named)
+        named = {(label, match) for label, match in named if labels_of[match.area] > 1}
         names = {pair: with_type_last(self._matcher.split(pair[0])[0]) for pair in named}
         exact = {p for p in named if key_of(names[p]) == key_of(self._areas.names[p[1].area])}
         taken = {(match, bare_name(names[label, match])) for label, match in exact}

@@ -148,3 +148,10 @@ def test_a_study_is_read_through_units_parts_footnotes_and_year_ends(text):
 def test_a_study_in_mixed_units_is_refused():
     with pytest.raises(RefusedError, match="different units"):
         test_one_table.read("Area,Unit,2011,2021\nA,Thousands,1.5,1.6\nB,Persons,3200,3100")
+
+
+@pytest.mark.parametrize("launch", ["2011-12-31", "2012-01-01"])
+def test_a_launch_is_found_by_its_full_date(launch):
+    text = "Area,2011-07-01,2011-12-31,2021-12-31\nA,1490,1500,1600\nB,3210,3200,3100"
+    study = test_one_table.read(text, launch=launch)[0]
+    assert test_one_table.figures(study) == {"A": (1500, 1600), "B": (3200, 3100)}

@@ -154,7 +154,7 @@ def _population_at(table: MatchedTable, found: list[Dated], option: str) -> Date
         d
         for d in found
         if (d.when.year == wanted.year and not (wanted.month and d.when.month))
-        or (wanted.month and d.when.month and d.time == wanted.time())
+        or (wanted.month and d.when.month and d.time == When(wanted.year or 0, wanted.month).time())
     ]
     fitting = [d for d in fitting if COUNT.search(layout.headings[d.column].rest)] or fitting
     if len(fitting) < 2:
