@@ -131,7 +131,7 @@ def known_by_target(
             kept[name] = found.only(known)
         if not known.all():
             why = (
-                "only a census gives it, and methods see none after the launch"
+                "only a census gives it, and methods see none after the starting census"
                 if name in CENSUS_ONLY_VARIABLES
                 else f"it was not known by {date_label(target)}"
             )

@@ -28,8 +28,8 @@ GROWTH_KIND = Choice(
     "Growth",
     "growth",
     {
-        "growth": "Over the period (known afterwards)",
-        "base-growth": "Before the launch (known in advance)",
+        "growth": "Over the period (known afterward)",
+        "base-growth": "Before the starting census (known in advance)",
     },
     scope="view",
     built_in=True,

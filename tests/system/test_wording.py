@@ -12,9 +12,6 @@ NOT_CHECKED = (
     "popcompare/_released/",  # retired code, kept as it was released
     "core/spelling.py",
     "core/uploads/indicators/variable_names.py",  # earlier labels, which uploads still accept
-    "core/uploads/attachments.py",
-    "core/uploads/estimates/",
-    "core/view_settings/pages.py",
 )
 
 BRITISH = (

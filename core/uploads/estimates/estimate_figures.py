@@ -203,7 +203,7 @@ class EstimateTable:
     def _rows_to_read(self, methods: list[Method], rows: list[Row]) -> list[Row]:
         """The rows that give a method a figure in time, and that the rule for repeats keeps."""
         sources = [source for method in methods for source in method.sources]
-        reasons = dict.fromkeys((row.number for row in rows), "not estimates for the target")
+        reasons = dict.fromkeys((row.number for row in rows), "not estimates for the estimate date")
         for source in sources:
             for time, its_rows in self.rows_by_time(source).items():
                 reason = self.why_not_in_time(time)

@@ -65,12 +65,12 @@ def notes(label: str, series: Series, launch: float, target: float) -> list[str]
     if back.any():
         earlier = before[back][np.isfinite(before[back])]
         later_dates = _describe_dates(after[back])
-        how = f"taken back from {later_dates} to {when}, at its rate since the launch"
+        how = f"taken back from {later_dates} to {when}, at its rate since the starting census"
         if len(earlier):
             how = f"interpolated to {when} between {_describe_dates(earlier)} and {later_dates}"
         sentences.append(
-            f"“{label}” is {how}. Caution: a figure dated after the target may draw on what was"
-            " not known by then."
+            f"“{label}” is {how}. Caution: a figure dated after the estimate date may draw on"
+            " what was not known by then."
         )
     return sentences
 
