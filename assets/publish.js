@@ -43,7 +43,7 @@
       write(row, column, input.value);
       input.closest("tr").querySelector(".status").textContent = "Not applied yet";
     };
-    input.onkeydown = ({ key }) => key === "Enter" && setTimeout(apply);
+    input.addEventListener("keydown", ({ key }) => key === "Enter" && setTimeout(apply));
     input.onpaste = (event) => {
       const pasted = event.clipboardData.getData("text");
       if (!pasted.includes("\t")) return;

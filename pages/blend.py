@@ -70,11 +70,19 @@ def _advice_tested(view: View) -> Component:
 
 FIGURES = (
     figure_block("blend-gain", "half").when(is_counted),
+    figure_block("blend-by-census", "half").when(
+        lambda view: not is_counted(view) and has_three_censuses(view)
+    ),
     figure_block("blend-weights", "half"),
     Block(earlier_census_offer),
 )
 _TOPICS = (
-    Topic("censuses", "At each census", (figure_block("blend-by-census"),), has_three_censuses),
+    Topic(
+        "censuses",
+        "At each census",
+        (figure_block("blend-by-census"),),
+        lambda view: is_counted(view) and has_three_censuses(view),
+    ),
     Topic("map", "Maps", (Block(_map_beside_the_official),), is_counted),
     Topic("ranges", "Test of the ranges", (Block(_ranges_tested),), is_counted, (ranges.LEVEL,)),
     Topic("advice", "Test of the advice", (Block(_advice_tested),), is_counted),

@@ -118,8 +118,9 @@ def connect(app: dash.Dash) -> None:
 register(
     Page(
         "/report",
-        "Your report",
+        "Report or publish",
         order=99,
+        own_label="Your report",
         blocks=(Block(collected_figures),),
         selects=False,
         callbacks=connect,

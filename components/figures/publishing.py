@@ -109,7 +109,7 @@ def record_table(publication: Publication, every_method: bool = True) -> Table:
         subtitle=f"Mean absolute percent error, before any control.{weighted}"
         if columns[1:]
         else NO_PAST,
-        note=f"The methods in use are in bold.{dashes}",
+        note=f"Bold marks the methods in use, not the best ones.{dashes}",
         table=table,
         columns=columns,
         strong=frozenset((labels.index(label), key) for label, key in chosen),

@@ -14,6 +14,9 @@ from core.studies.study import date_label
 
 SIMULATED = "SIMULATED DATA: these are not real people"
 
+NEARLY_TIED = 1.01
+"""A runner-up whose error is within this multiple of the leader's is as good as level."""
+
 
 def no_census_warning(office: Office) -> str:
     """Return the warning that closeness to an official estimate is not accuracy."""
@@ -111,6 +114,9 @@ def _finding_against_count(view: View) -> tuple[str, str]:
         return f"No independent estimate is scored against {results.against.label}.", reasons
     rounded = {id: f"{show(errors[id], '.2f')}%" for id in ranked if id not in cautions}
     first, second = _ranking_sentences(view, rounded, weighted=key == "wmape")
+    lowest, *higher = dict.fromkeys(round(errors[id], 2) for id in rounded)
+    if key == "mape" and higher and higher[0] < lowest * NEARLY_TIED:
+        second = f"The lead is too small to matter. {second.strip()}"
     if key == "wmape":
         second += f" {_size_extremes_sentence(view, next(iter(rounded)))}"
     if lookalikes:

@@ -20,7 +20,7 @@ def test_collect_reorder_retitle_remove_and_download(page, site):
     add(page, "scoreboard", 2)
     page.goto(page.url.replace("/?", "/accuracy?").replace("state=DE", "state=RI"))
     add(page, "errors-by-size", 3)
-    page.get_by_role("link", name="Your report", exact=True).click()
+    page.get_by_role("link", name="Report or publish", exact=True).click()
 
     entries = page.locator(".collected li")
     expect(entries).to_contain_text(["Delaware", "Delaware", "Rhode Island"])

@@ -45,7 +45,7 @@ def test_from_the_choice_of_methods_to_the_files(site, page):
     upload(page, "Upload a ledger", "ours.csv", LEDGER)
     expect(page.locator(".ledger .status").first).to_have_text(re.compile("Kent County.*: Counted"))
     for column, text in {"Area": "Bristol County", "Kind": "set", "People": "5000000"}.items():
-        page.get_by_label(f"{column}, row 2").fill(text)
+        page.get_by_label(f"{column}, row 2").press_sequentially(text)
     page.get_by_role("button", name="Apply corrections").click()
     expect(page.get_by_role("alert")).to_contain_text("Nothing was applied")
     expect(page.locator(".ledger .status").nth(1)).to_have_text("Refused")
