@@ -62,7 +62,9 @@
       element("div", { className: "row" }, ...actions));
     const dialog = element("dialog", { className: "row-dialog", ariaLabel: title }, content);
     // A click on the dialog itself is one on its backdrop.
-    dialog.onclick = ({ target }) => (target === dialog || target.closest("[data-correction]")) && dialog.close();
+    dialog.onclick = ({ target }) => {
+      if (target === dialog || target.closest("[data-correction]")) dialog.close();
+    };
     dialog.onclose = () => dialog.remove();
     opener.closest("[data-file-grid]").append(dialog);
     dialog.showModal();
