@@ -42,7 +42,11 @@ def methods_for(study: Study) -> Mapping[str, Method]:
             methods = {
                 id: _describe_for_simulation(m, study.about.office) for id, m in methods.items()
             }
-        return methods | own_methods(study.inputs, methods)
+        # Uploads called "Mean" had that id before the built-in average did, so they keep it.
+        taken = {
+            id: m for id, m in methods.items() if not (m.combination and registry.is_built_in(m))
+        }
+        return methods | own_methods(study.inputs, taken)
 
     return study.inputs.derived(("methods", in_reverse, registry.user_methods()), list_methods)
 

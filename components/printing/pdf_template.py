@@ -9,7 +9,7 @@ TEMPLATE = """
 #let (doc, ..elements) = json(bytes(sys.inputs.document))
 #let paper = doc.page
 
-#set document(title: doc.title, description: doc.description, date: none)
+#set document(title: doc.title, author: doc.author, description: doc.description, date: none)
 // Every line is 1.3 ems high in any font, which is what the page breaks were planned with.
 #set text(font: doc.fonts, lang: "en", region: "US", top-edge: 1em, bottom-edge: -0.3em)
 #set text(ligatures: false, overhang: false)

@@ -233,10 +233,10 @@ def render(report: Report, gray: bool) -> bytes:
         "side_margin": SIDE_MARGIN,
         "end_margin": END_MARGIN,
         "footer": {
-            "text": " · ".join(filter(None, ["PopCompare", report.warning])),
+            "text": " · ".join(filter(None, [report.author, report.warning])),
             "size": FOOTER_SIZE,
             "color": pdf_blocks.printed_color(MUTED, gray),
         },
     }
     title = f"Simulated data: {report.title}" if report.simulated else report.title
-    return typesetting.typeset(title, report.subtitle, page, elements)
+    return typesetting.typeset(title, report.subtitle, page, elements, report.author)

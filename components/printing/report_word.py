@@ -152,7 +152,7 @@ def _set_page(document: Document, report: Report) -> None:
         section.header.paragraphs[0].add_run(report.warning).bold = True
     footer = section.footer.paragraphs[0]
     footer.style, footer.alignment = document.styles["Table Note"], WD_ALIGN_PARAGRAPH.RIGHT
-    footer.add_run("PopCompare · Page ")
+    footer.add_run(f"{_xml_safe(report.author)} · Page ")
     number = f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'
     footer._p.append(parse_xml(number))
 
@@ -162,7 +162,7 @@ def render(report: Report, gray: bool) -> bytes:
     document = docx.Document()
     properties = document.core_properties
     properties.title = _xml_safe(report.title)[:255]
-    properties.author, properties.comments = "PopCompare", ""
+    properties.author, properties.comments = _xml_safe(report.author)[:255], ""
     properties.language = "en-US"
     _set_styles(document, gray)
     _set_page(document, report)

@@ -26,10 +26,14 @@ log = logging.getLogger(__name__)
 
 
 def typeset(
-    title: str, description: str, page: Mapping[str, Any], elements: Sequence[Element]
+    title: str,
+    description: str,
+    page: Mapping[str, Any],
+    elements: Sequence[Element],
+    author: str = "PopCompare",
 ) -> bytes:
     """Return the elements as a PDF with this title. The same arguments give the same bytes."""
-    about = {"title": title.strip() or "PopCompare", "description": description}
+    about = {"title": title.strip() or "PopCompare", "description": description, "author": author}
     # One element at a time: copies of a whole national report would add much to a worker's peak.
     parts = [_json(element) for element in elements]
     letters = "".join(set().union(*(part.decode() for part in parts if not part.isascii())))

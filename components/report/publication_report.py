@@ -53,6 +53,7 @@ def report_for(publication: Publication) -> Report:
     return Report(
         title=publication.title.removesuffix(f", {publication.date_label}"),
         subtitle=" · ".join(filter(None, [publication.date_label, publication.office])),
+        author=publication.office or Report.author,
         summary=[
             _lead(publication),
             *filter(None, [_describe_changes(publication), _describe_method(publication, past)]),

@@ -37,6 +37,8 @@ class Report:
 
     title: str
     subtitle: str
+    author: str = "PopCompare"
+    """The name in the footer and in the file's properties."""
     summary: Sequence[str] = ()
     cautions: Sequence[str] = ()
     sections: Sequence[Section]

@@ -117,8 +117,11 @@ class _Solver:
         self.county_is_held: Mask = controlled.has_own_total.copy()
         self.only_gives_land = self.unit_is_held.copy()
         """The balances that are held only because people were annexed from them."""
-        self.added = np.zeros(len(areas.counties))
-        """The people whom `add` rows for each county's units bring into it."""
+        self.added = defaultdict[int, list[tuple[datetime.date, float]]](list)
+        """The dates and people that `add` rows for each county's units bring into it."""
+        units_in_county = np.bincount(areas.unit_county)[areas.unit_county]
+        self.fills_county: Mask = (units_in_county == 1) & ~areas.is_balance
+        """The parts that are a whole county, such as the boroughs of New York."""
         self.county_corrections = np.zeros(len(areas.counties))
         self.replaced: dict[int, str] = {}
         self.within = defaultdict[int, list[Entry]](list)
@@ -131,14 +134,19 @@ class _Solver:
         """List an entry under its area. An annexation is also listed, reversed, for its balance."""
         if target.level == "place" and len(parts := self.areas.parts_of(target.position)) == 1:
             target = Target("unit", int(parts[0]))
+        elif target.level == "county" and not self.controlled.has_own_total[target.position]:
+            whole = np.flatnonzero(self.fills_county & (self.areas.unit_county == target.position))
+            target = Target("unit", int(whole[0])) if len(whole) else target
         self.by_target[target].append(entry)
         if entry.kind == "annexation":
             balance = self.areas.balance_of(self.areas.unit_county[target.position])
             assert balance is not None
             self.by_target[Target("unit", balance)].append(replace(entry, sign=-1))
 
-    def _figure(self, target: Target, start: float, entries: Sequence[Entry]) -> float:
-        """Return an area's figure: its latest `set` or else `start`, plus the later changes."""
+    def _figure(
+        self, target: Target, start: float, entries: Sequence[Entry], added: float = 0
+    ) -> float:
+        """Return an area's latest `set` or else `start`, plus the later changes and `added`."""
         changes = [entry for entry in entries if entry.kind != "set"]
         if sets := [entry for entry in entries if entry.kind == "set"]:
             latest = max(sets, key=lambda entry: entry.date)
@@ -151,7 +159,7 @@ class _Solver:
                 if entry.date < latest.date:
                     later = f"Included in the figure that row {latest.correction.row} sets later"
                     self.replaced[entry.correction.row] = later
-        figure = start + sum(entry.people for entry in changes)
+        figure = start + added + sum(entry.people for entry in changes)
         if figure < 0:
             raise self._conflict(
                 entries, f"{self.areas.label(target)} would be left with {figure:,.0f} people"
@@ -169,7 +177,9 @@ class _Solver:
                 self.unit_figures[unit] = self._figure(target, self.unit_figures[unit], entries)
                 self.unit_is_held[unit] = True
                 self.within[areas.unit_county[unit]] += entries
-                self.added[areas.unit_county[unit]] += _sum_of(entries, "add")
+                self.added[areas.unit_county[unit]] += [
+                    (entry.date, entry.people) for entry in entries if entry.kind == "add"
+                ]
                 if areas.is_balance[unit]:
                     self.only_gives_land[unit] = all(e.kind == "annexation" for e in entries)
                 else:
@@ -194,22 +204,26 @@ class _Solver:
             figure = self._figure(target, 0, [*own, *changes])
         else:
             figure = self._figure(target, before.sum(), own)
-        free = np.array([not entries for entries in of_parts])
+        counties = self.areas.unit_county[parts]
+        can_move = ~(self.fills_county[parts] & self.controlled.has_own_total[counties])
+        free = can_move & [not entries for entries in of_parts]
         if not before[free].any():
-            free = np.array([all(e.kind != "set" for e in entries) for entries in of_parts])
+            free = can_move & [all(e.kind != "set" for e in entries) for entries in of_parts]
         rest = figure - before[~free].sum()
         if rest < 0 or (rest > 0 and not free.any()):
             raise self._conflict(
                 every,
-                f"{self.areas.label(target)} would have {figure:,.0f} people, but its corrected"
-                f" parts have {before[~free].sum():,.0f}",
+                f"{self.areas.label(target)} would have {figure:,.0f} people, but its fixed or"
+                f" corrected parts have {before[~free].sum():,.0f}",
             )
         self.unit_figures[parts[free]] = apportion_one(rest, before[free])
-        if added := _sum_of(own, "add"):
-            shares = np.sign(added) * apportion_one(abs(added), before[free])
-            if len(own) == sum(entry.kind == "add" for entry in own):
-                shares = self.unit_figures[parts[free]] - before[free]
-            self.added[self.areas.unit_county[parts[free]]] += shares
+        adds = sorted((entry for entry in own if entry.kind == "add"), key=lambda e: e.date)
+        shares = [np.sign(e.people) * apportion_one(abs(e.people), before[free]) for e in adds]
+        if len(adds) == len(own):  # the last takes the rounding, so the counties match the parts
+            shares[-1] = self.unit_figures[parts[free]] - before[free] - sum(shares[:-1])
+        for entry, by_part in zip(adds, shares, strict=True):
+            for county, people in zip(counties[free].tolist(), by_part.tolist(), strict=True):
+                self.added[county].append((entry.date, people))
 
     def hold_counties(self) -> None:
         """Hold each county that has rows of its own, gains people by `add`, or cannot absorb."""
@@ -221,8 +235,11 @@ class _Solver:
         controlled, target = self.controlled, Target("county", county)
         name, start = self.areas.label(target), controlled.counties[county]
         has_own_total = controlled.has_own_total[county]
-        added = 0 if controlled.has_total[county] else self.added[county]
-        figure = self._figure(target, start + added, own) if own else start + added
+        set_on = max((entry.date for entry in own if entry.kind == "set"), default=None)
+        absorbs = has_own_total if set_on else controlled.has_total[county]
+        adds = [] if absorbs else self.added[county]
+        added = sum(people for date, people in adds if set_on is None or date > set_on)
+        figure = self._figure(target, start, own, added) if own else start + added
         if has_own_total and figure != start:
             raise self._conflict(own, f"your total for {name} is {start:,.0f}, not {figure:,.0f}")
         self.within[county] += own
@@ -280,7 +297,3 @@ class _Solver:
             f"These corrections cannot all be applied: {'; '.join(named)}. With them, {cause}.",
             rows,
         )
-
-
-def _sum_of(entries: Iterable[Entry], kind: str) -> int:
-    return sum(entry.people for entry in entries if entry.kind == kind)

@@ -17,6 +17,7 @@ from core.methods import registry
 from core.methods.mean import ID as MEAN
 from core.offered_methods import methods_for
 from core.progress import Progress
+from core.publishing import city_vintage
 from core.publishing.from_studies import chosen_state, in_state, state_areas
 from core.publishing.ledger import date_of
 from core.publishing.recipe import named_study, study_ids, without_per_study_settings
@@ -37,7 +38,10 @@ from core.view_settings.publishing import (
 
 OFFICIAL_METHOD = "bureau"
 JULY = 0.25
-TAKES_OFFICIAL = "The chosen method has no estimate here, so the official estimate is used"
+TAKES_OFFICIAL = (
+    "The chosen method has no estimate here, so the official estimate is used, extended if it"
+    " ends earlier"
+)
 TAKES_BASE = "The chosen method has no estimate here, so the census count is used"
 NO_BASE = "It has no census count, so its whole estimate shows as change"
 SMALLEST_RESIDUAL = 0.1
@@ -62,6 +66,8 @@ class LevelFigures:
     census: Array
     """The count at this date, or NaN. Only scoring reads it."""
     extrapolated_after: Array
+    official_is_extended: bool
+    """Whether `official` is PopCompare's extension of the last estimates that were published."""
     flags: dict[str, Mask]
     notes: tuple[str, ...]
 
@@ -182,6 +188,10 @@ def _level_settings(study: Study, settings: Settings, for_places: bool) -> Setti
     if weights:
         pairs["mean_weights"] = weights
     if len(chosen) > 1:
+        if methods_for(study)[MEAN].combination is None:
+            raise UserError(
+                f"Your own method has the id {MEAN}, so methods cannot be averaged. Rename it."
+            )
         return Settings.of(**pairs | {"methods": MEAN, "mean_of": chosen})
     return Settings.of(**pairs | {"methods": chosen})
 
@@ -229,6 +239,7 @@ def _run(study: Study, settings: Settings, time: float, areas: Areas) -> LevelFi
     after = np.full(len(areas), study.inputs.target if time > study.inputs.target else np.inf)
     if estimate.extrapolated_after is not None:
         after = np.where(has_estimate, np.minimum(after, estimate.extrapolated_after[own]), after)
+    series = study.inputs.series.get("official_population")
     members = tuple(member.id for member in results.methods[id].members) or (id,)
     return LevelFigures(
         study,
@@ -239,6 +250,7 @@ def _run(study: Study, settings: Settings, time: float, areas: Areas) -> LevelFi
         official,
         dated.truth["population"][own] if "population" in dated.truth else missing,
         np.where(after < time, after, np.inf),
+        bool(series and (series.last[own] < time).any()),
         {text: mask for text, mask in flags.items() if mask.any()},
         _method_notes(results),
     )
@@ -282,7 +294,9 @@ def _combine(
         summed = areas.sum_by_county(_split(areas, dated, by_place.official))
         official = np.where(np.isnan(official), summed, official)
     if by_county and by_place and OFFICIAL_METHOD in by_place.members:
-        units = _with_official_balances(areas, units, official, hierarchy, by_place.official)
+        totals = city_vintage.county_totals(by_place.study, by_county.study, areas.counties, time)
+        totals = official if totals is None else totals
+        units = _with_official_balances(areas, units, totals, hierarchy, by_place.official)
     until = _official_until(study, areas.state, time)
     return MethodFigures(
         areas,
@@ -327,6 +341,7 @@ def _with_official_balances(
     """Return the units, with each large balance as the official county less its official cities.
 
     Otherwise the control would move the official cities even where it keeps the official county.
+    The `counties` must be of the cities' vintage, or the balance would take the whole revision.
     """
     parts = np.where(areas.is_balance, 0, _split(areas, hierarchy, places))
     residual = (counties - areas.sum_by_county(parts))[areas.unit_county]

@@ -19,23 +19,17 @@ from core.publishing.publication import SCORE_COLUMNS, Publication, publish
 from core.publishing.recipe import without_per_study_settings
 from core.settings import METHODS, Settings
 from core.studies import catalog
+from core.studies.census_series import series_of
 from core.studies.study import Study
 from core.training import training_studies_of
 from core.view_settings.publishing import CITY_METHODS, CITY_WEIGHTS, COUNTY_METHODS, COUNTY_WEIGHTS
 
-DECADES = (
-    ("us-2000", "us-2010", "us-2020", "us-current"),
-    ("places-2010", "places-2020", "places-current"),
-    ("simulated-earlier", "simulated", "simulated-current"),
-)
-"""The built-in studies of the same areas, in order of time."""
 RECORD_COLUMNS = ["method", "label", "chosen", "census", "n", "mape", "wmape"]
 
 
 def earlier_study_ids(study: Study) -> list[str]:
     """Return the studies of the same areas in earlier decades, whose files are here."""
-    id = study.about.id
-    earlier = next((ids[: ids.index(id)] for ids in DECADES if id in ids), ())
+    earlier = series_of(study.about.id).earlier(study.about.id)
     return [id for id in earlier if not catalog.definition_of(id).missing()]
 
 

@@ -33,6 +33,7 @@ TRACE_STEPS = {
     "estimate": "Published estimate",
 }
 """The table's columns that add up to the last one, with their labels."""
+SQUEEZED = "Probably too low: the cities assigned to its county exceed it, and are cut to fit"
 SCORE_COLUMNS = ["level", "n", "mape", "wmape", "malpe", "official_mape", "official_wmape"]
 
 
@@ -206,6 +207,9 @@ class Publication:
             place = places.get(text, np.zeros(len(areas.places), bool))
             county = counties.get(text, np.zeros(len(areas.counties), bool))
             flags[text] = areas.rows(False, county, areas.for_units(place, False), place)
+        if (squeezed := areas.is_overfull[areas.unit_county]).any():
+            place = areas.sum_by_place(squeezed.astype(float)) > 0
+            flags[SQUEEZED] = areas.rows(False, np.zeros_like(areas.is_overfull), squeezed, place)
         return flags
 
     def _flag_texts(self) -> list[str]:
@@ -247,7 +251,10 @@ class Publication:
             self.figures.study.about,
             self.figures.time - self.figures.study.inputs.launch,
         )
-        return review.review_list(self.table, years, about.office)
+        by_place = self.figures.by_place
+        extended = ["county"] if np.isfinite(self.figures.official_until) else []
+        extended += ["place"] if by_place and by_place.official_is_extended else []
+        return review.review_list(self.table, years, about.office, extended)
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -274,6 +281,7 @@ class Publication:
         return [
             *statements.coverage_cautions(self.figures, self.recipe.settings),
             *self.controlled.cautions,
+            *statements.overfull_cautions(self.areas),
             *statements.ledger_cautions(self.figures, self.corrected.entries),
         ]
 

@@ -66,6 +66,12 @@ class StateAreas:
         parts = ~self.is_balance
         return sums_by_group(self.unit_place[parts], units[parts], len(self.places))
 
+    @property
+    def is_overfull(self) -> Mask:
+        """The counties whose cities had more people at the census than the county, by over 1%."""
+        cities = self.sum_by_county(np.where(self.is_balance, 0, self.unit_base))
+        return (self.county_base > 0) & (cities > 1.01 * self.county_base)
+
     def parts_of(self, place: int) -> Index:
         """Return the positions among the units of a place's parts."""
         return np.flatnonzero(self.unit_place == place)

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from core.evaluation.extrapolation_dates import median_start
+from core.methods.after_last_irs_year import AFTER_IRS, follows_official
 from core.methods.own_estimates import is_own_estimate
 from core.offered_methods import methods_for
 from core.publishing.control import Controlled
@@ -43,7 +44,9 @@ def _count(number: int, of: int, units: str) -> str:
 
 
 def _rows(entries: Iterable[Entry]) -> str:
-    numbers = [str(entry.correction.row) for entry in entries]
+    """Name rows by their content too: a file counts its headings as a row, and a grid does not."""
+    rows = [entry.correction for entry in entries]
+    numbers = [f"{row.row} ({row.area}, {row.kind} {row.people:,})" for row in rows]
     more = f" and {len(numbers) - 10:,} more" if len(numbers) > 10 else ""
     return f"row{'s' if len(numbers) > 1 else ''} {', '.join(numbers[:10])}{more}"
 
@@ -78,6 +81,22 @@ def coverage_cautions(figures: MethodFigures, settings: Settings) -> list[str]:
                 cautions.append(
                     f"{level.label} has no estimate for {which}; the {other} is used instead."
                 )
+    return cautions
+
+
+def overfull_cautions(areas: StateAreas) -> list[str]:
+    """Return a caution for each county whose cities are cut because they exceed it."""
+    cautions = []
+    for county in np.flatnonzero(areas.is_overfull):
+        parts = (areas.unit_county == county) & ~areas.is_balance
+        excess = areas.unit_base[parts].sum() - areas.county_base[county]
+        largest_first = areas.unit_place[parts][np.argsort(-areas.unit_base[parts])]
+        cautions.append(
+            f"The cities assigned to {areas.counties.names[county]} had {excess:,.0f} more people"
+            " at the census than the county, so at least one must cross the county line. All are"
+            " cut to fit and are probably too low:"
+            f" {', '.join(areas.places.names[largest_first].tolist())}."
+        )
     return cautions
 
 
@@ -121,13 +140,26 @@ def _may_be_counted_twice(figures: MethodFigures, entry: Entry) -> bool:
     The Bureau restates a city's census base for its annexations, so that affects every method.
     """
     assert entry.target is not None
-    level = figures.by_county if entry.target.level == "county" else figures.by_place
+    if entry.target.level == "county":
+        return _starts_from_official(figures.by_county, entry)
+    return _starts_from_official(figures.by_place, entry)
+
+
+def _starts_from_official(level: LevelFigures | None, entry: Entry) -> bool:
+    """Return whether a level's methods use the official estimates for the date of an event."""
     if level is None or entry.kind == "set" or not level.study.inputs.has("official_population"):
         return False
     last = date_of(level.study.inputs.series["official_population"].times[-1])
     if entry.kind == "annexation" and level.study.about.id in COUNTIES_OF:
         return entry.date <= last.replace(month=1)
-    return OFFICIAL_METHOD in level.members and entry.date < last
+    if OFFICIAL_METHOD in level.members:
+        return entry.date < last
+    offered, after = methods_for(level.study), level.extrapolated_after
+    follows = follows_official(level.study.inputs, level.settings) and any(
+        AFTER_IRS in offered[id].settings for id in level.members
+    )
+    start = median_start(after, level.people) if follows and np.isfinite(after).any() else None
+    return start is not None and date_of(start) <= entry.date < last
 
 
 def area_notes(areas: StateAreas) -> list[str]:
@@ -194,6 +226,11 @@ def _describe(level: LevelFigures) -> str:
         weights = dict(level.settings.pairs()).get("mean_weights")
         how = f"with the weights {weights}" if weights else "with equal weights"
         parts.insert(0, f"The average of {' and '.join(m.label for m in members)}, {how}.")
+    if OFFICIAL_METHOD in level.members and level.official_is_extended:
+        parts.append(
+            "The official estimates end before this date, so PopCompare extends them. The extended"
+            " figures are not official."
+        )
     used = [s for method in members for s in method.settings]
     if changed := level.settings.only(used).in_words():
         parts.append(f"Settings: {'; '.join(changed)}.")
@@ -202,10 +239,14 @@ def _describe(level: LevelFigures) -> str:
 
 def _describe_control(figures: MethodFigures, controlled: Controlled) -> str:
     official, total = figures.study.about.office.name, controlled.counties.sum()
+    whose_total = f"{official}'s total"
+    if np.isfinite(figures.official_until):
+        whose_total = f"PopCompare's extension of {whose_total}"
+        official = f"PopCompare's extension of {official}'s estimates"
     sentences = [
         {
             "own": f"Counties add up to the office's own total, {total:,.0f}.",
-            "official": f"Counties add up to {official}'s total, {total:,.0f}.",
+            "official": f"Counties add up to {whose_total}, {total:,.0f}.",
             "counties": f"The total is the sum of the county totals, {total:,.0f}.",
             "": "The total is the sum of the counties; no outside total controls it.",
         }[controlled.state_source]

@@ -45,7 +45,24 @@ def _study():
     return Study(About("little", "Little", "Invented", "town", "towns"), inputs)
 
 
-LITTLE = _study()
+def _boroughs():
+    """Twin is all of Ash and all of Birch."""
+    counties = Counties(
+        named_areas({"A": "Ash County", "B": "Birch County"}),
+        csr_array(np.array([[3000.0, 1000]])),
+        np.zeros(2),
+        {"official_population": Series.of({2020: [3000, 1000], 2025.25: [3000, 1000]})},
+    )
+    series = {
+        "population": Series.of({2020: [4000]}),
+        "official_population": Series.of({2020: [4000], 2025.25: [4000]}),
+    }
+    places = named_areas({"2": "Twin city"}, ["A"])
+    inputs = Inputs(places, 2020, 2025.25, series, counties=counties, kind=TOWNS)
+    return Study(About("boroughs", "Boroughs", "Invented", "town", "towns"), inputs)
+
+
+LITTLE, BOROUGHS = _study(), _boroughs()
 
 
 def published(*rows, study=LITTLE, county_totals=(), **settings):

@@ -5,7 +5,7 @@ import pytest
 
 from core.publishing.ledger import ConflictError, LedgerError
 from core.publishing.rounding import apportion
-from tests.core.publishing.little_state import assert_adds_up, figures, published
+from tests.core.publishing.little_state import BOROUGHS, assert_adds_up, figures, published
 
 
 def changes(*rows, **settings):
@@ -62,13 +62,32 @@ def test_a_correction_counts_from_its_date():
     rows = ("3,add,10,2022-07-01", "3,add,200,2022-07-02", "3,add,3000,2019-01-01")
     added = [changes(*rows, estimate_year=year).get("3", 0) for year in (2021, 2022, 2023)]
     assert added == [0, 10, 210]
-    assert "dated before the census: row 3." in " ".join(published(*rows).cautions)
+    assert "dated before the census: row 3 (3, add 3,000)." in " ".join(published(*rows).cautions)
 
 
 def test_a_set_holds_what_came_before_it_and_later_changes_add_to_it():
     after = published("3,add,9,2021", "3,set,600,2022", "3,set,700,2023", "3,add,5,2024")
     assert figures(after)["3"] == 705
     assert (after.ledger["status"] == "Counted").tolist() == [False, False, True, True]
+
+
+def test_people_added_to_a_city_after_its_county_is_set_are_added_to_the_county():
+    rows = ("B,set,4100,2024-01-01", "3,add,7,2023-01-01", "3,add,90,2024-03-01")
+    assert figures(published(*rows))["B"] == 4190
+
+
+@pytest.mark.parametrize(
+    ("rows", "totals", "expected"),
+    [
+        (["2,add,500", "B,add,10"], {}, [4510, 1010, 3500]),
+        (["2,set,4400", "B,set,1100"], {}, [4400, 1100, 3300]),
+        (["2,add,500"], {"B": 1000}, [4500, 1000, 3500]),
+    ],
+)
+def test_a_county_that_is_one_part_of_a_city_leaves_the_rest_to_the_others(rows, totals, expected):
+    after = published(*rows, study=BOROUGHS, county_totals=totals, control_to="none")
+    assert_adds_up(after)
+    assert figures(after)[["2", "B", "A"]].tolist() == expected
 
 
 def test_an_event_that_the_official_estimates_may_hold_gets_a_caution():
@@ -86,7 +105,7 @@ def test_an_event_that_the_official_estimates_may_hold_gets_a_caution():
         (["2,set,100", "2-A,set,150"], (1, 2), "corrected parts have 150"),
         (["A,set,9000", "B,add,4000", "1,annexation,1"], (1, 2, 3), "the total is 16,000"),
         (["A,add,1", "B,add,1", "C,add,1"], (1, 2, 3), "the total is 16,000"),
-        (["C,set,2100", "4,set,2000"], (1, 2), "but the county has 2,100"),
+        (["C,set,2100", "4,set,2000"], (1, 2), "two figures on one date"),
     ],
 )
 def test_rows_that_cannot_be_met_are_named(rows, numbers, cause):
@@ -179,6 +198,8 @@ def test_random_ledgers_hold_exactly_and_add_up_or_are_refused(settings):
 
 def _feeds(area, other, kind):
     """Whether another row changes this area's figure too."""
+    if {area.code, other.code} <= {"C", "4", "4-C"}:  # Port city is its county
+        return True
     if area.level == "county":
         return kind == "add" and other.county in ("", area.area)
     if area.level == "balance":

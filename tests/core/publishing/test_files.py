@@ -1,5 +1,6 @@
 import io
 
+import docx
 import openpyxl
 import pandas as pd
 import pyogrio
@@ -7,6 +8,8 @@ import pytest
 
 import popcompare
 from components.exports.publication_files import export_publication
+from components.printing import report_pdf, report_word
+from components.report import publication_report
 from tests.core.publishing.little_state import LITTLE, figures, published
 from tests.support import command
 
@@ -87,3 +90,11 @@ def test_the_command_prints_a_trace_and_the_past():
     choices = ("--study", "simulated-current", "--state", "RI", "--methods", "net")
     printed = command("publish", *choices, "--past", "--trace", "Kent County").out
     assert all(words in printed for words in ("Census base", "2030", "The whole recipe"))
+
+
+def test_the_report_is_by_the_office():
+    report = publication_report.report_for(published(office="State Data Center"))
+    word = docx.Document(io.BytesIO(report_word.render(report, False)))
+    assert word.core_properties.author == "State Data Center"
+    assert word.sections[0].footer.paragraphs[0].text.startswith("State Data Center")
+    assert b"/Author(State Data Center)" in report_pdf.render(report, False).replace(b" (", b"(")

@@ -11,6 +11,7 @@ from core.publishing import past_record
 from core.publishing.publication import publish
 from core.studies import definition
 from core.studies.study import About, Study
+from core.studies.variables import OWN_ESTIMATE
 from tests import support
 from tests.core.publishing.little_state import LITTLE, assert_adds_up, figures, published
 
@@ -162,3 +163,52 @@ def test_without_the_files_for_cities_counties_are_published(real, monkeypatch):
     ohio = published(study="us-current", state="OH")
     assert set(ohio.table["level"]) == {"state", "county"}
     assert "Only counties are published" in ohio.cautions[0]
+
+
+def test_cities_and_the_balance_share_a_revision_of_their_county(real_places):
+    florida = published(study="us-current", state="FL", estimate_year=2025)
+    table = florida.table.set_index("code")
+    scale = table["estimate"] / (table["base"] + table["change"])
+    assert scale["12086-balance"] == pytest.approx(scale["1245000"], abs=1e-4)
+    if florida.figures.by_place.official_is_extended:
+        assert table["estimate"]["12086-balance"] == pytest.approx(1_233_658, rel=0.025)
+        assert not florida.review["detail"].str.contains("the Bureau's estimate,").any()
+
+
+def test_totals_of_the_cities_own_vintage_give_the_bureaus_cities(real_places):
+    own = {"12086": 2_838_461}  # Miami-Dade in Vintage 2024
+    florida = published(study="us-current", state="FL", estimate_year=2024, county_totals=own)
+    if florida.place_study.inputs.series["official_population"].times[-1] > 2025:
+        pytest.skip("The cities are of a later vintage.")
+    assert figures(florida)[["1245000", "12086-balance"]].tolist() == [487_014, 1_233_658]
+
+
+def test_cities_that_exceed_their_county_are_flagged_and_named(real_places):
+    georgia = published(study="us-current", state="GA")
+    if not georgia.areas.notes:
+        pytest.skip("This file lists Georgia's parts.")
+    [caution] = [text for text in georgia.cautions if "Fulton County" in text]
+    assert "Atlanta city" in caution
+    assert "Roswell city" in caution
+    assert "cut to fit" in georgia.table.set_index("code")["flags"]["1304000"]
+    assert "Atlanta city" in georgia.review["name"].tolist()
+
+
+def test_an_event_after_the_irs_data_may_be_counted_twice(real):
+    def is_warned(date, **settings):
+        settings |= {"study": "us-current", "state": "FL", "methods": "multiregional"}
+        cautions = published(f"Lee County,add,-5000,{date}", cities=False, **settings).cautions
+        return "counted twice" in " ".join(cautions)
+
+    assert is_warned("2022-10-01")
+    assert not is_warned("2022-10-01", after_irs="rates")
+    assert not is_warned("2020-10-01")
+
+
+def test_uploaded_estimates_called_mean_keep_their_id():
+    series = {**LITTLE.inputs.series}
+    series[f"{OWN_ESTIMATE}Mean"] = series["official_population"]
+    study = Study(replace(LITTLE.about, id="with-mean"), replace(LITTLE.inputs, series=series))
+    assert published(study=study, methods="mean").figures.by_place.label == "Mean"
+    with pytest.raises(UserError, match="cannot be averaged"):
+        published(study=study, methods="mean,no-change")
