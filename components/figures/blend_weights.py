@@ -25,9 +25,15 @@ from core.studies.kinds import COUNTIES, PLACES
 from core.studies.office import Office
 
 CHOSEN_WITH_HINDSIGHT = (
-    "This is the third design that was scored on 2020; the first two were less accurate than the"
-    " Bureau's estimates, so the gain is optimistic."
+    "This is the third design that was scored on 2020; the first two lost to the Bureau there. The"
+    " 2010 census also helped choose it, so a gain in either year is optimistic."
 )
+VERDICT_WORDS = {
+    "Significantly better": "significantly better",
+    "Significantly worse": "significantly worse",
+    "No significant difference": "not significantly different",
+    "Too few to tell": "scored on too few areas to tell",
+}
 UNSEEN_CENSUS = 2000
 """The one census of counties that had not been scored when the blend was designed."""
 NOT_SEEN_IN_DESIGN = f"The census of {UNSEEN_CENSUS} played no part in the blend's design."
@@ -134,11 +140,6 @@ def gain_by_census(view: View) -> Table:
     censuses = require_two_censuses(pair)
     rows = [_gain_at(results, key) for results in censuses if len(results.methods) == 2]
     table = pd.DataFrame(rows).sort_values("reverse_test", kind="stable", ignore_index=True)
-    outcomes = [
-        f"{words} in {join_years(sorted(years))}"
-        for words, ahead in (("lower", True), ("no lower", False))
-        if (years := table["census"][(table["gain"] > 0) == ahead].tolist())
-    ]
     notes = [_disclosure(View.of(results)) for results in reversed(censuses)]
     if table["reverse_test"].any():
         notes.append("A reverse test is trained on later censuses, so it is not a forecast.")
@@ -149,7 +150,7 @@ def gain_by_census(view: View) -> Table:
         interval=_intervals(table),
     )
     return Table(
-        title=f"Against {office.name}, the blend's error was {', but '.join(outcomes)}",
+        title=_title_by_census(table, office),
         subtitle=(
             f"{findings.capitalize_first(pair.place)}{findings.universe_suffix(pair)}."
             f" {MEASURES[key].short}, in percent."
@@ -161,10 +162,21 @@ def gain_by_census(view: View) -> Table:
         columns=[
             Column("census", "Census"),
             Column("learned_from", "Trained on"),
+            Column("n", findings.capitalize_first(pair.study.about.units), ",.0f"),
             *_gain_columns(office),
         ],
         from_back_tests=True,
     )
+
+
+def _title_by_census(table: pd.DataFrame, office: Office) -> str:
+    """Return a title that gives each census the verdict of its row."""
+    outcomes = [
+        f"{words} in {join_years(sorted(years))}"
+        for row_verdict, words in VERDICT_WORDS.items()
+        if (years := table["census"][table["verdict"] == row_verdict].tolist())
+    ]
+    return f"Against {office.name}, the blend was {'; '.join(outcomes)}"
 
 
 def _gain_at(results: Results, key: str) -> dict[str, object]:
@@ -178,6 +190,7 @@ def _gain_at(results: Results, key: str) -> dict[str, object]:
         "learned_from": join_years([s.inputs.target for s in participants.training_studies]),
         "reverse_test": bool(across_censuses.methods_trained_on_later_census(results)),
         **_gain_row(results, key),
+        "n": int(results.scored.sum()),
     }
 
 

@@ -198,3 +198,9 @@ def test_an_average_is_scored_in_2000_and_one_county_gives_the_blend_no_verdict(
     view = support.view("study=us-2020&methods=mean&state=DC")
     assert set(figures.make("across-censuses", view).table["census"]) == {2000, 2010, 2020}
     assert set(figures.make("blend-by-census", view).table["verdict"]) == {"Too few to tell"}
+
+
+def test_the_title_of_the_blend_by_census_gives_each_row_its_verdict(real_1990s):
+    florida = figures.make("blend-by-census", support.view("study=us-2020&state=FL"))
+    assert "significantly worse in 2000" in florida.title
+    assert florida.table["n"].tolist() == [67, 67, 67]
