@@ -21,7 +21,7 @@ from core.uploads import store
 from core.uploads.files import archives
 from core.uploads.study import study_export, study_import
 
-group = typer.Typer(help="Your own studies, estimates and indicators.", no_args_is_help=True)
+group = typer.Typer(help="Manage your own studies, estimates and indicators.", no_args_is_help=True)
 application.add_typer(group, name="study")
 
 Output = Annotated[str, typer.Option("--output", "-o", metavar="FILE")]

@@ -99,7 +99,7 @@ def test_the_blend_of_places_tells_its_own_story(real_places):
     view = support.view("study=places-2020")
     title, figures_given = blend_weights.blend_finding(view)
     assert title == "For places, the blend does not beat the Census Bureau"
-    assert "mean error is no lower (9.65% against 9.53%)" in figures_given
+    assert "mean error is no lower (9.65% versus 9.53%)" in figures_given
     assert figures_given.endswith("That weighted gain is not statistically significant.")
     note = figures.make("blend-gain", view.with_settings(state="RI")).note
     assert blend_weights.FIXED_BEFOREHAND in note

@@ -71,7 +71,7 @@ def test_each_figure_keeps_its_own_study_whatever_the_address_says(client):
         return io.BytesIO(client.get(f"/export/report.{format}?{query}").data)
 
     pdf = PdfReader(file("pdf"))
-    assert [mark.title for mark in pdf.outline[:2]] == ["Error by population at launch", OHIO.title]
+    assert [mark.title for mark in pdf.outline[:2]] == ["Error by base population", OHIO.title]
     text = " ".join(" ".join(page.extract_text() for page in pdf.pages).split())
     for words in ("Annual review", "88 counties in Ohio", "Mean of 3 years", "towns", "SIMULATED"):
         assert words in text

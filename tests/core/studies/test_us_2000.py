@@ -100,7 +100,7 @@ def test_what_it_lacks_is_said_and_never_zero(study):
     assert ledger["part"].tolist()[1:-1] == [
         "Natural change", "International migration", "Domestic migration",
     ]  # fmt: skip
-    with pytest.raises(UserError, match="needs group quarters, which us-2000 lacks"):
+    with pytest.raises(UserError, match="needs group quarters, which us-2000 does not have"):
         support.results("study=us-2000&universe=household").scores()
 
 
