@@ -58,8 +58,10 @@ def test_a_long_list_has_the_same_scale_above_and_below(site, page):
 
 
 def test_formulas_are_typeset(site, page):
-    page.goto(f"{site}/methods?study=simulated")
-    for id in TYPESET.keys() - {"bureau"}:  # the simulated office has no formula
+    page.goto(f"{site}/methods?study=simulated&method=net")
+    # MathJax logs errors for a formula that leaves the page before it has loaded.
+    expect(page.locator(".formula mjx-container[display] svg").first).to_be_visible()
+    for id in sorted(TYPESET.keys() - {"bureau"}):  # the simulated office has no formula
         page.locator(f".method-list a[href$='method={id}']").click()
         expect(page.locator(".card .badge")).to_have_text(id)
         expect(page.locator(".formula mjx-container[display] svg").first).to_be_visible()

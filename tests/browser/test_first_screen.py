@@ -31,14 +31,16 @@ def test_counties_are_drawn_a_setting_recomputes_and_a_figure_downloads(real, si
 
     page.get_by_role("button", name="Filters and settings").click()
     choose(page, "Control to official totals", "Each state's total")
-    expect(card(page, "map")).to_contain_text("Each state's total")
+    expect(card(page, "map")).to_contain_text("“Census Bureau” is not controlled")
     expect(net).not_to_contain_text("4.79")
-    assert fills(page) != before
     close_dialog(page)
+    page.get_by_role("navigation", name="Method shown").get_by_text("Net migration").click()
+    expect(card(page, "map")).to_contain_text("Each state's total")
+    assert fills(page) != before
 
     svg = downloaded(page, menu_item(card(page, "map"), "Download SVG")).decode()
     for text in (
-        "Census Bureau: percent error",
+        "Net migration: percent error",
         "Error (%)",
         "Source: U.S. Census Bureau",
         "Each state's total",

@@ -116,7 +116,7 @@ def test_filters_picks_and_history_keep_the_whole_view(site, page):
 
     chart = card(page, "errors-by-size")
     click_bar(chart, chart.locator(".barlayer .point").last)
-    expect(card(page, "map")).to_contain_text("Selected by population at launch: 250,000 or more")
+    expect(card(page, "map")).to_contain_text("Selected by base population: 250,000 or more")
     assert 0 < fills(page).count("transparent") < 217
 
     page.get_by_role("link", name="Accuracy").click()
