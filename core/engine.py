@@ -17,6 +17,7 @@ from core.methods.registry import Estimate, Method
 from core.offered_methods import configured_method
 from core.progress import Progress, ignore_progress
 from core.settings import Settings
+from core.sources.source import frozen_file_listing
 from core.storage import estimate_cache
 from core.studies import catalog
 from core.studies.study import Inputs, Study
@@ -28,6 +29,7 @@ def compute(settings: Settings, progress: Progress = ignore_progress) -> Results
     return run(catalog.open_study(settings, progress), settings)
 
 
+@frozen_file_listing()
 def run(study: Study, settings: Settings) -> Results:
     """Return the chosen methods' results on a study that is already open.
 
