@@ -45,8 +45,7 @@ def test_links_to_sections_lead_to_a_heading():
 
 
 def test_the_manual_is_in_us_english():
-    pages = [page for page in PAGES if page.name != "performance.md"]
-    found = {str(page): british_words(page.read_text()) for page in pages}
+    found = {str(page): british_words(page.read_text()) for page in PAGES}
     assert {page: words for page, words in found.items() if words} == {}
 
 
