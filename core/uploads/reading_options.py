@@ -250,12 +250,12 @@ class Account:
     header_rows: range = range(0)
     fates: dict[int, tuple[str, str]] = field(default_factory=dict, repr=False)
     """By row, while the file is being read. `grid` keeps those that are shown."""
-    rows_by_hand: set[int] = field(default_factory=set)
-    """The rows that the user restored, left out or gave an area. `grid` has them all."""
     needs_mending: bool = False
     """Leaving out the problem rows would not give the result that the user means."""
     possible_states: set[str] = field(default_factory=set)
     """If the file is refused because it names no state: the states that it could be about."""
+    rows_by_hand: set[int] = field(default_factory=set)
+    """The rows that the user restored, left out or gave an area. `grid` has them all."""
     mapping: FileMapping | None = None
     """How the file was read, or as much as was decided before it was refused."""
     menus: list[Menu] = field(default_factory=list)
