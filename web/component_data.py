@@ -30,16 +30,22 @@ def _convert(value: Any, within_whole: bool) -> tuple[Any, bool]:
     props["children"], is_static = _convert(props.get("children"), within_whole or is_whole)
     if props["children"] is None:
         del props["children"]
-    for key in () if is_html else props.keys() - {"children"}:
-        if isinstance(props[key], Component):
-            props[key] = component_data(props[key])
-    if props.get("className") == "menu-items" and not is_static:
+    if not is_html:
+        _convert_component_props(props)
+    if props.get("data-draw-when-opened"):
         props["children"] = _helper("WhenOpened", children=props["children"])
     data = {"namespace": value._namespace, "type": value._type, "props": props}
     is_static = is_static and is_html and "id" not in props
     if is_whole and is_static:
         data = _helper("Static", tree=data)
     return data, is_static
+
+
+def _convert_component_props(props: dict[str, Any]) -> None:
+    """Convert the components that stand in properties other than `children`."""
+    for key in props.keys() - {"children"}:
+        if isinstance(props[key], Component):
+            props[key] = component_data(props[key])
 
 
 def _helper(name: str, **props: Any) -> dict[str, Any]:

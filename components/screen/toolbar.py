@@ -125,7 +125,10 @@ def _method_menu(view: View) -> Component:
     checkboxes = dmc.CheckboxGroup(kinds, value=list(chosen), **binding_properties(METHODS, chosen))
     count = f"{len(chosen)} methods" if len(chosen) != 1 else "1 method"
     return html.Details(
-        [html.Summary(count, className="button"), html.Div(checkboxes, className="menu-items")],
+        [
+            html.Summary(count, className="button"),
+            html.Div(checkboxes, className="menu-items", **{"data-draw-when-opened": "true"}),
+        ],
         className="menu",
     )
 
