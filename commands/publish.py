@@ -109,15 +109,20 @@ def publish(
     if "-" in formats and (trace or past):
         raise UserError("--trace and --past print tables of their own, so -o cannot be -.")
     _print_remarks(published)
+    _print_tables(published, trace, past, has_files=bool(formats))
+    files = {output: export_publication(published, format) for output, format in formats.items()}
+    for output, file in files.items():
+        terminal.write_output(output, file.content)
+
+
+def _print_tables(published: Publication, trace: str, past: bool, has_files: bool) -> None:
+    """Print the tables asked for, or the summary if nothing at all was asked for."""
     if trace:
         _print(published.trace(trace), ",.1f")
     if past:
         _print_past(published)
-    if not (formats or trace or past):
+    if not (has_files or trace or past):
         _print_summary(published)
-    files = {output: export_publication(published, format) for output, format in formats.items()}
-    for output, file in files.items():
-        terminal.write_output(output, file.content)
 
 
 def _assignments(sets: list[str]) -> dict[str, str]:

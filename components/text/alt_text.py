@@ -126,6 +126,11 @@ def _chart_finding(chart: Chart) -> list[str]:
     sentences = [f"Chart: {axes}" if axes else "Chart"]
     if not traces:
         return [*sentences, "It has no values"]
+    return sentences + _describe_traces(chart, traces)
+
+
+def _describe_traces(chart: Chart, traces: list[Trace]) -> list[str]:
+    sentences: list[str] = []
     ranges = [trace for trace in traces if trace.low is not None]
     clouds = [trace for trace in traces if trace.mark == "cloud"]
     marks = [trace for trace in traces if trace.low is None and trace.mark != "cloud"]

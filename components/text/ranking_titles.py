@@ -41,7 +41,7 @@ def ranking_title(view: View, scores: Scores, measure: str, groups: Groups, thin
     if all(list(groups[year]) == [leader] for year in earlier):
         name, places = view.label(leader), [ranks(scores[year], measure) for year in years]
         if list(groups[last]) == [leader]:
-            when = f"{'both ' if len(years) == 2 else ''}{join_years(years)}"
+            when = _all_years(years)
             if all(order == places[0] for order in places):
                 return f"The ranking held: {name} was {best} of {field} in {when}"
             return f"{name} led {field} in {when}, but the order behind it changed"
@@ -54,6 +54,10 @@ def ranking_title(view: View, scores: Scores, measure: str, groups: Groups, thin
         years_of_standing.setdefault(standing, []).append(year)
     clauses = [f"{text} in {join_years(when)}" for text, when in years_of_standing.items()]
     return f"Of {field}, {'; '.join(clauses)}"
+
+
+def _all_years(years: list[int]) -> str:
+    return f"both {join_years(years)}" if len(years) == 2 else join_years(years)
 
 
 def _ahead_of_a_wide_gap(scores: Mapping[str, float], measure: str) -> list[str]:

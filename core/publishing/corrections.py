@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Array, Mask
+from core.arrays import Array, Index, Mask
 from core.publishing.control import Controlled
 from core.publishing.ledger import ConflictError, Correction, refuse_rows
 from core.publishing.rounding import apportion, apportion_one
@@ -217,12 +217,17 @@ class _Solver:
                 f" corrected parts have {before[~free].sum():,.0f}",
             )
         self.unit_figures[parts[free]] = apportion_one(rest, before[free])
+        self._pass_adds_to_counties(own, parts[free], before[free])
+
+    def _pass_adds_to_counties(self, own: list[Entry], parts: Index, before: Array) -> None:
+        """Share a place's `add` rows among these parts' counties, by the parts' earlier figures."""
         adds = sorted((entry for entry in own if entry.kind == "add"), key=lambda e: e.date)
-        shares = [np.sign(e.people) * apportion_one(abs(e.people), before[free]) for e in adds]
+        shares = [np.sign(e.people) * apportion_one(abs(e.people), before) for e in adds]
         if len(adds) == len(own):  # the last takes the rounding, so the counties match the parts
-            shares[-1] = self.unit_figures[parts[free]] - before[free] - sum(shares[:-1])
+            shares[-1] = self.unit_figures[parts] - before - sum(shares[:-1])
+        counties = self.areas.unit_county[parts]
         for entry, by_part in zip(adds, shares, strict=True):
-            for county, people in zip(counties[free].tolist(), by_part.tolist(), strict=True):
+            for county, people in zip(counties.tolist(), by_part.tolist(), strict=True):
                 self.added[county].append((entry.date, people))
 
     def hold_counties(self) -> None:
@@ -231,14 +236,18 @@ class _Solver:
         for county in sorted({*own_rows, *self.within}):
             self._hold_county(county, own_rows.get(county, []))
 
+    def _added_to(self, county: int, own: list[Entry]) -> float:
+        """Return what its places' `add` rows bring a county, unless it must absorb them."""
+        controlled = self.controlled
+        set_on = max((entry.date for entry in own if entry.kind == "set"), default=None)
+        absorbs = controlled.has_own_total[county] if set_on else controlled.has_total[county]
+        adds = [] if absorbs else self.added[county]
+        return sum(people for date, people in adds if set_on is None or date > set_on)
+
     def _hold_county(self, county: int, own: list[Entry]) -> None:
         controlled, target = self.controlled, Target("county", county)
         name, start = self.areas.label(target), controlled.counties[county]
-        has_own_total = controlled.has_own_total[county]
-        set_on = max((entry.date for entry in own if entry.kind == "set"), default=None)
-        absorbs = has_own_total if set_on else controlled.has_total[county]
-        adds = [] if absorbs else self.added[county]
-        added = sum(people for date, people in adds if set_on is None or date > set_on)
+        has_own_total, added = controlled.has_own_total[county], self._added_to(county, own)
         figure = self._figure(target, start, own, added) if own else start + added
         if has_own_total and figure != start:
             raise self._conflict(own, f"your total for {name} is {start:,.0f}, not {figure:,.0f}")

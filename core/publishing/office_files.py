@@ -9,7 +9,7 @@ from core.publishing.ledger import Correction, parse_ledger, refuse_rows, whole_
 from core.publishing.recipe import Totals
 from core.uploads.areas.matching import key_of
 from core.uploads.files import archives
-from core.uploads.files.sheets import Cell, read_sheets, text_of
+from core.uploads.files.sheets import Cell, Sheet, read_sheets, text_of
 
 AREA_HEADINGS = (
     "area", "code", "areacode", "geoid", "fips", "fipscode", "countyfips", "place", "city", "name",
@@ -69,20 +69,7 @@ def _columns_under(
     name: str, data: bytes, headings: Mapping[str, Sequence[str]], optional: Sequence[str] = ()
 ) -> tuple[dict[str, str], int, list[list[Cell]]]:
     """Return the one table that has these columns: its headings, first row's number and cells."""
-    tables = []
-    for sheet in read_sheets(name, data):
-        for number, row in enumerate(sheet.rows, 1):
-            columns = {key: _matching_columns(row, forms) for key, forms in headings.items()}
-            if all(found or key in optional for key, found in columns.items()):
-                tables.append((sheet, number, columns))
-                break
-    if not tables:
-        needed = ", ".join(key for key in headings if key not in optional)
-        raise UserError(f"{name} needs a row of headings that has {needed}.")
-    if len(tables) > 1:
-        sheets = " and ".join(f"“{sheet.name}”" for sheet, _, _ in tables)
-        raise UserError(f"{name} has such a table on the sheets {sheets}. Keep one.")
-    [(sheet, header_row, columns)] = tables
+    sheet, header_row, columns = _only_table(name, data, headings, optional)
     header = sheet.rows[header_row - 1]
     for key, found in columns.items():
         if len(found) > 1:
@@ -99,6 +86,26 @@ def _columns_under(
         rows.append([cells.get(found[0], "") if found else "" for found in columns.values()])
     as_written = {key: text_of(header[found[0]]) for key, found in columns.items() if found}
     return as_written, header_row + 1, rows
+
+
+def _only_table(
+    name: str, data: bytes, headings: Mapping[str, Sequence[str]], optional: Sequence[str]
+) -> tuple[Sheet, int, dict[str, list[int]]]:
+    """Return the one sheet with these headings, their row's number, and each one's columns."""
+    tables = []
+    for sheet in read_sheets(name, data):
+        for number, row in enumerate(sheet.rows, 1):
+            columns = {key: _matching_columns(row, forms) for key, forms in headings.items()}
+            if all(found or key in optional for key, found in columns.items()):
+                tables.append((sheet, number, columns))
+                break
+    if not tables:
+        needed = ", ".join(key for key in headings if key not in optional)
+        raise UserError(f"{name} needs a row of headings that has {needed}.")
+    if len(tables) > 1:
+        sheets = " and ".join(f"“{sheet.name}”" for sheet, _, _ in tables)
+        raise UserError(f"{name} has such a table on the sheets {sheets}. Keep one.")
+    return tables[0]
 
 
 def _matching_columns(row: Sequence[Cell], patterns: Sequence[str]) -> list[int]:
